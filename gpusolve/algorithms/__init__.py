@@ -1,0 +1,1 @@
+"""Each algorithm is a wiring of membrane parts, and its parameters."""

@@ -1,0 +1,55 @@
+"""The default algorithm's parameters, and the settings that follow from them and from the instance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpusolve.algorithms.parameters import Parameters, between, chance
+from gpusolve.membranes.epoch import Moves
+from gpusolve_kernels import rows
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Integers, columns
+from gpusolve_kernels.vectorised.legs import distances, road_times
+
+
+@dataclass(frozen=True)
+class MembraneParameters(Parameters):
+    membranes: int = between(0, 4096, default=0)  # Zero is one for each thread or worker.
+    start_temperature: float = between(1e-9, default=1.0)  # Both are in mean costs of a leg.
+    end_temperature: float = between(1e-9, default=0.02)
+    reheat: float = between(1e-9, default=0.3)
+    round_iterations: int = between(1, default=5000)  # For each customer.
+    mean_removed: float = between(1, 1000, default=10.0)
+    longest_string: float = between(1, 1000, default=10.0)
+    split_rate: float = chance(0.5)
+    split_stop: float = chance(0.1)
+    blink_rate: float = between(0, 0.5, default=0.01)
+    rewire_rate: float = chance(0.2)
+    thorough_rate: float = chance(0.02)
+    nearest: int = between(1, 64, default=20)
+    fallback: bool = False
+    absence: float = between(0, 1e12, default=0.0)
+    elite: int = between(1, 1000, default=8)
+    offspring: int = between(1, 100_000, default=64)
+    partition_share: float = between(0, 0.9, default=0.05)
+    fleet_share: float = between(0, 0.9, default=0.4)
+    samples: int = between(1, 100_000, default=500)
+
+    def moves(self, absence_cost: float) -> Moves:
+        given = {name: getattr(self, name) for name in Moves.__dataclass_fields__ if name != "absence_cost"}
+        return Moves(**given, absence_cost=absence_cost)
+
+
+def mean_leg_cost(problem: Problem, row: Integers) -> float:
+    """The unit of temperature: what a plan pays, on average, to go from one customer to the next."""
+    vehicles = columns(problem.vehicles)[rows.marker(row[row < 0])][rows.route_numbers(row)]
+    previous = np.roll(row, 1)
+    for legs in ((row > 0) & (previous > 0), row > 0):
+        vehicle = vehicles[legs]
+        origins = np.where(previous[legs] > 0, previous[legs], vehicle["start"])
+        length = distances(problem, origins, row[legs])
+        seconds = np.maximum(length * vehicle["cruise_pace"], road_times(problem, origins, row[legs]))
+        costs = vehicle["cruise_rate"] * length + vehicle["per_second"] * seconds
+        if costs.sum() > 0:
+            return float(costs.mean())
+    return 1.0

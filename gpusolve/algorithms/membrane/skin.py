@@ -1,0 +1,88 @@
+"""The skin membrane: the elite plans, their offspring, and the pool of good routes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpusolve.algorithms.membrane.settings import MembraneParameters
+from gpusolve.membranes.candidate import Candidate, best_of, merged
+from gpusolve.membranes.inner import InnerMembranes
+from gpusolve.membranes.orders import with_stations
+from gpusolve.membranes.pool import Partition, RoutePool, partition
+from gpusolve.membranes.separation import centres, separate_plan
+from gpusolve_kernels import rows
+from gpusolve_kernels.records import Integers
+
+POOLED_FROM = 0.3  # Of a cooling: the routes of a hotter plan are seldom of use.
+PARTITION_COLUMNS = 3000
+PARTITION_NODES = 50
+
+
+class Skin:
+    def __init__(self, inner: InnerMembranes, parameters: MembraneParameters) -> None:
+        self.inner, self.run, self.parameters = inner, inner.run, parameters
+        self.elite: list[Candidate] = []
+        self.pool = RoutePool(self.run.problem)
+
+    def listen(self, current: Sequence[Candidate], best: Sequence[Candidate], cooled: float) -> None:
+        self.run.offer(best_of(best))
+        if cooled >= POOLED_FROM:
+            for plan in (*current, *best):
+                self.pool.add(plan.row)
+
+    def absorb(self, plans: Sequence[Candidate]) -> None:
+        """Keep the best plans. Two of the same cost are taken to be the same."""
+        distinct = {(len(plan.absent), round(plan.cost, 6)): plan for plan in (*plans, *self.elite)}
+        self.elite = sorted(distinct.values(), key=lambda plan: plan.rank)[: self.parameters.elite]
+        self.run.offer(self.elite[0])
+        for plan in plans:
+            self.pool.add(plan.row)
+
+    def _exchange(self, taker: Candidate, giver: Candidate) -> Integers:
+        """Route exchange: some of the giver's neighbouring routes join the taker, which gives up their customers."""
+        generator, points = self.run.generator, centres(self.run.network, giver.row)[0]
+        nearest = np.argsort(np.hypot(*(points - points[generator.integers(len(points))]).T), kind="stable")
+        given = giver.row[np.isin(rows.route_numbers(giver.row), nearest[: 1 + generator.integers(max(len(points) // 2, 1))])]
+        kept = taker.row[~np.isin(taker.row, given[given > 0])]
+        return rows.join([given, kept[(kept > 0) | (np.append(kept[1:], 0) > 0)]])
+
+    def _within(self, child: Integers, routes: int) -> Candidate:
+        """A child's remnants of routes are taken apart, until it has no more than its parent."""
+        by_size = sorted(rows.split(child), key=len, reverse=True)
+        row = rows.join(by_size[:routes])
+        return Candidate(row, absent=np.setdiff1d(self.run.network.customers, row).astype(np.int32))
+
+    def offspring(self, count: int) -> list[Candidate]:
+        """For each membrane, the best of a brood from one pair of elite plans. All are scored as one batch."""
+        run, brood = self.run, max(self.parameters.offspring // count, 1)
+        pairs = [[self.elite[index] for index in run.generator.permutation(len(self.elite))[[0, -1]]] for _ in range(count)]
+        if not all(giver.routes for _, giver in pairs):
+            return [taker for taker, _ in pairs]
+        children = [self._exchange(taker, giver) for taker, giver in pairs for _ in range(brood)]
+        if run.problem.has.uncertainty:
+            return self.inner.complete([self._within(children[index * brood], pair[0].routes) for index, pair in enumerate(pairs)])
+        scores = run.devices.score(rows.stack([with_stations(run.problem, child) for child in children]))
+        chosen = []
+        for index, pair in enumerate(pairs):
+            own = slice(index * brood, (index + 1) * brood)
+            clones = np.isclose(scores.cost[own, None], [parent.cost for parent in pair], rtol=1e-12, atol=1e-6).any(axis=1)
+            best = np.lexsort((scores.cost[own], scores.violation[own] > 0, clones))[0]
+            chosen.append(self._within(children[own][best], pair[0].routes))
+        repaired = self.inner.complete(chosen)
+        return [child if len(child.absent) <= len(taker.absent) else taker for child, (taker, _) in zip(repaired, pairs)]
+
+    def partition(self, share: float, cells: int) -> None:
+        """Recombine the pool by set partitioning, for at most a share of the time."""
+        run = self.run
+        if share <= 0 or run.cancel.is_set() or not self.elite[0].routes:
+            return
+        parts = separate_plan(run.network, self.elite[0], self.inner.fleet, cells, run.generator)
+        seconds = None
+        if run.iteration_limit is None and run.time_limit is not None:
+            seconds = min(share, 1 - run.progress) * run.time_limit * min(run.executor.workers / len(parts), 1)
+        routes = self.pool.routes()
+        tasks = [Partition(part, routes, fleet, PARTITION_COLUMNS, PARTITION_NODES, seconds) for part, fleet in parts]
+        t0, c0 = run.clock.seconds, self.elite[0].cost
+        self.absorb([merged(run.executor.map(partition, run.problem, tasks))])
+        import os
+        if os.environ.get("DBG"): print(f"SP t={t0:.2f} +{run.clock.seconds-t0:.2f}s routes={(routes<0).sum()} {c0:.2f} -> {self.elite[0].cost:.2f}", [round(e.cost,1) for e in self.elite])

@@ -1,0 +1,52 @@
+"""Parameters that check themselves."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from gpusolve.errors import Fault, InputError, suggest
+
+TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+
+
+def between(low: float, high: float = 1e9, *, default: Any) -> Any:
+    return field(default=default, metadata={"bounds": (low, high)})
+
+
+def chance(default: float) -> Any:
+    return between(0, 1, default=default)
+
+
+def _converted(value: Any, kind: type, bounds: tuple[float, float]) -> Any:
+    if kind is bool:
+        if str(value).lower() not in TRUTHS:
+            raise ValueError(f"must be true or false, not {value!r}")
+        return TRUTHS[str(value).lower()]
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not bounds[0] <= number <= bounds[1] or (kind is int and not number.is_integer()):
+        raise ValueError(f"must be a {'whole ' * (kind is int)}number from {bounds[0]:g} to {bounds[1]:g}, not {value!r}")
+    return kind(number)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    @classmethod
+    def given(cls, values: Mapping[str, Any]) -> Self:
+        """The defaults, with some changed. Values may be text, as on the command line."""
+        known, changes, faults = {entry.name: entry for entry in fields(cls)}, {}, []
+        for typed, value in values.items():
+            entry = known.get(typed.replace("-", "_"))
+            if entry is None:
+                faults.append(Fault(f"is unknown; {suggest(typed, known)}", f"parameter {typed}"))
+                continue
+            try:
+                changes[entry.name] = _converted(value, type(entry.default), entry.metadata.get("bounds", (0, 1)))
+            except ValueError as error:
+                faults.append(Fault(str(error), f"parameter {typed}"))
+        if faults:
+            raise InputError(faults)
+        return cls(**changes)

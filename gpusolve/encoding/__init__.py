@@ -1,0 +1,1 @@
+"""An instance turned into the arrays that the kernels take."""

@@ -1,0 +1,98 @@
+"""Matrices, neighbour lists and a plane to draw or cut the instance on."""
+
+from typing import Any
+
+import numpy as np
+
+from gpusolve_kernels.problem import NEAREST, TRUNCATED, Problem
+from gpusolve_kernels.records import Floats, Indices, columns
+from gpusolve_kernels.vectorised.legs import distances
+
+NEIGHBOURS = 64
+BLOCK_ROWS = 128
+
+# How much a forced wait or lateness between two customers counts against their being near (Vidal et al., 2013).
+WAIT_WEIGHT = 0.2
+LATENESS_WEIGHT = 1.0
+
+
+def permuted(matrix: Floats, order: Any) -> Floats:
+    """A user's matrix in the kernels' order, after the free node where open routes end."""
+    out = np.zeros((len(order) + 1, len(order) + 1))
+    out[1:, 1:] = matrix[np.ix_(order, order)]
+    np.fill_diagonal(out, 0.0)
+    return out
+
+
+def rounded(matrix: Floats, rounding: int) -> Floats:
+    if rounding == NEAREST:
+        return np.floor(matrix + 0.5)
+    return np.floor(matrix * 10) / 10 if rounding == TRUNCATED else matrix
+
+
+def measured(problem: Problem) -> Floats:
+    """The full matrix of a problem that has only coordinates."""
+    nodes = np.arange(len(problem.nodes))
+    out = np.zeros((len(nodes), len(nodes)))
+    for first in range(1, len(nodes), BLOCK_ROWS):
+        out[first : first + BLOCK_ROWS] = distances(problem, nodes[first : first + BLOCK_ROWS, None], nodes)
+    return out
+
+
+def _closeness(problem: Problem, origins: Any, targets: Any) -> Floats:
+    nodes, pace = columns(problem.nodes), problem.vehicles[0].cruise_pace
+    ready, due, service = (np.ascontiguousarray(nodes[name]) for name in ("ready", "due", "service"))
+
+    def one_way(a: Any, b: Any) -> Floats:
+        length = distances(problem, a, b)
+        if not np.isfinite(due).any():
+            return length
+        passable = np.where(np.isfinite(length), length, 0.0)
+        seconds = np.nan_to_num(problem.duration[a, b], posinf=0.0) if problem.has.roads else passable * pace
+        speed = passable.sum() / max(seconds.sum(), 1e-9)
+        wait = np.maximum(ready[b] - seconds - service[a] - due[a], 0)
+        lateness = np.maximum(ready[a] + service[a] + seconds - due[b], 0)
+        return length + speed * (WAIT_WEIGHT * wait + LATENESS_WEIGHT * lateness)
+
+    return np.minimum(one_way(origins, targets), one_way(targets, origins))
+
+
+def nearest_neighbours(problem: Problem) -> Indices:
+    """[node, rank], for the customers to be served. Also sets each one's degree."""
+    rules, nodes = problem.rules[0], columns(problem.nodes)
+    customers = np.arange(rules.first_customer, rules.nodes)
+    degree = max(min(NEIGHBOURS, len(customers) - 1), 0)
+    out = np.zeros((len(nodes), max(degree, 1)), np.uint32)
+    nodes["degree"][customers] = degree
+    if degree == 0:
+        return out
+    if not problem.has.matrix:
+        from scipy.spatial import KDTree
+
+        points = np.column_stack([nodes[axis][customers] for axis in "xyz"])
+        tree, reach = KDTree(points), min(len(customers), (4 * degree if problem.has.times else degree) + 1)
+    step = BLOCK_ROWS if problem.has.matrix else 8 * BLOCK_ROWS
+    for first in range(0, len(customers), step):
+        origins = customers[first : first + step, None]
+        if problem.has.matrix:
+            candidates = np.broadcast_to(customers, (len(origins), len(customers)))
+        else:
+            candidates = customers[tree.query(points[first : first + step], reach)[1]]
+        closeness = np.minimum(_closeness(problem, origins, candidates), np.finfo(float).max)
+        closeness[candidates == origins] = np.inf
+        kept = np.sort(np.argpartition(closeness, degree - 1, axis=1)[:, :degree], axis=1)
+        ranks = np.argsort(np.take_along_axis(closeness, kept, axis=1), axis=1, kind="stable")
+        out[origins[:, 0]] = np.take_along_axis(candidates, np.take_along_axis(kept, ranks, axis=1), axis=1)
+    return out
+
+
+def sketch(matrix: Floats) -> Floats:
+    """Points in a plane whose distances resemble a matrix's: landmark scaling (de Silva and Tenenbaum, 2004)."""
+    longest = matrix[np.isfinite(matrix)].max(initial=0.0)
+    landmarks = np.unique(np.linspace(0, len(matrix) - 1, 40).astype(int))
+    squared = np.minimum((matrix[landmarks] + matrix[:, landmarks].T) / 2, longest) ** 2
+    among = squared[:, landmarks]
+    values, vectors = np.linalg.eigh(among.mean(axis=0) + among.mean(axis=1)[:, None] - among.mean() - among)
+    axes = vectors[:, ::-1][:, :2] / np.sqrt(2 * np.maximum(values[::-1][:2], 1e-9 * max(longest**2, 1e-9)))
+    points = (among.mean(axis=1)[:, None] - squared).T @ axes
+    return np.pad(points, ((0, 0), (0, 2 - points.shape[1])))

@@ -1,0 +1,1 @@
+"""The parts that algorithms are wired from: runs, populations, epochs and executors."""

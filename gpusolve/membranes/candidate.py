@@ -1,0 +1,48 @@
+"""One plan during a search."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gpusolve_kernels import rows
+from gpusolve_kernels.records import Floats, Integers
+
+
+def nobody() -> Integers:
+    return np.empty(0, np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """An unpadded row, and the customers that it leaves out. Under soft windows, each route's departure."""
+
+    row: Integers
+    cost: float = np.inf
+    absent: Integers = field(default_factory=nobody)
+    violation: float = 0.0
+    dissatisfaction: float | None = None
+    departures: Floats | None = None
+
+    @property
+    def routes(self) -> int:
+        return int(np.count_nonzero(self.row < 0))
+
+    @property
+    def complete(self) -> bool:
+        return len(self.absent) == 0 and self.violation == 0
+
+    @property
+    def rank(self) -> tuple[float, int, float]:
+        """Lower is better."""
+        return self.violation, len(self.absent), self.cost
+
+
+def merged(parts: Sequence[Candidate]) -> Candidate:
+    """The plan made of cells that share no customer."""
+    absent = rows.join(part.absent for part in parts)
+    return Candidate(rows.join(part.row for part in parts), sum(part.cost for part in parts), absent)
+
+
+def best_of(candidates: Sequence[Candidate]) -> Candidate:
+    return min(candidates, key=lambda candidate: candidate.rank)

@@ -1,0 +1,92 @@
+"""Choosing a device, and carrying on without it if it fails."""
+
+import warnings
+from collections.abc import Callable
+from typing import TypeVar
+
+from gpusolve.errors import InputError, SolverWarning
+from gpusolve.membranes.clock import Clock
+from gpusolve_kernels.devices.cpu import CpuScorer
+from gpusolve_kernels.devices.cuda_scorer import CudaScorer
+from gpusolve_kernels.devices.gpu import Gpu, NoGpuError, is_simulated
+from gpusolve_kernels.devices.scorer import Outcomes, Scorer, Scores
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Integers
+from gpusolve_kernels.vectorised.scoring import NumpyScorer
+
+Value = TypeVar("Value")
+
+
+class DeviceError(RuntimeError):
+    """A GPU that was required is missing, or has failed."""
+
+
+def ordinals(device: str | int) -> list[int]:
+    """The GPUs that a choice of device names. `auto` names none."""
+    if device in ("auto", "cpu", "numpy"):
+        return []
+    parts = [part.strip() for part in str(device).split(",")]
+    if not all(part.isascii() and part.isdigit() for part in parts) or len(set(map(int, parts))) < len(parts):
+        raise InputError(f"device {device!r} is unknown; give auto, cpu, numpy, or GPU numbers such as 0 or 0,1")
+    return [int(part) for part in parts]
+
+
+def open_gpu(device: str | int, required: bool) -> Gpu | None:
+    wanted = ordinals(device)
+    if required and device in ("cpu", "numpy"):
+        raise InputError(f"a GPU is required, but the device is {device}")
+    if device in ("cpu", "numpy") or (device == "auto" and is_simulated() and not required):
+        return None
+    try:
+        gpus = [Gpu(ordinal) for ordinal in wanted or [0]]
+    except NoGpuError as reason:
+        if required:
+            raise DeviceError(f"a GPU is required, but {reason}") from None
+        if wanted:
+            warnings.warn(f"running on the CPU, because {reason}", SolverWarning, stacklevel=2)
+        return None
+    return gpus[0]
+
+
+class Devices:
+    """Scores on the chosen device. `name` is what is really running."""
+
+    def __init__(self, problem: Problem, device: str | int, required: bool, threads: int, clock: Clock) -> None:
+        self.required = required
+        self.gpu = open_gpu(device, required)
+        self._clock = clock
+        self._compiled: set[str] = set()
+        self._host: Scorer = NumpyScorer(problem) if device == "numpy" else CpuScorer(problem, threads)
+        self._cuda = self.on_gpu("upload", lambda gpu: CudaScorer(problem, gpu))
+
+    @property
+    def name(self) -> str:
+        return self.gpu.name if self.gpu else self._host.name
+
+    def lose_gpu(self, error: BaseException) -> None:
+        if self.gpu is not None:
+            name, self.gpu = self.gpu.name, None
+            if self.required:
+                raise DeviceError(f"{name} failed: {error}") from error
+            warnings.warn(f"{name} failed, so the run goes on with the CPU: {error}", SolverWarning, stacklevel=2)
+
+    def on_gpu(self, kernel: str, work: Callable[[Gpu], Value]) -> Value | None:
+        """None if there is no GPU, or it fails. A kernel's first launch compiles it, and so is not timed."""
+        if self.gpu is None:
+            return None
+        try:
+            if kernel in self._compiled or self.gpu.simulated:
+                return work(self.gpu)
+            self._compiled.add(kernel)
+            with self._clock.compiling():
+                return work(self.gpu)
+        except Exception as error:  # CuPy, Numba and the driver share no base class.
+            self.lose_gpu(error)
+            return None
+
+    def score(self, rows: Integers) -> Scores:
+        return self.on_gpu("score", lambda _: (self._cuda or self._host).score(rows)) or self._host.score(rows)
+
+    def simulate(self, rows: Integers, departures: Floats, demands: Floats) -> Outcomes:
+        on_device = self.on_gpu("simulate", lambda _: (self._cuda or self._host).simulate(rows, departures, demands))
+        return on_device or self._host.simulate(rows, departures, demands)

@@ -1,0 +1,1 @@
+"""Instances and results: plain typed data."""

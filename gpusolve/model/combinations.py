@@ -1,0 +1,38 @@
+"""Features that do not combine. docs/models.md has the same table."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpusolve.errors import Fault
+
+if TYPE_CHECKING:
+    from gpusolve.model.instance import Instance
+
+
+def _clashes_with_uncertainty(instance: "Instance") -> dict[str, bool]:
+    vehicle, travel = instance.vehicles[0], instance.travel
+    matrices = [matrix for matrix in (travel.distances, travel.durations) if matrix is not None]
+    return {
+        "hard customer windows": any(customer.window for customer in instance.customers),
+        "open routes": vehicle.open,
+        "several vehicle types": len(instance.vehicles) > 1,
+        "a limited range": instance.has_range,
+        "a volume limit": vehicle.volume is not None,
+        "a longest route duration": vehicle.max_duration is not None,
+        "a closing time for the depot or the shift": any(
+            window is not None and window[1] is not None for window in (vehicle.shift, instance.depot_of(vehicle).window)
+        ),
+        "missing roads": any((np.isinf(matrix) & ~np.eye(len(matrix), dtype=bool)).any() for matrix in matrices),
+        "the objective vehicles-then-distance": instance.objective == "vehicles-then-distance",
+    }
+
+
+def unsupported(instance: "Instance") -> Iterator[Fault]:
+    if instance.objective in ("fuel", "wage") and instance.units != "metric":
+        yield Fault(f"'{instance.objective}' needs metric units, and these are {instance.units}", field="objective")
+    if instance.is_uncertain:
+        for feature, present in _clashes_with_uncertainty(instance).items():
+            if present:
+                yield Fault(f"uncertain demand and soft windows do not combine with {feature}")

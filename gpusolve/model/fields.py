@@ -1,0 +1,69 @@
+"""Field types that say, in one place, how they are written in JSON and TOML."""
+
+import datetime
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+DAY_S = 86_400
+CLOCK = r"^\d{1,3}:[0-5]\d(:[0-5]\d(\.\d+)?)?$"
+
+
+def clock_seconds(value: Any) -> Any:
+    """Seconds since midnight, from "HH:MM" or "HH:MM:SS". Anything else comes back as it is."""
+    if isinstance(value, datetime.time):
+        value = value.isoformat()
+    if isinstance(value, str) and re.match(CLOCK, value.strip()):
+        return sum(float(part) * unit for part, unit in zip(value.split(":"), (3600, 60, 1)))
+    return value
+
+
+def clock_text(seconds: float) -> str:
+    """A time of day, or a UTC date and time if it is a Unix timestamp."""
+    whole = round(seconds)
+    if whole > 365 * DAY_S:
+        return str(np.datetime64(whole, "s")).replace("T", " ")
+    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}".removesuffix(":00")
+
+
+def _id_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+@dataclass(frozen=True)
+class _AlsoWritten:
+    """A field that a file may also give in another form. Pydantic is imported only if one is read."""
+
+    convert: Callable[[Any], Any]
+    json_type: str
+    pattern: str = ""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        from pydantic_core import core_schema
+
+        return core_schema.no_info_before_validator_function(self.convert, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        other = {"type": self.json_type} | ({"pattern": self.pattern} if self.pattern else {})
+        return {"anyOf": [handler(schema), other]}
+
+
+class _Rows:
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return handler.generate_schema(list[list[float | None]])
+
+
+Time = Annotated[float, _AlsoWritten(clock_seconds, "string", CLOCK)]
+Id = Annotated[str, _AlsoWritten(_id_text, "integer")]
+Matrix = Annotated[NDArray[np.float64], _Rows()]
+Window = tuple[Time, Time | None]
+
+
+class Closed:
+    """A base for data that a file may not add unknown keys to."""
+
+    __pydantic_config__: ClassVar[dict[str, str]] = {"extra": "forbid"}

@@ -1,0 +1,119 @@
+"""A routing problem."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpusolve.errors import InputError
+from gpusolve.model.fields import Closed
+from gpusolve.model.places import Customer, Depot, Place, Station
+from gpusolve.model.travel import Travel
+from gpusolve.model.validation import validate
+from gpusolve.model.vehicles import Prices, Vehicle
+
+Objective = Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance"]
+Units = Literal["metric", "miles-minutes", "abstract"]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Instance(Closed):
+    """Checked when it is made. Use `dataclasses.replace` to change one.
+
+    Metric units are metres, seconds, kilograms and cubic metres. Fuel and wages are modelled only there.
+    Under `classical` recourse, a route's mean demand must fit the vehicle and an empty vehicle drives on.
+    `notes` say which conventions and assumptions the instance was read or made under.
+    """
+
+    name: str = ""
+    notes: Sequence[str] = ()
+    units: Units = "metric"
+    objective: Objective = "cost"
+    recourse: Literal["restock", "classical"] = "restock"
+    prices: Prices = field(default_factory=Prices)
+    vehicles: Sequence[Vehicle] = (Vehicle(),)
+    depots: Sequence[Depot]
+    customers: Sequence[Customer]
+    stations: Sequence[Station] = ()
+    travel: Travel = field(default_factory=Travel)
+
+    def __post_init__(self) -> None:
+        for name in ("notes", "vehicles", "depots", "customers", "stations"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        validate(self)
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {len(self.customers)} customers>"
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        """In the order of the travel matrices."""
+        return (*self.depots, *self.customers, *self.stations)
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether plans are scored by simulation: demand is random, or windows are soft."""
+        return any(customer.distribution or customer.soft_window for customer in self.customers)
+
+    @property
+    def has_soft_windows(self) -> bool:
+        return any(customer.soft_window for customer in self.customers)
+
+    @property
+    def has_range(self) -> bool:
+        return any(vehicle.range is not None or vehicle.tank_litres is not None for vehicle in self.vehicles)
+
+    def depot_of(self, vehicle: Vehicle) -> Depot:
+        return next(depot for depot in self.depots if vehicle.depot in (None, depot.id))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        *,
+        lon_lat: ArrayLike | None = None,
+        xy: ArrayLike | None = None,
+        distances: Any = None,
+        durations: Any = None,
+        demands: ArrayLike | None = None,
+        volumes: ArrayLike | None = None,
+        service: ArrayLike | None = None,
+        windows: ArrayLike | None = None,
+        ids: Sequence[str | int] | None = None,
+        **others: Any,
+    ) -> Self:
+        """An instance from one entry for each place, the depot first. `others` are further fields."""
+        matrices = {name: rows for name, rows in (("distances", distances), ("durations", durations)) if rows is not None}
+        travel = replace(others.pop("travel", Travel()), **matrices)
+        sized = next((array for array in (lon_lat, xy, travel.distances) if array is not None), None)
+        count = 0 if sized is None else len(np.atleast_1d(np.asarray(sized, object)))
+        if count == 0:
+            raise InputError("give lon_lat, xy or distances, with the depot first")
+        columns: dict[str, Any] = {"id": [str(name) for name in (range(count) if ids is None else ids)]}
+        if len(columns["id"]) != count:
+            raise InputError(f"ids has {len(columns['id'])} entries for {count} places")
+        for axes, pairs in ((("lon", "lat"), lon_lat), (("x", "y"), xy)):
+            if pairs is not None:
+                columns |= zip(axes, _column(pairs, "/".join(axes), (count, 2)).T.tolist())
+        if windows is not None:
+            bounds = _column(windows, "windows", (count, 2)).tolist()
+            columns["window"] = [(start, None if end == np.inf else end) for start, end in bounds]
+        depot = Depot(**{name: values[0] for name, values in columns.items()})
+        for name, amounts in (("demand", demands), ("volume", volumes), ("service", service)):
+            if amounts is not None:
+                columns[name] = _column(amounts, name, (count,)).tolist()
+                if np.ndim(amounts) and columns[name][0] != 0:
+                    raise InputError(f"the first {name} is the depot's, and must be 0")
+        customers = [Customer(**dict(zip(columns, values))) for values in list(zip(*columns.values()))[1:]]
+        return cls(depots=[depot], customers=customers, travel=travel, **others)
+
+
+def _column(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Any:
+    try:
+        array = np.asarray(values, float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of numbers") from None
+    if array.ndim and array.shape != shape:
+        raise InputError(f"{name} has shape {array.shape}, and needs {shape}: an entry for each place, the depot first")
+    return np.broadcast_to(array, shape)

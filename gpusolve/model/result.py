@@ -1,0 +1,169 @@
+"""What a plan costs, and what happens at each stop. Units are the instance's."""
+
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal, Self
+
+from gpusolve.errors import InputError
+from gpusolve.model.fields import Closed, Id
+
+Kind = Literal["depot", "customer", "station"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop(Closed):
+    """`distance` and `speed_kmh` are of the leg into it. `load` and the tank's `level` are on arrival."""
+
+    id: Id
+    speed_kmh: float | None = None
+    kind: Kind = "customer"
+    distance: float | None = None
+    arrival: float | None = None
+    start: float | None = None
+    end: float | None = None
+    load: float | None = None
+    level: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Totals(Closed):
+    """`cost` is the sum of the five costs after it."""
+
+    cost: float = 0.0
+    fuel_cost: float = 0.0
+    wage_cost: float = 0.0
+    fixed_cost: float = 0.0
+    distance_cost: float = 0.0
+    refuel_cost: float = 0.0
+    litres: float = 0.0
+    co2_kg: float = 0.0
+    distance: float = 0.0
+    paid_time: float = 0.0
+    vehicles: int = 0
+
+    def __add__(self, other: "Totals") -> "Totals":
+        return Totals(**{name: value + getattr(other, name) for name, value in vars(self).items()})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Route(Closed):
+    """`stops` leaves out the start, and ends with the depot if the route is closed."""
+
+    vehicle: str | None = None
+    depot: Id | None = None
+    departure: float | None = None
+    totals: Totals = field(default_factory=Totals)
+    short_chance: float | None = None
+    stops: tuple[Stop, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation(Closed):
+    """Means over fresh samples of demand, with 95% confidence intervals."""
+
+    samples: int
+    mean: float
+    interval: tuple[float, float]
+    dissatisfaction_interval: tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Closed):
+    objective: float = 0.0
+    dissatisfaction: float | None = None
+    simulation: Simulation | None = None
+    totals: Totals = field(default_factory=Totals)
+    routes: tuple[Route, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Violation(Closed):
+    """A broken rule. `route` counts from 1."""
+
+    rule: str
+    message: str
+    route: int | None = None
+    id: Id | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unserved(Closed):
+    """A customer in no route. Unless `required`, the instance excludes it and the plan is still feasible."""
+
+    id: Id
+    reason: str
+    required: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Improvement(Closed):
+    """The best plan at one moment of the search. With a front, its two best values."""
+
+    seconds: float
+    iterations: int
+    objective: float
+    vehicles: int
+    feasible: bool = True
+    dissatisfaction: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site(Closed):
+    """What a report shows of a place. `position` is (longitude, latitude) or (x, y)."""
+
+    id: Id
+    kind: Kind
+    name: str = ""
+    position: tuple[float, float] | None = None
+    window: tuple[float, float | None] | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Plan):
+    """The chosen plan, and how it was found. With a `front`, cheapest first, the chosen plan is one of it."""
+
+    status: Literal["feasible", "infeasible"] = "feasible"
+    interrupted: bool = False
+    instance: str = ""
+    objective_name: str = ""
+    device: str = ""
+    algorithm: str = ""
+    seed: int | None = None
+    threads: int | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    seconds: float = 0.0
+    iterations: int = 0
+    units: str = "metric"
+    currency: str = ""
+    co2_kg_per_litre: float | None = None
+    coordinates: Literal["lon-lat", "x-y", "sketch"] = "x-y"
+    notes: tuple[str, ...] = ()
+    violations: tuple[Violation, ...] = ()
+    unserved: tuple[Unserved, ...] = ()
+    front: tuple[Plan, ...] = ()
+    history: tuple[Improvement, ...] = ()
+    places: tuple[Site, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}: objective {self.objective:.2f}, {len(self.routes)} routes>"
+
+    @property
+    def feasible(self) -> bool:
+        return self.status == "feasible"
+
+    def with_plan(self, plan: Plan) -> Self:
+        return replace(self, **{entry.name: getattr(plan, entry.name) for entry in fields(Plan)})
+
+    def pick(self, *, max_cost: float | None = None, max_dissatisfaction: float | None = None) -> Self:
+        """The front's cheapest plan within the limits, or its most punctual if only cost is limited."""
+        if not self.front:
+            raise InputError("there is no front to pick from: that needs an instance with soft windows")
+        within = [
+            plan
+            for plan in self.front
+            if (max_cost is None or plan.objective <= max_cost)
+            and (max_dissatisfaction is None or (plan.dissatisfaction or 0.0) <= max_dissatisfaction)
+        ]
+        if not within:
+            ends = [f"cost {p.objective:.2f} with dissatisfaction {p.dissatisfaction:.2f}" for p in self.front]
+            raise InputError(f"no plan is within the limits: the front runs from {ends[0]} to {ends[-1]}")
+        return self.with_plan(within[-1] if max_dissatisfaction is None and max_cost is not None else within[0])

@@ -1,0 +1,52 @@
+"""How far apart places are."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+import numpy as np
+
+from gpusolve.errors import Fault, InputError
+from gpusolve.model.fields import Closed, Matrix
+
+Rounding = Literal["none", "nearest", "truncate"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Travel(Closed):
+    """Distances come from `distances`, or else from coordinates times `detour_factor`.
+
+    A matrix is [from, to] over depots, then customers, then stations. None or infinity means no road.
+    With `durations`, a leg takes just that long, or at least that long if `optimise_speed` is set.
+    `speed` is distance per time where the units are not metric.
+    """
+
+    distances: Matrix | None = None
+    durations: Matrix | None = None
+    optimise_speed: bool = False
+    detour_factor: float = 1.0
+    earth_radius: float = 6_371_008.8
+    rounding: Rounding = "none"
+    speed: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("distances", "durations"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, _as_matrix(getattr(self, name), name))
+
+    def __eq__(self, other: object) -> bool:
+        names = [field.name for field in fields(self)]
+        return isinstance(other, Travel) and all(np.array_equal(getattr(self, n), getattr(other, n)) for n in names)
+
+
+def _as_matrix(rows: Any, name: str) -> Matrix:
+    try:
+        if not isinstance(rows, np.ndarray) or rows.dtype == object:
+            rows = [[np.inf if value is None else value for value in row] for row in rows]
+        for index, row in enumerate(rows):
+            if len(row) != len(rows):
+                raise InputError([Fault(f"row {index} has {len(row)} entries for {len(rows)} rows", "travel", name)])
+        return np.asarray(rows, float).reshape(len(rows), len(rows))
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError([Fault("must be a square matrix of numbers", "travel", name)]) from None

@@ -1,0 +1,222 @@
+"""What makes an instance valid. Every fault is collected, so that one message can name them all."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, get_args, get_type_hints
+
+import numpy as np
+
+from gpusolve import limits
+from gpusolve.errors import Fault, InputError, suggest
+from gpusolve.model.combinations import unsupported
+from gpusolve.model.fields import clock_text
+from gpusolve.model.places import Customer, Depot, Place, Station
+from gpusolve.model.vehicles import Engine, Vehicle
+
+if TYPE_CHECKING:
+    from gpusolve.model.instance import Instance
+
+Problems = Iterator[tuple[str, str]]  # A field, and what is wrong with it.
+
+FASTEST_ROAD_MPS = 100.0
+METRIC_ONLY = {
+    "cost_per_km": 0.0, "wage_per_s": None, "speed_kmh": None, "tank_litres": None, "preset": "light", "engine": Engine(),
+    "min_speed_kmh": Vehicle.min_speed_kmh, "max_speed_kmh": Vehicle.max_speed_kmh,
+}  # fmt: skip
+
+
+def is_number(value: Any) -> bool:
+    real = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+    return real and bool(abs(value) <= limits.LARGEST_NUMBER)
+
+
+def _not_a_number(value: Any) -> str:
+    return f"must be a finite number up to {limits.LARGEST_NUMBER:g}, not {value!r}"
+
+
+def _amounts(owner: Any, names: Sequence[str], *, positive: bool = False) -> Problems:
+    for name in names:
+        value = getattr(owner, name)
+        if value is None and getattr(type(owner), name) is None:
+            continue
+        if not is_number(value):
+            yield name, _not_a_number(value)
+        elif value < 0 or (positive and value == 0):
+            yield name, f"must be {'above zero' if positive else 'zero or more'}, not {value:g}"
+
+
+def _choice(owner: Any, name: str) -> Problems:
+    choices, value = get_args(get_type_hints(type(owner))[name]), getattr(owner, name)
+    if value not in choices:
+        yield name, f"{value!r} is unknown; {suggest(str(value), choices)}"
+
+
+def _times(name: str, times: Any, count: int, metric: bool) -> Problems:
+    if times is None:
+        return
+    if not isinstance(times, tuple | list | np.ndarray) or len(times) != count:
+        yield name, f"must be {count} times, not {times!r}"
+        return
+    times = times[:1] if count == 2 and times[1] is None else times
+    wrong = [time for time in times if not is_number(time)]
+    if wrong:
+        yield name, _not_a_number(wrong[0])
+    elif min(times) < 0:
+        yield name, f"must be zero or more, not {min(times):g}"
+    elif list(times) != sorted(times):
+        shown = [clock_text(time) if metric else f"{time:g}" for time in times]
+        order = f"ends at {shown[1]}, before it starts at {shown[0]}"
+        yield name, order if count == 2 else f"its four times must not decrease, but are {', '.join(shown)}"
+
+
+def _position(place: Place, axes: tuple[str, ...]) -> Problems:
+    for axis in ("lon", "lat", "x", "y"):
+        value = getattr(place, axis)
+        if value is None and axis in axes:
+            yield axis, "is missing"
+        elif value is not None and axis not in axes:
+            yield axis, f"is given, but the first depot has {' and '.join(axes) or 'no coordinates'}"
+        elif value is not None and not is_number(value):
+            yield axis, _not_a_number(value)
+    if place.lon is not None and place.lat is not None and is_number(place.lon) and is_number(place.lat):
+        if abs(place.lat) > 90:
+            swapped = f"; longitude {place.lon:g} and latitude {place.lat:g} may be swapped" * (abs(place.lon) <= 90)
+            yield "lat", f"must be between -90 and 90, not {place.lat:g}{swapped}"
+        if abs(place.lon) > 180:
+            yield "lon", f"must be between -180 and 180, not {place.lon:g}"
+
+
+def _demand(customer: Customer) -> Problems:
+    yield from _amounts(customer, ("demand", "volume", "service", "deviation"))
+    if customer.distribution not in (None, "normal", "poisson"):
+        yield "distribution", f"{customer.distribution!r} is unknown; the choices are normal, poisson"
+    elif customer.deviation and customer.distribution != "normal":
+        yield "deviation", "needs the distribution 'normal'"
+
+
+def _place(place: Place, axes: tuple[str, ...], metric: bool) -> Problems:
+    if not isinstance(place.id, str) or not place.id:
+        yield "id", f"must be text that is not empty, not {place.id!r}"
+    yield from _position(place, axes)
+    if isinstance(place, Depot | Customer):
+        yield from _times("window", place.window, 2, metric)
+    if isinstance(place, Customer):
+        yield from _demand(place)
+        yield from _times("soft_window", place.soft_window, 4, metric)
+    if isinstance(place, Station):
+        yield from _amounts(place, ("refuel_time", "price"))
+
+
+def _engine(vehicle: Vehicle) -> Problems:
+    signed, may_be_zero = ("acceleration_mps2", "road_angle_degrees"), ("curb_kg", "rolling_resistance")
+    for name, value in asdict(vehicle.engine).items():
+        if name not in signed:
+            yield from _amounts(vehicle.engine, [name], positive=name not in may_be_zero)
+        elif value is not None and not is_number(value):
+            yield name, _not_a_number(value)
+
+
+def _vehicle(vehicle: Vehicle, instance: "Instance") -> Problems:
+    metric, depots = instance.units == "metric", [depot.id for depot in instance.depots]
+    numbers = [
+        *_choice(vehicle, "preset"),
+        *_engine(vehicle),
+        *_amounts(vehicle, ("fixed_cost", "cost_per_km", "wage_per_s", "max_duration")),
+        *_amounts(vehicle, ("capacity", "volume", "range", "tank_litres"), positive=True),
+        *_amounts(vehicle, ("min_speed_kmh", "max_speed_kmh", "speed_kmh"), positive=True),
+        *_times("shift", vehicle.shift, 2, metric),
+    ]
+    yield from numbers
+    if vehicle.count is not None and not (isinstance(vehicle.count, Integral) and vehicle.count >= 0):
+        yield "count", f"must be a whole number, zero or more, not {vehicle.count!r}"
+    if vehicle.depot is not None and vehicle.depot not in depots:
+        yield "depot", f"there is no depot {vehicle.depot!r}; {suggest(str(vehicle.depot), map(str, depots))}"
+    if vehicle.depot is None and len(depots) > 1:
+        yield "depot", "is missing, and there are several depots"
+    if vehicle.range is not None and vehicle.tank_litres is not None:
+        yield "tank_litres", "give either this or range, not both"
+    if not numbers and vehicle.min_speed_kmh > vehicle.max_speed_kmh:
+        yield "min_speed_kmh", f"{vehicle.min_speed_kmh:g} is above max_speed_kmh, {vehicle.max_speed_kmh:g}"
+    if not numbers and vehicle.fuel_rates().rolling < 0:
+        yield "engine", "the road angle and acceleration would make fuel use negative"
+    for name, default in METRIC_ONLY.items():
+        if not metric and getattr(vehicle, name) != default:
+            yield name, f"needs metric units, and this instance's are {instance.units}"
+
+
+def _matrix(matrix: Any, name: str, ids: Sequence[str]) -> Problems:
+    if len(matrix) != len(ids):
+        yield name, f"has {len(matrix)} rows for {len(ids)} places (depots, then customers, then stations)"
+        return
+    wrong = ~((matrix >= 0) & ((matrix <= limits.LARGEST_NUMBER) | (matrix == np.inf)))
+    for a, b in np.argwhere(wrong)[:5]:
+        yield name, f"from {ids[a]!r} to {ids[b]!r} is {matrix[a, b]:g}; it must be zero or more, or null for no road"
+
+
+def _travel(instance: "Instance") -> Problems:
+    travel, ids = instance.travel, [place.id for place in instance.places]
+    yield from _choice(travel, "rounding")
+    yield from _amounts(travel, ("detour_factor", "earth_radius", "speed"), positive=True)
+    if instance.units == "metric" and travel.speed != 1:
+        yield "speed", "is for units that are not metric; set the vehicle's speed_kmh"
+    if travel.distances is not None and travel.detour_factor != 1:
+        yield "detour_factor", "applies to coordinates, and distances are given"
+    if travel.optimise_speed and travel.durations is None:
+        yield "optimise_speed", "applies to road durations, and none are given"
+    matrices = {name: getattr(travel, name) for name in ("distances", "durations")}
+    wrong = [fault for name, rows in matrices.items() if rows is not None for fault in _matrix(rows, name, ids)]
+    yield from wrong
+    if not wrong and instance.units == "metric" and travel.distances is not None and travel.durations is not None:
+        metres, seconds = travel.distances, travel.durations
+        rushed = (metres > FASTEST_ROAD_MPS * (seconds + 10)) & np.isfinite(metres) & ~np.eye(len(ids), dtype=bool)
+        for a, b in np.argwhere(rushed)[:1]:
+            yield "durations", f"{ids[a]!r} to {ids[b]!r} is {metres[a, b]:g} m in {seconds[a, b]:g} s: check the units"
+
+
+def _settings(instance: "Instance") -> Iterator[tuple[str, Problems]]:
+    for name in ("units", "objective", "recourse"):
+        yield "", _choice(instance, name)
+    yield "prices", _choice(instance.prices, "paid_from")
+    yield "prices", _amounts(instance.prices, ("fuel_per_litre", "wage_per_s", "co2_kg_per_litre"))
+    yield "travel", _travel(instance)
+
+
+def _faults(instance: "Instance") -> Iterator[Fault]:
+    first, metric = instance.depots[0], instance.units == "metric"
+    given = [axes for axes in (("lon", "lat"), ("x", "y")) if any(getattr(first, axis) is not None for axis in axes)]
+    if not given and instance.travel.distances is None:
+        yield Fault("needs lon and lat, or x and y, as there is no distance matrix", "depots[0]", section="depots")
+        return
+    seen: set[str] = set()
+    for section in ("depots", "customers", "stations"):
+        for index, place in enumerate(getattr(instance, section)):
+            problems = list(_place(place, given[0] if given else (), metric))
+            if str(place.id) in seen:
+                problems.append(("id", f"{place.id!r} is used twice"))
+            seen.add(str(place.id))
+            for name, problem in problems:
+                yield Fault(problem, f"{section}[{index}] (id {place.id})", name, section, index)
+    for index, vehicle in enumerate(instance.vehicles):
+        problems = list(_vehicle(vehicle, instance))
+        if any(other.name == vehicle.name for other in instance.vehicles[:index]):
+            problems.append(("name", f"{vehicle.name!r} is used twice"))
+        for name, problem in problems:
+            yield Fault(problem, f"vehicles[{index}] ({vehicle.name})", name, "vehicles", index)
+    for where, found in _settings(instance):
+        yield from (Fault(problem, where, name) for name, problem in found)
+
+
+def validate(instance: "Instance") -> None:
+    for section, kind in (("depots", Depot), ("customers", Customer), ("stations", Station), ("vehicles", Vehicle)):
+        if not all(isinstance(entry, kind) for entry in getattr(instance, section)):
+            raise InputError(f"{section} must hold only {kind.__name__} objects")
+    if not instance.depots or not instance.vehicles:
+        raise InputError("an instance needs at least one depot and one type of vehicle")
+    tabulated = instance.travel.distances is not None or instance.travel.durations is not None
+    limits.at_most(len(instance.places), limits.MATRIX_PLACES if tabulated else limits.PLACES, "places")
+    limits.at_most(len(instance.stations), limits.STATIONS, "stations")
+    limits.at_most(len(instance.vehicles), limits.VEHICLE_TYPES, "vehicle types")
+    faults = list(_faults(instance)) or list(unsupported(instance))
+    if faults:
+        raise InputError(faults)

@@ -1,0 +1,117 @@
+"""Vehicles, their fuel model and prices."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Literal, NamedTuple
+
+from gpusolve.model.fields import Closed, Id, Time, Window
+
+Preset = Literal["light", "medium", "heavy"]
+
+KMH_PER_MPS = 3.6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Engine(Closed):
+    """Constants of the CMEM fuel model. One that is left out has its preset's value."""
+
+    curb_kg: float | None = None
+    friction_kj_per_rev_litre: float | None = None
+    revs_per_s: float | None = None
+    displacement_litres: float | None = None
+    drag_coefficient: float | None = None
+    frontal_area_m2: float | None = None
+    rolling_resistance: float | None = None
+    drivetrain_efficiency: float | None = None
+    engine_efficiency: float | None = None
+    fuel_air_ratio: float | None = None
+    heating_kj_per_g: float | None = None
+    fuel_g_per_litre: float | None = None
+    air_kg_per_m3: float | None = None
+    gravity_mps2: float | None = None
+    acceleration_mps2: float | None = None
+    road_angle_degrees: float | None = None
+
+
+# Tables 1 and 2 of Niu et al. (2018).
+_COMMON = {
+    "rolling_resistance": 0.01,
+    "drivetrain_efficiency": 0.45,
+    "engine_efficiency": 0.45,
+    "fuel_air_ratio": 1.0,
+    "heating_kj_per_g": 44.0,
+    "fuel_g_per_litre": 737.0,
+    "air_kg_per_m3": 1.2041,
+    "gravity_mps2": 9.81,
+    "acceleration_mps2": 0.0,
+    "road_angle_degrees": 0.0,
+}
+_SPECIFIC = ("curb_kg", "friction_kj_per_rev_litre", "revs_per_s", "displacement_litres", "drag_coefficient", "frontal_area_m2")
+_PRESETS = {
+    "light": (3500.0, 0.25, 38.34, 4.5, 0.6, 7.0),
+    "medium": (5500.0, 0.20, 36.67, 6.9, 0.7, 8.0),
+    "heavy": (14000.0, 0.15, 30.0, 10.5, 0.9, 10.0),
+}
+PAYLOAD_KG = {"light": 4000.0, "medium": 12500.0, "heavy": 26000.0}
+
+
+class FuelRates(NamedTuple):
+    """Litres per metre are `engine / v + rolling * mass + drag * v**2`."""
+
+    engine: float
+    rolling: float
+    drag: float
+    curb_kg: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vehicle(Closed):
+    """A type of vehicle. A limit that is left out does not apply, except that `capacity` is the preset's.
+
+    The route lies within `shift` and lasts at most `max_duration`. `speed_kmh` fixes the speed.
+    `wage_per_s` replaces the instance's wage. Give `range` or `tank_litres`, not both.
+    """
+
+    name: str = "vehicle"
+    count: int | None = None
+    depot: Id | None = None
+    open: bool = False
+    capacity: float | None = None
+    volume: float | None = None
+    shift: Window | None = None
+    max_duration: Time | None = None
+    fixed_cost: float = 0.0
+    cost_per_km: float = 0.0
+    wage_per_s: float | None = None
+    preset: Preset = "light"
+    engine: Engine = field(default_factory=Engine)
+    min_speed_kmh: float = 19.8
+    max_speed_kmh: float = 100.08
+    speed_kmh: float | None = None
+    range: float | None = None
+    tank_litres: float | None = None
+
+    def fuel_rates(self) -> FuelRates:
+        given = {name: value for name, value in asdict(self.engine).items() if value is not None}
+        cmem = _COMMON | dict(zip(_SPECIFIC, _PRESETS[self.preset])) | given
+        litres_per_kj = cmem["fuel_air_ratio"] / (cmem["heating_kj_per_g"] * cmem["fuel_g_per_litre"])
+        litres_per_joule = litres_per_kj / (1000 * cmem["drivetrain_efficiency"] * cmem["engine_efficiency"])
+        slope = math.radians(cmem["road_angle_degrees"])
+        resistance = cmem["gravity_mps2"] * (math.sin(slope) + cmem["rolling_resistance"] * math.cos(slope))
+        return FuelRates(
+            engine=litres_per_kj * cmem["friction_kj_per_rev_litre"] * cmem["revs_per_s"] * cmem["displacement_litres"],
+            rolling=litres_per_joule * (cmem["acceleration_mps2"] + resistance),
+            drag=litres_per_joule * 0.5 * cmem["drag_coefficient"] * cmem["air_kg_per_m3"] * cmem["frontal_area_m2"],
+            curb_kg=cmem["curb_kg"],
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prices(Closed):
+    """The driver is paid until the route ends, from `departure` or from the `opening` of depot and shift."""
+
+    currency: str = "RMB"
+    fuel_per_litre: float = 12.0165
+    wage_per_s: float = 0.0111
+    co2_kg_per_litre: float = 2.68
+    paid_from: Literal["departure", "opening"] = "departure"

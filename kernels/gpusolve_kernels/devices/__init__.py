@@ -1,0 +1,1 @@
+"""The launchers that run the kernels over a batch of rows."""

@@ -1,0 +1,79 @@
+"""The CUDA kernels: thin loops over the same functions that the CPU runs.
+
+This is the only module that imports `numba.cuda`. It uses no warp intrinsic and no shared memory.
+"""
+
+from typing import Any
+
+from numba import cuda
+
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Integers, Table
+from gpusolve_kernels.route.pricing import price_stops
+from gpusolve_kernels.route.recourse import Day, day_cost, make_call, plan_call
+from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.rows import marker, route_end
+from gpusolve_kernels.search.anneal import anneal
+from gpusolve_kernels.search.workspace import cell_of, workspace_at
+
+__all__ = ["cuda", "score_routes", "search_rows", "simulate_plans", "sum_routes"]
+
+
+@cuda.jit
+def score_routes(problem: Problem, entries: Integers, starts: Any, gates: Table[Gate], out: Floats) -> None:
+    """A thread for each route of the flattened rows. `out` is [cost or violation, route].
+
+    A plan has too few threads to fill a device, and a route gives about ten times as many. A warp's
+    routes are adjacent, so it reads one span of the rows and writes one span of `out`.
+    """
+    route = cuda.grid(1)
+    if route < len(starts):
+        start = starts[route]
+        vehicle = problem.vehicles[marker(entries[start])]
+        # A route needs one gate more than it has entries, so each earlier route shifts it by one.
+        cost, violation, stops = price_stops(problem, vehicle, entries[start + 1 :], gates[start + route :])  # type: ignore[index, arg-type]
+        out[0, route] = cost if stops > 0 else 0.0
+        out[1, route] = violation if stops > 0 else 0.0
+
+
+@cuda.jit
+def sum_routes(routes: Floats, first_route: Any, out: Floats) -> None:
+    """A thread for each plan. Adding in order, without atomics, makes the totals repeatable."""
+    plan = cuda.grid(1)
+    if plan < out.shape[1]:
+        cost = violation = 0.0
+        for route in range(first_route[plan], first_route[plan + 1]):
+            cost, violation = cost + routes[0, route], violation + routes[1, route]
+        out[0, plan], out[1, plan] = cost, violation
+
+
+@cuda.jit
+def simulate_plans(problem: Problem, rows: Integers, departures: Floats, demands: Floats, out: Floats) -> None:
+    """A thread for each plan and sample. `out` is [outcome, plan, sample].
+
+    Samples run along the warp, so its lanes take the same path, share each stop and read adjacent demands.
+    """
+    thread = cuda.grid(1)
+    plan, sample = thread // demands.shape[1], thread % demands.shape[1]
+    if plan < len(rows):
+        row, start, cost, dissatisfaction, short = rows[plan], 0, 0.0, 0.0, 0.0
+        while start < len(row) and row[start] < 0:
+            vehicle, end = problem.vehicles[marker(row[start])], route_end(row, start)
+            here, day = vehicle.start, Day(vehicle.capacity, departures[plan], 0.0, 0.0, 0.0)
+            for position in range(start + 1, end + 1):
+                there = row[position] if position < end else vehicle.end
+                here, day = there, make_call(plan_call(problem, vehicle, here, there), day, demands[there, sample])
+            if end > start + 1:
+                cost += day_cost(vehicle, day, departures[plan])
+                dissatisfaction, short = dissatisfaction + day.dissatisfaction, short + (day.refills > 0.0)
+            start = end
+        out[0, plan, sample], out[1, plan, sample], out[2, plan, sample] = cost, dissatisfaction, short
+
+
+@cuda.jit
+def search_rows(cells: Any, spaces: Any, rows: int) -> None:
+    """A thread for each (sub-problem, seed) row. Seeds run along the warp, so it shares one small matrix."""
+    row = cuda.grid(1)
+    if row < rows:
+        space = workspace_at(spaces, row)
+        anneal(cell_of(cells, space), space)

@@ -1,0 +1,75 @@
+"""Plans as rows of a padded integer tensor.
+
+A route is a negative marker for its vehicle type, then its stops. Zeros pad the row, so two routes
+of types 0 and 1 read `[-1, 5, 3, -2, 7, 0, 0]`. A customer who is not in the row is not served.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpusolve_kernels.jit import inlined
+from gpusolve_kernels.records import Integers
+
+PAD = 0
+
+
+@inlined
+def marker(vehicle: Any) -> Any:
+    """The marker of a vehicle type, and also the vehicle type of a marker."""
+    return -1 - vehicle
+
+
+@inlined
+def route_end(row: Integers, start: int) -> int:
+    """Where the route whose marker is at `start` ends, exclusive."""
+    end = start + 1
+    while end < len(row) and row[end] > PAD:
+        end += 1
+    return end
+
+
+@inlined
+def pad(row: Integers, length: int) -> None:
+    for position in range(length, len(row)):
+        row[position] = PAD
+
+
+def encode(routes: Iterable[tuple[int, Sequence[int]]]) -> Integers:
+    """An unpadded row from (vehicle type, stops) pairs."""
+    return np.array([entry for vehicle, stops in routes for entry in (marker(vehicle), *stops)], np.int32)
+
+
+def trim(row: Integers) -> Integers:
+    return row[row != PAD]
+
+
+def split(row: Integers) -> list[Integers]:
+    """Each route as a row of its own."""
+    return np.split(trim(row), np.flatnonzero(row < 0))[1:]
+
+
+def join(rows: Iterable[Integers]) -> Integers:
+    return np.concatenate([np.empty(0, np.int32), *rows])
+
+
+def decode(row: Integers) -> list[tuple[int, list[int]]]:
+    return [(int(marker(route[0])), route[1:].tolist()) for route in split(row)]
+
+
+def stack(rows: Sequence[Integers], width: int = 1) -> Integers:
+    """Rows padded to one width, which is at least `width`."""
+    tensor = np.zeros((len(rows), max([width, *map(len, rows)])), np.int32)
+    for target, row in zip(tensor, rows):
+        target[: len(row)] = row
+    return tensor
+
+
+def route_numbers(row: Integers) -> Any:
+    """For each entry of an unpadded row, the route that it belongs to."""
+    return np.cumsum(row < 0) - 1
+
+
+def fleet_use(row: Integers, vehicle_types: int) -> Any:
+    return np.bincount(marker(row[row < 0]), minlength=vehicle_types)

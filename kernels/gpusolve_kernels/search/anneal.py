@@ -1,0 +1,111 @@
+"""The search loop. One source serves a CPU thread and a CUDA thread."""
+
+import math
+
+from gpusolve_kernels.chance import below, uniform
+from gpusolve_kernels.jit import inlined
+from gpusolve_kernels.problem import SLACK, Problem
+from gpusolve_kernels.search.plans import exact_cost, load, price_alone, store
+from gpusolve_kernels.search.recreate import recreate
+from gpusolve_kernels.search.routes import conclude, unlink
+from gpusolve_kernels.search.ruin import ruin
+from gpusolve_kernels.search.workspace import Workspace
+
+ABSENT_PER_ITERATION = 12
+
+
+@inlined
+def recall_absent(space: Workspace, count: int) -> None:
+    """Make `count` absent customers pending. They move to the end of the list of the absent."""
+    state, absent = space.state[0], space.absent
+    for index in range(count):
+        last = state.absent - 1 - index
+        chosen = below(state, last + 1)
+        absent[chosen], absent[last] = absent[last], absent[chosen]
+        space.pending[index] = absent[last]
+    state.pending = count
+
+
+@inlined
+def value_change(space: Workspace) -> tuple[float, float]:
+    """The touched routes' change in value, and how far their old values were from the truth."""
+    change = doubt = 0.0
+    for index in range(space.state[0].touched):
+        kept = space.kept_routes[space.touched[index]]
+        change += space.routes[space.touched[index]].value - kept.value
+        doubt += abs(kept.cost - kept.value)
+    return change, doubt
+
+
+@inlined
+def cost_change(problem: Problem, space: Workspace) -> float:
+    change = 0.0
+    for index in range(space.state[0].touched):
+        slot = space.touched[index]
+        change += exact_cost(problem, space, slot) - space.kept_routes[slot].cost
+    return change
+
+
+@inlined
+def eases_absence(space: Workspace, recalled: int) -> bool:
+    """The paper's rule for a smaller fleet: leave out fewer customers, or ones seldom left out."""
+    state, burden = space.state[0], 0
+    for index in range(recalled):
+        burden -= space.absences[space.absent[state.absent - 1 - index]]
+    for index in range(state.pending):
+        burden += space.absences[space.pending[index]]
+        space.absences[space.pending[index]] += 1
+    return state.pending < recalled or burden <= 0
+
+
+@inlined
+def iterate(problem: Problem, space: Workspace, building: bool) -> None:
+    """Ruin, recreate and decide. While `building`, only insert everyone who is absent."""
+    state = space.state[0]
+    recalled = state.absent if building else min(state.absent, ABSENT_PER_ITERATION)
+    recall_absent(space, recalled)
+    state.thorough = building or uniform(state) < state.thorough_rate
+    # The threshold is drawn first, so that a hopeless iteration can end early.
+    threshold = recalled * state.absence_cost - state.temperature * math.log(uniform(state))
+    if building or state.shrinking:
+        threshold = math.inf
+    accepted = building or ruin(problem, space)
+    if accepted:
+        change, doubt = value_change(space)
+        accepted = recreate(problem, space, math.inf if state.thorough else threshold + doubt - change)
+    if accepted and state.shrinking and not building:
+        accepted = eases_absence(space, recalled)
+    if accepted:
+        change = cost_change(problem, space)
+        accepted = change + state.pending * state.absence_cost < threshold
+    if accepted:
+        state.cost += change
+        state.absent -= recalled
+        for index in range(state.pending):
+            space.absent[state.absent] = space.pending[index]
+            state.absent += 1
+    else:
+        for index in range(state.absent - recalled, state.absent):
+            unlink(space, space.absent[index])
+    conclude(problem, space, accepted)
+
+
+@inlined
+def anneal(problem: Problem, space: Workspace) -> None:
+    """Do `state.iterations` iterations. The first call loads `row`, and a later one carries on."""
+    state = space.state[0]
+    building = not state.loaded
+    if building:
+        load(problem, space, space.row, True)
+        price_alone(problem, space)
+        state.loaded, state.best_absent = True, state.absent + 1
+    while building or (state.iterations > 0 and not (state.shrinking and state.absent == 0)):
+        iterate(problem, space, building)
+        if not building:
+            state.iterations -= 1
+            state.temperature *= state.cooling
+        building = False
+        if state.absent < state.best_absent or (state.absent == state.best_absent and state.cost < state.best_cost - SLACK):
+            state.best_absent, state.best_cost = state.absent, state.cost
+            store(space, space.best_row)
+    store(space, space.row)

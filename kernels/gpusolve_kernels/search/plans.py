@@ -1,0 +1,98 @@
+"""A row into a workspace, and back."""
+
+import math
+
+from gpusolve_kernels.jit import inlined, kernel_function, signed
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Integers
+from gpusolve_kernels.route.orders import price_order
+from gpusolve_kernels.rows import marker, pad, route_end
+from gpusolve_kernels.search.routes import (
+    conclude,
+    is_priced_exactly,
+    is_verified,
+    lay_out,
+    link,
+    open_route,
+    refresh,
+    reprice,
+    unlink,
+)
+from gpusolve_kernels.search.workspace import NOWHERE, Workspace
+
+
+@inlined
+def clear(problem: Problem, space: Workspace) -> None:
+    """No routes. Assumes nothing of the memory, so a workspace can be used again."""
+    state, rules = space.state[0], problem.rules[0]
+    state.slots, state.driven_routes, state.touched, state.absent, state.cost = 1, 0, 0, 0, 0.0
+    for vehicle_type in range(len(problem.vehicles)):
+        space.in_use[vehicle_type] = 0
+    for slot in range(len(space.routes)):
+        route, head = space.routes[slot], len(problem.nodes) + 2 * slot
+        route.head = route.gap = head
+        route.room, route.customers, route.touched, route.counted_as = -math.inf, 0, 0, -1
+        route.estimate = route.value = route.cost = 0.0
+        space.stops[head].after, space.stops[head + 1].before, space.stops[head].route = head + 1, head, slot
+        space.kept_routes[slot] = route
+        space.kept_stops[head] = space.stops[head]
+        space.kept_stops[head + 1] = space.stops[head + 1]
+    for customer in range(rules.first_customer, rules.nodes):
+        stop, node = space.stops[customer], problem.nodes[customer]
+        stop.site, stop.ready, stop.due, stop.service = customer, node.ready, node.due, node.service
+        unlink(space, customer)
+
+
+@inlined
+def exact_cost(problem: Problem, space: Workspace, slot: int) -> float:
+    route = space.routes[slot]
+    route.cost = reprice(problem, space, route) if is_priced_exactly(problem) and not is_verified(problem) else route.value
+    return route.cost
+
+
+@kernel_function
+def load(problem: Problem, space: Workspace, row: Integers, within_fleet: bool) -> None:
+    """Link a row's routes. The customers of a route that is infeasible, or beyond the fleet, are absent."""
+    state, rules = space.state[0], problem.rules[0]
+    clear(problem, space)
+    start = 0
+    while start < len(row) and row[start] < 0:
+        end, vehicle_type, slot = route_end(row, start), marker(row[start]), NOWHERE
+        if not within_fleet or space.in_use[vehicle_type] < problem.vehicles[vehicle_type].count:
+            slot = open_route(problem, space, vehicle_type)
+        if slot != NOWHERE:
+            here = signed(space.routes[slot].head)
+            for position in range(start + 1, end):
+                link(problem, space, here, signed(row[position]))
+                here = signed(row[position])
+            link(problem, space, here, space.routes[slot].head + 1)
+            feasible = refresh(problem, space, slot) and exact_cost(problem, space, slot) < math.inf
+            conclude(problem, space, feasible)
+            state.cost += space.routes[slot].cost
+            for position in range(start + 1, start if feasible else end):
+                unlink(space, signed(row[position]))
+        start = end
+    for customer in range(rules.first_customer, rules.nodes):
+        if space.stops[customer].route == NOWHERE:
+            space.absent[state.absent] = customer
+            state.absent += 1
+
+
+@inlined
+def price_alone(problem: Problem, space: Workspace) -> None:
+    for customer in range(problem.rules[0].first_customer, problem.rules[0].nodes):
+        space.order[0] = customer
+        for vehicle_type in range(len(problem.vehicles)):
+            cost, _ = price_order(problem, vehicle_type, space.order[:1], space.scratch, space.memo)
+            space.alone[customer, vehicle_type] = cost
+
+
+@kernel_function
+def store(space: Workspace, row: Integers) -> None:
+    length = 0
+    for slot in range(1, space.state[0].slots):
+        route = space.routes[slot]
+        if route.customers > 0:
+            row[length] = marker(signed(route.vehicle))
+            length = lay_out(space, route, row, length + 1)
+    pad(row, length)

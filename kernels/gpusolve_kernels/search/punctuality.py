@@ -1,0 +1,41 @@
+"""A first guess at an insertion's price under uncertain demand, to choose which ones to price exactly."""
+
+from gpusolve_kernels.jit import inlined, smaller
+from gpusolve_kernels.problem import Problem, leg, leg_time
+from gpusolve_kernels.route.expectation import expected_refills
+from gpusolve_kernels.route.recourse import dissatisfaction, soft_window
+from gpusolve_kernels.search.workspace import Workspace
+
+
+@inlined
+def uncertain_quote(problem: Problem, space: Workspace, customer: int, at: int, into: float, out: float) -> float:
+    """Either the later stops are delayed, or the vehicle leaves sooner. Neither allows for refills' delays."""
+    a, node = space.stops[at], problem.nodes[customer]
+    b, route = space.stops[a.after], space.routes[a.route]
+    vehicle = problem.vehicles[route.vehicle]
+    reach = leg_time(problem, a.site, customer, into * route.pace)
+    onward = leg_time(problem, customer, b.site, out * route.pace)
+    delay = reach + node.service + onward - leg_time(problem, a.site, b.site, a.leg * route.pace)
+    refills = expected_refills(
+        problem.refills, vehicle.capacity, route.load + node.demand, route.variance + node.variance
+    ) - expected_refills(problem.refills, vehicle.capacity, route.load, route.variance)
+    rate = vehicle.cruise_rate + 0.5 * vehicle.per_litre * vehicle.rolling * vehicle.capacity
+    refill_cost = 2.0 * leg(problem, customer, vehicle.start) * (rate + vehicle.per_second * route.pace)
+    cost = rate * (into + out - a.leg) + vehicle.per_second * delay + refills * refill_cost
+    price = problem.rules[0].dissatisfaction_price
+    if price == 0.0:
+        return cost
+
+    shift = route.departure - vehicle.opens
+    sooner = smaller(delay, shift)
+    delayed = dissatisfaction(soft_window(node), a.leave + reach + shift)
+    advanced = dissatisfaction(soft_window(node), a.leave + reach + shift - sooner)
+    here, added = space.stops[route.head].after, delay if at == route.head else 0.0
+    while here != route.head + 1:
+        stop, window = space.stops[here], soft_window(problem.nodes[here])
+        arrival = stop.leave - stop.service + shift
+        now = dissatisfaction(window, arrival)
+        delayed += dissatisfaction(window, arrival + added) - now
+        advanced += dissatisfaction(window, arrival + added - sooner) - now
+        here, added = stop.after, delay if here == at else added
+    return cost + price * smaller(delayed, advanced)

@@ -1,0 +1,110 @@
+"""Cost and violation of many plans."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpusolve_kernels.devices.scorer import Outcomes, Scores
+from gpusolve_kernels.problem import SLACK, Problem
+from gpusolve_kernels.records import Floats, Integers
+from gpusolve_kernels.vectorised.legs import Routes, litres, node_values, unpack
+from gpusolve_kernels.vectorised.schedule import Windows, optimal_schedule
+from gpusolve_kernels.vectorised.simulation import simulate
+
+ENTRIES_PER_BATCH = 1 << 16  # Keeps the temporaries in cache.
+
+
+class Timetable(NamedTuple):
+    departure: Floats  # [route]
+    seconds: Floats  # [route, position]: driving
+    finish: Floats  # [route]
+    violation: Floats  # [route]: of windows and duration, at top speed
+
+
+def _excess(value: Floats, limit: Any) -> Floats:
+    return np.where(value > limit + SLACK, value - limit, 0.0)
+
+
+def _starts(windows: Windows, departure: Floats, seconds: Floats) -> Floats:
+    elapsed = np.cumsum(seconds, axis=1)
+    return elapsed + np.maximum(np.maximum.accumulate(windows.ready - elapsed, axis=1), departure[:, None])
+
+
+def timetable(problem: Problem, routes: Routes, wanted: Any, leaves_at_opening: Any = False) -> Timetable:
+    """Optimal for the `wanted` routes that can be on time. The others go at top speed, and wait least."""
+    vehicle = routes.vehicle
+    service = np.cumsum(node_values(problem, "service", routes.path), axis=1)
+    earlier = service - node_values(problem, "service", routes.path)
+    ready = np.where(routes.is_stop, node_values(problem, "ready", routes.path) - earlier, -np.inf)
+    due = np.where(routes.is_stop, node_values(problem, "due", routes.path), np.inf) - earlier
+    ready[:, 0], due[:, 0] = vehicle["opens"], np.where(leaves_at_opening, vehicle["opens"], np.inf)
+    seconds = np.maximum(routes.length * routes.of_vehicle("top_pace"), routes.least)
+    elapsed = np.cumsum(seconds, axis=1)
+    unhurried = (ready - elapsed).max(axis=1)
+    departure = np.maximum(np.minimum((due - elapsed).min(axis=1), unhurried), vehicle["opens"])
+    due[:, -1] = vehicle["closes"] - earlier[:, -1]
+    windows = Windows(routes.length, routes.least, ready, due)
+    starts = _starts(windows, departure, seconds)
+    finish = starts[:, -1] + service[:, -1]
+    violation = _excess((starts - due).max(axis=1), 0.0) + _excess(finish - departure, vehicle["max_duration"])
+
+    free = np.flatnonzero(wanted & (violation == 0) & (vehicle["top_pace"] < vehicle["slow_pace"]))
+    if len(free):
+        part = Windows(*(field[free] for field in windows))
+        longest = vehicle["max_duration"][free] - service[free, -1]
+        departure[free], seconds[free] = optimal_schedule(part, vehicle[free], longest)
+        finish[free] = _starts(part, departure[free], seconds[free])[:, -1] + service[free, -1]
+    return Timetable(departure, seconds, finish, violation)
+
+
+def _shortfall(problem: Problem, routes: Routes, burnt: Floats) -> Floats:
+    total = np.cumsum(np.where(routes.of_vehicle("tank_in_litres"), burnt, routes.length), axis=1)
+    last_fill = np.maximum.accumulate(np.where(routes.path < problem.rules[0].first_customer, total, 0.0), axis=1)
+    return _excess((total[:, 1:] - last_fill[:, :-1]).max(axis=1), routes.vehicle["tank"])
+
+
+def price_routes(problem: Problem, routes: Routes) -> Scores:
+    impassable = np.isinf(routes.length).any(axis=1)
+    passable = ~impassable[:, None]
+    routes = routes._replace(length=np.where(passable, routes.length, 0), least=np.where(passable, routes.least, 0))
+    vehicle, demand = routes.vehicle, node_values(problem, "demand", routes.path)
+    load, volume = demand.sum(axis=1), node_values(problem, "volume", routes.path).sum(axis=1)
+    violation = _excess(load, vehicle["load_limit"]) + _excess(volume, vehicle["volume"])
+    cost = vehicle["fixed_cost"] + vehicle["per_distance"] * routes.length.sum(axis=1)
+    burnt = routes.length
+    if problem.has.times:
+        times = timetable(problem, routes, (violation == 0) & bool(problem.has.fuel))
+        violation += times.violation
+        if problem.has.fuel:
+            burnt = litres(routes, routes.length, times.seconds, load[:, None] - np.cumsum(demand, axis=1) + demand)
+            paid = times.finish - np.where(vehicle["paid_from_opening"], vehicle["opens"], times.departure)
+            cost += vehicle["per_litre"] * burnt.sum(axis=1) + vehicle["per_second"] * paid
+    if problem.has.stations:
+        cost += node_values(problem, "fee", routes.path).sum(axis=1)
+        violation += _shortfall(problem, routes, burnt)
+    return Scores(np.where(impassable, np.inf, cost), np.where(impassable, np.inf, violation))
+
+
+class NumpyScorer:
+    name = "numpy"
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    def score(self, rows: Integers) -> Scores:
+        scores = Scores(np.empty(len(rows)), np.empty(len(rows)))
+        step = max(ENTRIES_PER_BATCH // rows.shape[1], 1)
+        for first in range(0, len(rows), step):
+            batch = rows[first : first + step]
+            routes = unpack(self.problem, batch)
+            for totals, values in zip(scores, price_routes(self.problem, routes)):
+                totals[first : first + step] = np.bincount(routes.plan, values, minlength=len(batch))
+        return scores
+
+    def simulate(self, rows: Integers, departures: Floats, demands: Floats) -> Outcomes:
+        routes = unpack(self.problem, rows)
+        days = simulate(self.problem, routes, departures[routes.plan], demands)
+        totals = np.zeros((len(Outcomes._fields), len(rows), demands.shape[1]))
+        for total, values in zip(totals, (days.cost, days.dissatisfaction, days.refills > 0)):
+            np.add.at(total, routes.plan, values)
+        return Outcomes(*totals)
