@@ -1,0 +1,87 @@
+"""A fast solver for green vehicle routing. Everything that is public is listed in `__all__`."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gpusolve.checking.check import check
+    from gpusolve.comparing import Comparison, compare
+    from gpusolve.errors import DeviceError, InputError, SolverWarning
+    from gpusolve.formats.plans import read_result
+    from gpusolve.formats.reading import read
+    from gpusolve.formats.writing import require_output, to_json, write
+    from gpusolve.generating import generate
+    from gpusolve.hardware import devices
+    from gpusolve.model.instance import Instance
+    from gpusolve.model.places import Customer, Depot, Station
+    from gpusolve.model.result import Plan, Result, Route, Stop
+    from gpusolve.model.travel import Travel
+    from gpusolve.model.vehicles import Engine, Prices, Vehicle
+    from gpusolve.report.summary import summarise
+    from gpusolve.solving import Progress, solve
+    from gpusolve.throughput import benchmark
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Comparison",
+    "Customer",
+    "Depot",
+    "DeviceError",
+    "Engine",
+    "InputError",
+    "Instance",
+    "Plan",
+    "Prices",
+    "Progress",
+    "Result",
+    "Route",
+    "SolverWarning",
+    "Station",
+    "Stop",
+    "Travel",
+    "Vehicle",
+    "benchmark",
+    "check",
+    "compare",
+    "devices",
+    "generate",
+    "read",
+    "read_result",
+    "require_output",
+    "solve",
+    "summarise",
+    "to_json",
+    "write",
+]
+
+# Names are imported when they are first used, so that `gpusolve --help` does not wait for Numba.
+_HOMES = {
+    "checking.check": ("check",),
+    "comparing": ("Comparison", "compare"),
+    "errors": ("DeviceError", "InputError", "SolverWarning"),
+    "formats.plans": ("read_result",),
+    "formats.reading": ("read",),
+    "formats.writing": ("require_output", "to_json", "write"),
+    "generating": ("generate",),
+    "hardware": ("devices",),
+    "model.instance": ("Instance",),
+    "model.places": ("Customer", "Depot", "Station"),
+    "model.result": ("Plan", "Result", "Route", "Stop"),
+    "model.travel": ("Travel",),
+    "model.vehicles": ("Engine", "Prices", "Vehicle"),
+    "report.summary": ("summarise",),
+    "solving": ("Progress", "solve"),
+    "throughput": ("benchmark",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"gpusolve.{module}"), name)
+        raise AttributeError(f"module 'gpusolve' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

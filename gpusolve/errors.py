@@ -3,6 +3,10 @@
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gpusolve.model.result import Result
 
 FAULTS_SHOWN = 12
 
@@ -38,6 +42,12 @@ class InputError(ValueError):
         if len(self.faults) > FAULTS_SHOWN:
             lines.append(f"and {len(self.faults) - FAULTS_SHOWN} more")
         return "\n  ".join(lines)
+
+
+class DeviceError(RuntimeError):
+    """A GPU that was required is missing, or has failed. `result` is the best plan until then, if any."""
+
+    result: "Result | None" = None
 
 
 class SolverWarning(UserWarning):

@@ -1,14 +1,21 @@
 """The integer, linear routing model that every peer solver is given."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from gpusolve.encoding.network import Network
+from gpusolve_kernels.problem import OPEN_END
+from gpusolve_kernels.records import columns
+from gpusolve_kernels.vectorised.legs import distances
 
 Integers = NDArray[np.int64]
 Routes = list[list[int]]
 
 NEVER = 10**11
+SERVICE_SHARE = 0.7  # Of a route's day, to guess how many routes there are.
 
 
 @dataclass(frozen=True)
@@ -33,3 +40,42 @@ class Snapshot:
 
     seconds: float
     routes: Routes
+
+
+def _whole(values: Any) -> Integers:
+    return np.minimum(np.rint(values), NEVER).astype(np.int64)
+
+
+def linearise(network: Network) -> LinearModel:
+    """A green instance is priced at cruise speed and a mean load, and pays for its duration.
+
+    Times are rounded up and loads too, so that a peer's feasible plan is feasible in the real model.
+    """
+    problem, instance = network.problem, network.instance
+    vehicle, nodes = problem.vehicles[0], columns(problem.nodes)[1:]
+    numbers = np.arange(1, len(problem.nodes))
+    lengths = distances(problem, numbers[:, None], numbers)
+    lengths[:, 0] *= vehicle.end != OPEN_END
+    if instance.units == "metric":
+        time_scale, load_scale, wage = 10.0, 100.0, 10
+        day = min(nodes["due"][1:].max(), vehicle.closes) - nodes["ready"][1:].min()
+        routes = max(nodes["demand"].sum() / vehicle.capacity, nodes["service"].sum() / (SERVICE_SHARE * day))
+        mean_load = nodes["demand"].sum() / routes / 2
+        rate = vehicle.cruise_rate + vehicle.per_litre * vehicle.rolling * mean_load
+        cost = lengths * rate * wage * time_scale / vehicle.per_second
+    else:
+        time_scale, load_scale, wage = {"nearest": 1.0, "truncate": 10.0, "none": 1000.0}[instance.travel.rounding], 1.0, 0
+        cost = lengths * time_scale
+    due = np.concatenate([[vehicle.closes], nodes["due"][1:]])
+    return LinearModel(
+        leg_cost=_whole(cost),
+        leg_time=_whole(np.ceil(lengths * vehicle.cruise_pace * time_scale - 1e-6)) * bool(problem.has.times),
+        demand=_whole(np.ceil(nodes["demand"] * load_scale - 1e-6)),
+        ready=_whole(nodes["ready"] * time_scale),
+        due=_whole(due * time_scale),
+        service=_whole(nodes["service"] * time_scale),
+        capacity=int(vehicle.capacity * load_scale),
+        vehicles=int(vehicle.count),
+        wage=wage,
+        paid_from_opening=bool(vehicle.paid_from_opening),
+    )

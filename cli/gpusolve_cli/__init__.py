@@ -1,0 +1,1 @@
+"""The `gpusolve` command. It uses only the library's public API."""

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from gpusolve.checking.conventions import describe
 from gpusolve.checking.timeline import Drive, Itinerary
 from gpusolve.encoding.network import Network
 from gpusolve.model.places import Customer, Depot
@@ -62,7 +63,8 @@ def _sites(network: Network) -> tuple[Site, ...]:
         window = (soft[1], soft[2]) if soft else window and (float(window[0]), window[1] and float(window[1]))
         return Site(id=place.id, kind=kind, name=place.name, position=(position[0], position[1]), window=window)
 
-    return tuple(map(site, network.places[1:], network.positions[1:].tolist()))
+    positions = network.positions.tolist()
+    return tuple(site(place, positions[network.node_of[place.id]]) for place in network.instance.places)
 
 
 def as_result(network: Network, plan: Plan, violations: Sequence[Violation], reasons: Mapping[str, str], otherwise: str) -> Result:
@@ -85,7 +87,7 @@ def as_result(network: Network, plan: Plan, violations: Sequence[Violation], rea
         currency=instance.prices.currency if metric else "",
         co2_kg_per_litre=instance.prices.co2_kg_per_litre if metric else None,
         coordinates=coordinates,
-        notes=tuple(instance.notes),
+        notes=(*instance.notes, describe(instance)),
         violations=tuple(violations),
         unserved=unserved,
         places=_sites(network),

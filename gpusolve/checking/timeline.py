@@ -86,6 +86,7 @@ class Drive:
             depot=network.places[path[0]].id,
             departure=float(itinerary.departure + network.origin),
             totals=totals_of(network.instance, self.vehicle, self.distance, self.litres, paid, self.fees),
+            level_unit=None if math.isinf(self.limits.tank) else "litres" if self.limits.tank_in_litres else "distance",
             stops=stops,
         )
 
@@ -144,7 +145,7 @@ class Drive:
             if exceeds(start, due):
                 self._broken("window", f"serves {place.id} at {words.time(start)}, after its window ends at {words.time(due)}", node)
             level -= litres if limits.tank_in_litres else length
-            if exceeds(limits.tank - level, limits.tank):
+            if exceeds(-level, 0.0):
                 short = f"{-level:.6g} litres" if limits.tank_in_litres else words.distance(-level)
                 self._broken("range", f"runs out of fuel {short} short of {place.id}", node)
             self.clock, self.litres, self.distance = start + service, self.litres + litres, self.distance + length

@@ -36,9 +36,14 @@ class Clock(event.Listener):  # type: ignore[misc]
                 self._zero += time.perf_counter() - self._paused_at
             self._pauses = max(self._pauses - 1, 0)
 
+    def refund(self, seconds: float) -> None:
+        """For time that another process spent compiling."""
+        with self._lock:
+            self._zero += seconds
+
     @contextmanager
     def compiling(self) -> Iterator[None]:
-        """For compilation that Numba does not announce: a GPU's, or another process's."""
+        """For a GPU's compilation, which Numba does not announce."""
         self.on_start()
         try:
             yield

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from typing import TypeVar
 
-from gpusolve.errors import InputError, SolverWarning
+from gpusolve.errors import DeviceError, InputError, SolverWarning
 from gpusolve.membranes.clock import Clock
 from gpusolve_kernels.devices.cpu import CpuScorer
 from gpusolve_kernels.devices.cuda_scorer import CudaScorer
@@ -17,10 +17,6 @@ from gpusolve_kernels.vectorised.scoring import NumpyScorer
 Value = TypeVar("Value")
 
 
-class DeviceError(RuntimeError):
-    """A GPU that was required is missing, or has failed."""
-
-
 def ordinals(device: str | int) -> list[int]:
     """The GPUs that a choice of device names. `auto` names none."""
     if device in ("auto", "cpu", "numpy"):
@@ -31,29 +27,29 @@ def ordinals(device: str | int) -> list[int]:
     return [int(part) for part in parts]
 
 
-def open_gpu(device: str | int, required: bool) -> Gpu | None:
+def open_gpus(device: str | int, required: bool) -> list[Gpu]:
     wanted = ordinals(device)
     if required and device in ("cpu", "numpy"):
         raise InputError(f"a GPU is required, but the device is {device}")
     if device in ("cpu", "numpy") or (device == "auto" and is_simulated() and not required):
-        return None
+        return []
     try:
-        gpus = [Gpu(ordinal) for ordinal in wanted or [0]]
+        return [Gpu(ordinal) for ordinal in wanted or [0]]
     except NoGpuError as reason:
         if required:
             raise DeviceError(f"a GPU is required, but {reason}") from None
         if wanted:
             warnings.warn(f"running on the CPU, because {reason}", SolverWarning, stacklevel=2)
-        return None
-    return gpus[0]
+        return []
 
 
 class Devices:
     """Scores on the chosen device. `name` is what is really running."""
 
     def __init__(self, problem: Problem, device: str | int, required: bool, threads: int, clock: Clock) -> None:
-        self.required = required
-        self.gpu = open_gpu(device, required)
+        self.required, self.failed = required, False
+        self.gpus = open_gpus(device, required)
+        self.gpu = self.gpus[0] if self.gpus else None
         self._clock = clock
         self._compiled: set[str] = set()
         self._host: Scorer = NumpyScorer(problem) if device == "numpy" else CpuScorer(problem, threads)
@@ -64,8 +60,8 @@ class Devices:
         return self.gpu.name if self.gpu else self._host.name
 
     def lose_gpu(self, error: BaseException) -> None:
-        if self.gpu is not None:
-            name, self.gpu = self.gpu.name, None
+        if not self.failed:
+            name, self.gpu, self.failed = self.gpu.name if self.gpu else "a GPU", None, True
             if self.required:
                 raise DeviceError(f"{name} failed: {error}") from error
             warnings.warn(f"{name} failed, so the run goes on with the CPU: {error}", SolverWarning, stacklevel=2)

@@ -36,7 +36,9 @@ class Moves:
     thorough_rate: float
     nearest: int
     absence_cost: float
-    fallback: bool
+    absence_growth: float
+    pressure: float
+    ejections: int
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, columns
 from gpusolve_kernels.route.orders import memo_for, scratch_for
+from gpusolve_kernels.route.refuelling import CHOSEN
 from gpusolve_kernels.search.launch import add_stops, price_orders
 
 FINAL_LABELS = 1 << 16
@@ -28,13 +29,12 @@ def route_prices(problem: Problem, row: Integers, dissatisfaction_price: float =
 
 
 def with_stations(problem: Problem, row: Integers, *, final: bool = False) -> Integers:
-    """The row with the best refuelling stops. A route that has some already is left as it is."""
+    """The row with the best refuelling stops."""
     if not problem.has.stations:
         return row
     scratch = scratch_for(problem, _longest(row), FINAL_LABELS if final else LABELS)
-    return rows.join(
-        route
-        if (route[1:] < problem.rules[0].first_customer).any()
-        else np.concatenate([route[:1], add_stops(problem, route, scratch, final)])
-        for route in rows.split(row)
-    )
+    parts = []
+    for route in rows.split(row):
+        count = add_stops(problem, route, scratch, final)
+        parts += [route[:1], scratch.paths[CHOSEN, :count].copy()]
+    return rows.join(parts)

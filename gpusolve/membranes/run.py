@@ -51,9 +51,13 @@ class Run:
         return self.clock.seconds / self.time_limit if self.time_limit else 1.0
 
     @property
+    def is_cut_short(self) -> bool:
+        """Whether time is up or the user has interrupted, whatever the iterations."""
+        return self.cancel.is_set() or (self.time_limit is not None and self.clock.seconds >= self.time_limit)
+
+    @property
     def over(self) -> bool:
-        late = self.time_limit is not None and self.clock.seconds >= self.time_limit
-        return late or self.cancel.is_set() or self.progress >= 1.0
+        return self.is_cut_short or self.progress >= 1.0
 
     def random_states(self, count: int) -> Any:
         return random_states(self.generator, count)

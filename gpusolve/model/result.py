@@ -53,6 +53,7 @@ class Route(Closed):
     departure: float | None = None
     totals: Totals = field(default_factory=Totals)
     short_chance: float | None = None
+    level_unit: Literal["distance", "litres"] | None = None
     stops: tuple[Stop, ...]
 
 

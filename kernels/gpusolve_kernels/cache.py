@@ -16,7 +16,6 @@ from typing import Any
 
 import numba
 from numba.core import serialize
-from numba.core.caching import FunctionCache
 
 
 @functools.cache
@@ -56,11 +55,12 @@ class Entries:
 
 
 def keep_on_disk(dispatcher: Any) -> Any:
-    if numba.config.DISABLE_JIT:
+    """For a CPU or a CUDA dispatcher. The simulator's kernels, which are plain Python, come back as they are."""
+    if not hasattr(dispatcher, "enable_caching"):
         return dispatcher
     function = dispatcher.py_func
     with contextlib.suppress(RuntimeError):  # No folder is writable: compile in every process.
-        cache = FunctionCache(function)
+        dispatcher.enable_caching()
+        cache = dispatcher._cache
         cache._cache_file = Entries(cache.cache_path, f"{function.__module__}.{function.__name__}")
-        dispatcher._cache = cache
     return dispatcher

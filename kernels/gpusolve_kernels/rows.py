@@ -73,3 +73,11 @@ def route_numbers(row: Integers) -> Any:
 
 def fleet_use(row: Integers, vehicle_types: int) -> Any:
     return np.bincount(marker(row[row < 0]), minlength=vehicle_types)
+
+
+def without(row: Integers, customers: Integers) -> Integers:
+    """An unpadded row less some customers, and less the routes that this empties."""
+    is_gone = np.zeros(max(row.max(initial=0), customers.max(initial=0)) + 1, bool)
+    is_gone[customers] = True
+    kept = row[~is_gone[np.maximum(row, 0)]]
+    return kept[(kept > 0) | (np.append(kept[1:], 0) > 0)]

@@ -15,25 +15,34 @@ from gpusolve_kernels.vectorised.legs import distances, road_times
 @dataclass(frozen=True)
 class MembraneParameters(Parameters):
     membranes: int = between(0, 4096, default=0)  # Zero is one for each thread or worker.
-    start_temperature: float = between(1e-9, default=1.0)  # Both are in mean costs of a leg.
-    end_temperature: float = between(1e-9, default=0.02)
+    start_temperature: float = between(1e-9, default=2.0)  # Both are in mean costs of a leg.
+    end_temperature: float = between(1e-9, default=0.04)
     reheat: float = between(1e-9, default=0.3)
-    round_iterations: int = between(1, default=5000)  # For each customer.
-    mean_removed: float = between(1, 1000, default=10.0)
-    longest_string: float = between(1, 1000, default=10.0)
+    round_iterations: int = between(1, default=2500)  # For each customer.
+    mean_removed: float = between(1, 1000, default=15.0)
+    longest_string: float = between(1, 1000, default=15.0)
     split_rate: float = chance(0.5)
     split_stop: float = chance(0.1)
     blink_rate: float = between(0, 0.5, default=0.01)
-    rewire_rate: float = chance(0.2)
+    rewire_rate: float = chance(0.4)
     thorough_rate: float = chance(0.02)
     nearest: int = between(1, 64, default=20)
-    fallback: bool = False
-    absence: float = between(0, 1e12, default=0.0)
+    pressure: float = between(0, default=0.3)
+    ejections: int = between(0, 1000, default=8)
+    absence: float = between(1e-3, default=4.0)
+    absence_growth: float = between(0, default=0.01)
     elite: int = between(1, 1000, default=8)
     offspring: int = between(1, 100_000, default=64)
     partition_share: float = between(0, 0.9, default=0.05)
     fleet_share: float = between(0, 0.9, default=0.4)
-    samples: int = between(1, 100_000, default=500)
+    trade_offs: int = between(2, 1000, default=12)
+    front_size: int = between(2, 1000, default=30)
+    samples: int = between(1, 10_000, default=500)
+    device_rows: int = between(0, 1 << 20, default=4096)
+    device_seeds: int = between(1, 1024, default=8)
+    device_customers: int = between(2, 400, default=50)
+    device_iterations: int = between(1, default=1000)
+    device_temperature: float = between(1e-9, default=0.1)
 
     def moves(self, absence_cost: float) -> Moves:
         given = {name: getattr(self, name) for name in Moves.__dataclass_fields__ if name != "absence_cost"}

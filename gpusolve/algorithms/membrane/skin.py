@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpusolve.algorithms.membrane.device import DeviceSearch
 from gpusolve.algorithms.membrane.settings import MembraneParameters
 from gpusolve.membranes.candidate import Candidate, best_of, merged
+from gpusolve.membranes.cell_batch import Found
 from gpusolve.membranes.inner import InnerMembranes
 from gpusolve.membranes.orders import with_stations
 from gpusolve.membranes.pool import Partition, RoutePool, partition
@@ -19,16 +21,26 @@ PARTITION_NODES = 50
 
 
 class Skin:
-    def __init__(self, inner: InnerMembranes, parameters: MembraneParameters) -> None:
+    def __init__(self, inner: InnerMembranes, parameters: MembraneParameters, unit: float) -> None:
         self.inner, self.run, self.parameters = inner, inner.run, parameters
         self.elite: list[Candidate] = []
         self.pool = RoutePool(self.run.problem)
+        self.device = DeviceSearch(inner, parameters, unit)
 
     def listen(self, current: Sequence[Candidate], best: Sequence[Candidate], cooled: float) -> None:
         self.run.offer(best_of(best))
         if cooled >= POOLED_FROM:
             for plan in (*current, *best):
                 self.pool.add(plan.row)
+        self.take(self.device.exchange())
+        self.device.send()
+
+    def take(self, batches: Sequence[Found]) -> None:
+        """What a GPU found."""
+        for found in batches:
+            if found.routes:
+                self.pool.add(rows.join(found.routes))
+                self.absorb([found.plan])
 
     def absorb(self, plans: Sequence[Candidate]) -> None:
         """Keep the best plans. Two of the same cost are taken to be the same."""
@@ -43,8 +55,7 @@ class Skin:
         generator, points = self.run.generator, centres(self.run.network, giver.row)[0]
         nearest = np.argsort(np.hypot(*(points - points[generator.integers(len(points))]).T), kind="stable")
         given = giver.row[np.isin(rows.route_numbers(giver.row), nearest[: 1 + generator.integers(max(len(points) // 2, 1))])]
-        kept = taker.row[~np.isin(taker.row, given[given > 0])]
-        return rows.join([given, kept[(kept > 0) | (np.append(kept[1:], 0) > 0)]])
+        return rows.join([given, rows.without(taker.row, given[given > 0])])
 
     def _within(self, child: Integers, routes: int) -> Candidate:
         """A child's remnants of routes are taken apart, until it has no more than its parent."""

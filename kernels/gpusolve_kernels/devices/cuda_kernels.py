@@ -7,6 +7,7 @@ from typing import Any
 
 from numba import cuda
 
+from gpusolve_kernels.cache import keep_on_disk
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Table
 from gpusolve_kernels.route.pricing import price_stops
@@ -19,6 +20,7 @@ from gpusolve_kernels.search.workspace import cell_of, workspace_at
 __all__ = ["cuda", "score_routes", "search_rows", "simulate_plans", "sum_routes"]
 
 
+@keep_on_disk
 @cuda.jit
 def score_routes(problem: Problem, entries: Integers, starts: Any, gates: Table[Gate], out: Floats) -> None:
     """A thread for each route of the flattened rows. `out` is [cost or violation, route].
@@ -36,6 +38,7 @@ def score_routes(problem: Problem, entries: Integers, starts: Any, gates: Table[
         out[1, route] = violation if stops > 0 else 0.0
 
 
+@keep_on_disk
 @cuda.jit
 def sum_routes(routes: Floats, first_route: Any, out: Floats) -> None:
     """A thread for each plan. Adding in order, without atomics, makes the totals repeatable."""
@@ -47,6 +50,7 @@ def sum_routes(routes: Floats, first_route: Any, out: Floats) -> None:
         out[0, plan], out[1, plan] = cost, violation
 
 
+@keep_on_disk
 @cuda.jit
 def simulate_plans(problem: Problem, rows: Integers, departures: Floats, demands: Floats, out: Floats) -> None:
     """A thread for each plan and sample. `out` is [outcome, plan, sample].
@@ -70,10 +74,12 @@ def simulate_plans(problem: Problem, rows: Integers, departures: Floats, demands
         out[0, plan, sample], out[1, plan, sample], out[2, plan, sample] = cost, dissatisfaction, short
 
 
+@keep_on_disk
 @cuda.jit
-def search_rows(cells: Any, spaces: Any, rows: int) -> None:
+def search_rows(cells: Any, spaces: Any, rows: int, iterations: int) -> None:
     """A thread for each (sub-problem, seed) row. Seeds run along the warp, so it shares one small matrix."""
     row = cuda.grid(1)
     if row < rows:
         space = workspace_at(spaces, row)
+        space.state[0].iterations = iterations
         anneal(cell_of(cells, space), space)

@@ -6,12 +6,13 @@ from gpusolve_kernels.chance import below, uniform
 from gpusolve_kernels.jit import inlined
 from gpusolve_kernels.problem import SLACK, Problem
 from gpusolve_kernels.search.plans import exact_cost, load, price_alone, store
-from gpusolve_kernels.search.recreate import recreate
+from gpusolve_kernels.search.recreate import absence_cost, recreate
 from gpusolve_kernels.search.routes import conclude, unlink
 from gpusolve_kernels.search.ruin import ruin
-from gpusolve_kernels.search.workspace import Workspace
+from gpusolve_kernels.search.workspace import Route, Workspace
 
 ABSENT_PER_ITERATION = 12
+SHORT_ROUTE = 15.0
 
 
 @inlined
@@ -22,8 +23,17 @@ def recall_absent(space: Workspace, count: int) -> None:
         last = state.absent - 1 - index
         chosen = below(state, last + 1)
         absent[chosen], absent[last] = absent[last], absent[chosen]
+        space.absences[absent[last]] += not state.shrinking
         space.pending[index] = absent[last]
     state.pending = count
+
+
+@inlined
+def pending_cost(space: Workspace) -> float:
+    cost = 0.0
+    for index in range(space.state[0].pending):
+        cost += absence_cost(space, space.pending[index])
+    return cost
 
 
 @inlined
@@ -47,6 +57,25 @@ def cost_change(problem: Problem, space: Workspace) -> float:
 
 
 @inlined
+def packing(problem: Problem, route: Route) -> float:
+    """Concave in the load, so that moving a customer to a fuller route lowers the sum."""
+    if route.customers == 0:
+        return 0.0
+    spare = 1.0 - min(route.load / problem.vehicles[route.vehicle].load_limit, 1.0)
+    return 1.0 - spare * spare
+
+
+@inlined
+def packing_change(problem: Problem, space: Workspace) -> float:
+    """A long route is never emptied by chance. This slope towards fewer routes fades as the search cools."""
+    change, state = 0.0, space.state[0]
+    for index in range(state.touched):
+        slot = space.touched[index]
+        change += packing(problem, space.routes[slot]) - packing(problem, space.kept_routes[slot])
+    return change * state.pressure * state.temperature * max(problem.rules[0].nodes / max(state.driven_routes, 1) - SHORT_ROUTE, 0.0)
+
+
+@inlined
 def eases_absence(space: Workspace, recalled: int) -> bool:
     """The paper's rule for a smaller fleet: leave out fewer customers, or ones seldom left out."""
     state, burden = space.state[0], 0
@@ -66,7 +95,7 @@ def iterate(problem: Problem, space: Workspace, building: bool) -> None:
     recall_absent(space, recalled)
     state.thorough = building or uniform(state) < state.thorough_rate
     # The threshold is drawn first, so that a hopeless iteration can end early.
-    threshold = recalled * state.absence_cost - state.temperature * math.log(uniform(state))
+    threshold = pending_cost(space) - state.temperature * math.log(uniform(state))
     if building or state.shrinking:
         threshold = math.inf
     accepted = building or ruin(problem, space)
@@ -77,7 +106,7 @@ def iterate(problem: Problem, space: Workspace, building: bool) -> None:
         accepted = eases_absence(space, recalled)
     if accepted:
         change = cost_change(problem, space)
-        accepted = change + state.pending * state.absence_cost < threshold
+        accepted = change + packing_change(problem, space) + pending_cost(space) < threshold
     if accepted:
         state.cost += change
         state.absent -= recalled

@@ -1,13 +1,12 @@
 """The CPU launchers of the search."""
 
-import math
 from typing import Any
 
 from gpusolve_kernels.jit import cpu_launcher
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Table
 from gpusolve_kernels.route.orders import Memo, price_order
-from gpusolve_kernels.route.refuelling import CHOSEN, Scratch, best_stops
+from gpusolve_kernels.route.refuelling import Scratch, best_stops
 from gpusolve_kernels.rows import marker, route_end
 from gpusolve_kernels.search.anneal import anneal
 from gpusolve_kernels.search.workspace import cell_of, workspace_at
@@ -31,7 +30,7 @@ def price_orders(problem: Problem, row: Integers, scratch: Scratch, memo: Table[
 
 
 @cpu_launcher
-def add_stops(problem: Problem, route: Integers, scratch: Scratch, final: bool) -> Integers:
-    """A route's stops with its best stations, as a view of `scratch`. Without any, if none helps."""
-    cost = best_stops(problem, problem.vehicles[marker(route[0])], route[1:], scratch, final)
-    return scratch.paths[CHOSEN][: scratch.sweep[0].chosen] if cost < math.inf else route[1:]
+def add_stops(problem: Problem, route: Integers, scratch: Scratch, final: bool) -> int:
+    """Leave a route's stops, with its best stations, in `paths[CHOSEN]`, and count them. Without any, if none helps."""
+    best_stops(problem, problem.vehicles[marker(route[0])], route[1:], scratch, final)
+    return scratch.sweep[0].chosen

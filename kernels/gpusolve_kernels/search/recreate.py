@@ -15,6 +15,11 @@ ANY_VEHICLE_RATE = 0.3
 
 
 @inlined
+def absence_cost(space: Workspace, customer: int) -> float:
+    return space.state[0].absence_cost * (1.0 + space.state[0].absence_growth * space.absences[customer])
+
+
+@inlined
 def sort_pending(problem: Problem, space: Workspace) -> None:
     """One of the paper's orders, in its proportions: random, heavy, far or near first, or by window."""
     state, keys = space.state[0], space.quotes
@@ -101,7 +106,7 @@ def place(problem: Problem, space: Workspace, customer: int, allowance: float) -
     while True:
         count = all_positions(problem, space, customer) if everywhere else nearby_positions(problem, space, customer)
         at, quoted, price = cheapest(problem, space, customer, count)
-        if everywhere or price < math.inf or not (state.shrinking or state.fallback):
+        if everywhere or price < math.inf:
             break
         everywhere = True
     if min(price, alone) > allowance:
@@ -132,7 +137,7 @@ def recreate(problem: Problem, space: Workspace, allowance: float) -> bool:
         if price == math.inf:
             space.pending[state.pending] = customer
             state.pending += 1
-            price = state.absence_cost
+            price = absence_cost(space, customer)
         allowance -= price
         if allowance < 0.0:
             return False

@@ -47,6 +47,14 @@ def unlink(space: Workspace, customer: int) -> None:
 
 
 @inlined
+def take_out(problem: Problem, space: Workspace, customer: int) -> None:
+    """Its route must be touched already, and refreshed afterwards."""
+    stop = space.stops[customer]
+    link(problem, space, signed(stop.before), signed(stop.after))
+    unlink(space, customer)
+
+
+@inlined
 def set_vehicle(problem: Problem, space: Workspace, route: Route, vehicle_type: int) -> None:
     """The route's first and last legs are stale until it is linked again."""
     vehicle, head, tail = problem.vehicles[vehicle_type], space.stops[route.head], space.stops[route.head + 1]

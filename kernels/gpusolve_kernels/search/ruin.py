@@ -1,9 +1,9 @@
 """Removing adjacent strings of customers, and rewiring routes at the gaps that this leaves."""
 
 from gpusolve_kernels.chance import below, uniform
-from gpusolve_kernels.jit import inlined, kernel_function, smaller, signed
-from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.search.routes import lay_out, link, open_route, refresh, set_vehicle, touch, unlink
+from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, signed
+from gpusolve_kernels.problem import SLACK, Problem, leg_time
+from gpusolve_kernels.search.routes import lay_out, link, open_route, refresh, set_vehicle, take_out, touch, unlink
 from gpusolve_kernels.search.workspace import NOWHERE, Route, Workspace
 
 RETYPE_RATE = 0.15
@@ -101,6 +101,37 @@ def rewire(problem: Problem, space: Workspace) -> None:
 
 
 @inlined
+def eject(problem: Problem, space: Workspace, customer: int) -> None:
+    take_out(problem, space, customer)
+    space.pending[space.state[0].pending] = customer
+    space.state[0].pending += 1
+
+
+@inlined
+def repair(problem: Problem, space: Workspace, route: Route, most_pending: int) -> bool:
+    """Remove the customers whom a rewired route now reaches too late, and those at its gap until the rest fit."""
+    state, stops, tail = space.state[0], space.stops, route.head + 1
+    here, clock, room = signed(route.head), stops[route.head].leave, problem.vehicles[route.vehicle].load_limit
+    while stops[here].after != tail and state.pending <= most_pending:
+        a, following = stops[here], signed(stops[here].after)
+        b, start = stops[following], clock
+        if problem.has.times:
+            start = larger(clock + leg_time(problem, a.site, b.site, a.leg * route.pace), b.ready)
+        if problem.has.times and start > b.due + SLACK:
+            route.gap = here if route.gap == following else signed(route.gap)
+            eject(problem, space, following)
+        else:
+            here, clock, room = following, start + b.service, room - problem.nodes[following].demand
+    while room < -SLACK and state.pending <= most_pending:
+        customer = signed(stops[route.gap].after)
+        if customer == tail or (route.gap != route.head and uniform(state) < 0.5):
+            customer, route.gap = signed(route.gap), stops[route.gap].before
+        room += problem.nodes[customer].demand
+        eject(problem, space, customer)
+    return state.pending <= most_pending
+
+
+@inlined
 def give_vehicle(problem: Problem, space: Workspace, route: Route, vehicle_type: int) -> None:
     set_vehicle(problem, space, route, vehicle_type)
     link(problem, space, route.head, space.stops[route.head].after)
@@ -134,7 +165,7 @@ def ruin(problem: Problem, space: Workspace) -> bool:
     seed = rules.first_customer + below(state, customers)
     if state.pending > 0 and uniform(state) < 0.5:
         seed = signed(space.pending[0])
-    longest = smaller(state.longest_string, (customers - state.absent) / state.driven_routes)
+    longest = smaller(smaller(state.longest_string, 1.2 * state.mean_removed), (customers - state.absent) / state.driven_routes)
     strings = 1 + int(uniform(state) * (4.0 * state.mean_removed / (1.0 + longest) - 1.0))
     for rank in range(-1, problem.nodes[seed].degree):
         customer = signed(problem.neighbours[seed, rank]) if rank >= 0 else seed
@@ -143,12 +174,16 @@ def ruin(problem: Problem, space: Workspace) -> bool:
             remove_string(problem, space, customer, longest)
             if state.touched >= strings:
                 break
+    most_pending, rewired = state.pending + state.ejections, False
     if state.touched > 0:
         if len(problem.vehicles) > 1 and uniform(state) < RETYPE_RATE:
             retype(problem, space)
         elif uniform(state) < state.rewire_rate:
             rewire(problem, space)
-    for index in range(state.touched):  # noqa: SIM110  Kernels have no generators.
+            rewired = True
+    for index in range(state.touched):
+        if rewired and not repair(problem, space, space.routes[space.touched[index]], most_pending):
+            return False
         if not refresh(problem, space, signed(space.touched[index])):
             return False
     return True

@@ -1,0 +1,60 @@
+"""What the benchmark scripts share: the data, best-known values, and Markdown tables."""
+
+import argparse
+import csv
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import gpusolve
+
+OUT = Path(__file__).parent / "out"
+
+
+def parser(doc: str | None) -> argparse.ArgumentParser:
+    arguments = argparse.ArgumentParser(description=doc, formatter_class=argparse.RawDescriptionHelpFormatter)
+    data = os.environ.get("GPUSOLVE_DATA")
+    arguments.add_argument("--data", type=Path, default=data, required=data is None, help="the benchmark files (default: GPUSOLVE_DATA)")
+    arguments.add_argument("--threads", type=int, default=2)
+    return arguments
+
+
+def published(path: Path) -> dict[str, str]:
+    """An instance's row in its folder's best.csv, if there is one."""
+    table = path.with_name("best.csv")
+    rows = csv.DictReader(table.read_text().splitlines()) if table.exists() else ()
+    return next((row for row in rows if row["instance"] == path.stem), {})
+
+
+def best_known(path: Path) -> float | None:
+    if path.with_suffix(".sol").exists():
+        return float(path.with_suffix(".sol").read_text().split()[-1])
+    row = published(path)
+    return float(row.get("distance") or row["best_miles"]) if row else None
+
+
+def gap(value: float, reference: float) -> float:
+    """In per cent."""
+    return 100 * (value / reference - 1)
+
+
+def kept(result: gpusolve.Result, instance: gpusolve.Instance, *parts: str) -> gpusolve.Result:
+    """Re-check a result, and save it under `OUT`."""
+    checked = gpusolve.check(instance, result)
+    if checked.feasible != result.feasible or abs(checked.objective - result.objective) > 1e-6 * result.objective:
+        raise AssertionError(f"{instance.name}: solved as {result}, and checked as {checked}")
+    path = OUT.joinpath(*parts)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    gpusolve.write(result, path)
+    return result
+
+
+def print_table(rows: Iterable[Mapping[str, Any]]) -> None:
+    """Each row is printed as it comes. A row with other keys starts a new table."""
+    names: list[str] = []
+    for row in rows:
+        if list(row) != names:
+            names = list(row)
+            print("\n|", " | ".join(names), "|\n|" + "---|" * len(names))
+        print("|", " | ".join(f"{value:,.2f}" if isinstance(value, float) else str(value) for value in row.values()), "|", flush=True)

@@ -1,0 +1,54 @@
+"""Progress on standard error: live on a terminal, and plain lines elsewhere."""
+
+import sys
+from typing import TYPE_CHECKING, Any, Self
+
+from gpusolve_cli.session import say
+
+if TYPE_CHECKING:
+    from gpusolve import Progress
+
+LINE_SECONDS = 2.0
+COMPILING = "Compiling for this kind of instance. This happens once, takes up to a minute, and is not counted in the time limit."
+
+
+def _best(progress: "Progress") -> str:
+    best = progress.best
+    if best is None:
+        return "starting"
+    levels = "" if best.dissatisfaction is None else f", dissatisfaction from {best.dissatisfaction:.2f}"
+    return f"best {best.objective:,.2f}{levels}, {best.vehicles} vehicles{'' if best.feasible else ', not feasible yet'}, {progress.iterations:,} iterations"
+
+
+class Display:
+    def __init__(self, quiet: bool) -> None:
+        self._quiet, self._told, self._next_line = quiet, False, 0.0
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        if not self._quiet and sys.stderr.isatty():
+            from rich.console import Console
+            from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
+
+            columns = (SpinnerColumn(), BarColumn(20), TextColumn("{task.description}", markup=False))
+            self._bar = Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=5, redirect_stdout=False)
+            self._task = self._bar.add_task("starting", total=1.0)
+            self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+
+    def __call__(self, progress: "Progress") -> None:
+        if self._quiet:
+            return
+        if progress.compiling:
+            if not self._told:
+                self._told = True
+                say(COMPILING)
+        elif self._bar is not None:
+            self._bar.update(self._task, completed=progress.share, description=f"{progress.seconds:.0f} s  {_best(progress)}")
+        elif progress.seconds >= self._next_line:
+            self._next_line = progress.seconds + max(LINE_SECONDS, progress.seconds / 10)
+            say(f"{progress.seconds:6.1f} s  {_best(progress)}")

@@ -1,0 +1,52 @@
+"""`report`, `convert` and `generate`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import gpusolve
+from gpusolve_cli.options import InstanceFile, Reading, option, with_groups
+from gpusolve_cli.outputs import Outputs, require_apart, save
+from gpusolve_cli.session import STANDARD_OUTPUT, say
+
+InstanceOut = Annotated[str, option("Where to write it. Default: standard output.", metavar="INSTANCE.json")]
+
+
+@with_groups
+def report(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A result. Or an instance, if PLAN follows.")],
+    plan: Annotated[Path | None, typer.Argument(metavar="[PLAN]", help="A result, a .sol file or a stop list.")] = None,
+    *,
+    outputs: Outputs,
+    reading: Reading,
+) -> None:
+    """Make a report, a stop list or another export of a plan. Default: an HTML report beside it."""
+    if plan is None and reading != Reading():
+        raise gpusolve.InputError("options that change the instance need both files: gpusolve report FILE PLAN")
+    result = gpusolve.read_result(file) if plan is None else gpusolve.check(reading.read(file), plan, objective=reading.objective)
+    outputs = outputs if outputs.paths else replace(outputs, report=(plan or file).with_suffix(".html"))
+    outputs.require(None, [file, plan or file, *reading.inputs()])
+    outputs.deliver(result)
+
+
+@with_groups
+def convert(file: InstanceFile, *, out: InstanceOut = STANDARD_OUTPUT, reading: Reading) -> None:
+    """Write any instance in gpusolve's JSON format."""
+    instance = reading.read(file)
+    require_apart([out], [file, *reading.inputs()])
+    for note in instance.notes:
+        say(note)
+    save(instance, out)
+
+
+def generate(
+    preset: Annotated[Literal["jd", "bj", "bj120"], option("jd: parcels and windows (the default). bj: no windows. bj120: uncertain demand.")] = "jd",
+    customers: Annotated[int | None, option("Default: 1,000 for jd, 100 for bj and 120 for bj120.", metavar="N")] = None,
+    stations: Annotated[int, option("Add N stations, and a range of 120 km.", metavar="N")] = 0,
+    seed: Annotated[int, option("Default: 1.", metavar="N")] = 1,
+    out: InstanceOut = STANDARD_OUTPUT,
+) -> None:
+    """Make up an instance that resembles a delivery day in Beijing."""
+    save(gpusolve.generate(customers, preset=preset, seed=seed, stations=stations), out)

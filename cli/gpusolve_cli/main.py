@@ -1,0 +1,45 @@
+"""The entry point: the commands, and how errors become messages and exit statuses."""
+
+import os
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+import gpusolve
+from gpusolve_cli import files, measuring, planning, session
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (planning.run, planning.check, files.report, files.convert, files.generate, measuring.compare, measuring.bench, measuring.devices):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gpusolve {gpusolve.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False) -> None:
+    """Plan deliveries for the lowest fuel, CO2 and wage cost, on GPU or CPU."""
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    session.say(f"warning: {message}")
+
+
+def main() -> None:
+    # Idle BLAS threads spin, and would take cores from the search.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    warnings.showwarning = _show_warning
+    warnings.filterwarnings("ignore", message="Grid size")  # Numba's advice on a small batch.
+    try:
+        app(prog_name="gpusolve")
+    except (gpusolve.InputError, gpusolve.DeviceError) as error:
+        session.say(f"error: {error}")
+        sys.exit(session.BAD_INPUT)

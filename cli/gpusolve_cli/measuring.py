@@ -1,0 +1,95 @@
+"""`compare`, `bench` and `devices`."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import gpusolve
+from gpusolve_cli import session
+from gpusolve_cli.options import Reading, Searching, option, with_groups
+from gpusolve_cli.outputs import require_apart
+
+if TYPE_CHECKING:
+    from gpusolve import Result
+
+DISAGREEMENT = 1
+
+
+def _show(rows: Sequence[Mapping[str, Any]]) -> None:
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    def cell(value: Any) -> Text:
+        return Text(f"{value:,.{4 if abs(value) < 1 else 2}f}" if isinstance(value, float) else str(value))
+
+    names = max(map(list, rows), key=len, default=[])
+    table = Table(*(Column(name, justify="left" if isinstance(rows[0].get(name), str) else "right") for name in names), box=None)
+    for row in rows:
+        table.add_row(*(cell(row.get(name, "")) for name in names))
+    Console(width=1000).print(table)
+
+
+def _listed(texts: Sequence[str] | None) -> list[str]:
+    return [part.strip() for text in texts or () for part in text.split(",")]
+
+
+@with_groups
+def compare(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Instances, in any supported format.")],
+    *,
+    algorithm: Annotated[list[str] | None, option("Repeat it, or separate names by commas. Default: membrane.")] = None,
+    seeds: Annotated[int, option("Run the seeds 1 to N. Default: 3.", metavar="N")] = 3,
+    out: Annotated[Path | None, option("Write the table as CSV.", metavar="TABLE.csv")] = None,
+    plot: Annotated[Path | None, option("Draw convergence, as .png, .svg or .pdf.", metavar="PLOT.png")] = None,
+    searching: Searching,
+    reading: Reading,
+) -> None:
+    """Compare algorithms over several instances and seeds. '--set miha.archive=50' is for one algorithm only."""
+
+    def note(result: "Result") -> None:
+        session.say(f"{result.instance}, {result.algorithm}, seed {result.seed}: {result.objective:,.2f} ({result.status}) in {result.seconds:.1f} s")
+
+    for path, suffixes in ((out, (".csv",)), (plot, (".png", ".svg", ".pdf"))):
+        if path is not None:
+            if path.suffix.lower() not in suffixes:
+                raise gpusolve.InputError(f"its name must end in {' or '.join(suffixes)}", str(path))
+            require_apart([path], [*files, *reading.inputs()])
+            gpusolve.require_output(path)
+    with session.interruptible() as cancel:
+        instances, algorithms = [reading.read(file) for file in files], _listed(algorithm) or ["membrane"]
+        comparison = gpusolve.compare(instances, algorithms, range(1, seeds + 1), on_result=note, cancel=cancel, **searching.keywords())
+    table = comparison.table()
+    _show(table)
+    for path in filter(None, (out, plot)):
+        comparison.write(path)
+        session.say(f"Wrote {path}")
+    raise typer.Exit(session.INTERRUPTED if cancel.is_set() else 0 if any(row["feasible"] for row in table) else session.INFEASIBLE)
+
+
+def bench(
+    device: Annotated[list[str] | None, option("cpu, numpy or a GPU's number. Default: all that can run here.")] = None,
+    kernel: Annotated[list[str] | None, option("green, fixed-speed, refuelling, rsm-dsl or search. Default: all.")] = None,
+    customers: Annotated[list[int] | None, option("An instance size. Default: 100 and 1,000.", metavar="N")] = None,
+    batch: Annotated[list[int] | None, option("A batch size. Default: 64, 1,024 and 4,096.", metavar="N")] = None,
+    threads: Annotated[int | None, option("Default: one for each core.", metavar="N")] = None,
+) -> None:
+    """Time the kernels on each device, and check each against the CPU. Options may be repeated."""
+    chosen: dict[str, Any] = {"devices": _listed(device), "kernels": _listed(kernel), "customers": customers, "batches": batch, "threads": threads}
+    session.say("The first time, each kernel is compiled. That takes a few minutes in all.")
+    line, agreed = "{:<12}{:<15}{:>10}{:>8}{:>14}{:>16}{:>12}{:>13}  {}", True
+    print(line.format("kernel", "device", "customers", "batch", "plans/s", "stops/s", "compute ms", "transfer ms", "agrees"))
+    for each in gpusolve.benchmark(**{name: value for name, value in chosen.items() if value}):
+        rates = (f"{rate:,.0f}" if rate else "" for rate in (each.plans_per_second, each.stops_per_second))
+        times = (f"{1000 * seconds:,.3f}" for seconds in (each.seconds, each.transfer_seconds))
+        print(line.format(each.kernel, each.device, each.customers, each.batch, *rates, *times, "yes" if each.agrees else "NO"), flush=True)
+        agreed &= each.agrees
+    raise typer.Exit(0 if agreed else DISAGREEMENT)
+
+
+def devices() -> None:
+    """List what can run here, and why a GPU cannot."""
+    for device in gpusolve.devices():
+        print(f"{device.name:<7}{'available' if device.available else 'unavailable':<13}{device.detail}")

@@ -1,0 +1,77 @@
+"""Where a command's result goes."""
+
+import os
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import gpusolve
+from gpusolve_cli.options import option
+from gpusolve_cli.session import STANDARD_OUTPUT, say
+
+if TYPE_CHECKING:
+    from gpusolve import Instance, Result
+
+
+def require_apart(outputs: Iterable[str | Path], inputs: Iterable[Path]) -> None:
+    read = {os.path.realpath(path) for path in inputs}
+    for path in outputs:
+        if os.path.realpath(path) in read:
+            raise gpusolve.InputError("is an input, and would be overwritten", str(path))
+
+
+def save(value: "Instance | Result", path: str | Path) -> None:
+    if path == STANDARD_OUTPUT:
+        sys.stdout.buffer.write(gpusolve.to_json(value).encode(errors="backslashreplace"))
+        sys.stdout.flush()
+    else:
+        gpusolve.write(value, path)
+        say(f"Wrote {path}")
+
+
+@dataclass(frozen=True)
+class Outputs:
+    out: Annotated[
+        list[str] | None,
+        option("Write the result: .json, .sol, .csv (stop list), .geojson, .html or .png. '-' prints JSON. May be repeated.", metavar="FILE"),
+    ] = None
+    report: Annotated[Path | None, option("Write a report that opens in any browser.", metavar="PLAN.html")] = None
+    max_cost: Annotated[float | None, option("From a front, pick the most punctual plan within this cost.")] = None
+    max_dissatisfaction: Annotated[float | None, option("From a front, pick the cheapest plan within this dissatisfaction.")] = None
+
+    @property
+    def paths(self) -> list[str | Path]:
+        return [*(self.out or ()), *([self.report] if self.report else ())]
+
+    @property
+    def picks(self) -> bool:
+        return self.max_cost is not None or self.max_dissatisfaction is not None
+
+    def require(self, instance: "Instance | None", inputs: Iterable[Path]) -> None:
+        """Fail before the work, and not after it."""
+        if self.report is not None and self.report.suffix.lower() not in (".html", ".htm"):
+            raise gpusolve.InputError("a report's name must end in .html", str(self.report))
+        if self.picks and instance is not None and not instance.has_soft_windows:
+            raise gpusolve.InputError("--max-cost and --max-dissatisfaction pick from a front, which needs soft windows")
+        require_apart(self.paths, inputs)
+        for path in self.paths:
+            if path != STANDARD_OUTPUT:
+                gpusolve.require_output(path, instance)
+
+    def deliver(self, result: "Result", *, complete: bool = False) -> None:
+        """Write all that can be written, and only then report what could not."""
+        failures = []
+        try:
+            result = result.pick(max_cost=self.max_cost, max_dissatisfaction=self.max_dissatisfaction) if self.picks else result
+        except gpusolve.InputError as error:
+            failures.append(error)
+        for path in self.paths:
+            try:
+                save(result, path)
+            except gpusolve.InputError as error:
+                failures.append(error)
+        print(gpusolve.summarise(result, complete=complete), file=sys.stderr if STANDARD_OUTPUT in self.paths else sys.stdout)
+        if failures:
+            raise gpusolve.InputError("; ".join(map(str, failures)))

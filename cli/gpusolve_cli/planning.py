@@ -1,0 +1,75 @@
+"""`run` and `check`."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import gpusolve
+from gpusolve_cli import session
+from gpusolve_cli.display import Display
+from gpusolve_cli.options import InstanceFile, Reading, Searching, option, with_groups
+from gpusolve_cli.outputs import Outputs, require_apart, save
+
+Samples = Annotated[int, option("Fresh samples for the reported figures, under uncertain demand. Default: 10,000.", metavar="N")]
+
+
+def _rescue_path(file: Path) -> Path:
+    """For an interrupted run that was given nowhere to write. It is never a file that exists."""
+    names = (Path(f"{file.stem}-interrupted{f'-{number}' * (number > 1)}.json") for number in range(1, 1 << 30))
+    return next(path for path in names if not path.exists())
+
+
+@with_groups
+def run(
+    file: InstanceFile,
+    *,
+    algorithm: Annotated[str, option("membrane (the default), miha, hybrid-tabu, phea, mimoa, memetic, or an ablation.")] = "membrane",
+    searching: Searching,
+    seed: Annotated[int, option("Default: 1.", metavar="N")] = 1,
+    outputs: Outputs,
+    start: Annotated[Path | None, option("Improve this plan: a result, a .sol file or a stop list.", metavar="PLAN")] = None,
+    checkpoint: Annotated[Path | None, option("Keep the best plan so far in this file.", metavar="FILE")] = None,
+    cluster: Annotated[str | None, option("A Dask scheduler's address, or 'local'.", metavar="ADDRESS")] = None,
+    samples: Samples = 10_000,
+    quiet: Annotated[bool, option("Show no progress.", "--quiet")] = False,
+    reading: Reading,
+) -> None:
+    """Find a plan."""
+    started = time.perf_counter()
+    with session.interruptible() as cancel:
+        instance = reading.read(file)
+        outputs.require(instance, [file, *reading.inputs()])
+        require_apart([checkpoint] if checkpoint else [], [file, *reading.inputs()])
+        solve, options = gpusolve.solve, {"algorithm": algorithm, "seed": seed, "start": start, "checkpoint": checkpoint, "cluster": cluster}
+        try:
+            with Display(quiet) as display:
+                elapsed = time.perf_counter() - started
+                result = solve(instance, **options, **searching.keywords(), samples=samples, progress=display, cancel=cancel, elapsed=elapsed)  # type: ignore[arg-type]
+        except gpusolve.DeviceError as error:
+            if error.result is not None:
+                outputs.deliver(error.result)
+            raise
+        if result.interrupted and not outputs.paths and checkpoint is None:
+            save(result, _rescue_path(file))
+        outputs.deliver(result)
+    raise typer.Exit(session.INTERRUPTED if result.interrupted else 0 if result.feasible else session.INFEASIBLE)
+
+
+@with_groups
+def check(
+    file: InstanceFile,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A result, a .sol file or a stop list.")],
+    *,
+    outputs: Outputs,
+    samples: Samples = 10_000,
+    seed: Annotated[int | None, option("For the samples. Default: the result's own.", metavar="N")] = None,
+    reading: Reading,
+) -> None:
+    """Price a plan, and list every rule that it breaks."""
+    instance = reading.read(file)
+    outputs.require(instance, [file, plan, *reading.inputs()])
+    result = gpusolve.check(instance, plan, objective=reading.objective, seed=seed, samples=samples)
+    outputs.deliver(result, complete=True)
+    raise typer.Exit(0 if result.feasible else session.INFEASIBLE)

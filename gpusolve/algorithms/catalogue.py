@@ -1,0 +1,92 @@
+"""The algorithms by name: what each can solve, its parameters and its own budget."""
+
+import importlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from gpusolve.algorithms.parameters import Parameters
+from gpusolve.errors import InputError, suggest
+from gpusolve.model.instance import Instance
+
+DEFAULT = "membrane"
+
+TRAITS: dict[str, Callable[[Instance], bool]] = {
+    "uncertain demand or soft windows": lambda instance: instance.is_uncertain,
+    "a limited range": lambda instance: instance.has_range,
+    "several vehicle types": lambda instance: len(instance.vehicles) > 1,
+    "hard windows": lambda instance: any(customer.window for customer in instance.customers),
+    "a limited fleet": lambda instance: any(vehicle.count is not None for vehicle in instance.vehicles),
+    "classical recourse": lambda instance: instance.recourse == "classical",
+    "a fuel or wage cost": lambda instance: instance.units == "metric" and instance.objective in ("cost", "fuel", "wage"),
+    "the objective vehicles-then-distance": lambda instance: instance.objective == "vehicles-then-distance",
+    "soft windows": lambda instance: instance.has_soft_windows,
+}
+UNCERTAIN, RANGE, MIXED, WINDOWS, LIMITED, CLASSICAL, GREEN, FEWEST, SOFT = TRAITS
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """`module` has a `PARAMETERS` class and `search(run, parameters)`. It is imported only when it is run."""
+
+    module: str
+    refuses: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
+    preset: Mapping[str, Any] = field(default_factory=dict)
+
+    def misfit(self, instance: Instance) -> str:
+        refused = [f"does not handle {trait}" for trait in self.refuses if TRAITS[trait](instance)]
+        return next(iter(refused + [f"needs an instance with {trait}" for trait in self.needs if not TRAITS[trait](instance)]), "")
+
+    def load(self, values: Mapping[str, Any]) -> tuple[Callable[[Any, Any], None], Parameters]:
+        module = importlib.import_module(f"gpusolve.algorithms.{self.module}")
+        return module.search, module.PARAMETERS.given({**self.preset, **values})
+
+
+def _family(module: str, refuses: tuple[str, ...], needs: tuple[str, ...], presets: dict[str, dict[str, Any]]) -> dict[str, Algorithm]:
+    return {name: Algorithm(module, refuses, needs, preset) for name, preset in presets.items()}
+
+
+PLAIN_FLEET = (UNCERTAIN, RANGE, MIXED)
+ALGORITHMS = {
+    DEFAULT: Algorithm("membrane.search"),
+    **_family(
+        "miha",
+        PLAIN_FLEET,
+        (),
+        {
+            "miha": {},
+            "miha-no-level3": {"level3_rate": 0},
+            "miha-greedy": {"greedy": True},
+            "miha-no-ga": {"genetic": False},
+            "miha-one-membrane": {"membranes": 1, "genetic": False},
+            "tabu": {"membranes": 1, "genetic": False, "level3_rate": 0},
+            "ga": {"tabu": False},
+        },
+    ),
+    "hybrid-tabu": Algorithm("hybrid_tabu", PLAIN_FLEET),
+    **_family("phea", PLAIN_FLEET, (), {"phea": {}, "phea-one-cell": {"cells": 1}}),
+    **_family(
+        "mimoa",
+        (LIMITED, CLASSICAL),
+        (SOFT,),
+        {
+            "mimoa": {},
+            "moea": {"zones": 1, "guided": False},
+            "moea-cs": {"guided": False},
+            "moea-gs": {"zones": 1},
+            "nsga2": {"zones": 1, "guided": False, "crowding": True, "local_search_rate": 0},
+            "smg-moma": {"zones": 1, "local_search_rate": 0},
+        },
+    ),
+    **_family("memetic", (MIXED, WINDOWS, LIMITED, GREEN, FEWEST), (RANGE,), {"memetic": {}, "memetic-wma": {"adaptive": False}}),
+}
+
+
+def choose(name: str, instance: Instance) -> Algorithm:
+    if name not in ALGORITHMS:
+        raise InputError(f"the algorithm {name!r} is unknown; {suggest(name, ALGORITHMS)}")
+    if misfit := ALGORITHMS[name].misfit(instance):
+        fitting = [each for each in (DEFAULT, "miha", "hybrid-tabu", "phea", "mimoa", "memetic") if not ALGORITHMS[each].misfit(instance)]
+        raise InputError(f"{name} {misfit}; for this instance use {' or '.join(fitting)}")
+    return ALGORITHMS[name]

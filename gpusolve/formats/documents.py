@@ -1,0 +1,153 @@
+"""JSON to dataclasses and back, with errors that name the place and the nearest valid key."""
+
+import functools
+import json
+import math
+import re
+from dataclasses import MISSING, fields, is_dataclass
+from typing import Any, TypeVar, get_args, get_type_hints
+
+import numpy as np
+
+from gpusolve import limits
+from gpusolve.errors import Fault, InputError, suggest
+
+Kind = TypeVar("Kind")
+
+STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
+
+
+def require_shallow(text: str) -> None:
+    codes = np.frombuffer(re.sub(r"[^\[\]{}]+", "", STRING.sub("", text)).encode(), np.uint8)
+    depth = np.cumsum(np.where((codes == ord("[")) | (codes == ord("{")), 1, -1).astype(np.int8), dtype=np.int32)
+    limits.at_most(int(depth.max(initial=0)), limits.NESTING, "levels of nesting")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    values = dict(pairs)
+    if len(values) < len(pairs):
+        keys = [key for key, _ in pairs]
+        repeated = next(key for key in keys if keys.count(key) > 1)
+        raise InputError(f"the key {repeated!r} appears twice in one object" + (f" (id {values['id']})" if "id" in values else ""))
+    return values
+
+
+def parse_json(text: str) -> dict[str, Any]:
+    require_shallow(text)
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut = "; the file may be cut short" if error.pos >= len(text.rstrip()) - 1 else ""
+        raise InputError([Fault(f"not valid JSON: {error.msg}{cut}", f"line {error.lineno}, column {error.colno}")]) from None
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"not valid JSON: {error}") from None
+    if not isinstance(document, dict):
+        raise InputError("the JSON must be an object, in { }")
+    return document
+
+
+def without_header(document: dict[str, Any], name: str, version: int) -> dict[str, Any]:
+    """The rest of a document, once its format and version are known to be ours."""
+    if document.get("format") != name:
+        raise InputError([Fault(f"must be {name!r}, not {document.get('format')!r}", field="format")])
+    found = document.get("version")
+    if found != version or isinstance(found, bool):
+        newer = "; a newer gpusolve wrote this file" if isinstance(found, int) and found > version else ""
+        raise InputError([Fault(f"must be {version}, not {found!r}{newer}", field="version")])
+    return {key: value for key, value in document.items() if key not in ("format", "version", "$schema")}
+
+
+@functools.cache
+def adapter(kind: Any) -> Any:
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(kind)
+
+
+def _dataclass_in(hint: Any) -> Any:
+    return hint if is_dataclass(hint) else next(filter(None, map(_dataclass_in, get_args(hint))), None)
+
+
+def _fault(kind: Any, document: Any, error: Any, prefix: str) -> Fault:
+    *path, last = error["loc"] or ("",)
+    if isinstance(last, int):
+        path, last = [*path, last], ""
+    where, label = prefix, ""
+    for step in path:
+        where += f"[{step}]" if isinstance(step, int) else f".{step}"
+        kind = kind if isinstance(step, int) else kind and _dataclass_in(get_type_hints(kind).get(step))
+        try:
+            document = document[step]
+        except (LookupError, TypeError):
+            document = None
+        label = f" (id {document['id']})" if isinstance(document, dict) and "id" in document else label
+    if error["type"] in ("unexpected_keyword_argument", "extra_forbidden"):
+        problem = f"is not a field that gpusolve knows; {suggest(last, [entry.name for entry in fields(kind)])}"
+    elif error["type"].startswith("missing"):
+        problem = "is missing"
+    else:
+        problem = f"{error['msg'].replace('Input should', 'must')}, not {json.dumps(error['input'], default=str):.60}"
+    return Fault(problem, where.lstrip(".") + label, last)
+
+
+def build(kind: type[Kind], document: Any, where: str = "") -> Kind:
+    """A dataclass from parsed JSON or TOML. No value is coerced, and no key is ignored."""
+    from pydantic import ValidationError
+
+    try:
+        return adapter(kind).validate_json(json.dumps(document, default=_encodable), strict=True)
+    except ValidationError as failure:
+        faults: list[Fault] = []
+        for error in failure.errors():
+            cause = error.get("ctx", {}).get("error")
+            faults += cause.faults if isinstance(cause, InputError) else [_fault(kind, document, error, where)]
+        raise InputError(faults) from None
+
+
+def _encodable(value: Any) -> Any:
+    return plain(value) if is_dataclass(value) or isinstance(value, np.ndarray | np.generic) else str(value)
+
+
+@functools.cache
+def _defaults(kind: type) -> dict[str, Any]:
+    return {entry.name: entry.default if entry.default_factory is MISSING else entry.default_factory() for entry in fields(kind)}
+
+
+def plain(value: Any, *, brief: bool = False) -> Any:
+    """A dataclass as JSON values. Fields that are None are left out, and if `brief` all that have their default."""
+    if isinstance(value, str | int) or value is None:
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, tuple | list):
+        return [plain(item, brief=brief) for item in value]
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    pairs = ((name, getattr(value, name), default) for name, default in _defaults(type(value)).items())
+    return {
+        name: plain(item, brief=brief)
+        for name, item, default in pairs
+        if item is not None and not (brief and isinstance(default, str | int | float | tuple | type(item)) and np.isscalar(item == default) and item == default)
+    }
+
+
+def dump_json(value: Any, indent: str = "") -> str:
+    """Indented down to lists of flat entries, which get a line each: a stop, a customer, a matrix row."""
+    inner = indent + "  "
+    if isinstance(value, dict) and (not indent or any(_has_entries(item) for item in value.values())):
+        parts = [f"{inner}{json.dumps(key)}: {dump_json(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(parts) + f"\n{indent}}}" + "\n" * (not indent)
+    if _has_entries(value):
+        return "[\n" + ",\n".join(inner + dump_json(item, inner) for item in value) + f"\n{indent}]"
+    return _ENCODER.encode(value)
+
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
+
+
+def _has_entries(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list | str)

@@ -1,0 +1,66 @@
+"""An instance that is still being read: settings may change it before it is checked."""
+
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
+
+from gpusolve.errors import Fault, InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.places import Customer, Depot, Place, Station
+from gpusolve.model.travel import Travel
+from gpusolve.model.vehicles import Prices, Vehicle
+
+
+@dataclass
+class Draft:
+    depots: list[Depot] = field(default_factory=list)
+    customers: list[Customer] = field(default_factory=list)
+    stations: list[Station] = field(default_factory=list)
+    vehicles: list[Vehicle] = field(default_factory=lambda: [Vehicle()])
+    prices: Prices = field(default_factory=Prices)
+    travel: Travel = field(default_factory=Travel)
+    notes: list[str] = field(default_factory=list)
+    others: dict[str, Any] = field(default_factory=dict)  # The instance's remaining fields.
+    order: list[str] = field(default_factory=list)  # Ids, as the file has them.
+    rows: dict[str, list[str]] = field(default_factory=dict)  # By section: where each entry is in the file.
+    headers: dict[str, str] = field(default_factory=dict)  # What the file calls a field.
+    faults: list[Fault] = field(default_factory=list)  # Found while reading.
+
+    @classmethod
+    def of(cls, instance: Instance) -> Self:
+        values = {entry.name: getattr(instance, entry.name) for entry in fields(instance)}
+        lists = {name: list(values.pop(name)) for name in ("depots", "customers", "stations", "vehicles", "notes")}
+        order = [place.id for place in instance.places]
+        return cls(**lists, prices=values.pop("prices"), travel=values.pop("travel"), others=values, order=order)
+
+    @property
+    def places(self) -> list[Place]:
+        return [*self.depots, *self.customers, *self.stations]
+
+    def add(self, place: Depot | Customer | Station, where: str) -> None:
+        section = f"{type(place).__name__.lower()}s"
+        getattr(self, section).append(place)
+        self.rows.setdefault(section, []).append(f"{where} (id {place.id})")
+        self.order.append(place.id)
+
+    def _located(self, fault: Fault) -> Fault:
+        if fault.index >= len(self.rows.get(fault.section, ())):
+            return fault
+        return replace(fault, where=self.rows[fault.section][fault.index], field=self.headers.get(fault.field, fault.field))
+
+    def finish(self) -> Instance:
+        try:
+            instance = Instance(
+                depots=self.depots,
+                customers=self.customers,
+                stations=self.stations,
+                vehicles=self.vehicles,
+                prices=self.prices,
+                travel=self.travel,
+                notes=self.notes,
+                **self.others,
+            )
+        except InputError as error:
+            raise InputError([*self.faults, *map(self._located, error.faults)]) from None
+        if self.faults:
+            raise InputError(self.faults)
+        return instance

@@ -1,0 +1,35 @@
+"""Routes and stops as GeoJSON (RFC 7946). Legs are straight lines."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gpusolve.errors import InputError
+from gpusolve.formats.documents import dump_json, plain
+from gpusolve.model.result import Result
+
+NEEDS_COORDINATES = "GeoJSON needs longitudes and latitudes, and this instance has none"
+
+
+def _feature(shape: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}
+
+
+def _features(result: Result) -> Iterator[dict[str, Any]]:
+    places = {place.id: place for place in result.places}
+    for number, route in enumerate(result.routes, 1):
+        line = [places[name].position for name in (route.depot or "", *(stop.id for stop in route.stops))]
+        yield _feature("LineString", line, {"route": number, "vehicle": route.vehicle, "departure": route.departure} | plain(route.totals))
+        for position, stop in enumerate(route.stops, 1):
+            if stop.kind != "depot":
+                yield _feature("Point", places[stop.id].position, {"route": number, "stop": position, "name": places[stop.id].name} | plain(stop))
+    for place in result.places:
+        if place.kind == "depot":
+            yield _feature("Point", place.position, {"id": place.id, "name": place.name, "kind": "depot"})
+    for customer in result.unserved:
+        yield _feature("Point", places[customer.id].position, {"id": customer.id, "kind": "unserved", "reason": customer.reason})
+
+
+def text(result: Result) -> str:
+    if result.coordinates != "lon-lat":
+        raise InputError(NEEDS_COORDINATES)
+    return dump_json({"type": "FeatureCollection", "features": list(_features(result))})

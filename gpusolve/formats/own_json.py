@@ -1,0 +1,41 @@
+"""gpusolve's own formats, for instances and results. Both are their dataclasses, written out."""
+
+from typing import Any
+
+from gpusolve.formats.documents import adapter, build, dump_json, plain, without_header
+from gpusolve.model.instance import Instance
+from gpusolve.model.result import Result
+
+INSTANCE_FORMAT, INSTANCE_VERSION = "gpusolve-instance", 1
+RESULT_FORMAT, RESULT_VERSION = "gpusolve-result", 1
+LONG_FIELDS = ("routes", "front", "history", "places")
+
+
+def parse_instance(document: dict[str, Any]) -> Instance:
+    return build(Instance, without_header(document, INSTANCE_FORMAT, INSTANCE_VERSION))
+
+
+def instance_text(instance: Instance) -> str:
+    return dump_json({"format": INSTANCE_FORMAT, "version": INSTANCE_VERSION} | plain(instance, brief=True))
+
+
+def parse_result(document: dict[str, Any]) -> Result:
+    """A plan that was written by hand needs only `routes`."""
+    header = {} if "format" in document else {"format": RESULT_FORMAT, "version": RESULT_VERSION}
+    return build(Result, without_header(header | document, RESULT_FORMAT, RESULT_VERSION))
+
+
+def result_text(result: Result) -> str:
+    values = plain(result)
+    if not result.front:
+        del values["front"]
+    long = {name: values.pop(name) for name in LONG_FIELDS if name in values}
+    return dump_json({"format": RESULT_FORMAT, "version": RESULT_VERSION, "status": result.status} | values | long)
+
+
+def instance_schema() -> dict[str, Any]:
+    """The JSON Schema of the instance format."""
+    schema = adapter(Instance).json_schema()
+    header = {"$schema": {"type": "string"}, "format": {"const": INSTANCE_FORMAT}, "version": {"const": INSTANCE_VERSION}}
+    schema["properties"], schema["required"] = header | schema["properties"], ["format", "version", *schema["required"]]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | schema

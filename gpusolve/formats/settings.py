@@ -1,0 +1,95 @@
+"""How to read a file, and what to change in it: from keywords, a TOML file or the command line."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, is_dataclass, replace
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+from gpusolve.errors import Fault, InputError
+from gpusolve.formats.documents import build, plain, require_shallow
+from gpusolve.formats.files import PathLike, about, decode, read_bytes
+from gpusolve.model.fields import Closed, Time
+from gpusolve.model.instance import Objective
+from gpusolve.model.places import Depot, Station
+from gpusolve.model.travel import Rounding
+
+SETTINGS_VERSION = 1
+PATHS = ("roads", "durations", "fleet")
+
+Kind = TypeVar("Kind")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Closed):
+    """docs/formats.md describes each. `depot`, `vehicle` and `prices` change only the fields that they name."""
+
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    ignore: tuple[str, ...] = ()
+    types: dict[str, Literal["depot", "customer", "station", "ignore"]] = field(default_factory=dict)
+    first: int | None = None
+
+    objective: Objective | None = None
+    demand: Literal["poisson"] | None = None
+    service: Time | None = None
+    refuel_time: Time | None = None
+    depot: dict[str, Any] = field(default_factory=dict)
+    depots: tuple[Depot, ...] = ()
+    stations: tuple[Station, ...] = ()
+    vehicle: dict[str, Any] = field(default_factory=dict)
+    vehicles: tuple[dict[str, Any], ...] = ()
+    fleet: str | None = None
+    prices: dict[str, Any] = field(default_factory=dict)
+
+    roads: str | None = None
+    durations: str | None = None
+    optimise_speed: bool | None = None
+    detour_factor: float | None = None
+    earth_radius: float | None = None
+    rounding: Rounding | None = None
+
+
+def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    values = dict(base)
+    for key, value in changes.items():
+        nested = isinstance(value, Mapping) and isinstance(values.get(key), Mapping)
+        values[key] = _merged(values[key], value) if nested else value
+    return values
+
+
+def changed(original: Kind, changes: Mapping[str, Any], where: str) -> Kind:
+    """A dataclass with some fields changed. TOML has no null, so "none" lifts a limit."""
+    if not changes:
+        return original
+    assert is_dataclass(original)
+    cleared = {key: None if isinstance(value, str) and value == "none" else value for key, value in changes.items()}
+    return build(type(original), _merged(plain(original), cleared), where)
+
+
+def _from_file(path: PathLike) -> dict[str, Any]:
+    with about(path):
+        text = decode(read_bytes(path))[0]
+        require_shallow(text)
+        try:
+            values = tomllib.loads(text)
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        if (version := values.pop("version", SETTINGS_VERSION)) != SETTINGS_VERSION:
+            raise InputError([Fault(f"must be {SETTINGS_VERSION}, not {version!r}", field="version")])
+        build(Settings, values)
+    return values | {name: str(Path(path).parent / values[name]) for name in PATHS if name in values}
+
+
+def gather(path: PathLike | None, overrides: Mapping[str, Any]) -> Settings:
+    """Keywords win over the file."""
+    given = {key: value for key, value in overrides.items() if value is not None}
+    if "vehicles" in given and isinstance(given["vehicles"], list | tuple):
+        given["vehicles"] = [plain(each) if is_dataclass(each) else each for each in given["vehicles"]]
+    values = _merged({} if path is None else _from_file(path), given)
+    settings = build(Settings, values) if values else Settings()
+    if settings.first is not None and settings.first < 0:
+        raise InputError([Fault(f"must be zero or more, not {settings.first}", field="first")])
+    return replace(settings, columns={name.strip().lower(): header for name, header in settings.columns.items()})

@@ -1,0 +1,60 @@
+"""A sheet with a row for each vehicle type, such as JD Logistics'."""
+
+from dataclasses import replace
+from typing import Any
+
+from gpusolve.errors import InputError
+from gpusolve.formats.files import PathLike, about, read_bytes
+from gpusolve.formats.settings import Settings
+from gpusolve.formats.sheets import grid
+from gpusolve.formats.sheets.cells import Cells
+from gpusolve.formats.sheets.header import LENGTH, TIME, VOLUME, WEIGHT, Meaning, Vocabulary, squeezed
+from gpusolve.model.vehicles import Vehicle
+
+PLAIN = {"": 1.0}
+FLEET = Vocabulary(
+    {
+        "id": Meaning("vehicle_type_id"),
+        "name": Meaning("vehicle type vehicle_type vehicle_type_name"),
+        "count": Meaning("number vehicles vehicle_cnt", PLAIN),
+        "capacity": Meaning("payload weight max_weight", WEIGHT),
+        "volume": Meaning("max_volume", VOLUME),
+        "range": Meaning("driving_range", LENGTH),
+        "refuel_time": Meaning("charge_time charge_tm", TIME),
+        "max_duration": Meaning("", TIME),
+        "cost_per_km": Meaning("unit_trans_cost", PLAIN),
+        "fixed_cost": Meaning("vehicle_cost", PLAIN),
+        "depot": Meaning(""),
+        "preset": Meaning(""),
+    }
+)
+
+
+def read_fleet(path: PathLike, base: Vehicle, settings: Settings) -> tuple[list[Vehicle], float | None, list[str]]:
+    """The vehicle types, the refuelling time if the sheet has one, and what was assumed."""
+    with about(path):
+        header = FLEET.find(grid.tables(read_bytes(path), replace(settings, sheet=None)))
+        if header is None:
+            raise InputError(f"no row names a fleet's columns: {', '.join(FLEET.meanings)}")
+        cells, vehicles, refuel_times = Cells(header, FLEET, settings.decimal), [], set()
+        for column in header.unused:
+            cells.fault(header.row, column.header, f"gpusolve does not model this; the columns are {', '.join(FLEET.meanings)}")
+        is_jd = "vehiclecnt" in map(squeezed, header.row.cells)
+        for number, row in enumerate(cells.rows, 1):
+            count = None if squeezed(cells.text(row, "count")) == "unlimited" else cells.number(row, "count")
+            values: dict[str, Any] = {
+                "name": cells.text(row, "name") or cells.text(row, "id") or f"type {number}",
+                "count": int(count) if count is not None and count.is_integer() else count,
+                "capacity": cells.number(row, "capacity", 1e3 if is_jd else 1.0),
+                "max_duration": cells.duration(row, "max_duration", 3600.0),
+                **{name: cells.number(row, name) for name in ("volume", "range", "cost_per_km", "fixed_cost")},
+                **{name: cells.text(row, name) or None for name in ("depot", "preset")},
+            }
+            vehicles.append(replace(base, **{name: value for name, value in values.items() if value is not None}))
+            refuel_times.add(cells.duration(row, "refuel_time", 3600.0))
+        if len(refuel_times - {None}) > 1:
+            cells.fault(header.row, "refuel_time", "gpusolve models one refuelling time for each station, not one for each vehicle")
+        if cells.faults:
+            raise InputError(cells.faults)
+    assumed = {"capacity": "tonnes" if is_jd else "kg", "volume": "m3", "range": "m", "refuel_time": "hours", "max_duration": "hours"}
+    return vehicles, next(iter(refuel_times - {None}), None), [f"Fleet: {note}" for note in cells.notes(assumed)]

@@ -1,0 +1,84 @@
+"""Numbers as people type them: decimal points or commas, grouped thousands, and units."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+from gpusolve.formats.sheets.grid import NO_VALUE
+from gpusolve.formats.sheets.header import Units, squeezed
+
+BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "null", "none")
+WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?)\s*(\D.*)?", re.ASCII | re.I)
+EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+OTHER_MARK = {".": ",", ",": "."}
+
+
+def is_blank(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.lower() in BLANKS
+
+
+def as_text(cell: Any) -> str:
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def _split(cell: str) -> tuple[str, str] | None:
+    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").removeprefix("'")
+    match = WITH_UNIT.fullmatch(re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", text))
+    return (match[1], squeezed(match[2]) or match[2].strip() if match[2] else "") if match else None
+
+
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """The marks that some cell can only be using as its decimal mark."""
+    marks = set()
+    for cell in cells:
+        parts = _split(cell) if isinstance(cell, str) else None
+        found = re.findall(r"[.,]", parts[0]) if parts and not EITHER_WAY.fullmatch(parts[0]) else []
+        if found:
+            marks.add(found[-1] if found.count(found[-1]) == 1 else OTHER_MARK[found[-1]])
+    return marks
+
+
+class NumberStyle:
+    """Reads one column. A value such as 1,234 follows the column's other cells, or else the whole table's."""
+
+    def __init__(self, column: Iterable[Any], table_marks: set[str], separator: str, chosen: str | None) -> None:
+        self.chosen = chosen
+        own, usual = decimal_marks(column), {";": ",", ",": "."}.get(separator)
+        self.sure = chosen or (next(iter(own)) if len(own) == 1 else usual if table_marks == {usual} else None)
+        self.likely = next(iter(table_marks)) if len(table_marks) == 1 else "." if not table_marks and separator != ";" else None
+
+    def _mark(self, digits: str) -> str:
+        either = EITHER_WAY.fullmatch(digits)
+        if self.chosen or not either:
+            return self.chosen or next(iter(decimal_marks([digits])), ".")
+        if self.sure or self.likely == either[1]:
+            return self.sure or either[1]
+        raise ValueError(f"{digits!r} could be a decimal or a thousand; give --decimal . or --decimal ,")
+
+    def read(self, cell: Any, units: Units, scale: float) -> float:
+        """The value times its own unit, if it has one, or else times `scale`. Raises `ValueError`."""
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            return _scaled(cell, scale)
+        if cell == NO_VALUE:
+            raise ValueError("holds an error, or a formula with no saved value")
+        parts = _split(cell) if isinstance(cell, str) else None
+        if parts is None or (parts[1] and not units.get(parts[1]) and parts[1] != "°"):
+            raise ValueError(f"{as_text(cell)!r} is not a number")
+        digits, mark = parts[0], self._mark(parts[0])
+        whole, _, fraction = digits.partition(mark)
+        if OTHER_MARK[mark] in whole and not re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+", whole):
+            raise ValueError(f"{cell!r} is not a number with the decimal mark {mark!r}")
+        try:
+            value = float(whole.replace(OTHER_MARK[mark], "") + "." * bool(fraction) + fraction)
+        except ValueError:
+            raise ValueError(f"{cell!r} is not a number") from None
+        return _scaled(value, units.get(parts[1], scale))
+
+
+def _scaled(value: float, scale: float) -> float:
+    """At a spreadsheet's precision, so that a workbook and its CSV agree, and 0.2076 t is 207.6 kg."""
+    if not math.isfinite(value):
+        raise ValueError(f"{value} is not a finite number")
+    return float(f"{value * scale:.15g}")

@@ -1,0 +1,56 @@
+"""CVRPLIB's `.sol` plans.
+
+A stop's number is its id minus one in a VRPLIB instance. In any other it is the stop's position among
+the customers and then the stations, from 1. Lines such as `Vehicle #2: truck` give a route's type.
+"""
+
+import re
+from collections.abc import Sequence
+
+from gpusolve.formats.lines import lines_of
+from gpusolve.model.instance import Instance
+from gpusolve.model.result import Plan, Result, Route, Stop
+
+ROUTE = re.compile(r"\s*(Route|Vehicle)\s*#?\s*(\d+)\s*:(.*)", re.I)
+REMARK = re.compile(r"(Cost|Time|Optimal|Authors?|Date|Reference|Instance name|Solution)\b\s*:?\s*(.*)", re.I)
+
+
+def recognises(text: str) -> bool:
+    return any(ROUTE.match(line) for line in text.split("\n")[:20]) or text.lstrip().lower().startswith("cost")
+
+
+def _numbers(depots: Sequence[str], stops: Sequence[str]) -> dict[str, int]:
+    if {*depots, *stops} == {str(number) for number in range(1, len(depots) + len(stops) + 1)}:
+        return {stop: int(stop) - 1 for stop in stops}
+    return {stop: position for position, stop in enumerate(stops, 1)}
+
+
+def parse(text: str, instance: Instance) -> Plan:
+    numbers = _numbers([depot.id for depot in instance.depots], [place.id for place in instance.places[len(instance.depots) :]])
+    stop_of = {number: stop for stop, number in numbers.items()}
+    routes, vehicles, cost = [], {}, 0.0
+    for line in lines_of(text):
+        if remark := REMARK.match(line.text):
+            cost = line.number(remark[2].strip(), "Cost") if remark[1].lower() == "cost" else cost
+        elif not (match := ROUTE.match(line.text)):
+            raise line.error("must be 'Route #1: ...' or 'Cost ...'")
+        elif match[1].lower() == "vehicle":
+            vehicles[match[2]] = match[3].strip()
+        else:
+            listed = [line.whole(word, f"route {match[2]}") for word in match[3].split()]
+            if unknown := [number for number in listed if number not in stop_of]:
+                raise line.error(f"the instance has no stop number {unknown[0]}", f"route {match[2]}")
+            routes.append((match[2], tuple(Stop(id=stop_of[number]) for number in listed)))
+    return Plan(objective=cost, routes=tuple(Route(vehicle=vehicles.get(label), stops=stops) for label, stops in routes))
+
+
+def text(result: Result) -> str:
+    depots = [place.id for place in result.places if place.kind == "depot"]
+    numbers = _numbers(depots, [place.id for place in result.places[len(depots) :]])
+    lines = [
+        f"Route #{number}: " + " ".join(str(numbers[stop.id]) for stop in route.stops if stop.kind != "depot")
+        for number, route in enumerate(result.routes, 1)
+    ]
+    if len({route.vehicle for route in result.routes}) > 1:
+        lines += [f"Vehicle #{number}: {route.vehicle}" for number, route in enumerate(result.routes, 1)]
+    return "\n".join([*lines, f"Cost {result.objective:.10g}", ""])

@@ -1,0 +1,1 @@
+"""Results for people: a summary, plots and the HTML report."""

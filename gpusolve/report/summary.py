@@ -1,0 +1,80 @@
+"""A result in words."""
+
+import re
+
+from gpusolve.model.result import Plan, Result, Totals
+
+LISTED = 10
+COSTS = {"fuel": "fuel_cost", "wages": "wage_cost", "vehicles": "fixed_cost", "per km": "distance_cost", "refuelling": "refuel_cost"}
+DISTANCE_UNITS = {"metric": (1000.0, " km"), "miles-minutes": (1.0, " miles"), "abstract": (1.0, "")}
+
+
+def cost_split(totals: Totals) -> dict[str, float]:
+    return {label: getattr(totals, name) for label, name in COSTS.items() if getattr(totals, name)}
+
+
+def headline(result: Result) -> str:
+    required = sum(customer.required for customer in result.unserved)
+    served = sum(stop.kind == "customer" for route in result.routes for stop in route.stops)
+    if result.feasible:
+        return f"feasible, {served:,} customers served"
+    faults = [f"{required:,} customers left out"] * bool(required) + [f"{len(result.violations):,} rules broken"] * bool(result.violations)
+    return f"infeasible, {' and '.join(faults)}"
+
+
+def _ends(plan: Plan) -> str:
+    return f"{plan.objective:,.2f} with dissatisfaction {plan.dissatisfaction:.2f}"
+
+
+def _uncertainty(result: Result) -> list[tuple[str, str]]:
+    simulation = result.simulation
+    if simulation is None:
+        return []
+    low, high = simulation.interval
+    lines = [("Simulated", f"{simulation.mean:,.2f} (95%: {low:,.2f} to {high:,.2f}, {simulation.samples:,} fresh samples)")]
+    if result.dissatisfaction is not None:
+        low, high = simulation.dissatisfaction_interval
+        lines.append(("Dissatisfaction", f"{result.dissatisfaction:.3f} (95%: {low:.3f} to {high:.3f})"))
+    lines.append(("Running short", f"a chance of up to {max((route.short_chance or 0 for route in result.routes), default=0):.1%} on a route"))
+    if result.front:
+        lines.append(("Front", f"{len(result.front)} plans, from {_ends(result.front[0])} to {_ends(result.front[-1])}"))
+    return lines
+
+
+def figures(result: Result) -> list[tuple[str, str]]:
+    totals, (per, unit) = result.totals, DISTANCE_UNITS.get(result.units, (1.0, ""))
+    lines = [("Plan", headline(result) + " (interrupted)" * result.interrupted), ("Objective", f"{result.objective:,.2f} ({result.objective_name})")]
+    if result.units == "metric":
+        split = ", ".join(f"{label} {value:,.2f}" for label, value in cost_split(totals).items())
+        lines += [
+            ("Cost", f"{totals.cost:,.2f} {result.currency}" + f" ({split})" * bool(split)),
+            ("Fuel", f"{totals.litres:,.1f} litres"),
+            ("CO2", f"{totals.co2_kg:,.1f} kg (at {result.co2_kg_per_litre:g} kg a litre)"),
+        ]
+    used = [route.vehicle for route in result.routes]
+    mix = ", ".join(f"{used.count(name)} {name}" for name in dict.fromkeys(used))
+    refuels = sum(stop.kind == "station" for route in result.routes for stop in route.stops)
+    lines += [("Distance", f"{totals.distance / per:,.2f}{unit}"), ("Vehicles", f"{len(used)}" + f" ({mix})" * (1 < len(set(used)) <= LISTED))]
+    lines += [("Refuelling", f"{refuels} stops")] * bool(refuels) + _uncertainty(result)
+    if result.algorithm:
+        lines.append(("Search", f"{result.algorithm}, seed {result.seed}, {result.iterations:,} iterations in {result.seconds:.1f} s"))
+        lines.append(("Device", f"{result.device}, {result.threads} thread{'s' * (result.threads != 1)}"))
+    return lines
+
+
+def _listed(title: str, items: list[str], limit: int | None) -> list[str]:
+    hidden = len(items) - len(items[:limit])
+    return ["", f"{title}:", *(f"  {item}" for item in items[:limit]), *[f"  and {hidden} more, in the result"] * bool(hidden)] if items else []
+
+
+def summarise(result: Result, *, complete: bool = False) -> str:
+    """What the command line prints. Unless `complete`, long lists are cut short."""
+    limit, lines = None if complete else LISTED, figures(result)
+    width = max(len(label) for label, _ in lines) + 2
+    text = [result.instance] * bool(result.instance) + [label.ljust(width) + value for label, value in lines]
+    text += _listed("Broken rules", [violation.message for violation in result.violations], limit)
+    for title, required in (("Left out", True), ("Not to be served", False)):
+        text += _listed(title, [f"customer {each.id}: {each.reason}" for each in result.unserved if each.required == required], limit)
+    text += _listed("Conventions and assumptions", list(result.notes), None)
+    # A name from a file must not be able to steer the terminal.
+    return "\n".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line) for line in text)

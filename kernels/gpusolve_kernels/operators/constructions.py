@@ -1,0 +1,67 @@
+"""Starting plans (Niu et al., 2022, section 4.1), and decoding a sequence of customers into routes."""
+
+import math
+
+from gpusolve_kernels.chance import uniform
+from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
+from gpusolve_kernels.operators import jobs
+from gpusolve_kernels.operators.editing import arrival, detour, put, put_alone
+from gpusolve_kernels.operators.jobs import Job
+from gpusolve_kernels.problem import Problem, leg
+from gpusolve_kernels.records import Integers
+from gpusolve_kernels.search.workspace import NOWHERE, Workspace
+
+TIE_BREAK = 1e-9  # Among equal deadlines or waits, the nearest customer wins.
+
+
+@inlined
+def priority(problem: Problem, space: Workspace, job: Job, last: int, customer: int) -> float:
+    """The lowest goes next. `last` is a stop, or -1 at the depot."""
+    vehicle, node = problem.vehicles[0], problem.nodes[customer]
+    length = min(leg(problem, vehicle.start if last < 0 else last, customer), 1e200)
+    if job.operator == jobs.RANDOM_START:
+        return uniform(job)
+    if job.operator == jobs.NEAREST_START:
+        return length
+    if job.operator == jobs.PAYLOAD_START:
+        return -node.demand / larger(length, 1e-12)
+    if job.operator == jobs.DEADLINE_START:
+        return (node.due if node.due < math.inf else 1e12) + 1e3 * TIE_BREAK * length
+    reached = vehicle.opens + length * vehicle.top_pace if last < 0 else arrival(problem, space, last, customer)
+    return larger(node.ready - reached, 0.0) + TIE_BREAK * length
+
+
+@kernel_function
+def append_by_priority(problem: Problem, space: Workspace, job: Job) -> None:
+    """Extend one route with the best pending customer that fits, until none does. Then start another."""
+    state, last = space.state[0], -1
+    while state.pending > 0:
+        chosen, lowest = -1, math.inf
+        for index in range(state.pending):
+            customer = signed(space.pending[index])
+            key = priority(problem, space, job, last, customer)
+            if key < lowest and (last < 0 or detour(problem, space, customer, last) < math.inf):
+                chosen, lowest = index, key
+        if chosen < 0:
+            last = -1
+            continue
+        customer = signed(space.pending[chosen])
+        state.pending -= 1
+        space.pending[chosen] = space.pending[state.pending]
+        slot = put_alone(problem, space, customer) if last < 0 else put(problem, space, customer, last)
+        last = -1 if slot == NOWHERE else customer
+
+
+@kernel_function
+def decode(problem: Problem, space: Workspace, sequence: Integers) -> None:
+    """Serve customers in order. A new route starts at a marker, and wherever the next customer does not fit."""
+    last = -1
+    for entry in sequence:
+        customer = signed(entry)
+        if customer <= 0:
+            last = -1
+        elif last >= 0 and detour(problem, space, customer, last) < math.inf:
+            put(problem, space, customer, last)
+            last = customer
+        else:
+            last = -1 if put_alone(problem, space, customer) == NOWHERE else customer

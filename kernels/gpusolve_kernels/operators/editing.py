@@ -1,0 +1,146 @@
+"""Edits that keep a plan feasible. They see a problem at top speed, whose cost is its distance."""
+
+import math
+
+from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
+from gpusolve_kernels.operators.jobs import Criteria, Toolbox
+from gpusolve_kernels.problem import Problem, leg, leg_time
+from gpusolve_kernels.search.quotes import quote
+from gpusolve_kernels.search.recreate import price_with
+from gpusolve_kernels.search.routes import insert, link, open_route, refresh, reprice, take_out, touch
+from gpusolve_kernels.search.workspace import NOWHERE, Workspace
+
+
+@kernel_function
+def holds(problem: Problem, space: Workspace, slot: int) -> bool:
+    """Refresh a route, and return whether it is feasible."""
+    feasible = refresh(problem, space, slot)
+    return feasible and not (problem.rules[0].verify and reprice(problem, space, space.routes[slot]) == math.inf)
+
+
+@kernel_function
+def lasts_too_long(problem: Problem, space: Workspace, customer: int, at: int) -> bool:
+    return price_with(problem, space, customer, at) == math.inf
+
+
+@inlined
+def detour(problem: Problem, space: Workspace, customer: int, at: int) -> float:
+    """Infinite if `customer` cannot follow stop `at`."""
+    if space.routes[space.stops[at].route].room < problem.nodes[customer].demand:
+        return math.inf
+    added = quote(problem, space, customer, at)
+    return math.inf if added < math.inf and problem.rules[0].verify and lasts_too_long(problem, space, customer, at) else added
+
+
+@kernel_function
+def put(problem: Problem, space: Workspace, customer: int, at: int) -> int:
+    """Returns the route."""
+    insert(problem, space, customer, at, quote(problem, space, customer, at))
+    return signed(space.stops[at].route)
+
+
+@kernel_function
+def put_alone(problem: Problem, space: Workspace, customer: int) -> int:
+    """Returns the new route, or NOWHERE if there can be none."""
+    slot = open_route(problem, space, 0)
+    if slot != NOWHERE:
+        link(problem, space, signed(space.routes[slot].head), customer)
+        link(problem, space, customer, space.routes[slot].head + 1)
+        if not holds(problem, space, slot):
+            take_out(problem, space, customer)
+            refresh(problem, space, slot)
+            return NOWHERE
+    return slot
+
+
+@kernel_function
+def remove(problem: Problem, space: Workspace, customer: int) -> bool:
+    slot = signed(space.stops[customer].route)
+    touch(space, slot)
+    take_out(problem, space, customer)
+    return holds(problem, space, slot)
+
+
+@kernel_function
+def dissolve(problem: Problem, space: Workspace, slot: int) -> None:
+    """Make a route's customers pending."""
+    head, state = space.routes[slot].head, space.state[0]
+    touch(space, slot)
+    while space.stops[head].after != head + 1:
+        space.pending[state.pending] = space.stops[head].after
+        state.pending += 1
+        take_out(problem, space, signed(space.stops[head].after))
+    refresh(problem, space, slot)
+
+
+@inlined
+def arrival(problem: Problem, space: Workspace, at: int, customer: int) -> float:
+    stop = space.stops[at]
+    return stop.leave + leg_time(problem, stop.site, customer, leg(problem, stop.site, customer) * problem.vehicles[0].top_pace)
+
+
+@inlined
+def delay(problem: Problem, space: Workspace, customer: int, at: int) -> float:
+    """How much later the next stop's service starts."""
+    node, following = problem.nodes[customer], space.stops[space.stops[at].after]
+    onward = leg_time(problem, customer, following.site, leg(problem, customer, following.site) * problem.vehicles[0].top_pace)
+    start = larger(arrival(problem, space, at, customer), node.ready) + node.service + onward
+    return larger(start, following.ready) + following.service - following.leave
+
+
+@kernel_function
+def bid(problem: Problem, tools: Toolbox, customer: int, slots: range, criteria: Criteria, barred: int) -> None:
+    """Better a customer's bid with the positions in some routes, other than after stop `barred`."""
+    space, best = tools.space, tools.bids[customer]
+    for slot in slots:
+        route = space.routes[slot]
+        at = signed(route.head)
+        while at != route.head + 1 and route.room >= problem.nodes[customer].demand:
+            cost = detour(problem, space, customer, at)
+            if cost < math.inf and at != barred:
+                cost = criteria.detour * (cost + (1.0 - criteria.saving) * space.stops[at].leg)
+                if criteria.push > 0.0:
+                    cost += criteria.push * delay(problem, space, customer, at)
+                if cost < best.cost:
+                    best.cost, best.at = cost, at
+            at = signed(space.stops[at].after)
+
+
+@inlined
+def by_distance() -> Criteria:
+    return Criteria(1.0, 0.0, 1.0, 0.0)
+
+
+@kernel_function
+def put_cheapest(problem: Problem, tools: Toolbox, customer: int, barred: int) -> bool:
+    """Where it adds the least distance, or else in a new route."""
+    tools.bids[customer].cost = math.inf
+    bid(problem, tools, customer, range(1, tools.space.state[0].slots), by_distance(), barred)
+    if tools.bids[customer].cost == math.inf:
+        return put_alone(problem, tools.space, customer) != NOWHERE
+    return put(problem, tools.space, customer, tools.bids[customer].at) != NOWHERE
+
+
+@kernel_function
+def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None:
+    """Insert the pending customers, the best by `criteria` first. When none fits, the best alone starts a route."""
+    space, state, changed = tools.space, tools.space.state[0], -1
+    while state.pending > 0:
+        chosen, best, seed, best_seed = -1, -math.inf, 0, -math.inf
+        for index in range(state.pending):
+            customer = signed(space.pending[index])
+            own = tools.bids[customer]
+            # A bid in any route but the changed one still stands.
+            stale = changed < 0 or (own.cost < math.inf and space.stops[own.at].route == changed)
+            own.cost = math.inf if stale else own.cost
+            bid(problem, tools, customer, range(1, state.slots) if stale else range(changed, changed + 1), criteria, -1)
+            remote = min(leg(problem, problem.vehicles[0].start, customer), 1e300)
+            if criteria.remoteness * remote - own.cost > best:
+                chosen, best = index, criteria.remoteness * remote - own.cost
+            if (remote if criteria.remoteness > 0.0 else -remote) > best_seed:
+                seed, best_seed = index, remote if criteria.remoteness > 0.0 else -remote
+        index = chosen if chosen >= 0 else seed
+        customer = signed(space.pending[index])
+        state.pending -= 1
+        space.pending[index] = space.pending[state.pending]
+        changed = put(problem, space, customer, tools.bids[customer].at) if chosen >= 0 else put_alone(problem, space, customer)

@@ -1,0 +1,68 @@
+"""What the operators of MIHA, hybrid tabu search and PHEA are asked to do, and what they work with."""
+
+from typing import NamedTuple
+
+from gpusolve_kernels.records import Integers, Record, Table
+from gpusolve_kernels.search.workspace import Workspace
+
+(
+    # Constructions, which take no parent.
+    RANDOM_START,
+    NEAREST_START,
+    PAYLOAD_START,
+    DEADLINE_START,
+    WAIT_START,
+    I1_START,
+    # Moves of one or two customers.
+    SWAP,
+    HIGH_COST,
+    LONG_WAIT,
+    RELOCATE,
+    SHIFT,
+    # Changes to whole routes.
+    SHORT_ROUTES,
+    SHORT_ROUTES_I1,
+    RANDOM_ROUTES,
+    SINGLE_PARENT,
+    ROUTE_EXCHANGE,
+    SPLIT_ROUTE,
+    MERGE_ROUTES,
+    # Takes any sequence of customers, feasible or not.
+    DECODE,
+) = range(19)
+
+
+class Job(Record):
+    operator: int
+    parent: int
+    mate: int
+    first: int  # A rank, a length, or a route's number in its row.
+    second: int
+    rate: float
+    random: int
+
+
+class Criteria(NamedTuple):
+    """Solomon's (1987) I1: a position costs `detour * (d_iu + d_uj - saving * d_ij) + push * delay`.
+
+    The customer for whom `remoteness * d_0u` most exceeds that goes in first.
+    """
+
+    detour: float
+    push: float
+    saving: float
+    remoteness: float
+
+
+class Bid(Record):
+    """A pending customer's best position."""
+
+    cost: float
+    at: int
+
+
+class Toolbox(NamedTuple):
+    space: Workspace
+    bids: Table[Bid]  # [node]
+    ranked: Integers  # [by cost or by wait, rank]: the parent's customers
+    i1: Criteria

@@ -1,0 +1,105 @@
+"""A whole neighbourhood or generation in one call: a child row for each job."""
+
+import math
+
+from gpusolve_kernels.jit import cpu_launcher, inlined, signed
+from gpusolve_kernels.operators import jobs
+from gpusolve_kernels.operators.constructions import append_by_priority, decode
+from gpusolve_kernels.operators.editing import by_distance, put_best_first, put_cheapest
+from gpusolve_kernels.operators.jobs import Job, Toolbox
+from gpusolve_kernels.operators.moves import BY_COST, BY_WAIT, move_elsewhere, rank_customers, relocate, swap
+from gpusolve_kernels.operators.rebuilds import adopt_route, dissolve_some, merge_routes, put_in_random_order, split_route
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Integers, Table
+from gpusolve_kernels.route.pricing import price_route
+from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.rows import marker, route_end
+from gpusolve_kernels.search.plans import load, store
+from gpusolve_kernels.search.routes import conclude, unlink
+from gpusolve_kernels.search.workspace import NOWHERE
+
+BEST, DEAREST, CHEAPEST, SECOND_CHEAPEST = range(4)
+
+
+@inlined
+def operate(problem: Problem, tools: Toolbox, job: Job, parents: Integers) -> bool:
+    space, operator = tools.space, job.operator
+    state = space.state[0]
+    state.pending = 0
+    if operator <= jobs.I1_START:
+        state.pending = state.absent
+        for index in range(state.absent):
+            space.pending[index] = space.absent[index]
+    if jobs.SHORT_ROUTES <= operator <= jobs.SINGLE_PARENT:
+        dissolve_some(problem, space, job)
+
+    if operator < jobs.I1_START:
+        append_by_priority(problem, space, job)
+    elif operator == jobs.I1_START or operator == jobs.SHORT_ROUTES_I1:  # noqa: SIM109
+        put_best_first(problem, tools, tools.i1)
+    elif operator == jobs.SHORT_ROUTES or operator == jobs.RANDOM_ROUTES:  # noqa: SIM109
+        put_best_first(problem, tools, by_distance())
+    elif operator == jobs.SINGLE_PARENT:
+        put_in_random_order(problem, tools, job)
+    elif operator == jobs.DECODE:
+        decode(problem, space, parents[job.parent])
+    elif operator == jobs.SWAP:
+        return swap(problem, space, job)
+    elif operator <= jobs.LONG_WAIT:
+        ranked = tools.ranked[BY_COST if operator == jobs.HIGH_COST else BY_WAIT]
+        return move_elsewhere(problem, tools, signed(ranked[job.first % len(ranked)]))
+    elif operator <= jobs.SHIFT:
+        return relocate(problem, space, job, operator == jobs.SHIFT)
+    elif operator == jobs.ROUTE_EXCHANGE:
+        return adopt_route(problem, space, parents[job.mate], job.first)
+    elif operator == jobs.SPLIT_ROUTE:
+        return split_route(problem, space, job)
+    elif not merge_routes(problem, space, job.first + 1, job.second + 1):
+        conclude(problem, space, False)
+        return merge_routes(problem, space, job.second + 1, job.first + 1)
+    return True
+
+
+@cpu_launcher
+def apply_jobs(problem: Problem, tools: Toolbox, parents: Integers, batch: Table[Job], children: Integers) -> None:
+    """A job that finds no feasible change gives a copy of its parent. Jobs of one parent share its loading."""
+    space, rules, loaded, is_ranked = tools.space, problem.rules[0], -2, False
+    for index in range(len(batch)):
+        job = batch[index]
+        parent = -1 if job.operator <= jobs.I1_START or job.operator == jobs.DECODE else job.parent
+        if parent != loaded:
+            load(problem, space, parents[parent] if parent >= 0 else parents[0][:0], False)
+            loaded, is_ranked = parent, False
+        if jobs.HIGH_COST <= job.operator <= jobs.LONG_WAIT and not is_ranked:
+            rank_customers(problem, tools)
+            is_ranked = True
+        if not operate(problem, tools, job, parents):
+            conclude(problem, space, False)
+        for customer in range(rules.first_customer, rules.nodes):
+            if space.stops[customer].route == NOWHERE:
+                put_cheapest(problem, tools, customer, -1)
+        store(space, children[index])
+        conclude(problem, space, False)
+        for position in range(space.state[0].absent):
+            unlink(space, signed(space.absent[position]))
+
+
+@cpu_launcher
+def rank_routes(problem: Problem, rows: Integers, gates: Table[Gate], out: Integers) -> None:
+    """`out[plan]` numbers the route with the least cost per customer, the dearest, and the two cheapest."""
+    for plan in range(len(rows)):
+        row, start, number = rows[plan], 0, 0
+        best, dearest, cheapest, second = math.inf, -math.inf, math.inf, math.inf
+        while start < len(row) and row[start] < 0:
+            end = route_end(row, start)
+            cost, _ = price_route(problem, problem.vehicles[marker(row[start])], row[start + 1 : end], gates)
+            if cost / (end - start - 1) < best:
+                best, out[plan, BEST] = cost / (end - start - 1), number
+            if cost > dearest:
+                dearest, out[plan, DEAREST] = cost, number
+            if cost < cheapest:
+                second, out[plan, SECOND_CHEAPEST] = cheapest, out[plan, CHEAPEST]
+                cheapest, out[plan, CHEAPEST] = cost, number
+            elif cost < second:
+                second, out[plan, SECOND_CHEAPEST] = cost, number
+            start, number = end, number + 1

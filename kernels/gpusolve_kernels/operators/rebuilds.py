@@ -1,0 +1,79 @@
+"""Changes to whole routes. Route number k of a freshly loaded row is in slot k + 1."""
+
+from gpusolve_kernels.chance import below, shuffle, uniform
+from gpusolve_kernels.jit import kernel_function, signed
+from gpusolve_kernels.operators.constructions import decode
+from gpusolve_kernels.operators.editing import dissolve, holds, put_cheapest, remove
+from gpusolve_kernels.operators.jobs import Job, Toolbox
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Integers
+from gpusolve_kernels.rows import route_end
+from gpusolve_kernels.search.routes import lay_out, link, open_route, touch
+from gpusolve_kernels.search.workspace import NOWHERE, Workspace
+
+
+@kernel_function
+def dissolve_some(problem: Problem, space: Workspace, job: Job) -> None:
+    """Every route with fewer than `job.first` customers, and each other one with the chance `job.rate`."""
+    for slot in range(1, space.state[0].slots):
+        customers = space.routes[slot].customers
+        if customers > 0 and (customers < job.first or uniform(job) < job.rate):
+            dissolve(problem, space, slot)
+
+
+@kernel_function
+def put_in_random_order(problem: Problem, tools: Toolbox, job: Job) -> None:
+    pending = tools.space.pending[: tools.space.state[0].pending]
+    shuffle(job, pending)  # type: ignore[arg-type]
+    for customer in pending:
+        put_cheapest(problem, tools, signed(customer), -1)
+
+
+@kernel_function
+def adopt_route(problem: Problem, space: Workspace, mate: Integers, number: int) -> bool:
+    """Take a route of `mate` as it is. Its customers leave the routes that they were in."""
+    start = 0
+    for _ in range(number):
+        start = route_end(mate, start)
+    customers, feasible = mate[start + 1 : route_end(mate, start)], True
+    for customer in customers:
+        if space.stops[customer].route != NOWHERE:
+            remove(problem, space, signed(customer))
+    for index in range(space.state[0].touched):
+        feasible &= holds(problem, space, signed(space.touched[index]))
+    decode(problem, space, customers)
+    return feasible
+
+
+@kernel_function
+def append_to(problem: Problem, space: Workspace, slot: int, last: int, customers: Integers) -> bool:
+    """End a route with `customers` after its stop `last`."""
+    touch(space, slot)
+    for customer in customers:
+        link(problem, space, last, signed(customer))
+        last = signed(customer)
+    link(problem, space, last, space.routes[slot].head + 1)
+    return holds(problem, space, slot)
+
+
+@kernel_function
+def split_route(problem: Problem, space: Workspace, job: Job) -> bool:
+    """Break a route in two, at a random stop."""
+    slot, order = job.first + 1, space.row
+    length = lay_out(space, space.routes[slot], order, 0)
+    if length < 2:
+        return False
+    cut, other = 1 + below(job, length - 1), open_route(problem, space, 0)
+    return (
+        other != NOWHERE
+        and append_to(problem, space, slot, signed(order[cut - 1]), order[:0])
+        and append_to(problem, space, other, signed(space.routes[other].head), order[cut:length])
+    )
+
+
+@kernel_function
+def merge_routes(problem: Problem, space: Workspace, front: int, back: int) -> bool:
+    order, head = space.row, signed(space.routes[back].head)
+    length = lay_out(space, space.routes[back], order, 0)
+    last = signed(space.stops[space.routes[front].head + 1].before)
+    return front != back and append_to(problem, space, back, head, order[:0]) and append_to(problem, space, front, last, order[:length])

@@ -1,0 +1,207 @@
+"""MIMOA's operators (Niu et al., 2021). Every customer carries a zone, and a route has its customers' zone."""
+
+import math
+from typing import NamedTuple
+
+from gpusolve_kernels.chance import below, shuffle
+from gpusolve_kernels.jit import cpu_launcher, inlined, kernel_function
+from gpusolve_kernels.problem import Problem, leg
+from gpusolve_kernels.records import Integers, Record, Table
+from gpusolve_kernels.rows import PAD, marker, pad, route_end
+
+NONE, NODE_SWAP, ADJACENT_SWAP, MERGE, SPLIT, SHORTEST_PATH, REVERSE, TIME_PRIORITY = range(8)
+MUTATIONS = (NODE_SWAP, ADJACENT_SWAP, MERGE, SPLIT)
+LOCAL_SEARCHES = (SHORTEST_PATH, REVERSE, TIME_PRIORITY)
+SWAP_ATTEMPTS = 50
+
+
+class ZonedJob(Record):
+    parent: int
+    mate: int  # Negative for no crossover.
+    operator: int
+    random: int
+
+
+class Zoning(NamedTuple):
+    adjacent: Integers  # [zone, zone]
+    merge_below: int
+    split_above: int
+
+
+@inlined
+def length_of(row: Integers) -> int:
+    length = 0
+    while length < len(row) and row[length] != PAD:
+        length += 1
+    return length
+
+
+@inlined
+def start_of(row: Integers, position: int) -> int:
+    while row[position] > 0:
+        position -= 1
+    return position
+
+
+@inlined
+def any_stop(job: ZonedJob, row: Integers, length: int) -> int:
+    """The position of a random customer."""
+    position = below(job, length)
+    return position + (row[position] < 0)
+
+
+@inlined
+def reverse(row: Integers, low: int, high: int) -> None:
+    for step in range((high - low) // 2):
+        row[low + step], row[high - 1 - step] = row[high - 1 - step], row[low + step]
+
+
+@cpu_launcher
+def fill_zones(problem: Problem, zoning: Zoning, zones: Integers, batch: Table[ZonedJob], order: Integers, rows: Integers) -> None:
+    """In each zone, routes take customers in a random order, passing over those whose mean demand does not fit."""
+    for plan in range(len(rows)):
+        row, length = rows[plan], 0
+        for zone in range(len(zoning.adjacent)):
+            waiting = 0
+            for customer in range(problem.rules[0].first_customer, problem.rules[0].nodes):
+                if zones[customer] == zone:
+                    order[waiting], waiting = customer, waiting + 1
+            shuffle(batch[plan], order[:waiting])
+            length = fill_routes(problem, order[:waiting], row, length)
+
+
+@kernel_function
+def fill_routes(problem: Problem, order: Integers, row: Integers, length: int) -> int:
+    waiting = len(order)
+    while waiting > 0:
+        row[length], length, room, passed = marker(0), length + 1, problem.vehicles[0].capacity, 0
+        for index in range(waiting):
+            customer = order[index]
+            if index == 0 or problem.nodes[customer].demand <= room:
+                row[length], length, room = customer, length + 1, room - problem.nodes[customer].demand
+            else:
+                order[passed], passed = customer, passed + 1
+        waiting = passed
+    return length
+
+
+@kernel_function
+def exchange_route(job: ZonedJob, parent: Integers, mate: Integers, mate_zones: Integers, row: Integers, zones: Integers) -> None:
+    """A random route of the mate joins the parent, within its zone. Its customers leave their other routes."""
+    start = start_of(mate, any_stop(job, mate, length_of(mate)))
+    length = route_end(mate, start) - start
+    for position in range(length):
+        row[position] = mate[start + position]
+    taken = length
+    for position in range(1, taken):
+        zones[row[position]] = -1
+    for entry in parent[: length_of(parent)]:
+        if entry < 0 and row[length - 1] < 0:
+            length -= 1
+        if (entry < 0 and length < len(row)) or (entry > 0 and zones[entry] >= 0):
+            row[length], length = entry, length + 1
+    pad(row, length - (row[length - 1] < 0))
+    for position in range(1, taken):
+        zones[row[position]] = mate_zones[row[position]]
+
+
+@kernel_function
+def swap_nodes(job: ZonedJob, zoning: Zoning, row: Integers, zones: Integers) -> None:
+    """Two customers of different routes, in one zone or in adjacent ones, change places and zones."""
+    length = length_of(row)
+    for _ in range(SWAP_ATTEMPTS):
+        one, two = any_stop(job, row, length), any_stop(job, row, length)
+        a, b = row[one], row[two]
+        paired = zones[a] == zones[b] if job.operator == NODE_SWAP else zoning.adjacent[zones[a], zones[b]] > 0
+        if paired and start_of(row, one) != start_of(row, two):
+            row[one], row[two], zones[a], zones[b] = b, a, zones[b], zones[a]
+            return
+
+
+@inlined
+def pick_route(job: ZonedJob, row: Integers, fewest: int, most: int) -> int:
+    """The start of a random route with that many customers, or -1."""
+    chosen, seen, start = -1, 0, 0
+    while start < len(row) and row[start] < 0:
+        end = route_end(row, start)
+        if fewest <= end - start - 1 <= most:
+            seen += 1
+            chosen = start if below(job, seen) == 0 else chosen
+        start = end
+    return chosen
+
+
+@kernel_function
+def merge_short(job: ZonedJob, zoning: Zoning, row: Integers, zones: Integers) -> None:
+    """A route below the threshold joins the shortest other one of its zone."""
+    short, other, fewest, start = pick_route(job, row, 1, zoning.merge_below - 1), -1, len(row), 0
+    while short >= 0 and start < len(row) and row[start] < 0:
+        end = route_end(row, start)
+        if start != short and zones[row[start + 1]] == zones[row[short + 1]] and end - start < fewest:
+            other, fewest = start, end - start
+        start = end
+    if other >= 0:
+        joint, back, length = route_end(row, min(short, other)), max(short, other), length_of(row)
+        end = route_end(row, back)
+        for position in range(back, length - 1):
+            row[position] = row[position + 1]
+        row[length - 1] = PAD
+        reverse(row, joint, back)  # Three reversals rotate the second route up to the first.
+        reverse(row, back, end - 1)
+        reverse(row, joint, end - 1)
+
+
+@kernel_function
+def split_long(job: ZonedJob, zoning: Zoning, row: Integers) -> None:
+    start = pick_route(job, row, max(zoning.split_above + 1, 2), len(row))
+    if start >= 0:
+        cut = start + 2 + below(job, route_end(row, start) - start - 2)
+        for position in range(length_of(row), cut, -1):
+            row[position] = row[position - 1]
+        row[cut] = marker(0)
+
+
+@kernel_function
+def reorder(problem: Problem, route: Integers, by_deadline: bool) -> None:
+    """By the end of the ideal window, or else the furthest from the depot and then always the nearest."""
+    for position in range(len(route)):
+        chosen, lowest = position, math.inf
+        for other in range(position, len(route)):
+            node = problem.nodes[route[other]]
+            if by_deadline:
+                key = node.ideal_to if node.late_rate > 0.0 else math.inf
+            elif position == 0:
+                key = -leg(problem, problem.vehicles[0].start, route[other])
+            else:
+                key = leg(problem, route[position - 1], route[other])
+            if key < lowest:
+                chosen, lowest = other, key
+        route[position], route[chosen] = route[chosen], route[position]
+
+
+@cpu_launcher
+def vary(
+    problem: Problem, zoning: Zoning, batch: Table[ZonedJob], parents: tuple[Integers, Integers], children: tuple[Integers, Integers]
+) -> None:
+    """Parents and children are (rows, zones). Children start as copies of their parents."""
+    for index in range(len(batch)):
+        job, row, zones = batch[index], children[0][index], children[1][index]
+        if job.mate >= 0:
+            exchange_route(job, parents[0][job.parent], parents[0][job.mate], parents[1][job.mate], row, zones)
+        if NODE_SWAP <= job.operator <= ADJACENT_SWAP:
+            swap_nodes(job, zoning, row, zones)
+        elif job.operator == MERGE:
+            merge_short(job, zoning, row, zones)
+        elif job.operator == SPLIT:
+            split_long(job, zoning, row)
+        elif job.operator == TIME_PRIORITY:
+            start = 0
+            while start < len(row) and row[start] < 0:
+                reorder(problem, row[start + 1 : route_end(row, start)], True)
+                start = route_end(row, start)
+        elif job.operator != NONE:
+            start = pick_route(job, row, 1, len(row))
+            if job.operator == REVERSE:
+                reverse(row, start + 1, route_end(row, start))
+            else:
+                reorder(problem, row[start + 1 : route_end(row, start)], False)
