@@ -15,7 +15,9 @@ OUT = Path(__file__).parent / "out"
 def parser(doc: str | None) -> argparse.ArgumentParser:
     arguments = argparse.ArgumentParser(description=doc, formatter_class=argparse.RawDescriptionHelpFormatter)
     data = os.environ.get("GPUSOLVE_DATA")
-    arguments.add_argument("--data", type=Path, default=data, required=data is None, help="the benchmark files (default: GPUSOLVE_DATA)")
+    arguments.add_argument(
+        "--data", type=Path, default=data, required=data is None, help="the benchmark files (default: GPUSOLVE_DATA)"
+    )
     arguments.add_argument("--threads", type=int, default=2)
     return arguments
 
@@ -57,4 +59,9 @@ def print_table(rows: Iterable[Mapping[str, Any]]) -> None:
         if list(row) != names:
             names = list(row)
             print("\n|", " | ".join(names), "|\n|" + "---|" * len(names))
-        print("|", " | ".join(f"{value:,.2f}" if isinstance(value, float) else str(value) for value in row.values()), "|", flush=True)
+        print(
+            "|",
+            " | ".join(f"{value:,.2f}" if isinstance(value, float) else str(value) for value in row.values()),
+            "|",
+            flush=True,
+        )

@@ -29,7 +29,9 @@ def _with_roads(customers: int, seed: int) -> Instance:
     """One-way detours, and speeds that differ from road to road."""
     instance, generator = generate(customers, seed=seed), np.random.default_rng(seed)
     points = np.array([(place.lon, place.lat) for place in instance.places], float) * (85_000, 111_000)
-    metres = np.linalg.norm(points[:, None] - points, axis=2) * generator.uniform(1.0, 1.4, (customers + 1, customers + 1))
+    metres = np.linalg.norm(points[:, None] - points, axis=2) * generator.uniform(
+        1.0, 1.4, (customers + 1, customers + 1)
+    )
     seconds = metres / generator.uniform(11, 24, metres.shape)
     return replace(instance, travel=Travel(distances=metres, durations=seconds, optimise_speed=bool(seed % 2)))
 
@@ -37,7 +39,9 @@ def _with_roads(customers: int, seed: int) -> Instance:
 def _with_range(customers: int, seed: int) -> Instance:
     instance = _on_a_plane(customers, seed, False, range=110.0, max_duration=400.0)
     corners = [(x, y) for x in (-28.0, 28.0) for y in (-28.0, 28.0)]
-    return replace(instance, stations=[Station(id=f"s{n}", x=x, y=y, refuel_time=10.0) for n, (x, y) in enumerate(corners)])
+    return replace(
+        instance, stations=[Station(id=f"s{n}", x=x, y=y, refuel_time=10.0) for n, (x, y) in enumerate(corners)]
+    )
 
 
 def _green_with_range(customers: int, seed: int) -> Instance:

@@ -64,7 +64,14 @@ def assemble(ptx: str, architecture: str) -> Usage:
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "kernel.ptx")
         source.write_text(ptx)
-        command = [str(find_ptxas()), "-v", f"-arch={architecture}", str(source), "-o", str(source.with_suffix(".cubin"))]
+        command = [
+            str(find_ptxas()),
+            "-v",
+            f"-arch={architecture}",
+            str(source),
+            "-o",
+            str(source.with_suffix(".cubin")),
+        ]
         report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     patterns = (r"Used (\d+) registers", r"(\d+) bytes spill stores", r"(\d+) bytes stack frame")
     return Usage(*(max(map(int, re.findall(pattern, report))) for pattern in patterns))
@@ -79,7 +86,12 @@ def main() -> None:
         for name, values in arguments(Network(KINDS[kind](12, 1))).items():
             ptx = compile_kernel(name, values)
             usages = [assemble(ptx, architecture) for architecture in ARCHITECTURES]
-            print(f"| `{name}` | {kind} |", " | ".join(f"{u.registers}, {u.spilled_bytes}" for u in usages), "|", flush=True)
+            print(
+                f"| `{name}` | {kind} |",
+                " | ".join(f"{u.registers}, {u.spilled_bytes}" for u in usages),
+                "|",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -44,19 +44,32 @@ SETS = {
 
 
 def files_of(name: str, data: Path, only: str = "") -> list[Path]:
-    return [path for path in sorted(data.glob(SETS[name].files)) if re.search(SETS[name].names, path.stem) and re.search(only, path.stem)]
+    return [
+        path
+        for path in sorted(data.glob(SETS[name].files))
+        if re.search(SETS[name].names, path.stem) and re.search(only, path.stem)
+    ]
 
 
 def run(path: Path, seconds: float, options: argparse.Namespace) -> gpusolve.Result:
     started = time.perf_counter()
     instance = gpusolve.read(path)
-    result = gpusolve.solve(instance, time_limit=seconds, seed=options.seed, threads=options.threads, device=options.device, elapsed=time.perf_counter() - started)
+    result = gpusolve.solve(
+        instance,
+        time_limit=seconds,
+        seed=options.seed,
+        threads=options.threads,
+        device=options.device,
+        elapsed=time.perf_counter() - started,
+    )
     return kept(result, instance, options.set, f"{path.stem}-{seconds:g}s.json")
 
 
 def race(path: Path, target: float, options: argparse.Namespace) -> float:
     """The shortest time limit, of a few, with which gpusolve ends at or below `target`."""
-    return next((float(limit) for limit in RACE_SECONDS if run(path, limit, options).objective <= target + 1e-6), float("inf"))
+    return next(
+        (float(limit) for limit in RACE_SECONDS if run(path, limit, options).objective <= target + 1e-6), float("inf")
+    )
 
 
 def measure(path: Path, options: argparse.Namespace, curves: dict[str, list[Any]]) -> dict[str, Any]:
@@ -64,11 +77,23 @@ def measure(path: Path, options: argparse.Namespace, curves: dict[str, list[Any]
     result = run(path, seconds, options)
     cost = result.objective if result.feasible else float("inf")
     reference = best_known(path) or cost
-    row: dict[str, Any] = {"instance": path.stem, "cost": cost, "vehicles": len(result.routes), "best known": reference, "gap %": gap(cost, reference)}
+    row: dict[str, Any] = {
+        "instance": path.stem,
+        "cost": cost,
+        "vehicles": len(result.routes),
+        "best known": reference,
+        "gap %": gap(cost, reference),
+    }
     if result.objective_name == "vehicles-then-distance":
         row["best vehicles"] = int(published(path)["vehicles"])
     marks = [seconds * share for share in (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0)]
-    so_far = [min((point.objective for point in result.history if point.feasible and point.seconds <= mark), default=float("inf")) for mark in marks]
+    so_far = [
+        min(
+            (point.objective for point in result.history if point.feasible and point.seconds <= mark),
+            default=float("inf"),
+        )
+        for mark in marks
+    ]
     curves.setdefault("gpusolve", []).append([(mark, gap(value, reference)) for mark, value in zip(marks, so_far)])
     for peer in options.peers:
         races = options.race and peer == "pyvrp"
@@ -87,10 +112,22 @@ def summaries(rows: list[dict[str, Any]], family: str) -> Iterator[dict[str, Any
         groups.setdefault((re.search(family, row["instance"]) or [""])[0] or "plain", []).append(row)
     for name, group in [*(groups.items() if len(groups) > 1 else ()), ("all", rows)]:
         alike = [row for row in group if row.get("best vehicles", row["vehicles"]) == row["vehicles"]]
-        summary = {"family": name, "instances": len(group), "at best known": sum(row["cost"] <= row["best known"] + MATCH for row in alike)}
+        summary = {
+            "family": name,
+            "instances": len(group),
+            "at best known": sum(row["cost"] <= row["best known"] + MATCH for row in alike),
+        }
         summary |= {key: sum(row[key] for row in group) for key in group[0] if key.endswith("vehicles")}
-        summary |= {f"mean {key}": statistics.fmean([row[key] for row in alike] or [float("nan")]) for key in group[0] if key.endswith("%")}
-        yield summary | {f"median {key}": statistics.median(row[key] for row in group) for key in group[0] if key.startswith("seconds")}
+        summary |= {
+            f"mean {key}": statistics.fmean([row[key] for row in alike] or [float("nan")])
+            for key in group[0]
+            if key.endswith("%")
+        }
+        yield summary | {
+            f"median {key}": statistics.median(row[key] for row in group)
+            for key in group[0]
+            if key.startswith("seconds")
+        }
 
 
 def plot(curves: dict[str, list[Any]], path: Path) -> None:
@@ -112,7 +149,9 @@ def main() -> None:
     arguments.add_argument("--seconds", type=float, help="for each instance (default: the set's own)")
     arguments.add_argument("--only", default="", metavar="REGEX", help="a sample of the instances, by name")
     arguments.add_argument("--peers", nargs="*", choices=PEERS, default=[])
-    arguments.add_argument("--race", action="store_true", help="also find how soon gpusolve matches PyVRP at twice the time")
+    arguments.add_argument(
+        "--race", action="store_true", help="also find how soon gpusolve matches PyVRP at twice the time"
+    )
     arguments.add_argument("--seed", type=int, default=1)
     arguments.add_argument("--device", default="cpu")
     options = arguments.parse_args()

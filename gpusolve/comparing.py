@@ -54,7 +54,12 @@ class Comparison:
         measures = dict(zip(map(id, every), front_measures(every))) if all(result.front for result in every) else {}
         for algorithm, runs in self.results[instance].items():
             feasible = [result for result in runs if result.feasible]
-            row: dict[str, Any] = {"instance": instance, "algorithm": algorithm, "runs": len(runs), "feasible": len(feasible)}
+            row: dict[str, Any] = {
+                "instance": instance,
+                "algorithm": algorithm,
+                "runs": len(runs),
+                "feasible": len(feasible),
+            }
             if feasible:
                 fewest_first = runs[0].objective_name == "vehicles-then-distance"
                 ranked = sorted(feasible, key=lambda result: (fewest_first * len(result.routes), result.objective))
@@ -64,7 +69,10 @@ class Comparison:
                 row |= {"deviation": statistics.stdev(values) if len(values) > 1 else 0.0}
                 row |= {"vehicles": statistics.fmean(len(result.routes) for result in feasible)}
             row["seconds"] = statistics.fmean(result.seconds for result in runs)
-            yield row | {name: statistics.fmean(measures[id(result)][name] for result in runs) for name in measures.get(id(runs[0]), ())}
+            yield row | {
+                name: statistics.fmean(measures[id(result)][name] for result in runs)
+                for name in measures.get(id(runs[0]), ())
+            }
 
     def table(self) -> list[dict[str, Any]]:
         """A row for each instance and algorithm. Figures are over the feasible runs, and a front's cheapest plan."""
@@ -117,9 +125,13 @@ def compare(
             catalogue.choose(algorithm, instance).load(_own_parameters(algorithm, parameters))
     results: dict[str, dict[str, list[Result]]] = {}
     for number, instance in enumerate(instances, 1):
-        name = instance.name if instance.name and instance.name not in results else f"{instance.name} ({number})".strip()
+        name = (
+            instance.name if instance.name and instance.name not in results else f"{instance.name} ({number})".strip()
+        )
         for algorithm, seed in ((algorithm, seed) for algorithm in algorithms for seed in seeds):
-            result = solve(instance, algorithm=algorithm, seed=seed, parameters=_own_parameters(algorithm, parameters), **options)
+            result = solve(
+                instance, algorithm=algorithm, seed=seed, parameters=_own_parameters(algorithm, parameters), **options
+            )
             if result.interrupted:
                 return Comparison(results)
             results.setdefault(name, {}).setdefault(algorithm, []).append(result)

@@ -18,7 +18,10 @@ def devices() -> list[Device]:
     """Every device, and why a GPU cannot be used if none can."""
     from gpusolve_kernels.devices.gpu import Gpu, NoGpuError, gpu_names
 
-    found = [Device("cpu", True, f"compiled, {usable_cores()} threads"), Device("numpy", True, "scoring in plain NumPy")]
+    found = [
+        Device("cpu", True, f"compiled, {usable_cores()} threads"),
+        Device("numpy", True, "scoring in plain NumPy"),
+    ]
     try:
         Gpu(0)
     except NoGpuError as reason:

@@ -76,7 +76,9 @@ def _starting_plan(network: Network, start: GivenPlan) -> tuple[Candidate, list[
     gone = sum(stop.id not in network.node_of for route in plan.routes for stop in route.stops)
     if gone and not routes:
         raise InputError("the starting plan has no customer of this instance")
-    notes = [f"Started from a plan of {len(routes)} routes: {gone} of its stops are gone, and {len(wanted)} customers are new."]
+    notes = [
+        f"Started from a plan of {len(routes)} routes: {gone} of its stops are gone, and {len(wanted)} customers are new."
+    ]
     timed = np.array(departures, float) if None not in departures else None
     return Candidate(rows.encode(routes), absent=np.array(sorted(wanted), np.int32), departures=timed), notes
 
@@ -88,13 +90,18 @@ def _executor(cluster: Any, devices: Devices, threads: int, clock: Clock, cancel
         raise InputError("a cluster, or several GPUs, needs Dask: install gpusolve's cluster extra")
     from gpusolve.membranes.cluster import Cluster
 
-    return Cluster("local" if cluster is None else cluster, threads, [gpu.ordinal for gpu in devices.gpus], clock, cancel.is_set)
+    return Cluster(
+        "local" if cluster is None else cluster, threads, [gpu.ordinal for gpu in devices.gpus], clock, cancel.is_set
+    )
 
 
 @contextmanager
 def _interruptible(cancel: threading.Event) -> Iterator[None]:
     """The first Ctrl-C ends the search after its epoch. A second one raises, as usual."""
-    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
         yield
         return
 
@@ -112,7 +119,9 @@ def _interruptible(cancel: threading.Event) -> Iterator[None]:
 class _Watcher:
     """Reports progress, and keeps the best plan on disk."""
 
-    def __init__(self, progress: Callable[[Progress], None], checkpoint: PathLike | None, result: Callable[[Run], Result]) -> None:
+    def __init__(
+        self, progress: Callable[[Progress], None], checkpoint: PathLike | None, result: Callable[[Run], Result]
+    ) -> None:
         self.progress, self.checkpoint, self.result = progress, checkpoint, result
         self.saved: Candidate | None = None
         self.next_save = 0.0
@@ -122,7 +131,10 @@ class _Watcher:
         self.progress(Progress(now, min(run.progress, 1.0), run.iterations, run.history[-1] if run.history else None))
         if self.checkpoint is not None and run.best is not self.saved and now >= self.next_save:
             self.save(self.result(run))
-            self.saved, self.next_save = run.best, now + max(CHECKPOINT_SECONDS, (run.clock.seconds - now) / CHECKPOINT_SHARE)
+            self.saved, self.next_save = (
+                run.best,
+                now + max(CHECKPOINT_SECONDS, (run.clock.seconds - now) / CHECKPOINT_SHARE),
+            )
 
     def save(self, result: Result) -> None:
         try:
@@ -159,11 +171,15 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError("solve needs an Instance: see gpusolve.read")
-    _require_valid(time_limit, iterations=(iterations, 0, 1e15), seed=(seed, 0, 2**63), threads=(threads, 1, MOST_THREADS))
+    _require_valid(
+        time_limit, iterations=(iterations, 0, 1e15), seed=(seed, 0, 2**63), threads=(threads, 1, MOST_THREADS)
+    )
     instance = instance if objective in (None, instance.objective) else replace(instance, objective=objective)  # type: ignore[arg-type]
     search, settings = catalogue.choose(algorithm, instance).load(parameters or {})
     if algorithm != catalogue.DEFAULT and (start is not None or cluster is not None or len(ordinals(device)) > 1):
-        raise InputError(f"{algorithm} builds its own starting plans, on one machine and device; use {catalogue.DEFAULT}")
+        raise InputError(
+            f"{algorithm} builds its own starting plans, on one machine and device; use {catalogue.DEFAULT}"
+        )
     if checkpoint is not None:
         require_output(checkpoint, instance)
     checked_samples(samples)
@@ -176,21 +192,43 @@ def solve(
         network = Network(instance, reasons) if reasons else network
         first, notes = (None, []) if start is None else _starting_plan(network, start)
         if iterations is None:
-            iterations = getattr(settings, "iterations", None) if time_limit is None or "iterations" in (parameters or {}) else None
+            iterations = (
+                getattr(settings, "iterations", None)
+                if time_limit is None or "iterations" in (parameters or {})
+                else None
+            )
             time_limit = time_limit or (default_time_limit(len(network.customers)) if iterations is None else None)
         devices = Devices(network.problem, device, require_gpu, threads, clock)
 
         def result(run: Run) -> Result:
             scorer_for = NumpyScorer if device == "numpy" else lambda problem: CpuScorer(problem, threads)
             found = result_of(run, reasons, scorer_for, seed, samples)
-            details: dict[str, Any] = {"algorithm": algorithm, "parameters": asdict(settings), "seed": int(seed), "threads": int(threads)}
-            return replace(found, **details, interrupted=cancel.is_set(), seconds=clock.seconds, notes=(*found.notes, *notes))
+            details: dict[str, Any] = {
+                "algorithm": algorithm,
+                "parameters": asdict(settings),
+                "seed": int(seed),
+                "threads": int(threads),
+            }
+            return replace(
+                found, **details, interrupted=cancel.is_set(), seconds=clock.seconds, notes=(*found.notes, *notes)
+            )
 
         watcher = _Watcher(tell, checkpoint, result)
         with closing(_executor(cluster, devices, threads, clock, cancel)) as executor:
             reporting = REPORTING_SECONDS_PER_STOP * len(network.customers) * (20 if instance.has_soft_windows else 1)
             limit = time_limit and max(time_limit - reporting, time_limit / 2)
-            run = Run(network, devices, executor, clock, np.random.default_rng(seed), limit, iterations, first, cancel, watcher)
+            run = Run(
+                network,
+                devices,
+                executor,
+                clock,
+                np.random.default_rng(seed),
+                limit,
+                iterations,
+                first,
+                cancel,
+                watcher,
+            )
             try:
                 if len(network.customers):
                     search(run, settings)

@@ -73,8 +73,12 @@ def _instance(kernel: str, customers: int) -> Instance:
 def sample_plans(kernel: str, customers: int) -> tuple[Network, Integers]:
     """A few different, feasible plans of a generated instance."""
     network = Network(_instance(kernel, customers))
-    results = [solve(network.instance, iterations=200, seed=seed, threads=1, device="cpu") for seed in range(DISTINCT_PLANS)]
-    plans = [encoding.encode((each.vehicle, each.stops) for each in itineraries_of(network, result)) for result in results]
+    results = [
+        solve(network.instance, iterations=200, seed=seed, threads=1, device="cpu") for seed in range(DISTINCT_PLANS)
+    ]
+    plans = [
+        encoding.encode((each.vehicle, each.stops) for each in itineraries_of(network, result)) for result in results
+    ]
     return network, encoding.stack(plans)
 
 
@@ -95,7 +99,9 @@ def _on_gpu(gpu: Gpu, network: Network, rows: Integers, extra: tuple[Any, ...]) 
     return seconds, up + down, values
 
 
-def _scoring(kernel: str, network: Network, rows: Integers, gpus: dict[str, Gpu], devices: Sequence[str], threads: int) -> Iterator[Measurement]:
+def _scoring(
+    kernel: str, network: Network, rows: Integers, gpus: dict[str, Gpu], devices: Sequence[str], threads: int
+) -> Iterator[Measurement]:
     demands = draw_demands(network, np.random.default_rng(1), SAMPLES) if kernel == "rsm-dsl" else None
 
     def extra(plans: int) -> tuple[Any, ...]:
@@ -111,14 +117,28 @@ def _scoring(kernel: str, network: Network, rows: Integers, gpus: dict[str, Gpu]
         if device in gpus:
             seconds, transfer, values = _on_gpu(gpus[device], network, batch, extra(len(batch)))
         else:
-            seconds, values = fastest(lambda s=cpu if device == "cpu" else NumpyScorer(network.problem), b=batch: call(s, b))  # type: ignore[misc]
+            seconds, values = fastest(
+                lambda s=cpu if device == "cpu" else NumpyScorer(network.problem), b=batch: call(s, b)
+            )  # type: ignore[misc]
         agrees = np.allclose(np.array(values), expected[:, : len(batch)], rtol=1e-9, atol=1e-6)
         stops = int((batch > 0).sum()) * (1 if demands is None else SAMPLES)
         name = gpus[device].name if device in gpus else device
-        yield Measurement(kernel, name, len(network.customers), len(batch), seconds, transfer, len(batch) / seconds, stops / seconds, agrees)
+        yield Measurement(
+            kernel,
+            name,
+            len(network.customers),
+            len(batch),
+            seconds,
+            transfer,
+            len(batch) / seconds,
+            stops / seconds,
+            agrees,
+        )
 
 
-def _search(network: Network, plan: Integers, rows: int, gpus: dict[str, Gpu], devices: Sequence[str]) -> Iterator[Measurement]:
+def _search(
+    network: Network, plan: Integers, rows: int, gpus: dict[str, Gpu], devices: Sequence[str]
+) -> Iterator[Measurement]:
     """A real GPU rounds differently from a CPU, so its rows drift apart: it agrees if its mean cost does."""
     parameters, unit, start = MembraneParameters(), mean_leg_cost(network.problem, plan), Candidate(plan)
     seeds, iterations = min(parameters.device_seeds, rows), 3 if is_simulated() else SEARCH_ITERATIONS
@@ -128,7 +148,11 @@ def _search(network: Network, plan: Integers, rows: int, gpus: dict[str, Gpu], d
 
     def timed(searcher: BatchSearcher) -> tuple[float, float, Any]:
         marks = [time.perf_counter()]
-        for step in (lambda: searcher.load(batch), lambda: searcher.advance(iterations), lambda: searcher.best_rows(every_seed=True)):
+        for step in (
+            lambda: searcher.load(batch),
+            lambda: searcher.advance(iterations),
+            lambda: searcher.best_rows(every_seed=True),
+        ):
             found = step()  # type: ignore[no-untyped-call]
             marks.append(time.perf_counter())
         return marks[2] - marks[1], marks[1] - marks[0] + marks[3] - marks[2], found[1]
@@ -139,7 +163,17 @@ def _search(network: Network, plan: Integers, rows: int, gpus: dict[str, Gpu], d
         seconds, transfer, costs = min((timed(searcher) for _ in range(2)), key=lambda each: each[0])
         name, transfer = (gpus[device].name, transfer) if device in gpus else ("cpu, 1 thread", 0.0)
         agrees = bool(np.isclose(costs.mean(), expected.mean(), rtol=5e-3))
-        yield Measurement("search", name, len(network.customers), len(costs), seconds, transfer, len(costs) * iterations / seconds, None, agrees)
+        yield Measurement(
+            "search",
+            name,
+            len(network.customers),
+            len(costs),
+            seconds,
+            transfer,
+            len(costs) * iterations / seconds,
+            None,
+            agrees,
+        )
 
 
 def benchmark(
@@ -164,4 +198,6 @@ def benchmark(
             if kernel == "search":
                 yield from _search(network, encoding.trim(plans[0]), batch, gpus, devices)
             else:
-                yield from _scoring(kernel, network, plans[np.arange(batch) % len(plans)], gpus, devices, threads or usable_cores())
+                yield from _scoring(
+                    kernel, network, plans[np.arange(batch) % len(plans)], gpus, devices, threads or usable_cores()
+                )

@@ -64,7 +64,11 @@ def linearise(network: Network) -> LinearModel:
         rate = vehicle.cruise_rate + vehicle.per_litre * vehicle.rolling * mean_load
         cost = lengths * rate * wage * time_scale / vehicle.per_second
     else:
-        time_scale, load_scale, wage = {"nearest": 1.0, "truncate": 10.0, "none": 1000.0}[instance.travel.rounding], 1.0, 0
+        time_scale, load_scale, wage = (
+            {"nearest": 1.0, "truncate": 10.0, "none": 1000.0}[instance.travel.rounding],
+            1.0,
+            0,
+        )
         cost = lengths * time_scale
     due = np.concatenate([[vehicle.closes], nodes["due"][1:]])
     return LinearModel(

@@ -34,5 +34,8 @@ def snapshots(peer: str, instance: gpusolve.Instance, path: Path, seconds: float
 def cost_by(instance: gpusolve.Instance, runs: list[list[Snapshot]], seconds: float) -> float:
     """The best checked cost, at optimal speeds, of the runs' plans after `seconds`. Infinite if none is feasible."""
     latest = [each for run in runs for each in [snapshot for snapshot in run if snapshot.seconds <= seconds][-1:]]
-    results = (gpusolve.check(instance, [[instance.places[node].id for node in route] for route in each.routes]) for each in latest)
+    results = (
+        gpusolve.check(instance, [[instance.places[node].id for node in route] for route in each.routes])
+        for each in latest
+    )
     return min((result.objective for result in results if result.feasible), default=float("inf"))

@@ -21,10 +21,14 @@ def solve(model: LinearModel, seconds: float, seed: int) -> list[Snapshot]:
         clock = routing.GetDimensionOrDie("time")
         clock.SetSpanCostCoefficientForAllVehicles(model.wage)
         for node in range(1, len(model.demand)):
-            clock.CumulVar(manager.NodeToIndex(node)).SetRange(int(model.ready[node]), min(int(model.due[node]), HORIZON))
+            clock.CumulVar(manager.NodeToIndex(node)).SetRange(
+                int(model.ready[node]), min(int(model.due[node]), HORIZON)
+            )
     search = pywrapcp.DefaultRoutingSearchParameters()
     strategies = routing_enums_pb2.FirstSolutionStrategy
-    search.first_solution_strategy = strategies.PARALLEL_CHEAPEST_INSERTION if seed % 2 else strategies.PATH_CHEAPEST_ARC
+    search.first_solution_strategy = (
+        strategies.PARALLEL_CHEAPEST_INSERTION if seed % 2 else strategies.PATH_CHEAPEST_ARC
+    )
     search.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     search.time_limit.FromMilliseconds(int(1000 * seconds))
     found = routing.SolveWithParameters(search)

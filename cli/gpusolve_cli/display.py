@@ -31,7 +31,9 @@ class Display:
             from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 
             columns = (SpinnerColumn(), BarColumn(20), TextColumn("{task.description}", markup=False))
-            self._bar = Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=5, redirect_stdout=False)
+            self._bar = Progress(
+                *columns, console=Console(stderr=True), transient=True, refresh_per_second=5, redirect_stdout=False
+            )
             self._task = self._bar.add_task("starting", total=1.0)
             self._bar.start()
         return self
@@ -48,7 +50,9 @@ class Display:
                 self._told = True
                 say(COMPILING)
         elif self._bar is not None:
-            self._bar.update(self._task, completed=progress.share, description=f"{progress.seconds:.0f} s  {_best(progress)}")
+            self._bar.update(
+                self._task, completed=progress.share, description=f"{progress.seconds:.0f} s  {_best(progress)}"
+            )
         elif progress.seconds >= self._next_line:
             self._next_line = progress.seconds + max(LINE_SECONDS, progress.seconds / 10)
             say(f"{progress.seconds:6.1f} s  {_best(progress)}")

@@ -25,7 +25,11 @@ def report(
     """Make a report, a stop list or another export of a plan. Default: an HTML report beside it."""
     if plan is None and reading != Reading():
         raise gpusolve.InputError("options that change the instance need both files: gpusolve report FILE PLAN")
-    result = gpusolve.read_result(file) if plan is None else gpusolve.check(reading.read(file), plan, objective=reading.objective)
+    result = (
+        gpusolve.read_result(file)
+        if plan is None
+        else gpusolve.check(reading.read(file), plan, objective=reading.objective)
+    )
     outputs = outputs if outputs.paths else replace(outputs, report=(plan or file).with_suffix(".html"))
     outputs.require(None, [file, plan or file, *reading.inputs()])
     outputs.deliver(result)
@@ -42,8 +46,13 @@ def convert(file: InstanceFile, *, out: InstanceOut = STANDARD_OUTPUT, reading: 
 
 
 def generate(
-    preset: Annotated[Literal["jd", "bj", "bj120"], option("jd: parcels and windows (the default). bj: no windows. bj120: uncertain demand.")] = "jd",
-    customers: Annotated[int | None, option("Default: 1,000 for jd, 100 for bj and 120 for bj120.", metavar="N")] = None,
+    preset: Annotated[
+        Literal["jd", "bj", "bj120"],
+        option("jd: parcels and windows (the default). bj: no windows. bj120: uncertain demand."),
+    ] = "jd",
+    customers: Annotated[
+        int | None, option("Default: 1,000 for jd, 100 for bj and 120 for bj120.", metavar="N")
+    ] = None,
     stations: Annotated[int, option("Add N stations, and a range of 120 km.", metavar="N")] = 0,
     seed: Annotated[int, option("Default: 1.", metavar="N")] = 1,
     out: InstanceOut = STANDARD_OUTPUT,

@@ -1,5 +1,6 @@
 """The entry point: the commands, and how errors become messages and exit statuses."""
 
+import logging
 import os
 import sys
 import warnings
@@ -11,7 +12,16 @@ import gpusolve
 from gpusolve_cli import files, measuring, planning, session
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (planning.run, planning.check, files.report, files.convert, files.generate, measuring.compare, measuring.bench, measuring.devices):
+for command in (
+    planning.run,
+    planning.check,
+    files.report,
+    files.convert,
+    files.generate,
+    measuring.compare,
+    measuring.bench,
+    measuring.devices,
+):
     app.command()(command)
 
 
@@ -22,7 +32,11 @@ def _show_version(wanted: bool) -> None:
 
 
 @app.callback()
-def _about(version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False) -> None:
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
     """Plan deliveries for the lowest fuel, CO2 and wage cost, on GPU or CPU."""
 
 
@@ -36,6 +50,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    logging.disable()  # Dask logs a traceback for each lost connection. The run itself says what went wrong.
     warnings.showwarning = _show_warning
     warnings.filterwarnings("ignore", message="Grid size")  # Numba's advice on a small batch.
     try:

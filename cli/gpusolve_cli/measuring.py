@@ -26,7 +26,9 @@ def _show(rows: Sequence[Mapping[str, Any]]) -> None:
         return Text(f"{value:,.{4 if abs(value) < 1 else 2}f}" if isinstance(value, float) else str(value))
 
     names = max(map(list, rows), key=len, default=[])
-    table = Table(*(Column(name, justify="left" if isinstance(rows[0].get(name), str) else "right") for name in names), box=None)
+    table = Table(
+        *(Column(name, justify="left" if isinstance(rows[0].get(name), str) else "right") for name in names), box=None
+    )
     for row in rows:
         table.add_row(*(cell(row.get(name, "")) for name in names))
     Console(width=1000).print(table)
@@ -50,7 +52,9 @@ def compare(
     """Compare algorithms over several instances and seeds. '--set miha.archive=50' is for one algorithm only."""
 
     def note(result: "Result") -> None:
-        session.say(f"{result.instance}, {result.algorithm}, seed {result.seed}: {result.objective:,.2f} ({result.status}) in {result.seconds:.1f} s")
+        session.say(
+            f"{result.instance}, {result.algorithm}, seed {result.seed}: {result.objective:,.2f} ({result.status}) in {result.seconds:.1f} s"
+        )
 
     for path, suffixes in ((out, (".csv",)), (plot, (".png", ".svg", ".pdf"))):
         if path is not None:
@@ -60,31 +64,52 @@ def compare(
             gpusolve.require_output(path)
     with session.interruptible() as cancel:
         instances, algorithms = [reading.read(file) for file in files], _listed(algorithm) or ["membrane"]
-        comparison = gpusolve.compare(instances, algorithms, range(1, seeds + 1), on_result=note, cancel=cancel, **searching.keywords())
+        comparison = gpusolve.compare(
+            instances, algorithms, range(1, seeds + 1), on_result=note, cancel=cancel, **searching.keywords()
+        )
     table = comparison.table()
     _show(table)
     for path in filter(None, (out, plot)):
         comparison.write(path)
         session.say(f"Wrote {path}")
-    raise typer.Exit(session.INTERRUPTED if cancel.is_set() else 0 if any(row["feasible"] for row in table) else session.INFEASIBLE)
+    raise typer.Exit(
+        session.INTERRUPTED if cancel.is_set() else 0 if any(row["feasible"] for row in table) else session.INFEASIBLE
+    )
 
 
 def bench(
     device: Annotated[list[str] | None, option("cpu, numpy or a GPU's number. Default: all that can run here.")] = None,
-    kernel: Annotated[list[str] | None, option("green, fixed-speed, refuelling, rsm-dsl or search. Default: all.")] = None,
+    kernel: Annotated[
+        list[str] | None, option("green, fixed-speed, refuelling, rsm-dsl or search. Default: all.")
+    ] = None,
     customers: Annotated[list[int] | None, option("An instance size. Default: 100 and 1,000.", metavar="N")] = None,
     batch: Annotated[list[int] | None, option("A batch size. Default: 64, 1,024 and 4,096.", metavar="N")] = None,
     threads: Annotated[int | None, option("Default: one for each core.", metavar="N")] = None,
 ) -> None:
     """Time the kernels on each device, and check each against the CPU. Options may be repeated."""
-    chosen: dict[str, Any] = {"devices": _listed(device), "kernels": _listed(kernel), "customers": customers, "batches": batch, "threads": threads}
+    chosen: dict[str, Any] = {
+        "devices": _listed(device),
+        "kernels": _listed(kernel),
+        "customers": customers,
+        "batches": batch,
+        "threads": threads,
+    }
     session.say("The first time, each kernel is compiled. That takes a few minutes in all.")
     line, agreed = "{:<12}{:<15}{:>10}{:>8}{:>14}{:>16}{:>12}{:>13}  {}", True
-    print(line.format("kernel", "device", "customers", "batch", "plans/s", "stops/s", "compute ms", "transfer ms", "agrees"))
+    print(
+        line.format(
+            "kernel", "device", "customers", "batch", "plans/s", "stops/s", "compute ms", "transfer ms", "agrees"
+        )
+    )
     for each in gpusolve.benchmark(**{name: value for name, value in chosen.items() if value}):
         rates = (f"{rate:,.0f}" if rate else "" for rate in (each.plans_per_second, each.stops_per_second))
         times = (f"{1000 * seconds:,.3f}" for seconds in (each.seconds, each.transfer_seconds))
-        print(line.format(each.kernel, each.device, each.customers, each.batch, *rates, *times, "yes" if each.agrees else "NO"), flush=True)
+        print(
+            line.format(
+                each.kernel, each.device, each.customers, each.batch, *rates, *times, "yes" if each.agrees else "NO"
+            ),
+            flush=True,
+        )
         agreed &= each.agrees
     raise typer.Exit(0 if agreed else DISAGREEMENT)
 

@@ -15,7 +15,9 @@ import gpusolve
 if TYPE_CHECKING:
     from gpusolve import Instance
 
-InstanceFile = Annotated[Path, typer.Argument(metavar="FILE", help="An instance or an order sheet, in any supported format.")]
+InstanceFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="An instance or an order sheet, in any supported format.")
+]
 
 
 def option(text: str, *names: str, metavar: str | None = None) -> Any:
@@ -25,14 +27,22 @@ def option(text: str, *names: str, metavar: str | None = None) -> Any:
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Turn each parameter whose type is a dataclass into one option for each of its fields."""
     signature = inspect.signature(command)
-    groups: dict[str, Any] = {name: each.annotation for name, each in signature.parameters.items() if is_dataclass(each.annotation)}
+    groups: dict[str, Any] = {
+        name: each.annotation for name, each in signature.parameters.items() if is_dataclass(each.annotation)
+    }
 
     @functools.wraps(command)
     def gathered(**values: Any) -> None:
-        built = {name: group(**{entry.name: values.pop(entry.name) for entry in fields(group)}) for name, group in groups.items()}
+        built = {
+            name: group(**{entry.name: values.pop(entry.name) for entry in fields(group)})
+            for name, group in groups.items()
+        }
         command(**values, **built)
 
-    expanded = [inspect.signature(groups[name]).parameters.values() if name in groups else [each] for name, each in signature.parameters.items()]
+    expanded = [
+        inspect.signature(groups[name]).parameters.values() if name in groups else [each]
+        for name, each in signature.parameters.items()
+    ]
     parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for group in expanded for each in group]
     gathered.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
     gathered.__annotations__ = {each.name: each.annotation for each in parameters}
@@ -69,8 +79,13 @@ def _scaled(value: float | None, factor: float) -> float | None:
 class Reading:
     """How to read the instance, and what to change in it."""
 
-    objective: Annotated[Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance"] | None, option("What to minimise. Default: the file's convention.")] = None
-    rounding: Annotated[Literal["none", "nearest", "truncate"] | None, option("How to round distances. Default: the file's convention.")] = None
+    objective: Annotated[
+        Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance"] | None,
+        option("What to minimise. Default: the file's convention."),
+    ] = None
+    rounding: Annotated[
+        Literal["none", "nearest", "truncate"] | None, option("How to round distances. Default: the file's convention.")
+    ] = None
     demand: Annotated[Literal["poisson"] | None, option("Take each demand as the mean of this distribution.")] = None
     settings: Annotated[Path | None, option("A TOML file of settings. Options win over it.", metavar="FILE")] = None
     depot: Annotated[str | None, option("Where the depot is.", metavar="LON,LAT")] = None
@@ -85,9 +100,13 @@ class Reading:
     fuel_price: Annotated[float | None, option("The price of a litre.")] = None
     wage: Annotated[float | None, option("The driver's pay for an hour.")] = None
     fleet: Annotated[Path | None, option("A sheet with a row for each vehicle type.", metavar="FILE")] = None
-    roads: Annotated[Path | None, option("An OSRM table reply, a square table or a from/to list.", metavar="FILE")] = None
+    roads: Annotated[Path | None, option("An OSRM table reply, a square table or a from/to list.", metavar="FILE")] = (
+        None
+    )
     durations: Annotated[Path | None, option("A square table of road durations.", metavar="FILE")] = None
-    optimise_speed: Annotated[bool, option("Take road durations as the quickest, and optimise speeds.", "--optimise-speed")] = False
+    optimise_speed: Annotated[
+        bool, option("Take road durations as the quickest, and optimise speeds.", "--optimise-speed")
+    ] = False
     detour_factor: Annotated[float | None, option("Road distance over straight distance.")] = None
     first: Annotated[int | None, option("Plan only the first N customers.", metavar="N")] = None
     column: Annotated[list[str] | None, option("Say which column holds a field.", metavar="FIELD=HEADER")] = None
@@ -96,16 +115,37 @@ class Reading:
     sheet: Annotated[str | None, option("The sheet of a workbook.")] = None
     encoding: Annotated[str | None, option("The text encoding, such as gbk or cp1252.")] = None
     decimal: Annotated[Literal[".", ","] | None, option("The decimal mark.")] = None
-    changes: Annotated[list[str] | None, option("Any setting, such as vehicle.engine.curb_kg=3000.", "--with", metavar="KEY=VALUE")] = None
+    changes: Annotated[
+        list[str] | None, option("Any setting, such as vehicle.engine.curb_kg=3000.", "--with", metavar="KEY=VALUE")
+    ] = None
 
     def _depot(self) -> dict[str, float] | None:
         try:
-            return None if self.depot is None else dict(zip(("lon", "lat"), map(float, self.depot.split(",")), strict=True))
+            return (
+                None
+                if self.depot is None
+                else dict(zip(("lon", "lat"), map(float, self.depot.split(",")), strict=True))
+            )
         except ValueError:
-            raise gpusolve.InputError(f"--depot takes a longitude and a latitude, such as 116.4,39.9, not {self.depot!r}") from None
+            raise gpusolve.InputError(
+                f"--depot takes a longitude and a latitude, such as 116.4,39.9, not {self.depot!r}"
+            ) from None
 
     def _overrides(self) -> dict[str, Any]:
-        same = ("objective", "rounding", "demand", "fleet", "roads", "durations", "detour_factor", "first", "ignore", "sheet", "encoding", "decimal")
+        same = (
+            "objective",
+            "rounding",
+            "demand",
+            "fleet",
+            "roads",
+            "durations",
+            "detour_factor",
+            "first",
+            "ignore",
+            "sheet",
+            "encoding",
+            "decimal",
+        )
         flat = {name: getattr(self, name) for name in same} | {
             "depot": self._depot(),
             "vehicle.preset": self.vehicle,
@@ -123,7 +163,10 @@ class Reading:
             "types": pairs(self.type, "--type") or None,
         }
         overrides: dict[str, Any] = {}
-        for key, value in (*flat.items(), *((key, _toml_value(text)) for key, text in pairs(self.changes, "--with").items())):
+        for key, value in (
+            *flat.items(),
+            *((key, _toml_value(text)) for key, text in pairs(self.changes, "--with").items()),
+        ):
             if value is not None and value != []:
                 _put(overrides, key, value)
         if {"path", "settings"} & overrides.keys():
@@ -132,9 +175,15 @@ class Reading:
 
     def read(self, path: Path) -> "Instance":
         instance = gpusolve.read(path, self.settings, **self._overrides())
-        in_units = [name for name in ("max_hours", "range_km", "refuel_minutes", "service_minutes") if getattr(self, name) is not None]
+        in_units = [
+            name
+            for name in ("max_hours", "range_km", "refuel_minutes", "service_minutes")
+            if getattr(self, name) is not None
+        ]
         if in_units and instance.units != "metric":
-            raise gpusolve.InputError(f"--{in_units[0].replace('_', '-')} needs metric units; give the file's own with --with", str(path))
+            raise gpusolve.InputError(
+                f"--{in_units[0].replace('_', '-')} needs metric units; give the file's own with --with", str(path)
+            )
         return instance
 
     def inputs(self) -> list[Path]:
@@ -145,9 +194,15 @@ class Reading:
 class Searching:
     device: Annotated[str, option("auto (the default), cpu, numpy, a GPU's number, or several such as 0,1.")] = "auto"
     require_gpu: Annotated[bool, option("Fail, rather than fall back to the CPU.", "--require-gpu")] = False
-    parameters: Annotated[list[str] | None, option("A parameter of the algorithm.", "--set", metavar="NAME=VALUE")] = None
-    time_limit: Annotated[float | None, option("For reading and search. Default: by the instance's size.", metavar="SECONDS")] = None
-    iterations: Annotated[int | None, option("Stop after N iterations, which makes a run repeatable.", metavar="N")] = None
+    parameters: Annotated[list[str] | None, option("A parameter of the algorithm.", "--set", metavar="NAME=VALUE")] = (
+        None
+    )
+    time_limit: Annotated[
+        float | None, option("For reading and search. Default: by the instance's size.", metavar="SECONDS")
+    ] = None
+    iterations: Annotated[int | None, option("Stop after N iterations, which makes a run repeatable.", metavar="N")] = (
+        None
+    )
     threads: Annotated[int | None, option("Default: one for each core.", metavar="N")] = None
 
     def keywords(self) -> dict[str, Any]:

@@ -35,11 +35,16 @@ def save(value: "Instance | Result", path: str | Path) -> None:
 class Outputs:
     out: Annotated[
         list[str] | None,
-        option("Write the result: .json, .sol, .csv (stop list), .geojson, .html or .png. '-' prints JSON. May be repeated.", metavar="FILE"),
+        option(
+            "Write the result: .json, .sol, .csv (stop list), .geojson, .html or .png. '-' prints JSON. May be repeated.",
+            metavar="FILE",
+        ),
     ] = None
     report: Annotated[Path | None, option("Write a report that opens in any browser.", metavar="PLAN.html")] = None
     max_cost: Annotated[float | None, option("From a front, pick the most punctual plan within this cost.")] = None
-    max_dissatisfaction: Annotated[float | None, option("From a front, pick the cheapest plan within this dissatisfaction.")] = None
+    max_dissatisfaction: Annotated[
+        float | None, option("From a front, pick the cheapest plan within this dissatisfaction.")
+    ] = None
 
     @property
     def paths(self) -> list[str | Path]:
@@ -54,7 +59,9 @@ class Outputs:
         if self.report is not None and self.report.suffix.lower() not in (".html", ".htm"):
             raise gpusolve.InputError("a report's name must end in .html", str(self.report))
         if self.picks and instance is not None and not instance.has_soft_windows:
-            raise gpusolve.InputError("--max-cost and --max-dissatisfaction pick from a front, which needs soft windows")
+            raise gpusolve.InputError(
+                "--max-cost and --max-dissatisfaction pick from a front, which needs soft windows"
+            )
         require_apart(self.paths, inputs)
         for path in self.paths:
             if path != STANDARD_OUTPUT:
@@ -64,7 +71,11 @@ class Outputs:
         """Write all that can be written, and only then report what could not."""
         failures = []
         try:
-            result = result.pick(max_cost=self.max_cost, max_dissatisfaction=self.max_dissatisfaction) if self.picks else result
+            result = (
+                result.pick(max_cost=self.max_cost, max_dissatisfaction=self.max_dissatisfaction)
+                if self.picks
+                else result
+            )
         except gpusolve.InputError as error:
             failures.append(error)
         for path in self.paths:
@@ -72,6 +83,9 @@ class Outputs:
                 save(result, path)
             except gpusolve.InputError as error:
                 failures.append(error)
-        print(gpusolve.summarise(result, complete=complete), file=sys.stderr if STANDARD_OUTPUT in self.paths else sys.stdout)
+        print(
+            gpusolve.summarise(result, complete=complete),
+            file=sys.stderr if STANDARD_OUTPUT in self.paths else sys.stdout,
+        )
         if failures:
             raise gpusolve.InputError("; ".join(map(str, failures)))

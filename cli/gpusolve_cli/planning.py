@@ -12,7 +12,9 @@ from gpusolve_cli.display import Display
 from gpusolve_cli.options import InstanceFile, Reading, Searching, option, with_groups
 from gpusolve_cli.outputs import Outputs, require_apart, save
 
-Samples = Annotated[int, option("Fresh samples for the reported figures, under uncertain demand. Default: 10,000.", metavar="N")]
+Samples = Annotated[
+    int, option("Fresh samples for the reported figures, under uncertain demand. Default: 10,000.", metavar="N")
+]
 
 
 def _rescue_path(file: Path) -> Path:
@@ -25,11 +27,15 @@ def _rescue_path(file: Path) -> Path:
 def run(
     file: InstanceFile,
     *,
-    algorithm: Annotated[str, option("membrane (the default), miha, hybrid-tabu, phea, mimoa, memetic, or an ablation.")] = "membrane",
+    algorithm: Annotated[
+        str, option("membrane (the default), miha, hybrid-tabu, phea, mimoa, memetic, or an ablation.")
+    ] = "membrane",
     searching: Searching,
     seed: Annotated[int, option("Default: 1.", metavar="N")] = 1,
     outputs: Outputs,
-    start: Annotated[Path | None, option("Improve this plan: a result, a .sol file or a stop list.", metavar="PLAN")] = None,
+    start: Annotated[
+        Path | None, option("Improve this plan: a result, a .sol file or a stop list.", metavar="PLAN")
+    ] = None,
     checkpoint: Annotated[Path | None, option("Keep the best plan so far in this file.", metavar="FILE")] = None,
     cluster: Annotated[str | None, option("A Dask scheduler's address, or 'local'.", metavar="ADDRESS")] = None,
     samples: Samples = 10_000,
@@ -42,11 +48,22 @@ def run(
         instance = reading.read(file)
         outputs.require(instance, [file, *reading.inputs()])
         require_apart([checkpoint] if checkpoint else [], [file, *reading.inputs()])
-        solve, options = gpusolve.solve, {"algorithm": algorithm, "seed": seed, "start": start, "checkpoint": checkpoint, "cluster": cluster}
+        solve, options = (
+            gpusolve.solve,
+            {"algorithm": algorithm, "seed": seed, "start": start, "checkpoint": checkpoint, "cluster": cluster},
+        )
         try:
             with Display(quiet) as display:
                 elapsed = time.perf_counter() - started
-                result = solve(instance, **options, **searching.keywords(), samples=samples, progress=display, cancel=cancel, elapsed=elapsed)  # type: ignore[arg-type]
+                result = solve(
+                    instance,
+                    **options,
+                    **searching.keywords(),
+                    samples=samples,
+                    progress=display,
+                    cancel=cancel,
+                    elapsed=elapsed,
+                )  # type: ignore[arg-type]
         except gpusolve.DeviceError as error:
             if error.result is not None:
                 outputs.deliver(error.result)

@@ -18,7 +18,9 @@ TRAITS: dict[str, Callable[[Instance], bool]] = {
     "hard windows": lambda instance: any(customer.window for customer in instance.customers),
     "a limited fleet": lambda instance: any(vehicle.count is not None for vehicle in instance.vehicles),
     "classical recourse": lambda instance: instance.recourse == "classical",
-    "a fuel or wage cost": lambda instance: instance.units == "metric" and instance.objective in ("cost", "fuel", "wage"),
+    "a fuel or wage cost": lambda instance: (
+        instance.units == "metric" and instance.objective in ("cost", "fuel", "wage")
+    ),
     "the objective vehicles-then-distance": lambda instance: instance.objective == "vehicles-then-distance",
     "soft windows": lambda instance: instance.has_soft_windows,
 }
@@ -36,14 +38,19 @@ class Algorithm:
 
     def misfit(self, instance: Instance) -> str:
         refused = [f"does not handle {trait}" for trait in self.refuses if TRAITS[trait](instance)]
-        return next(iter(refused + [f"needs an instance with {trait}" for trait in self.needs if not TRAITS[trait](instance)]), "")
+        return next(
+            iter(refused + [f"needs an instance with {trait}" for trait in self.needs if not TRAITS[trait](instance)]),
+            "",
+        )
 
     def load(self, values: Mapping[str, Any]) -> tuple[Callable[[Any, Any], None], Parameters]:
         module = importlib.import_module(f"gpusolve.algorithms.{self.module}")
         return module.search, module.PARAMETERS.given({**self.preset, **values})
 
 
-def _family(module: str, refuses: tuple[str, ...], needs: tuple[str, ...], presets: dict[str, dict[str, Any]]) -> dict[str, Algorithm]:
+def _family(
+    module: str, refuses: tuple[str, ...], needs: tuple[str, ...], presets: dict[str, dict[str, Any]]
+) -> dict[str, Algorithm]:
     return {name: Algorithm(module, refuses, needs, preset) for name, preset in presets.items()}
 
 
@@ -79,7 +86,12 @@ ALGORITHMS = {
             "smg-moma": {"zones": 1, "local_search_rate": 0},
         },
     ),
-    **_family("memetic", (MIXED, WINDOWS, LIMITED, GREEN, FEWEST), (RANGE,), {"memetic": {}, "memetic-wma": {"adaptive": False}}),
+    **_family(
+        "memetic",
+        (MIXED, WINDOWS, LIMITED, GREEN, FEWEST),
+        (RANGE,),
+        {"memetic": {}, "memetic-wma": {"adaptive": False}},
+    ),
 }
 
 
@@ -87,6 +99,10 @@ def choose(name: str, instance: Instance) -> Algorithm:
     if name not in ALGORITHMS:
         raise InputError(f"the algorithm {name!r} is unknown; {suggest(name, ALGORITHMS)}")
     if misfit := ALGORITHMS[name].misfit(instance):
-        fitting = [each for each in (DEFAULT, "miha", "hybrid-tabu", "phea", "mimoa", "memetic") if not ALGORITHMS[each].misfit(instance)]
+        fitting = [
+            each
+            for each in (DEFAULT, "miha", "hybrid-tabu", "phea", "mimoa", "memetic")
+            if not ALGORITHMS[each].misfit(instance)
+        ]
         raise InputError(f"{name} {misfit}; for this instance use {' or '.join(fitting)}")
     return ALGORITHMS[name]

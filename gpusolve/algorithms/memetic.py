@@ -56,7 +56,11 @@ class MoveScores:
 
     def record(self, move: int, *, better: bool, best: bool) -> None:
         reward = self.parameters.best_reward if best else self.parameters.better_reward
-        score = self.scores[move] + self.parameters.reaction * reward if better else self.scores[move] * self.parameters.punishment
+        score = (
+            self.scores[move] + self.parameters.reaction * reward
+            if better
+            else self.scores[move] * self.parameters.punishment
+        )
         self.scores[move] = max(score, 1e-300)
 
 
@@ -88,7 +92,9 @@ class Operators:
     def construct(self) -> Candidate:
         seed, customers = table(refuelled.Seed, 1), self.run.network.customers
         seed["random"] = self.run.random_states(1)
-        length = refuelled.pseudo_greedy(self.problem, self.bench, seed, customers.copy(), self.parameters.candidates, self.row)
+        length = refuelled.pseudo_greedy(
+            self.problem, self.bench, seed, customers.copy(), self.parameters.candidates, self.row
+        )
         return self._filled(self.row[:length], customers[:0])
 
     def neighbour(self, plan: Candidate, move: int) -> Candidate:
@@ -97,7 +103,9 @@ class Operators:
 
     def perturb(self, plan: Candidate) -> Candidate:
         customers = self.run.network.customers
-        removed = self.run.generator.permutation(customers)[: max(int(len(customers) / self.parameters.perturbation_divisor), 1)]
+        removed = self.run.generator.permutation(customers)[
+            : max(int(len(customers) / self.parameters.perturbation_divisor), 1)
+        ]
         return self._filled(rows.without(plan.row, removed), removed)
 
     def cross(self, first: Candidate, second: Candidate) -> Candidate:
@@ -120,7 +128,9 @@ class Operators:
             found = self.neighbour(plan, move)
             better, is_best = found.cost < plan.cost - BETTER, found.cost < best.cost - BETTER
             scores.record(move, better=better, best=is_best)
-            plan, untried = (found, list(range(len(MOVES)))) if better else (plan, [each for each in untried if each != move])
+            plan, untried = (
+                (found, list(range(len(MOVES)))) if better else (plan, [each for each in untried if each != move])
+            )
             best, idle = (found, 0) if is_best else (best, idle + 1)
             if not untried:
                 plan, untried = self.perturb(best), list(range(len(MOVES)))

@@ -13,7 +13,14 @@ from gpusolve_kernels.operators import jobs
 from gpusolve_kernels.operators.launch import BEST, CHEAPEST, DEAREST, SECOND_CHEAPEST
 from gpusolve_kernels.records import Integers
 
-STARTS = (jobs.RANDOM_START, jobs.NEAREST_START, jobs.PAYLOAD_START, jobs.I1_START, jobs.DEADLINE_START, jobs.WAIT_START)
+STARTS = (
+    jobs.RANDOM_START,
+    jobs.NEAREST_START,
+    jobs.PAYLOAD_START,
+    jobs.I1_START,
+    jobs.DEADLINE_START,
+    jobs.WAIT_START,
+)
 NEIGHBOURS = np.array([jobs.SWAP, jobs.HIGH_COST, jobs.LONG_WAIT])
 MUTATIONS = np.array([jobs.SHIFT, jobs.SPLIT_ROUTE, jobs.MERGE_ROUTES])
 
@@ -76,7 +83,9 @@ def evolve(breeder: Breeder, skin: Population, parameters: MihaParameters) -> Po
     ranked = breeder.rank_routes(skin.rows)
     pairs = skin.tournament(generator, 2 * generator.binomial(size // 2, parameters.crossover_rate))
     mates = pairs.reshape(-1, 2)[:, ::-1].ravel()
-    crossovers = job_batch(np.full(len(pairs), jobs.ROUTE_EXCHANGE), parent=pairs, mate=mates, first=ranked[mates, BEST])
+    crossovers = job_batch(
+        np.full(len(pairs), jobs.ROUTE_EXCHANGE), parent=pairs, mate=mates, first=ranked[mates, BEST]
+    )
     mutants = np.sort(generator.integers(len(skin), size=generator.binomial(size, parameters.mutation_rate)))
     operators = generator.choice(MUTATIONS, len(mutants))
     first = np.where(operators == jobs.SPLIT_ROUTE, ranked[mutants, DEAREST], ranked[mutants, CHEAPEST])
@@ -90,7 +99,9 @@ def communicate(skin: Population, membranes: list[TabuMembrane], size: int) -> P
 
 
 def start(run: Run, parameters: MihaParameters) -> tuple[Breeder, list[TabuMembrane]]:
-    breeder = Breeder(run, jobs.Criteria(parameters.i1_alpha, 1 - parameters.i1_alpha, parameters.i1_mu, parameters.i1_lambda))
+    breeder = Breeder(
+        run, jobs.Criteria(parameters.i1_alpha, 1 - parameters.i1_alpha, parameters.i1_mu, parameters.i1_lambda)
+    )
     rows = breeder.construct(STARTS[: parameters.membranes])
     breeder.allow_routes(int(1.25 * (rows < 0).sum(axis=1).max()) + 10)
     starts = Population.scored(run, np.ascontiguousarray(rows[:, : breeder.width]))

@@ -49,7 +49,9 @@ class Subsystem:
         return Subsystem(self.rows[chosen], self.zones[chosen], self.points[chosen])
 
     def __add__(self, other: "Subsystem") -> "Subsystem":
-        return Subsystem(*(np.concatenate([mine, theirs]) for mine, theirs in zip(vars(self).values(), vars(other).values())))
+        return Subsystem(
+            *(np.concatenate([mine, theirs]) for mine, theirs in zip(vars(self).values(), vars(other).values()))
+        )
 
 
 def cluster(points: Floats, zones: int, generator: np.random.Generator) -> tuple[Any, Integers]:
@@ -68,7 +70,9 @@ def cluster(points: Floats, zones: int, generator: np.random.Generator) -> tuple
 def allocate(guides: Floats, first: Floats, second: Floats) -> Any:
     """True for the guides that go to the first subsystem: where they dominate more, or else are more crowded."""
     beaten = [pareto.dominates(guides[:, None], points).sum(axis=1) for points in (first, second)]
-    return np.where(beaten[0] == beaten[1], pareto.crowding(guides, first) <= pareto.crowding(guides, second), beaten[0] > beaten[1])
+    return np.where(
+        beaten[0] == beaten[1], pareto.crowding(guides, first) <= pareto.crowding(guides, second), beaten[0] > beaten[1]
+    )
 
 
 class Tissue:
@@ -92,7 +96,9 @@ class Tissue:
 
     def scored(self, rows: Integers, zones: Integers) -> Subsystem:
         outcomes = self.run.devices.simulate(rows, np.full(len(rows), self.problem.vehicles[0].opens), self.demands)
-        return Subsystem(rows, zones, np.column_stack([outcomes.cost.mean(axis=1), outcomes.dissatisfaction.mean(axis=1)]).round(9))
+        return Subsystem(
+            rows, zones, np.column_stack([outcomes.cost.mean(axis=1), outcomes.dissatisfaction.mean(axis=1)]).round(9)
+        )
 
     def initial(self) -> Subsystem:
         size, customers = self.parameters.population, len(self.run.network.customers)
@@ -117,7 +123,9 @@ class Tissue:
         """One generation of an operation subsystem: lines 7 to 12 of Algorithm 1."""
         generator, parameters, size = self.run.generator, self.parameters, self.parameters.population
         plans = self.scored(plans.rows, plans.zones)
-        ties = -pareto.crowding(plans.points, plans.points) if parameters.crowding else generator.random(len(plans.rows))
+        ties = (
+            -pareto.crowding(plans.points, plans.points) if parameters.crowding else generator.random(len(plans.rows))
+        )
         order = np.lexsort((ties, pareto.ranks(plans.points)))
         parents, mates = order[generator.integers(len(order), size=(2, size, 2)).min(axis=2)]
         mates = np.where(generator.random(size) < parameters.crossover_rate, mates, -1)
@@ -125,7 +133,10 @@ class Tissue:
         if parameters.local_search_rate:
             searches = self._some(zoned.LOCAL_SEARCHES, parameters.local_search_rate)
             searched = self.vary(children, np.arange(size), -1, searches)
-            better, worse = pareto.dominates(searched.points, children.points), pareto.dominates(children.points, searched.points)
+            better, worse = (
+                pareto.dominates(searched.points, children.points),
+                pareto.dominates(children.points, searched.points),
+            )
             taken = np.where(searches == zoned.REVERSE, better, ~worse)
             children = children[~taken] + searched[taken]
         return self.truncated(plans + children)
@@ -137,7 +148,10 @@ class Tissue:
     def publish(self, plans: Subsystem) -> None:
         best = plans[pareto.front(plans.points, FRONT_PLANS)]
         opens = self.problem.vehicles[0].opens
-        found = [Candidate(encoding.trim(row), cost, dissatisfaction=level) for row, (cost, level) in zip(best.rows, best.points.tolist())]
+        found = [
+            Candidate(encoding.trim(row), cost, dissatisfaction=level)
+            for row, (cost, level) in zip(best.rows, best.points.tolist())
+        ]
         self.run.offer_front([replace(plan, departures=np.full(plan.routes, opens)) for plan in found])
 
 

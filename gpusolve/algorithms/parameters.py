@@ -28,7 +28,9 @@ def _converted(value: Any, kind: type, bounds: tuple[float, float]) -> Any:
     except (TypeError, ValueError):
         number = math.nan
     if not bounds[0] <= number <= bounds[1] or (kind is int and not number.is_integer()):
-        raise ValueError(f"must be a {'whole ' * (kind is int)}number from {bounds[0]:g} to {bounds[1]:g}, not {value!r}")
+        raise ValueError(
+            f"must be a {'whole ' * (kind is int)}number from {bounds[0]:g} to {bounds[1]:g}, not {value!r}"
+        )
     return kind(number)
 
 

@@ -37,7 +37,9 @@ PARAMETERS = PheaParameters
 
 def separate(population: Population, cells: int, generator: np.random.Generator) -> list[Population]:
     """At random, into cells whose sizes differ by one at most."""
-    return [population[part] for part in np.array_split(generator.permutation(len(population)), min(cells, len(population)))]
+    return [
+        population[part] for part in np.array_split(generator.permutation(len(population)), min(cells, len(population)))
+    ]
 
 
 def exchange(cells: list[Population], rate: float, generator: np.random.Generator) -> list[Population]:
@@ -59,7 +61,10 @@ def recombine(breeder: Breeder, parents: Integers, mates: Integers, parameters: 
     crossed = np.flatnonzero(generator.random(len(parents)) < parameters.order_crossover_rate)
     tours = []
     for first, second in zip(parents[crossed], mates[crossed]):
-        first, second = (np.append(row[row > 0], np.setdiff1d(breeder.run.network.customers, row, assume_unique=False)) for row in (first, second))
+        first, second = (
+            np.append(row[row > 0], np.setdiff1d(breeder.run.network.customers, row, assume_unique=False))
+            for row in (first, second)
+        )
         tours.append(order_crossover(first, second, *np.sort(generator.integers(len(first) + 1, size=2))))
     if tours:
         children[crossed] = _each(breeder, rows.stack(tours), jobs.DECODE)
@@ -84,9 +89,14 @@ def mutate(breeder: Breeder, children: Integers, rate: float) -> Integers:
 def evolve(breeder: Breeder, cells: list[Population], parameters: PheaParameters) -> list[Population]:
     """One generation of every cell, as one batch."""
     generator = breeder.run.generator
-    parents, mates = (np.concatenate([cell.rows[cell.tournament(generator, len(cell), parameters.tournament)] for cell in cells]) for _ in range(2))
+    parents, mates = (
+        np.concatenate([cell.rows[cell.tournament(generator, len(cell), parameters.tournament)] for cell in cells])
+        for _ in range(2)
+    )
     children = mutate(breeder, recombine(breeder, parents, mates, parameters), parameters.mutation_rate)
-    improved = Population.scored(breeder.run, _each(breeder, children, jobs.SHORT_ROUTES_I1, first=parameters.short_route))
+    improved = Population.scored(
+        breeder.run, _each(breeder, children, jobs.SHORT_ROUTES_I1, first=parameters.short_route)
+    )
     ends = np.cumsum([len(cell) for cell in cells])
     return [(cell + improved[end - len(cell) : end]).fittest(len(cell), padded=True) for cell, end in zip(cells, ends)]
 

@@ -23,11 +23,19 @@ def _punctual(network: Network, itineraries: list[Itinerary]) -> list[Itinerary]
     """A route with no departure leaves when it displeases least."""
     row = rows.encode((each.vehicle, each.stops) for each in itineraries)
     best = route_prices(network.problem, row, PUNCTUALITY_FIRST)[1]
-    return [replace(each, departure=float(time)) if each.departure is None else each for each, time in zip(itineraries, best)]
+    return [
+        replace(each, departure=float(time)) if each.departure is None else each
+        for each, time in zip(itineraries, best)
+    ]
 
 
 def check(
-    instance: Instance, plan: GivenPlan, *, objective: Objective | None = None, seed: int | None = None, samples: int = FRESH_SAMPLES
+    instance: Instance,
+    plan: GivenPlan,
+    *,
+    objective: Objective | None = None,
+    seed: int | None = None,
+    samples: int = FRESH_SAMPLES,
 ) -> Result:
     """Price a plan, and list every rule that it breaks.
 
@@ -52,5 +60,7 @@ def check(
         [priced] = simulated(network, [(priced, itineraries)], CpuScorer, seed, checked_samples(samples))
     result = as_result(network, priced, violations, {}, "it is in no route")
     if given.objective and not math.isclose(given.objective, result.objective, rel_tol=1e-6, abs_tol=0.0051):
-        result = replace(result, notes=(*result.notes, f"The plan states {given.objective:.10g}, which is not what it costs here."))
+        result = replace(
+            result, notes=(*result.notes, f"The plan states {given.objective:.10g}, which is not what it costs here.")
+        )
     return replace(result, seed=seed if instance.is_uncertain else None)

@@ -2,14 +2,27 @@
 
 from gpusolve.model.instance import Instance
 
-ROUNDINGS = {"none": "unrounded", "nearest": "rounded to the nearest whole number", "truncate": "truncated to one decimal"}
+ROUNDINGS = {
+    "none": "unrounded",
+    "nearest": "rounded to the nearest whole number",
+    "truncate": "truncated to one decimal",
+}
 
 
 def describe(instance: Instance) -> str:
     travel, kinds = instance.travel, {vehicle.open for vehicle in instance.vehicles}
-    source = "from a matrix" if travel.distances is not None else "great circles" if instance.depots[0].lon is not None else "Euclidean"
+    source = (
+        "from a matrix"
+        if travel.distances is not None
+        else "great circles"
+        if instance.depots[0].lon is not None
+        else "Euclidean"
+    )
     source += f" times {travel.detour_factor:g}" * (travel.detour_factor != 1)
-    parts = [f"Routes are {' and '.join('open' if kind else 'closed' for kind in sorted(kinds))}", f"Distances are {source}, {ROUNDINGS[travel.rounding]}"]
+    parts = [
+        f"Routes are {' and '.join('open' if kind else 'closed' for kind in sorted(kinds))}",
+        f"Distances are {source}, {ROUNDINGS[travel.rounding]}",
+    ]
     if travel.durations is not None:
         parts.append(f"Legs take {'at least ' * travel.optimise_speed}their road durations")
     if instance.units == "metric":

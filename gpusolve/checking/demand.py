@@ -47,7 +47,9 @@ def poisson_distance(network: Network, itinerary: Itinerary) -> float:
     depot = np.array([vehicle.start])
     returns = expected_returns(np.cumsum(columns(problem.nodes)["demand"][stops]), vehicle.capacity)
     planned = distances(problem, np.concatenate([depot, stops]), np.concatenate([stops, depot])).sum()
-    return float(planned + np.diff(returns, prepend=0.0) @ (distances(problem, stops, depot) + distances(problem, depot, stops)))
+    return float(
+        planned + np.diff(returns, prepend=0.0) @ (distances(problem, stops, depot) + distances(problem, depot, stops))
+    )
 
 
 def _interval(values: Floats) -> tuple[float, float]:
@@ -63,7 +65,9 @@ def _counting(problem: Problem, weight: str) -> Problem:
     return problem._replace(vehicles=vehicles)
 
 
-def _simulate(network: Network, plans: Sequence[Sequence[Itinerary]], scorer_for: ScorerFor, seed: int, samples: int) -> tuple[Floats, Floats]:
+def _simulate(
+    network: Network, plans: Sequence[Sequence[Itinerary]], scorer_for: ScorerFor, seed: int, samples: int
+) -> tuple[Floats, Floats]:
     """Means as [quantity, route], and totals as [quantity, plan, sample].
 
     The quantities are those of `COUNTED`, dissatisfaction, and whether a route ran short.
@@ -81,7 +85,9 @@ def _simulate(network: Network, plans: Sequence[Sequence[Itinerary]], scorer_for
         for quantity, values in enumerate([*(outcome.cost for outcome in outcomes), *outcomes[0][1:]]):
             means[quantity] += values.sum(axis=1) / samples
             for plan in range(len(plans)):
-                totals[quantity, plan, first : first + SAMPLES_AT_ONCE] = values[bounds[plan] : bounds[plan + 1]].sum(axis=0)
+                totals[quantity, plan, first : first + SAMPLES_AT_ONCE] = values[bounds[plan] : bounds[plan + 1]].sum(
+                    axis=0
+                )
     return means, totals
 
 
@@ -93,7 +99,9 @@ def simulated(
     means, totals = _simulate(network, [itineraries for _, itineraries in plans], scorer_for, seed, samples)
     is_exact, of_routes, out = len(network.poisson_refills) > 1 and instance.units != "metric", iter(means.T), []
     prices = weights(instance, vehicle)
-    for (plan, itineraries), (distances_driven, litres_burnt, paid_times, dissatisfaction, _) in zip(plans, totals.swapaxes(0, 1)):
+    for (plan, itineraries), (distances_driven, litres_burnt, paid_times, dissatisfaction, _) in zip(
+        plans, totals.swapaxes(0, 1)
+    ):
         routes = []
         for route, itinerary, (distance, litres, paid, _, short) in zip(plan.routes, itineraries, of_routes):
             distance = poisson_distance(network, itinerary) if is_exact else distance
@@ -121,5 +129,7 @@ def simulated(
 
 def checked_samples(samples: int) -> int:
     if not isinstance(samples, int) or not FRESH_SAMPLES <= samples <= limits.SAMPLES:
-        raise InputError(f"samples must be a whole number from {FRESH_SAMPLES:,} to {limits.SAMPLES:,}, not {samples!r}")
+        raise InputError(
+            f"samples must be a whole number from {FRESH_SAMPLES:,} to {limits.SAMPLES:,}, not {samples!r}"
+        )
     return samples

@@ -42,7 +42,10 @@ def _driving(network: Network, itinerary: Itinerary, speeds: list[float | None])
     speeds = [*speeds, None][: len(lengths)]
     if any(speed is None and length > 0 for speed, length in zip(speeds, lengths)):
         return None
-    return [length * KMH_PER_MPS / speed if speed and length else least for speed, length, least in zip(speeds, lengths.tolist(), leasts.tolist())]
+    return [
+        length * KMH_PER_MPS / speed if speed and length else least
+        for speed, length, least in zip(speeds, lengths.tolist(), leasts.tolist())
+    ]
 
 
 def _choose_types(network: Network, itineraries: list[Itinerary], choices: list[list[int]]) -> list[Itinerary]:
@@ -70,17 +73,28 @@ def itineraries_of(network: Network, plan: Plan, *, lenient: bool = False) -> li
         home = stops.pop(0).id if stops and stops[0].id in depots else route.depot
         back = [stops.pop()] if stops and stops[-1].id in depots else []
         home = home or (back[0].id if back else None)
-        types = [index for index, vehicle in enumerate(instance.vehicles) if home in (None, instance.depot_of(vehicle).id)]
+        types = [
+            index for index, vehicle in enumerate(instance.vehicles) if home in (None, instance.depot_of(vehicle).id)
+        ]
         if route.vehicle in names:
             types = [names.index(route.vehicle)]
         elif route.vehicle is not None and len(names) > 1:
             faults.append(Fault(f"{route.vehicle!r} is unknown; {suggest(route.vehicle, names)}", where, "vehicle"))
         types = types or list(range(len(names)))
-        if back and not any(not instance.vehicles[each].open and instance.depot_of(instance.vehicles[each]).id == back[0].id for each in types):
+        if back and not any(
+            not instance.vehicles[each].open and instance.depot_of(instance.vehicles[each]).id == back[0].id
+            for each in types
+        ):
             faults.append(Fault(f"ends at depot {back[0].id}, but its vehicle does not return there", where))
         for stop in stops:
             if stop.id not in network.node_of or stop.id in depots:
-                faults.append(Fault("is a depot, in mid-route" if stop.id in depots else "is not in the instance", where, f"stop {stop.id}"))
+                faults.append(
+                    Fault(
+                        "is a depot, in mid-route" if stop.id in depots else "is not in the instance",
+                        where,
+                        f"stop {stop.id}",
+                    )
+                )
             elif stop.speed_kmh is not None and not (is_number(stop.speed_kmh) and stop.speed_kmh > 0):
                 faults.append(Fault(f"speed_kmh must be above zero, not {stop.speed_kmh}", where, f"stop {stop.id}"))
         if route.departure is not None and not is_number(route.departure):

@@ -67,7 +67,9 @@ def _sites(network: Network) -> tuple[Site, ...]:
     return tuple(site(place, positions[network.node_of[place.id]]) for place in network.instance.places)
 
 
-def as_result(network: Network, plan: Plan, violations: Sequence[Violation], reasons: Mapping[str, str], otherwise: str) -> Result:
+def as_result(
+    network: Network, plan: Plan, violations: Sequence[Violation], reasons: Mapping[str, str], otherwise: str
+) -> Result:
     """`reasons` explains missing customers by id, and `otherwise` the rest of them."""
     instance, depot = network.instance, network.instance.depots[0]
     served = {stop.id for route in plan.routes for stop in route.stops}
@@ -76,7 +78,9 @@ def as_result(network: Network, plan: Plan, violations: Sequence[Violation], rea
         for each in instance.customers
         if each.id not in served
     )
-    coordinates: Literal["lon-lat", "x-y", "sketch"] = "lon-lat" if depot.lon is not None else "x-y" if depot.x is not None else "sketch"
+    coordinates: Literal["lon-lat", "x-y", "sketch"] = (
+        "lon-lat" if depot.lon is not None else "x-y" if depot.x is not None else "sketch"
+    )
     metric = instance.units == "metric"
     return Result(
         routes=(),

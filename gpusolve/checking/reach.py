@@ -21,7 +21,10 @@ class Reach:
         self.network, self.problem, self.words = network, network.problem, Words(network)
         self.vehicle_type, self.vehicle = vehicle_type, network.problem.vehicles[vehicle_type]
         self.everywhere = np.arange(len(network.places))
-        self.direct = self._seconds(self.vehicle.start, self.everywhere), self._seconds(self.everywhere, self.vehicle.end)
+        self.direct = (
+            self._seconds(self.vehicle.start, self.everywhere),
+            self._seconds(self.everywhere, self.vehicle.end),
+        )
 
     def _seconds(self, origins: Any, targets: Any) -> Floats:
         length = distances(self.problem, origins, targets)
@@ -57,8 +60,14 @@ class Reach:
     def _out_of_range(self, customer: int) -> str:
         vehicle, fills = self.vehicle, np.arange(self.problem.rules[0].first_station, self.network.first_customer)
         nearest = distances(self.problem, np.append(fills, vehicle.start), customer).min()
-        tank = f"a tank of {vehicle.tank:g} litres" if vehicle.tank_in_litres else f"a range of {self.words.distance(vehicle.tank)}"
-        return f"no refuelling stops serve it in time with {tank}; the nearest fill is {self.words.distance(nearest)} away"
+        tank = (
+            f"a tank of {vehicle.tank:g} litres"
+            if vehicle.tank_in_litres
+            else f"a range of {self.words.distance(vehicle.tank)}"
+        )
+        return (
+            f"no refuelling stops serve it in time with {tank}; the nearest fill is {self.words.distance(nearest)} away"
+        )
 
     def reasons(self) -> dict[int, str]:
         customers, vehicle, weight = self.network.customers, self.vehicle, self.words.weight
@@ -78,7 +87,9 @@ class Reach:
         large = (nodes["demand"] > vehicle.load_limit) | (nodes["volume"] > vehicle.volume)
         for customer, node in zip(customers[large].tolist(), nodes[large]):
             if exceeds(node["demand"], vehicle.load_limit):
-                found[customer] = f"its demand of {weight(node['demand'])} is over the capacity of {weight(vehicle.capacity)}"
+                found[customer] = (
+                    f"its demand of {weight(node['demand'])} is over the capacity of {weight(vehicle.capacity)}"
+                )
             elif exceeds(node["volume"], vehicle.volume):
                 found[customer] = f"its volume of {node['volume']:.10g} is over the vehicle's {vehicle.volume:.10g}"
         return {customer: reason for customer, reason in found.items() if reason}

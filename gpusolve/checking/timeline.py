@@ -92,10 +92,15 @@ class Drive:
 
     def _broken(self, rule: str, message: str, node: int | None = None) -> None:
         place = None if node is None else self.network.places[node].id
-        self.violations.append(Violation(rule=rule, message=f"route {self.number} {message}", route=self.number, id=place))
+        self.violations.append(
+            Violation(rule=rule, message=f"route {self.number} {message}", route=self.number, id=place)
+        )
 
     def _check_load(self, load: float, volume: float) -> None:
-        weight, restocks = self.words.weight, self.network.problem.has.uncertainty and self.network.instance.recourse == "restock"
+        weight, restocks = (
+            self.words.weight,
+            self.network.problem.has.uncertainty and self.network.instance.recourse == "restock",
+        )
         if exceeds(load, self.limits.capacity) and not restocks:
             self._broken("capacity", f"carries {weight(load)}, over the capacity of {weight(self.limits.capacity)}")
         if exceeds(volume, self.limits.volume):
@@ -108,7 +113,10 @@ class Drive:
         if exceeds(self.clock, limits.closes):
             self._broken("closing", f"ends at {time(self.clock)}, after the closing at {time(limits.closes)}")
         if exceeds(self.clock - departure, limits.max_duration):
-            self._broken("duration", f"lasts {duration(self.clock - departure)}, over the limit of {duration(limits.max_duration)}")
+            self._broken(
+                "duration",
+                f"lasts {duration(self.clock - departure)}, over the limit of {duration(limits.max_duration)}",
+            )
 
     def _speed(self, node: int, length: float, seconds: float, least: float) -> float | None:
         if not self.words.metric:
@@ -132,24 +140,34 @@ class Drive:
         self._check_load(load, float(nodes["volume"].sum()))
         load = float(limits.capacity) if problem.has.uncertainty else load
         details = nodes[["demand", "ready", "due", "service"]].tolist()
-        for before, node, length, least, seconds, (demand, ready, due, service) in zip(path, path[1:], lengths, leasts, driving, details):
+        for before, node, length, least, seconds, (demand, ready, due, service) in zip(
+            path, path[1:], lengths, leasts, driving, details
+        ):
             if node == OPEN_END:
                 return
             place = network.places[node]
             if math.isinf(length):
-                self._broken("road", f"goes from {network.places[before].id} to {place.id}, where there is no road", node)
+                self._broken(
+                    "road", f"goes from {network.places[before].id} to {place.id}, where there is no road", node
+                )
                 length = seconds = least = 0.0
             litres = float(leg_litres(limits, length, seconds, load))
             arrival = self.clock + seconds
             start = max(arrival, ready)
             if exceeds(start, due):
-                self._broken("window", f"serves {place.id} at {words.time(start)}, after its window ends at {words.time(due)}", node)
+                self._broken(
+                    "window",
+                    f"serves {place.id} at {words.time(start)}, after its window ends at {words.time(due)}",
+                    node,
+                )
             level -= litres if limits.tank_in_litres else length
             if exceeds(-level, 0.0):
                 short = f"{-level:.6g} litres" if limits.tank_in_litres else words.distance(-level)
                 self._broken("range", f"runs out of fuel {short} short of {place.id}", node)
             self.clock, self.litres, self.distance = start + service, self.litres + litres, self.distance + length
-            kind: Kind = "customer" if node >= network.first_customer else "station" if isinstance(place, Station) else "depot"
+            kind: Kind = (
+                "customer" if node >= network.first_customer else "station" if isinstance(place, Station) else "depot"
+            )
             yield Stop(
                 id=place.id,
                 kind=kind,

@@ -26,7 +26,11 @@ def money(instance: Instance, vehicle: Vehicle) -> Weights:
 def weights(instance: Instance, vehicle: Vehicle) -> Weights:
     """What the objective counts."""
     prices = money(instance, vehicle)
-    partial = {"cost": prices, "fuel": Weights(per_litre=prices.per_litre), "wage": Weights(per_second=prices.per_second)}
+    partial = {
+        "cost": prices,
+        "fuel": Weights(per_litre=prices.per_litre),
+        "wage": Weights(per_second=prices.per_second),
+    }
     return partial.get(instance.objective, Weights(per_distance=1.0))
 
 
@@ -76,12 +80,17 @@ def set_limits(record: VehicleType, instance: Instance, vehicle: Vehicle) -> Non
     record.count = customers if vehicle.count is None else min(vehicle.count, customers)
     record.capacity = limit(vehicle.capacity, PAYLOAD_KG[vehicle.preset] if instance.units == "metric" else math.inf)
     record.volume, record.max_duration = limit(vehicle.volume), limit(vehicle.max_duration)
-    record.tank, record.tank_in_litres = limit(vehicle.tank_litres, limit(vehicle.range)), vehicle.tank_litres is not None
+    record.tank, record.tank_in_litres = (
+        limit(vehicle.tank_litres, limit(vehicle.range)),
+        vehicle.tank_litres is not None,
+    )
     record.load_limit = record.capacity
     if instance.is_uncertain:
         demands = [customer.demand for customer in instance.customers]
         if record.capacity == math.inf:
-            record.capacity = record.load_limit = 1e3 * (sum(demands) + sum(c.deviation for c in instance.customers) + 1)
+            record.capacity = record.load_limit = 1e3 * (
+                sum(demands) + sum(c.deviation for c in instance.customers) + 1
+            )
         if instance.recourse == "restock":
             # No rule, only a bound for the search: past a second load, another vehicle does as well.
             is_free = vehicle.count is None and not vehicle.fixed_cost

@@ -43,7 +43,17 @@ class Network:
         has = self._features(nodes, vehicles)
         nothing = np.zeros((1, 1))
         self.problem = self._with_legs(
-            Problem(has, self._rules(has), nodes, vehicles, nothing, nothing, nothing, nothing.astype(np.uint32), np.zeros(1))
+            Problem(
+                has,
+                self._rules(has),
+                nodes,
+                vehicles,
+                nothing,
+                nothing,
+                nothing,
+                nothing.astype(np.uint32),
+                np.zeros(1),
+            )
         )
         if instance.objective == "vehicles-then-distance":
             vehicles["fixed_cost"] = self.longest_plan
@@ -113,7 +123,9 @@ class Network:
         record.scale = travel.detour_factor * (travel.earth_radius if record.spherical else 1.0)
         record.rounding = get_args(Rounding).index(travel.rounding)
         record.triangular = travel.distances is None and not has.roads and travel.rounding == "none"
-        record.quickest_refuel = min((station.refuel_time for station in instance.stations), default=0.0) * record.triangular
+        record.quickest_refuel = (
+            min((station.refuel_time for station in instance.stations), default=0.0) * record.triangular
+        )
         record.verify, record.drives_on_empty = self._verify, instance.recourse == "classical"
         return rules
 
@@ -197,5 +209,9 @@ def _set_uncertainty(node: Node, customer: Customer, origin: float) -> None:
     node.variance = customer.demand if customer.distribution == "poisson" else customer.deviation**2
     if customer.soft_window:
         earliest, ideal_from, ideal_to, latest = (time - origin for time in customer.soft_window)
-        node.ideal_from, node.early_rate = (ideal_from, 1 / (ideal_from - earliest)) if earliest < ideal_from else (ideal_from - SLACK, STEP)
-        node.ideal_to, node.late_rate = (ideal_to, 1 / (latest - ideal_to)) if ideal_to < latest else (ideal_to + SLACK, STEP)
+        node.ideal_from, node.early_rate = (
+            (ideal_from, 1 / (ideal_from - earliest)) if earliest < ideal_from else (ideal_from - SLACK, STEP)
+        )
+        node.ideal_to, node.late_rate = (
+            (ideal_to, 1 / (latest - ideal_to)) if ideal_to < latest else (ideal_to + SLACK, STEP)
+        )

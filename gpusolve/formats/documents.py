@@ -28,7 +28,9 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(values) < len(pairs):
         keys = [key for key, _ in pairs]
         repeated = next(key for key in keys if keys.count(key) > 1)
-        raise InputError(f"the key {repeated!r} appears twice in one object" + (f" (id {values['id']})" if "id" in values else ""))
+        raise InputError(
+            f"the key {repeated!r} appears twice in one object" + (f" (id {values['id']})" if "id" in values else "")
+        )
     return values
 
 
@@ -38,7 +40,9 @@ def parse_json(text: str) -> dict[str, Any]:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         cut = "; the file may be cut short" if error.pos >= len(text.rstrip()) - 1 else ""
-        raise InputError([Fault(f"not valid JSON: {error.msg}{cut}", f"line {error.lineno}, column {error.colno}")]) from None
+        raise InputError(
+            [Fault(f"not valid JSON: {error.msg}{cut}", f"line {error.lineno}, column {error.colno}")]
+        ) from None
     except InputError:
         raise
     except ValueError as error:
@@ -112,7 +116,10 @@ def _encodable(value: Any) -> Any:
 
 @functools.cache
 def _defaults(kind: type) -> dict[str, Any]:
-    return {entry.name: entry.default if entry.default_factory is MISSING else entry.default_factory() for entry in fields(kind)}
+    return {
+        entry.name: entry.default if entry.default_factory is MISSING else entry.default_factory()
+        for entry in fields(kind)
+    }
 
 
 def plain(value: Any, *, brief: bool = False) -> Any:
@@ -131,7 +138,13 @@ def plain(value: Any, *, brief: bool = False) -> Any:
     return {
         name: plain(item, brief=brief)
         for name, item, default in pairs
-        if item is not None and not (brief and isinstance(default, str | int | float | tuple | type(item)) and np.isscalar(item == default) and item == default)
+        if item is not None
+        and not (
+            brief
+            and isinstance(default, str | int | float | tuple | type(item))
+            and np.isscalar(item == default)
+            and item == default
+        )
     }
 
 

@@ -45,7 +45,9 @@ class Draft:
     def _located(self, fault: Fault) -> Fault:
         if fault.index >= len(self.rows.get(fault.section, ())):
             return fault
-        return replace(fault, where=self.rows[fault.section][fault.index], field=self.headers.get(fault.field, fault.field))
+        return replace(
+            fault, where=self.rows[fault.section][fault.index], field=self.headers.get(fault.field, fault.field)
+        )
 
     def finish(self) -> Instance:
         try:

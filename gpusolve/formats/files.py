@@ -60,7 +60,11 @@ def _decodes(data: bytes, encoding: str) -> bool:
 def _guess(data: bytes) -> str:
     """GBK and Western text are told apart by their bytes. Few samples of either are long enough for statistics."""
     runs = [run for run in data.translate(bytes(128) + bytes(range(128, 256))).split(b"\0") if run]
-    if _decodes(data, "gb2312") or (_decodes(data, "gbk") and sum(map(len, runs)) > 2.5 * len(runs) and sum(len(run) % 2 for run in runs) < 0.2 * len(runs)):
+    if _decodes(data, "gb2312") or (
+        _decodes(data, "gbk")
+        and sum(map(len, runs)) > 2.5 * len(runs)
+        and sum(len(run) % 2 for run in runs) < 0.2 * len(runs)
+    ):
         return "gb18030"
     if sum(map(len, runs)) < 1.5 * len(runs) and _decodes(data, "cp1252"):
         return "cp1252"

@@ -18,15 +18,25 @@ def _features(result: Result) -> Iterator[dict[str, Any]]:
     places = {place.id: place for place in result.places}
     for number, route in enumerate(result.routes, 1):
         line = [places[name].position for name in (route.depot or "", *(stop.id for stop in route.stops))]
-        yield _feature("LineString", line, {"route": number, "vehicle": route.vehicle, "departure": route.departure} | plain(route.totals))
+        yield _feature(
+            "LineString",
+            line,
+            {"route": number, "vehicle": route.vehicle, "departure": route.departure} | plain(route.totals),
+        )
         for position, stop in enumerate(route.stops, 1):
             if stop.kind != "depot":
-                yield _feature("Point", places[stop.id].position, {"route": number, "stop": position, "name": places[stop.id].name} | plain(stop))
+                yield _feature(
+                    "Point",
+                    places[stop.id].position,
+                    {"route": number, "stop": position, "name": places[stop.id].name} | plain(stop),
+                )
     for place in result.places:
         if place.kind == "depot":
             yield _feature("Point", place.position, {"id": place.id, "name": place.name, "kind": "depot"})
     for customer in result.unserved:
-        yield _feature("Point", places[customer.id].position, {"id": customer.id, "kind": "unserved", "reason": customer.reason})
+        yield _feature(
+            "Point", places[customer.id].position, {"id": customer.id, "kind": "unserved", "reason": customer.reason}
+        )
 
 
 def text(result: Result) -> str:

@@ -42,7 +42,7 @@ def _emh_terms(lines: list[Line]) -> tuple[Terms, list[Line]]:
             values[match[1]] = line.number(match[2], match[1])
             if values[match[1]] <= 0:
                 raise line.error("must be above zero", match[1])
-        elif line.text.lower().split() != ["id", "type", "longitude", "latitude"]:
+        elif line.text.lower().split()[-3:] != ["type", "longitude", "latitude"]:
             rows.append(line)
     for name, meaning in EMH_PARAMETERS.items():
         if name not in values:
@@ -74,7 +74,9 @@ def _exclude_distant(draft: Draft, terms: Terms) -> None:
     direct = (2 * out <= terms.range) & (2 * out / terms.speed <= spare)
     one_stop = (np.maximum(first, back) <= terms.range) & ((first + back) / terms.speed + terms.refuelling <= spare)
     for index in np.flatnonzero(~direct[:, 0] & ~one_stop.any(axis=1)):
-        reason = f"at {out[index, 0]:.1f} miles, no round trip with at most one station serves it, so the benchmark drops it"
+        reason = (
+            f"at {out[index, 0]:.1f} miles, no round trip with at most one station serves it, so the benchmark drops it"
+        )
         draft.customers[index] = replace(draft.customers[index], excluded=reason)
 
 
@@ -86,12 +88,18 @@ def parse(text: str) -> Draft:
         vehicles=[Vehicle(range=terms.range, max_duration=terms.longest - terms.refuelling)],
         travel=Travel(earth_radius=RADIUS_MILES, speed=terms.speed),
         others={"units": "miles-minutes", "objective": "distance"} | ({"name": lines[0].words[0]} if is_ab else {}),
-        notes=[f"{'AB' if is_ab else 'EMH'} convention: any number of vehicles; the first fill counts towards a route's duration."],
+        notes=[
+            f"{'AB' if is_ab else 'EMH'} convention: any number of vehicles; the first fill counts towards a route's duration."
+        ],
     )
     for line in rows:
         line.expect("id", "type", "longitude", "latitude")
         number, kind = line.words[:2]
-        name, lon, lat = kind + number if is_ab else number, line.number(line.words[2], "longitude"), line.number(line.words[3], "latitude")
+        name, lon, lat = (
+            kind + number if is_ab else number,
+            line.number(line.words[2], "longitude"),
+            line.number(line.words[3], "latitude"),
+        )
         if kind == "d" and not draft.depots:
             draft.add(Depot(id=name, lon=lon, lat=lat), line.where)
         elif kind == "f":

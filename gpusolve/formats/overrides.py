@@ -19,7 +19,9 @@ def _keep(draft: Draft, section: str, count: int) -> None:
     dropped = {id(place) for place in getattr(draft, section)[count:]}
     kept = [row for row, place in enumerate(draft.places) if id(place) not in dropped]
     matrices: dict[str, Any] = {name: getattr(draft.travel, name) for name in ("distances", "durations")}
-    draft.travel = replace(draft.travel, **{name: m[np.ix_(kept, kept)] for name, m in matrices.items() if m is not None})
+    draft.travel = replace(
+        draft.travel, **{name: m[np.ix_(kept, kept)] for name, m in matrices.items() if m is not None}
+    )
     setattr(draft, section, getattr(draft, section)[:count])
 
 
@@ -73,7 +75,11 @@ def apply(draft: Draft, settings: Settings, *, drops_idle_stations: bool) -> Non
     draft.prices = changed(draft.prices, settings.prices, "prices")
     if settings.prices and draft.others.get("units", "metric") != "metric":
         raise InputError("prices need metric units, and this file has none")
-    if drops_idle_stations and draft.stations and all(each.range is None and each.tank_litres is None for each in draft.vehicles):
+    if (
+        drops_idle_stations
+        and draft.stations
+        and all(each.range is None and each.tank_litres is None for each in draft.vehicles)
+    ):
         draft.notes.append(f"The {len(draft.stations)} stations are ignored, as no vehicle has a range.")
         _keep(draft, "stations", 0)
     for path, quantity in ((settings.roads, "distances"), (settings.durations, "durations")):
@@ -87,6 +93,8 @@ def apply(draft: Draft, settings: Settings, *, drops_idle_stations: bool) -> Non
         draft.customers = [replace(customer, distribution="poisson", deviation=0.0) for customer in draft.customers]
         if draft.others.get("units") == "abstract":
             draft.others["recourse"] = "classical"
-            draft.notes.append("Classical Poisson demand: a route's mean demand fits the vehicle, and the cost is expected distance.")
+            draft.notes.append(
+                "Classical Poisson demand: a route's mean demand fits the vehicle, and the cost is expected distance."
+            )
             if "count" not in settings.vehicle:
                 draft.vehicles = [replace(vehicle, count=None) for vehicle in draft.vehicles]

@@ -36,6 +36,10 @@ def result_text(result: Result) -> str:
 def instance_schema() -> dict[str, Any]:
     """The JSON Schema of the instance format."""
     schema = adapter(Instance).json_schema()
-    header = {"$schema": {"type": "string"}, "format": {"const": INSTANCE_FORMAT}, "version": {"const": INSTANCE_VERSION}}
+    header = {
+        "$schema": {"type": "string"},
+        "format": {"const": INSTANCE_FORMAT},
+        "version": {"const": INSTANCE_VERSION},
+    }
     schema["properties"], schema["required"] = header | schema["properties"], ["format", "version", *schema["required"]]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | schema

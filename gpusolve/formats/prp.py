@@ -32,7 +32,9 @@ def parse(text: str) -> Draft:
     size = lines[0].whole(lines[0].words[0], "customers") + 1
     limits.at_most(size, limits.MATRIX_PLACES, "places in a matrix")
     if len(lines) != 3 + 2 * size:
-        raise lines[-1].error(f"{size - 1} customers need {2 * size} rows of distances and places, and there are {len(lines) - 3}")
+        raise lines[-1].error(
+            f"{size - 1} customers need {2 * size} rows of distances and places, and there are {len(lines) - 3}"
+        )
     curb_kg, capacity = lines[1].numbers("curb weight", "payload")
     slowest, fastest = lines[2].numbers("lowest speed", "highest speed")
     for line in lines[3 : 3 + size]:

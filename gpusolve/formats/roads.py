@@ -31,7 +31,16 @@ LEGS = Vocabulary(
         "id": Meaning(""),
     }
 )
-OSRM_KEYS = ("code", "message", "distances", "durations", "sources", "destinations", "fallback_speed_cells", "data_version")
+OSRM_KEYS = (
+    "code",
+    "message",
+    "distances",
+    "durations",
+    "sources",
+    "destinations",
+    "fallback_speed_cells",
+    "data_version",
+)
 SNAP_M = 2000.0  # How far a router may move a place to reach a road.
 USUAL_KMH = (3.0, 150.0)
 
@@ -55,7 +64,11 @@ def _osrm(document: dict[str, Any]) -> Roads:
     if not matrices or len({len(rows) for rows in matrices.values()}) > 1:
         raise InputError("an OSRM table reply needs distances or durations, and both of one size")
     try:
-        ends = [np.array([point["location"] for point in document[key]], float).reshape(-1, 2) for key in ("sources", "destinations") if key in document]
+        ends = [
+            np.array([point["location"] for point in document[key]], float).reshape(-1, 2)
+            for key in ("sources", "destinations")
+            if key in document
+        ]
     except (KeyError, TypeError, ValueError):
         raise InputError("each of its sources and destinations needs a location") from None
     if len(ends) == 2 and not np.array_equal(*ends):
@@ -63,7 +76,7 @@ def _osrm(document: dict[str, Any]) -> Roads:
     return Roads(matrices, locations=ends[0] if ends else None)
 
 
-def _listed(header: Header, settings: Settings, notes: list[str]) -> Roads:
+def _listed(header: Header, wanted: set[str], settings: Settings, notes: list[str]) -> Roads:
     cells = Cells(header, LEGS, settings.decimal)
     ids = list(dict.fromkeys(cells.text(row, end) for end in ("from", "to") for row in cells.rows))
     limits.at_most(len(ids), limits.MATRIX_PLACES, "places in a matrix")
@@ -73,9 +86,13 @@ def _listed(header: Header, settings: Settings, notes: list[str]) -> Roads:
         matrix = matrices[name] = np.full((len(ids), len(ids)), np.nan)
         for row in cells.rows:
             a, b = index[cells.text(row, "from")], index[cells.text(row, "to")]
-            value = cells.number(row, name) if name == "distances" else cells.duration(row, name, 60.0 if in_minutes else 1.0)
+            value = (
+                cells.number(row, name)
+                if name == "distances"
+                else cells.duration(row, name, 60.0 if in_minutes else 1.0)
+            )
             value = np.inf if value is None else value
-            if a != b and not np.isnan(matrix[a, b]) and matrix[a, b] != value:
+            if a != b and not np.isnan(matrix[a, b]) and matrix[a, b] != value and {ids[a], ids[b]} <= wanted:
                 cells.fault(row, name, f"the leg from {ids[a]} to {ids[b]} is listed again, with another value")
             matrix[a, b] = value
     if cells.faults:
@@ -89,7 +106,9 @@ def _square(table: grid.Grid, quantity: str, settings: Settings, notes: list[str
     limits.at_most(len(rows), limits.MATRIX_PLACES + 1, "rows in a matrix")
     top, side = [as_text(cell) for cell in rows[0].cells[1:] if cell != ""], [as_text(row.cells[0]) for row in rows[1:]]
     corner = as_text(rows[0].cells[0])
-    labelled = not corner.replace(",", "").replace(".", "").isdigit() and (sorted(top) == sorted(side) or not is_blank(corner) or not corner)
+    labelled = not corner.replace(",", "").replace(".", "").isdigit() and (
+        sorted(top) == sorted(side) or not is_blank(corner) or not corner
+    )
     if labelled and (sorted(top) != sorted(side) or len(set(top)) < len(top)):
         odd = sorted(set(top) ^ set(side)) or [name for name in top if top.count(name) > 1]
         raise InputError(f"its first row and first column must hold the same ids, once each; see {', '.join(odd[:3])}")
@@ -98,22 +117,37 @@ def _square(table: grid.Grid, quantity: str, settings: Settings, notes: list[str
     quantity = quantity if not unit else "distances" if unit in LENGTH else "durations"
     body = [grid.Row(row.number, row.cells[labelled:]) for row in rows[labelled:]]
     sample = [cell for row in body[:50] for cell in row.cells]
-    style, scale = NumberStyle(sample, decimal_marks(sample), table.separator, settings.decimal), {**LENGTH, **TIME}.get(unit, 1.0)
+    style, scale = (
+        NumberStyle(sample, decimal_marks(sample), table.separator, settings.decimal),
+        {**LENGTH, **TIME}.get(unit, 1.0),
+    )
     matrix = np.empty((len(body), len(body)))
     for values, row in zip(matrix, body):
         if len(row.cells) < len(body) or any(cell != "" for cell in row.cells[len(body) :]):
-            raise InputError([Fault(f"has {len(row.cells)} values, and the table has {len(body)} rows", f"row {row.number}")])
+            raise InputError(
+                [Fault(f"has {len(row.cells)} values, and the table has {len(body)} rows", f"row {row.number}")]
+            )
         for column, cell in enumerate(row.cells[: len(body)]):
             try:
                 quick = isinstance(cell, str) and cell.isascii() and cell.isdigit()
-                values[column] = int(cell) * scale if quick else np.inf if is_blank(cell) or cell == "inf" else style.read(cell, {}, scale)
+                values[column] = (
+                    int(cell) * scale
+                    if quick
+                    else np.inf
+                    if is_blank(cell) or cell == "inf"
+                    else style.read(cell, {}, scale)
+                )
             except (ValueError, OverflowError) as error:
                 raise InputError([Fault(str(error), f"row {row.number}", f"column {column + 1 + labelled}")]) from None
-    notes.append(f"Read as {quantity} in {unit or ('metres' if quantity == 'distances' else 'seconds')}, from each row's place to each column's.")
-    return Roads({quantity: matrix[:, [top.index(name) for name in side]] if labelled else matrix}, side if labelled else None)
+    notes.append(
+        f"Read as {quantity} in {unit or ('metres' if quantity == 'distances' else 'seconds')}, from each row's place to each column's."
+    )
+    return Roads(
+        {quantity: matrix[:, [top.index(name) for name in side]] if labelled else matrix}, side if labelled else None
+    )
 
 
-def _read(path: PathLike, quantity: str, settings: Settings, notes: list[str]) -> Roads:
+def _read(path: PathLike, quantity: str, wanted: set[str], settings: Settings, notes: list[str]) -> Roads:
     data = read_bytes(path)
     if not grid.is_workbook(data) and (text := decode(data, settings.encoding)[0]).lstrip().startswith("{"):
         return _osrm(parse_json(text))
@@ -121,11 +155,15 @@ def _read(path: PathLike, quantity: str, settings: Settings, notes: list[str]) -
     header = LEGS.find(tables)
     if header is not None and {"from", "to"} <= header.columns.keys():
         if not {"distances", "durations"} & header.columns.keys():
-            raise InputError([Fault("a from/to list needs a column 'distance' or 'duration'", f"row {header.row.number}")])
-        return _listed(header, settings, notes)
+            raise InputError(
+                [Fault("a from/to list needs a column 'distance' or 'duration'", f"row {header.row.number}")]
+            )
+        return _listed(header, wanted, settings, notes)
     if not tables:
         raise InputError("it holds no table")
-    return _square(min(tables, key=lambda table: abs(len(table.rows[-1].cells) - len(table.rows))), quantity, settings, notes)
+    return _square(
+        min(tables, key=lambda table: abs(len(table.rows[-1].cells) - len(table.rows))), quantity, settings, notes
+    )
 
 
 def _straight(a: Floats, b: Floats) -> Floats:
@@ -137,18 +175,24 @@ def _straight(a: Floats, b: Floats) -> Floats:
 def _rows_for(draft: Draft, roads: Roads, size: int, points: Floats | None) -> list[int]:
     """Each place's row in the road matrices."""
     ids, present = [place.id for place in draft.places], {place.id for place in draft.places}
-    listed = roads.ids or (draft.order if size == len(draft.order) else [name for name in draft.order if name in present])
+    listed = roads.ids or (
+        draft.order if size == len(draft.order) else [name for name in draft.order if name in present]
+    )
     if len(listed) != size:
         raise InputError(f"it has {size} rows, and the instance has {len(ids)} places")
     row_of = {name: row for row, name in enumerate(listed)}
     if missing := [name for name in ids if name not in row_of]:
-        raise InputError(f"it has no roads for {len(missing)} of the {len(ids)} places, such as {missing[0]!r}; to plan for fewer, see --first")
+        raise InputError(
+            f"it has no roads for {len(missing)} of the {len(ids)} places, such as {missing[0]!r}; to plan for fewer, see --first"
+        )
     rows = [row_of[name] for name in ids]
     if points is not None and roads.locations is not None and len(roads.locations) == size:
         moved = _straight(points, roads.locations[rows])
         if moved.max() > SNAP_M:
             worst = int(moved.argmax())
-            raise InputError(f"its location {rows[worst]} is {moved[worst] / 1000:.1f} km from place {ids[worst]!r}; ask for the places in the order of the instance's file")
+            raise InputError(
+                f"its location {rows[worst]} is {moved[worst] / 1000:.1f} km from place {ids[worst]!r}; ask for the places in the order of the instance's file"
+            )
     return rows
 
 
@@ -164,14 +208,17 @@ def _require_plausible(matrices: dict[str, Floats], ids: list[str], points: Floa
         timed = (matrices["durations"] > 0) & np.isfinite(matrices["durations"] + metres)
         usual = 3.6 * np.median(metres[timed] / matrices["durations"][timed]) if timed.any() else USUAL_KMH[0]
         if not USUAL_KMH[0] <= usual <= USUAL_KMH[1]:
-            raise InputError(f"its usual speed would be {usual:.3g} km/h; put the units in the headers, such as (km) and (min)")
+            raise InputError(
+                f"its usual speed would be {usual:.3g} km/h; put the units in the headers, such as (km) and (min)"
+            )
 
 
 def attach(draft: Draft, path: PathLike, quantity: str, settings: Settings) -> None:
     """Give a draft a file's matrices. `quantity` is what a square table with no unit holds."""
     notes: list[str] = []
     with about(path):
-        roads, places = _read(path, quantity, settings, notes), draft.places
+        places = draft.places
+        roads = _read(path, quantity, {place.id for place in places}, settings, notes)
         mapped = all(place.lon is not None and place.lat is not None and abs(place.lat) <= 90 for place in places)
         points = np.array([(place.lon, place.lat) for place in places]) if mapped else None
         size = len(next(iter(roads.matrices.values())))

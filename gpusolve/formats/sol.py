@@ -26,7 +26,9 @@ def _numbers(depots: Sequence[str], stops: Sequence[str]) -> dict[str, int]:
 
 
 def parse(text: str, instance: Instance) -> Plan:
-    numbers = _numbers([depot.id for depot in instance.depots], [place.id for place in instance.places[len(instance.depots) :]])
+    numbers = _numbers(
+        [depot.id for depot in instance.depots], [place.id for place in instance.places[len(instance.depots) :]]
+    )
     stop_of = {number: stop for stop, number in numbers.items()}
     routes, vehicles, cost = [], {}, 0.0
     for line in lines_of(text):
@@ -41,7 +43,9 @@ def parse(text: str, instance: Instance) -> Plan:
             if unknown := [number for number in listed if number not in stop_of]:
                 raise line.error(f"the instance has no stop number {unknown[0]}", f"route {match[2]}")
             routes.append((match[2], tuple(Stop(id=stop_of[number]) for number in listed)))
-    return Plan(objective=cost, routes=tuple(Route(vehicle=vehicles.get(label), stops=stops) for label, stops in routes))
+    return Plan(
+        objective=cost, routes=tuple(Route(vehicle=vehicles.get(label), stops=stops) for label, stops in routes)
+    )
 
 
 def text(result: Result) -> str:

@@ -21,7 +21,9 @@ def parse(text: str) -> Draft:
     header = next(index for index, line in enumerate(lines) if HEADER.match(line.text))
     if re.sub(r"\W", "", lines[header].text.upper()) != re.sub(r"\W", "", "".join(COLUMNS)):
         raise lines[header].error(f"the columns must be {', '.join(COLUMNS)}")
-    titles = [index for index, line in enumerate(lines[: header - 1]) if line.text.upper().split() == ["NUMBER", "CAPACITY"]]
+    titles = [
+        index for index, line in enumerate(lines[: header - 1]) if line.text.upper().split() == ["NUMBER", "CAPACITY"]
+    ]
     if not titles:
         raise InputError("there is no line 'NUMBER CAPACITY', with the vehicles under it")
     fleet = lines[titles[0] + 1]
@@ -39,7 +41,9 @@ def parse(text: str) -> Draft:
     for line in lines[header + 1 :]:
         _, x, y, demand, ready, due, service = line.numbers(*COLUMNS)
         if draft.depots:
-            draft.add(Customer(id=line.words[0], x=x, y=y, demand=demand, window=(ready, due), service=service), line.where)
+            draft.add(
+                Customer(id=line.words[0], x=x, y=y, demand=demand, window=(ready, due), service=service), line.where
+            )
         elif demand or service:
             raise line.error("the first row is the depot, and must have no demand or service time")
         else:

@@ -32,7 +32,22 @@ def _rows(result: Result) -> Iterator[list[Any]]:
     metric, places = result.units == "metric", {place.id: place for place in result.places}
     axes = {"lon-lat": ["lon", "lat"], "x-y": ["x", "y"], "sketch": []}[result.coordinates]
     amounts = ["leg (km)", "speed (km/h)", "load on arrival (kg)"] if metric else ["leg", "speed", "load on arrival"]
-    yield ["route", "vehicle", "stop", "id", "name", "kind", *axes, "arrive", "start", "leave", "window from", "window to", *amounts, "fuel level"]
+    yield [
+        "route",
+        "vehicle",
+        "stop",
+        "id",
+        "name",
+        "kind",
+        *axes,
+        "arrive",
+        "start",
+        "leave",
+        "window from",
+        "window to",
+        *amounts,
+        "fuel level",
+    ]
 
     def rounded(value: float | None, digits: int = 2) -> Any:
         return "" if value is None else round(value, digits)
@@ -72,4 +87,8 @@ def parse(grids: list[Grid]) -> Plan:
     if cells.faults:
         raise InputError(cells.faults)
     ordered = [sorted(stops, key=lambda stop: stop[0]) for stops in routes.values()]
-    return Plan(routes=tuple(Route(vehicle=stops[0][2] or None, stops=tuple(Stop(id=stop[1]) for stop in stops)) for stops in ordered))
+    return Plan(
+        routes=tuple(
+            Route(vehicle=stops[0][2] or None, stops=tuple(Stop(id=stop[1]) for stop in stops)) for stops in ordered
+        )
+    )

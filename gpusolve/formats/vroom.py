@@ -93,8 +93,12 @@ def _faults(request: Request, size: int | None) -> list[Fault]:
         located(where, "location", job.location, job.location_index)
         if len(job.time_windows) > 1:
             faults.append(Fault("gpusolve models one window for each job", where, "time_windows"))
-        if (job.delivery and job.amount) or (amounts and any(len(van.capacity) != len(amounts) for van in request.vehicles)):
-            faults.append(Fault("must be given once, with as many amounts as each vehicle's capacity", where, "delivery"))
+        if (job.delivery and job.amount) or (
+            amounts and any(len(van.capacity) != len(amounts) for van in request.vehicles)
+        ):
+            faults.append(
+                Fault("must be given once, with as many amounts as each vehicle's capacity", where, "delivery")
+            )
     faults += [Fault("no vehicle has this profile", "matrices", name) for name in request.matrices if name != profile]
     if request.matrices and request.matrix is not None:
         faults.append(Fault("give this or matrices, not both", field="matrix"))
@@ -144,13 +148,19 @@ def parse(document: dict[str, Any]) -> Draft:
     indices = np.array([index or 0 for _, index in spots])
     matrices = {name: rows[np.ix_(indices, indices)] for name, rows in matrices.items()}
     metric = mapped or "distances" in matrices
-    draft.vehicles = [_vehicle(van, draft.depots[starts.index((van.start, van.start_index))].id, metric) for van in request.vehicles]
+    draft.vehicles = [
+        _vehicle(van, draft.depots[starts.index((van.start, van.start_index))].id, metric) for van in request.vehicles
+    ]
     if metric:
         draft.travel = Travel(**matrices, detour_factor=1.0 if "distances" in matrices else DETOUR_FACTOR)
-        draft.notes.append("VROOM input: amounts are kilograms, then cubic metres. Fuel is added to its costs, and per_hour pays for waiting and service too.")
+        draft.notes.append(
+            "VROOM input: amounts are kilograms, then cubic metres. Fuel is added to its costs, and per_hour pays for waiting and service too."
+        )
     else:
         if any(van.max_distance is not None for van in request.vehicles):
             raise InputError([Fault("needs distances or locations", "vehicles", "max_distance")])
         draft.travel, draft.others = Travel(distances=matrices["durations"]), {"units": "abstract"}
-        draft.notes.append("VROOM input with durations alone: the cost is travel time, shown as distance, plus fixed costs.")
+        draft.notes.append(
+            "VROOM input with durations alone: the cost is travel time, shown as distance, plus fixed costs."
+        )
     return draft

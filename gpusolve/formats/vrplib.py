@@ -112,7 +112,9 @@ def _matrix(parts: Parts, size: int) -> Any:
     needed = size * size if shape not in TRIANGLES else size * (size + (-1 if TRIANGLES[shape][1] else 1)) // 2
     if len(stream) != needed:
         last = (lines or [parts.lines["EDGE_WEIGHT_SECTION"]])[-1]
-        raise last.error(f"has {len(stream)} numbers, but a {shape} of DIMENSION {size} has {needed}", "EDGE_WEIGHT_SECTION")
+        raise last.error(
+            f"has {len(stream)} numbers, but a {shape} of DIMENSION {size} has {needed}", "EDGE_WEIGHT_SECTION"
+        )
     if shape not in TRIANGLES:
         return stream.reshape(size, size)
     indices, offset = TRIANGLES[shape]
@@ -124,7 +126,9 @@ def _matrix(parts: Parts, size: int) -> Any:
 def _depot(parts: Parts, ids: list[int]) -> int:
     listed = [(line, word) for line in parts.rows.get("DEPOT_SECTION", []) for word in line.words if word != "-1"]
     if len(listed) > 1:
-        raise listed[1][0].error("names several depots; gpusolve's JSON format can give each its vehicles", "DEPOT_SECTION")
+        raise listed[1][0].error(
+            "names several depots; gpusolve's JSON format can give each its vehicles", "DEPOT_SECTION"
+        )
     depot = listed[0][0].whole(listed[0][1], "DEPOT_SECTION") if listed else ids[0]
     if depot not in ids:
         raise listed[0][0].error(f"there is no node {depot}", "DEPOT_SECTION")
@@ -135,7 +139,9 @@ def _require(parts: Parts, last: Line) -> None:
     explicit = parts.values.get("EDGE_WEIGHT_TYPE") == "EXPLICIT"
     needed = ["DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_SECTION" if explicit else "NODE_COORD_SECTION"]
     needed += ["TIME_WINDOW_SECTION"] if parts.values.get("TYPE", "").endswith("TW") else []
-    needed += ["DEMAND_SECTION", "CAPACITY"] if "CAPACITY" in parts.values or "C" in parts.values.get("TYPE", "") else []
+    needed += (
+        ["DEMAND_SECTION", "CAPACITY"] if "CAPACITY" in parts.values or "C" in parts.values.get("TYPE", "") else []
+    )
     for key in needed:
         if key not in parts.lines:
             raise last.error(f"the file ends with no {key}")
@@ -165,9 +171,14 @@ def parse(text: str) -> Draft:
     for node in ids:
         values = {name: table[node][1] for name, table in tables.items()}
         rows = [str(table[node][0].row) for table in tables.values()]
-        common: dict[str, Any] = dict(zip("xy", values.get("NODE_COORD_SECTION") or values.get("DISPLAY_DATA_SECTION", ())))
+        common: dict[str, Any] = dict(
+            zip("xy", values.get("NODE_COORD_SECTION") or values.get("DISPLAY_DATA_SECTION", ()))
+        )
         common |= {"id": str(node), "window": tuple(values.get("TIME_WINDOW_SECTION", ())) or None}
-        [demand], [seconds] = values.get("DEMAND_SECTION", [0.0]), values.get("SERVICE_TIME_SECTION", [service * (node != depot)])
+        [demand], [seconds] = (
+            values.get("DEMAND_SECTION", [0.0]),
+            values.get("SERVICE_TIME_SECTION", [service * (node != depot)]),
+        )
         if node == depot and (demand or seconds):
             name = "DEMAND_SECTION" if demand else "SERVICE_TIME_SECTION"
             raise tables[name][node][0].error("must be 0 for the depot", name)
@@ -181,6 +192,10 @@ def parse(text: str) -> Draft:
     rounding: Rounding = "none" if kind != "EUC_2D" else "truncate" if "TIME_WINDOW_SECTION" in tables else "nearest"
     draft.travel = Travel(distances=matrix, rounding=rounding)
     is_open, longest = parts.values.get("TYPE") == "OVRP", parts.number("DISTANCE")
-    draft.vehicles = [Vehicle(count=parts.whole("VEHICLES"), capacity=parts.number("CAPACITY"), open=is_open, max_duration=longest)]
-    draft.notes.append("VRPLIB convention: time equals distance" + "; DISTANCE caps travel plus service" * (longest is not None) + ".")
+    draft.vehicles = [
+        Vehicle(count=parts.whole("VEHICLES"), capacity=parts.number("CAPACITY"), open=is_open, max_duration=longest)
+    ]
+    draft.notes.append(
+        "VRPLIB convention: time equals distance" + "; DISTANCE caps travel plus service" * (longest is not None) + "."
+    )
     return draft

@@ -23,7 +23,9 @@ def require_output(path: PathLike, instance: Instance | None = None) -> None:
     suffix = Path(path).suffix.lower()
     with about(path):
         if suffix in OTHER_FORMATS:
-            raise InputError(f"gpusolve writes .json, {', '.join([*TEXT_WRITERS, '.html', *PICTURES])}, and not {suffix}")
+            raise InputError(
+                f"gpusolve writes .json, {', '.join([*TEXT_WRITERS, '.html', *PICTURES])}, and not {suffix}"
+            )
         if suffix == ".geojson" and instance is not None and instance.depots[0].lon is None:
             raise InputError(geojson.NEEDS_COORDINATES)
     require_writable(path)

@@ -49,7 +49,9 @@ class Breeder:
         self.width = customers + slots
         spaces = allocate(self.problem, self.run.executor.workers, nodes, slots, 1, 1)
         self._tools = [
-            Toolbox(workspace_at(spaces, share), table(Bid, nodes), np.zeros((2, min(RANKED, customers)), np.int32), self.i1)
+            Toolbox(
+                workspace_at(spaces, share), table(Bid, nodes), np.zeros((2, min(RANKED, customers)), np.int32), self.i1
+            )
             for share in range(self.run.executor.workers)
         ]
 

@@ -47,12 +47,16 @@ class Found(NamedTuple):
     cells: int  # That fitted the device.
 
 
-def cut_cells(network: Network, plan: Candidate, count: int, customers: int, generator: np.random.Generator) -> list[Any]:
+def cut_cells(
+    network: Network, plan: Candidate, count: int, customers: int, generator: np.random.Generator
+) -> list[Any]:
     """Groups of two or more nearby routes, with up to about `customers` customers."""
     points, sizes = centres(network, plan.row)
     groups = []
     for centre in np.resize(generator.permutation(len(points)), count if len(points) else 0):
-        nearest = np.argsort(np.hypot(*(points - points[centre]).T) * generator.uniform(1, 2, len(points)), kind="stable")
+        nearest = np.argsort(
+            np.hypot(*(points - points[centre]).T) * generator.uniform(1, 2, len(points)), kind="stable"
+        )
         nearest = nearest[: max(int(np.searchsorted(np.cumsum(sizes[nearest]), customers, side="right")), 2)]
         if sizes[nearest].sum() <= LARGEST_CELL:
             groups.append(nearest)
@@ -102,8 +106,13 @@ def _improved(problem: Problem, task: CellTask, members: Indices, found: Integer
         bar = costs[group].sum() * (1 - LEAST_GAIN)
         if cost < bar:
             new, old = from_cell(row, nodes), rows.join(routes[route] for route in group)
-            if np.array_equal(np.sort(new[new > 0]), np.sort(old[old > 0])) and (cost := route_prices(problem, new)[0].sum()) < bar:
-                gains.append((costs[group].sum() - cost, group, new, rows.fleet_use(new, types) - rows.fleet_use(old, types)))
+            if (
+                np.array_equal(np.sort(new[new > 0]), np.sort(old[old > 0]))
+                and (cost := route_prices(problem, new)[0].sum()) < bar
+            ):
+                gains.append(
+                    (costs[group].sum() - cost, group, new, rows.fleet_use(new, types) - rows.fleet_use(old, types))
+                )
     kept, added, total = np.ones(len(routes), bool), [], costs.sum()
     spare = task.fleet - rows.fleet_use(task.plan.row, types)
     for gain, group, new, needed in sorted(gains, key=lambda each: -each[0]):
@@ -114,7 +123,9 @@ def _improved(problem: Problem, task: CellTask, members: Indices, found: Integer
     return Found(Candidate(row, float(total), task.plan.absent), [new for _, _, new, _ in gains], len(task.groups))
 
 
-def search_cells(problem: Problem, task: CellTask, searcher: BatchSearcher, stop: Callable[[], bool] = lambda: False) -> Found:
+def search_cells(
+    problem: Problem, task: CellTask, searcher: BatchSearcher, stop: Callable[[], bool] = lambda: False
+) -> Found:
     """Launches size themselves to a tenth of a second. Unless `stop` cuts them short, that changes no outcome."""
     task, members = _load(problem, task, searcher)
     left, step = task.iterations, 1

@@ -53,7 +53,9 @@ class Cluster:
 
     epoch_seconds = 0.3
 
-    def __init__(self, target: Any, threads: int, ordinals: list[int], clock: Clock, cancelled: Callable[[], bool]) -> None:
+    def __init__(
+        self, target: Any, threads: int, ordinals: list[int], clock: Clock, cancelled: Callable[[], bool]
+    ) -> None:
         if not isinstance(target, str | distributed.Client):
             raise InputError(f"a cluster is 'local', an address or a Dask client, not {target!r}")
         self._stack, self._clock, self._cancelled = contextlib.ExitStack(), clock, cancelled
@@ -130,6 +132,8 @@ class Cluster:
         for name, _ in self._names.values():
             with contextlib.suppress(Exception):  # The cluster may be gone already.
                 if self._client.status == "running":
-                    self._client.sync(self._client.scheduler.unregister_worker_plugin, name=name, callback_timeout=POLL_SECONDS)
+                    self._client.sync(
+                        self._client.scheduler.unregister_worker_plugin, name=name, callback_timeout=POLL_SECONDS
+                    )
         with contextlib.suppress(Exception):
             self._stack.close()

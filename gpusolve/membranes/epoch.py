@@ -36,7 +36,6 @@ class Moves:
     thorough_rate: float
     nearest: int
     absence_cost: float
-    absence_growth: float
     pressure: float
     ejections: int
 
@@ -100,7 +99,9 @@ def _run_for(cells: Problem, spaces: Any, epoch: Epoch, started: float, seconds:
         done, now = done + count - state.iterations, time.perf_counter()
         if state.iterations:
             break
-        count = 1 + int(min(done / (now - began) * min(started + seconds - now, max(SLICE_SECONDS, seconds / 4)), 8 * done))
+        count = 1 + int(
+            min(done / (now - began) * min(started + seconds - now, max(SLICE_SECONDS, seconds / 4)), 8 * done)
+        )
     return int(done)
 
 

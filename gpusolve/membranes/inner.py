@@ -17,6 +17,8 @@ SMALLEST_CELL = 100
 FEWEST_ROUTES = 4  # In a cell.
 EPOCH_ITERATIONS = 8000  # For each cell, when the budget is iterations.
 LONGEST_EPOCH_S = 0.6
+PARTIAL_SHARE = 0.3
+BARGAIN_STEP = 1.3
 
 
 class Listener(Protocol):
@@ -30,6 +32,7 @@ class InnerMembranes:
     count: int
     moves: Moves
     fleet: Any
+    bargains: bool = False
     speed: float = field(default=0.0, init=False)  # Iterations a second, of all together.
 
     def cells_for(self, plan: Candidate, membranes: int) -> int:
@@ -52,7 +55,9 @@ class InnerMembranes:
             seconds = min(run.executor.epoch_seconds * waves, LONGEST_EPOCH_S, self.seconds_until(until))
             epochs = [replace(epoch, seconds=max(seconds / waves, 1e-3)) for epoch in epochs]
         else:
-            total = min(self.epoch_iterations * len(epochs), max(math.ceil(until * run.iteration_limit) - run.iterations, 1))
+            total = min(
+                self.epoch_iterations * len(epochs), max(math.ceil(until * run.iteration_limit) - run.iterations, 1)
+            )
             total = min(total, run.iteration_limit - run.iterations)
             epochs = [replace(epoch, iterations=(total + index) // len(epochs)) for index, epoch in enumerate(epochs)]
         started = run.clock.seconds
@@ -75,7 +80,10 @@ class InnerMembranes:
             parts = separate_plan(run.network, plan, self.fleet, cells, run.generator)
             states = run.random_states(len(parts))
             groups.append(
-                [Epoch(part, fleet, self.moves, state, dissatisfaction_price=price) for (part, fleet), state in zip(parts, states)]
+                [
+                    Epoch(part, fleet, self.moves, state, dissatisfaction_price=price)
+                    for (part, fleet), state in zip(parts, states)
+                ]
             )
         return groups
 
@@ -91,6 +99,15 @@ class InnerMembranes:
         groups = self._cells(plans, prices or [0.0] * len(plans), cells)
         flat = [epoch for group in groups for epoch in group]
         return self._merge(groups, self.run.executor.map(search_epoch, self.run.problem, flat))[0]
+
+    def _bargain(self, plans: Sequence[Candidate], temperature: float) -> None:
+        """With no vehicle to spare, the way from one full plan to another leads through plans that leave someone out.
+
+        The cost of that is steered so that a steady share of epochs end in such a plan.
+        """
+        partial = np.mean([len(plan.absent) > 0 for plan in plans])
+        cost = self.moves.absence_cost * BARGAIN_STEP ** (partial - PARTIAL_SHARE)
+        self.moves = replace(self.moves, absence_cost=float(np.clip(cost, temperature, 1e9 * temperature)))
 
     def anneal(
         self,
@@ -109,7 +126,9 @@ class InnerMembranes:
 
         while run.progress < until and not run.over:
             now = run.progress
-            groups = self._cells(plans, prices or [0.0] * len(plans), self.cells_for(plans[0], max(self.count // len(plans), 1)))
+            groups = self._cells(
+                plans, prices or [0.0] * len(plans), self.cells_for(plans[0], max(self.count // len(plans), 1))
+            )
             count = sum(map(len, groups))
             if run.iteration_limit is not None:
                 step = self.epoch_iterations * count / run.iteration_limit
@@ -119,5 +138,7 @@ class InnerMembranes:
             outcomes = self.epoch([replace(epoch, temperatures=heat) for group in groups for epoch in group], until)
             plans, found = self._merge(groups, outcomes)
             best, step = [best_of(pair) for pair in zip(found, best)], run.progress - now
+            if self.bargains:
+                self._bargain(plans, temperature(now))
             listener(plans, found, (run.progress - began) / (until - began))
         return best

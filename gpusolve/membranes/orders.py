@@ -24,7 +24,9 @@ def route_prices(problem: Problem, row: Integers, dissatisfaction_price: float =
     rules: Any = columns(problem.rules).copy()
     rules["dissatisfaction_price"] = dissatisfaction_price
     out = np.empty((np.count_nonzero(row < 0), 2))
-    price_orders(problem._replace(rules=rules), row, scratch_for(problem, _longest(row), LABELS), memo_for(problem, 1), out)
+    price_orders(
+        problem._replace(rules=rules), row, scratch_for(problem, _longest(row), LABELS), memo_for(problem, 1), out
+    )
     return out[:, 0], out[:, 1]
 
 

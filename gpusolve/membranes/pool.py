@@ -1,5 +1,6 @@
 """The pool of good routes, and the cheapest plan that can be put together from it."""
 
+import time
 from collections import deque
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,6 @@ from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, columns
 
 POOL_ENTRIES = 3_000_000
-PRICING_ROUNDS = 30
 
 
 def _select(row: Integers, routes: Any) -> Integers:
@@ -56,15 +56,23 @@ class RoutePool:
 
 
 @dataclass(frozen=True)
+class Effort:
+    """Without `seconds`, the outcome does not depend on the clock."""
+
+    routes: int = 12_000  # The latest ones, in the relaxation.
+    columns: int = 1500  # In the integer program.
+    nodes: int = 100
+    seconds: float | None = None
+
+
+@dataclass(frozen=True)
 class Partition:
-    """Cover the customers of `plan` with `routes`. Without `seconds`, only `columns` and `nodes` bound the work."""
+    """Cover the customers of `plan` with `routes`."""
 
     plan: Candidate
     routes: Integers
     fleet: Any
-    columns: int
-    nodes: int
-    seconds: float | None
+    effort: Effort
 
 
 def _columns(problem: Problem, task: Partition) -> tuple[Integers, Floats]:
@@ -72,6 +80,7 @@ def _columns(problem: Problem, task: Partition) -> tuple[Integers, Floats]:
     foreign = np.ones(len(problem.nodes), bool)
     foreign[task.plan.row[task.plan.row > 0]] = foreign[0] = False
     inside = ~np.logical_or.reduceat(foreign[np.maximum(task.routes, 0)], np.flatnonzero(task.routes < 0))
+    inside[np.flatnonzero(inside)[: -task.effort.routes]] = False
     row = rows.join([task.plan.row, _select(task.routes, inside)])
     costs, sets = route_prices(problem, row)[0], _keys(problem, row)[0]
     order = np.lexsort((costs, sets))
@@ -99,16 +108,28 @@ class _Model:
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("threads", 1)
+        highs.setOptionValue("presolve", "off")
         highs.setOptionValue("time_limit", np.inf if seconds is None else max(seconds, 1e-3))
         nothing = np.empty(0, np.int32)
-        highs.addRows(len(self.lower), self.lower, self.upper, 0, np.zeros(len(self.lower), np.int32), nothing, np.empty(0))
+        highs.addRows(
+            len(self.lower), self.lower, self.upper, 0, np.zeros(len(self.lower), np.int32), nothing, np.empty(0)
+        )
         return highs
 
     def add(self, highs: Any, chosen: Any) -> None:
         sizes = np.diff(self.starts, append=len(self.route))[chosen]
         entries, count = self.constraint[chosen[self.route]], len(sizes)
         starts = (np.cumsum(sizes) - sizes).astype(np.int32)
-        highs.addCols(count, self.costs[chosen], np.zeros(count), np.full(count, np.inf), len(entries), starts, entries, np.ones(len(entries)))
+        highs.addCols(
+            count,
+            self.costs[chosen],
+            np.zeros(count),
+            np.full(count, np.inf),
+            len(entries),
+            starts,
+            entries,
+            np.ones(len(entries)),
+        )
 
     def reduced_costs(self, seconds: float | None) -> tuple[Floats, float] | None:
         """Of every route, and the bound that they add to, from the linear relaxation."""
@@ -122,8 +143,6 @@ class _Model:
 
 def partition(problem: Problem, task: Partition) -> Candidate:
     """Set partitioning with HiGHS, over the routes whose reduced cost leaves room to beat the plan."""
-    import time
-
     import highspy
 
     started, own = time.perf_counter(), task.plan.routes
@@ -133,20 +152,20 @@ def partition(problem: Problem, task: Partition) -> Candidate:
     plan = Candidate(task.plan.row, float(costs[:own].sum()), task.plan.absent)
 
     def left() -> float | None:
-        return None if task.seconds is None else task.seconds - (time.perf_counter() - started)
+        return None if task.effort.seconds is None else task.effort.seconds - (time.perf_counter() - started)
 
     model = _Model(row, costs, task.fleet)
     relaxed = model.reduced_costs(left())
     if relaxed is None or plan.cost - relaxed[1] < 1e-9 * plan.cost:
         return plan
     reduced, bound = relaxed
-    chosen = reduced <= min(plan.cost - bound, np.sort(reduced)[: task.columns][-1])
+    chosen = reduced <= min(plan.cost - bound, np.sort(reduced)[: task.effort.columns][-1])
     chosen[:own] = True
     highs, count = model.solver(left()), int(chosen.sum())
     model.add(highs, chosen)
     everyone = np.arange(count, dtype=np.int32)
     highs.changeColsIntegrality(count, everyone, np.full(count, highspy.HighsVarType.kInteger.value, np.uint8))
-    highs.setOptionValue("mip_max_nodes", task.nodes)
+    highs.setOptionValue("mip_max_nodes", task.effort.nodes)
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setSolution(count, everyone, (everyone < own).astype(float))
     highs.run()

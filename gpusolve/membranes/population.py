@@ -56,4 +56,6 @@ class Population:
 
     def best(self) -> Candidate:
         index = self.order[0]
-        return Candidate(encoding.trim(self.rows[index]), float(self.cost[index]), violation=float(self.violation[index]))
+        return Candidate(
+            encoding.trim(self.rows[index]), float(self.cost[index]), violation=float(self.violation[index])
+        )

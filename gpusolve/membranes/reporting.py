@@ -19,13 +19,19 @@ from gpusolve_kernels import rows
 def _itineraries(network: Network, candidate: Candidate) -> list[Itinerary]:
     routes = rows.decode(with_stations(network.problem, candidate.row, final=True))
     departures = [None] * len(routes) if candidate.departures is None else candidate.departures.tolist()
-    return scheduled(network, [Itinerary(vehicle, stops, departure) for (vehicle, stops), departure in zip(routes, departures) if stops])
+    return scheduled(
+        network,
+        [Itinerary(vehicle, stops, departure) for (vehicle, stops), departure in zip(routes, departures) if stops],
+    )
 
 
 def _no_place(network: Network) -> str:
     counts = [vehicle.count for vehicle in network.instance.vehicles]
     fleet = "" if None in counts else f" with {sum(count or 0 for count in counts)} vehicles"
-    demand, capacity = np.asarray(network.problem.nodes)["demand"][network.customers].sum(), network.fleet @ np.asarray(network.problem.vehicles)["load_limit"].clip(max=1e18)
+    demand, capacity = (
+        np.asarray(network.problem.nodes)["demand"][network.customers].sum(),
+        network.fleet @ np.asarray(network.problem.vehicles)["load_limit"].clip(max=1e18),
+    )
     if fleet and demand > capacity:
         return f"the fleet is too small: all demand is {demand:.10g}, and{fleet} it carries {capacity:.10g}"
     return f"no plan{fleet} was found that has room and time for it, though one may exist"
@@ -34,7 +40,9 @@ def _no_place(network: Network) -> str:
 def knee(plans: Sequence[Plan]) -> int:
     """The plan furthest below the line between the front's ends, with both objectives scaled to it."""
     values = np.array([(plan.objective, plan.dissatisfaction) for plan in plans], float)
-    return int(((values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)).sum(axis=1).round(12).argmin())
+    return int(
+        ((values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)).sum(axis=1).round(12).argmin()
+    )
 
 
 def undominated(plans: Sequence[Plan]) -> list[int]:
@@ -58,4 +66,6 @@ def result_of(run: Run, reasons: Mapping[str, str], scorer_for: ScorerFor, seed:
         front = [plans[index] for index in kept]
         chosen = kept[knee(front)]
     result = as_result(network, plans[chosen], violations[chosen], reasons, _no_place(network))
-    return replace(result, front=tuple(front), history=tuple(run.history), iterations=run.iterations, device=run.devices.name)
+    return replace(
+        result, front=tuple(front), history=tuple(run.history), iterations=run.iterations, device=run.devices.name
+    )

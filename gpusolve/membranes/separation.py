@@ -44,7 +44,9 @@ def _bisect(points: Floats, weights: Any, cells: int, generator: np.random.Gener
 def _share(spare: Any, claims: Floats, generator: np.random.Generator) -> Any:
     """[cell, vehicle type]: the spare vehicles, in proportion to each cell's claim."""
     bounds = np.concatenate([[0], np.cumsum(claims)]) / claims.sum()
-    return np.diff(np.floor(bounds[:, None] * spare + generator.uniform(1e-6, 1 - 1e-6, len(spare))), axis=0).astype(int)
+    return np.diff(np.floor(bounds[:, None] * spare + generator.uniform(1e-6, 1 - 1e-6, len(spare))), axis=0).astype(
+        int
+    )
 
 
 def separate_plan(
@@ -60,7 +62,9 @@ def separate_plan(
     for cell, items in enumerate(groups):
         cell_of[items] = cell
     of_entry, of_absent = np.repeat(cell_of[: len(sizes)], sizes + 1), cell_of[len(sizes) :]
-    parts = [Candidate(plan.row[of_entry == cell], absent=plan.absent[of_absent == cell]) for cell in range(len(groups))]
+    parts = [
+        Candidate(plan.row[of_entry == cell], absent=plan.absent[of_absent == cell]) for cell in range(len(groups))
+    ]
     used = np.array([rows.fleet_use(part.row, len(fleet)) for part in parts])
     claims = np.array([len(part.absent) + 1e-3 for part in parts])
     return list(zip(parts, used + _share(np.maximum(fleet - used.sum(axis=0), 0), claims, generator)))

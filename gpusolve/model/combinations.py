@@ -22,7 +22,8 @@ def _clashes_with_uncertainty(instance: "Instance") -> dict[str, bool]:
         "a volume limit": vehicle.volume is not None,
         "a longest route duration": vehicle.max_duration is not None,
         "a closing time for the depot or the shift": any(
-            window is not None and window[1] is not None for window in (vehicle.shift, instance.depot_of(vehicle).window)
+            window is not None and window[1] is not None
+            for window in (vehicle.shift, instance.depot_of(vehicle).window)
         ),
         "missing roads": any((np.isinf(matrix) & ~np.eye(len(matrix), dtype=bool)).any() for matrix in matrices),
         "the objective vehicles-then-distance": instance.objective == "vehicles-then-distance",

@@ -84,7 +84,9 @@ class Instance(Closed):
         **others: Any,
     ) -> Self:
         """An instance from one entry for each place, the depot first. `others` are further fields."""
-        matrices = {name: rows for name, rows in (("distances", distances), ("durations", durations)) if rows is not None}
+        matrices = {
+            name: rows for name, rows in (("distances", distances), ("durations", durations)) if rows is not None
+        }
         travel = replace(others.pop("travel", Travel()), **matrices)
         sized = next((array for array in (lon_lat, xy, travel.distances) if array is not None), None)
         count = 0 if sized is None else len(np.atleast_1d(np.asarray(sized, object)))

@@ -46,7 +46,14 @@ _COMMON = {
     "acceleration_mps2": 0.0,
     "road_angle_degrees": 0.0,
 }
-_SPECIFIC = ("curb_kg", "friction_kj_per_rev_litre", "revs_per_s", "displacement_litres", "drag_coefficient", "frontal_area_m2")
+_SPECIFIC = (
+    "curb_kg",
+    "friction_kj_per_rev_litre",
+    "revs_per_s",
+    "displacement_litres",
+    "drag_coefficient",
+    "frontal_area_m2",
+)
 _PRESETS = {
     "light": (3500.0, 0.25, 38.34, 4.5, 0.6, 7.0),
     "medium": (5500.0, 0.20, 36.67, 6.9, 0.7, 8.0),

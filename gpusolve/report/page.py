@@ -20,11 +20,16 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, Any
             "vehicle": route.vehicle,
             "depot": index_of[route.depot or ""],
             "departure": route.departure,
-            "totals": {name: _rounded(getattr(route.totals, name)) for name in ("cost", "co2_kg", "litres", "distance")},
+            "totals": {
+                name: _rounded(getattr(route.totals, name)) for name in ("cost", "co2_kg", "litres", "distance")
+            },
             "shortChance": route.short_chance,
             "tankInLitres": route.level_unit == "litres",
             "stops": [
-                [index_of[stop.id], *map(_rounded, (stop.arrival, stop.start, stop.end, stop.speed_kmh, stop.load, stop.level))]
+                [
+                    index_of[stop.id],
+                    *map(_rounded, (stop.arrival, stop.start, stop.end, stop.speed_kmh, stop.load, stop.level)),
+                ]
                 for stop in route.stops
             ],
         }

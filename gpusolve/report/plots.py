@@ -26,7 +26,10 @@ def _draw_history(axes: Any, result: Result, **style: Any) -> None:
 
 def _draw_front(axes: Any, result: Result) -> None:
     costs, levels = [plan.objective for plan in result.front], [plan.dissatisfaction for plan in result.front]
-    errors = [0.0 if plan.simulation is None else (plan.simulation.interval[1] - plan.simulation.interval[0]) / 2 for plan in result.front]
+    errors = [
+        0.0 if plan.simulation is None else (plan.simulation.interval[1] - plan.simulation.interval[0]) / 2
+        for plan in result.front
+    ]
     axes.errorbar(costs, levels, xerr=errors, marker="o", markersize=4, label="front, with 95% intervals")
     axes.plot(result.objective, result.dissatisfaction, "*", markersize=16, label="chosen")
     axes.set(xlabel=f"expected {result.objective_name}", ylabel="dissatisfaction")

@@ -5,7 +5,13 @@ import re
 from gpusolve.model.result import Plan, Result, Totals
 
 LISTED = 10
-COSTS = {"fuel": "fuel_cost", "wages": "wage_cost", "vehicles": "fixed_cost", "per km": "distance_cost", "refuelling": "refuel_cost"}
+COSTS = {
+    "fuel": "fuel_cost",
+    "wages": "wage_cost",
+    "vehicles": "fixed_cost",
+    "per km": "distance_cost",
+    "refuelling": "refuel_cost",
+}
 DISTANCE_UNITS = {"metric": (1000.0, " km"), "miles-minutes": (1.0, " miles"), "abstract": (1.0, "")}
 
 
@@ -18,7 +24,9 @@ def headline(result: Result) -> str:
     served = sum(stop.kind == "customer" for route in result.routes for stop in route.stops)
     if result.feasible:
         return f"feasible, {served:,} customers served"
-    faults = [f"{required:,} customers left out"] * bool(required) + [f"{len(result.violations):,} rules broken"] * bool(result.violations)
+    faults = [f"{required:,} customers left out"] * bool(required) + [
+        f"{len(result.violations):,} rules broken"
+    ] * bool(result.violations)
     return f"infeasible, {' and '.join(faults)}"
 
 
@@ -31,19 +39,31 @@ def _uncertainty(result: Result) -> list[tuple[str, str]]:
     if simulation is None:
         return []
     low, high = simulation.interval
-    lines = [("Simulated", f"{simulation.mean:,.2f} (95%: {low:,.2f} to {high:,.2f}, {simulation.samples:,} fresh samples)")]
+    lines = [
+        ("Simulated", f"{simulation.mean:,.2f} (95%: {low:,.2f} to {high:,.2f}, {simulation.samples:,} fresh samples)")
+    ]
     if result.dissatisfaction is not None:
         low, high = simulation.dissatisfaction_interval
         lines.append(("Dissatisfaction", f"{result.dissatisfaction:.3f} (95%: {low:.3f} to {high:.3f})"))
-    lines.append(("Running short", f"a chance of up to {max((route.short_chance or 0 for route in result.routes), default=0):.1%} on a route"))
+    lines.append(
+        (
+            "Running short",
+            f"a chance of up to {max((route.short_chance or 0 for route in result.routes), default=0):.1%} on a route",
+        )
+    )
     if result.front:
-        lines.append(("Front", f"{len(result.front)} plans, from {_ends(result.front[0])} to {_ends(result.front[-1])}"))
+        lines.append(
+            ("Front", f"{len(result.front)} plans, from {_ends(result.front[0])} to {_ends(result.front[-1])}")
+        )
     return lines
 
 
 def figures(result: Result) -> list[tuple[str, str]]:
     totals, (per, unit) = result.totals, DISTANCE_UNITS.get(result.units, (1.0, ""))
-    lines = [("Plan", headline(result) + " (interrupted)" * result.interrupted), ("Objective", f"{result.objective:,.2f} ({result.objective_name})")]
+    lines = [
+        ("Plan", headline(result) + " (interrupted)" * result.interrupted),
+        ("Objective", f"{result.objective:,.2f} ({result.objective_name})"),
+    ]
     if result.units == "metric":
         split = ", ".join(f"{label} {value:,.2f}" for label, value in cost_split(totals).items())
         lines += [
@@ -54,17 +74,34 @@ def figures(result: Result) -> list[tuple[str, str]]:
     used = [route.vehicle for route in result.routes]
     mix = ", ".join(f"{used.count(name)} {name}" for name in dict.fromkeys(used))
     refuels = sum(stop.kind == "station" for route in result.routes for stop in route.stops)
-    lines += [("Distance", f"{totals.distance / per:,.2f}{unit}"), ("Vehicles", f"{len(used)}" + f" ({mix})" * (1 < len(set(used)) <= LISTED))]
+    lines += [
+        ("Distance", f"{totals.distance / per:,.2f}{unit}"),
+        ("Vehicles", f"{len(used)}" + f" ({mix})" * (1 < len(set(used)) <= LISTED)),
+    ]
     lines += [("Refuelling", f"{refuels} stops")] * bool(refuels) + _uncertainty(result)
     if result.algorithm:
-        lines.append(("Search", f"{result.algorithm}, seed {result.seed}, {result.iterations:,} iterations in {result.seconds:.1f} s"))
+        lines.append(
+            (
+                "Search",
+                f"{result.algorithm}, seed {result.seed}, {result.iterations:,} iterations in {result.seconds:.1f} s",
+            )
+        )
         lines.append(("Device", f"{result.device}, {result.threads} thread{'s' * (result.threads != 1)}"))
     return lines
 
 
 def _listed(title: str, items: list[str], limit: int | None) -> list[str]:
     hidden = len(items) - len(items[:limit])
-    return ["", f"{title}:", *(f"  {item}" for item in items[:limit]), *[f"  and {hidden} more, in the result"] * bool(hidden)] if items else []
+    return (
+        [
+            "",
+            f"{title}:",
+            *(f"  {item}" for item in items[:limit]),
+            *[f"  and {hidden} more, in the result"] * bool(hidden),
+        ]
+        if items
+        else []
+    )
 
 
 def summarise(result: Result, *, complete: bool = False) -> str:
@@ -74,7 +111,11 @@ def summarise(result: Result, *, complete: bool = False) -> str:
     text = [result.instance] * bool(result.instance) + [label.ljust(width) + value for label, value in lines]
     text += _listed("Broken rules", [violation.message for violation in result.violations], limit)
     for title, required in (("Left out", True), ("Not to be served", False)):
-        text += _listed(title, [f"customer {each.id}: {each.reason}" for each in result.unserved if each.required == required], limit)
+        text += _listed(
+            title,
+            [f"customer {each.id}: {each.reason}" for each in result.unserved if each.required == required],
+            limit,
+        )
     text += _listed("Conventions and assumptions", list(result.notes), None)
     # A name from a file must not be able to steer the terminal.
     return "\n".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line) for line in text)

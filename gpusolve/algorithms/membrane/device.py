@@ -17,17 +17,32 @@ SIMULATED = {"device_rows": 4, "device_seeds": 2, "device_iterations": 10, "devi
 EPOCHS_PER_BATCH = 8  # Under a budget of iterations, a batch is collected at a fixed time, so that runs repeat.
 
 
-def cell_task(inner: InnerMembranes, parameters: MembraneParameters, plan: Candidate, unit: float, generator: np.random.Generator) -> CellTask:
+def cell_task(
+    inner: InnerMembranes, parameters: MembraneParameters, plan: Candidate, unit: float, generator: np.random.Generator
+) -> CellTask:
     seeds = min(parameters.device_seeds, parameters.device_rows)
     groups = cut_cells(inner.run.network, plan, parameters.device_rows // seeds, parameters.device_customers, generator)
     temperatures = (unit * parameters.device_temperature, unit * parameters.end_temperature / 4)
-    return CellTask(plan, groups, inner.fleet, inner.moves, seeds, parameters.device_iterations, temperatures, int(generator.integers(1 << 62)))
+    return CellTask(
+        plan,
+        groups,
+        inner.fleet,
+        inner.moves,
+        seeds,
+        parameters.device_iterations,
+        temperatures,
+        int(generator.integers(1 << 62)),
+    )
 
 
 class DeviceSearch:
     def __init__(self, inner: InnerMembranes, parameters: MembraneParameters, unit: float) -> None:
         self.inner, self.run, self.unit = inner, inner.run, unit
-        untouched = {name: value for name, value in SIMULATED.items() if getattr(parameters, name) == getattr(MembraneParameters, name)}
+        untouched = {
+            name: value
+            for name, value in SIMULATED.items()
+            if getattr(parameters, name) == getattr(MembraneParameters, name)
+        }
         self.parameters = replace(parameters, **untouched) if is_simulated() else parameters  # type: ignore[arg-type]
         self.generator = self.run.generator.spawn(1)[0]  # The CPU's stream is the same with or without a GPU.
         self.lanes = self.run.executor.gpus if parameters.device_rows else 0
@@ -35,8 +50,12 @@ class DeviceSearch:
         self.epochs = 0
         if self.lanes and self.run.best is not None and self.run.best.routes:
             alone = Candidate(rows.split(self.run.best.row)[0][:2])
-            task = replace(cell_task(inner, self.parameters, alone, unit, self.generator), groups=[np.zeros(1, int)], iterations=0)
-            self.run.devices.on_gpu("search", lambda _: self.run.executor.on_gpu(search_cells, self.run.problem, task).result())
+            task = replace(
+                cell_task(inner, self.parameters, alone, unit, self.generator), groups=[np.zeros(1, int)], iterations=0
+            )
+            self.run.devices.on_gpu(
+                "search", lambda _: self.run.executor.on_gpu(search_cells, self.run.problem, task).result()
+            )
             self.lanes = 0 if self.run.devices.failed else self.lanes
 
     def _collect(self, wait: bool) -> list[Found]:

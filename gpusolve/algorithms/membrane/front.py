@@ -31,7 +31,9 @@ class Archive:
     def add(self, plans: Sequence[Candidate], prices: Sequence[float]) -> None:
         run = self.run
         plans = [
-            plan if plan.departures is not None else replace(plan, departures=route_prices(run.problem, plan.row, price)[1])
+            plan
+            if plan.departures is not None
+            else replace(plan, departures=route_prices(run.problem, plan.row, price)[1])
             for plan, price in zip(plans, prices)
             if plan.complete
         ]
@@ -41,7 +43,10 @@ class Archive:
         outcomes = run.devices.simulate(routes, np.concatenate([plan.departures for plan in plans]), self.demands)  # type: ignore[misc, arg-type]
         firsts = np.cumsum([0, *(plan.routes for plan in plans[:-1])])
         costs, levels = (np.add.reduceat(values.mean(axis=1), firsts).tolist() for values in outcomes[:2])
-        plans = [*run.front, *(replace(plan, cost=cost, dissatisfaction=level) for plan, cost, level in zip(plans, costs, levels))]
+        plans = [
+            *run.front,
+            *(replace(plan, cost=cost, dissatisfaction=level) for plan, cost, level in zip(plans, costs, levels)),
+        ]
         points = np.array([(plan.cost, plan.dissatisfaction) for plan in plans], float).round(9)
         run.offer_front([plans[index] for index in pareto.front(points, self.size)])
 
@@ -50,7 +55,9 @@ def price_ladders(membranes: int, trade_offs: int) -> np.ndarray:
     """[step, membrane]. The first membrane starts from cost alone, and the last from punctuality alone."""
     abreast = int(np.clip(membranes, 2, max(trade_offs // 2, 2)))
     steps = -(-trade_offs // abreast)
-    ladders = np.array([END_PRICES[0], *np.geomspace(*MIDDLE_PRICES, steps * abreast - 2), END_PRICES[1]]).reshape(abreast, steps)
+    ladders = np.array([END_PRICES[0], *np.geomspace(*MIDDLE_PRICES, steps * abreast - 2), END_PRICES[1]]).reshape(
+        abreast, steps
+    )
     ladders[-1] = ladders[-1, ::-1]
     return ladders.T
 
@@ -62,7 +69,9 @@ def trace_front(inner: InnerMembranes, plan: Candidate, parameters: MembranePara
     archive.add([*plans, run.start or plan], [*ladders[0], ladders[0, -1]])
     for step, prices in enumerate(ladders.tolist()):
 
-        def listen(_: Sequence[Candidate], best: Sequence[Candidate], cooled: float, prices: list[float] = prices) -> None:
+        def listen(
+            _: Sequence[Candidate], best: Sequence[Candidate], cooled: float, prices: list[float] = prices
+        ) -> None:
             if cooled >= ARCHIVED_FROM or run.over:
                 archive.add(best, prices)
 
@@ -71,5 +80,7 @@ def trace_front(inner: InnerMembranes, plan: Candidate, parameters: MembranePara
         weight = FIRST_STEP_WEIGHT if step == 0 else 1
         until = run.progress + (1 - run.progress) * weight / (weight + len(ladders) - step - 1)
         hot = parameters.start_temperature if step == 0 else parameters.reheat
-        plans = inner.anneal(inner.complete(plans, prices), until, (unit * hot, unit * parameters.end_temperature), listen, prices)
+        plans = inner.anneal(
+            inner.complete(plans, prices), until, (unit * hot, unit * parameters.end_temperature), listen, prices
+        )
         archive.add(plans, prices)

@@ -16,6 +16,10 @@ DESCENT = 0.005
 TIGHT_FLEET = 0.7
 POLISH = 0.01
 
+SMALL_INSTANCE = 50  # Customers. Fewer are cooled for just as long.
+LONE_COOLING = 0.3  # The routes of one cooling recombine less well, and get this much of the time for it.
+FIRST_ABSENCE_COST = 15.0  # In mean costs of a leg.
+TIGHT_FLEET_HEAT = 3.0  # With no vehicle to spare, every change costs more.
 GOOD_START = 0.99  # A given plan that a short descent cannot bring below this share of its cost is only reheated.
 
 
@@ -40,7 +44,8 @@ def fit_fleet(inner: InnerMembranes, plan: Candidate, parameters: MembraneParame
 
 def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters) -> tuple[int, int]:
     """How many coolings the budget affords one after another, and how many side by side."""
-    coolings = inner.affordable(1 - inner.run.progress) / (len(inner.run.network.customers) * parameters.round_iterations)
+    iterations = parameters.cooling_effort * max(len(inner.run.network.customers), SMALL_INSTANCE) ** 2
+    coolings = inner.affordable(1 - inner.run.progress) / iterations
     abreast = inner.count if coolings >= 2 * inner.count else max(inner.count // inner.cells_for(plan, inner.count), 1)
     return max(int(coolings / abreast), 1), abreast
 
@@ -53,18 +58,19 @@ def search(run: Run, parameters: MembraneParameters) -> None:
         trace_front(inner, plan, parameters, unit)
         return
     plan = fit_fleet(inner, plan, parameters)
-    skin, cold = Skin(inner, parameters, unit), unit * parameters.end_temperature
     if plan.complete and plan.routes >= inner.fleet.sum():
-        inner.moves = parameters.moves(parameters.absence * unit)
+        inner.bargains, inner.moves, unit = True, parameters.moves(FIRST_ABSENCE_COST * unit), TIGHT_FLEET_HEAT * unit
+    skin, cold = Skin(inner, parameters, unit), unit * parameters.end_temperature
     rounds, abreast = rounds_for(inner, plan, parameters)
+    recombining = parameters.partition_share * (1.0 if rounds * abreast > 1 else LONE_COOLING)
     for number in range(rounds):
         share = (1 - POLISH - run.progress) / (rounds - number)
         is_fresh = number * abreast < min(parameters.elite, rounds * abreast / 2)
         plans = [plan] * abreast if is_fresh else skin.offspring(abreast)
         hot = unit * (parameters.start_temperature if is_fresh and not is_warm else parameters.reheat)
-        skin.absorb(inner.anneal(plans, run.progress + share * (1 - parameters.partition_share), (hot, cold), skin.listen))
+        skin.absorb(inner.anneal(plans, run.progress + share * (1 - recombining), (hot, cold), skin.listen))
         if run.over:
             break
-        skin.partition(share * parameters.partition_share, inner.cells_for(plan, inner.count // abreast))
+        skin.partition(share * recombining, inner.cells_for(plan, inner.count // abreast))
     inner.anneal(skin.elite[:1], 1.0, (cold, cold / 3), skin.listen)
     skin.take(skin.device.finish())

@@ -18,7 +18,7 @@ class MembraneParameters(Parameters):
     start_temperature: float = between(1e-9, default=2.0)  # Both are in mean costs of a leg.
     end_temperature: float = between(1e-9, default=0.04)
     reheat: float = between(1e-9, default=0.3)
-    round_iterations: int = between(1, default=2500)  # For each customer.
+    cooling_effort: float = between(1e-9, default=15.0)  # A cooling's iterations, over the customers squared.
     mean_removed: float = between(1, 1000, default=15.0)
     longest_string: float = between(1, 1000, default=15.0)
     split_rate: float = chance(0.5)
@@ -29,12 +29,10 @@ class MembraneParameters(Parameters):
     nearest: int = between(1, 64, default=20)
     pressure: float = between(0, default=0.3)
     ejections: int = between(0, 1000, default=8)
-    absence: float = between(1e-3, default=4.0)
-    absence_growth: float = between(0, default=0.01)
     elite: int = between(1, 1000, default=8)
     offspring: int = between(1, 100_000, default=64)
     partition_share: float = between(0, 0.9, default=0.05)
-    fleet_share: float = between(0, 0.9, default=0.4)
+    fleet_share: float = between(0, 0.9, default=0.3)
     trade_offs: int = between(2, 1000, default=12)
     front_size: int = between(2, 1000, default=30)
     samples: int = between(1, 10_000, default=500)

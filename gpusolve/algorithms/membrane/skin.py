@@ -10,14 +10,14 @@ from gpusolve.membranes.candidate import Candidate, best_of, merged
 from gpusolve.membranes.cell_batch import Found
 from gpusolve.membranes.inner import InnerMembranes
 from gpusolve.membranes.orders import with_stations
-from gpusolve.membranes.pool import Partition, RoutePool, partition
+from gpusolve.membranes.pool import Effort, Partition, RoutePool, partition
 from gpusolve.membranes.separation import centres, separate_plan
 from gpusolve_kernels import rows
 from gpusolve_kernels.records import Integers
 
 POOLED_FROM = 0.3  # Of a cooling: the routes of a hotter plan are seldom of use.
-PARTITION_COLUMNS = 3000
-PARTITION_NODES = 50
+LONGEST_PARTITION_S = 1.0  # It cannot be interrupted.
+UNTIMED_EFFORT = Effort(routes=3000, columns=300, nodes=5)
 
 
 class Skin:
@@ -26,6 +26,7 @@ class Skin:
         self.elite: list[Candidate] = []
         self.pool = RoutePool(self.run.problem)
         self.device = DeviceSearch(inner, parameters, unit)
+        self._failures = self._rest = 0
 
     def listen(self, current: Sequence[Candidate], best: Sequence[Candidate], cooled: float) -> None:
         self.run.offer(best_of(best))
@@ -54,7 +55,9 @@ class Skin:
         """Route exchange: some of the giver's neighbouring routes join the taker, which gives up their customers."""
         generator, points = self.run.generator, centres(self.run.network, giver.row)[0]
         nearest = np.argsort(np.hypot(*(points - points[generator.integers(len(points))]).T), kind="stable")
-        given = giver.row[np.isin(rows.route_numbers(giver.row), nearest[: 1 + generator.integers(max(len(points) // 2, 1))])]
+        given = giver.row[
+            np.isin(rows.route_numbers(giver.row), nearest[: 1 + generator.integers(max(len(points) // 2, 1))])
+        ]
         return rows.join([given, rows.without(taker.row, given[given > 0])])
 
     def _within(self, child: Integers, routes: int) -> Candidate:
@@ -66,34 +69,51 @@ class Skin:
     def offspring(self, count: int) -> list[Candidate]:
         """For each membrane, the best of a brood from one pair of elite plans. All are scored as one batch."""
         run, brood = self.run, max(self.parameters.offspring // count, 1)
-        pairs = [[self.elite[index] for index in run.generator.permutation(len(self.elite))[[0, -1]]] for _ in range(count)]
+        pairs = [
+            [self.elite[index] for index in run.generator.permutation(len(self.elite))[[0, -1]]] for _ in range(count)
+        ]
         if not all(giver.routes for _, giver in pairs):
             return [taker for taker, _ in pairs]
         children = [self._exchange(taker, giver) for taker, giver in pairs for _ in range(brood)]
         if run.problem.has.uncertainty:
-            return self.inner.complete([self._within(children[index * brood], pair[0].routes) for index, pair in enumerate(pairs)])
+            return self.inner.complete(
+                [self._within(children[index * brood], pair[0].routes) for index, pair in enumerate(pairs)]
+            )
         scores = run.devices.score(rows.stack([with_stations(run.problem, child) for child in children]))
         chosen = []
         for index, pair in enumerate(pairs):
             own = slice(index * brood, (index + 1) * brood)
-            clones = np.isclose(scores.cost[own, None], [parent.cost for parent in pair], rtol=1e-12, atol=1e-6).any(axis=1)
+            clones = np.isclose(scores.cost[own, None], [parent.cost for parent in pair], rtol=1e-12, atol=1e-6).any(
+                axis=1
+            )
             best = np.lexsort((scores.cost[own], scores.violation[own] > 0, clones))[0]
             chosen.append(self._within(children[own][best], pair[0].routes))
         repaired = self.inner.complete(chosen)
-        return [child if len(child.absent) <= len(taker.absent) else taker for child, (taker, _) in zip(repaired, pairs)]
+        return [
+            child if len(child.absent) <= len(taker.absent) else taker for child, (taker, _) in zip(repaired, pairs)
+        ]
 
     def partition(self, share: float, cells: int) -> None:
-        """Recombine the pool by set partitioning, for at most a share of the time."""
-        run = self.run
-        if share <= 0 or run.cancel.is_set() or not self.elite[0].routes:
+        """Recombine the pool by set partitioning, for at most a share of the time. After a failure, less often."""
+        run, best = self.run, self.elite[0]
+        self._rest -= 1
+        if share <= 0 or self._rest > 0 or not best.routes:
             return
-        parts = separate_plan(run.network, self.elite[0], self.inner.fleet, cells, run.generator)
-        seconds = None
-        if run.iteration_limit is None and run.time_limit is not None:
-            seconds = min(share, 1 - run.progress) * run.time_limit * min(run.executor.workers / len(parts), 1)
+        parts = separate_plan(run.network, best, self.inner.fleet, cells, run.generator)
+        if run.iteration_limit is None:
+            seconds = min(share * (1 + self._failures), 1 - run.progress) * (run.time_limit or 0.0)
+            effort = Effort(seconds=min(seconds, LONGEST_PARTITION_S) * min(run.executor.workers / len(parts), 1))
+        else:
+            effort = UNTIMED_EFFORT
         routes = self.pool.routes()
-        tasks = [Partition(part, routes, fleet, PARTITION_COLUMNS, PARTITION_NODES, seconds) for part, fleet in parts]
-        t0, c0 = run.clock.seconds, self.elite[0].cost
-        self.absorb([merged(run.executor.map(partition, run.problem, tasks))])
-        import os
-        if os.environ.get("DBG"): print(f"SP t={t0:.2f} +{run.clock.seconds-t0:.2f}s routes={(routes<0).sum()} {c0:.2f} -> {self.elite[0].cost:.2f}", [round(e.cost,1) for e in self.elite])
+        self.absorb(
+            [
+                merged(
+                    run.executor.map(
+                        partition, run.problem, [Partition(part, routes, fleet, effort) for part, fleet in parts]
+                    )
+                )
+            ]
+        )
+        self._failures = 0 if self.elite[0].cost < best.cost * (1 - 1e-9) else self._failures + 1
+        self._rest = 1 + 2 * self._failures

@@ -19,9 +19,15 @@ class Cells:
         self.header, self.columns, self.meanings = header, header.columns, vocabulary.meanings
         self.faults = list(header.faults)
         self.rows = list(self._aligned(header.body))
-        numeric = {name: [self.raw(row, name) for row in self.rows[:EVIDENCE_ROWS]] for name in self.columns if self.meanings[name].units}
+        numeric = {
+            name: [self.raw(row, name) for row in self.rows[:EVIDENCE_ROWS]]
+            for name in self.columns
+            if self.meanings[name].units
+        }
         marks = decimal_marks(cell for cells in numeric.values() for cell in cells)
-        self.styles = {name: NumberStyle(cells, marks, header.grid.separator, decimal) for name, cells in numeric.items()}
+        self.styles = {
+            name: NumberStyle(cells, marks, header.grid.separator, decimal) for name, cells in numeric.items()
+        }
 
     def _aligned(self, rows: list[Row]) -> Iterator[Row]:
         """A row with more cells than the header has slipped, and a short last one may have been cut."""
@@ -37,7 +43,9 @@ class Cells:
                 yield row
 
     def fault(self, row: Row, name: str, problem: str) -> None:
-        self.faults.append(Fault(problem, f"row {row.number}", self.columns[name].header if name in self.columns else name))
+        self.faults.append(
+            Fault(problem, f"row {row.number}", self.columns[name].header if name in self.columns else name)
+        )
 
     def raw(self, row: Row, name: str) -> Any:
         column = self.columns.get(name)
@@ -62,7 +70,9 @@ class Cells:
 
     def number(self, row: Row, name: str, assumed: float = 1.0) -> float | None:
         """`assumed` is the unit's size where neither header nor cell gives one."""
-        return self.read(row, name, lambda cell: self.styles[name].read(cell, self.meanings[name].units, self.scale(name, assumed)))
+        return self.read(
+            row, name, lambda cell: self.styles[name].read(cell, self.meanings[name].units, self.scale(name, assumed))
+        )
 
     def duration(self, row: Row, name: str, assumed: float) -> float | None:
         return self.read(row, name, lambda cell: times.duration(cell, self.styles[name], self.scale(name, assumed)))
@@ -78,6 +88,13 @@ class Cells:
         ]
         notes = [f"Read {', '.join(read)}."]
         titles = self.header.row.cells
-        untitled = {at + 1 for row in self.rows for at, cell in enumerate(row.cells) if cell != "" and (at >= len(titles) or titles[at] == "")}
-        unused = [f"'{column.header}'" for column in self.header.unused] + [f"column {at}, which has no header" for at in sorted(untitled)]
+        untitled = {
+            at + 1
+            for row in self.rows
+            for at, cell in enumerate(row.cells)
+            if cell != "" and (at >= len(titles) or titles[at] == "")
+        }
+        unused = [f"'{column.header}'" for column in self.header.unused] + [
+            f"column {at}, which has no header" for at in sorted(untitled)
+        ]
         return notes + ([f"Not used: {', '.join(unused)}."] if unused else [])

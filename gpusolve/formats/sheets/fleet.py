@@ -38,7 +38,9 @@ def read_fleet(path: PathLike, base: Vehicle, settings: Settings) -> tuple[list[
             raise InputError(f"no row names a fleet's columns: {', '.join(FLEET.meanings)}")
         cells, vehicles, refuel_times = Cells(header, FLEET, settings.decimal), [], set()
         for column in header.unused:
-            cells.fault(header.row, column.header, f"gpusolve does not model this; the columns are {', '.join(FLEET.meanings)}")
+            cells.fault(
+                header.row, column.header, f"gpusolve does not model this; the columns are {', '.join(FLEET.meanings)}"
+            )
         is_jd = "vehiclecnt" in map(squeezed, header.row.cells)
         for number, row in enumerate(cells.rows, 1):
             count = None if squeezed(cells.text(row, "count")) == "unlimited" else cells.number(row, "count")
@@ -53,8 +55,18 @@ def read_fleet(path: PathLike, base: Vehicle, settings: Settings) -> tuple[list[
             vehicles.append(replace(base, **{name: value for name, value in values.items() if value is not None}))
             refuel_times.add(cells.duration(row, "refuel_time", 3600.0))
         if len(refuel_times - {None}) > 1:
-            cells.fault(header.row, "refuel_time", "gpusolve models one refuelling time for each station, not one for each vehicle")
+            cells.fault(
+                header.row,
+                "refuel_time",
+                "gpusolve models one refuelling time for each station, not one for each vehicle",
+            )
         if cells.faults:
             raise InputError(cells.faults)
-    assumed = {"capacity": "tonnes" if is_jd else "kg", "volume": "m3", "range": "m", "refuel_time": "hours", "max_duration": "hours"}
+    assumed = {
+        "capacity": "tonnes" if is_jd else "kg",
+        "volume": "m3",
+        "range": "m",
+        "refuel_time": "hours",
+        "max_duration": "hours",
+    }
     return vehicles, next(iter(refuel_times - {None}), None), [f"Fleet: {note}" for note in cells.notes(assumed)]

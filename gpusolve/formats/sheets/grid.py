@@ -14,7 +14,9 @@ from gpusolve.formats.settings import Settings
 
 SEPARATORS = ",;\t|"
 CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"')
-UNUSABLE_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"(?:[^>]* t="e"|(?![^>]* t="str")[^>]*><f(?:[^>]*/>|[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)')
+UNUSABLE_CELL = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"(?:[^>]* t="e"|(?![^>]* t="str")[^>]*><f(?:[^>]*/>|[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)'
+)
 NO_VALUE = "#no value"
 
 
@@ -37,7 +39,10 @@ def is_workbook(data: bytes) -> bool:
 
 
 def _rows(numbered: Iterator[tuple[int, list[Any]]]) -> list[Row]:
-    trimmed = (Row(number, [cell.strip(" \t\n\xa0\u200b\u3000\ufeff") if isinstance(cell, str) else cell for cell in cells]) for number, cells in numbered)
+    trimmed = (
+        Row(number, [cell.strip(" \t\n\xa0\u200b\u3000\ufeff") if isinstance(cell, str) else cell for cell in cells])
+        for number, cells in numbered
+    )
     return [row for row in trimmed if any(cell != "" for cell in row.cells)]
 
 
@@ -53,15 +58,22 @@ def _inspect(data: bytes) -> dict[str, list[tuple[int, int]]]:
             return {}
         from xml.etree import ElementTree
 
-        targets = {link.get("Id"): link.get("Target", "") for link in ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))}
+        targets = {
+            link.get("Id"): link.get("Target", "")
+            for link in ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        }
         unusable = {}
         for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
             target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
             xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
             cells = CELL.findall(xml)
             width = max(map(_column_index, {letters for letters, _ in cells}), default=0) + 1
-            limits.at_most(width * max((int(row) for _, row in cells), default=0), limits.SHEET_CELLS, "cells in a sheet")
-            unusable[sheet.get("name", "")] = [(int(row) - 1, _column_index(letters)) for letters, row in UNUSABLE_CELL.findall(xml)]
+            limits.at_most(
+                width * max((int(row) for _, row in cells), default=0), limits.SHEET_CELLS, "cells in a sheet"
+            )
+            unusable[sheet.get("name", "")] = [
+                (int(row) - 1, _column_index(letters)) for letters, row in UNUSABLE_CELL.findall(xml)
+            ]
         return unusable
 
 
@@ -74,7 +86,9 @@ def _sheets(data: bytes, wanted: str | None) -> list[Grid]:
         if wanted is not None and wanted not in book.sheet_names:
             raise InputError(f"there is no sheet {wanted!r}; {suggest(wanted, book.sheet_names)}")
         names = book.sheet_names if wanted is None else [wanted]
-        contents: dict[str, Any] = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+        contents: dict[str, Any] = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
+        }
     except InputError:
         raise
     except Exception as error:  # The zip, XML and workbook readers each have their own errors.

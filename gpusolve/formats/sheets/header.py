@@ -42,7 +42,9 @@ def squeezed(text: Any) -> str:
 def _readings(header: str) -> list[tuple[str, str]]:
     """A header as (name, unit): whole, and then without a last word or a bracket."""
     header = unicodedata.normalize("NFKC", header).strip(" *:")
-    match = re.fullmatch(r"(.+?)\s*[(\[](?:in )?(.*)[)\]]", header) or re.fullmatch(r"(.+?)(?:\s+in)?[\s_/,-]+(\w+\.?)", header)
+    match = re.fullmatch(r"(.+?)\s*[(\[](?:in )?(.*)[)\]]", header) or re.fullmatch(
+        r"(.+?)(?:\s+in)?[\s_/,-]+([^\W_]+\.?)", header
+    )
     match = match or re.fullmatch(r"(.*[a-z])([A-Z][a-z]*\d?)", header)
     return [(squeezed(header), "")] + ([(squeezed(match[1]), squeezed(match[2]))] if match else [])
 
@@ -64,7 +66,9 @@ class Header:
 class Vocabulary:
     def __init__(self, meanings: Mapping[str, Meaning]) -> None:
         self.meanings = meanings
-        self.field_of = {squeezed(word): name for name, meaning in meanings.items() for word in [name, *meaning.synonyms.split()]}
+        self.field_of = {
+            squeezed(word): name for name, meaning in meanings.items() for word in [name, *meaning.synonyms.split()]
+        }
 
     def _read(self, grid: Grid, row: Row, mapped: Mapping[str, str], ignored: Sequence[str]) -> Header:
         header, where = Header(grid, row, {}, [], []), f"row {row.number}"
@@ -73,7 +77,9 @@ class Vocabulary:
             text, readings = str(cell), _readings(str(cell))
             if readings[0][0] in map(squeezed, ignored) or text == "":
                 continue
-            name, unit = next(((self.field_of[word], unit) for word, unit in readings if word in self.field_of), ("", ""))
+            name, unit = next(
+                ((self.field_of[word], unit) for word, unit in readings if word in self.field_of), ("", "")
+            )
             if readings[0][0] in chosen:
                 name, unit = chosen[readings[0][0]], readings[-1][1]
                 unit = unit if unit in self.meanings[name].units or text.endswith((")", "]")) else ""
@@ -83,11 +89,15 @@ class Vocabulary:
                 header.unused.append(Column(position, text))
             elif name in header.columns:
                 both = f"{header.columns[name].header!r} and {text!r}"
-                header.faults.append(Fault(f"both {both} could be the {name}; choose with --column {name}=HEADER", where))
+                header.faults.append(
+                    Fault(f"both {both} could be the {name}; choose with --column {name}=HEADER", where)
+                )
             else:
                 units = self.meanings[name].units
                 if unit and units and unit not in units:
-                    header.faults.append(Fault(f"the unit {unit!r} is unknown; {suggest(unit, filter(str.isascii, units))}", where, text))
+                    header.faults.append(
+                        Fault(f"the unit {unit!r} is unknown; {suggest(unit, filter(str.isascii, units))}", where, text)
+                    )
                 header.columns[name] = Column(position, text, unit if unit in units else "")
         return header
 
@@ -97,7 +107,10 @@ class Vocabulary:
             if name not in self.meanings:
                 raise InputError(f"there is no field {name!r} to map a column to; {suggest(name, self.meanings)}")
         by_grid = [
-            max((self._read(grid, row, mapped, ignored) for row in grid.rows[:TITLE_ROWS]), key=lambda each: len(each.columns))
+            max(
+                (self._read(grid, row, mapped, ignored) for row in grid.rows[:TITLE_ROWS]),
+                key=lambda each: len(each.columns),
+            )
             for grid in grids
             if grid.rows
         ]
@@ -105,13 +118,17 @@ class Vocabulary:
         if not ranked:
             return None
         header = ranked[0]
-        rivals = [each.grid.sheet for each in ranked if each.grid.sheet and len(each.columns) >= min(len(header.columns), 3)]
+        rivals = [
+            each.grid.sheet for each in ranked if each.grid.sheet and len(each.columns) >= min(len(header.columns), 3)
+        ]
         if len(rivals) > 1:
             raise InputError(f"the sheets {', '.join(map(repr, rivals))} could each be meant; choose one with --sheet")
         present = [str(cell) for cell in header.row.cells if cell != ""]
         for text in (*mapped.values(), *ignored):
             if squeezed(text) not in map(squeezed, present):
-                header.faults.append(Fault(f"there is no column {text!r}; {suggest(text, present)}", f"row {header.row.number}"))
+                header.faults.append(
+                    Fault(f"there is no column {text!r}; {suggest(text, present)}", f"row {header.row.number}")
+                )
         return header
 
     def misspelt(self, header: Header) -> list[Fault]:
@@ -120,9 +137,13 @@ class Vocabulary:
         faults = []
         for column in header.unused:
             for word, _ in _readings(column.header):
-                close = difflib.get_close_matches(word, missing, n=1, cutoff=0.82) or [each for each in missing if len(each) > 5 and each in word]
+                close = difflib.get_close_matches(word, missing, n=1, cutoff=0.82) or [
+                    each for each in missing if len(each) > 5 and each in word
+                ]
                 if close:
                     fix = f"--column '{missing[close[0]]}={column.header}', or --ignore '{column.header}'"
-                    faults.append(Fault(f"may be the {missing[close[0]]}; give {fix}", f"row {header.row.number}", column.header))
+                    faults.append(
+                        Fault(f"may be the {missing[close[0]]}; give {fix}", f"row {header.row.number}", column.header)
+                    )
                     break
         return faults

@@ -47,7 +47,9 @@ class NumberStyle:
         self.chosen = chosen
         own, usual = decimal_marks(column), {";": ",", ",": "."}.get(separator)
         self.sure = chosen or (next(iter(own)) if len(own) == 1 else usual if table_marks == {usual} else None)
-        self.likely = next(iter(table_marks)) if len(table_marks) == 1 else "." if not table_marks and separator != ";" else None
+        self.likely = (
+            next(iter(table_marks)) if len(table_marks) == 1 else "." if not table_marks and separator != ";" else None
+        )
 
     def _mark(self, digits: str) -> str:
         either = EITHER_WAY.fullmatch(digits)

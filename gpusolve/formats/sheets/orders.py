@@ -60,7 +60,9 @@ class OrderSheet:
         self.cells, self.settings = cells, settings
         self.is_jd = "weight" in cells.columns and squeezed(cells.columns["weight"].header) == "packtotalweight"
         self.kinds = JD_KINDS if self.is_jd else {}
-        self.kinds = self.kinds | {word: kind for kind, words in KINDS.items() for word in words if word or not self.is_jd}
+        self.kinds = self.kinds | {
+            word: kind for kind, words in KINDS.items() for word in words if word or not self.is_jd
+        }
         self.chosen = {squeezed(code): kind for code, kind in settings.types.items()}
         self.axes = next((axes for axes in (("lon", "lat"), ("x", "y")) if set(axes) & cells.columns.keys()), ())
         self.notes: list[str] = []
@@ -95,7 +97,11 @@ class OrderSheet:
 
     def _kind(self, row: Row) -> str:
         cells = self.cells
-        code = squeezed(cells.text(row, "type")).removesuffix("0") if cells.text(row, "type").endswith(".0") else squeezed(cells.text(row, "type"))
+        code = (
+            squeezed(cells.text(row, "type")).removesuffix("0")
+            if cells.text(row, "type").endswith(".0")
+            else squeezed(cells.text(row, "type"))
+        )
         if code in self.chosen:
             return self.chosen[code]
         if not code and {squeezed(cells.text(row, name)) for name in ("id", "name")} & set(KINDS["depot"]):
@@ -111,7 +117,9 @@ class OrderSheet:
 
     def _windows(self, row: Row) -> dict[str, Any]:
         start, end, earliest, latest = (each and self.calendar.seconds(each) for each in self.moments[row.number])
-        end, latest = (DAY_S if each == 0 else each for each in (end, latest))  # A window that ends at 00:00 ends at midnight.
+        end, latest = (
+            DAY_S if each == 0 else each for each in (end, latest)
+        )  # A window that ends at 00:00 ends at midnight.
         if earliest is None and latest is None:
             return {} if start is None and end is None else {"window": (start or 0.0, end)}
         if start is None or end is None:
@@ -130,7 +138,10 @@ class OrderSheet:
             if windows:
                 cells.fault(row, "from", "gpusolve does not model a station's opening hours")
             return Station(**common, refuel_time=stop)
-        weight, volume, deviation = (cells.number(row, name, 1e3 if self.is_jd and name != "volume" else 1.0) for name in ("weight", "volume", "deviation"))
+        weight, volume, deviation = (
+            cells.number(row, name, 1e3 if self.is_jd and name != "volume" else 1.0)
+            for name in ("weight", "volume", "deviation")
+        )
         if kind == "depot":
             if stop or weight or volume or "soft_window" in windows:
                 cells.fault(row, "", "a depot has no load, service time or tolerated times")
@@ -143,9 +154,13 @@ class OrderSheet:
     def _assumptions(self, ignored: int) -> list[str]:
         columns, settings = self.cells.columns, self.settings
         weight = "tonnes" if self.is_jd else "kg"
-        notes = self.cells.notes({"weight": weight, "deviation": weight, "volume": "m3", "service": "minutes", "x": "m", "y": "m"})
+        notes = self.cells.notes(
+            {"weight": weight, "deviation": weight, "volume": "m3", "service": "minutes", "x": "m", "y": "m"}
+        )
         if self.is_jd:
-            notes.append("JD convention, where no setting differs: open routes, a light vehicle, and 30 minutes at each stop.")
+            notes.append(
+                "JD convention, where no setting differs: open routes, a light vehicle, and 30 minutes at each stop."
+            )
         elif "service" not in columns and settings.service is None:
             notes.append("No column gives a service time, so stops take none; see --service-minutes.")
         if "weight" not in columns:
@@ -158,7 +173,10 @@ class OrderSheet:
 
     def draft(self) -> Draft:
         cells = self.cells
-        draft = Draft(vehicles=[Vehicle(open=self.is_jd)], travel=Travel(detour_factor=DETOUR_FACTOR if "lon" in self.axes else 1.0))
+        draft = Draft(
+            vehicles=[Vehicle(open=self.is_jd)],
+            travel=Travel(detour_factor=DETOUR_FACTOR if "lon" in self.axes else 1.0),
+        )
         kinds = [self._kind(row) for row in self.rows]
         for count, (row, kind) in enumerate(zip(self.rows, kinds), 1):
             known = len(cells.faults)
@@ -167,7 +185,11 @@ class OrderSheet:
                 draft.add(place, f"row {row.number}")
         days = sorted({cells.text(row, "date") for row in self.rows} - {""})
         if len(days) > 1:
-            cells.fault(cells.header.row, "date", f"the orders are for several days ({', '.join(days[:3])}); plan one at a time, or put the dates in the times")
+            cells.fault(
+                cells.header.row,
+                "date",
+                f"the orders are for several days ({', '.join(days[:3])}); plan one at a time, or put the dates in the times",
+            )
         if self.calendar.fault:
             cells.fault(cells.header.row, "from", self.calendar.fault)
         draft.notes, draft.faults = self._assumptions(kinds.count("ignore")), list(dict.fromkeys(cells.faults))
@@ -185,12 +207,20 @@ def parse(grids: list[Grid], settings: Settings) -> Draft:
     where, faults = f"row {header.row.number}", header.faults + ORDERS.misspelt(header)
     for column in header.unused:
         if any(word in squeezed(column.header) for word in NOT_MODELLED):
-            faults.append(Fault(f"gpusolve does not model this; to plan without it, give --ignore '{column.header}'", where, column.header))
+            faults.append(
+                Fault(
+                    f"gpusolve does not model this; to plan without it, give --ignore '{column.header}'",
+                    where,
+                    column.header,
+                )
+            )
     given = [axes for axes in ({"lon", "lat"}, {"x", "y"}) if axes & header.columns.keys()]
     if len(given) > 1:
         faults.append(Fault("there are both longitude or latitude, and x or y; --ignore one pair", where))
     elif not (given[0] <= header.columns.keys() if given else settings.roads):
-        faults.append(Fault("places need columns for longitude and latitude, or x and y, or else --roads; see --column", where))
+        faults.append(
+            Fault("places need columns for longitude and latitude, or x and y, or else --roads; see --column", where)
+        )
     if faults:
         raise InputError(faults)
     draft = OrderSheet(Cells(header, ORDERS, settings.decimal), settings).draft()

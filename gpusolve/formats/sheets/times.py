@@ -73,7 +73,9 @@ def moment(cell: Any, style: NumberStyle, unit: str) -> Moment:
         return Moment(_whole_minutes(value * DAY_S))
     if SPREADSHEET_DATES[0] < value < SPREADSHEET_DATES[1] and not value.is_integer():
         return Moment(_whole_minutes(value % 1 * DAY_S), SPREADSHEET_EPOCH + datetime.timedelta(int(value)))
-    raise ValueError(f"{as_text(cell)!r} could be hours, minutes or seconds; write 09:30, or put (h), (min) or (s) in the header")
+    raise ValueError(
+        f"{as_text(cell)!r} could be hours, minutes or seconds; write 09:30, or put (h), (min) or (s) in the header"
+    )
 
 
 def _whole_minutes(seconds: float) -> float:
@@ -102,5 +104,9 @@ class Calendar:
             self.fault = "some times have no date, and the others have several; give each its date"
 
     def seconds(self, when: Moment) -> float:
-        days = (when.day - self.first).days if isinstance(when.day, datetime.date) and isinstance(self.first, datetime.date) else 0
+        days = (
+            (when.day - self.first).days
+            if isinstance(when.day, datetime.date) and isinstance(self.first, datetime.date)
+            else 0
+        )
         return float(days * DAY_S + when.seconds + (0.0 if when.offset is None else self.offset - when.offset))

@@ -32,7 +32,11 @@ def _workspaces(batch: Batch, rows: int) -> Any:
 
 
 def _arrays(value: Any) -> list[Any]:
-    return [value] if isinstance(value, np.ndarray) else [array for item in value if not isinstance(item, int) for array in _arrays(item)]
+    return (
+        [value]
+        if isinstance(value, np.ndarray)
+        else [array for item in value if not isinstance(item, int) for array in _arrays(item)]
+    )
 
 
 def _winners(states: Any, seeds: int) -> tuple[Any, Floats]:
@@ -118,11 +122,12 @@ class CudaSearcher(BatchSearcher):
 
         gpu = self.gpu
         gpu.activate()
-        self.batch, self.cells = batch, gpu.upload(batch.cells)
         self.residents = self._carve(_workspaces(batch, 1), len(batch.states))
-        self.spaces = views(self.residents)
+        self.batch, self.cells, self.spaces = batch, gpu.upload(batch.cells), views(self.residents)
         gpu.write(self.residents.state, batch.states)
-        self._rows(self.residents.row)[:, : batch.starts.shape[1]] = gpu.xp.repeat(gpu.xp.asarray(batch.starts), batch.seeds, axis=0)
+        self._rows(self.residents.row)[:, : batch.starts.shape[1]] = gpu.xp.repeat(
+            gpu.xp.asarray(batch.starts), batch.seeds, axis=0
+        )
 
     def advance(self, iterations: int) -> None:
         rows = len(self.batch.states)

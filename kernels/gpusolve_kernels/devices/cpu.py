@@ -36,13 +36,17 @@ def score_rows(problem: Problem, rows: Integers, gates: Table[Gate], cost: Float
 def call_in_lanes(call: Call, days: Floats, demands: Floats) -> None:
     """`days` is flat, a field after a field, so that the compiler sees that they do not overlap."""
     for lane in range(len(demands)):
-        day = Day(days[lane], days[LANES + lane], days[2 * LANES + lane], days[3 * LANES + lane], days[4 * LANES + lane])
+        day = Day(
+            days[lane], days[LANES + lane], days[2 * LANES + lane], days[3 * LANES + lane], days[4 * LANES + lane]
+        )
         day = make_call(call, day, demands[lane])
         days[lane], days[LANES + lane], days[2 * LANES + lane], days[3 * LANES + lane], days[4 * LANES + lane] = day
 
 
 @cpu_launcher
-def simulate_rows(problem: Problem, rows: Integers, departures: Floats, demands: Floats, days: Floats, out: Floats) -> None:
+def simulate_rows(
+    problem: Problem, rows: Integers, departures: Floats, demands: Floats, days: Floats, out: Floats
+) -> None:
     """`out` is [plan, outcome, sample], and starts at zero."""
     for first in range(0, demands.shape[1], LANES):
         lanes = min(LANES, demands.shape[1] - first)

@@ -5,12 +5,15 @@ In Numba's simulator, NumPy stands in for CuPy and all else is the same.
 
 import importlib.util
 import math
+import threading
 from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 
 SIMULATED_BYTES = 1 << 26
+
+_one_simulation = threading.Lock()  # The simulator swaps a module's globals while a kernel runs.
 
 
 class NoGpuError(RuntimeError):
@@ -126,8 +129,10 @@ class Gpu:
         return send(value)
 
     def launch(self, kernel: Any, threads: int, block: int, *arguments: Any) -> None:
-        if threads > 0:
-            block = min(block, threads) if self.simulated else block
+        if threads > 0 and self.simulated:
+            with _one_simulation:
+                kernel[-(-threads // min(block, threads)), min(block, threads)](*arguments)
+        elif threads > 0:
             kernel[-(-threads // block), block](*arguments)
 
     def synchronise(self) -> None:

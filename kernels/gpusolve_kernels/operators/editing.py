@@ -29,7 +29,11 @@ def detour(problem: Problem, space: Workspace, customer: int, at: int) -> float:
     if space.routes[space.stops[at].route].room < problem.nodes[customer].demand:
         return math.inf
     added = quote(problem, space, customer, at)
-    return math.inf if added < math.inf and problem.rules[0].verify and lasts_too_long(problem, space, customer, at) else added
+    return (
+        math.inf
+        if added < math.inf and problem.rules[0].verify and lasts_too_long(problem, space, customer, at)
+        else added
+    )
 
 
 @kernel_function
@@ -76,14 +80,18 @@ def dissolve(problem: Problem, space: Workspace, slot: int) -> None:
 @inlined
 def arrival(problem: Problem, space: Workspace, at: int, customer: int) -> float:
     stop = space.stops[at]
-    return stop.leave + leg_time(problem, stop.site, customer, leg(problem, stop.site, customer) * problem.vehicles[0].top_pace)
+    return stop.leave + leg_time(
+        problem, stop.site, customer, leg(problem, stop.site, customer) * problem.vehicles[0].top_pace
+    )
 
 
 @inlined
 def delay(problem: Problem, space: Workspace, customer: int, at: int) -> float:
     """How much later the next stop's service starts."""
     node, following = problem.nodes[customer], space.stops[space.stops[at].after]
-    onward = leg_time(problem, customer, following.site, leg(problem, customer, following.site) * problem.vehicles[0].top_pace)
+    onward = leg_time(
+        problem, customer, following.site, leg(problem, customer, following.site) * problem.vehicles[0].top_pace
+    )
     start = larger(arrival(problem, space, at, customer), node.ready) + node.service + onward
     return larger(start, following.ready) + following.service - following.leave
 
@@ -143,4 +151,8 @@ def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None
         customer = signed(space.pending[index])
         state.pending -= 1
         space.pending[index] = space.pending[state.pending]
-        changed = put(problem, space, customer, tools.bids[customer].at) if chosen >= 0 else put_alone(problem, space, customer)
+        changed = (
+            put(problem, space, customer, tools.bids[customer].at)
+            if chosen >= 0
+            else put_alone(problem, space, customer)
+        )

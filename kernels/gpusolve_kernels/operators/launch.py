@@ -8,7 +8,13 @@ from gpusolve_kernels.operators.constructions import append_by_priority, decode
 from gpusolve_kernels.operators.editing import by_distance, put_best_first, put_cheapest
 from gpusolve_kernels.operators.jobs import Job, Toolbox
 from gpusolve_kernels.operators.moves import BY_COST, BY_WAIT, move_elsewhere, rank_customers, relocate, swap
-from gpusolve_kernels.operators.rebuilds import adopt_route, dissolve_some, merge_routes, put_in_random_order, split_route
+from gpusolve_kernels.operators.rebuilds import (
+    adopt_route,
+    dissolve_some,
+    merge_routes,
+    put_in_random_order,
+    split_route,
+)
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
 from gpusolve_kernels.route.pricing import price_route

@@ -26,7 +26,12 @@ def exchange(problem: Problem, space: Workspace, a: int, b: int) -> None:
     stops = space.stops
     if stops[b].after == a:
         a, b = b, a
-    before_a, after_a, before_b, after_b = signed(stops[a].before), signed(stops[a].after), signed(stops[b].before), signed(stops[b].after)
+    before_a, after_a, before_b, after_b = (
+        signed(stops[a].before),
+        signed(stops[a].after),
+        signed(stops[b].before),
+        signed(stops[b].after),
+    )
     link(problem, space, before_a, b)
     link(problem, space, a, after_b)
     link(problem, space, b, a if after_a == b else after_a)
@@ -76,7 +81,9 @@ def rank_customers(problem: Problem, tools: Toolbox) -> None:
 def move_elsewhere(problem: Problem, tools: Toolbox, customer: int) -> bool:
     """To the cheapest position but its own."""
     before = signed(tools.space.stops[customer].before)
-    return before != customer and remove(problem, tools.space, customer) and put_cheapest(problem, tools, customer, before)
+    return (
+        before != customer and remove(problem, tools.space, customer) and put_cheapest(problem, tools, customer, before)
+    )
 
 
 @kernel_function

@@ -76,4 +76,8 @@ def merge_routes(problem: Problem, space: Workspace, front: int, back: int) -> b
     order, head = space.row, signed(space.routes[back].head)
     length = lay_out(space, space.routes[back], order, 0)
     last = signed(space.stops[space.routes[front].head + 1].before)
-    return front != back and append_to(problem, space, back, head, order[:0]) and append_to(problem, space, front, last, order[:length])
+    return (
+        front != back
+        and append_to(problem, space, back, head, order[:0])
+        and append_to(problem, space, front, last, order[:length])
+    )

@@ -62,7 +62,12 @@ def describe(problem: Problem, bench: Bench, row: Integers) -> float:
         for position in range(start + 1, end + 1):
             entry = bench.entries[position]
             entry.before = row[position - 1] if position > start + 1 else vehicle.start
-            entry.node, entry.start, entry.end, entry.cost = row[position] if position < end else vehicle.end, start, end, cost
+            entry.node, entry.start, entry.end, entry.cost = (
+                row[position] if position < end else vehicle.end,
+                start,
+                end,
+                cost,
+            )
             direct += leg(problem, entry.before, entry.node)
         for position in range(start + 1, end + 1):
             bench.entries[position].slack = cost - vehicle.per_distance * direct
@@ -79,7 +84,9 @@ def copy_moved(row: Integers, move: Move, low: int, high: int, out: Integers) ->
             first, count = (move.target, move.given) if position == move.source else (move.source, move.taken)
             for step in range(count):
                 out[length], length = row[first + step], length + 1
-        if position < high and not (0 <= position - move.source < move.taken or 0 <= position - move.target < move.given):
+        if position < high and not (
+            0 <= position - move.source < move.taken or 0 <= position - move.target < move.given
+        ):
             out[length], length = row[position], length + 1
     return length
 
@@ -89,7 +96,9 @@ def splice_change(problem: Problem, bench: Bench, at: int, removed: int, first: 
     """The change in the legs at either end, if `count` customers from `first` replace `removed` at `at`."""
     entries = bench.entries
     before, after = entries[at].before, entries[at + removed].node
-    old = leg(problem, before, entries[at].node) + (leg(problem, entries[at + removed].before, after) if removed else 0.0)
+    old = leg(problem, before, entries[at].node) + (
+        leg(problem, entries[at + removed].before, after) if removed else 0.0
+    )
     if count == 0:
         return leg(problem, before, after) - old
     return leg(problem, before, entries[first].node) + leg(problem, entries[first + count - 1].node, after) - old
@@ -107,12 +116,16 @@ def move_change(problem: Problem, bench: Bench, row: Integers, move: Move, bound
             return math.inf
     change = price(problem, bench, bench.route[: copy_moved(row, move, two.start + 1, two.end, bench.route)]) - two.cost
     if apart and change < math.inf:
-        change += price(problem, bench, bench.route[: copy_moved(row, move, one.start + 1, one.end, bench.route)]) - one.cost
+        change += (
+            price(problem, bench, bench.route[: copy_moved(row, move, one.start + 1, one.end, bench.route)]) - one.cost
+        )
     return change
 
 
 @cpu_launcher
-def best_neighbour(problem: Problem, bench: Bench, row: Integers, size: int, swaps: bool, apart: bool, out: Integers) -> tuple[int, float]:
+def best_neighbour(
+    problem: Problem, bench: Bench, row: Integers, size: int, swaps: bool, apart: bool, out: Integers
+) -> tuple[int, float]:
     """The best improving move of `size` customers, within a route or between two. Returns `out`'s length and cost."""
     cost = describe(problem, bench, row)
     best, chosen, given = -SLACK, Move(-1, 0, -1, 0), size if swaps else 0
@@ -137,7 +150,9 @@ def best_neighbour(problem: Problem, bench: Bench, row: Integers, size: int, swa
 
 
 @cpu_launcher
-def insert_greedily(problem: Problem, bench: Bench, row: Integers, length: int, customers: Integers) -> tuple[int, float]:
+def insert_greedily(
+    problem: Problem, bench: Bench, row: Integers, length: int, customers: Integers
+) -> tuple[int, float]:
     """Put each customer where it costs least, a route of its own included. Returns the row's length and cost."""
     for index in range(len(customers)):
         customer = customers[index]
@@ -145,7 +160,11 @@ def insert_greedily(problem: Problem, bench: Bench, row: Integers, length: int, 
         best, chosen = price(problem, bench, customers[index : index + 1]), -1
         for position in range(1, length + 1):
             entry = bench.entries[position]
-            added = leg(problem, entry.before, customer) + leg(problem, customer, entry.node) - leg(problem, entry.before, entry.node)
+            added = (
+                leg(problem, entry.before, customer)
+                + leg(problem, customer, entry.node)
+                - leg(problem, entry.before, entry.node)
+            )
             if problem.vehicles[0].per_distance * added - entry.slack < best:
                 row[length + 1] = customer  # Past the row, for the move to fetch.
                 count = copy_moved(row, Move(length + 1, 1, position, 0), entry.start + 1, entry.end, bench.route)
@@ -181,7 +200,9 @@ def pick_near(problem: Problem, bench: Bench, dice: Dice, route: Integers, waiti
 
 
 @cpu_launcher
-def pseudo_greedy(problem: Problem, bench: Bench, seed: Table[Seed], waiting: Integers, candidates: int, row: Integers) -> int:
+def pseudo_greedy(
+    problem: Problem, bench: Bench, seed: Table[Seed], waiting: Integers, candidates: int, row: Integers
+) -> int:
     """The k-pseudo-greedy start of Felipe et al. (2014). Returns the row's length."""
     count, start, length = len(waiting), 0, 1
     row[0] = marker(0)

@@ -7,11 +7,15 @@ from gpusolve_kernels.records import Floats, Integers
 
 
 @inlined
-def next_nearest(points: Floats, kept: Integers, count: int, index: int, left: int, right: int) -> tuple[float, int, int]:
+def next_nearest(
+    points: Floats, kept: Integers, count: int, index: int, left: int, right: int
+) -> tuple[float, int, int]:
     """Along a front, distance grows to either side, so neighbours come in order from two cursors."""
     here = points[kept[index]]
     behind = math.hypot(here[0] - points[kept[left], 0], here[1] - points[kept[left], 1]) if left >= 0 else math.inf
-    ahead = math.hypot(here[0] - points[kept[right], 0], here[1] - points[kept[right], 1]) if right < count else math.inf
+    ahead = (
+        math.hypot(here[0] - points[kept[right], 0], here[1] - points[kept[right], 1]) if right < count else math.inf
+    )
     return (behind, left - 1, right) if behind < ahead else (ahead, left, right + 1)
 
 

@@ -57,7 +57,9 @@ def reverse(row: Integers, low: int, high: int) -> None:
 
 
 @cpu_launcher
-def fill_zones(problem: Problem, zoning: Zoning, zones: Integers, batch: Table[ZonedJob], order: Integers, rows: Integers) -> None:
+def fill_zones(
+    problem: Problem, zoning: Zoning, zones: Integers, batch: Table[ZonedJob], order: Integers, rows: Integers
+) -> None:
     """In each zone, routes take customers in a random order, passing over those whose mean demand does not fit."""
     for plan in range(len(rows)):
         row, length = rows[plan], 0
@@ -86,7 +88,9 @@ def fill_routes(problem: Problem, order: Integers, row: Integers, length: int) -
 
 
 @kernel_function
-def exchange_route(job: ZonedJob, parent: Integers, mate: Integers, mate_zones: Integers, row: Integers, zones: Integers) -> None:
+def exchange_route(
+    job: ZonedJob, parent: Integers, mate: Integers, mate_zones: Integers, row: Integers, zones: Integers
+) -> None:
     """A random route of the mate joins the parent, within its zone. Its customers leave their other routes."""
     start = start_of(mate, any_stop(job, mate, length_of(mate)))
     length = route_end(mate, start) - start
@@ -181,7 +185,11 @@ def reorder(problem: Problem, route: Integers, by_deadline: bool) -> None:
 
 @cpu_launcher
 def vary(
-    problem: Problem, zoning: Zoning, batch: Table[ZonedJob], parents: tuple[Integers, Integers], children: tuple[Integers, Integers]
+    problem: Problem,
+    zoning: Zoning,
+    batch: Table[ZonedJob],
+    parents: tuple[Integers, Integers],
+    children: tuple[Integers, Integers],
 ) -> None:
     """Parents and children are (rows, zones). Children start as copies of their parents."""
     for index in range(len(batch)):

@@ -6,7 +6,7 @@ from gpusolve_kernels.chance import below, uniform
 from gpusolve_kernels.jit import inlined
 from gpusolve_kernels.problem import SLACK, Problem
 from gpusolve_kernels.search.plans import exact_cost, load, price_alone, store
-from gpusolve_kernels.search.recreate import absence_cost, recreate
+from gpusolve_kernels.search.recreate import recreate
 from gpusolve_kernels.search.routes import conclude, unlink
 from gpusolve_kernels.search.ruin import ruin
 from gpusolve_kernels.search.workspace import Route, Workspace
@@ -23,17 +23,8 @@ def recall_absent(space: Workspace, count: int) -> None:
         last = state.absent - 1 - index
         chosen = below(state, last + 1)
         absent[chosen], absent[last] = absent[last], absent[chosen]
-        space.absences[absent[last]] += not state.shrinking
         space.pending[index] = absent[last]
     state.pending = count
-
-
-@inlined
-def pending_cost(space: Workspace) -> float:
-    cost = 0.0
-    for index in range(space.state[0].pending):
-        cost += absence_cost(space, space.pending[index])
-    return cost
 
 
 @inlined
@@ -72,7 +63,12 @@ def packing_change(problem: Problem, space: Workspace) -> float:
     for index in range(state.touched):
         slot = space.touched[index]
         change += packing(problem, space.routes[slot]) - packing(problem, space.kept_routes[slot])
-    return change * state.pressure * state.temperature * max(problem.rules[0].nodes / max(state.driven_routes, 1) - SHORT_ROUTE, 0.0)
+    return (
+        change
+        * state.pressure
+        * state.temperature
+        * max(problem.rules[0].nodes / max(state.driven_routes, 1) - SHORT_ROUTE, 0.0)
+    )
 
 
 @inlined
@@ -95,7 +91,7 @@ def iterate(problem: Problem, space: Workspace, building: bool) -> None:
     recall_absent(space, recalled)
     state.thorough = building or uniform(state) < state.thorough_rate
     # The threshold is drawn first, so that a hopeless iteration can end early.
-    threshold = pending_cost(space) - state.temperature * math.log(uniform(state))
+    threshold = recalled * state.absence_cost - state.temperature * math.log(uniform(state))
     if building or state.shrinking:
         threshold = math.inf
     accepted = building or ruin(problem, space)
@@ -106,7 +102,7 @@ def iterate(problem: Problem, space: Workspace, building: bool) -> None:
         accepted = eases_absence(space, recalled)
     if accepted:
         change = cost_change(problem, space)
-        accepted = change + packing_change(problem, space) + pending_cost(space) < threshold
+        accepted = change + packing_change(problem, space) + state.pending * state.absence_cost < threshold
     if accepted:
         state.cost += change
         state.absent -= recalled
@@ -134,7 +130,9 @@ def anneal(problem: Problem, space: Workspace) -> None:
             state.iterations -= 1
             state.temperature *= state.cooling
         building = False
-        if state.absent < state.best_absent or (state.absent == state.best_absent and state.cost < state.best_cost - SLACK):
+        if state.absent < state.best_absent or (
+            state.absent == state.best_absent and state.cost < state.best_cost - SLACK
+        ):
             state.best_absent, state.best_cost = state.absent, state.cost
             store(space, space.best_row)
     store(space, space.row)

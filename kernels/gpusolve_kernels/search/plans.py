@@ -46,7 +46,9 @@ def clear(problem: Problem, space: Workspace) -> None:
 @inlined
 def exact_cost(problem: Problem, space: Workspace, slot: int) -> float:
     route = space.routes[slot]
-    route.cost = reprice(problem, space, route) if is_priced_exactly(problem) and not is_verified(problem) else route.value
+    route.cost = (
+        reprice(problem, space, route) if is_priced_exactly(problem) and not is_verified(problem) else route.value
+    )
     return route.cost
 
 

@@ -15,11 +15,6 @@ ANY_VEHICLE_RATE = 0.3
 
 
 @inlined
-def absence_cost(space: Workspace, customer: int) -> float:
-    return space.state[0].absence_cost * (1.0 + space.state[0].absence_growth * space.absences[customer])
-
-
-@inlined
 def sort_pending(problem: Problem, space: Workspace) -> None:
     """One of the paper's orders, in its proportions: random, heavy, far or near first, or by window."""
     state, keys = space.state[0], space.quotes
@@ -99,7 +94,10 @@ def spare_vehicle(problem: Problem, space: Workspace, customer: int) -> tuple[in
 
 @inlined
 def place(problem: Problem, space: Workspace, customer: int, allowance: float) -> float:
-    """Insert a customer, and return the rise in value. Infinite if it fits nowhere within `allowance`."""
+    """Insert a customer, and return the rise in value. Infinite if it is left out, which a spare vehicle rules out.
+
+    A rise above `allowance` is returned, but not made.
+    """
     state = space.state[0]
     vehicle_type, alone = spare_vehicle(problem, space, customer)
     everywhere = state.thorough
@@ -110,7 +108,7 @@ def place(problem: Problem, space: Workspace, customer: int, allowance: float) -
             break
         everywhere = True
     if min(price, alone) > allowance:
-        return math.inf
+        return min(price, alone) if alone < math.inf else math.inf
     slot = open_route(problem, space, vehicle_type) if alone < price else NOWHERE
     if slot != NOWHERE:
         link(problem, space, space.routes[slot].head, customer)
@@ -137,7 +135,7 @@ def recreate(problem: Problem, space: Workspace, allowance: float) -> bool:
         if price == math.inf:
             space.pending[state.pending] = customer
             state.pending += 1
-            price = absence_cost(space, customer)
+            price = state.absence_cost
         allowance -= price
         if allowance < 0.0:
             return False

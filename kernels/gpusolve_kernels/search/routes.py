@@ -2,7 +2,7 @@
 
 import math
 
-from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, signed
+from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller
 from gpusolve_kernels.problem import SLACK, Problem, leg, leg_time
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.route.orders import price_order

@@ -1,7 +1,7 @@
 """Removing adjacent strings of customers, and rewiring routes at the gaps that this leaves."""
 
 from gpusolve_kernels.chance import below, uniform
-from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, signed
+from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller
 from gpusolve_kernels.problem import SLACK, Problem, leg_time
 from gpusolve_kernels.search.routes import lay_out, link, open_route, refresh, set_vehicle, take_out, touch, unlink
 from gpusolve_kernels.search.workspace import NOWHERE, Route, Workspace
@@ -87,7 +87,10 @@ def rewire(problem: Problem, space: Workspace) -> None:
         other = below(state, end + 1) if uniform(state) < 0.5 else end * below(state, 2)
         low, high = (min(gap, other), max(gap, other)) if uniform(state) < 0.8 else (0, end)
         for step in range((high - low) // 2):
-            space.order[low + step], space.order[high - 1 - step] = space.order[high - 1 - step], space.order[low + step]
+            space.order[low + step], space.order[high - 1 - step] = (
+                space.order[high - 1 - step],
+                space.order[low + step],
+            )
         relink(problem, space, one, range(gap), range(gap, end))
     else:
         two = space.routes[space.touched[1 + below(state, state.touched - 1)]]
@@ -165,7 +168,9 @@ def ruin(problem: Problem, space: Workspace) -> bool:
     seed = rules.first_customer + below(state, customers)
     if state.pending > 0 and uniform(state) < 0.5:
         seed = signed(space.pending[0])
-    longest = smaller(smaller(state.longest_string, 1.2 * state.mean_removed), (customers - state.absent) / state.driven_routes)
+    longest = smaller(
+        smaller(state.longest_string, 1.2 * state.mean_removed), (customers - state.absent) / state.driven_routes
+    )
     strings = 1 + int(uniform(state) * (4.0 * state.mean_removed / (1.0 + longest) - 1.0))
     for rank in range(-1, problem.nodes[seed].degree):
         customer = signed(problem.neighbours[seed, rank]) if rank >= 0 else seed

@@ -77,7 +77,6 @@ class State(Record):
     temperature: float
     cooling: float  # The factor per iteration.
     absence_cost: float
-    absence_growth: float  # Of a customer's cost, for each iteration that it has been left out.
     mean_removed: float
     longest_string: float
     split_rate: float
@@ -86,8 +85,8 @@ class State(Record):
     rewire_rate: float
     thorough_rate: float
     nearest: int
-    pressure: float
-    ejections: int
+    pressure: float  # Towards fewer, fuller routes.
+    ejections: int  # How many customers a rewiring may push out.
     shrinking: bool  # Look for a plan that serves everyone, at any cost, and stop there.
     # Kept by the search.
     loaded: bool
@@ -115,7 +114,7 @@ class Workspace(NamedTuple):
     touched: Indices  # The routes changed in this iteration.
     pending: Indices  # The customers to insert.
     absent: Indices
-    absences: Integers  # [customer]: how often it has been left out
+    absences: Integers  # [customer]: how often it was left out while shrinking
     positions: Indices  # The stops after which a customer might go.
     quotes: Floats
     seen: Indices  # [stop]: the stamp of the last list of positions that held it

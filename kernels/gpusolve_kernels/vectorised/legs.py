@@ -30,7 +30,9 @@ def distances(problem: Problem, origins: Any, targets: Any) -> Floats:
     if problem.has.matrix:
         return problem.distance[origins, targets]
     rules = problem.rules[0]
-    exact = np.sqrt(sum((node_values(problem, axis, origins) - node_values(problem, axis, targets)) ** 2 for axis in "xyz"))
+    exact = np.sqrt(
+        sum((node_values(problem, axis, origins) - node_values(problem, axis, targets)) ** 2 for axis in "xyz")
+    )
     exact = rules.scale * (2 * np.arcsin(np.minimum(exact / 2, 1)) if rules.spherical else exact)
     if rules.rounding == NEAREST:
         exact = np.floor(exact + 0.5)
@@ -52,7 +54,9 @@ def unpack(problem: Problem, rows: Integers) -> Routes:
     vehicle = columns(problem.vehicles)[-1 - entries[starts]]
     positions = np.arange(counts.max(initial=0) + 2)
     is_stop = (positions > 0) & (positions <= counts[:, None])
-    path = np.where(is_stop, entries[np.minimum(starts[:, None] + positions, len(entries) - 1)], vehicle["end"][:, None])
+    path = np.where(
+        is_stop, entries[np.minimum(starts[:, None] + positions, len(entries) - 1)], vehicle["end"][:, None]
+    )
     path[:, 0] = vehicle["start"]
     origins = np.concatenate([path[:, :1], path[:, :-1]], axis=1)
     length, least = distances(problem, origins, path), road_times(problem, origins, path)

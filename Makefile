@@ -1,0 +1,19 @@
+PYTHON ?= python3
+VENV ?= .venv
+
+.PHONY: run test
+
+run: $(VENV)/installed
+	$(VENV)/bin/gpusolve run examples/jd1000.json --device 0 --time-limit 10 --out plan.json --report plan.html
+
+test: $(VENV)/installed-test
+	$(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 4
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/installed-test: $(VENV)/installed
+	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[test,cluster]"
+	touch $@

@@ -1,0 +1,61 @@
+import importlib.util
+import multiprocessing
+import os
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from bench.kinds import KINDS
+from tests import support
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+def pytest_sessionstart(session):
+    """Compile each kind of instance once, before xdist's workers would each do it."""
+    if session.config.getoption("numprocesses", None) and not hasattr(session.config, "workerinput"):
+        with ProcessPoolExecutor(min(os.cpu_count(), 4), multiprocessing.get_context("spawn")) as pool:
+            list(pool.map(support.compile_for, [*KINDS, "operators"]))
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("gpu"):
+        import gpusolve
+
+        gpu = gpusolve.devices()[2]
+        if not gpu.available:
+            pytest.skip(gpu.detail)
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not support.DATA.is_dir():
+        pytest.skip("the benchmark data is not here: set GPUSOLVE_DATA")
+    return support.DATA
+
+
+@pytest.fixture(scope="session")
+def referee(data):
+    """A separate checker that lies beside the benchmark data. Returns the objective that it recomputes."""
+    path = data.parent / "referee.py"
+    if not path.exists():
+        pytest.skip("there is no referee beside the benchmark data")
+    spec = importlib.util.spec_from_file_location("referee", path)
+    module = sys.modules["referee"] = importlib.util.module_from_spec(spec)
+    exec(compile(path.read_text(), path, "exec"), module.__dict__)
+    return lambda file, result: module.verify(module.read(file), support.as_json(result))
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="input.txt"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save

@@ -1,0 +1,118 @@
+import csv
+import json
+import os
+import shutil
+from contextlib import contextmanager
+from dataclasses import replace
+
+import pytest
+
+import gpusolve
+from bench.kinds import KINDS
+from tests.support import EXAMPLES, plane, refusal, solve
+
+HOSTILE = "</script><b id=injected>=1+1"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright, path = (
+        pytest.importorskip("playwright.sync_api"),
+        shutil.which("chromium") or shutil.which("google-chrome"),
+    )
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path)
+
+
+@contextmanager
+def opened(browser, result, folder):
+    gpusolve.write(result, folder / "plan.html")
+    page, problems = browser.new_context(offline=True).new_page(), []
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
+    page.goto((folder / "plan.html").as_uri())
+    yield page
+    assert problems == []
+    assert "NaN" not in page.inner_html("main")
+    page.close()
+
+
+def hostile():
+    instance = gpusolve.read(EXAMPLES / "small.json")
+    customers = [
+        replace(instance.customers[0], id="=cmd", name=HOSTILE),
+        replace(instance.customers[1], id=HOSTILE, demand=1e6),
+        *instance.customers[2:],
+    ]
+    return replace(
+        instance,
+        name=HOSTILE,
+        notes=[HOSTILE],
+        customers=customers,
+        vehicles=[replace(instance.vehicles[0], name="@van")],
+    )
+
+
+def test_users_text_stays_text_in_the_page(browser, tmp_path):
+    with opened(browser, solve(hostile()), tmp_path) as page:
+        page.fill("#find", "=cmd")
+        assert page.inner_text("h1") == HOSTILE
+        assert HOSTILE in page.inner_text("#stops .found")
+        assert HOSTILE in page.inner_text("#problems")
+        assert page.locator("#injected").count() == 0
+
+
+def test_a_thousand_customers(browser, tmp_path):
+    result = solve(gpusolve.read(EXAMPLES / "jd1000.json"))
+    with opened(browser, result, tmp_path) as page:
+        assert page.locator("#map .route").count() == page.locator("#timelines .pick").count() == len(result.routes)
+        page.click("#timelines [data-route='4']")
+        assert page.inner_text("#route-title").startswith("Route 5")
+        assert page.locator("#stops tr").count() == 1 + len(result.routes[4].stops)
+        assert f"{result.totals.co2_kg:,.1f} kg" in page.inner_text("#figures")
+
+
+def test_choosing_a_point_of_the_front_shows_its_plan(browser, tmp_path):
+    result = solve(KINDS["uncertain"](25, 1), 20_000)
+    with opened(browser, result, tmp_path) as page:
+        page.locator("#front [data-plan='0']").press("Enter")
+        assert f"{result.front[0].objective:,.2f}" in page.inner_text("#figures")
+        assert page.locator("#map .route").count() == len(result.front[0].routes)
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [KINDS["range"](15, 1), KINDS["green-range"](15, 2), KINDS["roads"](5, 1), plane([(0, 0)])],
+    ids=["range", "litres", "roads", "empty"],
+)
+def test_other_kinds_of_plan(browser, tmp_path, instance):
+    with opened(browser, solve(instance), tmp_path) as page:
+        assert page.locator("#map text", has_text="▲").count() == len(instance.stations)
+        assert ("Fuel left" in page.inner_text("main")) == bool(instance.stations)
+
+
+def test_the_stop_list_keeps_text_as_text_and_reads_back(tmp_path):
+    result = solve(hostile())
+    gpusolve.write(result, tmp_path / "stops.csv")
+    rows = list(csv.DictReader((tmp_path / "stops.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert [(row["vehicle"], row["name"], row["window from"]) for row in rows if row["id"] == "'=cmd"] == [
+        ("'@van", HOSTILE, "08:30")
+    ]
+    assert gpusolve.check(hostile(), tmp_path / "stops.csv").objective == pytest.approx(result.objective)
+
+
+def test_geojson_has_a_line_for_each_route_and_a_point_for_each_place(tmp_path):
+    result = solve(hostile())
+    gpusolve.write(result, tmp_path / "routes.geojson")
+    features = json.loads((tmp_path / "routes.geojson").read_text())["features"]
+    assert sorted(each["geometry"]["type"] for each in features) == ["LineString"] * len(result.routes) + ["Point"] * 9
+    assert features[0]["geometry"]["coordinates"][0] == [116.4551, 39.8502]
+    assert "needs longitudes" in refusal(gpusolve.write, solve(plane([(0, 0), (1, 1)])), tmp_path / "plane.geojson")
+
+
+def test_a_front_is_plotted(tmp_path):
+    gpusolve.write(solve(KINDS["uncertain"](8, 1)), tmp_path / "front.svg")
+    assert "dissatisfaction" in (tmp_path / "front.svg").read_text()

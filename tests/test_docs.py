@@ -1,0 +1,96 @@
+"""The docs' commands and examples run, and their lists are whole."""
+
+import dataclasses
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import gpusolve
+from gpusolve.algorithms.catalogue import ALGORITHMS
+from gpusolve.formats.settings import Settings
+from tests.support import EXAMPLES, ROOT, cli
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    return tmp_path
+
+
+def test_the_tutorial(folder):
+    lines = [line for block in blocks("docs/tutorial.md", "sh") for line in block.splitlines()]
+    assert len(lines) >= 4
+    for line in lines:
+        program, *arguments = shlex.split(line)
+        run = cli(*arguments, cwd=folder)
+        assert (program, run.returncode) == ("gpusolve", 0), run.stderr
+    assert "Bakery" in (folder / "plan.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
+def test_the_python_examples(folder, page):
+    run = subprocess.run(
+        [sys.executable, "-c", "\n".join(blocks(page, "python"))], cwd=folder, capture_output=True, text=True
+    )
+    assert (run.returncode, "feasible" in run.stdout) == (0, True), run.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_name_is_documented():
+    def missing(page, names):
+        return [
+            name
+            for name in names
+            if not re.search(
+                rf"(?<![\w-]){re.escape(name)}(?![\w-])", (ROOT / "docs" / page).read_text(encoding="utf-8")
+            )
+        ]
+
+    parameters = {
+        entry.name for algorithm in ALGORITHMS.values() for entry in dataclasses.fields(algorithm.load({})[1])
+    }
+    assert missing("algorithms.md", [*ALGORITHMS, *parameters]) == []
+    assert missing("api.md", gpusolve.__all__) == []
+    assert missing("cli.md", re.findall(r"--[a-z][a-z-]+\b(?<!-)(?=\s)", cli("run", "--help").stdout)) == []
+    models = (
+        Settings,
+        gpusolve.Instance,
+        gpusolve.Customer,
+        gpusolve.Station,
+        gpusolve.Vehicle,
+        gpusolve.Engine,
+        gpusolve.Prices,
+        gpusolve.Travel,
+    )
+    assert missing("formats.md", [entry.name for model in models for entry in dataclasses.fields(model)]) == []
+
+
+def test_imports_run_one_way():
+    def imports(folder, pattern):
+        return [
+            path.name
+            for path in (ROOT / folder).rglob("*.py")
+            if re.search(rf"^\s*(from|import) {pattern}", path.read_text(encoding="utf-8"), re.M)
+        ]
+
+    assert (
+        imports("kernels", r"gpusolve(_cli)?\b")
+        == imports("gpusolve", "gpusolve_cli")
+        == imports("cli", r"gpusolve(\.|_kernels)")
+        == []
+    )
