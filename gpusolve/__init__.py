@@ -12,13 +12,14 @@ if TYPE_CHECKING:
     from gpusolve.formats.writing import require_output, to_json, write
     from gpusolve.generating import generate
     from gpusolve.hardware import devices
+    from gpusolve.membranes.watching import Progress
     from gpusolve.model.instance import Instance
     from gpusolve.model.places import Customer, Depot, Station
     from gpusolve.model.result import Plan, Result, Route, Stop
     from gpusolve.model.travel import Travel
     from gpusolve.model.vehicles import Engine, Prices, Vehicle
     from gpusolve.report.summary import summarise
-    from gpusolve.solving import Progress, solve
+    from gpusolve.solving import solve
     from gpusolve.throughput import benchmark
 
 __version__ = "0.1.0"
@@ -65,13 +66,14 @@ _HOMES = {
     "formats.writing": ("require_output", "to_json", "write"),
     "generating": ("generate",),
     "hardware": ("devices",),
+    "membranes.watching": ("Progress",),
     "model.instance": ("Instance",),
     "model.places": ("Customer", "Depot", "Station"),
     "model.result": ("Plan", "Result", "Route", "Stop"),
     "model.travel": ("Travel",),
     "model.vehicles": ("Engine", "Prices", "Vehicle"),
     "report.summary": ("summarise",),
-    "solving": ("Progress", "solve"),
+    "solving": ("solve",),
     "throughput": ("benchmark",),
 }
 

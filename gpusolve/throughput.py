@@ -4,6 +4,7 @@ import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,8 @@ class Measurement:
 
 def fastest(work: Callable[[], Any]) -> tuple[float, Any]:
     """The least time of several calls, after one that compiles and warms the caches."""
-    value, times = work(), []  # type: ignore[var-annotated]
+    value = work()
+    times: list[float] = []
     while not times or sum(times) < LEAST_SECONDS:
         started = time.perf_counter()
         work()
@@ -117,9 +119,7 @@ def _scoring(
         if device in gpus:
             seconds, transfer, values = _on_gpu(gpus[device], network, batch, extra(len(batch)))
         else:
-            seconds, values = fastest(
-                lambda s=cpu if device == "cpu" else NumpyScorer(network.problem), b=batch: call(s, b)
-            )  # type: ignore[misc]
+            seconds, values = fastest(partial(call, cpu if device == "cpu" else NumpyScorer(network.problem), batch))
         agrees = np.allclose(np.array(values), expected[:, : len(batch)], rtol=1e-9, atol=1e-6)
         stops = int((batch > 0).sum()) * (1 if demands is None else SAMPLES)
         name = gpus[device].name if device in gpus else device
@@ -147,15 +147,13 @@ def _search(
     batch = make_batch(network.searchable, task)[0]
 
     def timed(searcher: BatchSearcher) -> tuple[float, float, Any]:
-        marks = [time.perf_counter()]
-        for step in (
-            lambda: searcher.load(batch),
-            lambda: searcher.advance(iterations),
-            lambda: searcher.best_rows(every_seed=True),
-        ):
-            found = step()  # type: ignore[no-untyped-call]
-            marks.append(time.perf_counter())
-        return marks[2] - marks[1], marks[1] - marks[0] + marks[3] - marks[2], found[1]
+        started = time.perf_counter()
+        searcher.load(batch)
+        loaded = time.perf_counter()
+        searcher.advance(iterations)
+        searched = time.perf_counter()
+        costs = searcher.best_rows(every_seed=True)[1]
+        return searched - loaded, loaded - started + time.perf_counter() - searched, costs
 
     expected = timed(CpuSearcher())[2]
     for device in (each for each in devices if each != "numpy"):

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from gpusolve import Progress
 
 LINE_SECONDS = 2.0
-COMPILING = "Compiling for this kind of instance. This happens once, takes up to a minute, and is not counted in the time limit."
+COMPILING = "Compiling for this kind of instance: only this once, for up to a minute, outside the time limit."
 
 
 def _best(progress: "Progress") -> str:
@@ -17,7 +17,8 @@ def _best(progress: "Progress") -> str:
     if best is None:
         return "starting"
     levels = "" if best.dissatisfaction is None else f", dissatisfaction from {best.dissatisfaction:.2f}"
-    return f"best {best.objective:,.2f}{levels}, {best.vehicles} vehicles{'' if best.feasible else ', not feasible yet'}, {progress.iterations:,} iterations"
+    state = "" if best.feasible else ", not feasible yet"
+    return f"best {best.objective:,.2f}{levels}, {best.vehicles} vehicles{state}, {progress.iterations:,} iterations"
 
 
 class Display:

@@ -53,7 +53,8 @@ def compare(
 
     def note(result: "Result") -> None:
         session.say(
-            f"{result.instance}, {result.algorithm}, seed {result.seed}: {result.objective:,.2f} ({result.status}) in {result.seconds:.1f} s"
+            f"{result.instance}, {result.algorithm}, seed {result.seed}: "
+            f"{result.objective:,.2f} ({result.status}) in {result.seconds:.1f} s"
         )
 
     for path, suffixes in ((out, (".csv",)), (plot, (".png", ".svg", ".pdf"))):

@@ -36,7 +36,7 @@ class Outputs:
     out: Annotated[
         list[str] | None,
         option(
-            "Write the result: .json, .sol, .csv (stop list), .geojson, .html or .png. '-' prints JSON. May be repeated.",
+            "Write .json, .sol, .csv (stop list), .geojson, .html or .png. '-' prints JSON. May be repeated.",
             metavar="FILE",
         ),
     ] = None

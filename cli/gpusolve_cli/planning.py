@@ -48,28 +48,30 @@ def run(
         instance = reading.read(file)
         outputs.require(instance, [file, *reading.inputs()])
         require_apart([checkpoint] if checkpoint else [], [file, *reading.inputs()])
-        solve, options = (
-            gpusolve.solve,
-            {"algorithm": algorithm, "seed": seed, "start": start, "checkpoint": checkpoint, "cluster": cluster},
-        )
+        solve = gpusolve.solve  # Importing it is part of the elapsed time.
         try:
             with Display(quiet) as display:
-                elapsed = time.perf_counter() - started
                 result = solve(
                     instance,
-                    **options,
-                    **searching.keywords(),
+                    algorithm=algorithm,
+                    seed=seed,
+                    start=start,
+                    checkpoint=checkpoint,
+                    cluster=cluster,
                     samples=samples,
                     progress=display,
                     cancel=cancel,
-                    elapsed=elapsed,
-                )  # type: ignore[arg-type]
+                    elapsed=time.perf_counter() - started,
+                    **searching.keywords(),
+                )
         except gpusolve.DeviceError as error:
             if error.result is not None:
                 outputs.deliver(error.result)
             raise
         if result.interrupted and not outputs.paths and checkpoint is None:
             save(result, _rescue_path(file))
+        elif not (outputs.paths or checkpoint or quiet):
+            session.say("The plan is not saved. To keep it, give --out plan.json or --report plan.html.")
         outputs.deliver(result)
     raise typer.Exit(session.INTERRUPTED if result.interrupted else 0 if result.feasible else session.INFEASIBLE)
 

@@ -51,10 +51,11 @@ class Reach:
         start = max(vehicle.opens + out, node["ready"])
         if exceeds(start, node["due"]):
             return f"its window ends at {time(node['due'])}, and the earliest arrival is {time(start)}"
-        if exceeds(start + node["service"] + back, vehicle.closes):
-            return f"its route would end at {time(start + node['service'] + back)}, after the closing at {time(vehicle.closes)}"
-        if exceeds(out + node["service"] + back, vehicle.max_duration):
-            return f"its route would last {duration(out + node['service'] + back)}, over the limit of {duration(vehicle.max_duration)}"
+        end, lasts = start + node["service"] + back, out + node["service"] + back
+        if exceeds(end, vehicle.closes):
+            return f"its route would end at {time(end)}, after the closing at {time(vehicle.closes)}"
+        if exceeds(lasts, vehicle.max_duration):
+            return f"its route would last {duration(lasts)}, over the limit of {duration(vehicle.max_duration)}"
         return ""
 
     def _out_of_range(self, customer: int) -> str:

@@ -4,6 +4,7 @@ import functools
 import json
 import math
 import re
+from collections.abc import Callable
 from dataclasses import MISSING, fields, is_dataclass
 from typing import Any, TypeVar, get_args, get_type_hints
 
@@ -96,7 +97,7 @@ def _fault(kind: Any, document: Any, error: Any, prefix: str) -> Fault:
     return Fault(problem, where.lstrip(".") + label, last)
 
 
-def build(kind: type[Kind], document: Any, where: str = "") -> Kind:
+def build(kind: Callable[..., Kind], document: Any, where: str = "") -> Kind:
     """A dataclass from parsed JSON or TOML. No value is coerced, and no key is ignored."""
     from pydantic import ValidationError
 
@@ -115,7 +116,7 @@ def _encodable(value: Any) -> Any:
 
 
 @functools.cache
-def _defaults(kind: type) -> dict[str, Any]:
+def _defaults(kind: Any) -> dict[str, Any]:
     return {
         entry.name: entry.default if entry.default_factory is MISSING else entry.default_factory()
         for entry in fields(kind)
@@ -134,17 +135,11 @@ def plain(value: Any, *, brief: bool = False) -> Any:
         return [plain(item, brief=brief) for item in value]
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
-    pairs = ((name, getattr(value, name), default) for name, default in _defaults(type(value)).items())
+    kind: Any = type(value)
     return {
         name: plain(item, brief=brief)
-        for name, item, default in pairs
-        if item is not None
-        and not (
-            brief
-            and isinstance(default, str | int | float | tuple | type(item))
-            and np.isscalar(item == default)
-            and item == default
-        )
+        for name, default in _defaults(kind).items()
+        if (item := getattr(value, name)) is not None and not (brief and default is not None and item == default)
     }
 
 

@@ -28,7 +28,9 @@ class Draft:
     @classmethod
     def of(cls, instance: Instance) -> Self:
         values = {entry.name: getattr(instance, entry.name) for entry in fields(instance)}
-        lists = {name: list(values.pop(name)) for name in ("depots", "customers", "stations", "vehicles", "notes")}
+        lists: dict[str, Any] = {
+            name: list(values.pop(name)) for name in ("depots", "customers", "stations", "vehicles", "notes")
+        }
         order = [place.id for place in instance.places]
         return cls(**lists, prices=values.pop("prices"), travel=values.pop("travel"), others=values, order=order)
 

@@ -42,7 +42,7 @@ def _emh_terms(lines: list[Line]) -> tuple[Terms, list[Line]]:
             values[match[1]] = line.number(match[2], match[1])
             if values[match[1]] <= 0:
                 raise line.error("must be above zero", match[1])
-        elif line.text.lower().split()[-3:] != ["type", "longitude", "latitude"]:
+        elif line.text.lower().split()[:3] != ["id", "type", "longitude"]:
             rows.append(line)
     for name, meaning in EMH_PARAMETERS.items():
         if name not in values:
@@ -88,9 +88,7 @@ def parse(text: str) -> Draft:
         vehicles=[Vehicle(range=terms.range, max_duration=terms.longest - terms.refuelling)],
         travel=Travel(earth_radius=RADIUS_MILES, speed=terms.speed),
         others={"units": "miles-minutes", "objective": "distance"} | ({"name": lines[0].words[0]} if is_ab else {}),
-        notes=[
-            f"{'AB' if is_ab else 'EMH'} convention: any number of vehicles; the first fill counts towards a route's duration."
-        ],
+        notes=[f"{'AB' if is_ab else 'EMH'} convention: any number of vehicles; the first fill counts as route time."],
     )
     for line in rows:
         line.expect("id", "type", "longitude", "latitude")

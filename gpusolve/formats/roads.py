@@ -71,7 +71,7 @@ def _osrm(document: dict[str, Any]) -> Roads:
         ]
     except (KeyError, TypeError, ValueError):
         raise InputError("each of its sources and destinations needs a location") from None
-    if len(ends) == 2 and not np.array_equal(*ends):
+    if len(ends) == 2 and not np.array_equal(ends[0], ends[1]):
         raise InputError("its sources and destinations differ; ask OSRM for the table from all places to all places")
     return Roads(matrices, locations=ends[0] if ends else None)
 
@@ -140,7 +140,7 @@ def _square(table: grid.Grid, quantity: str, settings: Settings, notes: list[str
             except (ValueError, OverflowError) as error:
                 raise InputError([Fault(str(error), f"row {row.number}", f"column {column + 1 + labelled}")]) from None
     notes.append(
-        f"Read as {quantity} in {unit or ('metres' if quantity == 'distances' else 'seconds')}, from each row's place to each column's."
+        f"Read as {quantity} in {unit or ('metres' if quantity == 'distances' else 'seconds')}, from row to column."
     )
     return Roads(
         {quantity: matrix[:, [top.index(name) for name in side]] if labelled else matrix}, side if labelled else None
@@ -183,7 +183,7 @@ def _rows_for(draft: Draft, roads: Roads, size: int, points: Floats | None) -> l
     row_of = {name: row for row, name in enumerate(listed)}
     if missing := [name for name in ids if name not in row_of]:
         raise InputError(
-            f"it has no roads for {len(missing)} of the {len(ids)} places, such as {missing[0]!r}; to plan for fewer, see --first"
+            f"it has no roads for {len(missing)} of the {len(ids)} places, such as {missing[0]!r}; see --first"
         )
     rows = [row_of[name] for name in ids]
     if points is not None and roads.locations is not None and len(roads.locations) == size:
@@ -191,7 +191,8 @@ def _rows_for(draft: Draft, roads: Roads, size: int, points: Floats | None) -> l
         if moved.max() > SNAP_M:
             worst = int(moved.argmax())
             raise InputError(
-                f"its location {rows[worst]} is {moved[worst] / 1000:.1f} km from place {ids[worst]!r}; ask for the places in the order of the instance's file"
+                f"its location {rows[worst]} is {moved[worst] / 1000:.1f} km from place {ids[worst]!r}; "
+                "ask for the places in the order of the instance's file"
             )
     return rows
 
@@ -202,8 +203,10 @@ def _require_plausible(matrices: dict[str, Floats], ids: list[str], points: Floa
     metres = matrices.get("distances", None if straight is None else DETOUR_FACTOR * straight)
     if straight is not None and metres is not None:
         for a, b in np.argwhere(metres < 0.8 * straight - SNAP_M)[:1]:
-            found = f"the road from {ids[a]!r} to {ids[b]!r} is {metres[a, b]:g} m, but they are {straight[a, b]:.0f} m apart"
-            raise InputError(f"{found}; check the unit, and that the rows are for these places")
+            raise InputError(
+                f"the road from {ids[a]!r} to {ids[b]!r} is {metres[a, b]:g} m, but they are {straight[a, b]:.0f} m "
+                "apart; check the unit, and that the rows are for these places"
+            )
     if metres is not None and "durations" in matrices:
         timed = (matrices["durations"] > 0) & np.isfinite(matrices["durations"] + metres)
         usual = 3.6 * np.median(metres[timed] / matrices["durations"][timed]) if timed.any() else USUAL_KMH[0]
@@ -231,4 +234,5 @@ def attach(draft: Draft, path: PathLike, quantity: str, settings: Settings) -> N
     notes += [f"{closed.sum()} legs have no road, and are avoided."] if closed.any() else []
     notes += [f"{size - len(rows)} of its places are not in the instance."] if size > len(rows) else []
     draft.notes += [f"{Path(path).name}: {note}" for note in notes]
-    draft.travel = replace(draft.travel, **matrices, **({"detour_factor": 1.0} if "distances" in matrices else {}))
+    factor = 1.0 if "distances" in matrices else draft.travel.detour_factor
+    draft.travel = replace(draft.travel, **matrices, detour_factor=factor)

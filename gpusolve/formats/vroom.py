@@ -151,10 +151,12 @@ def parse(document: dict[str, Any]) -> Draft:
     draft.vehicles = [
         _vehicle(van, draft.depots[starts.index((van.start, van.start_index))].id, metric) for van in request.vehicles
     ]
+    draft.notes += [f"Vehicle {van.id} is {van.description}." for van in request.vehicles if van.description]
     if metric:
         draft.travel = Travel(**matrices, detour_factor=1.0 if "distances" in matrices else DETOUR_FACTOR)
         draft.notes.append(
-            "VROOM input: amounts are kilograms, then cubic metres. Fuel is added to its costs, and per_hour pays for waiting and service too."
+            "VROOM input: amounts are kilograms, then cubic metres. "
+            "Fuel is added to its costs, and per_hour pays for waiting and service too."
         )
     else:
         if any(van.max_distance is not None for van in request.vehicles):

@@ -172,7 +172,7 @@ def parse(text: str) -> Draft:
         values = {name: table[node][1] for name, table in tables.items()}
         rows = [str(table[node][0].row) for table in tables.values()]
         common: dict[str, Any] = dict(
-            zip("xy", values.get("NODE_COORD_SECTION") or values.get("DISPLAY_DATA_SECTION", ()))
+            zip("xy", values.get("NODE_COORD_SECTION") or values.get("DISPLAY_DATA_SECTION", []))
         )
         common |= {"id": str(node), "window": tuple(values.get("TIME_WINDOW_SECTION", ())) or None}
         [demand], [seconds] = (

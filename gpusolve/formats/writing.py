@@ -34,7 +34,7 @@ def require_output(path: PathLike, instance: Instance | None = None) -> None:
 def _require_whole(result: Result) -> None:
     known = {place.id for place in result.places if place.position is not None}
     stops = [stop for route in result.routes for stop in route.stops]
-    named = {each.id for each in (*stops, *result.unserved)} | {route.depot for route in result.routes}
+    named = {route.depot for route in result.routes} | {stop.id for stop in stops} | {out.id for out in result.unserved}
     if not known or not named <= known or any(None in (stop.arrival, stop.start, stop.end) for stop in stops):
         raise InputError("this plan has no places or times: check it against its instance first")
 

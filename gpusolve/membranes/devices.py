@@ -48,6 +48,7 @@ class Devices:
 
     def __init__(self, problem: Problem, device: str | int, required: bool, threads: int, clock: Clock) -> None:
         self.required, self.failed = required, False
+        self.wants_gpus, self.has_remote_gpus = device not in ("cpu", "numpy"), False
         self.gpus = open_gpus(device, required)
         self.gpu = self.gpus[0] if self.gpus else None
         self._clock = clock
@@ -57,7 +58,7 @@ class Devices:
 
     @property
     def name(self) -> str:
-        return self.gpu.name if self.gpu else self._host.name
+        return self.gpu.name if self.gpu else "cuda:0" if self.has_remote_gpus and not self.failed else self._host.name
 
     def lose_gpu(self, error: BaseException) -> None:
         if not self.failed:

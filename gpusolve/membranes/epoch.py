@@ -56,7 +56,7 @@ class Epoch:
     absences: Integers = field(default_factory=nobody)  # [node], while shrinking
 
 
-class Progress(NamedTuple):
+class Outcome(NamedTuple):
     current: Candidate
     best: Candidate
     iterations: int
@@ -105,7 +105,7 @@ def _run_for(cells: Problem, spaces: Any, epoch: Epoch, started: float, seconds:
     return int(done)
 
 
-def search_epoch(problem: Problem, epoch: Epoch) -> Progress:
+def search_epoch(problem: Problem, epoch: Epoch) -> Outcome:
     started, plan, first_customer = time.perf_counter(), epoch.plan, int(problem.rules[0].first_customer)
     members = members_of(problem, [rows.join([plan.row[plan.row > 0], plan.absent])])
     cells = separate(problem, members, epoch.fleet)
@@ -130,7 +130,7 @@ def search_epoch(problem: Problem, epoch: Epoch) -> Progress:
     if epoch.shrinking:
         absences = absences.copy()
         absences[members[0]] = spaces.absences[0]
-    return Progress(
+    return Outcome(
         _candidate(spaces.row[0], state.cost, state.absent, members[0], first_customer),
         _candidate(spaces.best_row[0], state.best_cost, state.best_absent, members[0], first_customer),
         done,

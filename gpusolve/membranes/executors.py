@@ -50,7 +50,7 @@ class Threads:
         self.workers, self.gpus = workers, int(gpu is not None)
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="membrane")
         self._device = ThreadPoolExecutor(1, thread_name_prefix="device")
-        self._searcher = gpu and CudaSearcher(gpu)
+        self._searcher = None if gpu is None else CudaSearcher(gpu)
         self._hurried = threading.Event()
 
     def map(self, work: Work[Task, Outcome], problem: Problem, tasks: Sequence[Task]) -> list[Outcome]:

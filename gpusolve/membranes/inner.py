@@ -1,14 +1,14 @@
 """The inner membranes: annealing plans epoch by epoch, each plan in as many cells as suit it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from gpusolve.membranes.candidate import Candidate, best_of, merged
-from gpusolve.membranes.epoch import Epoch, Moves, Progress, search_epoch
+from gpusolve.membranes.epoch import Epoch, Moves, Outcome, search_epoch
 from gpusolve.membranes.run import Run
 from gpusolve.membranes.separation import separate_plan
 
@@ -21,9 +21,8 @@ PARTIAL_SHARE = 0.3
 BARGAIN_STEP = 1.3
 
 
-class Listener(Protocol):
-    def __call__(self, current: Sequence[Candidate], best: Sequence[Candidate], cooled: float) -> None:
-        """Hears of each plan after each epoch. `cooled` runs from 0 to 1."""
+# Hears of the current and the best plans after each epoch, and how far they have cooled, from 0 to 1.
+Listener = Callable[[Sequence[Candidate], Sequence[Candidate], float], None]
 
 
 @dataclass
@@ -46,20 +45,21 @@ class InnerMembranes:
     def affordable(self, share: float) -> float:
         """About how many iterations a share of the budget buys."""
         run = self.run
-        return share * (run.iteration_limit if run.iteration_limit is not None else self.speed * (run.time_limit or 0))
+        return share * (run.iteration_limit if run.iteration_limit is not None else self.speed * run.seconds)
 
-    def epoch(self, epochs: Sequence[Epoch], until: float) -> list[Progress]:
-        """Run cells for one epoch, which ends before the budget's share `until`."""
-        run, waves = self.run, math.ceil(len(epochs) / self.run.executor.workers)
+    def _budgeted(self, epochs: Sequence[Epoch], until: float) -> list[Epoch]:
+        run = self.run
         if run.iteration_limit is None:
-            seconds = min(run.executor.epoch_seconds * waves, LONGEST_EPOCH_S, self.seconds_until(until))
-            epochs = [replace(epoch, seconds=max(seconds / waves, 1e-3)) for epoch in epochs]
-        else:
-            total = min(
-                self.epoch_iterations * len(epochs), max(math.ceil(until * run.iteration_limit) - run.iterations, 1)
-            )
-            total = min(total, run.iteration_limit - run.iterations)
-            epochs = [replace(epoch, iterations=(total + index) // len(epochs)) for index, epoch in enumerate(epochs)]
+            waves = math.ceil(len(epochs) / run.executor.workers)
+            seconds = min(run.executor.epoch_seconds * waves, LONGEST_EPOCH_S, (until - run.progress) * run.seconds)
+            return [replace(epoch, seconds=max(seconds / waves, 1e-3)) for epoch in epochs]
+        left = min(math.ceil(until * run.iteration_limit), run.iteration_limit) - run.iterations
+        total = min(self.epoch_iterations * len(epochs), max(left, 1))
+        return [replace(epoch, iterations=(total + index) // len(epochs)) for index, epoch in enumerate(epochs)]
+
+    def epoch(self, epochs: Sequence[Epoch], until: float) -> list[Outcome]:
+        """Run cells for one epoch, which ends before the budget's share `until`."""
+        run, epochs = self.run, self._budgeted(epochs, until)
         started = run.clock.seconds
         outcomes = run.executor.map(search_epoch, run.problem, epochs)
         done = sum(outcome.iterations for outcome in outcomes)
@@ -71,24 +71,19 @@ class InnerMembranes:
     def epoch_iterations(self) -> int:
         return EPOCH_ITERATIONS // 4 if self.run.problem.rules[0].verify else EPOCH_ITERATIONS
 
-    def seconds_until(self, until: float) -> float:
-        return (until - self.run.progress) * (self.run.time_limit or 0.0)
-
-    def _cells(self, plans: Sequence[Candidate], prices: Sequence[float], cells: int) -> list[list[Epoch]]:
-        run, groups = self.run, []
-        for plan, price in zip(plans, prices):
-            parts = separate_plan(run.network, plan, self.fleet, cells, run.generator)
-            states = run.random_states(len(parts))
-            groups.append(
-                [
-                    Epoch(part, fleet, self.moves, state, dissatisfaction_price=price)
-                    for (part, fleet), state in zip(parts, states)
-                ]
-            )
-        return groups
+    def _cells(self, plans: Sequence[Candidate], prices: Sequence[float] | None, cells: int) -> list[list[Epoch]]:
+        """`prices` are of dissatisfaction, one for each plan."""
+        run = self.run
+        return [
+            [
+                Epoch(part, fleet, self.moves, run.random_states(1)[0], dissatisfaction_price=price)
+                for part, fleet in separate_plan(run.network, plan, self.fleet, cells, run.generator)
+            ]
+            for plan, price in zip(plans, prices or [0.0] * len(plans))
+        ]
 
     @staticmethod
-    def _merge(groups: list[list[Epoch]], outcomes: list[Progress]) -> tuple[list[Candidate], list[Candidate]]:
+    def _merge(groups: list[list[Epoch]], outcomes: list[Outcome]) -> tuple[list[Candidate], list[Candidate]]:
         ends = np.cumsum([len(group) for group in groups])
         parts = [outcomes[end - len(group) : end] for group, end in zip(groups, ends)]
         return [merged([o.current for o in part]) for part in parts], [merged([o.best for o in part]) for part in parts]
@@ -96,7 +91,7 @@ class InnerMembranes:
     def complete(self, plans: Sequence[Candidate], prices: Sequence[float] | None = None) -> list[Candidate]:
         """Price plans, and insert their absent customers greedily. Infeasible routes are taken apart first."""
         cells = math.ceil(len(self.run.network.customers) / (2 * LARGEST_CELL))
-        groups = self._cells(plans, prices or [0.0] * len(plans), cells)
+        groups = self._cells(plans, prices, cells)
         flat = [epoch for group in groups for epoch in group]
         return self._merge(groups, self.run.executor.map(search_epoch, self.run.problem, flat))[0]
 
@@ -126,14 +121,12 @@ class InnerMembranes:
 
         while run.progress < until and not run.over:
             now = run.progress
-            groups = self._cells(
-                plans, prices or [0.0] * len(plans), self.cells_for(plans[0], max(self.count // len(plans), 1))
-            )
+            groups = self._cells(plans, prices, self.cells_for(plans[0], max(self.count // len(plans), 1)))
             count = sum(map(len, groups))
             if run.iteration_limit is not None:
                 step = self.epoch_iterations * count / run.iteration_limit
             elif step == 0.0:
-                step = run.executor.epoch_seconds / (run.time_limit or 1.0)
+                step = run.executor.epoch_seconds / run.seconds
             heat = (temperature(now), temperature(now + step))
             outcomes = self.epoch([replace(epoch, temperatures=heat) for group in groups for epoch in group], until)
             plans, found = self._merge(groups, outcomes)

@@ -47,7 +47,8 @@ def knee(plans: Sequence[Plan]) -> int:
 
 def undominated(plans: Sequence[Plan]) -> list[int]:
     """Cheapest first."""
-    kept, lowest = [], np.inf
+    kept: list[int] = []
+    lowest = np.inf
     for index in sorted(range(len(plans)), key=lambda index: (plans[index].objective, plans[index].dissatisfaction)):
         if (plans[index].dissatisfaction or 0.0) < lowest:
             kept, lowest = [*kept, index], plans[index].dissatisfaction or 0.0

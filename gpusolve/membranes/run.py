@@ -17,6 +17,7 @@ from gpusolve_kernels.chance import random_states
 from gpusolve_kernels.problem import Problem
 
 HISTORY_POINTS = 400
+LEAST_SEARCH_S = 0.4
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Run:
     cancel: threading.Event = field(default_factory=threading.Event)
     watch: Callable[["Run"], None] = lambda _: None
 
+    began: float = 0.0
     iterations: int = 0
     best: Candidate | None = None
     front: Sequence[Candidate] = ()
@@ -48,7 +50,18 @@ class Run:
         """The share of the budget that is spent."""
         if self.iteration_limit is not None:
             return self.iterations / self.iteration_limit if self.iteration_limit else 1.0
-        return self.clock.seconds / self.time_limit if self.time_limit else 1.0
+        return (self.clock.seconds - self.began) / self.seconds if self.seconds > 0 else 1.0
+
+    @property
+    def seconds(self) -> float:
+        """The time that the search has in all."""
+        return 0.0 if self.time_limit is None else self.time_limit - self.began
+
+    def begin(self) -> None:
+        """Start-up is over. Shares of the budget count from here, and even a slow start leaves a moment to search."""
+        self.began = self.clock.seconds
+        if self.time_limit is not None:
+            self.time_limit = max(self.time_limit, self.began + min(self.time_limit, LEAST_SEARCH_S))
 
     @property
     def is_cut_short(self) -> bool:

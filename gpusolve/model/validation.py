@@ -12,7 +12,7 @@ from gpusolve.errors import Fault, InputError, suggest
 from gpusolve.model.combinations import unsupported
 from gpusolve.model.fields import clock_text
 from gpusolve.model.places import Customer, Depot, Place, Station
-from gpusolve.model.vehicles import Engine, Vehicle
+from gpusolve.model.vehicles import Vehicle
 
 if TYPE_CHECKING:
     from gpusolve.model.instance import Instance
@@ -20,10 +20,17 @@ if TYPE_CHECKING:
 Problems = Iterator[tuple[str, str]]  # A field, and what is wrong with it.
 
 FASTEST_ROAD_MPS = 100.0
-METRIC_ONLY = {
-    "cost_per_km": 0.0, "wage_per_s": None, "speed_kmh": None, "tank_litres": None, "preset": "light", "engine": Engine(),
-    "min_speed_kmh": Vehicle.min_speed_kmh, "max_speed_kmh": Vehicle.max_speed_kmh,
-}  # fmt: skip
+METRIC_ONLY = (
+    "cost_per_km",
+    "wage_per_s",
+    "tank_litres",
+    "preset",
+    "engine",
+    "speed_kmh",
+    "min_speed_kmh",
+    "max_speed_kmh",
+)
+PLAIN_VEHICLE = Vehicle()
 
 
 def is_number(value: Any) -> bool:
@@ -140,8 +147,8 @@ def _vehicle(vehicle: Vehicle, instance: "Instance") -> Problems:
         yield "min_speed_kmh", f"{vehicle.min_speed_kmh:g} is above max_speed_kmh, {vehicle.max_speed_kmh:g}"
     if not numbers and vehicle.fuel_rates().rolling < 0:
         yield "engine", "the road angle and acceleration would make fuel use negative"
-    for name, default in METRIC_ONLY.items():
-        if not metric and getattr(vehicle, name) != default:
+    for name in METRIC_ONLY:
+        if not metric and getattr(vehicle, name) != getattr(PLAIN_VEHICLE, name):
             yield name, f"needs metric units, and this instance's are {instance.units}"
 
 

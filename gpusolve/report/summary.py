@@ -2,9 +2,11 @@
 
 import re
 
-from gpusolve.model.result import Plan, Result, Totals
+from gpusolve.model.fields import clock_text
+from gpusolve.model.result import Plan, Result, Route, Totals
 
 LISTED = 10
+LISTED_STOPS = 30
 COSTS = {
     "fuel": "fuel_cost",
     "wages": "wage_cost",
@@ -90,6 +92,13 @@ def figures(result: Result) -> list[tuple[str, str]]:
     return lines
 
 
+def _route(result: Result, route: Route) -> str:
+    leaves = (
+        clock_text(60 * round((route.departure or 0) / 60)) if result.units == "metric" else f"{route.departure or 0:g}"
+    )
+    return f"{route.vehicle}, from {route.depot} at {leaves}: {', '.join(stop.id for stop in route.stops)}"
+
+
 def _listed(title: str, items: list[str], limit: int | None) -> list[str]:
     hidden = len(items) - len(items[:limit])
     return (
@@ -109,6 +118,8 @@ def summarise(result: Result, *, complete: bool = False) -> str:
     limit, lines = None if complete else LISTED, figures(result)
     width = max(len(label) for label, _ in lines) + 2
     text = [result.instance] * bool(result.instance) + [label.ljust(width) + value for label, value in lines]
+    if sum(len(route.stops) for route in result.routes) <= LISTED_STOPS:
+        text += _listed("Routes", [_route(result, route) for route in result.routes], None)
     text += _listed("Broken rules", [violation.message for violation in result.violations], limit)
     for title, required in (("Left out", True), ("Not to be served", False)):
         text += _listed(

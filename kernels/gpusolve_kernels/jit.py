@@ -66,3 +66,9 @@ def smaller(a: float, b: float) -> float:
 def signed(index: int) -> int:
     """An index as a plain integer, which may be subtracted, and for which a callee is compiled just once."""
     return np.int64(index)  # type: ignore[return-value]
+
+
+@inlined
+def unsigned(index: int) -> int:
+    """An index that the compiler need not test for being negative."""
+    return np.uint32(index)  # type: ignore[return-value]

@@ -37,13 +37,13 @@ class Table(Protocol[Row]):
 
 
 @functools.cache
-def layout(record: type[Record]) -> np.dtype[Any]:
+def layout(record: Any) -> np.dtype[Any]:
     kinds = {float: np.float64, int: np.int64, bool: np.bool_, Index: np.uint32}
     fields = [(name, kinds[kind]) for name, kind in get_type_hints(record, include_extras=True).items()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
-def table(record: type[Record], *shape: int) -> Any:
+def table(record: Any, *shape: int) -> Any:
     """Zeroed records that start on a cache line."""
     size = math.prod(shape) * layout(record).itemsize
     memory = np.zeros(size + CACHE_LINE, np.uint8)

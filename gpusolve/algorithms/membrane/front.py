@@ -40,7 +40,7 @@ class Archive:
         if not plans:
             return
         routes = rows.stack([route for plan in plans for route in rows.split(plan.row)])
-        outcomes = run.devices.simulate(routes, np.concatenate([plan.departures for plan in plans]), self.demands)  # type: ignore[misc, arg-type]
+        outcomes = run.devices.simulate(routes, np.concatenate([plan.departures for plan in plans]), self.demands)
         firsts = np.cumsum([0, *(plan.routes for plan in plans[:-1])])
         costs, levels = (np.add.reduceat(values.mean(axis=1), firsts).tolist() for values in outcomes[:2])
         plans = [

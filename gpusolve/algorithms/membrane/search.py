@@ -27,6 +27,7 @@ def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes
     inner = InnerMembranes(run, parameters.membranes or run.executor.workers, parameters.moves(0.0), run.network.fleet)
     [plan] = inner.complete([run.start or Candidate(nobody(), absent=run.network.customers)])
     run.offer(plan)
+    run.begin()
     run.advance(0)
     # No saving makes up for leaving a customer out.
     inner.moves = parameters.moves(absence_cost=10 * plan.cost + 1e3 * mean_leg_cost(run.problem, plan.row))

@@ -25,7 +25,7 @@ class Skin:
         self.inner, self.run, self.parameters = inner, inner.run, parameters
         self.elite: list[Candidate] = []
         self.pool = RoutePool(self.run.problem)
-        self.device = DeviceSearch(inner, parameters, unit)
+        self.device = DeviceSearch(inner.run, parameters, unit)
         self._failures = self._rest = 0
 
     def listen(self, current: Sequence[Candidate], best: Sequence[Candidate], cooled: float) -> None:
@@ -101,7 +101,7 @@ class Skin:
             return
         parts = separate_plan(run.network, best, self.inner.fleet, cells, run.generator)
         if run.iteration_limit is None:
-            seconds = min(share * (1 + self._failures), 1 - run.progress) * (run.time_limit or 0.0)
+            seconds = min(share * (1 + self._failures), 1 - run.progress) * run.seconds
             effort = Effort(seconds=min(seconds, LONGEST_PARTITION_S) * min(run.executor.workers / len(parts), 1))
         else:
             effort = UNTIMED_EFFORT

@@ -51,7 +51,7 @@ def _column_index(letters: bytes) -> int:
 
 
 def _inspect(data: bytes) -> dict[str, list[tuple[int, int]]]:
-    """Check an xlsx file's size before it is unpacked, and find each sheet's cells that hold errors or bare formulas."""
+    """Check an xlsx file's size before it is unpacked. Returns each sheet's cells with errors or bare formulas."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         limits.at_most(sum(entry.file_size for entry in archive.infolist()), limits.UNPACKED_BYTES, "unpacked bytes")
         if "xl/workbook.xml" not in archive.namelist():

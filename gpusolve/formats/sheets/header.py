@@ -14,18 +14,24 @@ TITLE_ROWS = 30
 
 Units = Mapping[str, float]
 
-WEIGHT: Units = {"kg": 1, "kgs": 1, "t": 1e3, "ton": 1e3, "tons": 1e3, "tonne": 1e3, "tonnes": 1e3, "g": 1e-3, "lb": 0.45359237, "lbs": 0.45359237, "千克": 1, "公斤": 1, "吨": 1e3}  # fmt: skip
-VOLUME: Units = {"m3": 1, "cbm": 1, "l": 1e-3, "litres": 1e-3, "liters": 1e-3, "立方米": 1}
-TIME: Units = {"s": 1, "sec": 1, "seconds": 1, "min": 60, "mins": 60, "minutes": 60, "h": 3600, "hr": 3600, "hours": 3600, "秒": 1, "分钟": 60, "小时": 3600, "hhmm": 0, "hhmmss": 0}  # fmt: skip
-LENGTH: Units = {"m": 1, "metres": 1, "meters": 1, "km": 1e3, "mi": 1609.344, "miles": 1609.344, "米": 1, "公里": 1e3}
-ANGLE: Units = {"deg": 1, "degrees": 1, "wgs84": 1}
+
+def _units(sizes: Mapping[str, float]) -> Units:
+    return {name: size for names, size in sizes.items() for name in names.split()}
+
+
+WEIGHT = _units({"kg kgs 千克 公斤": 1, "t ton tons tonne tonnes 吨": 1e3, "g": 1e-3, "lb lbs": 0.45359237})
+VOLUME = _units({"m3 cbm 立方米": 1, "l litres liters": 1e-3})
+LENGTH = _units({"m metres meters 米": 1, "km 公里": 1e3, "mi miles": 1609.344})
+ANGLE = _units({"deg degrees wgs84": 1})
+# A clock's format may stand where a unit would, and has no size.
+TIME = _units({"s sec seconds 秒": 1, "min mins minutes 分钟": 60, "h hr hours 小时": 3600, "hhmm hhmmss": 0})
 
 
 class Meaning(NamedTuple):
     """A field that a column can hold: the headers that name it, and the units that may follow them."""
 
     synonyms: str
-    units: Units = {}
+    units: Units = _units({})
 
 
 class Column(NamedTuple):

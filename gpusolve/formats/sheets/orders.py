@@ -20,25 +20,39 @@ from gpusolve.model.vehicles import Vehicle
 
 ORDERS = Vocabulary(
     {
-        "id": Meaning("order_id order_no order_number order customer_id customer_no stop_id node_id no nr number ref reference code 编号 订单号"),
+        "id": Meaning(
+            "order_id order_no order_number order customer_id customer_no stop_id node_id no nr number ref "
+            "reference code 编号 订单号",
+        ),
         "name": Meaning("customer customer_name client company description label 名称 客户 客户名称"),
         "type": Meaning("kind role node_type stop_type 类型"),
         "lon": Meaning("longitude lng long 经度", ANGLE),
         "lat": Meaning("latitude 纬度", ANGLE),
         "x": Meaning("x_coord easting", LENGTH),
         "y": Meaning("y_coord northing", LENGTH),
-        "weight": Meaning("demand load mass quantity qty kg gross_weight total_weight pack_total_weight gewicht poids 重量", WEIGHT),
+        "weight": Meaning(
+            "demand load mass quantity qty kg gross_weight total_weight pack_total_weight gewicht poids 重量",
+            WEIGHT,
+        ),
         "deviation": Meaning("std std_dev standard_deviation weight_deviation demand_deviation", WEIGHT),
         "volume": Meaning("vol cube m3 cbm total_volume pack_total_volume volumen 体积", VOLUME),
-        "from": Meaning("earliest ready ready_time open opens start start_time time_from window_from window_start tw_start earliest_time earliest_arrival deliver_from not_before first_receive_tm 最早时间 开始时间", TIME),
-        "to": Meaning("latest due due_time close closes end end_time until deadline time_to window_to window_end tw_end latest_time latest_arrival deliver_by not_after last_receive_tm 最晚时间 结束时间", TIME),
+        "from": Meaning(
+            "earliest ready ready_time open opens start start_time time_from window_from window_start tw_start "
+            "earliest_time earliest_arrival deliver_from not_before first_receive_tm 最早时间 开始时间",
+            TIME,
+        ),
+        "to": Meaning(
+            "latest due due_time close closes end end_time until deadline time_to window_to window_end tw_end "
+            "latest_time latest_arrival deliver_by not_after last_receive_tm 最晚时间 结束时间",
+            TIME,
+        ),
         "window": Meaning("time_window delivery_window slot time_slot 时间窗", TIME),
         "tolerated_from": Meaning("", TIME),
         "tolerated_to": Meaning("", TIME),
         "service": Meaning("service_time service_duration duration stop_time unloading unloading_time 服务时间", TIME),
         "date": Meaning("delivery_date day 日期"),
     }
-)  # fmt: skip
+)
 KINDS = {
     "depot": ("depot", "warehouse", "hub", "仓库", "配送中心"),
     "customer": ("", "customer", "delivery", "order", "client", "stop", "客户"),
@@ -145,7 +159,8 @@ class OrderSheet:
         if kind == "depot":
             if stop or weight or volume or "soft_window" in windows:
                 cells.fault(row, "", "a depot has no load, service time or tolerated times")
-            return Depot(**common | {"id": common["id"] or "depot"}, window=windows.get("window"))
+            common["id"] = common["id"] or "depot"
+            return Depot(**common, window=windows.get("window"))
         if "weight" in cells.columns and not cells.has(row, "weight"):
             cells.fault(row, "weight", "is empty; write 0 if nothing is delivered")
         uncertain: dict[str, Any] = {"distribution": "normal", "deviation": deviation} if deviation else {}
@@ -188,7 +203,8 @@ class OrderSheet:
             cells.fault(
                 cells.header.row,
                 "date",
-                f"the orders are for several days ({', '.join(days[:3])}); plan one at a time, or put the dates in the times",
+                f"the orders are for several days ({', '.join(days[:3])}); "
+                "plan one at a time, or put the dates in the times",
             )
         if self.calendar.fault:
             cells.fault(cells.header.row, "from", self.calendar.fault)

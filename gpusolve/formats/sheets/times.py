@@ -99,7 +99,8 @@ class Calendar:
         self.first = min(days, key=str, default=None)
         self.fault = ""
         if len(days) > 1 and any(isinstance(day, str) for day in days):
-            self.fault = f"in dates such as {next(d for d in days if isinstance(d, str))}, day and month could be either way round; write them as 2026-03-02"
+            unclear = min(day for day in days if isinstance(day, str))
+            self.fault = f"in {unclear}, day and month could be either way round; write dates as 2026-03-02"
         elif len(days) > 1 and any(each.day is None for each in moments):
             self.fault = "some times have no date, and the others have several; give each its date"
 

@@ -85,7 +85,7 @@ class CpuSearcher(BatchSearcher):
 
 
 class CudaSearcher(BatchSearcher):
-    """The workspaces are cut from one block of memory, which is kept from batch to batch and never leaves the device."""
+    """The workspaces are cut from one block of device memory, which is kept from batch to batch."""
 
     def __init__(self, gpu: Gpu) -> None:
         self.gpu = gpu

@@ -3,6 +3,7 @@
 This is the only module that imports `numba.cuda`. It uses no warp intrinsic and no shared memory.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from numba import cuda
@@ -20,8 +21,11 @@ from gpusolve_kernels.search.workspace import cell_of, workspace_at
 __all__ = ["cuda", "score_routes", "search_rows", "simulate_plans", "sum_routes"]
 
 
-@keep_on_disk
-@cuda.jit
+def cuda_kernel(function: Callable[..., None]) -> Any:
+    return keep_on_disk(cuda.jit(function))
+
+
+@cuda_kernel
 def score_routes(problem: Problem, entries: Integers, starts: Any, gates: Table[Gate], out: Floats) -> None:
     """A thread for each route of the flattened rows. `out` is [cost or violation, route].
 
@@ -38,8 +42,7 @@ def score_routes(problem: Problem, entries: Integers, starts: Any, gates: Table[
         out[1, route] = violation if stops > 0 else 0.0
 
 
-@keep_on_disk
-@cuda.jit
+@cuda_kernel
 def sum_routes(routes: Floats, first_route: Any, out: Floats) -> None:
     """A thread for each plan. Adding in order, without atomics, makes the totals repeatable."""
     plan = cuda.grid(1)
@@ -50,8 +53,7 @@ def sum_routes(routes: Floats, first_route: Any, out: Floats) -> None:
         out[0, plan], out[1, plan] = cost, violation
 
 
-@keep_on_disk
-@cuda.jit
+@cuda_kernel
 def simulate_plans(problem: Problem, rows: Integers, departures: Floats, demands: Floats, out: Floats) -> None:
     """A thread for each plan and sample. `out` is [outcome, plan, sample].
 
@@ -74,8 +76,7 @@ def simulate_plans(problem: Problem, rows: Integers, departures: Floats, demands
         out[0, plan, sample], out[1, plan, sample], out[2, plan, sample] = cost, dissatisfaction, short
 
 
-@keep_on_disk
-@cuda.jit
+@cuda_kernel
 def search_rows(cells: Any, spaces: Any, rows: int, iterations: int) -> None:
     """A thread for each (sub-problem, seed) row. Seeds run along the warp, so it shares one small matrix."""
     row = cuda.grid(1)

@@ -38,7 +38,8 @@ class CudaScorer:
     def _in_batches(self, plans: int, work: Callable[[slice], Any]) -> Any:
         """Join `work`'s results along their second axis, halving the batch whenever memory runs out."""
         self.gpu.activate()
-        done, parts = 0, []
+        parts: list[Floats] = []
+        done = 0
         while done < plans or not parts:
             size = min(self.batch_limit, plans - done)
             try:

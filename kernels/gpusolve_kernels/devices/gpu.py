@@ -3,8 +3,10 @@
 In Numba's simulator, NumPy stands in for CuPy and all else is the same.
 """
 
+import ctypes
 import importlib.util
 import math
+import sys
 import threading
 from typing import Any, NamedTuple
 
@@ -39,6 +41,7 @@ def gpu_names() -> list[str]:
         if importlib.util.find_spec(module) is None:
             raise NoGpuError(f"{package} is not installed: install gpusolve's cuda12 or cuda13 extra")
     try:
+        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")  # Far quicker than importing CuPy.
         import cupy
 
         runtime = cupy.cuda.runtime

@@ -41,9 +41,9 @@ def operate(problem: Problem, tools: Toolbox, job: Job, parents: Integers) -> bo
 
     if operator < jobs.I1_START:
         append_by_priority(problem, space, job)
-    elif operator == jobs.I1_START or operator == jobs.SHORT_ROUTES_I1:  # noqa: SIM109
+    elif operator == jobs.I1_START or operator == jobs.SHORT_ROUTES_I1:
         put_best_first(problem, tools, tools.i1)
-    elif operator == jobs.SHORT_ROUTES or operator == jobs.RANDOM_ROUTES:  # noqa: SIM109
+    elif operator == jobs.SHORT_ROUTES or operator == jobs.RANDOM_ROUTES:
         put_best_first(problem, tools, by_distance())
     elif operator == jobs.SINGLE_PARENT:
         put_in_random_order(problem, tools, job)

@@ -80,7 +80,7 @@ def copy_moved(row: Integers, move: Move, low: int, high: int, out: Integers) ->
     """Write positions `low` to `high` as they are after the move. A run may land just past the last of them."""
     length = 0
     for position in range(low, high + 1):
-        if position == move.source or position == move.target:  # noqa: SIM109
+        if position == move.source or position == move.target:
             first, count = (move.target, move.given) if position == move.source else (move.source, move.taken)
             for step in range(count):
                 out[length], length = row[first + step], length + 1

@@ -3,9 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from gpusolve_kernels.jit import inlined, kernel_function, larger, only_with, smaller
+from gpusolve_kernels.jit import inlined, kernel_function, larger, only_with, smaller, unsigned
 from gpusolve_kernels.problem import SLACK, Problem, VehicleType, leg, leg_litres, leg_time, moving_litres
 from gpusolve_kernels.records import Integers, Table
 from gpusolve_kernels.route.speeds import Gate, legal_pace, optimise_speeds
@@ -33,11 +31,11 @@ def excess(value: float, limit: float) -> float:
 @inlined
 def drive(problem: Problem, vehicle: VehicleType, stops: Integers) -> Trip:
     """One pass over `stops`, up to the first entry that is no stop."""
-    here, count = np.uint32(vehicle.start), 0
+    here, count = unsigned(vehicle.start), 0
     distance = litres = load = volume = haul = fees = busy = late = 0.0
     clock, last_start = vehicle.opens, math.inf
     while count < len(stops) and stops[count] > PAD:
-        there = np.uint32(stops[count])
+        there = unsigned(stops[count])
         node, length = problem.nodes[there], leg(problem, here, there)
         distance += length
         load += node.demand
@@ -57,11 +55,11 @@ def drive(problem: Problem, vehicle: VehicleType, stops: Integers) -> Trip:
         here = there
         count += 1
 
-    length = leg(problem, here, np.uint32(vehicle.end))
+    length = leg(problem, here, unsigned(vehicle.end))
     distance += length
     violation, paid = excess(load, vehicle.load_limit) + excess(volume, vehicle.volume), 0.0
     if problem.has.times:
-        seconds = leg_time(problem, here, np.uint32(vehicle.end), length * vehicle.top_pace)
+        seconds = leg_time(problem, here, unsigned(vehicle.end), length * vehicle.top_pace)
         clock, busy = clock + seconds, busy + seconds
         duration = larger(busy, clock - larger(last_start, vehicle.opens))
         violation += excess(larger(late, clock - vehicle.closes), 0.0) + excess(duration, vehicle.max_duration)

@@ -65,7 +65,7 @@ def _shortfall(problem: Problem, routes: Routes, burnt: Floats) -> Floats:
 
 def price_routes(problem: Problem, routes: Routes) -> Scores:
     impassable = np.isinf(routes.length).any(axis=1)
-    passable = ~impassable[:, None]
+    passable = ~np.reshape(impassable, (-1, 1))
     routes = routes._replace(length=np.where(passable, routes.length, 0), least=np.where(passable, routes.least, 0))
     vehicle, demand = routes.vehicle, node_values(problem, "demand", routes.path)
     load, volume = demand.sum(axis=1), node_values(problem, "volume", routes.path).sum(axis=1)

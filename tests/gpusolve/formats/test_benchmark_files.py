@@ -97,7 +97,8 @@ def test_vrplib_rounding(saved, rounding, leg):
     ],
 )
 def test_a_matrix_is_a_stream_of_numbers(saved, shape, stream):
-    text = f"DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {shape}\nEDGE_WEIGHT_SECTION\n{stream}\nDEPOT_SECTION\n2\n-1\n"
+    text = f"DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {shape}\n"
+    text += f"EDGE_WEIGHT_SECTION\n{stream}\nDEPOT_SECTION\n2\n-1\n"
     instance = gpusolve.read(saved(text))
     assert [place.id for place in instance.places] == ["2", "1", "3"]
     np.testing.assert_array_equal(instance.travel.distances, [[0, 1, 3], [1, 0, 2], [3, 2, 0]])

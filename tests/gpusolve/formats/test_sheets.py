@@ -133,7 +133,8 @@ def test_uncertain_orders_from_a_sheet(saved):
         (CLEAN.replace("420", ""), "row 3, weight (kg): is empty"),
         (
             CLEAN.replace("420", "-420").replace("A2", "A1"),
-            "2 faults\n  row 3 (id A1), weight (kg): must be zero or more, not -420\n  row 4 (id A1), id: 'A1' is used twice",
+            "2 faults\n  row 3 (id A1), weight (kg): must be zero or more, not -420\n"
+            "  row 4 (id A1), id: 'A1' is used twice",
         ),
         (
             CLEAN.replace("08:30,10:00", "11:00,10:00"),
@@ -171,8 +172,10 @@ def test_a_sheet_with_a_far_away_cell_is_refused_before_it_is_unpacked(tmp_path)
 def test_settings_settle_what_the_sheet_does_not_say(saved):
     sheet = saved("ref;east;north;Masse (t);skills\nA;116,5;39,9;1.250;x\n", "orders.csv")
     settings = saved(
-        'decimal = "."\nignore = ["skills"]\nservice = "00:05"\n[columns]\nlon = "east"\nlat = "north"\nweight = "Masse (t)"\n'
-        "[depot]\nlon = 116.4\nlat = 39.9\nwindow = [07:30:00, 18:00:00]\n[vehicle]\ncount = 3\nengine.curb_kg = 3000\n[prices]\nfuel_per_litre = 8\n",
+        'decimal = "."\nignore = ["skills"]\nservice = "00:05"\n'
+        '[columns]\nlon = "east"\nlat = "north"\nweight = "Masse (t)"\n'
+        "[depot]\nlon = 116.4\nlat = 39.9\nwindow = [07:30:00, 18:00:00]\n"
+        "[vehicle]\ncount = 3\nengine.curb_kg = 3000\n[prices]\nfuel_per_litre = 8\n",
         "settings.toml",
     )
     instance = gpusolve.read(sheet, settings, decimal=",", vehicle={"open": True})

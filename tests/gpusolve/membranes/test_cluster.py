@@ -114,7 +114,8 @@ def test_two_gpus_each_get_a_worker_that_searches_cells(tmp_path):
         "    devices.ordinals = lambda _: [0, 0]\n"
         "    sent, real = [], cluster.Cluster.on_gpu\n"
         "    cluster.Cluster.on_gpu = lambda *arguments: sent.append(real(*arguments)) or sent[-1]\n"
-        "    result = gpusolve.solve(gpusolve.generate(12), iterations=2000, threads=2, device='0,1', require_gpu=True)\n"
+        "    day = gpusolve.generate(12)\n"
+        "    result = gpusolve.solve(day, iterations=2000, threads=2, device='0,1', require_gpu=True)\n"
         "    print(json.dumps([result.status, result.device, len(sent) > 2]))\n"
     )
     done = subprocess.run(

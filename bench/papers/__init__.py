@@ -1,0 +1,1 @@
+"""One command for the experiments of each paper."""
