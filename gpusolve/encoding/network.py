@@ -41,20 +41,9 @@ class Network:
 
         nodes, vehicles = self._nodes(), self._vehicles(hours)
         has = self._features(nodes, vehicles)
-        nothing = np.zeros((1, 1))
-        self.problem = self._with_legs(
-            Problem(
-                has,
-                self._rules(has),
-                nodes,
-                vehicles,
-                nothing,
-                nothing,
-                nothing,
-                nothing.astype(np.uint32),
-                np.zeros(1),
-            )
-        )
+        no_legs, no_neighbours = np.zeros((1, 1)), np.zeros((1, 1), np.uint32)
+        bare = Problem(has, self._rules(has), nodes, vehicles, no_legs, no_legs, no_legs, no_neighbours, np.zeros(1))
+        self.problem = self._with_legs(bare)
         if instance.objective == "vehicles-then-distance":
             vehicles["fixed_cost"] = self.longest_plan
 

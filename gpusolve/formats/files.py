@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -59,12 +60,13 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 def _guess(data: bytes) -> str:
     """GBK and Western text are told apart by their bytes. Few samples of either are long enough for statistics."""
-    runs = [run for run in data.translate(bytes(128) + bytes(range(128, 256))).split(b"\0") if run]
-    if _decodes(data, "gb2312") or (
-        _decodes(data, "gbk")
-        and sum(map(len, runs)) > 2.5 * len(runs)
-        and sum(len(run) % 2 for run in runs) < 0.2 * len(runs)
-    ):
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    broken = [run for run in runs if not _decodes(run, "utf-8")]
+    if 2 * len(broken) < len(runs):
+        line = next(row for row, text in enumerate(data.split(b"\n"), 1) if not _decodes(text, "utf-8"))
+        raise InputError(f"line {line} is not UTF-8, though most of the file is; retype it, or give --encoding")
+    mostly_pairs = sum(map(len, runs)) > 2.5 * len(runs) and sum(len(run) % 2 for run in runs) < 0.2 * len(runs)
+    if _decodes(data, "gb2312") or (mostly_pairs and _decodes(data, "gbk")):
         return "gb18030"
     if sum(map(len, runs)) < 1.5 * len(runs) and _decodes(data, "cp1252"):
         return "cp1252"

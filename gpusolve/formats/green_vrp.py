@@ -6,13 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.encoding.network import Network
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.lines import Line, is_number, lines_of
 from gpusolve.model.places import Customer, Depot, Station
 from gpusolve.model.travel import Travel
 from gpusolve.model.vehicles import Vehicle
-from gpusolve_kernels.vectorised.legs import distances
 
 RADIUS_MILES = 4182.44949  # The benchmark's own, not the earth's.
 AB_HEADER = ("name", "customers", "stations", "minutes", "range", "speed", "service", "refuelling")
@@ -66,6 +64,9 @@ def _ab_terms(lines: list[Line]) -> tuple[Terms, list[Line]]:
 
 
 def _exclude_distant(draft: Draft, terms: Terms) -> None:
+    from gpusolve.encoding.network import Network  # Only these formats need Numba to be read.
+    from gpusolve_kernels.vectorised.legs import distances
+
     network = Network(draft.finish())
     customers, stations = network.customers[:, None], np.arange(2, network.first_customer)
     out, back = distances(network.problem, 1, customers), distances(network.problem, stations, np.ones_like(stations))

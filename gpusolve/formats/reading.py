@@ -49,7 +49,7 @@ def read(path: PathLike, settings: PathLike | None = None, **overridden: Any) ->
         if isinstance(found, Instance):
             return replace(found, notes=(*found.notes, *notes)) if notes else found
         draft = found or orders.parse(grid.tables(data, chosen), chosen)
-        draft.notes += notes
+        draft.notes += [note for note in notes if note not in draft.notes]
         draft.others["name"] = draft.others.get("name") or Path(path).stem
         overrides.apply(draft, chosen, drops_idle_stations=found is None)
         return draft.finish()

@@ -71,7 +71,9 @@ def changed(original: Kind, changes: Mapping[str, Any], where: str) -> Kind:
 
 def _from_file(path: PathLike) -> dict[str, Any]:
     with about(path):
-        text = decode(read_bytes(path))[0]
+        text, guessed = decode(read_bytes(path))
+        if guessed:
+            raise InputError("it is not UTF-8, which TOML must be")
         require_shallow(text)
         try:
             values = tomllib.loads(text)

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterator
 from typing import Any
+from unicodedata import normalize
 
 from gpusolve.errors import InputError
 from gpusolve.formats.sheets.cells import Cells
@@ -83,7 +84,9 @@ def parse(grids: list[Grid]) -> Plan:
             if not cells.text(row, name):
                 cells.fault(row, name, "is empty")
         name, vehicle = (cells.text(row, each).removeprefix("'") for each in ("id", "vehicle"))
-        routes.setdefault(cells.text(row, "route"), []).append((cells.number(row, "stop") or 0.0, name, vehicle))
+        routes.setdefault(normalize("NFKC", cells.text(row, "route")).casefold(), []).append(
+            (cells.number(row, "stop") or 0.0, name, vehicle)
+        )
     if cells.faults:
         raise InputError(cells.faults)
     ordered = [sorted(stops, key=lambda stop: stop[0]) for stops in routes.values()]

@@ -10,6 +10,8 @@ from gpusolve.errors import Fault
 if TYPE_CHECKING:
     from gpusolve.model.instance import Instance
 
+MOST_LOADS = 10_000
+
 
 def _clashes_with_uncertainty(instance: "Instance") -> dict[str, bool]:
     vehicle, travel = instance.vehicles[0], instance.travel
@@ -26,6 +28,10 @@ def _clashes_with_uncertainty(instance: "Instance") -> dict[str, bool]:
             for window in (vehicle.shift, instance.depot_of(vehicle).window)
         ),
         "missing roads": any((np.isinf(matrix) & ~np.eye(len(matrix), dtype=bool)).any() for matrix in matrices),
+        f"a demand of over {MOST_LOADS:,} loads": any(
+            customer.demand + customer.deviation > MOST_LOADS * (vehicle.capacity or np.inf)
+            for customer in instance.customers
+        ),
         "the objective vehicles-then-distance": instance.objective == "vehicles-then-distance",
     }
 

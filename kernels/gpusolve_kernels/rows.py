@@ -36,6 +36,12 @@ def pad(row: Integers, length: int) -> None:
         row[position] = PAD
 
 
+@inlined
+def reverse(row: Integers, low: int, high: int) -> None:
+    for step in range((high - low) // 2):
+        row[low + step], row[high - 1 - step] = row[high - 1 - step], row[low + step]
+
+
 def encode(routes: Iterable[tuple[int, Sequence[int]]]) -> Integers:
     """An unpadded row from (vehicle type, stops) pairs."""
     return np.array([entry for vehicle, stops in routes for entry in (marker(vehicle), *stops)], np.int32)

@@ -86,7 +86,7 @@ class Cells:
             f"'{column.header}' as {name}" + (f" in {unit}" if (unit := column.unit or assumed.get(name)) else "")
             for name, column in self.columns.items()
         ]
-        notes = [f"Read {', '.join(read)}."]
+        notes = [f"Read {', '.join(read)}.", *self.header.grid.notes]
         titles = self.header.row.cells
         untitled = {
             at + 1

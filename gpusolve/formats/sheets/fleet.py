@@ -43,6 +43,8 @@ def read_fleet(path: PathLike, base: Vehicle, settings: Settings) -> tuple[list[
             )
         is_jd = "vehiclecnt" in map(squeezed, header.row.cells)
         for number, row in enumerate(cells.rows, 1):
+            if "capacity" in cells.columns and not cells.has(row, "capacity"):
+                cells.fault(row, "capacity", "is empty")
             count = None if squeezed(cells.text(row, "count")) == "unlimited" else cells.number(row, "count")
             values: dict[str, Any] = {
                 "name": cells.text(row, "name") or cells.text(row, "id") or f"type {number}",

@@ -32,6 +32,7 @@ class Grid(NamedTuple):
     sheet: str = ""
     separator: str = ""
     ends_abruptly: bool = False
+    notes: tuple[str, ...] = ()
 
 
 def is_workbook(data: bytes) -> bool:
@@ -111,13 +112,13 @@ def tables(data: bytes, settings: Settings) -> list[Grid]:
     """Every reading of a file. The caller picks the one whose header it recognises."""
     if is_workbook(data):
         return _sheets(data, settings.sheet)
-    text = decode(data, settings.encoding)[0]
+    text, notes = decode(data, settings.encoding)
     present = [separator for separator in SEPARATORS if separator in text[:20_000]] or [","]
     limits.at_most(max(map(text.count, present)) + text.count("\n"), limits.SHEET_CELLS, "cells")
     grids, failure = [], None
     for separator in present:
         try:
-            grids.append(_csv(text, separator))
+            grids.append(_csv(text, separator)._replace(notes=tuple(notes)))
         except csv.Error as error:
             failure = error
     if not grids:

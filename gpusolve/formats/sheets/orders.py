@@ -1,5 +1,6 @@
 """Order sheets, among them JD Logistics' table."""
 
+import math
 import re
 from typing import Any
 
@@ -86,11 +87,20 @@ class OrderSheet:
 
     def _is_footer(self, row: Row) -> bool:
         filled = [as_text(cell) for cell in row.cells if cell != ""]
-        is_total = squeezed(filled[0]) in TOTALS and not any(self.cells.has(row, axis) for axis in self.axes)
+        is_placed = any(self.cells.has(row, axis) for axis in self.axes)
+        is_total = squeezed(filled[0]) in TOTALS and (not is_placed or self._sums(row))
         if is_total or (len(filled) == 1 and filled[0].startswith("#")):
             self.notes.append(f"Row {row.number} is {'a total' if is_total else 'a comment'}, and no order.")
             return True
         return False
+
+    def _sums(self, row: Row) -> bool:
+        """Whether the last row adds up even the coordinates. Otherwise it is a customer who is called Total."""
+        cells = self.cells
+        if row is not cells.rows[-1] or len(cells.rows) < 3:
+            return False
+        *values, total = (cells.number(each, self.axes[0]) or 0.0 for each in cells.rows)
+        return math.isclose(sum(values), total, rel_tol=1e-4)
 
     def _moments(self, row: Row) -> list[times.Moment | None]:
         cells = self.cells

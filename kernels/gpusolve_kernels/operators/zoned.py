@@ -7,7 +7,7 @@ from gpusolve_kernels.chance import below, shuffle
 from gpusolve_kernels.jit import cpu_launcher, inlined, kernel_function
 from gpusolve_kernels.problem import Problem, leg
 from gpusolve_kernels.records import Integers, Record, Table
-from gpusolve_kernels.rows import PAD, marker, pad, route_end
+from gpusolve_kernels.rows import PAD, marker, pad, reverse, route_end
 
 NONE, NODE_SWAP, ADJACENT_SWAP, MERGE, SPLIT, SHORTEST_PATH, REVERSE, TIME_PRIORITY = range(8)
 MUTATIONS = (NODE_SWAP, ADJACENT_SWAP, MERGE, SPLIT)
@@ -48,12 +48,6 @@ def any_stop(job: ZonedJob, row: Integers, length: int) -> int:
     """The position of a random customer."""
     position = below(job, length)
     return position + (row[position] < 0)
-
-
-@inlined
-def reverse(row: Integers, low: int, high: int) -> None:
-    for step in range((high - low) // 2):
-        row[low + step], row[high - 1 - step] = row[high - 1 - step], row[low + step]
 
 
 @cpu_launcher

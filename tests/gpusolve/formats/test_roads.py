@@ -50,6 +50,7 @@ def test_each_form_gives_the_same_one_way_roads(saved, form):
         (LIST.replace(" (min)", ""), "its usual speed would be"),
         (LIST + "a,b,8,10\n", "row 7, distance (km): the leg from a to b is listed again"),
         (LIST.replace("b,", "c,"), "no roads for 1 of the 3 places, such as 'b'"),
+        (LIST.replace("a,depot", "a,Depot"), "the leg from a to depot is not listed, and 'Depot' is no place"),
         ("0,1\n1,0\n", "it has 2 rows, and the instance has 3 places"),
         ("0,1000,9000\n1100,0,far\n9500,9900,0\n", "row 2, column 3: 'far' is not a number"),
     ],

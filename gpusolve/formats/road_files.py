@@ -1,0 +1,168 @@
+"""Road distances and durations: an OSRM table reply, a square table, or a from/to list."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gpusolve import limits
+from gpusolve.errors import Fault, InputError
+from gpusolve.formats.documents import parse_json
+from gpusolve.formats.files import PathLike, decode, read_bytes
+from gpusolve.formats.settings import Settings
+from gpusolve.formats.sheets import grid
+from gpusolve.formats.sheets.cells import Cells
+from gpusolve.formats.sheets.header import LENGTH, TIME, Header, Meaning, Vocabulary, squeezed
+from gpusolve.formats.sheets.numbers import NumberStyle, as_text, decimal_marks, is_blank
+from gpusolve.model.travel import Travel
+from gpusolve_kernels.records import Floats
+
+LEGS = Vocabulary(
+    {
+        "from": Meaning("from_node from_id origin source start"),
+        "to": Meaning("to_node to_id destination target end"),
+        "distances": Meaning("distance dist length", LENGTH),
+        "durations": Meaning("duration time travel_time spend_tm", TIME),
+        "id": Meaning(""),
+    }
+)
+OSRM_KEYS = (
+    "code",
+    "message",
+    "distances",
+    "durations",
+    "sources",
+    "destinations",
+    "fallback_speed_cells",
+    "data_version",
+)
+
+
+@dataclass
+class Roads:
+    """Matrices in metres and seconds, by name. Without `ids`, their rows follow the instance's file."""
+
+    matrices: dict[str, Floats]
+    ids: list[str] | None = None
+    locations: Floats | None = None
+
+
+def _osrm(document: dict[str, Any]) -> Roads:
+    if document.get("code", "Ok") != "Ok":
+        raise InputError(f"OSRM reported {document['code']}: {document.get('message', 'no table')}")
+    if unknown := [key for key in document if key not in OSRM_KEYS]:
+        raise InputError(f"{unknown[0]!r} is no part of an OSRM table reply")
+    table = Travel(distances=document.get("distances"), durations=document.get("durations"))
+    matrices = {name: rows for name in ("distances", "durations") if (rows := getattr(table, name)) is not None}
+    if not matrices or len({len(rows) for rows in matrices.values()}) > 1:
+        raise InputError("an OSRM table reply needs distances or durations, and both of one size")
+    try:
+        ends = [
+            np.array([point["location"] for point in document[key]], float).reshape(-1, 2)
+            for key in ("sources", "destinations")
+            if key in document
+        ]
+    except (KeyError, TypeError, ValueError):
+        raise InputError("each of its sources and destinations needs a location") from None
+    if len(ends) == 2 and not np.array_equal(ends[0], ends[1]):
+        raise InputError("its sources and destinations differ; ask OSRM for the table from all places to all places")
+    return Roads(matrices, locations=ends[0] if ends else None)
+
+
+def _listed(header: Header, wanted: set[str], settings: Settings, notes: list[str]) -> Roads:
+    cells = Cells(header, LEGS, settings.decimal)
+    ids = list(dict.fromkeys(cells.text(row, end) for end in ("from", "to") for row in cells.rows))
+    limits.at_most(len(ids), limits.MATRIX_PLACES, "places in a matrix")
+    index, matrices = {name: position for position, name in enumerate(ids)}, {}
+    in_minutes = "spendtm" in map(squeezed, header.row.cells)
+    for name in cells.columns.keys() & {"distances", "durations"}:
+        matrix = matrices[name] = np.full((len(ids), len(ids)), np.nan)
+        for row in cells.rows:
+            a, b = index[cells.text(row, "from")], index[cells.text(row, "to")]
+            value = (
+                cells.number(row, name)
+                if name == "distances"
+                else cells.duration(row, name, 60.0 if in_minutes else 1.0)
+            )
+            value = np.inf if value is None else value
+            if a != b and not np.isnan(matrix[a, b]) and matrix[a, b] != value and {ids[a], ids[b]} <= wanted:
+                cells.fault(row, name, f"the leg from {ids[a]} to {ids[b]} is listed again, with another value")
+            matrix[a, b] = value
+    if cells.faults:
+        raise InputError(cells.faults)
+    # A leg that is not listed has no road. Beside an unknown id, it is more likely a slip of the pen.
+    strangers, known = [name for name in ids if name not in wanted], [index[name] for name in ids if name in wanted]
+    unlisted = np.isnan(sum(matrices.values()))[np.ix_(known, known)] & ~np.eye(len(known), dtype=bool)
+    if strangers and unlisted.any():
+        a, b = (ids[known[end]] for end in np.argwhere(unlisted)[0])
+        raise InputError(
+            f"the leg from {a} to {b} is not listed, and {strangers[0]!r} is no place of the instance; "
+            "correct the id, or list the leg with an empty value if it has no road"
+        )
+    notes += cells.notes({"distances": "m", "durations": "minutes" if in_minutes else "seconds"})
+    return Roads({name: np.where(np.isnan(rows), np.inf, rows) for name, rows in matrices.items()}, ids)
+
+
+def _square(table: grid.Grid, quantity: str, settings: Settings, notes: list[str]) -> Roads:
+    rows = table.rows[next((at for at, row in enumerate(table.rows) if sum(cell != "" for cell in row.cells) > 1), 0) :]
+    limits.at_most(len(rows), limits.MATRIX_PLACES + 1, "rows in a matrix")
+    top, side = [as_text(cell) for cell in rows[0].cells[1:] if cell != ""], [as_text(row.cells[0]) for row in rows[1:]]
+    corner = as_text(rows[0].cells[0])
+    labelled = not corner.replace(",", "").replace(".", "").isdigit() and (
+        sorted(top) == sorted(side) or not is_blank(corner) or not corner
+    )
+    if labelled and (sorted(top) != sorted(side) or len(set(top)) < len(top)):
+        odd = sorted(set(top) ^ set(side)) or [name for name in top if top.count(name) > 1]
+        raise InputError(f"its first row and first column must hold the same ids, once each; see {', '.join(odd[:3])}")
+    words = [squeezed(word) for word in corner.replace("(", " ").replace("_", " ").split()] if labelled else []
+    unit = next((word for word in words if word in LENGTH or TIME.get(word)), "")
+    quantity = quantity if not unit else "distances" if unit in LENGTH else "durations"
+    body = [grid.Row(row.number, row.cells[labelled:]) for row in rows[labelled:]]
+    sample = [cell for row in body[:50] for cell in row.cells]
+    style, scale = (
+        NumberStyle(sample, decimal_marks(sample), table.separator, settings.decimal),
+        {**LENGTH, **TIME}.get(unit, 1.0),
+    )
+    matrix = np.empty((len(body), len(body)))
+    for values, row in zip(matrix, body):
+        if len(row.cells) < len(body) or any(cell != "" for cell in row.cells[len(body) :]):
+            raise InputError(
+                [Fault(f"has {len(row.cells)} values, and the table has {len(body)} rows", f"row {row.number}")]
+            )
+        for column, cell in enumerate(row.cells[: len(body)]):
+            try:
+                quick = isinstance(cell, str) and cell.isascii() and cell.isdigit()
+                values[column] = (
+                    int(cell) * scale
+                    if quick
+                    else np.inf
+                    if is_blank(cell) or cell == "inf"
+                    else style.read(cell, {}, scale)
+                )
+            except (ValueError, OverflowError) as error:
+                raise InputError([Fault(str(error), f"row {row.number}", f"column {column + 1 + labelled}")]) from None
+    notes.append(
+        f"Read as {quantity} in {unit or ('metres' if quantity == 'distances' else 'seconds')}, from row to column."
+    )
+    return Roads(
+        {quantity: matrix[:, [top.index(name) for name in side]] if labelled else matrix}, side if labelled else None
+    )
+
+
+def read_roads(path: PathLike, quantity: str, wanted: set[str], settings: Settings, notes: list[str]) -> Roads:
+    data = read_bytes(path)
+    if not grid.is_workbook(data) and (text := decode(data, settings.encoding)[0]).lstrip().startswith("{"):
+        return _osrm(parse_json(text))
+    tables = [table for table in grid.tables(data, replace(settings, sheet=None)) if table.rows]
+    header = LEGS.find(tables)
+    if header is not None and {"from", "to"} <= header.columns.keys():
+        if not {"distances", "durations"} & header.columns.keys():
+            raise InputError(
+                [Fault("a from/to list needs a column 'distance' or 'duration'", f"row {header.row.number}")]
+            )
+        return _listed(header, wanted, settings, notes)
+    if not tables:
+        raise InputError("it holds no table")
+    return _square(
+        min(tables, key=lambda table: abs(len(table.rows[-1].cells) - len(table.rows))), quantity, settings, notes
+    )
