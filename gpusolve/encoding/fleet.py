@@ -104,9 +104,10 @@ def set_costs(record: VehicleType, instance: Instance, vehicle: Vehicle) -> None
         fuel = vehicle.fuel_rates()
         record.engine, record.rolling, record.drag, record.curb_kg = fuel
 
-        def rate(pace: float) -> float:
+        def moving(pace: float) -> float:
             pace = pace or _ideal_pace(fuel, Weights(), 0.0)
-            return record.per_litre * (fuel.engine * pace + fuel.drag / pace**2 + fuel.rolling * fuel.curb_kg)
+            return fuel.engine * pace + fuel.drag / pace**2
 
-        record.cruise_rate += rate(record.cruise_pace)
-        record.least_rate += rate(record.slow_pace)
+        record.top_litres = moving(record.top_pace)
+        record.cruise_rate += record.per_litre * (moving(record.cruise_pace) + fuel.rolling * fuel.curb_kg)
+        record.least_rate += record.per_litre * (moving(record.slow_pace) + fuel.rolling * fuel.curb_kg)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,7 @@ class InnerMembranes:
     moves: Moves
     fleet: Any
     bargains: bool = False
-    speed: float = field(default=0.0, init=False)  # Iterations a second, of all together.
+    speed: float = 0.0  # Iterations a second, of all together.
 
     def cells_for(self, plan: Candidate, membranes: int) -> int:
         """How many cells make the best use of some membranes."""

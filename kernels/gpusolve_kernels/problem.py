@@ -71,6 +71,7 @@ class VehicleType(Record):
     engine: float  # Litres per second.
     drag: float  # Litres per metre and squared speed.
     rolling: float  # Litres per metre and kilogram.
+    top_litres: float  # Engine and drag, per metre at the top pace.
     curb_kg: float
     tank: float
     fixed_cost: float

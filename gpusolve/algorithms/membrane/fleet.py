@@ -43,14 +43,17 @@ def serve_everyone(inner: InnerMembranes, plan: Candidate, fleet: Any, until: fl
     return plan
 
 
+def one_route_fewer(inner: InnerMembranes, plan: Candidate, until: float) -> Candidate | None:
+    """The plan without its shortest route, if the others can take its customers."""
+    if not plan.complete or plan.routes <= fewest_vehicles(inner):
+        return None
+    routes = sorted(rows.split(plan.row), key=len)
+    smaller = Candidate(rows.join(routes[1:]), absent=routes[0][1:])
+    smaller = serve_everyone(inner, smaller, rows.fleet_use(smaller.row, len(inner.fleet)), until, may_give_up=True)
+    return smaller if smaller.complete else None
+
+
 def shrink_fleet(inner: InnerMembranes, plan: Candidate, until: float) -> Candidate:
-    """Take the shortest route away, again and again, while the others can take its customers."""
-    run = inner.run
-    while plan.routes > fewest_vehicles(inner) and run.progress < until and not run.over:
-        routes = sorted(rows.split(plan.row), key=len)
-        smaller = Candidate(rows.join(routes[1:]), absent=routes[0][1:])
-        smaller = serve_everyone(inner, smaller, rows.fleet_use(smaller.row, len(inner.fleet)), until, may_give_up=True)
-        if not smaller.complete:
-            break
+    while (smaller := one_route_fewer(inner, plan, until)) is not None:
         plan = smaller
     return plan

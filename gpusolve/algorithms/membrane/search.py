@@ -1,6 +1,9 @@
 """Ruin and recreate in inner membranes, recombination in the skin, and cell separation between them."""
 
-from gpusolve.algorithms.membrane.fleet import serve_everyone, shrink_fleet
+from dataclasses import replace
+from typing import Any
+
+from gpusolve.algorithms.membrane.fleet import one_route_fewer, serve_everyone, shrink_fleet
 from gpusolve.algorithms.membrane.front import trace_front
 from gpusolve.algorithms.membrane.settings import MembraneParameters, mean_leg_cost
 from gpusolve.algorithms.membrane.skin import Skin
@@ -14,6 +17,7 @@ PARAMETERS = MembraneParameters
 # Shares of the budget.
 DESCENT = 0.005
 TIGHT_FLEET = 0.7
+FEWER_ROUTES = 0.15
 POLISH = 0.01
 
 SMALL_INSTANCE = 50  # Customers. Fewer are cooled for just as long.
@@ -51,27 +55,53 @@ def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParam
     return max(int(coolings / abreast), 1), abreast
 
 
-def search(run: Run, parameters: MembraneParameters) -> None:
-    inner, given = first_plan(run, parameters)
-    [plan] = inner.anneal([given], run.progress + DESCENT, (0.0, 0.0), lambda _, best, __: run.offer(best[0]))
-    unit, is_warm = mean_leg_cost(run.problem, plan.row), run.start is not None and plan.cost > GOOD_START * given.cost
-    if run.network.instance.has_soft_windows:
-        trace_front(inner, plan, parameters, unit)
-        return
-    plan = fit_fleet(inner, plan, parameters)
-    if plan.complete and plan.routes >= inner.fleet.sum():
-        inner.bargains, inner.moves, unit = True, parameters.moves(FIRST_ABSENCE_COST * unit), TIGHT_FLEET_HEAT * unit
-    skin, cold = Skin(inner, parameters, unit), unit * parameters.end_temperature
+def bargaining(inner: InnerMembranes, fleet: Any, unit: float) -> InnerMembranes:
+    return replace(
+        inner, fleet=fleet, bargains=True, moves=replace(inner.moves, absence_cost=FIRST_ABSENCE_COST * unit)
+    )
+
+
+def try_fewer_routes(skin: Skin, abreast: int, share: float, unit: float) -> None:
+    """Annealing favours plans with room to spare, and may never see a cheaper one that has a route fewer."""
+    inner, parameters, until = skin.inner, skin.parameters, skin.run.progress + share
+    smaller = one_route_fewer(inner, skin.elite[0], skin.run.progress + share / 3)
+    if smaller is not None:
+        tight = bargaining(inner, rows.fleet_use(smaller.row, len(inner.fleet)), unit)
+        temperatures = (unit * parameters.start_temperature, unit * TIGHT_FLEET_HEAT * parameters.end_temperature)
+        skin.absorb(tight.anneal([smaller] * abreast, until, temperatures, skin.listen))
+
+
+def cool_and_recombine(skin: Skin, plan: Candidate, unit: float, is_warm: bool) -> None:
+    """The first coolings start from `plan`, and the later ones from the skin's offspring."""
+    inner, run, parameters = skin.inner, skin.run, skin.parameters
     rounds, abreast = rounds_for(inner, plan, parameters)
     recombining = parameters.partition_share * (1.0 if rounds * abreast > 1 else LONE_COOLING)
     for number in range(rounds):
+        if number == 1 and not inner.bargains:
+            try_fewer_routes(skin, abreast, min((1 - run.progress) / rounds, FEWER_ROUTES), unit)
         share = (1 - POLISH - run.progress) / (rounds - number)
         is_fresh = number * abreast < min(parameters.elite, rounds * abreast / 2)
         plans = [plan] * abreast if is_fresh else skin.offspring(abreast)
-        hot = unit * (parameters.start_temperature if is_fresh and not is_warm else parameters.reheat)
-        skin.absorb(inner.anneal(plans, run.progress + share * (1 - recombining), (hot, cold), skin.listen))
+        hot = parameters.start_temperature if is_fresh and not is_warm else parameters.reheat
+        temperatures = (unit * hot, unit * parameters.end_temperature)
+        skin.absorb(inner.anneal(plans, run.progress + share * (1 - recombining), temperatures, skin.listen))
         if run.over:
-            break
+            return
         skin.partition(share * recombining, inner.cells_for(plan, inner.count // abreast))
+
+
+def search(run: Run, parameters: MembraneParameters) -> None:
+    inner, given = first_plan(run, parameters)
+    [plan] = inner.anneal([given], run.progress + DESCENT, (0.0, 0.0), lambda _, best, __: run.offer(best[0]))
+    unit = mean_leg_cost(run.problem, plan.row)
+    if run.network.instance.has_soft_windows:
+        trace_front(inner, plan, parameters, unit)
+        return
+    is_warm = run.start is not None and plan.cost > GOOD_START * given.cost
+    plan = fit_fleet(inner, plan, parameters)
+    if plan.complete and plan.routes >= inner.fleet.sum():
+        inner, unit = bargaining(inner, inner.fleet, unit), TIGHT_FLEET_HEAT * unit
+    skin, cold = Skin(inner, parameters, unit), unit * parameters.end_temperature
+    cool_and_recombine(skin, plan, unit, is_warm)
     inner.anneal(skin.elite[:1], 1.0, (cold, cold / 3), skin.listen)
     skin.take(skin.device.finish())

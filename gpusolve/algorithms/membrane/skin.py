@@ -89,6 +89,8 @@ class Skin:
             best = np.lexsort((scores.cost[own], scores.violation[own] > 0, clones))[0]
             chosen.append(self._within(children[own][best], pair[0].routes))
         repaired = self.inner.complete(chosen)
+        if self.inner.bargains:
+            return repaired
         return [
             child if len(child.absent) <= len(taker.absent) else taker for child, (taker, _) in zip(repaired, pairs)
         ]

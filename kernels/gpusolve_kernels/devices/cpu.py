@@ -5,8 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from gpusolve_kernels.devices.prefetch import prefetch
 from gpusolve_kernels.devices.scorer import Outcomes, Scores
-from gpusolve_kernels.jit import cpu_launcher, inlined
+from gpusolve_kernels.jit import cpu_launcher, inlined, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Table, table
 from gpusolve_kernels.route.pricing import price_stops
@@ -16,14 +17,23 @@ from gpusolve_kernels.rows import marker, route_end
 
 # Less work than this is done before another thread would have woken.
 STOPS_PER_THREAD = 20_000
+CACHED_NODES = 400  # A matrix of more is too large for a core's cache.
+AHEAD = 16  # Legs to fetch at a time.
 LANES = 256  # Samples at a time: their state stays in the first cache.
 
 
 @cpu_launcher
 def score_rows(problem: Problem, rows: Integers, gates: Table[Gate], cost: Floats, violation: Floats) -> None:
+    size = len(problem.distance)
     for plan in range(len(rows)):
         row, start, plan_cost, plan_violation = rows[plan], 0, 0.0, 0.0
+        fetched = 0 if size > CACHED_NODES else len(row)
         while start < len(row) and row[start] < 0:
+            while fetched < start + 2 * AHEAD and fetched + AHEAD < len(row):
+                for step in range(AHEAD):
+                    a, b = row[unsigned(fetched + step)], row[unsigned(fetched + step + 1)]
+                    prefetch(problem.distance, max(a, 1) * size + max(b, 1))
+                fetched += AHEAD
             vehicle = problem.vehicles[marker(row[start])]
             route_cost, route_violation, stops = price_stops(problem, vehicle, row[start + 1 :], gates)
             if stops > 0:

@@ -30,10 +30,13 @@ def excess(value: float, limit: float) -> float:
 
 @inlined
 def drive(problem: Problem, vehicle: VehicleType, stops: Integers) -> Trip:
-    """One pass over `stops`, up to the first entry that is no stop."""
+    """One pass over `stops`, up to the first entry that is no stop.
+
+    Each window is turned into bounds on the departure, so no stop's arithmetic waits for the one before.
+    """
     here, count = unsigned(vehicle.start), 0
     distance = litres = load = volume = haul = fees = busy = late = 0.0
-    clock, last_start = vehicle.opens, math.inf
+    no_wait, last_start = vehicle.opens, math.inf  # Departures: the first with no wait, and the last on time.
     while count < len(stops) and stops[count] > PAD:
         there = unsigned(stops[count])
         node, length = problem.nodes[there], leg(problem, here, there)
@@ -47,11 +50,10 @@ def drive(problem: Problem, vehicle: VehicleType, stops: Integers) -> Trip:
             seconds = leg_time(problem, here, there, length * vehicle.top_pace)
             if problem.has.roads:
                 litres += moving_litres(vehicle, length, seconds)
-            clock = larger(clock + seconds, node.ready)
-            late = larger(late, clock - node.due)
-            last_start = smaller(last_start, node.due - seconds - busy)
-            clock += node.service
-            busy += seconds + node.service
+            busy += seconds
+            no_wait, in_time = larger(no_wait, node.ready - busy), node.due - busy
+            late, last_start = larger(late, no_wait - in_time), smaller(last_start, in_time)
+            busy += node.service
         here = there
         count += 1
 
@@ -60,14 +62,15 @@ def drive(problem: Problem, vehicle: VehicleType, stops: Integers) -> Trip:
     violation, paid = excess(load, vehicle.load_limit) + excess(volume, vehicle.volume), 0.0
     if problem.has.times:
         seconds = leg_time(problem, here, unsigned(vehicle.end), length * vehicle.top_pace)
-        clock, busy = clock + seconds, busy + seconds
+        busy += seconds
+        clock = no_wait + busy
         duration = larger(busy, clock - larger(last_start, vehicle.opens))
         violation += excess(larger(late, clock - vehicle.closes), 0.0) + excess(duration, vehicle.max_duration)
         paid = clock - vehicle.opens if vehicle.paid_from_opening else duration
         if problem.has.roads:
             litres += moving_litres(vehicle, length, seconds)
         elif problem.has.fuel:
-            litres = moving_litres(vehicle, distance, distance * vehicle.top_pace)
+            litres = vehicle.top_litres * distance
     return Trip(count, distance, litres, load, haul, paid, fees, violation)
 
 
