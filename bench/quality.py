@@ -72,11 +72,23 @@ def race(path: Path, target: float, options: argparse.Namespace) -> float:
     )
 
 
+def keep_record(path: Path, result: gpusolve.Result, reference: float) -> None:
+    """A plan that beats the best known, with no more vehicles, goes to bench/records."""
+    record = OUT.with_name("records") / f"{path.stem}.sol"
+    if record.exists():
+        reference = gpusolve.check(gpusolve.read(path), record).objective
+    few_enough = len(result.routes) <= int(published(path).get("vehicles", len(result.routes)))
+    if result.feasible and few_enough and result.objective < reference - MATCH:
+        record.parent.mkdir(exist_ok=True)
+        gpusolve.write(result, record)
+
+
 def measure(path: Path, options: argparse.Namespace, curves: dict[str, list[Any]]) -> dict[str, Any]:
     instance, seconds = gpusolve.read(path), options.seconds
     result = run(path, seconds, options)
     cost = result.objective if result.feasible else float("inf")
     reference = best_known(path) or cost
+    keep_record(path, result, reference)
     row: dict[str, Any] = {
         "instance": path.stem,
         "cost": cost,

@@ -1,4 +1,4 @@
-"""The memetic algorithm for refuelling of Peng, Zhang, Gajpal and Chen (2019)."""
+"""The memetic algorithm for refuelling of Peng et al. (2019)."""
 
 import itertools
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""PHEA, the P-based hybrid evolutionary algorithm for time windows."""
+"""PHEA, the P-based hybrid evolutionary algorithm of Niu et al. (2014)."""
 
 from dataclasses import dataclass
 
@@ -62,8 +62,7 @@ def recombine(breeder: Breeder, parents: Integers, mates: Integers, parameters: 
     tours = []
     for first, second in zip(parents[crossed], mates[crossed]):
         first, second = (
-            np.append(row[row > 0], np.setdiff1d(breeder.run.network.customers, row, assume_unique=False))
-            for row in (first, second)
+            np.append(row[row > 0], np.setdiff1d(breeder.run.network.customers, row)) for row in (first, second)
         )
         tours.append(order_crossover(first, second, *np.sort(generator.integers(len(first) + 1, size=2))))
     if tours:

@@ -1,1 +1,1 @@
-"""Pricing a plan in float64, stop by stop, and naming every rule that it breaks. No code here is compiled."""
+"""Pricing a plan in float64, stop by stop, and naming every rule that it breaks."""

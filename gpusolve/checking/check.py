@@ -7,26 +7,11 @@ from dataclasses import replace
 from gpusolve.checking.demand import FRESH_SAMPLES, checked_samples, simulated
 from gpusolve.checking.given import GivenPlan, as_plan, itineraries_of
 from gpusolve.checking.plans import as_result, price_plan, scheduled
-from gpusolve.checking.timeline import Itinerary
 from gpusolve.encoding.network import Network
 from gpusolve.errors import InputError
-from gpusolve.membranes.orders import route_prices
 from gpusolve.model.instance import Instance, Objective
 from gpusolve.model.result import Result
-from gpusolve_kernels import rows
 from gpusolve_kernels.devices.cpu import CpuScorer
-
-PUNCTUALITY_FIRST = 1e6  # A price of dissatisfaction above any wage.
-
-
-def _punctual(network: Network, itineraries: list[Itinerary]) -> list[Itinerary]:
-    """A route with no departure leaves when it displeases least."""
-    row = rows.encode((each.vehicle, each.stops) for each in itineraries)
-    best = route_prices(network.problem, row, PUNCTUALITY_FIRST)[1]
-    return [
-        replace(each, departure=float(time)) if each.departure is None else each
-        for each, time in zip(itineraries, best)
-    ]
 
 
 def check(
@@ -51,8 +36,6 @@ def check(
         itineraries = itineraries_of(network, given)
     except InputError as error:
         raise InputError(error.faults, os.fspath(plan) if isinstance(plan, str | os.PathLike) else "") from None
-    if instance.has_soft_windows and any(each.departure is None for each in itineraries):
-        itineraries = _punctual(network, itineraries)
     itineraries = scheduled(network, itineraries)
     priced, violations = price_plan(network, itineraries)
     seed = next(each for each in (seed, stated.seed, 1) if each is not None)

@@ -10,21 +10,33 @@ import numpy as np
 from gpusolve.checking.conventions import describe
 from gpusolve.checking.timeline import Drive, Itinerary
 from gpusolve.encoding.network import Network
+from gpusolve.membranes.orders import route_prices
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.result import Plan, Result, Site, Totals, Unserved, Violation
 from gpusolve_kernels import rows
 from gpusolve_kernels.vectorised.legs import unpack
 from gpusolve_kernels.vectorised.scoring import timetable
 
+PUNCTUALITY_FIRST = 1e6  # A price of dissatisfaction above any wage.
+
 
 def objective_of(objective: str, totals: Totals) -> float:
     return {"cost": totals.cost, "fuel": totals.fuel_cost, "wage": totals.wage_cost}.get(objective, totals.distance)
+
+
+def _punctual(network: Network, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
+    """A route with no departure leaves when it displeases least."""
+    row = rows.encode((each.vehicle, each.stops) for each in itineraries)
+    best = route_prices(network.problem, row, PUNCTUALITY_FIRST)[1].tolist()
+    return [replace(each, departure=time) if each.departure is None else each for each, time in zip(itineraries, best)]
 
 
 def scheduled(network: Network, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
     """Fill in the best departure and speeds, where they are not given."""
     if all(each.departure is not None and each.seconds is not None for each in itineraries):
         return list(itineraries)
+    if network.instance.has_soft_windows and any(each.departure is None for each in itineraries):
+        itineraries = _punctual(network, itineraries)
     problem = network.problem
     routes = unpack(problem, rows.stack([rows.encode((each.vehicle, each.stops) for each in itineraries)]))
     passable = np.isfinite(routes.length)

@@ -19,10 +19,7 @@ from gpusolve_kernels import rows
 def _itineraries(network: Network, candidate: Candidate) -> list[Itinerary]:
     routes = rows.decode(with_stations(network.problem, candidate.row, final=True))
     departures = [None] * len(routes) if candidate.departures is None else candidate.departures.tolist()
-    return scheduled(
-        network,
-        [Itinerary(vehicle, stops, departure) for (vehicle, stops), departure in zip(routes, departures) if stops],
-    )
+    return scheduled(network, [Itinerary(*route, departure) for route, departure in zip(routes, departures)])
 
 
 def _no_place(network: Network) -> str:

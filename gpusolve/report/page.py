@@ -13,6 +13,13 @@ def _rounded(value: float | None) -> float | None:
     return None if value is None else round(value, 2)
 
 
+def _cards(result: Result) -> list[tuple[str, str]]:
+    """The summary's figures, less the objective where another card is the same figure."""
+    shown = {"cost": "Cost", "distance": "Distance", "vehicles-then-distance": "Distance"}.get(result.objective_name)
+    cards = figures(result)
+    return [card for card in cards if card[0] != "Objective" or shown not in dict(cards)]
+
+
 def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, Any]:
     """A stop is a list, to keep the page small. The script's `FIELDS` names its entries."""
     routes = [
@@ -38,7 +45,7 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, Any
     return {
         "objective": plan.objective,
         "dissatisfaction": plan.dissatisfaction,
-        "figures": figures(replace(result.with_plan(plan), front=())),
+        "figures": _cards(replace(result.with_plan(plan), front=())),
         "costs": list(cost_split(plan.totals).items()),
         "routes": routes,
     }

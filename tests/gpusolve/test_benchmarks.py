@@ -64,8 +64,10 @@ def test_the_refuelling_sets_keep_their_published_customer_counts(data):
 
 
 def test_the_kept_plans_beat_their_best_known_values(data, referee):
-    for plan in (support.ROOT / "bench" / "records").glob("*.sol"):
-        [path] = [*data.glob(f"emh/{plan.stem}.txt"), *data.glob(f"ab/{plan.stem}.dat")]
+    plans = list((support.ROOT / "bench" / "records").glob("*.sol"))
+    assert plans
+    for plan in plans:
+        [path] = [path for path in data.glob(f"*/{plan.stem}.*") if path.suffix != ".sol"]
         assert referee(path, gpusolve.check(gpusolve.read(path), plan)) < best_known(path) - 0.02
 
 

@@ -94,7 +94,7 @@ def search(run: Run, parameters: MembraneParameters) -> None:
     inner, given = first_plan(run, parameters)
     [plan] = inner.anneal([given], run.progress + DESCENT, (0.0, 0.0), lambda _, best, __: run.offer(best[0]))
     unit = mean_leg_cost(run.problem, plan.row)
-    if run.network.instance.has_soft_windows:
+    if run.network.instance.has_soft_windows and parameters.trade_offs > 1:
         trace_front(inner, plan, parameters, unit)
         return
     is_warm = run.start is not None and plan.cost > GOOD_START * given.cost

@@ -33,7 +33,7 @@ class MembraneParameters(Parameters):
     offspring: int = between(1, 100_000, default=64)
     partition_share: float = between(0, 0.9, default=0.05)
     fleet_share: float = between(0, 0.9, default=0.3)
-    trade_offs: int = between(2, 1000, default=12)
+    trade_offs: int = between(1, 1000, default=12)
     front_size: int = between(2, 1000, default=30)
     samples: int = between(1, 10_000, default=500)
     device_rows: int = between(0, 1 << 20, default=4096)

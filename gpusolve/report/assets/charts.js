@@ -27,7 +27,10 @@ function drawFront(choosePlan) {
 
 function drawHistory() {
   if (!data.history.length) return draw(canvas("history", 24)[0], "text", { y: 14 }, "No search found this plan.");
-  const steps = [...data.history, [Math.max(data.seconds, data.history.at(-1)[0]), data.history.at(-1)[1]]];
+  // The first moments are far above the rest, and would flatten it.
+  const settled = data.history[0][0] + (data.seconds - data.history[0][0]) / 50;
+  const first = Math.max(data.history.findLastIndex(([when]) => when <= settled), 0);
+  const steps = [...data.history.slice(Math.max(Math.min(first, data.history.length - 3), 0)), [Math.max(data.seconds, data.history.at(-1)[0]), data.history.at(-1)[1]]];
   const [svg, x, y] = axes("history", 230, [0, steps.at(-1)[0]], steps.map(([, value]) => value), ["seconds", `best ${data.objective}`]);
   draw(svg, "path", { class: "curve", d: `M${x(steps[0][0])} ${y(steps[0][1])}` + steps.map(([when, value]) => `H${x(when)}V${y(value)}`).join("") });
 }

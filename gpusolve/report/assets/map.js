@@ -37,6 +37,12 @@ function drawMap(plan, chooseRoute) {
     draw(group, "path", { class: "line", d: line(path.slice(1, ends.length > 1 ? -1 : undefined)), "stroke-width": isDense ? 1.3 : 2 });
     draw(group, "path", { d: dots(path.filter((place) => data.places[place].kind === "customer")), "stroke-width": isDense ? 4.5 : 9 });
   });
+  if (data.places.length <= 40) {
+    data.places.forEach((place, index) => {
+      const [x, y] = points[index];
+      if (place.kind === "customer") draw(map, "text", { x, y, dx: "0.6em", dy: "-0.4em", style: "font-size:calc(0.75*var(--symbol))" }, place.id.slice(0, 12));
+    });
+  }
   const visited = new Set(plan.routes.flatMap((route) => route.stops.map((stop) => stop.place)));
   data.places.forEach((place, index) => place.kind === "station" && symbol(map, index, "▲", STATION, visited.has(index) ? 1 : 0.25));
   data.unserved.forEach((place) => symbol(map, place, "✕", "#b3261e"));

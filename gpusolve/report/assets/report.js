@@ -2,19 +2,21 @@ for (const { routes } of data.plans) {
   for (const route of routes) route.stops = route.stops.map((values) => Object.fromEntries(FIELDS.map((name, index) => [name, values[index]])));
 }
 let plan;
+let chosenRoute = null;
 
 function mark(attribute, chosen) {
   for (const element of document.querySelectorAll(`[${attribute}]`)) element.classList.toggle("chosen", element.getAttribute(attribute) === `${chosen}`);
 }
 
 function chooseRoute(number, found) {
+  chosenRoute = number;
   mark("data-route", number);
   byId("map").classList.toggle("focused", number != null);
   byId("route-section").hidden = !plan.routes.length;
   if (plan.routes.length) drawStops(plan.routes[number ?? 0], number ?? 0, found);
 }
 
-function choosePlan(index) {
+function choosePlan(index, route = null) {
   [data.chosen, plan] = [index, data.plans[index]];
   mark("data-plan", index);
   byId("figures").replaceChildren();
@@ -28,7 +30,7 @@ function choosePlan(index) {
   drawTimelines(plan, chooseRoute);
   drawCosts(plan);
   drawShares(plan, chooseRoute);
-  chooseRoute(null);
+  chooseRoute(route);
 }
 
 function find(text) {
@@ -43,7 +45,7 @@ function find(text) {
 function drawAll() {
   drawFront(choosePlan);
   drawHistory();
-  choosePlan(data.chosen);
+  choosePlan(data.chosen, chosenRoute);
 }
 
 byId("find").addEventListener("input", (event) => find(event.target.value));

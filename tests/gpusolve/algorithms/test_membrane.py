@@ -103,6 +103,12 @@ def test_departures_are_chosen_to_please():
     assert (result.dissatisfaction, result.routes[0].departure) == pytest.approx((0, 40))
 
 
+def test_one_trade_off_is_expected_cost_alone():
+    result = support.solve(KINDS["uncertain"](20, 1), parameters={"trade_offs": 1})
+    assert len(result.front) == 1
+    assert result.objective == pytest.approx(result.history[-1].objective, rel=2e-3)
+
+
 def test_uncertain_demand_alone_has_one_objective():
     instance = KINDS["uncertain"](20, 1)
     result = support.solve(
