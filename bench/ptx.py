@@ -27,7 +27,6 @@ ARCHITECTURES = ("sm_75", "sm_90")
 class Usage(NamedTuple):
     registers: int
     spilled_bytes: int
-    stack_bytes: int
 
 
 def find_ptxas() -> Path:
@@ -73,7 +72,7 @@ def assemble(ptx: str, architecture: str) -> Usage:
             str(source.with_suffix(".cubin")),
         ]
         report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    patterns = (r"Used (\d+) registers", r"(\d+) bytes spill stores", r"(\d+) bytes stack frame")
+    patterns = (r"Used (\d+) registers", r"(\d+) bytes spill stores")
     return Usage(*(max(map(int, re.findall(pattern, report))) for pattern in patterns))
 
 

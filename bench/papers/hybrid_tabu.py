@@ -9,11 +9,12 @@ from bench.common import gap, print_table
 
 INSTANCES = 10
 SMALL, LARGE = (10, 20, 30), (60, 120)
+OPEN = gpusolve.Vehicle(open=True)
 
 
 def means(sizes: tuple[int, ...], objective: str = "cost", **vehicle: Any) -> dict[str, float]:
     instances = [gpusolve.generate(size, preset="bj", seed=seed) for size in sizes for seed in range(INSTANCES)]
-    changes: dict[str, Any] = {"objective": objective, "vehicles": [gpusolve.Vehicle(**{"open": True} | vehicle)]}
+    changes: dict[str, Any] = {"objective": objective, "vehicles": [replace(OPEN, **vehicle)]}
     results = [gpusolve.solve(replace(instance, **changes), algorithm="hybrid-tabu") for instance in instances]
     totals = {
         name: statistics.fmean(getattr(each.totals, name) for each in results)

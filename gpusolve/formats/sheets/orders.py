@@ -99,7 +99,7 @@ class OrderSheet:
         cells = self.cells
         if row is not cells.rows[-1] or len(cells.rows) < 3:
             return False
-        *values, total = (cells.number(each, self.axes[0]) or 0.0 for each in cells.rows)
+        *values, total = (cells.number(each, next(iter(self.axes))) or 0.0 for each in cells.rows)
         return math.isclose(sum(values), total, rel_tol=1e-4)
 
     def _moments(self, row: Row) -> list[times.Moment | None]:
