@@ -33,8 +33,8 @@ SHAPES: list[dict[str, Any]] = [
     {"device_rows": 1024, "device_customers": 25},
     {"device_rows": 1024, "device_customers": 100},
     {"device_rows": 1024, "device_customers": 200},
-    {"device_rows": 1024, "device_temperature": 0.02},
-    {"device_rows": 1024, "device_temperature": 0.5},
+    {"device_rows": 1024, "device_temperature": 0.1},
+    {"device_rows": 1024, "device_temperature": 2.0},
     {"device_rows": 256, "device_iterations": 4000},
 ]
 

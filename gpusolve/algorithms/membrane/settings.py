@@ -40,7 +40,7 @@ class MembraneParameters(Parameters):
     device_seeds: int = between(1, 1024, default=8)
     device_customers: int = between(2, 400, default=50)
     device_iterations: int = between(1, default=1000)
-    device_temperature: float = between(1e-9, default=0.1)
+    device_temperature: float = between(1e-9, default=0.5)
 
     def moves(self, absence_cost: float) -> Moves:
         given = {name: getattr(self, name) for name in Moves.__dataclass_fields__ if name != "absence_cost"}
