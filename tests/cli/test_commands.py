@@ -120,7 +120,7 @@ def test_help_imports_nothing_heavy():
         [sys.executable, "-X", "importtime", "-m", "gpusolve_cli", "run", "--help"], capture_output=True, text=True
     )
     assert "--time-limit" in run.stdout
-    assert not any(f" {module}\n" in run.stderr for module in ("numpy", "numba", "pydantic"))
+    assert [module for module in ("numpy", "numba", "gpusolve.model") if f" {module}\n" in run.stderr] == []
 
 
 def test_generate_and_convert(tmp_path):
