@@ -7,16 +7,18 @@ import gpusolve
 from bench.common import print_table
 from gpusolve.comparing import front_measures
 
-ALGORITHMS = ("mimoa", "nsga2", "smg-moma", "moea", "moea-cs", "moea-gs")
+RIVALS = ("nsga2", "smg-moma", "moea", "moea-cs", "moea-gs")
 
 
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("--instances", type=int, default=10)
+    arguments.add_argument("--rivals", nargs="*", choices=RIVALS, default=RIVALS)
+    options = arguments.parse_args()
     measures: dict[str, list[dict[str, float]]] = {}
-    for seed in range(1, arguments.parse_args().instances + 1):
+    for seed in range(1, options.instances + 1):
         instance = gpusolve.generate(preset="bj120", seed=seed)
-        results = [gpusolve.solve(instance, algorithm=algorithm) for algorithm in ALGORITHMS]
+        results = [gpusolve.solve(instance, algorithm=algorithm) for algorithm in ("mimoa", *options.rivals)]
         results.append(gpusolve.solve(instance, time_limit=results[0].seconds))
         for result, found in zip(results, front_measures(results)):
             measures.setdefault(result.algorithm, []).append(found | {"seconds": result.seconds})
