@@ -52,16 +52,17 @@ def kept(result: gpusolve.Result, instance: gpusolve.Instance, *parts: str) -> g
     return result
 
 
-def print_table(rows: Iterable[Mapping[str, Any]]) -> None:
-    """Each row is printed as it comes. A row with other keys starts a new table."""
-    names: list[str] = []
+def print_table(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Print each row as it comes, and return them all. A row with other keys starts a new table."""
+    printed: list[dict[str, Any]] = []
     for row in rows:
-        if list(row) != names:
-            names = list(row)
-            print("\n|", " | ".join(names), "|\n|" + "---|" * len(names))
+        if not printed or list(row) != list(printed[-1]):
+            print("\n|", " | ".join(row), "|\n|" + "---|" * len(row))
+        printed.append(dict(row))
         print(
             "|",
             " | ".join(f"{value:,.2f}" if isinstance(value, float) else str(value) for value in row.values()),
             "|",
             flush=True,
         )
+    return printed

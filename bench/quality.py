@@ -168,10 +168,8 @@ def main() -> None:
     arguments.add_argument("--device", default="cpu")
     options = arguments.parse_args()
     options.seconds = options.seconds or SETS[options.set].seconds
-    rows: list[dict[str, Any]] = []
     curves: dict[str, list[Any]] = {}
-    for_each = (measure(path, options, curves) for path in files_of(options.set, options.data, options.only))
-    print_table(rows.append(row) or row for row in for_each)  # type: ignore[func-returns-value]
+    rows = print_table(measure(path, options, curves) for path in files_of(options.set, options.data, options.only))
     if not rows:
         arguments.error(f"{options.data} holds no {SETS[options.set].files}")
     print_table(summaries(rows, SETS[options.set].family))

@@ -17,7 +17,6 @@ def main() -> None:
     arguments.add_argument("--algorithm", choices=("memetic", "memetic-wma"), default="memetic")
     arguments.add_argument("--patience", type=float, help="the paper's epsilon")
     options = arguments.parse_args()
-    rows: list[dict[str, Any]] = []
 
     def measure() -> Iterator[dict[str, Any]]:
         for path in files_of(options.set, options.data, options.only):
@@ -29,18 +28,15 @@ def main() -> None:
             )
             miles = kept(result, instance, options.algorithm, f"{path.stem}.json").objective
             paper = published(path).get("memetic_mean", "")
-            rows.append(
-                {
-                    "instance": path.stem,
-                    "best known": best,
-                    "miles": miles,
-                    "gap %": gap(miles, best),
-                    "the paper's mean": paper,
-                }
-            )
-            yield rows[-1]
+            yield {
+                "instance": path.stem,
+                "best known": best,
+                "miles": miles,
+                "gap %": gap(miles, best),
+                "the paper's mean": paper,
+            }
 
-    print_table(measure())
+    rows = print_table(measure())
     reached = sum(row["miles"] <= row["best known"] + MATCH for row in rows)
     print_table(
         [

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve_kernels.problem import NEAREST, TRUNCATED, Problem
+from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Indices, columns
 from gpusolve_kernels.vectorised.legs import distances
 
@@ -22,12 +22,6 @@ def permuted(matrix: Floats, order: Any) -> Floats:
     out[1:, 1:] = matrix[np.ix_(order, order)]
     np.fill_diagonal(out, 0.0)
     return out
-
-
-def rounded(matrix: Floats, rounding: int) -> Floats:
-    if rounding == NEAREST:
-        return np.floor(matrix + 0.5)
-    return np.floor(matrix * 10) / 10 if rounding == TRUNCATED else matrix
 
 
 def measured(problem: Problem) -> Floats:

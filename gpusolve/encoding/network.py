@@ -15,7 +15,7 @@ from gpusolve.model.travel import Rounding
 from gpusolve_kernels.problem import OPEN_END, SLACK, Features, Node, Problem, Rules, VehicleType, flag
 from gpusolve_kernels.records import Floats, Integers, columns, table
 from gpusolve_kernels.search.cells import LARGEST_MATRIX
-from gpusolve_kernels.vectorised.legs import distances
+from gpusolve_kernels.vectorised.legs import distances, rounded
 
 STEP = 1e30  # The slope of a soft window's side of no width.
 LARGEST_POISSON_TABLE = 1_000_000
@@ -127,7 +127,7 @@ class Network:
         if travel.distances is None:
             distance = geometry.measured(problem)
         else:
-            distance = geometry.rounded(geometry.permuted(travel.distances, order), problem.rules[0].rounding)
+            distance = rounded(geometry.permuted(travel.distances, order), problem.rules[0].rounding)
         if travel.durations is not None:
             duration = geometry.permuted(travel.durations, order)
             closed = np.isinf(duration) | np.isinf(distance)

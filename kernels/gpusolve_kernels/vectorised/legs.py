@@ -26,6 +26,12 @@ def node_values(problem: Problem, field: str, nodes: Any) -> Any:
     return np.ascontiguousarray(columns(problem.nodes)[field])[nodes]
 
 
+def rounded(lengths: Floats, rounding: int) -> Floats:
+    if rounding == NEAREST:
+        return np.floor(lengths + 0.5)
+    return np.floor(lengths * 10) / 10 if rounding == TRUNCATED else lengths
+
+
 def distances(problem: Problem, origins: Any, targets: Any) -> Floats:
     if problem.has.matrix:
         return problem.distance[origins, targets]
@@ -34,11 +40,7 @@ def distances(problem: Problem, origins: Any, targets: Any) -> Floats:
         sum((node_values(problem, axis, origins) - node_values(problem, axis, targets)) ** 2 for axis in "xyz")
     )
     exact = rules.scale * (2 * np.arcsin(np.minimum(exact / 2, 1)) if rules.spherical else exact)
-    if rules.rounding == NEAREST:
-        exact = np.floor(exact + 0.5)
-    elif rules.rounding == TRUNCATED:
-        exact = np.floor(exact * 10) / 10
-    return np.where(targets == OPEN_END, 0.0, exact)
+    return np.where(targets == OPEN_END, 0.0, rounded(exact, rules.rounding))
 
 
 def road_times(problem: Problem, origins: Any, targets: Any) -> Floats:
