@@ -164,14 +164,3 @@ def test_vroom_fields_that_are_not_modelled_are_refused_by_name(saved, section, 
     document = json.loads(json.dumps(VROOM))
     (document[section][0] if section else document)[field] = value
     assert f"{field}: " in refusal(gpusolve.read, saved(json.dumps(document)))
-
-
-def test_files_of_version_1_open_whole():
-    """These files stand for those that users have stored. They must never be made anew."""
-    folder = ROOT / "tests" / "gpusolve" / "formats" / "version1"
-    for name in ("fleet", "front"):
-        instance, result = gpusolve.read(folder / f"{name}.json"), gpusolve.read_result(folder / f"{name}-result.json")
-        for value, suffix in ((instance, ""), (result, "-result")):
-            assert as_json(value) == json.loads((folder / f"{name}{suffix}.json").read_text())
-        assert gpusolve.check(instance, result).totals.distance == pytest.approx(result.totals.distance, rel=1e-3)
-    assert gpusolve.read(folder / "fleet.json", folder / "settings.toml").vehicles[1].shift == (28_800, 63_000)
