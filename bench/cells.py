@@ -46,7 +46,8 @@ def gains(path: Path, shapes: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
     )
     plan = Candidate(rows.encode((each.vehicle, each.stops) for each in itineraries_of(network, start)))
     for shape in shapes:
-        parameters, began = replace(MembraneParameters(), **shape), time.perf_counter()
+        parameters = replace(MembraneParameters(), **shape)
+        began = time.perf_counter()
         task = cell_task(network, parameters, plan, mean_leg_cost(network.problem, plan.row), np.random.default_rng(1))
         found = search_cells(network.searchable, task, CpuSearcher())
         named = {

@@ -27,7 +27,8 @@ def _on_a_plane(customers: int, seed: int, windows: bool, **vehicle: Any) -> Ins
 
 def _with_roads(customers: int, seed: int) -> Instance:
     """One-way detours, and speeds that differ from road to road."""
-    instance, generator = generate(customers, seed=seed), np.random.default_rng(seed)
+    instance = generate(customers, seed=seed)
+    generator = np.random.default_rng(seed)
     points = np.array([(place.lon, place.lat) for place in instance.places], float) * (85_000, 111_000)
     metres = np.linalg.norm(points[:, None] - points, axis=2) * generator.uniform(
         1.0, 1.4, (customers + 1, customers + 1)

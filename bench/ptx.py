@@ -37,7 +37,9 @@ def find_ptxas() -> Path:
 
 def arguments(network: Network) -> dict[str, tuple[Any, ...]]:
     """Host values with the types that each kernel is launched with."""
-    problem, indices, matrix = network.searchable, np.zeros(1, np.int64), np.zeros((2, 2))
+    problem = network.searchable
+    indices = np.zeros(1, np.int64)
+    matrix = np.zeros((2, 2))
     cells = separate(problem, members_of(problem, [network.customers]), network.fleet)
     search = {"search_rows": (cells, allocate(problem, 2, 4, 2, 2, 2), 1, 1)}
     if problem.has.uncertainty:

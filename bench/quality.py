@@ -84,7 +84,8 @@ def keep_record(path: Path, result: gpusolve.Result, reference: float) -> None:
 
 
 def measure(path: Path, options: argparse.Namespace, curves: dict[str, list[Any]]) -> dict[str, Any]:
-    instance, seconds = gpusolve.read(path), options.seconds
+    instance = gpusolve.read(path)
+    seconds = options.seconds
     result = run(path, seconds, options)
     cost = result.objective if result.feasible else float("inf")
     reference = best_known(path) or cost

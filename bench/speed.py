@@ -72,10 +72,12 @@ def start_up(data: Path) -> Rows:
 @njit(nogil=True)  # type: ignore[untyped-decorator]
 def gather_and_sum(distance: Floats, rows: Integers, out: Floats) -> None:
     for plan in range(len(rows)):
-        here, total = np.uint32(1), 0.0
+        here = np.uint32(1)
+        total = 0.0
         for entry in rows[plan]:
             there = np.uint32(entry if entry > 0 else 1)
-            here, total = there, total + distance[here, there]
+            total = total + distance[here, there]
+            here = there
         out[plan] = total
 
 
@@ -83,7 +85,8 @@ def scoring(_: Path) -> Rows:
     """One thread, on plans of which no two are alike: repeats would flatter both sides' caches and branches."""
     for customers in (100, 1000):
         network, plans = sample_plans("fixed-speed", customers)
-        generator, rows = np.random.default_rng(1), plans[np.arange(1024) % len(plans)]
+        generator = np.random.default_rng(1)
+        rows = plans[np.arange(1024) % len(plans)]
         for row in rows:
             row[row > 0] = generator.permutation(row[row > 0])
         problem = network.problem
@@ -162,7 +165,8 @@ def cores(data: Path) -> Rows:
 
 def traffic(data: Path) -> Rows:
     """What a cluster would move, counted on threads."""
-    real, sent = Threads.map, []
+    real = Threads.map
+    sent = []
 
     def counted(self: Threads, work: Any, problem: Any, tasks: Any) -> Any:
         outcomes = real(self, work, problem, tasks)
@@ -185,7 +189,8 @@ def dask_overhead(_: Path) -> Rows:
     from gpusolve.membranes.clock import Clock
     from gpusolve.membranes.cluster import Cluster
 
-    problem, cluster = sample_plans("green", 100)[0].problem, Cluster("local", 2, [], Clock(), lambda: False)
+    problem = sample_plans("green", 100)[0].problem
+    cluster = Cluster("local", 2, [], Clock(), lambda: False)
     try:
         yield {
             "ms for an empty epoch on 2 local workers": 1e3

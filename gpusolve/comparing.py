@@ -31,7 +31,8 @@ def front_measures(results: Sequence[Result]) -> list[dict[str, float]]:
     import moocore
 
     together = np.concatenate([_points(result) for result in results])
-    low, span = together.min(axis=0), np.maximum(np.ptp(together, axis=0), 1e-300)
+    low = together.min(axis=0)
+    span = np.maximum(np.ptp(together, axis=0), 1e-300)
     return [
         {
             "hypervolume": float(moocore.hypervolume((points - low) / span, ref=[REFERENCE] * 2)) / REFERENCE**2,
@@ -86,7 +87,8 @@ class Comparison:
 
             write_file(path, convergence_picture(self.results, suffix[1:]))
             return
-        out, table = io.StringIO(), self.table()
+        out = io.StringIO()
+        table = self.table()
         writer = csv.DictWriter(out, max(map(list, table), key=len, default=[]))
         writer.writeheader()
         writer.writerows(row | {"instance": as_text(row["instance"])} for row in table)
@@ -112,7 +114,8 @@ def compare(
     A parameter applies to every algorithm, unless it is named as in `miha.archive`. After an interrupt,
     the comparison holds the runs that had ended.
     """
-    parameters, algorithms = parameters or {}, list(dict.fromkeys(algorithms))
+    parameters = parameters or {}
+    algorithms = list(dict.fromkeys(algorithms))
     if not (instances and algorithms and seeds):
         raise InputError("a comparison needs at least one instance, algorithm and seed")
     for key in parameters:

@@ -16,9 +16,11 @@ from gpusolve.model.vehicles import Vehicle
 Recipe = Literal["jd", "bj", "bj120"]
 
 CUSTOMERS = {"jd": 1000, "bj": 100, "bj120": 120}
-CENTRE, HALF_SPAN = np.array([116.39, 39.92]), np.array([0.30, 0.24])  # Degrees: about the sixth ring road.
+CENTRE = np.array([116.39, 39.92])  # Degrees: about the sixth ring road.
+HALF_SPAN = np.array([0.30, 0.24])
 EDGE_DEPOT = (116.57, 39.79)
-HOUR_S, OPENING_S = 3600.0, 8 * 3600.0
+HOUR_S = 3600.0
+OPENING_S = 8 * 3600.0
 CLUSTERED_SHARE = 0.6
 RANGE_M = 120_000.0
 
@@ -52,7 +54,8 @@ def _uncertain_pallets(generator: np.random.Generator) -> dict[str, Any]:
     """Demand as in Niu et al. (2021). They say only that windows and service times are random."""
     order = _pallets(generator)
     start = HOUR_S * generator.integers(18, 29) / 2
-    end, margins = start + HOUR_S * generator.integers(2, 7) / 2, HOUR_S * generator.integers(1, 4, 2) / 2
+    end = start + HOUR_S * generator.integers(2, 7) / 2
+    margins = HOUR_S * generator.integers(1, 4, 2) / 2
     soft_window = tuple(float(time) for time in (start - margins[0], start, end, end + margins[1]))
     deviation = round(generator.uniform(0, order["demand"] / 3), 1)
     return order | {"distribution": "normal", "deviation": deviation, "soft_window": soft_window}
@@ -71,7 +74,8 @@ def generate(customers: int | None = None, *, preset: Recipe = "jd", seed: int =
         if not isinstance(value, Integral) or value < 0:
             raise InputError(f"{name} must be a whole number, zero or more, not {value!r}")
     limits.at_most(customers + stations + 1, limits.PLACES, "places")
-    generator, uncertain = np.random.default_rng(seed), preset == "bj120"
+    generator = np.random.default_rng(seed)
+    uncertain = preset == "bj120"
     order = {"jd": _parcels, "bj": _pallets, "bj120": _uncertain_pallets}[preset]
     lon, lat = EDGE_DEPOT if preset == "jd" else CENTRE.tolist()
     return Instance(

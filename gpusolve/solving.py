@@ -109,7 +109,9 @@ def solve(
     if checkpoint is not None:
         require_output(checkpoint, instance)
     checked_samples(samples)
-    threads, cancel, tell = threads or usable_cores(), cancel or threading.Event(), progress or (lambda _: None)
+    threads = threads or usable_cores()
+    cancel = cancel or threading.Event()
+    tell = progress or (lambda _: None)
     clock = Clock(elapsed, on_compile=lambda: tell(Progress(0.0, 0.0, 0, None, compiling=True)))
 
     with interruptible(cancel), clock.listening():

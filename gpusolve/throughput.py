@@ -115,7 +115,8 @@ def _scoring(
     cpu = CpuScorer(network.problem, threads)
     expected = np.array(call(cpu, rows))
     for device in devices:
-        batch, transfer = rows[:SLOW_ROWS] if device == "numpy" else rows, 0.0
+        batch = rows[:SLOW_ROWS] if device == "numpy" else rows
+        transfer = 0.0
         if device in gpus:
             seconds, transfer, values = _on_gpu(gpus[device], network, batch, extra(len(batch)))
         else:
@@ -140,8 +141,11 @@ def _search(
     network: Network, plan: Integers, rows: int, gpus: dict[str, Gpu], devices: Sequence[str]
 ) -> Iterator[Measurement]:
     """A real GPU rounds differently from a CPU, so its rows drift apart: it agrees if its mean cost does."""
-    parameters, unit, start = MembraneParameters(), mean_leg_cost(network.problem, plan), Candidate(plan)
-    seeds, iterations = min(parameters.device_seeds, rows), 3 if is_simulated() else SEARCH_ITERATIONS
+    parameters = MembraneParameters()
+    unit = mean_leg_cost(network.problem, plan)
+    start = Candidate(plan)
+    seeds = min(parameters.device_seeds, rows)
+    iterations = 3 if is_simulated() else SEARCH_ITERATIONS
     groups = cut_cells(network, start, rows // seeds, parameters.device_customers, np.random.default_rng(1))
     task = CellTask(start, groups, network.fleet, parameters.moves(1e9), seeds, iterations, (unit / 10, unit / 100), 1)
     batch = make_batch(network.searchable, task)[0]

@@ -8,7 +8,8 @@ import gpusolve
 from bench.common import gap, print_table
 
 INSTANCES = 10
-SMALL, LARGE = (10, 20, 30), (60, 120)
+SMALL = (10, 20, 30)
+LARGE = (60, 120)
 OPEN = gpusolve.Vehicle(open=True)
 
 

@@ -20,7 +20,8 @@ def main() -> None:
 
     def measure() -> Iterator[dict[str, Any]]:
         for path in files_of(options.set, options.data, options.only):
-            instance, best = gpusolve.read(path), best_known(path) or 0.0
+            instance = gpusolve.read(path)
+            best = best_known(path) or 0.0
             parameters = {} if options.patience is None else {"patience": options.patience}
             limit = options.seconds or SETS[options.set].seconds
             result = gpusolve.solve(

@@ -30,7 +30,8 @@ def main() -> None:
     arguments.add_argument("--instances", type=int, default=10)
     arguments.add_argument("--seeds", type=int, default=1)
     options = arguments.parse_args()
-    day, seeds = gpusolve.read(options.data / "jd/input_node.csv"), range(1, options.seeds + 1)
+    day = gpusolve.read(options.data / "jd/input_node.csv")
+    seeds = range(1, options.seeds + 1)
     for name, instances, algorithms in (
         ("JD day", [day], RIVALS),
         ("60 customers", [gpusolve.generate(60, seed=seed) for seed in range(options.instances)], ABLATIONS),

@@ -51,24 +51,26 @@ def linearise(network: Network) -> LinearModel:
 
     Times are rounded up and loads too, so that a peer's feasible plan is feasible in the real model.
     """
-    problem, instance = network.problem, network.instance
-    vehicle, nodes = problem.vehicles[0], columns(problem.nodes)[1:]
+    problem = network.problem
+    instance = network.instance
+    vehicle = problem.vehicles[0]
+    nodes = columns(problem.nodes)[1:]
     numbers = np.arange(1, len(problem.nodes))
     lengths = distances(problem, numbers[:, None], numbers)
     lengths[:, 0] *= vehicle.end != OPEN_END
     if instance.units == "metric":
-        time_scale, load_scale, wage = 10.0, 100.0, 10
+        time_scale = 10.0
+        load_scale = 100.0
+        wage = 10
         day = min(nodes["due"][1:].max(), vehicle.closes) - nodes["ready"][1:].min()
         routes = max(nodes["demand"].sum() / vehicle.capacity, nodes["service"].sum() / (SERVICE_SHARE * day))
         mean_load = nodes["demand"].sum() / routes / 2
         rate = vehicle.cruise_rate + vehicle.per_litre * vehicle.rolling * mean_load
         cost = lengths * rate * wage * time_scale / vehicle.per_second
     else:
-        time_scale, load_scale, wage = (
-            {"nearest": 1.0, "truncate": 10.0, "none": 1000.0}[instance.travel.rounding],
-            1.0,
-            0,
-        )
+        time_scale = {"nearest": 1.0, "truncate": 10.0, "none": 1000.0}[instance.travel.rounding]
+        load_scale = 1.0
+        wage = 0
         cost = lengths * time_scale
     due = np.concatenate([[vehicle.closes], nodes["due"][1:]])
     return LinearModel(

@@ -22,7 +22,8 @@ def snapshots(peer: str, instance: gpusolve.Instance, path: Path, seconds: float
     """VROOM gets the cores as threads. The others run once on each, side by side. A run is saved, and used again."""
     saved = OUT / peer / f"{path.stem}-{seconds:g}s-{cores}.json"
     if not saved.exists():
-        model, variants = linearise(Network(instance)), [cores] if peer == "vroom" else range(1, cores + 1)
+        model = linearise(Network(instance))
+        variants = [cores] if peer == "vroom" else range(1, cores + 1)
         with ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool:
             runs = [pool.submit(_solve, peer, model, seconds, variant) for variant in variants]
             found = [[[each.seconds, each.routes] for each in run.result()] for run in runs]

@@ -10,7 +10,8 @@ HORIZON = 10**9
 
 
 def solve(model: LinearModel, seconds: float, seed: int) -> list[Snapshot]:
-    started, vehicles = time.perf_counter(), min(model.vehicles, len(model.demand) // 4 + 5)
+    started = time.perf_counter()
+    vehicles = min(model.vehicles, len(model.demand) // 4 + 5)
     manager = pywrapcp.RoutingIndexManager(len(model.demand), vehicles, 0)
     routing = pywrapcp.RoutingModel(manager)
     routing.SetArcCostEvaluatorOfAllVehicles(routing.RegisterTransitMatrix(model.leg_cost.tolist()))
@@ -36,7 +37,8 @@ def solve(model: LinearModel, seconds: float, seed: int) -> list[Snapshot]:
         return []
     routes = []
     for vehicle in range(vehicles):
-        index, route = found.Value(routing.NextVar(routing.Start(vehicle))), []
+        index = found.Value(routing.NextVar(routing.Start(vehicle)))
+        route = []
         while not routing.IsEnd(index):
             route.append(manager.IndexToNode(index))
             index = found.Value(routing.NextVar(index))

@@ -25,7 +25,8 @@ class Recorder(IteratedLocalSearchCallbacks):  # type: ignore[misc]
 
 def problem_data(model: LinearModel) -> pyvrp.ProblemData:
     nodes = range(len(model.demand))
-    opening, closing = int(model.ready[0]), int(model.due[0])
+    opening = int(model.ready[0])
+    closing = int(model.due[0])
     clients = [
         pyvrp.Client(
             node,

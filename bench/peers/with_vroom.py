@@ -16,7 +16,8 @@ def solve(model: LinearModel, seconds: float, threads: int) -> list[Snapshot]:
     def window(node: int) -> vroom.TimeWindow:
         return vroom.TimeWindow(int(model.ready[node]), min(int(model.due[node]), HORIZON))
 
-    started, problem = time.perf_counter(), vroom.Input()
+    started = time.perf_counter()
+    problem = vroom.Input()
     cost = model.leg_cost + model.wage * model.leg_time
     problem.set_durations_matrix("car", model.leg_time.astype(np.uint32))
     problem.set_costs_matrix("car", np.rint(cost / max(cost.max() / LARGEST_COST, 1)).astype(np.uint32))

@@ -23,7 +23,9 @@ def _best(progress: "Progress") -> str:
 
 class Display:
     def __init__(self, quiet: bool) -> None:
-        self._quiet, self._told, self._next_line = quiet, False, 0.0
+        self._quiet = quiet
+        self._told = False
+        self._next_line = 0.0
         self._bar: Any = None
 
     def __enter__(self) -> Self:

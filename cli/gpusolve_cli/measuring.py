@@ -64,7 +64,8 @@ def compare(
             require_apart([path], [*files, *reading.inputs()])
             gpusolve.require_output(path)
     with session.interruptible() as cancel:
-        instances, algorithms = [reading.read(file) for file in files], _listed(algorithm) or ["membrane"]
+        instances = [reading.read(file) for file in files]
+        algorithms = _listed(algorithm) or ["membrane"]
         comparison = gpusolve.compare(
             instances, algorithms, range(1, seeds + 1), on_result=note, cancel=cancel, **searching.keywords()
         )
@@ -96,7 +97,8 @@ def bench(
         "threads": threads,
     }
     session.say("The first time, each kernel is compiled. That takes a few minutes in all.")
-    line, agreed = "{:<12}{:<15}{:>10}{:>8}{:>14}{:>16}{:>12}{:>13}  {}", True
+    line = "{:<12}{:<15}{:>10}{:>8}{:>14}{:>16}{:>12}{:>13}  {}"
+    agreed = True
     print(
         line.format(
             "kernel", "device", "customers", "batch", "plans/s", "stops/s", "compute ms", "transfer ms", "agrees"

@@ -7,7 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-BAD_INPUT, INFEASIBLE, INTERRUPTED = 2, 3, 130
+BAD_INPUT = 2
+INFEASIBLE = 3
+INTERRUPTED = 130
 STANDARD_OUTPUT = "-"
 
 

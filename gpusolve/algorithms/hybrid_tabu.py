@@ -37,7 +37,8 @@ def neighbourhood(parameters: HybridTabuParameters) -> Any:
 
 
 def search(run: Run, parameters: HybridTabuParameters) -> None:
-    breeder, batch = Breeder(run), neighbourhood(parameters)
+    breeder = Breeder(run)
+    batch = neighbourhood(parameters)
     current = Population.scored(run, breeder.construct([jobs.PAYLOAD_START]))
     tabu = deque(current.cost, maxlen=parameters.tabu_length)
     run.offer(current.best())

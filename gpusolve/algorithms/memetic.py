@@ -45,7 +45,9 @@ class MoveScores:
     """Equations 2 to 4. Without adaptation, the moves take turns."""
 
     def __init__(self, parameters: MemeticParameters) -> None:
-        self.parameters, self.scores, self.last = parameters, [1.0] * len(MOVES), -1
+        self.parameters = parameters
+        self.scores = [1.0] * len(MOVES)
+        self.last = -1
 
     def pick(self, untried: list[int], draw: float) -> int:
         if not self.parameters.adaptive:
@@ -67,13 +69,16 @@ class MoveScores:
 def goodness(costs: Floats, distances: Floats, quality_weight: float) -> Floats:
     """Equation 7. `distances` is between each two plans, and infinite on the diagonal."""
     apart = distances.min(axis=1)
-    quality, diversity = (costs.max() - costs) / (np.ptp(costs) + 1), (apart - apart.min()) / (np.ptp(apart) + 1)
+    quality = (costs.max() - costs) / (np.ptp(costs) + 1)
+    diversity = (apart - apart.min()) / (np.ptp(apart) + 1)
     return quality_weight * quality + (1 - quality_weight) * diversity
 
 
 class Operators:
     def __init__(self, run: Run, parameters: MemeticParameters) -> None:
-        self.run, self.parameters, self.problem = run, parameters, run.network.problem
+        self.run = run
+        self.parameters = parameters
+        self.problem = run.network.problem
         customers = len(run.network.customers)
         self.row = np.zeros(2 * customers + 3, np.int32)
         self.bench = refuelled.Bench(
@@ -90,7 +95,8 @@ class Operators:
         return Candidate(self.row[:length].copy(), cost)
 
     def construct(self) -> Candidate:
-        seed, customers = table(refuelled.Seed, 1), self.run.network.customers
+        seed = table(refuelled.Seed, 1)
+        customers = self.run.network.customers
         seed["random"] = self.run.random_states(1)
         length = refuelled.pseudo_greedy(
             self.problem, self.bench, seed, customers.copy(), self.parameters.candidates, self.row
@@ -110,9 +116,11 @@ class Operators:
 
     def cross(self, first: Candidate, second: Candidate) -> Candidate:
         """Backbone crossover: again and again, the parents' route with the least cost per customer."""
-        left, taken = rows.join([first.row, second.row]), []
+        left = rows.join([first.row, second.row])
+        taken = []
         while len(left):
-            starts, prices = np.flatnonzero(left < 0), np.empty((np.count_nonzero(left < 0), 2))
+            starts = np.flatnonzero(left < 0)
+            prices = np.empty((np.count_nonzero(left < 0), 2))
             price_orders(self.problem, left, self.bench.scratch, self.bench.memo, prices)
             sizes = np.diff(starts, append=len(left))
             best = np.argmin(prices[:, 0] / (sizes - 1))
@@ -122,18 +130,24 @@ class Operators:
 
     def improve(self, plan: Candidate) -> Candidate:
         """Algorithm 2, the adaptive local search."""
-        run, best, scores, untried, idle = self.run, plan, MoveScores(self.parameters), list(range(len(MOVES))), 0
+        run = self.run
+        best = plan
+        scores = MoveScores(self.parameters)
+        untried = list(range(len(MOVES)))
+        idle = 0
         while idle < len(run.network.customers) * self.parameters.patience and not run.is_cut_short:
             move = scores.pick(untried, run.generator.random())
             found = self.neighbour(plan, move)
-            better, is_best = found.cost < plan.cost - BETTER, found.cost < best.cost - BETTER
+            better = found.cost < plan.cost - BETTER
+            is_best = found.cost < best.cost - BETTER
             scores.record(move, better=better, best=is_best)
             plan, untried = (
                 (found, list(range(len(MOVES)))) if better else (plan, [each for each in untried if each != move])
             )
             best, idle = (found, 0) if is_best else (best, idle + 1)
             if not untried:
-                plan, untried = self.perturb(best), list(range(len(MOVES)))
+                plan = self.perturb(best)
+                untried = list(range(len(MOVES)))
         return best
 
     def publish(self, plans: list[Candidate]) -> list[Integers]:
@@ -150,13 +164,15 @@ class Operators:
 
 def search(run: Run, parameters: MemeticParameters) -> None:
     """Algorithm 1. The last place in the population holds the child."""
-    operators, size = Operators(run, parameters), parameters.population
+    operators = Operators(run, parameters)
+    size = parameters.population
     plans = [operators.construct() for _ in range(size + 1)]
     stops = operators.publish(plans)
     distances = np.full((size + 1, size + 1), np.inf)
 
     def settle(index: int, plan: Candidate) -> None:
-        plans[index], [stops[index]] = plan, operators.publish([plan])
+        plans[index] = plan
+        [stops[index]] = operators.publish([plan])
         distances[index] = distances[:, index] = [operators.distance(stops[index], other) for other in stops]
         distances[index, index] = np.inf
 

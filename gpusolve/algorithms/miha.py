@@ -54,7 +54,9 @@ class TabuMembrane:
     """Level 2: an archive, a list of the last current plans, and the best archived plan that is not in it."""
 
     def __init__(self, start: Population, parameters: MihaParameters) -> None:
-        self.archive, self.current, self.size = start, start.rows[0], parameters.archive
+        self.size = parameters.archive
+        self.current = start.rows[0]
+        self.archive = start
         self.tabu = deque([start.cost[0]], maxlen=0 if parameters.greedy else parameters.tabu_length)
 
     def update(self, neighbours: Population) -> None:
@@ -79,7 +81,8 @@ def search_neighbours(breeder: Breeder, membranes: list[TabuMembrane], parents: 
 
 def evolve(breeder: Breeder, skin: Population, parameters: MihaParameters) -> Population:
     """One generation. Tournament winners exchange their best routes, and random plans mutate."""
-    generator, size = breeder.run.generator, parameters.population
+    generator = breeder.run.generator
+    size = parameters.population
     ranked = breeder.rank_routes(skin.rows)
     pairs = skin.tournament(generator, 2 * generator.binomial(size // 2, parameters.crossover_rate))
     mates = pairs.reshape(-1, 2)[:, ::-1].ravel()

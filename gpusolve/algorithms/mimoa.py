@@ -79,7 +79,9 @@ class Tissue:
     """What the subsystems share: zones, operators and this generation's samples."""
 
     def __init__(self, run: Run, parameters: MimoaParameters) -> None:
-        self.run, self.parameters, self.problem = run, parameters, run.network.problem
+        self.run = run
+        self.parameters = parameters
+        self.problem = run.network.problem
         labels, adjacent = cluster(run.network.plane[run.network.customers], parameters.zones, run.generator)
         self.zones = np.zeros(len(self.problem.nodes), np.int32)
         self.zones[run.network.customers] = labels
@@ -101,19 +103,24 @@ class Tissue:
         )
 
     def initial(self) -> Subsystem:
-        size, customers = self.parameters.population, len(self.run.network.customers)
+        size = self.parameters.population
+        customers = len(self.run.network.customers)
         rows = np.zeros((size, 2 * customers + 1), np.int32)
         zoned.fill_zones(self.problem, self.zoning, self.zones, self._jobs(size), np.zeros(customers, np.int32), rows)
         return self.scored(rows, np.tile(self.zones, (size, 1)))
 
     def vary(self, plans: Subsystem, parents: Any, mates: Any, operators: Any) -> Subsystem:
-        batch, children = self._jobs(len(parents)), plans[parents]
-        batch["parent"], batch["mate"], batch["operator"] = parents, mates, operators
+        batch = self._jobs(len(parents))
+        children = plans[parents]
+        batch["parent"] = parents
+        batch["mate"] = mates
+        batch["operator"] = operators
         zoned.vary(self.problem, self.zoning, batch, (plans.rows, plans.zones), (children.rows, children.zones))
         return self.scored(children.rows, children.zones)
 
     def _some(self, operators: tuple[int, ...], rate: float) -> Any:
-        generator, size = self.run.generator, self.parameters.population
+        generator = self.run.generator
+        size = self.parameters.population
         return np.where(generator.random(size) < rate, generator.choice(operators, size), zoned.NONE)
 
     def truncated(self, plans: Subsystem) -> Subsystem:
@@ -121,7 +128,9 @@ class Tissue:
 
     def evolve(self, plans: Subsystem) -> Subsystem:
         """One generation of an operation subsystem: lines 7 to 12 of Algorithm 1."""
-        generator, parameters, size = self.run.generator, self.parameters, self.parameters.population
+        generator = self.run.generator
+        parameters = self.parameters
+        size = self.parameters.population
         plans = self.scored(plans.rows, plans.zones)
         ties = (
             -pareto.crowding(plans.points, plans.points) if parameters.crowding else generator.random(len(plans.rows))
@@ -133,10 +142,8 @@ class Tissue:
         if parameters.local_search_rate:
             searches = self._some(zoned.LOCAL_SEARCHES, parameters.local_search_rate)
             searched = self.vary(children, np.arange(size), -1, searches)
-            better, worse = (
-                pareto.dominates(searched.points, children.points),
-                pareto.dominates(children.points, searched.points),
-            )
+            better = pareto.dominates(searched.points, children.points)
+            worse = pareto.dominates(children.points, searched.points)
             taken = np.where(searches == zoned.REVERSE, better, ~worse)
             children = children[~taken] + searched[taken]
         return self.truncated(plans + children)

@@ -39,7 +39,9 @@ class Parameters:
     @classmethod
     def given(cls, values: Mapping[str, Any]) -> Self:
         """The defaults, with some changed. Values may be text, as on the command line."""
-        known, changes, faults = {entry.name: entry for entry in fields(cls)}, {}, []
+        known = {entry.name: entry for entry in fields(cls)}
+        changes = {}
+        faults = []
         for typed, value in values.items():
             entry = known.get(typed.replace("-", "_"))
             if entry is None:

@@ -57,7 +57,8 @@ def _each(breeder: Breeder, parents: Integers, operator: int, **fields: float) -
 
 
 def recombine(breeder: Breeder, parents: Integers, mates: Integers, parameters: PheaParameters) -> Integers:
-    generator, children = breeder.run.generator, parents.copy()
+    generator = breeder.run.generator
+    children = parents.copy()
     crossed = np.flatnonzero(generator.random(len(parents)) < parameters.order_crossover_rate)
     tours = []
     for first, second in zip(parents[crossed], mates[crossed]):
@@ -101,7 +102,8 @@ def evolve(breeder: Breeder, cells: list[Population], parameters: PheaParameters
 
 
 def search(run: Run, parameters: PheaParameters) -> None:
-    breeder, generator = Breeder(run), run.generator
+    breeder = Breeder(run)
+    generator = run.generator
     tours = generator.permuted(np.tile(run.network.customers, (parameters.population, 1)), axis=1)
     output = Population.scored(run, _each(breeder, tours, jobs.DECODE))
     run.offer(output.best())

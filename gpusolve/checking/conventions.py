@@ -10,7 +10,8 @@ ROUNDINGS = {
 
 
 def describe(instance: Instance) -> str:
-    travel, kinds = instance.travel, {vehicle.open for vehicle in instance.vehicles}
+    travel = instance.travel
+    kinds = {vehicle.open for vehicle in instance.vehicles}
     source = (
         "from a matrix"
         if travel.distances is not None

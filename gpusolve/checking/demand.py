@@ -33,7 +33,8 @@ def draw_demands(network: Network, generator: np.random.Generator, samples: int)
     nodes = columns(network.problem.nodes)
     kinds = np.array([place.distribution or "" if isinstance(place, Customer) else "" for place in network.places])
     demands = np.repeat(nodes["demand"][:, None], samples, axis=1)
-    normal, poisson = kinds == "normal", kinds == "poisson"
+    normal = kinds == "normal"
+    poisson = kinds == "poisson"
     noise = generator.standard_normal((int(normal.sum()), samples)) * np.sqrt(nodes["variance"][normal, None])
     demands[normal] = np.maximum(demands[normal] + noise, 0.0)
     demands[poisson] = generator.poisson(demands[poisson])
@@ -42,7 +43,8 @@ def draw_demands(network: Network, generator: np.random.Generator, samples: int)
 
 def poisson_distance(network: Network, itinerary: Itinerary) -> float:
     """The exact expected distance under the classical model."""
-    problem, stops = network.problem, np.array(itinerary.stops)
+    problem = network.problem
+    stops = np.array(itinerary.stops)
     vehicle = problem.vehicles[itinerary.vehicle]
     depot = np.array([vehicle.start])
     returns = expected_returns(np.cumsum(columns(problem.nodes)["demand"][stops]), vehicle.capacity)
@@ -78,7 +80,8 @@ def _simulate(
     bounds = np.cumsum([0, *map(len, plans)])
     scorers = [scorer_for(_counting(network.problem, weight)) for weight in COUNTED]
     generator = np.random.default_rng([seed, 1])  # A stream that no search draws from.
-    means, totals = np.zeros((len(COUNTED) + 2, len(routes))), np.zeros((len(COUNTED) + 2, len(plans), samples))
+    means = np.zeros((len(COUNTED) + 2, len(routes)))
+    totals = np.zeros((len(COUNTED) + 2, len(plans), samples))
     for first in range(0, samples, SAMPLES_AT_ONCE):
         demands = draw_demands(network, generator, min(SAMPLES_AT_ONCE, samples - first))
         outcomes = [scorer.simulate(tensor, departures, demands) for scorer in scorers]
@@ -95,9 +98,12 @@ def simulated(
     network: Network, plans: Sequence[tuple[Plan, Sequence[Itinerary]]], scorer_for: ScorerFor, seed: int, samples: int
 ) -> list[Plan]:
     """The plans with expected totals from fresh samples. Their timelines stay those of a day with no refill."""
-    instance, vehicle = network.instance, network.instance.vehicles[0]
+    instance = network.instance
+    vehicle = network.instance.vehicles[0]
     means, totals = _simulate(network, [itineraries for _, itineraries in plans], scorer_for, seed, samples)
-    is_exact, of_routes, out = len(network.poisson_refills) > 1 and instance.units != "metric", iter(means.T), []
+    is_exact = len(network.poisson_refills) > 1 and instance.units != "metric"
+    of_routes = iter(means.T)
+    out = []
     prices = weights(instance, vehicle)
     for (plan, itineraries), (distances_driven, litres_burnt, paid_times, dissatisfaction, _) in zip(
         plans, totals.swapaxes(0, 1)

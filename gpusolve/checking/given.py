@@ -38,7 +38,8 @@ def _driving(network: Network, itinerary: Itinerary, speeds: list[float | None])
     if network.instance.units != "metric" or network.problem.has.uncertainty or vehicle.top_pace == 0:
         return None
     path = np.array([vehicle.start, *itinerary.stops, vehicle.end])
-    lengths, leasts = distances(network.problem, path[:-1], path[1:]), road_times(network.problem, path[:-1], path[1:])
+    lengths = distances(network.problem, path[:-1], path[1:])
+    leasts = road_times(network.problem, path[:-1], path[1:])
     speeds = [*speeds, None][: len(lengths)]
     if any(speed is None and length > 0 for speed, length in zip(speeds, lengths)):
         return None
@@ -52,7 +53,9 @@ def _choose_types(network: Network, itineraries: list[Itinerary], choices: list[
     """A route with no type gets the cheapest spare one that can drive it. Those with least choice go first."""
     if all(len(types) == 1 for types in choices):
         return itineraries
-    scorer, spare, ranked = NumpyScorer(network.problem), network.fleet, []
+    scorer = NumpyScorer(network.problem)
+    spare = network.fleet
+    ranked = []
     for itinerary, types in zip(itineraries, choices):
         cost, violation = scorer.score(rows.stack([rows.encode([(each, itinerary.stops)]) for each in types]))
         ranked.append((int((violation == 0).sum()), [types[index] for index in np.lexsort((cost, violation))]))
@@ -65,11 +68,16 @@ def _choose_types(network: Network, itineraries: list[Itinerary], choices: list[
 
 def itineraries_of(network: Network, plan: Plan, *, lenient: bool = False) -> list[Itinerary]:
     """Unless `lenient`, an id or a vehicle that the instance does not have is an error."""
-    instance, faults = network.instance, []
-    names, depots = [vehicle.name for vehicle in instance.vehicles], {depot.id for depot in instance.depots}
-    itineraries, choices, speeds = [], [], []
+    instance = network.instance
+    faults = []
+    names = [vehicle.name for vehicle in instance.vehicles]
+    depots = {depot.id for depot in instance.depots}
+    itineraries = []
+    choices = []
+    speeds = []
     for number, route in enumerate(plan.routes, 1):
-        where, stops = f"route {number}", list(route.stops)
+        where = f"route {number}"
+        stops = list(route.stops)
         home = stops.pop(0).id if stops and stops[0].id in depots else route.depot
         back = [stops.pop()] if stops and stops[-1].id in depots else []
         home = home or (back[0].id if back else None)

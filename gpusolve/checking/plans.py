@@ -71,7 +71,8 @@ def price_plan(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Plan
 def _sites(network: Network) -> tuple[Site, ...]:
     def site(place: Any, position: list[float]) -> Site:
         kind: Any = "customer" if isinstance(place, Customer) else "depot" if isinstance(place, Depot) else "station"
-        soft, window = getattr(place, "soft_window", None), getattr(place, "window", None)
+        soft = getattr(place, "soft_window", None)
+        window = getattr(place, "window", None)
         window = (soft[1], soft[2]) if soft else window and (float(window[0]), window[1] and float(window[1]))
         return Site(id=place.id, kind=kind, name=place.name, position=(position[0], position[1]), window=window)
 
@@ -83,7 +84,8 @@ def as_result(
     network: Network, plan: Plan, violations: Sequence[Violation], reasons: Mapping[str, str], otherwise: str
 ) -> Result:
     """`reasons` explains missing customers by id, and `otherwise` the rest of them."""
-    instance, depot = network.instance, network.instance.depots[0]
+    instance = network.instance
+    depot = network.instance.depots[0]
     served = {stop.id for route in plan.routes for stop in route.stops}
     unserved = tuple(
         Unserved(id=each.id, reason=each.excluded or reasons.get(each.id, otherwise), required=not each.excluded)

@@ -18,8 +18,11 @@ class Reach:
     """What one vehicle type can do. Where a detour may beat the direct leg, the bounds follow shortest paths."""
 
     def __init__(self, network: Network, vehicle_type: int) -> None:
-        self.network, self.problem, self.words = network, network.problem, Words(network)
-        self.vehicle_type, self.vehicle = vehicle_type, network.problem.vehicles[vehicle_type]
+        self.network = network
+        self.problem = network.problem
+        self.words = Words(network)
+        self.vehicle_type = vehicle_type
+        self.vehicle = network.problem.vehicles[vehicle_type]
         self.everywhere = np.arange(len(network.places))
         self.direct = (
             self._seconds(self.vehicle.start, self.everywhere),
@@ -38,20 +41,24 @@ class Reach:
             return self.direct
         from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
-        legs, service = self._seconds(self.everywhere[:, None], self.everywhere), columns(self.problem.nodes)["service"]
+        legs = self._seconds(self.everywhere[:, None], self.everywhere)
+        service = columns(self.problem.nodes)["service"]
         legs[:, OPEN_END] = np.inf
         graph = csgraph_from_dense(legs + service[:, None], null_value=np.inf)
         back = self.direct[1] if self.vehicle.end == OPEN_END else dijkstra(graph.T, indices=self.vehicle.end) - service
         return dijkstra(graph, indices=self.vehicle.start), back
 
     def _too_slow(self, node: Any, out: float, back: float) -> str:
-        vehicle, time, duration = self.vehicle, self.words.time, self.words.duration
+        vehicle = self.vehicle
+        time = self.words.time
+        duration = self.words.duration
         if np.isinf(out + back):
             return "no road leads to it from the depot" if np.isinf(out) else "no road leads from it back to the depot"
         start = max(vehicle.opens + out, node["ready"])
         if exceeds(start, node["due"]):
             return f"its window ends at {time(node['due'])}, and the earliest arrival is {time(start)}"
-        end, lasts = start + node["service"] + back, out + node["service"] + back
+        end = start + node["service"] + back
+        lasts = out + node["service"] + back
         if exceeds(end, vehicle.closes):
             return f"its route would end at {time(end)}, after the closing at {time(vehicle.closes)}"
         if exceeds(lasts, vehicle.max_duration):
@@ -59,7 +66,8 @@ class Reach:
         return ""
 
     def _out_of_range(self, customer: int) -> str:
-        vehicle, fills = self.vehicle, np.arange(self.problem.rules[0].first_station, self.network.first_customer)
+        vehicle = self.vehicle
+        fills = np.arange(self.problem.rules[0].first_station, self.network.first_customer)
         nearest = distances(self.problem, np.append(fills, vehicle.start), customer).min()
         tank = (
             f"a tank of {vehicle.tank:g} litres"
@@ -71,10 +79,13 @@ class Reach:
         )
 
     def reasons(self) -> dict[int, str]:
-        customers, vehicle, weight = self.network.customers, self.vehicle, self.words.weight
+        customers = self.network.customers
+        vehicle = self.vehicle
+        weight = self.words.weight
         if vehicle.count == 0:
             return dict.fromkeys(customers.tolist(), "there are no vehicles")
-        nodes, (out, back) = columns(self.problem.nodes)[customers], (seconds[customers] for seconds in self.direct)
+        nodes = columns(self.problem.nodes)[customers]
+        (out, back) = (seconds[customers] for seconds in self.direct)
         start = np.maximum(vehicle.opens + out, nodes["ready"])
         slow = np.isinf(out + back) | (start > nodes["due"]) | (start + nodes["service"] + back > vehicle.closes)
         slow |= out + nodes["service"] + back > vehicle.max_duration

@@ -38,7 +38,8 @@ class Words:
     """Quantities in the instance's units, for messages."""
 
     def __init__(self, network: Network) -> None:
-        self.metric, self.origin = network.instance.units == "metric", network.origin
+        self.metric = network.instance.units == "metric"
+        self.origin = network.origin
 
     def time(self, value: float) -> str:
         return clock_text(value + self.origin) if self.metric else f"{value + self.origin:.10g}"
@@ -72,11 +73,16 @@ class Drive:
 
     def __init__(self, network: Network, itinerary: Itinerary, number: int) -> None:
         assert itinerary.departure is not None and itinerary.seconds is not None
-        self.network, self.number, self.words = network, number, Words(network)
+        self.network = network
+        self.number = number
+        self.words = Words(network)
         self.vehicle = network.instance.vehicles[itinerary.vehicle]
         self.limits = network.problem.vehicles[itinerary.vehicle]
         self.violations: list[Violation] = []
-        self.clock, self.litres, self.fees, self.distance = float(itinerary.departure), 0.0, 0.0, 0.0
+        self.clock = float(itinerary.departure)
+        self.litres = 0.0
+        self.fees = 0.0
+        self.distance = 0.0
         path = [int(self.limits.start), *itinerary.stops, int(self.limits.end)]
         stops = tuple(self._stops(path, itinerary.seconds))
         self._check_hours(itinerary.departure)
@@ -97,17 +103,17 @@ class Drive:
         )
 
     def _check_load(self, load: float, volume: float) -> None:
-        weight, restocks = (
-            self.words.weight,
-            self.network.problem.has.uncertainty and self.network.instance.recourse == "restock",
-        )
+        weight = self.words.weight
+        restocks = self.network.problem.has.uncertainty and self.network.instance.recourse == "restock"
         if exceeds(load, self.limits.capacity) and not restocks:
             self._broken("capacity", f"carries {weight(load)}, over the capacity of {weight(self.limits.capacity)}")
         if exceeds(volume, self.limits.volume):
             self._broken("volume", f"carries a volume of {volume:.10g}, over the limit of {self.limits.volume:.10g}")
 
     def _check_hours(self, departure: float) -> None:
-        limits, time, duration = self.limits, self.words.time, self.words.duration
+        limits = self.limits
+        time = self.words.time
+        duration = self.words.duration
         if exceeds(limits.opens, departure):
             self._broken("opening", f"leaves at {time(departure)}, before the opening at {time(limits.opens)}")
         if exceeds(self.clock, limits.closes):
@@ -124,7 +130,8 @@ class Drive:
         vehicle = self.vehicle
         if length == 0 or seconds == 0:
             return float(KMH_PER_MPS / self.limits.cruise_pace) if self.limits.cruise_pace else None
-        speed, road = KMH_PER_MPS * length / seconds, KMH_PER_MPS * length / least if least else math.inf
+        speed = KMH_PER_MPS * length / seconds
+        road = KMH_PER_MPS * length / least if least else math.inf
         low, high = (min(vehicle.speed_kmh or limit, road) for limit in (vehicle.min_speed_kmh, vehicle.max_speed_kmh))
         if self.limits.top_pace and (exceeds(speed, high) or exceeds(low, speed)):
             place = self.network.places[node].id
@@ -132,11 +139,17 @@ class Drive:
         return speed
 
     def _stops(self, path: list[int], driving: Sequence[float]) -> Iterator[Stop]:
-        network, limits, words = self.network, self.limits, self.words
-        problem, origins, targets = network.problem, np.array(path[:-1]), np.array(path[1:])
-        lengths, leasts = distances(problem, origins, targets).tolist(), road_times(problem, origins, targets).tolist()
+        network = self.network
+        limits = self.limits
+        words = self.words
+        problem = network.problem
+        origins = np.array(path[:-1])
+        targets = np.array(path[1:])
+        lengths = distances(problem, origins, targets).tolist()
+        leasts = road_times(problem, origins, targets).tolist()
         nodes = np.asarray(problem.nodes)[targets]
-        load, level = float(nodes["demand"].sum()), float(limits.tank)
+        load = float(nodes["demand"].sum())
+        level = float(limits.tank)
         self._check_load(load, float(nodes["volume"].sum()))
         load = float(limits.capacity) if problem.has.uncertainty else load
         details = nodes[["demand", "ready", "due", "service"]].tolist()
@@ -164,7 +177,9 @@ class Drive:
             if exceeds(-level, 0.0):
                 short = f"{-level:.6g} litres" if limits.tank_in_litres else words.distance(-level)
                 self._broken("range", f"runs out of fuel {short} short of {place.id}", node)
-            self.clock, self.litres, self.distance = start + service, self.litres + litres, self.distance + length
+            self.clock = start + service
+            self.litres = self.litres + litres
+            self.distance = self.distance + length
             kind: Kind = (
                 "customer" if node >= network.first_customer else "station" if isinstance(place, Station) else "depot"
             )
@@ -181,4 +196,5 @@ class Drive:
             )
             load -= demand
             if isinstance(place, Station):
-                level, self.fees = float(limits.tank), self.fees + place.price
+                level = float(limits.tank)
+                self.fees = self.fees + place.price

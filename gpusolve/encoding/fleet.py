@@ -58,18 +58,21 @@ def set_paces(record: VehicleType, instance: Instance, vehicle: Vehicle) -> None
     if instance.units != "metric":
         record.top_pace = record.cruise_pace = record.slow_pace = record.start_pace = 1 / travel.speed
         return
-    fuel, prices = vehicle.fuel_rates(), weights(instance, vehicle)
+    fuel = vehicle.fuel_rates()
+    prices = weights(instance, vehicle)
     prices = prices if prices.per_litre or prices.per_second else money(instance, vehicle)
     top = KMH_PER_MPS / (vehicle.speed_kmh or vehicle.max_speed_kmh)
     slowest = KMH_PER_MPS / (vehicle.speed_kmh or vehicle.min_speed_kmh)
-    cruise, thrifty = _ideal_pace(fuel, prices, prices.per_second), _ideal_pace(fuel, prices, 0.0)
+    cruise = _ideal_pace(fuel, prices, prices.per_second)
+    thrifty = _ideal_pace(fuel, prices, 0.0)
     record.top_pace = top
     record.cruise_pace, record.slow_pace = (min(max(pace, top), slowest) for pace in (cruise, thrifty))
     record.start_pace = record.cruise_pace
     if instance.is_uncertain:
         record.top_pace = record.slow_pace = record.cruise_pace
     elif record.paid_from_opening and cruise > 0:
-        record.start_pace, record.end_haste = max(thrifty, top), cruise**-3 - thrifty**-3
+        record.start_pace = max(thrifty, top)
+        record.end_haste = cruise**-3 - thrifty**-3
 
 
 def set_limits(record: VehicleType, instance: Instance, vehicle: Vehicle) -> None:
@@ -79,11 +82,10 @@ def set_limits(record: VehicleType, instance: Instance, vehicle: Vehicle) -> Non
     customers = len(instance.customers)
     record.count = customers if vehicle.count is None else min(vehicle.count, customers)
     record.capacity = limit(vehicle.capacity, PAYLOAD_KG[vehicle.preset] if instance.units == "metric" else math.inf)
-    record.volume, record.max_duration = limit(vehicle.volume), limit(vehicle.max_duration)
-    record.tank, record.tank_in_litres = (
-        limit(vehicle.tank_litres, limit(vehicle.range)),
-        vehicle.tank_litres is not None,
-    )
+    record.volume = limit(vehicle.volume)
+    record.max_duration = limit(vehicle.max_duration)
+    record.tank = limit(vehicle.tank_litres, limit(vehicle.range))
+    record.tank_in_litres = vehicle.tank_litres is not None
     record.load_limit = record.capacity
     if instance.is_uncertain:
         demands = [customer.demand for customer in instance.customers]

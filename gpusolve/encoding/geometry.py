@@ -34,7 +34,8 @@ def measured(problem: Problem) -> Floats:
 
 
 def _closeness(problem: Problem, origins: Any, targets: Any) -> Floats:
-    nodes, pace = columns(problem.nodes), problem.vehicles[0].cruise_pace
+    nodes = columns(problem.nodes)
+    pace = problem.vehicles[0].cruise_pace
     ready, due, service = (np.ascontiguousarray(nodes[name]) for name in ("ready", "due", "service"))
 
     def one_way(a: Any, b: Any) -> Floats:
@@ -53,7 +54,8 @@ def _closeness(problem: Problem, origins: Any, targets: Any) -> Floats:
 
 def nearest_neighbours(problem: Problem) -> Indices:
     """[node, rank], for the customers to be served. Also sets each one's degree."""
-    rules, nodes = problem.rules[0], columns(problem.nodes)
+    rules = problem.rules[0]
+    nodes = columns(problem.nodes)
     customers = np.arange(rules.first_customer, rules.nodes)
     degree = max(min(NEIGHBOURS, len(customers) - 1), 0)
     out = np.zeros((len(nodes), max(degree, 1)), np.uint32)
@@ -64,7 +66,8 @@ def nearest_neighbours(problem: Problem) -> Indices:
         from scipy.spatial import KDTree
 
         points = np.column_stack([nodes[axis][customers] for axis in "xyz"])
-        tree, reach = KDTree(points), min(len(customers), (4 * degree if problem.has.times else degree) + 1)
+        tree = KDTree(points)
+        reach = min(len(customers), (4 * degree if problem.has.times else degree) + 1)
     step = BLOCK_ROWS if problem.has.matrix else 8 * BLOCK_ROWS
     for first in range(0, len(customers), step):
         origins = customers[first : first + step, None]

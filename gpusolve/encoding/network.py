@@ -39,22 +39,27 @@ class Network:
         hours = [fleet.working_hours(instance, vehicle, earliest) for vehicle in instance.vehicles]
         self.origin = min(opens for opens, _ in hours)  # The instance's time at the kernels' zero.
 
-        nodes, vehicles = self._nodes(), self._vehicles(hours)
+        nodes = self._nodes()
+        vehicles = self._vehicles(hours)
         has = self._features(nodes, vehicles)
-        no_legs, no_neighbours = np.zeros((1, 1)), np.zeros((1, 1), np.uint32)
+        no_legs = np.zeros((1, 1))
+        no_neighbours = np.zeros((1, 1), np.uint32)
         bare = Problem(has, self._rules(has), nodes, vehicles, no_legs, no_legs, no_legs, no_neighbours, np.zeros(1))
         self.problem = self._with_legs(bare)
         if instance.objective == "vehicles-then-distance":
             vehicles["fixed_cost"] = self.longest_plan
 
     def _nodes(self) -> Any:
-        places, origin = self.places, self.origin
+        places = self.places
+        origin = self.origin
         nodes = table(Node, len(places))
         nodes["due"] = np.inf
         nodes["key"] = np.random.default_rng(0).integers(1 << 61, 1 << 62, len(places))
         if places[1].lon is not None:
             lon, lat = np.radians(self.positions.T)
-            nodes["x"], nodes["y"], nodes["z"] = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
+            nodes["x"] = np.cos(lat) * np.cos(lon)
+            nodes["y"] = np.cos(lat) * np.sin(lon)
+            nodes["z"] = np.sin(lat)
         elif places[1].x is not None:
             nodes["x"], nodes["y"] = self.positions.T
 
@@ -62,7 +67,8 @@ class Network:
         stations["service"] = [station.refuel_time for station in self.instance.stations]
         stations["fee"] = [station.price * (self.instance.objective == "cost") for station in self.instance.stations]
 
-        customers, served = [place for place in places if isinstance(place, Customer)], nodes[self.first_customer :]
+        customers = [place for place in places if isinstance(place, Customer)]
+        served = nodes[self.first_customer :]
         for name in ("demand", "volume", "service"):
             served[name] = [getattr(customer, name) for customer in customers]
         windows = [customer.window or (origin, None) for customer in customers]
@@ -74,11 +80,13 @@ class Network:
         return nodes
 
     def _vehicles(self, hours: list[tuple[float, float]]) -> Any:
-        instance, records = self.instance, table(VehicleType, len(hours))
+        instance = self.instance
+        records = table(VehicleType, len(hours))
         for record, vehicle, (opens, closes) in zip(records, instance.vehicles, hours):
             record.start = self.node_of[instance.depot_of(vehicle).id]
             record.end = OPEN_END if vehicle.open else record.start
-            record.opens, record.closes = opens - self.origin, closes - self.origin
+            record.opens = opens - self.origin
+            record.closes = closes - self.origin
             record.paid_from_opening = instance.prices.paid_from == "opening"
             fleet.set_limits(record, instance, vehicle)
             fleet.set_paces(record, instance, vehicle)
@@ -104,9 +112,12 @@ class Network:
         )
 
     def _rules(self, has: Features) -> Any:
-        instance, travel, rules = self.instance, self.instance.travel, table(Rules, 1)
+        instance = self.instance
+        travel = self.instance.travel
+        rules = table(Rules, 1)
         record = rules[0]
-        record.first_station, record.first_customer = 1 + len(instance.depots), self.first_customer
+        record.first_station = 1 + len(instance.depots)
+        record.first_customer = self.first_customer
         record.nodes = self.first_customer + len(self.customers)
         record.spherical = instance.depots[0].lon is not None
         record.scale = travel.detour_factor * (travel.earth_radius if record.spherical else 1.0)
@@ -115,7 +126,8 @@ class Network:
         record.quickest_refuel = (
             min((station.refuel_time for station in instance.stations), default=0.0) * record.triangular
         )
-        record.verify, record.drives_on_empty = self._verify, instance.recourse == "classical"
+        record.verify = self._verify
+        record.drives_on_empty = instance.recourse == "classical"
         return rules
 
     def _with_legs(self, problem: Problem) -> Problem:

@@ -78,8 +78,10 @@ def _dataclass_in(hint: Any) -> Any:
 def _fault(kind: Any, document: Any, error: Any, prefix: str) -> Fault:
     *path, last = error["loc"] or ("",)
     if isinstance(last, int):
-        path, last = [*path, last], ""
-    where, label = prefix, ""
+        path = [*path, last]
+        last = ""
+    where = prefix
+    label = ""
     for step in path:
         where += f"[{step}]" if isinstance(step, int) else f".{step}"
         kind = kind if isinstance(step, int) else kind and _dataclass_in(get_type_hints(kind).get(step))

@@ -36,7 +36,8 @@ def read_bytes(path: PathLike, if_missing: str = "") -> bytes:
     try:
         with Path(path).open("rb") as file:
             limits.at_most(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "bytes")
-            chunks, size = [], 0
+            chunks = []
+            size = 0
             while chunk := file.read(1 << 24):  # A pipe has no size to ask for.
                 chunks.append(chunk)
                 limits.at_most(size := size + len(chunk), limits.FILE_BYTES, "bytes")

@@ -32,7 +32,8 @@ def recognises(text: str) -> bool:
 
 
 def _emh_terms(lines: list[Line]) -> tuple[Terms, list[Line]]:
-    values, rows = {}, []
+    values = {}
+    rows = []
     for line in lines:
         if match := re.fullmatch(r"(\w+)\s.*/\s*(\S*?)\s*/", line.text):
             if match[1] not in (*EMH_PARAMETERS, "m") or match[1] in values:
@@ -68,8 +69,10 @@ def _exclude_distant(draft: Draft, terms: Terms) -> None:
     from gpusolve_kernels.vectorised.legs import distances
 
     network = Network(draft.finish())
-    customers, stations = network.customers[:, None], np.arange(2, network.first_customer)
-    out, back = distances(network.problem, 1, customers), distances(network.problem, stations, np.ones_like(stations))
+    customers = network.customers[:, None]
+    stations = np.arange(2, network.first_customer)
+    out = distances(network.problem, 1, customers)
+    back = distances(network.problem, stations, np.ones_like(stations))
     first = out + distances(network.problem, customers, stations)
     spare = terms.longest - terms.refuelling - terms.service
     direct = (2 * out <= terms.range) & (2 * out / terms.speed <= spare)
@@ -94,11 +97,9 @@ def parse(text: str) -> Draft:
     for line in rows:
         line.expect("id", "type", "longitude", "latitude")
         number, kind = line.words[:2]
-        name, lon, lat = (
-            kind + number if is_ab else number,
-            line.number(line.words[2], "longitude"),
-            line.number(line.words[3], "latitude"),
-        )
+        name = kind + number if is_ab else number
+        lon = line.number(line.words[2], "longitude")
+        lat = line.number(line.words[3], "latitude")
         if kind == "d" and not draft.depots:
             draft.add(Depot(id=name, lon=lon, lat=lat), line.where)
         elif kind == "f":

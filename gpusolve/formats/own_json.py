@@ -6,8 +6,10 @@ from gpusolve.formats.documents import adapter, build, dump_json, plain, without
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
 
-INSTANCE_FORMAT, INSTANCE_VERSION = "gpusolve-instance", 1
-RESULT_FORMAT, RESULT_VERSION = "gpusolve-result", 1
+INSTANCE_FORMAT = "gpusolve-instance"
+INSTANCE_VERSION = 1
+RESULT_FORMAT = "gpusolve-result"
+RESULT_VERSION = 1
 LONG_FIELDS = ("routes", "front", "history", "places")
 
 

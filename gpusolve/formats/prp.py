@@ -52,7 +52,8 @@ def parse(text: str) -> Draft:
         if len(line.words) < 2 + len(AMOUNTS):
             line.expect("id", "town", *AMOUNTS)
         demand, ready, due, service = map(line.number, line.words[-4:], AMOUNTS)
-        number, town = line.words[0], " ".join(line.words[1:-4])
+        number = line.words[0]
+        town = " ".join(line.words[1:-4])
         if is_number(line.words[-5]) and len(line.words) > 6:
             line.expect("id", "town", *AMOUNTS)
         if draft.depots:

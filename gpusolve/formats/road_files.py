@@ -73,12 +73,14 @@ def _listed(header: Header, wanted: set[str], settings: Settings, notes: list[st
     cells = Cells(header, LEGS, settings.decimal)
     ids = list(dict.fromkeys(cells.text(row, end) for end in ("from", "to") for row in cells.rows))
     limits.at_most(len(ids), limits.MATRIX_PLACES, "places in a matrix")
-    index, matrices = {name: position for position, name in enumerate(ids)}, {}
+    index = {name: position for position, name in enumerate(ids)}
+    matrices = {}
     in_minutes = "spendtm" in map(squeezed, header.row.cells)
     for name in cells.columns.keys() & {"distances", "durations"}:
         matrix = matrices[name] = np.full((len(ids), len(ids)), np.nan)
         for row in cells.rows:
-            a, b = index[cells.text(row, "from")], index[cells.text(row, "to")]
+            a = index[cells.text(row, "from")]
+            b = index[cells.text(row, "to")]
             value = (
                 cells.number(row, name)
                 if name == "distances"
@@ -91,7 +93,8 @@ def _listed(header: Header, wanted: set[str], settings: Settings, notes: list[st
     if cells.faults:
         raise InputError(cells.faults)
     # A leg that is not listed has no road. Beside an unknown id, it is more likely a slip of the pen.
-    strangers, known = [name for name in ids if name not in wanted], [index[name] for name in ids if name in wanted]
+    strangers = [name for name in ids if name not in wanted]
+    known = [index[name] for name in ids if name in wanted]
     unlisted = np.isnan(sum(matrices.values()))[np.ix_(known, known)] & ~np.eye(len(known), dtype=bool)
     if strangers and unlisted.any():
         a, b = (ids[known[end]] for end in np.argwhere(unlisted)[0])
@@ -106,7 +109,8 @@ def _listed(header: Header, wanted: set[str], settings: Settings, notes: list[st
 def _square(table: grid.Grid, quantity: str, settings: Settings, notes: list[str]) -> Roads:
     rows = table.rows[next((at for at, row in enumerate(table.rows) if sum(cell != "" for cell in row.cells) > 1), 0) :]
     limits.at_most(len(rows), limits.MATRIX_PLACES + 1, "rows in a matrix")
-    top, side = [as_text(cell) for cell in rows[0].cells[1:] if cell != ""], [as_text(row.cells[0]) for row in rows[1:]]
+    top = [as_text(cell) for cell in rows[0].cells[1:] if cell != ""]
+    side = [as_text(row.cells[0]) for row in rows[1:]]
     corner = as_text(rows[0].cells[0])
     labelled = not corner.replace(",", "").replace(".", "").isdigit() and (
         sorted(top) == sorted(side) or not is_blank(corner) or not corner
@@ -119,10 +123,8 @@ def _square(table: grid.Grid, quantity: str, settings: Settings, notes: list[str
     quantity = quantity if not unit else "distances" if unit in LENGTH else "durations"
     body = [grid.Row(row.number, row.cells[labelled:]) for row in rows[labelled:]]
     sample = [cell for row in body[:50] for cell in row.cells]
-    style, scale = (
-        NumberStyle(sample, decimal_marks(sample), table.separator, settings.decimal),
-        {**LENGTH, **TIME}.get(unit, 1.0),
-    )
+    style = NumberStyle(sample, decimal_marks(sample), table.separator, settings.decimal)
+    scale = {**LENGTH, **TIME}.get(unit, 1.0)
     matrix = np.empty((len(body), len(body)))
     for values, row in zip(matrix, body):
         if len(row.cells) < len(body) or any(cell != "" for cell in row.cells[len(body) :]):

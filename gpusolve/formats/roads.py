@@ -29,7 +29,8 @@ def _straight(a: Floats, b: Floats) -> Floats:
 
 def _rows_for(draft: Draft, roads: Roads, size: int, points: Floats | None) -> list[int]:
     """Each place's row in the road matrices."""
-    ids, present = [place.id for place in draft.places], {place.id for place in draft.places}
+    ids = [place.id for place in draft.places]
+    present = {place.id for place in draft.places}
     listed = roads.ids or (
         draft.order if size == len(draft.order) else [name for name in draft.order if name in present]
     )

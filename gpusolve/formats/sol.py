@@ -30,7 +30,9 @@ def parse(text: str, instance: Instance) -> Plan:
         [depot.id for depot in instance.depots], [place.id for place in instance.places[len(instance.depots) :]]
     )
     stop_of = {number: stop for stop, number in numbers.items()}
-    routes, vehicles, cost = [], {}, 0.0
+    routes = []
+    vehicles = {}
+    cost = 0.0
     for line in lines_of(text):
         if remark := REMARK.match(line.text):
             cost = line.number(remark[2].strip(), "Cost") if remark[1].lower() == "cost" else cost

@@ -30,7 +30,8 @@ def as_text(text: str) -> str:
 
 
 def _rows(result: Result) -> Iterator[list[Any]]:
-    metric, places = result.units == "metric", {place.id: place for place in result.places}
+    metric = result.units == "metric"
+    places = {place.id: place for place in result.places}
     axes = {"lon-lat": ["lon", "lat"], "x-y": ["x", "y"], "sketch": []}[result.coordinates]
     amounts = ["leg (km)", "speed (km/h)", "load on arrival (kg)"] if metric else ["leg", "speed", "load on arrival"]
     yield [

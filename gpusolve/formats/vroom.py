@@ -70,7 +70,8 @@ def recognises(document: dict[str, Any]) -> bool:
 
 
 def _faults(request: Request, size: int | None) -> list[Fault]:
-    faults, profile = [], request.vehicles[0].profile
+    faults = []
+    profile = request.vehicles[0].profile
 
     def located(where: str, name: str, point: Point | None, index: int | None) -> None:
         if size is None and point is None:
@@ -89,7 +90,8 @@ def _faults(request: Request, size: int | None) -> list[Fault]:
         if van.profile != profile:
             faults.append(Fault("gpusolve models one profile for all vehicles", where, "profile"))
     for number, job in enumerate(request.jobs):
-        where, amounts = f"jobs[{number}] (id {job.id})", job.delivery or job.amount
+        where = f"jobs[{number}] (id {job.id})"
+        amounts = job.delivery or job.amount
         located(where, "location", job.location, job.location_index)
         if len(job.time_windows) > 1:
             faults.append(Fault("gpusolve models one window for each job", where, "time_windows"))
@@ -161,7 +163,8 @@ def parse(document: dict[str, Any]) -> Draft:
     else:
         if any(van.max_distance is not None for van in request.vehicles):
             raise InputError([Fault("needs distances or locations", "vehicles", "max_distance")])
-        draft.travel, draft.others = Travel(distances=matrices["durations"]), {"units": "abstract"}
+        draft.travel = Travel(distances=matrices["durations"])
+        draft.others = {"units": "abstract"}
         draft.notes.append(
             "VROOM input with durations alone: the cost is travel time, shown as distance, plus fixed costs."
         )

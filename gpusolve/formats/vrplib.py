@@ -59,7 +59,9 @@ class Parts:
 
 
 def _split(text: str) -> Parts:
-    parts, section, lines = Parts(), None, lines_of(text)
+    parts = Parts()
+    section = None
+    lines = lines_of(text)
     for line in lines:
         if is_number(line.words[0]):
             if section is None:
@@ -67,7 +69,8 @@ def _split(text: str) -> Parts:
             section.append(line)
             continue
         key, _, value = line.text.partition(":") if ":" in line.text else line.text.replace("\t", " ").partition(" ")
-        key, value = key.strip().upper(), value.strip()
+        key = key.strip().upper()
+        value = value.strip()
         if key == "EOF":
             if line is not lines[-1]:
                 raise line.error("the file goes on after EOF")
@@ -78,7 +81,8 @@ def _split(text: str) -> Parts:
             raise line.error(f"appears twice, first on line {parts.lines[key].row}", key)
         if key in CHOICES and (value := value.upper()) not in CHOICES[key]:
             raise line.error(f"gpusolve does not model {value}; the choices are {', '.join(CHOICES[key])}", key)
-        parts.lines[key], section = line, None
+        parts.lines[key] = line
+        section = None
         if key in SECTIONS:
             section = parts.rows[key] = [Line(line.row, value, value.split())] if value else []
         else:
@@ -91,7 +95,8 @@ def _split(text: str) -> Parts:
 def _by_id(parts: Parts, name: str, ids: list[int] | None, size: int) -> dict[int, tuple[Line, list[float]]]:
     found: dict[int, tuple[Line, list[float]]] = {}
     for line in parts.rows[name]:
-        values, node = line.numbers("id", *NODE_SECTIONS[name])[1:], line.whole(line.words[0], "id")
+        values = line.numbers("id", *NODE_SECTIONS[name])[1:]
+        node = line.whole(line.words[0], "id")
         if node in found:
             raise line.error(f"id {node} appears twice, first on line {found[node][0].row}", name)
         found[node] = (line, values)
@@ -105,7 +110,8 @@ def _by_id(parts: Parts, name: str, ids: list[int] | None, size: int) -> dict[in
 
 def _matrix(parts: Parts, size: int) -> Any:
     limits.at_most(size, limits.MATRIX_PLACES, "places in a matrix")
-    shape, lines = parts.values.get("EDGE_WEIGHT_FORMAT"), parts.rows["EDGE_WEIGHT_SECTION"]
+    shape = parts.values.get("EDGE_WEIGHT_FORMAT")
+    lines = parts.rows["EDGE_WEIGHT_SECTION"]
     if shape != "FULL_MATRIX" and shape not in TRIANGLES:
         raise parts.lines["EDGE_WEIGHT_SECTION"].error("needs an EDGE_WEIGHT_FORMAT, such as FULL_MATRIX or LOWER_ROW")
     stream = np.array([line.number(word, "EDGE_WEIGHT_SECTION") for line in lines for word in line.words])
@@ -118,7 +124,8 @@ def _matrix(parts: Parts, size: int) -> Any:
     if shape not in TRIANGLES:
         return stream.reshape(size, size)
     indices, offset = TRIANGLES[shape]
-    matrix, cells = np.zeros((size, size)), indices(size, offset)
+    matrix = np.zeros((size, size))
+    cells = indices(size, offset)
     matrix[cells] = matrix[cells[::-1]] = stream
     return matrix
 
@@ -165,7 +172,8 @@ def parse(text: str) -> Draft:
             tables[name] = _by_id(parts, name, ids, size)
             ids = sorted(tables[name])
     ids = ids or list(range(1, size + 1))
-    depot, service = _depot(parts, ids), parts.number("SERVICE_TIME") or 0.0
+    depot = _depot(parts, ids)
+    service = parts.number("SERVICE_TIME") or 0.0
 
     draft = Draft(others={"name": parts.values.get("NAME", ""), "units": "abstract", "objective": "distance"})
     for node in ids:
@@ -175,23 +183,23 @@ def parse(text: str) -> Draft:
             zip("xy", values.get("NODE_COORD_SECTION") or values.get("DISPLAY_DATA_SECTION", []))
         )
         common |= {"id": str(node), "window": tuple(values.get("TIME_WINDOW_SECTION", ())) or None}
-        [demand], [seconds] = (
-            values.get("DEMAND_SECTION", [0.0]),
-            values.get("SERVICE_TIME_SECTION", [service * (node != depot)]),
-        )
+        [demand] = values.get("DEMAND_SECTION", [0.0])
+        [seconds] = values.get("SERVICE_TIME_SECTION", [service * (node != depot)])
         if node == depot and (demand or seconds):
             name = "DEMAND_SECTION" if demand else "SERVICE_TIME_SECTION"
             raise tables[name][node][0].error("must be 0 for the depot", name)
         place = Depot(**common) if node == depot else Customer(**common, demand=demand, service=seconds)
         draft.add(place, f"line{'s' * (len(rows) > 1)} {', '.join(rows)}")
 
-    kind, matrix = parts.values["EDGE_WEIGHT_TYPE"], None
+    kind = parts.values["EDGE_WEIGHT_TYPE"]
+    matrix = None
     if kind == "EXPLICIT":
         order = np.argsort(np.array(ids) != depot, kind="stable")
         matrix = _matrix(parts, size)[np.ix_(order, order)]
     rounding: Rounding = "none" if kind != "EUC_2D" else "truncate" if "TIME_WINDOW_SECTION" in tables else "nearest"
     draft.travel = Travel(distances=matrix, rounding=rounding)
-    is_open, longest = parts.values.get("TYPE") == "OVRP", parts.number("DISTANCE")
+    is_open = parts.values.get("TYPE") == "OVRP"
+    longest = parts.number("DISTANCE")
     draft.vehicles = [
         Vehicle(count=parts.whole("VEHICLES"), capacity=parts.number("CAPACITY"), open=is_open, max_duration=longest)
     ]

@@ -38,13 +38,15 @@ class Breeder:
     """Each job has its own random state, so children do not depend on the number of threads."""
 
     def __init__(self, run: Run, i1: Criteria = SOLOMON) -> None:
-        self.run, self.i1 = run, i1
+        self.run = run
+        self.i1 = i1
         self.problem = at_top_speed(run.network.problem)
         self.allow_routes(len(run.network.customers))
 
     def allow_routes(self, routes: int) -> None:
         """Fewer routes make narrower rows."""
-        nodes, customers = len(self.problem.nodes), len(self.run.network.customers)
+        nodes = len(self.problem.nodes)
+        customers = len(self.run.network.customers)
         slots = min(routes, customers) + 1
         self.width = customers + slots
         spaces = allocate(self.problem, self.run.executor.workers, nodes, slots, 1, 1)
@@ -62,7 +64,8 @@ class Breeder:
 
     def apply(self, parents: Integers, batch: Any) -> Integers:
         batch["random"] = self.run.random_states(len(batch))
-        parents, children = np.ascontiguousarray(parents), np.empty((len(batch), self.width), np.int32)
+        parents = np.ascontiguousarray(parents)
+        children = np.empty((len(batch), self.width), np.int32)
 
         def work(problem: Problem, share: tuple[int, slice]) -> None:
             apply_jobs(problem, self._tools[share[0]], parents, batch[share[1]], children[share[1]])

@@ -65,7 +65,8 @@ def cut_cells(
 
 def make_batch(problem: Problem, task: CellTask) -> tuple[Batch, Indices]:
     """The batch, and each cell's members."""
-    routes, types = rows.split(task.plan.row), len(task.fleet)
+    routes = rows.split(task.plan.row)
+    types = len(task.fleet)
     parts = [rows.join(routes[route] for route in group) for group in task.groups]
     members = members_of(problem, [part[part > 0] for part in parts])
     spare = np.clip(task.fleet - rows.fleet_use(task.plan.row, types), 0, 1)
@@ -74,7 +75,8 @@ def make_batch(problem: Problem, task: CellTask) -> tuple[Batch, Indices]:
     set_moves(states, task.moves)
     states["cell"] = np.arange(len(states)) // task.seeds
     states["random"] = random_states(np.random.default_rng(task.random), len(states))
-    states["temperature"], states["cooling"] = task.temperatures[0], cooling(*task.temperatures, task.iterations)
+    states["temperature"] = task.temperatures[0]
+    states["cooling"] = cooling(*task.temperatures, task.iterations)
     starts = rows.stack([to_cell(part, problem.rules[0].first_customer) for part in parts])
     return Batch(cells, starts, states, task.seeds, slots=max(map(len, task.groups)) + 2), members
 
@@ -100,12 +102,15 @@ def _load(problem: Problem, task: CellTask, searcher: BatchSearcher) -> tuple[Ce
 
 def _improved(problem: Problem, task: CellTask, members: Indices, found: Integers, claimed: Any) -> Found:
     """A cell counts only if it has the same customers, and is cheaper when the host prices it in float64."""
-    routes, costs, types = rows.split(task.plan.row), route_prices(problem, task.plan.row)[0], len(task.fleet)
+    routes = rows.split(task.plan.row)
+    costs = route_prices(problem, task.plan.row)[0]
+    types = len(task.fleet)
     gains = []
     for group, nodes, row, cost in zip(task.groups, members, found, claimed):
         bar = costs[group].sum() * (1 - LEAST_GAIN)
         if cost < bar:
-            new, old = from_cell(row, nodes), rows.join(routes[route] for route in group)
+            new = from_cell(row, nodes)
+            old = rows.join(routes[route] for route in group)
             if (
                 np.array_equal(np.sort(new[new > 0]), np.sort(old[old > 0]))
                 and (cost := route_prices(problem, new)[0].sum()) < bar
@@ -113,11 +118,15 @@ def _improved(problem: Problem, task: CellTask, members: Indices, found: Integer
                 gains.append(
                     (costs[group].sum() - cost, group, new, rows.fleet_use(new, types) - rows.fleet_use(old, types))
                 )
-    kept, added, total = np.ones(len(routes), bool), [], costs.sum()
+    kept = np.ones(len(routes), bool)
+    added = []
+    total = costs.sum()
     spare = task.fleet - rows.fleet_use(task.plan.row, types)
     for gain, group, new, needed in sorted(gains, key=lambda each: -each[0]):
         if kept[group].all() and (needed <= spare).all():
-            kept[group], spare, total = False, spare - needed, total - gain
+            kept[group] = False
+            spare = spare - needed
+            total = total - gain
             added.append(new)
     row = rows.join([*(route for route, keep in zip(routes, kept) if keep), *added])
     return Found(Candidate(row, float(total), task.plan.absent), [new for _, _, new, _ in gains], len(task.groups))
@@ -128,9 +137,11 @@ def search_cells(
 ) -> Found:
     """Launches size themselves to a tenth of a second. Unless `stop` cuts them short, that changes no outcome."""
     task, members = _load(problem, task, searcher)
-    left, step = task.iterations, 1
+    left = task.iterations
+    step = 1
     while left > 0 and not stop():
-        started, step = time.perf_counter(), min(step, left)
+        started = time.perf_counter()
+        step = min(step, left)
         searcher.advance(step)
         left -= step
         step = max(min(int(step * LAUNCH_SECONDS / (time.perf_counter() - started + 1e-9)), 4 * step), 1)

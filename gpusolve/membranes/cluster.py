@@ -58,7 +58,9 @@ class Cluster:
     ) -> None:
         if not isinstance(target, str | distributed.Client):
             raise InputError(f"a cluster is 'local', an address or a Dask client, not {target!r}")
-        self._stack, self._clock, self._cancelled = contextlib.ExitStack(), clock, cancelled
+        self._stack = contextlib.ExitStack()
+        self._clock = clock
+        self._cancelled = cancelled
         self._ordinals = ordinals if target == "local" else []
         self._names: dict[int, tuple[str, Problem]] = {}
         try:

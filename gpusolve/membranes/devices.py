@@ -47,8 +47,10 @@ class Devices:
     """Scores on the chosen device. `name` is what is really running."""
 
     def __init__(self, problem: Problem, device: str | int, required: bool, threads: int, clock: Clock) -> None:
-        self.required, self.failed = required, False
-        self.wants_gpus, self.has_remote_gpus = device not in ("cpu", "numpy"), False
+        self.required = required
+        self.failed = False
+        self.wants_gpus = device not in ("cpu", "numpy")
+        self.has_remote_gpus = False
         self.gpus = open_gpus(device, required)
         self.gpu = self.gpus[0] if self.gpus else None
         self._clock = clock
@@ -62,7 +64,9 @@ class Devices:
 
     def lose_gpu(self, error: BaseException) -> None:
         if not self.failed:
-            name, self.gpu, self.failed = self.gpu.name if self.gpu else "a GPU", None, True
+            name = self.gpu.name if self.gpu else "a GPU"
+            self.gpu = None
+            self.failed = True
             if self.required:
                 raise DeviceError(f"{name} failed: {error}") from error
             warnings.warn(f"{name} failed, so the run goes on with the CPU: {error}", SolverWarning, stacklevel=2)

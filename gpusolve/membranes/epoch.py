@@ -66,7 +66,8 @@ class Outcome(NamedTuple):
 def _memo(problem: Problem) -> Any:
     """The thread's memo of prices outlives the epoch. It changes only how soon they are known."""
     if getattr(_thread, "nodes", None) is not problem.nodes:
-        _thread.nodes, _thread.memo = problem.nodes, memo_for(problem, MEMO_SLOTS, 1)
+        _thread.nodes = problem.nodes
+        _thread.memo = memo_for(problem, MEMO_SLOTS, 1)
     return _thread.memo
 
 
@@ -90,13 +91,17 @@ def _candidate(row: Integers, cost: float, absent: int, members: Indices, first_
 
 def _run_for(cells: Problem, spaces: Any, epoch: Epoch, started: float, seconds: float) -> int:
     """Search in slices, each sized by the speed so far, to end on time."""
-    state, (hot, cold), done, count = spaces.state[0, 0], epoch.temperatures, 0, 32
+    state = spaces.state[0, 0]
+    (hot, cold) = epoch.temperatures
+    done = 0
+    count = 32
     now = began = time.perf_counter()
     while now < started + seconds or not state.loaded:
         state.iterations = count
         state.temperature = hot * cooling(hot, cold, 1) ** min((now - started) / seconds, 1.0)
         anneal_rows(cells, spaces, 0, 1)
-        done, now = done + count - state.iterations, time.perf_counter()
+        done = done + count - state.iterations
+        now = time.perf_counter()
         if state.iterations:
             break
         count = 1 + int(
@@ -106,7 +111,9 @@ def _run_for(cells: Problem, spaces: Any, epoch: Epoch, started: float, seconds:
 
 
 def search_epoch(problem: Problem, epoch: Epoch) -> Outcome:
-    started, plan, first_customer = time.perf_counter(), epoch.plan, int(problem.rules[0].first_customer)
+    started = time.perf_counter()
+    plan = epoch.plan
+    first_customer = int(problem.rules[0].first_customer)
     members = members_of(problem, [rows.join([plan.row[plan.row > 0], plan.absent])])
     cells = separate(problem, members, epoch.fleet)
     cells.rules["dissatisfaction_price"] = epoch.dissatisfaction_price  # type: ignore[index, assignment]
@@ -118,11 +125,14 @@ def search_epoch(problem: Problem, epoch: Epoch) -> Outcome:
         spaces.absences[0] = epoch.absences[members[0]]
     state = spaces.state[0, 0]
     set_moves(state, epoch.moves)
-    state.random, state.shrinking, state.cooling = epoch.random, epoch.shrinking, 1.0
+    state.random = epoch.random
+    state.shrinking = epoch.shrinking
+    state.cooling = 1.0
     if epoch.seconds:
         done = _run_for(cells, spaces, epoch, started, epoch.seconds)
     else:
-        state.iterations, state.temperature = epoch.iterations, epoch.temperatures[0]
+        state.iterations = epoch.iterations
+        state.temperature = epoch.temperatures[0]
         state.cooling = cooling(*epoch.temperatures, epoch.iterations)
         anneal_rows(cells, spaces, 0, 1)
         done = epoch.iterations - int(state.iterations)

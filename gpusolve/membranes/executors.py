@@ -47,7 +47,8 @@ class Threads:
     epoch_seconds = 0.04
 
     def __init__(self, workers: int, gpu: Gpu | None = None) -> None:
-        self.workers, self.gpus = workers, int(gpu is not None)
+        self.workers = workers
+        self.gpus = int(gpu is not None)
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="membrane")
         self._device = ThreadPoolExecutor(1, thread_name_prefix="device")
         self._searcher = None if gpu is None else CudaSearcher(gpu)

@@ -59,7 +59,8 @@ class InnerMembranes:
 
     def epoch(self, epochs: Sequence[Epoch], until: float) -> list[Outcome]:
         """Run cells for one epoch, which ends before the budget's share `until`."""
-        run, epochs = self.run, self._budgeted(epochs, until)
+        run = self.run
+        epochs = self._budgeted(epochs, until)
         started = run.clock.seconds
         outcomes = run.executor.map(search_epoch, run.problem, epochs)
         done = sum(outcome.iterations for outcome in outcomes)
@@ -113,8 +114,11 @@ class InnerMembranes:
         prices: Sequence[float] | None = None,
     ) -> list[Candidate]:
         """Cool the plans side by side until the budget's share `until`. Returns the best that each became."""
-        run, (hot, cold), best = self.run, temperatures, list(plans)
-        began, step = run.progress, 0.0
+        run = self.run
+        (hot, cold) = temperatures
+        best = list(plans)
+        began = run.progress
+        step = 0.0
 
         def temperature(progress: float) -> float:
             return hot * (cold / hot) ** min((progress - began) / (until - began), 1.0) if hot > 0 else 0.0
@@ -130,7 +134,8 @@ class InnerMembranes:
             heat = (temperature(now), temperature(now + step))
             outcomes = self.epoch([replace(epoch, temperatures=heat) for group in groups for epoch in group], until)
             plans, found = self._merge(groups, outcomes)
-            best, step = [best_of(pair) for pair in zip(found, best)], run.progress - now
+            best = [best_of(pair) for pair in zip(found, best)]
+            step = run.progress - now
             if self.bargains:
                 self._bargain(plans, temperature(now))
             listener(plans, found, (run.progress - began) / (until - began))

@@ -17,7 +17,10 @@ def ranks(points: Floats) -> Any:
 
 def dominates(points: Floats, others: Floats) -> Any:
     """Broadcasts over all but the last axis."""
-    a, b, c, d = points[..., 0], points[..., 1], others[..., 0], others[..., 1]
+    a = points[..., 0]
+    b = points[..., 1]
+    c = others[..., 0]
+    d = others[..., 1]
     return (a <= c) & (b <= d) & ((a < c) | (b < d))
 
 
@@ -42,7 +45,8 @@ def select(points: Floats, size: int, *, by_crowding: bool = False) -> Any:
         return distinct
     rank = ranks(points[distinct])
     last = np.sort(rank)[size - 1]
-    whole, edge = distinct[rank < last], distinct[rank == last].astype(np.int32)
+    whole = distinct[rank < last]
+    edge = distinct[rank == last].astype(np.int32)
     if by_crowding:
         edge = edge[np.argsort(-crowding(points[edge], points[edge]), kind="stable")]
     else:

@@ -51,7 +51,8 @@ class RoutePool:
             is_last = np.zeros(len(orders), bool)
             is_last[len(orders) - 1 - np.unique(orders[::-1], return_index=True)[1]] = True
             row = _select(row, is_last)
-        self._rows, self._entries = deque([row]), len(row)
+        self._rows = deque([row])
+        self._entries = len(row)
         return row
 
 
@@ -82,7 +83,8 @@ def _columns(problem: Problem, task: Partition) -> tuple[Integers, Floats]:
     inside = ~np.logical_or.reduceat(foreign[np.maximum(task.routes, 0)], np.flatnonzero(task.routes < 0))
     inside[np.flatnonzero(inside)[: -task.effort.routes]] = False
     row = rows.join([task.plan.row, _select(task.routes, inside)])
-    costs, sets = route_prices(problem, row)[0], _keys(problem, row)[0]
+    costs = route_prices(problem, row)[0]
+    sets = _keys(problem, row)[0]
     order = np.lexsort((costs, sets))
     kept = np.zeros(len(costs), bool)
     kept[order[np.concatenate([[True], sets[order][1:] != sets[order][:-1]])]] = True
@@ -97,7 +99,8 @@ class _Model:
     def __init__(self, row: Integers, costs: Floats, fleet: Any) -> None:
         customers, self.constraint = np.unique(np.where(row < 0, 0, row), return_inverse=True)
         self.constraint = np.where(row < 0, len(customers) - 1 + rows.marker(row), self.constraint - 1).astype(np.int32)
-        self.starts, self.costs = np.flatnonzero(row < 0), costs
+        self.starts = np.flatnonzero(row < 0)
+        self.costs = costs
         self.route = rows.route_numbers(row)
         self.lower = np.concatenate([np.ones(len(customers) - 1), np.zeros(len(fleet))])
         self.upper = np.concatenate([np.ones(len(customers) - 1), fleet])
@@ -118,7 +121,8 @@ class _Model:
 
     def add(self, highs: Any, chosen: Any) -> None:
         sizes = np.diff(self.starts, append=len(self.route))[chosen]
-        entries, count = self.constraint[chosen[self.route]], len(sizes)
+        entries = self.constraint[chosen[self.route]]
+        count = len(sizes)
         starts = (np.cumsum(sizes) - sizes).astype(np.int32)
         highs.addCols(
             count,
@@ -145,7 +149,8 @@ def partition(problem: Problem, task: Partition) -> Candidate:
     """Set partitioning with HiGHS, over the routes whose reduced cost leaves room to beat the plan."""
     import highspy
 
-    started, own = time.perf_counter(), task.plan.routes
+    started = time.perf_counter()
+    own = task.plan.routes
     if own == 0 or len(task.routes) == 0:
         return task.plan
     row, costs = _columns(problem, task)
@@ -161,7 +166,8 @@ def partition(problem: Problem, task: Partition) -> Candidate:
     reduced, bound = relaxed
     chosen = reduced <= min(plan.cost - bound, np.sort(reduced)[: task.effort.columns][-1])
     chosen[:own] = True
-    highs, count = model.solver(left()), int(chosen.sum())
+    highs = model.solver(left())
+    count = int(chosen.sum())
     model.add(highs, chosen)
     everyone = np.arange(count, dtype=np.int32)
     highs.changeColsIntegrality(count, everyone, np.full(count, highspy.HighsVarType.kInteger.value, np.uint8))

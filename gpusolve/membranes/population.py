@@ -23,7 +23,8 @@ class Population:
     def scored(cls, run: Run, rows: Integers) -> "Population":
         """As one batch on the run's device. A vehicle too many, or a customer left out, counts as a violation."""
         cost, violation = run.devices.score(rows)
-        routes, customers = np.count_nonzero(rows < 0, axis=1), len(run.network.customers)
+        routes = np.count_nonzero(rows < 0, axis=1)
+        customers = len(run.network.customers)
         missing = customers + routes - np.count_nonzero(rows, axis=1)
         excess = np.maximum(routes - run.problem.vehicles[0].count, 0)
         return cls(rows, cost.round(COST_DIGITS), violation + excess + customers * np.maximum(missing, 0))
@@ -46,7 +47,8 @@ class Population:
     def fittest(self, size: int, *, padded: bool = False) -> "Population":
         """The best distinct plans, in order. If `padded`, repeats make up the number."""
         order = self.order
-        cost, violation = self.cost[order], self.violation[order]
+        cost = self.cost[order]
+        violation = self.violation[order]
         is_new = np.concatenate([[True], (cost[1:] != cost[:-1]) | (violation[1:] != violation[:-1])])
         return self[np.concatenate([order[is_new], order[~is_new] if padded else order[:0]])[:size]]
 

@@ -25,10 +25,8 @@ def _itineraries(network: Network, candidate: Candidate) -> list[Itinerary]:
 def _no_place(network: Network) -> str:
     counts = [vehicle.count for vehicle in network.instance.vehicles]
     fleet = "" if None in counts else f" with {sum(count or 0 for count in counts)} vehicles"
-    demand, capacity = (
-        np.asarray(network.problem.nodes)["demand"][network.customers].sum(),
-        network.fleet @ np.asarray(network.problem.vehicles)["load_limit"].clip(max=1e18),
-    )
+    demand = np.asarray(network.problem.nodes)["demand"][network.customers].sum()
+    capacity = network.fleet @ np.asarray(network.problem.vehicles)["load_limit"].clip(max=1e18)
     if fleet and demand > capacity:
         return f"the fleet is too small: all demand is {demand:.10g}, and{fleet} it carries {capacity:.10g}"
     return f"no plan{fleet} was found that has room and time for it, though one may exist"
@@ -48,7 +46,8 @@ def undominated(plans: Sequence[Plan]) -> list[int]:
     lowest = np.inf
     for index in sorted(range(len(plans)), key=lambda index: (plans[index].objective, plans[index].dissatisfaction)):
         if (plans[index].dissatisfaction or 0.0) < lowest:
-            kept, lowest = [*kept, index], plans[index].dissatisfaction or 0.0
+            kept = [*kept, index]
+            lowest = plans[index].dissatisfaction or 0.0
     return kept
 
 
@@ -56,7 +55,8 @@ def result_of(run: Run, reasons: Mapping[str, str], scorer_for: ScorerFor, seed:
     network = run.network
     itineraries = [_itineraries(network, candidate) for candidate in run.front or [run.best or Candidate(nobody())]]
     plans, violations = map(list, zip(*(price_plan(network, each) for each in itineraries)))
-    chosen, front = 0, []
+    chosen = 0
+    front = []
     if network.instance.is_uncertain:
         plans = simulated(network, list(zip(plans, itineraries)), scorer_for, seed, samples)
     if network.instance.has_soft_windows:

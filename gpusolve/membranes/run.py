@@ -85,7 +85,8 @@ class Run:
         ends = (front[0].cost, front[-1].dissatisfaction)
         if not self.front or ends != (self.front[0].cost, self.front[-1].dissatisfaction):
             self._note(front[0], front[-1].dissatisfaction)
-        self.front, self.best = front, front[0]
+        self.front = front
+        self.best = front[0]
 
     def advance(self, iterations: int) -> None:
         self.iterations += iterations

@@ -22,7 +22,8 @@ def centres(network: Network, row: Integers) -> tuple[Floats, Any]:
 
 def _bisect(points: Floats, weights: Any, cells: int, generator: np.random.Generator) -> list[Any]:
     """Groups of similar weight. Each cut is straight or around the depot, at a random angle."""
-    pending, groups = [(np.arange(len(points)), cells)], []
+    pending = [(np.arange(len(points)), cells)]
+    groups = []
     while pending:
         items, parts = pending.pop()
         if parts == 1 or len(items) < 2:
@@ -61,7 +62,8 @@ def separate_plan(
     cell_of = np.empty(len(weights), np.int32)
     for cell, items in enumerate(groups):
         cell_of[items] = cell
-    of_entry, of_absent = np.repeat(cell_of[: len(sizes)], sizes + 1), cell_of[len(sizes) :]
+    of_entry = np.repeat(cell_of[: len(sizes)], sizes + 1)
+    of_absent = cell_of[len(sizes) :]
     parts = [
         Candidate(plan.row[of_entry == cell], absent=plan.absent[of_absent == cell]) for cell in range(len(groups))
     ]

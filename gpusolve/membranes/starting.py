@@ -11,8 +11,10 @@ from gpusolve_kernels import rows
 
 def starting_plan(network: Network, start: GivenPlan) -> tuple[Candidate, list[str]]:
     """Orders that are gone leave the plan, and new ones are absent from it."""
-    plan, wanted = as_plan(start, network.instance), set(network.customers.tolist())
-    routes, departures = [], []
+    plan = as_plan(start, network.instance)
+    wanted = set(network.customers.tolist())
+    routes = []
+    departures = []
     for itinerary in itineraries_of(network, plan, lenient=True):
         stops = [stop for stop in dict.fromkeys(itinerary.stops) if stop in wanted]
         wanted -= set(stops)

@@ -55,7 +55,9 @@ class Watcher:
     def __init__(
         self, progress: Callable[[Progress], None], checkpoint: PathLike | None, result: Callable[[Run], Result]
     ) -> None:
-        self.progress, self.checkpoint, self.result = progress, checkpoint, result
+        self.progress = progress
+        self.checkpoint = checkpoint
+        self.result = result
         self.saved: Candidate | None = None
         self.next_save = 0.0
 

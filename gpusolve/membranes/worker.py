@@ -20,7 +20,8 @@ class ProblemPlugin(distributed.WorkerPlugin):  # type: ignore[misc]
     """Dask hands this to every worker, also to one that joins or restarts in mid-run."""
 
     def __init__(self, name: str, problem: Problem) -> None:
-        self.name, self.packed = name, pickle.dumps(problem)
+        self.name = name
+        self.packed = pickle.dumps(problem)
 
     def setup(self, worker: Any) -> None:
         _problems[self.name] = pickle.loads(self.packed)
@@ -40,7 +41,8 @@ def _unpack(digest: str, packed: bytes) -> Any:
 def run_task(packed: bytes, name: str, digest: str) -> tuple[bytes, float]:
     """Returns the outcome, and the seconds spent compiling."""
     work, task = _unpack(digest, packed)
-    clock, started = Clock(), time.perf_counter()
+    clock = Clock()
+    started = time.perf_counter()
     with clock.listening():
         outcome = work(_problems[name], task)
     return pickle.dumps(outcome), max(time.perf_counter() - started - clock.seconds, 0.0)

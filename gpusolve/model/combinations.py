@@ -14,7 +14,8 @@ MOST_LOADS = 10_000
 
 
 def _clashes_with_uncertainty(instance: "Instance") -> dict[str, bool]:
-    vehicle, travel = instance.vehicles[0], instance.travel
+    vehicle = instance.vehicles[0]
+    travel = instance.travel
     matrices = [matrix for matrix in (travel.distances, travel.durations) if matrix is not None]
     return {
         "hard customer windows": any(customer.window for customer in instance.customers),

@@ -54,7 +54,8 @@ def _amounts(owner: Any, names: Sequence[str], *, positive: bool = False) -> Pro
 
 
 def _choice(owner: Any, name: str) -> Problems:
-    choices, value = get_args(get_type_hints(type(owner))[name]), getattr(owner, name)
+    choices = get_args(get_type_hints(type(owner))[name])
+    value = getattr(owner, name)
     if value not in choices:
         yield name, f"{value!r} is unknown; {suggest(str(value), choices)}"
 
@@ -116,7 +117,8 @@ def _place(place: Place, axes: tuple[str, ...], metric: bool) -> Problems:
 
 
 def _engine(vehicle: Vehicle) -> Problems:
-    signed, may_be_zero = ("acceleration_mps2", "road_angle_degrees"), ("curb_kg", "rolling_resistance")
+    signed = ("acceleration_mps2", "road_angle_degrees")
+    may_be_zero = ("curb_kg", "rolling_resistance")
     for name, value in asdict(vehicle.engine).items():
         if name not in signed:
             yield from _amounts(vehicle.engine, [name], positive=name not in may_be_zero)
@@ -125,7 +127,8 @@ def _engine(vehicle: Vehicle) -> Problems:
 
 
 def _vehicle(vehicle: Vehicle, instance: "Instance") -> Problems:
-    metric, depots = instance.units == "metric", [depot.id for depot in instance.depots]
+    metric = instance.units == "metric"
+    depots = [depot.id for depot in instance.depots]
     numbers = [
         *_choice(vehicle, "preset"),
         *_engine(vehicle),
@@ -162,7 +165,8 @@ def _matrix(matrix: Any, name: str, ids: Sequence[str]) -> Problems:
 
 
 def _travel(instance: "Instance") -> Problems:
-    travel, ids = instance.travel, [place.id for place in instance.places]
+    travel = instance.travel
+    ids = [place.id for place in instance.places]
     yield from _choice(travel, "rounding")
     yield from _amounts(travel, ("detour_factor", "earth_radius", "speed"), positive=True)
     if instance.units == "metric" and travel.speed != 1:
@@ -175,7 +179,8 @@ def _travel(instance: "Instance") -> Problems:
     wrong = [fault for name, rows in matrices.items() if rows is not None for fault in _matrix(rows, name, ids)]
     yield from wrong
     if not wrong and instance.units == "metric" and travel.distances is not None and travel.durations is not None:
-        metres, seconds = travel.distances, travel.durations
+        metres = travel.distances
+        seconds = travel.durations
         rushed = (metres > FASTEST_ROAD_MPS * (seconds + 10)) & np.isfinite(metres) & ~np.eye(len(ids), dtype=bool)
         for a, b in np.argwhere(rushed)[:1]:
             yield "durations", f"{ids[a]!r} to {ids[b]!r} is {metres[a, b]:g} m in {seconds[a, b]:g} s: check the units"
@@ -190,7 +195,8 @@ def _settings(instance: "Instance") -> Iterator[tuple[str, Problems]]:
 
 
 def _faults(instance: "Instance") -> Iterator[Fault]:
-    first, metric = instance.depots[0], instance.units == "metric"
+    first = instance.depots[0]
+    metric = instance.units == "metric"
     given = [axes for axes in (("lon", "lat"), ("x", "y")) if any(getattr(first, axis) is not None for axis in axes)]
     if not given and instance.travel.distances is None:
         yield Fault("needs lon and lat, or x and y, as there is no distance matrix", "depots[0]", section="depots")

@@ -52,7 +52,8 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, Any
 
 
 def report_page(result: Result) -> str:
-    index_of, plans = {place.id: index for index, place in enumerate(result.places)}, result.front or (result,)
+    index_of = {place.id: index for index, place in enumerate(result.places)}
+    plans = result.front or (result,)
     data = {
         "metric": result.units == "metric",
         "currency": result.currency,

@@ -19,13 +19,15 @@ def _bytes(figure: Figure, kind: str) -> bytes:
 def _draw_history(axes: Any, result: Result, **style: Any) -> None:
     history = [point for point in result.history if point.feasible] or result.history
     if history:
-        seconds, values = [point.seconds for point in history], [point.objective for point in history]
+        seconds = [point.seconds for point in history]
+        values = [point.objective for point in history]
         axes.step([*seconds, result.seconds], [*values, values[-1]], where="post", **style)
     axes.set(xlabel="seconds", ylabel=f"best {result.objective_name}")
 
 
 def _draw_front(axes: Any, result: Result) -> None:
-    costs, levels = [plan.objective for plan in result.front], [plan.dissatisfaction for plan in result.front]
+    costs = [plan.objective for plan in result.front]
+    levels = [plan.dissatisfaction for plan in result.front]
     errors = [
         0.0 if plan.simulation is None else (plan.simulation.interval[1] - plan.simulation.interval[0]) / 2
         for plan in result.front

@@ -61,7 +61,8 @@ def _uncertainty(result: Result) -> list[tuple[str, str]]:
 
 
 def figures(result: Result) -> list[tuple[str, str]]:
-    totals, (per, unit) = result.totals, DISTANCE_UNITS.get(result.units, (1.0, ""))
+    totals = result.totals
+    (per, unit) = DISTANCE_UNITS.get(result.units, (1.0, ""))
     lines = [
         ("Plan", headline(result) + " (interrupted)" * result.interrupted),
         ("Objective", f"{result.objective:,.2f} ({result.objective_name})"),
@@ -115,7 +116,8 @@ def _listed(title: str, items: list[str], limit: int | None) -> list[str]:
 
 def summarise(result: Result, *, complete: bool = False) -> str:
     """What the command line prints. Unless `complete`, long lists are cut short."""
-    limit, lines = None if complete else LISTED, figures(result)
+    limit = None if complete else LISTED
+    lines = figures(result)
     width = max(len(label) for label, _ in lines) + 2
     text = [result.instance] * bool(result.instance) + [label.ljust(width) + value for label, value in lines]
     if sum(len(route.stops) for route in result.routes) <= LISTED_STOPS:

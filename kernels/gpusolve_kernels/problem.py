@@ -113,7 +113,9 @@ class Problem(NamedTuple):
 @kernel_function
 def measure(rules: Rules, a: Node, b: Node) -> float:
     """The distance between two places. On a sphere they are unit vectors."""
-    dx, dy, dz = a.x - b.x, a.y - b.y, a.z - b.z
+    dx = a.x - b.x
+    dy = a.y - b.y
+    dz = a.z - b.z
     chord = math.sqrt(dx * dx + dy * dy + dz * dz)
     exact = rules.scale * (2.0 * math.asin(min(0.5 * chord, 1.0)) if rules.spherical else chord)
     if rules.rounding == NEAREST:

@@ -46,7 +46,8 @@ class DeviceSearch:
     """Keeps one batch on each of the executor's GPUs."""
 
     def __init__(self, run: Run, parameters: MembraneParameters, unit: float) -> None:
-        self.run, self.unit = run, unit
+        self.run = run
+        self.unit = unit
         self.parameters = _for_the_simulator(parameters) if is_simulated() else parameters
         self.generator = run.generator.spawn(1)[0]  # Leaves the CPU's stream as it is.
         self.lanes = run.executor.gpus if parameters.device_rows and run.devices.wants_gpus else 0
@@ -58,7 +59,8 @@ class DeviceSearch:
 
     def _compile(self, one_stop: Candidate) -> None:
         """A launch that the clock does not count."""
-        run, task = self.run, cell_task(self.run.network, self.parameters, one_stop, self.unit, self.generator)
+        run = self.run
+        task = cell_task(self.run.network, self.parameters, one_stop, self.unit, self.generator)
         task = replace(task, groups=task.groups[:1], iterations=0)
         run.devices.on_gpu("search", lambda _: run.executor.on_gpu(search_cells, run.problem, task).result())
 
@@ -68,7 +70,8 @@ class DeviceSearch:
         try:
             return [each.result() for each in ready]
         except Exception as error:  # CuPy, Numba and the driver share no base class.
-            self.lanes, self.pending = 0, []
+            self.lanes = 0
+            self.pending = []
             self.run.devices.lose_gpu(error)
             return []
 

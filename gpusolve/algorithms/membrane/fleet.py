@@ -18,23 +18,28 @@ HOPELESS = ((6, 0.1), (3, 0.3))
 
 def fewest_vehicles(inner: InnerMembranes) -> int:
     """A lower bound, from weight and volume."""
-    problem, customers = inner.run.problem, inner.run.network.customers
-    nodes, vehicles = columns(problem.nodes)[customers], columns(problem.vehicles)
+    problem = inner.run.problem
+    customers = inner.run.network.customers
+    nodes = columns(problem.nodes)[customers]
+    vehicles = columns(problem.vehicles)
     loads = (nodes["demand"].sum() / vehicles["load_limit"].max(), nodes["volume"].sum() / vehicles["volume"].max())
     return max(math.ceil(max(loads) - SLACK), 1)
 
 
 def serve_everyone(inner: InnerMembranes, plan: Candidate, fleet: Any, until: float, may_give_up: bool) -> Candidate:
     """The plan within `fleet` that leaves out the fewest customers."""
-    run, began = inner.run, inner.run.progress
-    plans, absences = [plan] * inner.count, [np.zeros(len(run.problem.nodes), np.int32)] * inner.count
+    run = inner.run
+    began = inner.run.progress
+    plans = [plan] * inner.count
+    absences = [np.zeros(len(run.problem.nodes), np.int32)] * inner.count
     while len(plan.absent) and run.progress < until and not run.over:
         epochs = [
             Epoch(own, fleet, inner.moves, state, shrinking=True, absences=counts)
             for own, counts, state in zip(plans, absences, run.random_states(inner.count))
         ]
         outcomes = inner.epoch(epochs, until)
-        plans, absences = [outcome.current for outcome in outcomes], [outcome.absences for outcome in outcomes]
+        plans = [outcome.current for outcome in outcomes]
+        absences = [outcome.absences for outcome in outcomes]
         plan = best_of([plan, *(outcome.best for outcome in outcomes)])
         run.offer(plan)
         spent = (run.progress - began) / (until - began)

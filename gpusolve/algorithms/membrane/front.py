@@ -25,7 +25,8 @@ class Archive:
     """The non-dominated plans, all scored on one set of samples."""
 
     def __init__(self, run: Run, parameters: MembraneParameters) -> None:
-        self.run, self.size = run, parameters.front_size
+        self.run = run
+        self.size = parameters.front_size
         self.demands = draw_demands(run.network, run.generator, parameters.samples)
 
     def add(self, plans: Sequence[Candidate], prices: Sequence[float]) -> None:
@@ -63,7 +64,8 @@ def price_ladders(membranes: int, trade_offs: int) -> np.ndarray:
 
 
 def trace_front(inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, unit: float) -> None:
-    run, archive = inner.run, Archive(inner.run, parameters)
+    run = inner.run
+    archive = Archive(inner.run, parameters)
     ladders = unit * price_ladders(inner.count, parameters.trade_offs)
     plans = [plan] * ladders.shape[1]
     archive.add([*plans, run.start or plan], [*ladders[0], ladders[0, -1]])

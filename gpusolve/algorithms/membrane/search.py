@@ -63,7 +63,9 @@ def bargaining(inner: InnerMembranes, fleet: Any, unit: float) -> InnerMembranes
 
 def try_fewer_routes(skin: Skin, abreast: int, share: float, unit: float) -> None:
     """Annealing favours plans with room to spare, and may never see a cheaper one that has a route fewer."""
-    inner, parameters, until = skin.inner, skin.parameters, skin.run.progress + share
+    inner = skin.inner
+    parameters = skin.parameters
+    until = skin.run.progress + share
     smaller = one_route_fewer(inner, skin.elite[0], skin.run.progress + share / 3)
     if smaller is not None:
         tight = bargaining(inner, rows.fleet_use(smaller.row, len(inner.fleet)), unit)
@@ -73,7 +75,9 @@ def try_fewer_routes(skin: Skin, abreast: int, share: float, unit: float) -> Non
 
 def cool_and_recombine(skin: Skin, plan: Candidate, unit: float, is_warm: bool) -> None:
     """The first coolings start from `plan`, and the later ones from the skin's offspring."""
-    inner, run, parameters = skin.inner, skin.run, skin.parameters
+    inner = skin.inner
+    run = skin.run
+    parameters = skin.parameters
     rounds, abreast = rounds_for(inner, plan, parameters)
     recombining = parameters.partition_share * (1.0 if rounds * abreast > 1 else LONE_COOLING)
     for number in range(rounds):
@@ -100,8 +104,10 @@ def search(run: Run, parameters: MembraneParameters) -> None:
     is_warm = run.start is not None and plan.cost > GOOD_START * given.cost
     plan = fit_fleet(inner, plan, parameters)
     if plan.complete and plan.routes >= inner.fleet.sum():
-        inner, unit = bargaining(inner, inner.fleet, unit), TIGHT_FLEET_HEAT * unit
-    skin, cold = Skin(inner, parameters, unit), unit * parameters.end_temperature
+        inner = bargaining(inner, inner.fleet, unit)
+        unit = TIGHT_FLEET_HEAT * unit
+    skin = Skin(inner, parameters, unit)
+    cold = unit * parameters.end_temperature
     cool_and_recombine(skin, plan, unit, is_warm)
     inner.anneal(skin.elite[:1], 1.0, (cold, cold / 3), skin.listen)
     skin.take(skin.device.finish())

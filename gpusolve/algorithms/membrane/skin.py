@@ -22,7 +22,9 @@ UNTIMED_EFFORT = Effort(routes=3000, columns=300, nodes=5)
 
 class Skin:
     def __init__(self, inner: InnerMembranes, parameters: MembraneParameters, unit: float) -> None:
-        self.inner, self.run, self.parameters = inner, inner.run, parameters
+        self.inner = inner
+        self.run = inner.run
+        self.parameters = parameters
         self.elite: list[Candidate] = []
         self.pool = RoutePool(self.run.problem)
         self.device = DeviceSearch(inner.run, parameters, unit)
@@ -53,7 +55,8 @@ class Skin:
 
     def _exchange(self, taker: Candidate, giver: Candidate) -> Integers:
         """Route exchange: some of the giver's neighbouring routes join the taker, which gives up their customers."""
-        generator, points = self.run.generator, centres(self.run.network, giver.row)[0]
+        generator = self.run.generator
+        points = centres(self.run.network, giver.row)[0]
         nearest = np.argsort(np.hypot(*(points - points[generator.integers(len(points))]).T), kind="stable")
         given = giver.row[
             np.isin(rows.route_numbers(giver.row), nearest[: 1 + generator.integers(max(len(points) // 2, 1))])
@@ -68,7 +71,8 @@ class Skin:
 
     def offspring(self, count: int) -> list[Candidate]:
         """For each membrane, the best of a brood from one pair of elite plans. All are scored as one batch."""
-        run, brood = self.run, max(self.parameters.offspring // count, 1)
+        run = self.run
+        brood = max(self.parameters.offspring // count, 1)
         pairs = [
             [self.elite[index] for index in run.generator.permutation(len(self.elite))[[0, -1]]] for _ in range(count)
         ]
@@ -97,7 +101,8 @@ class Skin:
 
     def partition(self, share: float, cells: int) -> None:
         """Recombine the pool by set partitioning, for at most a share of the time. After a failure, less often."""
-        run, best = self.run, self.elite[0]
+        run = self.run
+        best = self.elite[0]
         self._rest -= 1
         if share <= 0 or self._rest > 0 or not best.routes:
             return

@@ -16,7 +16,9 @@ EVIDENCE_ROWS = 5000
 
 class Cells:
     def __init__(self, header: Header, vocabulary: Vocabulary, decimal: str | None) -> None:
-        self.header, self.columns, self.meanings = header, header.columns, vocabulary.meanings
+        self.header = header
+        self.columns = header.columns
+        self.meanings = vocabulary.meanings
         self.faults = list(header.faults)
         self.rows = list(self._aligned(header.body))
         numeric = {
@@ -31,7 +33,8 @@ class Cells:
 
     def _aligned(self, rows: list[Row]) -> Iterator[Row]:
         """A row with more cells than the header has slipped, and a short last one may have been cut."""
-        grid, titles = self.header.grid, self.header.row.cells
+        grid = self.header.grid
+        titles = self.header.row.cells
         width = max(position for position, title in enumerate(titles) if title != "") + 1
         for row in rows:
             if grid.separator and any(cell != "" for cell in row.cells[width:]):

@@ -36,7 +36,9 @@ def read_fleet(path: PathLike, base: Vehicle, settings: Settings) -> tuple[list[
         header = FLEET.find(grid.tables(read_bytes(path), replace(settings, sheet=None)))
         if header is None:
             raise InputError(f"no row names a fleet's columns: {', '.join(FLEET.meanings)}")
-        cells, vehicles, refuel_times = Cells(header, FLEET, settings.decimal), [], set()
+        cells = Cells(header, FLEET, settings.decimal)
+        vehicles = []
+        refuel_times = set()
         for column in header.unused:
             cells.fault(
                 header.row, column.header, f"gpusolve does not model this; the columns are {', '.join(FLEET.meanings)}"

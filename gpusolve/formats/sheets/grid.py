@@ -115,7 +115,8 @@ def tables(data: bytes, settings: Settings) -> list[Grid]:
     text, notes = decode(data, settings.encoding)
     present = [separator for separator in SEPARATORS if separator in text[:20_000]] or [","]
     limits.at_most(max(map(text.count, present)) + text.count("\n"), limits.SHEET_CELLS, "cells")
-    grids, failure = [], None
+    grids = []
+    failure = None
     for separator in present:
         try:
             grids.append(_csv(text, separator)._replace(notes=tuple(notes)))

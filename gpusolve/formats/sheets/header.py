@@ -77,17 +77,20 @@ class Vocabulary:
         }
 
     def _read(self, grid: Grid, row: Row, mapped: Mapping[str, str], ignored: Sequence[str]) -> Header:
-        header, where = Header(grid, row, {}, [], []), f"row {row.number}"
+        header = Header(grid, row, {}, [], [])
+        where = f"row {row.number}"
         chosen = {squeezed(text): name for name, text in mapped.items()}
         for position, cell in enumerate(row.cells):
-            text, readings = str(cell), _readings(str(cell))
+            text = str(cell)
+            readings = _readings(str(cell))
             if readings[0][0] in map(squeezed, ignored) or text == "":
                 continue
             name, unit = next(
                 ((self.field_of[word], unit) for word, unit in readings if word in self.field_of), ("", "")
             )
             if readings[0][0] in chosen:
-                name, unit = chosen[readings[0][0]], readings[-1][1]
+                name = chosen[readings[0][0]]
+                unit = readings[-1][1]
                 unit = unit if unit in self.meanings[name].units or text.endswith((")", "]")) else ""
             elif name in mapped or (unit and unit not in self.meanings[name].units and not text.endswith((")", "]"))):
                 name = ""

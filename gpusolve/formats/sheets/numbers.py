@@ -45,7 +45,8 @@ class NumberStyle:
 
     def __init__(self, column: Iterable[Any], table_marks: set[str], separator: str, chosen: str | None) -> None:
         self.chosen = chosen
-        own, usual = decimal_marks(column), {";": ",", ",": "."}.get(separator)
+        own = decimal_marks(column)
+        usual = {";": ",", ",": "."}.get(separator)
         self.sure = chosen or (next(iter(own)) if len(own) == 1 else usual if table_marks == {usual} else None)
         self.likely = (
             next(iter(table_marks)) if len(table_marks) == 1 else "." if not table_marks and separator != ";" else None
@@ -68,7 +69,8 @@ class NumberStyle:
         parts = _split(cell) if isinstance(cell, str) else None
         if parts is None or (parts[1] and not units.get(parts[1]) and parts[1] != "°"):
             raise ValueError(f"{as_text(cell)!r} is not a number")
-        digits, mark = parts[0], self._mark(parts[0])
+        digits = parts[0]
+        mark = self._mark(parts[0])
         whole, _, fraction = digits.partition(mark)
         if OTHER_MARK[mark] in whole and not re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+", whole):
             raise ValueError(f"{cell!r} is not a number with the decimal mark {mark!r}")

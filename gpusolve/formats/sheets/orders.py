@@ -72,7 +72,8 @@ UNRECOGNISED = (
 
 class OrderSheet:
     def __init__(self, cells: Cells, settings: Settings) -> None:
-        self.cells, self.settings = cells, settings
+        self.cells = cells
+        self.settings = settings
         self.is_jd = "weight" in cells.columns and squeezed(cells.columns["weight"].header) == "packtotalweight"
         self.kinds = JD_KINDS if self.is_jd else {}
         self.kinds = self.kinds | {
@@ -156,7 +157,8 @@ class OrderSheet:
         name = cells.text(row, "name")
         common: dict[str, Any] = {"id": cells.text(row, "id") if "id" in cells.columns else str(count), "name": name}
         common |= {axis: cells.number(row, axis) for axis in self.axes}
-        windows, stop = self._windows(row), cells.duration(row, "service", 60.0)
+        windows = self._windows(row)
+        stop = cells.duration(row, "service", 60.0)
         stop = (JD_STOP_S if self.is_jd and kind != "depot" else 0.0) if stop is None else stop
         if kind == "station":
             if windows:
@@ -177,7 +179,8 @@ class OrderSheet:
         return Customer(**common, demand=weight or 0.0, volume=volume or 0.0, service=stop, **windows, **uncertain)
 
     def _assumptions(self, ignored: int) -> list[str]:
-        columns, settings = self.cells.columns, self.settings
+        columns = self.cells.columns
+        settings = self.settings
         weight = "tonnes" if self.is_jd else "kg"
         notes = self.cells.notes(
             {"weight": weight, "deviation": weight, "volume": "m3", "service": "minutes", "x": "m", "y": "m"}
@@ -218,7 +221,8 @@ class OrderSheet:
             )
         if self.calendar.fault:
             cells.fault(cells.header.row, "from", self.calendar.fault)
-        draft.notes, draft.faults = self._assumptions(kinds.count("ignore")), list(dict.fromkeys(cells.faults))
+        draft.notes = self._assumptions(kinds.count("ignore"))
+        draft.faults = list(dict.fromkeys(cells.faults))
         draft.headers = {name: column.header for name, column in cells.columns.items()}
         window = " and ".join(draft.headers[name] for name in ("from", "to", "window") if name in draft.headers)
         draft.headers |= {"demand": draft.headers.get("weight", ""), "window": window, "soft_window": window}
@@ -230,7 +234,8 @@ def parse(grids: list[Grid], settings: Settings) -> Draft:
     if header is None:
         raise InputError(UNRECOGNISED)
     limits.at_most(len(header.grid.rows), limits.PLACES, "rows")
-    where, faults = f"row {header.row.number}", header.faults + ORDERS.misspelt(header)
+    where = f"row {header.row.number}"
+    faults = header.faults + ORDERS.misspelt(header)
     for column in header.unused:
         if any(word in squeezed(column.header) for word in NOT_MODELLED):
             faults.append(

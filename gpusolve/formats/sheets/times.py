@@ -14,7 +14,8 @@ CLOCK = re.compile(r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?)?\s*(?:([ap])\
 DATED = re.compile(r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[T ,]+(.+?)\s*(Z|[+-]\d\d:?\d\d)?", re.I)
 SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 SPREADSHEET_DATES = (30_000, 80_000)
-UNIX_EPOCH, UNIX_TIMES = datetime.date(1970, 1, 1), 1e9
+UNIX_EPOCH = datetime.date(1970, 1, 1)
+UNIX_TIMES = 1e9
 
 
 class Moment(NamedTuple):

@@ -68,7 +68,8 @@ class CpuSearcher(BatchSearcher):
         return 1 << 31
 
     def load(self, batch: Batch) -> None:
-        self.batch, self.spaces = batch, _workspaces(batch, len(batch.states))
+        self.batch = batch
+        self.spaces = _workspaces(batch, len(batch.states))
         self.spaces.state[:, 0] = batch.states
         self.spaces.row[:, : batch.starts.shape[1]] = np.repeat(batch.starts, batch.seeds, axis=0)
 

@@ -26,20 +26,26 @@ LANES = 256  # Samples at a time: their state stays in the first cache.
 def score_rows(problem: Problem, rows: Integers, gates: Table[Gate], cost: Floats, violation: Floats) -> None:
     size = len(problem.distance)
     for plan in range(len(rows)):
-        row, start, plan_cost, plan_violation = rows[plan], 0, 0.0, 0.0
+        row = rows[plan]
+        start = 0
+        plan_cost = 0.0
+        plan_violation = 0.0
         fetched = 0 if size > CACHED_NODES else len(row)
         while start < len(row) and row[start] < 0:
             while fetched < start + 2 * AHEAD and fetched + AHEAD < len(row):
                 for step in range(AHEAD):
-                    a, b = row[unsigned(fetched + step)], row[unsigned(fetched + step + 1)]
+                    a = row[unsigned(fetched + step)]
+                    b = row[unsigned(fetched + step + 1)]
                     prefetch(problem.distance, max(a, 1) * size + max(b, 1))
                 fetched += AHEAD
             vehicle = problem.vehicles[marker(row[start])]
             route_cost, route_violation, stops = price_stops(problem, vehicle, row[start + 1 :], gates)
             if stops > 0:
-                plan_cost, plan_violation = plan_cost + route_cost, plan_violation + route_violation
+                plan_cost = plan_cost + route_cost
+                plan_violation = plan_violation + route_violation
             start += stops + 1
-        cost[plan], violation[plan] = plan_cost, plan_violation
+        cost[plan] = plan_cost
+        violation[plan] = plan_violation
 
 
 @inlined
@@ -61,11 +67,14 @@ def simulate_rows(
     for first in range(0, demands.shape[1], LANES):
         lanes = min(LANES, demands.shape[1] - first)
         for plan in range(len(rows)):
-            row, start = rows[plan], 0
+            row = rows[plan]
+            start = 0
             while start < len(row) and row[start] < 0:
-                vehicle, end = problem.vehicles[marker(row[start])], route_end(row, start)
+                vehicle = problem.vehicles[marker(row[start])]
+                end = route_end(row, start)
                 for lane in range(lanes):
-                    days[lane], days[LANES + lane] = vehicle.capacity, departures[plan]
+                    days[lane] = vehicle.capacity
+                    days[LANES + lane] = departures[plan]
                     days[2 * LANES + lane] = days[3 * LANES + lane] = days[4 * LANES + lane] = 0.0
                 here = vehicle.start
                 for position in range(start + 1, end + 1):

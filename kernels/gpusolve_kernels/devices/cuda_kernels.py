@@ -49,8 +49,10 @@ def sum_routes(routes: Floats, first_route: Any, out: Floats) -> None:
     if plan < out.shape[1]:
         cost = violation = 0.0
         for route in range(first_route[plan], first_route[plan + 1]):
-            cost, violation = cost + routes[0, route], violation + routes[1, route]
-        out[0, plan], out[1, plan] = cost, violation
+            cost = cost + routes[0, route]
+            violation = violation + routes[1, route]
+        out[0, plan] = cost
+        out[1, plan] = violation
 
 
 @cuda_kernel
@@ -60,20 +62,31 @@ def simulate_plans(problem: Problem, rows: Integers, departures: Floats, demands
     Samples run along the warp, so its lanes take the same path, share each stop and read adjacent demands.
     """
     thread = cuda.grid(1)
-    plan, sample = thread // demands.shape[1], thread % demands.shape[1]
+    plan = thread // demands.shape[1]
+    sample = thread % demands.shape[1]
     if plan < len(rows):
-        row, start, cost, dissatisfaction, short = rows[plan], 0, 0.0, 0.0, 0.0
+        row = rows[plan]
+        start = 0
+        cost = 0.0
+        dissatisfaction = 0.0
+        short = 0.0
         while start < len(row) and row[start] < 0:
-            vehicle, end = problem.vehicles[marker(row[start])], route_end(row, start)
-            here, day = vehicle.start, Day(vehicle.capacity, departures[plan], 0.0, 0.0, 0.0)
+            vehicle = problem.vehicles[marker(row[start])]
+            end = route_end(row, start)
+            here = vehicle.start
+            day = Day(vehicle.capacity, departures[plan], 0.0, 0.0, 0.0)
             for position in range(start + 1, end + 1):
                 there = row[position] if position < end else vehicle.end
-                here, day = there, make_call(plan_call(problem, vehicle, here, there), day, demands[there, sample])
+                day = make_call(plan_call(problem, vehicle, here, there), day, demands[there, sample])
+                here = there
             if end > start + 1:
                 cost += day_cost(vehicle, day, departures[plan])
-                dissatisfaction, short = dissatisfaction + day.dissatisfaction, short + (day.refills > 0.0)
+                dissatisfaction = dissatisfaction + day.dissatisfaction
+                short = short + (day.refills > 0.0)
             start = end
-        out[0, plan, sample], out[1, plan, sample], out[2, plan, sample] = cost, dissatisfaction, short
+        out[0, plan, sample] = cost
+        out[1, plan, sample] = dissatisfaction
+        out[2, plan, sample] = short
 
 
 @cuda_kernel

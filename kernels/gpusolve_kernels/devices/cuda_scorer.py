@@ -60,7 +60,9 @@ class CudaScorer:
 
     def score_resident(self, rows: Resident) -> Resident:
         """[cost or violation, plan], still on the device."""
-        gpu, xp, (plans, width) = self.gpu, self.gpu.xp, rows.view.shape
+        gpu = self.gpu
+        xp = self.gpu.xp
+        (plans, width) = rows.view.shape
         entries = rows.memory[: 4 * plans * width].view(np.int32)
         starts = xp.flatnonzero(entries < 0)
         first_route = xp.searchsorted(starts, xp.arange(plans + 1) * width)
@@ -78,7 +80,8 @@ class CudaScorer:
         """[outcome, plan, sample], still on the device. The same `demands` are sent only once."""
         if self._demands is None or self._demands[0] is not demands:
             self._demands = (demands, self.gpu.upload(demands))
-        plans, samples = rows.view.shape[0], demands.shape[1]
+        plans = rows.view.shape[0]
+        samples = demands.shape[1]
         out = self._buffer("out", (len(Outcomes._fields), plans, samples), np.float64)
         arguments = (self.problem, rows.view, departures.view, self._demands[1], out.view)
         self.gpu.launch(self.gpu.kernels.simulate_plans, plans * samples, BLOCK, *arguments)

@@ -12,7 +12,9 @@ from numba.extending import intrinsic, overload
 
 from gpusolve_kernels.records import Floats
 
-READ, ALL_CACHES, DATA = 0, 3, 1
+READ = 0
+ALL_CACHES = 3
+DATA = 1
 
 
 @intrinsic  # type: ignore[untyped-decorator]

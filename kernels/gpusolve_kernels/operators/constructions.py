@@ -17,7 +17,8 @@ TIE_BREAK = 1e-9  # Among equal deadlines or waits, the nearest customer wins.
 @inlined
 def priority(problem: Problem, space: Workspace, job: Job, last: int, customer: int) -> float:
     """The lowest goes next. `last` is a stop, or -1 at the depot."""
-    vehicle, node = problem.vehicles[0], problem.nodes[customer]
+    vehicle = problem.vehicles[0]
+    node = problem.nodes[customer]
     length = min(leg(problem, vehicle.start if last < 0 else last, customer), 1e200)
     if job.operator == jobs.RANDOM_START:
         return uniform(job)
@@ -34,14 +35,17 @@ def priority(problem: Problem, space: Workspace, job: Job, last: int, customer: 
 @kernel_function
 def append_by_priority(problem: Problem, space: Workspace, job: Job) -> None:
     """Extend one route with the best pending customer that fits, until none does. Then start another."""
-    state, last = space.state[0], -1
+    state = space.state[0]
+    last = -1
     while state.pending > 0:
-        chosen, lowest = -1, math.inf
+        chosen = -1
+        lowest = math.inf
         for index in range(state.pending):
             customer = signed(space.pending[index])
             key = priority(problem, space, job, last, customer)
             if key < lowest and (last < 0 or detour(problem, space, customer, last) < math.inf):
-                chosen, lowest = index, key
+                chosen = index
+                lowest = key
         if chosen < 0:
             last = -1
             continue

@@ -68,7 +68,8 @@ def remove(problem: Problem, space: Workspace, customer: int) -> bool:
 @kernel_function
 def dissolve(problem: Problem, space: Workspace, slot: int) -> None:
     """Make a route's customers pending."""
-    head, state = space.routes[slot].head, space.state[0]
+    head = space.routes[slot].head
+    state = space.state[0]
     touch(space, slot)
     while space.stops[head].after != head + 1:
         space.pending[state.pending] = space.stops[head].after
@@ -88,7 +89,8 @@ def arrival(problem: Problem, space: Workspace, at: int, customer: int) -> float
 @inlined
 def delay(problem: Problem, space: Workspace, customer: int, at: int) -> float:
     """How much later the next stop's service starts."""
-    node, following = problem.nodes[customer], space.stops[space.stops[at].after]
+    node = problem.nodes[customer]
+    following = space.stops[space.stops[at].after]
     onward = leg_time(
         problem, customer, following.site, leg(problem, customer, following.site) * problem.vehicles[0].top_pace
     )
@@ -99,7 +101,8 @@ def delay(problem: Problem, space: Workspace, customer: int, at: int) -> float:
 @kernel_function
 def bid(problem: Problem, tools: Toolbox, customer: int, slots: range, criteria: Criteria, barred: int) -> None:
     """Better a customer's bid with the positions in some routes, other than after stop `barred`."""
-    space, best = tools.space, tools.bids[customer]
+    space = tools.space
+    best = tools.bids[customer]
     for slot in slots:
         route = space.routes[slot]
         at = signed(route.head)
@@ -110,7 +113,8 @@ def bid(problem: Problem, tools: Toolbox, customer: int, slots: range, criteria:
                 if criteria.push > 0.0:
                     cost += criteria.push * delay(problem, space, customer, at)
                 if cost < best.cost:
-                    best.cost, best.at = cost, at
+                    best.cost = cost
+                    best.at = at
             at = signed(space.stops[at].after)
 
 
@@ -132,9 +136,14 @@ def put_cheapest(problem: Problem, tools: Toolbox, customer: int, barred: int) -
 @kernel_function
 def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None:
     """Insert the pending customers, the best by `criteria` first. When none fits, the best alone starts a route."""
-    space, state, changed = tools.space, tools.space.state[0], -1
+    space = tools.space
+    state = tools.space.state[0]
+    changed = -1
     while state.pending > 0:
-        chosen, best, seed, best_seed = -1, -math.inf, 0, -math.inf
+        chosen = -1
+        best = -math.inf
+        seed = 0
+        best_seed = -math.inf
         for index in range(state.pending):
             customer = signed(space.pending[index])
             own = tools.bids[customer]
@@ -144,9 +153,11 @@ def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None
             bid(problem, tools, customer, range(1, state.slots) if stale else range(changed, changed + 1), criteria, -1)
             remote = min(leg(problem, problem.vehicles[0].start, customer), 1e300)
             if criteria.remoteness * remote - own.cost > best:
-                chosen, best = index, criteria.remoteness * remote - own.cost
+                chosen = index
+                best = criteria.remoteness * remote - own.cost
             if (remote if criteria.remoteness > 0.0 else -remote) > best_seed:
-                seed, best_seed = index, remote if criteria.remoteness > 0.0 else -remote
+                seed = index
+                best_seed = remote if criteria.remoteness > 0.0 else -remote
         index = chosen if chosen >= 0 else seed
         customer = signed(space.pending[index])
         state.pending -= 1

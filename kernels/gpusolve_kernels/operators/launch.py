@@ -29,7 +29,8 @@ BEST, DEAREST, CHEAPEST, SECOND_CHEAPEST = range(4)
 
 @inlined
 def operate(problem: Problem, tools: Toolbox, job: Job, parents: Integers) -> bool:
-    space, operator = tools.space, job.operator
+    space = tools.space
+    operator = job.operator
     state = space.state[0]
     state.pending = 0
     if operator <= jobs.I1_START:
@@ -69,13 +70,17 @@ def operate(problem: Problem, tools: Toolbox, job: Job, parents: Integers) -> bo
 @cpu_launcher
 def apply_jobs(problem: Problem, tools: Toolbox, parents: Integers, batch: Table[Job], children: Integers) -> None:
     """A job that finds no feasible change gives a copy of its parent. Jobs of one parent share its loading."""
-    space, rules, loaded, is_ranked = tools.space, problem.rules[0], -2, False
+    space = tools.space
+    rules = problem.rules[0]
+    loaded = -2
+    is_ranked = False
     for index in range(len(batch)):
         job = batch[index]
         parent = -1 if job.operator <= jobs.I1_START or job.operator == jobs.DECODE else job.parent
         if parent != loaded:
             load(problem, space, parents[parent] if parent >= 0 else parents[0][:0], False)
-            loaded, is_ranked = parent, False
+            loaded = parent
+            is_ranked = False
         if jobs.HIGH_COST <= job.operator <= jobs.LONG_WAIT and not is_ranked:
             rank_customers(problem, tools)
             is_ranked = True
@@ -94,18 +99,29 @@ def apply_jobs(problem: Problem, tools: Toolbox, parents: Integers, batch: Table
 def rank_routes(problem: Problem, rows: Integers, gates: Table[Gate], out: Integers) -> None:
     """`out[plan]` numbers the route with the least cost per customer, the dearest, and the two cheapest."""
     for plan in range(len(rows)):
-        row, start, number = rows[plan], 0, 0
-        best, dearest, cheapest, second = math.inf, -math.inf, math.inf, math.inf
+        row = rows[plan]
+        start = 0
+        number = 0
+        best = math.inf
+        dearest = -math.inf
+        cheapest = math.inf
+        second = math.inf
         while start < len(row) and row[start] < 0:
             end = route_end(row, start)
             cost, _ = price_route(problem, problem.vehicles[marker(row[start])], row[start + 1 : end], gates)
             if cost / (end - start - 1) < best:
-                best, out[plan, BEST] = cost / (end - start - 1), number
+                best = cost / (end - start - 1)
+                out[plan, BEST] = number
             if cost > dearest:
-                dearest, out[plan, DEAREST] = cost, number
+                dearest = cost
+                out[plan, DEAREST] = number
             if cost < cheapest:
-                second, out[plan, SECOND_CHEAPEST] = cheapest, out[plan, CHEAPEST]
-                cheapest, out[plan, CHEAPEST] = cost, number
+                second = cheapest
+                out[plan, SECOND_CHEAPEST] = out[plan, CHEAPEST]
+                cheapest = cost
+                out[plan, CHEAPEST] = number
             elif cost < second:
-                second, out[plan, SECOND_CHEAPEST] = cost, number
-            start, number = end, number + 1
+                second = cost
+                out[plan, SECOND_CHEAPEST] = number
+            start = end
+            number = number + 1

@@ -26,12 +26,10 @@ def exchange(problem: Problem, space: Workspace, a: int, b: int) -> None:
     stops = space.stops
     if stops[b].after == a:
         a, b = b, a
-    before_a, after_a, before_b, after_b = (
-        signed(stops[a].before),
-        signed(stops[a].after),
-        signed(stops[b].before),
-        signed(stops[b].after),
-    )
+    before_a = signed(stops[a].before)
+    after_a = signed(stops[a].after)
+    before_b = signed(stops[b].before)
+    after_b = signed(stops[b].after)
     link(problem, space, before_a, b)
     link(problem, space, a, after_b)
     link(problem, space, b, a if after_a == b else after_a)
@@ -43,8 +41,10 @@ def exchange(problem: Problem, space: Workspace, a: int, b: int) -> None:
 def swap(problem: Problem, space: Workspace, job: Job) -> bool:
     """Exchange two random customers, drawing again until no constraint is broken."""
     for _ in range(SWAP_ATTEMPTS):
-        a, b = any_customer(problem, job), any_customer(problem, job)
-        one, two = signed(space.stops[a].route), signed(space.stops[b].route)
+        a = any_customer(problem, job)
+        b = any_customer(problem, job)
+        one = signed(space.stops[a].route)
+        two = signed(space.stops[b].route)
         if a != b and one != NOWHERE and two != NOWHERE:
             touch(space, one)
             touch(space, two)
@@ -58,9 +58,11 @@ def swap(problem: Problem, space: Workspace, job: Job) -> bool:
 @kernel_function
 def rank_customers(problem: Problem, tools: Toolbox) -> None:
     """List the customers with the longest legs in and out, and those with the longest waits."""
-    space, keys = tools.space, tools.space.quotes
+    space = tools.space
+    keys = tools.space.quotes
     for measure in range(2):
-        ranked, count = tools.ranked[measure], 0
+        ranked = tools.ranked[measure]
+        count = 0
         for customer in range(problem.rules[0].first_customer, problem.rules[0].nodes):
             stop = space.stops[customer]
             key = space.stops[stop.before].leg + stop.leg
@@ -68,13 +70,16 @@ def rank_customers(problem: Problem, tools: Toolbox) -> None:
                 # A vehicle that may leave later does not wait at its first stop.
                 waits = stop.before != space.routes[stop.route].head or problem.vehicles[0].paid_from_opening
                 key = stop.ready - arrival(problem, space, signed(stop.before), customer) if waits else -math.inf
-            rank, count = count, min(count + 1, len(ranked))
+            rank = count
+            count = min(count + 1, len(ranked))
             while rank > 0 and keys[rank - 1] < key:
                 if rank < count:
-                    keys[rank], ranked[rank] = keys[rank - 1], ranked[rank - 1]
+                    keys[rank] = keys[rank - 1]
+                    ranked[rank] = ranked[rank - 1]
                 rank -= 1
             if rank < count:
-                keys[rank], ranked[rank] = key, customer
+                keys[rank] = key
+                ranked[rank] = customer
 
 
 @kernel_function
@@ -90,7 +95,8 @@ def move_elsewhere(problem: Problem, tools: Toolbox, customer: int) -> bool:
 def relocate(problem: Problem, space: Workspace, job: Job, within_route: bool) -> bool:
     """Move a random customer to a random feasible position. Outside its route, a new route is one of them."""
     customer = any_customer(problem, job)
-    before, slot = signed(space.stops[customer].before), space.stops[customer].route
+    before = signed(space.stops[customer].before)
+    slot = space.stops[customer].route
     if slot == NOWHERE or not remove(problem, space, customer):
         return False
     count = all_positions(problem, space, customer)
@@ -99,7 +105,8 @@ def relocate(problem: Problem, space: Workspace, job: Job, within_route: bool) -
         index = below(job, count + alone)
         if index == count:
             break
-        at, count = signed(space.positions[index]), count - 1
+        at = signed(space.positions[index])
+        count = count - 1
         space.positions[index] = space.positions[count]
         allowed = at != before and (not within_route or space.stops[at].route == slot)
         if allowed and detour(problem, space, customer, at) < math.inf:

@@ -35,7 +35,8 @@ def adopt_route(problem: Problem, space: Workspace, mate: Integers, number: int)
     start = 0
     for _ in range(number):
         start = route_end(mate, start)
-    customers, feasible = mate[start + 1 : route_end(mate, start)], True
+    customers = mate[start + 1 : route_end(mate, start)]
+    feasible = True
     for customer in customers:
         if space.stops[customer].route != NOWHERE:
             remove(problem, space, signed(customer))
@@ -59,11 +60,13 @@ def append_to(problem: Problem, space: Workspace, slot: int, last: int, customer
 @kernel_function
 def split_route(problem: Problem, space: Workspace, job: Job) -> bool:
     """Break a route in two, at a random stop."""
-    slot, order = job.first + 1, space.row
+    slot = job.first + 1
+    order = space.row
     length = lay_out(space, space.routes[slot], order, 0)
     if length < 2:
         return False
-    cut, other = 1 + below(job, length - 1), open_route(problem, space, 0)
+    cut = 1 + below(job, length - 1)
+    other = open_route(problem, space, 0)
     return (
         other != NOWHERE
         and append_to(problem, space, slot, signed(order[cut - 1]), order[:0])
@@ -73,7 +76,8 @@ def split_route(problem: Problem, space: Workspace, job: Job) -> bool:
 
 @kernel_function
 def merge_routes(problem: Problem, space: Workspace, front: int, back: int) -> bool:
-    order, head = space.row, signed(space.routes[back].head)
+    order = space.row
+    head = signed(space.routes[back].head)
     length = lay_out(space, space.routes[back], order, 0)
     last = signed(space.stops[space.routes[front].head + 1].before)
     return (

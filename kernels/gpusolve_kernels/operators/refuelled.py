@@ -55,23 +55,25 @@ def price(problem: Problem, bench: Bench, customers: Integers) -> float:
 @kernel_function
 def describe(problem: Problem, bench: Bench, row: Integers) -> float:
     """Fill in the entries, and return the plan's cost."""
-    vehicle, start, total = problem.vehicles[0], 0, 0.0
+    vehicle = problem.vehicles[0]
+    start = 0
+    total = 0.0
     while start < len(row):
-        end, direct = route_end(row, start), 0.0
+        end = route_end(row, start)
+        direct = 0.0
         cost = price(problem, bench, row[start + 1 : end])
         for position in range(start + 1, end + 1):
             entry = bench.entries[position]
             entry.before = row[position - 1] if position > start + 1 else vehicle.start
-            entry.node, entry.start, entry.end, entry.cost = (
-                row[position] if position < end else vehicle.end,
-                start,
-                end,
-                cost,
-            )
+            entry.node = row[position] if position < end else vehicle.end
+            entry.start = start
+            entry.end = end
+            entry.cost = cost
             direct += leg(problem, entry.before, entry.node)
         for position in range(start + 1, end + 1):
             bench.entries[position].slack = cost - vehicle.per_distance * direct
-        start, total = end, total + cost
+        start = end
+        total = total + cost
     return total
 
 
@@ -83,11 +85,13 @@ def copy_moved(row: Integers, move: Move, low: int, high: int, out: Integers) ->
         if position == move.source or position == move.target:
             first, count = (move.target, move.given) if position == move.source else (move.source, move.taken)
             for step in range(count):
-                out[length], length = row[first + step], length + 1
+                out[length] = row[first + step]
+                length = length + 1
         if position < high and not (
             0 <= position - move.source < move.taken or 0 <= position - move.target < move.given
         ):
-            out[length], length = row[position], length + 1
+            out[length] = row[position]
+            length = length + 1
     return length
 
 
@@ -95,7 +99,8 @@ def copy_moved(row: Integers, move: Move, low: int, high: int, out: Integers) ->
 def splice_change(problem: Problem, bench: Bench, at: int, removed: int, first: int, count: int) -> float:
     """The change in the legs at either end, if `count` customers from `first` replace `removed` at `at`."""
     entries = bench.entries
-    before, after = entries[at].before, entries[at + removed].node
+    before = entries[at].before
+    after = entries[at + removed].node
     old = leg(problem, before, entries[at].node) + (
         leg(problem, entries[at + removed].before, after) if removed else 0.0
     )
@@ -107,7 +112,8 @@ def splice_change(problem: Problem, bench: Bench, at: int, removed: int, first: 
 @inlined
 def move_change(problem: Problem, bench: Bench, row: Integers, move: Move, bound: float) -> float:
     """Infinite if it cannot be below `bound`, which the direct legs usually show at once."""
-    one, two = bench.entries[move.source], bench.entries[move.target]
+    one = bench.entries[move.source]
+    two = bench.entries[move.target]
     apart = one.start != two.start
     if move.source + move.taken != move.target and move.target + move.given != move.source:
         direct = splice_change(problem, bench, move.source, move.taken, move.target, move.given)
@@ -128,7 +134,9 @@ def best_neighbour(
 ) -> tuple[int, float]:
     """The best improving move of `size` customers, within a route or between two. Returns `out`'s length and cost."""
     cost = describe(problem, bench, row)
-    best, chosen, given = -SLACK, Move(-1, 0, -1, 0), size if swaps else 0
+    best = -SLACK
+    chosen = Move(-1, 0, -1, 0)
+    given = size if swaps else 0
     for source in range(1, len(row)):
         one = bench.entries[source]
         if source + size > one.end:
@@ -141,11 +149,14 @@ def best_neighbour(
                 move = Move(source, size, target, given)
                 change = move_change(problem, bench, row, move, best)
                 if change < best:
-                    best, chosen = change, move
-    length, kept = copy_moved(row, chosen, 0, len(row), out), 0
+                    best = change
+                    chosen = move
+    length = copy_moved(row, chosen, 0, len(row), out)
+    kept = 0
     for position in range(length):
         if out[position] > 0 or (position + 1 < length and out[position + 1] > 0):
-            out[kept], kept = out[position], kept + 1
+            out[kept] = out[position]
+            kept = kept + 1
     return kept, cost + (best if chosen.source >= 0 else 0.0)
 
 
@@ -157,7 +168,8 @@ def insert_greedily(
     for index in range(len(customers)):
         customer = customers[index]
         describe(problem, bench, row[:length])
-        best, chosen = price(problem, bench, customers[index : index + 1]), -1
+        best = price(problem, bench, customers[index : index + 1])
+        chosen = -1
         for position in range(1, length + 1):
             entry = bench.entries[position]
             added = (
@@ -170,20 +182,26 @@ def insert_greedily(
                 count = copy_moved(row, Move(length + 1, 1, position, 0), entry.start + 1, entry.end, bench.route)
                 change = price(problem, bench, bench.route[:count]) - entry.cost
                 if change < best:
-                    best, chosen = change, position
+                    best = change
+                    chosen = position
         if chosen < 0:
-            row[length], length = marker(0), length + 1
+            row[length] = marker(0)
+            length = length + 1
             chosen = length
         for position in range(length, chosen, -1):
             row[position] = row[position - 1]
-        row[chosen], length = customer, length + 1
+        row[chosen] = customer
+        length = length + 1
     return length, describe(problem, bench, row[:length])
 
 
 @inlined
 def pick_near(problem: Problem, bench: Bench, dice: Dice, route: Integers, waiting: Integers, candidates: int) -> int:
     """One of the nearest waiting customers that can end `route`, whose last entry is spare. -1 if none can."""
-    here, keys, chosen, found = route[-2] if len(route) > 1 else problem.vehicles[0].start, bench.keys, -1, 0
+    here = route[-2] if len(route) > 1 else problem.vehicles[0].start
+    keys = bench.keys
+    chosen = -1
+    found = 0
     for index in range(len(waiting)):
         keys[index] = leg(problem, here, waiting[index])
     while found < candidates:
@@ -192,7 +210,8 @@ def pick_near(problem: Problem, bench: Bench, dice: Dice, route: Integers, waiti
             nearest = index if keys[index] < keys[nearest] else nearest
         if keys[nearest] == math.inf:
             break
-        route[-1], keys[nearest] = waiting[nearest], math.inf
+        route[-1] = waiting[nearest]
+        keys[nearest] = math.inf
         if price(problem, bench, route) < math.inf:
             found += 1
             chosen = nearest if below(dice, found) == 0 else chosen
@@ -204,13 +223,20 @@ def pseudo_greedy(
     problem: Problem, bench: Bench, seed: Table[Seed], waiting: Integers, candidates: int, row: Integers
 ) -> int:
     """The k-pseudo-greedy start of Felipe et al. (2014). Returns the row's length."""
-    count, start, length = len(waiting), 0, 1
+    count = len(waiting)
+    start = 0
+    length = 1
     row[0] = marker(0)
     while count > 0:
         chosen = pick_near(problem, bench, seed[0], row[start + 1 : length + 1], waiting[:count], candidates)
         if chosen < 0 and length > start + 1:
-            row[length], start, length = marker(0), length, length + 1
+            row[length] = marker(0)
+            start = length
+            length = length + 1
         else:
-            chosen, count = max(chosen, 0), count - 1
-            row[length], waiting[chosen], length = waiting[chosen], waiting[count], length + 1
+            chosen = max(chosen, 0)
+            count = count - 1
+            row[length] = waiting[chosen]
+            waiting[chosen] = waiting[count]
+            length = length + 1
     return length

@@ -28,7 +28,10 @@ def truncate(points: Floats, kept: Integers, size: int) -> None:
     for count in range(len(kept), size, -1):
         worst = 0
         for index in range(1, count):
-            left, right, rival_left, rival_right = index - 1, index + 1, worst - 1, worst + 1
+            left = index - 1
+            right = index + 1
+            rival_left = worst - 1
+            rival_right = worst + 1
             for _ in range(count - 1):
                 own, left, right = next_nearest(points, kept, count, index, left, right)
                 rival, rival_left, rival_right = next_nearest(points, kept, count, worst, rival_left, rival_right)

@@ -56,12 +56,14 @@ def fill_zones(
 ) -> None:
     """In each zone, routes take customers in a random order, passing over those whose mean demand does not fit."""
     for plan in range(len(rows)):
-        row, length = rows[plan], 0
+        row = rows[plan]
+        length = 0
         for zone in range(len(zoning.adjacent)):
             waiting = 0
             for customer in range(problem.rules[0].first_customer, problem.rules[0].nodes):
                 if zones[customer] == zone:
-                    order[waiting], waiting = customer, waiting + 1
+                    order[waiting] = customer
+                    waiting = waiting + 1
             shuffle(batch[plan], order[:waiting])
             length = fill_routes(problem, order[:waiting], row, length)
 
@@ -70,13 +72,19 @@ def fill_zones(
 def fill_routes(problem: Problem, order: Integers, row: Integers, length: int) -> int:
     waiting = len(order)
     while waiting > 0:
-        row[length], length, room, passed = marker(0), length + 1, problem.vehicles[0].capacity, 0
+        row[length] = marker(0)
+        length = length + 1
+        room = problem.vehicles[0].capacity
+        passed = 0
         for index in range(waiting):
             customer = order[index]
             if index == 0 or problem.nodes[customer].demand <= room:
-                row[length], length, room = customer, length + 1, room - problem.nodes[customer].demand
+                row[length] = customer
+                length = length + 1
+                room = room - problem.nodes[customer].demand
             else:
-                order[passed], passed = customer, passed + 1
+                order[passed] = customer
+                passed = passed + 1
         waiting = passed
     return length
 
@@ -97,7 +105,8 @@ def exchange_route(
         if entry < 0 and row[length - 1] < 0:
             length -= 1
         if (entry < 0 and length < len(row)) or (entry > 0 and zones[entry] >= 0):
-            row[length], length = entry, length + 1
+            row[length] = entry
+            length = length + 1
     pad(row, length - (row[length - 1] < 0))
     for position in range(1, taken):
         zones[row[position]] = mate_zones[row[position]]
@@ -108,8 +117,10 @@ def swap_nodes(job: ZonedJob, zoning: Zoning, row: Integers, zones: Integers) ->
     """Two customers of different routes, in one zone or in adjacent ones, change places and zones."""
     length = length_of(row)
     for _ in range(SWAP_ATTEMPTS):
-        one, two = any_stop(job, row, length), any_stop(job, row, length)
-        a, b = row[one], row[two]
+        one = any_stop(job, row, length)
+        two = any_stop(job, row, length)
+        a = row[one]
+        b = row[two]
         paired = zones[a] == zones[b] if job.operator == NODE_SWAP else zoning.adjacent[zones[a], zones[b]] > 0
         if paired and start_of(row, one) != start_of(row, two):
             row[one], row[two], zones[a], zones[b] = b, a, zones[b], zones[a]
@@ -119,7 +130,9 @@ def swap_nodes(job: ZonedJob, zoning: Zoning, row: Integers, zones: Integers) ->
 @inlined
 def pick_route(job: ZonedJob, row: Integers, fewest: int, most: int) -> int:
     """The start of a random route with that many customers, or -1."""
-    chosen, seen, start = -1, 0, 0
+    chosen = -1
+    seen = 0
+    start = 0
     while start < len(row) and row[start] < 0:
         end = route_end(row, start)
         if fewest <= end - start - 1 <= most:
@@ -132,14 +145,20 @@ def pick_route(job: ZonedJob, row: Integers, fewest: int, most: int) -> int:
 @kernel_function
 def merge_short(job: ZonedJob, zoning: Zoning, row: Integers, zones: Integers) -> None:
     """A route below the threshold joins the shortest other one of its zone."""
-    short, other, fewest, start = pick_route(job, row, 1, zoning.merge_below - 1), -1, len(row), 0
+    short = pick_route(job, row, 1, zoning.merge_below - 1)
+    other = -1
+    fewest = len(row)
+    start = 0
     while short >= 0 and start < len(row) and row[start] < 0:
         end = route_end(row, start)
         if start != short and zones[row[start + 1]] == zones[row[short + 1]] and end - start < fewest:
-            other, fewest = start, end - start
+            other = start
+            fewest = end - start
         start = end
     if other >= 0:
-        joint, back, length = route_end(row, min(short, other)), max(short, other), length_of(row)
+        joint = route_end(row, min(short, other))
+        back = max(short, other)
+        length = length_of(row)
         end = route_end(row, back)
         for position in range(back, length - 1):
             row[position] = row[position + 1]
@@ -163,7 +182,8 @@ def split_long(job: ZonedJob, zoning: Zoning, row: Integers) -> None:
 def reorder(problem: Problem, route: Integers, by_deadline: bool) -> None:
     """By the end of the ideal window, or else the furthest from the depot and then always the nearest."""
     for position in range(len(route)):
-        chosen, lowest = position, math.inf
+        chosen = position
+        lowest = math.inf
         for other in range(position, len(route)):
             node = problem.nodes[route[other]]
             if by_deadline:
@@ -173,7 +193,8 @@ def reorder(problem: Problem, route: Integers, by_deadline: bool) -> None:
             else:
                 key = leg(problem, route[position - 1], route[other])
             if key < lowest:
-                chosen, lowest = other, key
+                chosen = other
+                lowest = key
         route[position], route[chosen] = route[chosen], route[position]
 
 
@@ -187,7 +208,9 @@ def vary(
 ) -> None:
     """Parents and children are (rows, zones). Children start as copies of their parents."""
     for index in range(len(batch)):
-        job, row, zones = batch[index], children[0][index], children[1][index]
+        job = batch[index]
+        row = children[0][index]
+        zones = children[1][index]
         if job.mate >= 0:
             exchange_route(job, parents[0][job.parent], parents[0][job.mate], parents[1][job.mate], row, zones)
         if NODE_SWAP <= job.operator <= ADJACENT_SWAP:

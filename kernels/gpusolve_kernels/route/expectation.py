@@ -21,7 +21,9 @@ def expected_refills(exact: Floats, capacity: float, mean: float, variance: floa
     whole = int(mean)
     if whole + 1 < len(exact):
         return exact[whole] + (mean - whole) * (exact[whole + 1] - exact[whole])
-    deviation, refills, loaded = math.sqrt(variance), 0.0, capacity
+    deviation = math.sqrt(variance)
+    refills = 0.0
+    loaded = capacity
     while loaded + SLACK < mean + NEGLIGIBLE_DEVIATIONS * deviation:
         refills += 0.5 * math.erfc((loaded - mean) / (deviation * math.sqrt(2.0))) if deviation > 0.0 else 1.0
         loaded += capacity
@@ -33,7 +35,8 @@ def displeasure(problem: Problem, customers: Integers, gates: Table[Gate], depar
     """A gate holds the sooner arrival as `ready`, the later as `due`, and the later one's chance as `pace`."""
     total = 0.0
     for index in range(len(customers)):
-        gate, window = gates[index], soft_window(problem.nodes[customers[index]])
+        gate = gates[index]
+        window = soft_window(problem.nodes[customers[index]])
         sooner = dissatisfaction(window, departure + gate.ready)
         total += sooner
         if gate.pace > 0.0:
@@ -46,23 +49,33 @@ def expected_price(
     problem: Problem, vehicle: VehicleType, customers: Integers, gates: Table[Gate]
 ) -> tuple[float, float]:
     """Expected cost plus priced dissatisfaction, and the departure that makes it least."""
-    here, cost = vehicle.start, vehicle.fixed_cost
+    here = vehicle.start
+    cost = vehicle.fixed_cost
     elapsed = mean = variance = refills = delay = 0.0
     for index in range(len(customers) + 1):
         there = customers[index] if index < len(customers) else vehicle.end
-        call, node, gate = plan_call(problem, vehicle, here, there), problem.nodes[there], gates[index]
+        call = plan_call(problem, vehicle, here, there)
+        node = problem.nodes[there]
+        gate = gates[index]
         cost += call.direct_cost + call.direct_cost_per_kg * (vehicle.capacity * (1.0 + refills) - mean)
         elapsed += call.direct_time
         each = delay / refills if refills > 0.0 else 0.0
         gate.ready = elapsed + math.floor(refills) * each
-        gate.due, gate.pace = gate.ready + each, refills - math.floor(refills)
-        mean, variance = mean + node.demand, variance + node.variance
+        gate.due = gate.ready + each
+        gate.pace = refills - math.floor(refills)
+        mean = mean + node.demand
+        variance = variance + node.variance
         more = expected_refills(problem.refills, vehicle.capacity, mean, variance) - refills
-        cost, delay, refills = cost + more * call.refill_cost, delay + more * call.refill_time, refills + more
-        here, elapsed = there, elapsed + call.service
+        cost = cost + more * call.refill_cost
+        delay = delay + more * call.refill_time
+        refills = refills + more
+        here = there
+        elapsed = elapsed + call.service
     cost += vehicle.per_second * (elapsed + delay)
 
-    price, best, best_departure = problem.rules[0].dissatisfaction_price, math.inf, vehicle.opens
+    price = problem.rules[0].dissatisfaction_price
+    best = math.inf
+    best_departure = vehicle.opens
     if price == 0.0:
         return cost, best_departure
     # Dissatisfaction is piecewise linear in the departure, with its minima where a stop meets an ideal bound.
@@ -78,5 +91,6 @@ def expected_price(
         if vehicle.paid_from_opening:
             value += vehicle.per_second * (departure - vehicle.opens)
         if value < best:
-            best, best_departure = value, departure
+            best = value
+            best_departure = departure
     return cost + best, best_departure

@@ -34,12 +34,15 @@ def drive(problem: Problem, vehicle: VehicleType, stops: Integers) -> Trip:
 
     Each window is turned into bounds on the departure, so no stop's arithmetic waits for the one before.
     """
-    here, count = unsigned(vehicle.start), 0
+    here = unsigned(vehicle.start)
+    count = 0
     distance = litres = load = volume = haul = fees = busy = late = 0.0
-    no_wait, last_start = vehicle.opens, math.inf  # Departures: the first with no wait, and the last on time.
+    no_wait = vehicle.opens  # Departures: the first with no wait, and the last on time.
+    last_start = math.inf
     while count < len(stops) and stops[count] > PAD:
         there = unsigned(stops[count])
-        node, length = problem.nodes[there], leg(problem, here, there)
+        node = problem.nodes[there]
+        length = leg(problem, here, there)
         distance += length
         load += node.demand
         volume += node.volume
@@ -51,15 +54,18 @@ def drive(problem: Problem, vehicle: VehicleType, stops: Integers) -> Trip:
             if problem.has.roads:
                 litres += moving_litres(vehicle, length, seconds)
             busy += seconds
-            no_wait, in_time = larger(no_wait, node.ready - busy), node.due - busy
-            late, last_start = larger(late, no_wait - in_time), smaller(last_start, in_time)
+            no_wait = larger(no_wait, node.ready - busy)
+            in_time = node.due - busy
+            late = larger(late, no_wait - in_time)
+            last_start = smaller(last_start, in_time)
             busy += node.service
         here = there
         count += 1
 
     length = leg(problem, here, unsigned(vehicle.end))
     distance += length
-    violation, paid = excess(load, vehicle.load_limit) + excess(volume, vehicle.volume), 0.0
+    violation = excess(load, vehicle.load_limit) + excess(volume, vehicle.volume)
+    paid = 0.0
     if problem.has.times:
         seconds = leg_time(problem, here, unsigned(vehicle.end), length * vehicle.top_pace)
         busy += seconds
@@ -84,12 +90,17 @@ def trip_cost(vehicle: VehicleType, trip: Trip, moving: float, paid: float) -> f
 @only_with("fuel", otherwise=(0.0, 0.0))
 def drive_well(problem: Problem, vehicle: VehicleType, stops: Integers, gates: Table[Gate]) -> tuple[float, float]:
     """The moving litres and paid time at optimal speeds, which are left in `gates`."""
-    last, here, service = len(stops) + 1, vehicle.start, 0.0
-    gates[0].ready, gates[0].due = vehicle.opens, math.inf
+    last = len(stops) + 1
+    here = vehicle.start
+    service = 0.0
+    gates[0].ready = vehicle.opens
+    gates[0].due = math.inf
     for index in range(1, last + 1):
         there = stops[index - 1] if index < last else vehicle.end
-        gate, node = gates[index], problem.nodes[there]
-        gate.length, gate.least = leg(problem, here, there), leg_time(problem, here, there, 0.0)
+        gate = gates[index]
+        node = problem.nodes[there]
+        gate.length = leg(problem, here, there)
+        gate.least = leg_time(problem, here, there, 0.0)
         gate.ready = node.ready - service if index < last else -math.inf
         gate.due = (node.due if index < last else vehicle.closes) - service
         service += node.service
@@ -107,7 +118,9 @@ def shortfall(
     problem: Problem, vehicle: VehicleType, stops: Integers, load: float, gates: Table[Gate], optimised: bool
 ) -> float:
     """How far below empty the tank gets."""
-    here, used, most = vehicle.start, 0.0, 0.0
+    here = vehicle.start
+    used = 0.0
+    most = 0.0
     for index in range(len(stops) + 1):
         there = stops[index] if index < len(stops) else vehicle.end
         length = leg(problem, here, there)
@@ -119,7 +132,8 @@ def shortfall(
         most = larger(most, used)
         if there < problem.rules[0].first_customer:
             used = 0.0
-        here, load = there, load - problem.nodes[there].demand
+        here = there
+        load = load - problem.nodes[there].demand
     return excess(most, vehicle.tank)
 
 
@@ -132,7 +146,10 @@ def price_stops(problem: Problem, vehicle: VehicleType, row: Integers, gates: Ta
     trip = drive(problem, vehicle, row)
     if trip.distance == math.inf:
         return math.inf, math.inf, trip.stops
-    litres, paid, violation, optimised = trip.moving_litres, trip.paid, trip.violation, False
+    litres = trip.moving_litres
+    paid = trip.paid
+    violation = trip.violation
+    optimised = False
     if problem.has.fuel and vehicle.top_pace < vehicle.slow_pace and violation == 0.0:
         litres, paid = drive_well(problem, vehicle, row[: trip.stops], gates)
         optimised = True

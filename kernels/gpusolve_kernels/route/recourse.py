@@ -46,7 +46,8 @@ def soft_window(node: Node) -> SoftWindow:
 @inlined
 def dissatisfaction(window: SoftWindow, arrival: float) -> float:
     """Equation 10 of Niu et al. (2021)."""
-    early, late = (window.ideal_from - arrival) * window.early_rate, (arrival - window.ideal_to) * window.late_rate
+    early = (window.ideal_from - arrival) * window.early_rate
+    late = (arrival - window.ideal_to) * window.late_rate
     return smaller(larger(larger(early, late), 0.0), 1.0)
 
 
@@ -59,7 +60,8 @@ def steady_leg(problem: Problem, vehicle: VehicleType, a: int, b: int, load: flo
 
 @kernel_function
 def plan_call(problem: Problem, vehicle: VehicleType, here: int, there: int) -> Call:
-    depot, node = vehicle.start, problem.nodes[there]
+    depot = vehicle.start
+    node = problem.nodes[there]
     direct_cost, direct_time = steady_leg(problem, vehicle, here, there, 0.0)
     home_cost, home_time = steady_leg(problem, vehicle, here, depot, 0.0)
     out_cost, out_time = steady_leg(problem, vehicle, depot, there, vehicle.capacity)

@@ -73,8 +73,13 @@ def consumption(vehicle: VehicleType, length: float, seconds: float, load: float
 @kernel_function
 def survey(problem: Problem, vehicle: VehicleType, customers: Integers, gaps: Table[Gap], fuel_pace: float) -> float:
     """Fill `gaps` from the back, and return the route's length."""
-    last, triangular = len(customers), problem.rules[0].triangular
-    latest, load, busy, used, distance = vehicle.closes, 0.0, 0.0, 0.0, 0.0
+    last = len(customers)
+    triangular = problem.rules[0].triangular
+    latest = vehicle.closes
+    load = 0.0
+    busy = 0.0
+    used = 0.0
+    distance = 0.0
     for index in range(last, -1, -1):
         gap = gaps[index]
         gap.start = customers[index - 1] if index > 0 else vehicle.start
@@ -82,12 +87,17 @@ def survey(problem: Problem, vehicle: VehicleType, customers: Integers, gaps: Ta
         node = problem.nodes[gap.end]
         if index < last:
             latest = smaller(node.due, latest - node.service) if triangular else node.due
-        load, busy = load + node.demand, busy + node.service
-        gap.length, gap.load, gap.latest = leg(problem, gap.start, gap.end), load, latest
+        load = load + node.demand
+        busy = busy + node.service
+        gap.length = leg(problem, gap.start, gap.end)
+        gap.load = load
+        gap.latest = latest
         gap.busy_after, gap.used_after = (busy, used) if triangular else (0.0, math.inf)
         seconds = leg_time(problem, gap.start, gap.end, gap.length * vehicle.top_pace)
         used += consumption(vehicle, gap.length, leg_time(problem, gap.start, gap.end, gap.length * fuel_pace), load)
-        latest, busy, distance = latest - seconds, busy + seconds, distance + gap.length
+        latest = latest - seconds
+        busy = busy + seconds
+        distance = distance + gap.length
     return distance
 
 
@@ -115,7 +125,9 @@ def admit(labels: Table[Label], sweep: Sweep, rivals_from: int) -> None:
 @inlined
 def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: Label, new: Label) -> bool:
     """Fill in `new`, which is `old` driven on to `new.node`. False if that breaks a limit."""
-    node, length, arrived = problem.nodes[new.node], leg(problem, old.node, new.node), new.node == gap.end
+    node = problem.nodes[new.node]
+    length = leg(problem, old.node, new.node)
+    arrived = new.node == gap.end
     onward = 0.0 if arrived else leg(problem, new.node, gap.end)
     cruising = leg_time(problem, old.node, new.node, length * sweep.fuel_pace)
     used = old.used + consumption(vehicle, length, cruising, gap.load)
@@ -130,7 +142,8 @@ def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: 
         sweep.cut = True
         return False
     new.cost = old.cost + node.fee + leg_cost(vehicle, length, cruising, gap.load)
-    new.busy, new.clock = old.busy + seconds + node.service, start + node.service
+    new.busy = old.busy + seconds + node.service
+    new.clock = start + node.service
     new.last_start = smaller(old.last_start, node.due - old.busy - seconds)
     # Fuel beyond what the rest of the route needs is no advantage.
     new.used = larger(used, vehicle.tank - gap.used_after) if arrived and not sweep.exhaustive else used
@@ -143,7 +156,8 @@ def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: 
 @inlined
 def shortlist(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, direct: Label, out: Integers) -> int:
     """The stations worth trying in a gap. `direct` bounds the times of every label before it."""
-    rules, count = problem.rules[0], 0
+    rules = problem.rules[0]
+    count = 0
     spare = smaller(gap.latest - direct.clock, vehicle.max_duration - direct.busy - gap.busy_after) + SLACK
     for station in range(rules.first_station, rules.first_customer):
         if rules.triangular:
@@ -161,15 +175,23 @@ def shortlist(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, di
 @kernel_function
 def label_route(problem: Problem, vehicle: VehicleType, legs: int, scratch: Scratch) -> int:
     """One sweep. Returns the first of the labels that reach the route's end."""
-    labels, sweep, stations = scratch.labels, scratch.sweep[0], scratch.paths[SHORTLIST]
+    labels = scratch.labels
+    sweep = scratch.sweep[0]
+    stations = scratch.paths[SHORTLIST]
     direct = labels[0]  # Not extended: it follows the route that takes no station.
-    direct.node, direct.parent, direct.alive = vehicle.start, -1, True
+    direct.node = vehicle.start
+    direct.parent = -1
+    direct.alive = True
     direct.cost = direct.detour = direct.used = direct.busy = 0.0
-    direct.clock, direct.last_start = vehicle.opens, math.inf
+    direct.clock = vehicle.opens
+    direct.last_start = math.inf
     labels[1] = direct
-    front, sweep.labels, sweep.cut = 1, 2, False
+    front = 1
+    sweep.labels = 2
+    sweep.cut = False
     for index in range(legs):
-        gap, at_stations = scratch.gaps[index], sweep.labels
+        gap = scratch.gaps[index]
+        at_stations = sweep.labels
         candidates = shortlist(problem, vehicle, sweep, gap, direct, stations)
         needed = gap.used_after + consumption(vehicle, gap.length, gap.length * vehicle.top_pace, gap.load)
         trusted = not (sweep.exhaustive and vehicle.tank_in_litres)
@@ -179,20 +201,23 @@ def label_route(problem: Problem, vehicle: VehicleType, legs: int, scratch: Scra
             if old.alive and not (trusted and parent < at_stations and old.used + needed <= vehicle.tank + SLACK):
                 for rank in range(candidates):
                     new = labels[sweep.labels]
-                    new.node, new.parent = stations[rank], parent
+                    new.node = stations[rank]
+                    new.parent = parent
                     if new.node != old.node and extend(problem, vehicle, sweep, gap, old, new):
                         admit(labels, sweep, at_stations)
             parent += 1
         arrivals = sweep.labels
         for parent in range(front, arrivals):
             new = labels[sweep.labels]
-            new.node, new.parent = gap.end, parent
+            new.node = gap.end
+            new.parent = parent
             if labels[parent].alive and extend(problem, vehicle, sweep, gap, labels[parent], new):
                 admit(labels, sweep, arrivals)
         front = arrivals
         if front == sweep.labels:
             break
-        node, seconds = problem.nodes[gap.end], gap.length * vehicle.top_pace
+        node = problem.nodes[gap.end]
+        seconds = gap.length * vehicle.top_pace
         direct.clock = larger(direct.clock + seconds, node.ready) + node.service
         direct.busy += seconds + node.service
     return front
@@ -201,20 +226,24 @@ def label_route(problem: Problem, vehicle: VehicleType, legs: int, scratch: Scra
 @kernel_function
 def trace(labels: Table[Label], last: int, out: Integers) -> int:
     """Write the stops that lead to a label, and count them. Zero if they do not fit."""
-    count, index = 0, labels[last].parent
+    count = 0
+    index = labels[last].parent
     while labels[index].parent >= 0:
-        count, index = count + 1, labels[index].parent
+        count = count + 1
+        index = labels[index].parent
     if count > len(out):
         return 0
     index = labels[last].parent
     for position in range(count - 1, -1, -1):
-        out[position], index = labels[index].node, labels[index].parent
+        out[position] = labels[index].node
+        index = labels[index].parent
     return count
 
 
 @inlined
 def choose(scratch: Scratch, stops: Integers, cost: float) -> None:
-    scratch.sweep[0].cost, scratch.sweep[0].chosen = cost, len(stops)
+    scratch.sweep[0].cost = cost
+    scratch.sweep[0].chosen = len(stops)
     for position in range(len(stops)):
         scratch.paths[CHOSEN, position] = stops[position]
 
@@ -226,13 +255,15 @@ def best_stops(problem: Problem, vehicle: VehicleType, customers: Integers, scra
     Dominance is exact at a fixed speed. With free speeds it can drop a slower label that would have
     needed less haste, so `final` ends with a sweep that drops none.
     """
-    sweep, triangular = scratch.sweep[0], problem.rules[0].triangular
+    sweep = scratch.sweep[0]
+    triangular = problem.rules[0].triangular
     unrefuelled, violation = price_route(problem, vehicle, customers, scratch.gates)
     choose(scratch, customers, unrefuelled if violation == 0.0 else math.inf)
     if violation == 0.0:
         return unrefuelled
     free_speed = vehicle.top_pace < vehicle.slow_pace
-    sweep.fuel_pace, sweep.exhaustive = vehicle.cruise_pace, False
+    sweep.fuel_pace = vehicle.cruise_pace
+    sweep.exhaustive = False
     distance = survey(problem, vehicle, customers, scratch.gaps, sweep.fuel_pace)
     sweep.budget = FIRST_BUDGET * distance + SLACK if triangular else math.inf
     while True:
@@ -250,6 +281,8 @@ def best_stops(problem: Problem, vehicle: VehicleType, customers: Integers, scra
             sweep.fuel_pace = vehicle.top_pace  # The haste that the windows ask for may have emptied the tank.
             survey(problem, vehicle, customers, scratch.gaps, sweep.fuel_pace)
         elif found and final and free_speed and triangular and not sweep.exhaustive:
-            sweep.fuel_pace, sweep.exhaustive, sweep.budget = vehicle.slow_pace, True, enough
+            sweep.fuel_pace = vehicle.slow_pace
+            sweep.exhaustive = True
+            sweep.budget = enough
         else:
             return sweep.cost

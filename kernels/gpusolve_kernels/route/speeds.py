@@ -47,13 +47,16 @@ def pin(gate: Gate) -> None:
 @inlined
 def pin_first(gates: Table[Gate], last: int, pace: float) -> int:
     """The gate that holds back an otherwise steady vehicle the most is served the moment it opens."""
-    first, departure, elapsed = 0, gates[0].ready, 0.0
+    first = 0
+    departure = gates[0].ready
+    elapsed = 0.0
     gates[0].pinned = False
     for index in range(1, last + 1):
         gates[index].pinned = False
         elapsed += gate_time(gates[index], pace)
         if gates[index].ready - elapsed > departure:
-            first, departure = index, gates[index].ready - elapsed
+            first = index
+            departure = gates[index].ready - elapsed
     gates[first].time = gates[first].ready
     gates[first].pinned = True
     return first
@@ -63,12 +66,14 @@ def pin_first(gates: Table[Gate], last: int, pace: float) -> int:
 def pull_head(gates: Table[Gate], first: int, pace: float) -> int:
     """Schedule the gates before pin `first`. Returns the pin that is now the first."""
     while True:
-        worst, furthest = first, PIN_TOLERANCE
+        worst = first
+        furthest = PIN_TOLERANCE
         for index in range(first, 0, -1):
             gates[index].pace = pace
             gates[index - 1].time = gates[index].time - gate_time(gates[index], pace)
             if miss(gates[index - 1]) > furthest:
-                worst, furthest = index - 1, miss(gates[index - 1])
+                worst = index - 1
+                furthest = miss(gates[index - 1])
         if worst == first:
             return first
         pin(gates[worst])
@@ -80,7 +85,9 @@ def pace_between(gates: Table[Gate], left: int, right: int) -> float:
     """The pace that joins two pins. Legs whose roads are slower drop out, round by round."""
     pace = math.inf
     while True:
-        seconds, length, held = gates[right].time - gates[left].time, 0.0, False
+        seconds = gates[right].time - gates[left].time
+        length = 0.0
+        held = False
         for index in range(left + 1, right + 1):
             gate = gates[index]
             held |= gate.least > 0.0
@@ -104,14 +111,16 @@ def pull_taut(gates: Table[Gate], last: int, start_pace: float, end_pace: float)
         while right < last and not gates[right].pinned:
             right += 1
         pace = pace_between(gates, left, right) if gates[right].pinned else end_pace
-        worst, furthest = left, PIN_TOLERANCE
+        worst = left
+        furthest = PIN_TOLERANCE
         for index in range(left + 1, right + 1):
             gate = gates[index]
             gate.pace = pace
             if not gate.pinned:
                 gate.time = gates[index - 1].time + gate_time(gate, pace)
                 if miss(gate) > furthest:
-                    worst, furthest = index, miss(gate)
+                    worst = index
+                    furthest = miss(gate)
         if worst == left:
             left = right
         else:
@@ -138,20 +147,28 @@ def optimise_speeds(vehicle: VehicleType, gates: Table[Gate], last: int, longest
 
     A binding limit acts as a higher wage. The Illinois method finds the pace that this implies.
     """
-    slow, fast = vehicle.start_pace, vehicle.top_pace
+    slow = vehicle.start_pace
+    fast = vehicle.top_pace
     duration = schedule_from(vehicle, gates, last, slow)
     over = duration - longest
     if over <= SLACK:
         return duration
     duration = schedule_from(vehicle, gates, last, fast)
-    under, side = duration - longest, 0
+    under = duration - longest
+    side = 0
     for _ in range(MAX_SECANT_STEPS):
         if under >= 0.0 or abs(duration - longest) <= SLACK:
             break
         pace = fast + (slow - fast) * under / (under - over)
         duration = schedule_from(vehicle, gates, last, pace)
         if duration > longest:
-            slow, over, under, side = pace, duration - longest, under * (0.5 if side > 0 else 1.0), 1
+            slow = pace
+            over = duration - longest
+            under = under * (0.5 if side > 0 else 1.0)
+            side = 1
         else:
-            fast, under, over, side = pace, duration - longest, over * (0.5 if side < 0 else 1.0), -1
+            fast = pace
+            under = duration - longest
+            over = over * (0.5 if side < 0 else 1.0)
+            side = -1
     return duration

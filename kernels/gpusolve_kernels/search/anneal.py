@@ -18,7 +18,8 @@ SHORT_ROUTE = 15.0
 @inlined
 def recall_absent(space: Workspace, count: int) -> None:
     """Make `count` absent customers pending. They move to the end of the list of the absent."""
-    state, absent = space.state[0], space.absent
+    state = space.state[0]
+    absent = space.absent
     for index in range(count):
         last = state.absent - 1 - index
         chosen = below(state, last + 1)
@@ -59,7 +60,8 @@ def packing(problem: Problem, route: Route) -> float:
 @inlined
 def packing_change(problem: Problem, space: Workspace) -> float:
     """A long route is never emptied by chance. This slope towards fewer routes fades as the search cools."""
-    change, state = 0.0, space.state[0]
+    change = 0.0
+    state = space.state[0]
     for index in range(state.touched):
         slot = space.touched[index]
         change += packing(problem, space.routes[slot]) - packing(problem, space.kept_routes[slot])
@@ -74,7 +76,8 @@ def packing_change(problem: Problem, space: Workspace) -> float:
 @inlined
 def eases_absence(space: Workspace, recalled: int) -> bool:
     """The paper's rule for a smaller fleet: leave out fewer customers, or ones seldom left out."""
-    state, burden = space.state[0], 0
+    state = space.state[0]
+    burden = 0
     for index in range(recalled):
         burden -= space.absences[space.absent[state.absent - 1 - index]]
     for index in range(state.pending):
@@ -123,7 +126,8 @@ def anneal(problem: Problem, space: Workspace) -> None:
     if building:
         load(problem, space, space.row, True)
         price_alone(problem, space)
-        state.loaded, state.best_absent = True, state.absent + 1
+        state.loaded = True
+        state.best_absent = state.absent + 1
     while building or (state.iterations > 0 and not (state.shrinking and state.absent == 0)):
         iterate(problem, space, building)
         if not building:
@@ -133,6 +137,7 @@ def anneal(problem: Problem, space: Workspace) -> None:
         if state.absent < state.best_absent or (
             state.absent == state.best_absent and state.cost < state.best_cost - SLACK
         ):
-            state.best_absent, state.best_cost = state.absent, state.cost
+            state.best_absent = state.absent
+            state.best_cost = state.cost
             store(space, space.best_row)
     store(space, space.row)

@@ -21,7 +21,8 @@ LARGEST_MATRIX = 2600
 @cpu_launcher
 def gather_legs(source: Floats, members: Indices, out: Floats) -> None:
     for a in range(len(members)):
-        legs, gathered = source[members[a]], out[a]
+        legs = source[members[a]]
+        gathered = out[a]
         for b in range(len(members)):
             gathered[b] = legs[members[b]]
 
@@ -68,7 +69,8 @@ def separate(problem: Problem, members: Indices, fleets: Any) -> Problem:
         neighbours=np.zeros((cells, size, problem.neighbours.shape[1]), np.uint32),
         refills=problem.refills,
     )
-    stacked.rules[:], stacked.vehicles[:] = problem.rules, problem.vehicles
+    stacked.rules[:] = problem.rules
+    stacked.vehicles[:] = problem.vehicles
     stacked.rules["nodes"][:, 0] = 1 + np.count_nonzero(members, axis=1)
     stacked.vehicles["count"] = fleets
     local = np.zeros(len(problem.nodes), np.uint32)

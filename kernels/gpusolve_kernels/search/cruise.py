@@ -85,20 +85,27 @@ def time_cost(vehicle: VehicleType, whole: Segment, distance: float) -> float:
 @inlined
 def summarise(problem: Problem, space: Workspace, route: Route, first: int, last: int) -> None:
     """Renew the summaries up to each stop from `first` on, and from each stop back from `last`."""
-    stops, vehicle = space.stops, problem.vehicles[route.vehicle]
+    stops = space.stops
+    vehicle = problem.vehicles[route.vehicle]
     here = stops[first].before
     cruise = space.cruise[here]
-    segment, driven, delivered = head_of(cruise), cruise.driven, cruise.delivered
+    segment = head_of(cruise)
+    driven = cruise.driven
+    delivered = cruise.delivered
     while here != route.head + 1:
         a = stops[here]
         here = a.after
-        b, cruise = stops[here], space.cruise[here]
+        b = stops[here]
+        cruise = space.cruise[here]
         segment = joined(segment, cruise_time(problem, vehicle, a, b, a.leg), visit(b))
-        driven, delivered = driven + a.leg, delivered + problem.nodes[b.site].demand
+        driven = driven + a.leg
+        delivered = delivered + problem.nodes[b.site].demand
         set_head(cruise, segment)
-        cruise.driven, cruise.delivered = driven, delivered
+        cruise.driven = driven
+        cruise.delivered = delivered
     route.time_cost = time_cost(vehicle, segment, driven)
-    here, segment = last, tail_of(space.cruise[stops[last].after])
+    here = last
+    segment = tail_of(space.cruise[stops[last].after])
     while here != route.head:
         a = stops[here]
         segment = joined(visit(a), cruise_time(problem, vehicle, a, stops[a.after], a.leg), segment)
@@ -109,12 +116,16 @@ def summarise(problem: Problem, space: Workspace, route: Route, first: int, last
 @inlined
 def cruise_estimate(problem: Problem, space: Workspace, route: Route) -> float:
     """Summarise a whole route, and return its running cost."""
-    stops, vehicle, tail = space.stops, problem.vehicles[route.vehicle], route.head + 1
+    stops = space.stops
+    vehicle = problem.vehicles[route.vehicle]
+    tail = route.head + 1
     last_start = vehicle.opens if vehicle.paid_from_opening else math.inf
     set_head(space.cruise[route.head], Segment(0.0, 0.0, vehicle.opens, last_start))
     set_tail(space.cruise[tail], visit(stops[tail]))
     summarise(problem, space, route, stops[route.head].after, stops[tail].before)
-    here, cost, haul = route.head, route.time_cost, 0.0
+    here = route.head
+    cost = route.time_cost
+    haul = 0.0
     while here != tail:
         a = stops[here]
         cost += empty_cost(problem, vehicle, a, stops[a.after], a.leg)
@@ -126,9 +137,13 @@ def cruise_estimate(problem: Problem, space: Workspace, route: Route) -> float:
 @inlined
 def cruise_quote(problem: Problem, space: Workspace, customer: int, at: int, into: float, out: float) -> float:
     """The change in the estimate if `customer` follows stop `at`, over legs `into` and `out`."""
-    a, new = space.stops[at], space.stops[customer]
-    b, route, cruise = space.stops[a.after], space.routes[a.route], space.cruise[at]
-    vehicle, detour = problem.vehicles[route.vehicle], into + out - a.leg
+    a = space.stops[at]
+    new = space.stops[customer]
+    b = space.stops[a.after]
+    route = space.routes[a.route]
+    cruise = space.cruise[at]
+    vehicle = problem.vehicles[route.vehicle]
+    detour = into + out - a.leg
     whole = joined(head_of(cruise), cruise_time(problem, vehicle, a, new, into), visit(new))
     whole = joined(whole, cruise_time(problem, vehicle, new, b, out), tail_of(space.cruise[a.after]))
     empty = empty_cost(problem, vehicle, a, new, into) + empty_cost(problem, vehicle, new, b, out)

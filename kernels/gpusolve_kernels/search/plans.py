@@ -24,22 +24,37 @@ from gpusolve_kernels.search.workspace import NOWHERE, Workspace
 @inlined
 def clear(problem: Problem, space: Workspace) -> None:
     """No routes. Assumes nothing of the memory, so a workspace can be used again."""
-    state, rules = space.state[0], problem.rules[0]
-    state.slots, state.driven_routes, state.touched, state.absent, state.cost = 1, 0, 0, 0, 0.0
+    state = space.state[0]
+    rules = problem.rules[0]
+    state.slots = 1
+    state.driven_routes = 0
+    state.touched = 0
+    state.absent = 0
+    state.cost = 0.0
     for vehicle_type in range(len(problem.vehicles)):
         space.in_use[vehicle_type] = 0
     for slot in range(len(space.routes)):
-        route, head = space.routes[slot], len(problem.nodes) + 2 * slot
+        route = space.routes[slot]
+        head = len(problem.nodes) + 2 * slot
         route.head = route.gap = head
-        route.room, route.customers, route.touched, route.counted_as = -math.inf, 0, 0, -1
+        route.room = -math.inf
+        route.customers = 0
+        route.touched = 0
+        route.counted_as = -1
         route.estimate = route.value = route.cost = 0.0
-        space.stops[head].after, space.stops[head + 1].before, space.stops[head].route = head + 1, head, slot
+        space.stops[head].after = head + 1
+        space.stops[head + 1].before = head
+        space.stops[head].route = slot
         space.kept_routes[slot] = route
         space.kept_stops[head] = space.stops[head]
         space.kept_stops[head + 1] = space.stops[head + 1]
     for customer in range(rules.first_customer, rules.nodes):
-        stop, node = space.stops[customer], problem.nodes[customer]
-        stop.site, stop.ready, stop.due, stop.service = customer, node.ready, node.due, node.service
+        stop = space.stops[customer]
+        node = problem.nodes[customer]
+        stop.site = customer
+        stop.ready = node.ready
+        stop.due = node.due
+        stop.service = node.service
         unlink(space, customer)
 
 
@@ -55,11 +70,14 @@ def exact_cost(problem: Problem, space: Workspace, slot: int) -> float:
 @kernel_function
 def load(problem: Problem, space: Workspace, row: Integers, within_fleet: bool) -> None:
     """Link a row's routes. The customers of a route that is infeasible, or beyond the fleet, are absent."""
-    state, rules = space.state[0], problem.rules[0]
+    state = space.state[0]
+    rules = problem.rules[0]
     clear(problem, space)
     start = 0
     while start < len(row) and row[start] < 0:
-        end, vehicle_type, slot = route_end(row, start), marker(row[start]), NOWHERE
+        end = route_end(row, start)
+        vehicle_type = marker(row[start])
+        slot = NOWHERE
         if not within_fleet or space.in_use[vehicle_type] < problem.vehicles[vehicle_type].count:
             slot = open_route(problem, space, vehicle_type)
         if slot != NOWHERE:

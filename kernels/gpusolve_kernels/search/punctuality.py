@@ -10,8 +10,10 @@ from gpusolve_kernels.search.workspace import Workspace
 @inlined
 def uncertain_quote(problem: Problem, space: Workspace, customer: int, at: int, into: float, out: float) -> float:
     """Either the later stops are delayed, or the vehicle leaves sooner. Neither allows for refills' delays."""
-    a, node = space.stops[at], problem.nodes[customer]
-    b, route = space.stops[a.after], space.routes[a.route]
+    a = space.stops[at]
+    node = problem.nodes[customer]
+    b = space.stops[a.after]
+    route = space.routes[a.route]
     vehicle = problem.vehicles[route.vehicle]
     reach = leg_time(problem, a.site, customer, into * route.pace)
     onward = leg_time(problem, customer, b.site, out * route.pace)
@@ -30,12 +32,15 @@ def uncertain_quote(problem: Problem, space: Workspace, customer: int, at: int, 
     sooner = smaller(delay, shift)
     delayed = dissatisfaction(soft_window(node), a.leave + reach + shift)
     advanced = dissatisfaction(soft_window(node), a.leave + reach + shift - sooner)
-    here, added = space.stops[route.head].after, delay if at == route.head else 0.0
+    here = space.stops[route.head].after
+    added = delay if at == route.head else 0.0
     while here != route.head + 1:
-        stop, window = space.stops[here], soft_window(problem.nodes[here])
+        stop = space.stops[here]
+        window = soft_window(problem.nodes[here])
         arrival = stop.leave - stop.service + shift
         now = dissatisfaction(window, arrival)
         delayed += dissatisfaction(window, arrival + added) - now
         advanced += dissatisfaction(window, arrival + added - sooner) - now
-        here, added = stop.after, delay if here == at else added
+        added = delay if here == at else added
+        here = stop.after
     return cost + price * smaller(delayed, advanced)

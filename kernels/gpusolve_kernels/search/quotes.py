@@ -21,12 +21,16 @@ def offer(space: Workspace, count: int, at: int, stamp: int, fits: bool) -> int:
 @inlined
 def nearby_positions(problem: Problem, space: Workspace, customer: int) -> int:
     """Both sides of the nearest customers, and the long legs of the changed routes, where there is room."""
-    state, node, stops = space.state[0], problem.nodes[customer], space.stops
+    state = space.state[0]
+    node = problem.nodes[customer]
+    stops = space.stops
     state.stamp = stamp = (state.stamp + 1) & 0xFFFFFFFF
-    count, demand = 0, node.demand
+    count = 0
+    demand = node.demand
     for rank in range(min(node.degree, state.nearest)):
         other = problem.neighbours[customer, rank]
-        before, fits = stops[other].before, space.routes[stops[other].route].room >= demand
+        before = stops[other].before
+        fits = space.routes[stops[other].route].room >= demand
         count = offer(space, offer(space, count, other, stamp, fits), before, stamp, fits)
     for index in range(min(state.touched, state.nearest)):
         route = space.routes[space.touched[index]]
@@ -38,7 +42,8 @@ def nearby_positions(problem: Problem, space: Workspace, customer: int) -> int:
 
 @inlined
 def all_positions(problem: Problem, space: Workspace, customer: int) -> int:
-    count, node = 0, problem.nodes[customer]
+    count = 0
+    node = problem.nodes[customer]
     for slot in range(1, space.state[0].slots):
         route = space.routes[slot]
         if route.room >= node.demand:
@@ -47,16 +52,21 @@ def all_positions(problem: Problem, space: Workspace, customer: int) -> int:
                 stop = space.stops[here]
                 if problem.has.times and stop.leave > node.due + SLACK:
                     break
-                space.positions[count], here, count = here, stop.after, count + 1
+                space.positions[count] = here
+                here = stop.after
+                count = count + 1
     return count
 
 
 @inlined
 def quote(problem: Problem, space: Workspace, customer: int, at: int) -> float:
     """The change in its route's estimate if `customer` follows stop `at`. Infinite if no speed allows it."""
-    a, node = space.stops[at], problem.nodes[customer]
-    b, route = space.stops[a.after], space.routes[a.route]
-    into, out = leg_into(problem, customer, a.site), leg(problem, customer, b.site)
+    a = space.stops[at]
+    node = problem.nodes[customer]
+    b = space.stops[a.after]
+    route = space.routes[a.route]
+    into = leg_into(problem, customer, a.site)
+    out = leg(problem, customer, b.site)
     feasible = node.volume <= route.space
     if problem.has.times:
         reach = leg_time(problem, a.site, customer, into * route.pace)

@@ -17,7 +17,8 @@ ANY_VEHICLE_RATE = 0.3
 @inlined
 def sort_pending(problem: Problem, space: Workspace) -> None:
     """One of the paper's orders, in its proportions: random, heavy, far or near first, or by window."""
-    state, keys = space.state[0], space.quotes
+    state = space.state[0]
+    keys = space.quotes
     order = below(state, 17 if problem.has.times else 11)
     for index in range(state.pending):
         customer = space.pending[index]
@@ -31,9 +32,11 @@ def sort_pending(problem: Problem, space: Workspace) -> None:
         else:
             key = node.due - node.ready if order < 13 else node.ready if order < 15 else -node.due
         while index > 0 and keys[index - 1] > key:
-            keys[index], space.pending[index] = keys[index - 1], space.pending[index - 1]
+            keys[index] = keys[index - 1]
+            space.pending[index] = space.pending[index - 1]
             index -= 1
-        keys[index], space.pending[index] = key, customer
+        keys[index] = key
+        space.pending[index] = customer
 
 
 @inlined
@@ -52,18 +55,25 @@ def price_with(problem: Problem, space: Workspace, customer: int, at: int) -> fl
 @inlined
 def cheapest(problem: Problem, space: Workspace, customer: int, count: int) -> tuple[int, float, float]:
     """The best of the listed positions: its stop, its quote and its price, which is infinite if none fits."""
-    state, quotes = space.state[0], space.quotes
+    state = space.state[0]
+    quotes = space.quotes
     for index in range(count):
         quotes[index] = quote(problem, space, customer, space.positions[index])
-    best_at, best_quote, best_price, effort = 0, math.inf, math.inf, 0
+    best_at = 0
+    best_quote = math.inf
+    best_price = math.inf
+    effort = 0
     while effort < 2 * VERIFIED_POSITIONS or (state.thorough and best_price == math.inf):
-        chosen, lowest = 0, math.inf
+        chosen = 0
+        lowest = math.inf
         for index in range(count):
             if quotes[index] < lowest:
-                chosen, lowest = index, quotes[index]
+                chosen = index
+                lowest = quotes[index]
         if lowest == math.inf:
             break
-        at, quotes[chosen] = space.positions[chosen], math.inf
+        at = space.positions[chosen]
+        quotes[chosen] = math.inf
         if uniform(state) < state.blink_rate:
             continue
         if not is_verified(problem):
@@ -74,21 +84,25 @@ def cheapest(problem: Problem, space: Workspace, customer: int, count: int) -> t
         price = price_with(problem, space, customer, at)
         effort += 2 if price < math.inf else 1
         if price < best_price:
-            best_at, best_quote, best_price = signed(at), lowest, price
+            best_at = signed(at)
+            best_quote = lowest
+            best_price = price
     return best_at, best_quote, best_price
 
 
 @inlined
 def spare_vehicle(problem: Problem, space: Workspace, customer: int) -> tuple[int, float]:
     """The type to serve a customer alone, and its cost. Often not the cheapest, for others will join."""
-    best_type, best_rank = -1, math.inf
+    best_type = -1
+    best_rank = math.inf
     at_random = len(problem.vehicles) > 1 and uniform(space.state[0]) < ANY_VEHICLE_RATE
     for vehicle_type in range(len(problem.vehicles)):
         cost = space.alone[customer, vehicle_type]
         if space.in_use[vehicle_type] < problem.vehicles[vehicle_type].count and cost < math.inf:
             rank = uniform(space.state[0]) if at_random else cost
             if rank < best_rank:
-                best_type, best_rank = vehicle_type, rank
+                best_type = vehicle_type
+                best_rank = rank
     return best_type, space.alone[customer, best_type] if best_type >= 0 else math.inf
 
 
@@ -128,7 +142,8 @@ def recreate(problem: Problem, space: Workspace, allowance: float) -> bool:
     """
     state = space.state[0]
     sort_pending(problem, space)
-    count, state.pending = state.pending, 0
+    count = state.pending
+    state.pending = 0
     for index in range(count):
         customer = space.pending[index]
         price = place(problem, space, customer, allowance)

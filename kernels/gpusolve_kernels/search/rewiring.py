@@ -10,7 +10,8 @@ from gpusolve_kernels.search.workspace import NOWHERE, Route, Workspace
 SPLIT_OFF_RATE = 0.08  # Of rewirings. The same for reversals.
 PART_REVERSAL_RATE = 0.8  # The other reversals are of a whole route.
 # Of tail exchanges: those that join the two heads, and so drive one of them backwards.
-CROSSED_RATE, TIMED_CROSSED_RATE = 0.5, 0.1
+CROSSED_RATE = 0.5
+TIMED_CROSSED_RATE = 0.1
 
 
 @inlined
@@ -41,7 +42,8 @@ def rewire(problem: Problem, space: Workspace) -> None:
     state = space.state[0]
     one = space.routes[space.touched[0]]
     gap, end = lay_out_parts(space, one, 0)
-    kind, partner = uniform(state), NOWHERE
+    kind = uniform(state)
+    partner = NOWHERE
     if kind < SPLIT_OFF_RATE:
         if 0 < gap < end and space.in_use[one.vehicle] < problem.vehicles[one.vehicle].count:
             partner = open_route(problem, space, signed(one.vehicle))
@@ -74,22 +76,31 @@ def eject(problem: Problem, space: Workspace, customer: int) -> None:
 @inlined
 def repair(problem: Problem, space: Workspace, route: Route, most_pending: int) -> bool:
     """Remove the customers whom a rewired route now reaches too late, and those at its gap until the rest fit."""
-    state, stops, tail = space.state[0], space.stops, route.head + 1
-    here, clock, room = signed(route.head), stops[route.head].leave, problem.vehicles[route.vehicle].load_limit
+    state = space.state[0]
+    stops = space.stops
+    tail = route.head + 1
+    here = signed(route.head)
+    clock = stops[route.head].leave
+    room = problem.vehicles[route.vehicle].load_limit
     while stops[here].after != tail and state.pending <= most_pending:
-        a, following = stops[here], signed(stops[here].after)
-        b, start = stops[following], clock
+        a = stops[here]
+        following = signed(stops[here].after)
+        b = stops[following]
+        start = clock
         if problem.has.times:
             start = larger(clock + leg_time(problem, a.site, b.site, a.leg * route.pace), b.ready)
         if problem.has.times and start > b.due + SLACK:
             route.gap = here if route.gap == following else signed(route.gap)
             eject(problem, space, following)
         else:
-            here, clock, room = following, start + b.service, room - problem.nodes[following].demand
+            here = following
+            clock = start + b.service
+            room = room - problem.nodes[following].demand
     while room < -SLACK and state.pending <= most_pending:
         customer = signed(stops[route.gap].after)
         if customer == tail or (route.gap != route.head and uniform(state) < 0.5):
-            customer, route.gap = signed(route.gap), stops[route.gap].before
+            customer = signed(route.gap)
+            route.gap = stops[route.gap].before
         room += problem.nodes[customer].demand
         eject(problem, space, customer)
     return state.pending <= most_pending
@@ -106,7 +117,8 @@ def give_vehicle(problem: Problem, space: Workspace, route: Route, vehicle_type:
 def retype(problem: Problem, space: Workspace) -> None:
     """Give a ruined route another type of vehicle: a spare one, or that of another route."""
     state = space.state[0]
-    route, wanted = space.routes[space.touched[0]], below(state, len(problem.vehicles))
+    route = space.routes[space.touched[0]]
+    wanted = below(state, len(problem.vehicles))
     if space.in_use[wanted] < problem.vehicles[wanted].count:
         give_vehicle(problem, space, route, wanted)
         return

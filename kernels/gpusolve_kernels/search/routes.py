@@ -29,21 +29,26 @@ def has_summaries(problem: Problem) -> bool:
 @inlined
 def touch(space: Workspace, slot: int) -> None:
     if not space.routes[slot].touched:
-        space.routes[slot].touched, space.routes[slot].gap = 1, space.routes[slot].head
+        space.routes[slot].touched = 1
+        space.routes[slot].gap = space.routes[slot].head
         space.touched[space.state[0].touched] = slot
         space.state[0].touched += 1
 
 
 @inlined
 def link(problem: Problem, space: Workspace, first: int, second: int) -> None:
-    a, b = space.stops[first], space.stops[second]
-    a.after, b.before, a.leg = second, first, leg(problem, a.site, b.site)
+    a = space.stops[first]
+    b = space.stops[second]
+    a.leg = leg(problem, a.site, b.site)
+    b.before = first
+    a.after = second
 
 
 @inlined
 def unlink(space: Workspace, customer: int) -> None:
     """Mark a customer as in no route. It precedes itself, so that it offers no real position."""
-    space.stops[customer].route, space.stops[customer].before = NOWHERE, customer
+    space.stops[customer].route = NOWHERE
+    space.stops[customer].before = customer
 
 
 @inlined
@@ -57,16 +62,25 @@ def take_out(problem: Problem, space: Workspace, customer: int) -> None:
 @inlined
 def set_vehicle(problem: Problem, space: Workspace, route: Route, vehicle_type: int) -> None:
     """The route's first and last legs are stale until it is linked again."""
-    vehicle, head, tail = problem.vehicles[vehicle_type], space.stops[route.head], space.stops[route.head + 1]
-    route.vehicle, route.pace, route.per_distance = vehicle_type, vehicle.top_pace, vehicle.per_distance
-    head.site, head.leave = vehicle.start, vehicle.opens
-    tail.site, tail.ready, tail.due, tail.latest = vehicle.end, -math.inf, vehicle.closes, vehicle.closes + SLACK
+    vehicle = problem.vehicles[vehicle_type]
+    head = space.stops[route.head]
+    tail = space.stops[route.head + 1]
+    route.vehicle = vehicle_type
+    route.pace = vehicle.top_pace
+    route.per_distance = vehicle.per_distance
+    head.site = vehicle.start
+    head.leave = vehicle.opens
+    tail.site = vehicle.end
+    tail.ready = -math.inf
+    tail.due = vehicle.closes
+    tail.latest = vehicle.closes + SLACK
 
 
 @inlined
 def open_route(problem: Problem, space: Workspace, vehicle_type: int) -> int:
     """An empty, touched route, or NOWHERE if every slot is taken."""
-    state, slot = space.state[0], 1
+    state = space.state[0]
+    slot = 1
     while slot < state.slots and space.routes[slot].customers > 0:
         slot += 1
     if slot == len(space.routes):
@@ -81,7 +95,8 @@ def open_route(problem: Problem, space: Workspace, vehicle_type: int) -> int:
 @inlined
 def push_forward(problem: Problem, space: Workspace, route: Route, here: int, whole: bool) -> bool:
     """Renew the earliest times after stop `here`. Returns whether they are all on time."""
-    a, on_time = space.stops[here], True
+    a = space.stops[here]
+    on_time = True
     clock = a.leave
     while here != route.head + 1:
         here = a.after
@@ -91,7 +106,8 @@ def push_forward(problem: Problem, space: Workspace, route: Route, here: int, wh
         clock = start + b.service
         if not whole and clock == b.leave:
             break
-        b.leave, a = clock, b
+        b.leave = clock
+        a = b
     return on_time
 
 
@@ -105,7 +121,8 @@ def pull_back(problem: Problem, space: Workspace, route: Route, here: int, whole
         latest = smaller(latest - (leg_time(problem, a.site, b.site, a.leg * route.pace) + a.service), a.due + SLACK)
         if not whole and latest == a.latest:
             break
-        a.latest, b = latest, a
+        a.latest = latest
+        b = a
 
 
 @inlined
@@ -124,7 +141,9 @@ def lay_out(space: Workspace, route: Route, out: Integers, length: int) -> int:
     """Append the route's customers to the first `length` entries of `out`, and return the new length."""
     here = space.stops[route.head].after
     while here != route.head + 1:
-        out[length], here, length = here, space.stops[here].after, length + 1
+        out[length] = here
+        here = space.stops[here].after
+        length = length + 1
     return length
 
 
@@ -144,8 +163,14 @@ def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
     A removal can make a route infeasible too, where a detour is quicker than the direct leg.
     """
     route = space.routes[slot]
-    vehicle, stop = problem.vehicles[route.vehicle], space.stops[route.head]
-    customers, distance, load, volume, variance, busy = 0, 0.0, 0.0, 0.0, 0.0, 0.0
+    vehicle = problem.vehicles[route.vehicle]
+    stop = space.stops[route.head]
+    customers = 0
+    distance = 0.0
+    load = 0.0
+    volume = 0.0
+    variance = 0.0
+    busy = 0.0
     while True:
         following = space.stops[stop.after]
         distance += stop.leg
@@ -153,17 +178,26 @@ def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
             busy += leg_time(problem, stop.site, following.site, stop.leg * route.pace) + following.service
         if stop.after == route.head + 1:
             break
-        stop, node = following, problem.nodes[following.site]
+        stop = following
+        node = problem.nodes[following.site]
         stop.route = slot
-        customers, load, volume = customers + 1, load + node.demand, volume + node.volume
+        customers = customers + 1
+        load = load + node.demand
+        volume = volume + node.volume
         if problem.has.uncertainty:
             variance += node.variance
-    route.customers, route.distance, route.load, route.variance = customers, distance, load, variance
+    route.customers = customers
+    route.distance = distance
+    route.load = load
+    route.variance = variance
     recount(space, route, signed(route.vehicle) if customers > 0 else -1)
     if customers == 0:
-        route.room, route.estimate, route.value = -math.inf, 0.0, 0.0
+        route.room = -math.inf
+        route.estimate = 0.0
+        route.value = 0.0
         return True
-    route.room, route.space = vehicle.load_limit + SLACK - load, vehicle.volume + SLACK - volume
+    route.room = vehicle.load_limit + SLACK - load
+    route.space = vehicle.volume + SLACK - volume
     route.spare_time = vehicle.max_duration + SLACK - busy
     if not (distance < math.inf and route.room >= 0.0 and route.space >= 0.0 and route.spare_time >= 0.0):
         return False
@@ -180,8 +214,12 @@ def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
 @inlined
 def insert(problem: Problem, space: Workspace, customer: int, at: int, quote: float) -> None:
     """Put a customer after stop `at`, which was quoted as feasible."""
-    a, new, node = space.stops[at], space.stops[customer], problem.nodes[customer]
-    following, route, old_leg = a.after, space.routes[a.route], a.leg
+    a = space.stops[at]
+    new = space.stops[customer]
+    node = problem.nodes[customer]
+    following = a.after
+    route = space.routes[a.route]
+    old_leg = a.leg
     touch(space, a.route)
     link(problem, space, at, customer)
     link(problem, space, customer, following)

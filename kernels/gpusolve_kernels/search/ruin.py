@@ -14,10 +14,12 @@ STRING_OVER_MEAN = 1.2  # Longer strings would leave room for only one.
 @inlined
 def remove_string(problem: Problem, space: Workspace, customer: int, longest: float) -> None:
     """Remove a string around `customer`, perhaps sparing a run of stops in its middle."""
-    state, stops = space.state[0], space.stops
+    state = space.state[0]
+    stops = space.stops
     touch(space, stops[customer].route)
     route = space.routes[stops[customer].route]
-    length, spared = 1 + int(uniform(state) * smaller(float(route.customers), longest)), 0
+    length = 1 + int(uniform(state) * smaller(float(route.customers), longest))
+    spared = 0
     if 1 < length < route.customers and uniform(state) < state.split_rate:
         spared = 1
         while length + spared < route.customers and uniform(state) > state.split_stop:
@@ -30,7 +32,8 @@ def remove_string(problem: Problem, space: Workspace, customer: int, longest: fl
         else:
             first = stops[first].before
     spare_from = 1 + below(state, length - 1) if spared else length
-    anchor, here = stops[first].before, first
+    anchor = stops[first].before
+    here = first
     route.gap = anchor
     for step in range(length + spared):
         following = stops[here].after
@@ -51,7 +54,8 @@ def remove_string(problem: Problem, space: Workspace, customer: int, longest: fl
 @inlined
 def ruin(problem: Problem, space: Workspace) -> bool:
     """Move customers near a random one to `pending`. Returns whether the routes left are feasible."""
-    state, rules = space.state[0], problem.rules[0]
+    state = space.state[0]
+    rules = problem.rules[0]
     customers = rules.nodes - rules.first_customer
     if state.driven_routes == 0:
         return True
@@ -70,7 +74,8 @@ def ruin(problem: Problem, space: Workspace) -> bool:
             remove_string(problem, space, customer, longest)
             if state.touched >= strings:
                 break
-    most_pending, rewired = state.pending + state.ejections, False
+    most_pending = state.pending + state.ejections
+    rewired = False
     if state.touched > 0:
         if len(problem.vehicles) > 1 and uniform(state) < RETYPE_RATE:
             retype(problem, space)

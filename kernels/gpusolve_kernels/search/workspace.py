@@ -129,7 +129,8 @@ class Workspace(NamedTuple):
 def allocate(problem: Problem, rows: int, nodes: int, slots: int, labels: int, memo_slots: int) -> Workspace:
     """Workspaces for `rows` searches of up to `nodes` nodes and `slots` routes, stacked."""
     slots += 1
-    stops, types = nodes + 2 * slots, len(problem.vehicles)
+    stops = nodes + 2 * slots
+    types = len(problem.vehicles)
     cruising = stops if problem.has.fuel and not problem.has.uncertainty else 1
     return Workspace(
         state=table(State, rows, 1),

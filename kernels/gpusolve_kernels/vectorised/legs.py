@@ -61,7 +61,8 @@ def unpack(problem: Problem, rows: Integers) -> Routes:
     )
     path[:, 0] = vehicle["start"]
     origins = np.concatenate([path[:, :1], path[:, :-1]], axis=1)
-    length, least = distances(problem, origins, path), road_times(problem, origins, path)
+    length = distances(problem, origins, path)
+    least = road_times(problem, origins, path)
     return Routes(starts // rows.shape[1], vehicle, path, is_stop, length, least)
 
 

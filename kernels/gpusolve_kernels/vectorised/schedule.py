@@ -28,13 +28,15 @@ def _between_pins(values: Floats, pieces: Any) -> Floats:
 def _line(windows: Windows, pinned: Any, pins: Floats, start_pace: Floats, end_pace: Floats) -> tuple[Floats, Floats]:
     """The times and paces of the string through the pins."""
     routes, width = pinned.shape
-    lines, positions = np.arange(routes)[:, None], np.arange(width)
+    lines = np.arange(routes)[:, None]
+    positions = np.arange(width)
     at_or_before = np.maximum.accumulate(np.where(pinned, positions, -1), axis=1)
     before = np.concatenate([np.full((routes, 1), -1), at_or_before[:, :-1]], axis=1)
     after = np.minimum.accumulate(np.where(pinned, positions, width)[:, ::-1], axis=1)[:, ::-1]
     pieces = lines * (width + 1) + before + 1
     span = pins[lines, np.minimum(after, width - 1)] - pins[lines, np.maximum(before, 0)]
-    length, held = windows.length + SHORTEST_LEG, np.zeros(pinned.shape, bool)
+    length = windows.length + SHORTEST_LEG
+    held = np.zeros(pinned.shape, bool)
     while True:
         free = _between_pins(length * ~held, pieces)
         pace = np.maximum(span - _between_pins(windows.least * held, pieces), 0) / np.where(free > 0, free, np.inf)
@@ -52,14 +54,16 @@ def _taut(windows: Windows, start_pace: Floats, end_pace: Floats) -> tuple[Float
     steady = np.cumsum(np.maximum(windows.length * start_pace, windows.least), axis=1)
     pinned = np.arange(steady.shape[1]) == np.argmax(windows.ready - steady, axis=1)[:, None]
     pins = np.where(pinned, windows.ready, 0.0)
-    times, paces = np.empty_like(steady), np.empty_like(steady)
+    times = np.empty_like(steady)
+    paces = np.empty_like(steady)
     busy = np.arange(len(steady))
     while len(busy):
         part = Windows(*(field[busy] for field in windows))
         times[busy], paces[busy] = _line(part, pinned[busy], pins[busy], start_pace[busy], end_pace[busy])
         miss = np.where(pinned[busy], 0, np.maximum(part.ready - times[busy], times[busy] - part.due))
         missed = miss.max(axis=1) > 1e-9
-        busy, worst = busy[missed], miss.argmax(axis=1)[missed]
+        busy = busy[missed]
+        worst = miss.argmax(axis=1)[missed]
         pinned[busy, worst] = True
         pins[busy, worst] = np.clip(times[busy, worst], windows.ready[busy, worst], windows.due[busy, worst])
     return times, paces
@@ -77,12 +81,15 @@ def optimal_schedule(windows: Windows, vehicle: Any, longest: Floats) -> tuple[F
     times, paces = _schedule_from(windows, vehicle, vehicle["start_pace"])
     over = np.flatnonzero(times[:, -1] - times[:, 0] > longest + SLACK)
     if len(over):
-        part, slow, fast = Windows(*(f[over] for f in windows)), vehicle["start_pace"][over], vehicle["top_pace"][over]
+        part = Windows(*(f[over] for f in windows))
+        slow = vehicle["start_pace"][over]
+        fast = vehicle["top_pace"][over]
         for _ in range(BISECTIONS):
             middle = (slow + fast) / 2
             trial, _ = _schedule_from(part, vehicle[over], middle)
             too_long = trial[:, -1] - trial[:, 0] > longest[over]
-            slow, fast = np.where(too_long, middle, slow), np.where(too_long, fast, middle)
+            slow = np.where(too_long, middle, slow)
+            fast = np.where(too_long, fast, middle)
         times[over], paces[over] = _schedule_from(part, vehicle[over], fast)
     paces = np.clip(paces, vehicle["top_pace"][:, None], vehicle["slow_pace"][:, None])
     return times[:, 0], np.maximum(windows.length * paces, windows.least)

@@ -37,7 +37,8 @@ def timetable(problem: Problem, routes: Routes, wanted: Any, leaves_at_opening: 
     earlier = service - node_values(problem, "service", routes.path)
     ready = np.where(routes.is_stop, node_values(problem, "ready", routes.path) - earlier, -np.inf)
     due = np.where(routes.is_stop, node_values(problem, "due", routes.path), np.inf) - earlier
-    ready[:, 0], due[:, 0] = vehicle["opens"], np.where(leaves_at_opening, vehicle["opens"], np.inf)
+    ready[:, 0] = vehicle["opens"]
+    due[:, 0] = np.where(leaves_at_opening, vehicle["opens"], np.inf)
     seconds = np.maximum(routes.length * routes.of_vehicle("top_pace"), routes.least)
     elapsed = np.cumsum(seconds, axis=1)
     unhurried = (ready - elapsed).max(axis=1)
@@ -67,8 +68,10 @@ def price_routes(problem: Problem, routes: Routes) -> Scores:
     impassable = np.isinf(routes.length).any(axis=1)
     passable = ~np.reshape(impassable, (-1, 1))
     routes = routes._replace(length=np.where(passable, routes.length, 0), least=np.where(passable, routes.least, 0))
-    vehicle, demand = routes.vehicle, node_values(problem, "demand", routes.path)
-    load, volume = demand.sum(axis=1), node_values(problem, "volume", routes.path).sum(axis=1)
+    vehicle = routes.vehicle
+    demand = node_values(problem, "demand", routes.path)
+    load = demand.sum(axis=1)
+    volume = node_values(problem, "volume", routes.path).sum(axis=1)
     violation = _excess(load, vehicle["load_limit"]) + _excess(volume, vehicle["volume"])
     cost = vehicle["fixed_cost"] + vehicle["per_distance"] * routes.length.sum(axis=1)
     burnt = routes.length

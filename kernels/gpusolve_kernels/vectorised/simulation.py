@@ -21,7 +21,8 @@ class Days(NamedTuple):
 
 
 def simulate(problem: Problem, routes: Routes, departures: Floats, demands: Floats) -> Days:
-    capacity, depot = routes.of_vehicle("capacity"), routes.of_vehicle("start")
+    capacity = routes.of_vehicle("capacity")
+    depot = routes.of_vehicle("start")
 
     def drive(origins: Any, targets: Any, load: Any) -> Floats:
         """[distance, time or litres, route, sample]"""
@@ -30,9 +31,12 @@ def simulate(problem: Problem, routes: Routes, departures: Floats, demands: Floa
         return np.stack(np.broadcast_arrays(length, seconds, litres(routes, length, seconds, load)))
 
     load = np.repeat(capacity, demands.shape[1], axis=1)
-    totals, dissatisfaction, all_refills = np.zeros((3, *load.shape)), np.zeros_like(load), np.zeros_like(load)
+    totals = np.zeros((3, *load.shape))
+    dissatisfaction = np.zeros_like(load)
+    all_refills = np.zeros_like(load)
     for position in range(1, routes.path.shape[1]):
-        here, there = routes.path[:, position - 1, None], routes.path[:, position, None]
+        here = routes.path[:, position - 1, None]
+        there = routes.path[:, position, None]
         is_stop = routes.is_stop[:, position, None]
         reloads = (load <= SLACK) & is_stop & (not problem.rules[0].drives_on_empty)
         outward = drive(depot, there, capacity)
@@ -43,7 +47,8 @@ def simulate(problem: Problem, routes: Routes, departures: Floats, demands: Floa
         dissatisfaction += np.clip(np.maximum(early, late), 0, 1)
         load = np.where(reloads, capacity, load) - demands[there[:, 0]]
         refills = np.ceil(np.maximum(-load - SLACK, 0) / capacity)
-        load, all_refills = load + refills * capacity, all_refills + refills
+        load = load + refills * capacity
+        all_refills = all_refills + refills
         totals += refills * (drive(there, depot, 0.0) + outward)
         totals[1] += node_values(problem, "service", there)
     distance, duration, burnt = totals
