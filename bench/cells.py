@@ -14,13 +14,13 @@ import numpy as np
 
 import gpusolve
 from bench.common import gap, parser, print_table
-from gpusolve.algorithms.membrane.device import cell_task
-from gpusolve.algorithms.membrane.settings import MembraneParameters, mean_leg_cost
-from gpusolve.checking.given import itineraries_of
+from gpusolve.algorithms.default.device import cell_task
+from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost
+from gpusolve.encoding.given import itineraries_of
 from gpusolve.encoding.network import Network
+from gpusolve.encoding.schedules import row_of
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.cell_batch import search_cells
-from gpusolve_kernels import rows
 from gpusolve_kernels.devices.batch_search import CpuSearcher
 
 START_ITERATIONS = 500_000
@@ -44,7 +44,7 @@ def gains(path: Path, shapes: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
     start = gpusolve.solve(
         network.instance, iterations=START_ITERATIONS, threads=2, device="cpu", parameters={"partition_share": 0}
     )
-    plan = Candidate(rows.encode((each.vehicle, each.stops) for each in itineraries_of(network, start)))
+    plan = Candidate(row_of(itineraries_of(network, start)))
     for shape in shapes:
         parameters = replace(MembraneParameters(), **shape)
         began = time.perf_counter()

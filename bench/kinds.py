@@ -1,4 +1,4 @@
-"""A small random instance for each set of features that the kernels are compiled for."""
+"""A small random instance for each set of features that the kernels can be specialised to."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -10,16 +10,15 @@ import sys
 import tempfile
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from unittest import mock
 
 import numpy as np
 
+from bench.kinds import KINDS
 from gpusolve.encoding.network import Network
 from gpusolve_kernels.records import table
 from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.search.cells import members_of, separate
-from gpusolve_kernels.search.workspace import allocate
 
 ARCHITECTURES = ("sm_75", "sm_90")
 
@@ -35,22 +34,23 @@ def find_ptxas() -> Path:
     return next(Path(str(file.locate())) for file in files if file.stem == "ptxas")
 
 
-def arguments(network: Network) -> dict[str, tuple[Any, ...]]:
+def arguments(network: Network) -> dict[str, tuple[object, ...]]:
     """Host values with the types that each kernel is launched with."""
-    problem = network.searchable
+    features = network.problem.feature_types
+    packed = np.zeros(1, np.uint8)
     indices = np.zeros(1, np.int64)
     matrix = np.zeros((2, 2))
-    cells = separate(problem, members_of(problem, [network.customers]), network.fleet)
-    search = {"search_rows": (cells, allocate(problem, 2, 4, 2, 2, 2), 1, 1)}
-    if problem.has.uncertainty:
-        return search | {"simulate_plans": (problem, matrix.astype(np.int32), np.zeros(1), matrix, np.zeros((2, 2, 2)))}
+    search = {"search_rows": (matrix.astype(np.uint8), matrix.astype(np.uint8), 1, 1, features)}
+    if network.problem.has_uncertainty:
+        simulated = (packed, matrix.astype(np.int32), np.zeros(1), matrix, np.zeros((2, 2, 2)), features)
+        return search | {"simulate_plans": simulated}
     return search | {
-        "score_routes": (problem, np.zeros(1, np.int32), indices, table(Gate, 2), matrix),
+        "score_routes": (packed, np.zeros(1, np.int32), indices, table(Gate, 2), matrix, features),
         "sum_routes": (matrix, indices, matrix),
     }
 
 
-def compile_kernel(name: str, values: tuple[Any, ...]) -> str:
+def compile_kernel(name: str, values: tuple[object, ...]) -> str:
     from numba.cuda.typing.typeof import typeof
 
     from gpusolve_kernels.devices import cuda_kernels
@@ -79,20 +79,14 @@ def assemble(ptx: str, architecture: str) -> Usage:
 
 
 def main() -> None:
-    from bench.kinds import KINDS
-
     print("| Kernel | Instance |", " | ".join(f"{name}: registers, spilled bytes" for name in ARCHITECTURES), "|")
     print("|---|---|---|---|")
     for kind in sys.argv[1:] or KINDS:
         for name, values in arguments(Network(KINDS[kind](12, 1))).items():
             ptx = compile_kernel(name, values)
             usages = [assemble(ptx, architecture) for architecture in ARCHITECTURES]
-            print(
-                f"| `{name}` | {kind} |",
-                " | ".join(f"{u.registers}, {u.spilled_bytes}" for u in usages),
-                "|",
-                flush=True,
-            )
+            figures = " | ".join(f"{each.registers}, {each.spilled_bytes}" for each in usages)
+            print(f"| `{name}` | {kind} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

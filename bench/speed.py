@@ -20,7 +20,7 @@ from numba import njit
 
 import gpusolve
 from bench.common import OUT, best_known, gap, parser, print_table
-from gpusolve.membranes.executors import Threads
+from gpusolve.runtime.executors import Threads
 from gpusolve.throughput import fastest, sample_plans
 from gpusolve_kernels.devices.cpu import CpuScorer
 from gpusolve_kernels.records import Floats, Integers
@@ -186,11 +186,11 @@ def traffic(data: Path) -> Rows:
 
 
 def dask_overhead(_: Path) -> Rows:
-    from gpusolve.membranes.clock import Clock
-    from gpusolve.membranes.cluster import Cluster
+    from gpusolve.runtime.clock import Clock
+    from gpusolve.runtime.cluster import Cluster
 
     problem = sample_plans("green", 100)[0].problem
-    cluster = Cluster("local", 2, [], Clock(), lambda: False)
+    cluster = Cluster("local", 2, [], Clock())
     try:
         yield {
             "ms for an empty epoch on 2 local workers": 1e3

@@ -1,24 +1,25 @@
 """A fast solver for green vehicle routing. Everything that is public is listed in `__all__`."""
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from gpusolve.checking.check import check
+    from gpusolve.checking import check
     from gpusolve.comparing import Comparison, compare
-    from gpusolve.errors import DeviceError, InputError, SolverWarning
+    from gpusolve.formats.generated import generate
     from gpusolve.formats.plans import read_result
     from gpusolve.formats.reading import read
-    from gpusolve.formats.writing import require_output, to_json, write
-    from gpusolve.generating import generate
-    from gpusolve.hardware import devices
-    from gpusolve.membranes.watching import Progress
+    from gpusolve.model.errors import InputError
     from gpusolve.model.instance import Instance
     from gpusolve.model.places import Customer, Depot, Station
     from gpusolve.model.result import Plan, Result, Route, Stop
     from gpusolve.model.travel import Travel
     from gpusolve.model.vehicles import Engine, Prices, Vehicle
+    from gpusolve.report.exports import require_output, to_json, write
     from gpusolve.report.summary import summarise
+    from gpusolve.runtime.errors import DeviceError, SolverWarning
+    from gpusolve.runtime.hardware import devices
+    from gpusolve.runtime.progress import Progress
     from gpusolve.solving import solve
     from gpusolve.throughput import benchmark
 
@@ -56,17 +57,18 @@ __all__ = [
     "write",
 ]
 
-# Names are imported when they are first used, so that `gpusolve --help` does not wait for Numba.
+# Names are imported when they are first used, so that `gpusolve --help` does not wait for NumPy.
 _HOMES = {
-    "checking.check": ("check",),
+    "checking": ("check",),
     "comparing": ("Comparison", "compare"),
-    "errors": ("DeviceError", "InputError", "SolverWarning"),
+    "model.errors": ("InputError",),
+    "runtime.errors": ("DeviceError", "SolverWarning"),
     "formats.plans": ("read_result",),
     "formats.reading": ("read",),
-    "formats.writing": ("require_output", "to_json", "write"),
-    "generating": ("generate",),
-    "hardware": ("devices",),
-    "membranes.watching": ("Progress",),
+    "report.exports": ("require_output", "to_json", "write"),
+    "formats.generated": ("generate",),
+    "runtime.hardware": ("devices",),
+    "runtime.progress": ("Progress",),
     "model.instance": ("Instance",),
     "model.places": ("Customer", "Depot", "Station"),
     "model.result": ("Plan", "Result", "Route", "Stop"),
@@ -79,7 +81,7 @@ _HOMES = {
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
         for module, names in _HOMES.items():
             if name in names:
                 return getattr(importlib.import_module(f"gpusolve.{module}"), name)

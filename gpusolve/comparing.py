@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from gpusolve.algorithms import catalogue
-from gpusolve.errors import InputError
 from gpusolve.formats.files import PathLike, write_file
 from gpusolve.formats.stop_list import as_text
-from gpusolve.formats.writing import PICTURES
+from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
+from gpusolve.report.exports import PICTURES
 from gpusolve.solving import solve
 
 REFERENCE = 1.1  # Hypervolume's corner, when all runs on an instance are scaled to lie between 0 and 1.

@@ -1,79 +1,119 @@
 """`solve`: from an instance and options to a result."""
 
-import importlib.util
+import contextlib
+import os
 import threading
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
-from dataclasses import asdict, replace
-from numbers import Integral
-from typing import Any
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gpusolve import options
 from gpusolve.algorithms import catalogue
-from gpusolve.checking.demand import FRESH_SAMPLES, checked_samples
-from gpusolve.checking.given import GivenPlan
-from gpusolve.checking.reach import unreachable
+from gpusolve.checking import check
 from gpusolve.encoding.network import Network
-from gpusolve.errors import DeviceError, InputError, SolverWarning
+from gpusolve.encoding.reach import no_place, unreachable
 from gpusolve.formats.files import PathLike
-from gpusolve.formats.writing import require_output
-from gpusolve.hardware import usable_cores
-from gpusolve.membranes.clock import Clock
-from gpusolve.membranes.devices import Devices, ordinals
-from gpusolve.membranes.executors import Executor, Threads, WorkersLostError
+from gpusolve.formats.plans import GivenPlan, read_plan
 from gpusolve.membranes.reporting import result_of
 from gpusolve.membranes.run import Run
-from gpusolve.membranes.starting import starting_plan
-from gpusolve.membranes.watching import Progress, Watcher, interruptible
-from gpusolve.model.instance import Instance, Objective
+from gpusolve.membranes.starting import start_from
+from gpusolve.membranes.watching import Watcher
+from gpusolve.model.contents import Objective
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
-from gpusolve.model.validation import is_number
-from gpusolve_kernels.devices.cpu import CpuScorer
-from gpusolve_kernels.vectorised.scoring import NumpyScorer
+from gpusolve.report.exports import require_output
+from gpusolve.runtime.checkpoints import Checkpoint
+from gpusolve.runtime.choosing import executor_for
+from gpusolve.runtime.clock import Clock
+from gpusolve.runtime.compiling import is_long, prepare
+from gpusolve.runtime.devices import Devices, open_gpus, ordinals
+from gpusolve.runtime.errors import DeviceError, SolverWarning, WorkersLostError
+from gpusolve.runtime.executors import Executor, Threads
+from gpusolve.runtime.hardware import usable_cores
+from gpusolve.runtime.progress import Progress
+from gpusolve.runtime.signals import interruptible
+from gpusolve.verify.expectation import FRESH_SAMPLES, Sampling
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.native.process import AbandonedError
+from gpusolve_kernels.devices.native.specialiser import Specialiser
 
-MOST_THREADS = 1024
-REPORTING_SECONDS_PER_STOP = 6e-5
-FRONT_PLANS = 30
+if TYPE_CHECKING:
+    from distributed import Client
 
 
-def _search_seconds(network: Network, time_limit: float | None, clock: Clock) -> float:
-    """When the search must end. A user's limit leaves time to report, and one that we choose counts from now."""
-    customers = len(network.customers)
-    if time_limit is None:
-        return clock.seconds + (
-            min(max(round(customers / 33), 1), 30) if customers <= 2000 else min(customers // 66, 120)
+@dataclass
+class _Reporter:
+    """Makes results of a run, as it stands."""
+
+    network: Network
+    sampling: Sampling
+    clock: Clock
+    described: Callable[[Result], Result]  # Adds the options.
+    reasons: Mapping[str, str] = field(default_factory=dict)  # Why customers cannot be served, by id.
+    notes: list[str] = field(default_factory=list)
+
+    def _finished(self, result: Result) -> Result:
+        notes = (*result.notes, *self.notes)
+        return replace(
+            self.described(result), interrupted=self.clock.cancel.is_set(), seconds=self.clock.seconds, notes=notes
         )
-    plans = FRONT_PLANS if network.instance.has_soft_windows else 1
-    return max(time_limit - REPORTING_SECONDS_PER_STOP * customers * plans, time_limit / 2)
+
+    def of(self, run: Run) -> Result:
+        if not run.found and self.clock.cancel.is_set():
+            return self.of_no_search()
+        otherwise = no_place(self.network)
+        result = result_of(self.network, run.found, self.sampling, lambda name: self.reasons.get(name, otherwise))
+        return self._finished(
+            replace(result, history=tuple(run.history), iterations=run.iterations, device=run.devices.name)
+        )
+
+    def of_no_search(self) -> Result:
+        reason = "the run was interrupted before it had a plan"
+        return self._finished(result_of(self.network, [], self.sampling, lambda _: reason))
 
 
-def _require_valid(time_limit: float | None, **counts: tuple[int | None, int, float]) -> None:
-    if time_limit is not None and not (is_number(time_limit) and time_limit > 0):
-        raise InputError(f"the time limit must be a number of seconds above zero, not {time_limit!r}")
-    for name, (value, low, high) in counts.items():
-        if value is not None and not (isinstance(value, Integral) and low <= value <= high):
-            raise InputError(f"{name} must be a whole number from {low} to {high:g}, not {value!r}")
+def _is_unwritten_checkpoint(start: GivenPlan | None, checkpoint: PathLike | None) -> bool:
+    if checkpoint is None or not isinstance(start, str | os.PathLike):
+        return False
+    return os.path.realpath(start) == os.path.realpath(checkpoint) and not Path(start).exists()
 
 
-def _executor(cluster: Any, devices: Devices, threads: int, clock: Clock, cancel: threading.Event) -> Executor:
-    if cluster is None and len(devices.gpus) < 2:
-        return Threads(threads, devices.gpu)
-    if importlib.util.find_spec("distributed") is None:
-        raise InputError("a cluster, or several GPUs, needs Dask: install gpusolve's cluster extra")
-    from gpusolve.membranes.cluster import Cluster
+def _open_checkpoint(path: PathLike, instance: Instance, sampling: Sampling) -> Checkpoint:
+    require_output(path, instance)
+    found = None
+    if Path(path).is_file():
+        with contextlib.suppress(InputError):  # It is no plan of this instance.
+            found = check(instance, path, objective=instance.objective, seed=sampling.seed, samples=sampling.samples)
+    return Checkpoint(path, found)
 
-    return Cluster(
-        "local" if cluster is None else cluster, threads, [gpu.ordinal for gpu in devices.gpus], clock, cancel.is_set
-    )
+
+def _search(run: Run, search: Callable[[Run], None], connect: Callable[[], Executor], notes: list[str]) -> None:
+    """If the workers are lost, the best plan so far stands. If there is none yet, it is made here."""
+    local = run.executor
+    try:
+        with closing(connect()) as run.executor:
+            search(run)
+    except WorkersLostError as error:
+        if not run.clock.cancel.is_set():
+            notes.append(f"The search ended early, because {error}.")
+            warnings.warn(f"{error}, so this is the best plan so far", SolverWarning, stacklevel=3)
+        if run.best is None:
+            run.executor = local
+            run.iteration_limit = 0
+            search(run)
 
 
 def solve(
     instance: Instance,
     *,
     algorithm: str = catalogue.DEFAULT,
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, object] | None = None,
     objective: Objective | None = None,
     device: str | int = "auto",
     require_gpu: bool = False,
@@ -81,7 +121,7 @@ def solve(
     iterations: int | None = None,
     seed: int = 1,
     threads: int | None = None,
-    cluster: Any = None,
+    cluster: "str | Client | None" = None,
     start: GivenPlan | None = None,
     checkpoint: PathLike | None = None,
     samples: int = FRESH_SAMPLES,
@@ -96,60 +136,61 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError("solve needs an Instance: see gpusolve.read")
-    _require_valid(
-        time_limit, iterations=(iterations, 0, 1e15), seed=(seed, 0, 2**63), threads=(threads, 1, MOST_THREADS)
-    )
-    instance = instance if objective in (None, instance.objective) else replace(instance, objective=objective)
-    parameters = parameters or {}
-    search, settings = catalogue.choose(algorithm, instance).load(parameters)
-    if algorithm != catalogue.DEFAULT and (start is not None or cluster is not None or len(ordinals(device)) > 1):
+    options.require_valid(time_limit, iterations, seed, threads)
+    if objective not in (None, instance.objective):
+        instance = replace(instance, objective=objective)
+    search, settings = catalogue.choose(algorithm, instance).load(parameters or {})
+    is_default = algorithm == catalogue.DEFAULT
+    if (len(ordinals(device)) > 1 or start is not None or cluster is not None) and not is_default:
         raise InputError(
             f"{algorithm} builds its own starting plans, on one machine and device; use {catalogue.DEFAULT}"
         )
-    if checkpoint is not None:
-        require_output(checkpoint, instance)
-    checked_samples(samples)
-    threads = threads or usable_cores()
-    cancel = cancel or threading.Event()
+    if iterations is None:
+        iterations = options.own_iterations(settings, parameters or {}, time_limit)
+    threads = int(threads or usable_cores())
+    sampling = Sampling(int(seed), samples)
     tell = progress or (lambda _: None)
-    clock = Clock(elapsed, on_compile=lambda: tell(Progress(0.0, 0.0, 0, None, compiling=True)))
+    clock = Clock(elapsed, lambda: tell(Progress(0.0, 0.0, 0, None, compiling=True)), cancel)
+    libraries = [launchers.CORE] if is_default else [launchers.CORE, launchers.PAPERS]
 
-    with interruptible(cancel), clock.listening():
-        network = Network(instance)
-        reasons = unreachable(network)
-        network = Network(instance, reasons) if reasons else network
-        first, notes = (None, []) if start is None else starting_plan(network, start)
-        devices = Devices(network.problem, device, require_gpu, threads, clock)
+    def described(result: Result) -> Result:
+        return replace(result, algorithm=algorithm, parameters=asdict(settings), seed=sampling.seed, threads=threads)
 
-        def result(run: Run) -> Result:
-            scorer_for = NumpyScorer if device == "numpy" else lambda problem: CpuScorer(problem, threads)
-            found = result_of(run, reasons, scorer_for, seed, samples)
-            details: dict[str, Any] = {
-                "algorithm": algorithm,
-                "parameters": asdict(settings),
-                "seed": int(seed),
-                "threads": int(threads),
-            }
-            return replace(
-                found, **details, interrupted=cancel.is_set(), seconds=clock.seconds, notes=(*found.notes, *notes)
-            )
+    with interruptible(clock.cancel):
+        # All that can be refused comes before the wait for any compilation.
+        saved = None if checkpoint is None else _open_checkpoint(checkpoint, instance, sampling)
+        given = None if start is None or _is_unwritten_checkpoint(start, checkpoint) else read_plan(start, instance)
+        gpus = open_gpus(device, require_gpu)
+        reporter = _Reporter(Network(instance), sampling, clock, described)
+        try:
+            prepare(libraries, clock)
+        except AbandonedError:
+            return reporter.of_no_search()
 
-        watcher = Watcher(tell, checkpoint, result)
-        with closing(_executor(cluster, devices, threads, clock, cancel)) as executor:
-            own = getattr(settings, "iterations", None) if time_limit is None or "iterations" in parameters else None
-            iterations = own if iterations is None else iterations
-            seconds = _search_seconds(network, time_limit, clock) if time_limit or iterations is None else None
-            generator = np.random.default_rng(seed)
-            run = Run(network, devices, executor, clock, generator, seconds, iterations, first, cancel, watcher)
+        reporter.reasons = unreachable(reporter.network)
+        network = reporter.network = Network(instance, reporter.reasons) if reporter.reasons else reporter.network
+        devices = Devices(network.problem, device, gpus, require_gpu, threads, clock)
+        run = Run(network, devices, Threads(threads, devices.gpu), clock, np.random.default_rng(seed), iterations)
+        run.watch = Watcher(tell, saved, reporter.of)
+        if given is not None:
+            run.start = start_from(network, given)
+            reporter.notes += run.start.notes
+        if time_limit is not None:
+            clock.deadline = options.search_deadline(network, time_limit)
+
+        def search_within_limits(run: Run) -> None:
+            if time_limit is None and iterations is None:
+                clock.deadline = clock.seconds + options.default_seconds(network)
+            if len(network.customers):
+                search(run, settings)
+
+        with closing(run.executor) as local, closing(Specialiser(libraries, lambda: is_long(clock)).open()):
             try:
-                if len(network.customers):
-                    search(run, settings)
-            except WorkersLostError as error:
-                notes.append(f"The search ended early, because {error}.")
-                warnings.warn(f"{error}, so this is the best plan so far", SolverWarning, stacklevel=2)
+                _search(run, search_within_limits, lambda: executor_for(cluster, local, devices, clock), reporter.notes)
             except DeviceError as error:
-                error.result = result(run) if run.best is not None else None
+                error.result = reporter.of(run) if run.found else None
                 raise
-            found = result(run)
-    watcher.save(found)
-    return found
+        result = reporter.of(run)
+        if saved is not None:
+            saved.finish(result)
+    return result

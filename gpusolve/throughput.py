@@ -4,30 +4,30 @@ import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from gpusolve.algorithms.membrane.settings import MembraneParameters, mean_leg_cost
-from gpusolve.checking.demand import draw_demands
-from gpusolve.checking.given import itineraries_of
+from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost
+from gpusolve.encoding.given import itineraries_of
 from gpusolve.encoding.network import Network
-from gpusolve.errors import InputError, suggest
-from gpusolve.generating import generate
-from gpusolve.hardware import devices as installed
-from gpusolve.hardware import usable_cores
+from gpusolve.encoding.schedules import row_of
+from gpusolve.formats.generated import generate
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.cell_batch import CellTask, cut_cells, make_batch
-from gpusolve.membranes.devices import open_gpus
+from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
+from gpusolve.runtime.devices import open_gpus
+from gpusolve.runtime.hardware import devices as installed
+from gpusolve.runtime.hardware import usable_cores
 from gpusolve.solving import solve
 from gpusolve_kernels import rows as encoding
 from gpusolve_kernels.devices.batch_search import BatchSearcher, CpuSearcher, CudaSearcher
 from gpusolve_kernels.devices.cpu import CpuScorer
 from gpusolve_kernels.devices.cuda_scorer import CudaScorer
-from gpusolve_kernels.devices.gpu import Gpu, is_simulated
-from gpusolve_kernels.records import Integers
+from gpusolve_kernels.devices.gpu import Gpu, Resident, is_simulated
+from gpusolve_kernels.records import Floats, Integers
+from gpusolve_kernels.scores import Outcomes, Scorer, Scores
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 
 KERNELS = ("green", "fixed-speed", "refuelling", "rsm-dsl", "search")
@@ -53,7 +53,10 @@ class Measurement:
     agrees: bool
 
 
-def fastest(work: Callable[[], Any]) -> tuple[float, Any]:
+Value = TypeVar("Value")
+
+
+def fastest(work: Callable[[], Value]) -> tuple[float, Value]:
     """The least time of several calls, after one that compiles and warms the caches."""
     value = work()
     times: list[float] = []
@@ -68,8 +71,9 @@ def _instance(kernel: str, customers: int) -> Instance:
     if kernel == "rsm-dsl":
         return generate(customers, preset="bj120")
     instance = generate(customers, stations=20 if kernel == "refuelling" else 0)
-    changes: dict[str, Any] = {"fixed-speed": {"speed_kmh": 50.0}, "refuelling": {"range": 50_000.0}}.get(kernel, {})
-    return replace(instance, vehicles=[replace(instance.vehicles[0], **changes)])
+    speed_kmh = 50.0 if kernel == "fixed-speed" else None
+    metres = 50_000.0 if kernel == "refuelling" else None
+    return replace(instance, vehicles=[replace(instance.vehicles[0], speed_kmh=speed_kmh, range=metres)])
 
 
 def sample_plans(kernel: str, customers: int) -> tuple[Network, Integers]:
@@ -78,62 +82,61 @@ def sample_plans(kernel: str, customers: int) -> tuple[Network, Integers]:
     results = [
         solve(network.instance, iterations=200, seed=seed, threads=1, device="cpu") for seed in range(DISTINCT_PLANS)
     ]
-    plans = [
-        encoding.encode((each.vehicle, each.stops) for each in itineraries_of(network, result)) for result in results
-    ]
+    plans = [row_of(itineraries_of(network, result)) for result in results]
     return network, encoding.stack(plans)
 
 
-def _on_gpu(gpu: Gpu, network: Network, rows: Integers, extra: tuple[Any, ...]) -> tuple[float, float, Any]:
-    scorer = CudaScorer(network.problem, gpu)
+class Timing(NamedTuple):
+    seconds: float
+    transfer_seconds: float
+    values: Floats
 
-    def send() -> list[Any]:
-        return [scorer.send("rows", rows), *([scorer.send("departures", extra[0]), extra[1]] if extra else [])]
 
-    def compute() -> Any:
-        out = (scorer.simulate_resident if extra else scorer.score_resident)(*sent)
-        gpu.synchronise()
+def _on_host(scorer: Scorer, rows: Integers, demands: Floats | None) -> Timing:
+    def compute() -> Scores | Outcomes:
+        return scorer.score(rows) if demands is None else scorer.simulate(rows, np.zeros(len(rows)), demands)
+
+    seconds, values = fastest(compute)
+    return Timing(seconds, 0.0, np.array(values))
+
+
+def _on_gpu(scorer: CudaScorer, rows: Integers, demands: Floats | None) -> Timing:
+    def compute() -> Resident:
+        out = scorer.score_resident(sent) if demands is None else scorer.simulate_resident(sent, departures, demands)
+        scorer.gpu.synchronise()
         return out
 
-    up, sent = fastest(send)
+    departures = scorer.send("departures", np.zeros(len(rows)))
+    up, sent = fastest(lambda: scorer.send("rows", rows))
     seconds, out = fastest(compute)
     down, values = fastest(lambda: scorer.fetch(out))
-    return seconds, up + down, values
+    return Timing(seconds, up + down, values)
 
 
 def _scoring(
     kernel: str, network: Network, rows: Integers, gpus: dict[str, Gpu], devices: Sequence[str], threads: int
 ) -> Iterator[Measurement]:
-    demands = draw_demands(network, np.random.default_rng(1), SAMPLES) if kernel == "rsm-dsl" else None
+    demands = network.draw_demands(np.random.default_rng(1), SAMPLES) if kernel == "rsm-dsl" else None
 
-    def extra(plans: int) -> tuple[Any, ...]:
-        return () if demands is None else (np.zeros(plans), demands)
-
-    def call(scorer: Any, batch: Integers) -> Any:
-        return (scorer.score if demands is None else scorer.simulate)(batch, *extra(len(batch)))
-
-    cpu = CpuScorer(network.problem, threads)
-    expected = np.array(call(cpu, rows))
+    problem = network.problem
+    on_cpu = _on_host(CpuScorer(problem, threads), rows, demands)
     for device in devices:
         batch = rows[:SLOW_ROWS] if device == "numpy" else rows
-        transfer = 0.0
         if device in gpus:
-            seconds, transfer, values = _on_gpu(gpus[device], network, batch, extra(len(batch)))
+            timing = _on_gpu(CudaScorer(problem, gpus[device]), batch, demands)
         else:
-            seconds, values = fastest(partial(call, cpu if device == "cpu" else NumpyScorer(network.problem), batch))
-        agrees = np.allclose(np.array(values), expected[:, : len(batch)], rtol=1e-9, atol=1e-6)
+            timing = on_cpu if device == "cpu" else _on_host(NumpyScorer(problem), batch, demands)
         stops = int((batch > 0).sum()) * (1 if demands is None else SAMPLES)
-        name = gpus[device].name if device in gpus else device
         yield Measurement(
-            kernel,
-            name,
-            len(network.customers),
-            len(batch),
-            seconds,
-            transfer,
-            len(batch) / seconds,
-            stops / seconds,
-            agrees,
+            kernel=kernel,
+            device=gpus[device].name if device in gpus else device,
+            customers=len(network.customers),
+            batch=len(batch),
+            seconds=timing.seconds,
+            transfer_seconds=timing.transfer_seconds,
+            plans_per_second=len(batch) / timing.seconds,
+            stops_per_second=stops / timing.seconds,
+            agrees=np.allclose(timing.values, on_cpu.values[:, : len(batch)], rtol=1e-9, atol=1e-6),
         )
 
 
@@ -142,24 +145,26 @@ def _search(
 ) -> Iterator[Measurement]:
     """A real GPU rounds differently from a CPU, so its rows drift apart: it agrees if its mean cost does."""
     parameters = MembraneParameters()
-    unit = mean_leg_cost(network.problem, plan)
+    mean_leg = mean_leg_cost(network.problem, plan)
     start = Candidate(plan)
     seeds = min(parameters.device_seeds, rows)
     iterations = 3 if is_simulated() else SEARCH_ITERATIONS
     groups = cut_cells(network, start, rows // seeds, parameters.device_customers, np.random.default_rng(1))
-    task = CellTask(start, groups, network.fleet, parameters.moves(1e9), seeds, iterations, (unit / 10, unit / 100), 1)
+    task = CellTask(
+        start, groups, network.fleet, parameters.moves(1e9), seeds, iterations, (mean_leg / 10, mean_leg / 100), 1
+    )
     batch = make_batch(network.searchable, task)[0]
 
-    def timed(searcher: BatchSearcher) -> tuple[float, float, Any]:
+    def timed(searcher: BatchSearcher) -> Timing:
         started = time.perf_counter()
         searcher.load(batch)
         loaded = time.perf_counter()
         searcher.advance(iterations)
         searched = time.perf_counter()
         costs = searcher.best_rows(every_seed=True)[1]
-        return searched - loaded, loaded - started + time.perf_counter() - searched, costs
+        return Timing(searched - loaded, loaded - started + time.perf_counter() - searched, costs)
 
-    expected = timed(CpuSearcher())[2]
+    expected = timed(CpuSearcher()).values
     for device in (each for each in devices if each != "numpy"):
         searcher = CudaSearcher(gpus[device]) if device in gpus else CpuSearcher()
         seconds, transfer, costs = min((timed(searcher) for _ in range(2)), key=lambda each: each[0])

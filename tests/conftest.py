@@ -1,13 +1,12 @@
 import importlib.util
-import multiprocessing
-import os
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from bench.kinds import KINDS
+from gpusolve_kernels.devices.launchers import LIBRARIES
+from gpusolve_kernels.devices.native.launcher import Library
 from tests import support
 
 settings.register_profile(
@@ -17,10 +16,10 @@ settings.load_profile("quick")
 
 
 def pytest_sessionstart(session):
-    """Compile each kind of instance once, before xdist's workers would each do it."""
-    if session.config.getoption("numprocesses", None) and not hasattr(session.config, "workerinput"):
-        with ProcessPoolExecutor(min(os.cpu_count(), 4), multiprocessing.get_context("spawn")) as pool:
-            list(pool.map(support.compile_for, [*KINDS, "operators"]))
+    """Compile the libraries side by side, before any test would wait for them one after the other."""
+    if not hasattr(session.config, "workerinput"):
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(Library.prepare, LIBRARIES.values()))
 
 
 def pytest_runtest_setup(item):

@@ -14,13 +14,12 @@ import numpy as np
 import pytest
 
 import gpusolve
-from bench.kinds import KINDS
 from gpusolve import Instance, Vehicle
 from gpusolve.encoding.network import Network
-from gpusolve.membranes.clock import Clock
-from gpusolve.membranes.devices import Devices
-from gpusolve.membranes.executors import Threads
 from gpusolve.membranes.run import Run
+from gpusolve.runtime.clock import Clock
+from gpusolve.runtime.devices import Devices
+from gpusolve.runtime.executors import Threads
 from gpusolve_kernels import rows
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 
@@ -28,13 +27,6 @@ ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 DATA = Path(os.environ.get("GPUSOLVE_DATA", ROOT.parent / "shared" / "data"))
 SIMULATOR = {"NUMBA_ENABLE_CUDASIM": "1"}
-
-
-def compile_for(kind):
-    if kind == "operators":
-        gpusolve.solve(KINDS["windows"](8, 1), algorithm="miha", iterations=1)
-    else:
-        gpusolve.solve(KINDS[kind](8, 1), iterations=100)
 
 
 def solve(instance, iterations=3000, **options):
@@ -76,7 +68,7 @@ def cli(*arguments, env=None, **options):
 
 def run_for(instance, seed=0, threads=1):
     network, clock = Network(instance), Clock()
-    devices = Devices(network.problem, "cpu", False, threads, clock)
+    devices = Devices(network.problem, "cpu", [], False, threads, clock)
     return Run(network, devices, Threads(threads), clock, np.random.default_rng(seed), iteration_limit=10**9)
 
 
@@ -91,7 +83,7 @@ def routes_of(network, row):
 def random_rows(network, generator, plans=6):
     """Plans that may break any rule, with stations here and there."""
     problem, made = network.problem, []
-    stations = np.arange(problem.rules[0].first_station, network.first_customer)
+    stations = np.arange(problem.first_station, network.first_customer)
     for _ in range(plans):
         order = generator.permutation(network.customers)
         if generator.random() < 0.7:

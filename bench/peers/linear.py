@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusolve.encoding.network import Network
-from gpusolve_kernels.problem import OPEN_END
+from gpusolve_kernels.basis.problem import OPEN_END
 from gpusolve_kernels.records import columns
 from gpusolve_kernels.vectorised.legs import distances
 
@@ -75,7 +75,7 @@ def linearise(network: Network) -> LinearModel:
     due = np.concatenate([[vehicle.closes], nodes["due"][1:]])
     return LinearModel(
         leg_cost=_whole(cost),
-        leg_time=_whole(np.ceil(lengths * vehicle.cruise_pace * time_scale - 1e-6)) * bool(problem.has.times),
+        leg_time=_whole(np.ceil(lengths * vehicle.cruise_pace * time_scale - 1e-6)) * bool(problem.has_times),
         demand=_whole(np.ceil(nodes["demand"] * load_scale - 1e-6)),
         ready=_whole(nodes["ready"] * time_scale),
         due=_whole(due * time_scale),

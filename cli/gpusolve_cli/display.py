@@ -1,15 +1,17 @@
 """Progress on standard error: live on a terminal, and plain lines elsewhere."""
 
 import sys
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 from gpusolve_cli.session import say
 
 if TYPE_CHECKING:
+    from rich.progress import Progress as Bar
+
     from gpusolve import Progress
 
 LINE_SECONDS = 2.0
-COMPILING = "Compiling for this kind of instance: only this once, for up to a minute, outside the time limit."
+COMPILING = "Compiling the kernels: only this once, for up to a minute, outside the time limit."
 
 
 def _best(progress: "Progress") -> str:
@@ -26,7 +28,7 @@ class Display:
         self._quiet = quiet
         self._told = False
         self._next_line = 0.0
-        self._bar: Any = None
+        self._bar: Bar | None = None
 
     def __enter__(self) -> Self:
         if not self._quiet and sys.stderr.isatty():

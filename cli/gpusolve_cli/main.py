@@ -4,7 +4,7 @@ import logging
 import os
 import sys
 import warnings
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -40,7 +40,7 @@ def _about(
     """Plan deliveries for the lowest fuel, CO2 and wage cost, on GPU or CPU."""
 
 
-def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     session.say(f"warning: {message}")
 
 
@@ -55,6 +55,8 @@ def main() -> None:
     warnings.filterwarnings("ignore", message="Grid size")  # Numba's advice on a small batch.
     try:
         app(prog_name="gpusolve")
-    except (gpusolve.InputError, gpusolve.DeviceError) as error:
+    except Exception as error:
+        if not isinstance(error, gpusolve.InputError | gpusolve.DeviceError):  # Only now are they worth importing.
+            raise
         session.say(f"error: {error}")
         sys.exit(session.BAD_INPUT)

@@ -3,10 +3,10 @@
 import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from gpusolve.algorithms.parameters import Parameters
-from gpusolve.errors import InputError, suggest
+from gpusolve.membranes.run import Run
+from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
 
 DEFAULT = "membrane"
@@ -34,29 +34,27 @@ class Algorithm:
     module: str
     refuses: tuple[str, ...] = ()
     needs: tuple[str, ...] = ()
-    preset: Mapping[str, Any] = field(default_factory=dict)
+    preset: Mapping[str, object] = field(default_factory=dict)
 
     def misfit(self, instance: Instance) -> str:
         refused = [f"does not handle {trait}" for trait in self.refuses if TRAITS[trait](instance)]
-        return next(
-            iter(refused + [f"needs an instance with {trait}" for trait in self.needs if not TRAITS[trait](instance)]),
-            "",
-        )
+        lacking = [f"needs an instance with {trait}" for trait in self.needs if not TRAITS[trait](instance)]
+        return next(iter(refused + lacking), "")
 
-    def load(self, values: Mapping[str, Any]) -> tuple[Callable[[Any, Any], None], Parameters]:
+    def load(self, values: Mapping[str, object]) -> tuple[Callable[[Run, Parameters], None], Parameters]:
         module = importlib.import_module(f"gpusolve.algorithms.{self.module}")
         return module.search, module.PARAMETERS.given({**self.preset, **values})
 
 
 def _family(
-    module: str, refuses: tuple[str, ...], needs: tuple[str, ...], presets: dict[str, dict[str, Any]]
+    module: str, refuses: tuple[str, ...], needs: tuple[str, ...], presets: dict[str, dict[str, object]]
 ) -> dict[str, Algorithm]:
     return {name: Algorithm(module, refuses, needs, preset) for name, preset in presets.items()}
 
 
 PLAIN_FLEET = (UNCERTAIN, RANGE, MIXED)
 ALGORITHMS = {
-    DEFAULT: Algorithm("membrane.search"),
+    DEFAULT: Algorithm("default.search"),
     **_family(
         "miha",
         PLAIN_FLEET,

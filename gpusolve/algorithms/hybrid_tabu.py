@@ -2,7 +2,6 @@
 
 from collections import deque
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import Population
 from gpusolve.membranes.run import Run
 from gpusolve_kernels.operators import jobs
+from gpusolve_kernels.records import Records
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class HybridTabuParameters(Parameters):
 PARAMETERS = HybridTabuParameters
 
 
-def neighbourhood(parameters: HybridTabuParameters) -> Any:
+def neighbourhood(parameters: HybridTabuParameters) -> Records:
     """RO, HCNIO on the highest-cost nodes in turn, SRIO and RRIO."""
     moves = [jobs.RELOCATE] * parameters.random_moves + [jobs.HIGH_COST] * parameters.high_cost_moves
     first = [0] * parameters.random_moves + list(range(parameters.high_cost_moves)) + [parameters.short_route, 0]

@@ -6,16 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpusolve.algorithms.parameters import Parameters, between, chance
+from gpusolve.encoding.sequences import LABELS, with_stations
 from gpusolve.membranes.candidate import Candidate
-from gpusolve.membranes.epoch import LABELS, MEMO_SLOTS
-from gpusolve.membranes.orders import with_stations
+from gpusolve.membranes.epoch import MEMO_SLOTS
 from gpusolve.membranes.run import Run
 from gpusolve_kernels import rows
+from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.operators import refuelled
-from gpusolve_kernels.operators.sequences import common_subsequence
-from gpusolve_kernels.records import Floats, Integers, table
-from gpusolve_kernels.route.orders import memo_for, scratch_for
-from gpusolve_kernels.search.launch import price_orders
+from gpusolve_kernels.pricing.sequences import memo_for, scratch_for
+from gpusolve_kernels.records import Floats, Integers, single, table
 
 # M1 to M8, as (customers moved, whether two runs are swapped, whether between routes).
 MOVES = [(size, swaps, apart) for apart, size, swaps in itertools.product((False, True), (1, 2), (False, True))]
@@ -58,11 +57,10 @@ class MoveScores:
 
     def record(self, move: int, *, better: bool, best: bool) -> None:
         reward = self.parameters.best_reward if best else self.parameters.better_reward
-        score = (
-            self.scores[move] + self.parameters.reaction * reward
-            if better
-            else self.scores[move] * self.parameters.punishment
-        )
+        if better:
+            score = self.scores[move] + self.parameters.reaction * reward
+        else:
+            score = self.scores[move] * self.parameters.punishment
         self.scores[move] = max(score, 1e-300)
 
 
@@ -82,36 +80,39 @@ class Operators:
         customers = len(run.network.customers)
         self.row = np.zeros(2 * customers + 3, np.int32)
         self.bench = refuelled.Bench(
-            scratch_for(self.problem, customers, LABELS),
-            memo_for(self.problem, MEMO_SLOTS),
-            table(refuelled.Entry, len(self.row)),
-            np.zeros(customers + 1, np.int32),
-            np.zeros(customers),
+            scratch=scratch_for(self.problem, customers, LABELS),
+            memo=memo_for(self.problem, MEMO_SLOTS),
+            entries=table(refuelled.Entry, len(self.row)),
+            route=np.zeros(customers + 1, np.int32),
+            keys=np.zeros(customers),
+            cost=np.zeros(1),
         )
+
+    def _made(self, length: int) -> Candidate:
+        return Candidate(self.row[:length].copy(), float(self.bench.cost[0]))
 
     def _filled(self, kept: Integers, customers: Integers) -> Candidate:
         self.row[: len(kept)] = kept
-        length, cost = refuelled.insert_greedily(self.problem, self.bench, self.row, len(kept), customers)
-        return Candidate(self.row[:length].copy(), cost)
+        length = launchers.insert_greedily(self.problem, self.bench, self.row, len(kept), customers)
+        return self._made(length)
 
     def construct(self) -> Candidate:
-        seed = table(refuelled.Seed, 1)
+        seed = single(refuelled.Seed)
         customers = self.run.network.customers
-        seed["random"] = self.run.random_states(1)
-        length = refuelled.pseudo_greedy(
+        seed.random = self.run.random_states(1)[0]
+        length = launchers.pseudo_greedy(
             self.problem, self.bench, seed, customers.copy(), self.parameters.candidates, self.row
         )
         return self._filled(self.row[:length], customers[:0])
 
     def neighbour(self, plan: Candidate, move: int) -> Candidate:
-        length, cost = refuelled.best_neighbour(self.problem, self.bench, plan.row, *MOVES[move], self.row)
-        return Candidate(self.row[:length].copy(), cost)
+        length = launchers.best_neighbour(self.problem, self.bench, plan.row, *MOVES[move], self.row)
+        return self._made(length)
 
     def perturb(self, plan: Candidate) -> Candidate:
         customers = self.run.network.customers
-        removed = self.run.generator.permutation(customers)[
-            : max(int(len(customers) / self.parameters.perturbation_divisor), 1)
-        ]
+        count = max(int(len(customers) / self.parameters.perturbation_divisor), 1)
+        removed = self.run.generator.permutation(customers)[:count]
         return self._filled(rows.without(plan.row, removed), removed)
 
     def cross(self, first: Candidate, second: Candidate) -> Candidate:
@@ -121,7 +122,7 @@ class Operators:
         while len(left):
             starts = np.flatnonzero(left < 0)
             prices = np.empty((np.count_nonzero(left < 0), 2))
-            price_orders(self.problem, left, self.bench.scratch, self.bench.memo, prices)
+            launchers.price_sequences(self.problem, left, self.bench.scratch, self.bench.memo, prices)
             sizes = np.diff(starts, append=len(left))
             best = np.argmin(prices[:, 0] / (sizes - 1))
             taken.append(left[starts[best] : starts[best] + sizes[best]])
@@ -135,16 +136,19 @@ class Operators:
         scores = MoveScores(self.parameters)
         untried = list(range(len(MOVES)))
         idle = 0
-        while idle < len(run.network.customers) * self.parameters.patience and not run.is_cut_short:
+        while idle < len(run.network.customers) * self.parameters.patience and not run.clock.is_up:
             move = scores.pick(untried, run.generator.random())
             found = self.neighbour(plan, move)
             better = found.cost < plan.cost - BETTER
             is_best = found.cost < best.cost - BETTER
             scores.record(move, better=better, best=is_best)
-            plan, untried = (
-                (found, list(range(len(MOVES)))) if better else (plan, [each for each in untried if each != move])
-            )
-            best, idle = (found, 0) if is_best else (best, idle + 1)
+            if better:
+                plan = found
+                untried = list(range(len(MOVES)))
+            else:
+                untried.remove(move)
+            best = found if is_best else best
+            idle = 0 if is_best else idle + 1
             if not untried:
                 plan = self.perturb(best)
                 untried = list(range(len(MOVES)))
@@ -153,13 +157,15 @@ class Operators:
     def publish(self, plans: list[Candidate]) -> list[Integers]:
         """Score plans with their stations on the run's device, and return those sequences of stops."""
         full = [with_stations(self.problem, plan.row) for plan in plans]
-        for plan, cost, violation in zip(plans, *self.run.devices.score(rows.stack(full))):
-            self.run.offer(Candidate(plan.row, float(cost), violation=float(violation)))
+        for plan, cost, excess in zip(plans, *self.run.devices.score(rows.stack(full))):
+            self.run.offer(Candidate(plan.row, float(cost), excess=float(excess)))
         return [row[row > 0] for row in full]
 
     def distance(self, first: Integers, second: Integers) -> int:
         """Equation 6."""
-        return 2 * len(self.problem.nodes) - common_subsequence(first, second, np.zeros(len(second) + 1, np.int32))
+        return 2 * len(self.problem.nodes) - launchers.common_subsequence(
+            first, second, np.zeros(len(second) + 1, np.int32)
+        )
 
 
 def search(run: Run, parameters: MemeticParameters) -> None:
@@ -177,7 +183,7 @@ def search(run: Run, parameters: MemeticParameters) -> None:
         distances[index, index] = np.inf
 
     for index in range(size):
-        if not run.is_cut_short:
+        if not run.clock.is_up:
             settle(index, operators.improve(plans[index]))
             run.advance(0)
     while not run.over:

@@ -10,7 +10,7 @@ from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import Population
 from gpusolve.membranes.run import Run
 from gpusolve_kernels.operators import jobs
-from gpusolve_kernels.operators.launch import BEST, CHEAPEST, DEAREST, SECOND_CHEAPEST
+from gpusolve_kernels.operators.batches import BEST, CHEAPEST, DEAREST, SECOND_CHEAPEST
 from gpusolve_kernels.records import Integers
 
 STARTS = (

@@ -2,18 +2,18 @@
 
 import warnings
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from gpusolve.algorithms.parameters import Parameters, between, chance
-from gpusolve.checking.demand import draw_demands
 from gpusolve.membranes import pareto
 from gpusolve.membranes.candidate import Candidate
+from gpusolve.membranes.population import Selection
 from gpusolve.membranes.run import Run
 from gpusolve_kernels import rows as encoding
+from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.operators import zoned
-from gpusolve_kernels.records import Floats, Integers, table
+from gpusolve_kernels.records import Floats, Integers, Longs, Mask, Records, as_table, columns, table
 
 K_MEANS_ITERATIONS = 100
 FRONT_PLANS = 60
@@ -45,7 +45,11 @@ class Subsystem:
     zones: Integers  # [plan, node]
     points: Floats  # [plan, cost or dissatisfaction]
 
-    def __getitem__(self, chosen: Any) -> "Subsystem":
+    @property
+    def block(self) -> zoned.ZonedPlans:
+        return zoned.ZonedPlans(rows=self.rows, zones=self.zones)
+
+    def __getitem__(self, chosen: Selection) -> "Subsystem":
         return Subsystem(self.rows[chosen], self.zones[chosen], self.points[chosen])
 
     def __add__(self, other: "Subsystem") -> "Subsystem":
@@ -54,7 +58,7 @@ class Subsystem:
         )
 
 
-def cluster(points: Floats, zones: int, generator: np.random.Generator) -> tuple[Any, Integers]:
+def cluster(points: Floats, zones: int, generator: np.random.Generator) -> tuple[Integers, Integers]:
     """Each point's zone by k-means, and which zones are adjacent: no third centre is nearer to their midpoint."""
     from scipy.cluster.vq import kmeans2
 
@@ -67,7 +71,7 @@ def cluster(points: Floats, zones: int, generator: np.random.Generator) -> tuple
     return labels, (adjacent & (~np.eye(len(centres), dtype=bool) | (len(centres) == 1))).astype(np.int32)
 
 
-def allocate(guides: Floats, first: Floats, second: Floats) -> Any:
+def allocate(guides: Floats, first: Floats, second: Floats) -> Mask:
     """True for the guides that go to the first subsystem: where they dominate more, or else are more crowded."""
     beaten = [pareto.dominates(guides[:, None], points).sum(axis=1) for points in (first, second)]
     return np.where(
@@ -85,14 +89,16 @@ class Tissue:
         labels, adjacent = cluster(run.network.plane[run.network.customers], parameters.zones, run.generator)
         self.zones = np.zeros(len(self.problem.nodes), np.int32)
         self.zones[run.network.customers] = labels
-        self.zoning = zoned.Zoning(adjacent, parameters.merge_threshold, parameters.split_threshold)
+        self.zoning = zoned.Zoning(
+            adjacent=adjacent, merge_below=parameters.merge_threshold, split_above=parameters.split_threshold
+        )
         self.resample()
 
     def resample(self) -> None:
-        self.demands = draw_demands(self.run.network, self.run.generator, self.parameters.samples)
+        self.demands = self.run.network.draw_demands(self.run.generator, self.parameters.samples)
 
-    def _jobs(self, count: int) -> Any:
-        batch = table(zoned.ZonedJob, count)
+    def _jobs(self, count: int) -> Records:
+        batch = columns(table(zoned.ZonedJob, count))
         batch["random"] = self.run.random_states(count)
         return batch
 
@@ -106,19 +112,20 @@ class Tissue:
         size = self.parameters.population
         customers = len(self.run.network.customers)
         rows = np.zeros((size, 2 * customers + 1), np.int32)
-        zoned.fill_zones(self.problem, self.zoning, self.zones, self._jobs(size), np.zeros(customers, np.int32), rows)
+        batch = as_table(self._jobs(size), zoned.ZonedJob)
+        launchers.fill_zones(self.problem, self.zoning, self.zones, batch, np.zeros(customers, np.int32), rows)
         return self.scored(rows, np.tile(self.zones, (size, 1)))
 
-    def vary(self, plans: Subsystem, parents: Any, mates: Any, operators: Any) -> Subsystem:
+    def vary(self, plans: Subsystem, parents: Longs, mates: Longs | int, operators: Longs) -> Subsystem:
         batch = self._jobs(len(parents))
         children = plans[parents]
         batch["parent"] = parents
         batch["mate"] = mates
         batch["operator"] = operators
-        zoned.vary(self.problem, self.zoning, batch, (plans.rows, plans.zones), (children.rows, children.zones))
+        launchers.vary(self.problem, self.zoning, as_table(batch, zoned.ZonedJob), plans.block, children.block)
         return self.scored(children.rows, children.zones)
 
-    def _some(self, operators: tuple[int, ...], rate: float) -> Any:
+    def _some(self, operators: tuple[int, ...], rate: float) -> Longs:
         generator = self.run.generator
         size = self.parameters.population
         return np.where(generator.random(size) < rate, generator.choice(operators, size), zoned.NONE)
@@ -135,8 +142,8 @@ class Tissue:
         ties = (
             -pareto.crowding(plans.points, plans.points) if parameters.crowding else generator.random(len(plans.rows))
         )
-        order = np.lexsort((ties, pareto.ranks(plans.points)))
-        parents, mates = order[generator.integers(len(order), size=(2, size, 2)).min(axis=2)]
+        ranking = np.lexsort((ties, pareto.ranks(plans.points)))
+        parents, mates = ranking[generator.integers(len(ranking), size=(2, size, 2)).min(axis=2)]
         mates = np.where(generator.random(size) < parameters.crossover_rate, mates, -1)
         children = self.vary(plans, parents, mates, self._some(zoned.MUTATIONS, parameters.mutation_rate))
         if parameters.local_search_rate:

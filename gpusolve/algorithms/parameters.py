@@ -3,28 +3,31 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, Self
+from typing import Self, TypeVar, cast
 
-from gpusolve.errors import Fault, InputError, suggest
+from gpusolve.model.errors import Fault, InputError, suggest
 
 TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
-def between(low: float, high: float = 1e9, *, default: Any) -> Any:
+Number = TypeVar("Number", int, float)
+
+
+def between(low: float, high: float = 1e9, *, default: Number) -> Number:
     return field(default=default, metadata={"bounds": (low, high)})
 
 
-def chance(default: float) -> Any:
+def chance(default: float) -> float:
     return between(0, 1, default=default)
 
 
-def _converted(value: Any, kind: type, bounds: tuple[float, float]) -> Any:
+def _converted(value: object, kind: type, bounds: tuple[float, float]) -> object:
     if kind is bool:
         if str(value).lower() not in TRUTHS:
             raise ValueError(f"must be true or false, not {value!r}")
         return TRUTHS[str(value).lower()]
     try:
-        number = math.nan if isinstance(value, bool) else float(value)
+        number = math.nan if isinstance(value, bool) else float(cast(float, value))
     except (TypeError, ValueError):
         number = math.nan
     if not bounds[0] <= number <= bounds[1] or (kind is int and not number.is_integer()):
@@ -37,7 +40,7 @@ def _converted(value: Any, kind: type, bounds: tuple[float, float]) -> Any:
 @dataclass(frozen=True)
 class Parameters:
     @classmethod
-    def given(cls, values: Mapping[str, Any]) -> Self:
+    def given(cls, values: Mapping[str, object]) -> Self:
         """The defaults, with some changed. Values may be text, as on the command line."""
         known = {entry.name: entry for entry in fields(cls)}
         changes = {}

@@ -60,14 +60,14 @@ def recombine(breeder: Breeder, parents: Integers, mates: Integers, parameters: 
     generator = breeder.run.generator
     children = parents.copy()
     crossed = np.flatnonzero(generator.random(len(parents)) < parameters.order_crossover_rate)
-    tours = []
+    sequences = []
     for first, second in zip(parents[crossed], mates[crossed]):
         first, second = (
             np.append(row[row > 0], np.setdiff1d(breeder.run.network.customers, row)) for row in (first, second)
         )
-        tours.append(order_crossover(first, second, *np.sort(generator.integers(len(first) + 1, size=2))))
-    if tours:
-        children[crossed] = _each(breeder, rows.stack(tours), jobs.DECODE)
+        sequences.append(order_crossover(first, second, *np.sort(generator.integers(len(first) + 1, size=2))))
+    if sequences:
+        children[crossed] = _each(breeder, rows.stack(sequences), jobs.DECODE)
     alone = np.flatnonzero(generator.random(len(parents)) < parameters.single_parent_rate)
     children[alone] = _each(breeder, children[alone], jobs.SINGLE_PARENT, rate=1 - parameters.keep_route_rate)
     return children
@@ -81,7 +81,7 @@ def mutate(breeder: Breeder, children: Integers, rate: float) -> Integers:
         draws = np.where(children[chosen] > 0, generator.random(children[chosen].shape), 2)
         variants = three_point_variants(children[chosen], np.argpartition(draws, 2, axis=1)[:, :3])
         scored = Population.scored(breeder.run, _each(breeder, variants.reshape(-1, children.shape[1]), jobs.DECODE))
-        best = np.lexsort((scored.cost.reshape(len(chosen), -1), scored.violation.reshape(len(chosen), -1)))[:, 0]
+        best = np.lexsort((scored.cost.reshape(len(chosen), -1), scored.excess.reshape(len(chosen), -1)))[:, 0]
         children[chosen] = scored.rows.reshape(variants.shape)[np.arange(len(chosen)), best]
     return children
 
@@ -104,8 +104,8 @@ def evolve(breeder: Breeder, cells: list[Population], parameters: PheaParameters
 def search(run: Run, parameters: PheaParameters) -> None:
     breeder = Breeder(run)
     generator = run.generator
-    tours = generator.permuted(np.tile(run.network.customers, (parameters.population, 1)), axis=1)
-    output = Population.scored(run, _each(breeder, tours, jobs.DECODE))
+    sequences = generator.permuted(np.tile(run.network.customers, (parameters.population, 1)), axis=1)
+    output = Population.scored(run, _each(breeder, sequences, jobs.DECODE))
     run.offer(output.best())
     cells = separate(output, parameters.cells, generator)
     while not run.over:

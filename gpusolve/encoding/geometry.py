@@ -1,12 +1,12 @@
 """Matrices, neighbour lists and a plane to draw or cut the instance on."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Indices, columns
-from gpusolve_kernels.vectorised.legs import distances
+from gpusolve_kernels.vectorised.legs import Nodes, distances
 
 NEIGHBOURS = 64
 BLOCK_ROWS = 128
@@ -16,10 +16,10 @@ WAIT_WEIGHT = 0.2
 LATENESS_WEIGHT = 1.0
 
 
-def permuted(matrix: Floats, order: Any) -> Floats:
+def permuted(matrix: Floats, given_rows: Sequence[int]) -> Floats:
     """A user's matrix in the kernels' order, after the free node where open routes end."""
-    out = np.zeros((len(order) + 1, len(order) + 1))
-    out[1:, 1:] = matrix[np.ix_(order, order)]
+    out = np.zeros((len(given_rows) + 1, len(given_rows) + 1))
+    out[1:, 1:] = matrix[np.ix_(given_rows, given_rows)]
     np.fill_diagonal(out, 0.0)
     return out
 
@@ -33,17 +33,17 @@ def measured(problem: Problem) -> Floats:
     return out
 
 
-def _closeness(problem: Problem, origins: Any, targets: Any) -> Floats:
+def _closeness(problem: Problem, origins: Nodes, targets: Nodes) -> Floats:
     nodes = columns(problem.nodes)
     pace = problem.vehicles[0].cruise_pace
     ready, due, service = (np.ascontiguousarray(nodes[name]) for name in ("ready", "due", "service"))
 
-    def one_way(a: Any, b: Any) -> Floats:
+    def one_way(a: Nodes, b: Nodes) -> Floats:
         length = distances(problem, a, b)
         if not np.isfinite(due).any():
             return length
         passable = np.where(np.isfinite(length), length, 0.0)
-        seconds = np.nan_to_num(problem.duration[a, b], posinf=0.0) if problem.has.roads else passable * pace
+        seconds = np.nan_to_num(problem.duration[a, b], posinf=0.0) if problem.has_roads else passable * pace
         speed = passable.sum() / max(seconds.sum(), 1e-9)
         wait = np.maximum(ready[b] - seconds - service[a] - due[a], 0)
         lateness = np.maximum(ready[a] + service[a] + seconds - due[b], 0)
@@ -54,24 +54,23 @@ def _closeness(problem: Problem, origins: Any, targets: Any) -> Floats:
 
 def nearest_neighbours(problem: Problem) -> Indices:
     """[node, rank], for the customers to be served. Also sets each one's degree."""
-    rules = problem.rules[0]
     nodes = columns(problem.nodes)
-    customers = np.arange(rules.first_customer, rules.nodes)
+    customers = np.arange(problem.first_customer, problem.node_count)
     degree = max(min(NEIGHBOURS, len(customers) - 1), 0)
     out = np.zeros((len(nodes), max(degree, 1)), np.uint32)
     nodes["degree"][customers] = degree
     if degree == 0:
         return out
-    if not problem.has.matrix:
+    if not problem.has_matrix:
         from scipy.spatial import KDTree
 
         points = np.column_stack([nodes[axis][customers] for axis in "xyz"])
         tree = KDTree(points)
-        reach = min(len(customers), (4 * degree if problem.has.times else degree) + 1)
-    step = BLOCK_ROWS if problem.has.matrix else 8 * BLOCK_ROWS
+        reach = min(len(customers), (4 * degree if problem.has_times else degree) + 1)
+    step = BLOCK_ROWS if problem.has_matrix else 8 * BLOCK_ROWS
     for first in range(0, len(customers), step):
         origins = customers[first : first + step, None]
-        if problem.has.matrix:
+        if problem.has_matrix:
             candidates = np.broadcast_to(customers, (len(origins), len(customers)))
         else:
             candidates = customers[tree.query(points[first : first + step], reach)[1]]

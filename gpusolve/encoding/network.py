@@ -3,22 +3,26 @@
 import functools
 import math
 from collections.abc import Collection
-from typing import Any, get_args
+from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 
 from gpusolve.encoding import fleet, geometry
-from gpusolve.model.fields import DAY_S
+from gpusolve.encoding.loads import encode_loads
+from gpusolve.encoding.nodes import coordinates_of, encode_nodes
+from gpusolve.model import demand
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Place
+from gpusolve.model.result import Plan, Result
 from gpusolve.model.travel import Rounding
-from gpusolve_kernels.problem import OPEN_END, SLACK, Features, Node, Problem, Rules, VehicleType, flag
-from gpusolve_kernels.records import Floats, Integers, columns, table
-from gpusolve_kernels.search.cells import LARGEST_MATRIX
+from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.results import as_result
+from gpusolve_kernels.basis.problem import OPEN_END, VehicleType
+from gpusolve_kernels.devices.cells import LARGEST_MATRIX
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Integers, Longs, Table, columns, table
 from gpusolve_kernels.vectorised.legs import distances, rounded
-
-STEP = 1e30  # The slope of a soft window's side of no width.
-LARGEST_POISSON_TABLE = 1_000_000
 
 
 class Network:
@@ -26,193 +30,145 @@ class Network:
 
     def __init__(self, instance: Instance, left_out: Collection[str] = ()) -> None:
         self.instance = instance
+        self.atlas = Atlas(instance)
+        self.terms = list(self.atlas.terms.values())
+        self.origin = min(terms.opens for terms in self.terms)  # The instance's time at the kernels' zero.
+
         active = [customer for customer in instance.customers if not customer.excluded and customer.id not in left_out]
         idle = [customer for customer in instance.customers if customer.excluded or customer.id in left_out]
         self.places: list[Place] = [Place(id=""), *instance.depots, *instance.stations, *active, *idle]
         self.node_of = {place.id: node for node, place in enumerate(self.places) if node != OPEN_END}
+        self.type_of = {vehicle.name: index for index, vehicle in enumerate(instance.vehicles)}
         self.first_customer = 1 + len(instance.depots) + len(instance.stations)
         self.customers: Integers = np.arange(self.first_customer, self.first_customer + len(active), dtype=np.int32)
 
-        starts = [(c.window or c.soft_window or (math.inf,))[0] for c in instance.customers]
-        first = min(starts, default=math.inf)
-        earliest = first - DAY_S if instance.units == "metric" and 365 * DAY_S < first < math.inf else 0.0
-        hours = [fleet.working_hours(instance, vehicle, earliest) for vehicle in instance.vehicles]
-        self.origin = min(opens for opens, _ in hours)  # The instance's time at the kernels' zero.
-
-        nodes = self._nodes()
-        vehicles = self._vehicles(hours)
-        has = self._features(nodes, vehicles)
-        no_legs = np.zeros((1, 1))
-        no_neighbours = np.zeros((1, 1), np.uint32)
-        bare = Problem(has, self._rules(has), nodes, vehicles, no_legs, no_legs, no_legs, no_neighbours, np.zeros(1))
-        self.problem = self._with_legs(bare)
+        self.loads = encode_loads(instance, self.places)
+        self.problem = self._with_legs(self._without_legs())
         if instance.objective == "vehicles-then-distance":
-            vehicles["fixed_cost"] = self.longest_plan
+            columns(self.problem.vehicles)["fixed_cost"] = self.longest_plan
 
-    def _nodes(self) -> Any:
-        places = self.places
-        origin = self.origin
-        nodes = table(Node, len(places))
-        nodes["due"] = np.inf
-        nodes["key"] = np.random.default_rng(0).integers(1 << 61, 1 << 62, len(places))
-        if places[1].lon is not None:
-            lon, lat = np.radians(self.positions.T)
-            nodes["x"] = np.cos(lat) * np.cos(lon)
-            nodes["y"] = np.cos(lat) * np.sin(lon)
-            nodes["z"] = np.sin(lat)
-        elif places[1].x is not None:
-            nodes["x"], nodes["y"] = self.positions.T
-
-        stations = nodes[self.first_customer - len(self.instance.stations) : self.first_customer]
-        stations["service"] = [station.refuel_time for station in self.instance.stations]
-        stations["fee"] = [station.price * (self.instance.objective == "cost") for station in self.instance.stations]
-
-        customers = [place for place in places if isinstance(place, Customer)]
-        served = nodes[self.first_customer :]
-        for name in ("demand", "volume", "service"):
-            served[name] = [getattr(customer, name) for customer in customers]
-        windows = [customer.window or (origin, None) for customer in customers]
-        served["ready"] = [max(start - origin, 0.0) for start, _ in windows]
-        served["due"] = [math.inf if end is None else end - origin for _, end in windows]
-        for index, customer in enumerate(customers):
-            if customer.distribution or customer.soft_window:
-                _set_uncertainty(served[index], customer, origin)
-        return nodes
-
-    def _vehicles(self, hours: list[tuple[float, float]]) -> Any:
-        instance = self.instance
-        records = table(VehicleType, len(hours))
-        for record, vehicle, (opens, closes) in zip(records, instance.vehicles, hours):
-            record.start = self.node_of[instance.depot_of(vehicle).id]
-            record.end = OPEN_END if vehicle.open else record.start
-            record.opens = opens - self.origin
-            record.closes = closes - self.origin
-            record.paid_from_opening = instance.prices.paid_from == "opening"
-            fleet.set_limits(record, instance, vehicle)
-            fleet.set_paces(record, instance, vehicle)
-            fleet.set_costs(record, instance, vehicle)
+    def _vehicles(self) -> Table[VehicleType]:
+        records = table(VehicleType, len(self.terms))
+        for index, terms in enumerate(self.terms):
+            record = records[index]
+            record.start = self.node_of[terms.depot.id]
+            record.end = OPEN_END if terms.vehicle.open else record.start
+            fleet.set_limits(record, self.instance, terms, self.origin)
+            fleet.set_paces(record, self.instance, terms)
+            fleet.set_costs(record, terms)
         return records
 
-    def _features(self, nodes: Any, vehicles: Any) -> Features:
+    def _without_legs(self) -> Problem:
         instance = self.instance
-        limited = np.isfinite(vehicles["max_duration"]).any()
-        roads = instance.travel.durations is not None
+        travel = instance.travel
+        nodes = encode_nodes(self.places, self.origin, counts_fees=instance.objective == "cost")
+        is_uncertain = self.atlas.is_uncertain
+        has_roads = travel.durations is not None
+        has_max_duration = any(math.isfinite(terms.max_duration) for terms in self.terms)
+        has_closing = any(math.isfinite(terms.closes) for terms in self.terms)
+        has_deadline = has_closing or bool(np.isfinite(columns(nodes)["due"]).any())
         # Whether a duration limit holds depends on waiting, which only exact pricing follows.
-        self._verify = instance.is_uncertain or instance.has_range or bool(limited and nodes["ready"].any())
-        priced = any(vehicles[name].any() for name in ("per_litre", "per_second", "tank_in_litres"))
-        fuel = priced or instance.is_uncertain or (self._verify and not instance.has_range)
-        timed = limited or np.isfinite(nodes["due"]).any() or np.isfinite(vehicles["closes"]).any()
-        return Features(
-            matrix=flag(False),
-            times=flag(timed or fuel or roads or instance.has_range),
-            roads=flag(roads),
-            fuel=flag(fuel),
-            stations=flag(instance.has_range),
-            uncertainty=flag(instance.is_uncertain),
+        waiting_counts = has_max_duration and bool(columns(nodes)["ready"].any())
+        is_green = any(each.counted.per_litre or each.counted.per_second or each.tank_in_litres for each in self.terms)
+        has_fuel = is_green or is_uncertain or (waiting_counts and not instance.has_range)
+        spherical = instance.depots[0].lon is not None
+        triangular = travel.distances is None and not has_roads and travel.rounding == "none"
+        quickest_refuel = min((station.refuel_time for station in instance.stations), default=0.0)
+        no_legs = np.zeros((1, 1))
+        return Problem(
+            has_matrix=False,
+            has_times=has_deadline or has_max_duration or has_fuel or has_roads or instance.has_range,
+            has_roads=has_roads,
+            has_fuel=has_fuel,
+            has_stations=instance.has_range,
+            has_uncertainty=is_uncertain,
+            has_max_duration=has_max_duration,
+            prices_insertions=is_uncertain or instance.has_range or waiting_counts,
+            first_station=1 + len(instance.depots),
+            first_customer=self.first_customer,
+            node_count=self.first_customer + len(self.customers),
+            rounding=get_args(Rounding).index(travel.rounding),
+            scale=travel.detour_factor * (travel.earth_radius if spherical else 1.0),
+            spherical=spherical,
+            triangular=triangular,
+            drives_on_empty=instance.recourse == "classical",
+            quickest_refuel=quickest_refuel if triangular else 0.0,
+            nodes=nodes,
+            vehicles=self._vehicles(),
+            distance=no_legs,
+            inbound=no_legs,
+            duration=no_legs,
+            neighbours=np.zeros((1, 1), np.uint32),
+            refills=np.zeros(1),
+            dimensions=len(self.loads.dimensions),
+            amounts=self.loads.amounts,
+            limits=self.loads.limits,
         )
-
-    def _rules(self, has: Features) -> Any:
-        instance = self.instance
-        travel = self.instance.travel
-        rules = table(Rules, 1)
-        record = rules[0]
-        record.first_station = 1 + len(instance.depots)
-        record.first_customer = self.first_customer
-        record.nodes = self.first_customer + len(self.customers)
-        record.spherical = instance.depots[0].lon is not None
-        record.scale = travel.detour_factor * (travel.earth_radius if record.spherical else 1.0)
-        record.rounding = get_args(Rounding).index(travel.rounding)
-        record.triangular = travel.distances is None and not has.roads and travel.rounding == "none"
-        record.quickest_refuel = (
-            min((station.refuel_time for station in instance.stations), default=0.0) * record.triangular
-        )
-        record.verify = self._verify
-        record.drives_on_empty = instance.recourse == "classical"
-        return rules
 
     def _with_legs(self, problem: Problem) -> Problem:
         travel = self.instance.travel
         if travel.distances is None and travel.durations is None and len(self.places) > LARGEST_MATRIX:
             return problem
         row_of = {place.id: row for row, place in enumerate(self.instance.places)}
-        order = [row_of[place.id] for place in self.places[1:]]
+        given_rows = [row_of[place.id] for place in self.places[1:]]
         if travel.distances is None:
             distance = geometry.measured(problem)
         else:
-            distance = rounded(geometry.permuted(travel.distances, order), problem.rules[0].rounding)
+            distance = rounded(geometry.permuted(travel.distances, given_rows), problem.rounding)
+        duration = problem.duration
         if travel.durations is not None:
-            duration = geometry.permuted(travel.durations, order)
-            closed = np.isinf(duration) | np.isinf(distance)
-            distance[closed] = duration[closed] = np.inf
-            problem = problem._replace(duration=duration)
+            duration = geometry.permuted(travel.durations, given_rows)
+            has_no_road = np.isinf(duration) | np.isinf(distance)
+            distance[has_no_road] = duration[has_no_road] = np.inf
         inbound = distance if np.array_equal(distance, distance.T) else np.ascontiguousarray(distance.T)
-        return problem._replace(has=problem.has._replace(matrix=flag(True)), distance=distance, inbound=inbound)
+        return replace(problem, has_matrix=True, distance=distance, inbound=inbound, duration=duration)
 
     @functools.cached_property
     def searchable(self) -> Problem:
         """The problem with what only a search needs."""
-        return self.problem._replace(neighbours=geometry.nearest_neighbours(self.problem), refills=self.poisson_refills)
-
-    @functools.cached_property
-    def poisson_refills(self) -> Floats:
-        """The expected returns to the depot for each whole mean load, under the classical Poisson model."""
         capacity = self.problem.vehicles[0].capacity
-        classical = self.instance.recourse == "classical" and capacity < LARGEST_POISSON_TABLE
-        if not (classical and all(customer.distribution == "poisson" for customer in self.instance.customers)):
-            return np.zeros(1)
-        return expected_returns(np.arange(int(capacity) + 2.0), capacity)
+        refills = self.problem.refills
+        if demand.is_classical_poisson(self.instance, capacity):
+            refills = demand.expected_returns(np.arange(int(capacity) + 2.0), capacity)
+        return replace(self.problem, neighbours=geometry.nearest_neighbours(self.problem), refills=refills)
 
     @functools.cached_property
     def positions(self) -> Floats:
         """[node, 2]: the coordinates as given, or else a sketch made from the distances."""
-        places = self.places[1:]
-        if places[0].lon is not None:
-            points = np.array([(place.lon, place.lat) for place in places], float)
-        elif places[0].x is not None:
-            points = np.array([(place.x, place.y) for place in places], float)
-        else:
-            points = geometry.sketch(self.problem.distance[1:, 1:])
+        given = coordinates_of(self.places)
+        if given is not None:
+            return given
+        points = geometry.sketch(self.problem.distance[1:, 1:])
         return np.concatenate([points[:1], points])
 
     @functools.cached_property
     def plane(self) -> Floats:
         """The positions in a plane that keeps proportions, around the first depot."""
         points = self.positions - self.positions[0]
-        if self.problem.rules[0].spherical:
+        if self.problem.spherical:
             points[:, 0] = ((points[:, 0] + 180) % 360 - 180) * math.cos(math.radians(self.positions[0, 1]))
         return points
 
     @functools.cached_property
     def longest_plan(self) -> float:
         """A round number above the distance of any plan without stations."""
-        if self.problem.has.matrix:
+        if self.problem.has_matrix:
             longest = self.problem.distance[np.isfinite(self.problem.distance)].max()
         else:
             longest = 2 * distances(self.problem, 1, np.arange(len(self.places))).max()
         return 10.0 ** math.ceil(math.log10(2 * longest * len(self.places) + 1))
 
     @property
-    def fleet(self) -> Any:
+    def fleet(self) -> Longs:
         """How many vehicles there are of each type."""
         return columns(self.problem.vehicles)["count"].copy()
 
+    def draw_demands(self, generator: np.random.Generator, samples: int) -> Floats:
+        """[node, sample]. Drawn on the host, so every device sees the same values."""
+        customers = [place for place in self.places if isinstance(place, Customer)]
+        return np.concatenate([np.zeros((self.first_customer, samples)), demand.draw(customers, generator, samples)])
 
-def expected_returns(means: Floats, capacity: float) -> Floats:
-    """How often, on average, Poisson demand with each mean passes another full load."""
-    from scipy.special import pdtrc
-
-    largest = means.max(initial=0.0)
-    loads = np.arange(1, 2 + (largest + 12 * math.sqrt(largest) + 12) // capacity) * capacity
-    return pdtrc(np.floor(loads + SLACK), means[:, None]).sum(axis=1)
-
-
-def _set_uncertainty(node: Node, customer: Customer, origin: float) -> None:
-    node.variance = customer.demand if customer.distribution == "poisson" else customer.deviation**2
-    if customer.soft_window:
-        earliest, ideal_from, ideal_to, latest = (time - origin for time in customer.soft_window)
-        node.ideal_from, node.early_rate = (
-            (ideal_from, 1 / (ideal_from - earliest)) if earliest < ideal_from else (ideal_from - SLACK, STEP)
-        )
-        node.ideal_to, node.late_rate = (
-            (ideal_to, 1 / (latest - ideal_to)) if ideal_to < latest else (ideal_to + SLACK, STEP)
-        )
+    def result_of(self, plan: Plan) -> Result:
+        """A judged plan, with all the places."""
+        positions = {place.id: (x, y) for place, (x, y) in zip(self.places, self.positions.tolist())}
+        return as_result(self.instance, plan, positions)

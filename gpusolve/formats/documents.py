@@ -10,8 +10,8 @@ from typing import Any, TypeVar, get_args, get_type_hints
 
 import numpy as np
 
-from gpusolve import limits
-from gpusolve.errors import Fault, InputError, suggest
+from gpusolve.model import limits
+from gpusolve.model.errors import Fault, InputError, suggest
 
 Kind = TypeVar("Kind")
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
-from gpusolve.errors import Fault, InputError
+from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.travel import Travel

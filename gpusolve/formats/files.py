@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gpusolve import limits
-from gpusolve.errors import InputError
+from gpusolve.model import limits
+from gpusolve.model.errors import InputError
 
 PathLike = str | os.PathLike[str]
 

@@ -1,23 +1,23 @@
 """Routes and stops as GeoJSON (RFC 7946). Legs are straight lines."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from gpusolve.errors import InputError
 from gpusolve.formats.documents import dump_json, plain
+from gpusolve.model.errors import InputError
 from gpusolve.model.result import Result
 
 NEEDS_COORDINATES = "GeoJSON needs longitudes and latitudes, and this instance has none"
 
 
-def _feature(shape: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+def _feature(shape: str, coordinates: object, properties: dict[str, object]) -> dict[str, object]:
     return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}
 
 
-def _features(result: Result) -> Iterator[dict[str, Any]]:
+def _features(result: Result) -> Iterator[dict[str, object]]:
     places = {place.id: place for place in result.places}
     for number, route in enumerate(result.routes, 1):
-        line = [places[name].position for name in (route.depot or "", *(stop.id for stop in route.stops))]
+        calls = [name for stop in route.stops for name in (*(turn.id for turn in stop.via or ()), stop.id)]
+        line = [places[name].position for name in (route.depot or "", *calls)]
         yield _feature(
             "LineString",
             line,

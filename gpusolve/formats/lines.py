@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from gpusolve.errors import Fault, InputError
+from gpusolve.model.errors import Fault, InputError
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 

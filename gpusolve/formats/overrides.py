@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.errors import InputError
 from gpusolve.formats import roads
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.settings import Settings, changed
 from gpusolve.formats.sheets.fleet import read_fleet
+from gpusolve.model.errors import InputError
 from gpusolve.model.places import Depot
 from gpusolve.model.vehicles import Vehicle
 

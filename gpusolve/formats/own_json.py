@@ -10,7 +10,7 @@ INSTANCE_FORMAT = "gpusolve-instance"
 INSTANCE_VERSION = 1
 RESULT_FORMAT = "gpusolve-result"
 RESULT_VERSION = 1
-LONG_FIELDS = ("routes", "front", "history", "places")
+LONG_FIELDS = ("violations", "unserved", "routes", "front", "history", "places")
 
 
 def parse_instance(document: dict[str, Any]) -> Instance:
@@ -29,6 +29,9 @@ def parse_result(document: dict[str, Any]) -> Result:
 
 def result_text(result: Result) -> str:
     values = plain(result)
+    for plan in values["front"]:
+        if "status" not in plan:  # As stored before each plan of a front had a verdict.
+            del plan["violations"], plan["unserved"]
     if not result.front:
         del values["front"]
     long = {name: values.pop(name) for name in LONG_FIELDS if name in values}
@@ -43,5 +46,6 @@ def instance_schema() -> dict[str, Any]:
         "format": {"const": INSTANCE_FORMAT},
         "version": {"const": INSTANCE_VERSION},
     }
-    schema["properties"], schema["required"] = header | schema["properties"], ["format", "version", *schema["required"]]
+    schema["properties"] = header | schema["properties"]
+    schema["required"] = ["format", "version", *schema["required"]]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | schema

@@ -1,22 +1,52 @@
-"""Any plan file, told by its content."""
+"""A plan as a user gives it: an object, lists of ids, or any plan file, told by its content."""
 
-from gpusolve.errors import InputError
-from gpusolve.formats import own_json, sol, stop_list
+import os
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusolve.formats import own_json, sol, stop_rows
 from gpusolve.formats.documents import parse_json
 from gpusolve.formats.files import PathLike, about, decode, read_bytes
 from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets import grid
+from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
-from gpusolve.model.result import Plan, Result
+from gpusolve.model.result import Plan, Result, Route, Stop
+from gpusolve.verify.structure import Where, by_number
+
+GivenPlan = Plan | PathLike | Sequence[Sequence[str | int]]
 
 
-def read_plan(path: PathLike, instance: Instance) -> Plan:
+class Given(NamedTuple):
+    plan: Plan
+    source: str = ""  # Its file.
+    notes: Sequence[str] = ()  # On how it was read.
+    where: Where = by_number
+
+
+def _read(path: PathLike, instance: Instance) -> Given:
+    source = os.fspath(path)
     with about(path):
         data = read_bytes(path)
         text = "" if grid.is_workbook(data) else decode(data)[0]
         if text.lstrip()[:1] in ("{", "["):
-            return own_json.parse_result(parse_json(text))
-        return sol.parse(text, instance) if sol.recognises(text) else stop_list.parse(grid.tables(data, Settings()))
+            return Given(own_json.parse_result(parse_json(text)), source)
+        if sol.recognises(text):
+            return Given(sol.parse(text, instance), source)
+        listed = stop_rows.parse(grid.tables(data, Settings()), {depot.id for depot in instance.depots})
+        return Given(listed.plan, source, listed.notes, listed.where)
+
+
+def read_plan(given: GivenPlan, instance: Instance) -> Given:
+    if isinstance(given, Plan):
+        return Given(given)
+    if isinstance(given, str | os.PathLike):
+        return _read(given, instance)
+    if not all(isinstance(route, Sequence | np.ndarray) and not isinstance(route, str) for route in given):
+        raise InputError("a plan is a result, a file, or a list of routes that are each a list of ids")
+    return Given(Plan(routes=tuple(Route(stops=tuple(Stop(id=str(stop)) for stop in route)) for route in given)))
 
 
 def read_result(path: PathLike) -> Result:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gpusolve import limits
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.lines import is_number, lines_of
+from gpusolve.model import limits
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.travel import Travel
 from gpusolve.model.vehicles import Engine, Prices, Vehicle

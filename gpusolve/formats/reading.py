@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gpusolve.errors import InputError
 from gpusolve.formats import green_vrp, overrides, own_json, prp, solomon, vroom, vrplib
 from gpusolve.formats.documents import parse_json
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.files import PathLike, about, decode, read_bytes
 from gpusolve.formats.settings import Settings, gather
 from gpusolve.formats.sheets import grid, orders
+from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 
 TEXT_FORMATS = (vrplib, solomon, green_vrp, prp)

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve import limits
-from gpusolve.errors import Fault, InputError
 from gpusolve.formats.documents import parse_json
 from gpusolve.formats.files import PathLike, decode, read_bytes
 from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets import grid
-from gpusolve.formats.sheets.cells import Cells
 from gpusolve.formats.sheets.header import LENGTH, TIME, Header, Meaning, Vocabulary, squeezed
 from gpusolve.formats.sheets.numbers import NumberStyle, as_text, decimal_marks, is_blank
+from gpusolve.formats.sheets.values import Values
+from gpusolve.model import limits
+from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.travel import Travel
 from gpusolve_kernels.records import Floats
 
@@ -70,28 +70,28 @@ def _osrm(document: dict[str, Any]) -> Roads:
 
 
 def _listed(header: Header, wanted: set[str], settings: Settings, notes: list[str]) -> Roads:
-    cells = Cells(header, LEGS, settings.decimal)
-    ids = list(dict.fromkeys(cells.text(row, end) for end in ("from", "to") for row in cells.rows))
+    values = Values(header, LEGS, settings.decimal)
+    ids = list(dict.fromkeys(values.text(row, end) for end in ("from", "to") for row in values.rows))
     limits.at_most(len(ids), limits.MATRIX_PLACES, "places in a matrix")
     index = {name: position for position, name in enumerate(ids)}
     matrices = {}
-    in_minutes = "spendtm" in map(squeezed, header.row.cells)
-    for name in cells.columns.keys() & {"distances", "durations"}:
+    in_minutes = "spendtm" in map(squeezed, header.row.contents)
+    for name in values.columns.keys() & {"distances", "durations"}:
         matrix = matrices[name] = np.full((len(ids), len(ids)), np.nan)
-        for row in cells.rows:
-            a = index[cells.text(row, "from")]
-            b = index[cells.text(row, "to")]
+        for row in values.rows:
+            a = index[values.text(row, "from")]
+            b = index[values.text(row, "to")]
             value = (
-                cells.number(row, name)
+                values.number(row, name)
                 if name == "distances"
-                else cells.duration(row, name, 60.0 if in_minutes else 1.0)
+                else values.duration(row, name, 60.0 if in_minutes else 1.0)
             )
             value = np.inf if value is None else value
             if a != b and not np.isnan(matrix[a, b]) and matrix[a, b] != value and {ids[a], ids[b]} <= wanted:
-                cells.fault(row, name, f"the leg from {ids[a]} to {ids[b]} is listed again, with another value")
+                values.fault(row, name, f"the leg from {ids[a]} to {ids[b]} is listed again, with another value")
             matrix[a, b] = value
-    if cells.faults:
-        raise InputError(cells.faults)
+    if values.faults:
+        raise InputError(values.faults)
     # A leg that is not listed has no road. Beside an unknown id, it is more likely a slip of the pen.
     strangers = [name for name in ids if name not in wanted]
     known = [index[name] for name in ids if name in wanted]
@@ -102,16 +102,18 @@ def _listed(header: Header, wanted: set[str], settings: Settings, notes: list[st
             f"the leg from {a} to {b} is not listed, and {strangers[0]!r} is no place of the instance; "
             "correct the id, or list the leg with an empty value if it has no road"
         )
-    notes += cells.notes({"distances": "m", "durations": "minutes" if in_minutes else "seconds"})
+    notes += values.notes({"distances": "m", "durations": "minutes" if in_minutes else "seconds"})
     return Roads({name: np.where(np.isnan(rows), np.inf, rows) for name, rows in matrices.items()}, ids)
 
 
 def _square(table: grid.Grid, quantity: str, settings: Settings, notes: list[str]) -> Roads:
-    rows = table.rows[next((at for at, row in enumerate(table.rows) if sum(cell != "" for cell in row.cells) > 1), 0) :]
+    rows = table.rows[
+        next((at for at, row in enumerate(table.rows) if sum(content != "" for content in row.contents) > 1), 0) :
+    ]
     limits.at_most(len(rows), limits.MATRIX_PLACES + 1, "rows in a matrix")
-    top = [as_text(cell) for cell in rows[0].cells[1:] if cell != ""]
-    side = [as_text(row.cells[0]) for row in rows[1:]]
-    corner = as_text(rows[0].cells[0])
+    top = [as_text(content) for content in rows[0].contents[1:] if content != ""]
+    side = [as_text(row.contents[0]) for row in rows[1:]]
+    corner = as_text(rows[0].contents[0])
     labelled = not corner.replace(",", "").replace(".", "").isdigit() and (
         sorted(top) == sorted(side) or not is_blank(corner) or not corner
     )
@@ -121,25 +123,25 @@ def _square(table: grid.Grid, quantity: str, settings: Settings, notes: list[str
     words = [squeezed(word) for word in corner.replace("(", " ").replace("_", " ").split()] if labelled else []
     unit = next((word for word in words if word in LENGTH or TIME.get(word)), "")
     quantity = quantity if not unit else "distances" if unit in LENGTH else "durations"
-    body = [grid.Row(row.number, row.cells[labelled:]) for row in rows[labelled:]]
-    sample = [cell for row in body[:50] for cell in row.cells]
+    body = [grid.Row(row.number, row.contents[labelled:]) for row in rows[labelled:]]
+    sample = [content for row in body[:50] for content in row.contents]
     style = NumberStyle(sample, decimal_marks(sample), table.separator, settings.decimal)
     scale = {**LENGTH, **TIME}.get(unit, 1.0)
     matrix = np.empty((len(body), len(body)))
     for values, row in zip(matrix, body):
-        if len(row.cells) < len(body) or any(cell != "" for cell in row.cells[len(body) :]):
+        if len(row.contents) < len(body) or any(content != "" for content in row.contents[len(body) :]):
             raise InputError(
-                [Fault(f"has {len(row.cells)} values, and the table has {len(body)} rows", f"row {row.number}")]
+                [Fault(f"has {len(row.contents)} values, and the table has {len(body)} rows", f"row {row.number}")]
             )
-        for column, cell in enumerate(row.cells[: len(body)]):
+        for column, content in enumerate(row.contents[: len(body)]):
             try:
-                quick = isinstance(cell, str) and cell.isascii() and cell.isdigit()
+                quick = isinstance(content, str) and content.isascii() and content.isdigit()
                 values[column] = (
-                    int(cell) * scale
+                    int(content) * scale
                     if quick
                     else np.inf
-                    if is_blank(cell) or cell == "inf"
-                    else style.read(cell, {}, scale)
+                    if is_blank(content) or content == "inf"
+                    else style.read(content, {}, scale)
                 )
             except (ValueError, OverflowError) as error:
                 raise InputError([Fault(str(error), f"row {row.number}", f"column {column + 1 + labelled}")]) from None
@@ -166,5 +168,5 @@ def read_roads(path: PathLike, quantity: str, wanted: set[str], settings: Settin
     if not tables:
         raise InputError("it holds no table")
     return _square(
-        min(tables, key=lambda table: abs(len(table.rows[-1].cells) - len(table.rows))), quantity, settings, notes
+        min(tables, key=lambda table: abs(len(table.rows[-1].contents) - len(table.rows))), quantity, settings, notes
     )

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.errors import InputError
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.files import PathLike, about
 from gpusolve.formats.road_files import Roads, read_roads
 from gpusolve.formats.settings import Settings
+from gpusolve.model.errors import InputError
 from gpusolve.model.travel import Travel
 from gpusolve_kernels.records import Floats
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
-from gpusolve.errors import Fault, InputError
 from gpusolve.formats.documents import build, plain, require_shallow
 from gpusolve.formats.files import PathLike, about, decode, read_bytes
-from gpusolve.model.fields import Closed, Time
-from gpusolve.model.instance import Objective
+from gpusolve.model.contents import Objective
+from gpusolve.model.errors import Fault, InputError
+from gpusolve.model.fields import Strict, Time
 from gpusolve.model.places import Depot, Station
 from gpusolve.model.travel import Rounding
 
@@ -21,7 +21,7 @@ Kind = TypeVar("Kind")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Closed):
+class Settings(Strict):
     """docs/formats.md describes each. `depot`, `vehicle` and `prices` change only the fields that they name."""
 
     encoding: str | None = None

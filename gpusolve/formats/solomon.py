@@ -2,9 +2,9 @@
 
 import re
 
-from gpusolve.errors import InputError
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.lines import lines_of
+from gpusolve.model.errors import InputError
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.vehicles import Vehicle
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.errors import Fault, InputError
 from gpusolve.formats.documents import build
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.roads import DETOUR_FACTOR
-from gpusolve.model.fields import Closed, Id, Matrix
+from gpusolve.model.errors import Fault, InputError
+from gpusolve.model.fields import Id, Matrix, Strict
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.travel import Travel
 from gpusolve.model.vehicles import Vehicle
@@ -18,14 +18,14 @@ Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Costs(Closed):
+class Costs(Strict):
     fixed: float = 0.0
     per_hour: float | None = None
     per_km: float = 0.0
 
 
 @dataclass(frozen=True)
-class Van(Closed):
+class Van(Strict):
     id: Id
     description: str = ""
     profile: str = "car"
@@ -40,7 +40,7 @@ class Van(Closed):
 
 
 @dataclass(frozen=True)
-class Job(Closed):
+class Job(Strict):
     id: Id
     description: str = ""
     location: Point | None = None
@@ -52,13 +52,13 @@ class Job(Closed):
 
 
 @dataclass(frozen=True)
-class Matrices(Closed):
+class Matrices(Strict):
     durations: Matrix | None = None
     distances: Matrix | None = None
 
 
 @dataclass(frozen=True)
-class Request(Closed):
+class Request(Strict):
     vehicles: tuple[Van, ...]
     jobs: tuple[Job, ...] = ()
     matrices: dict[str, Matrices] = field(default_factory=dict)

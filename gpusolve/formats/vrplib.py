@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve import limits
-from gpusolve.errors import InputError, suggest
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.lines import Line, is_number, lines_of
+from gpusolve.model import limits
+from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.travel import Rounding, Travel
 from gpusolve.model.vehicles import Vehicle

@@ -1,1 +1,1 @@
-"""The parts that algorithms are wired from: runs, populations, epochs and executors."""
+"""The parts that algorithms are wired from: populations, epochs, cell separation and the route pool."""

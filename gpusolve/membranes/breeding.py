@@ -1,17 +1,20 @@
 """The compiled operators of MIHA, hybrid tabu search and PHEA, applied to a batch across the run's threads."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusolve.membranes.run import Run
+from gpusolve_kernels.basis.problem import VehicleType
+from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.operators.jobs import Bid, Criteria, Job, Toolbox
-from gpusolve_kernels.operators.launch import apply_jobs, rank_routes
-from gpusolve_kernels.problem import Problem, flag
-from gpusolve_kernels.records import Integers, columns, table
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Integers, Longs, Records, as_table, columns, table
 from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.search.workspace import allocate, workspace_at
+from gpusolve_kernels.workspace import allocate
 
 RANKED = 64
 ENTRIES_PER_THREAD = 20_000
@@ -20,14 +23,14 @@ SOLOMON = Criteria(detour=0.5, push=0.5, saving=1.0, remoteness=1.0)
 
 def at_top_speed(problem: Problem) -> Problem:
     """The same constraints, with distance for the cost: all that the operators need to know."""
-    vehicles: Any = columns(problem.vehicles).copy()
+    vehicles = columns(problem.vehicles).copy()
     vehicles["fixed_cost"] = vehicles["per_litre"] = vehicles["per_second"] = 0.0
     vehicles["per_distance"] = 1.0
-    return problem._replace(has=problem.has._replace(times=flag(True), fuel=flag(False)), vehicles=vehicles)
+    return replace(problem, has_times=True, has_fuel=False, vehicles=as_table(vehicles, VehicleType))
 
 
-def job_batch(operators: Any, **fields: Any) -> Any:
-    batch = table(Job, len(operators))
+def job_batch(operators: Sequence[int] | Longs, **fields: ArrayLike) -> Records:
+    batch = columns(table(Job, len(operators)))
     batch["operator"] = operators
     for name, values in fields.items():
         batch[name] = values
@@ -45,16 +48,17 @@ class Breeder:
 
     def allow_routes(self, routes: int) -> None:
         """Fewer routes make narrower rows."""
-        nodes = len(self.problem.nodes)
         customers = len(self.run.network.customers)
         slots = min(routes, customers) + 1
         self.width = customers + slots
-        spaces = allocate(self.problem, self.run.executor.workers, nodes, slots, 1, 1)
         self._tools = [
             Toolbox(
-                workspace_at(spaces, share), table(Bid, nodes), np.zeros((2, min(RANKED, customers)), np.int32), self.i1
+                space=allocate(self.problem, slots, 1, 1),
+                bids=table(Bid, len(self.problem.nodes)),
+                ranked=np.zeros((2, min(RANKED, customers)), np.int32),
+                i1=np.array(self.i1, float),
             )
-            for share in range(self.run.executor.workers)
+            for _ in range(self.run.executor.workers)
         ]
 
     def _shares(self, count: int) -> list[tuple[int, slice]]:
@@ -62,18 +66,19 @@ class Breeder:
         size = math.ceil(count / shares)
         return [(share, slice(share * size, (share + 1) * size)) for share in range(shares)]
 
-    def apply(self, parents: Integers, batch: Any) -> Integers:
+    def apply(self, parents: Integers, batch: Records) -> Integers:
         batch["random"] = self.run.random_states(len(batch))
         parents = np.ascontiguousarray(parents)
         children = np.empty((len(batch), self.width), np.int32)
 
         def work(problem: Problem, share: tuple[int, slice]) -> None:
-            apply_jobs(problem, self._tools[share[0]], parents, batch[share[1]], children[share[1]])
+            thread, part = share
+            launchers.apply_jobs(problem, self._tools[thread], parents, as_table(batch[part], Job), children[part])
 
         self.run.executor.map(work, self.problem, self._shares(len(batch)))
         return children
 
-    def construct(self, operators: Any) -> Integers:
+    def construct(self, operators: Sequence[int]) -> Integers:
         return self.apply(np.zeros((1, 1), np.int32), job_batch(operators))
 
     def rank_routes(self, rows: Integers) -> Integers:
@@ -81,7 +86,8 @@ class Breeder:
         out = np.zeros((len(rows), 4), np.int32)
 
         def work(problem: Problem, share: tuple[int, slice]) -> None:
-            rank_routes(problem, rows[share[1]], table(Gate, rows.shape[1] + 2), out[share[1]])
+            _, part = share
+            launchers.rank_routes(problem, np.ascontiguousarray(rows[part]), table(Gate, rows.shape[1] + 2), out[part])
 
         self.run.executor.map(work, self.run.network.problem, self._shares(len(rows)))
         return out

@@ -20,7 +20,7 @@ class Candidate:
     row: Integers
     cost: float = np.inf
     absent: Integers = field(default_factory=nobody)
-    violation: float = 0.0
+    excess: float = 0.0
     dissatisfaction: float | None = None
     departures: Floats | None = None
 
@@ -30,12 +30,12 @@ class Candidate:
 
     @property
     def complete(self) -> bool:
-        return len(self.absent) == 0 and self.violation == 0
+        return len(self.absent) == 0 and self.excess == 0
 
     @property
     def rank(self) -> tuple[float, int, float]:
         """Lower is better."""
-        return self.violation, len(self.absent), self.cost
+        return self.excess, len(self.absent), self.cost
 
 
 def merged(parts: Sequence[Candidate]) -> Candidate:

@@ -2,23 +2,25 @@
 
 import threading
 import time
-from dataclasses import asdict, dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from gpusolve.encoding.sequences import LABELS
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve_kernels import rows
+from gpusolve_kernels.basis.workspace import State
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.cells import from_cell, members_of, separate, to_cell
+from gpusolve_kernels.pricing.sequences import Memo, memo_for
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Indices, Integers
-from gpusolve_kernels.route.orders import memo_for
-from gpusolve_kernels.search.cells import from_cell, members_of, separate, to_cell
-from gpusolve_kernels.search.launch import anneal_rows
-from gpusolve_kernels.search.workspace import allocate
+from gpusolve_kernels.records import Indices, Integers, Longs, Table
+from gpusolve_kernels.workspace import Workspace, allocate
 
-LABELS = 4096
 MEMO_SLOTS = 1 << 18
 SLICE_SECONDS = 0.005  # Between looks at the clock.
+FIRST_SLICE = 32  # Iterations.
 
 _thread = threading.local()
 
@@ -45,7 +47,7 @@ class Epoch:
     """Runs for `seconds` if they are given, or else for `iterations`."""
 
     plan: Candidate
-    fleet: Any  # [vehicle type]
+    fleet: Longs  # [vehicle type]
     moves: Moves
     random: int
     temperatures: tuple[float, float] = (0.0, 0.0)
@@ -63,20 +65,20 @@ class Outcome(NamedTuple):
     absences: Integers
 
 
-def _memo(problem: Problem) -> Any:
+def _memo(problem: Problem) -> Table[Memo]:
     """The thread's memo of prices outlives the epoch. It changes only how soon they are known."""
     if getattr(_thread, "nodes", None) is not problem.nodes:
         _thread.nodes = problem.nodes
-        _thread.memo = memo_for(problem, MEMO_SLOTS, 1)
+        _thread.memo = memo_for(problem, MEMO_SLOTS)
     return _thread.memo
 
 
-def set_moves(state: Any, moves: Moves) -> None:
-    for name, value in asdict(moves).items():
-        state[name] = value
+def set_moves(state: State, moves: Moves) -> None:
+    for name, value in vars(moves).items():
+        setattr(state, name, value)
 
 
-def cooling(hot: float, cold: float, steps: float) -> float:
+def cooling_factor(hot: float, cold: float, steps: float) -> float:
     return float((cold / hot) ** (1 / max(steps, 1))) if hot > 0 else 1.0
 
 
@@ -89,60 +91,64 @@ def _candidate(row: Integers, cost: float, absent: int, members: Indices, first_
     return Candidate(from_cell(row, members), float(cost), left_out)
 
 
-def _run_for(cells: Problem, spaces: Any, epoch: Epoch, started: float, seconds: float) -> int:
+def _run_for(cell: Problem, space: Workspace, epoch: Epoch, started: float, seconds: float) -> int:
     """Search in slices, each sized by the speed so far, to end on time."""
-    state = spaces.state[0, 0]
-    (hot, cold) = epoch.temperatures
+    state = space.state
+    hot, cold = epoch.temperatures
     done = 0
-    count = 32
+    count = FIRST_SLICE
     now = began = time.perf_counter()
     while now < started + seconds or not state.loaded:
         state.iterations = count
-        state.temperature = hot * cooling(hot, cold, 1) ** min((now - started) / seconds, 1.0)
-        anneal_rows(cells, spaces, 0, 1)
-        done = done + count - state.iterations
+        state.temperature = hot * cooling_factor(hot, cold, 1) ** min((now - started) / seconds, 1.0)
+        launchers.anneal(cell, space)
+        done += count - state.iterations
         now = time.perf_counter()
         if state.iterations:
             break
-        count = 1 + int(
-            min(done / (now - began) * min(started + seconds - now, max(SLICE_SECONDS, seconds / 4)), 8 * done)
-        )
+        speed = done / (now - began)
+        slice_seconds = min(started + seconds - now, max(SLICE_SECONDS, seconds / 4))
+        count = 1 + int(min(speed * slice_seconds, 8 * done))
     return int(done)
+
+
+def _run_iterations(cell: Problem, space: Workspace, epoch: Epoch) -> int:
+    state = space.state
+    state.iterations = epoch.iterations
+    state.temperature = epoch.temperatures[0]
+    state.cooling = cooling_factor(*epoch.temperatures, epoch.iterations)
+    launchers.anneal(cell, space)
+    return epoch.iterations - int(state.iterations)
+
+
+def _workspace(cell: Problem, epoch: Epoch, memo: Table[Memo]) -> Workspace:
+    plan = epoch.plan
+    routes = min(int(epoch.fleet.sum()), 2 * plan.routes + len(plan.absent) + 16)
+    space = replace(allocate(cell, max(routes, plan.routes), LABELS, 1), memo=memo)
+    space.row[: len(plan.row)] = to_cell(plan.row, cell.first_customer)
+    set_moves(space.state, epoch.moves)
+    space.state.random = epoch.random
+    space.state.shrinking = epoch.shrinking
+    space.state.cooling = 1.0
+    return space
 
 
 def search_epoch(problem: Problem, epoch: Epoch) -> Outcome:
     started = time.perf_counter()
     plan = epoch.plan
-    first_customer = int(problem.rules[0].first_customer)
-    members = members_of(problem, [rows.join([plan.row[plan.row > 0], plan.absent])])
-    cells = separate(problem, members, epoch.fleet)
-    cells.rules["dissatisfaction_price"] = epoch.dissatisfaction_price  # type: ignore[index, assignment]
-    size = members.shape[1]
-    slots = min(int(epoch.fleet.sum()), 2 * plan.routes + len(plan.absent) + 16)
-    spaces: Any = allocate(problem, 1, size, max(slots, plan.routes), LABELS, 1)._replace(memo=_memo(problem))
-    spaces.row[0, : len(plan.row)] = to_cell(plan.row, first_customer)
+    members = members_of(problem, rows.join([plan.row[plan.row > 0], plan.absent]))
+    cell = replace(separate(problem, members, epoch.fleet), dissatisfaction_price=epoch.dissatisfaction_price)
+    space = _workspace(cell, epoch, _memo(problem))
+    absences = epoch.absences.copy()
     if epoch.shrinking:
-        spaces.absences[0] = epoch.absences[members[0]]
-    state = spaces.state[0, 0]
-    set_moves(state, epoch.moves)
-    state.random = epoch.random
-    state.shrinking = epoch.shrinking
-    state.cooling = 1.0
+        space.absences[:] = absences[members]
     if epoch.seconds:
-        done = _run_for(cells, spaces, epoch, started, epoch.seconds)
+        done = _run_for(cell, space, epoch, started, epoch.seconds)
     else:
-        state.iterations = epoch.iterations
-        state.temperature = epoch.temperatures[0]
-        state.cooling = cooling(*epoch.temperatures, epoch.iterations)
-        anneal_rows(cells, spaces, 0, 1)
-        done = epoch.iterations - int(state.iterations)
-    absences = epoch.absences
+        done = _run_iterations(cell, space, epoch)
     if epoch.shrinking:
-        absences = absences.copy()
-        absences[members[0]] = spaces.absences[0]
-    return Outcome(
-        _candidate(spaces.row[0], state.cost, state.absent, members[0], first_customer),
-        _candidate(spaces.best_row[0], state.best_cost, state.best_absent, members[0], first_customer),
-        done,
-        absences,
-    )
+        absences[members] = space.absences
+    state = space.state
+    current = _candidate(space.row, state.cost, state.absent, members, cell.first_customer)
+    best = _candidate(space.best_row, state.best_cost, state.best_absent, members, cell.first_customer)
+    return Outcome(current, best, done, absences)

@@ -1,27 +1,22 @@
 """Selection on two objectives. Points are [plan, objective], and lower is better."""
 
-from typing import Any
-
 import moocore
 import numpy as np
 
-from gpusolve_kernels.operators.truncation import truncate
-from gpusolve_kernels.records import Floats
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.records import Floats, Longs, Mask
 
 
-def ranks(points: Floats) -> Any:
+def ranks(points: Floats) -> Longs:
     """Non-dominated sorting: 0 for the front."""
     found = moocore.pareto_rank(points)
     return found - found.min()
 
 
-def dominates(points: Floats, others: Floats) -> Any:
+def dominates(points: Floats, others: Floats) -> Mask:
     """Broadcasts over all but the last axis."""
-    a = points[..., 0]
-    b = points[..., 1]
-    c = others[..., 0]
-    d = others[..., 1]
-    return (a <= c) & (b <= d) & ((a < c) | (b < d))
+    no_worse = (points[..., 0] <= others[..., 0]) & (points[..., 1] <= others[..., 1])
+    return no_worse & ((points[..., 0] < others[..., 0]) | (points[..., 1] < others[..., 1]))
 
 
 def scaled(points: Floats) -> Floats:
@@ -38,7 +33,7 @@ def crowding(points: Floats, among: Floats) -> Floats:
     return room
 
 
-def select(points: Floats, size: int, *, by_crowding: bool = False) -> Any:
+def select(points: Floats, size: int, *, by_crowding: bool = False) -> Longs:
     """At most `size` distinct plans, front by front. The last front is thinned by SPEA2's rule, or by crowding."""
     distinct = np.unique(points[:, 0] + 1j * points[:, 1], return_index=True)[1]  # Sorted by the first objective.
     if len(distinct) <= size:
@@ -50,11 +45,11 @@ def select(points: Floats, size: int, *, by_crowding: bool = False) -> Any:
     if by_crowding:
         edge = edge[np.argsort(-crowding(points[edge], points[edge]), kind="stable")]
     else:
-        truncate(scaled(points), edge, size - len(whole))
+        launchers.truncate(scaled(points), edge, size - len(whole))
     return np.concatenate([whole, edge[: size - len(whole)]])
 
 
-def front(points: Floats, size: int) -> Any:
+def front(points: Floats, size: int) -> Longs:
     """The non-dominated plans, thinned to `size`, in order of the first objective."""
     best = np.flatnonzero(ranks(points) == 0)
     return best[select(points[best], size)]

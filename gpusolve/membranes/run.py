@@ -1,20 +1,20 @@
 """What every algorithm is given: the problem, its devices, a budget, and somewhere to put its best plans."""
 
-import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from gpusolve.encoding.network import Network
 from gpusolve.membranes.candidate import Candidate
-from gpusolve.membranes.clock import Clock
-from gpusolve.membranes.devices import Devices
-from gpusolve.membranes.executors import Executor
+from gpusolve.membranes.starting import Start
 from gpusolve.model.result import Improvement
+from gpusolve.runtime.clock import Clock
+from gpusolve.runtime.devices import Devices
+from gpusolve.runtime.executors import Executor
 from gpusolve_kernels.chance import random_states
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Longs
 
 HISTORY_POINTS = 400
 LEAST_SEARCH_S = 0.4
@@ -22,17 +22,15 @@ LEAST_SEARCH_S = 0.4
 
 @dataclass
 class Run:
-    """With `iteration_limit`, nothing depends on the clock, except that `time_limit` may cut the run short."""
+    """With `iteration_limit`, nothing depends on the clock, except that its deadline may cut the run short."""
 
     network: Network
     devices: Devices
     executor: Executor
     clock: Clock
     generator: np.random.Generator
-    time_limit: float | None = None
     iteration_limit: int | None = None
-    start: Candidate | None = None
-    cancel: threading.Event = field(default_factory=threading.Event)
+    start: Start | None = None
     watch: Callable[["Run"], None] = lambda _: None
 
     began: float = 0.0
@@ -55,24 +53,24 @@ class Run:
     @property
     def seconds(self) -> float:
         """The time that the search has in all."""
-        return 0.0 if self.time_limit is None else self.time_limit - self.began
+        return 0.0 if self.clock.deadline is None else self.clock.deadline - self.began
 
     def begin(self) -> None:
         """Start-up is over. Shares of the budget count from here, and even a slow start leaves a moment to search."""
         self.began = self.clock.seconds
-        if self.time_limit is not None:
-            self.time_limit = max(self.time_limit, self.began + min(self.time_limit, LEAST_SEARCH_S))
+        if self.clock.deadline is not None:
+            self.clock.deadline = max(self.clock.deadline, self.began + min(self.clock.deadline, LEAST_SEARCH_S))
 
     @property
-    def is_cut_short(self) -> bool:
-        """Whether time is up or the user has interrupted, whatever the iterations."""
-        return self.cancel.is_set() or (self.time_limit is not None and self.clock.seconds >= self.time_limit)
+    def found(self) -> list[Candidate]:
+        """The front, or else the best plan, if there is any yet."""
+        return list(self.front) or ([] if self.best is None else [self.best])
 
     @property
     def over(self) -> bool:
-        return self.is_cut_short or self.progress >= 1.0
+        return self.clock.is_up or self.progress >= 1.0
 
-    def random_states(self, count: int) -> Any:
+    def random_states(self, count: int) -> Longs:
         return random_states(self.generator, count)
 
     def offer(self, candidate: Candidate) -> None:

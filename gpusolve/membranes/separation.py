@@ -1,16 +1,14 @@
 """Cell separation: a plan cut into groups of nearby routes, which can be improved side by side."""
 
-from typing import Any
-
 import numpy as np
 
 from gpusolve.encoding.network import Network
 from gpusolve.membranes.candidate import Candidate
 from gpusolve_kernels import rows
-from gpusolve_kernels.records import Floats, Integers
+from gpusolve_kernels.records import Floats, Integers, Longs
 
 
-def centres(network: Network, row: Integers) -> tuple[Floats, Any]:
+def centres(network: Network, row: Integers) -> tuple[Floats, Longs]:
     """Each route's mean position, and its number of customers."""
     starts = np.flatnonzero(row < 0)
     if not len(starts):
@@ -20,7 +18,7 @@ def centres(network: Network, row: Integers) -> tuple[Floats, Any]:
     return np.add.reduceat(network.plane[np.maximum(row, 0)], starts) / sizes[:, None], sizes
 
 
-def _bisect(points: Floats, weights: Any, cells: int, generator: np.random.Generator) -> list[Any]:
+def _bisect(points: Floats, weights: Floats, cells: int, generator: np.random.Generator) -> list[Longs]:
     """Groups of similar weight. Each cut is straight or around the depot, at a random angle."""
     pending = [(np.arange(len(points)), cells)]
     groups = []
@@ -42,22 +40,21 @@ def _bisect(points: Floats, weights: Any, cells: int, generator: np.random.Gener
     return groups
 
 
-def _share(spare: Any, claims: Floats, generator: np.random.Generator) -> Any:
+def _share(spare: Longs, claims: Floats, generator: np.random.Generator) -> Longs:
     """[cell, vehicle type]: the spare vehicles, in proportion to each cell's claim."""
     bounds = np.concatenate([[0], np.cumsum(claims)]) / claims.sum()
-    return np.diff(np.floor(bounds[:, None] * spare + generator.uniform(1e-6, 1 - 1e-6, len(spare))), axis=0).astype(
-        int
-    )
+    offsets = generator.uniform(1e-6, 1 - 1e-6, len(spare))
+    return np.diff(np.floor(bounds[:, None] * spare + offsets), axis=0).astype(int)
 
 
 def separate_plan(
-    network: Network, plan: Candidate, fleet: Any, cells: int, generator: np.random.Generator
-) -> list[tuple[Candidate, Any]]:
+    network: Network, plan: Candidate, fleet: Longs, cells: int, generator: np.random.Generator
+) -> list[tuple[Candidate, Longs]]:
     """At most `cells` cells, each with the vehicles that it may use."""
     if cells == 1:
         return [(plan, fleet)]
     points, sizes = centres(network, plan.row)
-    weights = np.concatenate([sizes, np.ones(len(plan.absent))])
+    weights = np.concatenate([sizes, np.ones(len(plan.absent))], dtype=float)
     groups = _bisect(np.concatenate([points, network.plane[plan.absent]]), weights, cells, generator)
     cell_of = np.empty(len(weights), np.int32)
     for cell, items in enumerate(groups):

@@ -1,19 +1,16 @@
 """Features that do not combine. docs/models.md has the same table."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpusolve.errors import Fault
-
-if TYPE_CHECKING:
-    from gpusolve.model.instance import Instance
+from gpusolve.model.contents import Contents
+from gpusolve.model.errors import Fault
 
 MOST_LOADS = 10_000
 
 
-def _clashes_with_uncertainty(instance: "Instance") -> dict[str, bool]:
+def _clashes_with_uncertainty(instance: Contents) -> dict[str, bool]:
     vehicle = instance.vehicles[0]
     travel = instance.travel
     matrices = [matrix for matrix in (travel.distances, travel.durations) if matrix is not None]
@@ -37,7 +34,7 @@ def _clashes_with_uncertainty(instance: "Instance") -> dict[str, bool]:
     }
 
 
-def unsupported(instance: "Instance") -> Iterator[Fault]:
+def unsupported(instance: Contents) -> Iterator[Fault]:
     if instance.objective in ("fuel", "wage") and instance.units != "metric":
         yield Fault(f"'{instance.objective}' needs metric units, and these are {instance.units}", field="objective")
     if instance.is_uncertain:

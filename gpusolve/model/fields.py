@@ -63,7 +63,7 @@ Matrix = Annotated[NDArray[np.float64], _Rows()]
 Window = tuple[Time, Time | None]
 
 
-class Closed:
+class Strict:
     """A base for data that a file may not add unknown keys to."""
 
     __pydantic_config__: ClassVar[dict[str, str]] = {"extra": "forbid"}

@@ -1,43 +1,27 @@
 """A routing problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from gpusolve.errors import InputError
-from gpusolve.model.fields import Closed
-from gpusolve.model.places import Customer, Depot, Place, Station
+from gpusolve.model.contents import Contents
+from gpusolve.model.errors import InputError
+from gpusolve.model.places import Customer, Depot
 from gpusolve.model.travel import Travel
 from gpusolve.model.validation import validate
-from gpusolve.model.vehicles import Prices, Vehicle
-
-Objective = Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance"]
-Units = Literal["metric", "miles-minutes", "abstract"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Instance(Closed):
+class Instance(Contents):
     """Checked when it is made. Use `dataclasses.replace` to change one.
 
     Metric units are metres, seconds, kilograms and cubic metres. Fuel and wages are modelled only there.
     Under `classical` recourse, a route's mean demand must fit the vehicle and an empty vehicle drives on.
     `notes` say which conventions and assumptions the instance was read or made under.
     """
-
-    name: str = ""
-    notes: Sequence[str] = ()
-    units: Units = "metric"
-    objective: Objective = "cost"
-    recourse: Literal["restock", "classical"] = "restock"
-    prices: Prices = field(default_factory=Prices)
-    vehicles: Sequence[Vehicle] = (Vehicle(),)
-    depots: Sequence[Depot]
-    customers: Sequence[Customer]
-    stations: Sequence[Station] = ()
-    travel: Travel = field(default_factory=Travel)
 
     def __post_init__(self) -> None:
         for name in ("notes", "vehicles", "depots", "customers", "stations"):
@@ -47,35 +31,14 @@ class Instance(Closed):
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.customers)} customers>"
 
-    @property
-    def places(self) -> tuple[Place, ...]:
-        """In the order of the travel matrices."""
-        return (*self.depots, *self.customers, *self.stations)
-
-    @property
-    def is_uncertain(self) -> bool:
-        """Whether plans are scored by simulation: demand is random, or windows are soft."""
-        return any(customer.distribution or customer.soft_window for customer in self.customers)
-
-    @property
-    def has_soft_windows(self) -> bool:
-        return any(customer.soft_window for customer in self.customers)
-
-    @property
-    def has_range(self) -> bool:
-        return any(vehicle.range is not None or vehicle.tank_litres is not None for vehicle in self.vehicles)
-
-    def depot_of(self, vehicle: Vehicle) -> Depot:
-        return next(depot for depot in self.depots if vehicle.depot in (None, depot.id))
-
     @classmethod
     def from_arrays(
         cls,
         *,
         lon_lat: ArrayLike | None = None,
         xy: ArrayLike | None = None,
-        distances: Any = None,
-        durations: Any = None,
+        distances: ArrayLike | None = None,
+        durations: ArrayLike | None = None,
         demands: ArrayLike | None = None,
         volumes: ArrayLike | None = None,
         service: ArrayLike | None = None,
@@ -111,7 +74,7 @@ class Instance(Closed):
         return cls(depots=[depot], customers=customers, travel=travel, **others)
 
 
-def _column(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Any:
+def _column(values: ArrayLike, name: str, shape: tuple[int, ...]) -> NDArray[np.float64]:
     try:
         array = np.asarray(values, float)
     except (TypeError, ValueError):

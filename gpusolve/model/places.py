@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from gpusolve.model.fields import Closed, Id, Time, Window
+from gpusolve.model.fields import Id, Strict, Time, Window
 
 
 @dataclass(frozen=True, kw_only=True)
-class Place(Closed):
+class Place(Strict):
     """Has `lon` and `lat`, or `x` and `y`, or only a row in the travel matrices."""
 
     id: Id

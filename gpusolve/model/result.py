@@ -1,17 +1,39 @@
 """What a plan costs, and what happens at each stop. Units are the instance's."""
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-from gpusolve.errors import InputError
-from gpusolve.model.fields import Closed, Id
+from gpusolve.model.errors import InputError
+from gpusolve.model.fields import Id, Strict
 
 Kind = Literal["depot", "customer", "station"]
+Status = Literal["feasible", "infeasible"]
+Coordinates = Literal["lon-lat", "x-y", "sketch"]
+
+VERDICT = ("status", "violations", "unserved")  # The fields of a plan that only judging sets.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stop(Closed):
-    """`distance` and `speed_kmh` are of the leg into it. `load` and the tank's `level` are on arrival."""
+class Turn(Strict):
+    """Where a vehicle turns on a trip to refill: at a customer for whom it is `short`, or at the depot.
+
+    `distance` and `speed_kmh` are of the leg into it, and `load` is on arrival.
+    """
+
+    id: Id
+    kind: Literal["short", "refill"]
+    speed_kmh: float | None = None
+    distance: float
+    arrival: float
+    load: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop(Strict):
+    """`distance` and `speed_kmh` are of the leg into it. `load` and the tank's `level` are on arrival.
+
+    `via` lists the turns since the stop before, if the vehicle had to refill. The leg is then the last of those.
+    """
 
     id: Id
     speed_kmh: float | None = None
@@ -22,10 +44,11 @@ class Stop(Closed):
     end: float | None = None
     load: float | None = None
     level: float | None = None
+    via: tuple[Turn, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Totals(Closed):
+class Totals(Strict):
     """`cost` is the sum of the five costs after it."""
 
     cost: float = 0.0
@@ -45,7 +68,7 @@ class Totals(Closed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Route(Closed):
+class Route(Strict):
     """`stops` leaves out the start, and ends with the depot if the route is closed."""
 
     vehicle: str | None = None
@@ -58,7 +81,7 @@ class Route(Closed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulation(Closed):
+class Simulation(Strict):
     """Means over fresh samples of demand, with 95% confidence intervals."""
 
     samples: int
@@ -68,16 +91,7 @@ class Simulation(Closed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan(Closed):
-    objective: float = 0.0
-    dissatisfaction: float | None = None
-    simulation: Simulation | None = None
-    totals: Totals = field(default_factory=Totals)
-    routes: tuple[Route, ...]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Violation(Closed):
+class Violation(Strict):
     """A broken rule. `route` counts from 1."""
 
     rule: str
@@ -87,7 +101,7 @@ class Violation(Closed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Unserved(Closed):
+class Unserved(Strict):
     """A customer in no route. Unless `required`, the instance excludes it and the plan is still feasible."""
 
     id: Id
@@ -96,7 +110,25 @@ class Unserved(Closed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Improvement(Closed):
+class Plan(Strict):
+    """`status` is None until the plan has been judged."""
+
+    status: Status | None = None
+    objective: float = 0.0
+    dissatisfaction: float | None = None
+    simulation: Simulation | None = None
+    totals: Totals = field(default_factory=Totals)
+    violations: tuple[Violation, ...] = ()
+    unserved: tuple[Unserved, ...] = ()
+    routes: tuple[Route, ...]
+
+    @property
+    def feasible(self) -> bool:
+        return self.status == "feasible"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Improvement(Strict):
     """The best plan at one moment of the search. With a front, its two best values."""
 
     seconds: float
@@ -108,7 +140,7 @@ class Improvement(Closed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Site(Closed):
+class Site(Strict):
     """What a report shows of a place. `position` is (longitude, latitude) or (x, y)."""
 
     id: Id
@@ -122,7 +154,7 @@ class Site(Closed):
 class Result(Plan):
     """The chosen plan, and how it was found. With a `front`, cheapest first, the chosen plan is one of it."""
 
-    status: Literal["feasible", "infeasible"] = "feasible"
+    status: Status = "feasible"
     interrupted: bool = False
     instance: str = ""
     objective_name: str = ""
@@ -130,16 +162,14 @@ class Result(Plan):
     algorithm: str = ""
     seed: int | None = None
     threads: int | None = None
-    parameters: dict[str, Any] = field(default_factory=dict)
+    parameters: dict[str, object] = field(default_factory=dict)
     seconds: float = 0.0
     iterations: int = 0
     units: str = "metric"
     currency: str = ""
     co2_kg_per_litre: float | None = None
-    coordinates: Literal["lon-lat", "x-y", "sketch"] = "x-y"
+    coordinates: Coordinates = "x-y"
     notes: tuple[str, ...] = ()
-    violations: tuple[Violation, ...] = ()
-    unserved: tuple[Unserved, ...] = ()
     front: tuple[Plan, ...] = ()
     history: tuple[Improvement, ...] = ()
     places: tuple[Site, ...] = ()
@@ -147,12 +177,11 @@ class Result(Plan):
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective:.2f}, {len(self.routes)} routes>"
 
-    @property
-    def feasible(self) -> bool:
-        return self.status == "feasible"
-
     def with_plan(self, plan: Plan) -> Self:
-        return replace(self, **{entry.name: getattr(plan, entry.name) for entry in fields(Plan)})
+        """A plan that has not been judged leaves the result's verdict as it is."""
+        kept = VERDICT if plan.status is None else ()
+        taken = {entry.name: getattr(plan, entry.name) for entry in fields(Plan) if entry.name not in kept}
+        return replace(self, **taken)
 
     def pick(self, *, max_cost: float | None = None, max_dissatisfaction: float | None = None) -> Self:
         """The front's cheapest plan within the limits, or its most punctual if only cost is limited."""
@@ -167,4 +196,5 @@ class Result(Plan):
         if not within:
             ends = [f"cost {p.objective:.2f} with dissatisfaction {p.dissatisfaction:.2f}" for p in self.front]
             raise InputError(f"no plan is within the limits: the front runs from {ends[0]} to {ends[-1]}")
-        return self.with_plan(within[-1] if max_dissatisfaction is None and max_cost is not None else within[0])
+        wants_punctual = max_dissatisfaction is None and max_cost is not None
+        return self.with_plan(within[-1] if wants_punctual else within[0])

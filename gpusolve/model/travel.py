@@ -5,14 +5,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from gpusolve.errors import Fault, InputError
-from gpusolve.model.fields import Closed, Matrix
+from gpusolve.model.errors import Fault, InputError
+from gpusolve.model.fields import Matrix, Strict
 
 Rounding = Literal["none", "nearest", "truncate"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Travel(Closed):
+class Travel(Strict):
     """Distances come from `distances`, or else from coordinates times `detour_factor`.
 
     A matrix is [from, to] over depots, then customers, then stations. None or infinity means no road.

@@ -3,19 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, get_args, get_type_hints
+from typing import cast, get_args, get_type_hints
 
 import numpy as np
 
-from gpusolve import limits
-from gpusolve.errors import Fault, InputError, suggest
+from gpusolve.model import limits
 from gpusolve.model.combinations import unsupported
-from gpusolve.model.fields import clock_text
+from gpusolve.model.contents import Contents
+from gpusolve.model.errors import Fault, InputError, suggest
+from gpusolve.model.fields import Matrix, clock_text
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.vehicles import Vehicle
-
-if TYPE_CHECKING:
-    from gpusolve.model.instance import Instance
 
 Problems = Iterator[tuple[str, str]]  # A field, and what is wrong with it.
 
@@ -33,16 +31,17 @@ METRIC_ONLY = (
 PLAIN_VEHICLE = Vehicle()
 
 
-def is_number(value: Any) -> bool:
-    real = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
-    return real and bool(abs(value) <= limits.LARGEST_NUMBER)
+def is_number(value: object) -> bool:
+    if isinstance(value, bool) or not isinstance(value, float | Real):
+        return False
+    return bool(abs(cast(float, value)) <= limits.LARGEST_NUMBER)
 
 
-def _not_a_number(value: Any) -> str:
+def _not_a_number(value: object) -> str:
     return f"must be a finite number up to {limits.LARGEST_NUMBER:g}, not {value!r}"
 
 
-def _amounts(owner: Any, names: Sequence[str], *, positive: bool = False) -> Problems:
+def _amounts(owner: object, names: Sequence[str], *, positive: bool = False) -> Problems:
     for name in names:
         value = getattr(owner, name)
         if value is None and getattr(type(owner), name) is None:
@@ -53,14 +52,14 @@ def _amounts(owner: Any, names: Sequence[str], *, positive: bool = False) -> Pro
             yield name, f"must be {'above zero' if positive else 'zero or more'}, not {value:g}"
 
 
-def _choice(owner: Any, name: str) -> Problems:
+def _choice(owner: object, name: str) -> Problems:
     choices = get_args(get_type_hints(type(owner))[name])
     value = getattr(owner, name)
     if value not in choices:
         yield name, f"{value!r} is unknown; {suggest(str(value), choices)}"
 
 
-def _times(name: str, times: Any, count: int, metric: bool) -> Problems:
+def _times(name: str, times: object, count: int, metric: bool) -> Problems:
     if times is None:
         return
     if not isinstance(times, tuple | list | np.ndarray) or len(times) != count:
@@ -126,7 +125,7 @@ def _engine(vehicle: Vehicle) -> Problems:
             yield name, _not_a_number(value)
 
 
-def _vehicle(vehicle: Vehicle, instance: "Instance") -> Problems:
+def _vehicle(vehicle: Vehicle, instance: Contents) -> Problems:
     metric = instance.units == "metric"
     depots = [depot.id for depot in instance.depots]
     numbers = [
@@ -155,7 +154,7 @@ def _vehicle(vehicle: Vehicle, instance: "Instance") -> Problems:
             yield name, f"needs metric units, and this instance's are {instance.units}"
 
 
-def _matrix(matrix: Any, name: str, ids: Sequence[str]) -> Problems:
+def _matrix(matrix: Matrix, name: str, ids: Sequence[str]) -> Problems:
     if len(matrix) != len(ids):
         yield name, f"has {len(matrix)} rows for {len(ids)} places (depots, then customers, then stations)"
         return
@@ -164,7 +163,7 @@ def _matrix(matrix: Any, name: str, ids: Sequence[str]) -> Problems:
         yield name, f"from {ids[a]!r} to {ids[b]!r} is {matrix[a, b]:g}; it must be zero or more, or null for no road"
 
 
-def _travel(instance: "Instance") -> Problems:
+def _travel(instance: Contents) -> Problems:
     travel = instance.travel
     ids = [place.id for place in instance.places]
     yield from _choice(travel, "rounding")
@@ -186,7 +185,7 @@ def _travel(instance: "Instance") -> Problems:
             yield "durations", f"{ids[a]!r} to {ids[b]!r} is {metres[a, b]:g} m in {seconds[a, b]:g} s: check the units"
 
 
-def _settings(instance: "Instance") -> Iterator[tuple[str, Problems]]:
+def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
     for name in ("units", "objective", "recourse"):
         yield "", _choice(instance, name)
     yield "prices", _choice(instance.prices, "paid_from")
@@ -194,7 +193,7 @@ def _settings(instance: "Instance") -> Iterator[tuple[str, Problems]]:
     yield "travel", _travel(instance)
 
 
-def _faults(instance: "Instance") -> Iterator[Fault]:
+def _faults(instance: Contents) -> Iterator[Fault]:
     first = instance.depots[0]
     metric = instance.units == "metric"
     given = [axes for axes in (("lon", "lat"), ("x", "y")) if any(getattr(first, axis) is not None for axis in axes)]
@@ -220,7 +219,7 @@ def _faults(instance: "Instance") -> Iterator[Fault]:
         yield from (Fault(problem, where, name) for name, problem in found)
 
 
-def validate(instance: "Instance") -> None:
+def validate(instance: Contents) -> None:
     for section, kind in (("depots", Depot), ("customers", Customer), ("stations", Station), ("vehicles", Vehicle)):
         if not all(isinstance(entry, kind) for entry in getattr(instance, section)):
             raise InputError(f"{section} must hold only {kind.__name__} objects")

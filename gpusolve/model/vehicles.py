@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Literal, NamedTuple
 
-from gpusolve.model.fields import Closed, Id, Time, Window
+from gpusolve.model.fields import Id, Strict, Time, Window
 
 Preset = Literal["light", "medium", "heavy"]
 
@@ -12,7 +12,7 @@ KMH_PER_MPS = 3.6
 
 
 @dataclass(frozen=True, kw_only=True)
-class Engine(Closed):
+class Engine(Strict):
     """Constants of the CMEM fuel model. One that is left out has its preset's value."""
 
     curb_kg: float | None = None
@@ -72,7 +72,7 @@ class FuelRates(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Vehicle(Closed):
+class Vehicle(Strict):
     """A type of vehicle. A limit that is left out does not apply, except that `capacity` is the preset's.
 
     The route lies within `shift` and lasts at most `max_duration`. `speed_kmh` fixes the speed.
@@ -114,7 +114,7 @@ class Vehicle(Closed):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Prices(Closed):
+class Prices(Strict):
     """The driver is paid until the route ends, from `departure` or from the `opening` of depot and shift."""
 
     currency: str = "RMB"

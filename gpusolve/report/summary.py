@@ -81,7 +81,12 @@ def figures(result: Result) -> list[tuple[str, str]]:
         ("Distance", f"{totals.distance / per:,.2f}{unit}"),
         ("Vehicles", f"{len(used)}" + f" ({mix})" * (1 < len(set(used)) <= LISTED)),
     ]
-    lines += [("Refuelling", f"{refuels} stops")] * bool(refuels) + _uncertainty(result)
+    if refuels:
+        lines.append(("Refuelling", f"{refuels} stops"))
+    turns = [turn for route in result.routes for stop in route.stops for turn in stop.via or ()]
+    if refills := sum(turn.kind == "refill" for turn in turns):
+        lines.append(("Refills", f"{refills} at the depot, if each customer takes its mean demand"))
+    lines += _uncertainty(result)
     if result.algorithm:
         lines.append(
             (

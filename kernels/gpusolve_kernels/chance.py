@@ -4,12 +4,12 @@ Marsaglia's multiply-with-carry generator stays within 63 bits, so the CPU, CUDA
 all give the same stream. Its period is about 2**62.
 """
 
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from gpusolve_kernels.jit import inlined, kernel_function
-from gpusolve_kernels.records import Integers
+from gpusolve_kernels.records import Integers, Longs
 
 MULTIPLIER = 2051013963
 LOW_BITS = 0xFFFFFFFF
@@ -21,7 +21,7 @@ class Dice(Protocol):
     random: int
 
 
-def random_states(generator: np.random.Generator, count: int) -> Any:
+def random_states(generator: np.random.Generator, count: int) -> Longs:
     return generator.integers(1 << 32, 1 << 62, count)
 
 

@@ -1,54 +1,34 @@
-"""Decorators that make one Python function serve the CPU, CUDA and the CUDA simulator."""
+"""Marks for the functions that serve the CPU, CUDA and the CUDA simulator from one source.
+
+A mark only lists its function, which stays plain Python. Numba is imported by whoever compiles the list.
+"""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
-from numba import njit
-from numba.extending import overload, register_jitable
 
-from gpusolve_kernels.cache import keep_on_disk
+Function = TypeVar("Function", bound=Callable[..., object])
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Kernels never allocate, so arrays need no reference counts, which would cost more than the arithmetic.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_CALLEE_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True}
+class Marked(NamedTuple):
+    function: Callable[..., object]
+    inline: bool
+
+
+MARKED: list[Marked] = []
 
 
 def kernel_function(function: Function) -> Function:
-    """A function that compiled code may call on any device. Called from Python, it stays Python."""
-    return cast(Function, register_jitable(**_CALLEE_OPTIONS)(function))
+    """A function that compiled code may call on any device. It must not allocate or raise."""
+    MARKED.append(Marked(function, inline=False))
+    return function
 
 
 def inlined(function: Function) -> Function:
     """A kernel function that is small or hot enough to be copied into every caller."""
-    return cast(Function, register_jitable(**_CALLEE_OPTIONS, forceinline=True)(function))
-
-
-def only_with(feature: str, *, otherwise: object) -> Callable[[Function], Function]:
-    """A kernel function that is compiled only if its first argument, a problem, has `feature`.
-
-    Callers guard the call with the same feature. `otherwise` gives the dead call its type.
-    """
-
-    def absent(*_: object) -> object:
-        return otherwise
-
-    def decorate(function: Function) -> Function:
-        def choose(*types: Any) -> Callable[..., Any]:
-            has = types[0][types[0].fields.index("has")]
-            return function if len(has[has.fields.index(feature)]) else absent
-
-        overload(function, jit_options=_CALLEE_OPTIONS, strict=False)(choose)
-        return function
-
-    return decorate
-
-
-def cpu_launcher(function: Function) -> Function:
-    """An entry point from Python. It releases the GIL, so threads run it side by side."""
-    return cast(Function, keep_on_disk(njit(nogil=True, **_OPTIONS)(function)))
+    MARKED.append(Marked(function, inline=True))
+    return function
 
 
 @inlined
@@ -62,13 +42,11 @@ def smaller(a: float, b: float) -> float:
     return a if a < b else b
 
 
-@inlined
-def signed(index: int) -> int:
-    """An index as a plain integer, which may be subtracted, and for which a callee is compiled just once."""
-    return np.int64(index)  # type: ignore[return-value]
+# A callee is compiled once for each type of its arguments. These two give an index a known type.
+# An unsigned one needs no test for being negative, but must never be subtracted.
+signed = cast(Callable[[int], int], np.int64)
+unsigned = cast(Callable[[int], int], np.uint32)
 
 
-@inlined
-def unsigned(index: int) -> int:
-    """An index that the compiler need not test for being negative."""
-    return np.uint32(index)  # type: ignore[return-value]
+def prefetch(array: object, index: int) -> None:
+    """Tell a CPU of a read to come, at a flat index that may lie outside the array. In Python it does nothing."""

@@ -1,4 +1,4 @@
-"""Typed records in NumPy arrays.
+"""Typed arrays, and typed records in them.
 
 Compiled code passes a record as one pointer, and a table of records keeps a stop's fields in one
 cache line. A record class only declares the layout: it is never instantiated.
@@ -6,16 +6,33 @@ cache line. A record class only declares the layout: it is never instantiated.
 
 import functools
 import math
-from typing import Annotated, Any, Protocol, TypeVar, get_type_hints
+from collections.abc import Callable
+from typing import Annotated, NamedTuple, Protocol, TypeVar, cast, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
+
+class Axes(NamedTuple):
+    """How many axes an array has in compiled code. Without this mark, it has one."""
+
+    number: int
+
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int32]
 Indices = NDArray[np.uint32]
+Longs = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Bytes = NDArray[np.uint8]
+Records = NDArray[np.void]
 
-# Unsigned, so that compiled code skips the test for a negative index. Never subtract two of them.
+FloatMatrix = Annotated[Floats, Axes(2)]
+IntegerMatrix = Annotated[Integers, Axes(2)]
+IndexMatrix = Annotated[Indices, Axes(2)]
+FloatCube = Annotated[Floats, Axes(3)]
+
+# A field that is unsigned, so that compiled code skips the test for a negative index. Never subtract two of them.
 Index = Annotated[int, np.uint32]
 
 CACHE_LINE = 64
@@ -36,21 +53,39 @@ class Table(Protocol[Row]):
     def __setitem__(self, index: int, record: Row) -> None: ...
 
 
-@functools.cache
-def layout(record: Any) -> np.dtype[Any]:
+def _layout(record: type) -> np.dtype[np.void]:
     kinds = {float: np.float64, int: np.int64, bool: np.bool_, Index: np.uint32}
     fields = [(name, kinds[kind]) for name, kind in get_type_hints(record, include_extras=True).items()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
-def table(record: Any, *shape: int) -> Any:
-    """Zeroed records that start on a cache line."""
-    size = math.prod(shape) * layout(record).itemsize
+layout: Callable[[type], np.dtype[np.void]] = functools.cache(_layout)
+
+
+def aligned_bytes(size: int) -> Bytes:
+    """Zeroed memory that starts on a cache line."""
     memory = np.zeros(size + CACHE_LINE, np.uint8)
-    skip = -memory.__array_interface__["data"][0] % CACHE_LINE
-    return memory[skip : skip + size].view(layout(record)).reshape(shape)
+    skip = -memory.ctypes.data % CACHE_LINE
+    return memory[skip : skip + size]
 
 
-def columns(records: Table[Any]) -> NDArray[Any]:
+def table(record: type[Row], *shape: int) -> Table[Row]:
+    """Zeroed records that start on a cache line."""
+    memory = aligned_bytes(math.prod(shape) * layout(record).itemsize)
+    return as_table(memory.view(layout(record)).reshape(shape), record)
+
+
+def single(record: type[Row]) -> Row:
+    """One zeroed record that compiled code can write to."""
+    return table(record, 1)[0]
+
+
+def columns(records: Table[Row]) -> Records:
     """The same table, typed for NumPy's access by field name."""
     return np.asarray(records)
+
+
+def as_table(records: Records, record: type[Row]) -> Table[Row]:
+    """The same array, typed for access by record."""
+    assert records.dtype.names == layout(record).names
+    return cast(Table[Row], records)

@@ -5,18 +5,21 @@ of types 0 and 1 read `[-1, 5, 3, -2, 7, 0, 0]`. A customer who is not in the ro
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from gpusolve_kernels.jit import inlined
-from gpusolve_kernels.records import Integers
+from gpusolve_kernels.records import Integers, Longs
 
 PAD = 0
 
 
+Types = TypeVar("Types", int, Integers)
+
+
 @inlined
-def marker(vehicle: Any) -> Any:
+def marker(vehicle: Types) -> Types:
     """The marker of a vehicle type, and also the vehicle type of a marker."""
     return -1 - vehicle
 
@@ -72,12 +75,12 @@ def stack(rows: Sequence[Integers], width: int = 1) -> Integers:
     return tensor
 
 
-def route_numbers(row: Integers) -> Any:
+def route_numbers(row: Integers) -> Longs:
     """For each entry of an unpadded row, the route that it belongs to."""
     return np.cumsum(row < 0) - 1
 
 
-def fleet_use(row: Integers, vehicle_types: int) -> Any:
+def fleet_use(row: Integers, vehicle_types: int) -> Longs:
     return np.bincount(marker(row[row < 0]), minlength=vehicle_types)
 
 

@@ -10,13 +10,12 @@ from hypothesis import strategies as st
 
 import gpusolve
 from bench.kinds import KINDS
-from gpusolve.algorithms.membrane.settings import MembraneParameters, mean_leg_cost
-from gpusolve.checking.demand import draw_demands
-from gpusolve.checking.given import itineraries_of
+from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost
+from gpusolve.encoding.given import itineraries_of
 from gpusolve.encoding.network import Network
+from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.cell_batch import CellTask, cut_cells, make_batch, search_cells
-from gpusolve.membranes.orders import route_prices
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices.batch_search import CpuSearcher, CudaSearcher
 from gpusolve_kernels.devices.cuda_scorer import CudaScorer
@@ -47,7 +46,7 @@ def assert_agreement(scorer_for, instance, seed):
         (scorer_for(network.problem), NumpyScorer(network.problem)),
     )
     if instance.is_uncertain:
-        departures, demands = generator.uniform(0, 9000, len(plans)), 4 * draw_demands(network, generator, 5)
+        departures, demands = generator.uniform(0, 9000, len(plans)), 4 * network.draw_demands(generator, 5)
         found, expected = (scorer.simulate(plans, departures, demands) for scorer in scorers)
     else:
         found, expected = (scorer.score(plans) for scorer in scorers)
@@ -74,12 +73,12 @@ def cell_task(kind, cells=2):
             for each in itineraries_of(network, first)
         )
     )
-    unit, groups = (
+    mean_leg, groups = (
         mean_leg_cost(network.problem, plan.row),
         cut_cells(network, plan, cells, 14, np.random.default_rng(1)),
     )
     return network.searchable, CellTask(
-        plan, groups, network.fleet, MembraneParameters().moves(1e9), 2, 12, (unit / 10, unit / 100), 1
+        plan, groups, network.fleet, MembraneParameters().moves(1e9), 2, 12, (mean_leg / 10, mean_leg / 100), 1
     )
 
 
@@ -131,7 +130,7 @@ def batches_shrink_when_memory_runs_out():
 
     def write_at_most(count):
         def write(target, array):
-            if len(array) > count:
+            if array.ndim > 1 and len(array) > count:
                 raise MemoryError
             real(target, array)
 

@@ -38,7 +38,7 @@ def test_they_agree_under_a_duration_limit_and_either_wage(seed, is_open, paid_f
 
 def test_coordinates_give_the_same_scores_as_their_matrix():
     network = Network(KINDS["green"](20, 1))
-    measured = network.problem._replace(has=network.problem.has._replace(matrix=()))
+    measured = replace(network.problem, has_matrix=False)
     plans = support.random_rows(network, np.random.default_rng(1))
     for scorer in (CpuScorer, NumpyScorer):
         np.testing.assert_allclose(scorer(measured).score(plans), scorer(network.problem).score(plans), rtol=1e-12)

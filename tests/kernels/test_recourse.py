@@ -6,9 +6,8 @@ import pytest
 import gpusolve
 from bench.kinds import KINDS
 from gpusolve import Instance, Vehicle
-from gpusolve.checking.demand import draw_demands
 from gpusolve.encoding.network import Network
-from gpusolve.membranes.orders import route_prices
+from gpusolve.encoding.sequences import route_prices
 from gpusolve_kernels.devices.cpu import CpuScorer
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 from tests import support
@@ -45,7 +44,7 @@ def test_the_closed_form_is_close_to_simulation():
     network = Network(KINDS["uncertain"](24, 1))
     row = support.row_of(network, [range(1, 13), range(13, 25)])
     outcomes = CpuScorer(network.problem).simulate(
-        row[None], np.zeros(1), draw_demands(network, np.random.default_rng(1), 20_000)
+        row[None], np.zeros(1), network.draw_demands(np.random.default_rng(1), 20_000)
     )
     assert outcomes.short_routes.mean() > 0.1
     assert route_prices(network.searchable, row)[0].sum() == pytest.approx(outcomes.cost.mean(), rel=1e-3)
@@ -56,6 +55,6 @@ def test_normal_demand_is_cut_at_zero():
     network = Network(
         replace(instance, customers=[replace(instance.customers[0], distribution="normal", deviation=5.0)])
     )
-    demands = draw_demands(network, np.random.default_rng(1), 10_000)[-1]
+    demands = network.draw_demands(np.random.default_rng(1), 10_000)[-1]
     assert demands.min() == 0
     assert (demands == 0).mean() == pytest.approx(0.4207, abs=0.02)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from gpusolve import Instance, Station, Vehicle
 from gpusolve.encoding.network import Network
-from gpusolve.membranes.orders import with_stations
+from gpusolve.encoding.sequences import with_stations
 from gpusolve_kernels import rows
 from tests import support
 

@@ -10,16 +10,17 @@ from hypothesis import strategies as st
 
 from bench.kinds import KINDS
 from gpusolve import Instance, Travel, Vehicle
-from gpusolve.algorithms.membrane.settings import MembraneParameters
+from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.encoding.network import Network
+from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.epoch import Epoch, search_epoch
-from gpusolve.membranes.orders import route_prices
 from gpusolve_kernels import rows
+from gpusolve_kernels.basis.links import unlink
 from gpusolve_kernels.search.plans import load
 from gpusolve_kernels.search.quotes import all_positions, quote
-from gpusolve_kernels.search.routes import conclude, insert, lay_out, refresh, unlink
-from gpusolve_kernels.search.workspace import allocate, workspace_at
+from gpusolve_kernels.search.routes import conclude, insert, lay_out, refresh
+from gpusolve_kernels.workspace import allocate
 from tests import support
 
 
@@ -35,7 +36,7 @@ def insertions(instance, seed):
     """For one customer and each position: the quote, the recomputed change in the estimate, and the exact change."""
     network = Network(instance)
     problem, customer = network.problem, int(np.random.default_rng(seed).choice(network.customers))
-    space = workspace_at(allocate(problem, 1, len(problem.nodes), len(network.customers), 1, 1), 0)
+    space = allocate(problem, len(network.customers), 1, 1)
     load(problem, space, rows.without(epoch(network, seed, 0).current.row, np.array([customer])), False)
     for at in space.positions[: all_positions(problem, space, customer)].tolist():
         slot = int(space.stops[at].route)
@@ -43,14 +44,12 @@ def insertions(instance, seed):
         estimate, cost = route.estimate, route.cost
         with np.errstate(invalid="ignore"):
             insert(problem, space, customer, at, quoted)
-        kept_up = route.copy()
+        kept_up = [*space.room[slot], route.distance, route.time_cost]
         recomputed = route.estimate - estimate if refresh(problem, space, slot) else math.inf
         if quoted < math.inf:
-            assert [kept_up[name] for name in ("room", "distance", "time_cost")] == pytest.approx(
-                [route.room, route.distance, route.time_cost]
-            )
-        order = space.order[: lay_out(space, route, space.order, 0)]
-        yield quoted, recomputed, support.cheapest_of(network, [(0, order)]) - cost
+            assert kept_up == pytest.approx([*space.room[slot], route.distance, route.time_cost])
+        sequence = space.sequence[: lay_out(space, route, space.sequence, 0)]
+        yield quoted, recomputed, support.cheapest_of(network, [(0, sequence)]) - cost
         conclude(problem, space, False)
         unlink(space, customer)
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from gpusolve.errors import InputError
 from gpusolve.formats.files import PathLike, about, read_bytes
 from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets import grid
-from gpusolve.formats.sheets.cells import Cells
 from gpusolve.formats.sheets.header import LENGTH, TIME, VOLUME, WEIGHT, Meaning, Vocabulary, squeezed
+from gpusolve.formats.sheets.values import Values
+from gpusolve.model.errors import InputError
 from gpusolve.model.vehicles import Vehicle
 
 PLAIN = {"": 1.0}
@@ -36,36 +36,36 @@ def read_fleet(path: PathLike, base: Vehicle, settings: Settings) -> tuple[list[
         header = FLEET.find(grid.tables(read_bytes(path), replace(settings, sheet=None)))
         if header is None:
             raise InputError(f"no row names a fleet's columns: {', '.join(FLEET.meanings)}")
-        cells = Cells(header, FLEET, settings.decimal)
+        values = Values(header, FLEET, settings.decimal)
         vehicles = []
         refuel_times = set()
         for column in header.unused:
-            cells.fault(
+            values.fault(
                 header.row, column.header, f"gpusolve does not model this; the columns are {', '.join(FLEET.meanings)}"
             )
-        is_jd = "vehiclecnt" in map(squeezed, header.row.cells)
-        for number, row in enumerate(cells.rows, 1):
-            if "capacity" in cells.columns and not cells.has(row, "capacity"):
-                cells.fault(row, "capacity", "is empty")
-            count = None if squeezed(cells.text(row, "count")) == "unlimited" else cells.number(row, "count")
-            values: dict[str, Any] = {
-                "name": cells.text(row, "name") or cells.text(row, "id") or f"type {number}",
+        is_jd = "vehiclecnt" in map(squeezed, header.row.contents)
+        for number, row in enumerate(values.rows, 1):
+            if "capacity" in values.columns and not values.has(row, "capacity"):
+                values.fault(row, "capacity", "is empty")
+            count = None if squeezed(values.text(row, "count")) == "unlimited" else values.number(row, "count")
+            given: dict[str, Any] = {
+                "name": values.text(row, "name") or values.text(row, "id") or f"type {number}",
                 "count": int(count) if count is not None and count.is_integer() else count,
-                "capacity": cells.number(row, "capacity", 1e3 if is_jd else 1.0),
-                "max_duration": cells.duration(row, "max_duration", 3600.0),
-                **{name: cells.number(row, name) for name in ("volume", "range", "cost_per_km", "fixed_cost")},
-                **{name: cells.text(row, name) or None for name in ("depot", "preset")},
+                "capacity": values.number(row, "capacity", 1e3 if is_jd else 1.0),
+                "max_duration": values.duration(row, "max_duration", 3600.0),
+                **{name: values.number(row, name) for name in ("volume", "range", "cost_per_km", "fixed_cost")},
+                **{name: values.text(row, name) or None for name in ("depot", "preset")},
             }
-            vehicles.append(replace(base, **{name: value for name, value in values.items() if value is not None}))
-            refuel_times.add(cells.duration(row, "refuel_time", 3600.0))
+            vehicles.append(replace(base, **{name: value for name, value in given.items() if value is not None}))
+            refuel_times.add(values.duration(row, "refuel_time", 3600.0))
         if len(refuel_times - {None}) > 1:
-            cells.fault(
+            values.fault(
                 header.row,
                 "refuel_time",
                 "gpusolve models one refuelling time for each station, not one for each vehicle",
             )
-        if cells.faults:
-            raise InputError(cells.faults)
+        if values.faults:
+            raise InputError(values.faults)
     assumed = {
         "capacity": "tonnes" if is_jd else "kg",
         "volume": "m3",
@@ -73,4 +73,4 @@ def read_fleet(path: PathLike, base: Vehicle, settings: Settings) -> tuple[list[
         "refuel_time": "hours",
         "max_duration": "hours",
     }
-    return vehicles, next(iter(refuel_times - {None}), None), [f"Fleet: {note}" for note in cells.notes(assumed)]
+    return vehicles, next(iter(refuel_times - {None}), None), [f"Fleet: {note}" for note in values.notes(assumed)]

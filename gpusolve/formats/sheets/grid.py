@@ -7,10 +7,10 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from gpusolve import limits
-from gpusolve.errors import Fault, InputError, suggest
 from gpusolve.formats.files import decode
 from gpusolve.formats.settings import Settings
+from gpusolve.model import limits
+from gpusolve.model.errors import Fault, InputError, suggest
 
 SEPARATORS = ",;\t|"
 CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"')
@@ -22,7 +22,7 @@ NO_VALUE = "#no value"
 
 class Row(NamedTuple):
     number: int
-    cells: list[Any]  # Trimmed text, or a workbook's numbers, dates and times. An empty cell is "".
+    contents: list[Any]  # Trimmed text, or a workbook's numbers, dates and times. An empty cell is "".
 
 
 class Grid(NamedTuple):
@@ -41,10 +41,16 @@ def is_workbook(data: bytes) -> bool:
 
 def _rows(numbered: Iterator[tuple[int, list[Any]]]) -> list[Row]:
     trimmed = (
-        Row(number, [cell.strip(" \t\n\xa0\u200b\u3000\ufeff") if isinstance(cell, str) else cell for cell in cells])
-        for number, cells in numbered
+        Row(
+            number,
+            [
+                content.strip(" \t\n\xa0\u200b\u3000\ufeff") if isinstance(content, str) else content
+                for content in contents
+            ],
+        )
+        for number, contents in numbered
     )
-    return [row for row in trimmed if any(cell != "" for cell in row.cells)]
+    return [row for row in trimmed if any(content != "" for content in row.contents)]
 
 
 def _column_index(letters: bytes) -> int:
@@ -67,10 +73,10 @@ def _inspect(data: bytes) -> dict[str, list[tuple[int, int]]]:
         for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
             target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
             xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-            cells = CELL.findall(xml)
-            width = max(map(_column_index, {letters for letters, _ in cells}), default=0) + 1
+            contents = CELL.findall(xml)
+            width = max(map(_column_index, {letters for letters, _ in contents}), default=0) + 1
             limits.at_most(
-                width * max((int(row) for _, row in cells), default=0), limits.SHEET_CELLS, "cells in a sheet"
+                width * max((int(row) for _, row in contents), default=0), limits.SHEET_CELLS, "cells in a sheet"
             )
             unusable[sheet.get("name", "")] = [
                 (int(row) - 1, _column_index(letters)) for letters, row in UNUSABLE_CELL.findall(xml)
@@ -87,24 +93,22 @@ def _sheets(data: bytes, wanted: str | None) -> list[Grid]:
         if wanted is not None and wanted not in book.sheet_names:
             raise InputError(f"there is no sheet {wanted!r}; {suggest(wanted, book.sheet_names)}")
         names = book.sheet_names if wanted is None else [wanted]
-        contents: dict[str, Any] = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
-        }
+        sheets: dict[str, Any] = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
     except InputError:
         raise
     except Exception as error:  # The zip, XML and workbook readers each have their own errors.
         raise InputError(f"it is not a workbook that can be read ({error})") from None
-    for name, cells in contents.items():
+    for name, contents in sheets.items():
         for row, column in unusable.get(name, ()):
-            if row < len(cells):
-                cells[row] += [""] * (column + 1 - len(cells[row]))
-                cells[row][column] = NO_VALUE
-    return [Grid(_rows(enumerate(cells, 1)), sheet=name) for name, cells in contents.items()]
+            if row < len(contents):
+                contents[row] += [""] * (column + 1 - len(contents[row]))
+                contents[row][column] = NO_VALUE
+    return [Grid(_rows(enumerate(contents, 1)), sheet=name) for name, contents in sheets.items()]
 
 
 def _csv(text: str, separator: str) -> Grid:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows = _rows((reader.line_num, cells) for cells in reader)
+    rows = _rows((reader.line_num, contents) for contents in reader)
     return Grid(rows, separator=separator, ends_abruptly=not text.endswith("\n"))
 
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from gpusolve.errors import Fault, InputError, suggest
 from gpusolve.formats.sheets.grid import Grid, Row
+from gpusolve.model.errors import Fault, InputError, suggest
 
 TITLE_ROWS = 30
 
@@ -66,7 +66,7 @@ class Header:
     @property
     def body(self) -> list[Row]:
         """The rows under it. A page's repeated header is none of them."""
-        return [row for row in self.grid.rows if row.number > self.row.number and row.cells != self.row.cells]
+        return [row for row in self.grid.rows if row.number > self.row.number and row.contents != self.row.contents]
 
 
 class Vocabulary:
@@ -80,9 +80,9 @@ class Vocabulary:
         header = Header(grid, row, {}, [], [])
         where = f"row {row.number}"
         chosen = {squeezed(text): name for name, text in mapped.items()}
-        for position, cell in enumerate(row.cells):
-            text = str(cell)
-            readings = _readings(str(cell))
+        for position, content in enumerate(row.contents):
+            text = str(content)
+            readings = _readings(str(content))
             if readings[0][0] in map(squeezed, ignored) or text == "":
                 continue
             name, unit = next(
@@ -132,7 +132,7 @@ class Vocabulary:
         ]
         if len(rivals) > 1:
             raise InputError(f"the sheets {', '.join(map(repr, rivals))} could each be meant; choose one with --sheet")
-        present = [str(cell) for cell in header.row.cells if cell != ""]
+        present = [str(content) for content in header.row.contents if content != ""]
         for text in (*mapped.values(), *ignored):
             if squeezed(text) not in map(squeezed, present):
                 header.faults.append(

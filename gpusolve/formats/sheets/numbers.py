@@ -15,25 +15,25 @@ EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 OTHER_MARK = {".": ",", ",": "."}
 
 
-def is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and cell.lower() in BLANKS
+def is_blank(content: Any) -> bool:
+    return isinstance(content, str) and content.lower() in BLANKS
 
 
-def as_text(cell: Any) -> str:
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+def as_text(content: Any) -> str:
+    return str(int(content)) if isinstance(content, float) and content.is_integer() else str(content)
 
 
-def _split(cell: str) -> tuple[str, str] | None:
-    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").removeprefix("'")
+def _split(content: str) -> tuple[str, str] | None:
+    text = unicodedata.normalize("NFKC", content).replace("\u2212", "-").removeprefix("'")
     match = WITH_UNIT.fullmatch(re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", text))
     return (match[1], squeezed(match[2]) or match[2].strip() if match[2] else "") if match else None
 
 
-def decimal_marks(cells: Iterable[Any]) -> set[str]:
+def decimal_marks(contents: Iterable[Any]) -> set[str]:
     """The marks that some cell can only be using as its decimal mark."""
     marks = set()
-    for cell in cells:
-        parts = _split(cell) if isinstance(cell, str) else None
+    for content in contents:
+        parts = _split(content) if isinstance(content, str) else None
         found = re.findall(r"[.,]", parts[0]) if parts and not EITHER_WAY.fullmatch(parts[0]) else []
         if found:
             marks.add(found[-1] if found.count(found[-1]) == 1 else OTHER_MARK[found[-1]])
@@ -60,24 +60,24 @@ class NumberStyle:
             return self.sure or either[1]
         raise ValueError(f"{digits!r} could be a decimal or a thousand; give --decimal . or --decimal ,")
 
-    def read(self, cell: Any, units: Units, scale: float) -> float:
+    def read(self, content: Any, units: Units, scale: float) -> float:
         """The value times its own unit, if it has one, or else times `scale`. Raises `ValueError`."""
-        if isinstance(cell, int | float) and not isinstance(cell, bool):
-            return _scaled(cell, scale)
-        if cell == NO_VALUE:
+        if isinstance(content, int | float) and not isinstance(content, bool):
+            return _scaled(content, scale)
+        if content == NO_VALUE:
             raise ValueError("holds an error, or a formula with no saved value")
-        parts = _split(cell) if isinstance(cell, str) else None
+        parts = _split(content) if isinstance(content, str) else None
         if parts is None or (parts[1] and not units.get(parts[1]) and parts[1] != "°"):
-            raise ValueError(f"{as_text(cell)!r} is not a number")
+            raise ValueError(f"{as_text(content)!r} is not a number")
         digits = parts[0]
         mark = self._mark(parts[0])
         whole, _, fraction = digits.partition(mark)
         if OTHER_MARK[mark] in whole and not re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+", whole):
-            raise ValueError(f"{cell!r} is not a number with the decimal mark {mark!r}")
+            raise ValueError(f"{content!r} is not a number with the decimal mark {mark!r}")
         try:
             value = float(whole.replace(OTHER_MARK[mark], "") + "." * bool(fraction) + fraction)
         except ValueError:
-            raise ValueError(f"{cell!r} is not a number") from None
+            raise ValueError(f"{content!r} is not a number") from None
         return _scaled(value, units.get(parts[1], scale))
 
 

@@ -4,16 +4,16 @@ import math
 import re
 from typing import Any
 
-from gpusolve import limits
-from gpusolve.errors import Fault, InputError
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.roads import DETOUR_FACTOR
 from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets import times
-from gpusolve.formats.sheets.cells import Cells
 from gpusolve.formats.sheets.grid import Grid, Row
 from gpusolve.formats.sheets.header import ANGLE, LENGTH, TIME, VOLUME, WEIGHT, Meaning, Vocabulary, squeezed
 from gpusolve.formats.sheets.numbers import as_text
+from gpusolve.formats.sheets.values import Values
+from gpusolve.model import limits
+from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import DAY_S
 from gpusolve.model.places import Customer, Depot, Station
 from gpusolve.model.travel import Travel
@@ -71,24 +71,24 @@ UNRECOGNISED = (
 
 
 class OrderSheet:
-    def __init__(self, cells: Cells, settings: Settings) -> None:
-        self.cells = cells
+    def __init__(self, values: Values, settings: Settings) -> None:
+        self.values = values
         self.settings = settings
-        self.is_jd = "weight" in cells.columns and squeezed(cells.columns["weight"].header) == "packtotalweight"
+        self.is_jd = "weight" in values.columns and squeezed(values.columns["weight"].header) == "packtotalweight"
         self.kinds = JD_KINDS if self.is_jd else {}
         self.kinds = self.kinds | {
             word: kind for kind, words in KINDS.items() for word in words if word or not self.is_jd
         }
         self.chosen = {squeezed(code): kind for code, kind in settings.types.items()}
-        self.axes = next((axes for axes in (("lon", "lat"), ("x", "y")) if set(axes) & cells.columns.keys()), ())
+        self.axes = next((axes for axes in (("lon", "lat"), ("x", "y")) if set(axes) & values.columns.keys()), ())
         self.notes: list[str] = []
-        self.rows = [row for row in cells.rows if not self._is_footer(row)]
+        self.rows = [row for row in values.rows if not self._is_footer(row)]
         self.moments = {row.number: self._moments(row) for row in self.rows}
         self.calendar = times.Calendar(each for row in self.moments.values() for each in row if each is not None)
 
     def _is_footer(self, row: Row) -> bool:
-        filled = [as_text(cell) for cell in row.cells if cell != ""]
-        is_placed = any(self.cells.has(row, axis) for axis in self.axes)
+        filled = [as_text(content) for content in row.contents if content != ""]
+        is_placed = any(self.values.has(row, axis) for axis in self.axes)
         is_total = squeezed(filled[0]) in TOTALS and (not is_placed or self._sums(row))
         if is_total or (len(filled) == 1 and filled[0].startswith("#")):
             self.notes.append(f"Row {row.number} is {'a total' if is_total else 'a comment'}, and no order.")
@@ -97,46 +97,46 @@ class OrderSheet:
 
     def _sums(self, row: Row) -> bool:
         """Whether the last row adds up even the coordinates. Otherwise it is a customer who is called Total."""
-        cells = self.cells
-        if row is not cells.rows[-1] or len(cells.rows) < 3:
+        values = self.values
+        if row is not values.rows[-1] or len(values.rows) < 3:
             return False
-        *values, total = (cells.number(each, next(iter(self.axes))) or 0.0 for each in cells.rows)
-        return math.isclose(sum(values), total, rel_tol=1e-4)
+        *others, total = (values.number(each, next(iter(self.axes))) or 0.0 for each in values.rows)
+        return math.isclose(sum(others), total, rel_tol=1e-4)
 
     def _moments(self, row: Row) -> list[times.Moment | None]:
-        cells = self.cells
+        values = self.values
 
-        def both_ends(cell: Any) -> list[times.Moment]:
-            ends = re.split(r"\s+(?:-|to|/)\s+|\s*[\u2013\u2014~]\s*|^([^-]+)-(?=[^-]+$)", str(cell))
+        def both_ends(content: Any) -> list[times.Moment]:
+            ends = re.split(r"\s+(?:-|to|/)\s+|\s*[\u2013\u2014~]\s*|^([^-]+)-(?=[^-]+$)", str(content))
             ends = [end.strip() for end in ends if end]
             if len(ends) != 2:
-                raise ValueError(f"{as_text(cell)!r} is not a window, such as 09:00-12:00")
-            return [times.moment(end, cells.styles["window"], cells.columns["window"].unit) for end in ends]
+                raise ValueError(f"{as_text(content)!r} is not a window, such as 09:00-12:00")
+            return [times.moment(end, values.styles["window"], values.columns["window"].unit) for end in ends]
 
-        found = [cells.moment(row, name) for name in TIME_FIELDS]
-        if window := cells.read(row, "window", both_ends):
+        found = [values.moment(row, name) for name in TIME_FIELDS]
+        if window := values.read(row, "window", both_ends):
             if any(found[:2]):
-                cells.fault(row, "window", "the row gives its window twice")
+                values.fault(row, "window", "the row gives its window twice")
             found[:2] = window
         return found
 
     def _kind(self, row: Row) -> str:
-        cells = self.cells
+        values = self.values
         code = (
-            squeezed(cells.text(row, "type")).removesuffix("0")
-            if cells.text(row, "type").endswith(".0")
-            else squeezed(cells.text(row, "type"))
+            squeezed(values.text(row, "type")).removesuffix("0")
+            if values.text(row, "type").endswith(".0")
+            else squeezed(values.text(row, "type"))
         )
         if code in self.chosen:
             return self.chosen[code]
-        if not code and {squeezed(cells.text(row, name)) for name in ("id", "name")} & set(KINDS["depot"]):
+        if not code and {squeezed(values.text(row, name)) for name in ("id", "name")} & set(KINDS["depot"]):
             return "depot"
         kind = self.kinds.get(code)
-        if kind is None or (kind != "customer" and any(cells.number(row, name) for name in ("weight", "volume"))):
+        if kind is None or (kind != "customer" and any(values.number(row, name) for name in ("weight", "volume"))):
             found = "is unknown" if kind is None else f"is a {kind} elsewhere, but this row has a load"
             fix = f"say what it is with --type {code}=customer, station, depot or ignore (pickups are not modelled)"
-            if not any(fix in fault.problem for fault in cells.faults):
-                cells.fault(row, "type", f"the type {cells.text(row, 'type')!r} {found}; {fix}")
+            if not any(fix in fault.problem for fault in values.faults):
+                values.fault(row, "type", f"the type {values.text(row, 'type')!r} {found}; {fix}")
             return "ignore"
         return kind
 
@@ -148,41 +148,41 @@ class OrderSheet:
         if earliest is None and latest is None:
             return {} if start is None and end is None else {"window": (start or 0.0, end)}
         if start is None or end is None:
-            self.cells.fault(row, "from", "tolerated times need both ends of the ideal window")
+            self.values.fault(row, "from", "tolerated times need both ends of the ideal window")
             return {}
         return {"soft_window": (start if earliest is None else earliest, start, end, end if latest is None else latest)}
 
     def _place(self, row: Row, kind: str, count: int) -> Depot | Customer | Station:
-        cells = self.cells
-        name = cells.text(row, "name")
-        common: dict[str, Any] = {"id": cells.text(row, "id") if "id" in cells.columns else str(count), "name": name}
-        common |= {axis: cells.number(row, axis) for axis in self.axes}
+        values = self.values
+        name = values.text(row, "name")
+        common: dict[str, Any] = {"id": values.text(row, "id") if "id" in values.columns else str(count), "name": name}
+        common |= {axis: values.number(row, axis) for axis in self.axes}
         windows = self._windows(row)
-        stop = cells.duration(row, "service", 60.0)
+        stop = values.duration(row, "service", 60.0)
         stop = (JD_STOP_S if self.is_jd and kind != "depot" else 0.0) if stop is None else stop
         if kind == "station":
             if windows:
-                cells.fault(row, "from", "gpusolve does not model a station's opening hours")
+                values.fault(row, "from", "gpusolve does not model a station's opening hours")
             return Station(**common, refuel_time=stop)
         weight, volume, deviation = (
-            cells.number(row, name, 1e3 if self.is_jd and name != "volume" else 1.0)
+            values.number(row, name, 1e3 if self.is_jd and name != "volume" else 1.0)
             for name in ("weight", "volume", "deviation")
         )
         if kind == "depot":
             if stop or weight or volume or "soft_window" in windows:
-                cells.fault(row, "", "a depot has no load, service time or tolerated times")
+                values.fault(row, "", "a depot has no load, service time or tolerated times")
             common["id"] = common["id"] or "depot"
             return Depot(**common, window=windows.get("window"))
-        if "weight" in cells.columns and not cells.has(row, "weight"):
-            cells.fault(row, "weight", "is empty; write 0 if nothing is delivered")
+        if "weight" in values.columns and not values.has(row, "weight"):
+            values.fault(row, "weight", "is empty; write 0 if nothing is delivered")
         uncertain: dict[str, Any] = {"distribution": "normal", "deviation": deviation} if deviation else {}
         return Customer(**common, demand=weight or 0.0, volume=volume or 0.0, service=stop, **windows, **uncertain)
 
     def _assumptions(self, ignored: int) -> list[str]:
-        columns = self.cells.columns
+        columns = self.values.columns
         settings = self.settings
         weight = "tonnes" if self.is_jd else "kg"
-        notes = self.cells.notes(
+        notes = self.values.notes(
             {"weight": weight, "deviation": weight, "volume": "m3", "service": "minutes", "x": "m", "y": "m"}
         )
         if self.is_jd:
@@ -200,30 +200,30 @@ class OrderSheet:
         return notes + self.notes + ([f"{ignored} rows are ignored for their type."] if ignored else [])
 
     def draft(self) -> Draft:
-        cells = self.cells
+        values = self.values
         draft = Draft(
             vehicles=[Vehicle(open=self.is_jd)],
             travel=Travel(detour_factor=DETOUR_FACTOR if "lon" in self.axes else 1.0),
         )
         kinds = [self._kind(row) for row in self.rows]
         for count, (row, kind) in enumerate(zip(self.rows, kinds), 1):
-            known = len(cells.faults)
+            known = len(values.faults)
             place = None if kind == "ignore" else self._place(row, kind, count)
-            if place is not None and (len(cells.faults) == known or kind == "depot"):
+            if place is not None and (len(values.faults) == known or kind == "depot"):
                 draft.add(place, f"row {row.number}")
-        days = sorted({cells.text(row, "date") for row in self.rows} - {""})
+        days = sorted({values.text(row, "date") for row in self.rows} - {""})
         if len(days) > 1:
-            cells.fault(
-                cells.header.row,
+            values.fault(
+                values.header.row,
                 "date",
                 f"the orders are for several days ({', '.join(days[:3])}); "
                 "plan one at a time, or put the dates in the times",
             )
         if self.calendar.fault:
-            cells.fault(cells.header.row, "from", self.calendar.fault)
+            values.fault(values.header.row, "from", self.calendar.fault)
         draft.notes = self._assumptions(kinds.count("ignore"))
-        draft.faults = list(dict.fromkeys(cells.faults))
-        draft.headers = {name: column.header for name, column in cells.columns.items()}
+        draft.faults = list(dict.fromkeys(values.faults))
+        draft.headers = {name: column.header for name, column in values.columns.items()}
         window = " and ".join(draft.headers[name] for name in ("from", "to", "window") if name in draft.headers)
         draft.headers |= {"demand": draft.headers.get("weight", ""), "window": window, "soft_window": window}
         return draft
@@ -254,7 +254,7 @@ def parse(grids: list[Grid], settings: Settings) -> Draft:
         )
     if faults:
         raise InputError(faults)
-    draft = OrderSheet(Cells(header, ORDERS, settings.decimal), settings).draft()
+    draft = OrderSheet(Values(header, ORDERS, settings.decimal), settings).draft()
     if draft.faults and not draft.depots:
         raise InputError(draft.faults)
     return draft

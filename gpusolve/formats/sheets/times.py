@@ -35,14 +35,16 @@ def clock(text: str) -> float | None:
     return 3600 * hours + 60 * minutes + seconds
 
 
-def _stored(cell: Any) -> Moment | None:
-    if isinstance(cell, datetime.timedelta):
-        return Moment(round(cell.total_seconds()))
-    if isinstance(cell, datetime.time | datetime.datetime):
-        seconds = round(3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6)
-        return Moment(seconds, cell.date() if isinstance(cell, datetime.datetime) and cell.year > 1904 else None)
-    if isinstance(cell, datetime.date):  # How a workbook gives a midnight.
-        return Moment(0.0, cell) if cell.year > 1904 else Moment(0.0)
+def _stored(content: Any) -> Moment | None:
+    if isinstance(content, datetime.timedelta):
+        return Moment(round(content.total_seconds()))
+    if isinstance(content, datetime.time | datetime.datetime):
+        seconds = round(3600 * content.hour + 60 * content.minute + content.second + content.microsecond / 1e6)
+        return Moment(
+            seconds, content.date() if isinstance(content, datetime.datetime) and content.year > 1904 else None
+        )
+    if isinstance(content, datetime.date):  # How a workbook gives a midnight.
+        return Moment(0.0, content) if content.year > 1904 else Moment(0.0)
     return None
 
 
@@ -57,15 +59,15 @@ def _written(text: str) -> Moment | None:
     return Moment(seconds, day, int(f"{zone[0]}1") * (3600 * int(zone[1:3]) + 60 * int(zone[3:])) if zone else None)
 
 
-def moment(cell: Any, style: NumberStyle, unit: str) -> Moment:
+def moment(content: Any, style: NumberStyle, unit: str) -> Moment:
     """A bare number needs its unit, unless it can only be a spreadsheet's fraction of a day or a timestamp."""
-    known = _stored(cell) or (_written(cell) if isinstance(cell, str) else None)
+    known = _stored(content) or (_written(content) if isinstance(content, str) else None)
     if known is not None:
         return known
     try:
-        value = style.read(cell, {}, 1.0)
+        value = style.read(content, {}, 1.0)
     except ValueError:
-        raise ValueError(f"{as_text(cell)!r} is not a time, such as 09:30 or 2026-03-02 09:30") from None
+        raise ValueError(f"{as_text(content)!r} is not a time, such as 09:30 or 2026-03-02 09:30") from None
     if value >= UNIX_TIMES and TIME.get(unit, 1) == 1 and value < 10 * UNIX_TIMES:
         return Moment(value % DAY_S, UNIX_EPOCH + datetime.timedelta(value // DAY_S), 0.0)
     if TIME.get(unit):
@@ -75,7 +77,7 @@ def moment(cell: Any, style: NumberStyle, unit: str) -> Moment:
     if SPREADSHEET_DATES[0] < value < SPREADSHEET_DATES[1] and not value.is_integer():
         return Moment(_whole_minutes(value % 1 * DAY_S), SPREADSHEET_EPOCH + datetime.timedelta(int(value)))
     raise ValueError(
-        f"{as_text(cell)!r} could be hours, minutes or seconds; write 09:30, or put (h), (min) or (s) in the header"
+        f"{as_text(content)!r} could be hours, minutes or seconds; write 09:30, or put (h), (min) or (s) in the header"
     )
 
 
@@ -84,10 +86,10 @@ def _whole_minutes(seconds: float) -> float:
     return 60.0 * round(seconds / 60) if abs(seconds - 60 * round(seconds / 60)) < 5 else round(seconds)
 
 
-def duration(cell: Any, style: NumberStyle, scale: float) -> float:
-    known = _stored(cell)
-    seconds = known.seconds if known else clock(cell) if isinstance(cell, str) else None
-    return style.read(cell, TIME, scale) if seconds is None else seconds
+def duration(content: Any, style: NumberStyle, scale: float) -> float:
+    known = _stored(content)
+    seconds = known.seconds if known else clock(content) if isinstance(content, str) else None
+    return style.read(content, TIME, scale) if seconds is None else seconds
 
 
 class Calendar:

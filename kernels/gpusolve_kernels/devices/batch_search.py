@@ -1,15 +1,16 @@
-"""Ruin and recreate on a batch of (sub-problem, seed) rows. The CPU and CUDA launchers give the same rows."""
+"""Ruin and recreate on a batch of (cell, seed) rows. The CPU and CUDA launchers give the same rows."""
 
-import math
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from gpusolve_kernels.devices.gpu import Gpu, Resident
+from gpusolve_kernels.basis.workspace import State
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.gpu import DeviceArray, Gpu
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Floats, Integers
-from gpusolve_kernels.search.launch import anneal_rows
-from gpusolve_kernels.search.workspace import allocate
+from gpusolve_kernels.records import Bytes, Floats, Integers, Longs, Records, aligned_bytes, layout
+from gpusolve_kernels.workspace import Workspace, allocate
 
 # The kernel needs every register, so a multiprocessor holds few threads: small blocks spread them evenly.
 BLOCK = 32
@@ -18,29 +19,47 @@ MEMO_SLOTS = 256
 
 
 class Batch(NamedTuple):
-    cells: Problem  # Stacked.
+    cells: Sequence[Problem]
     starts: Integers  # [cell, entry]
-    states: Any  # [row]: a cell's seeds are adjacent
+    states: Records  # [row]: a cell's seeds are adjacent
     seeds: int
-    slots: int
+    routes: int  # The most that a cell may have.
 
 
-def _workspaces(batch: Batch, rows: int) -> Any:
-    cells: Any = batch.cells
-    one = cells._replace(rules=cells.rules[0], vehicles=cells.vehicles[0])
-    return allocate(one, rows, cells.nodes.shape[1], batch.slots, LABELS, MEMO_SLOTS)
+class Blank(NamedTuple):
+    """An empty workspace that fits every cell of a batch, packed, and where the host writes and reads in it."""
+
+    memory: Bytes
+    state: slice
+    row: slice
+    best_row: slice
 
 
-def _arrays(value: Any) -> list[Any]:
-    return (
-        [value]
-        if isinstance(value, np.ndarray)
-        else [array for item in value if not isinstance(item, int) for array in _arrays(item)]
-    )
+def blank_for(batch: Batch) -> Blank:
+    largest = max(batch.cells, key=lambda cell: len(cell.nodes))
+    memory = allocate(largest, batch.routes, LABELS, MEMO_SLOTS).packed()
+    return Blank(memory, *(Workspace.span(memory, name) for name in ("state", "row", "best_row")))
 
 
-def _winners(states: Any, seeds: int) -> tuple[Any, Floats]:
+def stacked(blocks: Sequence[Bytes]) -> Bytes:
+    """[block, byte]"""
+    out = np.zeros((len(blocks), max(map(len, blocks))), np.uint8)
+    for target, block in zip(out, blocks):
+        target[: len(block)] = block
+    return out
+
+
+def _fill(spaces: DeviceArray, blank: Blank, batch: Batch, send: Callable[[Bytes], DeviceArray]) -> None:
+    """Start a workspace in each row of `spaces`."""
+    starts = np.repeat(batch.starts, batch.seeds, axis=0).view(np.uint8)
+    spaces[:] = send(blank.memory)
+    spaces[:, blank.state] = send(batch.states.view(np.uint8).reshape(len(starts), -1))
+    spaces[:, blank.row.start : blank.row.start + starts.shape[1]] = send(starts)
+
+
+def _winners(state_bytes: Bytes, seeds: int) -> tuple[Longs, Floats]:
     """The best of each run of `seeds` rows, and its cost."""
+    states = np.ascontiguousarray(state_bytes).view(layout(State))
     costs = np.where(states["best_absent"] == 0, states["best_cost"], np.inf).reshape(-1, seeds)
     return seeds * np.arange(len(costs)) + costs.argmin(axis=1), costs.min(axis=1)
 
@@ -49,8 +68,8 @@ class BatchSearcher(Protocol):
     def free_bytes(self) -> int: ...
 
     def bytes_per_row(self, batch: Batch) -> int:
-        shared = sum(array.nbytes for array in _arrays(batch.cells)) // len(batch.states)
-        return shared + sum(array.nbytes for array in _arrays(_workspaces(batch, 1)))
+        largest = max(sum(array.nbytes for array in cell.arrays()) for cell in batch.cells)
+        return largest // batch.seeds + len(blank_for(batch).memory)
 
     def load(self, batch: Batch) -> None: ...
 
@@ -69,79 +88,64 @@ class CpuSearcher(BatchSearcher):
 
     def load(self, batch: Batch) -> None:
         self.batch = batch
-        self.spaces = _workspaces(batch, len(batch.states))
-        self.spaces.state[:, 0] = batch.states
-        self.spaces.row[:, : batch.starts.shape[1]] = np.repeat(batch.starts, batch.seeds, axis=0)
+        self.blank = blank_for(batch)
+        self.memory = aligned_bytes(len(batch.states) * len(self.blank.memory)).reshape(len(batch.states), -1)
+        _fill(self.memory, self.blank, batch, np.asarray)
+        self.spaces = [Workspace.within(row) for row in self.memory]
 
     def advance(self, iterations: int) -> None:
-        self.spaces.state["iterations"] = iterations
-        anneal_rows(self.batch.cells, self.spaces, 0, len(self.batch.states))
+        for space in self.spaces:
+            space.state.iterations = iterations
+            launchers.anneal(self.batch.cells[space.state.cell], space)
 
     def best_rows(self, every_seed: bool = False) -> tuple[Integers, Floats]:
-        chosen, costs = _winners(self.spaces.state[:, 0], 1 if every_seed else self.batch.seeds)
-        return self.spaces.best_row[chosen], costs
+        chosen, costs = _winners(self.memory[:, self.blank.state], 1 if every_seed else self.batch.seeds)
+        return np.array([self.spaces[row].best_row for row in chosen]), costs
 
     def release(self) -> None:
-        self.spaces = None
+        self.spaces = []
+        self.memory = aligned_bytes(0)
 
 
 class CudaSearcher(BatchSearcher):
-    """The workspaces are cut from one block of device memory, which is kept from batch to batch."""
+    """The workspaces are cut from one allocation, which is kept from batch to batch."""
 
     def __init__(self, gpu: Gpu) -> None:
         self.gpu = gpu
-        self._block: Any = None
+        self._allocation: DeviceArray = None
 
     def free_bytes(self) -> int:
         self.gpu.activate()
-        return self.gpu.free_bytes() + (0 if self._block is None else len(self._block))
-
-    def _carve(self, template: Any, rows: int) -> Any:
-        """The template's arrays, each with `rows` rows, as residents in the block."""
-        sizes = [-(-array.nbytes * rows // 256) * 256 for array in _arrays(template)]
-        if self._block is None or len(self._block) < sum(sizes):
-            self.release()
-            self._block = self.gpu.zeros((sum(sizes) * 5 // 4,), np.uint8).memory
-        self._block[: sum(sizes)].fill(0)
-        parts = iter(zip(np.cumsum([0, *sizes]).tolist(), sizes))
-
-        def carved(item: Any) -> Any:
-            if not isinstance(item, np.ndarray):
-                return type(item)(*map(carved, item))
-            start, size = next(parts)
-            memory = self._block[start : start + size]
-            return Resident(memory, self.gpu.view(memory, (rows, *item.shape[1:]), item.dtype))
-
-        return carved(template)
-
-    def _rows(self, resident: Resident) -> Any:
-        return resident.memory[: 4 * math.prod(resident.view.shape)].view(np.int32).reshape(resident.view.shape)
+        held = 0 if self._allocation is None else len(self._allocation)
+        return self.gpu.free_bytes() + held
 
     def load(self, batch: Batch) -> None:
-        def views(item: Any) -> Any:
-            return item.view if isinstance(item, Resident) else type(item)(*map(views, item))
-
         gpu = self.gpu
         gpu.activate()
-        self.residents = self._carve(_workspaces(batch, 1), len(batch.states))
-        self.batch, self.cells, self.spaces = batch, gpu.upload(batch.cells), views(self.residents)
-        gpu.write(self.residents.state, batch.states)
-        self._rows(self.residents.row)[:, : batch.starts.shape[1]] = gpu.xp.repeat(
-            gpu.xp.asarray(batch.starts), batch.seeds, axis=0
-        )
+        self.batch = batch
+        self.blank = blank_for(batch)
+        size = len(batch.states) * len(self.blank.memory)
+        if self._allocation is None or len(self._allocation) < size:
+            self.release()
+            self._allocation = gpu.zeros((size * 5 // 4,), np.uint8).memory
+        self.spaces: DeviceArray = self._allocation[:size].reshape(len(batch.states), -1)
+        self.cells: DeviceArray = gpu.send(stacked([cell.packed() for cell in batch.cells]))
+        _fill(self.spaces, self.blank, batch, gpu.send)
 
     def advance(self, iterations: int) -> None:
+        gpu = self.gpu
         rows = len(self.batch.states)
-        self.gpu.activate()
-        self.gpu.launch(self.gpu.kernels.search_rows, rows, BLOCK, self.cells, self.spaces, rows, iterations)
-        self.gpu.synchronise()
+        gpu.activate()
+        blocks = (gpu.wrap(self.cells), gpu.wrap(self.spaces))
+        gpu.launch(gpu.kernels.search_rows, rows, BLOCK, *blocks, rows, iterations, self.batch.cells[0].feature_types)
+        gpu.synchronise()
 
     def best_rows(self, every_seed: bool = False) -> tuple[Integers, Floats]:
-        states = self.gpu.read(self.residents.state, self.batch.states.shape, self.batch.states.dtype)
-        chosen, costs = _winners(states, 1 if every_seed else self.batch.seeds)
-        gathered = self._rows(self.residents.best_row)[self.gpu.xp.asarray(chosen)]
-        return gathered if self.gpu.simulated else gathered.get(), costs
+        gpu = self.gpu
+        chosen, costs = _winners(gpu.fetch(self.spaces[:, self.blank.state]), 1 if every_seed else self.batch.seeds)
+        best = self.spaces[:, self.blank.best_row][gpu.xp.asarray(chosen)]
+        return gpu.fetch(best).view(np.int32), costs
 
     def release(self) -> None:
-        self._block = self.residents = self.spaces = self.cells = None
+        self._allocation = self.spaces = self.cells = None
         self.gpu.release()

@@ -5,88 +5,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from gpusolve_kernels.devices.prefetch import prefetch
-from gpusolve_kernels.devices.scorer import Outcomes, Scores
-from gpusolve_kernels.jit import cpu_launcher, inlined, unsigned
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.pricing.batches import LANES
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Floats, Integers, Table, table
-from gpusolve_kernels.route.pricing import price_stops
-from gpusolve_kernels.route.recourse import Call, Day, day_cost, make_call, plan_call
+from gpusolve_kernels.records import Floats, Integers, table
+from gpusolve_kernels.route.recourse import Day
 from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.rows import marker, route_end
+from gpusolve_kernels.scores import Outcomes, Scores
 
 # Less work than this is done before another thread would have woken.
 STOPS_PER_THREAD = 20_000
-CACHED_NODES = 400  # A matrix of more is too large for a core's cache.
-AHEAD = 16  # Legs to fetch at a time.
-LANES = 256  # Samples at a time: their state stays in the first cache.
-
-
-@cpu_launcher
-def score_rows(problem: Problem, rows: Integers, gates: Table[Gate], cost: Floats, violation: Floats) -> None:
-    size = len(problem.distance)
-    for plan in range(len(rows)):
-        row = rows[plan]
-        start = 0
-        plan_cost = 0.0
-        plan_violation = 0.0
-        fetched = 0 if size > CACHED_NODES else len(row)
-        while start < len(row) and row[start] < 0:
-            while fetched < start + 2 * AHEAD and fetched + AHEAD < len(row):
-                for step in range(AHEAD):
-                    a = row[unsigned(fetched + step)]
-                    b = row[unsigned(fetched + step + 1)]
-                    prefetch(problem.distance, max(a, 1) * size + max(b, 1))
-                fetched += AHEAD
-            vehicle = problem.vehicles[marker(row[start])]
-            route_cost, route_violation, stops = price_stops(problem, vehicle, row[start + 1 :], gates)
-            if stops > 0:
-                plan_cost = plan_cost + route_cost
-                plan_violation = plan_violation + route_violation
-            start += stops + 1
-        cost[plan] = plan_cost
-        violation[plan] = plan_violation
-
-
-@inlined
-def call_in_lanes(call: Call, days: Floats, demands: Floats) -> None:
-    """`days` is flat, a field after a field, so that the compiler sees that they do not overlap."""
-    for lane in range(len(demands)):
-        day = Day(
-            days[lane], days[LANES + lane], days[2 * LANES + lane], days[3 * LANES + lane], days[4 * LANES + lane]
-        )
-        day = make_call(call, day, demands[lane])
-        days[lane], days[LANES + lane], days[2 * LANES + lane], days[3 * LANES + lane], days[4 * LANES + lane] = day
-
-
-@cpu_launcher
-def simulate_rows(
-    problem: Problem, rows: Integers, departures: Floats, demands: Floats, days: Floats, out: Floats
-) -> None:
-    """`out` is [plan, outcome, sample], and starts at zero."""
-    for first in range(0, demands.shape[1], LANES):
-        lanes = min(LANES, demands.shape[1] - first)
-        for plan in range(len(rows)):
-            row = rows[plan]
-            start = 0
-            while start < len(row) and row[start] < 0:
-                vehicle = problem.vehicles[marker(row[start])]
-                end = route_end(row, start)
-                for lane in range(lanes):
-                    days[lane] = vehicle.capacity
-                    days[LANES + lane] = departures[plan]
-                    days[2 * LANES + lane] = days[3 * LANES + lane] = days[4 * LANES + lane] = 0.0
-                here = vehicle.start
-                for position in range(start + 1, end + 1):
-                    there = row[position] if position < end else vehicle.end
-                    call_in_lanes(plan_call(problem, vehicle, here, there), days, demands[there][first : first + lanes])
-                    here = there
-                for lane in range(lanes if end > start + 1 else 0):
-                    day = Day(0.0, days[LANES + lane], days[2 * LANES + lane], 0.0, 0.0)
-                    out[plan, 0, first + lane] += day_cost(vehicle, day, departures[plan])
-                    out[plan, 1, first + lane] += days[3 * LANES + lane]
-                    out[plan, 2, first + lane] += days[4 * LANES + lane] > 0.0
-                start = end
 
 
 class CpuScorer:
@@ -111,7 +39,7 @@ class CpuScorer:
 
         def work(part: slice) -> None:
             gates = table(Gate, rows.shape[1] + 2)
-            score_rows(self.problem, rows[part], gates, scores.cost[part], scores.violation[part])
+            launchers.score_rows(self.problem, rows[part], gates, scores.cost[part], scores.excess[part])
 
         self._spread(work, len(rows), rows.size)
         return scores
@@ -122,7 +50,7 @@ class CpuScorer:
 
         def work(part: slice) -> None:
             days = np.empty(len(Day._fields) * LANES)
-            simulate_rows(self.problem, rows[part], departures[part], demands, days, out[part])
+            launchers.simulate_rows(self.problem, rows[part], departures[part], demands, days, out[part])
 
         self._spread(work, len(rows), rows.size * (1 + demands.shape[1] // 8))
         return Outcomes(*out.swapaxes(0, 1))

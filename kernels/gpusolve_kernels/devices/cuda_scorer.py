@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from gpusolve_kernels.devices.gpu import Gpu, Resident, is_out_of_memory
-from gpusolve_kernels.devices.scorer import Outcomes, Scores
+from gpusolve_kernels.blocks import Array
+from gpusolve_kernels.devices.gpu import Gpu, KernelArgument, Resident, is_out_of_memory
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, layout
 from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.scores import Outcomes, Scores
 
 # Small enough that the kernels' registers leave room for several blocks on a multiprocessor.
 BLOCK = 128
@@ -21,12 +23,15 @@ class CudaScorer:
         gpu.activate()
         self.name = gpu.name
         self.gpu = gpu
-        self.problem = gpu.upload(problem._replace(neighbours=problem.neighbours[:1], inbound=problem.distance))
+        self.features = problem.feature_types
+        self.has_fuel = problem.has_fuel
+        scored = replace(problem, neighbours=problem.neighbours[:1], inbound=problem.distance)
+        self.problem = gpu.wrap(gpu.send(scored.packed()))
         self.batch_limit = 1 << 20
         self._buffers: dict[str, Resident] = {}
-        self._demands: tuple[Floats, Any] | None = None
+        self._demands: tuple[Floats, KernelArgument] | None = None
 
-    def _buffer(self, name: str, shape: tuple[int, ...], dtype: Any) -> Resident:
+    def _buffer(self, name: str, shape: tuple[int, ...], dtype: DTypeLike) -> Resident:
         """Memory that is kept for the run, and grows when a batch needs more."""
         size = math.prod(shape) * np.dtype(dtype).itemsize
         if name not in self._buffers or len(self._buffers[name].memory) < size:
@@ -35,7 +40,7 @@ class CudaScorer:
         memory = self._buffers[name].memory
         return Resident(memory, self.gpu.view(memory, shape, np.dtype(dtype)))
 
-    def _in_batches(self, plans: int, work: Callable[[slice], Any]) -> Any:
+    def _in_batches(self, plans: int, work: Callable[[slice], Floats]) -> Floats:
         """Join `work`'s results along their second axis, halving the batch whenever memory runs out."""
         self.gpu.activate()
         parts: list[Floats] = []
@@ -53,25 +58,25 @@ class CudaScorer:
                 self.gpu.release()
         return np.concatenate(parts, axis=1)
 
-    def send(self, name: str, array: Any) -> Resident:
+    def send(self, name: str, array: Array) -> Resident:
         resident = self._buffer(name, array.shape, array.dtype)
         self.gpu.write(resident, array)
         return resident
 
     def score_resident(self, rows: Resident) -> Resident:
-        """[cost or violation, plan], still on the device."""
+        """[cost or excess, plan], still on the device."""
         gpu = self.gpu
         xp = self.gpu.xp
         (plans, width) = rows.view.shape
         entries = rows.memory[: 4 * plans * width].view(np.int32)
         starts = xp.flatnonzero(entries < 0)
         first_route = xp.searchsorted(starts, xp.arange(plans + 1) * width)
-        needed = len(entries) + len(starts) + 1 if self.problem.has.fuel else 1
+        needed = len(entries) + len(starts) + 1 if self.has_fuel else 1
         gates = self._buffer("gates", (needed,), layout(Gate)).view
         routes = self._buffer("routes", (2, max(len(starts), 1)), np.float64).view
         out = self._buffer("out", (2, plans), np.float64)
         if len(starts):
-            arguments = (self.problem, gpu.wrap(entries), gpu.wrap(starts), gates, routes)
+            arguments = (self.problem, gpu.wrap(entries), gpu.wrap(starts), gates, routes, self.features)
             gpu.launch(gpu.kernels.score_routes, len(starts), BLOCK, *arguments)
         gpu.launch(gpu.kernels.sum_routes, plans, BLOCK, routes, gpu.wrap(first_route), out.view)
         return out
@@ -79,16 +84,17 @@ class CudaScorer:
     def simulate_resident(self, rows: Resident, departures: Resident, demands: Floats) -> Resident:
         """[outcome, plan, sample], still on the device. The same `demands` are sent only once."""
         if self._demands is None or self._demands[0] is not demands:
-            self._demands = (demands, self.gpu.upload(demands))
+            self._demands = (demands, self.gpu.wrap(self.gpu.send(demands)))
         plans = rows.view.shape[0]
         samples = demands.shape[1]
         out = self._buffer("out", (len(Outcomes._fields), plans, samples), np.float64)
-        arguments = (self.problem, rows.view, departures.view, self._demands[1], out.view)
+        arguments = (self.problem, rows.view, departures.view, self._demands[1], out.view, self.features)
         self.gpu.launch(self.gpu.kernels.simulate_plans, plans * samples, BLOCK, *arguments)
         return out
 
     def fetch(self, out: Resident) -> Floats:
-        return self.gpu.read(out, out.view.shape, np.float64)
+        shape = out.view.shape
+        return self.gpu.fetch(out.memory[: 8 * math.prod(shape)]).view(np.float64).reshape(shape)
 
     def score(self, rows: Integers) -> Scores:
         def work(part: slice) -> Floats:

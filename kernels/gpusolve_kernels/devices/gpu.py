@@ -6,14 +6,25 @@ In Numba's simulator, NumPy stands in for CuPy and all else is the same.
 import ctypes
 import importlib.util
 import math
+import os
 import sys
 import threading
+from collections.abc import Callable, Mapping
+from types import ModuleType
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
+from numpy.typing import DTypeLike
+
+from gpusolve_kernels.blocks import Array
+from gpusolve_kernels.records import Bytes
 
 SIMULATED_BYTES = 1 << 26
+
+# CuPy and numba-cuda are optional, and in the simulator NumPy's arrays stand in for both.
+DeviceArray = Any
+KernelArgument = Any
+Kernel = Mapping[tuple[int, int], Callable[..., None]]  # By blocks and threads.
 
 _one_simulation = threading.Lock()  # The simulator swaps a module's globals while a kernel runs.
 
@@ -25,12 +36,13 @@ class NoGpuError(RuntimeError):
 class Resident(NamedTuple):
     """An array on the device."""
 
-    memory: Any  # Its bytes, as a CuPy array.
-    view: Any  # What a kernel takes.
+    memory: DeviceArray  # Its bytes, as a CuPy array.
+    view: KernelArgument  # What a kernel takes.
 
 
 def is_simulated() -> bool:
-    return bool(numba.config.ENABLE_CUDASIM)
+    """Numba's own switch, read without the wait for importing Numba."""
+    return os.environ.get("NUMBA_ENABLE_CUDASIM", "0") not in ("", "0")
 
 
 def gpu_names() -> list[str]:
@@ -72,7 +84,7 @@ class Gpu:
         self.ordinal = ordinal
         self.simulated = is_simulated()
         self.name = "cuda-simulator" if self.simulated else f"cuda:{ordinal}"
-        self.xp: Any = np if self.simulated else importlib.import_module("cupy")
+        self.xp: ModuleType = np if self.simulated else importlib.import_module("cupy")
 
     def activate(self) -> None:
         """Make this the calling thread's device."""
@@ -89,21 +101,21 @@ class Gpu:
         if not self.simulated:
             self.xp.get_default_memory_pool().free_all_blocks()
 
-    def view(self, memory: Any, shape: tuple[int, ...], dtype: Any) -> Any:
+    def view(self, memory: DeviceArray, shape: tuple[int, ...], dtype: DTypeLike) -> KernelArgument:
         """The start of `memory` as a kernel argument. CuPy has no record arrays, so it holds plain bytes."""
         if self.simulated:
             return np.ndarray(shape, dtype, memory)
         described = {"shape": shape, "typestr": dtype, "data": (memory.data.ptr, False), "version": 3}
         return self.kernels.cuda.from_cuda_array_interface(described, owner=memory, sync=False)
 
-    def wrap(self, array: Any) -> Any:
+    def wrap(self, array: DeviceArray) -> KernelArgument:
         return self.view(array, array.shape, array.dtype)
 
-    def zeros(self, shape: tuple[int, ...], dtype: Any) -> Resident:
+    def zeros(self, shape: tuple[int, ...], dtype: DTypeLike) -> Resident:
         memory = self.xp.zeros(max(math.prod(shape) * np.dtype(dtype).itemsize, 1), np.uint8)
         return Resident(memory, self.view(memory, shape, np.dtype(dtype)))
 
-    def write(self, target: Resident, array: Any) -> None:
+    def write(self, target: Resident, array: Array) -> None:
         """Copy a host array into the start of a resident one."""
         source = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
         if self.simulated:
@@ -111,27 +123,17 @@ class Gpu:
         else:
             target.memory[: len(source)].set(source)
 
-    def read(self, source: Resident, shape: tuple[int, ...], dtype: Any) -> Any:
-        """The start of a resident array, on the host. Waits for the kernels before it."""
-        part = source.memory[: math.prod(shape) * np.dtype(dtype).itemsize]
-        return np.ndarray(shape, dtype, part.copy() if self.simulated else part.get())
+    def fetch(self, array: DeviceArray) -> Bytes:
+        """An array of bytes, on the host. Waits for the kernels before it."""
+        return array.copy() if self.simulated else array.get()
 
-    def upload(self, value: Any) -> Any:
-        """An array, or a named tuple of them, as a kernel argument. One array given twice is sent once."""
-        sent: dict[int, Any] = {}
+    def send(self, array: Array) -> DeviceArray:
+        """A copy of a host array that holds no records."""
+        resident = self.zeros(array.shape, array.dtype)
+        self.write(resident, array)
+        return resident.memory[: array.nbytes].view(array.dtype).reshape(array.shape)
 
-        def send(item: Any) -> Any:
-            if not isinstance(item, np.ndarray):
-                return type(item)(*map(send, item)) if hasattr(item, "_fields") else item
-            if id(item) not in sent:
-                resident = self.zeros(item.shape, item.dtype)
-                self.write(resident, item)
-                sent[id(item)] = resident.view
-            return sent[id(item)]
-
-        return send(value)
-
-    def launch(self, kernel: Any, threads: int, block: int, *arguments: Any) -> None:
+    def launch(self, kernel: Kernel, threads: int, block: int, *arguments: KernelArgument) -> None:
         if threads > 0 and self.simulated:
             with _one_simulation:
                 kernel[-(-threads // min(block, threads)), min(block, threads)](*arguments)

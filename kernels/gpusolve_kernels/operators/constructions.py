@@ -2,14 +2,16 @@
 
 import math
 
+from gpusolve_kernels.basis.legs import leg
+from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
 from gpusolve_kernels.operators import jobs
 from gpusolve_kernels.operators.editing import arrival, detour, put, put_alone
 from gpusolve_kernels.operators.jobs import Job
-from gpusolve_kernels.problem import Problem, leg
+from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
-from gpusolve_kernels.search.workspace import NOWHERE, Workspace
+from gpusolve_kernels.workspace import Workspace
 
 TIE_BREAK = 1e-9  # Among equal deadlines or waits, the nearest customer wins.
 
@@ -35,7 +37,7 @@ def priority(problem: Problem, space: Workspace, job: Job, last: int, customer: 
 @kernel_function
 def append_by_priority(problem: Problem, space: Workspace, job: Job) -> None:
     """Extend one route with the best pending customer that fits, until none does. Then start another."""
-    state = space.state[0]
+    state = space.state
     last = -1
     while state.pending > 0:
         chosen = -1

@@ -2,38 +2,34 @@
 
 import math
 
+from gpusolve_kernels.basis.legs import leg, leg_time
+from gpusolve_kernels.basis.links import eject, link, take_out
+from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
 from gpusolve_kernels.operators.jobs import Criteria, Toolbox
-from gpusolve_kernels.problem import Problem, leg, leg_time
-from gpusolve_kernels.search.quotes import quote
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.search.quotes import may_take, quote
 from gpusolve_kernels.search.recreate import price_with
-from gpusolve_kernels.search.routes import insert, link, open_route, refresh, reprice, take_out, touch
-from gpusolve_kernels.search.workspace import NOWHERE, Workspace
+from gpusolve_kernels.search.routes import insert, open_route, refresh, reprice, touch
+from gpusolve_kernels.workspace import Workspace
 
 
 @kernel_function
 def holds(problem: Problem, space: Workspace, slot: int) -> bool:
     """Refresh a route, and return whether it is feasible."""
     feasible = refresh(problem, space, slot)
-    return feasible and not (problem.rules[0].verify and reprice(problem, space, space.routes[slot]) == math.inf)
-
-
-@kernel_function
-def lasts_too_long(problem: Problem, space: Workspace, customer: int, at: int) -> bool:
-    return price_with(problem, space, customer, at) == math.inf
+    return feasible and not (problem.prices_insertions and reprice(problem, space, space.routes[slot]) == math.inf)
 
 
 @inlined
 def detour(problem: Problem, space: Workspace, customer: int, at: int) -> float:
     """Infinite if `customer` cannot follow stop `at`."""
-    if space.routes[space.stops[at].route].room < problem.nodes[customer].demand:
+    if not may_take(problem, space, space.stops[at].route, customer):
         return math.inf
     added = quote(problem, space, customer, at)
-    return (
-        math.inf
-        if added < math.inf and problem.rules[0].verify and lasts_too_long(problem, space, customer, at)
-        else added
-    )
+    if added < math.inf and problem.prices_insertions and price_with(problem, space, customer, at) == math.inf:
+        return math.inf
+    return added
 
 
 @kernel_function
@@ -69,21 +65,21 @@ def remove(problem: Problem, space: Workspace, customer: int) -> bool:
 def dissolve(problem: Problem, space: Workspace, slot: int) -> None:
     """Make a route's customers pending."""
     head = space.routes[slot].head
-    state = space.state[0]
     touch(space, slot)
     while space.stops[head].after != head + 1:
-        space.pending[state.pending] = space.stops[head].after
-        state.pending += 1
-        take_out(problem, space, signed(space.stops[head].after))
+        eject(problem, space, signed(space.stops[head].after))
     refresh(problem, space, slot)
+
+
+@inlined
+def travel_time(problem: Problem, a: int, b: int) -> float:
+    return leg_time(problem, a, b, leg(problem, a, b) * problem.vehicles[0].top_pace)
 
 
 @inlined
 def arrival(problem: Problem, space: Workspace, at: int, customer: int) -> float:
     stop = space.stops[at]
-    return stop.leave + leg_time(
-        problem, stop.site, customer, leg(problem, stop.site, customer) * problem.vehicles[0].top_pace
-    )
+    return stop.leave + travel_time(problem, stop.site, customer)
 
 
 @inlined
@@ -91,9 +87,7 @@ def delay(problem: Problem, space: Workspace, customer: int, at: int) -> float:
     """How much later the next stop's service starts."""
     node = problem.nodes[customer]
     following = space.stops[space.stops[at].after]
-    onward = leg_time(
-        problem, customer, following.site, leg(problem, customer, following.site) * problem.vehicles[0].top_pace
-    )
+    onward = travel_time(problem, customer, following.site)
     start = larger(arrival(problem, space, at, customer), node.ready) + node.service + onward
     return larger(start, following.ready) + following.service - following.leave
 
@@ -106,7 +100,8 @@ def bid(problem: Problem, tools: Toolbox, customer: int, slots: range, criteria:
     for slot in slots:
         route = space.routes[slot]
         at = signed(route.head)
-        while at != route.head + 1 and route.room >= problem.nodes[customer].demand:
+        has_room = may_take(problem, space, slot, customer)
+        while has_room and at != route.head + 1:
             cost = detour(problem, space, customer, at)
             if cost < math.inf and at != barred:
                 cost = criteria.detour * (cost + (1.0 - criteria.saving) * space.stops[at].leg)
@@ -127,7 +122,7 @@ def by_distance() -> Criteria:
 def put_cheapest(problem: Problem, tools: Toolbox, customer: int, barred: int) -> bool:
     """Where it adds the least distance, or else in a new route."""
     tools.bids[customer].cost = math.inf
-    bid(problem, tools, customer, range(1, tools.space.state[0].slots), by_distance(), barred)
+    bid(problem, tools, customer, range(1, tools.space.state.slots), by_distance(), barred)
     if tools.bids[customer].cost == math.inf:
         return put_alone(problem, tools.space, customer) != NOWHERE
     return put(problem, tools.space, customer, tools.bids[customer].at) != NOWHERE
@@ -137,7 +132,7 @@ def put_cheapest(problem: Problem, tools: Toolbox, customer: int, barred: int) -
 def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None:
     """Insert the pending customers, the best by `criteria` first. When none fits, the best alone starts a route."""
     space = tools.space
-    state = tools.space.state[0]
+    state = tools.space.state
     changed = -1
     while state.pending > 0:
         chosen = -1
@@ -149,21 +144,24 @@ def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None
             own = tools.bids[customer]
             # A bid in any route but the changed one still stands.
             stale = changed < 0 or (own.cost < math.inf and space.stops[own.at].route == changed)
-            own.cost = math.inf if stale else own.cost
-            bid(problem, tools, customer, range(1, state.slots) if stale else range(changed, changed + 1), criteria, -1)
+            if stale:
+                own.cost = math.inf
+            slots = range(1, state.slots) if stale else range(changed, changed + 1)
+            bid(problem, tools, customer, slots, criteria, -1)
             remote = min(leg(problem, problem.vehicles[0].start, customer), 1e300)
-            if criteria.remoteness * remote - own.cost > best:
+            merit = criteria.remoteness * remote - own.cost
+            if merit > best:
                 chosen = index
-                best = criteria.remoteness * remote - own.cost
-            if (remote if criteria.remoteness > 0.0 else -remote) > best_seed:
+                best = merit
+            merit_alone = remote if criteria.remoteness > 0.0 else -remote
+            if merit_alone > best_seed:
                 seed = index
-                best_seed = remote if criteria.remoteness > 0.0 else -remote
+                best_seed = merit_alone
         index = chosen if chosen >= 0 else seed
         customer = signed(space.pending[index])
         state.pending -= 1
         space.pending[index] = space.pending[state.pending]
-        changed = (
-            put(problem, space, customer, tools.bids[customer].at)
-            if chosen >= 0
-            else put_alone(problem, space, customer)
-        )
+        if chosen >= 0:
+            changed = put(problem, space, customer, tools.bids[customer].at)
+        else:
+            changed = put_alone(problem, space, customer)

@@ -1,9 +1,11 @@
 """What the operators of MIHA, hybrid tabu search and PHEA are asked to do, and what they work with."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from gpusolve_kernels.records import Integers, Record, Table
-from gpusolve_kernels.search.workspace import Workspace
+from gpusolve_kernels.blocks import Block
+from gpusolve_kernels.records import Floats, IntegerMatrix, Record, Table
+from gpusolve_kernels.workspace import Workspace
 
 (
     # Constructions, which take no parent.
@@ -61,8 +63,9 @@ class Bid(Record):
     at: int
 
 
-class Toolbox(NamedTuple):
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Toolbox(Block):
     space: Workspace
     bids: Table[Bid]  # [node]
-    ranked: Integers  # [by cost or by wait, rank]: the parent's customers
-    i1: Criteria
+    ranked: IntegerMatrix  # [by cost or by wait, rank]: the parent's customers
+    i1: Floats  # The fields of `Criteria`.

@@ -2,14 +2,16 @@
 
 import math
 
+from gpusolve_kernels.basis.links import link
+from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import below
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.operators.editing import arrival, detour, holds, put, put_alone, put_cheapest, remove
 from gpusolve_kernels.operators.jobs import Job, Toolbox
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search.quotes import all_positions
-from gpusolve_kernels.search.routes import conclude, link, touch
-from gpusolve_kernels.search.workspace import NOWHERE, Workspace
+from gpusolve_kernels.search.routes import conclude, touch
+from gpusolve_kernels.workspace import Workspace
 
 SWAP_ATTEMPTS = 200
 BY_COST, BY_WAIT = range(2)
@@ -17,8 +19,7 @@ BY_COST, BY_WAIT = range(2)
 
 @inlined
 def any_customer(problem: Problem, job: Job) -> int:
-    rules = problem.rules[0]
-    return rules.first_customer + below(job, rules.nodes - rules.first_customer)
+    return problem.first_customer + below(job, problem.node_count - problem.first_customer)
 
 
 @inlined
@@ -63,7 +64,7 @@ def rank_customers(problem: Problem, tools: Toolbox) -> None:
     for measure in range(2):
         ranked = tools.ranked[measure]
         count = 0
-        for customer in range(problem.rules[0].first_customer, problem.rules[0].nodes):
+        for customer in range(problem.first_customer, problem.node_count):
             stop = space.stops[customer]
             key = space.stops[stop.before].leg + stop.leg
             if measure == BY_WAIT:

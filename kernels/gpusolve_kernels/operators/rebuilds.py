@@ -1,5 +1,7 @@
 """Changes to whole routes. Route number k of a freshly loaded row is in slot k + 1."""
 
+from gpusolve_kernels.basis.links import link
+from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import below, shuffle, uniform
 from gpusolve_kernels.jit import kernel_function, signed
 from gpusolve_kernels.operators.constructions import decode
@@ -8,14 +10,14 @@ from gpusolve_kernels.operators.jobs import Job, Toolbox
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.rows import route_end
-from gpusolve_kernels.search.routes import lay_out, link, open_route, touch
-from gpusolve_kernels.search.workspace import NOWHERE, Workspace
+from gpusolve_kernels.search.routes import lay_out, open_route, touch
+from gpusolve_kernels.workspace import Workspace
 
 
 @kernel_function
 def dissolve_some(problem: Problem, space: Workspace, job: Job) -> None:
     """Every route with fewer than `job.first` customers, and each other one with the chance `job.rate`."""
-    for slot in range(1, space.state[0].slots):
+    for slot in range(1, space.state.slots):
         customers = space.routes[slot].customers
         if customers > 0 and (customers < job.first or uniform(job) < job.rate):
             dissolve(problem, space, slot)
@@ -23,7 +25,7 @@ def dissolve_some(problem: Problem, space: Workspace, job: Job) -> None:
 
 @kernel_function
 def put_in_random_order(problem: Problem, tools: Toolbox, job: Job) -> None:
-    pending = tools.space.pending[: tools.space.state[0].pending]
+    pending = tools.space.pending[: tools.space.state.pending]
     shuffle(job, pending)  # type: ignore[arg-type]
     for customer in pending:
         put_cheapest(problem, tools, signed(customer), -1)
@@ -40,7 +42,7 @@ def adopt_route(problem: Problem, space: Workspace, mate: Integers, number: int)
     for customer in customers:
         if space.stops[customer].route != NOWHERE:
             remove(problem, space, signed(customer))
-    for index in range(space.state[0].touched):
+    for index in range(space.state.touched):
         feasible &= holds(problem, space, signed(space.touched[index]))
     decode(problem, space, customers)
     return feasible
@@ -61,27 +63,27 @@ def append_to(problem: Problem, space: Workspace, slot: int, last: int, customer
 def split_route(problem: Problem, space: Workspace, job: Job) -> bool:
     """Break a route in two, at a random stop."""
     slot = job.first + 1
-    order = space.row
-    length = lay_out(space, space.routes[slot], order, 0)
+    sequence = space.row
+    length = lay_out(space, space.routes[slot], sequence, 0)
     if length < 2:
         return False
     cut = 1 + below(job, length - 1)
     other = open_route(problem, space, 0)
     return (
         other != NOWHERE
-        and append_to(problem, space, slot, signed(order[cut - 1]), order[:0])
-        and append_to(problem, space, other, signed(space.routes[other].head), order[cut:length])
+        and append_to(problem, space, slot, signed(sequence[cut - 1]), sequence[:0])
+        and append_to(problem, space, other, signed(space.routes[other].head), sequence[cut:length])
     )
 
 
 @kernel_function
 def merge_routes(problem: Problem, space: Workspace, front: int, back: int) -> bool:
-    order = space.row
+    sequence = space.row
     head = signed(space.routes[back].head)
-    length = lay_out(space, space.routes[back], order, 0)
+    length = lay_out(space, space.routes[back], sequence, 0)
     last = signed(space.stops[space.routes[front].head + 1].before)
     return (
         front != back
-        and append_to(problem, space, back, head, order[:0])
-        and append_to(problem, space, front, last, order[:length])
+        and append_to(problem, space, back, head, sequence[:0])
+        and append_to(problem, space, front, last, sequence[:length])
     )

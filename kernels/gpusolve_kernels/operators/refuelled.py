@@ -4,14 +4,18 @@ Each changed route is priced with its best refuelling stops.
 """
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
+from gpusolve_kernels.basis.legs import leg
+from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.blocks import Block
 from gpusolve_kernels.chance import Dice, below
-from gpusolve_kernels.jit import cpu_launcher, inlined, kernel_function
-from gpusolve_kernels.problem import SLACK, Problem, leg
+from gpusolve_kernels.jit import inlined, kernel_function
+from gpusolve_kernels.pricing.refuelling import Scratch
+from gpusolve_kernels.pricing.sequences import Memo, price_sequence
+from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Record, Table
-from gpusolve_kernels.route.orders import Memo, price_order
-from gpusolve_kernels.route.refuelling import Scratch
 from gpusolve_kernels.rows import marker, route_end
 
 
@@ -30,12 +34,14 @@ class Seed(Record):
     random: int
 
 
-class Bench(NamedTuple):
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Bench(Block):
     scratch: Scratch
     memo: Table[Memo]
     entries: Table[Entry]
     route: Integers
     keys: Floats
+    cost: Floats  # [1]: of the plan that an operator has made
 
 
 class Move(NamedTuple):
@@ -49,7 +55,7 @@ class Move(NamedTuple):
 
 @kernel_function
 def price(problem: Problem, bench: Bench, customers: Integers) -> float:
-    return price_order(problem, 0, customers, bench.scratch, bench.memo)[0] if len(customers) else 0.0
+    return price_sequence(problem, 0, customers, bench.scratch, bench.memo)[0] if len(customers) else 0.0
 
 
 @kernel_function
@@ -128,11 +134,11 @@ def move_change(problem: Problem, bench: Bench, row: Integers, move: Move, bound
     return change
 
 
-@cpu_launcher
+@kernel_function
 def best_neighbour(
     problem: Problem, bench: Bench, row: Integers, size: int, swaps: bool, apart: bool, out: Integers
-) -> tuple[int, float]:
-    """The best improving move of `size` customers, within a route or between two. Returns `out`'s length and cost."""
+) -> int:
+    """The best improving move of `size` customers, within a route or between two. Returns `out`'s length."""
     cost = describe(problem, bench, row)
     best = -SLACK
     chosen = Move(-1, 0, -1, 0)
@@ -157,14 +163,13 @@ def best_neighbour(
         if out[position] > 0 or (position + 1 < length and out[position + 1] > 0):
             out[kept] = out[position]
             kept = kept + 1
-    return kept, cost + (best if chosen.source >= 0 else 0.0)
+    bench.cost[0] = cost + best if chosen.source >= 0 else cost
+    return kept
 
 
-@cpu_launcher
-def insert_greedily(
-    problem: Problem, bench: Bench, row: Integers, length: int, customers: Integers
-) -> tuple[int, float]:
-    """Put each customer where it costs least, a route of its own included. Returns the row's length and cost."""
+@kernel_function
+def insert_greedily(problem: Problem, bench: Bench, row: Integers, length: int, customers: Integers) -> int:
+    """Put each customer where it costs least, a route of its own included. Returns the row's length."""
     for index in range(len(customers)):
         customer = customers[index]
         describe(problem, bench, row[:length])
@@ -192,7 +197,8 @@ def insert_greedily(
             row[position] = row[position - 1]
         row[chosen] = customer
         length = length + 1
-    return length, describe(problem, bench, row[:length])
+    bench.cost[0] = describe(problem, bench, row[:length])
+    return length
 
 
 @inlined
@@ -218,17 +224,15 @@ def pick_near(problem: Problem, bench: Bench, dice: Dice, route: Integers, waiti
     return chosen
 
 
-@cpu_launcher
-def pseudo_greedy(
-    problem: Problem, bench: Bench, seed: Table[Seed], waiting: Integers, candidates: int, row: Integers
-) -> int:
+@kernel_function
+def pseudo_greedy(problem: Problem, bench: Bench, seed: Seed, waiting: Integers, candidates: int, row: Integers) -> int:
     """The k-pseudo-greedy start of Felipe et al. (2014). Returns the row's length."""
     count = len(waiting)
     start = 0
     length = 1
     row[0] = marker(0)
     while count > 0:
-        chosen = pick_near(problem, bench, seed[0], row[start + 1 : length + 1], waiting[:count], candidates)
+        chosen = pick_near(problem, bench, seed, row[start + 1 : length + 1], waiting[:count], candidates)
         if chosen < 0 and length > start + 1:
             row[length] = marker(0)
             start = length

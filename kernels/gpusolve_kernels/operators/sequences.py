@@ -1,14 +1,13 @@
 """Operators on plain sequences of customers."""
 
 import itertools
-from typing import Any
 
 import numpy as np
 
-from gpusolve_kernels.jit import cpu_launcher
-from gpusolve_kernels.records import Integers
+from gpusolve_kernels.jit import kernel_function
+from gpusolve_kernels.records import Integers, Longs
 
-OTHER_ORDERS = np.array(list(itertools.permutations(range(3)))[1:])
+OTHER_PERMUTATIONS = np.array(list(itertools.permutations(range(3)))[1:])
 
 
 def order_crossover(first: Integers, second: Integers, low: int, high: int) -> Integers:
@@ -19,15 +18,15 @@ def order_crossover(first: Integers, second: Integers, low: int, high: int) -> I
     return np.concatenate([others[:low], first[low:high], others[low:]])
 
 
-def three_point_variants(rows: Integers, points: Any) -> Integers:
+def three_point_variants(rows: Integers, points: Longs) -> Integers:
     """[row, 5, entry]: each row with its three `points` in each other order."""
-    variants = np.repeat(rows[:, None], len(OTHER_ORDERS), axis=1)
+    variants = np.repeat(rows[:, None], len(OTHER_PERMUTATIONS), axis=1)
     genes = np.take_along_axis(rows, points, axis=1)
-    np.put_along_axis(variants, points[:, None], genes[:, OTHER_ORDERS], axis=2)
+    np.put_along_axis(variants, points[:, None], genes[:, OTHER_PERMUTATIONS], axis=2)
     return variants
 
 
-@cpu_launcher
+@kernel_function
 def common_subsequence(first: Integers, second: Integers, lengths: Integers) -> int:
     """The length of the longest. `lengths` is zeroed memory, one longer than `second`."""
     for a in first:

@@ -2,13 +2,13 @@
 
 import math
 
-from gpusolve_kernels.jit import cpu_launcher, inlined
-from gpusolve_kernels.records import Floats, Integers
+from gpusolve_kernels.jit import inlined, kernel_function
+from gpusolve_kernels.records import FloatMatrix, Integers
 
 
 @inlined
 def next_nearest(
-    points: Floats, kept: Integers, count: int, index: int, left: int, right: int
+    points: FloatMatrix, kept: Integers, count: int, index: int, left: int, right: int
 ) -> tuple[float, int, int]:
     """Along a front, distance grows to either side, so neighbours come in order from two cursors."""
     here = points[kept[index]]
@@ -19,8 +19,8 @@ def next_nearest(
     return (behind, left - 1, right) if behind < ahead else (ahead, left, right + 1)
 
 
-@cpu_launcher
-def truncate(points: Floats, kept: Integers, size: int) -> None:
+@kernel_function
+def truncate(points: FloatMatrix, kept: Integers, size: int) -> None:
     """Thin `kept`, which lists a front in order, to its first `size` entries.
 
     The point nearest to another goes first. Ties go by the second nearest, and so on.

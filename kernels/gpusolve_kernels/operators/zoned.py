@@ -1,12 +1,14 @@
 """MIMOA's operators (Niu et al., 2021). Every customer carries a zone, and a route has its customers' zone."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
+from gpusolve_kernels.basis.legs import leg
+from gpusolve_kernels.blocks import Block
 from gpusolve_kernels.chance import below, shuffle
-from gpusolve_kernels.jit import cpu_launcher, inlined, kernel_function
-from gpusolve_kernels.problem import Problem, leg
-from gpusolve_kernels.records import Integers, Record, Table
+from gpusolve_kernels.jit import inlined, kernel_function
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import IntegerMatrix, Integers, Record, Table
 from gpusolve_kernels.rows import PAD, marker, pad, reverse, route_end
 
 NONE, NODE_SWAP, ADJACENT_SWAP, MERGE, SPLIT, SHORTEST_PATH, REVERSE, TIME_PRIORITY = range(8)
@@ -22,10 +24,17 @@ class ZonedJob(Record):
     random: int
 
 
-class Zoning(NamedTuple):
-    adjacent: Integers  # [zone, zone]
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Zoning(Block):
+    adjacent: IntegerMatrix  # [zone, zone]
     merge_below: int
     split_above: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ZonedPlans(Block):
+    rows: IntegerMatrix  # [plan, entry]
+    zones: IntegerMatrix  # [plan, node]
 
 
 @inlined
@@ -50,9 +59,9 @@ def any_stop(job: ZonedJob, row: Integers, length: int) -> int:
     return position + (row[position] < 0)
 
 
-@cpu_launcher
+@kernel_function
 def fill_zones(
-    problem: Problem, zoning: Zoning, zones: Integers, batch: Table[ZonedJob], order: Integers, rows: Integers
+    problem: Problem, zoning: Zoning, zones: Integers, batch: Table[ZonedJob], queue: Integers, rows: IntegerMatrix
 ) -> None:
     """In each zone, routes take customers in a random order, passing over those whose mean demand does not fit."""
     for plan in range(len(rows)):
@@ -60,30 +69,30 @@ def fill_zones(
         length = 0
         for zone in range(len(zoning.adjacent)):
             waiting = 0
-            for customer in range(problem.rules[0].first_customer, problem.rules[0].nodes):
+            for customer in range(problem.first_customer, problem.node_count):
                 if zones[customer] == zone:
-                    order[waiting] = customer
+                    queue[waiting] = customer
                     waiting = waiting + 1
-            shuffle(batch[plan], order[:waiting])
-            length = fill_routes(problem, order[:waiting], row, length)
+            shuffle(batch[plan], queue[:waiting])
+            length = fill_routes(problem, queue[:waiting], row, length)
 
 
 @kernel_function
-def fill_routes(problem: Problem, order: Integers, row: Integers, length: int) -> int:
-    waiting = len(order)
+def fill_routes(problem: Problem, queue: Integers, row: Integers, length: int) -> int:
+    waiting = len(queue)
     while waiting > 0:
         row[length] = marker(0)
         length = length + 1
         room = problem.vehicles[0].capacity
         passed = 0
         for index in range(waiting):
-            customer = order[index]
+            customer = queue[index]
             if index == 0 or problem.nodes[customer].demand <= room:
                 row[length] = customer
                 length = length + 1
                 room = room - problem.nodes[customer].demand
             else:
-                order[passed] = customer
+                queue[passed] = customer
                 passed = passed + 1
         waiting = passed
     return length
@@ -198,21 +207,21 @@ def reorder(problem: Problem, route: Integers, by_deadline: bool) -> None:
         route[position], route[chosen] = route[chosen], route[position]
 
 
-@cpu_launcher
+@kernel_function
 def vary(
     problem: Problem,
     zoning: Zoning,
     batch: Table[ZonedJob],
-    parents: tuple[Integers, Integers],
-    children: tuple[Integers, Integers],
+    parents: ZonedPlans,
+    children: ZonedPlans,
 ) -> None:
-    """Parents and children are (rows, zones). Children start as copies of their parents."""
+    """Children start as copies of their parents."""
     for index in range(len(batch)):
         job = batch[index]
-        row = children[0][index]
-        zones = children[1][index]
+        row = children.rows[index]
+        zones = children.zones[index]
         if job.mate >= 0:
-            exchange_route(job, parents[0][job.parent], parents[0][job.mate], parents[1][job.mate], row, zones)
+            exchange_route(job, parents.rows[job.parent], parents.rows[job.mate], parents.zones[job.mate], row, zones)
         if NODE_SWAP <= job.operator <= ADJACENT_SWAP:
             swap_nodes(job, zoning, row, zones)
         elif job.operator == MERGE:

@@ -1,1 +1,1 @@
-"""The arithmetic of one route."""
+"""How one route is driven: at top speed, at optimal speeds, and under uncertain demand."""

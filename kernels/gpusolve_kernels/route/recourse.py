@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
+from gpusolve_kernels.basis.legs import leg, leg_cost, leg_time
+from gpusolve_kernels.basis.problem import SLACK, BareProblem, Node, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
-from gpusolve_kernels.problem import SLACK, Node, Problem, VehicleType, leg, leg_cost, leg_time
 
 
 class SoftWindow(NamedTuple):
@@ -52,14 +53,14 @@ def dissatisfaction(window: SoftWindow, arrival: float) -> float:
 
 
 @inlined
-def steady_leg(problem: Problem, vehicle: VehicleType, a: int, b: int, load: float) -> tuple[float, float]:
+def steady_leg(problem: BareProblem, vehicle: VehicleType, a: int, b: int, load: float) -> tuple[float, float]:
     length = leg(problem, a, b)
     seconds = leg_time(problem, a, b, length * vehicle.cruise_pace)
     return leg_cost(vehicle, length, seconds, load), seconds
 
 
 @kernel_function
-def plan_call(problem: Problem, vehicle: VehicleType, here: int, there: int) -> Call:
+def plan_call(problem: BareProblem, vehicle: VehicleType, here: int, there: int) -> Call:
     depot = vehicle.start
     node = problem.nodes[there]
     direct_cost, direct_time = steady_leg(problem, vehicle, here, there, 0.0)
@@ -74,7 +75,7 @@ def plan_call(problem: Problem, vehicle: VehicleType, here: int, there: int) -> 
         home_time + out_time,
         back_cost + out_cost,
         back_time + out_time,
-        -1.0 if problem.rules[0].drives_on_empty or there == depot else SLACK,
+        -1.0 if problem.drives_on_empty or there == depot else SLACK,
         vehicle.capacity,
         node.service,
         soft_window(node),

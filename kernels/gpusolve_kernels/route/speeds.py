@@ -6,8 +6,8 @@ windows. Draw it straight, pin it where it misses a window by most, and repeat b
 
 import math
 
+from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
-from gpusolve_kernels.problem import SLACK, VehicleType
 from gpusolve_kernels.records import Record, Table
 
 # Lets a vehicle wait between two stops at one place, as a very slow pace.

@@ -2,14 +2,18 @@
 
 import math
 
+from gpusolve_kernels.basis.links import unlink
+from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.basis.workspace import Route, State
 from gpusolve_kernels.chance import below, uniform
-from gpusolve_kernels.jit import inlined
-from gpusolve_kernels.problem import SLACK, Problem
+from gpusolve_kernels.constraints import units
+from gpusolve_kernels.jit import inlined, kernel_function
+from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search.plans import exact_cost, load, price_alone, store
 from gpusolve_kernels.search.recreate import recreate
-from gpusolve_kernels.search.routes import conclude, unlink
+from gpusolve_kernels.search.routes import conclude
 from gpusolve_kernels.search.ruin import ruin
-from gpusolve_kernels.search.workspace import Route, Workspace
+from gpusolve_kernels.workspace import Workspace
 
 ABSENT_PER_ITERATION = 12
 SHORT_ROUTE = 15.0
@@ -18,7 +22,7 @@ SHORT_ROUTE = 15.0
 @inlined
 def recall_absent(space: Workspace, count: int) -> None:
     """Make `count` absent customers pending. They move to the end of the list of the absent."""
-    state = space.state[0]
+    state = space.state
     absent = space.absent
     for index in range(count):
         last = state.absent - 1 - index
@@ -32,7 +36,7 @@ def recall_absent(space: Workspace, count: int) -> None:
 def value_change(space: Workspace) -> tuple[float, float]:
     """The touched routes' change in value, and how far their old values were from the truth."""
     change = doubt = 0.0
-    for index in range(space.state[0].touched):
+    for index in range(space.state.touched):
         kept = space.kept_routes[space.touched[index]]
         change += space.routes[space.touched[index]].value - kept.value
         doubt += abs(kept.cost - kept.value)
@@ -42,7 +46,7 @@ def value_change(space: Workspace) -> tuple[float, float]:
 @inlined
 def cost_change(problem: Problem, space: Workspace) -> float:
     change = 0.0
-    for index in range(space.state[0].touched):
+    for index in range(space.state.touched):
         slot = space.touched[index]
         change += exact_cost(problem, space, slot) - space.kept_routes[slot].cost
     return change
@@ -53,7 +57,7 @@ def packing(problem: Problem, route: Route) -> float:
     """Concave in the load, so that moving a customer to a fuller route lowers the sum."""
     if route.customers == 0:
         return 0.0
-    spare = 1.0 - min(route.load / problem.vehicles[route.vehicle].load_limit, 1.0)
+    spare = 1.0 - units.fullness(problem, route)
     return 1.0 - spare * spare
 
 
@@ -61,22 +65,18 @@ def packing(problem: Problem, route: Route) -> float:
 def packing_change(problem: Problem, space: Workspace) -> float:
     """A long route is never emptied by chance. This slope towards fewer routes fades as the search cools."""
     change = 0.0
-    state = space.state[0]
+    state = space.state
     for index in range(state.touched):
         slot = space.touched[index]
         change += packing(problem, space.routes[slot]) - packing(problem, space.kept_routes[slot])
-    return (
-        change
-        * state.pressure
-        * state.temperature
-        * max(problem.rules[0].nodes / max(state.driven_routes, 1) - SHORT_ROUTE, 0.0)
-    )
+    mean_length = problem.node_count / max(state.driven_routes, 1)
+    return change * state.pressure * state.temperature * max(mean_length - SHORT_ROUTE, 0.0)
 
 
 @inlined
 def eases_absence(space: Workspace, recalled: int) -> bool:
     """The paper's rule for a smaller fleet: leave out fewer customers, or ones seldom left out."""
-    state = space.state[0]
+    state = space.state
     burden = 0
     for index in range(recalled):
         burden -= space.absences[space.absent[state.absent - 1 - index]]
@@ -89,7 +89,7 @@ def eases_absence(space: Workspace, recalled: int) -> bool:
 @inlined
 def iterate(problem: Problem, space: Workspace, building: bool) -> None:
     """Ruin, recreate and decide. While `building`, only insert everyone who is absent."""
-    state = space.state[0]
+    state = space.state
     recalled = state.absent if building else min(state.absent, ABSENT_PER_ITERATION)
     recall_absent(space, recalled)
     state.thorough = building or uniform(state) < state.thorough_rate
@@ -119,9 +119,16 @@ def iterate(problem: Problem, space: Workspace, building: bool) -> None:
 
 
 @inlined
+def is_best(state: State) -> bool:
+    if state.absent != state.best_absent:
+        return state.absent < state.best_absent
+    return state.cost < state.best_cost - SLACK
+
+
+@kernel_function
 def anneal(problem: Problem, space: Workspace) -> None:
     """Do `state.iterations` iterations. The first call loads `row`, and a later one carries on."""
-    state = space.state[0]
+    state = space.state
     building = not state.loaded
     if building:
         load(problem, space, space.row, True)
@@ -134,9 +141,7 @@ def anneal(problem: Problem, space: Workspace) -> None:
             state.iterations -= 1
             state.temperature *= state.cooling
         building = False
-        if state.absent < state.best_absent or (
-            state.absent == state.best_absent and state.cost < state.best_cost - SLACK
-        ):
+        if is_best(state):
             state.best_absent = state.absent
             state.best_cost = state.cost
             store(space, space.best_row)

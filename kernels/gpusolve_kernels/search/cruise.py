@@ -7,9 +7,13 @@ vehicle makes it up, at a cost that starts flat because cruise speed is the opti
 import math
 from typing import NamedTuple
 
+from gpusolve_kernels.basis.legs import leg_cost, leg_time
+from gpusolve_kernels.basis.links import Insertion
+from gpusolve_kernels.basis.problem import SLACK, VehicleType
+from gpusolve_kernels.basis.workspace import Route, Stop
 from gpusolve_kernels.jit import inlined, larger, smaller
-from gpusolve_kernels.problem import SLACK, Problem, VehicleType, leg_cost, leg_time
-from gpusolve_kernels.search.workspace import Cruise, Route, Stop, Workspace
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.workspace import Cruise, Workspace
 
 # Haste costs 1.5 * warp**2 / time, in seconds of wage and engine, if it is spread over `time` of driving.
 # About half of a route's driving can take it up.
@@ -68,7 +72,7 @@ def cruise_time(problem: Problem, vehicle: VehicleType, a: Stop, b: Stop, length
 
 @inlined
 def empty_cost(problem: Problem, vehicle: VehicleType, a: Stop, b: Stop, length: float) -> float:
-    if problem.has.roads:
+    if problem.has_roads:
         return leg_cost(vehicle, length, cruise_time(problem, vehicle, a, b, length), 0.0)
     return vehicle.cruise_rate * length
 
@@ -135,18 +139,22 @@ def cruise_estimate(problem: Problem, space: Workspace, route: Route) -> float:
 
 
 @inlined
-def cruise_quote(problem: Problem, space: Workspace, customer: int, at: int, into: float, out: float) -> float:
-    """The change in the estimate if `customer` follows stop `at`, over legs `into` and `out`."""
-    a = space.stops[at]
-    new = space.stops[customer]
-    b = space.stops[a.after]
-    route = space.routes[a.route]
-    cruise = space.cruise[at]
+def cruise_quote(problem: Problem, space: Workspace, insertion: Insertion) -> float:
+    """The change in the route's estimate."""
+    a = space.stops[insertion.before]
+    new = space.stops[insertion.customer]
+    b = space.stops[insertion.after]
+    route = space.routes[insertion.slot]
     vehicle = problem.vehicles[route.vehicle]
-    detour = into + out - a.leg
+    cruise = space.cruise[insertion.before]
+    into = insertion.into
+    out = insertion.out
+    detour = into + out - insertion.bypass
+
     whole = joined(head_of(cruise), cruise_time(problem, vehicle, a, new, into), visit(new))
-    whole = joined(whole, cruise_time(problem, vehicle, new, b, out), tail_of(space.cruise[a.after]))
+    whole = joined(whole, cruise_time(problem, vehicle, new, b, out), tail_of(space.cruise[insertion.after]))
     empty = empty_cost(problem, vehicle, a, new, into) + empty_cost(problem, vehicle, new, b, out)
-    haul = problem.nodes[customer].demand * (cruise.driven + into) + (route.load - cruise.delivered) * detour
-    moving = empty - empty_cost(problem, vehicle, a, b, a.leg) + vehicle.per_litre * vehicle.rolling * haul
+    own_haul = problem.nodes[insertion.customer].demand * (cruise.driven + into)
+    haul = own_haul + (route.load - cruise.delivered) * detour
+    moving = empty - empty_cost(problem, vehicle, a, b, insertion.bypass) + vehicle.per_litre * vehicle.rolling * haul
     return moving + time_cost(vehicle, whole, route.distance + detour) - route.time_cost

@@ -2,30 +2,30 @@
 
 import math
 
+from gpusolve_kernels.basis.links import link, unlink
+from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.jit import inlined, kernel_function, signed
+from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
-from gpusolve_kernels.route.orders import price_order
 from gpusolve_kernels.rows import marker, pad, route_end
 from gpusolve_kernels.search.routes import (
     conclude,
-    is_priced_exactly,
-    is_verified,
+    has_spare,
+    is_always_priced,
+    is_estimated,
     lay_out,
-    link,
     open_route,
     refresh,
     reprice,
-    unlink,
 )
-from gpusolve_kernels.search.workspace import NOWHERE, Workspace
+from gpusolve_kernels.workspace import Workspace
 
 
 @inlined
 def clear(problem: Problem, space: Workspace) -> None:
     """No routes. Assumes nothing of the memory, so a workspace can be used again."""
-    state = space.state[0]
-    rules = problem.rules[0]
+    state = space.state
     state.slots = 1
     state.driven_routes = 0
     state.touched = 0
@@ -37,7 +37,6 @@ def clear(problem: Problem, space: Workspace) -> None:
         route = space.routes[slot]
         head = len(problem.nodes) + 2 * slot
         route.head = route.gap = head
-        route.room = -math.inf
         route.customers = 0
         route.touched = 0
         route.counted_as = -1
@@ -48,7 +47,7 @@ def clear(problem: Problem, space: Workspace) -> None:
         space.kept_routes[slot] = route
         space.kept_stops[head] = space.stops[head]
         space.kept_stops[head + 1] = space.stops[head + 1]
-    for customer in range(rules.first_customer, rules.nodes):
+    for customer in range(problem.first_customer, problem.node_count):
         stop = space.stops[customer]
         node = problem.nodes[customer]
         stop.site = customer
@@ -61,24 +60,22 @@ def clear(problem: Problem, space: Workspace) -> None:
 @inlined
 def exact_cost(problem: Problem, space: Workspace, slot: int) -> float:
     route = space.routes[slot]
-    route.cost = (
-        reprice(problem, space, route) if is_priced_exactly(problem) and not is_verified(problem) else route.value
-    )
+    is_known = is_always_priced(problem) or not is_estimated(problem)
+    route.cost = route.value if is_known else reprice(problem, space, route)
     return route.cost
 
 
 @kernel_function
 def load(problem: Problem, space: Workspace, row: Integers, within_fleet: bool) -> None:
     """Link a row's routes. The customers of a route that is infeasible, or beyond the fleet, are absent."""
-    state = space.state[0]
-    rules = problem.rules[0]
+    state = space.state
     clear(problem, space)
     start = 0
     while start < len(row) and row[start] < 0:
         end = route_end(row, start)
         vehicle_type = marker(row[start])
         slot = NOWHERE
-        if not within_fleet or space.in_use[vehicle_type] < problem.vehicles[vehicle_type].count:
+        if not within_fleet or has_spare(problem, space, vehicle_type):
             slot = open_route(problem, space, vehicle_type)
         if slot != NOWHERE:
             here = signed(space.routes[slot].head)
@@ -89,10 +86,11 @@ def load(problem: Problem, space: Workspace, row: Integers, within_fleet: bool) 
             feasible = refresh(problem, space, slot) and exact_cost(problem, space, slot) < math.inf
             conclude(problem, space, feasible)
             state.cost += space.routes[slot].cost
-            for position in range(start + 1, start if feasible else end):
-                unlink(space, signed(row[position]))
+            if not feasible:
+                for position in range(start + 1, end):
+                    unlink(space, signed(row[position]))
         start = end
-    for customer in range(rules.first_customer, rules.nodes):
+    for customer in range(problem.first_customer, problem.node_count):
         if space.stops[customer].route == NOWHERE:
             space.absent[state.absent] = customer
             state.absent += 1
@@ -100,17 +98,17 @@ def load(problem: Problem, space: Workspace, row: Integers, within_fleet: bool) 
 
 @inlined
 def price_alone(problem: Problem, space: Workspace) -> None:
-    for customer in range(problem.rules[0].first_customer, problem.rules[0].nodes):
-        space.order[0] = customer
+    for customer in range(problem.first_customer, problem.node_count):
+        space.sequence[0] = customer
         for vehicle_type in range(len(problem.vehicles)):
-            cost, _ = price_order(problem, vehicle_type, space.order[:1], space.scratch, space.memo)
+            cost, _ = price_sequence(problem, vehicle_type, space.sequence[:1], space.scratch, space.memo)
             space.alone[customer, vehicle_type] = cost
 
 
 @kernel_function
 def store(space: Workspace, row: Integers) -> None:
     length = 0
-    for slot in range(1, space.state[0].slots):
+    for slot in range(1, space.state.slots):
         route = space.routes[slot]
         if route.customers > 0:
             row[length] = marker(signed(route.vehicle))

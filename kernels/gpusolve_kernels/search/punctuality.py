@@ -1,30 +1,34 @@
 """A first guess at an insertion's price under uncertain demand, to choose which ones to price exactly."""
 
-from gpusolve_kernels.jit import inlined, smaller
-from gpusolve_kernels.problem import Problem, leg, leg_time
-from gpusolve_kernels.route.expectation import expected_refills
+from gpusolve_kernels.basis.legs import leg
+from gpusolve_kernels.basis.links import Insertion, insertion_times
+from gpusolve_kernels.jit import kernel_function, smaller
+from gpusolve_kernels.pricing.expectation import expected_refills
+from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.route.recourse import dissatisfaction, soft_window
-from gpusolve_kernels.search.workspace import Workspace
+from gpusolve_kernels.workspace import Workspace
 
 
-@inlined
-def uncertain_quote(problem: Problem, space: Workspace, customer: int, at: int, into: float, out: float) -> float:
+@kernel_function
+def uncertain_quote(problem: Problem, space: Workspace, insertion: Insertion) -> float:
     """Either the later stops are delayed, or the vehicle leaves sooner. Neither allows for refills' delays."""
+    customer = insertion.customer
+    at = insertion.before
     a = space.stops[at]
     node = problem.nodes[customer]
-    b = space.stops[a.after]
-    route = space.routes[a.route]
+    route = space.routes[insertion.slot]
     vehicle = problem.vehicles[route.vehicle]
-    reach = leg_time(problem, a.site, customer, into * route.pace)
-    onward = leg_time(problem, customer, b.site, out * route.pace)
-    delay = reach + node.service + onward - leg_time(problem, a.site, b.site, a.leg * route.pace)
+    reach, onward, bypass = insertion_times(problem, space, insertion)
+    delay = reach + node.service + onward - bypass
     refills = expected_refills(
         problem.refills, vehicle.capacity, route.load + node.demand, route.variance + node.variance
     ) - expected_refills(problem.refills, vehicle.capacity, route.load, route.variance)
     rate = vehicle.cruise_rate + 0.5 * vehicle.per_litre * vehicle.rolling * vehicle.capacity
     refill_cost = 2.0 * leg(problem, customer, vehicle.start) * (rate + vehicle.per_second * route.pace)
-    cost = rate * (into + out - a.leg) + vehicle.per_second * delay + refills * refill_cost
-    price = problem.rules[0].dissatisfaction_price
+    cost = (
+        rate * (insertion.into + insertion.out - insertion.bypass) + vehicle.per_second * delay + refills * refill_cost
+    )
+    price = problem.dissatisfaction_price
     if price == 0.0:
         return cost
 

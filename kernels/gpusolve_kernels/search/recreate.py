@@ -2,35 +2,49 @@
 
 import math
 
+from gpusolve_kernels.basis.legs import leg
+from gpusolve_kernels.basis.links import link, make_pending
+from gpusolve_kernels.basis.workspace import NOWHERE, State
 from gpusolve_kernels.chance import below, uniform
-from gpusolve_kernels.jit import inlined, larger, signed
-from gpusolve_kernels.problem import Problem, leg
-from gpusolve_kernels.route.orders import price_order
+from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
+from gpusolve_kernels.pricing.sequences import price_sequence
+from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search.quotes import all_positions, nearby_positions, quote
-from gpusolve_kernels.search.routes import insert, is_verified, lay_out, link, open_route, refresh
-from gpusolve_kernels.search.workspace import NOWHERE, Workspace
+from gpusolve_kernels.search.routes import has_spare, insert, is_always_priced, lay_out, open_route, refresh
+from gpusolve_kernels.workspace import Workspace
 
-VERIFIED_POSITIONS = 3  # Feasible ones, of at most twice as many.
+PRICED_POSITIONS = 3  # Feasible ones, of at most twice as many.
 ANY_VEHICLE_RATE = 0.3
+UNTIMED_DRAWS = 11  # The later draws sort by windows.
+TIMED_DRAWS = 17
+
+
+@inlined
+def sort_key(problem: Problem, state: State, customer: int, draw: int) -> float:
+    """One of the rules of Christiaens and Vanden Berghe (2020), in their proportions."""
+    node = problem.nodes[customer]
+    if draw < 4:
+        return uniform(state)
+    if draw < 8:
+        return -node.demand
+    if draw < 10:
+        return -leg(problem, customer, problem.vehicles[0].start)
+    if draw < UNTIMED_DRAWS:
+        return leg(problem, customer, problem.vehicles[0].start)
+    if draw < 13:
+        return node.due - node.ready
+    if draw < 15:
+        return node.ready
+    return -node.due
 
 
 @inlined
 def sort_pending(problem: Problem, space: Workspace) -> None:
-    """One of the paper's orders, in its proportions: random, heavy, far or near first, or by window."""
-    state = space.state[0]
     keys = space.quotes
-    order = below(state, 17 if problem.has.times else 11)
-    for index in range(state.pending):
+    draw = below(space.state, TIMED_DRAWS if problem.has_times else UNTIMED_DRAWS)
+    for index in range(space.state.pending):
         customer = space.pending[index]
-        node = problem.nodes[customer]
-        if order < 4:
-            key = uniform(state)
-        elif order < 8:
-            key = -node.demand
-        elif order < 11:
-            key = leg(problem, customer, problem.vehicles[0].start) * (-1.0 if order < 10 else 1.0)
-        else:
-            key = node.due - node.ready if order < 13 else node.ready if order < 15 else -node.due
+        key = sort_key(problem, space.state, customer, draw)
         while index > 0 and keys[index - 1] > key:
             keys[index] = keys[index - 1]
             space.pending[index] = space.pending[index - 1]
@@ -39,23 +53,23 @@ def sort_pending(problem: Problem, space: Workspace) -> None:
         space.pending[index] = customer
 
 
-@inlined
+@kernel_function
 def price_with(problem: Problem, space: Workspace, customer: int, at: int) -> float:
     """The exact change in cost if `customer` follows stop `at`."""
     route = space.routes[space.stops[at].route]
-    length = position = lay_out(space, route, space.order, 0)
-    while position > 0 and space.order[position - 1] != at:
-        space.order[position] = space.order[position - 1]
+    length = position = lay_out(space, route, space.sequence, 0)
+    while position > 0 and space.sequence[position - 1] != at:
+        space.sequence[position] = space.sequence[position - 1]
         position -= 1
-    space.order[position] = customer
-    cost, _ = price_order(problem, signed(route.vehicle), space.order[: length + 1], space.scratch, space.memo)
+    space.sequence[position] = customer
+    cost, _ = price_sequence(problem, signed(route.vehicle), space.sequence[: length + 1], space.scratch, space.memo)
     return cost - route.value
 
 
 @inlined
 def cheapest(problem: Problem, space: Workspace, customer: int, count: int) -> tuple[int, float, float]:
     """The best of the listed positions: its stop, its quote and its price, which is infinite if none fits."""
-    state = space.state[0]
+    state = space.state
     quotes = space.quotes
     for index in range(count):
         quotes[index] = quote(problem, space, customer, space.positions[index])
@@ -63,7 +77,7 @@ def cheapest(problem: Problem, space: Workspace, customer: int, count: int) -> t
     best_quote = math.inf
     best_price = math.inf
     effort = 0
-    while effort < 2 * VERIFIED_POSITIONS or (state.thorough and best_price == math.inf):
+    while effort < 2 * PRICED_POSITIONS or (state.thorough and best_price == math.inf):
         chosen = 0
         lowest = math.inf
         for index in range(count):
@@ -76,10 +90,10 @@ def cheapest(problem: Problem, space: Workspace, customer: int, count: int) -> t
         quotes[chosen] = math.inf
         if uniform(state) < state.blink_rate:
             continue
-        if not is_verified(problem):
+        if not is_always_priced(problem):
             return signed(at), lowest, lowest
         route = space.routes[space.stops[at].route]
-        if not problem.has.uncertainty and lowest - larger(route.value - route.estimate, 0.0) >= best_price:
+        if not problem.has_uncertainty and lowest - larger(route.value - route.estimate, 0.0) >= best_price:
             break
         price = price_with(problem, space, customer, at)
         effort += 2 if price < math.inf else 1
@@ -95,15 +109,17 @@ def spare_vehicle(problem: Problem, space: Workspace, customer: int) -> tuple[in
     """The type to serve a customer alone, and its cost. Often not the cheapest, for others will join."""
     best_type = -1
     best_rank = math.inf
-    at_random = len(problem.vehicles) > 1 and uniform(space.state[0]) < ANY_VEHICLE_RATE
+    at_random = len(problem.vehicles) > 1 and uniform(space.state) < ANY_VEHICLE_RATE
     for vehicle_type in range(len(problem.vehicles)):
         cost = space.alone[customer, vehicle_type]
-        if space.in_use[vehicle_type] < problem.vehicles[vehicle_type].count and cost < math.inf:
-            rank = uniform(space.state[0]) if at_random else cost
+        if has_spare(problem, space, vehicle_type) and cost < math.inf:
+            rank = uniform(space.state) if at_random else cost
             if rank < best_rank:
                 best_type = vehicle_type
                 best_rank = rank
-    return best_type, space.alone[customer, best_type] if best_type >= 0 else math.inf
+    if best_type < 0:
+        return best_type, math.inf
+    return best_type, space.alone[customer, best_type]
 
 
 @inlined
@@ -112,7 +128,7 @@ def place(problem: Problem, space: Workspace, customer: int, allowance: float) -
 
     A rise above `allowance` is returned, but not made.
     """
-    state = space.state[0]
+    state = space.state
     vehicle_type, alone = spare_vehicle(problem, space, customer)
     everywhere = state.thorough
     while True:
@@ -140,7 +156,7 @@ def recreate(problem: Problem, space: Workspace, allowance: float) -> bool:
 
     Gives up, returning False, once the insertions have cost more than `allowance`.
     """
-    state = space.state[0]
+    state = space.state
     sort_pending(problem, space)
     count = state.pending
     state.pending = 0
@@ -148,8 +164,7 @@ def recreate(problem: Problem, space: Workspace, allowance: float) -> bool:
         customer = space.pending[index]
         price = place(problem, space, customer, allowance)
         if price == math.inf:
-            space.pending[state.pending] = customer
-            state.pending += 1
+            make_pending(space, customer)
             price = state.absence_cost
         allowance -= price
         if allowance < 0.0:

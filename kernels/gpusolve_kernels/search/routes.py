@@ -2,84 +2,70 @@
 
 import math
 
-from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller
-from gpusolve_kernels.problem import SLACK, Problem, leg, leg_time
+from gpusolve_kernels.basis.links import Insertion, link
+from gpusolve_kernels.basis.workspace import NOWHERE, Route
+from gpusolve_kernels.constraints import units
+from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
+from gpusolve_kernels.pricing.sequences import price_sequence
+from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
-from gpusolve_kernels.route.orders import price_order
 from gpusolve_kernels.search.cruise import cruise_estimate, summarise
-from gpusolve_kernels.search.workspace import NOWHERE, Route, Workspace
+from gpusolve_kernels.workspace import Workspace
 
 
 @inlined
-def is_priced_exactly(problem: Problem) -> bool:
+def is_estimated(problem: Problem) -> bool:
     """Whether a route's cost can differ from its estimate."""
-    return bool(problem.has.fuel) or bool(problem.has.stations)
+    return problem.has_fuel or problem.has_stations
 
 
 @inlined
-def is_verified(problem: Problem) -> bool:
-    return is_priced_exactly(problem) and problem.rules[0].verify
+def is_always_priced(problem: Problem) -> bool:
+    """Whether every change to a route is priced exactly at once."""
+    return is_estimated(problem) and problem.prices_insertions
 
 
 @inlined
-def has_summaries(problem: Problem) -> bool:
-    return len(problem.has.fuel) > len(problem.has.uncertainty)
+def is_cruising(problem: Problem) -> bool:
+    """Whether estimates come from the summaries at cruise speed."""
+    return problem.has_fuel and not problem.has_uncertainty
 
 
 @inlined
 def touch(space: Workspace, slot: int) -> None:
-    if not space.routes[slot].touched:
-        space.routes[slot].touched = 1
-        space.routes[slot].gap = space.routes[slot].head
-        space.touched[space.state[0].touched] = slot
-        space.state[0].touched += 1
-
-
-@inlined
-def link(problem: Problem, space: Workspace, first: int, second: int) -> None:
-    a = space.stops[first]
-    b = space.stops[second]
-    a.leg = leg(problem, a.site, b.site)
-    b.before = first
-    a.after = second
-
-
-@inlined
-def unlink(space: Workspace, customer: int) -> None:
-    """Mark a customer as in no route. It precedes itself, so that it offers no real position."""
-    space.stops[customer].route = NOWHERE
-    space.stops[customer].before = customer
-
-
-@inlined
-def take_out(problem: Problem, space: Workspace, customer: int) -> None:
-    """Its route must be touched already, and refreshed afterwards."""
-    stop = space.stops[customer]
-    link(problem, space, signed(stop.before), signed(stop.after))
-    unlink(space, customer)
+    route = space.routes[slot]
+    if not route.touched:
+        route.touched = 1
+        route.gap = route.head
+        space.touched[space.state.touched] = slot
+        space.state.touched += 1
 
 
 @inlined
 def set_vehicle(problem: Problem, space: Workspace, route: Route, vehicle_type: int) -> None:
     """The route's first and last legs are stale until it is linked again."""
     vehicle = problem.vehicles[vehicle_type]
-    head = space.stops[route.head]
-    tail = space.stops[route.head + 1]
     route.vehicle = vehicle_type
     route.pace = vehicle.top_pace
     route.per_distance = vehicle.per_distance
+    head = space.stops[route.head]
     head.site = vehicle.start
     head.leave = vehicle.opens
+    tail = space.stops[route.head + 1]
     tail.site = vehicle.end
     tail.ready = -math.inf
     tail.due = vehicle.closes
-    tail.latest = vehicle.closes + SLACK
 
 
 @inlined
+def has_spare(problem: Problem, space: Workspace, vehicle_type: int) -> bool:
+    return space.in_use[vehicle_type] < problem.vehicles[vehicle_type].count
+
+
+@kernel_function
 def open_route(problem: Problem, space: Workspace, vehicle_type: int) -> int:
     """An empty, touched route, or NOWHERE if every slot is taken."""
-    state = space.state[0]
+    state = space.state
     slot = 1
     while slot < state.slots and space.routes[slot].customers > 0:
         slot += 1
@@ -93,46 +79,13 @@ def open_route(problem: Problem, space: Workspace, vehicle_type: int) -> int:
 
 
 @inlined
-def push_forward(problem: Problem, space: Workspace, route: Route, here: int, whole: bool) -> bool:
-    """Renew the earliest times after stop `here`. Returns whether they are all on time."""
-    a = space.stops[here]
-    on_time = True
-    clock = a.leave
-    while here != route.head + 1:
-        here = a.after
-        b = space.stops[here]
-        start = larger(clock + leg_time(problem, a.site, b.site, a.leg * route.pace), b.ready)
-        on_time &= start <= b.due + SLACK
-        clock = start + b.service
-        if not whole and clock == b.leave:
-            break
-        b.leave = clock
-        a = b
-    return on_time
-
-
-@inlined
-def pull_back(problem: Problem, space: Workspace, route: Route, here: int, whole: bool) -> None:
-    """Renew the latest times before stop `here`."""
-    b = space.stops[here]
-    latest = b.latest
-    while b.before != route.head:
-        a = space.stops[b.before]
-        latest = smaller(latest - (leg_time(problem, a.site, b.site, a.leg * route.pace) + a.service), a.due + SLACK)
-        if not whole and latest == a.latest:
-            break
-        a.latest = latest
-        b = a
-
-
-@inlined
 def recount(space: Workspace, route: Route, vehicle_type: int) -> None:
     if route.counted_as >= 0:
         space.in_use[route.counted_as] -= 1
-        space.state[0].driven_routes -= 1
+        space.state.driven_routes -= 1
     if vehicle_type >= 0:
         space.in_use[vehicle_type] += 1
-        space.state[0].driven_routes += 1
+        space.state.driven_routes += 1
     route.counted_as = vehicle_type
 
 
@@ -142,18 +95,48 @@ def lay_out(space: Workspace, route: Route, out: Integers, length: int) -> int:
     here = space.stops[route.head].after
     while here != route.head + 1:
         out[length] = here
+        length += 1
         here = space.stops[here].after
-        length = length + 1
     return length
 
 
-@inlined
+@kernel_function
 def reprice(problem: Problem, space: Workspace, route: Route) -> float:
     if route.customers == 0:
         return 0.0
-    customers = space.order[: lay_out(space, route, space.order, 0)]
-    cost, route.departure = price_order(problem, signed(route.vehicle), customers, space.scratch, space.memo)
+    customers = space.sequence[: lay_out(space, route, space.sequence, 0)]
+    cost, route.departure = price_sequence(problem, signed(route.vehicle), customers, space.scratch, space.memo)
     return cost
+
+
+@inlined
+def walk(problem: Problem, space: Workspace, slot: int) -> bool:
+    """Add up a route from its links, with the units' forward summaries. Returns whether they hold."""
+    route = space.routes[slot]
+    tail = route.head + 1
+    here = route.head
+    customers = 0
+    distance = load = variance = 0.0
+    holds = True
+    units.begin(problem, space, slot)
+    while True:
+        stop = space.stops[here]
+        here = stop.after
+        following = space.stops[here]
+        distance += stop.leg
+        holds &= units.extend(problem, space, slot, stop, following)
+        if here == tail:
+            break
+        following.route = slot
+        customers += 1
+        load += problem.nodes[here].demand
+        if problem.has_uncertainty:
+            variance += problem.nodes[here].variance
+    route.customers = customers
+    route.distance = distance
+    route.load = load
+    route.variance = variance
+    return holds
 
 
 @kernel_function
@@ -163,51 +146,17 @@ def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
     A removal can make a route infeasible too, where a detour is quicker than the direct leg.
     """
     route = space.routes[slot]
-    vehicle = problem.vehicles[route.vehicle]
-    stop = space.stops[route.head]
-    customers = 0
-    distance = 0.0
-    load = 0.0
-    volume = 0.0
-    variance = 0.0
-    busy = 0.0
-    while True:
-        following = space.stops[stop.after]
-        distance += stop.leg
-        if problem.has.times:
-            busy += leg_time(problem, stop.site, following.site, stop.leg * route.pace) + following.service
-        if stop.after == route.head + 1:
-            break
-        stop = following
-        node = problem.nodes[following.site]
-        stop.route = slot
-        customers = customers + 1
-        load = load + node.demand
-        volume = volume + node.volume
-        if problem.has.uncertainty:
-            variance += node.variance
-    route.customers = customers
-    route.distance = distance
-    route.load = load
-    route.variance = variance
-    recount(space, route, signed(route.vehicle) if customers > 0 else -1)
-    if customers == 0:
-        route.room = -math.inf
-        route.estimate = 0.0
-        route.value = 0.0
+    holds = walk(problem, space, unsigned(slot))
+    if route.customers == 0:
+        recount(space, route, signed(-1))
+        route.estimate = route.value = 0.0
         return True
-    route.room = vehicle.load_limit + SLACK - load
-    route.space = vehicle.volume + SLACK - volume
-    route.spare_time = vehicle.max_duration + SLACK - busy
-    if not (distance < math.inf and route.room >= 0.0 and route.space >= 0.0 and route.spare_time >= 0.0):
+    recount(space, route, signed(route.vehicle))
+    if not (units.finish(problem, space, unsigned(slot)) and holds and route.distance < math.inf):
         return False
-    if problem.has.times:
-        if not push_forward(problem, space, route, route.head, True):
-            return False
-        pull_back(problem, space, route, route.head + 1, True)
-    running = cruise_estimate(problem, space, route) if has_summaries(problem) else route.per_distance * distance
-    route.estimate = vehicle.fixed_cost + running
-    route.value = reprice(problem, space, route) if is_verified(problem) else route.estimate
+    running = cruise_estimate(problem, space, route) if is_cruising(problem) else route.per_distance * route.distance
+    route.estimate = problem.vehicles[route.vehicle].fixed_cost + running
+    route.value = reprice(problem, space, route) if is_always_priced(problem) else route.estimate
     return route.value < math.inf
 
 
@@ -217,46 +166,37 @@ def insert(problem: Problem, space: Workspace, customer: int, at: int, quote: fl
     a = space.stops[at]
     new = space.stops[customer]
     node = problem.nodes[customer]
-    following = a.after
     route = space.routes[a.route]
-    old_leg = a.leg
+    following = a.after
+    bypass = a.leg
     touch(space, a.route)
     link(problem, space, at, customer)
     link(problem, space, customer, following)
     new.route = a.route
     route.customers += 1
-    route.distance += a.leg + new.leg - old_leg
+    route.distance += a.leg + new.leg - bypass
     route.load += node.demand
-    route.room -= node.demand
-    route.space -= node.volume
     route.estimate += quote
     route.value = route.estimate
-    if problem.has.times:
-        onward = space.stops[following].site
-        route.spare_time -= (
-            leg_time(problem, a.site, customer, a.leg * route.pace)
-            + new.service
-            + leg_time(problem, customer, onward, new.leg * route.pace)
-            - leg_time(problem, a.site, onward, old_leg * route.pace)
-        )
-        new.leave = new.latest = math.nan  # Unequal to any time, so neither pass stops here.
-        push_forward(problem, space, route, at, False)
-        pull_back(problem, space, route, following, False)
-    if has_summaries(problem):
-        summarise(problem, space, route, customer, customer)
-    if problem.has.uncertainty:
+    units.insert(
+        problem, space, Insertion(unsigned(customer), a.route, unsigned(at), following, a.leg, new.leg, bypass)
+    )
+    if is_cruising(problem):
+        summarise(problem, space, route, unsigned(customer), unsigned(customer))
+    if problem.has_uncertainty:
         route.variance += node.variance
-    if is_verified(problem):
+    if is_always_priced(problem):
         route.value = reprice(problem, space, route)
 
 
-@inlined
+@kernel_function
 def conclude(problem: Problem, space: Workspace, keep: bool) -> None:
     """End an iteration: the touched routes become the kept ones, or go back to them."""
-    state = space.state[0]
-    source, target = (space.stops, space.kept_stops) if keep else (space.kept_stops, space.stops)
-    summaries, copies = (space.cruise, space.kept_cruise) if keep else (space.kept_cruise, space.cruise)
-    for index in range(state.touched):
+    source = space.stops if keep else space.kept_stops
+    target = space.kept_stops if keep else space.stops
+    cruise_source = space.cruise if keep else space.kept_cruise
+    cruise_target = space.kept_cruise if keep else space.cruise
+    for index in range(space.state.touched):
         slot = space.touched[index]
         route = space.routes[slot]
         if keep:
@@ -265,12 +205,14 @@ def conclude(problem: Problem, space: Workspace, keep: bool) -> None:
         else:
             recount(space, route, space.kept_routes[slot].counted_as)
             space.routes[slot] = space.kept_routes[slot]
+        units.conclude(problem, space, slot, keep)
         here = route.head
+        tail = here + 1
         while True:
             target[here] = source[here]
-            if has_summaries(problem):
-                copies[here] = summaries[here]
-            if here == route.head + 1:
+            if is_cruising(problem):
+                cruise_target[here] = cruise_source[here]
+            if here == tail:
                 break
             here = source[here].after
-    state.touched = 0
+    space.state.touched = 0

@@ -1,11 +1,14 @@
 """Removing adjacent strings of customers."""
 
+from gpusolve_kernels.basis.links import link, make_pending, unlink
+from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import below, uniform
+from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, signed, smaller
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.search.rewiring import repair, retype, rewire
-from gpusolve_kernels.search.routes import link, refresh, touch, unlink
-from gpusolve_kernels.search.workspace import NOWHERE, Workspace
+from gpusolve_kernels.search.rewiring import retype, rewire
+from gpusolve_kernels.search.routes import refresh, touch
+from gpusolve_kernels.workspace import Workspace
 
 RETYPE_RATE = 0.15
 STRING_OVER_MEAN = 1.2  # Longer strings would leave room for only one.
@@ -14,7 +17,7 @@ STRING_OVER_MEAN = 1.2  # Longer strings would leave room for only one.
 @inlined
 def remove_string(problem: Problem, space: Workspace, customer: int, longest: float) -> None:
     """Remove a string around `customer`, perhaps sparing a run of stops in its middle."""
-    state = space.state[0]
+    state = space.state
     stops = space.stops
     touch(space, stops[customer].route)
     route = space.routes[stops[customer].route]
@@ -42,8 +45,7 @@ def remove_string(problem: Problem, space: Workspace, customer: int, longest: fl
                 link(problem, space, anchor, here)
             anchor = here
         else:
-            space.pending[state.pending] = here
-            state.pending += 1
+            make_pending(space, here)
             unlink(space, here)
         here = following
     link(problem, space, anchor, here)
@@ -54,12 +56,11 @@ def remove_string(problem: Problem, space: Workspace, customer: int, longest: fl
 @inlined
 def ruin(problem: Problem, space: Workspace) -> bool:
     """Move customers near a random one to `pending`. Returns whether the routes left are feasible."""
-    state = space.state[0]
-    rules = problem.rules[0]
-    customers = rules.nodes - rules.first_customer
+    state = space.state
+    customers = problem.node_count - problem.first_customer
     if state.driven_routes == 0:
         return True
-    seed = rules.first_customer + below(state, customers)
+    seed = problem.first_customer + below(state, customers)
     if state.pending > 0 and uniform(state) < 0.5:
         seed = signed(space.pending[0])
     longest = smaller(
@@ -83,8 +84,8 @@ def ruin(problem: Problem, space: Workspace) -> bool:
             rewire(problem, space)
             rewired = True
     for index in range(state.touched):
-        if rewired and not repair(problem, space, space.routes[space.touched[index]], most_pending):
-            return False
-        if not refresh(problem, space, signed(space.touched[index])):
+        if rewired:
+            units.repair(problem, space, space.touched[index], most_pending)
+        if state.pending > most_pending or not refresh(problem, space, signed(space.touched[index])):
             return False
     return True

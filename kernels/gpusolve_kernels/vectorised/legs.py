@@ -1,28 +1,33 @@
 """Rows unpacked into a matrix with a line for each route."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gpusolve_kernels.problem import NEAREST, OPEN_END, TRUNCATED, Problem
-from gpusolve_kernels.records import Floats, Integers, columns
+from gpusolve_kernels.basis.problem import NEAREST, OPEN_END, TRUNCATED
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Integers, Longs, Mask, Records, columns
+
+Nodes = int | NDArray[np.integer]
 
 
 class Routes(NamedTuple):
     """A line starts at the depot. After its last stop it stays at the route's end, over legs of no length."""
 
-    plan: Any  # [route]
-    vehicle: Any  # [route]: records
-    path: Any  # [route, position]: nodes
-    is_stop: Any  # [route, position]
+    plan: Longs  # [route]
+    vehicle_type: Integers  # [route]
+    vehicle: Records  # [route]
+    path: Longs  # [route, position]: nodes
+    is_stop: Mask  # [route, position]
     length: Floats  # [route, position]: the leg into that position
     least: Floats  # [route, position]: that leg's own duration
 
-    def of_vehicle(self, field: str) -> Any:
+    def of_vehicle(self, field: str) -> Floats:
         return self.vehicle[field][:, None]
 
 
-def node_values(problem: Problem, field: str, nodes: Any) -> Any:
+def node_values(problem: Problem, field: str, nodes: Nodes) -> Floats:
     return np.ascontiguousarray(columns(problem.nodes)[field])[nodes]
 
 
@@ -32,19 +37,19 @@ def rounded(lengths: Floats, rounding: int) -> Floats:
     return np.floor(lengths * 10) / 10 if rounding == TRUNCATED else lengths
 
 
-def distances(problem: Problem, origins: Any, targets: Any) -> Floats:
-    if problem.has.matrix:
+def distances(problem: Problem, origins: Nodes, targets: Nodes) -> Floats:
+    if problem.has_matrix:
         return problem.distance[origins, targets]
-    rules = problem.rules[0]
-    exact = np.sqrt(
-        sum((node_values(problem, axis, origins) - node_values(problem, axis, targets)) ** 2 for axis in "xyz")
-    )
-    exact = rules.scale * (2 * np.arcsin(np.minimum(exact / 2, 1)) if rules.spherical else exact)
-    return np.where(targets == OPEN_END, 0.0, rounded(exact, rules.rounding))
+    steps = [node_values(problem, axis, origins) - node_values(problem, axis, targets) for axis in "xyz"]
+    chord = np.sqrt(sum(step**2 for step in steps))
+    if problem.spherical:
+        chord = 2 * np.arcsin(np.minimum(chord / 2, 1))
+    exact = problem.scale * chord
+    return np.where(targets == OPEN_END, 0.0, rounded(exact, problem.rounding))
 
 
-def road_times(problem: Problem, origins: Any, targets: Any) -> Floats:
-    return problem.duration[origins, targets] if problem.has.roads else np.zeros(np.broadcast(origins, targets).shape)
+def road_times(problem: Problem, origins: Nodes, targets: Nodes) -> Floats:
+    return problem.duration[origins, targets] if problem.has_roads else np.zeros(np.broadcast(origins, targets).shape)
 
 
 def unpack(problem: Problem, rows: Integers) -> Routes:
@@ -53,7 +58,8 @@ def unpack(problem: Problem, rows: Integers) -> Routes:
     starts = np.flatnonzero((entries[:-1] < 0) & (entries[1:] > 0))
     breaks = np.append(np.flatnonzero(entries <= 0), len(entries))
     counts = breaks[np.searchsorted(breaks, starts, side="right")] - starts - 1
-    vehicle = columns(problem.vehicles)[-1 - entries[starts]]
+    vehicle_type = -1 - entries[starts]
+    vehicle = columns(problem.vehicles)[vehicle_type]
     positions = np.arange(counts.max(initial=0) + 2)
     is_stop = (positions > 0) & (positions <= counts[:, None])
     path = np.where(
@@ -63,10 +69,10 @@ def unpack(problem: Problem, rows: Integers) -> Routes:
     origins = np.concatenate([path[:, :1], path[:, :-1]], axis=1)
     length = distances(problem, origins, path)
     least = road_times(problem, origins, path)
-    return Routes(starts // rows.shape[1], vehicle, path, is_stop, length, least)
+    return Routes(starts // rows.shape[1], vehicle_type, vehicle, path, is_stop, length, least)
 
 
-def litres(routes: Routes, length: Floats, seconds: Floats, load: Any) -> Floats:
+def litres(routes: Routes, length: Floats, seconds: Floats, load: Floats | float) -> Floats:
     """CMEM fuel, for arrays with a line for each route."""
     speed = np.divide(length, seconds, out=np.zeros_like(length), where=seconds > 0)
     mass = routes.of_vehicle("curb_kg") + load

@@ -1,11 +1,11 @@
 """Optimal speeds for many routes at once. Each round pins every route's worst miss of a window."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve_kernels.problem import SLACK
-from gpusolve_kernels.records import Floats
+from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.records import Floats, Longs, Mask, Records
 
 SHORTEST_LEG = 1e-9
 BISECTIONS = 60
@@ -20,12 +20,12 @@ class Windows(NamedTuple):
     due: Floats
 
 
-def _between_pins(values: Floats, pieces: Any) -> Floats:
+def _between_pins(values: Floats, pieces: Longs) -> Floats:
     """Each leg's piece's total."""
-    return np.bincount(pieces.ravel(), values.ravel())[pieces]
+    return np.bincount(pieces.ravel(), values.ravel())[pieces].astype(float, copy=False)
 
 
-def _line(windows: Windows, pinned: Any, pins: Floats, start_pace: Floats, end_pace: Floats) -> tuple[Floats, Floats]:
+def _line(windows: Windows, pinned: Mask, pins: Floats, start_pace: Floats, end_pace: Floats) -> tuple[Floats, Floats]:
     """The times and paces of the string through the pins."""
     routes, width = pinned.shape
     lines = np.arange(routes)[:, None]
@@ -69,14 +69,14 @@ def _taut(windows: Windows, start_pace: Floats, end_pace: Floats) -> tuple[Float
     return times, paces
 
 
-def _schedule_from(windows: Windows, vehicle: Any, pace: Floats) -> tuple[Floats, Floats]:
+def _schedule_from(windows: Windows, vehicle: Records, pace: Floats) -> tuple[Floats, Floats]:
     with np.errstate(divide="ignore"):
         end_pace = np.where(vehicle["end_haste"] > 0, 1 / np.cbrt(pace**-3.0 + vehicle["end_haste"]), pace)
     start, end = (np.clip(p, vehicle["top_pace"], vehicle["slow_pace"])[:, None] for p in (pace, end_pace))
     return _taut(windows, start, end)
 
 
-def optimal_schedule(windows: Windows, vehicle: Any, longest: Floats) -> tuple[Floats, Floats]:
+def optimal_schedule(windows: Windows, vehicle: Records, longest: Floats) -> tuple[Floats, Floats]:
     """Each route's departure, and the time that it drives on each leg. All must be feasible at top speed."""
     times, paces = _schedule_from(windows, vehicle, vehicle["start_pace"])
     over = np.flatnonzero(times[:, -1] - times[:, 0] > longest + SLACK)

@@ -1,12 +1,13 @@
-"""Cost and violation of many plans."""
+"""Cost and excess of many plans."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve_kernels.devices.scorer import Outcomes, Scores
-from gpusolve_kernels.problem import SLACK, Problem
-from gpusolve_kernels.records import Floats, Integers
+from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Integers, Mask
+from gpusolve_kernels.scores import Outcomes, Scores
 from gpusolve_kernels.vectorised.legs import Routes, litres, node_values, unpack
 from gpusolve_kernels.vectorised.schedule import Windows, optimal_schedule
 from gpusolve_kernels.vectorised.simulation import simulate
@@ -18,10 +19,10 @@ class Timetable(NamedTuple):
     departure: Floats  # [route]
     seconds: Floats  # [route, position]: driving
     finish: Floats  # [route]
-    violation: Floats  # [route]: of windows and duration, at top speed
+    excess: Floats  # [route]: of windows and duration, at top speed
 
 
-def _excess(value: Floats, limit: Any) -> Floats:
+def _over(value: Floats, limit: Floats | float) -> Floats:
     return np.where(value > limit + SLACK, value - limit, 0.0)
 
 
@@ -30,7 +31,7 @@ def _starts(windows: Windows, departure: Floats, seconds: Floats) -> Floats:
     return elapsed + np.maximum(np.maximum.accumulate(windows.ready - elapsed, axis=1), departure[:, None])
 
 
-def timetable(problem: Problem, routes: Routes, wanted: Any, leaves_at_opening: Any = False) -> Timetable:
+def timetable(problem: Problem, routes: Routes, wanted: Mask, leaves_at_opening: Mask | bool = False) -> Timetable:
     """Optimal for the `wanted` routes that can be on time. The others go at top speed, and wait least."""
     vehicle = routes.vehicle
     service = np.cumsum(node_values(problem, "service", routes.path), axis=1)
@@ -47,21 +48,21 @@ def timetable(problem: Problem, routes: Routes, wanted: Any, leaves_at_opening: 
     windows = Windows(routes.length, routes.least, ready, due)
     starts = _starts(windows, departure, seconds)
     finish = starts[:, -1] + service[:, -1]
-    violation = _excess((starts - due).max(axis=1), 0.0) + _excess(finish - departure, vehicle["max_duration"])
+    excess = _over((starts - due).max(axis=1), 0.0) + _over(finish - departure, vehicle["max_duration"])
 
-    free = np.flatnonzero(wanted & (violation == 0) & (vehicle["top_pace"] < vehicle["slow_pace"]))
+    free = np.flatnonzero(wanted & (excess == 0) & (vehicle["top_pace"] < vehicle["slow_pace"]))
     if len(free):
         part = Windows(*(field[free] for field in windows))
         longest = vehicle["max_duration"][free] - service[free, -1]
         departure[free], seconds[free] = optimal_schedule(part, vehicle[free], longest)
         finish[free] = _starts(part, departure[free], seconds[free])[:, -1] + service[free, -1]
-    return Timetable(departure, seconds, finish, violation)
+    return Timetable(departure, seconds, finish, excess)
 
 
 def _shortfall(problem: Problem, routes: Routes, burnt: Floats) -> Floats:
     total = np.cumsum(np.where(routes.of_vehicle("tank_in_litres"), burnt, routes.length), axis=1)
-    last_fill = np.maximum.accumulate(np.where(routes.path < problem.rules[0].first_customer, total, 0.0), axis=1)
-    return _excess((total[:, 1:] - last_fill[:, :-1]).max(axis=1), routes.vehicle["tank"])
+    last_fill = np.maximum.accumulate(np.where(routes.path < problem.first_customer, total, 0.0), axis=1)
+    return _over((total[:, 1:] - last_fill[:, :-1]).max(axis=1), routes.vehicle["tank"])
 
 
 def price_routes(problem: Problem, routes: Routes) -> Scores:
@@ -71,21 +72,21 @@ def price_routes(problem: Problem, routes: Routes) -> Scores:
     vehicle = routes.vehicle
     demand = node_values(problem, "demand", routes.path)
     load = demand.sum(axis=1)
-    volume = node_values(problem, "volume", routes.path).sum(axis=1)
-    violation = _excess(load, vehicle["load_limit"]) + _excess(volume, vehicle["volume"])
+    carried = problem.amounts[routes.path].sum(axis=1)
+    excess = _over(carried, problem.limits[routes.vehicle_type]).sum(axis=1)
     cost = vehicle["fixed_cost"] + vehicle["per_distance"] * routes.length.sum(axis=1)
     burnt = routes.length
-    if problem.has.times:
-        times = timetable(problem, routes, (violation == 0) & bool(problem.has.fuel))
-        violation += times.violation
-        if problem.has.fuel:
+    if problem.has_times:
+        times = timetable(problem, routes, (excess == 0) & bool(problem.has_fuel))
+        excess += times.excess
+        if problem.has_fuel:
             burnt = litres(routes, routes.length, times.seconds, load[:, None] - np.cumsum(demand, axis=1) + demand)
             paid = times.finish - np.where(vehicle["paid_from_opening"], vehicle["opens"], times.departure)
             cost += vehicle["per_litre"] * burnt.sum(axis=1) + vehicle["per_second"] * paid
-    if problem.has.stations:
+    if problem.has_stations:
         cost += node_values(problem, "fee", routes.path).sum(axis=1)
-        violation += _shortfall(problem, routes, burnt)
-    return Scores(np.where(impassable, np.inf, cost), np.where(impassable, np.inf, violation))
+        excess += _shortfall(problem, routes, burnt)
+    return Scores(np.where(impassable, np.inf, cost), np.where(impassable, np.inf, excess))
 
 
 class NumpyScorer:

@@ -1,12 +1,13 @@
 """Routes driven against samples of demand."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve_kernels.problem import SLACK, Problem
+from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats
-from gpusolve_kernels.vectorised.legs import Routes, distances, litres, node_values, road_times
+from gpusolve_kernels.vectorised.legs import Nodes, Routes, distances, litres, node_values, road_times
 
 
 class Days(NamedTuple):
@@ -22,9 +23,9 @@ class Days(NamedTuple):
 
 def simulate(problem: Problem, routes: Routes, departures: Floats, demands: Floats) -> Days:
     capacity = routes.of_vehicle("capacity")
-    depot = routes.of_vehicle("start")
+    depot = routes.path[:, :1]
 
-    def drive(origins: Any, targets: Any, load: Any) -> Floats:
+    def drive(origins: Nodes, targets: Nodes, load: Floats | float) -> Floats:
         """[distance, time or litres, route, sample]"""
         length = distances(problem, origins, targets)
         seconds = np.maximum(length * routes.of_vehicle("cruise_pace"), road_times(problem, origins, targets))
@@ -38,7 +39,7 @@ def simulate(problem: Problem, routes: Routes, departures: Floats, demands: Floa
         here = routes.path[:, position - 1, None]
         there = routes.path[:, position, None]
         is_stop = routes.is_stop[:, position, None]
-        reloads = (load <= SLACK) & is_stop & (not problem.rules[0].drives_on_empty)
+        reloads = (load <= SLACK) & is_stop & (not problem.drives_on_empty)
         outward = drive(depot, there, capacity)
         totals += np.where(reloads, drive(here, depot, 0.0) + outward, drive(here, there, load))
         arrival = departures[:, None] + totals[1]

@@ -6,10 +6,10 @@ import pytest
 from bench.kinds import KINDS
 from gpusolve import Vehicle
 from gpusolve.algorithms import memetic
+from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
-from gpusolve.membranes.orders import route_prices
 from gpusolve_kernels import rows
-from gpusolve_kernels.operators.sequences import common_subsequence
+from gpusolve_kernels.devices.launchers import common_subsequence
 from tests import support
 
 

@@ -138,5 +138,5 @@ def test_every_operator_gives_a_feasible_plan_of_everyone(limited):
     operators = np.repeat(np.arange(jobs.DECODE + 1), 12)
     batch = job_batch(operators, parent=np.arange(len(operators)) % 6, mate=2, first=3, second=1, rate=0.3)
     made = breeder.apply(parents, batch)
-    assert not Population.scored(run, made).violation.any()
+    assert not Population.scored(run, made).excess.any()
     assert all(sorted(row[row > 0]) == run.network.customers.tolist() for row in made)

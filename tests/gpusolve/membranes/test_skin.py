@@ -9,9 +9,10 @@ from bench.kinds import KINDS
 from gpusolve import Vehicle
 from gpusolve.encoding.network import Network
 from gpusolve.membranes.candidate import Candidate, merged
-from gpusolve.membranes.clock import Clock
-from gpusolve.membranes.pool import Effort, Partition, RoutePool, partition
+from gpusolve.membranes.partitioning import Effort, Partition, partition
+from gpusolve.membranes.pool import RoutePool
 from gpusolve.membranes.separation import separate_plan
+from gpusolve.runtime.clock import Clock
 from gpusolve_kernels import rows
 from tests import support
 
@@ -38,7 +39,7 @@ def test_set_partitioning_joins_routes_of_different_plans_within_the_fleet(vehic
     task = Partition(
         Candidate(support.row_of(network, [[1, 3], [2, 4]])), pool.routes(), np.array([vehicles]), Effort()
     )
-    assert sorted(support.routes_of(network, partition(network.problem, task).row)) == expected
+    assert sorted(support.routes_of(network, partition(network.problem, task).plan.row)) == expected
 
 
 def test_the_clock_stands_still_while_compiling():

@@ -1,0 +1,117 @@
+"""The phases of the default algorithm, in their order. Temperatures are in units of `mean_leg`, a mean cost."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from gpusolve.algorithms.default.fleet import fit_fleet, one_route_fewer
+from gpusolve.algorithms.default.front import trace_front
+from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost
+from gpusolve.algorithms.default.skin import Skin
+from gpusolve.membranes.budget import Budget
+from gpusolve.membranes.candidate import Candidate, nobody
+from gpusolve.membranes.inner import InnerMembranes
+from gpusolve.membranes.phases import Cooling, Phases
+from gpusolve.membranes.run import Run
+from gpusolve_kernels import rows
+from gpusolve_kernels.records import Longs
+
+# Shares of the budget.
+DESCENT = 0.005
+FEWER_ROUTES = 0.15
+POLISH = 0.01
+
+SMALL_INSTANCE = 50  # Customers. Fewer are cooled for just as long.
+LONE_COOLING = 0.3  # The routes of one cooling recombine less well, and get this much of the time for it.
+FIRST_ABSENCE_COST = 15.0  # In mean legs.
+TIGHT_FLEET_HEAT = 3.0  # With no vehicle to spare, every change costs more.
+GOOD_START = 0.99  # A given plan that a short descent cannot bring below this share of its cost is only reheated.
+
+
+class Rounds(NamedTuple):
+    """How many coolings there are one after another, and how many at once."""
+
+    in_turn: int
+    side_by_side: int
+
+
+def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes, Candidate]:
+    inner = InnerMembranes(run, parameters.membranes or run.executor.workers, parameters.moves(0.0), run.network.fleet)
+    [plan] = inner.complete([run.start.plan if run.start else Candidate(nobody(), absent=run.network.customers)])
+    run.offer(plan)
+    run.begin()
+    run.advance(0)
+    # No saving makes up for leaving a customer out.
+    return inner.with_absence_cost(10 * plan.cost + 1e3 * mean_leg_cost(run.problem, plan.row)), plan
+
+
+def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, budget: Budget) -> Rounds:
+    """As many coolings as the rest of the budget affords."""
+    iterations = parameters.cooling_effort * max(len(inner.run.network.customers), SMALL_INSTANCE) ** 2
+    coolings = budget.affordable(1 - inner.run.progress) / iterations
+    side_by_side = inner.count
+    if coolings < 2 * inner.count:
+        side_by_side = max(inner.count // inner.cells_for(plan, inner.count), 1)
+    return Rounds(max(int(coolings / side_by_side), 1), side_by_side)
+
+
+def with_no_spare(inner: InnerMembranes, fleet: Longs, mean_leg: float) -> InnerMembranes:
+    return replace(inner, fleet=fleet, may_leave_out=True).with_absence_cost(FIRST_ABSENCE_COST * mean_leg)
+
+
+def try_fewer_routes(inner: InnerMembranes, skin: Skin, side_by_side: int, share: float) -> Phases[None]:
+    """Annealing favours plans with room to spare, and may never see a cheaper one that has a route fewer."""
+    began = inner.run.progress
+    smaller = yield from one_route_fewer(inner, skin.elite[0], began + share / 3)
+    if smaller is not None:
+        tight = with_no_spare(inner, rows.fleet_use(smaller.row, len(inner.fleet)), skin.mean_leg)
+        hot = skin.mean_leg * skin.parameters.start_temperature
+        cold = skin.mean_leg * TIGHT_FLEET_HEAT * skin.parameters.end_temperature
+        cooling = Cooling(tight, [smaller] * side_by_side, began + share, (hot, cold), skin.listen)
+        yield cooling
+        skin.absorb(cooling.best)
+
+
+def cool_and_recombine(
+    inner: InnerMembranes, skin: Skin, plan: Candidate, rounds: Rounds, is_warm: bool
+) -> Phases[None]:
+    """The first coolings start from `plan`, and later ones from the skin's offspring. Then the best is polished."""
+    run = inner.run
+    parameters = skin.parameters
+    coolings = rounds.in_turn * rounds.side_by_side
+    recombining = parameters.partition_share * (1.0 if coolings > 1 else LONE_COOLING)
+    cold = skin.mean_leg * parameters.end_temperature
+    for number in range(rounds.in_turn):
+        if number == 1 and not inner.may_leave_out:
+            share = min((1 - run.progress) / rounds.in_turn, FEWER_ROUTES)
+            yield from try_fewer_routes(inner, skin, rounds.side_by_side, share)
+        share = (1 - POLISH - run.progress) / (rounds.in_turn - number)
+        is_fresh = number * rounds.side_by_side < min(parameters.elite, coolings / 2)
+        plans = [plan] * rounds.side_by_side if is_fresh else skin.offspring(inner, rounds.side_by_side)
+        hot = skin.mean_leg * (parameters.start_temperature if is_fresh and not is_warm else parameters.reheat)
+        cooling = Cooling(inner, plans, run.progress + share * (1 - recombining), (hot, cold), skin.listen)
+        yield cooling
+        inner = cooling.inner
+        skin.absorb(cooling.best)
+        if run.over:
+            return
+        skin.partition(inner.fleet, share * recombining, inner.cells_for(plan, inner.count // rounds.side_by_side))
+    yield Cooling(inner, skin.elite[:1], 1.0, (cold, cold / 3), skin.listen)
+
+
+def programme(run: Run, parameters: MembraneParameters, budget: Budget) -> Phases[None]:
+    inner, first = first_plan(run, parameters)
+    descent = Cooling(inner, [first], run.progress + DESCENT, (0.0, 0.0), lambda _, best, __: run.offer(best[0]))
+    yield descent
+    [plan] = descent.best
+    mean_leg = mean_leg_cost(run.problem, plan.row)
+    if run.network.instance.has_soft_windows and parameters.trade_offs > 1:
+        yield from trace_front(inner, plan, parameters, mean_leg)
+        return
+    is_warm = run.start is not None and plan.cost > GOOD_START * first.cost
+    inner, plan = yield from fit_fleet(inner, plan, parameters.fleet_share)
+    if plan.complete and plan.routes >= inner.fleet.sum():
+        inner = with_no_spare(inner, inner.fleet, mean_leg)
+        mean_leg *= TIGHT_FLEET_HEAT
+    skin = Skin(run, parameters, mean_leg)
+    yield from cool_and_recombine(inner, skin, plan, rounds_for(inner, plan, parameters, budget), is_warm)
+    skin.take(skin.device.finish())

@@ -1,0 +1,20 @@
+"""The main loop: ruin and recreate in inner membranes, on cells of the current plans, one epoch after another."""
+
+from gpusolve.algorithms.default.parameters import MembraneParameters
+from gpusolve.algorithms.default.programme import programme
+from gpusolve.membranes.budget import Budget
+from gpusolve.membranes.epoch import search_epoch
+from gpusolve.membranes.run import Run
+
+PARAMETERS = MembraneParameters
+
+
+def search(run: Run, parameters: MembraneParameters) -> None:
+    """Each phase says which cells to search, and how hot. Between phases, the programme lets the skin recombine."""
+    budget = Budget(run)
+    for phase in programme(run, parameters, budget):
+        while run.progress < phase.until and not (phase.is_done or run.over):
+            epochs = budget.allot(phase.epochs(), phase.until)
+            outcomes = run.executor.map(search_epoch, run.problem, epochs)
+            budget.spend(outcomes)
+            phase.absorb(outcomes)

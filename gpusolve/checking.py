@@ -1,0 +1,76 @@
+"""`check`: what a given plan costs, and which rules it breaks."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import cast
+
+from gpusolve.encoding.given import completed
+from gpusolve.encoding.network import Network
+from gpusolve.formats.files import about
+from gpusolve.formats.plans import GivenPlan, read_plan
+from gpusolve.model.contents import Objective
+from gpusolve.model.instance import Instance
+from gpusolve.model.result import Plan, Result, Violation
+from gpusolve.verify.expectation import FRESH_SAMPLES, Sampling
+from gpusolve.verify.judge import judge
+
+
+def _notes(instance: Instance, given: Plan, judged: Plan) -> Iterator[str]:
+    names = [vehicle.name for vehicle in instance.vehicles]
+    if unknown := sorted({route.vehicle for route in given.routes if route.vehicle} - set(names)):
+        yield f"The plan names {', '.join(map(repr, unknown))}, and was priced with the only type, {names[0]!r}."
+    if given.objective and not math.isclose(given.objective, judged.objective, rel_tol=1e-6, abs_tol=0.0051):
+        yield f"The plan states {given.objective:.10g}, which is not what it costs here."
+
+
+def _with_front(result: Result, front: Sequence[Plan]) -> Result:
+    """A result offers every plan of its front, so it is feasible only if they all are."""
+    broken = [
+        Violation(rule="front", message=f"plan {number} of the front is infeasible: {_first_fault(plan)}")
+        for number, plan in enumerate(front, 1)
+        if not plan.feasible and (plan.violations, plan.unserved) != (result.violations, result.unserved)
+    ]
+    status = "infeasible" if broken else result.status
+    return replace(result, front=tuple(front), status=status, violations=(*result.violations, *broken))
+
+
+def _first_fault(plan: Plan) -> str:
+    left_out = [f"customer {customer.id} is in no route" for customer in plan.unserved if customer.required]
+    return next(iter([violation.message for violation in plan.violations] + left_out))
+
+
+def _completed_front(network: Network, front: Sequence[Plan]) -> list[Plan]:
+    return [
+        completed(network, plan, lambda route, _, number=number: f"plan {number} of the front, route {route + 1}")  # type: ignore[misc]
+        for number, plan in enumerate(front, 1)
+    ]
+
+
+def check(
+    instance: Instance,
+    plan: GivenPlan,
+    *,
+    objective: Objective | None = None,
+    seed: int | None = None,
+    samples: int = FRESH_SAMPLES,
+) -> Result:
+    """Price a plan, and list every rule that it breaks. Each plan of a result's front is judged too.
+
+    `plan` is a result, the path of a result, `.sol` or stop list, or a list of routes of ids. Vehicle types,
+    departures and speeds are kept where the plan has them, and optimised where it does not. Under uncertain
+    demand it is scored on `samples` samples. `objective` and `seed` default to the result's own.
+    """
+    given = read_plan(plan, instance)
+    stated = given.plan if isinstance(given.plan, Result) else Result(routes=())
+    objective = objective or cast(Objective, stated.objective_name) or instance.objective
+    network = Network(instance if objective == instance.objective else replace(instance, objective=objective))
+    with about(given.source):
+        plans = [completed(network, given.plan, given.where), *_completed_front(network, stated.front)]
+    seed = next(each for each in (seed, stated.seed, 1) if each is not None)
+    sampling = Sampling(seed, samples) if instance.is_uncertain else Sampling()
+    judged, *front = judge(network.atlas, plans, sampling)
+    result = network.result_of(judged)
+    notes = (*result.notes, *given.notes, *_notes(instance, given.plan, judged))
+    result = _with_front(replace(result, notes=notes, seed=seed if instance.is_uncertain else None), front)
+    return result if instance.has_soft_windows else replace(result, front=())

@@ -1,0 +1,54 @@
+"""A plan that a user gives, in the kernels' numbers."""
+
+from dataclasses import replace
+
+from gpusolve.encoding.matching import matched
+from gpusolve.encoding.network import Network
+from gpusolve.encoding.schedules import Itinerary, scheduled
+from gpusolve.model.errors import InputError
+from gpusolve.model.result import Plan, Route, Stop
+from gpusolve.model.validation import is_number
+from gpusolve.verify.structure import Where, by_number, faults_of, outline, possible_types
+
+
+def _choices(network: Network, route: Route) -> list[Itinerary]:
+    """The route with each vehicle type that it could mean. None if it goes nowhere."""
+    ends = outline(network.atlas, route)
+    nodes = [network.node_of[stop.id] for stop in ends.body]
+    speeds = [stop.speed_kmh for stop in (*ends.body, ends.end) if stop is not None]
+    types = [network.type_of[terms.vehicle.name] for terms in possible_types(network.atlas, route)]
+    return [Itinerary(each, nodes, route.departure, speeds) for each in types if nodes]
+
+
+def itineraries_of(network: Network, plan: Plan, where: Where = by_number) -> list[Itinerary]:
+    """Raises `InputError` if it is no plan of the instance."""
+    if faults := list(faults_of(network.atlas, plan, where)):
+        raise InputError(faults)
+    choices = [_choices(network, route) for route in plan.routes]
+    return matched(network, [options for options in choices if options])
+
+
+def completed(network: Network, plan: Plan, where: Where = by_number) -> Plan:
+    """With all that it leaves open filled in: vehicle types, depots, departures and speeds."""
+    return Plan(routes=scheduled(network, itineraries_of(network, plan, where)))
+
+
+def _trimmed_route(network: Network, route: Route, wanted: set[str]) -> Route:
+    """Takes the route's customers out of `wanted`."""
+    atlas = network.atlas
+    names = [name for name in dict.fromkeys(stop.id for stop in route.stops) if name in wanted]
+    wanted.difference_update(names)
+    trimmed = Route(
+        vehicle=route.vehicle if route.vehicle in atlas.terms else None,
+        departure=route.departure if is_number(route.departure) else None,
+        stops=tuple(Stop(id=name) for name in names),
+    )
+    ends = outline(atlas, route)
+    based = replace(trimmed, depot=ends.start or (ends.end.id if ends.end else None))
+    return based if possible_types(atlas, based) else trimmed
+
+
+def trimmed(network: Network, plan: Plan) -> Plan:
+    """As much of a plan as a search can start from: each customer who is to be served, once."""
+    wanted = {network.places[node].id for node in network.customers.tolist()}
+    return Plan(routes=tuple(_trimmed_route(network, route, wanted) for route in plan.routes))

@@ -1,0 +1,170 @@
+"""Customers whom no plan can serve, and why."""
+
+import functools
+
+import numpy as np
+
+from gpusolve.encoding.network import Network
+from gpusolve.encoding.sequences import route_prices
+from gpusolve.verify.rules import exceeds
+from gpusolve_kernels import rows
+from gpusolve_kernels.basis.problem import OPEN_END, SLACK
+from gpusolve_kernels.records import Floats, Integers, Mask, columns
+from gpusolve_kernels.vectorised.legs import Nodes, distances, road_times
+
+NAMED_TYPES = 4  # In one reason.
+
+
+def _shortest_paths(legs: Floats, sources: Nodes) -> Floats:
+    """From the nearest source to each node. An open end leads nowhere."""
+    from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+    legs = legs.copy()
+    legs[:, OPEN_END] = legs[OPEN_END] = np.inf
+    return dijkstra(csgraph_from_dense(legs, null_value=np.inf), indices=sources, min_only=True)
+
+
+class Reach:
+    """What one vehicle type can do. Where a detour may beat the direct leg, the bounds follow shortest paths."""
+
+    def __init__(self, network: Network, vehicle_type: int) -> None:
+        self.network = network
+        self.problem = network.problem
+        self.words = network.atlas.words
+        self.vehicle_type = vehicle_type
+        self.vehicle = network.problem.vehicles[vehicle_type]
+        self.everywhere = np.arange(len(network.places))
+        self.fills = np.append(np.arange(self.problem.first_station, network.first_customer), self.vehicle.start)
+        self.direct_out = self._seconds(self.vehicle.start, self.everywhere)
+        self.direct_back = self._seconds(self.everywhere, self.vehicle.end)
+        self.detours_may_help = self.problem.has_matrix and not self.problem.triangular
+
+    def _seconds(self, origins: Nodes, targets: Nodes) -> Floats:
+        length = distances(self.problem, origins, targets)
+        driving = np.where(np.isinf(length), 0, length) * self.vehicle.top_pace
+        return np.where(np.isinf(length), np.inf, np.maximum(driving, road_times(self.problem, origins, targets)))
+
+    @functools.cached_property
+    def quickest(self) -> tuple[Floats, Floats]:
+        """The least time from the depot to each node, and from each node to the route's end."""
+        if not self.detours_may_help:
+            return self.direct_out, self.direct_back
+        service = columns(self.problem.nodes)["service"]
+        legs = self._seconds(self.everywhere[:, None], self.everywhere) + service[:, None]
+        out = _shortest_paths(legs, self.vehicle.start)
+        if self.vehicle.end == OPEN_END:
+            return out, self.direct_back
+        return out, _shortest_paths(legs.T, self.vehicle.end) - service
+
+    def _time(self, value: float) -> str:
+        return self.words.time(value + self.network.origin)
+
+    def _too_slow(self, customer: int) -> str:
+        vehicle = self.vehicle
+        node = self.problem.nodes[customer]
+        out, back = (seconds[customer] for seconds in self.quickest)
+        if np.isinf(out):
+            return "no road leads to it from the depot"
+        if np.isinf(back):
+            return "no road leads from it back to the depot"
+        start = max(vehicle.opens + out, node.ready)
+        if exceeds(start, node.due):
+            return f"its window ends at {self._time(node.due)}, and the earliest arrival is {self._time(start)}"
+        end = start + node.service + back
+        if exceeds(end, vehicle.closes):
+            return f"its route would end at {self._time(end)}, after the closing at {self._time(vehicle.closes)}"
+        lasts = out + node.service + back
+        if exceeds(lasts, vehicle.max_duration):
+            said = self.words.duration
+            return f"its route would last {said(lasts)}, over the limit of {said(vehicle.max_duration)}"
+        return ""
+
+    def _is_slow_alone(self) -> Mask:
+        """[customer]"""
+        customers = self.network.customers
+        nodes = columns(self.problem.nodes)[customers]
+        out = self.direct_out[customers]
+        rest = nodes["service"] + self.direct_back[customers]
+        start = np.maximum(self.vehicle.opens + out, nodes["ready"])
+        is_late = (start > nodes["due"]) | (start + rest > self.vehicle.closes)
+        return is_late | np.isinf(out + rest) | (out + rest > self.vehicle.max_duration)
+
+    def _out_of_range(self, customer: int) -> str:
+        vehicle = self.vehicle
+        distance = self.words.distance
+        nearest = distances(self.problem, self.fills, customer).min()
+        tank = (
+            f"a tank of {vehicle.tank:g} litres" if vehicle.tank_in_litres else f"a range of {distance(vehicle.tank)}"
+        )
+        return f"no refuelling stops serve it in time with {tank}; the nearest fill is {distance(nearest)} away"
+
+    def _detour_saves(self, customers: Integers) -> Mask:
+        """Whether some leg between a fill and each customer is longer or slower than a way past other customers."""
+        saves = np.zeros(len(customers), bool)
+        if self.detours_may_help:
+            service = columns(self.problem.nodes)["service"][self.network.customers]
+            seconds = self._seconds(self.everywhere[:, None], self.everywhere)
+            for legs, halt in ((self.problem.distance, 0.0), (seconds, service)):
+                for way in (legs, legs.T):
+                    onward = way[np.ix_(self.network.customers, customers)].T + halt
+                    for fill in self.fills:
+                        saves |= (way[fill, self.network.customers] + onward).min(axis=1) < way[fill, customers] - SLACK
+        return saves
+
+    def _stranded(self, customers: Integers) -> Integers:
+        """Those whom the vehicle's range rules out, alone and in company."""
+        alone = np.column_stack([np.full_like(customers, rows.marker(self.vehicle_type)), customers]).ravel()
+        stranded = customers[np.isinf(route_prices(self.problem, alone).costs)]
+        return stranded[~self._detour_saves(stranded)] if len(stranded) else stranded
+
+    def _too_large(self, customer: int) -> str:
+        loads = self.network.loads
+        for dimension, amount, limit in zip(loads.dimensions, loads.amounts[customer], loads.limits[self.vehicle_type]):
+            if exceeds(amount, limit):
+                said = self.words.amount
+                return dimension.too_large.format(amount=said(amount, dimension), limit=said(limit, dimension))
+        return ""
+
+    def reasons(self) -> dict[int, str]:
+        """By node. A customer's size is the plainest reason, and so wins over the others."""
+        customers = self.network.customers
+        if self.vehicle.count == 0:
+            return dict.fromkeys(customers.tolist(), "there are no vehicles")
+        slow = self._is_slow_alone()
+        large = (self.problem.amounts[customers] > self.problem.limits[self.vehicle_type]).any(axis=1)
+        stranded = self._stranded(customers[~slow & ~large]) if self.problem.has_stations else customers[:0]
+        causes = (
+            (stranded, self._out_of_range),
+            (customers[slow], self._too_slow),
+            (customers[large], self._too_large),
+        )
+        return {node: reason for nodes, explain in causes for node in nodes.tolist() if (reason := explain(node))}
+
+
+def unreachable(network: Network) -> dict[str, str]:
+    """The reason, by id, for each customer whom no vehicle type can serve."""
+    vehicles = network.instance.vehicles
+    if not len(network.customers):
+        return {}
+    by_type = [Reach(network, vehicle_type).reasons() for vehicle_type in range(len(vehicles))]
+
+    def explained(customer: int) -> str:
+        reasons = [reasons[customer] for reasons in by_type]
+        if len(set(reasons)) == 1:
+            return reasons[0]
+        return "; ".join(f"with {vehicle.name}, {reason}" for vehicle, reason in zip(vehicles[:NAMED_TYPES], reasons))
+
+    return {network.places[node].id: explained(node) for node in sorted(set.intersection(*map(set, by_type)))}
+
+
+def no_place(network: Network) -> str:
+    """Why a customer whom some vehicle could serve is left out."""
+    counts = [vehicle.count for vehicle in network.instance.vehicles]
+    if None in counts:
+        return "no plan was found that has room and time for it, though one may exist"
+    fleet = f"with {sum(count or 0 for count in counts)} vehicles"
+    demand = network.loads.amounts[network.customers, 0].sum()
+    capacity = network.fleet @ network.loads.limits[:, 0].clip(max=1e18)
+    if demand > capacity:
+        return f"the fleet is too small: all demand is {demand:.10g}, and {fleet} it carries {capacity:.10g}"
+    return f"no plan {fleet} was found that has room and time for it, though one may exist"

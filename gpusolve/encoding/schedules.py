@@ -1,0 +1,116 @@
+"""Filling in the departures and speeds that routes leave open. What they give is kept, whether or not it is allowed."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpusolve.encoding.network import Network
+from gpusolve.encoding.sequences import punctual_departures, with_stations
+from gpusolve.model.result import Plan, Route, Stop
+from gpusolve.model.vehicles import KMH_PER_MPS
+from gpusolve_kernels import rows
+from gpusolve_kernels.records import Floats, Integers
+from gpusolve_kernels.vectorised.legs import Routes, unpack
+from gpusolve_kernels.vectorised.scoring import Timetable, timetable
+
+# Even a Unix timestamp holds a multiple of this exactly, so a plan costs the same on any clock.
+TICK_S = 2.0**-21
+
+
+@dataclass(frozen=True)
+class Itinerary:
+    """A route in the kernels' numbers. The departure is on the instance's own clock."""
+
+    vehicle: int
+    stops: Sequence[int]
+    departure: float | None = None
+    speeds_kmh: Sequence[float | None] = ()  # Into each stop and then into the depot, as far as they are given.
+
+
+def row_of(itineraries: Iterable[Itinerary]) -> Integers:
+    return rows.encode((each.vehicle, each.stops) for each in itineraries)
+
+
+def _punctual(network: Network, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
+    """A route with no departure leaves when it displeases least."""
+    best = (network.origin + punctual_departures(network.problem, row_of(itineraries))).tolist()
+    return [replace(each, departure=time) if each.departure is None else each for each, time in zip(itineraries, best)]
+
+
+def _given_speeds(routes: Routes, itineraries: Sequence[Itinerary]) -> Floats:
+    """[route, position], and NaN where there is none."""
+    speeds = np.full(routes.length.shape, np.nan)
+    for line, each in zip(speeds, itineraries):
+        line[1 : 1 + len(each.speeds_kmh)] = np.array(each.speeds_kmh, float)
+    return speeds
+
+
+def _timetable(network: Network, routes: Routes, itineraries: Sequence[Itinerary], speeds: Floats) -> Timetable:
+    """A leg with a given speed becomes a fixed time of no length, and the others are made to fit."""
+    has_road = np.isfinite(routes.length)
+    length = np.where(has_road, routes.length, 0.0)
+    least = np.where(has_road, routes.least, 0.0)
+    is_given = ~np.isnan(speeds) & (length > 0)
+    least[is_given] = KMH_PER_MPS * length[is_given] / speeds[is_given]
+    length[is_given] = 0.0
+    departures = np.array([each.departure for each in itineraries], float) - network.origin
+    leaves_as_given = ~np.isnan(departures)
+    routes.vehicle["opens"][leaves_as_given] = departures[leaves_as_given]
+    everyone = np.ones(len(itineraries), bool)
+    return timetable(network.problem, routes._replace(length=length, least=least), everyone, leaves_as_given)
+
+
+def _all_speeds(routes: Routes, seconds: Floats, given: Floats) -> Floats:
+    """NaN where a leg has no speed. One of no length shows the cruise speed."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        moving = KMH_PER_MPS * routes.length / seconds
+        standing = KMH_PER_MPS / routes.of_vehicle("cruise_pace")
+    found = np.where(routes.length > 0, moving, standing)
+    return np.where(np.isnan(given), np.where(np.isfinite(found), found, np.nan), given)
+
+
+def _on_ticks(routes: Routes, departures: Floats) -> Floats:
+    return np.maximum(np.round(departures / TICK_S) * TICK_S, routes.vehicle["opens"])
+
+
+def _route(network: Network, itinerary: Itinerary, best_departure: float, speeds: Sequence[float]) -> Route:
+    terms = network.terms[itinerary.vehicle]
+    names = [network.places[node].id for node in itinerary.stops]
+    if not terms.vehicle.open:
+        names.append(terms.depot.id)
+    return Route(
+        vehicle=terms.vehicle.name,
+        depot=terms.depot.id,
+        departure=best_departure if itinerary.departure is None else itinerary.departure,
+        stops=tuple(
+            Stop(id=name, speed_kmh=None if math.isnan(speed) else speed) for name, speed in zip(names, speeds)
+        ),
+    )
+
+
+def scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route, ...]:
+    """Complete routes, for `verify` to judge."""
+    if not itineraries:
+        return ()
+    if network.instance.has_soft_windows and any(each.departure is None for each in itineraries):
+        itineraries = _punctual(network, itineraries)
+    routes = unpack(network.problem, rows.stack([row_of(itineraries)]))
+    metric = network.instance.units == "metric"
+    speeds = _given_speeds(routes, itineraries if metric else ())
+    times = _timetable(network, routes, itineraries, speeds)
+    if metric:
+        speeds = _all_speeds(routes, times.seconds, speeds)
+    departures = (network.origin + (_on_ticks(routes, times.departure) if metric else times.departure)).tolist()
+    return tuple(
+        _route(network, each, departure, line[1 : len(each.stops) + 2].tolist())
+        for each, departure, line in zip(itineraries, departures, speeds)
+    )
+
+
+def plan_of(network: Network, row: Integers, departures: Floats | None = None) -> Plan:
+    """A row of the search as a complete plan. `departures` are on the kernels' clock."""
+    routes = rows.decode(with_stations(network.problem, row, final=True))
+    times = [None] * len(routes) if departures is None else (network.origin + departures).tolist()
+    return Plan(routes=scheduled(network, [Itinerary(*route, time) for route, time in zip(routes, times)]))

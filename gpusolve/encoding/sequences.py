@@ -1,0 +1,57 @@
+"""Rows of customers alone, as the search keeps them: their routes' prices, and their stations."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusolve_kernels import rows
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.pricing.sequences import memo_for, scratch_for
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Integers
+
+LABELS = 4096  # For refuelling during the search.
+FINAL_LABELS = 1 << 16
+PUNCTUALITY_FIRST = 1e6  # A price of dissatisfaction above any wage.
+
+
+class Priced(NamedTuple):
+    costs: Floats  # [route]: infinite if it is infeasible
+    departures: Floats  # [route]: under soft windows
+
+
+def _longest(row: Integers) -> int:
+    return int(np.diff(np.flatnonzero(row < 0), append=len(row)).max(initial=1))
+
+
+def route_prices(
+    problem: Problem,
+    row: Integers,
+    dissatisfaction_price: float = 0.0,
+    kernel: Callable[..., None] = launchers.price_sequences,
+) -> Priced:
+    out = np.empty((np.count_nonzero(row < 0), 2))
+    priced = replace(problem, dissatisfaction_price=dissatisfaction_price)
+    kernel(priced, row, scratch_for(problem, _longest(row), LABELS), memo_for(problem, 1), out)
+    return Priced(out[:, 0], out[:, 1])
+
+
+def punctual_departures(problem: Problem, row: Integers) -> Floats:
+    """When each route displeases least. That is too little work to wait for a compilation."""
+    launcher = launchers.price_sequences
+    kernel = launcher if launcher.library.is_ready() else launcher.function
+    return route_prices(problem, row, PUNCTUALITY_FIRST, kernel).departures
+
+
+def with_stations(problem: Problem, row: Integers, *, final: bool = False) -> Integers:
+    """The row with the best refuelling stops."""
+    if not problem.has_stations:
+        return row
+    scratch = scratch_for(problem, _longest(row), FINAL_LABELS if final else LABELS)
+    parts = []
+    for route in rows.split(row):
+        count = launchers.add_stations(problem, route, scratch, final)
+        parts += [route[:1], scratch.chosen[:count].copy()]
+    return rows.join(parts)

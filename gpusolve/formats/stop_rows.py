@@ -1,0 +1,109 @@
+"""Reading a stop list back as a plan."""
+
+import contextlib
+from collections.abc import Collection
+from typing import NamedTuple
+from unicodedata import normalize
+
+from gpusolve.formats.sheets import times
+from gpusolve.formats.sheets.grid import Grid, Row
+from gpusolve.formats.sheets.header import Meaning, Vocabulary
+from gpusolve.formats.sheets.values import Values
+from gpusolve.formats.stop_edits import Edits, Listed
+from gpusolve.model.errors import InputError
+from gpusolve.model.fields import clock_seconds
+from gpusolve.model.result import Plan, Route, Stop
+
+STOPS = Vocabulary(
+    {
+        "route": Meaning("tour trip driver"),
+        "vehicle": Meaning("vehicle_type"),
+        "stop": Meaning("sequence position", {"": 1.0}),
+        "id": Meaning("order_id order customer_id stop_id"),
+        "kind": Meaning(""),
+        "arrive": Meaning("", {"": 1.0}),
+    }
+)
+REQUIRED = ("route", "id", "stop")  # In every row, if the column is there.
+TURNS = ("short", "refill")  # Rows that follow from the plan, and are no part of it.
+
+
+class StopList(NamedTuple):
+    plan: Plan
+    notes: list[str]
+    rows: list[list[int]]  # [route, stop]
+
+    def where(self, route: int, stop: int) -> str:
+        return f"row {self.rows[route][stop]}"
+
+
+def _arrival(values: Values, row: Row) -> float | None:
+    """Only its rank among the others counts, and one that cannot be read is no fault."""
+    if not values.has(row, "arrive"):
+        return None
+    content = values.raw(row, "arrive")
+    if isinstance(seconds := clock_seconds(content), float):
+        return seconds
+    with contextlib.suppress(ValueError, OverflowError):
+        moment = times.moment(content, values.styles["arrive"], "s")
+        return times.Calendar([moment, times.Moment(0.0, times.UNIX_EPOCH)]).seconds(moment)
+    return None
+
+
+def _listed(values: Values, row: Row, depots: Collection[str]) -> Listed:
+    for name in REQUIRED:
+        if name in values.columns and not values.text(row, name):
+            values.fault(row, name, "is empty")
+    name = values.text(row, "id").removeprefix("'")
+    return Listed(
+        row=row.number,
+        route=normalize("NFKC", values.text(row, "route")).casefold(),
+        vehicle=values.text(row, "vehicle").removeprefix("'"),
+        number=values.number(row, "stop"),
+        id=name,
+        is_depot=name in depots,
+        arrival=_arrival(values, row),
+    )
+
+
+def _sort_key(content: object) -> tuple[bool, float, str]:
+    """As a spreadsheet sorts: numbers before text."""
+    try:
+        return False, float(str(content)), ""
+    except ValueError:
+        return True, 0.0, str(content).casefold()
+
+
+def _is_sorted_by_a_column(values: Values, listed: list[Row]) -> bool:
+    """Whether the rows were sorted, by a column that says nothing of how their editor wants them driven."""
+    plan_columns = {values.columns[name].position for name in ("route", "vehicle") if name in values.columns}
+    for position in set(range(len(values.header.row.contents))) - plan_columns:
+        keys = [
+            _sort_key(row.contents[position])
+            for row in listed
+            if row.contents[position : position + 1] not in ([], [""])
+        ]
+        if len(set(keys)) > 2 and sorted(keys) in (keys, keys[::-1]):
+            return True
+    return False
+
+
+def parse(grids: list[Grid], depots: Collection[str]) -> StopList:
+    header = STOPS.find(grids)
+    if header is None or not {"route", "id"} <= header.columns.keys():
+        raise InputError("it is no plan: give a result, a .sol file, or a table with the columns 'route' and 'id'")
+    values = Values(header, STOPS, None)
+    kept = [row for row in values.rows if values.text(row, "kind") not in TURNS]
+    listed = [_listed(values, row, depots) for row in kept]
+    if values.faults:
+        raise InputError(values.faults)
+    edits = Edits(listed, _is_sorted_by_a_column(values, kept))
+    routes = edits.routes()
+    if edits.faults:
+        raise InputError(edits.faults)
+    plan = Plan(
+        routes=tuple(
+            Route(vehicle=vehicle, stops=tuple(Stop(id=each.id) for each in stops)) for vehicle, stops in routes
+        )
+    )
+    return StopList(plan, edits.notes, [[each.row for each in stops] for _, stops in routes])

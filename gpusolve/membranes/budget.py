@@ -1,0 +1,47 @@
+"""Sharing a run's time or iterations among epochs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gpusolve.membranes.epoch import Epoch, Outcome
+from gpusolve.membranes.run import Run
+
+EPOCH_ITERATIONS = 8000  # For each cell, when the budget is iterations.
+LONGEST_EPOCH_S = 0.6
+
+
+def epoch_iterations(run: Run) -> int:
+    return EPOCH_ITERATIONS // 4 if run.problem.prices_insertions else EPOCH_ITERATIONS
+
+
+class Budget:
+    """A share is a part of the whole budget, from 0 to 1."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._speed = 0.0  # Iterations a second, of all membranes together.
+        self._started = 0.0
+
+    def affordable(self, share: float) -> float:
+        """About how many iterations a share buys."""
+        run = self._run
+        return share * (self._speed * run.seconds if run.iteration_limit is None else run.iteration_limit)
+
+    def allot(self, epochs: Sequence[Epoch], until: float) -> list[Epoch]:
+        """Give each cell its seconds or iterations, to end before the share `until` is spent."""
+        run = self._run
+        self._started = run.clock.seconds
+        if run.iteration_limit is None:
+            waves = math.ceil(len(epochs) / run.executor.workers)
+            seconds = min(run.executor.epoch_seconds * waves, LONGEST_EPOCH_S, (until - run.progress) * run.seconds)
+            return [replace(epoch, seconds=max(seconds / waves, 1e-3)) for epoch in epochs]
+        left = min(math.ceil(until * run.iteration_limit), run.iteration_limit) - run.iterations
+        total = min(epoch_iterations(run) * len(epochs), max(left, 1))
+        return [replace(epoch, iterations=(total + index) // len(epochs)) for index, epoch in enumerate(epochs)]
+
+    def spend(self, outcomes: Sequence[Outcome]) -> None:
+        done = sum(outcome.iterations for outcome in outcomes)
+        seconds = max(self._run.clock.seconds - self._started, 1e-6)
+        self._speed = max(0.8 * self._speed, done / seconds)
+        self._run.advance(done)

@@ -1,0 +1,169 @@
+"""The cheapest plan that can be put together from a pool of routes: set partitioning, with HiGHS."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from gpusolve.encoding.sequences import route_prices
+from gpusolve.membranes.candidate import Candidate
+from gpusolve.membranes.pool import route_keys, select_routes
+from gpusolve_kernels import rows
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Integers, Longs, Mask
+
+if TYPE_CHECKING:
+    from highspy import Highs, HighsStatus
+
+
+class HighsError(RuntimeError):
+    """HiGHS reported an error, as opposed to running out of time."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Without `seconds`, the outcome does not depend on the clock."""
+
+    routes: int = 12_000  # The latest ones, in the relaxation.
+    columns: int = 1500  # In the integer program.
+    nodes: int = 100
+    seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class Partition:
+    """Cover the customers of `plan` with `routes`."""
+
+    plan: Candidate
+    routes: Integers
+    fleet: Longs
+    effort: Effort
+
+
+class Partitioned(NamedTuple):
+    plan: Candidate
+    failure: str = ""  # If HiGHS failed, the plan is the one that was given.
+
+
+def _columns(problem: Problem, task: Partition) -> tuple[Integers, Floats]:
+    """The plan's own routes, and then the cheapest sequence of each other set of its customers."""
+    foreign = np.ones(len(problem.nodes), bool)
+    foreign[task.plan.row[task.plan.row > 0]] = foreign[0] = False
+    inside = ~np.logical_or.reduceat(foreign[np.maximum(task.routes, 0)], np.flatnonzero(task.routes < 0))
+    inside[np.flatnonzero(inside)[: -task.effort.routes]] = False
+    row = rows.join([task.plan.row, select_routes(task.routes, inside)])
+    costs = route_prices(problem, row).costs
+    sets = route_keys(problem, row).of_set
+    ranking = np.lexsort((costs, sets))
+    is_cheapest = np.concatenate([[True], sets[ranking][1:] != sets[ranking][:-1]])
+    kept = np.zeros(len(costs), bool)
+    kept[ranking[is_cheapest]] = True
+    kept &= np.isfinite(costs)
+    kept[: task.plan.routes] = True
+    return select_routes(row, kept), costs[kept]
+
+
+def _require(status: "HighsStatus", step: str) -> None:
+    if status.name == "kError":
+        raise HighsError(f"HiGHS failed to {step}")
+
+
+def _set_options(highs: "Highs", **options: bool | int | float | str) -> None:
+    for name, value in options.items():
+        _require(highs.setOptionValue(name, value), f"set its option {name}")
+
+
+class _Model:
+    """A constraint for each customer and for each vehicle type. A route's entries are its column."""
+
+    def __init__(self, row: Integers, costs: Floats, fleet: Longs, seconds: float | None) -> None:
+        nodes, ranks = np.unique(np.where(row < 0, 0, row), return_inverse=True)
+        customers = len(nodes) - 1
+        self.constraint = np.where(row < 0, customers + rows.marker(row), ranks - 1).astype(np.int32)
+        self.starts = np.flatnonzero(row < 0)
+        self.costs = costs
+        self.route = rows.route_numbers(row)
+        self.lower = np.concatenate([np.ones(customers), np.zeros(len(fleet))])
+        self.upper = np.concatenate([np.ones(customers), fleet])
+        self.deadline = np.inf if seconds is None else time.perf_counter() + seconds
+
+    def solver(self, chosen: Mask) -> "Highs":
+        """Over the chosen routes."""
+        import highspy
+
+        highs = highspy.Highs()
+        seconds = max(self.deadline - time.perf_counter(), 1e-3)
+        _set_options(highs, output_flag=False, threads=1, presolve="off", time_limit=seconds)
+        height = len(self.lower)
+        no_entries = (np.zeros(height, np.int32), np.empty(0, np.int32), np.empty(0))
+        _require(highs.addRows(height, self.lower, self.upper, 0, *no_entries), "take the constraints")
+        sizes = np.diff(self.starts, append=len(self.route))[chosen]
+        entries = self.constraint[chosen[self.route]]
+        matrix = (len(entries), (np.cumsum(sizes) - sizes).astype(np.int32), entries, np.ones(len(entries)))
+        bounds = (np.zeros(len(sizes)), np.full(len(sizes), np.inf))
+        _require(highs.addCols(len(sizes), self.costs[chosen], *bounds, *matrix), "take the routes")
+        return highs
+
+    def reduced_costs(self) -> tuple[Floats, float] | None:
+        """Of every route, and the bound that they add to, from the linear relaxation."""
+        highs = self.solver(np.ones(len(self.costs), bool))
+        _require(highs.run(), "solve the relaxation")
+        if highs.getModelStatus().name != "kOptimal":
+            return None
+        return np.array(highs.getSolution().col_dual), highs.getObjectiveValue()
+
+    def best_of(self, chosen: Mask, own: int, nodes: int) -> Mask:
+        """The cheapest cover that is found among the chosen routes, of which the first `own` are one."""
+        import highspy
+
+        highs = self.solver(chosen)
+        count = int(chosen.sum())
+        everyone = np.arange(count, dtype=np.int32)
+        whole = np.full(count, highspy.HighsVarType.kInteger.value, np.uint8)
+        _require(highs.changeColsIntegrality(count, everyone, whole), "make the routes whole")
+        _set_options(highs, mip_max_nodes=nodes, mip_rel_gap=0.0)
+        _require(highs.setSolution(count, everyone, (everyone < own).astype(float)), "take the start")
+        _require(highs.run(), "solve the integer program")
+        picked = np.zeros(len(self.costs), bool)
+        if highs.getSolution().value_valid:
+            picked[chosen] = np.array(highs.getSolution().col_value) > 0.5
+        return picked
+
+    def is_cover(self, picked: Mask) -> bool:
+        covered = np.bincount(self.constraint[picked[self.route]], minlength=len(self.lower))
+        return bool(((self.lower <= covered) & (covered <= self.upper)).all())
+
+
+def _partition(problem: Problem, task: Partition) -> Candidate:
+    """Over the routes whose reduced cost leaves room to beat the plan."""
+    started = time.perf_counter()
+    own = task.plan.routes
+    row, costs = _columns(problem, task)
+    plan = Candidate(task.plan.row, float(costs[:own].sum()), task.plan.absent)
+    seconds = task.effort.seconds and task.effort.seconds - (time.perf_counter() - started)
+    model = _Model(row, costs, task.fleet, seconds)
+    reduced, bound = model.reduced_costs() or (costs, plan.cost)
+    if plan.cost - bound <= 1e-9 * plan.cost:
+        return plan
+    chosen = reduced <= min(plan.cost - bound, np.sort(reduced)[: task.effort.columns][-1])
+    chosen[:own] = True
+    picked = model.best_of(chosen, own, task.effort.nodes)
+    if not model.is_cover(picked) or costs[picked].sum() >= plan.cost:
+        return plan
+    return Candidate(select_routes(row, picked), float(costs[picked].sum()), plan.absent)
+
+
+def partition(problem: Problem, task: Partition) -> Partitioned:
+    """HiGHS keeps a thread pool for each thread that calls it, and refuses to run with another size.
+
+    So it gets a thread of its own, where it never meets a model of the user's.
+    """
+    if task.plan.routes == 0 or len(task.routes) == 0:
+        return Partitioned(task.plan)
+    with ThreadPoolExecutor(1, thread_name_prefix="highs") as private:
+        try:
+            return Partitioned(private.submit(_partition, problem, task).result())
+        except HighsError as error:
+            return Partitioned(task.plan, str(error))

@@ -1,0 +1,140 @@
+"""The kinds of phase that a search is made of. Each hands out an epoch's cells, and takes in what became of them."""
+
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import replace
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from gpusolve.membranes.budget import epoch_iterations
+from gpusolve.membranes.candidate import Candidate, best_of
+from gpusolve.membranes.epoch import Epoch, Outcome
+from gpusolve.membranes.inner import InnerMembranes, rejoined
+from gpusolve_kernels.records import Longs
+
+PARTIAL_SHARE = 0.3  # Of the epochs that end in a partial plan, where that is allowed.
+ABSENCE_STEP = 1.3
+
+# A fleet is given up early if this many customers are still left out when this share of its time is gone.
+HOPELESS = ((6, 0.1), (3, 0.3))
+
+# Hears of the current and the best plans after each epoch, and how far they have cooled, from 0 to 1.
+Listener = Callable[[Sequence[Candidate], Sequence[Candidate], float], None]
+
+
+class Phase(Protocol):
+    until: float  # The share of the budget at which it ends.
+
+    @property
+    def is_done(self) -> bool:
+        """Whether it has ended early."""
+
+    def epochs(self) -> list[Epoch]: ...
+
+    def absorb(self, outcomes: Sequence[Outcome]) -> None: ...
+
+
+class Cooling:
+    """Anneals plans side by side. Afterwards, `best` is the best that each became."""
+
+    is_done = False
+
+    def __init__(
+        self,
+        inner: InnerMembranes,
+        plans: Sequence[Candidate],
+        until: float,
+        temperatures: tuple[float, float],
+        listener: Listener,
+        prices: Sequence[float] | None = None,
+    ) -> None:
+        self.inner = inner
+        self.until = until
+        self.best = list(plans)
+        self._plans = list(plans)
+        self._temperatures = temperatures
+        self._listener = listener
+        self._prices = prices
+        self._groups: list[list[Epoch]] = []
+        self._began = self._epoch_began = inner.run.progress
+        self._step = 0.0  # The share of the budget that an epoch takes.
+
+    def _cooled(self, progress: float) -> float:
+        return (progress - self._began) / (self.until - self._began)
+
+    def _temperature(self, progress: float) -> float:
+        hot, cold = self._temperatures
+        return hot * (cold / hot) ** min(self._cooled(progress), 1.0) if hot > 0 else 0.0
+
+    def epochs(self) -> list[Epoch]:
+        inner = self.inner
+        run = inner.run
+        self._epoch_began = now = run.progress
+        cells = inner.cells_for(self._plans[0], max(inner.count // len(self._plans), 1))
+        self._groups = inner.separate(self._plans, self._prices, cells)
+        epochs = [epoch for group in self._groups for epoch in group]
+        if run.iteration_limit is not None:
+            self._step = epoch_iterations(run) * len(epochs) / run.iteration_limit
+        elif self._step == 0.0:
+            self._step = run.executor.epoch_seconds / run.seconds
+        temperatures = (self._temperature(now), self._temperature(now + self._step))
+        return [replace(epoch, temperatures=temperatures) for epoch in epochs]
+
+    def _steered(self) -> InnerMembranes:
+        """The cost of leaving a customer out, set so that a steady share of epochs do."""
+        partial = np.mean([len(plan.absent) > 0 for plan in self._plans])
+        cost = self.inner.moves.absence_cost * ABSENCE_STEP ** (partial - PARTIAL_SHARE)
+        temperature = self._temperature(self._epoch_began)
+        return self.inner.with_absence_cost(float(np.clip(cost, temperature, 1e9 * temperature)))
+
+    def absorb(self, outcomes: Sequence[Outcome]) -> None:
+        progress = self.inner.run.progress
+        found = rejoined(self._groups, [outcome.best for outcome in outcomes])
+        self._plans = rejoined(self._groups, [outcome.current for outcome in outcomes])
+        self.best = [best_of(pair) for pair in zip(found, self.best)]
+        self._step = progress - self._epoch_began
+        if self.inner.may_leave_out:
+            self.inner = self._steered()
+        self._listener(self._plans, found, self._cooled(progress))
+
+
+class Serving:
+    """Looks for a plan within `fleet` that serves everyone, at any cost (Christiaens and Vanden Berghe, 2020).
+
+    Afterwards, `best` is the plan that leaves out the fewest.
+    """
+
+    def __init__(self, inner: InnerMembranes, plan: Candidate, fleet: Longs, until: float, may_give_up: bool) -> None:
+        self.until = until
+        self.best = plan
+        self.is_done = len(plan.absent) == 0
+        self._inner = inner
+        self._fleet = fleet
+        self._may_give_up = may_give_up
+        self._began = inner.run.progress
+        self._plans = [plan] * inner.count
+        self._absences = [np.zeros(len(inner.run.problem.nodes), np.int32)] * inner.count
+
+    def epochs(self) -> list[Epoch]:
+        states = self._inner.run.random_states(self._inner.count)
+        return [
+            Epoch(plan, self._fleet, self._inner.moves, state, shrinking=True, absences=absences)
+            for plan, absences, state in zip(self._plans, self._absences, states)
+        ]
+
+    def absorb(self, outcomes: Sequence[Outcome]) -> None:
+        run = self._inner.run
+        self._plans = [outcome.current for outcome in outcomes]
+        self._absences = [outcome.absences for outcome in outcomes]
+        self.best = best_of([self.best, *(outcome.best for outcome in outcomes)])
+        run.offer(self.best)
+        left_out = len(self.best.absent)
+        spent = (run.progress - self._began) / (self.until - self._began)
+        is_hopeless = any(left_out >= count and spent > share for count, share in HOPELESS)
+        self.is_done = left_out == 0 or (self._may_give_up and is_hopeless)
+
+
+Product = TypeVar("Product")
+
+# Yields phases, each of which has been run when it resumes, and returns what they came to.
+Phases = Generator[Phase, None, Product]

@@ -1,0 +1,49 @@
+"""What an instance holds, before it is checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from gpusolve.model.fields import Strict
+from gpusolve.model.places import Customer, Depot, Place, Station
+from gpusolve.model.travel import Travel
+from gpusolve.model.vehicles import Prices, Vehicle
+
+Objective = Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance"]
+Units = Literal["metric", "miles-minutes", "abstract"]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Contents(Strict):
+    name: str = ""
+    notes: Sequence[str] = ()
+    units: Units = "metric"
+    objective: Objective = "cost"
+    recourse: Literal["restock", "classical"] = "restock"
+    prices: Prices = field(default_factory=Prices)
+    vehicles: Sequence[Vehicle] = (Vehicle(),)
+    depots: Sequence[Depot]
+    customers: Sequence[Customer]
+    stations: Sequence[Station] = ()
+    travel: Travel = field(default_factory=Travel)
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        """In the order of the travel matrices."""
+        return (*self.depots, *self.customers, *self.stations)
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether plans are scored by simulation: demand is random, or windows are soft."""
+        return any(customer.distribution or customer.soft_window for customer in self.customers)
+
+    @property
+    def has_soft_windows(self) -> bool:
+        return any(customer.soft_window for customer in self.customers)
+
+    @property
+    def has_range(self) -> bool:
+        return any(vehicle.range is not None or vehicle.tank_litres is not None for vehicle in self.vehicles)
+
+    def depot_of(self, vehicle: Vehicle) -> Depot:
+        return next(depot for depot in self.depots if vehicle.depot in (None, depot.id))

@@ -1,0 +1,19 @@
+"""The largest inputs that gpusolve takes. Readers check these before they allocate."""
+
+from gpusolve.model.errors import InputError
+
+FILE_BYTES = 512 << 20
+UNPACKED_BYTES = 1 << 30  # Of a spreadsheet.
+SHEET_CELLS = 40_000_000
+NESTING = 32
+PLACES = 200_000
+MATRIX_PLACES = 6_000
+STATIONS = 1_000
+VEHICLE_TYPES = 1_000
+SAMPLES = 1_000_000
+LARGEST_NUMBER = 1e13
+
+
+def at_most(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what} is more than the limit of {limit:,}")

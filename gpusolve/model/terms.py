@@ -1,0 +1,125 @@
+"""The terms on which each vehicle type drives in an instance, with every default filled in.
+
+A pace is time per distance.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gpusolve.model.contents import Contents
+from gpusolve.model.fields import DAY_S
+from gpusolve.model.loads import WEIGHT
+from gpusolve.model.places import Depot
+from gpusolve.model.vehicles import KMH_PER_MPS, FuelRates, Vehicle
+
+
+class Rates(NamedTuple):
+    fixed: float = 0.0
+    per_litre: float = 0.0
+    per_second: float = 0.0
+    per_distance: float = 0.0
+
+
+class Paces(NamedTuple):
+    """All are zero where each leg takes its road's duration."""
+
+    top: float = 0.0
+    cruise: float = 0.0  # Best for fuel and wage together.
+    slow: float = 0.0  # Best for fuel alone.
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A limit that does not apply is infinite."""
+
+    vehicle: Vehicle
+    depot: Depot
+    opens: float
+    closes: float
+    max_duration: float
+    capacity: float
+    tank: float
+    fuel: FuelRates | None  # Modelled only in metric units.
+    money: Rates  # What things cost.
+    counted: Rates  # What the objective counts.
+    paces: Paces
+
+    @property
+    def tank_in_litres(self) -> bool:
+        return self.vehicle.tank_litres is not None
+
+
+def _money(instance: Contents, vehicle: Vehicle) -> Rates:
+    """Without metric units, a unit of distance costs one."""
+    if instance.units != "metric":
+        return Rates(fixed=vehicle.fixed_cost, per_distance=1.0)
+    wage = instance.prices.wage_per_s if vehicle.wage_per_s is None else vehicle.wage_per_s
+    return Rates(vehicle.fixed_cost, instance.prices.fuel_per_litre, wage, vehicle.cost_per_km / 1000)
+
+
+def _counted(objective: str, money: Rates) -> Rates:
+    priced = {"cost": money, "fuel": Rates(per_litre=money.per_litre), "wage": Rates(per_second=money.per_second)}
+    return priced.get(objective, Rates(per_distance=1.0))
+
+
+def speed_rates(money: Rates, counted: Rates) -> Rates:
+    """Speeds serve the objective. Under one that does not depend on them, they serve the cost."""
+    return counted if counted.per_litre or counted.per_second else money
+
+
+def ideal_pace(fuel: FuelRates, per_litre: float = 0.0, wage: float = 0.0) -> float:
+    """Where saving a second costs as much in drag as it saves in engine friction and `wage`."""
+    if wage == 0:
+        return (2 * fuel.drag / fuel.engine) ** (1 / 3)
+    if per_litre == 0:
+        return 0.0
+    return (2 * fuel.drag / (fuel.engine + wage / per_litre)) ** (1 / 3)
+
+
+def _paces(instance: Contents, vehicle: Vehicle, fuel: FuelRates | None, rates: Rates) -> Paces:
+    travel = instance.travel
+    if travel.durations is not None and not travel.optimise_speed:
+        return Paces()
+    if fuel is None:
+        return Paces(*[1 / travel.speed] * 3)
+    top = KMH_PER_MPS / (vehicle.speed_kmh or vehicle.max_speed_kmh)
+    slowest = KMH_PER_MPS / (vehicle.speed_kmh or vehicle.min_speed_kmh)
+    cruise = ideal_pace(fuel, rates.per_litre, rates.per_second)
+    return Paces(top, min(max(cruise, top), slowest), min(max(ideal_pace(fuel), top), slowest))
+
+
+def _earliest(instance: Contents) -> float:
+    """When routes may start if neither depot nor shift says: at zero, or a day before the first Unix timestamp."""
+    windows = (customer.window or customer.soft_window for customer in instance.customers)
+    first = min((window[0] for window in windows if window), default=0.0)
+    return first - DAY_S if instance.units == "metric" and first > 365 * DAY_S else 0.0
+
+
+def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:
+    metric = instance.units == "metric"
+    depot = instance.depot_of(vehicle)
+    opening = [window for window in (depot.window, vehicle.shift) if window is not None]
+    closing = [vehicle.shift] if vehicle.open else opening
+    fuel = vehicle.fuel_rates() if metric else None
+    money = _money(instance, vehicle)
+    counted = _counted(instance.objective, money)
+    return Terms(
+        vehicle=vehicle,
+        depot=depot,
+        opens=max((window[0] for window in opening), default=earliest),
+        closes=min((window[1] for window in closing if window and window[1] is not None), default=math.inf),
+        max_duration=math.inf if vehicle.max_duration is None else vehicle.max_duration,
+        capacity=WEIGHT.limit(vehicle, metric),
+        tank=vehicle.tank_litres or vehicle.range or math.inf,
+        fuel=fuel,
+        money=money,
+        counted=counted,
+        paces=_paces(instance, vehicle, fuel, speed_rates(money, counted)),
+    )
+
+
+def terms_of(instance: Contents) -> list[Terms]:
+    """In the order of the instance's vehicles."""
+    earliest = _earliest(instance)
+    return [_terms(instance, vehicle, earliest) for vehicle in instance.vehicles]

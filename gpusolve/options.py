@@ -1,0 +1,42 @@
+"""Checking the options of `solve`, and choosing the limits that they leave open."""
+
+from collections.abc import Collection
+from numbers import Integral
+
+from gpusolve.algorithms.parameters import Parameters
+from gpusolve.encoding.network import Network
+from gpusolve.model.errors import InputError
+from gpusolve.model.validation import is_number
+
+MOST_THREADS = 1024
+REPORTING_S_PER_STOP = 6e-5
+FRONT_PLANS = 30
+
+
+def require_valid(time_limit: float | None, iterations: int | None, seed: int, threads: int | None) -> None:
+    if time_limit is not None and not (is_number(time_limit) and time_limit > 0):
+        raise InputError(f"the time limit must be a number of seconds above zero, not {time_limit!r}")
+    counts = (("iterations", iterations, 0, 1e15), ("seed", seed, 0, 2**63), ("threads", threads, 1, MOST_THREADS))
+    for name, value, low, high in counts:
+        if value is not None and not (isinstance(value, Integral) and low <= value <= high):
+            raise InputError(f"{name} must be a whole number from {low} to {high:g}, not {value!r}")
+
+
+def default_seconds(network: Network) -> float:
+    """How long to search when no limit is given."""
+    customers = len(network.customers)
+    if customers > 2000:
+        return min(customers // 66, 120)
+    return min(max(round(customers / 33), 1), 30)
+
+
+def search_deadline(network: Network, time_limit: float) -> float:
+    """A user's limit, less the time to judge and report the plans."""
+    plans = FRONT_PLANS if network.instance.has_soft_windows else 1
+    return max(time_limit - REPORTING_S_PER_STOP * len(network.customers) * plans, time_limit / 2)
+
+
+def own_iterations(settings: Parameters, given: Collection[str], time_limit: float | None) -> int | None:
+    """A paper's own budget applies unless a time limit replaces it."""
+    applies = time_limit is None or "iterations" in given
+    return getattr(settings, "iterations", None) if applies else None

@@ -1,0 +1,65 @@
+"""Instances and results out, in the format that a file's name ends in."""
+
+from pathlib import Path
+
+from gpusolve.formats import geojson, own_json, sol, stop_list
+from gpusolve.formats.files import PathLike, about, require_writable, write_file
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.result import Result
+
+TEXT_WRITERS = {".sol": sol.text, ".csv": stop_list.text, ".geojson": geojson.text}
+PICTURES = (".png", ".svg", ".pdf")
+OTHER_FORMATS = (".xlsx", ".xls", ".vrp", ".toml")
+
+
+def to_json(value: Instance | Result) -> str:
+    """The text of gpusolve's own format."""
+    return own_json.instance_text(value) if isinstance(value, Instance) else own_json.result_text(value)
+
+
+def require_output(path: PathLike, instance: Instance | None = None) -> None:
+    """Raise `InputError` now, if a result of `instance` could not be written to `path` later."""
+    suffix = Path(path).suffix.lower()
+    with about(path):
+        if suffix in OTHER_FORMATS:
+            raise InputError(
+                f"gpusolve writes .json, {', '.join([*TEXT_WRITERS, '.html', *PICTURES])}, and not {suffix}"
+            )
+        if suffix == ".geojson" and instance is not None and instance.depots[0].lon is None:
+            raise InputError(geojson.NEEDS_COORDINATES)
+    require_writable(path)
+
+
+def _require_whole(result: Result) -> None:
+    known = {place.id for place in result.places if place.position is not None}
+    stops = [stop for route in result.routes for stop in route.stops]
+    named = {route.depot for route in result.routes} | {stop.id for stop in stops} | {out.id for out in result.unserved}
+    if not known or not named <= known or any(None in (stop.arrival, stop.start, stop.end) for stop in stops):
+        raise InputError("this plan has no places or times: check it against its instance first")
+
+
+def write(value: Instance | Result, path: PathLike) -> None:
+    """Write a file atomically.
+
+    An instance is written as JSON. So is a result, unless `path` ends in `.sol`, `.csv` (the stop list),
+    `.geojson`, `.html` (the report), or `.png`, `.svg` or `.pdf` (a plot of the front, or else of convergence).
+    """
+    suffix = Path(path).suffix.lower()
+    require_output(path)
+    with about(path):
+        content: str | bytes
+        if suffix not in (*TEXT_WRITERS, ".html", ".htm", *PICTURES):
+            content = to_json(value)
+        elif isinstance(value, Instance):
+            raise InputError(f"an instance is written as .json, not as {suffix}")
+        elif suffix in PICTURES:
+            from gpusolve.report.plots import result_picture
+
+            content = result_picture(value, suffix[1:])
+        else:
+            from gpusolve.report.page import report_page
+
+            _require_whole(value)
+            content = TEXT_WRITERS.get(suffix, report_page)(value)
+    write_file(path, content)

@@ -1,0 +1,43 @@
+"""When a run must end: a stopwatch that stands still during compilation, a deadline, and the user's word."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+class Clock:
+    def __init__(
+        self,
+        head_start: float = 0.0,
+        on_compile: Callable[[], None] = lambda: None,
+        cancel: threading.Event | None = None,
+    ) -> None:
+        self.deadline: float | None = None  # In `seconds`.
+        self.cancel = cancel or threading.Event()
+        self._zero = time.perf_counter() - head_start
+        self._on_compile = on_compile
+        self._paused_at: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        return (self._paused_at or time.perf_counter()) - self._zero
+
+    @property
+    def is_up(self) -> bool:
+        """Whether the deadline has passed, or the user has cancelled."""
+        return self.cancel.is_set() or (self.deadline is not None and self.seconds >= self.deadline)
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Announce a compilation, and do not count it. Only the run's own thread may call this."""
+        if self._paused_at is not None:
+            yield
+            return
+        self._paused_at = paused_at = time.perf_counter()
+        try:
+            self._on_compile()
+            yield
+        finally:
+            self._zero += time.perf_counter() - paused_at
+            self._paused_at = None

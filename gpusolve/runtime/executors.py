@@ -1,0 +1,69 @@
+"""Where epochs run."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Protocol, TypeVar
+
+from gpusolve_kernels.devices.batch_search import BatchSearcher, CudaSearcher
+from gpusolve_kernels.devices.gpu import Gpu
+from gpusolve_kernels.problem import Problem
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+Later = TypeVar("Later", covariant=True)
+
+Work = Callable[[Problem, Task], Outcome]
+GpuWork = Callable[[Problem, Task, BatchSearcher, Callable[[], bool]], Outcome]
+
+
+class Pending(Protocol[Later]):
+    def done(self) -> bool: ...
+    def result(self) -> Later: ...
+
+
+class Executor(Protocol):
+    workers: int
+    gpus: int
+    epoch_seconds: float  # Long enough to hide the cost of sending a task.
+
+    def map(self, work: Work[Task, Outcome], problem: Problem, tasks: Sequence[Task]) -> list[Outcome]:
+        """Run a pure function on each task, and return the outcomes in the tasks' order."""
+
+    def on_gpu(self, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
+        """Start work on a free GPU. It holds up no other task."""
+
+    def hurry(self) -> bool:
+        """Ask the GPUs to end their work now. Returns whether they can hear that."""
+
+    def close(self) -> None: ...
+
+
+class Threads:
+    epoch_seconds = 0.04
+
+    def __init__(self, workers: int, gpu: Gpu | None = None) -> None:
+        self.workers = workers
+        self.gpus = int(gpu is not None)
+        self._pool = ThreadPoolExecutor(workers, thread_name_prefix="membrane")
+        self._device = ThreadPoolExecutor(1, thread_name_prefix="device")
+        self._searcher = None if gpu is None else CudaSearcher(gpu)
+        self._hurried = threading.Event()
+
+    def map(self, work: Work[Task, Outcome], problem: Problem, tasks: Sequence[Task]) -> list[Outcome]:
+        if self.workers == 1 or len(tasks) == 1:
+            return [work(problem, task) for task in tasks]
+        return list(self._pool.map(lambda task: work(problem, task), tasks))
+
+    def on_gpu(self, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
+        assert self._searcher is not None
+        return self._device.submit(work, problem, task, self._searcher, self._hurried.is_set)
+
+    def hurry(self) -> bool:
+        self._hurried.set()
+        return True
+
+    def close(self) -> None:
+        self.hurry()
+        self._pool.shutdown(cancel_futures=True)
+        self._device.shutdown(cancel_futures=True)

@@ -1,0 +1,16 @@
+"""What a run tells its caller."""
+
+from dataclasses import dataclass
+
+from gpusolve.model.result import Improvement
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What `solve` tells its caller after each epoch, and when it starts to compile."""
+
+    seconds: float
+    share: float
+    iterations: int
+    best: Improvement | None
+    compiling: bool = False

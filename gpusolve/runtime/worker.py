@@ -1,0 +1,67 @@
+"""What runs on a Dask worker."""
+
+import pickle
+import weakref
+from collections.abc import Callable
+from pathlib import Path
+
+import distributed
+
+from gpusolve.runtime.executors import GpuWork, Outcome, Task, Work
+from gpusolve_kernels.devices import cache, launchers
+from gpusolve_kernels.devices.batch_search import CudaSearcher
+from gpusolve_kernels.devices.gpu import Gpu
+from gpusolve_kernels.devices.native.specialiser import Specialiser
+from gpusolve_kernels.problem import Problem
+
+
+def version() -> str:
+    """Of all the code that a task runs."""
+    return cache.digest_of(Path(__file__).parents[1]) + cache.source_digest()
+
+
+def greet() -> tuple[str, bool]:
+    """The worker's version, and whether it has its kernels or must compile them."""
+    return version(), launchers.CORE.is_ready()
+
+
+def _is_released(worker: distributed.Worker, key: object) -> bool:
+    task = worker.state.tasks.get(key)
+    return task is None or task.state == "cancelled"
+
+
+def _abandonment() -> Callable[[], bool]:
+    """Whether the client has stopped waiting for the task that calls this."""
+    worker = distributed.get_worker()
+    key = worker.get_current_task()
+    return lambda: _is_released(worker, key)
+
+
+def compile_kernels() -> None:
+    launchers.CORE.prepare(_abandonment())
+
+
+class Session:
+    """One problem on one worker. It is a task's value, so Dask drops it when the client does, or is gone."""
+
+    def __init__(self, packed: bytes, is_long: bool) -> None:
+        self.problem: Problem = pickle.loads(packed)
+        self.searcher: CudaSearcher | None = None
+        if is_long:
+            weakref.finalize(self, Specialiser([launchers.CORE]).open().close)
+
+    def __reduce__(self) -> tuple[type["Session"], tuple[bytes, bool]]:
+        return Session, (pickle.dumps(self.problem), False)
+
+
+def run_task(session: Session, work: Work[Task, Outcome], task: Task) -> Outcome:
+    return work(session.problem, task)
+
+
+def run_on_gpu(session: Session, work: GpuWork[Task, Outcome], task: Task, ordinals: list[int]) -> Outcome:
+    """Local workers are named by their place in `ordinals`. Any other uses the first GPU that it sees."""
+    if session.searcher is None:
+        ordinal = ordinals[int(distributed.get_worker().name)] if ordinals else 0
+        session.searcher = CudaSearcher(Gpu(ordinal))
+    distributed.secede()  # Waiting for a GPU takes no core, so the worker may run an epoch meanwhile.
+    return work(session.problem, task, session.searcher, _abandonment())

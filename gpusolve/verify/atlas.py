@@ -1,0 +1,91 @@
+"""An instance's places and vehicle types by name, and the legs between its places."""
+
+import math
+from typing import NamedTuple
+
+from gpusolve.model.instance import Instance
+from gpusolve.model.places import Place
+from gpusolve.model.terms import Terms, terms_of
+from gpusolve.model.vehicles import KMH_PER_MPS
+from gpusolve.model.words import Words
+
+
+class Leg(NamedTuple):
+    """A leg as it is driven. One that has no road counts as having no length."""
+
+    length: float
+    seconds: float
+    speed_kmh: float | None  # None where speed is not modelled.
+    road_seconds: float  # Zero where the instance has no road durations.
+    has_road: bool = True
+
+
+def _great_circle(a: Place, b: Place) -> float:
+    """In radians, by the haversine formula."""
+    lon_a, lat_a, lon_b, lat_b = (math.radians(degrees or 0.0) for degrees in (a.lon, a.lat, b.lon, b.lat))
+    north = math.sin((lat_b - lat_a) / 2) ** 2
+    east = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
+    return 2 * math.asin(min(math.sqrt(north + east), 1.0))
+
+
+def _straight_line(a: Place, b: Place) -> float:
+    east = (a.x or 0.0) - (b.x or 0.0)
+    north = (a.y or 0.0) - (b.y or 0.0)
+    return math.sqrt(east * east + north * north)
+
+
+def _rounded(length: float, rounding: str) -> float:
+    if rounding == "nearest":
+        return float(math.floor(length + 0.5))
+    if rounding == "truncate":
+        return math.floor(length * 10) / 10
+    return length
+
+
+def litres_on(terms: Terms, leg: Leg, load_kg: float) -> float:
+    """CMEM fuel: engine friction, rolling resistance and air drag."""
+    if terms.fuel is None:
+        return 0.0
+    speed = leg.length / leg.seconds if leg.seconds else 0.0
+    engine = terms.fuel.engine * leg.seconds
+    rolling = terms.fuel.rolling * (terms.fuel.curb_kg + load_kg) * leg.length
+    drag = terms.fuel.drag * speed * speed * leg.length
+    return engine + rolling + drag
+
+
+class Atlas:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.words = Words(instance.units == "metric")
+        self.places = {place.id: place for place in instance.places}
+        self.terms = {terms.vehicle.name: terms for terms in terms_of(instance)}
+        self.is_uncertain = instance.is_uncertain
+        self._row = {name: row for row, name in enumerate(self.places)}
+
+    def _length(self, a: Place, b: Place) -> float:
+        travel = self.instance.travel
+        if travel.distances is not None:
+            return float(travel.distances[self._row[a.id], self._row[b.id]])
+        if a.lon is not None:
+            return travel.detour_factor * travel.earth_radius * _great_circle(a, b)
+        return travel.detour_factor * _straight_line(a, b)
+
+    def _road_seconds(self, a: Place, b: Place) -> float:
+        durations = self.instance.travel.durations
+        return 0.0 if durations is None else float(durations[self._row[a.id], self._row[b.id]])
+
+    def leg(self, a: Place, b: Place, terms: Terms, speed_kmh: float | None = None) -> Leg:
+        """At the given speed, whether or not that is allowed. With none, at cruise speed as far as the road allows."""
+        length = 0.0 if a is b else self._length(a, b)
+        road_seconds = 0.0 if a is b else self._road_seconds(a, b)
+        if math.isinf(length + road_seconds):
+            return Leg(0.0, 0.0, None, 0.0, has_road=False)
+        length = _rounded(length, self.instance.travel.rounding)
+        seconds = max(length * terms.paces.cruise, road_seconds)
+        if not self.words.metric:
+            return Leg(length, seconds, None, road_seconds)
+        if length == 0:
+            return Leg(length, seconds, speed_kmh, road_seconds)
+        if speed_kmh is not None:
+            return Leg(length, KMH_PER_MPS * length / speed_kmh, speed_kmh, road_seconds)
+        return Leg(length, seconds, KMH_PER_MPS * length / seconds if seconds else None, road_seconds)

@@ -1,0 +1,35 @@
+"""The conventions that an instance is priced under, in words."""
+
+from gpusolve.model.instance import Instance
+
+ROUNDINGS = {
+    "none": "unrounded",
+    "nearest": "rounded to the nearest whole number",
+    "truncate": "truncated to one decimal",
+}
+
+
+def _source(instance: Instance) -> str:
+    if instance.travel.distances is not None:
+        return "from a matrix"
+    return "great circles" if instance.depots[0].lon is not None else "Euclidean"
+
+
+def describe(instance: Instance) -> str:
+    travel = instance.travel
+    kinds = {vehicle.open for vehicle in instance.vehicles}
+    source = _source(instance)
+    source += f" times {travel.detour_factor:g}" * (travel.detour_factor != 1)
+    parts = [
+        f"Routes are {' and '.join('open' if kind else 'closed' for kind in sorted(kinds))}",
+        f"Distances are {source}, {ROUNDINGS[travel.rounding]}",
+    ]
+    if travel.durations is not None:
+        parts.append(f"Legs take {'at least ' * travel.optimise_speed}their road durations")
+    if instance.units == "metric":
+        prices = instance.prices
+        parts.append(
+            f"Fuel is {prices.fuel_per_litre:g} {prices.currency} a litre, and the wage "
+            f"{3600 * prices.wage_per_s:.6g} an hour from the {prices.paid_from}"
+        )
+    return ". ".join(parts) + "."

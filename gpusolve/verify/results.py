@@ -1,0 +1,48 @@
+"""A judged plan as a result: with the instance's places, units and conventions."""
+
+from collections.abc import Mapping
+
+from gpusolve.model.instance import Instance
+from gpusolve.model.places import Customer, Depot, Place
+from gpusolve.model.result import Coordinates, Plan, Result, Site
+from gpusolve.verify.conventions import describe
+from gpusolve.verify.timeline import kind_of
+
+Positions = Mapping[str, tuple[float, float]]  # Where to draw each place, by id.
+
+
+def _shown_window(place: Place) -> tuple[float, float | None] | None:
+    if isinstance(place, Customer) and place.soft_window:
+        return place.soft_window[1], place.soft_window[2]
+    if isinstance(place, Customer | Depot) and place.window:
+        start, end = place.window
+        return float(start), None if end is None else float(end)
+    return None
+
+
+def _coordinates(place: Place) -> Coordinates:
+    if place.lon is not None:
+        return "lon-lat"
+    return "sketch" if place.x is None else "x-y"
+
+
+def as_result(instance: Instance, plan: Plan, positions: Positions) -> Result:
+    assert plan.status is not None
+    metric = instance.units == "metric"
+    sites = [
+        Site(
+            id=place.id, kind=kind_of(place), name=place.name, position=positions[place.id], window=_shown_window(place)
+        )
+        for place in instance.places
+    ]
+    return Result(
+        routes=(),
+        instance=instance.name,
+        objective_name=instance.objective,
+        units=instance.units,
+        currency=instance.prices.currency if metric else "",
+        co2_kg_per_litre=instance.prices.co2_kg_per_litre if metric else None,
+        coordinates=_coordinates(instance.depots[0]),
+        notes=(*instance.notes, describe(instance)),
+        places=tuple(sites),
+    ).with_plan(plan)

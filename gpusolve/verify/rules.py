@@ -1,0 +1,150 @@
+"""The rules, each a function that names every breach of it."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from gpusolve.model.loads import DIMENSIONS, WEIGHT
+from gpusolve.model.places import Customer
+from gpusolve.model.result import Violation
+from gpusolve.model.vehicles import KMH_PER_MPS
+from gpusolve.verify.atlas import Leg
+from gpusolve.verify.timeline import Drive
+
+ABSOLUTE_TOLERANCE = 1e-6
+RELATIVE_TOLERANCE = 1e-9
+
+
+class Breach(NamedTuple):
+    rule: str
+    message: str  # Follows the words "route 3".
+    id: str | None = None
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """True of a NaN too."""
+    return not value <= limit + ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(limit)
+
+
+def loads(drive: Drive) -> Iterator[Breach]:
+    words = drive.atlas.words
+    restocks = drive.atlas.is_uncertain and drive.atlas.instance.recourse == "restock"
+    for dimension in DIMENSIONS:
+        amount = sum(map(dimension.amount, drive.customers))
+        limit = dimension.limit(drive.terms.vehicle, words.metric)
+        if exceeds(amount, limit) and not (restocks and dimension is WEIGHT):
+            amounts = {"amount": words.amount(amount, dimension), "limit": words.amount(limit, dimension)}
+            yield Breach(dimension.rule, dimension.overloaded.format(**amounts))
+
+
+def roads(drive: Drive) -> Iterator[Breach]:
+    for visit in drive.visits:
+        if not visit.planned.has_road:
+            yield Breach(
+                "road", f"goes from {visit.origin.id} to {visit.place.id}, where there is no road", visit.place.id
+            )
+
+
+def windows(drive: Drive) -> Iterator[Breach]:
+    time = drive.atlas.words.time
+    for visit in drive.visits:
+        place = visit.place
+        due = place.window[1] if isinstance(place, Customer) and place.window else None
+        if due is not None and exceeds(visit.start, due - drive.departure):
+            message = (
+                f"serves {place.id} at {time(drive.departure + visit.start)}, after its window ends at {time(due)}"
+            )
+            yield Breach("window", message, place.id)
+
+
+def tank(drive: Drive) -> Iterator[Breach]:
+    for visit in drive.visits:
+        if exceeds(-visit.level, 0.0):
+            in_litres = drive.terms.tank_in_litres
+            short = f"{-visit.level:.6g} litres" if in_litres else drive.atlas.words.distance(-visit.level)
+            yield Breach("range", f"runs out of fuel {short} short of {visit.place.id}", visit.place.id)
+
+
+def _speed_limits(drive: Drive, leg: Leg) -> tuple[float, float]:
+    """A road's own mean speed is the only one, or else the highest if speeds are optimised."""
+    travel = drive.atlas.instance.travel
+    vehicle = drive.terms.vehicle
+    road = KMH_PER_MPS * leg.length / leg.road_seconds if leg.road_seconds else math.inf
+    if travel.durations is not None and not travel.optimise_speed:
+        return road, road
+    low = vehicle.speed_kmh or vehicle.min_speed_kmh
+    high = vehicle.speed_kmh or vehicle.max_speed_kmh
+    return min(low, road), min(high, road)
+
+
+def speeds(drive: Drive) -> Iterator[Breach]:
+    for visit in drive.visits:
+        speed = visit.planned.speed_kmh
+        if speed is not None and visit.planned.length > 0:
+            low, high = _speed_limits(drive, visit.planned)
+            if exceeds(speed, high) or exceeds(low, speed):
+                allowed = f"and not at {low:.6g}" if low == high else f"outside {low:.6g} to {high:.6g}"
+                yield Breach("speed", f"drives to {visit.place.id} at {speed:.6g} km/h, {allowed} km/h", visit.place.id)
+
+
+def hours(drive: Drive) -> Iterator[Breach]:
+    terms = drive.terms
+    time = drive.atlas.words.time
+    if exceeds(terms.opens - drive.departure, 0.0):
+        yield Breach("opening", f"leaves at {time(drive.departure)}, before the opening at {time(terms.opens)}")
+    if exceeds(drive.elapsed, terms.closes - drive.departure):
+        end = drive.departure + drive.elapsed
+        yield Breach("closing", f"ends at {time(end)}, after the closing at {time(terms.closes)}")
+
+
+def duration(drive: Drive) -> Iterator[Breach]:
+    said = drive.atlas.words.duration
+    if exceeds(drive.elapsed, drive.terms.max_duration):
+        yield Breach("duration", f"lasts {said(drive.elapsed)}, over the limit of {said(drive.terms.max_duration)}")
+
+
+def exclusions(drive: Drive) -> Iterator[Breach]:
+    for customer in drive.customers:
+        if customer.excluded:
+            yield Breach("excluded", f"serves {customer.id}, who is not to be served: {customer.excluded}", customer.id)
+
+
+def repeats(drives: Sequence[Drive]) -> Iterator[Violation]:
+    for name, visits in Counter(customer.id for drive in drives for customer in drive.customers).items():
+        if visits > 1:
+            yield Violation(rule="repeat", message=f"customer {name} is served {visits} times", id=name)
+
+
+def fleet(drives: Sequence[Drive]) -> Iterator[Violation]:
+    vehicles = {drive.terms.vehicle.name: drive.terms.vehicle for drive in drives}
+    for name, used in Counter(drive.terms.vehicle.name for drive in drives).items():
+        count = vehicles[name].count
+        if count is not None and used > count:
+            yield Violation(rule="fleet", message=f"{used} routes need a '{name}', and there are {count}")
+
+
+ROUTE_RULES: list[Callable[[Drive], Iterator[Breach]]] = [
+    loads,
+    roads,
+    windows,
+    tank,
+    speeds,
+    hours,
+    duration,
+    exclusions,
+]
+PLAN_RULES: list[Callable[[Sequence[Drive]], Iterator[Violation]]] = [repeats, fleet]
+
+
+def breaches_of(drive: Drive) -> list[Breach]:
+    return [breach for rule in ROUTE_RULES for breach in rule(drive)]
+
+
+def violations_of(drives: Sequence[Drive]) -> tuple[Violation, ...]:
+    of_routes = [
+        Violation(rule=breach.rule, message=f"route {number} {breach.message}", route=number, id=breach.id)
+        for number, drive in enumerate(drives, 1)
+        for breach in breaches_of(drive)
+    ]
+    return (*of_routes, *(violation for rule in PLAN_RULES for violation in rule(drives)))

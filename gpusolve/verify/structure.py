@@ -1,0 +1,104 @@
+"""What makes a plan no plan of this instance at all. Such a plan is refused, and not priced."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from gpusolve.model.errors import Fault, suggest
+from gpusolve.model.places import Depot
+from gpusolve.model.result import Plan, Route, Stop
+from gpusolve.model.terms import Terms
+from gpusolve.model.validation import is_number
+from gpusolve.verify.atlas import Atlas
+
+Where = Callable[[int, int], str]  # The place in the user's file, from a route's index and a stop's.
+
+
+def by_number(route: int, _: int) -> str:
+    return f"route {route + 1}"
+
+
+class Outline(NamedTuple):
+    """A route as it was given, which may or may not list its depot at either end."""
+
+    start: str | None
+    body: Sequence[Stop]
+    end: Stop | None
+
+
+def _is_depot(atlas: Atlas, stop: Stop) -> bool:
+    return isinstance(atlas.places.get(stop.id), Depot)
+
+
+def outline(atlas: Atlas, route: Route) -> Outline:
+    body = list(route.stops)
+    start = body.pop(0).id if body and _is_depot(atlas, body[0]) else route.depot
+    end = body.pop() if body and _is_depot(atlas, body[-1]) else None
+    return Outline(start, body, end)
+
+
+def _misfit(terms: Terms, ends: Outline) -> str:
+    if ends.start not in (None, terms.depot.id):
+        return f"starts at depot {ends.start}, but its vehicle '{terms.vehicle.name}' is based at {terms.depot.id}"
+    if ends.end is not None and (terms.vehicle.open or ends.end.id != terms.depot.id):
+        return f"ends at depot {ends.end.id}, but its vehicle does not return there"
+    return ""
+
+
+def named_types(atlas: Atlas, route: Route) -> list[Terms]:
+    """The type that a route names, or else all."""
+    return [atlas.terms[route.vehicle]] if route.vehicle in atlas.terms else list(atlas.terms.values())
+
+
+def possible_types(atlas: Atlas, route: Route) -> list[Terms]:
+    """Those of the named types that start and end where the route does."""
+    ends = outline(atlas, route)
+    return [terms for terms in named_types(atlas, route) if not _misfit(terms, ends)]
+
+
+def _route_problems(atlas: Atlas, route: Route) -> Iterator[tuple[str, str]]:
+    ends = outline(atlas, route)
+    if route.vehicle is not None and route.vehicle not in atlas.terms and len(atlas.terms) > 1:
+        yield "vehicle", f"{route.vehicle!r} is unknown; {suggest(route.vehicle, atlas.terms)}"
+    if route.depot not in (None, ends.start):
+        yield "depot", f"is {route.depot}, but the first stop is depot {ends.start}"
+    if ends.start is not None and not isinstance(atlas.places.get(ends.start), Depot):
+        yield "depot", f"{ends.start} is not a depot of the instance"
+    elif not possible_types(atlas, route):
+        named = named_types(atlas, route)
+        nearest = next((terms for terms in named if terms.depot.id == ends.start), named[0])
+        yield "", _misfit(nearest, ends)
+    if route.departure is not None and not is_number(route.departure):
+        yield "departure", f"must be a finite number, not {route.departure}"
+
+
+def _stop_problem(atlas: Atlas, stop: Stop, is_at_an_end: bool) -> str:
+    if stop.id not in atlas.places:
+        return "is not in the instance"
+    if _is_depot(atlas, stop) and not is_at_an_end:
+        return "is a depot, in mid-route"
+    if stop.speed_kmh is not None and not (is_number(stop.speed_kmh) and stop.speed_kmh > 0):
+        return f"speed_kmh must be above zero, not {stop.speed_kmh}"
+    return ""
+
+
+def faults_of(atlas: Atlas, plan: Plan, where: Where = by_number) -> Iterator[Fault]:
+    """Of what the plan gives. It may leave anything open."""
+    for index, route in enumerate(plan.routes):
+        for name, problem in _route_problems(atlas, route):
+            yield Fault(problem, where(index, 0), name)
+        for position, stop in enumerate(route.stops):
+            if problem := _stop_problem(atlas, stop, position in (0, len(route.stops) - 1)):
+                yield Fault(problem, where(index, position), f"stop {stop.id}")
+
+
+def gaps_of(atlas: Atlas, plan: Plan) -> Iterator[Fault]:
+    """What a plan leaves open, and must not if it is to be judged. A leg with no speed is at cruise speed."""
+    for index, route in enumerate(plan.routes):
+        where = by_number(index, 0)
+        ends = outline(atlas, route)
+        if route.vehicle not in atlas.terms or route.departure is None:
+            yield Fault("needs its vehicle type and its departure", where)
+        elif ends.end is None and not atlas.terms[route.vehicle].vehicle.open:
+            yield Fault("does not end with its depot", where)
+        if not ends.body or ends.body[0] is not route.stops[0]:
+            yield Fault("must begin with its first customer or station", where)

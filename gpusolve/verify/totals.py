@@ -1,0 +1,40 @@
+"""What driving costs."""
+
+from gpusolve.model.result import Totals
+from gpusolve.verify.timeline import Drive
+
+
+def priced(drive: Drive, distance: float, litres: float, elapsed: float) -> Totals:
+    """A route's totals, if it drives this far, burns this much and ends this long after its departure."""
+    prices = drive.atlas.instance.prices
+    money = drive.terms.money
+    paid = elapsed + paid_before(drive)
+    costs = {
+        "fuel_cost": money.per_litre * litres,
+        "wage_cost": money.per_second * paid,
+        "fixed_cost": float(money.fixed),
+        "distance_cost": money.per_distance * distance,
+        "refuel_cost": drive.fees,
+    }
+    return Totals(
+        cost=sum(costs.values()),
+        litres=litres,
+        co2_kg=litres * prices.co2_kg_per_litre,
+        distance=distance,
+        paid_time=paid,
+        vehicles=1,
+        **costs,
+    )
+
+
+def paid_before(drive: Drive) -> float:
+    """The time before the departure for which the driver is paid."""
+    return drive.departure - drive.terms.opens if drive.atlas.instance.prices.paid_from == "opening" else 0.0
+
+
+def totals_of(drive: Drive) -> Totals:
+    return priced(drive, drive.distance, drive.litres, drive.elapsed)
+
+
+def objective_of(objective: str, totals: Totals) -> float:
+    return {"cost": totals.cost, "fuel": totals.fuel_cost, "wage": totals.wage_cost}.get(objective, totals.distance)

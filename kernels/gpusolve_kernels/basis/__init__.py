@@ -1,0 +1,1 @@
+"""What every constraint builds on: nodes, vehicles, legs and linked routes."""

@@ -1,0 +1,96 @@
+"""An instance as the kernels see it: arrays in one set of units, with time starting near zero.
+
+Node 0 is where open routes end, at no distance from anywhere. Depots follow, then stations, then
+customers. A pace is time per distance.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from gpusolve_kernels.blocks import PER_NODE, Block, Flag
+from gpusolve_kernels.records import FloatMatrix, Floats, IndexMatrix, Record, Table
+
+OPEN_END = 0
+
+# Rounding in sums of legs must not make a plan that is exactly on a limit break it.
+SLACK = 1e-7
+
+UNROUNDED, NEAREST, TRUNCATED = range(3)
+
+
+class Node(Record):
+    demand: float  # The weight that fuel follows. The mean, if it is uncertain.
+    service: float  # At a station, the time to refuel.
+    ready: float
+    due: float
+    fee: float  # The price of a stop at a station.
+    degree: int  # How many neighbours are listed.
+    key: int  # Random bits that name this node in every cell.
+    x: float
+    y: float
+    z: float
+    variance: float
+    ideal_from: float
+    ideal_to: float
+    early_rate: float  # Dissatisfaction per unit of time outside the ideal window.
+    late_rate: float
+
+
+class VehicleType(Record):
+    start: int
+    end: int
+    count: int
+    capacity: float  # What it leaves the depot with, under uncertain demand.
+    opens: float
+    closes: float
+    max_duration: float
+    top_pace: float
+    cruise_pace: float  # Best for fuel and wage together.
+    slow_pace: float  # Best for fuel: to take longer, wait.
+    start_pace: float  # Best at the start of a route, before speed limits.
+    end_haste: float  # What the cube of the best speed gains from a route's start to its end.
+    engine: float  # Litres per second.
+    drag: float  # Litres per metre and squared speed.
+    rolling: float  # Litres per metre and kilogram.
+    top_litres: float  # Engine and drag, per metre at the top pace.
+    curb_kg: float
+    tank: float
+    fixed_cost: float
+    per_litre: float
+    per_second: float
+    per_distance: float
+    cruise_rate: float  # All that an empty vehicle pays per distance when cruising, but for the wage.
+    least_rate: float  # The same at the slow pace.
+    tank_in_litres: bool  # Otherwise it is a range.
+    paid_from_opening: bool
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BareProblem(Block):
+    """A problem before the units have added their data."""
+
+    has_matrix: Flag  # Legs are looked up, rather than measured from coordinates.
+    has_times: Flag  # The clock matters, for a limit or for a cost.
+    has_roads: Flag  # Each leg has a least duration of its own.
+    has_fuel: Flag  # The cost depends on load, speed or waiting.
+    has_stations: Flag
+    has_uncertainty: Flag
+    prices_insertions: Flag  # A quote can miss a cost or a limit, so insertions are priced exactly.
+
+    first_station: int
+    first_customer: int
+    node_count: int  # Any nodes past this many are not to be served.
+    rounding: int
+    scale: float  # On a sphere, the radius times the detour factor. On a plane, that factor.
+    spherical: bool
+    triangular: bool  # No detour is shorter than the direct leg.
+    drives_on_empty: bool  # The classical rule for uncertain demand.
+    dissatisfaction_price: float = 0.0
+
+    nodes: Annotated[Table[Node], PER_NODE]
+    vehicles: Table[VehicleType]
+    distance: FloatMatrix  # [from, to]; infinite where there is no road
+    inbound: FloatMatrix  # [to, from]: the same legs, so that those into one node are adjacent too
+    duration: FloatMatrix  # [from, to]
+    neighbours: IndexMatrix  # [node, rank]
+    refills: Floats  # [mean load]: the exact expected returns to the depot, under Poisson demand

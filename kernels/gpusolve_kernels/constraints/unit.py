@@ -1,0 +1,52 @@
+"""What a constraint offers the search.
+
+Every hook is a kernel function whose first argument is the problem. The search's hooks then take the
+workspace. A unit leaves out the hooks that it has no use for, and returns at once where a problem
+does not have its constraint.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.jit import inlined
+from gpusolve_kernels.records import FloatMatrix
+
+
+class Unit(NamedTuple):
+    # (problem, slots), in Python: the arrays of its summaries, by their names in the workspace.
+    allocate: Callable[..., dict[str, FloatMatrix]] | None = None
+
+    # A route is summarised in one walk. `extend` and `finish` say whether it is feasible.
+    begin: Callable[..., None] | None = None  # (slot)
+    extend: Callable[..., bool] | None = None  # (slot, stop, next stop): the forward summary, over one leg
+    finish: Callable[..., bool] | None = None  # (slot): the whole route, and the backward summary
+
+    # Finding a position, from the coarsest test to the finest.
+    has_room: Callable[..., bool] | None = None  # (slot, customer): whether the route might take it
+    is_too_far: Callable[..., bool] | None = None  # (stop, customer): no position from this stop on can
+    admits: Callable[..., bool] | None = None  # (insertion): the summaries on both sides, joined
+
+    # Changing a route.
+    insert: Callable[..., None] | None = None  # (insertion), once it is linked: bring the summaries up to date
+    repair: Callable[..., None] | None = None  # (slot, most pending): eject customers until a rewired route fits
+    conclude: Callable[..., None] | None = None  # (slot, keep): keep its arrays' entries, or go back to the kept
+    fullness: Callable[..., float] | None = None  # (route), with no workspace: the share of its limit in use
+
+    # Pricing a whole route, with no workspace. Each gives the amount by which a limit is passed.
+    excess: Callable[..., float] | None = None  # (vehicle type, stops, trip): at top speed
+    excess_as_driven: Callable[..., float] | None = None  # (vehicle type, stops, trip, gates, optimised)
+
+
+@inlined
+def over(value: float, limit: float) -> float:
+    return value - limit if value > limit + SLACK else 0.0
+
+
+@inlined
+def keep_or_restore(live: FloatMatrix, kept: FloatMatrix, slot: int, width: int, keep: bool) -> None:
+    for column in range(width):
+        if keep:
+            kept[slot, column] = live[slot, column]
+        else:
+            live[slot, column] = kept[slot, column]

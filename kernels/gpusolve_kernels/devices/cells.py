@@ -1,0 +1,74 @@
+"""Cells: some customers of a problem, renumbered from zero up, with a matrix of their own.
+
+A small matrix stays in a core's cache, and a large instance never needs a full one. Depots and
+stations belong to every cell, under their own numbers.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpusolve_kernels.basis.problem import VehicleType
+from gpusolve_kernels.blocks import PER_NODE, marked
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Indices, Integers, Longs, as_table, columns
+
+# Above this many nodes, legs are measured when they are needed.
+LARGEST_MATRIX = 2600
+
+
+def members_of(problem: Problem, customers: Integers) -> Indices:
+    """A cell's nodes, by their numbers in the problem."""
+    return np.concatenate([np.arange(problem.first_customer), customers]).astype(np.uint32)
+
+
+def _gathered(matrix: Floats, members: Indices) -> Floats:
+    out = np.empty((len(members), len(members)))
+    launchers.gather_legs(matrix, members, out)
+    return out
+
+
+def _with_legs(problem: Problem, members: Indices, cell: Problem) -> Problem:
+    if problem.has_matrix:
+        distance = _gathered(problem.distance, members)
+        inbound = distance if problem.inbound is problem.distance else _gathered(problem.inbound, members)
+        duration = _gathered(problem.duration, members) if problem.has_roads else problem.duration
+        return replace(cell, distance=distance, inbound=inbound, duration=duration)
+    if len(members) > LARGEST_MATRIX:
+        return cell
+    distance = np.empty((len(members), len(members)))
+    launchers.measure_legs(problem, cell.nodes, distance)
+    return replace(cell, has_matrix=True, distance=distance, inbound=distance)
+
+
+def separate(problem: Problem, members: Indices, fleet: Longs) -> Problem:
+    """The cell of `members`, which may use `fleet[vehicle type]` vehicles."""
+    vehicles = columns(problem.vehicles).copy()
+    vehicles["count"] = fleet
+    per_node: dict[str, Any] = {
+        name: np.take(getattr(problem, name), members, axis=0) for name in marked(Problem, PER_NODE)
+    }
+    cell = replace(
+        problem,
+        node_count=len(members),
+        vehicles=as_table(vehicles, VehicleType),
+        neighbours=np.zeros((len(members), problem.neighbours.shape[1]), np.uint32),
+        **per_node,
+    )
+    local = np.zeros(len(problem.nodes), np.uint32)
+    local[members[problem.first_customer :]] = np.arange(problem.first_customer, len(members))
+    launchers.gather_neighbours(problem.neighbours, members, local, cell.nodes, cell.neighbours)
+    return _with_legs(problem, members, cell)
+
+
+def to_cell(row: Integers, first_customer: int) -> Integers:
+    """Renumber a row whose customers, in order, are the first of its cell."""
+    return np.where(row > 0, first_customer - 1 + np.cumsum(row > 0), row).astype(np.int32)
+
+
+def from_cell(row: Integers, members: Indices) -> Integers:
+    """An unpadded row in the problem's own numbers."""
+    row = row[row != 0]
+    return np.where(row > 0, members.view(np.int32)[np.maximum(row, 0)], row)

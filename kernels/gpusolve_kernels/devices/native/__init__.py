@@ -1,0 +1,1 @@
+"""Kernels as machine code for the CPU: compiling, keeping, choosing and calling it."""

@@ -1,0 +1,127 @@
+"""Calling a kernel from Python, in the best build that there is.
+
+A library's general build serves every problem. A launcher may also have builds that are specialised to a problem's
+features. All give the same bits, so a launcher takes one up whenever it appears.
+"""
+
+import functools
+import os
+import struct
+import threading
+import time
+import warnings
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Generic, ParamSpec, TypeVar, cast, get_type_hints
+
+from gpusolve_kernels import blocks
+from gpusolve_kernels.blocks import Block, Features, Field
+from gpusolve_kernels.devices import cache
+from gpusolve_kernels.devices.native import machine, process
+from gpusolve_kernels.devices.native.machine import Entry, Processor
+from gpusolve_kernels.devices.native.process import Abandon, Job
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer", covariant=True)
+
+INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"  # Numba's switch for debugging in plain Python.
+
+
+class Launcher(Generic[Arguments, Answer]):
+    """A kernel that returns a whole number or nothing. Its annotations say how its arguments are laid out."""
+
+    def __init__(self, function: Callable[Arguments, Answer], library: "Library") -> None:
+        self.function = function
+        self.library = library
+        self.symbol = f"gpusolve_{function.__name__}"
+        self.general_seconds: dict[Features, float] = defaultdict(float)  # Spent for want of a specialised build.
+        self._specialised: dict[Features, Entry | None] = {}
+
+    @functools.cached_property
+    def fields(self) -> dict[str, Field]:
+        hints = get_type_hints(self.function, include_extras=True)
+        return blocks.lay_out({name: hint for name, hint in hints.items() if name != "return"}, as_arguments=True)
+
+    def __call__(self, *values: Arguments.args, **named: Arguments.kwargs) -> Answer:
+        if INTERPRETED:
+            return self.function(*values, **named)
+        features = values[0].features if isinstance(values[0], Block) else ()
+        specialised = self.specialised(features)
+        entry = specialised or self.library.entry(self.symbol)
+        words: list[int] = []
+        for value, field in zip(values, self.fields.values(), strict=True):
+            words += blocks.argument_words(value, field)
+        started = time.perf_counter()
+        answer = entry(struct.pack(f"{len(words)}q", *words))
+        if specialised is None:
+            self.general_seconds[features] += time.perf_counter() - started
+        return cast(Answer, answer)
+
+    def job(self, features: Features) -> Job:
+        return Job(self.library.name, (self.symbol,), machine.this_processor(), features, bitcode=self.library.bitcode)
+
+    def specialised(self, features: Features) -> Entry | None:
+        """The disk is asked once."""
+        if features and features not in self._specialised:
+            self.take_up(features, cache.load(self.job(features).code_name))
+        return self._specialised.get(features)
+
+    def take_up(self, features: Features, code: bytes | None) -> None:
+        self._specialised[features] = None if code is None else machine.load(code, [self.symbol])[self.symbol]
+
+
+class Library:
+    """Kernels that are compiled together."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.launchers: list[Launcher[..., object]] = []
+        self.bitcode: bytes | None = None  # If this process has made it. The disk may have taken no copy.
+        self._entries: dict[str, Entry] = {}
+        self._lock = threading.Lock()
+
+    def launcher(self, function: Callable[Arguments, Answer]) -> Launcher[Arguments, Answer]:
+        launcher = Launcher(function, self)
+        self.launchers.append(launcher)
+        return launcher
+
+    def general_job(self, processor: Processor) -> Job:
+        return Job(self.name, tuple(launcher.symbol for launcher in self.launchers), processor)
+
+    def is_ready(self) -> bool:
+        """Whether the general build is loaded, or could be just now."""
+        if self._entries or INTERPRETED:
+            return True
+        cache.tidy()
+        for processor in (machine.this_processor(), machine.any_processor()):
+            job = self.general_job(processor)
+            if (code := cache.load(job.code_name)) is not None:
+                self._entries = machine.load(code, job.entries)
+                return True
+        return False
+
+    def prepare(self, abandon: Abandon = lambda: False) -> None:
+        """Load the general build, compiling it if need be. Raises `AbandonedError` soon after `abandon` is true."""
+        while not self._lock.acquire(timeout=process.POLL_S):
+            if abandon():
+                raise process.AbandonedError
+        try:
+            if not self.is_ready():
+                self._compile(abandon)
+        finally:
+            self._lock.release()
+
+    def _compile(self, abandon: Abandon) -> None:
+        if cache.SHIPPED.is_dir():
+            message = (
+                "the kernels that came with the wheel are damaged, or for another system, so they are compiled here"
+            )
+            warnings.warn(message, cache.CacheWarning, stacklevel=1)
+        job = self.general_job(machine.this_processor())
+        self.bitcode, code = process.build(job, abandon)
+        self._entries = machine.load(code, job.entries)
+
+    def entry(self, symbol: str) -> Entry:
+        if not self._entries:
+            self.prepare()
+        return self._entries[symbol]

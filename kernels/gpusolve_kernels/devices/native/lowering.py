@@ -1,0 +1,82 @@
+"""Kernels as one unoptimised LLVM module. Only the compiler's own process imports this.
+
+Left to itself, Numba optimises each callee and turns it into machine code, and then does both again inside
+each caller. Here it only translates, and `machine` optimises the whole once.
+"""
+
+from collections.abc import Iterable
+
+import numba
+from llvmlite import binding, ir
+from numba import types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
+
+from gpusolve_kernels.devices import numba_types
+from gpusolve_kernels.devices.native.launcher import Launcher
+from gpusolve_kernels.devices.numba_types import BYTE, WORD, Context
+
+
+class Translation(JITCodeLibrary):  # type: ignore[misc]
+    """One function's code as Numba wrote it, and the translations of its callees."""
+
+    def __init__(self, *arguments: object) -> None:
+        super().__init__(*arguments)
+        self.modules: list[binding.ModuleRef] = []
+        self.callees: list[object] = []
+
+    def add_llvm_module(self, module: binding.ModuleRef) -> None:
+        self.modules.append(module)
+
+    def add_linking_library(self, library: object) -> None:
+        self.callees.append(library)
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+
+def _reachable(libraries: Iterable[object]) -> list[Translation]:
+    """Numba's runtime is left out, since no kernel allocates."""
+    found: dict[Translation, None] = {}
+    waiting = list(libraries)
+    while waiting:
+        library = waiting.pop()
+        if isinstance(library, Translation) and library not in found:
+            found[library] = None
+            waiting += library.callees
+    return list(found)
+
+
+def _add_entry(context: Context, module: ir.Module, launcher: Launcher[..., object], compiled: CompileResult) -> None:
+    """`int64 symbol(header)`: read the arguments as a block's fields are read, and call the kernel."""
+    entry = ir.Function(module, ir.FunctionType(WORD, [BYTE.as_pointer()]), launcher.symbol)
+    builder = ir.IRBuilder(entry.append_basic_block())
+    values = [
+        numba_types.read(context, builder, entry.args[0], *each, is_argument=True) for each in launcher.fields.items()
+    ]
+    returned = compiled.signature.return_type
+    kernel = context.declare_function(module, compiled.fndesc)
+    _, answer = context.call_conv.call_function(builder, kernel, returned, compiled.signature.args, values)
+    builder.ret(WORD(0) if returned == types.none else context.cast(builder, answer, returned, types.int64))
+
+
+def bitcode_of(launchers: Iterable[Launcher[..., object]]) -> bytes:
+    numba_types.teach()
+    context = cpu_target.target_context
+    context.refresh()
+    codegen = context.codegen()
+    codegen._library_class = Translation
+    codegen.set_env = lambda *_: None  # It needs machine code, and serves only calls from Python.
+    entries = codegen.create_library("entries")
+    module = entries.create_ir_module("entries")
+    for launcher in launchers:
+        signature = tuple(map(numba_types.type_of, launcher.fields.values()))
+        compiled = numba.njit(signature, **numba_types.OPTIONS)(launcher.function).overloads[signature]
+        _add_entry(context, module, launcher, compiled)
+        entries.add_linking_library(compiled.library)
+    entries.add_ir_module(module)
+    whole, *parts = (part for library in _reachable([entries]) for part in library.modules)
+    for part in parts:
+        whole.link_in(part)
+    return whole.as_bitcode()

@@ -1,0 +1,129 @@
+"""A whole neighbourhood or generation in one call: a child row for each job."""
+
+import math
+
+from gpusolve_kernels.basis.links import unlink
+from gpusolve_kernels.basis.workspace import NOWHERE
+from gpusolve_kernels.jit import inlined, kernel_function, signed
+from gpusolve_kernels.operators import jobs
+from gpusolve_kernels.operators.constructions import append_by_priority, decode
+from gpusolve_kernels.operators.editing import by_distance, put_best_first, put_cheapest
+from gpusolve_kernels.operators.jobs import Criteria, Job, Toolbox
+from gpusolve_kernels.operators.moves import BY_COST, BY_WAIT, move_elsewhere, rank_customers, relocate, swap
+from gpusolve_kernels.operators.rebuilds import (
+    adopt_route,
+    dissolve_some,
+    merge_routes,
+    put_in_random_order,
+    split_route,
+)
+from gpusolve_kernels.pricing.stops import price_route
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import IntegerMatrix, Table
+from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.rows import marker, route_end
+from gpusolve_kernels.search.plans import load, store
+from gpusolve_kernels.search.routes import conclude
+
+BEST, DEAREST, CHEAPEST, SECOND_CHEAPEST = range(4)
+
+
+@inlined
+def operate(problem: Problem, tools: Toolbox, job: Job, parents: IntegerMatrix) -> bool:
+    space = tools.space
+    operator = job.operator
+    state = space.state
+    state.pending = 0
+    if operator <= jobs.I1_START:
+        state.pending = state.absent
+        for index in range(state.absent):
+            space.pending[index] = space.absent[index]
+    if jobs.SHORT_ROUTES <= operator <= jobs.SINGLE_PARENT:
+        dissolve_some(problem, space, job)
+
+    if operator < jobs.I1_START:
+        append_by_priority(problem, space, job)
+    elif operator == jobs.I1_START or operator == jobs.SHORT_ROUTES_I1:
+        put_best_first(problem, tools, Criteria(tools.i1[0], tools.i1[1], tools.i1[2], tools.i1[3]))
+    elif operator == jobs.SHORT_ROUTES or operator == jobs.RANDOM_ROUTES:
+        put_best_first(problem, tools, by_distance())
+    elif operator == jobs.SINGLE_PARENT:
+        put_in_random_order(problem, tools, job)
+    elif operator == jobs.DECODE:
+        decode(problem, space, parents[job.parent])
+    elif operator == jobs.SWAP:
+        return swap(problem, space, job)
+    elif operator <= jobs.LONG_WAIT:
+        ranked = tools.ranked[BY_COST if operator == jobs.HIGH_COST else BY_WAIT]
+        return move_elsewhere(problem, tools, signed(ranked[job.first % len(ranked)]))
+    elif operator <= jobs.SHIFT:
+        return relocate(problem, space, job, operator == jobs.SHIFT)
+    elif operator == jobs.ROUTE_EXCHANGE:
+        return adopt_route(problem, space, parents[job.mate], job.first)
+    elif operator == jobs.SPLIT_ROUTE:
+        return split_route(problem, space, job)
+    elif not merge_routes(problem, space, job.first + 1, job.second + 1):
+        conclude(problem, space, False)
+        return merge_routes(problem, space, job.second + 1, job.first + 1)
+    return True
+
+
+@kernel_function
+def apply_jobs(
+    problem: Problem, tools: Toolbox, parents: IntegerMatrix, batch: Table[Job], children: IntegerMatrix
+) -> None:
+    """A job that finds no feasible change gives a copy of its parent. Jobs of one parent share its loading."""
+    space = tools.space
+    loaded = -2
+    is_ranked = False
+    for index in range(len(batch)):
+        job = batch[index]
+        parent = -1 if job.operator <= jobs.I1_START or job.operator == jobs.DECODE else job.parent
+        if parent != loaded:
+            load(problem, space, parents[parent] if parent >= 0 else parents[0][:0], False)
+            loaded = parent
+            is_ranked = False
+        if jobs.HIGH_COST <= job.operator <= jobs.LONG_WAIT and not is_ranked:
+            rank_customers(problem, tools)
+            is_ranked = True
+        if not operate(problem, tools, job, parents):
+            conclude(problem, space, False)
+        for customer in range(problem.first_customer, problem.node_count):
+            if space.stops[customer].route == NOWHERE:
+                put_cheapest(problem, tools, customer, -1)
+        store(space, children[index])
+        conclude(problem, space, False)
+        for position in range(space.state.absent):
+            unlink(space, signed(space.absent[position]))
+
+
+@kernel_function
+def rank_routes(problem: Problem, rows: IntegerMatrix, gates: Table[Gate], out: IntegerMatrix) -> None:
+    """`out[plan]` numbers the route with the least cost per customer, the dearest, and the two cheapest."""
+    for plan in range(len(rows)):
+        row = rows[plan]
+        start = 0
+        number = 0
+        best = math.inf
+        dearest = -math.inf
+        cheapest = math.inf
+        second = math.inf
+        while start < len(row) and row[start] < 0:
+            end = route_end(row, start)
+            cost, _ = price_route(problem, marker(row[start]), row[start + 1 : end], gates)
+            if cost / (end - start - 1) < best:
+                best = cost / (end - start - 1)
+                out[plan, BEST] = number
+            if cost > dearest:
+                dearest = cost
+                out[plan, DEAREST] = number
+            if cost < cheapest:
+                second = cheapest
+                out[plan, SECOND_CHEAPEST] = out[plan, CHEAPEST]
+                cheapest = cost
+                out[plan, CHEAPEST] = number
+            elif cost < second:
+                second = cost
+                out[plan, SECOND_CHEAPEST] = number
+            start = end
+            number = number + 1

@@ -1,0 +1,97 @@
+"""A route's expected cost and dissatisfaction in closed form, for local search.
+
+Cost is linear in the expected number of refills, which follows from the demand served so far: exactly
+for the classical Poisson model, and as a normal sum otherwise. A stop's delay is taken to have two
+values, for the whole numbers of refills on either side of that expectation.
+"""
+
+import math
+
+from gpusolve_kernels.basis.problem import SLACK, VehicleType
+from gpusolve_kernels.jit import inlined, kernel_function, larger
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Integers, Table
+from gpusolve_kernels.route.recourse import dissatisfaction, plan_call, soft_window
+from gpusolve_kernels.route.speeds import Gate
+
+NEGLIGIBLE_DEVIATIONS = 5.0
+
+
+@kernel_function
+def expected_refills(exact: Floats, capacity: float, mean: float, variance: float) -> float:
+    whole = int(mean)
+    if whole + 1 < len(exact):
+        return exact[whole] + (mean - whole) * (exact[whole + 1] - exact[whole])
+    deviation = math.sqrt(variance)
+    refills = 0.0
+    loaded = capacity
+    while loaded + SLACK < mean + NEGLIGIBLE_DEVIATIONS * deviation:
+        refills += 0.5 * math.erfc((loaded - mean) / (deviation * math.sqrt(2.0))) if deviation > 0.0 else 1.0
+        loaded += capacity
+    return refills
+
+
+@inlined
+def displeasure(problem: Problem, customers: Integers, gates: Table[Gate], departure: float) -> float:
+    """A gate holds the sooner arrival as `ready`, the later as `due`, and the later one's chance as `pace`."""
+    total = 0.0
+    for index in range(len(customers)):
+        gate = gates[index]
+        window = soft_window(problem.nodes[customers[index]])
+        sooner = dissatisfaction(window, departure + gate.ready)
+        total += sooner
+        if gate.pace > 0.0:
+            total += gate.pace * (dissatisfaction(window, departure + gate.due) - sooner)
+    return total
+
+
+@kernel_function
+def expected_price(
+    problem: Problem, vehicle: VehicleType, customers: Integers, gates: Table[Gate]
+) -> tuple[float, float]:
+    """Expected cost plus priced dissatisfaction, and the departure that makes it least."""
+    here = vehicle.start
+    cost = vehicle.fixed_cost
+    elapsed = mean = variance = refills = delay = 0.0
+    for index in range(len(customers) + 1):
+        there = customers[index] if index < len(customers) else vehicle.end
+        call = plan_call(problem, vehicle, here, there)
+        node = problem.nodes[there]
+        gate = gates[index]
+        cost += call.direct_cost + call.direct_cost_per_kg * (vehicle.capacity * (1.0 + refills) - mean)
+        elapsed += call.direct_time
+        each = delay / refills if refills > 0.0 else 0.0
+        gate.ready = elapsed + math.floor(refills) * each
+        gate.due = gate.ready + each
+        gate.pace = refills - math.floor(refills)
+        mean = mean + node.demand
+        variance = variance + node.variance
+        more = expected_refills(problem.refills, vehicle.capacity, mean, variance) - refills
+        cost = cost + more * call.refill_cost
+        delay = delay + more * call.refill_time
+        refills = refills + more
+        here = there
+        elapsed = elapsed + call.service
+    cost += vehicle.per_second * (elapsed + delay)
+
+    price = problem.dissatisfaction_price
+    best = math.inf
+    best_departure = vehicle.opens
+    if price == 0.0:
+        return cost, best_departure
+    # Dissatisfaction is piecewise linear in the departure, with its minima where a stop meets an ideal bound.
+    for candidate in range(-1, 2 * len(customers)):
+        departure = vehicle.opens
+        if candidate >= 0:
+            node = problem.nodes[customers[candidate // 2]]
+            if node.early_rate == 0.0:
+                continue
+            bound = node.ideal_to - SLACK if candidate % 2 else node.ideal_from + SLACK
+            departure = larger(bound - gates[candidate // 2].ready, vehicle.opens)
+        value = price * displeasure(problem, customers, gates, departure)
+        if vehicle.paid_from_opening:
+            value += vehicle.per_second * (departure - vehicle.opens)
+        if value < best:
+            best = value
+            best_departure = departure
+    return cost + best, best_departure

@@ -1,0 +1,90 @@
+"""The exact cost of a sequence of customers, with speeds, stations and departure all at their best."""
+
+import math
+
+import numpy as np
+
+from gpusolve_kernels.jit import inlined, kernel_function
+from gpusolve_kernels.pricing.expectation import expected_price
+from gpusolve_kernels.pricing.refuelling import Gap, Label, Scratch, Sweep, best_stops
+from gpusolve_kernels.pricing.stops import price_route
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import FloatMatrix, Integers, Record, Table, single, table
+from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.rows import marker, route_end
+
+HALF_KEY = (1 << 31) - 1
+
+
+class Memo(Record):
+    """A price worked out before. Search meets the same routes again and again."""
+
+    key: int
+    cost: float
+    departure: float
+
+
+def scratch_for(problem: Problem, customers: int, labels: int) -> Scratch:
+    """Memory to price routes of up to `customers` customers."""
+    if not problem.has_stations:
+        gates = customers + 2 if problem.has_fuel else 1
+        gaps = labels = longest = 1
+    else:
+        longest = 2 * customers + 2 * problem.first_customer
+        gates = longest + 2
+        gaps = customers + 1
+    return Scratch(
+        gates=table(Gate, gates),
+        gaps=table(Gap, gaps),
+        labels=table(Label, labels),
+        sweep=single(Sweep),
+        shortlist=np.zeros(longest, np.int32),
+        trial=np.zeros(longest, np.int32),
+        chosen=np.zeros(longest, np.int32),
+    )
+
+
+def memo_for(problem: Problem, slots: int) -> Table[Memo]:
+    return table(Memo, slots if problem.has_stations or problem.has_uncertainty else 1)
+
+
+@inlined
+def sequence_key(problem: Problem, vehicle_type: int, customers: Integers) -> int:
+    """62 bits from the route's set of legs, its vehicle type and the price of dissatisfaction."""
+    before = problem.nodes[0].key
+    key = (before >> 31) * (vehicle_type + 1) ^ int(problem.dissatisfaction_price * 1e6)
+    for index in range(len(customers)):
+        here = problem.nodes[customers[index]].key
+        key ^= (before >> 31) * (here & HALF_KEY)
+        before = here
+    return key
+
+
+@kernel_function
+def price_sequence(
+    problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, memo: Table[Memo]
+) -> tuple[float, float]:
+    """The cost, which is infinite if no schedule is feasible, and the departure under soft windows."""
+    if not (problem.has_stations or problem.has_uncertainty):
+        cost, excess = price_route(problem, vehicle_type, customers, scratch.gates)
+        return (cost if excess == 0.0 else math.inf), 0.0
+    key = sequence_key(problem, vehicle_type, customers)
+    known = memo[(key >> 20) % len(memo)]
+    if known.key != key:
+        known.key = key
+        if problem.has_stations:
+            known.cost = best_stops(problem, vehicle_type, customers, scratch, False)
+        else:
+            vehicle = problem.vehicles[vehicle_type]
+            known.cost, known.departure = expected_price(problem, vehicle, customers, scratch.gates)
+    return known.cost, known.departure
+
+
+@kernel_function
+def price_sequences(problem: Problem, row: Integers, scratch: Scratch, memo: Table[Memo], out: FloatMatrix) -> None:
+    """`out[route]` is the cost and departure of each route of a row without stations."""
+    start = 0
+    for route in range(len(out)):
+        end = route_end(row, start)
+        out[route, 0], out[route, 1] = price_sequence(problem, marker(row[start]), row[start + 1 : end], scratch, memo)
+        start = end

@@ -1,0 +1,38 @@
+"""The exact cost of a route whose stops, stations included, are given."""
+
+import math
+
+from gpusolve_kernels.constraints import units
+from gpusolve_kernels.jit import inlined, kernel_function
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Integers, Table
+from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.route.trip import drive, drive_well, trip_cost
+
+
+@inlined
+def price_stops(problem: Problem, vehicle_type: int, row: Integers, gates: Table[Gate]) -> tuple[float, float, int]:
+    """The cost, excess and number of the stops at the start of `row`.
+
+    The excess is the sum of all that passes a limit, each in its own unit. A route that has some at top speed
+    is priced at top speed.
+    """
+    vehicle = problem.vehicles[vehicle_type]
+    trip = drive(problem, vehicle, row)
+    if trip.distance == math.inf:
+        return math.inf, math.inf, trip.stops
+    litres = trip.moving_litres
+    paid = trip.paid
+    excess = units.excess(problem, vehicle_type, row, trip)
+    optimised = problem.has_fuel and vehicle.top_pace < vehicle.slow_pace and excess == 0.0
+    if optimised:
+        litres, paid = drive_well(problem, vehicle, row[: trip.stops], gates)
+    excess += units.excess_as_driven(problem, vehicle_type, row, trip, gates, optimised)
+    return trip_cost(vehicle, trip, litres, paid), excess, trip.stops
+
+
+@kernel_function
+def price_route(problem: Problem, vehicle_type: int, stops: Integers, gates: Table[Gate]) -> tuple[float, float]:
+    """The cost and excess of one route."""
+    cost, excess, _ = price_stops(problem, vehicle_type, stops, gates)
+    return cost, excess
