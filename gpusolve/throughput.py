@@ -1,6 +1,7 @@
 """How fast each device scores and searches, and whether it agrees with the CPU."""
 
 import itertools
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -59,12 +60,13 @@ Value = TypeVar("Value")
 def fastest(work: Callable[[], Value]) -> tuple[float, Value]:
     """The least time of several calls, after one that compiles and warms the caches."""
     value = work()
-    times: list[float] = []
-    while not times or sum(times) < LEAST_SECONDS:
+    least = math.inf
+    ends = time.perf_counter() + LEAST_SECONDS
+    while least == math.inf or time.perf_counter() < ends:
         started = time.perf_counter()
         work()
-        times.append(time.perf_counter() - started)
-    return min(times), value
+        least = min(least, time.perf_counter() - started)
+    return least, value
 
 
 def _instance(kernel: str, customers: int) -> Instance:

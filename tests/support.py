@@ -25,6 +25,7 @@ from gpusolve_kernels.vectorised.scoring import NumpyScorer
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
+FAULTS = ROOT / "tests" / "faults"
 DATA = Path(os.environ.get("GPUSOLVE_DATA", ROOT.parent / "shared" / "data"))
 SIMULATOR = {"NUMBA_ENABLE_CUDASIM": "1"}
 

@@ -11,6 +11,7 @@ import numpy as np
 from gpusolve.encoding import fleet, geometry
 from gpusolve.encoding.loads import encode_loads
 from gpusolve.encoding.nodes import coordinates_of, encode_nodes
+from gpusolve.encoding.shortcuts import has_shortcuts
 from gpusolve.model import demand
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Place
@@ -130,7 +131,8 @@ class Network:
         refills = self.problem.refills
         if demand.is_classical_poisson(self.instance, capacity):
             refills = demand.expected_returns(np.arange(int(capacity) + 2.0), capacity)
-        return replace(self.problem, neighbours=geometry.nearest_neighbours(self.problem), refills=refills)
+        neighbours = geometry.nearest_neighbours(self.problem)
+        return replace(self.problem, neighbours=neighbours, refills=refills, has_shortcuts=has_shortcuts(self.problem))
 
     @functools.cached_property
     def positions(self) -> Floats:

@@ -1,14 +1,14 @@
 """Customers whom no plan can serve, and why."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.sequences import route_prices
+from gpusolve.encoding.sequences import prices_alone
 from gpusolve.verify.rules import exceeds
-from gpusolve_kernels import rows
-from gpusolve_kernels.basis.problem import OPEN_END, SLACK
+from gpusolve_kernels.basis.problem import OPEN_END
 from gpusolve_kernels.records import Floats, Integers, Mask, columns
 from gpusolve_kernels.vectorised.legs import Nodes, distances, road_times
 
@@ -16,12 +16,12 @@ NAMED_TYPES = 4  # In one reason.
 
 
 def _shortest_paths(legs: Floats, sources: Nodes) -> Floats:
-    """From the nearest source to each node. An open end leads nowhere."""
+    """[source, node]. An open end leads nowhere."""
     from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
     legs = legs.copy()
     legs[:, OPEN_END] = legs[OPEN_END] = np.inf
-    return dijkstra(csgraph_from_dense(legs, null_value=np.inf), indices=sources, min_only=True)
+    return dijkstra(csgraph_from_dense(legs, null_value=np.inf), indices=sources)
 
 
 class Reach:
@@ -98,24 +98,22 @@ class Reach:
         )
         return f"no refuelling stops serve it in time with {tank}; the nearest fill is {distance(nearest)} away"
 
-    def _detour_saves(self, customers: Integers) -> Mask:
-        """Whether some leg between a fill and each customer is longer or slower than a way past other customers."""
-        saves = np.zeros(len(customers), bool)
-        if self.detours_may_help:
-            service = columns(self.problem.nodes)["service"][self.network.customers]
-            seconds = self._seconds(self.everywhere[:, None], self.everywhere)
-            for legs, halt in ((self.problem.distance, 0.0), (seconds, service)):
-                for way in (legs, legs.T):
-                    onward = way[np.ix_(self.network.customers, customers)].T + halt
-                    for fill in self.fills:
-                        saves |= (way[fill, self.network.customers] + onward).min(axis=1) < way[fill, customers] - SLACK
-        return saves
+    def _shortened(self, legs: Floats) -> Floats:
+        """With the legs from and to each fill as short as any way past other places."""
+        out = legs.copy()
+        out[self.fills, 1:] = _shortest_paths(legs, self.fills)[:, 1:]
+        out[1:, self.fills] = _shortest_paths(legs.T, self.fills).T[1:]
+        return out
 
     def _stranded(self, customers: Integers) -> Integers:
         """Those whom the vehicle's range rules out, alone and in company."""
-        alone = np.column_stack([np.full_like(customers, rows.marker(self.vehicle_type)), customers]).ravel()
-        stranded = customers[np.isinf(route_prices(self.problem, alone).costs)]
-        return stranded[~self._detour_saves(stranded)] if len(stranded) else stranded
+        problem = self.problem
+        stranded = customers[np.isinf(prices_alone(problem, self.vehicle_type, customers))]
+        if not (len(stranded) and self.detours_may_help):
+            return stranded
+        duration = self._shortened(problem.duration) if problem.has_roads else problem.duration
+        hopeful = replace(problem, distance=self._shortened(problem.distance), duration=duration)
+        return stranded[np.isinf(prices_alone(hopeful, self.vehicle_type, stranded))]
 
     def _too_large(self, customer: int) -> str:
         loads = self.network.loads

@@ -38,6 +38,12 @@ def route_prices(
     return Priced(out[:, 0], out[:, 1])
 
 
+def prices_alone(problem: Problem, vehicle_type: int, customers: Integers) -> Floats:
+    """Of a route for each customer."""
+    markers = np.full_like(customers, rows.marker(vehicle_type))
+    return route_prices(problem, np.column_stack([markers, customers]).ravel()).costs
+
+
 def punctual_departures(problem: Problem, row: Integers) -> Floats:
     """When each route displeases least. That is too little work to wait for a compilation."""
     launcher = launchers.price_sequences

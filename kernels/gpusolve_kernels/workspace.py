@@ -10,7 +10,7 @@ from gpusolve_kernels.constraints.units import UnitSummaries, summaries_for
 from gpusolve_kernels.pricing.refuelling import Scratch
 from gpusolve_kernels.pricing.sequences import Memo, memo_for, scratch_for
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import FloatMatrix, Floats, Indices, Integers, Record, Table, single, table
+from gpusolve_kernels.records import FloatMatrix, Floats, Indices, Integers, Mask, Record, Table, single, table
 
 
 class Cruise(Record):
@@ -42,6 +42,8 @@ class Workspace(UnitSummaries):
     seen: Indices  # [stop]: the stamp of the last list of positions that held it
     alone: FloatMatrix  # [customer, vehicle type]: the cost of a route of its own
     sequence: Integers  # One or two routes, laid out for exact pricing or rewiring.
+    chain: Integers  # Customers to be inserted together. It grows from the middle, both ways.
+    chained: Mask  # [customer]
     row: Integers  # The plan on the way in, and on the way out.
     best_row: Integers
     memo: Table[Memo]
@@ -76,6 +78,8 @@ def allocate(problem: Problem, routes: int, labels: int, memo_slots: int) -> Wor
         seen=np.zeros(stops, np.uint32),
         alone=np.zeros((nodes, types)),
         sequence=np.zeros(nodes, np.int32),
+        chain=np.zeros(2 * nodes + 1 if problem.has_shortcuts else 1, np.int32),
+        chained=np.zeros(nodes if problem.has_shortcuts else 1, bool),
         row=np.zeros(nodes + slots, np.int32),
         best_row=np.zeros(nodes + slots, np.int32),
         memo=memo_for(problem, memo_slots),

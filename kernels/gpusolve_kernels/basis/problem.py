@@ -75,6 +75,7 @@ class BareProblem(Block):
     has_fuel: Flag  # The cost depends on load, speed or waiting.
     has_stations: Flag
     has_uncertainty: Flag
+    has_shortcuts: Flag = False  # Some customers may only be servable together.
     prices_insertions: Flag  # A quote can miss a cost or a limit, so insertions are priced exactly.
 
     first_station: int

@@ -3,7 +3,7 @@
 import math
 
 from gpusolve_kernels.basis.legs import leg, leg_time
-from gpusolve_kernels.basis.links import eject, link, take_out
+from gpusolve_kernels.basis.links import link, take_out
 from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
 from gpusolve_kernels.operators.jobs import Criteria, Toolbox
@@ -59,16 +59,6 @@ def remove(problem: Problem, space: Workspace, customer: int) -> bool:
     touch(space, slot)
     take_out(problem, space, customer)
     return holds(problem, space, slot)
-
-
-@kernel_function
-def dissolve(problem: Problem, space: Workspace, slot: int) -> None:
-    """Make a route's customers pending."""
-    head = space.routes[slot].head
-    touch(space, slot)
-    while space.stops[head].after != head + 1:
-        eject(problem, space, signed(space.stops[head].after))
-    refresh(problem, space, slot)
 
 
 @inlined

@@ -7,8 +7,9 @@ from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.basis.workspace import Route, State
 from gpusolve_kernels.chance import below, uniform
 from gpusolve_kernels.constraints import units
-from gpusolve_kernels.jit import inlined, kernel_function
+from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.search.company import serve_in_company
 from gpusolve_kernels.search.plans import exact_cost, load, price_alone, store
 from gpusolve_kernels.search.recreate import recreate
 from gpusolve_kernels.search.routes import conclude
@@ -17,6 +18,10 @@ from gpusolve_kernels.workspace import Workspace
 
 ABSENT_PER_ITERATION = 12
 SHORT_ROUTE = 15.0
+
+# Where customers may need company, a small problem affords more thorough iterations, and needs them.
+THOROUGH_CUSTOMERS = 6.0
+MOST_THOROUGH = 0.5
 
 
 @inlined
@@ -87,20 +92,50 @@ def eases_absence(space: Workspace, recalled: int) -> bool:
 
 
 @inlined
+def thorough_rate(problem: Problem, state: State) -> float:
+    if not problem.has_shortcuts:
+        return state.thorough_rate
+    affordable = THOROUGH_CUSTOMERS / (problem.node_count - problem.first_customer)
+    return larger(state.thorough_rate, smaller(affordable, MOST_THOROUGH))
+
+
+@inlined
+def rebuild(problem: Problem, space: Workspace, allowance: float, in_company: bool, may_poach: bool) -> bool:
+    """Recreate. With `in_company`, those who fit nowhere alone are then tried in chains, while that helps."""
+    state = space.state
+    if in_company and may_poach and state.pending > 0 and uniform(state) < 0.5:
+        serve_in_company(problem, space, False)  # Before the others have taken every vehicle.
+    while recreate(problem, space, allowance):
+        if not in_company or state.pending == 0:
+            return True
+        poaches = may_poach and uniform(state) < 0.5
+        in_company = serve_in_company(problem, space, poaches)
+        may_poach = may_poach and not poaches  # Once is enough, and so the loop ends.
+        if not (in_company or poaches):
+            return True
+    return False
+
+
+@inlined
 def iterate(problem: Problem, space: Workspace, building: bool) -> None:
     """Ruin, recreate and decide. While `building`, only insert everyone who is absent."""
     state = space.state
     recalled = state.absent if building else min(state.absent, ABSENT_PER_ITERATION)
     recall_absent(space, recalled)
-    state.thorough = building or uniform(state) < state.thorough_rate
+    state.thorough = building or uniform(state) < thorough_rate(problem, state)
+    in_company = problem.has_shortcuts and state.thorough
+    if in_company:
+        recalled = state.absent
+        recall_absent(space, recalled)
     # The threshold is drawn first, so that a hopeless iteration can end early.
     threshold = recalled * state.absence_cost - state.temperature * math.log(uniform(state))
     if building or state.shrinking:
         threshold = math.inf
-    accepted = building or ruin(problem, space)
+    accepted = building or ruin(problem, space, in_company)
     if accepted:
         change, doubt = value_change(space)
-        accepted = recreate(problem, space, math.inf if state.thorough else threshold + doubt - change)
+        allowance = math.inf if state.thorough else threshold + doubt - change
+        accepted = rebuild(problem, space, allowance, in_company, not building)
     if accepted and state.shrinking and not building:
         accepted = eases_absence(space, recalled)
     if accepted:

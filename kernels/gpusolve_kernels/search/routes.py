@@ -2,7 +2,7 @@
 
 import math
 
-from gpusolve_kernels.basis.links import Insertion, link
+from gpusolve_kernels.basis.links import Insertion, eject, link
 from gpusolve_kernels.basis.workspace import NOWHERE, Route
 from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
@@ -158,6 +158,16 @@ def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
     route.estimate = problem.vehicles[route.vehicle].fixed_cost + running
     route.value = reprice(problem, space, route) if is_always_priced(problem) else route.estimate
     return route.value < math.inf
+
+
+@kernel_function
+def dissolve(problem: Problem, space: Workspace, slot: int) -> None:
+    """Make a route's customers pending."""
+    head = space.routes[slot].head
+    touch(space, slot)
+    while space.stops[head].after != head + 1:
+        eject(problem, space, signed(space.stops[head].after))
+    refresh(problem, space, slot)
 
 
 @inlined

@@ -7,7 +7,7 @@ from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, signed, smaller
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search.rewiring import retype, rewire
-from gpusolve_kernels.search.routes import refresh, touch
+from gpusolve_kernels.search.routes import dissolve, refresh, touch
 from gpusolve_kernels.workspace import Workspace
 
 RETYPE_RATE = 0.15
@@ -54,8 +54,11 @@ def remove_string(problem: Problem, space: Workspace, customer: int, longest: fl
 
 
 @inlined
-def ruin(problem: Problem, space: Workspace) -> bool:
-    """Move customers near a random one to `pending`. Returns whether the routes left are feasible."""
+def ruin(problem: Problem, space: Workspace, may_dissolve: bool) -> bool:
+    """Move customers near a random one to `pending`. Returns whether the routes left are feasible.
+
+    With `may_dissolve`, one that is not is taken apart.
+    """
     state = space.state
     customers = problem.node_count - problem.first_customer
     if state.driven_routes == 0:
@@ -86,6 +89,10 @@ def ruin(problem: Problem, space: Workspace) -> bool:
     for index in range(state.touched):
         if rewired:
             units.repair(problem, space, space.touched[index], most_pending)
-        if state.pending > most_pending or not refresh(problem, space, signed(space.touched[index])):
+        if state.pending > most_pending and not may_dissolve:
             return False
+        if not refresh(problem, space, signed(space.touched[index])):
+            if not may_dissolve:
+                return False
+            dissolve(problem, space, signed(space.touched[index]))
     return True
