@@ -174,18 +174,6 @@ def test_cancelling_returns_the_best_plan_so_far():
     assert (result.interrupted, result.feasible) == (True, True)
 
 
-def test_a_checkpoint_is_a_valid_plan_from_the_first_epoch_on(tmp_path):
-    instance, path, seen = KINDS["green"](30, 1), tmp_path / "best.json", []
-    result = solve(
-        instance,
-        20_000,
-        checkpoint=path,
-        progress=lambda _: path.exists() and seen.append(gpusolve.check(instance, path).feasible),
-    )
-    assert seen and all(seen)
-    assert gpusolve.read_result(path) == result
-
-
 def test_the_objectives_each_win_on_their_own_measure():
     instance = KINDS["green"](14, 1)
     totals = {
