@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import gpusolve
-from gpusolve_cli import files, measuring, planning, session
+from gpusolve_cli import files, measuring, planning, session, streams
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -47,9 +47,7 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 def main() -> None:
     # Idle BLAS threads spin, and would take cores from the search.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    streams.outlive_readers()
     logging.disable()  # Dask logs a traceback for each lost connection. The run itself says what went wrong.
     warnings.showwarning = _show_warning
     warnings.filterwarnings("ignore", message="Grid size")  # Numba's advice on a small batch.

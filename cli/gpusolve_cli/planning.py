@@ -68,12 +68,17 @@ def run(
             if error.result is not None:
                 outputs.deliver(error.result)
             raise
+        if result.interrupted and not (result.routes or result.feasible):
+            session.say("Interrupted before there was a plan, so no file was changed.")
+            raise typer.Exit(session.INTERRUPTED)
         if result.interrupted and not outputs.paths and checkpoint is None:
             save(result, _rescue_path(file))
         elif not (outputs.paths or checkpoint or quiet):
             session.say("The plan is not saved. To keep it, give --out plan.json or --report plan.html.")
         outputs.deliver(result)
-    raise typer.Exit(session.INTERRUPTED if result.interrupted else 0 if result.feasible else session.INFEASIBLE)
+    if result.interrupted:
+        raise typer.Exit(session.INTERRUPTED)
+    raise typer.Exit(0 if result.feasible else session.INFEASIBLE)
 
 
 @with_groups

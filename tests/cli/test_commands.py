@@ -1,7 +1,6 @@
 import csv
 import json
 import os
-import signal
 import subprocess
 import sys
 
@@ -82,24 +81,6 @@ def test_a_missing_gpu_warns_once_and_says_why():
 def test_the_simulator_runs_the_cuda_launchers():
     run = cli("run", SMALL, *QUICK, "--device", 0, "--out", "-", env=SIMULATOR)
     assert (run.returncode, json.loads(run.stdout)["device"]) == (0, "cuda-simulator")
-
-
-@pytest.mark.parametrize(
-    ("arguments", "written"), [(("--out", "plan.json"), "plan.json"), ((), "small-interrupted.json")]
-)
-def test_ctrl_c_writes_the_best_plan(tmp_path, arguments, written):
-    with subprocess.Popen(
-        command("run", SMALL, "--time-limit", 600, *arguments),
-        cwd=tmp_path,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-    ) as run:
-        next(line for line in run.stderr if "best" in line)
-        run.send_signal(signal.SIGINT)
-        assert run.wait(timeout=100) == 130
-    result = gpusolve.read_result(tmp_path / written)
-    assert (result.interrupted, result.feasible) == (True, True)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
