@@ -1,10 +1,15 @@
+import itertools
+import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import gpusolve
 from gpusolve import Instance, Plan, Route, Station, Stop, Vehicle
-from tests.support import plane, refusal
+from tests.support import FAULTS, plane, refusal
 
 LINE = [(0, 0), (10, 0), (20, 0), (30, 0)]
 
@@ -86,3 +91,67 @@ def test_a_route_with_no_type_gets_one_that_can_drive_it():
     vehicles = [Vehicle(name="large", count=1, capacity=9), Vehicle(name="small", capacity=2, fixed_cost=1)]
     result = gpusolve.check(replace(plane(LINE, demands=[0, 1, 4, 4]), vehicles=vehicles), [[1], [2, 3]])
     assert (result.feasible, [route.vehicle for route in result.routes]) == (True, ["small", "large"])
+
+
+def checked(instance, plan):
+    return gpusolve.check(gpusolve.read(FAULTS / instance), FAULTS / plan)
+
+
+def test_a_way_home_at_no_speed_is_refused():
+    assert "stop D: speed_kmh must be above zero" in refusal(checked, "home.json", "home-plan-0.json")
+    assert [violation.rule for violation in checked("home.json", "home-plan-100.json").violations] == ["closing"]
+
+
+def test_a_vehicle_is_not_moved_to_its_own_depot():
+    refused = refusal(checked, "depots.json", "depots-plan.csv")
+    assert refused.endswith("depots-plan.csv: row 2: starts at depot east, but its vehicle 'w' is based at west")
+
+
+def test_an_excluded_customer_may_not_be_served():
+    assert [violation.message for violation in checked("excluded.json", "excluded-plan.csv").violations] == [
+        "route 1 serves B, who is not to be served: credit stop"
+    ]
+
+
+@pytest.mark.parametrize("plan", ["types-plan.csv", "types-plan-reordered.csv"])
+def test_types_are_matched_in_any_order_of_the_routes(plan):
+    result = checked("types.json", plan)
+    assert (result.feasible, result.objective) == (True, 12)
+
+
+@settings(max_examples=30)
+@given(seed=st.integers(0, 10**6))
+def test_no_other_choice_of_types_is_better(seed):
+    generator = np.random.default_rng(seed)
+    sizes = generator.integers(1, 7, (2, 3))
+    vehicles = [
+        Vehicle(
+            name=f"t{n}",
+            count=[0, 1, 1, 2, None][generator.integers(5)],
+            capacity=weight,
+            volume=volume,
+            fixed_cost=cost,
+        )
+        for n, (weight, volume, cost) in enumerate(generator.integers(3, 9, (3, 3)).tolist())
+    ]
+    instance = replace(plane(LINE, demands=[0, *sizes[0]], volumes=[0, *sizes[1]]), vehicles=vehicles)
+
+    def cost(names):
+        routes = tuple(Route(vehicle=name, stops=(Stop(id=str(n)),)) for n, name in enumerate(names, 1))
+        result = gpusolve.check(instance, Plan(routes=routes))
+        return result.objective if result.feasible else math.inf
+
+    assert cost([None] * 3) == min(map(cost, itertools.product(["t0", "t1", "t2"], repeat=3)))
+
+
+def test_the_speeds_that_are_left_open_make_up_for_a_given_one():
+    trip = Instance.from_arrays(
+        xy=[(0, 0), (30_000, 0), (70_000, 0)], windows=[(0, 9000), (0, 9000), (0, 5400)], vehicles=[Vehicle(open=True)]
+    )
+    [route] = gpusolve.check(trip, Plan(routes=(Route(stops=(Stop(id="1", speed_kmh=30), Stop(id="2"))),))).routes
+    assert [stop.speed_kmh for stop in route.stops] == pytest.approx([30, 80])
+
+
+def test_another_vehicles_name_is_noted_where_there_is_one_type():
+    result = gpusolve.check(plane(LINE[:2]), Plan(routes=(Route(vehicle="truck", stops=(Stop(id="1"),)),)))
+    assert result.notes[-1] == "The plan names 'truck', and was priced with the only type, 'vehicle'."
