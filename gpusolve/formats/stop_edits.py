@@ -72,12 +72,15 @@ class Edits:
         """Whether it stands among another route's rows."""
         return self._hosts.get(stop.row, stop.route) != stop.route
 
-    def _was_left_by(self, stop: Listed) -> bool:
-        """Whether its number is one that another route now lacks."""
+    def _was_left_by_another(self, stop: Listed) -> bool:
+        """Whether its number is one that another route now lacks, so that it may have come from there."""
+        if stop.number is None or not stop.number.is_integer():
+            return False
         for name, stops in self._routes.items():
-            numbers = [each.number for each in stops if each.number is not None]
-            if name != stop.route and stop.number not in numbers and 0 < (stop.number or 0) <= max(numbers) + 1:
-                return stop.number != max(numbers) + 1 or not stops[-1].is_depot
+            numbers = {each.number or 0.0 for each in stops}
+            is_open = not _by_number(stops)[-1].is_depot  # Then its last stop leaves no hole.
+            if name != stop.route and stop.number not in numbers and 0 < stop.number <= max(numbers) + is_open:
+                return True
         return False
 
     def _disagreement(self, stops: Sequence[Listed]) -> None:
@@ -96,7 +99,7 @@ class Edits:
         rows_are_untouched = _rises(stop.arrival for stop in stops)
         numbers_are_untouched = _rises(stop.arrival for stop in numbered)
         is_a_shuffle = [stop.number for stop in numbered] == list(range(len(stops)))
-        is_renumbered = is_a_shuffle or (is_distinct and not any(map(self._was_left_by, stops)))
+        is_renumbered = is_a_shuffle or (is_distinct and not any(map(self._was_left_by_another, stops)))
         if not self._rows_count or (rows_are_untouched and is_renumbered):
             self.notes.append(f"Route {route} follows the column 'stop', and not the order of its rows.")
             return numbered
