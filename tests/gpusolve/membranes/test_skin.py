@@ -1,10 +1,14 @@
 """Cell separation, the route pool and the clock."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import gpusolve
 from bench.kinds import KINDS
 from gpusolve import Vehicle
 from gpusolve.encoding.network import Network
@@ -51,3 +55,34 @@ def test_the_clock_stands_still_while_compiling():
             assert clock.seconds == paused >= 5
     assert notices == [1]
     assert clock.seconds > paused
+
+
+def small_partition():
+    network = Network(support.plane([(0, 0), (9, 0), (10, 0)]))
+    plan = Candidate(support.row_of(network, [[1], [2]]))
+    return network.problem, Partition(plan, support.row_of(network, [[1, 2]]), network.fleet, Effort())
+
+
+def users_model():
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 3)
+    highs.addVariable(0, 1)
+    return highs.run()
+
+
+@pytest.mark.parametrize("user_is_first", [True, False])
+def test_a_users_own_highs_model_and_ours_leave_each_other_alone(user_is_first):
+    def on_one_thread():
+        before = users_model() if user_is_first else highspy.HighsStatus.kOk
+        return before, partition(*small_partition()).plan.routes, users_model()
+
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(on_one_thread).result() == (highspy.HighsStatus.kOk, 1, highspy.HighsStatus.kOk)
+
+
+def test_an_error_in_highs_is_told_once(monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
+    with pytest.warns(gpusolve.SolverWarning, match="HiGHS failed to solve the relaxation") as warned:
+        result = support.solve(KINDS["capacity"](20, 1), 4000, parameters={"cooling_effort": 0.3})
+    assert (len(warned), result.feasible) == (1, True)

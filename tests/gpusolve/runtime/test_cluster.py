@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack
 
@@ -17,71 +18,169 @@ from tests import support
 
 distributed = pytest.importorskip("distributed")
 
+from gpusolve.runtime import cluster as clusters  # noqa: E402
+from gpusolve.runtime import connection, roster  # noqa: E402
+
 INSTANCE = KINDS["capacity"](300, 1)
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+needs_sigstop = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
+
+
+class Processes(ExitStack):
+    """A scheduler, and any workers that a test adds."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.file = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", "0")
+        self.client = self.enter_context(distributed.Client(scheduler_file=self.file, set_as_default=False, timeout=60))
+        self.address = self.client.scheduler.address
+
+    def _start(self, kind, *arguments, env=None):
+        command = [sys.executable, "-m", f"distributed.cli.dask_{kind}", *LOOPBACK, "--scheduler-file", self.file]
+        process = subprocess.Popen([*command, *arguments], stderr=subprocess.DEVNULL, env=os.environ | (env or {}))
+        self.callback(process.wait)
+        self.callback(process.kill)
+        return process
+
+    def workers(self, count, *arguments, env=None):
+        wanted = len(self.client.nthreads()) + count
+        started = [self._start("worker", "--nthreads", "1", "--no-nanny", *arguments, env=env) for _ in range(count)]
+        self.client.wait_for_workers(wanted, timeout=60)
+        return started
+
+    def leftovers(self):
+        """The scheduler's plugins for workers, and its tasks, once it has had a moment to forget them."""
+        for _ in range(100):
+            left = self.client.run_on_scheduler(
+                lambda dask_scheduler: [*dask_scheduler.worker_plugins, *dask_scheduler.tasks]
+            )
+            if not (left := [name for name in left if name != "shuffle"]):
+                break
+            time.sleep(0.05)
+        return left
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    """The scheduler's address, and the processes of the scheduler and two workers."""
-
-    def start(kind, *arguments):
-        command = [
-            sys.executable,
-            "-m",
-            f"distributed.cli.dask_{kind}",
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ]
-        process = subprocess.Popen(
-            [*command, "--scheduler-file", tmp_path / "scheduler.json", *arguments], stderr=subprocess.DEVNULL
-        )
-        stack.callback(process.wait)
-        stack.callback(process.kill)
-        return process
-
-    with ExitStack() as stack:
-        processes = [
-            start("scheduler", "--port", "0"),
-            *(start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)),
-        ]
-        with distributed.Client(scheduler_file=tmp_path / "scheduler.json", set_as_default=False, timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-            address = client.scheduler.address
-        yield address, processes
+def cluster(tmp_path, monkeypatch):
+    monkeypatch.setattr(clusters, "GRACE_S", 0.5)
+    with Processes(tmp_path) as processes:
+        yield processes
 
 
-def killing(process):
-    return lambda progress: progress.iterations > 20_000 and process.kill()
+def once_under_way(action):
+    done = []
+
+    def watch(progress):
+        if progress.iterations > 20_000 and not done:
+            done.append(action())
+
+    return watch
 
 
-def test_the_result_equals_the_threaded_one_even_if_a_worker_is_killed(cluster):
-    address, processes = cluster
-    options = {"iterations": 150_000, "parameters": {"membranes": 2}}
+@needs_sigstop
+def test_the_result_equals_the_threaded_one_even_if_a_worker_is_stopped_or_killed(cluster, monkeypatch):
+    _, stopped, killed = cluster.workers(3)
+    options = {"iterations": 100_000, "parameters": {"membranes": 3}}
     threaded = support.solve(INSTANCE, **options, threads=2)
-    with distributed.Client(address, set_as_default=False) as client:
-        assert support.solve(INSTANCE, **options, cluster=client).routes == threaded.routes
-        assert client.status == "running"
-    assert support.solve(INSTANCE, **options, cluster=address, progress=killing(processes[1])).routes == threaded.routes
-    assert processes[1].poll() is not None
+    assert support.solve(INSTANCE, **options, cluster=cluster.client).routes == threaded.routes
+    assert (cluster.client.status, cluster.leftovers()) == ("running", [])
+    monkeypatch.setattr(roster, "SILENT_S", 2.0)
+    mishaps = once_under_way(lambda: (stopped.send_signal(signal.SIGSTOP), killed.kill()))
+    assert support.solve(INSTANCE, **options, cluster=cluster.address, progress=mishaps).routes == threaded.routes
+    assert killed.poll() is not None
+
+
+@needs_sigstop
+def test_a_stopped_worker_holds_up_neither_the_deadline_nor_a_cancellation(cluster, monkeypatch, tmp_path):
+    [worker] = cluster.workers(1)
+    monkeypatch.setattr(roster, "SILENT_S", 1e9)  # So nothing else can end the wait.
+    cancel = threading.Event()
+    stop = once_under_way(lambda: (worker.send_signal(signal.SIGSTOP), threading.Timer(0.3, cancel.set).start()))
+    result = gpusolve.solve(INSTANCE, iterations=10**9, cluster=cluster.client, progress=stop, cancel=cancel)
+    assert (result.feasible, result.interrupted) == (True, True)
+
+    # The worker is still stopped, so this run gets no epoch at all.
+    monkeypatch.setattr(clusters, "CONNECT_S", 0.5)
+    path = tmp_path / "best.json"
+    gpusolve.write(result, path)
+    with pytest.warns(gpusolve.SolverWarning, match="did not answer in time"):
+        again = gpusolve.solve(INSTANCE, time_limit=0.3, cluster=cluster.client, start=path, checkpoint=path)
+    assert again.feasible
+    assert gpusolve.read_result(path).objective <= result.objective + 1e-9
 
 
 def test_losing_the_scheduler_writes_the_best_plan_so_far(cluster, tmp_path):
-    address, processes = cluster
+    cluster.workers(1)
+    cluster.client.close()
     gpusolve.write(INSTANCE, tmp_path / "day.json")
-    command = support.command("run", "day.json", "--cluster", address, "--time-limit", 200, "--out", "plan.json")
+    command = support.command(
+        "run", "day.json", "--cluster", cluster.address, "--time-limit", 200, "--out", "plan.json"
+    )
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as run:
         next(line for line in run.stderr if "best" in line)
-        processes[0].kill()
+        cluster.scheduler.kill()
         errors = run.communicate(timeout=100)[1]
     assert "warning: the cluster was lost" in errors
     assert "Traceback" not in errors
     assert gpusolve.check(INSTANCE, tmp_path / "plan.json").feasible
 
 
-def test_an_unreachable_address_is_an_error():
+def test_a_killed_client_leaves_nothing_on_the_scheduler(cluster, tmp_path):
+    cluster.workers(1)
+    command = support.command("run", support.EXAMPLES / "small.json", "--cluster", cluster.address, "--time-limit", 200)
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as run:
+        next(line for line in run.stderr if "best" in line)
+        run.kill()
+    assert cluster.leftovers() == []
+
+
+def test_a_worker_without_gpusolve_or_with_another_version_is_refused(cluster):
+    def hide():
+        import sys
+
+        class Missing:
+            def find_spec(self, name, *_):
+                if name == "gpusolve":
+                    raise ModuleNotFoundError("No module named 'gpusolve'", name=name)
+
+        sys.meta_path.insert(0, Missing())
+
+    def alter():
+        import sys
+
+        del sys.meta_path[0]
+        from gpusolve_kernels.devices import cache
+
+        cache.source_digest = lambda: "another"
+
+    cluster.workers(1)
+    for change, message in ((hide, "does not have gpusolve installed"), (alter, "has another version of gpusolve")):
+        cluster.client.run(change)
+        assert message in support.refusal(support.solve, INSTANCE, cluster=cluster.client)
+    assert cluster.leftovers() == []
+
+
+def test_a_workers_compilation_is_announced_and_can_be_cancelled(cluster, tmp_path):
+    cluster.workers(1, env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")})
+    cancel = threading.Event()
+    told = lambda progress: progress.compiling and cancel.set()  # noqa: E731
+    result = gpusolve.solve(INSTANCE, time_limit=200, cluster=cluster.client, progress=told, cancel=cancel)
+    assert (result.interrupted, result.feasible) == (True, True)
+
+
+def test_a_lost_gpu_worker_leaves_the_run_to_the_others(cluster, monkeypatch):
+    cluster.workers(1)
+    [with_gpu] = cluster.workers(1, "--resources", "GPU=1", env=support.SIMULATOR)
+    real = clusters.Cluster.on_gpu
+    monkeypatch.setattr(clusters.Cluster, "on_gpu", lambda *arguments: (with_gpu.kill(), real(*arguments))[1])
+    with pytest.warns(gpusolve.SolverWarning, match="a GPU failed, so the run goes on with the CPU"):
+        result = support.solve(INSTANCE, 50_000, device="auto", cluster=cluster.client)
+    assert (result.feasible, result.iterations, result.device) == (True, 50_000, "cpu")
+
+
+def test_an_unreachable_address_is_an_error(monkeypatch):
+    monkeypatch.setattr(connection, "CONNECT_S", 0.5)
     with socket.socket() as held:  # Bound, and never listening.
         held.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
