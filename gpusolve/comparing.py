@@ -18,11 +18,12 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
 from gpusolve.report.exports import PICTURES
 from gpusolve.solving import solve
+from gpusolve_kernels.records import Floats
 
 REFERENCE = 1.1  # Hypervolume's corner, when all runs on an instance are scaled to lie between 0 and 1.
 
 
-def _points(result: Result) -> Any:
+def _points(result: Result) -> Floats:
     return np.array([(plan.objective, plan.dissatisfaction) for plan in result.front], float)
 
 
@@ -95,7 +96,7 @@ class Comparison:
         write_file(path, out.getvalue())
 
 
-def _own_parameters(algorithm: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
+def _own_parameters(algorithm: str, parameters: Mapping[str, object]) -> dict[str, object]:
     named = {key.rpartition(".")[::2]: value for key, value in parameters.items()}
     return {name: value for (owner, name), value in named.items() if owner in ("", algorithm)}
 
@@ -105,7 +106,7 @@ def compare(
     algorithms: Sequence[str],
     seeds: Sequence[int] = (1, 2, 3),
     *,
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, object] | None = None,
     on_result: Callable[[Result], None] = lambda _: None,
     **options: Any,
 ) -> Comparison:

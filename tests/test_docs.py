@@ -78,19 +78,3 @@ def test_every_name_is_documented():
         gpusolve.Travel,
     )
     assert missing("formats.md", [entry.name for model in models for entry in dataclasses.fields(model)]) == []
-
-
-def test_imports_run_one_way():
-    def imports(folder, pattern):
-        return [
-            path.name
-            for path in (ROOT / folder).rglob("*.py")
-            if re.search(rf"^\s*(from|import) {pattern}", path.read_text(encoding="utf-8"), re.M)
-        ]
-
-    assert (
-        imports("kernels", r"gpusolve(_cli)?\b")
-        == imports("gpusolve", "gpusolve_cli")
-        == imports("cli", r"gpusolve(\.|_kernels)")
-        == []
-    )

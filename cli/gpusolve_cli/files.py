@@ -25,11 +25,10 @@ def report(
     """Make a report, a stop list or another export of a plan. Default: an HTML report beside it."""
     if plan is None and reading != Reading():
         raise gpusolve.InputError("options that change the instance need both files: gpusolve report FILE PLAN")
-    result = (
-        gpusolve.read_result(file)
-        if plan is None
-        else gpusolve.check(reading.read(file), plan, objective=reading.objective)
-    )
+    if plan is None:
+        result = gpusolve.read_result(file)
+    else:
+        result = gpusolve.check(reading.read(file), plan, objective=reading.objective)
     outputs = outputs if outputs.paths else replace(outputs, report=(plan or file).with_suffix(".html"))
     outputs.require(None, [file, plan or file, *reading.inputs()])
     outputs.deliver(result)

@@ -17,20 +17,22 @@ if TYPE_CHECKING:
 DISAGREEMENT = 1
 
 
-def _show(rows: Sequence[Mapping[str, Any]]) -> None:
+def _show(rows: Sequence[Mapping[str, object]]) -> None:
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
 
-    def cell(value: Any) -> Text:
-        return Text(f"{value:,.{4 if abs(value) < 1 else 2}f}" if isinstance(value, float) else str(value))
+    def shown(value: object) -> Text:
+        if not isinstance(value, float):
+            return Text(str(value))
+        return Text(f"{value:,.4f}" if abs(value) < 1 else f"{value:,.2f}")
 
     names = max(map(list, rows), key=len, default=[])
     table = Table(
         *(Column(name, justify="left" if isinstance(rows[0].get(name), str) else "right") for name in names), box=None
     )
     for row in rows:
-        table.add_row(*(cell(row.get(name, "")) for name in names))
+        table.add_row(*(shown(row.get(name, "")) for name in names))
     Console(width=1000).print(table)
 
 
@@ -74,9 +76,9 @@ def compare(
     for path in filter(None, (out, plot)):
         comparison.write(path)
         session.say(f"Wrote {path}")
-    raise typer.Exit(
-        session.INTERRUPTED if cancel.is_set() else 0 if any(row["feasible"] for row in table) else session.INFEASIBLE
-    )
+    if cancel.is_set():
+        raise typer.Exit(session.INTERRUPTED)
+    raise typer.Exit(0 if any(row["feasible"] for row in table) else session.INFEASIBLE)
 
 
 def bench(

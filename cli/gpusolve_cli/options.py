@@ -20,7 +20,7 @@ InstanceFile = Annotated[
 ]
 
 
-def option(text: str, *names: str, metavar: str | None = None) -> Any:
+def option(text: str, *names: str, metavar: str | None = None) -> object:
     return typer.Option(*names, help=text, metavar=metavar, show_default=False)
 
 
@@ -32,7 +32,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     }
 
     @functools.wraps(command)
-    def gathered(**values: Any) -> None:
+    def gathered(**values: object) -> None:
         built = {
             name: group(**{entry.name: values.pop(entry.name) for entry in fields(group)})
             for name, group in groups.items()
@@ -55,7 +55,7 @@ def pairs(texts: Sequence[str] | None, name: str) -> dict[str, str]:
     return {key.strip(): value.strip() for key, _, value in (text.partition("=") for text in texts or ())}
 
 
-def _put(settings: dict[str, Any], key: str, value: Any) -> None:
+def _put(settings: dict[str, Any], key: str, value: object) -> None:
     *tables, last = key.split(".")
     for table in tables:
         settings = settings.setdefault(table, {})
@@ -64,7 +64,7 @@ def _put(settings: dict[str, Any], key: str, value: Any) -> None:
     settings[last] = value
 
 
-def _toml_value(text: str) -> Any:
+def _toml_value(text: str) -> object:
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (tomllib.TOMLDecodeError, RecursionError):
@@ -120,12 +120,10 @@ class Reading:
     ] = None
 
     def _depot(self) -> dict[str, float] | None:
+        if self.depot is None:
+            return None
         try:
-            return (
-                None
-                if self.depot is None
-                else dict(zip(("lon", "lat"), map(float, self.depot.split(",")), strict=True))
-            )
+            return dict(zip(("lon", "lat"), map(float, self.depot.split(",")), strict=True))
         except ValueError:
             raise gpusolve.InputError(
                 f"--depot takes a longitude and a latitude, such as 116.4,39.9, not {self.depot!r}"

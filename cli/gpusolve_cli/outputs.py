@@ -71,11 +71,8 @@ class Outputs:
         """Write all that can be written, and only then report what could not."""
         failures = []
         try:
-            result = (
-                result.pick(max_cost=self.max_cost, max_dissatisfaction=self.max_dissatisfaction)
-                if self.picks
-                else result
-            )
+            if self.picks:
+                result = result.pick(max_cost=self.max_cost, max_dissatisfaction=self.max_dissatisfaction)
         except gpusolve.InputError as error:
             failures.append(error)
         for path in self.paths:

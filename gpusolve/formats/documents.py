@@ -6,12 +6,17 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import MISSING, fields, is_dataclass
-from typing import Any, TypeVar, get_args, get_type_hints
+from typing import TYPE_CHECKING, Any, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
 
 from gpusolve.model import limits
 from gpusolve.model.errors import Fault, InputError, suggest
+from gpusolve.model.fields import Unchecked
+
+if TYPE_CHECKING:
+    from pydantic import TypeAdapter
+    from pydantic_core import ErrorDetails
 
 Kind = TypeVar("Kind")
 
@@ -24,7 +29,7 @@ def require_shallow(text: str) -> None:
     limits.at_most(int(depth.max(initial=0)), limits.NESTING, "levels of nesting")
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _without_repeats(pairs: list[tuple[str, object]]) -> Unchecked:
     values = dict(pairs)
     if len(values) < len(pairs):
         keys = [key for key, _ in pairs]
@@ -35,7 +40,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return values
 
 
-def parse_json(text: str) -> dict[str, Any]:
+def parse_json(text: str) -> Unchecked:
     require_shallow(text)
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
@@ -53,7 +58,7 @@ def parse_json(text: str) -> dict[str, Any]:
     return document
 
 
-def without_header(document: dict[str, Any], name: str, version: int) -> dict[str, Any]:
+def without_header(document: Unchecked, name: str, version: int) -> Unchecked:
     """The rest of a document, once its format and version are known to be ours."""
     if document.get("format") != name:
         raise InputError([Fault(f"must be {name!r}, not {document.get('format')!r}", field="format")])
@@ -65,17 +70,19 @@ def without_header(document: dict[str, Any], name: str, version: int) -> dict[st
 
 
 @functools.cache
-def adapter(kind: Any) -> Any:
+def adapter(kind: Callable[..., Kind]) -> "TypeAdapter[Kind]":
     from pydantic import TypeAdapter
 
-    return TypeAdapter(kind)
+    return TypeAdapter(cast(type[Kind], kind))
 
 
-def _dataclass_in(hint: Any) -> Any:
-    return hint if is_dataclass(hint) else next(filter(None, map(_dataclass_in, get_args(hint))), None)
+def _dataclass_in(hint: object) -> type | None:
+    if isinstance(hint, type) and is_dataclass(hint):
+        return hint
+    return next(filter(None, map(_dataclass_in, get_args(hint))), None)
 
 
-def _fault(kind: Any, document: Any, error: Any, prefix: str) -> Fault:
+def _fault(kind: Any, document: Any, error: "ErrorDetails", prefix: str) -> Fault:
     *path, last = error["loc"] or ("",)
     if isinstance(last, int):
         path = [*path, last]
@@ -99,7 +106,7 @@ def _fault(kind: Any, document: Any, error: Any, prefix: str) -> Fault:
     return Fault(problem, where.lstrip(".") + label, last)
 
 
-def build(kind: Callable[..., Kind], document: Any, where: str = "") -> Kind:
+def build(kind: Callable[..., Kind], document: object, where: str = "") -> Kind:
     """A dataclass from parsed JSON or TOML. No value is coerced, and no key is ignored."""
     from pydantic import ValidationError
 
@@ -113,19 +120,19 @@ def build(kind: Callable[..., Kind], document: Any, where: str = "") -> Kind:
         raise InputError(faults) from None
 
 
-def _encodable(value: Any) -> Any:
+def _encodable(value: object) -> object:
     return plain(value) if is_dataclass(value) or isinstance(value, np.ndarray | np.generic) else str(value)
 
 
 @functools.cache
-def _defaults(kind: Any) -> dict[str, Any]:
+def _defaults(kind: type) -> Unchecked:
     return {
         entry.name: entry.default if entry.default_factory is MISSING else entry.default_factory()
         for entry in fields(kind)
     }
 
 
-def plain(value: Any, *, brief: bool = False) -> Any:
+def plain(value: object, *, brief: bool = False) -> Any:
     """A dataclass as JSON values. Fields that are None are left out, and if `brief` all that have their default."""
     if isinstance(value, str | int) or value is None:
         return value
@@ -137,7 +144,7 @@ def plain(value: Any, *, brief: bool = False) -> Any:
         return [plain(item, brief=brief) for item in value]
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
-    kind: Any = type(value)
+    kind: type = type(value)
     return {
         name: plain(item, brief=brief)
         for name, default in _defaults(kind).items()
@@ -145,13 +152,13 @@ def plain(value: Any, *, brief: bool = False) -> Any:
     }
 
 
-def dump_json(value: Any, indent: str = "") -> str:
+def dump_json(value: object, indent: str = "") -> str:
     """Indented down to lists of flat entries, which get a line each: a stop, a customer, a matrix row."""
     inner = indent + "  "
     if isinstance(value, dict) and (not indent or any(_has_entries(item) for item in value.values())):
         parts = [f"{inner}{json.dumps(key)}: {dump_json(item, inner)}" for key, item in value.items()]
         return "{\n" + ",\n".join(parts) + f"\n{indent}}}" + "\n" * (not indent)
-    if _has_entries(value):
+    if isinstance(value, list) and _has_entries(value):
         return "[\n" + ",\n".join(inner + dump_json(item, inner) for item in value) + f"\n{indent}]"
     return _ENCODER.encode(value)
 
@@ -159,5 +166,5 @@ def dump_json(value: Any, indent: str = "") -> str:
 _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
 
 
-def _has_entries(value: Any) -> bool:
+def _has_entries(value: object) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list | str)

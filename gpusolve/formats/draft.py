@@ -1,9 +1,10 @@
 """An instance that is still being read: settings may change it before it is checked."""
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Self
+from typing import Self
 
 from gpusolve.model.errors import Fault, InputError
+from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.travel import Travel
@@ -19,7 +20,7 @@ class Draft:
     prices: Prices = field(default_factory=Prices)
     travel: Travel = field(default_factory=Travel)
     notes: list[str] = field(default_factory=list)
-    others: dict[str, Any] = field(default_factory=dict)  # The instance's remaining fields.
+    others: Unchecked = field(default_factory=dict)  # The instance's remaining fields.
     order: list[str] = field(default_factory=list)  # Ids, as the file has them.
     rows: dict[str, list[str]] = field(default_factory=dict)  # By section: where each entry is in the file.
     headers: dict[str, str] = field(default_factory=dict)  # What the file calls a field.
@@ -28,7 +29,7 @@ class Draft:
     @classmethod
     def of(cls, instance: Instance) -> Self:
         values = {entry.name: getattr(instance, entry.name) for entry in fields(instance)}
-        lists: dict[str, Any] = {
+        lists: Unchecked = {
             name: list(values.pop(name)) for name in ("depots", "customers", "stations", "vehicles", "notes")
         }
         order = [place.id for place in instance.places]

@@ -1,13 +1,14 @@
 """Seeded instances that resemble a delivery day in Beijing. They are made up: no real order is in them."""
 
 from numbers import Integral
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
 from gpusolve.formats.roads import DETOUR_FACTOR
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError, suggest
+from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Depot, Station
 from gpusolve.model.travel import Travel
@@ -25,7 +26,7 @@ CLUSTERED_SHARE = 0.6
 RANGE_M = 120_000.0
 
 
-def _positions(generator: np.random.Generator, count: int) -> list[dict[str, Any]]:
+def _positions(generator: np.random.Generator, count: int) -> list[Unchecked]:
     """Some in neighbourhoods, which are denser towards the centre, and the rest anywhere."""
     hubs = generator.normal(0, 0.45, (40, 2))
     clustered = hubs[generator.integers(len(hubs), size=count)] + generator.normal(0, 0.1, (count, 2))
@@ -34,7 +35,7 @@ def _positions(generator: np.random.Generator, count: int) -> list[dict[str, Any
     return [{"lon": lon, "lat": lat} for lon, lat in points.round(5).tolist()]
 
 
-def _parcels(generator: np.random.Generator) -> dict[str, Any]:
+def _parcels(generator: np.random.Generator) -> Unchecked:
     """As on JD Logistics' day: mostly light orders, half an hour at the door, and windows of up to three hours."""
     demand = round(float(np.clip(generator.lognormal(4.9, 1.25), 10, 2400)), 1)
     start = HOUR_S * float(
@@ -45,12 +46,12 @@ def _parcels(generator: np.random.Generator) -> dict[str, Any]:
     return {"demand": demand, "volume": volume, "service": HOUR_S / 2, "window": (start, start + width)}
 
 
-def _pallets(generator: np.random.Generator) -> dict[str, Any]:
+def _pallets(generator: np.random.Generator) -> Unchecked:
     """For the hybrid tabu paper's model, which has no windows."""
     return {"demand": float(generator.integers(300, 1801)), "service": 60.0 * int(generator.integers(10, 31))}
 
 
-def _uncertain_pallets(generator: np.random.Generator) -> dict[str, Any]:
+def _uncertain_pallets(generator: np.random.Generator) -> Unchecked:
     """Demand as in Niu et al. (2021). They say only that windows and service times are random."""
     order = _pallets(generator)
     start = HOUR_S * generator.integers(18, 29) / 2

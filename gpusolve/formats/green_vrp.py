@@ -4,20 +4,19 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.lines import Line, is_number, lines_of
-from gpusolve.model.places import Customer, Depot, Station
+from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.travel import Travel
 from gpusolve.model.vehicles import Vehicle
+from gpusolve.verify.atlas import Atlas
 
 RADIUS_MILES = 4182.44949  # The benchmark's own, not the earth's.
 AB_HEADER = ("name", "customers", "stations", "minutes", "range", "speed", "service", "refuelling")
 EMH_PARAMETERS = {"Q": "the tank", "r": "the rate", "TL": "the tour length", "v": "the speed"}
 
 
-class Terms(NamedTuple):
+class Limits(NamedTuple):
     """In miles and minutes."""
 
     longest: float
@@ -31,7 +30,7 @@ def recognises(text: str) -> bool:
     return re.search(r"^\s*\S+[ \t]+d[ \t]+-?[\d.]+[ \t]+-?[\d.]+[ \t]*$", text[:4000], re.M) is not None
 
 
-def _emh_terms(lines: list[Line]) -> tuple[Terms, list[Line]]:
+def _emh_limits(lines: list[Line]) -> tuple[Limits, list[Line]]:
     values = {}
     rows = []
     for line in lines:
@@ -46,13 +45,13 @@ def _emh_terms(lines: list[Line]) -> tuple[Terms, list[Line]]:
     for name, meaning in EMH_PARAMETERS.items():
         if name not in values:
             raise lines[-1].error(f"the file ends with no line for {name}, {meaning}: it may be cut short")
-    return Terms(60 * values["TL"], values["Q"] / values["r"], values["v"] / 60), rows
+    return Limits(60 * values["TL"], values["Q"] / values["r"], values["v"] / 60), rows
 
 
-def _ab_terms(lines: list[Line]) -> tuple[Terms, list[Line]]:
+def _ab_limits(lines: list[Line]) -> tuple[Limits, list[Line]]:
     header = lines[0]
     header.expect(*AB_HEADER)
-    customers, stations, *terms = map(header.number, header.words[1:], AB_HEADER[1:])
+    customers, stations, *limits = map(header.number, header.words[1:], AB_HEADER[1:])
     end = next((index for index, line in enumerate(lines) if line.text.lower().startswith("infeasible")), len(lines))
     kinds = [line.words[1:2] for line in lines[1:end]]
     if (kinds.count(["c"]), kinds.count(["f"])) != (customers, stations):
@@ -61,36 +60,40 @@ def _ab_terms(lines: list[Line]) -> tuple[Terms, list[Line]]:
     for line in lines[end + 1 :]:
         if not all(map(is_number, line.words)):
             raise line.error("only customers' numbers may follow 'Infeasible customers'")
-    return Terms(*terms), lines[1:end]
+    return Limits(*limits), lines[1:end]
 
 
-def _exclude_distant(draft: Draft, terms: Terms) -> None:
-    from gpusolve.encoding.network import Network  # Only these formats need Numba to be read.
-    from gpusolve_kernels.vectorised.legs import distances
+def _exclude_distant(draft: Draft, limits: Limits) -> None:
+    """The benchmark drops a customer whom no round trip with at most one station serves."""
+    atlas = Atlas(draft.finish())
+    [terms] = atlas.terms.values()
+    spare = limits.longest - limits.refuelling - limits.service
 
-    network = Network(draft.finish())
-    customers = network.customers[:, None]
-    stations = np.arange(2, network.first_customer)
-    out = distances(network.problem, 1, customers)
-    back = distances(network.problem, stations, np.ones_like(stations))
-    first = out + distances(network.problem, customers, stations)
-    spare = terms.longest - terms.refuelling - terms.service
-    direct = (2 * out <= terms.range) & (2 * out / terms.speed <= spare)
-    one_stop = (np.maximum(first, back) <= terms.range) & ((first + back) / terms.speed + terms.refuelling <= spare)
-    for index in np.flatnonzero(~direct[:, 0] & ~one_stop.any(axis=1)):
-        reason = (
-            f"at {out[index, 0]:.1f} miles, no round trip with at most one station serves it, so the benchmark drops it"
+    def miles(a: Place, b: Place) -> float:
+        return atlas.leg(a, b, terms).length
+
+    def is_served(customer: Customer, out: float) -> bool:
+        if 2 * out <= limits.range and 2 * out / limits.speed <= spare:
+            return True
+        halves = ((out + miles(customer, station), miles(station, terms.depot)) for station in draft.stations)
+        return any(
+            max(half) <= limits.range and sum(half) / limits.speed + limits.refuelling <= spare for half in halves
         )
-        draft.customers[index] = replace(draft.customers[index], excluded=reason)
+
+    for index, customer in enumerate(draft.customers):
+        out = miles(terms.depot, customer)
+        if not is_served(customer, out):
+            reason = f"at {out:.1f} miles, no round trip with at most one station serves it, so the benchmark drops it"
+            draft.customers[index] = replace(customer, excluded=reason)
 
 
 def parse(text: str) -> Draft:
     lines = lines_of(text)
     is_ab = len(lines[0].words) > 4 and is_number(lines[0].words[1])
-    terms, rows = _ab_terms(lines) if is_ab else _emh_terms(lines)
+    limits, rows = _ab_limits(lines) if is_ab else _emh_limits(lines)
     draft = Draft(
-        vehicles=[Vehicle(range=terms.range, max_duration=terms.longest - terms.refuelling)],
-        travel=Travel(earth_radius=RADIUS_MILES, speed=terms.speed),
+        vehicles=[Vehicle(range=limits.range, max_duration=limits.longest - limits.refuelling)],
+        travel=Travel(earth_radius=RADIUS_MILES, speed=limits.speed),
         others={"units": "miles-minutes", "objective": "distance"} | ({"name": lines[0].words[0]} if is_ab else {}),
         notes=[f"{'AB' if is_ab else 'EMH'} convention: any number of vehicles; the first fill counts as route time."],
     )
@@ -103,11 +106,11 @@ def parse(text: str) -> Draft:
         if kind == "d" and not draft.depots:
             draft.add(Depot(id=name, lon=lon, lat=lat), line.where)
         elif kind == "f":
-            draft.add(Station(id=name, lon=lon, lat=lat, refuel_time=terms.refuelling), line.where)
+            draft.add(Station(id=name, lon=lon, lat=lat, refuel_time=limits.refuelling), line.where)
         elif kind == "c":
-            draft.add(Customer(id=name, lon=lon, lat=lat, service=terms.service), line.where)
+            draft.add(Customer(id=name, lon=lon, lat=lat, service=limits.service), line.where)
         else:
             raise line.error(f"must be c, f, or d for the one depot, not {kind!r}", "type")
     if not lines[0].words[0].startswith("AB2"):
-        _exclude_distant(draft, terms)
+        _exclude_distant(draft, limits)
     return draft

@@ -1,7 +1,6 @@
 """Settings applied to what a reader found."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from gpusolve.formats.draft import Draft
 from gpusolve.formats.settings import Settings, changed
 from gpusolve.formats.sheets.fleet import read_fleet
 from gpusolve.model.errors import InputError
+from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Depot
 from gpusolve.model.vehicles import Vehicle
 
@@ -18,7 +18,7 @@ def _keep(draft: Draft, section: str, count: int) -> None:
     """Keep the first entries of a section, with their rows in the matrices."""
     dropped = {id(place) for place in getattr(draft, section)[count:]}
     kept = [row for row, place in enumerate(draft.places) if id(place) not in dropped]
-    matrices: dict[str, Any] = {name: getattr(draft.travel, name) for name in ("distances", "durations")}
+    matrices: Unchecked = {name: getattr(draft.travel, name) for name in ("distances", "durations")}
     draft.travel = replace(
         draft.travel, **{name: m[np.ix_(kept, kept)] for name, m in matrices.items() if m is not None}
     )

@@ -1,8 +1,7 @@
 """gpusolve's own formats, for instances and results. Both are their dataclasses, written out."""
 
-from typing import Any
-
 from gpusolve.formats.documents import adapter, build, dump_json, plain, without_header
+from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
 
@@ -13,7 +12,7 @@ RESULT_VERSION = 1
 LONG_FIELDS = ("violations", "unserved", "routes", "front", "history", "places")
 
 
-def parse_instance(document: dict[str, Any]) -> Instance:
+def parse_instance(document: Unchecked) -> Instance:
     return build(Instance, without_header(document, INSTANCE_FORMAT, INSTANCE_VERSION))
 
 
@@ -21,7 +20,7 @@ def instance_text(instance: Instance) -> str:
     return dump_json({"format": INSTANCE_FORMAT, "version": INSTANCE_VERSION} | plain(instance, brief=True))
 
 
-def parse_result(document: dict[str, Any]) -> Result:
+def parse_result(document: Unchecked) -> Result:
     """A plan that was written by hand needs only `routes`."""
     header = {} if "format" in document else {"format": RESULT_FORMAT, "version": RESULT_VERSION}
     return build(Result, without_header(header | document, RESULT_FORMAT, RESULT_VERSION))
@@ -38,7 +37,7 @@ def result_text(result: Result) -> str:
     return dump_json({"format": RESULT_FORMAT, "version": RESULT_VERSION, "status": result.status} | values | long)
 
 
-def instance_schema() -> dict[str, Any]:
+def instance_schema() -> Unchecked:
     """The JSON Schema of the instance format."""
     schema = adapter(Instance).json_schema()
     header = {

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from gpusolve.formats import green_vrp, overrides, own_json, prp, solomon, vroom, vrplib
 from gpusolve.formats.documents import parse_json
@@ -33,7 +32,7 @@ def _from_text(text: str, settings: Settings) -> Instance | Draft | None:
     return next((module.parse(text) for module in TEXT_FORMATS if module.recognises(text)), None)
 
 
-def read(path: PathLike, settings: PathLike | None = None, **overridden: Any) -> Instance:
+def read(path: PathLike, settings: PathLike | None = None, **overridden: object) -> Instance:
     """Read an instance in any supported format.
 
     `settings` is the path of a TOML file, and keywords are the same settings, such as

@@ -1,7 +1,6 @@
 """Road distances and durations: an OSRM table reply, a square table, or a from/to list."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -9,13 +8,14 @@ from gpusolve.formats.documents import parse_json
 from gpusolve.formats.files import PathLike, decode, read_bytes
 from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets import grid
+from gpusolve.formats.sheets.grid import Content
 from gpusolve.formats.sheets.header import LENGTH, TIME, Header, Meaning, Vocabulary, squeezed
 from gpusolve.formats.sheets.numbers import NumberStyle, as_text, decimal_marks, is_blank
 from gpusolve.formats.sheets.values import Values
 from gpusolve.model import limits
 from gpusolve.model.errors import Fault, InputError
+from gpusolve.model.fields import Matrix, Unchecked
 from gpusolve.model.travel import Travel
-from gpusolve_kernels.records import Floats
 
 LEGS = Vocabulary(
     {
@@ -42,12 +42,12 @@ OSRM_KEYS = (
 class Roads:
     """Matrices in metres and seconds, by name. Without `ids`, their rows follow the instance's file."""
 
-    matrices: dict[str, Floats]
+    matrices: dict[str, Matrix]
     ids: list[str] | None = None
-    locations: Floats | None = None
+    locations: Matrix | None = None
 
 
-def _osrm(document: dict[str, Any]) -> Roads:
+def _osrm(document: Unchecked) -> Roads:
     if document.get("code", "Ok") != "Ok":
         raise InputError(f"OSRM reported {document['code']}: {document.get('message', 'no table')}")
     if unknown := [key for key in document if key not in OSRM_KEYS]:
@@ -81,11 +81,10 @@ def _listed(header: Header, wanted: set[str], settings: Settings, notes: list[st
         for row in values.rows:
             a = index[values.text(row, "from")]
             b = index[values.text(row, "to")]
-            value = (
-                values.number(row, name)
-                if name == "distances"
-                else values.duration(row, name, 60.0 if in_minutes else 1.0)
-            )
+            if name == "distances":
+                value = values.number(row, name)
+            else:
+                value = values.duration(row, name, 60.0 if in_minutes else 1.0)
             value = np.inf if value is None else value
             if a != b and not np.isnan(matrix[a, b]) and matrix[a, b] != value and {ids[a], ids[b]} <= wanted:
                 values.fault(row, name, f"the leg from {ids[a]} to {ids[b]} is listed again, with another value")
@@ -106,10 +105,18 @@ def _listed(header: Header, wanted: set[str], settings: Settings, notes: list[st
     return Roads({name: np.where(np.isnan(rows), np.inf, rows) for name, rows in matrices.items()}, ids)
 
 
+def _leg(content: Content, style: NumberStyle, scale: float) -> float:
+    if isinstance(content, str) and content.isascii() and content.isdigit():  # The usual case, and far quicker.
+        return int(content) * scale
+    if is_blank(content) or content == "inf":
+        return np.inf
+    return style.read(content, {}, scale)
+
+
 def _square(table: grid.Grid, quantity: str, settings: Settings, notes: list[str]) -> Roads:
-    rows = table.rows[
-        next((at for at, row in enumerate(table.rows) if sum(content != "" for content in row.contents) > 1), 0) :
-    ]
+    filled = (sum(content != "" for content in row.contents) for row in table.rows)
+    titles = next((index for index, count in enumerate(filled) if count > 1), 0)
+    rows = table.rows[titles:]
     limits.at_most(len(rows), limits.MATRIX_PLACES + 1, "rows in a matrix")
     top = [as_text(content) for content in rows[0].contents[1:] if content != ""]
     side = [as_text(row.contents[0]) for row in rows[1:]]
@@ -122,7 +129,8 @@ def _square(table: grid.Grid, quantity: str, settings: Settings, notes: list[str
         raise InputError(f"its first row and first column must hold the same ids, once each; see {', '.join(odd[:3])}")
     words = [squeezed(word) for word in corner.replace("(", " ").replace("_", " ").split()] if labelled else []
     unit = next((word for word in words if word in LENGTH or TIME.get(word)), "")
-    quantity = quantity if not unit else "distances" if unit in LENGTH else "durations"
+    if unit:
+        quantity = "distances" if unit in LENGTH else "durations"
     body = [grid.Row(row.number, row.contents[labelled:]) for row in rows[labelled:]]
     sample = [content for row in body[:50] for content in row.contents]
     style = NumberStyle(sample, decimal_marks(sample), table.separator, settings.decimal)
@@ -135,14 +143,7 @@ def _square(table: grid.Grid, quantity: str, settings: Settings, notes: list[str
             )
         for column, content in enumerate(row.contents[: len(body)]):
             try:
-                quick = isinstance(content, str) and content.isascii() and content.isdigit()
-                values[column] = (
-                    int(content) * scale
-                    if quick
-                    else np.inf
-                    if is_blank(content) or content == "inf"
-                    else style.read(content, {}, scale)
-                )
+                values[column] = _leg(content, style, scale)
             except (ValueError, OverflowError) as error:
                 raise InputError([Fault(str(error), f"row {row.number}", f"column {column + 1 + labelled}")]) from None
     notes.append(

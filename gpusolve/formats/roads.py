@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -11,8 +10,8 @@ from gpusolve.formats.files import PathLike, about
 from gpusolve.formats.road_files import Roads, read_roads
 from gpusolve.formats.settings import Settings
 from gpusolve.model.errors import InputError
+from gpusolve.model.fields import Matrix, Unchecked
 from gpusolve.model.travel import Travel
-from gpusolve_kernels.records import Floats
 
 # The median of road over straight distance in JD Logistics' sample of Beijing.
 DETOUR_FACTOR = 1.5
@@ -21,13 +20,13 @@ SNAP_M = 2000.0  # How far a router may move a place to reach a road.
 USUAL_KMH = (3.0, 150.0)
 
 
-def _straight(a: Floats, b: Floats) -> Floats:
+def _straight(a: Matrix, b: Matrix) -> Matrix:
     """Metres between (longitude, latitude) pairs: near enough to tell whether two files belong together."""
     east = ((a[..., 0] - b[..., 0] + 180) % 360 - 180) * np.cos(np.radians((a[..., 1] + b[..., 1]) / 2))
     return np.radians(np.hypot(east, a[..., 1] - b[..., 1])) * Travel.earth_radius
 
 
-def _rows_for(draft: Draft, roads: Roads, size: int, points: Floats | None) -> list[int]:
+def _rows_for(draft: Draft, roads: Roads, size: int, points: Matrix | None) -> list[int]:
     """Each place's row in the road matrices."""
     ids = [place.id for place in draft.places]
     present = {place.id for place in draft.places}
@@ -53,7 +52,7 @@ def _rows_for(draft: Draft, roads: Roads, size: int, points: Floats | None) -> l
     return rows
 
 
-def _require_plausible(matrices: dict[str, Floats], ids: list[str], points: Floats | None) -> None:
+def _require_plausible(matrices: dict[str, Matrix], ids: list[str], points: Matrix | None) -> None:
     """Wrong units and rows in another order would otherwise give a confident, wrong plan."""
     straight = None if points is None else _straight(points[:, None], points)
     metres = matrices.get("distances", None if straight is None else DETOUR_FACTOR * straight)
@@ -82,7 +81,7 @@ def attach(draft: Draft, path: PathLike, quantity: str, settings: Settings) -> N
         points = np.array([(place.lon, place.lat) for place in places]) if mapped else None
         size = len(next(iter(roads.matrices.values())))
         rows = _rows_for(draft, roads, size, points)
-        matrices: dict[str, Any] = {name: matrix[np.ix_(rows, rows)] for name, matrix in roads.matrices.items()}
+        matrices: Unchecked = {name: matrix[np.ix_(rows, rows)] for name, matrix in roads.matrices.items()}
         if draft.others.get("units", "metric") == "metric":
             known = {} if draft.travel.distances is None else {"distances": draft.travel.distances}
             _require_plausible(known | matrices, [place.id for place in places], points)

@@ -4,13 +4,13 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Literal, TypeVar
 
 from gpusolve.formats.documents import build, plain, require_shallow
 from gpusolve.formats.files import PathLike, about, decode, read_bytes
 from gpusolve.model.contents import Objective
 from gpusolve.model.errors import Fault, InputError
-from gpusolve.model.fields import Strict, Time
+from gpusolve.model.fields import Strict, Time, Unchecked
 from gpusolve.model.places import Depot, Station
 from gpusolve.model.travel import Rounding
 
@@ -36,13 +36,13 @@ class Settings(Strict):
     demand: Literal["poisson"] | None = None
     service: Time | None = None
     refuel_time: Time | None = None
-    depot: dict[str, Any] = field(default_factory=dict)
+    depot: Unchecked = field(default_factory=dict)
     depots: tuple[Depot, ...] = ()
     stations: tuple[Station, ...] = ()
-    vehicle: dict[str, Any] = field(default_factory=dict)
-    vehicles: tuple[dict[str, Any], ...] = ()
+    vehicle: Unchecked = field(default_factory=dict)
+    vehicles: tuple[Unchecked, ...] = ()
     fleet: str | None = None
-    prices: dict[str, Any] = field(default_factory=dict)
+    prices: Unchecked = field(default_factory=dict)
 
     roads: str | None = None
     durations: str | None = None
@@ -52,7 +52,7 @@ class Settings(Strict):
     rounding: Rounding | None = None
 
 
-def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def _merged(base: Unchecked, changes: Unchecked) -> Unchecked:
     values = dict(base)
     for key, value in changes.items():
         nested = isinstance(value, Mapping) and isinstance(values.get(key), Mapping)
@@ -60,7 +60,7 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return values
 
 
-def changed(original: Kind, changes: Mapping[str, Any], where: str) -> Kind:
+def changed(original: Kind, changes: Unchecked, where: str) -> Kind:
     """A dataclass with some fields changed. TOML has no null, so "none" lifts a limit."""
     if not changes:
         return original
@@ -69,7 +69,7 @@ def changed(original: Kind, changes: Mapping[str, Any], where: str) -> Kind:
     return build(type(original), _merged(plain(original), cleared), where)
 
 
-def _from_file(path: PathLike) -> dict[str, Any]:
+def _from_file(path: PathLike) -> Unchecked:
     with about(path):
         text, guessed = decode(read_bytes(path))
         if guessed:
@@ -85,7 +85,7 @@ def _from_file(path: PathLike) -> dict[str, Any]:
     return values | {name: str(Path(path).parent / values[name]) for name in PATHS if name in values}
 
 
-def gather(path: PathLike | None, overrides: Mapping[str, Any]) -> Settings:
+def gather(path: PathLike | None, overrides: Unchecked) -> Settings:
     """Keywords win over the file."""
     given = {key: value for key, value in overrides.items() if value is not None}
     if "vehicles" in given and isinstance(given["vehicles"], list | tuple):

@@ -1,7 +1,6 @@
 """VROOM's JSON input, as far as gpusolve models it."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from gpusolve.formats.documents import build
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.roads import DETOUR_FACTOR
 from gpusolve.model.errors import Fault, InputError
-from gpusolve.model.fields import Id, Matrix, Strict
+from gpusolve.model.fields import Id, Matrix, Strict, Unchecked
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.travel import Travel
 from gpusolve.model.vehicles import Vehicle
@@ -65,7 +64,7 @@ class Request(Strict):
     matrix: Matrix | None = None
 
 
-def recognises(document: dict[str, Any]) -> bool:
+def recognises(document: Unchecked) -> bool:
     return "format" not in document and ("jobs" in document or "shipments" in document)
 
 
@@ -125,7 +124,7 @@ def _vehicle(van: Van, depot: str, metric: bool) -> Vehicle:
     )
 
 
-def parse(document: dict[str, Any]) -> Draft:
+def parse(document: Unchecked) -> Draft:
     request = build(Request, document)
     if not request.vehicles:
         raise InputError([Fault("is empty", field="vehicles")])
@@ -137,7 +136,7 @@ def parse(document: dict[str, Any]) -> Draft:
     starts = list(dict.fromkeys((van.start, van.start_index) for van in request.vehicles))
     spots = starts + [(job.location, job.location_index) for job in request.jobs]
     mapped = all(point is not None for point, _ in spots)
-    positions: list[dict[str, Any]] = [dict(zip(("lon", "lat"), point or ())) if mapped else {} for point, _ in spots]
+    positions: list[Unchecked] = [dict(zip(("lon", "lat"), point or ())) if mapped else {} for point, _ in spots]
 
     draft = Draft(headers={"demand": "delivery", "window": "time_windows", "lon": "location", "lat": "location"})
     for number, position in enumerate(positions[: len(starts)], 1):
@@ -145,7 +144,7 @@ def parse(document: dict[str, Any]) -> Draft:
     for number, (job, position) in enumerate(zip(request.jobs, positions[len(starts) :])):
         weight, volume = (*(job.delivery or job.amount), 0.0, 0.0)[:2]
         window = job.time_windows[0] if job.time_windows else None
-        details: dict[str, Any] = {"demand": weight, "volume": volume, "service": job.service, "window": window}
+        details: Unchecked = {"demand": weight, "volume": volume, "service": job.service, "window": window}
         draft.add(Customer(id=job.id, name=job.description, **details, **position), f"jobs[{number}]")
     indices = np.array([index or 0 for _, index in spots])
     matrices = {name: rows[np.ix_(indices, indices)] for name, rows in matrices.items()}

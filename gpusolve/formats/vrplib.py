@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from gpusolve.formats.draft import Draft
 from gpusolve.formats.lines import Line, is_number, lines_of
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError, suggest
+from gpusolve.model.fields import Matrix, Unchecked
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.travel import Rounding, Travel
 from gpusolve.model.vehicles import Vehicle
@@ -108,14 +108,17 @@ def _by_id(parts: Parts, name: str, ids: list[int] | None, size: int) -> dict[in
     return found
 
 
-def _matrix(parts: Parts, size: int) -> Any:
+def _matrix(parts: Parts, size: int) -> Matrix:
     limits.at_most(size, limits.MATRIX_PLACES, "places in a matrix")
     shape = parts.values.get("EDGE_WEIGHT_FORMAT")
     lines = parts.rows["EDGE_WEIGHT_SECTION"]
     if shape != "FULL_MATRIX" and shape not in TRIANGLES:
         raise parts.lines["EDGE_WEIGHT_SECTION"].error("needs an EDGE_WEIGHT_FORMAT, such as FULL_MATRIX or LOWER_ROW")
     stream = np.array([line.number(word, "EDGE_WEIGHT_SECTION") for line in lines for word in line.words])
-    needed = size * size if shape not in TRIANGLES else size * (size + (-1 if TRIANGLES[shape][1] else 1)) // 2
+    needed = size * size
+    if shape in TRIANGLES:
+        diagonal = 0 if TRIANGLES[shape][1] else size
+        needed = size * (size - 1) // 2 + diagonal
     if len(stream) != needed:
         last = (lines or [parts.lines["EDGE_WEIGHT_SECTION"]])[-1]
         raise last.error(
@@ -179,9 +182,7 @@ def parse(text: str) -> Draft:
     for node in ids:
         values = {name: table[node][1] for name, table in tables.items()}
         rows = [str(table[node][0].row) for table in tables.values()]
-        common: dict[str, Any] = dict(
-            zip("xy", values.get("NODE_COORD_SECTION") or values.get("DISPLAY_DATA_SECTION", []))
-        )
+        common: Unchecked = dict(zip("xy", values.get("NODE_COORD_SECTION") or values.get("DISPLAY_DATA_SECTION", [])))
         common |= {"id": str(node), "window": tuple(values.get("TIME_WINDOW_SECTION", ())) or None}
         [demand] = values.get("DEMAND_SECTION", [0.0])
         [seconds] = values.get("SERVICE_TIME_SECTION", [service * (node != depot)])
@@ -194,9 +195,11 @@ def parse(text: str) -> Draft:
     kind = parts.values["EDGE_WEIGHT_TYPE"]
     matrix = None
     if kind == "EXPLICIT":
-        order = np.argsort(np.array(ids) != depot, kind="stable")
-        matrix = _matrix(parts, size)[np.ix_(order, order)]
-    rounding: Rounding = "none" if kind != "EUC_2D" else "truncate" if "TIME_WINDOW_SECTION" in tables else "nearest"
+        depot_first = np.argsort(np.array(ids) != depot, kind="stable")
+        matrix = _matrix(parts, size)[np.ix_(depot_first, depot_first)]
+    rounding: Rounding = "none"
+    if kind == "EUC_2D":
+        rounding = "truncate" if "TIME_WINDOW_SECTION" in tables else "nearest"
     draft.travel = Travel(distances=matrix, rounding=rounding)
     is_open = parts.values.get("TYPE") == "OVRP"
     longest = parts.number("DISTANCE")

@@ -4,16 +4,23 @@ import datetime
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
+    from pydantic_core import CoreSchema
+
+# Values by name that nobody has checked yet: a parsed file, or the keywords of a class that checks itself.
+Unchecked = dict[str, Any]
 
 DAY_S = 86_400
 CLOCK = r"^\d{1,3}:[0-5]\d(:[0-5]\d(\.\d+)?)?$"
 
 
-def clock_seconds(value: Any) -> Any:
+def clock_seconds(value: object) -> object:
     """Seconds since midnight, from "HH:MM" or "HH:MM:SS". Anything else comes back as it is."""
     if isinstance(value, datetime.time):
         value = value.isoformat()
@@ -30,7 +37,7 @@ def clock_text(seconds: float) -> str:
     return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}".removesuffix(":00")
 
 
-def _id_text(value: Any) -> Any:
+def _id_text(value: object) -> object:
     return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
 
 
@@ -38,22 +45,22 @@ def _id_text(value: Any) -> Any:
 class _AlsoWritten:
     """A field that a file may also give in another form. Pydantic is imported only if one is read."""
 
-    convert: Callable[[Any], Any]
+    convert: Callable[[object], object]
     json_type: str
     pattern: str = ""
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+    def __get_pydantic_core_schema__(self, source: type, handler: "GetCoreSchemaHandler") -> "CoreSchema":
         from pydantic_core import core_schema
 
         return core_schema.no_info_before_validator_function(self.convert, handler(source))
 
-    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+    def __get_pydantic_json_schema__(self, schema: "CoreSchema", handler: "GetJsonSchemaHandler") -> dict[str, object]:
         other = {"type": self.json_type} | ({"pattern": self.pattern} if self.pattern else {})
         return {"anyOf": [handler(schema), other]}
 
 
 class _Rows:
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+    def __get_pydantic_core_schema__(self, source: type, handler: "GetCoreSchemaHandler") -> "CoreSchema":
         return handler.generate_schema(list[list[float | None]])
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpusolve.model.contents import Contents
 from gpusolve.model.errors import InputError
+from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.travel import Travel
 from gpusolve.model.validation import validate
@@ -55,7 +56,7 @@ class Instance(Contents):
         count = 0 if sized is None else len(np.atleast_1d(np.asarray(sized, object)))
         if count == 0:
             raise InputError("give lon_lat, xy or distances, with the depot first")
-        columns: dict[str, Any] = {"id": [str(name) for name in (range(count) if ids is None else ids)]}
+        columns: Unchecked = {"id": [str(name) for name in (range(count) if ids is None else ids)]}
         if len(columns["id"]) != count:
             raise InputError(f"ids has {len(columns['id'])} entries for {count} places")
         for axes, pairs in ((("lon", "lat"), lon_lat), (("x", "y"), xy)):

@@ -1,7 +1,6 @@
 """The HTML report: one file, with its data, style and script inside it."""
 
 from dataclasses import replace
-from typing import Any
 
 from jinja2 import Environment, PackageLoader
 
@@ -20,7 +19,7 @@ def _cards(result: Result) -> list[tuple[str, str]]:
     return [card for card in cards if card[0] != "Objective" or shown not in dict(cards)]
 
 
-def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, Any]:
+def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, object]:
     """A stop is a list, to keep the page small. The script's `FIELDS` names its entries."""
     routes = [
         {

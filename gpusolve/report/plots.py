@@ -3,8 +3,8 @@
 import io
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gpusolve.model.result import Result
@@ -16,24 +16,26 @@ def _bytes(figure: Figure, kind: str) -> bytes:
     return out.getvalue()
 
 
-def _draw_history(axes: Any, result: Result, **style: Any) -> None:
+def _draw_history(axes: Axes, result: Result, colour: str | None = None, label: str | None = None) -> None:
     history = [point for point in result.history if point.feasible] or result.history
     if history:
         seconds = [point.seconds for point in history]
         values = [point.objective for point in history]
-        axes.step([*seconds, result.seconds], [*values, values[-1]], where="post", **style)
+        axes.step(
+            [*seconds, result.seconds], [*values, values[-1]], where="post", color=colour, linewidth=1, label=label
+        )
     axes.set(xlabel="seconds", ylabel=f"best {result.objective_name}")
 
 
-def _draw_front(axes: Any, result: Result) -> None:
+def _draw_front(axes: Axes, result: Result) -> None:
     costs = [plan.objective for plan in result.front]
-    levels = [plan.dissatisfaction for plan in result.front]
+    levels = [plan.dissatisfaction or 0.0 for plan in result.front]
     errors = [
         0.0 if plan.simulation is None else (plan.simulation.interval[1] - plan.simulation.interval[0]) / 2
         for plan in result.front
     ]
     axes.errorbar(costs, levels, xerr=errors, marker="o", markersize=4, label="front, with 95% intervals")
-    axes.plot(result.objective, result.dissatisfaction, "*", markersize=16, label="chosen")
+    axes.plot(result.objective, result.dissatisfaction or 0.0, "*", markersize=16, label="chosen")
     axes.set(xlabel=f"expected {result.objective_name}", ylabel="dissatisfaction")
     axes.legend()
 
@@ -55,7 +57,7 @@ def convergence_picture(results: Mapping[str, Mapping[str, Sequence[Result]]], k
         axes = figure.add_subplot(down, across, panel)
         for colour, (algorithm, runs) in enumerate(by_algorithm.items()):
             for number, result in enumerate(runs):
-                _draw_history(axes, result, color=f"C{colour}", linewidth=1, label=None if number else algorithm)
+                _draw_history(axes, result, f"C{colour}", None if number else algorithm)
         axes.set_title(instance, parse_math=False)
         if axes.get_legend_handles_labels()[0]:
             axes.legend()

@@ -106,17 +106,12 @@ def _route(result: Result, route: Route) -> str:
 
 
 def _listed(title: str, items: list[str], limit: int | None) -> list[str]:
-    hidden = len(items) - len(items[:limit])
-    return (
-        [
-            "",
-            f"{title}:",
-            *(f"  {item}" for item in items[:limit]),
-            *[f"  and {hidden} more, in the result"] * bool(hidden),
-        ]
-        if items
-        else []
-    )
+    if not items:
+        return []
+    shown = items[:limit]
+    if len(shown) < len(items):
+        shown.append(f"and {len(items) - len(shown)} more, in the result")
+    return ["", f"{title}:", *(f"  {item}" for item in shown)]
 
 
 def summarise(result: Result, *, complete: bool = False) -> str:

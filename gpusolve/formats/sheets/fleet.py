@@ -1,7 +1,6 @@
 """A sheet with a row for each vehicle type, such as JD Logistics'."""
 
 from dataclasses import replace
-from typing import Any
 
 from gpusolve.formats.files import PathLike, about, read_bytes
 from gpusolve.formats.settings import Settings
@@ -9,6 +8,7 @@ from gpusolve.formats.sheets import grid
 from gpusolve.formats.sheets.header import LENGTH, TIME, VOLUME, WEIGHT, Meaning, Vocabulary, squeezed
 from gpusolve.formats.sheets.values import Values
 from gpusolve.model.errors import InputError
+from gpusolve.model.fields import Unchecked
 from gpusolve.model.vehicles import Vehicle
 
 PLAIN = {"": 1.0}
@@ -48,7 +48,7 @@ def read_fleet(path: PathLike, base: Vehicle, settings: Settings) -> tuple[list[
             if "capacity" in values.columns and not values.has(row, "capacity"):
                 values.fault(row, "capacity", "is empty")
             count = None if squeezed(values.text(row, "count")) == "unlimited" else values.number(row, "count")
-            given: dict[str, Any] = {
+            given: Unchecked = {
                 "name": values.text(row, "name") or values.text(row, "id") or f"type {number}",
                 "count": int(count) if count is not None and count.is_integer() else count,
                 "capacity": values.number(row, "capacity", 1e3 if is_jd else 1.0),

@@ -1,11 +1,12 @@
 """A CSV file or a workbook as rows of cells."""
 
 import csv
+import datetime
 import io
 import re
 import zipfile
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from gpusolve.formats.files import decode
 from gpusolve.formats.settings import Settings
@@ -19,10 +20,12 @@ UNUSABLE_CELL = re.compile(
 )
 NO_VALUE = "#no value"
 
+Content = str | int | float | bool | datetime.time | datetime.date | datetime.datetime | datetime.timedelta
+
 
 class Row(NamedTuple):
     number: int
-    contents: list[Any]  # Trimmed text, or a workbook's numbers, dates and times. An empty cell is "".
+    contents: list[Content]  # Trimmed text, or a workbook's numbers, dates and times. An empty cell is "".
 
 
 class Grid(NamedTuple):
@@ -39,7 +42,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def _rows(numbered: Iterator[tuple[int, list[Any]]]) -> list[Row]:
+def _rows(numbered: Iterable[tuple[int, Sequence[Content]]]) -> list[Row]:
     trimmed = (
         Row(
             number,
@@ -93,7 +96,9 @@ def _sheets(data: bytes, wanted: str | None) -> list[Grid]:
         if wanted is not None and wanted not in book.sheet_names:
             raise InputError(f"there is no sheet {wanted!r}; {suggest(wanted, book.sheet_names)}")
         names = book.sheet_names if wanted is None else [wanted]
-        sheets: dict[str, Any] = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+        sheets: dict[str, list[list[Content]]] = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
+        }
     except InputError:
         raise
     except Exception as error:  # The zip, XML and workbook readers each have their own errors.

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gpusolve.formats.sheets.grid import Grid, Row
 from gpusolve.model.errors import Fault, InputError, suggest
@@ -40,7 +40,7 @@ class Column(NamedTuple):
     unit: str = ""
 
 
-def squeezed(text: Any) -> str:
+def squeezed(text: object) -> str:
     """Lower-case letters and digits alone, with no accents."""
     return "".join(letter for letter in unicodedata.normalize("NFKD", str(text)).casefold() if letter.isalnum())
 

@@ -4,9 +4,8 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import Any
 
-from gpusolve.formats.sheets.grid import NO_VALUE
+from gpusolve.formats.sheets.grid import NO_VALUE, Content
 from gpusolve.formats.sheets.header import Units, squeezed
 
 BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "null", "none")
@@ -15,21 +14,24 @@ EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 OTHER_MARK = {".": ",", ",": "."}
 
 
-def is_blank(content: Any) -> bool:
+def is_blank(content: Content) -> bool:
     return isinstance(content, str) and content.lower() in BLANKS
 
 
-def as_text(content: Any) -> str:
+def as_text(content: Content) -> str:
     return str(int(content)) if isinstance(content, float) and content.is_integer() else str(content)
 
 
 def _split(content: str) -> tuple[str, str] | None:
     text = unicodedata.normalize("NFKC", content).replace("\u2212", "-").removeprefix("'")
     match = WITH_UNIT.fullmatch(re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", text))
-    return (match[1], squeezed(match[2]) or match[2].strip() if match[2] else "") if match else None
+    if match is None:
+        return None
+    unit = match[2] or ""
+    return match[1], squeezed(unit) or unit.strip()
 
 
-def decimal_marks(contents: Iterable[Any]) -> set[str]:
+def decimal_marks(contents: Iterable[Content]) -> set[str]:
     """The marks that some cell can only be using as its decimal mark."""
     marks = set()
     for content in contents:
@@ -40,17 +42,19 @@ def decimal_marks(contents: Iterable[Any]) -> set[str]:
     return marks
 
 
+def _only(marks: set[str]) -> str | None:
+    return next(iter(marks)) if len(marks) == 1 else None
+
+
 class NumberStyle:
     """Reads one column. A value such as 1,234 follows the column's other cells, or else the whole table's."""
 
-    def __init__(self, column: Iterable[Any], table_marks: set[str], separator: str, chosen: str | None) -> None:
+    def __init__(self, column: Iterable[Content], table_marks: set[str], separator: str, chosen: str | None) -> None:
         self.chosen = chosen
         own = decimal_marks(column)
         usual = {";": ",", ",": "."}.get(separator)
-        self.sure = chosen or (next(iter(own)) if len(own) == 1 else usual if table_marks == {usual} else None)
-        self.likely = (
-            next(iter(table_marks)) if len(table_marks) == 1 else "." if not table_marks and separator != ";" else None
-        )
+        self.sure = chosen or _only(own) or (usual if table_marks == {usual} else None)
+        self.likely = "." if not table_marks and separator != ";" else _only(table_marks)
 
     def _mark(self, digits: str) -> str:
         either = EITHER_WAY.fullmatch(digits)
@@ -60,7 +64,7 @@ class NumberStyle:
             return self.sure or either[1]
         raise ValueError(f"{digits!r} could be a decimal or a thousand; give --decimal . or --decimal ,")
 
-    def read(self, content: Any, units: Units, scale: float) -> float:
+    def read(self, content: Content, units: Units, scale: float) -> float:
         """The value times its own unit, if it has one, or else times `scale`. Raises `ValueError`."""
         if isinstance(content, int | float) and not isinstance(content, bool):
             return _scaled(content, scale)

@@ -2,19 +2,18 @@
 
 import math
 import re
-from typing import Any
 
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.roads import DETOUR_FACTOR
 from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets import times
-from gpusolve.formats.sheets.grid import Grid, Row
+from gpusolve.formats.sheets.grid import Content, Grid, Row
 from gpusolve.formats.sheets.header import ANGLE, LENGTH, TIME, VOLUME, WEIGHT, Meaning, Vocabulary, squeezed
 from gpusolve.formats.sheets.numbers import as_text
 from gpusolve.formats.sheets.values import Values
 from gpusolve.model import limits
 from gpusolve.model.errors import Fault, InputError
-from gpusolve.model.fields import DAY_S
+from gpusolve.model.fields import DAY_S, Unchecked
 from gpusolve.model.places import Customer, Depot, Station
 from gpusolve.model.travel import Travel
 from gpusolve.model.vehicles import Vehicle
@@ -106,7 +105,7 @@ class OrderSheet:
     def _moments(self, row: Row) -> list[times.Moment | None]:
         values = self.values
 
-        def both_ends(content: Any) -> list[times.Moment]:
+        def both_ends(content: Content) -> list[times.Moment]:
             ends = re.split(r"\s+(?:-|to|/)\s+|\s*[\u2013\u2014~]\s*|^([^-]+)-(?=[^-]+$)", str(content))
             ends = [end.strip() for end in ends if end]
             if len(ends) != 2:
@@ -122,11 +121,7 @@ class OrderSheet:
 
     def _kind(self, row: Row) -> str:
         values = self.values
-        code = (
-            squeezed(values.text(row, "type")).removesuffix("0")
-            if values.text(row, "type").endswith(".0")
-            else squeezed(values.text(row, "type"))
-        )
+        code = squeezed(values.text(row, "type").removesuffix(".0"))
         if code in self.chosen:
             return self.chosen[code]
         if not code and {squeezed(values.text(row, name)) for name in ("id", "name")} & set(KINDS["depot"]):
@@ -140,11 +135,10 @@ class OrderSheet:
             return "ignore"
         return kind
 
-    def _windows(self, row: Row) -> dict[str, Any]:
+    def _windows(self, row: Row) -> Unchecked:
         start, end, earliest, latest = (each and self.calendar.seconds(each) for each in self.moments[row.number])
-        end, latest = (
-            DAY_S if each == 0 else each for each in (end, latest)
-        )  # A window that ends at 00:00 ends at midnight.
+        # A window that ends at 00:00 ends at midnight.
+        end, latest = (DAY_S if each == 0 else each for each in (end, latest))
         if earliest is None and latest is None:
             return {} if start is None and end is None else {"window": (start or 0.0, end)}
         if start is None or end is None:
@@ -155,11 +149,12 @@ class OrderSheet:
     def _place(self, row: Row, kind: str, count: int) -> Depot | Customer | Station:
         values = self.values
         name = values.text(row, "name")
-        common: dict[str, Any] = {"id": values.text(row, "id") if "id" in values.columns else str(count), "name": name}
+        common: Unchecked = {"id": values.text(row, "id") if "id" in values.columns else str(count), "name": name}
         common |= {axis: values.number(row, axis) for axis in self.axes}
         windows = self._windows(row)
         stop = values.duration(row, "service", 60.0)
-        stop = (JD_STOP_S if self.is_jd and kind != "depot" else 0.0) if stop is None else stop
+        if stop is None:
+            stop = JD_STOP_S if self.is_jd and kind != "depot" else 0.0
         if kind == "station":
             if windows:
                 values.fault(row, "from", "gpusolve does not model a station's opening hours")
@@ -175,7 +170,7 @@ class OrderSheet:
             return Depot(**common, window=windows.get("window"))
         if "weight" in values.columns and not values.has(row, "weight"):
             values.fault(row, "weight", "is empty; write 0 if nothing is delivered")
-        uncertain: dict[str, Any] = {"distribution": "normal", "deviation": deviation} if deviation else {}
+        uncertain: Unchecked = {"distribution": "normal", "deviation": deviation} if deviation else {}
         return Customer(**common, demand=weight or 0.0, volume=volume or 0.0, service=stop, **windows, **uncertain)
 
     def _assumptions(self, ignored: int) -> list[str]:

@@ -4,8 +4,9 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from gpusolve.formats.sheets.grid import Content
 from gpusolve.formats.sheets.header import TIME
 from gpusolve.formats.sheets.numbers import NumberStyle, as_text
 from gpusolve.model.fields import DAY_S
@@ -35,7 +36,7 @@ def clock(text: str) -> float | None:
     return 3600 * hours + 60 * minutes + seconds
 
 
-def _stored(content: Any) -> Moment | None:
+def _stored(content: Content) -> Moment | None:
     if isinstance(content, datetime.timedelta):
         return Moment(round(content.total_seconds()))
     if isinstance(content, datetime.time | datetime.datetime):
@@ -59,7 +60,7 @@ def _written(text: str) -> Moment | None:
     return Moment(seconds, day, int(f"{zone[0]}1") * (3600 * int(zone[1:3]) + 60 * int(zone[3:])) if zone else None)
 
 
-def moment(content: Any, style: NumberStyle, unit: str) -> Moment:
+def moment(content: Content, style: NumberStyle, unit: str) -> Moment:
     """A bare number needs its unit, unless it can only be a spreadsheet's fraction of a day or a timestamp."""
     known = _stored(content) or (_written(content) if isinstance(content, str) else None)
     if known is not None:
@@ -86,9 +87,10 @@ def _whole_minutes(seconds: float) -> float:
     return 60.0 * round(seconds / 60) if abs(seconds - 60 * round(seconds / 60)) < 5 else round(seconds)
 
 
-def duration(content: Any, style: NumberStyle, scale: float) -> float:
-    known = _stored(content)
-    seconds = known.seconds if known else clock(content) if isinstance(content, str) else None
+def duration(content: Content, style: NumberStyle, scale: float) -> float:
+    if known := _stored(content):
+        return known.seconds
+    seconds = clock(content) if isinstance(content, str) else None
     return style.read(content, TIME, scale) if seconds is None else seconds
 
 
@@ -108,9 +110,7 @@ class Calendar:
             self.fault = "some times have no date, and the others have several; give each its date"
 
     def seconds(self, when: Moment) -> float:
-        days = (
-            (when.day - self.first).days
-            if isinstance(when.day, datetime.date) and isinstance(self.first, datetime.date)
-            else 0
-        )
+        days = 0
+        if isinstance(when.day, datetime.date) and isinstance(self.first, datetime.date):
+            days = (when.day - self.first).days
         return float(days * DAY_S + when.seconds + (0.0 if when.offset is None else self.offset - when.offset))

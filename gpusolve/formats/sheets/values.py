@@ -1,10 +1,10 @@
 """A recognised table's cells, read by field. Faults are collected with their row and column."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from gpusolve.formats.sheets import times
-from gpusolve.formats.sheets.grid import Row
+from gpusolve.formats.sheets.grid import Content, Row
 from gpusolve.formats.sheets.header import Header, Vocabulary
 from gpusolve.formats.sheets.numbers import NumberStyle, as_text, decimal_marks, is_blank
 from gpusolve.model.errors import Fault
@@ -52,7 +52,7 @@ class Values:
             Fault(problem, f"row {row.number}", self.columns[name].header if name in self.columns else name)
         )
 
-    def raw(self, row: Row, name: str) -> Any:
+    def raw(self, row: Row, name: str) -> Content:
         column = self.columns.get(name)
         return row.contents[column.position] if column is not None and column.position < len(row.contents) else ""
 
@@ -62,7 +62,7 @@ class Values:
     def text(self, row: Row, name: str) -> str:
         return as_text(self.raw(row, name))
 
-    def read(self, row: Row, name: str, parse: Callable[[Any], Value]) -> Value | None:
+    def read(self, row: Row, name: str, parse: Callable[[Content], Value]) -> Value | None:
         """None for a blank cell, and for a faulty one."""
         try:
             return parse(self.raw(row, name)) if self.has(row, name) else None

@@ -1,0 +1,108 @@
+"""Imports run one way. Those inside functions, and those made only for types, count too."""
+
+import ast
+import graphlib
+
+import pytest
+
+from tests.support import ROOT
+
+# Each line may import its own members, and those of the lines below it.
+LAYERS = [
+    "gpusolve_cli",
+    "gpusolve.solving gpusolve.checking gpusolve.comparing gpusolve.throughput gpusolve.options",
+    "gpusolve.algorithms",
+    "gpusolve.membranes",
+    "gpusolve.runtime",
+    "gpusolve.encoding",
+    "gpusolve.report",
+    "gpusolve.formats",
+    "gpusolve.verify",
+    "gpusolve.model",
+    "gpusolve_kernels.devices",
+    "gpusolve_kernels.operators gpusolve_kernels.vectorised",
+    "gpusolve_kernels.search",
+    "gpusolve_kernels.workspace",
+    "gpusolve_kernels.pricing",
+    "gpusolve_kernels.problem",
+    "gpusolve_kernels.constraints",
+    "gpusolve_kernels.route",
+    "gpusolve_kernels.basis",
+    "gpusolve_kernels.rows gpusolve_kernels.chance gpusolve_kernels.scores gpusolve_kernels.blocks",
+    "gpusolve_kernels.jit gpusolve_kernels.records",
+]
+DEPTH = {part: depth for depth, line in enumerate(LAYERS) for part in line.split()}
+PACKAGES = (ROOT / "cli" / "gpusolve_cli", ROOT / "gpusolve", ROOT / "kernels" / "gpusolve_kernels")
+FILES = {
+    ".".join(path.relative_to(package.parent).with_suffix("").parts).removesuffix(".__init__"): path
+    for package in PACKAGES
+    for path in package.rglob("*.py")
+}
+
+
+def imports_of(path):
+    """Modules of the project by their full names, and others by their packages."""
+    names = []
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            members = [f"{node.module}.{alias.name}" for alias in node.names]
+            names += [member if member in FILES else node.module for member in members]
+    return {name if name in FILES else name.split(".")[0] for name in names}
+
+
+IMPORTS = {module: imports_of(path) for module, path in FILES.items()}
+
+
+def within(module, *folders):
+    return any(module == folder or module.startswith(f"{folder}.") for folder in folders)
+
+
+def depth(module):
+    return next(depth for part, depth in DEPTH.items() if within(module, part))
+
+
+def used_by(*folders):
+    """The project's modules that these folders import."""
+    return {name for module, names in IMPORTS.items() if within(module, *folders) for name in names if name in FILES}
+
+
+def test_each_folder_imports_only_from_below():
+    inner = [module for module in FILES if module not in ("gpusolve", "gpusolve_kernels")]
+    pairs = [(module, name) for module in inner if not within(module, "gpusolve_cli") for name in IMPORTS[module]]
+    assert [(module, name) for module, name in pairs if name in FILES and depth(name) < depth(module)] == []
+
+
+def test_there_is_no_circle():
+    assert set(graphlib.TopologicalSorter(IMPORTS).static_order()) >= FILES.keys()
+
+
+@pytest.mark.parametrize(
+    ("folder", "allowed"),
+    [
+        ("gpusolve.model", []),
+        ("gpusolve.verify", ["gpusolve.model"]),
+        ("gpusolve.formats", ["gpusolve.model", "gpusolve.verify"]),
+        ("gpusolve.report", ["gpusolve.model", "gpusolve.formats"]),
+    ],
+)
+def test_the_judge_and_the_files_know_no_kernel(folder, allowed):
+    assert [name for name in used_by(folder) if not within(name, folder, *allowed)] == []
+
+
+def test_the_command_line_uses_only_the_public_api():
+    assert {name for name in used_by("gpusolve_cli") if not within(name, "gpusolve_cli")} == {"gpusolve"}
+
+
+def test_the_search_names_no_unit():
+    callers = [f"gpusolve_kernels.{folder}" for folder in ("search", "operators", "pricing", "devices")]
+    assert {name for name in used_by(*callers) if within(name, "gpusolve_kernels.constraints")} == {
+        "gpusolve_kernels.constraints.units"
+    }
+
+
+def test_only_the_devices_import_numba():
+    assert [
+        module for module in FILES if "numba" in IMPORTS[module] and not within(module, "gpusolve_kernels.devices")
+    ] == []
