@@ -184,7 +184,8 @@ def solve(
             if len(network.customers):
                 search(run, settings)
 
-        with closing(run.executor) as local, closing(Specialiser(libraries, lambda: is_long(clock)).open()):
+        specialiser = Specialiser(libraries, lambda: is_long(clock, has_free_core=threads < usable_cores()))
+        with closing(run.executor) as local, closing(specialiser.open()):
             try:
                 _search(run, search_within_limits, lambda: executor_for(cluster, local, devices, clock), reporter.notes)
             except DeviceError as error:

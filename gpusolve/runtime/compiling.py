@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from gpusolve.runtime.clock import Clock
 from gpusolve_kernels.devices.native.launcher import Library
 
-LONG_RUN_S = 8.0  # With less time left, a specialised build would not be ready before the end.
+# With less time left, a specialised build might not be ready before the end. A busy core gives it a third of its time.
+LONG_RUN_S = 20.0
+LONG_RUN_WITH_A_FREE_CORE_S = 6.0
 
 
 def prepare(libraries: Iterable[Library], clock: Clock) -> None:
@@ -16,6 +18,7 @@ def prepare(libraries: Iterable[Library], clock: Clock) -> None:
                 library.prepare(clock.cancel.is_set)
 
 
-def is_long(clock: Clock) -> bool:
+def is_long(clock: Clock, has_free_core: bool = False) -> bool:
     """Whether the rest of a run is worth a specialised build."""
-    return clock.deadline is None or clock.deadline - clock.seconds >= LONG_RUN_S
+    needed = LONG_RUN_WITH_A_FREE_CORE_S if has_free_core else LONG_RUN_S
+    return clock.deadline is None or clock.deadline - clock.seconds >= needed

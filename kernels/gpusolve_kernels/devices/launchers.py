@@ -16,7 +16,7 @@ gather_neighbours = CORE.launcher(cells.gather_neighbours)
 price_sequences = CORE.launcher(pricing.price_sequences)
 add_stations = CORE.launcher(refuelling.add_stations)
 score_rows = CORE.launcher(batches.score_rows)
-simulate_rows = CORE.launcher(batches.simulate_rows)
+simulate_rows = CORE.launcher(batches.simulate_rows, has_lanes=True)
 truncate = CORE.launcher(truncation.truncate)
 
 PAPERS = Library("papers")

@@ -18,7 +18,7 @@ from gpusolve_kernels import blocks
 from gpusolve_kernels.blocks import Block, Features, Field
 from gpusolve_kernels.devices import cache
 from gpusolve_kernels.devices.native import machine, process
-from gpusolve_kernels.devices.native.machine import Entry, Processor
+from gpusolve_kernels.devices.native.machine import Entry, Kernel, Processor
 from gpusolve_kernels.devices.native.process import Abandon, Job
 
 Arguments = ParamSpec("Arguments")
@@ -30,10 +30,11 @@ INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"  # Numba's switch 
 class Launcher(Generic[Arguments, Answer]):
     """A kernel that returns a whole number or nothing. Its annotations say how its arguments are laid out."""
 
-    def __init__(self, function: Callable[Arguments, Answer], library: "Library") -> None:
+    def __init__(self, function: Callable[Arguments, Answer], library: "Library", has_lanes: bool) -> None:
         self.function = function
         self.library = library
         self.symbol = f"gpusolve_{function.__name__}"
+        self.kernel = Kernel(self.symbol, has_lanes)
         self.general_seconds: dict[Features, float] = defaultdict(float)  # Spent for want of a specialised build.
         self._specialised: dict[Features, Entry | None] = {}
 
@@ -58,7 +59,7 @@ class Launcher(Generic[Arguments, Answer]):
         return cast(Answer, answer)
 
     def job(self, features: Features) -> Job:
-        return Job(self.library.name, (self.symbol,), machine.this_processor(), features, bitcode=self.library.bitcode)
+        return Job(self.library.name, (self.kernel,), machine.this_processor(), features, bitcode=self.library.bitcode)
 
     def specialised(self, features: Features) -> Entry | None:
         """The disk is asked once."""
@@ -67,7 +68,7 @@ class Launcher(Generic[Arguments, Answer]):
         return self._specialised.get(features)
 
     def take_up(self, features: Features, code: bytes | None) -> None:
-        self._specialised[features] = None if code is None else machine.load(code, [self.symbol])[self.symbol]
+        self._specialised[features] = None if code is None else machine.load(code, [self.kernel])[self.symbol]
 
 
 class Library:
@@ -80,13 +81,15 @@ class Library:
         self._entries: dict[str, Entry] = {}
         self._lock = threading.Lock()
 
-    def launcher(self, function: Callable[Arguments, Answer]) -> Launcher[Arguments, Answer]:
-        launcher = Launcher(function, self)
+    def launcher(
+        self, function: Callable[Arguments, Answer], *, has_lanes: bool = False
+    ) -> Launcher[Arguments, Answer]:
+        launcher = Launcher(function, self, has_lanes)
         self.launchers.append(launcher)
         return launcher
 
     def general_job(self, processor: Processor) -> Job:
-        return Job(self.name, tuple(launcher.symbol for launcher in self.launchers), processor)
+        return Job(self.name, tuple(launcher.kernel for launcher in self.launchers), processor)
 
     def is_ready(self) -> bool:
         """Whether the general build is loaded, or could be just now."""
@@ -96,7 +99,7 @@ class Library:
         for processor in (machine.this_processor(), machine.any_processor()):
             job = self.general_job(processor)
             if (code := cache.load(job.code_name)) is not None:
-                self._entries = machine.load(code, job.entries)
+                self._entries = machine.load(code, job.kernels)
                 return True
         return False
 
@@ -119,7 +122,7 @@ class Library:
             warnings.warn(message, cache.CacheWarning, stacklevel=1)
         job = self.general_job(machine.this_processor())
         self.bitcode, code = process.build(job, abandon)
-        self._entries = machine.load(code, job.entries)
+        self._entries = machine.load(code, job.kernels)
 
     def entry(self, symbol: str) -> Entry:
         if not self._entries:

@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import pickle
 import platform
 import sys
 import threading
@@ -17,6 +18,11 @@ Entry = Callable[[bytes], int]  # Takes a header of arguments. Other threads run
 _PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_char_p)
 _engines: list[binding.ExecutionEngine] = []  # Code lives as long as its engine.
 _one_at_a_time = threading.Lock()
+
+
+class Kernel(NamedTuple):
+    symbol: str
+    has_lanes: bool  # Its loops are written to be vectorised. Others are a quarter slower for it, being short.
 
 
 class Processor(NamedTuple):
@@ -64,14 +70,19 @@ def _fix_features(module: binding.ModuleRef, features: Features) -> None:
     module.link_in(constants)
 
 
-def optimised(bitcode: bytes, entries: Collection[str], features: Features, processor: Processor) -> binding.ModuleRef:
-    """Only `entries` and what they call. No arithmetic is reordered or fused, so all builds give the same bits."""
+def _optimised(
+    bitcode: bytes, kernels: Collection[Kernel], features: Features, processor: Processor
+) -> binding.ModuleRef:
+    """Only `kernels` and what they call. No arithmetic is reordered or fused, so all builds give the same bits."""
     module = binding.parse_bitcode(bitcode)
+    entries = {kernel.symbol for kernel in kernels}
     _fix_features(module, features)
     for symbol in (*module.functions, *module.global_variables):
         if not symbol.is_declaration and symbol.name not in entries:
             symbol.linkage = "internal"
-    builder = binding.create_pass_builder(_target(processor), binding.create_pipeline_tuning_options(speed_level=3))
+    tuning = binding.create_pipeline_tuning_options(speed_level=3)
+    tuning.loop_vectorization = tuning.loop_interleaving = any(kernel.has_lanes for kernel in kernels)
+    builder = binding.create_pass_builder(_target(processor), tuning)
     unused = binding.create_new_module_pass_manager()
     unused.add_global_dead_code_eliminate_pass()
     unused.run(module, builder)
@@ -79,11 +90,14 @@ def optimised(bitcode: bytes, entries: Collection[str], features: Features, proc
     return module
 
 
-def code_of(bitcode: bytes, entries: Collection[str], features: Features, processor: Processor) -> bytes:
-    return _target(processor).emit_object(optimised(bitcode, entries, features, processor))
+def code_of(bitcode: bytes, kernels: Collection[Kernel], features: Features, processor: Processor) -> bytes:
+    """An object file for the kernels with lanes, and one for the others."""
+    groups = [[kernel for kernel in kernels if kernel.has_lanes == wanted] for wanted in (False, True)]
+    modules = [_optimised(bitcode, group, features, processor) for group in groups if group]
+    return pickle.dumps([_target(processor).emit_object(module) for module in modules], protocol=4)
 
 
-def load(code: bytes, entries: Collection[str]) -> dict[str, Entry]:
+def load(code: bytes, kernels: Collection[Kernel]) -> dict[str, Entry]:
     """The code calls nothing but the C library, so it does not depend on the version of Numba or Python."""
     if sys.platform != "linux":
         # Only Linux is known to offer the C library's mathematics by name. Numba registers its own.
@@ -92,7 +106,8 @@ def load(code: bytes, entries: Collection[str]) -> dict[str, Entry]:
         cpu_target.target_context.refresh()
     with _one_at_a_time:
         engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _target(any_processor()))
-        engine.add_object_file(binding.ObjectFileRef.from_data(code))
+        for object_file in pickle.loads(code):
+            engine.add_object_file(binding.ObjectFileRef.from_data(object_file))
         engine.finalize_object()
         _engines.append(engine)
-        return {name: _PROTOTYPE(engine.get_function_address(name)) for name in entries}
+        return {kernel.symbol: _PROTOTYPE(engine.get_function_address(kernel.symbol)) for kernel in kernels}

@@ -14,7 +14,7 @@ import llvmlite
 
 from gpusolve_kernels.blocks import Features
 from gpusolve_kernels.devices import cache
-from gpusolve_kernels.devices.native.machine import Processor
+from gpusolve_kernels.devices.native.machine import Kernel, Processor
 
 POLL_S = 0.05
 ANSWER = b"\0products\0"  # Anything that the compiler's process prints comes before this.
@@ -33,7 +33,7 @@ class CompilerError(RuntimeError):
 @dataclass(frozen=True)
 class Job:
     library: str
-    entries: tuple[str, ...]
+    kernels: tuple[Kernel, ...]
     processor: Processor
     features: Features = ()  # Those that are fixed.
     niceness: int = 0
@@ -42,7 +42,7 @@ class Job:
     @property
     def code_name(self) -> str:
         label = f"{self.library}-{'specialised' if self.features else 'general'}"
-        return cache.entry_name(label, self.entries, self.features, tuple(self.processor))
+        return cache.entry_name(label, self.kernels, self.features, tuple(self.processor))
 
     @property
     def bitcode_name(self) -> str:
