@@ -1,13 +1,18 @@
 PYTHON ?= python3
 VENV ?= .venv
 
-.PHONY: run test
+.PHONY: run test wheel
 
 run: $(VENV)/installed
 	$(VENV)/bin/gpusolve run examples/jd1000.json --device 0 --time-limit 10 --out plan.json --report plan.html
 
 test: $(VENV)/installed-test
 	$(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 4
+
+wheel: $(VENV)/installed
+	rm -rf build/shipped
+	$(VENV)/bin/python -m gpusolve_kernels.devices.native.shipping build/shipped
+	GPUSOLVE_SHIPPED=build/shipped $(VENV)/bin/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

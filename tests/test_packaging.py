@@ -2,12 +2,18 @@
 
 import importlib.util
 import os
+import pickle
+import platform
+import re
 import shutil
 import subprocess
 import sys
 
 import pytest
 
+import gpusolve
+from gpusolve_kernels.devices import cache, launchers
+from gpusolve_kernels.devices.native import machine, process
 from tests.support import ROOT
 
 pytestmark = pytest.mark.skipif(
@@ -16,19 +22,12 @@ pytestmark = pytest.mark.skipif(
 
 
 def run(*command, **options):
-    return subprocess.run([str(part) for part in command], check=True, capture_output=True, text=True, **options).stdout
+    return subprocess.run([str(part) for part in command], check=True, capture_output=True, text=True, **options)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_it_generates_and_solves(tmp_path, source):
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
-        [package] = tmp_path.glob("*.whl")
-    elif (ROOT / ".git").exists() and shutil.which("git"):
-        package = f"git+{ROOT.as_uri()}"
-    else:
-        pytest.skip("this is no git checkout")
-    site = tmp_path / "site"
+def installed(package, folder):
+    """The environment in which this copy is the one that runs. Its cache is empty."""
+    site = folder / "site"
     run(
         sys.executable,
         "-m",
@@ -41,17 +40,50 @@ def test_it_generates_and_solves(tmp_path, source):
         site,
         package,
     )
-    # The compiled code is the same as the checkout's, and takes most of a minute to make again.
-    for cached in (ROOT / "kernels").rglob("*.nbc"):
-        target = site / cached.relative_to(ROOT / "kernels")
-        target.parent.mkdir(exist_ok=True)
-        shutil.copy(cached, target)
-    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
-    assert str(site) in run(
-        sys.executable, "-c", "import gpusolve_kernels; print(gpusolve_kernels.__file__)", **options
-    )
-    run(site / "bin" / "gpusolve", "generate", "--customers", 20, "--out", "day.json", **options)
-    assert "feasible, 20 customers served" in run(
-        site / "bin" / "gpusolve", "run", "day.json", "--iterations", 500, "--report", "plan.html", **options
-    )
-    assert (tmp_path / "plan.html").stat().st_size > 10_000
+    env = os.environ | {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(folder / "cache")}
+    where = run(sys.executable, "-c", "import gpusolve_kernels; print(gpusolve_kernels.__file__)", cwd=folder, env=env)
+    assert str(site) in where.stdout
+    return env
+
+
+def generate_and_solve(folder, env, *options):
+    program = folder / "site" / "bin" / "gpusolve"
+    run(program, "generate", "--customers", 20, "--out", "day.json", cwd=folder, env=env)
+    solved = run(program, "run", "day.json", "--iterations", 50, "--report", "plan.html", *options, cwd=folder, env=env)
+    assert "feasible, 20 customers served" in solved.stdout
+    assert (folder / "plan.html").stat().st_size > 10_000
+    return solved
+
+
+def test_the_wheel_solves_without_compiling(tmp_path):
+    run(sys.executable, "-m", "gpusolve_kernels.devices.native.shipping", tmp_path / "shipped")
+    shipping = os.environ | {"GPUSOLVE_SHIPPED": str(tmp_path / "shipped")}
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT, env=shipping)
+    [wheel] = tmp_path.glob("*.whl")
+    env = installed(wheel, tmp_path)
+    assert "Compiling" not in generate_and_solve(tmp_path, env, "--algorithm", "miha", "--out", "plan.json").stderr
+    expected = gpusolve.solve(gpusolve.generate(20), algorithm="miha", iterations=50, device="cpu")
+    assert gpusolve.read_result(tmp_path / "plan.json").routes == expected.routes
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64" or not shutil.which("objdump"), reason="needs objdump for x86-64")
+def test_the_wheels_build_has_no_instruction_beyond_the_first_x86_64(tmp_path):
+    job = launchers.CORE.general_job(machine.any_processor())
+    for object_file in pickle.loads(process.build(job, lambda: False).code):
+        (tmp_path / "kernels.o").write_bytes(object_file)
+        listing = run("objdump", "--disassemble", "--no-show-raw-insn", tmp_path / "kernels.o").stdout
+        used = set(re.findall(r"^\s+[0-9a-f]+:\s+(\w+)", listing, re.M))
+        assert "mulsd" in used
+        assert [
+            name for name in used if re.match(r"v|round|blend|popcnt|[lt]zcnt|s[ah][lr]x|pmov[sz]x|pm(in|ax)sd", name)
+        ] == []
+
+
+@pytest.mark.skipif(not ((ROOT / ".git").exists() and shutil.which("git")), reason="this is no git checkout")
+def test_an_install_from_git_solves(tmp_path):
+    env = installed(f"git+{ROOT.as_uri()}", tmp_path)
+    assert not (tmp_path / "site" / "gpusolve_kernels" / "shipped").exists()
+    # The compiled code is the same as the checkout's, and takes half a minute to make again.
+    job = launchers.CORE.general_job(machine.this_processor())
+    cache.write(tmp_path / "cache" / "gpusolve", job.code_name, process.build(job, lambda: False).code)
+    generate_and_solve(tmp_path, env)
