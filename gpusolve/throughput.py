@@ -23,10 +23,12 @@ from gpusolve.runtime.hardware import devices as installed
 from gpusolve.runtime.hardware import usable_cores
 from gpusolve.solving import solve
 from gpusolve_kernels import rows as encoding
+from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.batch_search import BatchSearcher, CpuSearcher, CudaSearcher
 from gpusolve_kernels.devices.cpu import CpuScorer
 from gpusolve_kernels.devices.cuda_scorer import CudaScorer
 from gpusolve_kernels.devices.gpu import Gpu, Resident, is_simulated
+from gpusolve_kernels.devices.native.specialiser import specialise
 from gpusolve_kernels.records import Floats, Integers
 from gpusolve_kernels.scores import Outcomes, Scorer, Scores
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
@@ -121,6 +123,7 @@ def _scoring(
     demands = network.draw_demands(np.random.default_rng(1), SAMPLES) if kernel == "rsm-dsl" else None
 
     problem = network.problem
+    specialise(launchers.score_rows if demands is None else launchers.simulate_rows, problem.features)
     on_cpu = _on_host(CpuScorer(problem, threads), rows, demands)
     for device in devices:
         batch = rows[:SLOW_ROWS] if device == "numpy" else rows
@@ -166,6 +169,7 @@ def _search(
         costs = searcher.best_rows(every_seed=True)[1]
         return Timing(searched - loaded, loaded - started + time.perf_counter() - searched, costs)
 
+    specialise(launchers.anneal, batch.cells[0].features)
     expected = timed(CpuSearcher()).values
     for device in (each for each in devices if each != "numpy"):
         searcher = CudaSearcher(gpus[device]) if device in gpus else CpuSearcher()
@@ -193,7 +197,7 @@ def benchmark(
     devices: Sequence[str] | None = None,
     threads: int | None = None,
 ) -> Iterator[Measurement]:
-    """Time each kernel on generated instances. `devices` defaults to all that can run here."""
+    """Time each kernel on generated instances, as a long run would have it. `devices` defaults to all that can run here."""
     for kernel in kernels:
         if kernel not in KERNELS:
             raise InputError(f"the kernel {kernel!r} is unknown; {suggest(kernel, KERNELS)}")

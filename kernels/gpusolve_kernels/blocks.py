@@ -59,8 +59,12 @@ class Block:
     def header(self) -> Longs:
         """For the arrays as they lie in this process, which the block keeps alive."""
         header = np.zeros(header_words(type(self)), np.int64)
-        header[:] = list(self.words(header.ctypes.data, address_of))
+        header[:] = list(self.words(address_of(header), address_of))
         return header
+
+    @functools.cached_property
+    def address(self) -> int:
+        return address_of(self.header)
 
     @functools.cached_property
     def features(self) -> Features:
@@ -208,7 +212,7 @@ def argument_words(value: object, field: Field) -> Sequence[int]:
         return words_of(value, field, 0, address_of)
     if type(value) is not field.kind:
         raise TypeError(f"a kernel needs a {field.kind.__name__}, not {value!r:.200}")
-    return [address_of(value.header)]
+    return [value.address]
 
 
 def _value(memory: Bytes, field: Field) -> object:

@@ -186,7 +186,7 @@ def test_a_wheels_build_that_does_not_fit_is_replaced_with_a_word(bitcode, folde
 
 
 def test_a_compiler_that_fails_says_why(folder):
-    job = process.Job("core", (), machine.this_processor(), bitcode=b"no bitcode")
+    job = replace(launchers.CORE.general_job(machine.this_processor()), bitcode=b"no bitcode")
     with pytest.raises(process.CompilerError, match="bitcode"):
         process.build(job, lambda: False)
 

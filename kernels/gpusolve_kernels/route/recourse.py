@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gpusolve_kernels.basis.legs import leg, leg_cost, leg_time
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, Node, VehicleType
-from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
+from gpusolve_kernels.jit import inlined, larger, smaller
 
 
 class SoftWindow(NamedTuple):
@@ -59,7 +59,7 @@ def steady_leg(problem: BareProblem, vehicle: VehicleType, a: int, b: int, load:
     return leg_cost(vehicle, length, seconds, load), seconds
 
 
-@kernel_function
+@inlined
 def plan_call(problem: BareProblem, vehicle: VehicleType, here: int, there: int) -> Call:
     depot = vehicle.start
     node = problem.nodes[there]

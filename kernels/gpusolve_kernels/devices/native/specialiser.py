@@ -55,5 +55,7 @@ class Specialiser:
 
 
 def specialise(launcher: Launcher[..., object], features: Features, abandon: process.Abandon = lambda: False) -> None:
-    job = replace(launcher.job(features), niceness=NICENESS)
-    launcher.take_up(features, process.build(job, abandon).code)
+    """Have a build for these features, and wait for it."""
+    if launcher.specialised(features) is None:
+        job = replace(launcher.job(features), niceness=NICENESS)
+        launcher.take_up(features, process.build(job, abandon).code)
