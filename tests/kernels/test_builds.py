@@ -185,9 +185,13 @@ def test_a_wheels_build_that_does_not_fit_is_replaced_with_a_word(bitcode, folde
         assert gathered(gather) == 4
 
 
+def test_bitcode_that_llvm_cannot_read_is_known_for_that(bitcode):
+    assert (machine.can_read(bitcode), machine.can_read(b"from a later version")) == (True, False)
+
+
 def test_a_compiler_that_fails_says_why(folder):
-    job = replace(launchers.CORE.general_job(machine.this_processor()), bitcode=b"no bitcode")
-    with pytest.raises(process.CompilerError, match="bitcode"):
+    job = replace(launchers.CORE.general_job(machine.this_processor()), library="misspelt")
+    with pytest.raises(process.CompilerError, match="KeyError: .misspelt"):
         process.build(job, lambda: False)
 
 

@@ -14,7 +14,7 @@ from gpusolve_kernels.devices.native.process import ANSWER, Job, Products
 
 def do(job: Job) -> Products:
     bitcode = job.bitcode
-    if bitcode is None:
+    if bitcode is None or not machine.can_read(bitcode):
         from gpusolve_kernels.devices.native.lowering import bitcode_of
 
         bitcode = bitcode_of(LIBRARIES[job.library].launchers)

@@ -60,6 +60,15 @@ def _target(processor: Processor) -> binding.TargetMachine:
     return target.create_target_machine(processor.name, processor.extensions, opt=3, reloc=relocation, jit=True)
 
 
+def can_read(bitcode: bytes) -> bool:
+    """LLVM reads the bitcode of earlier versions, but not of later ones."""
+    try:
+        binding.parse_bitcode(bitcode)
+    except RuntimeError:
+        return False
+    return True
+
+
 def _fix_features(module: binding.ModuleRef, features: Features) -> None:
     """Link in a constant for each feature: its value, or -1 if the code is to read it from the problem."""
     fixed = {feature_symbol(name): value for name, value in features}

@@ -10,8 +10,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-import llvmlite
-
 from gpusolve_kernels.blocks import Features
 from gpusolve_kernels.devices import cache
 from gpusolve_kernels.devices.native.machine import Kernel, Processor
@@ -46,7 +44,7 @@ class Job:
 
     @property
     def bitcode_name(self) -> str:
-        return cache.entry_name(f"{self.library}-bitcode", self.processor.triple, llvmlite.__version__)
+        return cache.entry_name(f"{self.library}-bitcode", self.processor.triple)
 
 
 class Products(NamedTuple):
@@ -121,7 +119,7 @@ def build(job: Job, abandon: Abandon) -> Products:
         if code is not None and bitcode is not None:
             return Products(bitcode, code)
         products = _compile(replace(job, bitcode=bitcode), abandon)
-        if bitcode is None:
+        if products.bitcode != bitcode:
             cache.save(job.bitcode_name, products.bitcode)
         cache.save(job.code_name, products.code)
         return products
