@@ -197,7 +197,7 @@ def benchmark(
     devices: Sequence[str] | None = None,
     threads: int | None = None,
 ) -> Iterator[Measurement]:
-    """Time each kernel on generated instances, as a long run would have it. `devices` defaults to all that can run here."""
+    """Time each kernel on generated instances, in its specialised build. By default, on every device that can run."""
     for kernel in kernels:
         if kernel not in KERNELS:
             raise InputError(f"the kernel {kernel!r} is unknown; {suggest(kernel, KERNELS)}")

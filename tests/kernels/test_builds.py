@@ -191,7 +191,7 @@ def test_bitcode_that_llvm_cannot_read_is_known_for_that(bitcode):
 
 def test_a_compiler_that_fails_says_why(folder):
     job = replace(launchers.CORE.general_job(machine.this_processor()), library="misspelt")
-    with pytest.raises(process.CompilerError, match="KeyError: .misspelt"):
+    with pytest.raises(process.CompilerError, match=r"KeyError: .misspelt"):
         process.build(job, lambda: False)
 
 
