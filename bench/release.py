@@ -50,9 +50,10 @@ def first_runs(other: str, wheel: str | None, data: Path) -> Rows:
     """Wall seconds with the default time limits. Each column starts with an empty cache."""
     with tempfile.TemporaryDirectory() as cache:
         wait = run(other, ORDER_SHEET, cache=cache).seconds
+    cases = [(ORDER_SHEET, []), *((data / name, options) for name, *options in map(str.split, FIRST_RUNS))]
     total = 0.0
     with tempfile.TemporaryDirectory() as cache:
-        for path, *options in [(ORDER_SHEET,), *((data / name, *rest) for name, *rest in map(str.split, FIRST_RUNS))]:
+        for path, options in cases:
             seconds = run(sys.executable, path, *options, cache=cache).seconds
             total += seconds
             row: dict[str, object] = {
