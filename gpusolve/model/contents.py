@@ -11,12 +11,15 @@ from gpusolve.model.vehicles import Prices, Vehicle
 
 Objective = Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance"]
 Units = Literal["metric", "miles-minutes", "abstract"]
+Topic = Literal["preset", "speed", "fuel", "wage", "currency", "detour"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Contents(Strict):
     name: str = ""
     notes: Sequence[str] = ()
+    warnings: Sequence[str] = field(default=(), compare=False)
+    stated: Sequence[Topic] = field(default=(), compare=False)
     units: Units = "metric"
     objective: Objective = "cost"
     recourse: Literal["restock", "classical"] = "restock"

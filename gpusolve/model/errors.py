@@ -1,7 +1,9 @@
 """Errors that a user can put right."""
 
+import dataclasses
 import difflib
-from collections.abc import Iterable
+import shlex
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 FAULTS_SHOWN = 12
@@ -9,13 +11,17 @@ FAULTS_SHOWN = 12
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with an input. Readers turn `section` and `index` into a row of their file."""
+    """One thing wrong with an input. Readers turn `section` and `index` into a row of their file.
+
+    `remedy` holds the settings that are likeliest to put it right.
+    """
 
     problem: str
     where: str = ""
     field: str = ""
     section: str = ""
     index: int = 0
+    remedy: Mapping[str, object] | None = dataclasses.field(default=None, compare=False)
 
     def __str__(self) -> str:
         place = ", ".join(part for part in (self.where, self.field) if part)
@@ -23,21 +29,41 @@ class Fault:
 
 
 class InputError(ValueError):
-    """A file, an instance or an option is wrong. The message names every fault that was found."""
+    """A file, an instance or an option is wrong. The message names every fault that was found.
+
+    `columns` shows a sheet's headers. `options` are those of the command line with which the file was found to be read.
+    """
 
     def __init__(self, faults: str | Iterable[Fault], source: str = "") -> None:
         self.faults = (Fault(faults),) if isinstance(faults, str) else tuple(faults)
         self.source = source
+        self.columns: tuple[str, ...] = ()
+        self.options: tuple[str, ...] = ()
         super().__init__(self.faults, source)
 
     def __str__(self) -> str:
+        return self.explained(())
+
+    def explained(self, command: Iterable[str]) -> str:
+        """The message, with the options after this command."""
         prefix = f"{self.source}: " if self.source else ""
-        if len(self.faults) == 1:
-            return f"{prefix}{self.faults[0]}"
-        lines = [f"{prefix}{len(self.faults)} faults", *map(str, self.faults[:FAULTS_SHOWN])]
+        lines = [f"{prefix}{self.faults[0]}"] if len(self.faults) == 1 else [f"{prefix}{len(self.faults)} faults"]
+        if len(self.faults) > 1:
+            lines += [f"  {fault}" for fault in self.faults[:FAULTS_SHOWN]]
         if len(self.faults) > FAULTS_SHOWN:
-            lines.append(f"and {len(self.faults) - FAULTS_SHOWN} more")
-        return "\n  ".join(lines)
+            lines.append(f"  and {len(self.faults) - FAULTS_SHOWN} more")
+        if self.columns:
+            lines += ["The columns, each with a value:", *(f"  {column}" for column in self.columns)]
+        if self.options:
+            lines += [
+                "It is read with this. Check that it says what you mean:",
+                f"  {shlex.join([*command, *self.options])}",
+            ]
+        return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """An input can be planned on, but is probably not what was meant."""
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:

@@ -22,10 +22,11 @@ class Instance(Contents):
     Metric units are metres, seconds, kilograms and cubic metres. Fuel and wages are modelled only there.
     Under `classical` recourse, a route's mean demand must fit the vehicle and an empty vehicle drives on.
     `notes` say which conventions and assumptions the instance was read or made under.
+    `warnings` say what looked wrong in its files. `stated` lists the defaults that were chosen, and so are not assumed.
     """
 
     def __post_init__(self) -> None:
-        for name in ("notes", "vehicles", "depots", "customers", "stations"):
+        for name in ("notes", "warnings", "stated", "vehicles", "depots", "customers", "stations"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         validate(self)
 

@@ -17,3 +17,9 @@ LARGEST_NUMBER = 1e13
 def at_most(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise InputError(f"{count:,} {what} is more than the limit of {limit:,}")
+
+
+def so_far(count: int, limit: int, what: str) -> None:
+    """For counting that stops as soon as it passes the limit."""
+    if count > limit:
+        raise InputError(f"it has more {what} than the limit of {limit:,}")

@@ -1,6 +1,6 @@
 """Where vehicles go."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from gpusolve.model.fields import Id, Strict, Time, Window
@@ -8,7 +8,10 @@ from gpusolve.model.fields import Id, Strict, Time, Window
 
 @dataclass(frozen=True, kw_only=True)
 class Place(Strict):
-    """Has `lon` and `lat`, or `x` and `y`, or only a row in the travel matrices."""
+    """Has `lon` and `lat`, or `x` and `y`, or only a row in the travel matrices.
+
+    `details` is text for the driver, such as an address, by its header.
+    """
 
     id: Id
     name: str = ""
@@ -16,6 +19,7 @@ class Place(Strict):
     lat: float | None = None
     x: float | None = None
     y: float | None = None
+    details: dict[str, str] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

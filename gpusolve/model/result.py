@@ -148,6 +148,7 @@ class Site(Strict):
     name: str = ""
     position: tuple[float, float] | None = None
     window: tuple[float, float | None] | None = None
+    details: dict[str, str] | None = field(default=None, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -169,6 +170,8 @@ class Result(Plan):
     currency: str = ""
     co2_kg_per_litre: float | None = None
     coordinates: Coordinates = "x-y"
+    assumed: tuple[str, ...] | None = None
+    warnings: tuple[str, ...] | None = None
     notes: tuple[str, ...] = ()
     front: tuple[Plan, ...] = ()
     history: tuple[Improvement, ...] = ()

@@ -8,7 +8,10 @@ import numpy as np
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Matrix, Strict
 
-Rounding = Literal["none", "nearest", "truncate"]
+Rounding = Literal["none", "nearest", "truncate", "up", "down"]
+
+# The median of road over straight distance in JD Logistics' sample of Beijing.
+DETOUR_FACTOR = 1.5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

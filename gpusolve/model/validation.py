@@ -102,9 +102,15 @@ def _demand(customer: Customer) -> Problems:
         yield "deviation", "needs the distribution 'normal'"
 
 
+def _is_text_by_text(details: object) -> bool:
+    return isinstance(details, dict) and all(isinstance(text, str) for pair in details.items() for text in pair)
+
+
 def _place(place: Place, axes: tuple[str, ...], metric: bool) -> Problems:
     if not isinstance(place.id, str) or not place.id:
         yield "id", f"must be text that is not empty, not {place.id!r}"
+    if place.details is not None and not _is_text_by_text(place.details):
+        yield "details", f"must be a dict of text, not {place.details!r:.60}"
     yield from _position(place, axes)
     if isinstance(place, Depot | Customer):
         yield from _times("window", place.window, 2, metric)

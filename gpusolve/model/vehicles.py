@@ -77,6 +77,7 @@ class Vehicle(Strict):
 
     The route lies within `shift` and lasts at most `max_duration`. `speed_kmh` fixes the speed.
     `wage_per_s` replaces the instance's wage. Give `range` or `tank_litres`, not both.
+    `uncounted` says that nobody gave a `count`, so a plan that uses the type twice gets a warning.
     """
 
     name: str = "vehicle"
@@ -97,6 +98,7 @@ class Vehicle(Strict):
     speed_kmh: float | None = None
     range: float | None = None
     tank_litres: float | None = None
+    uncounted: bool = field(default=False, compare=False)
 
     def fuel_rates(self) -> FuelRates:
         given = {name: value for name, value in asdict(self.engine).items() if value is not None}

@@ -39,6 +39,10 @@ def _rounded(length: float, rounding: str) -> float:
         return float(math.floor(length + 0.5))
     if rounding == "truncate":
         return math.floor(length * 10) / 10
+    if rounding == "up":
+        return float(math.ceil(length - 1e-9))  # A whole distance may carry the error of a product.
+    if rounding == "down":
+        return float(math.floor(length))
     return length
 
 

@@ -6,6 +6,8 @@ ROUNDINGS = {
     "none": "unrounded",
     "nearest": "rounded to the nearest whole number",
     "truncate": "truncated to one decimal",
+    "up": "rounded up to a whole number",
+    "down": "rounded down to a whole number",
 }
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from gpusolve_kernels.basis.problem import NEAREST, OPEN_END, TRUNCATED, BareProblem, Node, VehicleType
+from gpusolve_kernels.basis.problem import DOWN, NEAREST, OPEN_END, TRUNCATED, UP, WHOLE, BareProblem, Node, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, larger
 
 
@@ -20,6 +20,10 @@ def measure(problem: BareProblem, a: Node, b: Node) -> float:
         return float(math.floor(exact + 0.5))
     if problem.rounding == TRUNCATED:
         return math.floor(exact * 10.0) / 10.0
+    if problem.rounding == UP:
+        return float(math.ceil(exact - WHOLE))
+    if problem.rounding == DOWN:
+        return float(math.floor(exact))
     return exact
 
 

@@ -15,7 +15,8 @@ OPEN_END = 0
 # Rounding in sums of legs must not make a plan that is exactly on a limit break it.
 SLACK = 1e-7
 
-UNROUNDED, NEAREST, TRUNCATED = range(3)
+UNROUNDED, NEAREST, TRUNCATED, UP, DOWN = range(5)
+WHOLE = 1e-9  # A distance this little above a whole number is not rounded up: it is a product's error.
 
 
 class Node(Record):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusolve_kernels.basis.problem import NEAREST, OPEN_END, TRUNCATED
+from gpusolve_kernels.basis.problem import DOWN, NEAREST, OPEN_END, TRUNCATED, UP, WHOLE
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Longs, Mask, Records, columns
 
@@ -34,7 +34,11 @@ def node_values(problem: Problem, field: str, nodes: Nodes) -> Floats:
 def rounded(lengths: Floats, rounding: int) -> Floats:
     if rounding == NEAREST:
         return np.floor(lengths + 0.5)
-    return np.floor(lengths * 10) / 10 if rounding == TRUNCATED else lengths
+    if rounding == TRUNCATED:
+        return np.floor(lengths * 10) / 10
+    if rounding == UP:
+        return np.abs(np.ceil(lengths - WHOLE))
+    return np.floor(lengths) if rounding == DOWN else lengths
 
 
 def distances(problem: Problem, origins: Nodes, targets: Nodes) -> Floats:
