@@ -7,6 +7,8 @@ import numpy as np
 
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import prices_alone
+from gpusolve.model.loads import WEIGHT
+from gpusolve.model.words import Words
 from gpusolve.verify.rules import exceeds
 from gpusolve_kernels.basis.problem import OPEN_END
 from gpusolve_kernels.records import Floats, Integers, Mask, columns
@@ -164,5 +166,7 @@ def no_place(network: Network) -> str:
     demand = network.loads.amounts[network.customers, 0].sum()
     capacity = network.fleet @ network.loads.limits[:, 0].clip(max=1e18)
     if demand > capacity:
-        return f"the fleet is too small: all demand is {demand:.10g}, and {fleet} it carries {capacity:.10g}"
+        words = Words(network.instance.units == "metric")
+        wanted, carried = (words.amount(amount, WEIGHT) for amount in (demand, capacity))
+        return f"the fleet is too small: the servable demand is {wanted}, and {fleet} it carries {carried}"
     return f"no plan {fleet} was found that has room and time for it, though one may exist"

@@ -4,13 +4,17 @@ from collections.abc import Iterator
 
 from gpusolve.formats.documents import dump_json, plain
 from gpusolve.model.errors import InputError
-from gpusolve.model.result import Result
+from gpusolve.model.result import Result, Site
 
 NEEDS_COORDINATES = "GeoJSON needs longitudes and latitudes, and this instance has none"
 
 
 def _feature(shape: str, coordinates: object, properties: dict[str, object]) -> dict[str, object]:
     return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}
+
+
+def _labels(place: Site) -> dict[str, object]:
+    return {"name": place.name, "details": place.details} if place.details else {"name": place.name}
 
 
 def _features(result: Result) -> Iterator[dict[str, object]]:
@@ -28,14 +32,15 @@ def _features(result: Result) -> Iterator[dict[str, object]]:
                 yield _feature(
                     "Point",
                     places[stop.id].position,
-                    {"route": number, "stop": position, "name": places[stop.id].name} | plain(stop),
+                    {"route": number, "stop": position} | _labels(places[stop.id]) | plain(stop),
                 )
     for place in result.places:
         if place.kind == "depot":
             yield _feature("Point", place.position, {"id": place.id, "name": place.name, "kind": "depot"})
     for customer in result.unserved:
+        place = places[customer.id]
         yield _feature(
-            "Point", places[customer.id].position, {"id": customer.id, "kind": "unserved", "reason": customer.reason}
+            "Point", place.position, {"id": place.id, "kind": "unserved", "reason": customer.reason} | _labels(place)
         )
 
 

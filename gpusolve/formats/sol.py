@@ -2,6 +2,7 @@
 
 A stop's number is its id minus one in a VRPLIB instance. In any other it is the stop's position among
 the customers and then the stations, from 1. Lines such as `Vehicle #2: truck` give a route's type.
+A line `Unserved: 3 4` lists the customers who are left out.
 """
 
 import re
@@ -12,11 +13,13 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.result import Plan, Result, Route, Stop
 
 ROUTE = re.compile(r"\s*(Route|Vehicle)\s*#?\s*(\d+)\s*:(.*)", re.I)
-REMARK = re.compile(r"(Cost|Time|Optimal|Authors?|Date|Reference|Instance name|Solution)\b\s*:?\s*(.*)", re.I)
+REMARK = re.compile(r"(Cost|Time|Optimal|Authors?|Date|Reference|Instance name|Solution|Unserved)\b\s*:?\s*(.*)", re.I)
 
 
 def recognises(text: str) -> bool:
-    return any(ROUTE.match(line) for line in text.split("\n")[:20]) or text.lstrip().lower().startswith("cost")
+    return any(ROUTE.match(line) for line in text.split("\n")[:20]) or text.lstrip().lower().startswith(
+        ("cost", "unserved")
+    )
 
 
 def _numbers(depots: Sequence[str], stops: Sequence[str]) -> dict[str, int]:
@@ -59,4 +62,6 @@ def text(result: Result) -> str:
     ]
     if len({route.vehicle for route in result.routes}) > 1:
         lines += [f"Vehicle #{number}: {route.vehicle}" for number, route in enumerate(result.routes, 1)]
+    if result.unserved:
+        lines.append("Unserved: " + " ".join(str(numbers[customer.id]) for customer in result.unserved))
     return "\n".join([*lines, f"Cost {result.objective:.10g}", ""])

@@ -67,5 +67,5 @@ def report_page(result: Result) -> str:
         "seconds": result.seconds,
     }
     environment = Environment(loader=PackageLoader("gpusolve.report", "assets"), autoescape=True, trim_blocks=True)
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "sort_keys": False}
     return environment.get_template("report.html").render(result=result, data=data)

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
@@ -45,6 +46,9 @@ def result_picture(result: Result, kind: str) -> bytes:
     axes = figure.subplots()
     (_draw_front if result.front else _draw_history)(axes, result)
     axes.set_title(result.instance, parse_math=False)
+    if result.unserved:
+        listed = textwrap.shorten(", ".join(customer.id for customer in result.unserved), 90)
+        figure.supxlabel(f"{len(result.unserved)} left out: {listed}", fontsize="small", parse_math=False)
     return _bytes(figure, kind)
 
 

@@ -119,7 +119,11 @@ def summarise(result: Result, *, complete: bool = False) -> str:
     limit = None if complete else LISTED
     lines = figures(result)
     width = max(len(label) for label, _ in lines) + 2
-    text = [result.instance] * bool(result.instance) + [label.ljust(width) + value for label, value in lines]
+    text = [result.instance] * bool(result.instance)
+    if result.assumed:
+        text += ["Assumed, and not given:", *(f"  {line}" for line in result.assumed), ""]
+    text += [label.ljust(width) + value for label, value in lines]
+    text += _listed("Warnings", list(result.warnings or ()), None)
     if sum(len(route.stops) for route in result.routes) <= LISTED_STOPS:
         text += _listed("Routes", [_route(result, route) for route in result.routes], None)
     text += _listed("Broken rules", [violation.message for violation in result.violations], limit)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Depot, Place
 from gpusolve.model.result import Coordinates, Plan, Result, Site
+from gpusolve.verify.assumptions import assumed, reused
 from gpusolve.verify.conventions import describe
 from gpusolve.verify.timeline import kind_of
 
@@ -31,7 +32,12 @@ def as_result(instance: Instance, plan: Plan, positions: Positions) -> Result:
     metric = instance.units == "metric"
     sites = [
         Site(
-            id=place.id, kind=kind_of(place), name=place.name, position=positions[place.id], window=_shown_window(place)
+            id=place.id,
+            kind=kind_of(place),
+            name=place.name,
+            position=positions[place.id],
+            window=_shown_window(place),
+            details=place.details,
         )
         for place in instance.places
     ]
@@ -43,6 +49,8 @@ def as_result(instance: Instance, plan: Plan, positions: Positions) -> Result:
         currency=instance.prices.currency if metric else "",
         co2_kg_per_litre=instance.prices.co2_kg_per_litre if metric else None,
         coordinates=_coordinates(instance.depots[0]),
+        assumed=tuple(assumed(instance)) or None,
+        warnings=(*instance.warnings, *reused(instance, plan)) or None,
         notes=(*instance.notes, describe(instance)),
         places=tuple(sites),
     ).with_plan(plan)

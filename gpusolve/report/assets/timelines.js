@@ -59,6 +59,7 @@ function drawStops(route, number, found) {
   const columns = [
     ["#", (stop, place, index) => `${index + 1}`],
     ["Stop", (stop, place) => (place.kind === "customer" ? label(place) : `${label(place)} (${place.kind})`)],
+    ["Details", (stop, place) => Object.entries(place.details ?? {}).map(([header, text]) => `${header}: ${text}`).join(" · ")],
     ["Window", (stop, place) => hours(place)],
     ["Arrives", (stop) => time(stop.arrival)],
     ["Starts", (stop) => time(stop.start)],

@@ -1,0 +1,64 @@
+"""The defaults that a plan rests on, each with the option that sets it."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from gpusolve.model.instance import Instance
+from gpusolve.model.result import Plan
+from gpusolve.model.travel import DETOUR_FACTOR
+from gpusolve.model.vehicles import PAYLOAD_KG, Prices, Vehicle
+
+USUAL_VEHICLE = Vehicle()
+USUAL_PRICES = Prices()
+
+
+def _of_vehicles(instance: Instance) -> Iterator[str]:
+    vehicles = instance.vehicles
+    is_light = any((each.preset, each.engine) == (USUAL_VEHICLE.preset, USUAL_VEHICLE.engine) for each in vehicles)
+    if is_light and "preset" not in instance.stated:
+        yield "Vehicle: a light truck, of 3,500 kg when empty (--vehicle, or --fleet)"
+    if payloads := {PAYLOAD_KG[each.preset] for each in vehicles if each.capacity is None}:
+        yield f"Capacity: {' or '.join(f'{kg:,.0f}' for kg in sorted(payloads))} kg (--capacity)"
+    if any(each.count is None for each in vehicles):
+        yield "Vehicles: as many as are needed (--vehicles)"
+    for each in vehicles:
+        ends = [window[1] for window in (each.shift, instance.depot_of(each).window) if window]
+        if each.max_duration is None and all(end is None for end in ends):
+            yield "Working hours: none apply, so a route may run day and night (--hours 08:00-18:00, or --max-hours)"
+            break
+    is_free = any(each.speed_kmh is None and each.max_speed_kmh == USUAL_VEHICLE.max_speed_kmh for each in vehicles)
+    if is_free and instance.travel.durations is None and "speed" not in instance.stated:
+        yield f"Speed limit: {USUAL_VEHICLE.max_speed_kmh:.0f} km/h everywhere, in town too (--max-speed, or --roads)"
+
+
+def _of_prices(instance: Instance) -> Iterator[str]:
+    prices = instance.prices
+    if prices.fuel_per_litre == USUAL_PRICES.fuel_per_litre and "fuel" not in instance.stated:
+        yield f"Fuel price: {prices.fuel_per_litre:.2f} a litre (--fuel-price)"
+    is_paid = any(vehicle.wage_per_s is None for vehicle in instance.vehicles)
+    if is_paid and prices.wage_per_s == USUAL_PRICES.wage_per_s and "wage" not in instance.stated:
+        yield f"Wage: {3600 * prices.wage_per_s:.2f} an hour (--wage)"
+    if prices.currency == USUAL_PRICES.currency and "currency" not in instance.stated:
+        yield f"Currency: {prices.currency} (--currency)"
+
+
+def assumed(instance: Instance) -> Iterator[str]:
+    """A benchmark without metric units assumes nothing."""
+    if instance.units != "metric":
+        return
+    yield from _of_vehicles(instance)
+    yield from _of_prices(instance)
+    travel = instance.travel
+    if travel.distances is None and travel.detour_factor in (1, DETOUR_FACTOR) and "detour" not in instance.stated:
+        yield f"Detour factor: roads are {travel.detour_factor:g} times the straight line (--detour-factor, or --roads)"
+
+
+def reused(instance: Instance, plan: Plan) -> Iterator[str]:
+    """Warnings of a vehicle that may exist only once, and has several routes."""
+    routes = Counter(route.vehicle for route in plan.routes)
+    for vehicle in instance.vehicles:
+        if vehicle.uncounted and vehicle.count is None and routes[vehicle.name] > 1:
+            yield (
+                f"{vehicle.name!r} drives {routes[vehicle.name]} routes at once: with no count, plate, vehicle id or "
+                "driver, its row in the fleet sheet is an unlimited type; if it is one vehicle, give --vehicles 1"
+            )
