@@ -9,7 +9,8 @@ if TYPE_CHECKING:
     from gpusolve.formats.generated import generate
     from gpusolve.formats.plans import read_result
     from gpusolve.formats.reading import read
-    from gpusolve.model.errors import InputError
+    from gpusolve.formats.settings import input_files
+    from gpusolve.model.errors import InputError, InputWarning
     from gpusolve.model.instance import Instance
     from gpusolve.model.places import Customer, Depot, Station
     from gpusolve.model.result import Plan, Result, Route, Stop
@@ -32,6 +33,7 @@ __all__ = [
     "DeviceError",
     "Engine",
     "InputError",
+    "InputWarning",
     "Instance",
     "Plan",
     "Prices",
@@ -48,6 +50,7 @@ __all__ = [
     "compare",
     "devices",
     "generate",
+    "input_files",
     "read",
     "read_result",
     "require_output",
@@ -61,7 +64,8 @@ __all__ = [
 _HOMES = {
     "checking": ("check",),
     "comparing": ("Comparison", "compare"),
-    "model.errors": ("InputError",),
+    "model.errors": ("InputError", "InputWarning"),
+    "formats.settings": ("input_files",),
     "runtime.errors": ("DeviceError", "SolverWarning"),
     "formats.plans": ("read_result",),
     "formats.reading": ("read",),

@@ -16,6 +16,7 @@ import pytest
 import gpusolve
 from gpusolve import Instance, Vehicle
 from gpusolve.encoding.network import Network
+from gpusolve.formats.own_json import parse_instance
 from gpusolve.membranes.run import Run
 from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.devices import Devices
@@ -134,3 +135,21 @@ def brute_force(instance):
         )
 
     return best(tuple(customers), tuple(network.fleet.tolist()))
+
+
+def in_process(*arguments):
+    """Run a command without starting Python anew. Returns what it printed, or raises its error."""
+    from typer.testing import CliRunner
+
+    from gpusolve_cli.main import app
+
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def advised(*arguments):
+    """The refusal of `convert`, and the instance that its own advice gives."""
+    with pytest.raises(gpusolve.InputError) as raised:
+        in_process("convert", *arguments)
+    assert raised.value.options, raised.value
+    printed = in_process("convert", *arguments, *raised.value.options).stdout
+    return str(raised.value), parse_instance(json.loads(printed))

@@ -7,8 +7,9 @@ from typing import Annotated, Literal
 import typer
 
 import gpusolve
-from gpusolve_cli.options import InstanceFile, Reading, option, with_groups
+from gpusolve_cli.options import InstanceFile, option, with_groups
 from gpusolve_cli.outputs import Outputs, require_apart, save
+from gpusolve_cli.reading import Reading
 from gpusolve_cli.session import STANDARD_OUTPUT, say
 
 InstanceOut = Annotated[str, option("Where to write it. Default: standard output.", metavar="INSTANCE.json")]

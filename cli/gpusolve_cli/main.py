@@ -41,7 +41,7 @@ def _about(
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    session.say(f"warning: {message}")
+    session.warn(str(message))
 
 
 def main() -> None:
@@ -50,11 +50,13 @@ def main() -> None:
     streams.outlive_readers()
     logging.disable()  # Dask logs a traceback for each lost connection. The run itself says what went wrong.
     warnings.showwarning = _show_warning
+    warnings.filterwarnings("always", category=UserWarning, module="gpusolve_cli")
     warnings.filterwarnings("ignore", message="Grid size")  # Numba's advice on a small batch.
     try:
         app(prog_name="gpusolve")
     except Exception as error:
         if not isinstance(error, gpusolve.InputError | gpusolve.DeviceError):  # Only now are they worth importing.
             raise
-        session.say(f"error: {error}")
+        message = error.explained(["gpusolve", *sys.argv[1:]]) if isinstance(error, gpusolve.InputError) else error
+        session.say(f"error: {message}")
         sys.exit(session.BAD_INPUT)

@@ -8,8 +8,9 @@ import typer
 
 import gpusolve
 from gpusolve_cli import session
-from gpusolve_cli.options import Reading, Searching, option, with_groups
+from gpusolve_cli.options import Searching, option, with_groups
 from gpusolve_cli.outputs import require_apart
+from gpusolve_cli.reading import Reading
 
 if TYPE_CHECKING:
     from gpusolve import Result

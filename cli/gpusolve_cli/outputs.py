@@ -1,5 +1,6 @@
 """Where a command's result goes."""
 
+import itertools
 import os
 import sys
 from collections.abc import Iterable
@@ -9,16 +10,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import gpusolve
 from gpusolve_cli.options import option
-from gpusolve_cli.session import STANDARD_OUTPUT, say
+from gpusolve_cli.session import STANDARD_OUTPUT, say, warn
 
 if TYPE_CHECKING:
     from gpusolve import Instance, Result
 
 
+def _is_same(a: str | Path, b: Path) -> bool:
+    """A file may have several names, by links or on a disk that ignores case."""
+    try:
+        return Path(a).samefile(b)
+    except OSError:
+        return os.path.realpath(a) == os.path.realpath(b)
+
+
 def require_apart(outputs: Iterable[str | Path], inputs: Iterable[Path]) -> None:
-    read = {os.path.realpath(path) for path in inputs}
-    for path in outputs:
-        if os.path.realpath(path) in read:
+    for path, read in itertools.product(outputs, inputs):
+        if _is_same(path, read):
             raise gpusolve.InputError("is an input, and would be overwritten", str(path))
 
 
@@ -80,6 +88,8 @@ class Outputs:
                 save(result, path)
             except gpusolve.InputError as error:
                 failures.append(error)
+        for warning in result.warnings or ():
+            warn(warning)
         print(
             gpusolve.summarise(result, complete=complete),
             file=sys.stderr if STANDARD_OUTPUT in self.paths else sys.stdout,

@@ -9,8 +9,9 @@ import typer
 import gpusolve
 from gpusolve_cli import session
 from gpusolve_cli.display import Display
-from gpusolve_cli.options import InstanceFile, Reading, Searching, option, with_groups
+from gpusolve_cli.options import InstanceFile, Searching, option, with_groups
 from gpusolve_cli.outputs import Outputs, require_apart, save
+from gpusolve_cli.reading import Reading
 
 Samples = Annotated[
     int, option("Fresh samples for the reported figures, under uncertain demand. Default: 10,000.", metavar="N")

@@ -1,5 +1,6 @@
 """What every command shares: exit statuses, standard error, and signals."""
 
+import functools
 import os
 import signal
 import sys
@@ -17,6 +18,12 @@ STOPPING = b"\nStopping. Ctrl-C now quits without a plan.\n"
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+@functools.cache
+def warn(text: str) -> None:
+    """Once, though reading and the result both give it. Text from a file must not steer the terminal."""
+    say("warning: " + "".join(letter if letter.isprintable() else " " for letter in text))
 
 
 def _stopping_signals() -> list[signal.Signals]:

@@ -40,10 +40,10 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> Unchecked:
     return values
 
 
-def parse_json(text: str) -> Unchecked:
+def parse_any_json(text: str) -> object:
     require_shallow(text)
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         cut = "; the file may be cut short" if error.pos >= len(text.rstrip()) - 1 else ""
         raise InputError(
@@ -53,6 +53,10 @@ def parse_json(text: str) -> Unchecked:
         raise
     except ValueError as error:
         raise InputError(f"not valid JSON: {error}") from None
+
+
+def parse_json(text: str) -> Unchecked:
+    document = parse_any_json(text)
     if not isinstance(document, dict):
         raise InputError("the JSON must be an object, in { }")
     return document

@@ -20,30 +20,61 @@ class Draft:
     prices: Prices = field(default_factory=Prices)
     travel: Travel = field(default_factory=Travel)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)  # Warnings that hold unless this setting is given.
     others: Unchecked = field(default_factory=dict)  # The instance's remaining fields.
     order: list[str] = field(default_factory=list)  # Ids, as the file has them.
     rows: dict[str, list[str]] = field(default_factory=dict)  # By section: where each entry is in the file.
     headers: dict[str, str] = field(default_factory=dict)  # What the file calls a field.
     faults: list[Fault] = field(default_factory=list)  # Found while reading.
+    columns: tuple[str, ...] = ()  # A sheet's headers, for a refusal to show.
+    road_ids: dict[str, str] = field(default_factory=dict)  # The id in the file, where a repeated one got a number.
+    plane_unit: float = 1.0  # Of a sheet's x and y, in metres.
+    has_plane_unit: bool = False  # Whether anyone stated it.
+    is_sheet: bool = False
+    is_dated: bool = False  # Whether a sheet's times say which day they are on.
+    is_overnight: bool = False  # Whether one of a sheet's windows goes on past midnight.
+    stored: Instance | None = None  # As it is in gpusolve's own format.
+    depot_at: tuple[float, float] | None = None  # As the option gave it.
+    depot_doubt: Fault | None = None  # Why it has no depot, or several that may not be meant.
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
         values = {entry.name: getattr(instance, entry.name) for entry in fields(instance)}
         lists: Unchecked = {
-            name: list(values.pop(name)) for name in ("depots", "customers", "stations", "vehicles", "notes")
+            name: list(values.pop(name))
+            for name in ("depots", "customers", "stations", "vehicles", "notes", "warnings")
         }
         order = [place.id for place in instance.places]
-        return cls(**lists, prices=values.pop("prices"), travel=values.pop("travel"), others=values, order=order)
+        return cls(
+            **lists,
+            prices=values.pop("prices"),
+            travel=values.pop("travel"),
+            others=values,
+            order=order,
+            stored=instance,
+        )
 
     @property
     def places(self) -> list[Place]:
         return [*self.depots, *self.customers, *self.stations]
+
+    @property
+    def is_metric(self) -> bool:
+        return bool(self.others.get("units", "metric") == "metric")
 
     def add(self, place: Depot | Customer | Station, where: str) -> None:
         section = f"{type(place).__name__.lower()}s"
         getattr(self, section).append(place)
         self.rows.setdefault(section, []).append(f"{where} (id {place.id})")
         self.order.append(place.id)
+
+    def source_of(self, place: Place) -> str:
+        """Where a place is in its file."""
+        section = f"{type(place).__name__.lower()}s"
+        index = next(at for at, each in enumerate(getattr(self, section)) if each is place)
+        rows = self.rows.get(section, [])
+        return rows[index] if index < len(rows) else f"place {place.id}"
 
     def _located(self, fault: Fault) -> Fault:
         if fault.index >= len(self.rows.get(fault.section, ())):
@@ -62,6 +93,7 @@ class Draft:
                 prices=self.prices,
                 travel=self.travel,
                 notes=self.notes,
+                warnings=self.warnings,
                 **self.others,
             )
         except InputError as error:

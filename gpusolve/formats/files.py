@@ -1,26 +1,14 @@
-"""Bytes in and out: size limits, encodings, and writes that are all or nothing."""
+"""Paths in errors, and writes that are all or nothing."""
 
-import codecs
 import os
-import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gpusolve.model import limits
 from gpusolve.model.errors import InputError
 
 PathLike = str | os.PathLike[str]
-
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-LEGACY_ENCODINGS = ["gb18030", "cp1252", "cp1250", "cp1251", "big5", "cp932", "cp949"]
 
 
 @contextmanager
@@ -29,74 +17,8 @@ def about(path: PathLike) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(error.faults, error.source or os.fspath(path)) from None
-
-
-def read_bytes(path: PathLike, if_missing: str = "") -> bytes:
-    try:
-        with Path(path).open("rb") as file:
-            limits.at_most(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "bytes")
-            chunks = []
-            size = 0
-            while chunk := file.read(1 << 24):  # A pipe has no size to ask for.
-                chunks.append(chunk)
-                limits.at_most(size := size + len(chunk), limits.FILE_BYTES, "bytes")
-    except FileNotFoundError:
-        raise InputError(f"there is no such file{if_missing}") from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
-    data = b"".join(chunks)
-    if not data.strip():
-        raise InputError("the file is empty")
-    return data
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeError:
-        return False
-    return True
-
-
-def _guess(data: bytes) -> str:
-    """GBK and Western text are told apart by their bytes. Few samples of either are long enough for statistics."""
-    runs = re.findall(rb"[\x80-\xff]+", data)
-    broken = [run for run in runs if not _decodes(run, "utf-8")]
-    if 2 * len(broken) < len(runs):
-        line = next(row for row, text in enumerate(data.split(b"\n"), 1) if not _decodes(text, "utf-8"))
-        raise InputError(f"line {line} is not UTF-8, though most of the file is; retype it, or give --encoding")
-    mostly_pairs = sum(map(len, runs)) > 2.5 * len(runs) and sum(len(run) % 2 for run in runs) < 0.2 * len(runs)
-    if _decodes(data, "gb2312") or (mostly_pairs and _decodes(data, "gbk")):
-        return "gb18030"
-    if sum(map(len, runs)) < 1.5 * len(runs) and _decodes(data, "cp1252"):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    match = from_bytes(data, cp_isolation=LEGACY_ENCODINGS).best()
-    if match is None:
-        raise InputError("it is not text in a known encoding; save it as UTF-8, or give --encoding")
-    return match.encoding
-
-
-def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
-    """The text with plain line ends, and a note if its encoding had to be guessed."""
-    notes = []
-    encoding = encoding or next((name for mark, name in MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    if encoding is None and not _decodes(data, "utf-8"):
-        encoding = _guess(data)
-        notes.append(f"The text is not UTF-8, and was read as {encoding}. If names look wrong, give --encoding.")
-    try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"the encoding {encoding!r} is unknown") from None
-    except UnicodeError as error:
-        raise InputError(f"it is not {encoding} text: {error}") from None
-    if "\0" in text:
-        raise InputError("it is a binary file, of no kind that gpusolve reads")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), notes
+        error.source = error.source or os.fspath(path)
+        raise error from None
 
 
 @contextmanager

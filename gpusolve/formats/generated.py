@@ -5,13 +5,12 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from gpusolve.formats.roads import DETOUR_FACTOR
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Depot, Station
-from gpusolve.model.travel import Travel
+from gpusolve.model.travel import DETOUR_FACTOR, Travel
 from gpusolve.model.vehicles import Vehicle
 
 Recipe = Literal["jd", "bj", "bj120"]

@@ -1,17 +1,22 @@
 """Settings applied to what a reader found."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from gpusolve.formats import roads
+from gpusolve.formats import depots
 from gpusolve.formats.draft import Draft
+from gpusolve.formats.roads.attaching import attach
+from gpusolve.formats.sense import legs, places
+from gpusolve.formats.sense.points import Points
 from gpusolve.formats.settings import Settings, changed
+from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.fleet import read_fleet
+from gpusolve.model.contents import Topic
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
-from gpusolve.model.places import Depot
-from gpusolve.model.vehicles import Vehicle
+from gpusolve.model.vehicles import Prices, Vehicle
 
 
 def _keep(draft: Draft, section: str, count: int) -> None:
@@ -25,23 +30,13 @@ def _keep(draft: Draft, section: str, count: int) -> None:
     setattr(draft, section, getattr(draft, section)[:count])
 
 
-def _places(draft: Draft, settings: Settings) -> None:
-    if (settings.depots or settings.stations) and draft.travel.distances is not None and not settings.roads:
+def _places(draft: Draft, settings: Settings, choices: Choices) -> None:
+    adds_places = settings.depots or settings.stations or settings.depot_file
+    if adds_places and draft.travel.distances is not None and not settings.roads:
         raise InputError("depots and stations cannot be added: the file's matrix has no rows for them")
-    added = list(settings.depots)
-    if settings.depot and draft.depots:
-        draft.depots[0] = changed(draft.depots[0], settings.depot, "depot")
-    elif settings.depot:
-        added.insert(0, changed(Depot(id="depot"), settings.depot, "depot"))
-    later = draft.order
-    draft.order = []
-    for depot in added:
-        draft.add(depot, "the settings' depot")
-    draft.order += later
+    depots.add_depots(draft, settings, choices)
     for station in settings.stations:
         draft.add(station, "the settings' station")
-    if not draft.depots:
-        raise InputError("no row is the depot: give one the id or type 'depot', or give --depot LON,LAT")
     if settings.first is not None and settings.first < len(draft.customers):
         draft.notes.append(f"Only the first {settings.first} of {len(draft.customers)} customers are planned.")
         _keep(draft, "customers", settings.first)
@@ -51,7 +46,7 @@ def _places(draft: Draft, settings: Settings) -> None:
         draft.stations = [replace(station, refuel_time=settings.refuel_time) for station in draft.stations]
 
 
-def _vehicles(draft: Draft, settings: Settings) -> None:
+def _vehicles(draft: Draft, settings: Settings, choices: Choices) -> None:
     if settings.vehicles and settings.fleet:
         raise InputError("give the vehicle types once: in a fleet sheet or in the settings")
     # New types take over only whether routes are open.
@@ -59,42 +54,104 @@ def _vehicles(draft: Draft, settings: Settings) -> None:
     if settings.vehicles:
         draft.vehicles = [changed(plain, each, f"vehicles[{index}]") for index, each in enumerate(settings.vehicles)]
     if settings.fleet:
-        draft.vehicles, refuel_time, notes = read_fleet(settings.fleet, plain, settings)
+        draft.vehicles, refuel_time, notes = read_fleet(
+            settings.fleet, plain, settings, choices, is_metric=draft.is_metric
+        )
         draft.notes += notes
         if refuel_time is not None and settings.refuel_time is None:
             draft.stations = [replace(station, refuel_time=refuel_time) for station in draft.stations]
     changes = dict(settings.vehicle)
     if "range" in changes or "tank_litres" in changes:
         changes = {"range": None, "tank_litres": None} | changes
+    if isinstance(limit := changes.get("max_speed_kmh"), int | float) and 0 < limit < Vehicle.min_speed_kmh:
+        changes = {"min_speed_kmh": limit} | changes
     draft.vehicles = [changed(vehicle, changes, "vehicle") for vehicle in draft.vehicles]
+    depots.base_vehicles(draft, settings)
 
 
-def apply(draft: Draft, settings: Settings, *, drops_idle_stations: bool) -> None:
-    _places(draft, settings)
-    _vehicles(draft, settings)
-    draft.prices = changed(draft.prices, settings.prices, "prices")
-    if settings.prices and draft.others.get("units", "metric") != "metric":
+def _prices(draft: Draft, settings: Settings) -> None:
+    if settings.prices and not draft.is_metric:
         raise InputError("prices need metric units, and this file has none")
-    if (
-        drops_idle_stations
-        and draft.stations
-        and all(each.range is None and each.tank_litres is None for each in draft.vehicles)
-    ):
-        draft.notes.append(f"The {len(draft.stations)} stations are ignored, as no vehicle has a range.")
-        _keep(draft, "stations", 0)
+    prices = draft.prices = changed(draft.prices, settings.prices, "prices")
+    usual = Prices()
+    has_fuel = "fuel_per_litre" in settings.prices or prices.fuel_per_litre != usual.fuel_per_litre
+    has_wage = "wage_per_s" in settings.prices or prices.wage_per_s != usual.wage_per_s
+    has_wage = has_wage or all(vehicle.wage_per_s is not None for vehicle in draft.vehicles)
+    if "fuel_per_litre" in settings.prices and not has_wage:
+        wage = f"{3600 * usual.wage_per_s:.2f} {usual.currency} an hour"
+        draft.warnings.append(
+            f"the fuel price is set, but the wage is still {wage}, which sways the speeds; give --wage"
+        )
+    if "wage_per_s" in settings.prices and not has_fuel:
+        fuel = f"{usual.fuel_per_litre:.2f} {usual.currency} a litre"
+        draft.warnings.append(f"the wage is set, but fuel is still {fuel}, which sways the speeds; give --fuel-price")
+
+
+def _stated(settings: Settings) -> Iterator[Topic]:
+    """What was given, even if it was given as its default."""
+    types = [each | settings.vehicle for each in settings.vehicles] or [settings.vehicle]
+    given: dict[Topic, bool] = {
+        "preset": all("preset" in each for each in types),
+        "speed": all(each.get("max_speed_kmh") == Vehicle.max_speed_kmh for each in types),
+        "fuel": settings.prices.get("fuel_per_litre") == Prices.fuel_per_litre,
+        "wage": settings.prices.get("wage_per_s") == Prices.wage_per_s,
+        "currency": settings.prices.get("currency") == Prices.currency,
+        "detour": settings.detour_factor is not None,
+    }
+    return (topic for topic, is_given in given.items() if is_given)
+
+
+def _examine(draft: Draft, settings: Settings) -> None:
+    """A stored instance must open as it always has, so what would refuse any other is only a warning there."""
+    matrices = {name: rows for name in ("distances", "durations") if (rows := getattr(draft.travel, name)) is not None}
+    try:
+        found = places.examine(draft)
+        if matrices and not settings.roads:
+            found += legs.examine(matrices, [place.id for place in draft.places], Points.of(draft.places))
+    except InputError as error:
+        if draft.stored is None or settings.adds_a_depot:
+            raise InputError([*draft.faults, *error.faults]) from None
+        found = list(map(str, error.faults))
+    draft.warnings += [warning for warning in found if warning not in draft.warnings]
+
+
+def _travel(draft: Draft, settings: Settings, choices: Choices) -> None:
+    if draft.is_metric:
+        _examine(draft, settings)  # Before any road file, which would get the blame for a wrong place.
     for path, quantity in ((settings.roads, "distances"), (settings.durations, "durations")):
         if path is not None:
-            roads.attach(draft, path, quantity, settings)
+            attach(draft, path, quantity, settings, choices)
     travel = {name: getattr(settings, name) for name in ("optimise_speed", "detour_factor", "earth_radius", "rounding")}
     draft.travel = replace(draft.travel, **{name: value for name, value in travel.items() if value is not None})
+
+
+def _poisson(draft: Draft, settings: Settings) -> None:
+    draft.customers = [replace(customer, distribution="poisson", deviation=0.0) for customer in draft.customers]
+    if draft.others.get("units") == "abstract":
+        draft.others["recourse"] = "classical"
+        draft.notes.append(
+            "Classical Poisson demand: a route's mean demand fits the vehicle, and the cost is expected distance."
+        )
+        if "count" not in settings.vehicle:
+            draft.vehicles = [replace(vehicle, count=None) for vehicle in draft.vehicles]
+
+
+def apply(draft: Draft, settings: Settings, choices: Choices) -> None:
+    _places(draft, settings, choices)
+    _vehicles(draft, settings, choices)
+    _prices(draft, settings)
+    has_range = any(each.range is not None or each.tank_litres is not None for each in draft.vehicles)
+    if draft.is_sheet and draft.stations and not has_range:
+        draft.notes.append(f"The {len(draft.stations)} stations are ignored, as no vehicle has a range.")
+        _keep(draft, "stations", 0)
+    if draft.is_sheet and not draft.is_dated:
+        depots.follow_the_night(draft)
+    _travel(draft, settings, choices)
+    if faults := choices.unmet():
+        raise InputError(faults)
     if settings.objective is not None:
         draft.others["objective"] = settings.objective
     if settings.demand == "poisson":
-        draft.customers = [replace(customer, distribution="poisson", deviation=0.0) for customer in draft.customers]
-        if draft.others.get("units") == "abstract":
-            draft.others["recourse"] = "classical"
-            draft.notes.append(
-                "Classical Poisson demand: a route's mean demand fits the vehicle, and the cost is expected distance."
-            )
-            if "count" not in settings.vehicle:
-                draft.vehicles = [replace(vehicle, count=None) for vehicle in draft.vehicles]
+        _poisson(draft, settings)
+    draft.others["stated"] = list(dict.fromkeys((*draft.others.get("stated", ()), *_stated(settings))))
+    draft.warnings += [doubt for setting, doubt in draft.doubts.items() if getattr(settings, setting) is None]

@@ -1,6 +1,7 @@
 """gpusolve's own formats, for instances and results. Both are their dataclasses, written out."""
 
 from gpusolve.formats.documents import adapter, build, dump_json, plain, without_header
+from gpusolve.model import limits
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
@@ -13,6 +14,8 @@ LONG_FIELDS = ("violations", "unserved", "routes", "front", "history", "places")
 
 
 def parse_instance(document: Unchecked) -> Instance:
+    lists = (document.get(name) for name in ("depots", "customers", "stations"))
+    limits.at_most(sum(len(places) for places in lists if isinstance(places, list)), limits.PLACES, "places")
     return build(Instance, without_header(document, INSTANCE_FORMAT, INSTANCE_VERSION))
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from gpusolve.formats import own_json, sol, stop_rows
 from gpusolve.formats.documents import parse_json
-from gpusolve.formats.files import PathLike, about, decode, read_bytes
-from gpusolve.formats.settings import Settings
+from gpusolve.formats.files import PathLike, about
 from gpusolve.formats.sheets import grid
+from gpusolve.formats.sheets.workbooks import is_workbook
+from gpusolve.formats.sources import opened
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Plan, Result, Route, Stop
@@ -28,14 +29,13 @@ class Given(NamedTuple):
 
 def _read(path: PathLike, instance: Instance) -> Given:
     source = os.fspath(path)
-    with about(path):
-        data = read_bytes(path)
-        text = "" if grid.is_workbook(data) else decode(data)[0]
+    with about(path), opened(path) as file:
+        text = "" if is_workbook(file.start) else file.text()[0]
         if text.lstrip()[:1] in ("{", "["):
             return Given(own_json.parse_result(parse_json(text)), source)
         if sol.recognises(text):
             return Given(sol.parse(text, instance), source)
-        listed = stop_rows.parse(grid.tables(data, Settings()), {depot.id for depot in instance.depots})
+        listed = stop_rows.parse(grid.tables(file), {depot.id for depot in instance.depots})
         return Given(listed.plan, source, listed.notes, listed.where)
 
 
@@ -51,8 +51,8 @@ def read_plan(given: GivenPlan, instance: Instance) -> Given:
 
 def read_result(path: PathLike) -> Result:
     """Read a result that `write` saved as JSON."""
-    with about(path):
-        text = decode(read_bytes(path))[0]
+    with about(path), opened(path) as file:
+        text = file.text()[0]
         if not text.lstrip().startswith("{"):
             raise InputError("it is not a result in JSON")
         return own_json.parse_result(parse_json(text))

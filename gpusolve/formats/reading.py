@@ -1,54 +1,117 @@
-"""Any instance file, told by its content."""
+"""Any instance, told by its content."""
 
-from dataclasses import replace
+import functools
+import os
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 
-from gpusolve.formats import green_vrp, overrides, own_json, prp, solomon, vroom, vrplib
-from gpusolve.formats.documents import parse_json
+from gpusolve.formats import cordeau, green_vrp, overrides, own_json, prp, solomon, vroom, vrplib, vrplib_parts
+from gpusolve.formats.advice import advise
+from gpusolve.formats.documents import parse_any_json
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.files import PathLike, about, decode, read_bytes
+from gpusolve.formats.files import PathLike, about
 from gpusolve.formats.settings import Settings, gather
-from gpusolve.formats.sheets import grid, orders
-from gpusolve.model.errors import InputError
+from gpusolve.formats.sheets import frames, grid
+from gpusolve.formats.sheets.cells import Grid
+from gpusolve.formats.sheets.choices import Choices
+from gpusolve.formats.sheets.order_book import MOST_ROWS, read_orders
+from gpusolve.formats.sheets.workbooks import is_workbook
+from gpusolve.formats.sources import Source, opened
+from gpusolve.formats.survey import require_small_json, require_small_table
+from gpusolve.model.errors import InputError, InputWarning
 from gpusolve.model.instance import Instance
 
-TEXT_FORMATS = (vrplib, solomon, green_vrp, prp)
+TEXT_FORMATS = (vrplib, solomon, green_vrp, prp, cordeau)
+SHEET_SETTINGS = ("types", "sheet", "places", "depot_row", "depot_id")
 IF_MISSING = ". To make an instance, see 'gpusolve generate --help'"
 
 
-def _from_json(text: str, settings: Settings) -> Instance | Draft:
-    document = parse_json(text)
-    if vroom.recognises(document):
-        return vroom.parse(document)
+def _from_json(source: Source, settings: Settings) -> Draft | list[Grid]:
+    require_small_json(source, has_places=True)
+    text, notes = source.text(settings.encoding)
+    document = parse_any_json(text)
+    if isinstance(document, list) and document and all(isinstance(record, dict) for record in document):
+        return [frames.grid(document)]
+    if not isinstance(document, dict):
+        raise InputError("the JSON must be an object, in { }, or a list of orders")
     if document.get("format") == own_json.RESULT_FORMAT:
         raise InputError("this is a result, and an instance is needed here")
-    instance = own_json.parse_instance(document)
-    return instance if settings == Settings() else Draft.of(instance)
+    draft = vroom.parse(document) if vroom.recognises(document) else Draft.of(own_json.parse_instance(document))
+    draft.notes += notes
+    return draft
 
 
-def _from_text(text: str, settings: Settings) -> Instance | Draft | None:
-    if text.lstrip()[:1] in ("{", "["):
-        return _from_json(text, settings)
-    return next((module.parse(text) for module in TEXT_FORMATS if module.recognises(text)), None)
+def _contents(source: Source, settings: Settings) -> Draft | list[Grid]:
+    """A draft, or else the readings of an order sheet."""
+    if source.is_json:
+        return _from_json(source, settings)
+    glimpse = "" if is_workbook(source.start) else source.glimpse()
+    module = next((module for module in TEXT_FORMATS if module.recognises(glimpse)), None)
+    if module is None:
+        return grid.tables(source, settings.encoding, settings.sheet, MOST_ROWS)
+    vrplib_parts.require_small(glimpse)
+    cordeau.require_small(glimpse)
+    if module in (solomon, green_vrp):
+        require_small_table(source, MOST_ROWS)
+    text, notes = source.text(settings.encoding)
+    draft: Draft = module.parse(text)
+    draft.notes += notes
+    return draft
 
 
-def read(path: PathLike, settings: PathLike | None = None, **overridden: object) -> Instance:
-    """Read an instance in any supported format.
+def _instance(contents: Draft | list[Grid], name: str, settings: Settings) -> Instance:
+    choices = Choices.of(settings)
+    if isinstance(contents, list):
+        draft = read_orders(contents, settings, choices)
+    elif any(getattr(settings, setting) for setting in SHEET_SETTINGS):
+        raise InputError("columns, types, sheets and depot rows can be chosen only in an order sheet, and this is none")
+    else:
+        draft = contents
+    if draft.stored is None or settings != Settings():
+        draft.others["name"] = draft.others.get("name") or name
+    try:
+        overrides.apply(draft, settings, choices)
+        return draft.finish()
+    except InputError as error:
+        error.columns = error.columns or (() if error.source else draft.columns)
+        raise
+
+
+def _advised(attempt: Callable[[Settings], Instance], settings: Settings) -> Instance:
+    try:
+        return attempt(settings)
+    except InputError as error:
+        advise(error, settings, attempt)
+        raise
+
+
+def _from_file(path: PathLike, settings: Settings) -> Instance:
+    with about(path), opened(path, IF_MISSING) as source:
+        sheets: dict[str | None, list[Grid]] = {}  # They are parsed once, however much advice is tried.
+
+        def attempt(tried: Settings) -> Instance:
+            with about(path):
+                contents = sheets.get(tried.sheet) or _contents(source, tried)
+                if isinstance(contents, list):
+                    sheets[tried.sheet] = contents
+                return _instance(contents, Path(path).stem, tried)
+
+        return _advised(attempt, settings)
+
+
+def read(path: PathLike | frames.Records, settings: PathLike | None = None, **overridden: object) -> Instance:
+    """Read an instance in any supported format, or orders from a pandas or Polars frame or a list of dicts.
 
     `settings` is the path of a TOML file, and keywords are the same settings, such as
     `vehicle={"preset": "medium"}` or `roads="table.json"`. Raises `InputError` on any fault.
+    What looks wrong but can be planned on is an `InputWarning`, and is kept in the instance's `warnings`.
     """
     chosen = gather(settings, overridden)
-    with about(path):
-        data = read_bytes(path, IF_MISSING)
-        text, notes = ("", []) if grid.is_workbook(data) else decode(data, chosen.encoding)
-        found = _from_text(text, chosen)
-        if found is not None and (chosen.columns or chosen.types or chosen.ignore or chosen.sheet):
-            raise InputError("columns, types and sheets can be chosen only in an order sheet, and this is none")
-        if isinstance(found, Instance):
-            return replace(found, notes=(*found.notes, *notes)) if notes else found
-        draft = found or orders.parse(grid.tables(data, chosen), chosen)
-        draft.notes += [note for note in notes if note not in draft.notes]
-        draft.others["name"] = draft.others.get("name") or Path(path).stem
-        overrides.apply(draft, chosen, drops_idle_stations=found is None)
-        return draft.finish()
+    if isinstance(path, str | os.PathLike):
+        instance = _from_file(path, chosen)
+    else:
+        instance = _advised(functools.partial(_instance, [frames.grid(path)], "orders"), chosen)
+    for warning in instance.warnings:
+        warnings.warn(warning, InputWarning, stacklevel=2)
+    return instance

@@ -7,15 +7,16 @@ from pathlib import Path
 from typing import Literal, TypeVar
 
 from gpusolve.formats.documents import build, plain, require_shallow
-from gpusolve.formats.files import PathLike, about, decode, read_bytes
+from gpusolve.formats.files import PathLike, about
+from gpusolve.formats.sources import opened
 from gpusolve.model.contents import Objective
 from gpusolve.model.errors import Fault, InputError
-from gpusolve.model.fields import Strict, Time, Unchecked
+from gpusolve.model.fields import Id, Strict, Time, Unchecked
 from gpusolve.model.places import Depot, Station
 from gpusolve.model.travel import Rounding
 
 SETTINGS_VERSION = 1
-PATHS = ("roads", "durations", "fleet")
+PATHS = ("roads", "durations", "fleet", "depot_file", "places")
 
 Kind = TypeVar("Kind")
 
@@ -31,6 +32,12 @@ class Settings(Strict):
     ignore: tuple[str, ...] = ()
     types: dict[str, Literal["depot", "customer", "station", "ignore"]] = field(default_factory=dict)
     first: int | None = None
+    time_unit: Literal["s", "min", "h", "hhmm"] | None = None
+    places: str | None = None
+    depot_row: int | None = None
+    depot_id: Id | None = None
+    depot_at: tuple[float, float] | None = None
+    depot_file: str | None = None
 
     objective: Objective | None = None
     demand: Literal["poisson"] | None = None
@@ -42,21 +49,28 @@ class Settings(Strict):
     vehicle: Unchecked = field(default_factory=dict)
     vehicles: tuple[Unchecked, ...] = ()
     fleet: str | None = None
+    each_depot: bool | None = None
     prices: Unchecked = field(default_factory=dict)
 
     roads: str | None = None
     durations: str | None = None
+    distance_unit: Literal["m", "km", "mi"] | None = None
+    duration_unit: Literal["s", "min", "h"] | None = None
     optimise_speed: bool | None = None
     detour_factor: float | None = None
     earth_radius: float | None = None
     rounding: Rounding | None = None
 
+    @property
+    def adds_a_depot(self) -> bool:
+        return bool(self.depot or self.depots or self.depot_at or self.depot_file)
 
-def _merged(base: Unchecked, changes: Unchecked) -> Unchecked:
+
+def merged(base: Unchecked, changes: Unchecked) -> Unchecked:
     values = dict(base)
     for key, value in changes.items():
         nested = isinstance(value, Mapping) and isinstance(values.get(key), Mapping)
-        values[key] = _merged(values[key], value) if nested else value
+        values[key] = merged(values[key], value) if nested else value
     return values
 
 
@@ -66,12 +80,12 @@ def changed(original: Kind, changes: Unchecked, where: str) -> Kind:
         return original
     assert is_dataclass(original)
     cleared = {key: None if isinstance(value, str) and value == "none" else value for key, value in changes.items()}
-    return build(type(original), _merged(plain(original), cleared), where)
+    return build(type(original), merged(plain(original), cleared), where)
 
 
 def _from_file(path: PathLike) -> Unchecked:
-    with about(path):
-        text, guessed = decode(read_bytes(path))
+    with about(path), opened(path) as source:
+        text, guessed = source.text()
         if guessed:
             raise InputError("it is not UTF-8, which TOML must be")
         require_shallow(text)
@@ -90,8 +104,15 @@ def gather(path: PathLike | None, overrides: Unchecked) -> Settings:
     given = {key: value for key, value in overrides.items() if value is not None}
     if "vehicles" in given and isinstance(given["vehicles"], list | tuple):
         given["vehicles"] = [plain(each) if is_dataclass(each) else each for each in given["vehicles"]]
-    values = _merged({} if path is None else _from_file(path), given)
+    values = merged({} if path is None else _from_file(path), given)
     settings = build(Settings, values) if values else Settings()
     if settings.first is not None and settings.first < 0:
         raise InputError([Fault(f"must be zero or more, not {settings.first}", field="first")])
     return replace(settings, columns={name.strip().lower(): header for name, header in settings.columns.items()})
+
+
+def input_files(settings: PathLike | None = None, **overridden: object) -> list[Path]:
+    """The files that `read` opens beside the instance, with these settings. No output should replace one."""
+    chosen = gather(settings, overridden)
+    named = [getattr(chosen, name) for name in PATHS]
+    return [Path(path) for path in (settings, *named) if path is not None]

@@ -5,11 +5,13 @@ import io
 from collections.abc import Iterator
 from dataclasses import replace
 
+from gpusolve.formats.sheets.vocabulary import Vocabulary
 from gpusolve.model.fields import clock_text
 from gpusolve.model.result import Result, Route, Site, Stop
 
 # A spreadsheet runs a cell that starts with one of these. An apostrophe in front keeps it text.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+LEFT_OUT = "left out"  # The kind of an order that is in no route.
 AXES = {"lon-lat": ["lon", "lat"], "x-y": ["x", "y"], "sketch": []}
 
 
@@ -28,7 +30,7 @@ def _rounded(value: float | None, digits: int = 2) -> float | str:
     return "" if value is None else round(value, digits)
 
 
-def _details(result: Result, place: Site, kind: str, stop: Stop) -> list[float | str]:
+def _figures(result: Result, place: Site, kind: str, stop: Stop) -> list[float | str]:
     """The columns from `id` on."""
     metric = result.units == "metric"
     position = (place.position or ())[: len(AXES[result.coordinates])]
@@ -49,14 +51,33 @@ def _calls(route: Route) -> Iterator[tuple[int | str, str, Stop]]:
         yield position, stop.kind, stop
 
 
-def text(result: Result) -> str:
+def _rows(result: Result) -> Iterator[tuple[list[float | str], Site, str]]:
+    """The cells under `_header`, the place, and why it is left out."""
     places = {place.id: place for place in result.places}
+    for number, route in enumerate(result.routes, 1):
+        for position, kind, stop in _calls(route):
+            place = places[stop.id]
+            yield [number, as_text(route.vehicle or ""), position, *_figures(result, place, kind, stop)], place, ""
+    for customer in result.unserved:
+        place = places[customer.id]
+        yield ["", "", "", *_figures(result, place, LEFT_OUT, Stop(id=place.id))], place, customer.reason
+
+
+def _carried_header(header: str, own: list[str]) -> str:
+    """A header of the order sheet must not be mistaken for one of the list's own."""
+    is_taken = Vocabulary("stops", {}).knows(header) or header.lower() in own
+    return f"order's {header}" if is_taken else as_text(header)
+
+
+def text(result: Result) -> str:
+    header = _header(result)
+    carried = list(dict.fromkeys(name for place in result.places for name in place.details or ()))
+    has_reasons = bool(result.unserved)
     out = io.StringIO()
     out.write("\ufeff")  # The mark makes Excel read it as UTF-8.
     writer = csv.writer(out)
-    writer.writerow(_header(result))
-    for number, route in enumerate(result.routes, 1):
-        for position, kind, stop in _calls(route):
-            details = _details(result, places[stop.id], kind, stop)
-            writer.writerow([number, as_text(route.vehicle or ""), position, *details])
+    writer.writerow(header + [_carried_header(name, header) for name in carried] + ["why left out"] * has_reasons)
+    for cells, place, reason in _rows(result):
+        details = [as_text((place.details or {}).get(name, "")) for name in carried]
+        writer.writerow([*cells, *details, *[reason] * has_reasons])
     return out.getvalue()

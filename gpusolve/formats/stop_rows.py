@@ -6,23 +6,21 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from gpusolve.formats.sheets import times
-from gpusolve.formats.sheets.grid import Grid, Row
-from gpusolve.formats.sheets.header import Meaning, Vocabulary
+from gpusolve.formats.sheets.cells import Grid, Row
+from gpusolve.formats.sheets.header import find_header
+from gpusolve.formats.sheets.units import PLAIN
 from gpusolve.formats.sheets.values import Values
+from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary
 from gpusolve.formats.stop_edits import Edits, Listed
+from gpusolve.formats.stop_list import LEFT_OUT
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import clock_seconds
 from gpusolve.model.result import Plan, Route, Stop
 
 STOPS = Vocabulary(
-    {
-        "route": Meaning("tour trip driver"),
-        "vehicle": Meaning("vehicle_type"),
-        "stop": Meaning("sequence position", {"": 1.0}),
-        "id": Meaning("order_id order customer_id stop_id"),
-        "kind": Meaning(""),
-        "arrive": Meaning("", {"": 1.0}),
-    }
+    "stops",
+    {name: Meaning() for name in ("route", "vehicle", "id", "kind")}
+    | {"stop": Meaning(PLAIN), "arrive": Meaning(PLAIN)},
 )
 REQUIRED = ("route", "id", "stop")  # In every row, if the column is there.
 TURNS = ("short", "refill")  # Rows that follow from the plan, and are no part of it.
@@ -88,12 +86,18 @@ def _is_sorted_by_a_column(values: Values, listed: list[Row]) -> bool:
     return False
 
 
+def _is_planned(values: Values, row: Row) -> bool:
+    """An order that was left out joins the plan once its editor gives it a route."""
+    kind = values.text(row, "kind")
+    return kind not in TURNS and (kind != LEFT_OUT or values.has(row, "route"))
+
+
 def parse(grids: list[Grid], depots: Collection[str]) -> StopList:
-    header = STOPS.find(grids)
+    header = find_header(grids, STOPS)
     if header is None or not {"route", "id"} <= header.columns.keys():
         raise InputError("it is no plan: give a result, a .sol file, or a table with the columns 'route' and 'id'")
-    values = Values(header, STOPS, None)
-    kept = [row for row in values.rows if values.text(row, "kind") not in TURNS]
+    values = Values(header, None)
+    kept = [row for row in values.rows if _is_planned(values, row)]
     listed = [_listed(values, row, depots) for row in kept]
     if values.faults:
         raise InputError(values.faults)

@@ -6,11 +6,10 @@ import numpy as np
 
 from gpusolve.formats.documents import build
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.roads import DETOUR_FACTOR
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Id, Matrix, Strict, Unchecked
 from gpusolve.model.places import Customer, Depot
-from gpusolve.model.travel import Travel
+from gpusolve.model.travel import DETOUR_FACTOR, Travel
 from gpusolve.model.vehicles import Vehicle
 
 Point = tuple[float, float]

@@ -1,76 +1,169 @@
-"""A sheet with a row for each vehicle type, such as JD Logistics'."""
+"""A sheet with a row for each vehicle, or for each type of vehicle as JD Logistics' has."""
 
+from collections import Counter
 from dataclasses import replace
+from typing import NamedTuple
 
-from gpusolve.formats.files import PathLike, about, read_bytes
+from gpusolve.formats.files import PathLike, about
 from gpusolve.formats.settings import Settings
-from gpusolve.formats.sheets import grid
-from gpusolve.formats.sheets.header import LENGTH, TIME, VOLUME, WEIGHT, Meaning, Vocabulary, squeezed
+from gpusolve.formats.sheets import footers, grid
+from gpusolve.formats.sheets.cells import Row
+from gpusolve.formats.sheets.choices import Choices
+from gpusolve.formats.sheets.header import TITLE_ROWS, Header, find_header
+from gpusolve.formats.sheets.order_columns import is_for_people
+from gpusolve.formats.sheets.units import LENGTH, PLAIN, SPEED, TIME, VOLUME, WEIGHT
 from gpusolve.formats.sheets.values import Values
+from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary, unit_in
+from gpusolve.formats.sheets.windows import Windows
+from gpusolve.formats.sheets.words import mentions, squeezed, words_for
+from gpusolve.formats.sources import opened
+from gpusolve.model import limits
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.vehicles import Vehicle
 
-PLAIN = {"": 1.0}
+AROUND = ("fleet",)
 FLEET = Vocabulary(
+    "fleet",
     {
-        "id": Meaning("vehicle_type_id"),
-        "name": Meaning("vehicle type vehicle_type vehicle_type_name"),
-        "count": Meaning("number vehicles vehicle_cnt", PLAIN),
-        "capacity": Meaning("payload weight max_weight", WEIGHT),
-        "volume": Meaning("max_volume", VOLUME),
-        "range": Meaning("driving_range", LENGTH),
-        "refuel_time": Meaning("charge_time charge_tm", TIME),
-        "max_duration": Meaning("", TIME),
-        "cost_per_km": Meaning("unit_trans_cost", PLAIN),
-        "fixed_cost": Meaning("vehicle_cost", PLAIN),
-        "depot": Meaning(""),
-        "preset": Meaning(""),
-    }
+        **dict.fromkeys(("id", "vehicle_id", "depot", "preset"), Meaning()),
+        **dict.fromkeys(("name", "plate", "driver"), Meaning(affixes=AROUND)),
+        **dict.fromkeys(("count", "cost_per_km", "fixed_cost"), Meaning(PLAIN, ("number",), AROUND)),
+        "capacity": Meaning(WEIGHT, ("number", "weight"), AROUND),
+        "volume": Meaning(VOLUME, ("number", "volume"), AROUND),
+        "range": Meaning(LENGTH, ("number",), AROUND),
+        "max_speed": Meaning(SPEED, ("number",), AROUND),
+        **dict.fromkeys(("refuel_time", "max_duration"), Meaning(TIME, ("number", "duration", "clock"), AROUND)),
+        **dict.fromkeys(("from", "to"), Meaning(TIME, ("clock", "dated", "number"), ("fleet", "time"))),
+        "window": Meaning(TIME, ("window", "span")),
+    },
 )
+SINGLE = ("plate", "vehicle_id", "driver")  # A row with one of these is one vehicle.
+SHORTEST_RANGE_M = 2000
 
 
-def read_fleet(path: PathLike, base: Vehicle, settings: Settings) -> tuple[list[Vehicle], float | None, list[str]]:
-    """The vehicle types, the refuelling time if the sheet has one, and what was assumed."""
-    with about(path):
-        header = FLEET.find(grid.tables(read_bytes(path), replace(settings, sheet=None)))
+class Fleet(NamedTuple):
+    vehicles: list[Vehicle]
+    refuel_time: float | None
+    notes: list[str]
+
+
+def _refuse_suspects(header: Header) -> None:
+    """Any column of numbers or times may limit a vehicle."""
+    taken = set(header.columns)
+    for column in header.unused:
+        profile = header.profile(column)
+        is_text = profile.shapes <= {"text", "date"} or is_for_people(column)
+        if is_text and not mentions(column.header, words_for("others", "not_modelled")):
+            continue
+        free = [
+            name
+            for name, meaning in FLEET.meanings.items()
+            if name not in taken and profile.looks_like(*meaning.shapes)
+        ]
+        hinted = [name for name in free if FLEET.hints_at(column.header, name)]
+        by_unit = [
+            name for name in free if unit_in(column.header, units := FLEET.meanings[name].units) in units.keys() - {""}
+        ]
+        by_cells = [
+            name
+            for name in free
+            if name == "capacity" or (name in ("from", "to", "window") and "number" not in profile.shapes)
+        ]
+        name = next(iter(hinted + by_unit + by_cells), "")
+        taken.add(name)
+        if name:
+            problem = f"may be the {name}; give {header.option(name, column)}, or {header.option('', column)}"
+        else:
+            problem = f"gpusolve does not model this; see --column, or give {header.option('', column)}"
+        header.refuse(column, problem, name)
+
+
+class FleetSheet:
+    def __init__(self, header: Header, settings: Settings, *, is_metric: bool) -> None:
+        self.values = values = Values(header, settings.decimal)
+        self.notes: list[str] = []
+        self.rows = footers.entries(values, (), self.notes)
+        self.windows = Windows(values, self.rows, settings.time_unit)
+        self.is_jd = "vehiclecnt" in map(squeezed, header.headers)
+        self.is_range_in_km = is_metric and self._has_short_ranges()
+        self.uses = Counter(map(self._label, self.rows))
+
+    def _has_short_ranges(self) -> bool:
+        column = self.values.columns.get("range")
+        if column is None or column.unit:
+            return False
+        return max(self.values.header.profile(column).numbers, default=SHORTEST_RANGE_M) < SHORTEST_RANGE_M
+
+    def _label(self, row: Row) -> str:
+        return next(filter(None, (self.values.text(row, name) for name in ("name", "id", *SINGLE))), "")
+
+    def _name(self, row: Row, number: int) -> str:
+        """Vehicles of one model are told apart by plate, id or driver."""
+        label = self._label(row)
+        others = (text for name in SINGLE if (text := self.values.text(row, name)) not in ("", label))
+        if self.uses[label] > 1 and (other := next(others, "")):
+            return f"{label} {other}"
+        return label or f"type {number}"
+
+    def _count(self, row: Row) -> Unchecked:
+        values = self.values
+        if "count" not in values.columns:
+            return {"count": 1} if any(values.has(row, name) for name in SINGLE) else {"uncounted": True}
+        if squeezed(values.text(row, "count")) in words_for("cells", "unlimited"):
+            return {}
+        count = values.amount(row, "count")
+        return {"count": int(count) if count is not None and count.is_integer() else count}
+
+    def vehicle(self, row: Row, number: int, base: Vehicle) -> Vehicle:
+        values = self.values
+        if "capacity" in values.columns and not values.has(row, "capacity"):
+            values.fault(row, "capacity", "is empty")
+        start, end, *_ = self.windows.of(row)
+        given: Unchecked = {
+            "name": self._name(row, number),
+            "capacity": values.number(row, "capacity", 1e3 if self.is_jd else 1.0),
+            "range": values.number(row, "range", 1e3 if self.is_range_in_km else 1.0),
+            "max_duration": values.duration(row, "max_duration", 3600.0),
+            "max_speed_kmh": (speed := values.number(row, "max_speed")),
+            "min_speed_kmh": speed and min(speed, base.min_speed_kmh),
+            "shift": None if start is None and end is None else (start or 0.0, end),
+            **self._count(row),
+            **{name: values.number(row, name) for name in ("volume", "cost_per_km", "fixed_cost")},
+            **{name: values.text(row, name) or None for name in ("depot", "preset")},
+        }
+        return replace(base, **{name: value for name, value in given.items() if value is not None})
+
+    def read(self, base: Vehicle) -> Fleet:
+        values = self.values
+        limits.at_most(len(self.rows), limits.VEHICLE_TYPES, "vehicle types")
+        vehicles = [self.vehicle(row, number, base) for number, row in enumerate(self.rows, 1)]
+        refuel_times = {values.duration(row, "refuel_time", 3600.0) for row in self.rows} - {None}
+        if len(refuel_times) > 1:
+            problem = "gpusolve models one refuelling time for each station, not one for each vehicle"
+            values.fault(values.header.row, "refuel_time", problem)
+        if values.faults or not vehicles:
+            raise InputError(dict.fromkeys(values.faults) or "it has no row for a vehicle")
+        units = {"capacity": "tonnes" if self.is_jd else "kg", "volume": "m3", "max_speed": "km/h"}
+        units |= {"range": "km" if self.is_range_in_km else "m", "refuel_time": "hours", "max_duration": "hours"}
+        if self.is_range_in_km:
+            self.notes.append("The ranges are too small to be metres, so they are in km.")
+        if "count" not in values.columns:
+            self.notes.append(
+                "A row is one vehicle if it has a plate, a vehicle id or a driver, and otherwise a type with no limit."
+            )
+        notes = [f"Fleet: {note}" for note in (*values.notes(units), *self.notes)]
+        return Fleet(vehicles, next(iter(refuel_times), None), notes)
+
+
+def read_fleet(path: PathLike, base: Vehicle, settings: Settings, choices: Choices, *, is_metric: bool) -> Fleet:
+    with about(path), opened(path) as source:
+        grids = grid.tables(source, settings.encoding, None, limits.PLACES + TITLE_ROWS)
+        header = find_header(grids, FLEET, choices, "fleet")
         if header is None:
             raise InputError(f"no row names a fleet's columns: {', '.join(FLEET.meanings)}")
-        values = Values(header, FLEET, settings.decimal)
-        vehicles = []
-        refuel_times = set()
-        for column in header.unused:
-            values.fault(
-                header.row, column.header, f"gpusolve does not model this; the columns are {', '.join(FLEET.meanings)}"
-            )
-        is_jd = "vehiclecnt" in map(squeezed, header.row.contents)
-        for number, row in enumerate(values.rows, 1):
-            if "capacity" in values.columns and not values.has(row, "capacity"):
-                values.fault(row, "capacity", "is empty")
-            count = None if squeezed(values.text(row, "count")) == "unlimited" else values.number(row, "count")
-            given: Unchecked = {
-                "name": values.text(row, "name") or values.text(row, "id") or f"type {number}",
-                "count": int(count) if count is not None and count.is_integer() else count,
-                "capacity": values.number(row, "capacity", 1e3 if is_jd else 1.0),
-                "max_duration": values.duration(row, "max_duration", 3600.0),
-                **{name: values.number(row, name) for name in ("volume", "range", "cost_per_km", "fixed_cost")},
-                **{name: values.text(row, name) or None for name in ("depot", "preset")},
-            }
-            vehicles.append(replace(base, **{name: value for name, value in given.items() if value is not None}))
-            refuel_times.add(values.duration(row, "refuel_time", 3600.0))
-        if len(refuel_times - {None}) > 1:
-            values.fault(
-                header.row,
-                "refuel_time",
-                "gpusolve models one refuelling time for each station, not one for each vehicle",
-            )
-        if values.faults:
-            raise InputError(values.faults)
-    assumed = {
-        "capacity": "tonnes" if is_jd else "kg",
-        "volume": "m3",
-        "range": "m",
-        "refuel_time": "hours",
-        "max_duration": "hours",
-    }
-    return vehicles, next(iter(refuel_times - {None}), None), [f"Fleet: {note}" for note in values.notes(assumed)]
+        with header.shown():
+            _refuse_suspects(header)
+            if header.faults:
+                raise InputError(header.faults)
+            return FleetSheet(header, settings, is_metric=is_metric).read(base)

@@ -1,37 +1,24 @@
-"""Finding the header row, and what each column holds."""
+"""Finding the header row, and the column that each field is in."""
 
-import difflib
-import re
-import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import functools
+import shlex
+import statistics
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from gpusolve.formats.sheets.grid import Grid, Row
+from gpusolve.formats.sheets.cells import Grid, Row
+from gpusolve.formats.sheets.choices import ORDERS, Choice, Choices
+from gpusolve.formats.sheets.numbers import as_text, is_blank
+from gpusolve.formats.sheets.shapes import Profile, shape_of
+from gpusolve.formats.sheets.vocabulary import EXACT, WEAK, Match, Vocabulary, unit_in
 from gpusolve.model.errors import Fault, InputError, suggest
 
 TITLE_ROWS = 30
-
-Units = Mapping[str, float]
-
-
-def _units(sizes: Mapping[str, float]) -> Units:
-    return {name: size for names, size in sizes.items() for name in names.split()}
-
-
-WEIGHT = _units({"kg kgs 千克 公斤": 1, "t ton tons tonne tonnes 吨": 1e3, "g": 1e-3, "lb lbs": 0.45359237})
-VOLUME = _units({"m3 cbm 立方米": 1, "l litres liters": 1e-3})
-LENGTH = _units({"m metres meters 米": 1, "km 公里": 1e3, "mi miles": 1609.344})
-ANGLE = _units({"deg degrees wgs84": 1})
-# A clock's format may stand where a unit would, and has no size.
-TIME = _units({"s sec seconds 秒": 1, "min mins minutes 分钟": 60, "h hr hours 小时": 3600, "hhmm hhmmss": 0})
-
-
-class Meaning(NamedTuple):
-    """A field that a column can hold: the headers that name it, and the units that may follow them."""
-
-    synonyms: str
-    units: Units = _units({})
+LONGEST_HEADER = 100
+COLUMNS_SHOWN = 40
+LABELS = ("id", "name", "driver", "plate")  # Any of several columns would do for these, so the first is taken.
 
 
 class Column(NamedTuple):
@@ -40,119 +27,224 @@ class Column(NamedTuple):
     unit: str = ""
 
 
-def squeezed(text: object) -> str:
-    """Lower-case letters and digits alone, with no accents."""
-    return "".join(letter for letter in unicodedata.normalize("NFKD", str(text)).casefold() if letter.isalnum())
-
-
-def _readings(header: str) -> list[tuple[str, str]]:
-    """A header as (name, unit): whole, and then without a last word or a bracket."""
-    header = unicodedata.normalize("NFKC", header).strip(" *:")
-    match = re.fullmatch(r"(.+?)\s*[(\[](?:in )?(.*)[)\]]", header) or re.fullmatch(
-        r"(.+?)(?:\s+in)?[\s_/,-]+([^\W_]+\.?)", header
-    )
-    match = match or re.fullmatch(r"(.*[a-z])([A-Z][a-z]*\d?)", header)
-    return [(squeezed(header), "")] + ([(squeezed(match[1]), squeezed(match[2]))] if match else [])
-
-
 @dataclass
 class Header:
     grid: Grid
-    row: Row
-    columns: dict[str, Column]
-    unused: list[Column]
-    faults: list[Fault]
+    row: Row  # With no contents, if the table has no header.
+    vocabulary: Vocabulary
+    sheet: str  # Its part in the instance, as `choices` names it.
+    columns: dict[str, Column] = field(default_factory=dict)
+    unused: list[Column] = field(default_factory=list)  # But not ignored.
+    outranked: set[int] = field(default_factory=set)  # Unused, as another column names its field better.
+    faults: list[Fault] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    profiles: dict[int, Profile] = field(default_factory=dict)
 
-    @property
+    @functools.cached_property
     def body(self) -> list[Row]:
         """The rows under it. A page's repeated header is none of them."""
         return [row for row in self.grid.rows if row.number > self.row.number and row.contents != self.row.contents]
 
+    @functools.cached_property
+    def width(self) -> int:
+        first = self.row if self.row.filled else self.body[0]
+        last = max(position for position, content in enumerate(first.contents) if content != "")
+        return last + 1 if self.row.filled else len(first.contents)
 
-class Vocabulary:
-    def __init__(self, meanings: Mapping[str, Meaning]) -> None:
-        self.meanings = meanings
-        self.field_of = {
-            squeezed(word): name for name, meaning in meanings.items() for word in [name, *meaning.synonyms.split()]
-        }
+    @functools.cached_property
+    def headers(self) -> list[str]:
+        width = self.width if self.grid.separator else max(len(row.contents) for row in (self.row, *self.body))
+        return [as_text(self.row.at(position)) or f"column {position + 1}" for position in range(width)]
 
-    def _read(self, grid: Grid, row: Row, mapped: Mapping[str, str], ignored: Sequence[str]) -> Header:
-        header = Header(grid, row, {}, [], [])
-        where = f"row {row.number}"
-        chosen = {squeezed(text): name for name, text in mapped.items()}
-        for position, content in enumerate(row.contents):
-            text = str(content)
-            readings = _readings(str(content))
-            if readings[0][0] in map(squeezed, ignored) or text == "":
-                continue
-            name, unit = next(
-                ((self.field_of[word], unit) for word, unit in readings if word in self.field_of), ("", "")
-            )
-            if readings[0][0] in chosen:
-                name = chosen[readings[0][0]]
-                unit = readings[-1][1]
-                unit = unit if unit in self.meanings[name].units or text.endswith((")", "]")) else ""
-            elif name in mapped or (unit and unit not in self.meanings[name].units and not text.endswith((")", "]"))):
-                name = ""
-            if not name:
-                header.unused.append(Column(position, text))
-            elif name in header.columns:
-                both = f"{header.columns[name].header!r} and {text!r}"
-                header.faults.append(
-                    Fault(f"both {both} could be the {name}; choose with --column {name}=HEADER", where)
-                )
-            else:
-                units = self.meanings[name].units
-                if unit and units and unit not in units:
-                    header.faults.append(
-                        Fault(f"the unit {unit!r} is unknown; {suggest(unit, filter(str.isascii, units))}", where, text)
-                    )
-                header.columns[name] = Column(position, text, unit if unit in units else "")
-        return header
+    def profile(self, column: Column) -> Profile:
+        if column.position not in self.profiles:
+            self.profiles[column.position] = Profile(row.at(column.position) for row in self.body)
+        return self.profiles[column.position]
 
-    def find(self, grids: Sequence[Grid], mapped: Mapping[str, str] = {}, ignored: Sequence[str] = ()) -> Header | None:
-        """The row near the top that names the most fields, if it names two."""
-        for name in mapped:
-            if name not in self.meanings:
-                raise InputError(f"there is no field {name!r} to map a column to; {suggest(name, self.meanings)}")
-        by_grid = [
-            max(
-                (self._read(grid, row, mapped, ignored) for row in grid.rows[:TITLE_ROWS]),
-                key=lambda each: len(each.columns),
-            )
-            for grid in grids
-            if grid.rows
-        ]
-        ranked = sorted((each for each in by_grid if len(each.columns) >= 2), key=lambda each: -len(each.columns))
-        if not ranked:
-            return None
-        header = ranked[0]
-        rivals = [
-            each.grid.sheet for each in ranked if each.grid.sheet and len(each.columns) >= min(len(header.columns), 3)
-        ]
-        if len(rivals) > 1:
-            raise InputError(f"the sheets {', '.join(map(repr, rivals))} could each be meant; choose one with --sheet")
-        present = [str(content) for content in header.row.contents if content != ""]
-        for text in (*mapped.values(), *ignored):
-            if squeezed(text) not in map(squeezed, present):
-                header.faults.append(
-                    Fault(f"there is no column {text!r}; {suggest(text, present)}", f"row {header.row.number}")
-                )
-        return header
+    def take(self, name: str, column: Column) -> None:
+        """Read an unused column as a field."""
+        units = self.vocabulary.meanings[name].units
+        unit = unit_in(column.header, units)
+        self.unused.remove(column)
+        self.columns[name] = column._replace(unit=unit if unit in units else "")
 
-    def misspelt(self, header: Header) -> list[Fault]:
-        """Unused columns that look meant for a field that no column has."""
-        missing = {word: name for word, name in self.field_of.items() if name not in header.columns and len(word) > 3}
-        faults = []
-        for column in header.unused:
-            for word, _ in _readings(column.header):
-                close = difflib.get_close_matches(word, missing, n=1, cutoff=0.82) or [
-                    each for each in missing if len(each) > 5 and each in word
-                ]
-                if close:
-                    fix = f"--column '{missing[close[0]]}={column.header}', or --ignore '{column.header}'"
-                    faults.append(
-                        Fault(f"may be the {missing[close[0]]}; give {fix}", f"row {header.row.number}", column.header)
-                    )
-                    break
-        return faults
+    def reference(self, column: Column) -> str:
+        """What an option calls a column."""
+        is_clear = self.row.at(column.position) != "" and self.headers.count(column.header) == 1
+        return column.header if is_clear and column.header.isprintable() else str(column.position + 1)
+
+    def mapping(self, name: str, column: Column) -> dict[str, object]:
+        """The setting that reads a column as a field. With no name, it is ignored."""
+        sheet = "" if self.sheet == ORDERS else f"{self.sheet}."
+        reference = self.reference(column)
+        return {"columns": {sheet + name: reference}} if name else {"ignore": [sheet + reference]}
+
+    def option(self, name: str, column: Column) -> str:
+        sheet = "" if self.sheet == ORDERS else f"{self.sheet}."
+        reference = self.reference(column)
+        return shlex.join(["--column", f"{sheet}{name}={reference}"] if name else ["--ignore", sheet + reference])
+
+    def refuse(self, column: Column, problem: str, name: str) -> None:
+        """Add a fault whose remedy is to read the column as a field, or to ignore it."""
+        self.faults.append(Fault(problem, self.row.where, column.header, remedy=self.mapping(name, column)))
+
+    def overview(self) -> tuple[str, ...]:
+        read_as = {column.position: f"  (read as {name})" for name, column in self.columns.items()}
+        fullest = max(self.body[:TITLE_ROWS], key=lambda row: len(row.filled), default=Row(0, []))
+        lines = []
+        for position, header in enumerate(self.headers[:COLUMNS_SHOWN]):
+            samples = [fullest.at(position), *self.profile(Column(position, header)).contents[:1]]
+            sample = next((repr(as_text(content)[:40]) for content in samples if content != ""), "empty")
+            lines.append(f"{position + 1}. {header!r:.60}: {sample}{read_as.get(position, '')}")
+        return tuple(lines)
+
+    @contextmanager
+    def shown(self) -> Iterator[None]:
+        """Show the columns in any refusal."""
+        try:
+            yield
+        except InputError as error:
+            error.columns = error.columns or self.overview()
+            raise
+
+
+def _fits(header: Header, column: Column, match: Match) -> bool:
+    shapes = header.vocabulary.meanings[match.field].shapes
+    if match.field == "id" and header.vocabulary.name == ORDERS:
+        return sum(is_blank(row.at(column.position)) for row in header.body) <= 1
+    return not shapes or header.profile(column).looks_like(*shapes)
+
+
+def _best_match(header: Header, column: Column) -> Match | None:
+    matches = header.vocabulary.matches(column.header)
+    fitting = [match for match in matches if _fits(header, column, match)]
+    by_cells = [match for match in fitting if header.vocabulary.meanings[match.field].shapes]
+    exact = [match for match in matches if match.rank == EXACT]
+    if exact and not (len(exact) == 1 and by_cells and not header.vocabulary.meanings[exact[0].field].shapes):
+        return exact[0]
+    return min(by_cells or fitting, default=None)
+
+
+def _set(header: Header, name: str, column: Column, unit: str) -> None:
+    units = header.vocabulary.meanings[name].units
+    if unit and units and unit not in units and "" not in units:
+        advice = f"{suggest(unit, filter(str.isascii, units))} (give it as in --column {name}:UNIT=HEADER)"
+        header.faults.append(Fault(f"the unit {unit!r} is unknown; {advice}", header.row.where, column.header))
+    header.columns[name] = column._replace(unit=unit if unit in units else "")
+
+
+def _settle(header: Header, name: str, rivals: list[tuple[Match, Column]]) -> None:
+    """Give a field the column that names it best."""
+    if name in LABELS:
+        rivals.sort(key=lambda rival: (rival[0].rank != EXACT, rival[0].rank != WEAK))
+    else:
+        rivals.sort(key=lambda rival: rival[0].rank)
+    if name not in header.columns:
+        (best, column), *rivals = rivals
+        _set(header, name, column, best.unit)
+        tied = [other for match, other in rivals if match.rank == best.rank and name not in LABELS]
+        if tied:
+            both = f"both {column.header!r} and {tied[0].header!r} could be the {name}"
+            header.refuse(column, f"{both}; choose, as with {header.option(name, column)}", name)
+    header.unused += [column for _, column in rivals]
+    header.outranked |= {column.position for _, column in rivals}
+
+
+def _assign(header: Header, chosen: dict[int, Choice]) -> Header:
+    meanings = header.vocabulary.meanings
+    rivals: dict[str, list[tuple[Match, Column]]] = {}
+    for column in map(Column._make, ((position, text, "") for position, text in enumerate(header.headers))):
+        is_titled = header.row.at(column.position) != ""
+        if choice := chosen.get(column.position):
+            if choice.field:
+                _set(header, choice.field, column, choice.unit or unit_in(column.header, meanings[choice.field].units))
+        elif is_titled and (match := _best_match(header, column)):
+            rivals.setdefault(match.field, []).append((match, column))
+        elif is_titled or header.profile(column).contents:
+            header.unused.append(column)
+    for name, columns in rivals.items():
+        _settle(header, name, columns)
+    header.unused.sort()
+    return header
+
+
+def _named_fields(row: Row, vocabulary: Vocabulary, offered: Sequence[Choice]) -> int:
+    """How well a row would do as the header."""
+    texts = [content for content in row.filled if isinstance(content, str) and len(content) <= LONGEST_HEADER]
+    texts = [text for text in texts if not text[0].isdigit()]
+    fields = {min(known) for known in map(vocabulary.knows, texts) if known}
+    fields |= {
+        choice.field for choice in offered if not choice.header.isdecimal() and choice.position(texts) is not None
+    }
+    count = len(fields - {""})
+    return count if count > min(len(row.filled) - len(texts), 2) else 0
+
+
+def _usual_width(grid: Grid) -> int:
+    return statistics.median_high(len(row.filled) for row in grid.rows[: 2 * TITLE_ROWS])
+
+
+def _by_words(grid: Grid, vocabulary: Vocabulary, offered: Sequence[Choice]) -> tuple[int, Row]:
+    wide_enough = min(_usual_width(grid) / 2, 3)
+    scored = (
+        (_named_fields(row, vocabulary, offered) * (len(row.filled) >= wide_enough), row)
+        for row in grid.rows[:TITLE_ROWS]
+    )
+    return max(scored, key=lambda each: each[0])
+
+
+def _by_layout(grid: Grid) -> tuple[int, Row] | None:
+    """The row of text over the first row with numbers, or else no header. And how many columns hold numbers."""
+    usual = _usual_width(grid)
+    wide = [row for row in grid.rows[: TITLE_ROWS + 1] if len(row.filled) >= max(2, usual / 2)]
+    for above, row in zip([None, *wide], wide):
+        if values := sum(shape_of(content) != "text" for content in row.filled):
+            if above is not None and len(above.filled) >= len(row.filled) - 1:
+                return values, above
+            return values, Row(row.number - 1, [], "the top")
+    return None
+
+
+def _located(grid: Grid, vocabulary: Vocabulary, offered: Sequence[Choice], *, by_layout: bool) -> tuple[int, int, Row]:
+    """A header, after how sure it is: by the fields that it names, and then by the numbers under it."""
+    count, row = _by_words(grid, vocabulary, offered)
+    if count >= 2:
+        return count, 0, row
+    found = _by_layout(grid) if by_layout else None
+    return (0, 0, row) if found is None else (0, *found)
+
+
+def candidates(
+    grids: Sequence[Grid], vocabulary: Vocabulary, choices: Choices, sheet: str, *, by_layout: bool
+) -> list[tuple[int, Grid, Row]]:
+    """Each grid that has a table, the likeliest first, with the number of fields that its header names."""
+    offered = choices.offered(sheet, vocabulary.meanings)
+    # A comma may also be a decimal mark, so the other separators win a tie.
+    usable = sorted((grid for grid in grids if grid.rows), key=lambda grid: grid.separator == ",")
+    located = [(_located(grid, vocabulary, offered, by_layout=by_layout), grid) for grid in usable]
+    located.sort(key=lambda each: each[0][:2], reverse=True)
+    found = [(named, grid, row) for (named, numbers, row), grid in located if named or numbers]
+    if not found and (faults := next((grid.faults for grid in grids if grid.faults), None)):
+        raise InputError(faults)
+    return found
+
+
+def read_header(grid: Grid, row: Row, vocabulary: Vocabulary, choices: Choices, sheet: str) -> Header:
+    if grid.faults:
+        raise InputError(grid.faults)
+    header = Header(grid, row, vocabulary, sheet)
+    return _assign(header, choices.take(sheet, vocabulary.meanings, header.headers))
+
+
+def find_header(
+    grids: Sequence[Grid], vocabulary: Vocabulary, choices: Choices | None = None, sheet: str = ORDERS
+) -> Header | None:
+    """Without `choices`, only a header that names two fields will do."""
+    found = candidates(grids, vocabulary, choices or Choices(), sheet, by_layout=choices is not None)
+    if not found:
+        return None
+    most, grid, row = found[0]
+    rivals = [each.sheet for named, each, _ in found if each.sheet and named >= min(most, 3)]
+    if len(rivals) > 1:
+        raise InputError(f"the sheets {', '.join(map(repr, rivals))} could each be meant; keep only one in the file")
+    return read_header(grid, row, vocabulary, choices or Choices(), sheet)

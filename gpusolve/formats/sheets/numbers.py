@@ -3,15 +3,29 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from gpusolve.formats.sheets.grid import NO_VALUE, Content
-from gpusolve.formats.sheets.header import Units, squeezed
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusolve.formats.sheets.cells import NO_VALUE, Content
+from gpusolve.formats.sheets.units import Units
+from gpusolve.formats.sheets.words import squeezed
 
 BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "null", "none")
 WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?)\s*(\D.*)?", re.ASCII | re.I)
+SIMPLE = re.compile(r"-?\d+(\.(\d{1,2}|\d{4,}))?", re.ASCII)
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+HOLDS_ERROR = "holds an error, or a formula with no saved value"
 OTHER_MARK = {".": ",", ",": "."}
+
+
+class UnclearError(ValueError):
+    """A cell that a setting would make clear."""
+
+    def __init__(self, problem: str, remedy: dict[str, object]) -> None:
+        super().__init__(problem)
+        self.remedy = remedy
 
 
 def is_blank(content: Content) -> bool:
@@ -22,7 +36,8 @@ def as_text(content: Content) -> str:
     return str(int(content)) if isinstance(content, float) and content.is_integer() else str(content)
 
 
-def _split(content: str) -> tuple[str, str] | None:
+def split_unit(content: str) -> tuple[str, str] | None:
+    """The digits, and what follows them."""
     text = unicodedata.normalize("NFKC", content).replace("\u2212", "-").removeprefix("'")
     match = WITH_UNIT.fullmatch(re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(\D|$))", "", text))
     if match is None:
@@ -35,7 +50,7 @@ def decimal_marks(contents: Iterable[Content]) -> set[str]:
     """The marks that some cell can only be using as its decimal mark."""
     marks = set()
     for content in contents:
-        parts = _split(content) if isinstance(content, str) else None
+        parts = split_unit(content) if isinstance(content, str) else None
         found = re.findall(r"[.,]", parts[0]) if parts and not EITHER_WAY.fullmatch(parts[0]) else []
         if found:
             marks.add(found[-1] if found.count(found[-1]) == 1 else OTHER_MARK[found[-1]])
@@ -52,8 +67,8 @@ class NumberStyle:
     def __init__(self, column: Iterable[Content], table_marks: set[str], separator: str, chosen: str | None) -> None:
         self.chosen = chosen
         own = decimal_marks(column)
-        usual = {";": ",", ",": "."}.get(separator)
-        self.sure = chosen or _only(own) or (usual if table_marks == {usual} else None)
+        self.usual = {";": ",", ",": "."}.get(separator)
+        self.sure = chosen or _only(own) or (self.usual if table_marks == {self.usual} else None)
         self.likely = "." if not table_marks and separator != ";" else _only(table_marks)
 
     def _mark(self, digits: str) -> str:
@@ -62,15 +77,29 @@ class NumberStyle:
             return self.chosen or next(iter(decimal_marks([digits])), ".")
         if self.sure or self.likely == either[1]:
             return self.sure or either[1]
-        raise ValueError(f"{digits!r} could be a decimal or a thousand; give --decimal . or --decimal ,")
+        problem = f"{digits!r} could be a decimal or a thousand; give --decimal . or --decimal ,"
+        raise UnclearError(problem, {"decimal": self.likely or self.usual or "."})
+
+    def plain_numbers(self, contents: Sequence[Content]) -> NDArray[np.float64] | None:
+        """Many cells at once, if each is blank or a bare number that `read` would take alike. A blank is NaN."""
+        mark = self.sure or self.likely
+        text = "\n".join(map(str, contents))
+        if text.strip("0123456789\n" + (mark or "")) or text.count("\n") != len(contents) - 1:
+            return None
+        try:
+            return np.array([float(cell or "nan") for cell in text.replace(",", ".").split("\n")])
+        except ValueError:
+            return None
 
     def read(self, content: Content, units: Units, scale: float) -> float:
         """The value times its own unit, if it has one, or else times `scale`. Raises `ValueError`."""
         if isinstance(content, int | float) and not isinstance(content, bool):
             return _scaled(content, scale)
+        if isinstance(content, str) and self.chosen != "," and SIMPLE.fullmatch(content):  # Far quicker.
+            return _scaled(float(content), scale)
         if content == NO_VALUE:
-            raise ValueError("holds an error, or a formula with no saved value")
-        parts = _split(content) if isinstance(content, str) else None
+            raise ValueError(HOLDS_ERROR)
+        parts = split_unit(content) if isinstance(content, str) else None
         if parts is None or (parts[1] and not units.get(parts[1]) and parts[1] != "°"):
             raise ValueError(f"{as_text(content)!r} is not a number")
         digits = parts[0]

@@ -6,13 +6,19 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from gpusolve.formats.sheets.grid import Content
-from gpusolve.formats.sheets.header import TIME
-from gpusolve.formats.sheets.numbers import NumberStyle, as_text
+from gpusolve.formats.sheets.cells import Content
+from gpusolve.formats.sheets.numbers import NumberStyle, UnclearError, as_text
+from gpusolve.formats.sheets.units import TIME
 from gpusolve.model.fields import DAY_S
 
-CLOCK = re.compile(r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.I)
-DATED = re.compile(r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[T ,]+(.+?)\s*(Z|[+-]\d\d:?\d\d)?", re.I)
+CLOCK = re.compile(r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)?\s*(?:([ap])\.?\s?m\.?)?", re.I)
+# 9h30, 9h, 9時30分, 9点 and 9.30 Uhr.
+SPOKEN_CLOCK = re.compile(r"(\d{1,2})\s*(?:[h時时点]\s*(\d\d)?分?|(?:[:.](\d\d))?\s*uhr|:(\d\d)\s*h(?:rs?)?)", re.I)
+DATE = re.compile(r"(\d{1,4})[-/.年](\d{1,2})[-/.月](\d{1,4})日?")
+DATED = re.compile(rf"(?P<date>{DATE.pattern})[T ,]+(?P<time>.+?)\s*(?P<zone>Z|[+-]\d\d:?\d\d)?", re.I)
+ISO_DURATION = re.compile(r"PT(?=\d)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?", re.I)
+BETWEEN = re.compile(r"\s+(?:-|/|to|a|à|às|bis|до|s/?d)\s+|\s*[\u2013\u2014\u301c~至到]\s*", re.I)
+LIST = re.compile(r"[\[(]+([^,\[\]]+),([^,\[\]]+?)[\])]+")
 SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 SPREADSHEET_DATES = (30_000, 80_000)
 UNIX_EPOCH = datetime.date(1970, 1, 1)
@@ -26,7 +32,10 @@ class Moment(NamedTuple):
 
 
 def clock(text: str) -> float | None:
-    match = CLOCK.fullmatch(unicodedata.normalize("NFKC", text))
+    plain = unicodedata.normalize("NFKC", text)
+    if spoken := SPOKEN_CLOCK.fullmatch(plain):
+        plain = f"{spoken[1]}:{spoken[2] or spoken[3] or spoken[4] or '00'}"
+    match = CLOCK.fullmatch(plain)
     if not match or not (match[2] or match[4]):
         return None
     hours, minutes, seconds = (float(part or 0) for part in match.groups()[:3])
@@ -34,6 +43,18 @@ def clock(text: str) -> float | None:
         raise ValueError(f"{text!r} is not a time of day")
     hours = hours % 12 + 12 * (match[4].lower() == "p") if match[4] else hours
     return 3600 * hours + 60 * minutes + seconds
+
+
+def ends_of(text: str) -> list[str]:
+    """The parts of a cell such as 09:00-12:00. A window has two."""
+    text = unicodedata.normalize("NFKC", text)
+    if listed := LIST.fullmatch(text):
+        return [end.strip() for end in listed.groups()]
+    ends = BETWEEN.split(text)
+    if len(ends) == 1:  # At a dash that is no part of a date.
+        masked = DATE.sub(lambda date: date[0].replace("-", "\0"), text) if ":" in text else text
+        ends = [end.replace("\0", "-") for end in masked.split("-")]
+    return [end.strip() for end in ends]
 
 
 def _stored(content: Content) -> Moment | None:
@@ -49,20 +70,34 @@ def _stored(content: Content) -> Moment | None:
     return None
 
 
+def day_of(text: str) -> datetime.date | str:
+    """The text itself, if its day and month could be either way round."""
+    first, second, last = map(int, re.findall(r"\d+", text))
+    if first > 31:
+        return datetime.date(first, second, last)
+    if last > 31 and (first > 12 or second > 12 or first == second):
+        return datetime.date(last, min(first, second), max(first, second))
+    return text
+
+
 def _written(text: str) -> Moment | None:
     dated = DATED.fullmatch(text)
-    seconds = clock(dated[2] if dated else text)
+    seconds = clock(dated["time"] if dated else text)
     if seconds is None or not dated:
         return None if seconds is None else Moment(seconds)
-    first, month, last = re.split(r"[-/.]", dated[1])
-    day: datetime.date | str = datetime.date(int(first), int(month), int(last)) if len(first) == 4 else dated[1]
-    zone = (dated[3] or "").upper().replace("Z", "+0000").replace(":", "")
-    return Moment(seconds, day, int(f"{zone[0]}1") * (3600 * int(zone[1:3]) + 60 * int(zone[3:])) if zone else None)
+    zone = (dated["zone"] or "").upper().replace("Z", "+0000").replace(":", "")
+    offset = int(f"{zone[0]}1") * (3600 * int(zone[1:3]) + 60 * int(zone[3:])) if zone else None
+    return Moment(seconds, day_of(dated["date"]), offset)
+
+
+def plain_moment(content: Content) -> Moment | None:
+    """A time that needs no unit."""
+    return _stored(content) or (_written(content) if isinstance(content, str) else None)
 
 
 def moment(content: Content, style: NumberStyle, unit: str) -> Moment:
     """A bare number needs its unit, unless it can only be a spreadsheet's fraction of a day or a timestamp."""
-    known = _stored(content) or (_written(content) if isinstance(content, str) else None)
+    known = plain_moment(content)
     if known is not None:
         return known
     try:
@@ -73,13 +108,19 @@ def moment(content: Content, style: NumberStyle, unit: str) -> Moment:
         return Moment(value % DAY_S, UNIX_EPOCH + datetime.timedelta(value // DAY_S), 0.0)
     if TIME.get(unit):
         return Moment(value * TIME[unit])
+    if unit == "hhmm" and value.is_integer() and value >= 0:
+        return Moment(clock(f"{value // 100:.0f}:{value % 100:02.0f}") or _midnight(value))
     if 0 <= value <= 1:
         return Moment(_whole_minutes(value * DAY_S))
     if SPREADSHEET_DATES[0] < value < SPREADSHEET_DATES[1] and not value.is_integer():
         return Moment(_whole_minutes(value % 1 * DAY_S), SPREADSHEET_EPOCH + datetime.timedelta(int(value)))
-    raise ValueError(
-        f"{as_text(content)!r} could be hours, minutes or seconds; write 09:30, or put (h), (min) or (s) in the header"
-    )
+    raise UnclearError(f"{as_text(content)!r} could be hours, minutes or seconds; write 09:30, or give --time-unit", {})
+
+
+def _midnight(value: float) -> float:
+    if value:
+        raise ValueError(f"{value:g} is not a time of day")
+    return 0.0
 
 
 def _whole_minutes(seconds: float) -> float:
@@ -87,11 +128,18 @@ def _whole_minutes(seconds: float) -> float:
     return 60.0 * round(seconds / 60) if abs(seconds - 60 * round(seconds / 60)) < 5 else round(seconds)
 
 
-def duration(content: Content, style: NumberStyle, scale: float) -> float:
+def duration(content: Content, style: NumberStyle, scale: float, *, in_minutes_and_seconds: bool = False) -> float:
+    """`in_minutes_and_seconds` says that 10:00 is ten minutes. A workbook keeps that as ten hours too."""
+    if isinstance(content, str) and (iso := ISO_DURATION.fullmatch(content)):
+        return sum(float(part or 0) * size for part, size in zip(iso.groups(), (3600, 60, 1)))
+    if in_minutes_and_seconds and isinstance(content, str) and re.fullmatch(r"\d+:[0-5]\d", content):
+        minutes, seconds = map(float, content.split(":"))
+        return 60 * minutes + seconds
     if known := _stored(content):
-        return known.seconds
-    seconds = clock(content) if isinstance(content, str) else None
-    return style.read(content, TIME, scale) if seconds is None else seconds
+        return known.seconds / (60 if in_minutes_and_seconds else 1)
+    is_clock = isinstance(content, str) and not re.fullmatch(r"\d+\s*h", content, re.I)
+    written = clock(str(content)) if is_clock else None
+    return style.read(content, TIME, scale) if written is None else written
 
 
 class Calendar:

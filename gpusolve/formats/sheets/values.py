@@ -1,26 +1,28 @@
 """A recognised table's cells, read by field. Faults are collected with their row and column."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 from gpusolve.formats.sheets import times
-from gpusolve.formats.sheets.grid import Content, Row
-from gpusolve.formats.sheets.header import Header, Vocabulary
-from gpusolve.formats.sheets.numbers import NumberStyle, as_text, decimal_marks, is_blank
+from gpusolve.formats.sheets.cells import NO_VALUE, Content, Row
+from gpusolve.formats.sheets.header import Header
+from gpusolve.formats.sheets.numbers import HOLDS_ERROR, NumberStyle, UnclearError, as_text, decimal_marks, is_blank
 from gpusolve.model.errors import Fault
 
 Value = TypeVar("Value")
 
 EVIDENCE_ROWS = 5000
+DITTO_MARKS = ('"', "''", "〃", "\u201d", "\u201e", "同上")
+ERRORS = (NO_VALUE, "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")
 
 
 class Values:
-    def __init__(self, header: Header, vocabulary: Vocabulary, decimal: str | None) -> None:
+    def __init__(self, header: Header, decimal: str | None) -> None:
         self.header = header
         self.columns = header.columns
-        self.meanings = vocabulary.meanings
-        self.faults = list(header.faults)
-        self.rows = list(self._aligned(header.body))
+        self.meanings = header.vocabulary.meanings
+        self.faults = [*header.grid.faults, *header.faults]
+        self.rows = list(self.aligned(header.body))
         numeric = {
             name: [self.raw(row, name) for row in self.rows[:EVIDENCE_ROWS]]
             for name in self.columns
@@ -31,43 +33,51 @@ class Values:
             name: NumberStyle(contents, marks, header.grid.separator, decimal) for name, contents in numeric.items()
         }
 
-    def _aligned(self, rows: list[Row]) -> Iterator[Row]:
+    def aligned(self, rows: list[Row]) -> Iterator[Row]:
         """A row with more cells than the header has slipped, and a short last one may have been cut."""
         grid = self.header.grid
-        titles = self.header.row.contents
-        width = max(position for position, title in enumerate(titles) if title != "") + 1
+        width = self.header.width
         for row in rows:
             if grid.separator and any(content != "" for content in row.contents[width:]):
                 cause = f"is there a {grid.separator!r} in a cell that is not in quotes?"
                 self.fault(row, "", f"has {len(row.contents)} cells under a header of {width}: {cause}")
-            elif grid.ends_abruptly and row is rows[-1] and 1 < len(row.contents) < width:
+            elif grid.ends_abruptly and row.number == grid.rows[-1].number and 1 < len(row.contents) < width:
                 self.fault(
                     row, "", f"has {len(row.contents)} cells under a header of {width}: the file may be cut short"
                 )
             else:
                 yield row
 
-    def fault(self, row: Row, name: str, problem: str) -> None:
-        self.faults.append(
-            Fault(problem, f"row {row.number}", self.columns[name].header if name in self.columns else name)
-        )
+    def fault(self, row: Row, name: str, problem: str, remedy: Mapping[str, object] | None = None) -> None:
+        header = self.columns[name].header if name in self.columns else name
+        self.faults.append(Fault(problem, row.where, header, remedy=remedy))
 
     def raw(self, row: Row, name: str) -> Content:
         column = self.columns.get(name)
-        return row.contents[column.position] if column is not None and column.position < len(row.contents) else ""
+        return "" if column is None else row.at(column.position)
 
     def has(self, row: Row, name: str) -> bool:
         return not is_blank(self.raw(row, name))
 
     def text(self, row: Row, name: str) -> str:
-        return as_text(self.raw(row, name))
+        text = as_text(self.raw(row, name))
+        if text in ERRORS:
+            self.fault(row, name, HOLDS_ERROR)
+        elif text in DITTO_MARKS:
+            self.fault(row, name, "is a ditto mark; write the value out")
+        return text
 
     def read(self, row: Row, name: str, parse: Callable[[Content], Value]) -> Value | None:
         """None for a blank cell, and for a faulty one."""
+        content = self.raw(row, name)
+        if is_blank(content):
+            return None
         try:
-            return parse(self.raw(row, name)) if self.has(row, name) else None
+            if content in ERRORS:
+                raise ValueError(HOLDS_ERROR)
+            return parse(content)
         except (ValueError, OverflowError) as error:
-            self.fault(row, name, str(error))
+            self.fault(row, name, str(error), error.remedy if isinstance(error, UnclearError) else None)
             return None
 
     def scale(self, name: str, assumed: float) -> float:
@@ -81,29 +91,25 @@ class Values:
             lambda content: self.styles[name].read(content, self.meanings[name].units, self.scale(name, assumed)),
         )
 
-    def duration(self, row: Row, name: str, assumed: float) -> float | None:
-        return self.read(
-            row, name, lambda content: times.duration(content, self.styles[name], self.scale(name, assumed))
-        )
+    def amount(self, row: Row, name: str, assumed: float = 1.0) -> float | None:
+        """A number that adds up over rows."""
+        if name in self.columns and (row.number, self.columns[name].position) in self.header.grid.merged:
+            self.fault(row, name, "is merged with the cell above, so it could be for each row or for all; unmerge it")
+        return self.number(row, name, assumed)
 
-    def moment(self, row: Row, name: str) -> times.Moment | None:
-        return self.read(row, name, lambda content: times.moment(content, self.styles[name], self.columns[name].unit))
+    def duration(self, row: Row, name: str, assumed: float, *, in_minutes_and_seconds: bool = False) -> float | None:
+        def parse(content: Content) -> float:
+            scale = self.scale(name, assumed)
+            return times.duration(content, self.styles[name], scale, in_minutes_and_seconds=in_minutes_and_seconds)
 
-    def notes(self, assumed: dict[str, str]) -> list[str]:
+        return self.read(row, name, parse)
+
+    def notes(self, assumed: Mapping[str, str], others: str = "Not used") -> list[str]:
         """What each column was taken for. `assumed` names the units of those that state none."""
         read = [
             f"'{column.header}' as {name}" + (f" in {unit}" if (unit := column.unit or assumed.get(name)) else "")
-            for name, column in self.columns.items()
+            for name, column in sorted(self.columns.items(), key=lambda item: item[1].position)
         ]
         notes = [f"Read {', '.join(read)}.", *self.header.grid.notes]
-        titles = self.header.row.contents
-        untitled = {
-            at + 1
-            for row in self.rows
-            for at, content in enumerate(row.contents)
-            if content != "" and (at >= len(titles) or titles[at] == "")
-        }
-        unused = [f"'{column.header}'" for column in self.header.unused] + [
-            f"column {at}, which has no header" for at in sorted(untitled)
-        ]
-        return notes + ([f"Not used: {', '.join(unused)}."] if unused else [])
+        unused = [f"'{column.header}'" for column in self.header.unused]
+        return notes + ([f"{others}: {', '.join(unused)}."] if unused else [])

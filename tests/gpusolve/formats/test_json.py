@@ -99,7 +99,7 @@ def test_a_result_has_the_promised_fields():
         ('"id": "A1", ', "", "customers[0], id: is missing"),
         ('"version": 1', '"version": 2', "a newer gpusolve wrote this file"),
         ('"travel": {"detour_factor": 1.5}\n}', "", "the file may be cut short"),
-        ("420", "[" * 100_000 + "]" * 100_000, "levels of nesting is more than the limit of 32"),
+        ("420", "[" * 100_000 + "]" * 100_000, "more levels of nesting than the limit of 32"),
     ],
     ids=lambda text: text[:20],
 )

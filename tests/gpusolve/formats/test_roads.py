@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import gpusolve
-from tests.support import ids, refusal, solve
+from gpusolve.formats.roads import lists, streams
+from tests.support import advised, ids, refusal, solve
 
 # The depot is the second row, so that the file's order is not the instance's.
 SHEET = "id,lon,lat\na,116.41,39.9\ndepot,116.4,39.9\nb,116.5,39.9\n"
@@ -64,3 +65,90 @@ def test_roads_that_do_not_fit_are_refused(saved, roads, message):
 def test_a_sheet_with_roads_needs_no_coordinates(saved):
     result = solve(gpusolve.read(saved("id,weight\na,1\ndepot,\nb,2\n"), roads=saved(LIST, "roads")))
     assert (result.feasible, result.coordinates) == (True, "sketch")
+
+
+def each_leg(write):
+    return [[write(a, b, METRES[a][b], SECONDS[a][b]) for b in range(3)] for a in range(3)]
+
+
+def google_element(a, b, metres, seconds):
+    if metres is None:
+        return {"status": "ZERO_RESULTS"}
+    return {"status": "OK", "distance": {"value": metres}, "duration": {"value": seconds}}
+
+
+def google_route(a, b, metres, seconds):
+    given = {"originIndex": a, "destinationIndex": b, "distanceMeters": metres, "duration": f"{seconds}s"}
+    condition = "ROUTE_NOT_FOUND" if metres is None else "ROUTE_EXISTS"
+    return {key: value for key, value in given.items() if value} | {"status": {}, "condition": condition}
+
+
+KILOMETRES = each_leg(lambda a, b, metres, _: metres and metres / 1000)
+REPLIES = {
+    "OpenRouteService": {"distances": KILOMETRES, "durations": SECONDS, "metadata": {"query": {"units": "km"}}},
+    "Valhalla": {
+        "sources_to_targets": each_leg(lambda a, b, _, seconds: {"distance": KILOMETRES[a][b], "time": seconds})
+    },
+    "concise Valhalla": {"sources_to_targets": {"distances": KILOMETRES, "durations": SECONDS}, "units": "kilometers"},
+    "Google's distance matrix": {"status": "OK", "rows": [{"elements": row} for row in each_leg(google_element)]},
+    "Google's routes": [element for row in each_leg(google_route) for element in row][::-1],
+}
+LEGS = LIST.partition("\n")[2]
+LISTS = {
+    "Spanish": "origen;destino;distancia (km);tiempo (min)\n" + LEGS.replace(",", ";").replace(".", ","),
+    "unknown headers": "Mistä,Mihin,Matka km,Kesto min\n" + LEGS,
+    "untidy": LIST.replace("a,b,9,10\n", "\n a , b ,9 km,0:10\n" + LIST.partition("\n")[0] + "\n"),
+}
+
+
+@pytest.mark.parametrize("form", [*REPLIES, *LISTS])
+def test_other_routers_and_headers(saved, form):
+    travel = gpusolve.read(saved(SHEET), roads=saved(LISTS.get(form) or json.dumps(REPLIES[form]), "roads")).travel
+    np.testing.assert_allclose(
+        np.where(np.eye(3), 0, travel.distances), [[0, 1100, np.inf], [1000, 0, 9000], [9900, 9500, 0]]
+    )
+    np.testing.assert_allclose(
+        np.where(np.eye(3), 0, travel.durations), [[0, 120, np.inf], [90, 0, 600], [720, 660, 0]]
+    )
+
+
+def test_a_list_with_no_header_is_read_by_position(saved):
+    message, instance = advised(saved(SHEET), "--roads", saved(LEGS, "roads"))
+    assert "--column roads.distances=3 --column roads.durations=4" in message
+    assert (instance.travel.distances[0, 1], instance.travel.durations[0, 1]) == (1100, 120)
+
+
+@pytest.mark.parametrize(
+    "half",
+    [
+        "0\n1000,0\n9000,9900,0\n",
+        "0,1000,9000\n0,0,9900\n0,0,0\n",
+        ",a,depot,b\na\ndepot,1000\nb,9000,9900\n",
+        "from,to,distance\na,depot,1000\nb,a,9000\nb,depot,9900\n",
+    ],
+)
+def test_one_direction_stands_for_both(saved, half):
+    instance = gpusolve.read(saved(SHEET), roads=saved(half, "roads"))
+    np.testing.assert_array_equal(
+        np.where(np.eye(3), 0, instance.travel.distances), [[0, 1000, 9900], [1000, 0, 9000], [9900, 9000, 0]]
+    )
+    assert "one direction only" in instance.warnings[0]
+
+
+def test_a_one_way_ring_stays_one_way(saved):
+    instance = gpusolve.read(
+        saved(SHEET), roads=saved("from,to,distance\ndepot,a,1100\na,b,9000\nb,depot,9900\n", "roads")
+    )
+    assert (instance.travel.distances[1, 0], instance.warnings) == (np.inf, ())
+
+
+def test_a_long_list_is_read_in_parts(saved, monkeypatch):
+    monkeypatch.setattr(lists, "BATCH", 2)
+    monkeypatch.setattr(streams, "HEAD_CHARACTERS", 50)
+    assert gpusolve.read(saved(SHEET), roads=saved(LIST, "roads")).travel.distances[2, 0] == 9900
+    assert "row 7, distance (km): the leg" in refusal(
+        gpusolve.read, saved(SHEET), roads=saved(LIST + "a,b,8,10\n", "roads")
+    )
+    assert "row 6, time (min): 'soon'" in refusal(
+        gpusolve.read, saved(SHEET), roads=saved(LIST.replace("12", "soon"), "roads")
+    )

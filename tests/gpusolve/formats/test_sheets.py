@@ -103,7 +103,7 @@ def test_gbk_with_chinese_headers(saved):
         saved("编号,名称,经度,纬度,重量(吨),备注\n0,仓库,116.4,39.9,,\n1,朝阳门店,116.5,39.9,0.25,后门\n".encode("gbk"))
     )
     assert (instance.customers[0].name, instance.customers[0].demand) == ("朝阳门店", 250)
-    assert "Not used: '备注'." in instance.notes
+    assert instance.customers[0].details == {"备注": "后门"}
 
 
 def test_ids_and_names_are_kept_as_typed(saved):
@@ -133,13 +133,12 @@ def test_uncertain_orders_from_a_sheet(saved):
         (CLEAN.replace("420", "NaN"), "row 3, weight (kg): 'NaN' is not a number"),
         (CLEAN.replace("420", ""), "row 3, weight (kg): is empty"),
         (
-            CLEAN.replace("420", "-420").replace("A2", "A1"),
-            "2 faults\n  row 3 (id A1), weight (kg): must be zero or more, not -420\n"
-            "  row 4 (id A1), id: 'A1' is used twice",
+            CLEAN.replace("420", "-420").replace("A2", ""),
+            "2 faults\n  row 3 (id A1), weight (kg): must be zero or more, not -420\n  row 4 (id ), id: must be text",
         ),
         (
             CLEAN.replace("08:30,10:00", "11:00,10:00"),
-            "row 3 (id A1), from and to: ends at 10:00, before it starts at 11:00",
+            "row 3, from and to: ends at 10:00, before it starts at 11:00; for the next day, write 34:00",
         ),
         (CLEAN.replace("longitude,latitude", "latitude,longitude"), "may be swapped"),
         (CLEAN.replace("08:30", "830", 1), "row 3, from: '830' could be hours, minutes or seconds"),
@@ -151,9 +150,9 @@ def test_uncertain_orders_from_a_sheet(saved):
         (CLEAN.replace("volume (m3)", "pickup"), "pickup: gpusolve does not model this"),
         (CLEAN.replace("depot,Warehouse,116.4551,39.8502,,,08:00,18:00,\n", ""), "no row is the depot"),
         ("id;x;y;weight\ndepot;0;0;\n1;1;1;1.250\n", "'1.250' could be a decimal or a thousand"),
-        ("id,x,y,to\ndepot,0,0,01/02/2026 09:00\n1,1,1,02/02/2026 09:00\n", "day and month could be either way round"),
+        ("id,x,y,to\ndepot,0,0,01/02/2026 09:00\n1,1,1,03/02/2026 09:00\n", "day and month could be either way round"),
         ("id,x,y,date\ndepot,0,0,\n1,1,1,2026-03-02\n2,1,1,2026-03-03\n", "the orders are for several days"),
-        (workbook([["id", "x", "y", "to"], ["depot", 0, 0], [1, 1, 1, "#N/A"]]), "row 3, to: '#no value'"),
+        (workbook([["id", "x", "y", "to"], ["depot", 0, 0], [1, 1, 1, "#N/A"]]), "row 3, to: holds an error"),
         (workbook([["id", "x", "y", "volume"], ["depot", 0, 0], [1, 1, 1, "=1+1"]]), "a formula with no saved value"),
         (CLEAN.replace("Hotel", "Hôtel à Pékin").encode().replace(b"Bakery", b"B\xe4cker"), "line 3 is not UTF-8"),
         (workbook(ROWS)[:500], "not a workbook that can be read"),
@@ -168,7 +167,7 @@ def test_a_sheet_with_a_far_away_cell_is_refused_before_it_is_unpacked(tmp_path)
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(tmp_path / "far.xlsx")
-    assert "cells in a sheet is more than the limit" in refusal(gpusolve.read, tmp_path / "far.xlsx")
+    assert "as far out as row 1,048,576 and column 16,384" in refusal(gpusolve.read, tmp_path / "far.xlsx")
 
 
 def test_settings_settle_what_the_sheet_does_not_say(saved):

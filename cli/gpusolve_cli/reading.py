@@ -1,0 +1,184 @@
+"""The options that say how to read an instance, as settings."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import gpusolve
+from gpusolve_cli.options import option, pairs
+
+if TYPE_CHECKING:
+    from gpusolve import Instance
+
+DAY_S = 86_400
+SAME = (
+    "objective",
+    "rounding",
+    "demand",
+    "fleet",
+    "roads",
+    "durations",
+    "detour_factor",
+    "first",
+    "ignore",
+    "sheet",
+    "encoding",
+    "decimal",
+    "places",
+    "time_unit",
+    "depot_row",
+    "depot_id",
+    "distance_unit",
+    "duration_unit",
+)  # Options that are settings of the same name.
+
+
+def _put(settings: dict[str, Any], key: str, value: object) -> None:
+    *tables, last = key.split(".")
+    for table in tables:
+        settings = settings.setdefault(table, {})
+        if not isinstance(settings, dict):
+            raise gpusolve.InputError(f"the setting {table} has no fields, so {key} cannot be set")
+    settings[last] = value
+
+
+def _toml_value(text: str) -> object:
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return text
+
+
+def _scaled(value: float | None, factor: float) -> float | None:
+    return None if value is None else value * factor
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read the instance, and what to change in it."""
+
+    objective: Annotated[
+        Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance"] | None,
+        option("What to minimise. Default: the file's convention."),
+    ] = None
+    rounding: Annotated[
+        Literal["none", "nearest", "truncate"] | None, option("How to round distances. Default: the file's convention.")
+    ] = None
+    demand: Annotated[Literal["poisson"] | None, option("Take each demand as the mean of this distribution.")] = None
+    settings: Annotated[Path | None, option("A TOML file of settings. Options win over it.", metavar="FILE")] = None
+    depot: Annotated[str | None, option("Where the depot is, or a sheet of depots.", metavar="LON,LAT|X,Y|FILE")] = None
+    depot_row: Annotated[int | None, option("Make the Nth row under the header the depot.", metavar="N")] = None
+    depot_id: Annotated[str | None, option("Make the row with this id the depot.", metavar="ID")] = None
+    each_depot: Annotated[bool, option("Base the same vehicles at each depot.", "--each-depot")] = False
+    places: Annotated[Path | None, option("A sheet of places that shares an id with the orders.", metavar="FILE")] = (
+        None
+    )
+    time_unit: Annotated[
+        Literal["s", "min", "h", "hhmm"] | None, option("What bare numbers in window columns mean.")
+    ] = None
+    vehicle: Annotated[Literal["light", "medium", "heavy"] | None, option("The vehicle preset.")] = None
+    vehicles: Annotated[int | None, option("How many vehicles there are, of each type.")] = None
+    capacity: Annotated[float | None, option("The payload, in kg or in the file's unit.")] = None
+    open: Annotated[bool | None, option("Whether routes end at their last customer.", "--open/--closed")] = None
+    hours: Annotated[str | None, option("The working hours of every vehicle.", metavar="08:00-18:00")] = None
+    max_speed: Annotated[float | None, option("The speed limit, in km/h.", metavar="KMH")] = None
+    max_hours: Annotated[float | None, option("The longest that a route may last.")] = None
+    range_km: Annotated[float | None, option("How far a full tank goes. This brings stations into use.")] = None
+    refuel_minutes: Annotated[float | None, option("The time at every station.")] = None
+    service_minutes: Annotated[float | None, option("The time at every customer.")] = None
+    fuel_price: Annotated[float | None, option("The price of a litre.")] = None
+    wage: Annotated[float | None, option("The driver's pay for an hour.")] = None
+    currency: Annotated[str | None, option("What the prices are in. It converts nothing.", metavar="NAME")] = None
+    fleet: Annotated[Path | None, option("A sheet with a row for each vehicle or type.", metavar="FILE")] = None
+    roads: Annotated[Path | None, option("A router's table, a square table or a from/to list.", metavar="FILE")] = None
+    durations: Annotated[Path | None, option("A square table of road durations.", metavar="FILE")] = None
+    distance_unit: Annotated[Literal["m", "km", "mi"] | None, option("Of a road file that states none.")] = None
+    duration_unit: Annotated[Literal["s", "min", "h"] | None, option("Of a road file that states none.")] = None
+    optimise_speed: Annotated[
+        bool, option("Take road durations as the quickest, and optimise speeds.", "--optimise-speed")
+    ] = False
+    detour_factor: Annotated[float | None, option("Road distance over straight distance.")] = None
+    first: Annotated[int | None, option("Plan only the first N customers.", metavar="N")] = None
+    column: Annotated[
+        list[str] | None, option("Say which column holds a field, by header or position.", metavar="FIELD=HEADER")
+    ] = None
+    ignore: Annotated[list[str] | None, option("Leave a column out.", metavar="HEADER")] = None
+    type: Annotated[list[str] | None, option("Say what a code in the type column means.", metavar="CODE=KIND")] = None
+    sheet: Annotated[str | None, option("The sheet of a workbook.")] = None
+    encoding: Annotated[str | None, option("The text encoding, such as gbk or cp1252.")] = None
+    decimal: Annotated[Literal[".", ","] | None, option("The decimal mark.")] = None
+    changes: Annotated[
+        list[str] | None, option("Any setting, such as vehicle.engine.curb_kg=3000.", "--with", metavar="KEY=VALUE")
+    ] = None
+
+    def _depot(self) -> dict[str, object]:
+        if self.depot is None:
+            return {}
+        try:
+            a, b = map(float, self.depot.split(","))
+        except ValueError:
+            if Path(self.depot).exists():
+                return {"depot_file": self.depot}
+            raise gpusolve.InputError(
+                f"--depot takes a longitude and a latitude such as 116.4,39.9, x and y, or a file, not {self.depot!r}"
+            ) from None
+        return {"depot_at": [a, b]}
+
+    def _shift(self) -> list[int] | None:
+        if self.hours is None:
+            return None
+        match = re.fullmatch(r"(\d\d?)(?::([0-5]\d))?\s*-\s*(\d\d?)(?::([0-5]\d))?", self.hours)
+        if match is None:
+            raise gpusolve.InputError(f"--hours takes a start and an end, such as 08:00-18:00, not {self.hours!r}")
+        start, end = (3600 * int(match[at]) + 60 * int(match[at + 1] or 0) for at in (1, 3))
+        return [start, end + DAY_S * (end <= start)]
+
+    def _overrides(self) -> dict[str, Any]:
+        flat = {name: getattr(self, name) for name in SAME} | {
+            **self._depot(),
+            "each_depot": self.each_depot or None,
+            "vehicle.shift": self._shift(),
+            "vehicle.max_speed_kmh": self.max_speed,
+            "prices.currency": self.currency,
+            "vehicle.preset": self.vehicle,
+            "vehicle.count": self.vehicles,
+            "vehicle.capacity": self.capacity,
+            "vehicle.open": self.open,
+            "vehicle.max_duration": _scaled(self.max_hours, 3600),
+            "vehicle.range": _scaled(self.range_km, 1000),
+            "refuel_time": _scaled(self.refuel_minutes, 60),
+            "service": _scaled(self.service_minutes, 60),
+            "prices.fuel_per_litre": self.fuel_price,
+            "prices.wage_per_s": _scaled(self.wage, 1 / 3600),
+            "optimise_speed": self.optimise_speed or None,
+            "columns": pairs(self.column, "--column") or None,
+            "types": pairs(self.type, "--type") or None,
+        }
+        overrides: dict[str, Any] = {}
+        for key, value in (
+            *flat.items(),
+            *((key, _toml_value(text)) for key, text in pairs(self.changes, "--with").items()),
+        ):
+            if value is not None and value != []:
+                _put(overrides, key, value)
+        if {"path", "settings"} & overrides.keys():
+            raise gpusolve.InputError("--with cannot set 'path' or 'settings'")
+        return overrides
+
+    def read(self, path: Path) -> "Instance":
+        instance = gpusolve.read(path, self.settings, **self._overrides())
+        in_units = [
+            name
+            for name in ("hours", "max_speed", "max_hours", "range_km", "refuel_minutes", "service_minutes")
+            if getattr(self, name) is not None
+        ]
+        if in_units and instance.units != "metric":
+            raise gpusolve.InputError(
+                f"--{in_units[0].replace('_', '-')} needs metric units; give the file's own with --with", str(path)
+            )
+        return instance
+
+    def inputs(self) -> list[Path]:
+        return gpusolve.input_files(self.settings, **self._overrides())

@@ -1,0 +1,112 @@
+"""Depots from the settings, and the vehicles that are based at each."""
+
+import statistics
+from dataclasses import replace
+
+from gpusolve.formats.draft import Draft
+from gpusolve.formats.settings import Settings, changed
+from gpusolve.formats.sheets.choices import Choices
+from gpusolve.formats.sheets.order_book import read_depots
+from gpusolve.model.errors import Fault, InputError
+from gpusolve.model.fields import DAY_S, Unchecked, Window
+from gpusolve.model.places import Customer, Depot
+
+
+def _position(draft: Draft, at: tuple[float, float]) -> Unchecked:
+    """In the axes and the unit of the other places."""
+    if any(place.x is not None for place in draft.places):
+        return {axis: value * draft.plane_unit for axis, value in zip("xy", at)}
+    return dict(zip(("lon", "lat"), at))
+
+
+def _no_depot(draft: Draft) -> Fault:
+    fault = draft.depot_doubt or Fault("it has no depot")
+    pairs = [(each.lon, each.lat) if each.x is None else (each.x, each.y) for each in draft.customers]
+    known = [(a / draft.plane_unit, b / draft.plane_unit) for a, b in pairs if a is not None and b is not None]
+    if fault.remedy or not known:
+        return fault
+    middle = [round(statistics.median(axis), 5) for axis in zip(*known)]
+    problem = (
+        f"{fault.problem}. The middle of the orders is {middle[0]:g},{middle[1]:g}: put your own depot in its place"
+    )
+    return Fault(problem, remedy={"depot_at": middle})
+
+
+def add_depots(draft: Draft, settings: Settings, choices: Choices) -> None:
+    added = list(settings.depots)
+    if settings.depot_file:
+        listed = read_depots(settings.depot_file, settings, choices)
+        added[:0] = listed.depots
+        draft.notes.append(f"Depots: {listed.notes[0]}")
+        draft.warnings += listed.warnings
+    changes = settings.depot | (_position(draft, settings.depot_at) if settings.depot_at else {})
+    draft.depot_at = settings.depot_at
+    if changes and draft.depots:
+        draft.depots[0] = changed(draft.depots[0], changes, "depot")
+    elif changes and settings.depot_file:
+        added[0] = changed(added[0], changes, "depot")
+    elif changes:
+        added.insert(0, changed(Depot(id="depot"), changes, "depot"))
+    later = draft.order
+    draft.order = []
+    for depot in added:
+        draft.add(depot, "the settings' depot")
+    draft.order += later
+    if not draft.depots:
+        raise InputError([*draft.faults, _no_depot(draft)])
+
+
+def base_vehicles(draft: Draft, settings: Settings) -> None:
+    if len(draft.depots) == 1 or all(vehicle.depot is not None for vehicle in draft.vehicles):
+        return
+    if not settings.each_depot:
+        rows = ", ".join(map(draft.source_of, draft.depots[:5]))
+        problem = (
+            f"there are several depots: {rows}. Give --each-depot to base the same vehicles at each, "
+            "or a --fleet sheet with a column 'depot'"
+        )
+        raise InputError([*draft.faults, draft.depot_doubt or Fault(problem, remedy={"each_depot": True})])
+    based = [vehicle for vehicle in draft.vehicles if vehicle.depot is not None]
+    draft.vehicles = based + [
+        replace(vehicle, name=f"{vehicle.name} at {depot.id}", depot=depot.id)
+        for vehicle in draft.vehicles
+        if vehicle.depot is None
+        for depot in draft.depots
+    ]
+
+
+def _working_hours(draft: Draft) -> Window:
+    """From when the first vehicle may leave until the last must be back."""
+    depots = {depot.id: depot for depot in draft.depots}
+    starts = []
+    ends = []
+    for vehicle in draft.vehicles:
+        windows = [each for each in (vehicle.shift, depots.get(vehicle.depot or "", draft.depots[0]).window) if each]
+        starts.append(max((start for start, _ in windows), default=0.0))
+        ends.append(min((end for _, end in windows if end is not None), default=float("inf")))
+    return min(starts), max(ends)
+
+
+def _next_day(customer: Customer) -> Customer:
+    if customer.soft_window:
+        earliest, start, end, latest = (time + DAY_S for time in customer.soft_window)
+        return replace(customer, soft_window=(earliest, start, end, latest))
+    start, last = customer.window or (0.0, None)
+    return replace(customer, window=(start and start + DAY_S, last and last + DAY_S))
+
+
+def follow_the_night(draft: Draft) -> None:
+    """Where work goes on past midnight, a window that would end before work starts is on the next day."""
+    opens, closes = _working_hours(draft)
+    windows = {at: window for at, each in enumerate(draft.customers) if (window := each.soft_window or each.window)}
+    ends = {at: end for at, window in windows.items() if (end := window[-1]) is not None}
+    if opens == 0 and draft.is_overnight and (early := [at for at, end in ends.items() if end <= DAY_S / 4]):
+        draft.warnings.append(
+            f"the window of {draft.customers[early[0]].id!r} is read as the morning before the night's other windows; "
+            "for a night shift, give --hours, such as --hours 21:00-06:00"
+        )
+    early = [at for at, end in ends.items() if end < opens and windows[at][0] + DAY_S < (closes or 0)]
+    if early and opens < DAY_S and (closes != float("inf") or draft.is_overnight):
+        for at in early:
+            draft.customers[at] = _next_day(draft.customers[at])
+        draft.notes.append(f"Windows that lie after midnight, in the hours of the night shift: {len(early)}.")

@@ -1,0 +1,1 @@
+"""Road distances and durations from a file."""

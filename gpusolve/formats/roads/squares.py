@@ -1,0 +1,107 @@
+"""A square table of distances or durations, with or without ids along its top and side."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpusolve.formats.roads.matrices import UNITS, Roads, chosen_unit
+from gpusolve.formats.roads.streams import Floats, Table
+from gpusolve.formats.settings import Settings
+from gpusolve.formats.sheets.cells import Content, Grid, Row, trimmed
+from gpusolve.formats.sheets.numbers import NumberStyle, UnclearError, as_text, decimal_marks, is_blank
+from gpusolve.formats.sheets.units import LENGTH, TIME
+from gpusolve.formats.sheets.words import parts_of
+from gpusolve.model import limits
+from gpusolve.model.errors import Fault, InputError
+
+SAMPLE_CELLS = 20_000
+
+
+def _is_number(content: Content) -> bool:
+    return as_text(content).replace(",", "").replace(".", "").isdigit()
+
+
+def first_row(head: Grid) -> Row:
+    """The one under any titles. A bare triangle starts with a single number."""
+    return next((row for row in head.rows if len(row.filled) > 1 or _is_number(row.filled[0])), head.rows[0])
+
+
+def has_ids_on_top(head: Grid) -> bool:
+    """Whether the first row lists places, as does the first column."""
+    top = first_row(head)
+    labels = [as_text(content) for content in top.contents[1:] if content != ""]
+    side = [as_text(row.contents[0]) for row in head.rows if row.number > top.number]
+    return bool(side) and len(set(side)) == len(side) and 2 * len(set(side) & set(labels)) > len(side)
+
+
+def _legs(row: Row, style: NumberStyle, first: int) -> Floats:
+    cells = row.contents[first:]
+    values = style.plain_numbers(cells) if cells else np.empty(0)
+    if values is None:
+        values = np.full(len(cells), np.nan)
+        for column, content in enumerate(cells):
+            try:
+                values[column] = np.nan if is_blank(content) or content == "inf" else style.read(content, {}, 1.0)
+            except (ValueError, OverflowError) as error:
+                remedy = error.remedy if isinstance(error, UnclearError) else None
+                raise InputError(
+                    [Fault(str(error), row.where, f"column {column + 1 + first}", remedy=remedy)]
+                ) from None
+    return np.where(np.isnan(values), np.inf, values)
+
+
+def _stacked(rows: list[tuple[str, Floats]]) -> Floats:
+    """The rows of a lower triangle may stop at the diagonal."""
+    size = len(rows)
+    lengths = [len(values) for _, values in rows]
+    is_triangle = size > 1 and lengths in (list(range(size)), list(range(1, size + 1)))
+    matrix = np.full((size, size), np.inf)
+    for line, (where, values) in zip(matrix, rows):
+        if (len(values) < size and not is_triangle) or np.isfinite(values[size:]).any():
+            raise InputError([Fault(f"has {len(values)} values, and the table has {size} rows", where)])
+        line[: len(values)] = values[:size]
+    return matrix
+
+
+def _require_same_ids(top: list[str], side: list[str]) -> None:
+    if sorted(top) != sorted(side) or len(set(top)) < len(top):
+        odd = sorted(set(top) ^ set(side)) or [
+            name for name in top + side if max(top.count(name), side.count(name)) > 1
+        ]
+        raise InputError(f"its first row and first column must hold the same ids, once each; see {', '.join(odd[:3])}")
+
+
+def _body(table: Table, head: Grid, after: int) -> Iterator[Row]:
+    for count, row in enumerate(trimmed(table.records(head, after)), 1):
+        limits.so_far(count, limits.MATRIX_PLACES, "rows in a matrix")
+        yield row
+
+
+def read(table: Table, head: Grid, quantity: str, settings: Settings) -> Roads:
+    top = first_row(head)
+    corner = as_text(top.contents[0])
+    labelled = not _is_number(corner) and (not corner or not is_blank(corner) or has_ids_on_top(head))
+    limits.at_most(len(top.filled) - (labelled and bool(corner)), limits.MATRIX_PLACES, "places in a matrix")
+    unit = next((part for part in parts_of(corner) if part in LENGTH or TIME.get(part)), "") if labelled else ""
+    quantity = quantity if not unit else "distances" if unit in LENGTH else "durations"
+    unit = unit or chosen_unit(quantity, settings)
+    after = top.number - (not labelled)
+    sample = [cell for row in head.rows[:50] if row.number > after for cell in row.contents[labelled:]][:SAMPLE_CELLS]
+    style = NumberStyle(sample, decimal_marks(sample), head.separator, settings.decimal)
+    side = []
+    rows = []
+    for row in _body(table, head, after):
+        side.append(as_text(row.contents[0]))
+        rows.append((row.where, _legs(row, style, labelled)))
+    labels = [as_text(content) for content in top.contents[1:] if content != ""]
+    if labelled:
+        _require_same_ids(labels, side)
+    matrix = _stacked(rows)
+    rows.clear()
+    if labelled and labels != side:
+        column_of = {name: column for column, name in enumerate(labels)}
+        matrix = matrix[:, [column_of[name] for name in side]]
+    if unit:
+        matrix = (matrix * UNITS[quantity][unit]).round(9)
+    note = f"Read as {quantity} in {unit or ('metres' if quantity == 'distances' else 'seconds')}, from row to column."
+    return Roads({quantity: matrix}, side if labelled else None, unitless=set() if unit else {quantity}, notes=[note])

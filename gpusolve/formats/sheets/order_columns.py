@@ -1,0 +1,130 @@
+"""An order sheet's fields, and the columns that are known by their cells alone."""
+
+from gpusolve.formats.sheets import times
+from gpusolve.formats.sheets.cells import Content
+from gpusolve.formats.sheets.header import Column, Header
+from gpusolve.formats.sheets.shapes import SAMPLE, Shape, pair_of, rough_number
+from gpusolve.formats.sheets.units import ANGLE, LENGTH, TIME, VOLUME, WEIGHT
+from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary
+from gpusolve.formats.sheets.words import mentions, squeezed, words_for
+
+ANY = ("any",)
+MOMENT = Meaning(TIME, ("clock", "dated", "number"), ("any", "time"))
+ORDERS = Vocabulary(
+    "orders",
+    {
+        "id": Meaning(affixes=ANY),
+        "name": Meaning({}, ("text",), ANY),
+        "type": Meaning({}, ("kind",), ANY),
+        "is_depot": Meaning({}, ("flag",)),
+        **dict.fromkeys(("lon", "lat"), Meaning(ANGLE, ("degrees",), ANY)),
+        **dict.fromkeys(("lat_lon", "lon_lat"), Meaning({}, ("pair",), ANY)),
+        **dict.fromkeys(("x", "y"), Meaning(LENGTH, ("number",), ANY)),
+        **dict.fromkeys(("weight", "deviation"), Meaning(WEIGHT, ("number", "weight"), ANY)),
+        "volume": Meaning(VOLUME, ("number", "volume"), ANY),
+        **dict.fromkeys(("from", "to", "finish_by", "tolerated_from", "tolerated_to"), MOMENT),
+        "window": Meaning(TIME, ("window", "span"), ANY),
+        "service": Meaning(TIME, ("number", "duration", "clock"), ANY),
+        "date": Meaning({}, ("date", "dated")),
+    },
+)
+POSITIONS = (("lon", "lat"), ("x", "y"), ("lat_lon",), ("lon_lat",))
+WINDOW = ("from", "to", "finish_by", "window")
+PLANNED = ("weight", "volume", "service", *WINDOW)
+TIMES: tuple[Shape, ...] = ("clock", "dated", "window")
+
+
+def is_placed(header: Header) -> bool:
+    return any(name in header.columns for fields in POSITIONS for name in fields)
+
+
+def lacks(header: Header, *names: str) -> bool:
+    return header.columns.keys().isdisjoint(names)
+
+
+def is_for_people(column: Column) -> bool:
+    return mentions(column.header, words_for("others", "carried"))
+
+
+def shaped(header: Header, *shapes: Shape) -> list[Column]:
+    return [column for column in header.unused if header.profile(column).looks_like(*shapes)]
+
+
+def _guess(header: Header, fields: dict[str, Column]) -> None:
+    for name, column in fields.items():
+        header.take(name, column)
+    read = " and ".join(f"{column.header!r} as {name}" for name, column in fields.items())
+    header.warnings.append(
+        f"going by the cells alone, gpusolve reads {read}; if that is wrong, see --column and --ignore"
+    )
+
+
+def as_ends(header: Header, columns: list[Column]) -> dict[str, Column]:
+    """Two columns as a window, if one is mostly the earlier."""
+
+    def size(content: Content) -> float | None:
+        moment = times.plain_moment(content)
+        return rough_number(content) if moment is None else moment.seconds
+
+    later = []
+    for row in header.body[:SAMPLE]:
+        try:
+            a, b = (size(row.at(column.position)) for column in columns)
+        except ValueError:
+            continue
+        later += [b > a] if a is not None and b is not None and a != b else []
+    return dict(zip(("from", "to"), columns if 2 * sum(later) >= len(later) else columns[::-1]))
+
+
+def _as_axes(header: Header, columns: list[Column]) -> tuple[dict[str, Column], bool]:
+    """Two columns of degrees as a position, and whether their order is sure. Maps write the latitude first."""
+    beyond = [max(map(abs, header.profile(column).numbers)) > 90 for column in columns]
+    initials = [squeezed(column.header)[:2] for column in columns]
+    is_lon_first = beyond[0] or (not beyond[1] and initials in (["lo", "la"], ["ln", "lt"]))
+    is_sure = sum(beyond) == 1 or sorted(initials) in (["la", "lo"], ["ln", "lt"])
+    return dict(zip(("lat", "lon"), columns[::-1] if is_lon_first else columns)), is_sure
+
+
+def _take_pair(header: Header, column: Column) -> None:
+    """Maps write the latitude first, and WKT the longitude. In square brackets, Timefold and VROOM differ."""
+    cells = [str(content) for content in header.profile(column).contents]
+    pairs = [pair for pair in map(pair_of, cells) if pair]
+    if cells[0].upper().startswith("POINT") or any(abs(first) > 90 for first, _ in pairs):
+        header.take("lon_lat", column)
+        return
+    if cells[0].startswith("[") and all(abs(second) <= 90 for _, second in pairs):
+        options = f"{header.option('lat_lon', column)} or {header.option('lon_lat', column)}"
+        header.refuse(column, f"either angle could be the latitude; give {options}", "lat_lon")
+    header.take("lat_lon", column)
+
+
+def _read_position(header: Header) -> None:
+    pairs = shaped(header, "pair")
+    degrees = [column for column in shaped(header, "degrees") if not is_for_people(column)]
+    if len(pairs) == 1:
+        _take_pair(header, pairs[0])
+    elif len(degrees) == 2 and not pairs:
+        axes, is_sure = _as_axes(header, degrees)
+        if is_sure:
+            _guess(header, axes)
+            return
+        for name, column in axes.items():
+            header.refuse(column, f"holds degrees, and may be the {name}; give {header.option(name, column)}", name)
+            header.take(name, column)
+
+
+def read_by_cells(header: Header) -> None:
+    if not is_placed(header):
+        _read_position(header)
+    timed = shaped(header, *TIMES)
+    if lacks(header, *WINDOW) and len(timed) == 1 and timed == shaped(header, "window"):
+        _guess(header, {"window": timed[0]})
+    elif lacks(header, *WINDOW) and len(timed) == 2 and timed == shaped(header, "clock"):
+        _guess(header, as_ends(header, timed))
+    if lacks(header, "type", "is_depot") and (kinds := shaped(header, "kind")):
+        header.take("type", kinds[0])
+    for column in shaped(header, "text"):
+        profile = header.profile(column)
+        is_unique = len(profile.words) == len(profile.contents) == min(len(header.body), SAMPLE)
+        if lacks(header, "id", "name") and is_unique and profile.words & words_for("kinds", "depot"):
+            header.take("id", column)

@@ -1,0 +1,121 @@
+"""Columns of an order sheet that stop the run until they are mapped or ignored."""
+
+import itertools
+import operator
+from collections.abc import Collection, Iterator
+
+from gpusolve.formats.sheets.header import Column, Header
+from gpusolve.formats.sheets.order_columns import POSITIONS, WINDOW, as_ends, is_for_people, lacks, shaped
+from gpusolve.formats.sheets.units import TIME, VOLUME, WEIGHT
+from gpusolve.formats.sheets.vocabulary import unit_in
+from gpusolve.formats.sheets.words import mentions, squeezed, words_for
+from gpusolve.model.errors import Fault
+
+LONGEST_STOP_MINUTES = 120
+
+
+def _bare_ends(header: Header) -> list[Column]:
+    """Two columns of numbers side by side, of which the second is always the larger."""
+    numeric = [column for column in shaped(header, "number") if not is_for_people(column)]
+    for a, b in itertools.pairwise(column for column in numeric if not header.profile(column).is_counter):
+        starts, ends = (header.profile(column).numbers for column in (a, b))
+        if b.position == a.position + 1 and len(starts) == len(ends) and all(map(operator.lt, starts, ends)):
+            return [a, b]
+    return []
+
+
+def _time_suspects(header: Header) -> Iterator[tuple[Column, str, str]]:
+    timed = [column for column in shaped(header, "clock", "dated") if column not in shaped(header, "window")]
+    ends = timed[:2] if len(timed) > 1 else _bare_ends(header)
+    if ends and lacks(header, *WINDOW):
+        yield from ((column, "a time", name) for name, column in as_ends(header, ends).items())
+    for column in timed:
+        likely = (name for name in ("from", "to", "service") if header.vocabulary.hints_at(column.header, name))
+        yield column, "a time", next(likely, "to" if lacks(header, "to", "window") else "from")
+    for column in shaped(header, "window", "span"):
+        if header.profile(column).looks_like("window") or not is_for_people(column):
+            yield column, "a window", "window"
+
+
+def _number_suspect(header: Header, column: Column, given: set[str]) -> tuple[str, str] | None:
+    profile = header.profile(column)
+    for name, shape, units in (
+        ("weight", "weight", WEIGHT),
+        ("volume", "volume", VOLUME),
+        ("service", "duration", TIME),
+    ):
+        if shape in profile.shapes or (profile.looks_like("number") and unit_in(column.header, units) in units):
+            return "a time" if name == "service" else "an amount", name
+    if not profile.looks_like("number") or is_for_people(column) or not any(profile.numbers):
+        return None
+    for name in ("weight", "volume", "service", "from", "to", "lat", "lon", "deviation"):
+        if name not in given and header.vocabulary.hints_at(column.header, name):
+            return f"the {name}", name
+    if mentions(column.header, words_for("affixes", "time") - {"at", "de"}):
+        return "a time", "service" if max(profile.numbers) <= LONGEST_STOP_MINUTES else "to"
+    is_index = profile.is_counter and column.position == 0
+    if "weight" not in given and not is_index and not profile.looks_like("degrees"):
+        return "an amount", "weight"
+    return None
+
+
+def _suspects(header: Header, given: set[str]) -> Iterator[tuple[Column, str, str]]:
+    """Unused columns, each with what it looks like and its likeliest field. The first for a column counts."""
+    yield from ((column, "a position", "lat_lon") for column in shaped(header, "pair"))
+    numbers = [(column, found) for column in header.unused if (found := _number_suspect(header, column, given))]
+    yield from ((column, *found) for column, found in numbers if found[0] != "an amount" or found[1] != "weight")
+    yield from _time_suspects(header)
+    yield from ((column, *found) for column, found in numbers)
+    degrees = [column for column in shaped(header, "degrees") if not is_for_people(column)]
+    if len(degrees) > 1 or len({"lon", "lat"} & header.columns.keys()) == 1:
+        yield from ((column, "a position", "lon" if "lat" in header.columns else "lat") for column in degrees)
+    for column in shaped(header, "text"):
+        for match in header.vocabulary.matches(column.header):
+            if match.field == "weight" and "weight" not in given and header.profile(column).numbers:
+                yield column, "an amount", ""
+
+
+def _is_free(name: str, taken: set[str]) -> bool:
+    rivals = {"window": WINDOW, "from": ("from", "window"), "to": ("to", "window"), "lat_lon": sum(POSITIONS, ())}
+    return bool(name) and taken.isdisjoint(rivals.get(name, (name,)))
+
+
+def _refuse_unmodelled(header: Header) -> set[int]:
+    refused = set()
+    for column in header.unused:
+        is_unmodelled = any(word in squeezed(column.header) for word in words_for("others", "not_modelled"))
+        if is_unmodelled and header.profile(column).words - {"", "0", "00", "false"}:
+            problem = f"gpusolve does not model this; to plan without it, give {header.option('', column)}"
+            header.refuse(column, problem, "")
+            refused.add(column.position)
+    return refused
+
+
+def refuse_suspects(header: Header, elsewhere: Collection[str] = ()) -> None:
+    """No column that looks like a window, an amount or a place goes unused without the user's word.
+
+    `elsewhere` has the fields that this sheet need not give.
+    """
+    done = _refuse_unmodelled(header) | header.outranked
+    taken = {*header.columns, *elsewhere}
+    for column, likeness, name in _suspects(header, set(taken)):
+        if column.position in done:
+            continue
+        done.add(column.position)
+        ignore = header.option("", column)
+        if _is_free(name, taken):
+            taken.add(name)
+            header.refuse(column, f"may be the {name}; give {header.option(name, column)}, or {ignore}", name)
+        else:
+            header.refuse(column, f"looks like {likeness}, and is not read; see --column, or give {ignore}", "")
+
+
+def require_position(header: Header, *, has_roads: bool) -> None:
+    given = [fields for fields in POSITIONS if not header.columns.keys().isdisjoint(fields)]
+    if len(given) > 1:
+        spare = [header.columns[name] for fields in given[1:] for name in fields if name in header.columns]
+        for column in spare:
+            header.refuse(column, f"other columns give the position too; give {header.option('', column)}", "")
+    elif not (set(given[0]) <= header.columns.keys() if given else has_roads) and not header.faults:
+        problem = "places need columns for longitude and latitude, or x and y, or else --roads; see --column"
+        header.faults.append(Fault(problem, header.row.where))

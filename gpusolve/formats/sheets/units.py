@@ -1,0 +1,37 @@
+"""The units that a header or a cell may state, with their sizes in metres, seconds, kilograms and cubic metres."""
+
+from collections.abc import Mapping
+
+from gpusolve.formats.sheets.words import squeezed
+
+Units = Mapping[str, float]
+
+
+def _units(sizes: Mapping[str, float]) -> Units:
+    return {squeezed(name): size for names, size in sizes.items() for name in names.split()}
+
+
+WEIGHT = _units(
+    {
+        "kg kgs kilos kilograms 千克 公斤 кг キロ": 1,
+        "t ton tons tonne tonnes tonnen toneladas 吨 т トン": 1e3,
+        "g grams 克 г": 1e-3,
+        "lb lbs pounds": 0.45359237,
+    }
+)
+VOLUME = _units({"m3 cbm 立方米 м3": 1, "l litres liters litros liter 升 л": 1e-3, "ft3 cuft": 0.028316846592})
+LENGTH = _units(
+    {"m metres meters metros meter 米 м": 1, "km kilometres kilometers 公里 千米 км": 1e3, "mi miles": 1609.344}
+)
+SPEED = _units({"kmh kph": 1, "mph": 1.609344})  # In km/h.
+ANGLE = _units({"deg degrees wgs84": 1})
+PLAIN: Units = {"": 1.0}
+# A clock's format may stand where a unit would, and has no size.
+TIME = _units(
+    {
+        "s sec secs seconds seg segundos sekunden secondes 秒 с сек detik": 1,
+        "min mins minute minutes minutos minuten 分钟 分 мин menit": 60,
+        "h hr hrs hours horas stunden heures 小时 ч": 3600,
+        "hhmm hhmmss": 0,
+    }
+)

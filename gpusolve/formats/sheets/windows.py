@@ -1,0 +1,136 @@
+"""A row's window: from two cells or one, and past midnight."""
+
+import functools
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from gpusolve.formats.sheets import times
+from gpusolve.formats.sheets.cells import Content, Row
+from gpusolve.formats.sheets.numbers import as_text
+from gpusolve.formats.sheets.times import Moment
+from gpusolve.formats.sheets.values import Values
+from gpusolve.model.fields import DAY_S, clock_text
+
+HALF_DAY_S = DAY_S // 2
+LONGEST_NIGHT_S = HALF_DAY_S  # A longer one is as likely to have its ends swapped, or a PM left out.
+HALF_OF_DAY = re.compile(r"\s*[ap]\.?\s?m\.?$", re.I)
+FIELDS = ("from", "to", "finish_by", "tolerated_from", "tolerated_to")
+
+
+def _with_halves(start: str, end: str) -> tuple[str, str]:
+    """In 1:00-3:00 PM, the end that names no half of the day takes the one that makes the window shortest."""
+    if bool(HALF_OF_DAY.search(start)) == bool(HALF_OF_DAY.search(end)):
+        return start, end
+    if HALF_OF_DAY.search(end):
+        choices = [(f"{start} {half}", end) for half in ("AM", "PM")]
+    else:
+        choices = [(start, f"{end} {half}") for half in ("AM", "PM")]
+
+    def length(ends: tuple[str, str]) -> float:
+        first, last = (times.plain_moment(text) or Moment(0.0) for text in ends)
+        return (last.seconds - first.seconds) % DAY_S
+
+    try:
+        return min(choices, key=length)
+    except ValueError:  # It is on the clock of 24 hours.
+        return start, end
+
+
+def likely_unit(contents: Iterable[Content]) -> str:
+    """Of bare numbers, for advice."""
+    numbers = [float(number) for content in contents for number in re.findall(r"\d+(?:\.\d+)?", as_text(content))]
+    largest = max(numbers, default=0)
+    if largest <= 48:
+        return "h"
+    could_be_clocks = largest <= 2400 and all(number % 100 < 60 for number in numbers)
+    if could_be_clocks and (largest > 1440 or any(number % 15 for number in numbers)):
+        return "hhmm"
+    return "min" if largest <= 2880 else "s"
+
+
+class Times(NamedTuple):
+    """In seconds, as `FIELDS` has them."""
+
+    start: float | None
+    end: float | None
+    finish_by: float | None
+    earliest: float | None
+    latest: float | None
+
+
+class Windows:
+    """The times of some rows, on one clock."""
+
+    def __init__(self, values: Values, rows: list[Row], unit: str | None) -> None:
+        self.values = values
+        self.unit = unit or ""
+        given = (name for name in ("from", "to", "finish_by", "window") if name in values.columns)
+        self.headers = " and ".join(values.columns[name].header for name in given)
+        known = len(values.faults)
+        self.moments = {row.number: self._moments(row) for row in rows}
+        self._advise_unit(rows, known)
+        self.calendar = times.Calendar(each for row in self.moments.values() for each in row if each is not None)
+        if self.calendar.fault:
+            values.fault(values.header.row, "from", self.calendar.fault)
+        self.overnight = 0
+
+    def _advise_unit(self, rows: list[Row], known: int) -> None:
+        """One fault speaks for all the bare numbers."""
+        values = self.values
+        unclear = [fault for fault in values.faults[known:] if fault.remedy == {}]
+        if unclear:
+            unit = likely_unit(values.raw(row, name) for row in rows for name in (*FIELDS, "window"))
+            values.faults[known:] = [fault for fault in values.faults[known:] if fault.remedy != {}]
+            values.faults.append(replace(unclear[0], remedy={"time_unit": unit}))
+
+    def _moment(self, content: Content, name: str) -> Moment:
+        return times.moment(content, self.values.styles[name], self.values.columns[name].unit or self.unit)
+
+    def _both_ends(self, content: Content) -> list[Moment]:
+        ends = times.ends_of(str(content))
+        if len(ends) != 2 or not all(ends):
+            raise ValueError(f"{as_text(content)!r} is not one window, such as 09:00-12:00")
+        if (":" in ends[1] or times.SPOKEN_CLOCK.fullmatch(ends[1])) and re.fullmatch(r"\d\d?", ends[0]):
+            ends[0] += ":00"
+        start, end = (self._moment(text, "window") for text in _with_halves(*ends))
+        if end.day is None and start.day is not None:  # The date is written once.
+            is_overnight = 0 < end.seconds + DAY_S - start.seconds <= LONGEST_NIGHT_S
+            end = Moment(end.seconds + DAY_S * is_overnight, start.day, start.offset)
+        return [start, end]
+
+    def _moments(self, row: Row) -> list[Moment | None]:
+        values = self.values
+        found = [values.read(row, name, functools.partial(self._moment, name=name)) for name in FIELDS]
+        if window := values.read(row, "window", self._both_ends):
+            if any(found[:2]):
+                values.fault(row, "window", "the row gives its window twice")
+            found[:2] = window
+        return found
+
+    def _after(self, row: Row, start: float | None, end: float | None) -> float | None:
+        """An end that comes before its start is on the next day."""
+        if end == 0:
+            return DAY_S
+        if start is None or end is None or end >= start:
+            return end
+        if self.calendar.first is None and end + DAY_S - start <= LONGEST_NIGHT_S and start < DAY_S:
+            self.overnight += 1
+            return end + DAY_S
+        problem = f"ends at {clock_text(end)}, before it starts at {clock_text(start)}"
+        self.values.fault(row, self.headers, f"{problem}; for the next day, write {clock_text(end + DAY_S)}")
+        return start
+
+    def of(self, row: Row) -> Times:
+        start, end, finish_by, earliest, latest = (
+            None if each is None else self.calendar.seconds(each) for each in self.moments[row.number]
+        )
+        end = self._after(row, start, end)
+        return Times(start, end, self._after(row, start, finish_by), earliest, self._after(row, start, latest))
+
+    def notes(self) -> list[str]:
+        notes = [f"Windows that end after midnight, on the next day: {self.overnight}."] * bool(self.overnight)
+        if self.calendar.first is not None:
+            notes.append(f"Times count from the midnight that starts {self.calendar.first}.")
+        return notes

@@ -1,0 +1,54 @@
+"""A workbook's sheets as rows: xlsx, xlsb, xls and ods."""
+
+from typing import IO
+
+from gpusolve.formats.sheets.cells import NO_VALUE, Content, Grid, trimmed
+from gpusolve.formats.sheets.marks import Marks, inspect
+from gpusolve.model.errors import InputError, suggest
+
+
+def is_workbook(start: bytes) -> bool:
+    return start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def _grid(contents: list[list[Content]], marks: Marks, notes: tuple[str, ...]) -> Grid:
+    for row, column in marks.errors:
+        contents += [[] for _ in range(len(contents), row + 1)]
+        contents[row] += [""] * (column + 1 - len(contents[row]))
+        contents[row][column] = NO_VALUE
+    merged = set()
+    for top, bottom, column in marks.merged:
+        for row in range(top + 1, min(bottom + 1, len(contents))):
+            is_blank = contents[row].count("") == len(contents[row])
+            if not is_blank and column < min(len(contents[top]), len(contents[row])):
+                contents[row][column] = contents[top][column]
+                merged.add((row + 1, column))
+    return Grid(list(trimmed(enumerate(contents, 1))), sheet=marks.sheet, notes=notes, merged=frozenset(merged))
+
+
+def _sheets(file: IO[bytes], wanted: str | None, most_rows: int | None) -> list[Grid]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    marks = {each.sheet: each for each in inspect(file, most_rows, wanted)}
+    file.seek(0)
+    book = CalamineWorkbook.from_filelike(file)
+    if wanted is not None and wanted not in book.sheet_names:
+        raise InputError(f"there is no sheet {wanted!r}; {suggest(wanted, book.sheet_names)}")
+    visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+    names = (visible or book.sheet_names) if wanted is None else [wanted]
+    hidden = [name for name in book.sheet_names if name not in names and wanted is None]
+    notes = tuple(f"The hidden sheet {name!r} is not read; see --sheet." for name in hidden)
+    return [
+        _grid(book.get_sheet_by_name(name).to_python(skip_empty_area=False), marks.get(name, Marks(name)), notes)
+        for name in names
+    ]
+
+
+def grids(file: IO[bytes], wanted: str | None, most_rows: int | None) -> list[Grid]:
+    """The sheet that is `wanted`, or else each that is not hidden."""
+    try:
+        return _sheets(file, wanted, most_rows)
+    except InputError:
+        raise
+    except Exception as error:  # The zip, XML and workbook readers each have their own errors.
+        raise InputError(f"it is not a workbook that can be read ({error})") from None

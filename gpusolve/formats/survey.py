@@ -1,0 +1,59 @@
+"""Counts that refuse a file past a limit while only a part of it is in memory."""
+
+import numpy as np
+
+from gpusolve.formats.sheets.delimited import SEPARATORS
+from gpusolve.formats.sources import Source
+from gpusolve.model import limits
+
+NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'[]{}",')
+MOST_IDS = limits.PLACES + limits.VEHICLE_TYPES
+
+
+def _unquoted(chunk: bytes, is_quoted: bool, filler: bytes) -> tuple[bytes, bool]:
+    """The chunk with `filler` for what is in quotes, and whether it ends in them."""
+    parts = chunk.split(b'"')
+    outside = filler.join(parts[is_quoted::2])
+    ends_quoted = is_quoted == bool(len(parts) % 2)
+    return filler * is_quoted + outside + filler * ends_quoted, ends_quoted
+
+
+def require_small_table(source: Source, most_rows: int | None) -> None:
+    """Only cells and rows that hold values count."""
+    if source.size < 2 * min(most_rows or limits.SHEET_CELLS, limits.SHEET_CELLS):
+        return
+    separator = max(SEPARATORS.encode(), key=source.start.count)
+    classes = bytes(ord("\n") if byte in b"\r\n" else byte if byte == separator else ord("x") for byte in range(256))
+    cells = rows = 0
+    is_quoted = False
+    for chunk in source.chunks():
+        unquoted, is_quoted = _unquoted(chunk.replace(b'""', b""), is_quoted, b"x")
+        pattern = unquoted.translate(classes, b" ")
+        is_value = np.frombuffer(pattern, np.uint8) == ord("x")
+        cells += int(np.count_nonzero(is_value[:-1] > is_value[1:]))
+        limits.so_far(cells, limits.SHEET_CELLS, "cells with values")
+        if most_rows is not None:
+            rows += pattern.translate(None, bytes([separator])).count(b"x\n")
+            limits.so_far(rows, most_rows, "rows")
+
+
+def require_small_json(source: Source, *, has_places: bool) -> None:
+    long_row = b"," * limits.MATRIX_PLACES
+    ids = depth = 0
+    is_quoted = False
+    held = b""  # The end of the chunk before, where a row or an escape may have begun.
+    commas = b""
+    for chunk in source.chunks():
+        if has_places:
+            ids += chunk.count(b'"id"')
+            limits.so_far(ids, MOST_IDS, "places and vehicles")
+        plain = (held + chunk).replace(b"\\\\", b"").replace(b'\\"', b"")
+        held = b"\\" * plain.endswith(b"\\")
+        structure, is_quoted = _unquoted(plain.translate(None, NOT_STRUCTURE), is_quoted, b"x")
+        if long_row in (structure := commas + structure):
+            limits.so_far(limits.MATRIX_PLACES + 1, limits.MATRIX_PLACES, "places in a matrix")
+        commas = structure[len(structure.rstrip(b",")) :]
+        brackets = np.frombuffer(structure.translate(None, b",x"), np.uint8)
+        depths = depth + np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1))
+        limits.so_far(int(depths.max(initial=0)), limits.NESTING, "levels of nesting")
+        depth = int(depths[-1]) if len(depths) else depth
