@@ -28,13 +28,16 @@ def folder(tmp_path):
 
 
 def test_the_tutorial(folder):
-    lines = [line for block in blocks("docs/tutorial.md", "sh") for line in block.splitlines()]
-    assert len(lines) >= 4
-    for line in lines:
-        program, *arguments = shlex.split(line)
+    lines = [line for block in blocks("docs/tutorial.md", "sh") for line in block.replace("\\\n", "").splitlines()]
+    assert len(lines) >= 7
+    for line, next_line in zip(lines, [*lines[1:], ""]):
+        program, *arguments = shlex.split(line, comments=True)
         run = cli(*arguments, cwd=folder)
-        assert (program, run.returncode) == ("gpusolve", 0), run.stderr
+        is_refused = line.endswith("# refused")
+        assert (program, run.returncode) == ("gpusolve", 2 * is_refused), run.stderr
+        assert not is_refused or run.stderr.splitlines()[-1].strip() == next_line
     assert "Bakery" in (folder / "plan.html").read_text(encoding="utf-8")
+    assert (folder / "monday.csv").read_text(encoding="utf-8").count("Marktgasse 7,044 555 01 04") == 2
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
