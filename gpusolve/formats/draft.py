@@ -34,7 +34,7 @@ class Draft:
     is_sheet: bool = False
     is_dated: bool = False  # Whether a sheet's times say which day they are on.
     is_overnight: bool = False  # Whether one of a sheet's windows goes on past midnight.
-    stored: Instance | None = None  # As it is in gpusolve's own format.
+    is_stored: bool = False  # Whether it is from gpusolve's own format.
     depot_at: tuple[float, float] | None = None  # As the option gave it.
     depot_doubt: Fault | None = None  # Why it has no depot, or several that may not be meant.
 
@@ -52,7 +52,7 @@ class Draft:
             travel=values.pop("travel"),
             others=values,
             order=order,
-            stored=instance,
+            is_stored=True,
         )
 
     @property

@@ -109,7 +109,7 @@ def _examine(draft: Draft, settings: Settings) -> None:
         if matrices and not settings.roads:
             found += legs.examine(matrices, [place.id for place in draft.places], Points.of(draft.places))
     except InputError as error:
-        if draft.stored is None or settings.adds_a_depot:
+        if not draft.is_stored or settings.adds_a_depot:
             raise InputError([*draft.faults, *error.faults]) from None
         found = list(map(str, error.faults))
     draft.warnings += [warning for warning in found if warning not in draft.warnings]

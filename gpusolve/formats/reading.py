@@ -15,10 +15,12 @@ from gpusolve.formats.settings import Settings, gather
 from gpusolve.formats.sheets import frames, grid
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
-from gpusolve.formats.sheets.order_book import MOST_ROWS, read_orders
+from gpusolve.formats.sheets.header import TITLE_ROWS
+from gpusolve.formats.sheets.order_book import read_orders
 from gpusolve.formats.sheets.workbooks import is_workbook
 from gpusolve.formats.sources import Source, opened
 from gpusolve.formats.survey import require_small_json, require_small_table
+from gpusolve.model import limits
 from gpusolve.model.errors import InputError, InputWarning
 from gpusolve.model.instance import Instance
 
@@ -49,11 +51,11 @@ def _contents(source: Source, settings: Settings) -> Draft | list[Grid]:
     glimpse = "" if is_workbook(source.start) else source.glimpse()
     module = next((module for module in TEXT_FORMATS if module.recognises(glimpse)), None)
     if module is None:
-        return grid.tables(source, settings.encoding, settings.sheet, MOST_ROWS)
+        return grid.tables(source, settings.encoding, settings.sheet, limits.SHEET_ROWS)
     vrplib_parts.require_small(glimpse)
     cordeau.require_small(glimpse)
     if module in (solomon, green_vrp):
-        require_small_table(source, MOST_ROWS)
+        require_small_table(source, limits.PLACES + TITLE_ROWS)
     text, notes = source.text(settings.encoding)
     draft: Draft = module.parse(text)
     draft.notes += notes
@@ -66,9 +68,11 @@ def _instance(contents: Draft | list[Grid], name: str, settings: Settings) -> In
         draft = read_orders(contents, settings, choices)
     elif any(getattr(settings, setting) for setting in SHEET_SETTINGS):
         raise InputError("columns, types, sheets and depot rows can be chosen only in an order sheet, and this is none")
+    elif settings.time_unit and not (settings.fleet or settings.depot_file):
+        raise InputError("--time-unit is for the windows of a sheet, and this is none")
     else:
         draft = contents
-    if draft.stored is None or settings != Settings():
+    if not draft.is_stored or settings != Settings():
         draft.others["name"] = draft.others.get("name") or name
     try:
         overrides.apply(draft, settings, choices)

@@ -19,21 +19,22 @@ def _unquoted(chunk: bytes, is_quoted: bool, filler: bytes) -> tuple[bytes, bool
 
 
 def require_small_table(source: Source, most_rows: int | None) -> None:
-    """Only cells and rows that hold values count."""
+    """Only cells and rows that hold values count. One at the edge of a chunk may be missed."""
     if source.size < 2 * min(most_rows or limits.SHEET_CELLS, limits.SHEET_CELLS):
         return
     separator = max(SEPARATORS.encode(), key=source.start.count)
-    classes = bytes(ord("\n") if byte in b"\r\n" else byte if byte == separator else ord("x") for byte in range(256))
     cells = rows = 0
     is_quoted = False
     for chunk in source.chunks():
-        unquoted, is_quoted = _unquoted(chunk.replace(b'""', b""), is_quoted, b"x")
-        pattern = unquoted.translate(classes, b" ")
-        is_value = np.frombuffer(pattern, np.uint8) == ord("x")
+        if is_quoted or b'"' in chunk:
+            chunk, is_quoted = _unquoted(chunk.replace(b'""', b""), is_quoted, b"x")
+        codes = np.frombuffer(chunk.translate(None, b" ") if b" " in chunk else chunk, np.uint8)
+        ends_line = (codes == ord("\n")) | (codes == ord("\r"))
+        is_value = ~ends_line & (codes != separator)
         cells += int(np.count_nonzero(is_value[:-1] > is_value[1:]))
         limits.so_far(cells, limits.SHEET_CELLS, "cells with values")
-        if most_rows is not None:
-            rows += pattern.translate(None, bytes([separator])).count(b"x\n")
+        if most_rows is not None and ends_line.any():
+            rows += int(np.logical_or.reduceat(is_value, np.flatnonzero(ends_line))[:-1].sum())
             limits.so_far(rows, most_rows, "rows")
 
 

@@ -7,6 +7,7 @@ UNPACKED_BYTES = 1 << 30  # Of a spreadsheet.
 SHEET_CELLS = 40_000_000
 NESTING = 32
 PLACES = 200_000
+SHEET_ROWS = PLACES + 1  # Of orders or vehicles, with the header and any titles.
 MATRIX_PLACES = 6_000
 STATIONS = 1_000
 VEHICLE_TYPES = 1_000

@@ -1,6 +1,7 @@
 """A list of legs: from, to, and a distance or a duration."""
 
 import itertools
+import operator
 from collections.abc import Sequence
 
 import numpy as np
@@ -30,7 +31,7 @@ LEGS = Vocabulary(
     },
 )
 ENDS = ("from", "to")
-BATCH = 2000
+BATCH = 1000
 STRANGER = -1
 
 
@@ -71,7 +72,7 @@ class LegList:
         self.header = header
         self.values = Values(header, settings.decimal)
         self.ids = list(ids)
-        self.index = {name: position for position, name in enumerate(ids)}
+        self.index: dict[Content, int] = {name: position for position, name in enumerate(ids)}
         self.strangers: dict[str, None] = {}
         self.meets_stranger = np.zeros((len(ENDS), len(ids)), bool)  # As a leg's start, and as its end.
         self.is_listed = np.zeros(len(ids), bool)
@@ -81,7 +82,7 @@ class LegList:
             self.units["durations"] = self.units["durations"] or "min"
 
     def _places(self, cells: Sequence[Content]) -> NDArray[np.intp]:
-        places = np.array([self.index.get(cell, STRANGER) if isinstance(cell, str) else STRANGER for cell in cells])
+        places = np.fromiter(map(self.index.get, cells, itertools.repeat(STRANGER)), np.intp)
         for at in np.flatnonzero(places == STRANGER).tolist():
             text = as_text(cells[at]).strip(PADDING)
             places[at] = self.index.get(text, STRANGER)
@@ -105,8 +106,9 @@ class LegList:
         """Without blank rows and repeated headers, and with short rows padded."""
         header = self.header
         first = header.columns["from"].position
-        title = header.row.at(first)
-        if all(len(cells) == header.width and cells[first] not in ("", title) for _, cells in batch):
+        given = list(map(operator.itemgetter(1), batch))
+        is_even = set(map(len, given)) == {header.width}
+        if is_even and {"", header.row.at(first)}.isdisjoint(map(operator.itemgetter(first), given)):
             return batch
         rows = [row for row in trimmed(batch) if row.contents != header.row.contents]
         width = len(header.headers)
@@ -115,7 +117,7 @@ class LegList:
     def add(self, batch: list[Record]) -> None:
         if not (batch := self._whole(batch)):
             return
-        columns = list(zip(*(cells for _, cells in batch)))
+        columns = list(zip(*map(operator.itemgetter(1), batch)))
         a, b = (self._places(columns[self.header.columns[end].position]) for end in ENDS)
         kept = np.flatnonzero((a != STRANGER) & (b != STRANGER))
         for met, own, other in zip(self.meets_stranger, (a, b), (b, a)):

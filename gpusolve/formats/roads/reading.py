@@ -1,5 +1,6 @@
 """Any road file, told by its content."""
 
+import statistics
 from collections.abc import Sequence
 
 from gpusolve.formats.documents import parse_any_json
@@ -38,7 +39,7 @@ def _list_header(heads: list[Grid], ids: Sequence[str], choices: Choices) -> Hea
 
 def _squareness(head: Grid) -> tuple[bool, bool, int]:
     """Smaller for the likelier reading of a square table. A comma may also be a decimal mark."""
-    width = max(len(row.contents) for row in head.rows[:50])
+    width = statistics.median_high(len(row.contents) for row in head.rows[-50:])
     return width < 2, head.separator == ",", abs(width - len(head.rows))
 
 

@@ -2,7 +2,7 @@
 
 import io
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ from gpusolve.model.errors import InputError
 Record = tuple[int, Sequence[Content]]  # A row's number, and its cells as they are in the file.
 Floats = NDArray[np.float64]
 
-HEAD_CHARACTERS = 1 << 20
+HEAD_CHARACTERS = 1 << 18
 
 
 class Table:
@@ -34,12 +34,14 @@ class Table:
         sample = source.start if source.size <= CHUNK else source.start[: source.start.rfind(b"\n")]
         self.encoding, notes = encoding_of(sample, encoding, known_words)
         lines = self._lines()
-        head = ""
-        while len(head) < HEAD_CHARACTERS and (line := next(lines, "")):
-            head += line
+        first = io.StringIO()
+        while first.tell() < HEAD_CHARACTERS and (line := next(lines, "")):
+            first.write(line)
+        head = first.getvalue()
         if "\0" in head:
             raise InputError("it is a binary file, of no kind that gpusolve reads")
         is_whole = not next(lines, "")
+        lines.close()
         self.heads = [
             each._replace(
                 notes=tuple(notes), ends_abruptly=each.ends_abruptly and is_whole and len(each.rows) < EVIDENCE_ROWS
@@ -47,7 +49,7 @@ class Table:
             for each in delimited.grids(head, EVIDENCE_ROWS)
         ]
 
-    def _lines(self) -> Iterator[str]:
+    def _lines(self) -> Generator[str, None, None]:
         text = io.TextIOWrapper(self.source.rewound(), self.encoding)
         try:
             yield text.readline().lstrip("\ufeff")

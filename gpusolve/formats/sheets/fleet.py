@@ -9,7 +9,7 @@ from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets import footers, grid
 from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.choices import Choices
-from gpusolve.formats.sheets.header import TITLE_ROWS, Header, find_header
+from gpusolve.formats.sheets.header import Header, find_header
 from gpusolve.formats.sheets.order_columns import is_for_people
 from gpusolve.formats.sheets.units import LENGTH, PLAIN, SPEED, TIME, VOLUME, WEIGHT
 from gpusolve.formats.sheets.values import Values
@@ -113,7 +113,9 @@ class FleetSheet:
         if squeezed(values.text(row, "count")) in words_for("cells", "unlimited"):
             return {}
         count = values.amount(row, "count")
-        return {"count": int(count) if count is not None and count.is_integer() else count}
+        if count is None:
+            return {"uncounted": True}
+        return {"count": int(count) if count.is_integer() else count}
 
     def vehicle(self, row: Row, number: int, base: Vehicle) -> Vehicle:
         values = self.values
@@ -158,7 +160,7 @@ class FleetSheet:
 
 def read_fleet(path: PathLike, base: Vehicle, settings: Settings, choices: Choices, *, is_metric: bool) -> Fleet:
     with about(path), opened(path) as source:
-        grids = grid.tables(source, settings.encoding, None, limits.PLACES + TITLE_ROWS)
+        grids = grid.tables(source, settings.encoding, None, limits.SHEET_ROWS)
         header = find_header(grids, FLEET, choices, "fleet")
         if header is None:
             raise InputError(f"no row names a fleet's columns: {', '.join(FLEET.meanings)}")

@@ -1,5 +1,6 @@
 """What the workbook reader does not tell: where errors and merged cells are, and if a sheet is too large."""
 
+import functools
 import io
 import re
 import struct
@@ -10,13 +11,16 @@ from html import unescape
 from typing import IO
 from xml.etree import ElementTree
 
+import numpy as np
+
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError
 
 CHUNK = 1 << 22
 LONGEST_ROW = 64 << 20
 
-XLSX_ROW = re.compile(rb"<(?:\w+:)?row[ >]")
+XLSX_PREFIX = re.compile(rb"<(\w+:|)worksheet\b")
+XLSX_SMALLEST_CELL = len("<c><v>1</v></c>")
 XLSX_NAME = re.compile(rb' r="([A-Z]+)(\d+)"')
 XLSX_FLAWED = re.compile(
     rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>'
@@ -52,8 +56,9 @@ class Marks:
         self.cells += cells * rows
         self.rows += rows
         self.width = max(self.width, last_column + 1)
-        limits.so_far(self.cells, limits.SHEET_CELLS, f"cells with values in sheet {self.sheet!r}")
-        if self.most_rows is not None:
+        if self.cells > limits.SHEET_CELLS:
+            limits.so_far(self.cells, limits.SHEET_CELLS, f"cells with values in sheet {self.sheet!r}")
+        if self.most_rows is not None and self.rows > self.most_rows:
             limits.so_far(self.rows, self.most_rows, f"rows in sheet {self.sheet!r}")
         if self.width * (last_row + 1) > limits.SHEET_CELLS:  # A sheet is loaded as a whole rectangle.
             raise InputError(
@@ -72,18 +77,36 @@ def _pieces(stream: IO[bytes], start: re.Pattern[bytes]) -> Iterator[bytes]:
     yield rest
 
 
+@functools.cache
 def _column(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
+def _require_few_values(stream: IO[bytes], sheet: str) -> None:
+    """Several times quicker than going row by row. A value has two tags, which end in `v>` or `is>`."""
+    tags = 0
+    chunk = b""
+    while more := stream.read(CHUNK // 16):
+        chunk = chunk[-2:] + more
+        codes = np.frombuffer(chunk, np.uint8)
+        letter = codes[1:-1]
+        is_value = (letter == ord("v")) | ((letter == ord("s")) & (codes[:-2] == ord("i")))
+        tags += int(np.count_nonzero(is_value & (codes[2:] == ord(">"))))
+        limits.so_far(tags // 2, limits.SHEET_CELLS, f"cells with values in sheet {sheet!r}")
+
+
 def _xlsx_sheet(stream: IO[bytes], marks: Marks) -> None:
+    root = XLSX_PREFIX.search(stream.read(CHUNK // 16))
+    stream.seek(0)
+    prefix = root[1] if root else b""
+    ends = [b"</%sv>" % prefix, b"</%sis>" % prefix]
+    formula = b"<%sf" % prefix
     piece = b""
-    for piece in _pieces(stream, XLSX_ROW):
-        if (last := max(piece.rfind(b"</v>"), piece.rfind(b":v>"), piece.rfind(b"is>"))) >= 0:
-            cells = (piece.count(b"v>") + piece.count(b"is>")) // 2
-            name = XLSX_NAME.match(piece, max(piece.rfind(b' r="', 0, last), 0))
+    for piece in _pieces(stream, re.compile(b"<%srow[ >]" % prefix)):
+        if cells := sum(map(piece.count, ends)):
+            name = XLSX_NAME.match(piece, max(piece.rfind(b' r="', 0, max(map(piece.rfind, ends))), 0))
             marks.count(cells, 1, *((int(name[2]) - 1, _column(name[1])) if name else (marks.rows, cells - 1)))
-        if b't="e"' in piece or b"<f" in piece or b":f" in piece:
+        if b't="e"' in piece or formula in piece:
             names = (XLSX_NAME.search(b" " + b"".join(found)) for found in XLSX_FLAWED.findall(piece))
             marks.errors += [(int(name[2]) - 1, _column(name[1])) for name in names if name]
     marks.merged = [(int(top) - 1, int(end) - 1, _column(letters)) for letters, top, end in XLSX_MERGED.findall(piece)]
@@ -142,7 +165,11 @@ def _excel(archive: zipfile.ZipFile, book: str, most_rows: int | None, wanted: s
         if wanted in (None, name):
             marks = Marks(name, most_rows)
             target = targets[link]
-            with archive.open(target[1:] if target.startswith("/") else f"xl/{target}") as stream:
+            part = archive.getinfo(target[1:] if target.startswith("/") else f"xl/{target}")
+            with archive.open(part) as stream:
+                if book.endswith(".xml") and part.file_size > XLSX_SMALLEST_CELL * limits.SHEET_CELLS:
+                    _require_few_values(stream, name)
+                    stream.seek(0)
                 (_xlsx_sheet if book.endswith(".xml") else _xlsb_sheet)(stream, marks)
             yield marks
 

@@ -17,6 +17,8 @@ WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?)\s*(\D.*)?", re.ASCI
 SIMPLE = re.compile(r"-?\d+(\.(\d{1,2}|\d{4,}))?", re.ASCII)
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 HOLDS_ERROR = "holds an error, or a formula with no saved value"
+COMPASS = re.compile(r"(\d+(?:[.,]\d+)?)(?:\W+(\d+(?:[.,]\d+)?)(?:\W+(\d+(?:[.,]\d+)?))?)?\W*([NSEW])")
+HALVES = {"lat": {"N": 1, "S": -1}, "lon": {"E": 1, "W": -1}}
 OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -44,6 +46,15 @@ def split_unit(content: str) -> tuple[str, str] | None:
         return None
     unit = match[2] or ""
     return match[1], squeezed(unit) or unit.strip()
+
+
+def compass_angle(content: Content, axis: str) -> float | None:
+    """Degrees from a cell such as 51°30'40"N or 0.12 W, if its letter fits the axis."""
+    match = COMPASS.fullmatch(content) if isinstance(content, str) and content[-1:].isalpha() else None
+    if match is None or match[4] not in HALVES.get(axis, {}):
+        return None
+    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.groups()[:3])
+    return HALVES[axis][match[4]] * (degrees + minutes / 60 + seconds / 3600) if max(minutes, seconds) < 60 else None
 
 
 def decimal_marks(contents: Iterable[Content]) -> set[str]:
@@ -84,10 +95,12 @@ class NumberStyle:
         """Many cells at once, if each is blank or a bare number that `read` would take alike. A blank is NaN."""
         mark = self.sure or self.likely
         text = "\n".join(map(str, contents))
-        if text.strip("0123456789\n" + (mark or "")) or text.count("\n") != len(contents) - 1:
+        others = text.encode().translate(None, f"0123456789\n{mark or ''}".encode())
+        if others or text.count("\n") != len(contents) - 1:
             return None
         try:
-            return np.array([float(cell or "nan") for cell in text.replace(",", ".").split("\n")])
+            cells = text.replace(",", ".").split("\n")
+            return np.fromiter(map(float, [cell or "nan" for cell in cells] if "" in cells else cells), float)
         except ValueError:
             return None
 

@@ -8,7 +8,7 @@ from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets import grid, order_columns, suspects
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
-from gpusolve.formats.sheets.header import TITLE_ROWS, Header, find_header
+from gpusolve.formats.sheets.header import Header, find_header
 from gpusolve.formats.sheets.joining import joined, shared_key
 from gpusolve.formats.sheets.order_columns import ORDERS, PLANNED, is_placed
 from gpusolve.formats.sheets.orders import OrderSheet
@@ -16,7 +16,6 @@ from gpusolve.formats.sources import opened
 from gpusolve.model import limits
 from gpusolve.model.errors import Fault, InputError
 
-MOST_ROWS = limits.PLACES + TITLE_ROWS
 UNRECOGNISED = (
     "its format is not recognised. gpusolve reads its own JSON, order sheets "
     "(with columns such as id, lon, lat, weight, from, to), VROOM, VRPLIB, Solomon, Cordeau, PRP, EMH and AB files"
@@ -25,7 +24,7 @@ UNRECOGNISED = (
 
 def _side_header(path: PathLike, settings: Settings, choices: Choices, sheet: str) -> Header:
     with about(path), opened(path) as source:
-        header = find_header(grid.tables(source, settings.encoding, None, MOST_ROWS), ORDERS, choices, sheet)
+        header = find_header(grid.tables(source, settings.encoding, None, limits.SHEET_ROWS), ORDERS, choices, sheet)
         if header is None:
             raise InputError(f"it holds no table of {sheet}")
     order_columns.read_by_cells(header)
