@@ -56,6 +56,8 @@ def _rounding(parts: Parts) -> Rounding:
     scale = parts.number("SCALE") or 1
     if scale != 1:  # LKH-3 counts in whole numbers, and scales them to keep decimals.
         return "truncate" if (kind, scale) == ("FLOOR_2D", 10) else "none"
+    if kind == "EUC_2D" and parts.values.get("TYPE") == "MDVRPTW":  # As Vidal et al. (2013) price them.
+        return "none"
     if kind == "EUC_2D" and "TIME_WINDOW_SECTION" in parts.rows:
         return "truncate"
     return ROUNDINGS[kind]

@@ -21,6 +21,12 @@ def test_published_optima(data, name, optimum):
     assert (result.feasible, result.objective, len(result.routes)) == (True, optimum, 1)
 
 
+def test_several_depots_with_windows_are_unrounded(data):
+    instance = gpusolve.read(data / "mdvrptw" / "PR11A.vrp")
+    assert (instance.travel.rounding, instance.warnings) == ("none", ())
+    assert [(vehicle.count, vehicle.max_duration) for vehicle in instance.vehicles] == [(10, 450)] * 4
+
+
 def test_cordeaus_first_instance(data):
     result = solve(gpusolve.read(data / "tsplib" / "cordeau-p01.txt"), 50_000)
     assert result.feasible
