@@ -16,6 +16,7 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 LEGACY_ENCODINGS = ["gb18030", "cp1252", "cp1250", "cp1251", "big5", "cp932", "cp949"]
+FIRST_SMALL_CYRILLIC = 0xE0
 FIRST_SYLLABLE, SYLLABLES = 0xAC00, 11_172  # Of Hangul: 19 initials, times 21 vowels, times 28 finals.
 TENSE_INITIALS = (1, 4, 8, 10, 13)
 USUAL_FINALS = (0, 1, 4, 8, 16, 17, 21)
@@ -35,12 +36,21 @@ def _is_korean(data: bytes) -> bool:
         return False
     letters = {ord(letter) - FIRST_SYLLABLE for letter in data.decode("euc_kr") if letter.isalpha() and letter > "\x7f"}
     usual = sum(0 <= at < SYLLABLES and at // 588 not in TENSE_INITIALS and at % 28 in USUAL_FINALS for at in letters)
-    return len(letters) >= 4 and usual >= 0.85 * len(letters)
+    return len(letters) >= 6 and usual >= 0.85 * len(letters)
+
+
+def _is_russian(data: bytes, runs: list[bytes]) -> bool:
+    """Whole words, mostly of small letters. The first byte of a common Chinese or Korean character is never one."""
+    letters = b"".join(runs)
+    small = sum(letter >= FIRST_SMALL_CYRILLIC for letter in letters)
+    return len(letters) >= max(6, 3 * len(runs)) and small > 0.6 * len(letters) and _decodes(data, "cp1251")
 
 
 def _by_bytes(data: bytes, runs: list[bytes]) -> str:
     """Few samples are long enough for statistics, so those come last."""
     mostly_pairs = sum(map(len, runs)) > 2.5 * len(runs) and sum(len(run) % 2 for run in runs) < 0.2 * len(runs)
+    if _is_russian(data, runs):
+        return "cp1251"
     if _is_korean(data):
         return "cp949"
     if _decodes(data, "gb2312") or (mostly_pairs and _decodes(data, "gbk")):

@@ -84,7 +84,8 @@ def test_the_nine_vehicle_plan_for_c103_is_rejected(data):
 
 def test_the_jd_day_is_the_same_from_xlsx_and_csv(data):
     first, second = (gpusolve.read(data / f"jd/input_node.{suffix}") for suffix in ("xlsx", "csv"))
-    assert first == second
+    assert replace(first, notes=second.notes) == second
+    assert set(first.notes) ^ set(second.notes) == {"These sheets are not read: 'Description'."}
     assert "The 100 stations are ignored, as no vehicle has a range." in first.notes
     assert support.solve(first).routes == support.solve(second).routes
 

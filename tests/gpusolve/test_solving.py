@@ -104,7 +104,7 @@ def test_too_few_vehicles_give_the_best_partial_plan():
         plane([(0, 0), (1, 0), (2, 0), (3, 0), (50, 0)], Vehicle(capacity=10, count=1), demands=[0, 3, 3, 9, 3])
     )
     assert (result.status, [each.id for each in result.unserved], result.objective) == ("infeasible", ["3"], 100)
-    assert "all demand is 18, and with 1 vehicles it carries 10" in result.unserved[0].reason
+    assert "the servable demand is 18, and with 1 vehicles it carries 10" in result.unserved[0].reason
 
 
 def test_one_station_serves_both_ways_and_only_when_needed():

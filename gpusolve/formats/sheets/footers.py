@@ -4,23 +4,35 @@ import math
 import re
 from collections.abc import Sequence
 
-from gpusolve.formats.sheets.cells import Row
+from gpusolve.formats.sheets.cells import Content, Row
 from gpusolve.formats.sheets.numbers import as_text
 from gpusolve.formats.sheets.shapes import rough_number
 from gpusolve.formats.sheets.values import ERRORS, Values
 from gpusolve.formats.sheets.words import squeezed, words_for
 
 
+def _says_total(content: Content) -> bool:
+    """As in `Total`, or `Total (3 vans)`."""
+    return isinstance(content, str) and squeezed(re.split("[(:]", content)[0]) in words_for("cells", "total")
+
+
 def is_total(row: Row) -> bool:
-    """Whether its first cell says so, as in `Total` or `Total (3 vans)`."""
-    return squeezed(re.split("[(:]", as_text(row.filled[0]))[0]) in words_for("cells", "total")
+    return _says_total(row.filled[0])
 
 
 def _adds_up(values: Values, row: Row, name: str) -> bool:
     if row is not values.rows[-1] or len(values.rows) < 3:
         return False
     *others, total = (rough_number(values.raw(each, name)) or 0.0 for each in values.rows)
-    return math.isclose(sum(others), total, rel_tol=1e-4)
+    return total != 0 and math.isclose(sum(others), total, rel_tol=1e-4)
+
+
+def _is_footer(values: Values, row: Row, marks: Sequence[str]) -> bool:
+    if not is_total(row) and (row is not values.rows[-1] or not any(map(_says_total, row.filled))):
+        return False
+    if given := [name for name in marks if values.has(row, name) and not _says_total(values.raw(row, name))]:
+        return _adds_up(values, row, given[0])
+    return is_total(row) or bool(marks) or any(_adds_up(values, row, name) for name in values.styles)
 
 
 def entries(values: Values, marks: Sequence[str], notes: list[str]) -> list[Row]:
@@ -28,10 +40,9 @@ def entries(values: Values, marks: Sequence[str], notes: list[str]) -> list[Row]
     kept = []
     for row in values.rows:
         first = as_text(row.filled[0])
-        given = [name for name in marks if values.has(row, name) and values.raw(row, name) != row.filled[0]]
         if first.startswith("#") and len(row.filled) == 1 and first not in ERRORS:
             notes.append(f"{row.where.capitalize()} is a comment, and is skipped.")
-        elif is_total(row) and (not given or _adds_up(values, row, given[0])):
+        elif _is_footer(values, row, marks):
             notes.append(f"{row.where.capitalize()} is a total, and is skipped.")
         else:
             kept.append(row)

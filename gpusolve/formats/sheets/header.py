@@ -12,7 +12,8 @@ from gpusolve.formats.sheets.cells import Grid, Row
 from gpusolve.formats.sheets.choices import ORDERS, Choice, Choices
 from gpusolve.formats.sheets.numbers import as_text, is_blank
 from gpusolve.formats.sheets.shapes import Profile, shape_of
-from gpusolve.formats.sheets.vocabulary import EXACT, WEAK, Match, Vocabulary, unit_in
+from gpusolve.formats.sheets.vocabulary import AFFIXED, EXACT, WEAK, Match, Vocabulary, unit_in
+from gpusolve.formats.sheets.words import words_for
 from gpusolve.model.errors import Fault, InputError, suggest
 
 TITLE_ROWS = 30
@@ -129,7 +130,10 @@ def _set(header: Header, name: str, column: Column, unit: str) -> None:
     units = header.vocabulary.meanings[name].units
     if unit and units and unit not in units and "" not in units:
         advice = f"{suggest(unit, filter(str.isascii, units))} (give it as in --column {name}:UNIT=HEADER)"
-        header.faults.append(Fault(f"the unit {unit!r} is unknown; {advice}", header.row.where, column.header))
+        problem = f"the unit {unit!r} is unknown; {advice}"
+        is_count = unit in words_for("others", "counted")  # The vehicles' limit is then in the same things.
+        remedy = header.mapping(f"{name}:{next(iter(units))}", column) if is_count else None
+        header.faults.append(Fault(problem, header.row.where, column.header, remedy=remedy))
     header.columns[name] = column._replace(unit=unit if unit in units else "")
 
 
@@ -139,7 +143,8 @@ def _settle(header: Header, name: str, rivals: list[tuple[Match, Column]]) -> No
         rivals.sort(key=lambda rival: (rival[0].rank != EXACT, rival[0].rank != WEAK))
     else:
         rivals.sort(key=lambda rival: rival[0].rank)
-    if name not in header.columns:
+    is_chosen = name in header.columns
+    if not is_chosen:
         (best, column), *rivals = rivals
         _set(header, name, column, best.unit)
         tied = [other for match, other in rivals if match.rank == best.rank and name not in LABELS]
@@ -147,7 +152,8 @@ def _settle(header: Header, name: str, rivals: list[tuple[Match, Column]]) -> No
             both = f"both {column.header!r} and {tied[0].header!r} could be the {name}"
             header.refuse(column, f"{both}; choose, as with {header.option(name, column)}", name)
     header.unused += [column for _, column in rivals]
-    header.outranked |= {column.position for _, column in rivals}
+    is_settled = is_chosen or name in LABELS
+    header.outranked |= {other.position for match, other in rivals if is_settled or match.rank != AFFIXED}
 
 
 def _assign(header: Header, chosen: dict[int, Choice]) -> Header:
@@ -198,7 +204,7 @@ def _by_layout(grid: Grid) -> tuple[int, Row] | None:
     usual = _usual_width(grid)
     wide = [row for row in grid.rows[: TITLE_ROWS + 1] if len(row.filled) >= max(2, usual / 2)]
     for above, row in zip([None, *wide], wide):
-        if values := sum(shape_of(content) != "text" for content in row.filled):
+        if values := sum(shape_of(content) not in ("text", "timed") for content in row.filled):
             if above is not None and len(above.filled) >= len(row.filled) - 1:
                 return values, above
             return values, Row(row.number - 1, [], "the top")

@@ -17,7 +17,7 @@ ORDERS = Vocabulary(
         "name": Meaning({}, ("text",), ANY),
         "type": Meaning({}, ("kind",), ANY),
         "is_depot": Meaning({}, ("flag",)),
-        **dict.fromkeys(("lon", "lat"), Meaning(ANGLE, ("degrees",), ANY)),
+        **dict.fromkeys(("lon", "lat"), Meaning(ANGLE, ("number",), ANY)),
         **dict.fromkeys(("lat_lon", "lon_lat"), Meaning({}, ("pair",), ANY)),
         **dict.fromkeys(("x", "y"), Meaning(LENGTH, ("number",), ANY)),
         **dict.fromkeys(("weight", "deviation"), Meaning(WEIGHT, ("number", "weight"), ANY)),
@@ -42,8 +42,17 @@ def lacks(header: Header, *names: str) -> bool:
     return header.columns.keys().isdisjoint(names)
 
 
+def is_counted(column: Column) -> bool:
+    return mentions(column.header, words_for("others", "counted"))
+
+
+def is_of_time(column: Column) -> bool:
+    return mentions(column.header, (words_for("affixes", "time") - {"at", "de"}) | words_for("others", "of_time"))
+
+
 def is_for_people(column: Column) -> bool:
-    return mentions(column.header, words_for("others", "carried"))
+    """`House no` is, and `No of boxes` is not."""
+    return mentions(column.header, words_for("others", "carried")) and not (is_counted(column) or is_of_time(column))
 
 
 def shaped(header: Header, *shapes: Shape) -> list[Column]:

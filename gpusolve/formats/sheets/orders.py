@@ -10,7 +10,7 @@ from gpusolve.formats.sheets import footers, times
 from gpusolve.formats.sheets.cells import NO_VALUE, Content, Row
 from gpusolve.formats.sheets.header import Header
 from gpusolve.formats.sheets.kinds import Kinds
-from gpusolve.formats.sheets.numbers import as_text
+from gpusolve.formats.sheets.numbers import as_text, compass_angle
 from gpusolve.formats.sheets.order_columns import POSITIONS, WINDOW
 from gpusolve.formats.sheets.shapes import pair_of
 from gpusolve.formats.sheets.units import TIME
@@ -80,9 +80,13 @@ class OrderSheet:
         self.draft.road_ids[numbered] = given
         return numbered
 
+    def _coordinate(self, row: Row, axis: str) -> float | None:
+        angle = compass_angle(self.values.raw(row, axis), axis)
+        return self.values.number(row, axis) if angle is None else angle
+
     def _position(self, row: Row) -> Unchecked:
         if len(self.axes) != 1:
-            return {axis: self.values.number(row, axis) for axis in self.axes}
+            return {axis: self._coordinate(row, axis) for axis in self.axes}
         pair = self.values.read(row, self.axes[0], _pair)
         return dict(zip(self.axes[0].split("_"), pair or ()))
 

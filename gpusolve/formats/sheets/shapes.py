@@ -25,6 +25,7 @@ Shape = Literal[
     "dated",  # A date with a time.
     "window",  # Two times.
     "span",  # Two bare numbers, as in 480-600.
+    "timed",  # Text with a time in it, as in "before 12:00".
     "pair",  # Two angles.
     "flag",
     "kind",
@@ -38,6 +39,7 @@ PAIR = re.compile(
     rf"(POINT\s*\(|\[|\()?\s*{ANGLE}(?:\s*[;/\uff0c]\s*|\s*,\s+|\s+|(?<=\.\d),|(?<=\d\d),(?=-?\d+\.)){ANGLE}\s*[)\]]?",
     re.I,
 )
+TIME_IN_TEXT = re.compile(r"\b\d\d?(:[0-5]\d|\s?[ap]m\b|h[0-5]\d\b)", re.I)
 UNIT_SHAPES: dict[Shape, Iterable[str]] = {
     "number": ("", "°", *LENGTH),
     "weight": WEIGHT,
@@ -97,7 +99,8 @@ def shape_of(content: Content) -> Shape:
     if times.ISO_DURATION.fullmatch(str(content)):
         return "duration"
     parts = split_unit(str(content))
-    return next((shape for shape, units in UNIT_SHAPES.items() if parts and parts[1] in units), "text")
+    otherwise: Shape = "timed" if TIME_IN_TEXT.search(str(content)) else "text"
+    return next((shape for shape, units in UNIT_SHAPES.items() if parts and parts[1] in units), otherwise)
 
 
 def _are_degrees(numbers: list[float]) -> bool:
@@ -120,7 +123,7 @@ class Profile:
 
     def _shapes(self) -> set[Shape]:
         counts = Counter(map(shape_of, self.contents))
-        telling: tuple[Shape, ...] = ("clock", "dated", "window", "pair")
+        telling: tuple[Shape, ...] = ("clock", "dated", "window", "timed", "pair")
         shapes = {shape for shape in telling if counts[shape] >= TELLING_SHARE * len(self.contents)}
         shapes |= {shape for shape, count in counts.items() if 2 * count >= len(self.contents)}
         if "number" in shapes and self.numbers and _are_degrees(self.numbers):

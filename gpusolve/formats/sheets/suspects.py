@@ -5,21 +5,32 @@ import operator
 from collections.abc import Collection, Iterator
 
 from gpusolve.formats.sheets.header import Column, Header
-from gpusolve.formats.sheets.order_columns import POSITIONS, WINDOW, as_ends, is_for_people, lacks, shaped
+from gpusolve.formats.sheets.order_columns import (
+    POSITIONS,
+    WINDOW,
+    as_ends,
+    is_counted,
+    is_for_people,
+    is_of_time,
+    is_placed,
+    lacks,
+    shaped,
+)
 from gpusolve.formats.sheets.units import TIME, VOLUME, WEIGHT
 from gpusolve.formats.sheets.vocabulary import unit_in
-from gpusolve.formats.sheets.words import mentions, squeezed, words_for
+from gpusolve.formats.sheets.words import squeezed, words_for
 from gpusolve.model.errors import Fault
 
 LONGEST_STOP_MINUTES = 120
 
 
 def _bare_ends(header: Header) -> list[Column]:
-    """Two columns of numbers side by side, of which the second is always the larger."""
-    numeric = [column for column in shaped(header, "number") if not is_for_people(column)]
+    """Two columns of numbers side by side, of which the second is never the smaller."""
+    numeric = [column for column in shaped(header, "number") if not (is_for_people(column) or is_counted(column))]
     for a, b in itertools.pairwise(column for column in numeric if not header.profile(column).is_counter):
         starts, ends = (header.profile(column).numbers for column in (a, b))
-        if b.position == a.position + 1 and len(starts) == len(ends) and all(map(operator.lt, starts, ends)):
+        is_ordered = len(starts) == len(ends) and starts != ends and all(map(operator.le, starts, ends))
+        if b.position == a.position + 1 and is_ordered:
             return [a, b]
     return []
 
@@ -35,6 +46,11 @@ def _time_suspects(header: Header) -> Iterator[tuple[Column, str, str]]:
     for column in shaped(header, "window", "span"):
         if header.profile(column).looks_like("window") or not is_for_people(column):
             yield column, "a window", "window"
+    for column in shaped(header, "text", "timed"):
+        names_a_window = any(match.field in WINDOW for match in header.vocabulary.matches(column.header))
+        is_timed = header.profile(column).looks_like("timed") or (names_a_window and is_of_time(column))
+        if is_timed and not is_for_people(column):
+            yield column, "a window in words (write it as 09:00-12:00)", ""
 
 
 def _number_suspect(header: Header, column: Column, given: set[str]) -> tuple[str, str] | None:
@@ -49,9 +65,13 @@ def _number_suspect(header: Header, column: Column, given: set[str]) -> tuple[st
     if not profile.looks_like("number") or is_for_people(column) or not any(profile.numbers):
         return None
     for name in ("weight", "volume", "service", "from", "to", "lat", "lon", "deviation"):
-        if name not in given and header.vocabulary.hints_at(column.header, name):
+        if (name not in given or name in ("weight", "volume")) and header.vocabulary.hints_at(column.header, name):
             return f"the {name}", name
-    if mentions(column.header, words_for("affixes", "time") - {"at", "de"}):
+    if (axis := squeezed(column.header)[:1]) in ("x", "y") and not is_placed(header):
+        return "a position", axis
+    if is_counted(column):
+        return "an amount", "weight"
+    if is_of_time(column) and column not in _bare_ends(header):
         return "a time", "service" if max(profile.numbers) <= LONGEST_STOP_MINUTES else "to"
     is_index = profile.is_counter and column.position == 0
     if "weight" not in given and not is_index and not profile.looks_like("degrees"):
@@ -117,5 +137,8 @@ def require_position(header: Header, *, has_roads: bool) -> None:
         for column in spare:
             header.refuse(column, f"other columns give the position too; give {header.option('', column)}", "")
     elif not (set(given[0]) <= header.columns.keys() if given else has_roads) and not header.faults:
-        problem = "places need columns for longitude and latitude, or x and y, or else --roads; see --column"
+        problem = (
+            "places need columns for longitude and latitude, or x and y, or else --roads; see --column. "
+            "gpusolve does not look up addresses"
+        )
         header.faults.append(Fault(problem, header.row.where))

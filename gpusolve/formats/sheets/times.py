@@ -108,8 +108,9 @@ def moment(content: Content, style: NumberStyle, unit: str) -> Moment:
         return Moment(value % DAY_S, UNIX_EPOCH + datetime.timedelta(value // DAY_S), 0.0)
     if TIME.get(unit):
         return Moment(value * TIME[unit])
-    if unit == "hhmm" and value.is_integer() and value >= 0:
-        return Moment(clock(f"{value // 100:.0f}:{value % 100:02.0f}") or _midnight(value))
+    if unit == "hhmm" and value >= 0:
+        is_dotted = value <= 24 and not re.fullmatch(r"\d{3,4}", as_text(content))  # As in 9.30.
+        return Moment(_packed_clock(round(value * 100, 6) if is_dotted else value))
     if 0 <= value <= 1:
         return Moment(_whole_minutes(value * DAY_S))
     if SPREADSHEET_DATES[0] < value < SPREADSHEET_DATES[1] and not value.is_integer():
@@ -117,10 +118,11 @@ def moment(content: Content, style: NumberStyle, unit: str) -> Moment:
     raise UnclearError(f"{as_text(content)!r} could be hours, minutes or seconds; write 09:30, or give --time-unit", {})
 
 
-def _midnight(value: float) -> float:
-    if value:
-        raise ValueError(f"{value:g} is not a time of day")
-    return 0.0
+def _packed_clock(value: float) -> float:
+    hours, minutes = divmod(value, 100)
+    if minutes >= 60 or hours > 48 or not value.is_integer():
+        raise ValueError(f"{value:g} is not hours and minutes")
+    return 3600 * hours + 60 * minutes
 
 
 def _whole_minutes(seconds: float) -> float:

@@ -40,10 +40,12 @@ def _with_halves(start: str, end: str) -> tuple[str, str]:
 
 def likely_unit(contents: Iterable[Content]) -> str:
     """Of bare numbers, for advice."""
-    numbers = [float(number) for content in contents for number in re.findall(r"\d+(?:\.\d+)?", as_text(content))]
+    written = [text for content in contents for text in re.findall(r"\d+(?:\.\d+)?", as_text(content))]
+    numbers = list(map(float, written))
     largest = max(numbers, default=0)
     if largest <= 48:
-        return "h"
+        fractions = {text.partition(".")[2] for text in written} - {"", "0", "5", "50", "25"}
+        return "hhmm" if fractions and max(fractions) < "6" else "h"
     could_be_clocks = largest <= 2400 and all(number % 100 < 60 for number in numbers)
     if could_be_clocks and (largest > 1440 or any(number % 15 for number in numbers)):
         return "hhmm"
@@ -119,7 +121,10 @@ class Windows:
             self.overnight += 1
             return end + DAY_S
         problem = f"ends at {clock_text(end)}, before it starts at {clock_text(start)}"
-        self.values.fault(row, self.headers, f"{problem}; for the next day, write {clock_text(end + DAY_S)}")
+        remedies = f"for the next day, write {clock_text(end + DAY_S)}"
+        if start < end + HALF_DAY_S < DAY_S:
+            remedies += f", and for the afternoon {clock_text(end + HALF_DAY_S)}"
+        self.values.fault(row, self.headers, f"{problem}; {remedies}")
         return start
 
     def of(self, row: Row) -> Times:

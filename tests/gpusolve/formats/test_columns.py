@@ -45,7 +45,12 @@ def test_windows(saved, columns, window):
 
 @pytest.mark.parametrize(
     ("cells", "unit", "window"),
-    [("9|12.5", "h", (32_400, 45_000)), ("540|720", "min", (32_400, 43_200)), ("930|1700", "hhmm", (34_200, 61_200))],
+    [
+        ("9|12.5", "h", (32_400, 45_000)),
+        ("540|720", "min", (32_400, 43_200)),
+        ("930|1700", "hhmm", (34_200, 61_200)),
+        ("09.30|17.00", "hhmm", (34_200, 61_200)),
+    ],
 )
 def test_the_advised_unit_of_bare_times_is_the_likely_one(saved, cells, unit, window):
     start, end = cells.split("|")
@@ -71,6 +76,12 @@ def test_a_position_in_one_cell(saved, cells, position):
     )
 
 
+def test_angles_with_the_letters_of_the_compass(saved):
+    instance = gpusolve.read(saved("id\tlat\tlon\ndepot\t51.5 N\t0.1°W\nA\t51°30'36\"N\t0° 7.5' W\n"))
+    assert first(instance, "lat", "lon") == pytest.approx((51.51, -0.125))
+    assert "'0.1 W' is not a number" in refusal(gpusolve.read, saved("id,lat,lon\ndepot,0.1 W,51.5 N\n"))
+
+
 def test_two_columns_of_degrees_are_read_if_their_order_is_sure(saved):
     ids = ["id", "depot", "A", "B"]
     sure = gpusolve.read(saved(sheet("Pituus|116.45|116.41|116.43", "Leveys|39.85|39.91|39.88", base=ids)))
@@ -88,6 +99,9 @@ def test_two_columns_of_degrees_are_read_if_their_order_is_sure(saved):
         (["Paino (t)|0|1.2|0.8"], "demand", 1200),
         (["Paino||120 kg|80 kg"], "demand", 120),
         (["wieght|0|120|80"], "demand", 120),
+        (["No of boxes|0|12|8"], "demand", 12),
+        (["demand (pallets)|0|12|8"], "demand", 12),
+        (["weight|0|120|80", "No earlier than|0|540|600", "No later than|1440|720|660"], "window", (32_400, 43_200)),
         (["weight|0|120|80", "Tila (m3)|0|2|1"], "volume", 2),
         (["weight|0|120|80", "Kesto (min)|0|15|10"], "service", 900),
         (["weight|0|120|80", "Viimeistään||12:00|13:00"], "window", (0, 43_200)),
@@ -103,7 +117,17 @@ def test_a_column_that_looks_planned_stops_the_run_until_it_is_mapped(saved, col
 
 
 @pytest.mark.parametrize(
-    "column", ["second window||14:00-16:00|", 'return to||"47.1, 8.2"|"47.2, 8.3"', "tare (kg)||5|6", "pickup||5|0"]
+    "column",
+    [
+        "second window||14:00-16:00|",
+        'return to||"47.1, 8.2"|"47.2, 8.3"',
+        "tare (kg)||5|6",
+        "pickup||5|0",
+        "Pallets||2|1",
+        "net weight||5|6",
+        "When||before 12:00|",
+        "Delivery time||Morning|",
+    ],
 )
 def test_one_that_has_no_free_field_must_be_ignored(saved, column):
     message, instance = advised(saved(sheet("weight|0|120|80", "window||09:00-12:00|", column)))
@@ -185,6 +209,7 @@ FLEETS = {
         [("Bus ZH 1", 1, 1500), ("Bus ZH 2", 1, 1500)],
     ),
     "ids": ("VehicleID,Capacity\n7,900\n8,500\nTotal,1400\n", [("7", 1, 900), ("8", 1, 500)]),
+    "a total in any column": ("count,name,capacity\n1,a,900\n2,b,500\n3,Total,1400\n", [("a", 1, 900), ("b", 2, 500)]),
     "types": ("id,capacity\n7,900\n", [("7", None, 900)]),
     "counts": ("车型,数量,载重(吨),备注\n小车,3,2,新\n", [("小车", 3, 2000)]),
     "some drivers": ("name,driver,capacity\nown,Sam,900\nhired,,500\n", [("own", 1, 900), ("hired", None, 500)]),

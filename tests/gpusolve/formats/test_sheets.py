@@ -106,6 +106,13 @@ def test_gbk_with_chinese_headers(saved):
     assert instance.customers[0].details == {"备注": "后门"}
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Аптека на Лесной", "cp1251"), ("北京店", "gbk"), ("Müller", "cp1252")]
+)
+def test_a_short_name_shows_its_code_page(saved, name, encoding):
+    assert gpusolve.read(saved(f"id,name,x,y\ndepot,,0,0\n1,{name},900,0\n".encode(encoding))).customers[0].name == name
+
+
 def test_ids_and_names_are_kept_as_typed(saved):
     instance = gpusolve.read(saved("id,name,x,y\ndepot,,0,0\n007,=1+1,1,0\n7,<b>,2,0\n"))
     assert [(each.id, each.name) for each in instance.customers] == [("007", "=1+1"), ("7", "<b>")]
