@@ -10,7 +10,7 @@ from gpusolve.formats import own_json, sol, stop_rows
 from gpusolve.formats.documents import parse_json
 from gpusolve.formats.files import PathLike, about
 from gpusolve.formats.sheets import grid
-from gpusolve.formats.sheets.workbooks import is_workbook
+from gpusolve.formats.sheets.workbooks.loading import is_workbook
 from gpusolve.formats.sources import opened
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance

@@ -17,7 +17,7 @@ from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.header import TITLE_ROWS
 from gpusolve.formats.sheets.order_book import read_orders
-from gpusolve.formats.sheets.workbooks import is_workbook
+from gpusolve.formats.sheets.workbooks.loading import is_workbook
 from gpusolve.formats.sources import Source, opened
 from gpusolve.formats.survey import require_small_json, require_small_table
 from gpusolve.model import limits

@@ -19,23 +19,26 @@ def _unquoted(chunk: bytes, is_quoted: bool, filler: bytes) -> tuple[bytes, bool
 
 
 def require_small_table(source: Source, most_rows: int | None) -> None:
-    """Only cells and rows that hold values count. One at the edge of a chunk may be missed."""
+    """Only cells and rows that hold values count."""
     if source.size < 2 * min(most_rows or limits.SHEET_CELLS, limits.SHEET_CELLS):
         return
     separator = max(SEPARATORS.encode(), key=source.start.count)
     cells = rows = 0
     is_quoted = False
+    state = b"\n"  # Stands for the line so far: whether it has a value, and whether one is open.
     for chunk in source.chunks():
         if is_quoted or b'"' in chunk:
             chunk, is_quoted = _unquoted(chunk.replace(b'""', b""), is_quoted, b"x")
-        codes = np.frombuffer(chunk.translate(None, b" ") if b" " in chunk else chunk, np.uint8)
+        codes = np.frombuffer(state + (chunk.translate(None, b" ") if b" " in chunk else chunk), np.uint8)
         ends_line = (codes == ord("\n")) | (codes == ord("\r"))
         is_value = ~ends_line & (codes != separator)
-        cells += int(np.count_nonzero(is_value[:-1] > is_value[1:]))
+        cells += int(np.count_nonzero(is_value[1:] > is_value[:-1])) - state.count(b"x")
         limits.so_far(cells, limits.SHEET_CELLS, "cells with values")
-        if most_rows is not None and ends_line.any():
-            rows += int(np.logical_or.reduceat(is_value, np.flatnonzero(ends_line))[:-1].sum())
+        lines = np.logical_or.reduceat(is_value, np.flatnonzero(ends_line))
+        rows += int(lines.sum()) - state.count(b"x")
+        if most_rows is not None:
             limits.so_far(rows, most_rows, "rows")
+        state = b"\n" + b"x" * bool(lines[-1]) + bytes([separator]) * (not is_value[-1])
 
 
 def require_small_json(source: Source, *, has_places: bool) -> None:
@@ -45,10 +48,12 @@ def require_small_json(source: Source, *, has_places: bool) -> None:
     held = b""  # The end of the chunk before, where a row or an escape may have begun.
     commas = b""
     for chunk in source.chunks():
-        if has_places:
+        if has_places and b'"' in chunk:
             ids += chunk.count(b'"id"')
             limits.so_far(ids, MOST_IDS, "places and vehicles")
-        plain = (held + chunk).replace(b"\\\\", b"").replace(b'\\"', b"")
+        plain = held + chunk
+        if b"\\" in plain:
+            plain = plain.replace(b"\\\\", b"").replace(b'\\"', b"")
         held = b"\\" * plain.endswith(b"\\")
         structure, is_quoted = _unquoted(plain.translate(None, NOT_STRUCTURE), is_quoted, b"x")
         if long_row in (structure := commas + structure):

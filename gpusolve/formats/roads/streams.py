@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusolve.formats.encodings import encoding_of
-from gpusolve.formats.sheets import delimited, workbooks
+from gpusolve.formats.sheets import delimited
 from gpusolve.formats.sheets.cells import Content, Grid
 from gpusolve.formats.sheets.values import EVIDENCE_ROWS
 from gpusolve.formats.sheets.words import known_words
+from gpusolve.formats.sheets.workbooks import loading
 from gpusolve.formats.sources import CHUNK, Source
 from gpusolve.formats.survey import require_small_table
 from gpusolve.model.errors import InputError
@@ -27,8 +28,8 @@ class Table:
 
     def __init__(self, source: Source, encoding: str | None) -> None:
         self.source = source
-        if workbooks.is_workbook(source.start):
-            self.heads = workbooks.grids(source.rewound(), None, None)
+        if loading.is_workbook(source.start):
+            self.heads = loading.grids(source.rewound(), None, None)
             return
         require_small_table(source, None)
         sample = source.start if source.size <= CHUNK else source.start[: source.start.rfind(b"\n")]

@@ -57,3 +57,14 @@ def test_what_is_in_quotes_is_not_counted_wherever_a_chunk_ends(saved, monkeypat
                 assert "places in a matrix" in refusal(survey.require_small_json, source, has_places=True)
             else:
                 survey.require_small_json(source, has_places=True)
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 7, 100])
+def test_rows_and_cells_are_counted_exactly_wherever_a_chunk_ends(saved, monkeypatch, size):
+    with sources.opened(saved('id,name,x\r\n,,\r\n12,"a,\nb",\r\n , ,345\r\n6,7,8')) as source:
+        monkeypatch.setattr(sources, "CHUNK", size)
+        monkeypatch.setattr(limits, "SHEET_CELLS", 9)
+        survey.require_small_table(source, 4)
+        assert "more rows" in refusal(survey.require_small_table, source, 3)
+        monkeypatch.setattr(limits, "SHEET_CELLS", 8)
+        assert "more cells" in refusal(survey.require_small_table, source, 4)

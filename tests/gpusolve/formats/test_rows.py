@@ -1,7 +1,9 @@
 """Which rows are depots, and that no row or cell is lost: in CSV, in workbooks and in frames."""
 
 import datetime
+import io
 import json
+import zipfile
 
 import pytest
 
@@ -142,6 +144,16 @@ def test_no_quote_swallows_a_row(saved, notes):
 def test_a_cell_of_several_lines_is_kept(saved):
     text = 'id,lon,lat,address\ndepot,8.54,47.37,\nA,8.56,47.39,"Flat 2, Mill House\nHigh St, Acton, London"\n'
     assert gpusolve.read(saved(text)).customers[0].details == {"address": "Flat 2, Mill House\nHigh St, Acton, London"}
+
+
+def test_grouped_rows_do_not_shift_an_error_cell(saved):
+    with zipfile.ZipFile(
+        io.BytesIO(workbooks.ods({"Orders": [*ROWS[:-1], [*ROWS[-1][:-1], workbooks.ERROR]]}))
+    ) as book:
+        parts = {name: book.read(name).decode() for name in book.namelist()}
+    grouped = parts["content.xml"].replace("<table:table-row>", "<table:table-row-group><table:table-row>", 1)
+    parts["content.xml"] = grouped.replace("</table:table>", "</table:table-row-group></table:table>")
+    assert "row 5, to: holds an error" in refusal(gpusolve.read, saved(workbooks.zipped(parts)))
 
 
 def test_a_ditto_mark_is_no_id(saved):
