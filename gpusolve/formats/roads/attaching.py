@@ -64,9 +64,7 @@ def attach(draft: Draft, path: PathLike, quantity: str, settings: Settings, choi
         roads = read_roads(
             path, quantity, list(dict.fromkeys(draft.road_ids.get(name, name) for name in ids)), settings, choices
         )
-        warnings = ["it gives each road in one direction only, so the way back is taken to be the same"] * mirror(
-            roads.matrices
-        )
+        warnings = mirror(roads.matrices)
         size = len(next(iter(roads.matrices.values())))
         rows = _rows_for(draft, roads, size)
         matrices: Unchecked = {name: _arranged(roads.matrices.pop(name), rows) for name in list(roads.matrices)}

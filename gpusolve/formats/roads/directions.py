@@ -5,16 +5,25 @@ from numpy.typing import NDArray
 
 from gpusolve.model.fields import Matrix
 
+NEARLY_ALL = 0.8
+ONE_DIRECTION = "it gives each road in one direction only"
 
-def is_one_way_list(is_given: NDArray[np.bool_]) -> bool:
-    """Whether no leg has its reverse, and the legs cannot be one-way streets: those lead back, and join few pairs."""
+
+def _legs(is_given: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    return is_given & ~np.eye(len(is_given), dtype=bool)
+
+
+def _has_dead_end(legs: NDArray[np.bool_]) -> bool:
+    return not (legs.any(axis=0) & legs.any(axis=1)).all()
+
+
+def is_half(is_given: NDArray[np.bool_]) -> bool:
+    """Whether nearly every pair is joined, and none both ways. Three places may be a one-way ring."""
     size = len(is_given)
-    legs = is_given & ~np.eye(size, dtype=bool)
+    legs = _legs(is_given)
     if not legs.any() or (legs & legs.T).any():
         return False
-    joins_every_pair = 2 * legs.sum() == size * (size - 1)
-    has_dead_end = not (legs.any(axis=0) & legs.any(axis=1)).all()
-    return bool(has_dead_end or (joins_every_pair and size > 3))
+    return bool(2 * legs.sum() >= NEARLY_ALL * size * (size - 1) and (size > 3 or _has_dead_end(legs)))
 
 
 def _given(matrix: Matrix) -> NDArray[np.bool_]:
@@ -26,11 +35,13 @@ def _given(matrix: Matrix) -> NDArray[np.bool_]:
     return is_given if np.tril(is_set, -1).any() else np.triu(is_given)
 
 
-def mirror(matrices: dict[str, Matrix]) -> bool:
-    """Give each leg its reverse, if the file gives none. Returns whether it did."""
+def mirror(matrices: dict[str, Matrix]) -> list[str]:
+    """Give each leg its reverse, if the file is one half of a table. Returns the warnings."""
     is_given = _given(next(iter(matrices.values())))
-    if not is_one_way_list(is_given):
-        return False
-    for name, matrix in matrices.items():
-        matrices[name] = np.where(is_given, matrix, np.where(is_given.T, matrix.T, np.inf))
-    return True
+    if is_half(is_given):
+        for name, matrix in matrices.items():
+            matrices[name] = np.where(is_given, matrix, np.where(is_given.T, matrix.T, np.inf))
+        return [f"{ONE_DIRECTION}, so the way back is taken to be the same"]
+    legs = _legs(is_given)
+    is_doubtful = legs.any() and not (legs & legs.T).any() and _has_dead_end(legs)
+    return [f"{ONE_DIRECTION}, so all are one-way streets; if they are not, list the ways back"] * bool(is_doubtful)

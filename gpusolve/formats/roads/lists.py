@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusolve.formats.roads.directions import is_one_way_list
+from gpusolve.formats.roads.directions import is_half
 from gpusolve.formats.roads.matrices import QUANTITIES, UNITS, Roads, chosen_unit
 from gpusolve.formats.roads.streams import Floats, Record, Table
 from gpusolve.formats.settings import Settings
@@ -139,7 +139,7 @@ class LegList:
         """A leg that is not listed has no road. Beside an unknown id, it is more likely a slip of the pen."""
         unlisted = np.isnan(next(iter(self.matrices.values())))
         np.fill_diagonal(unlisted, False)
-        if is_one_way_list(~unlisted):
+        if is_half(~unlisted):
             unlisted &= unlisted.T
         unlisted &= self.meets_stranger[0][:, None] | self.meets_stranger[1]
         if self.is_listed.all() and unlisted.any():

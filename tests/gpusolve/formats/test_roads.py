@@ -142,6 +142,12 @@ def test_a_one_way_ring_stays_one_way(saved):
     assert (instance.travel.distances[1, 0], instance.warnings) == (np.inf, ())
 
 
+def test_a_few_legs_in_one_direction_are_not_mirrored(saved):
+    instance = gpusolve.read(saved(SHEET), roads=saved("from,to,distance\ndepot,a,1100\na,b,9000\n", "roads"))
+    assert instance.travel.distances[1, 0] == np.inf
+    assert "all are one-way streets" in instance.warnings[0]
+
+
 def test_a_long_list_is_read_in_parts(saved, monkeypatch):
     monkeypatch.setattr(lists, "BATCH", 2)
     monkeypatch.setattr(streams, "HEAD_CHARACTERS", 50)
