@@ -9,6 +9,7 @@ from typing import NamedTuple
 from gpusolve.formats.sheets.cells import Content
 from gpusolve.formats.sheets.numbers import NumberStyle, UnclearError, as_text
 from gpusolve.formats.sheets.units import TIME
+from gpusolve.model import limits
 from gpusolve.model.fields import DAY_S
 
 CLOCK = re.compile(r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)?\s*(?:([ap])\.?\s?m\.?)?", re.I)
@@ -104,6 +105,8 @@ def moment(content: Content, style: NumberStyle, unit: str) -> Moment:
         value = style.read(content, {}, 1.0)
     except ValueError:
         raise ValueError(f"{as_text(content)!r} is not a time, such as 09:30 or 2026-03-02 09:30") from None
+    if abs(value) * (TIME.get(unit) or 1) > limits.LARGEST_NUMBER:
+        raise ValueError(f"{as_text(content)!r} is too large to be a time")
     if value >= UNIX_TIMES and TIME.get(unit, 1) == 1 and value < 10 * UNIX_TIMES:
         return Moment(value % DAY_S, UNIX_EPOCH + datetime.timedelta(value // DAY_S), 0.0)
     if TIME.get(unit):

@@ -150,6 +150,7 @@ def test_uncertain_orders_from_a_sheet(saved):
         (CLEAN.replace("longitude,latitude", "latitude,longitude"), "may be swapped"),
         (CLEAN.replace("08:30", "830", 1), "row 3, from: '830' could be hours, minutes or seconds"),
         (CLEAN.replace("85.5", "85,5"), "row 4: has 10 cells under a header of 9"),
+        (CLEAN.replace("08:30", "1e30", 1), "row 3, from: '1e30' is too large to be a time"),
         (CLEAN[:-12], "the file may be cut short"),
         (CLEAN.replace("weight (kg)", "wieght (kg)"), "may be the weight; give --column"),
         (CLEAN.replace("(kg)", "(stone)"), "the unit 'stone' is unknown"),

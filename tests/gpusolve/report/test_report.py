@@ -43,7 +43,7 @@ def opened(browser, result, folder):
 def hostile():
     instance = gpusolve.read(EXAMPLES / "small.json")
     customers = [
-        replace(instance.customers[0], id="=cmd", name=HOSTILE),
+        replace(instance.customers[0], id="=cmd", name=HOSTILE, details={"Gate": HOSTILE}),
         replace(instance.customers[1], id=HOSTILE, demand=1e6),
         *instance.customers[2:],
     ]
@@ -51,6 +51,7 @@ def hostile():
         instance,
         name=HOSTILE,
         notes=[HOSTILE],
+        warnings=[HOSTILE],
         customers=customers,
         vehicles=[replace(instance.vehicles[0], name="@van")],
     )
@@ -61,7 +62,9 @@ def test_users_text_stays_text_in_the_page(browser, tmp_path):
         page.fill("#find", "=cmd")
         assert page.inner_text("h1") == HOSTILE
         assert HOSTILE in page.inner_text("#stops .found")
+        assert f"Gate: {HOSTILE}" in page.inner_text("#stops .found")
         assert HOSTILE in page.inner_text("#problems")
+        assert HOSTILE in page.inner_text("#warnings")
         assert page.locator("#injected").count() == 0
 
 
