@@ -1,4 +1,4 @@
-"""Compile the CUDA kernels to PTX and assemble them, with no GPU. Prints what ptxas reports.
+"""Compile the CUDA kernels and assemble them, with no GPU. Prints what ptxas reports.
 
 python -m bench.ptx [KIND]...
 """
@@ -9,23 +9,25 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from types import SimpleNamespace
 from typing import NamedTuple
-from unittest import mock
 
-import numpy as np
-
+from bench.common import print_table
 from bench.kinds import KINDS
+from gpusolve.algorithms.default.cutting import WORKSPACE_NODES
 from gpusolve.encoding.network import Network
-from gpusolve_kernels.records import table
-from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.batch_search import Blank
+from gpusolve_kernels.devices.cuda import builds
+from gpusolve_kernels.devices.device import Build, Variant
 
-ARCHITECTURES = ("sm_75", "sm_90")
+USUAL_NODES = WORKSPACE_NODES[1]
+CAPABILITIES = ((7, 5), (8, 6), (9, 0))
 
 
 class Usage(NamedTuple):
     registers: int
     spilled_bytes: int
+    shared_bytes: int
 
 
 def find_ptxas() -> Path:
@@ -34,59 +36,41 @@ def find_ptxas() -> Path:
     return next(Path(str(file.locate())) for file in files if file.stem == "ptxas")
 
 
-def arguments(network: Network) -> dict[str, tuple[object, ...]]:
-    """Host values with the types that each kernel is launched with."""
-    features = network.problem.feature_types
-    packed = np.zeros(1, np.uint8)
-    indices = np.zeros(1, np.int64)
-    matrix = np.zeros((2, 2))
-    search = {"search_rows": (matrix.astype(np.uint8), matrix.astype(np.uint8), 1, 1, features)}
-    if network.problem.has_uncertainty:
-        simulated = (packed, matrix.astype(np.int32), np.zeros(1), matrix, np.zeros((2, 2, 2)), features)
-        return search | {"simulate_plans": simulated}
-    return search | {
-        "score_routes": (packed, np.zeros(1, np.int32), indices, table(Gate, 2), matrix, features),
-        "sum_routes": (matrix, indices, matrix),
+def main_builds(network: Network, nodes: int = WORKSPACE_NODES[0]) -> list[Build]:
+    """The search, and the scoring that fits."""
+    scoring = launchers.simulate_rows if network.problem.has_uncertainty else launchers.score_rows
+    [search] = Blank(network.searchable, nodes).builds
+    return [search, Build(scoring.name, Variant(network.problem.features))]
+
+
+def usage_of(build: Build, capability: tuple[int, int], compiled_for: tuple[int, int] | None = None) -> Usage:
+    """PTX that was compiled for an older card assembles for a newer one."""
+    code = builds.make([build], builds.Target(compiled_for or capability, as_ptx=True), lambda: False)[build]
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "kernel.ptx")
+        source.write_bytes(code)
+        architecture = "-arch=sm_{}{}".format(*capability)
+        command = [str(find_ptxas()), "-v", architecture, str(source), "-o", str(source.with_suffix(".cubin"))]
+        report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    patterns = (r"Used (\d+) registers", r"(\d+) bytes spill stores", r"(\d+) bytes smem")
+    return Usage(*(max(map(int, re.findall(pattern, report)), default=0) for pattern in patterns))
+
+
+def row_for(kind: str, build: Build) -> dict[str, object]:
+    usages = [usage_of(build, capability, CAPABILITIES[0]) for capability in CAPABILITIES]
+    return {
+        "kernel": f"`{build.kernel}`",
+        "instance": kind,
+        "registers: sm_75, sm_86, sm_90": ", ".join(str(usage.registers) for usage in usages),
+        "spilled bytes": ", ".join(str(usage.spilled_bytes) for usage in usages),
     }
 
 
-def compile_kernel(name: str, values: tuple[object, ...]) -> str:
-    from numba.cuda.typing.typeof import typeof
-
-    from gpusolve_kernels.devices import cuda_kernels
-
-    device = SimpleNamespace(compute_capability=(7, 5))  # All that compiling a device function asks of the driver.
-    with mock.patch("numba.cuda.dispatcher.get_current_device", return_value=device):
-        signature = tuple(map(typeof, values))
-        return cuda_kernels.cuda.compile_ptx(getattr(cuda_kernels, name).py_func, signature, cc=(7, 5))[0]
-
-
-def assemble(ptx: str, architecture: str) -> Usage:
-    with tempfile.TemporaryDirectory() as folder:
-        source = Path(folder, "kernel.ptx")
-        source.write_text(ptx)
-        command = [
-            str(find_ptxas()),
-            "-v",
-            f"-arch={architecture}",
-            str(source),
-            "-o",
-            str(source.with_suffix(".cubin")),
-        ]
-        report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    patterns = (r"Used (\d+) registers", r"(\d+) bytes spill stores")
-    return Usage(*(max(map(int, re.findall(pattern, report))) for pattern in patterns))
-
-
 def main() -> None:
-    print("| Kernel | Instance |", " | ".join(f"{name}: registers, spilled bytes" for name in ARCHITECTURES), "|")
-    print("|---|---|---|---|")
-    for kind in sys.argv[1:] or KINDS:
-        for name, values in arguments(Network(KINDS[kind](12, 1))).items():
-            ptx = compile_kernel(name, values)
-            usages = [assemble(ptx, architecture) for architecture in ARCHITECTURES]
-            figures = " | ".join(f"{each.registers}, {each.spilled_bytes}" for each in usages)
-            print(f"| `{name}` | {kind} | {figures} |", flush=True)
+    kinds = sys.argv[1:] or KINDS
+    print_table(
+        row_for(kind, build) for kind in kinds for build in main_builds(Network(KINDS[kind](12, 1)), USUAL_NODES)
+    )
 
 
 if __name__ == "__main__":

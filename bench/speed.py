@@ -21,10 +21,10 @@ from numba import njit
 import gpusolve
 from bench.common import OUT, best_known, gap, parser, print_table
 from gpusolve.runtime.executors import Threads
-from gpusolve.throughput import fastest, sample_plans
+from gpusolve.timing.throughput import fastest, sample_plans
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.cpu import CpuScorer
 from gpusolve_kernels.devices.native.specialiser import specialise
+from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.records import Floats, Integers
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 
@@ -92,9 +92,9 @@ def scoring(_: Path) -> Rows:
         for row in rows:
             row[row > 0] = generator.permutation(row[row > 0])
         problem = network.problem
-        specialise(launchers.score_rows, problem.features)
+        specialise(launchers.score_rows.on_cpu, problem.features)
         bare = fastest(partial(gather_and_sum, problem.distance, rows, np.empty(len(rows))))[0]
-        cpu, numpy = (fastest(partial(each.score, rows))[0] for each in (CpuScorer(problem), NumpyScorer(problem)))
+        cpu, numpy = (fastest(partial(each.score, rows))[0] for each in (CompiledScorer(problem), NumpyScorer(problem)))
         yield {
             "customers": customers,
             "ns a stop": 1e9 * cpu / (rows > 0).sum(),

@@ -21,12 +21,16 @@ if TYPE_CHECKING:
     from gpusolve.runtime.errors import DeviceError, SolverWarning
     from gpusolve.runtime.hardware import devices
     from gpusolve.runtime.progress import Progress
+    from gpusolve.scoring.scorer import BatchScorer, BatchScores
     from gpusolve.solving import solve
-    from gpusolve.throughput import benchmark
+    from gpusolve.timing.throughput import benchmark
+    from gpusolve.timing.trials import trial
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BatchScorer",
+    "BatchScores",
     "Comparison",
     "Customer",
     "Depot",
@@ -57,6 +61,7 @@ __all__ = [
     "solve",
     "summarise",
     "to_json",
+    "trial",
     "write",
 ]
 
@@ -80,7 +85,9 @@ _HOMES = {
     "model.vehicles": ("Engine", "Prices", "Vehicle"),
     "report.summary": ("summarise",),
     "solving": ("solve",),
-    "throughput": ("benchmark",),
+    "scoring.scorer": ("BatchScorer", "BatchScores"),
+    "timing.throughput": ("benchmark",),
+    "timing.trials": ("trial",),
 }
 
 if not TYPE_CHECKING:

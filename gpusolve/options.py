@@ -1,25 +1,32 @@
 """Checking the options of `solve`, and choosing the limits that they leave open."""
 
+import math
 from collections.abc import Collection
 from numbers import Integral
 
+from gpusolve.algorithms.default.parameters import MANY_ITERATIONS
 from gpusolve.algorithms.parameters import Parameters
 from gpusolve.encoding.network import Network
 from gpusolve.model.errors import InputError
 from gpusolve.model.validation import is_number
 
 MOST_THREADS = 1024
+MOST_SEED = 2**63
 REPORTING_S_PER_STOP = 6e-5
 FRONT_PLANS = 30
+
+
+def require_whole(name: str, value: int | None, low: int, high: float) -> None:
+    if value is not None and not (isinstance(value, Integral) and low <= value <= high):
+        raise InputError(f"{name} must be a whole number from {low} to {high:g}, not {value!r}")
 
 
 def require_valid(time_limit: float | None, iterations: int | None, seed: int, threads: int | None) -> None:
     if time_limit is not None and not (is_number(time_limit) and time_limit > 0):
         raise InputError(f"the time limit must be a number of seconds above zero, not {time_limit!r}")
-    counts = (("iterations", iterations, 0, 1e15), ("seed", seed, 0, 2**63), ("threads", threads, 1, MOST_THREADS))
-    for name, value, low, high in counts:
-        if value is not None and not (isinstance(value, Integral) and low <= value <= high):
-            raise InputError(f"{name} must be a whole number from {low} to {high:g}, not {value!r}")
+    require_whole("iterations", iterations, 0, 1e15)
+    require_whole("seed", seed, 0, MOST_SEED)
+    require_whole("threads", threads, 1, MOST_THREADS)
 
 
 def default_seconds(network: Network) -> float:
@@ -28,6 +35,13 @@ def default_seconds(network: Network) -> float:
     if customers > 2000:
         return min(customers // 66, 120)
     return min(max(round(customers / 33), 1), 30)
+
+
+def expected_seconds(network: Network, time_limit: float | None, iterations: int | None) -> float:
+    """How long the default algorithm will run. Iterations are judged alike on all machines, so a run is repeatable."""
+    if iterations is not None:
+        return math.inf if iterations >= MANY_ITERATIONS else 0.0
+    return default_seconds(network) if time_limit is None else time_limit
 
 
 def search_deadline(network: Network, time_limit: float) -> float:

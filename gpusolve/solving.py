@@ -37,10 +37,12 @@ from gpusolve.runtime.errors import DeviceError, SolverWarning, WorkersLostError
 from gpusolve.runtime.executors import Executor, Threads
 from gpusolve.runtime.hardware import usable_cores
 from gpusolve.runtime.progress import Progress
+from gpusolve.runtime.race import Race
 from gpusolve.runtime.signals import interruptible
 from gpusolve.verify.expectation import FRESH_SAMPLES, Sampling
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.native.process import AbandonedError
+from gpusolve_kernels.devices.apart import AbandonedError
+from gpusolve_kernels.devices.cuda.drivers import GpuError
 from gpusolve_kernels.devices.native.specialiser import Specialiser
 
 if TYPE_CHECKING:
@@ -109,6 +111,21 @@ def _search(run: Run, search: Callable[[Run], None], connect: Callable[[], Execu
             search(run)
 
 
+def _search_in_batches(run: Run, search: Callable[[], None]) -> None:
+    """A GPU that fails takes the populations with it. The CPU then starts again, and the best plan stands."""
+    first_state = run.generator.bit_generator.state
+    try:
+        with closing(Race(run.devices, run.clock)) as run.race, contextlib.suppress(AbandonedError):
+            search()
+    except GpuError as error:
+        run.race = None
+        run.devices.lose_gpu(error)
+        run.generator.bit_generator.state = first_state
+        run.iterations = 0
+        if not run.clock.is_up:
+            search()
+
+
 def solve(
     instance: Instance,
     *,
@@ -140,6 +157,7 @@ def solve(
     if objective not in (None, instance.objective):
         instance = replace(instance, objective=objective)
     search, settings = catalogue.choose(algorithm, instance).load(parameters or {})
+    is_local = cluster is None or cluster == "local"
     is_default = algorithm == catalogue.DEFAULT
     if (len(ordinals(device)) > 1 or start is not None or cluster is not None) and not is_default:
         raise InputError(
@@ -160,7 +178,7 @@ def solve(
         # All that can be refused comes before the wait for any compilation.
         saved = None if checkpoint is None else _open_checkpoint(checkpoint, instance, sampling)
         given = None if start is None or _is_unwritten_checkpoint(start, checkpoint) else read_plan(start, instance)
-        gpus = open_gpus(device, require_gpu)
+        gpus = open_gpus(device, require_gpu, has_cluster=not is_local)
         reporter = _Reporter(Network(instance), sampling, clock, described)
         try:
             prepare(libraries, clock)
@@ -170,7 +188,11 @@ def solve(
         reporter.reasons = unreachable(reporter.network)
         network = reporter.network = Network(instance, reporter.reasons) if reporter.reasons else reporter.network
         devices = Devices(network.problem, device, gpus, require_gpu, threads, clock)
+        devices.awaits_kernels |= devices.is_named and time_limit is None
+        if is_default and is_local:
+            devices.look_for_gpu(options.expected_seconds(network, time_limit, iterations))
         run = Run(network, devices, Threads(threads, devices.gpu), clock, np.random.default_rng(seed), iterations)
+        devices.on_compiling = lambda: tell(Progress(clock.seconds, 0.0, 0, None, compiling_for_gpu=True))
         run.watch = Watcher(tell, saved, reporter.of)
         if given is not None:
             run.start = start_from(network, given)
@@ -181,13 +203,16 @@ def solve(
         def search_within_limits(run: Run) -> None:
             if time_limit is None and iterations is None:
                 clock.deadline = clock.seconds + options.default_seconds(network)
-            if len(network.customers):
+            if len(network.customers) and is_default:
                 search(run, settings)
+            elif len(network.customers):
+                _search_in_batches(run, lambda: search(run, settings))
 
         specialiser = Specialiser(libraries, lambda: is_long(clock, has_free_core=threads < usable_cores()))
         with closing(run.executor) as local, closing(specialiser.open()):
             try:
                 _search(run, search_within_limits, lambda: executor_for(cluster, local, devices, clock), reporter.notes)
+                devices.conclude()
             except DeviceError as error:
                 error.result = reporter.of(run) if run.found else None
                 raise

@@ -68,6 +68,19 @@ def cli(*arguments, env=None, **options):
     )
 
 
+def run_check(call, launcher=(), env=None):
+    """Call a function of a module in tests/kernels, in a new process. That may see another device."""
+    script = f"from tests.kernels import {call.partition('.')[0]}; {call}"
+    done = subprocess.run(
+        [*launcher, sys.executable, "-c", script],
+        cwd=ROOT,
+        env=os.environ | (env or {}),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+
+
 def run_for(instance, seed=0, threads=1):
     network, clock = Network(instance), Clock()
     devices = Devices(network.problem, "cpu", [], False, threads, clock)

@@ -10,7 +10,8 @@ from tests.support import ROOT
 # Each line may import its own members, and those of the lines below it.
 LAYERS = [
     "gpusolve_cli",
-    "gpusolve.solving gpusolve.checking gpusolve.comparing gpusolve.throughput gpusolve.options",
+    "gpusolve.scoring gpusolve.timing",
+    "gpusolve.solving gpusolve.checking gpusolve.comparing gpusolve.options",
     "gpusolve.algorithms",
     "gpusolve.membranes",
     "gpusolve.runtime",
@@ -29,6 +30,7 @@ LAYERS = [
     "gpusolve_kernels.route",
     "gpusolve_kernels.basis",
     "gpusolve_kernels.rows gpusolve_kernels.chance gpusolve_kernels.scores gpusolve_kernels.blocks",
+    "gpusolve_kernels.lanes",
     "gpusolve_kernels.jit gpusolve_kernels.records",
 ]
 DEPTH = {part: depth for depth, line in enumerate(LAYERS) for part in line.split()}

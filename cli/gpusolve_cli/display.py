@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 LINE_SECONDS = 2.0
 COMPILING = "Compiling the kernels: only this once, for up to a minute, outside the time limit."
+COMPILING_FOR_GPU = "Compiling the GPU's kernels: only this once for this kind of instance, for a few minutes."
 
 
 def _best(progress: "Progress") -> str:
@@ -26,7 +27,7 @@ def _best(progress: "Progress") -> str:
 class Display:
     def __init__(self, quiet: bool) -> None:
         self._quiet = quiet
-        self._told = False
+        self._told: set[str] = set()
         self._next_line = 0.0
         self._bar: Bar | None = None
 
@@ -50,10 +51,11 @@ class Display:
     def __call__(self, progress: "Progress") -> None:
         if self._quiet:
             return
-        if progress.compiling:
-            if not self._told:
-                self._told = True
-                say(COMPILING)
+        if progress.compiling or progress.compiling_for_gpu:
+            message = COMPILING_FOR_GPU if progress.compiling_for_gpu else COMPILING
+            if message not in self._told:
+                self._told.add(message)
+                say(message)
         elif self._bar is not None:
             self._bar.update(
                 self._task, completed=progress.share, description=f"{progress.seconds:.0f} s  {_best(progress)}"

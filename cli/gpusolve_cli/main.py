@@ -20,6 +20,7 @@ for command in (
     files.generate,
     measuring.compare,
     measuring.bench,
+    measuring.trial,
     measuring.devices,
 ):
     app.command()(command)
@@ -51,7 +52,6 @@ def main() -> None:
     logging.disable()  # Dask logs a traceback for each lost connection. The run itself says what went wrong.
     warnings.showwarning = _show_warning
     warnings.filterwarnings("always", category=UserWarning, module="gpusolve_cli")
-    warnings.filterwarnings("ignore", message="Grid size")  # Numba's advice on a small batch.
     try:
         app(prog_name="gpusolve")
     except Exception as error:

@@ -1,4 +1,4 @@
-"""`compare`, `bench` and `devices`."""
+"""`compare`, `bench`, `trial` and `devices`."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -118,6 +118,24 @@ def bench(
         )
         agreed &= each.agrees
     raise typer.Exit(0 if agreed else DISAGREEMENT)
+
+
+def trial(
+    device: Annotated[int, option("A GPU's number. Default: 0.", metavar="N")] = 0,
+    customers: Annotated[int, option("The size of the generated instances. Default: 1,000.", metavar="N")] = 1000,
+    time_limit: Annotated[float, option("For each solve. Default: 20.", metavar="SECONDS")] = 20.0,
+    threads: Annotated[int | None, option("Default: one for each core.", metavar="N")] = None,
+) -> None:
+    """Check a GPU, time its kernels, and race it against the CPU on whole solves. Prints a table in Markdown."""
+    report = gpusolve.trial(device, customers=customers, time_limit=time_limit, threads=threads)
+    session.say("This takes several minutes, and the first time a few more to compile.")
+    print(f"{report.machine}\n\n| Work | Measure | CPU | GPU | GPU's gain | Correct |\n|---|---|--:|--:|--:|---|")
+    is_correct = True
+    for each in report.findings:
+        figures = f"{each.cpu:,.2f} | {each.gpu:,.2f} | {each.gain:.3f} times"
+        print(f"| {each.work} | {each.measure} | {figures} | {'yes' if each.is_correct else 'NO'} |", flush=True)
+        is_correct &= each.is_correct
+    raise typer.Exit(0 if is_correct else DISAGREEMENT)
 
 
 def devices() -> None:

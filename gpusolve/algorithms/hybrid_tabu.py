@@ -3,14 +3,14 @@
 from collections import deque
 from dataclasses import dataclass
 
-import numpy as np
-
 from gpusolve.algorithms.parameters import Parameters, between, chance
 from gpusolve.membranes.breeding import Breeder, job_batch
-from gpusolve.membranes.population import Population
+from gpusolve.membranes.population import COST, Population
 from gpusolve.membranes.run import Run
+from gpusolve_kernels.devices.device import Replicated
 from gpusolve_kernels.operators import jobs
-from gpusolve_kernels.records import Records
+from gpusolve_kernels.operators.jobs import Job
+from gpusolve_kernels.records import Table
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class HybridTabuParameters(Parameters):
 PARAMETERS = HybridTabuParameters
 
 
-def neighbourhood(parameters: HybridTabuParameters) -> Records:
+def neighbourhood(parameters: HybridTabuParameters) -> Table[Job]:
     """RO, HCNIO on the highest-cost nodes in turn, SRIO and RRIO."""
     moves = [jobs.RELOCATE] * parameters.random_moves + [jobs.HIGH_COST] * parameters.high_cost_moves
     first = [0] * parameters.random_moves + list(range(parameters.high_cost_moves)) + [parameters.short_route, 0]
@@ -38,15 +38,16 @@ def neighbourhood(parameters: HybridTabuParameters) -> Records:
 
 def search(run: Run, parameters: HybridTabuParameters) -> None:
     breeder = Breeder(run)
-    batch = neighbourhood(parameters)
+    batch = Replicated(neighbourhood(parameters))
     current = Population.scored(run, breeder.construct([jobs.PAYLOAD_START]))
-    tabu = deque(current.cost, maxlen=parameters.tabu_length)
-    run.offer(current.best())
+    tabu = deque([current.key()[COST]], maxlen=parameters.tabu_length)
+    current.offer_first()
+    run.advance(0)
     while not run.over:
-        neighbours = Population.scored(run, breeder.apply(current.rows, batch))
-        allowed = np.flatnonzero((neighbours.cost[:, None] != np.array(tabu)).all(axis=1))
-        if len(allowed):
-            current = neighbours[allowed].fittest(1)
-            tabu.append(current.cost[0])
-            run.offer(current.best())
+        neighbours = Population.scored(run, breeder.apply(current.rows, batch.on(run.devices.current)))
+        neighbours = neighbours.fittest(len(neighbours))
+        if (allowed := neighbours.first_without(tabu)) is not None:
+            current = neighbours.one(allowed)
+            tabu.append(current.key()[COST])
+            current.offer_first()
         run.advance(1)

@@ -7,11 +7,12 @@ import numpy as np
 
 from gpusolve.algorithms.parameters import Parameters, between, chance
 from gpusolve.membranes.breeding import Breeder, job_batch
-from gpusolve.membranes.population import Population
+from gpusolve.membranes.population import COST, Population
 from gpusolve.membranes.run import Run
+from gpusolve_kernels.chance import Die
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.device import Replicated, joined, records
 from gpusolve_kernels.operators import jobs
-from gpusolve_kernels.operators.batches import BEST, CHEAPEST, DEAREST, SECOND_CHEAPEST
-from gpusolve_kernels.records import Integers
 
 STARTS = (
     jobs.RANDOM_START,
@@ -22,7 +23,6 @@ STARTS = (
     jobs.WAIT_START,
 )
 NEIGHBOURS = np.array([jobs.SWAP, jobs.HIGH_COST, jobs.LONG_WAIT])
-MUTATIONS = np.array([jobs.SHIFT, jobs.SPLIT_ROUTE, jobs.MERGE_ROUTES])
 
 
 @dataclass(frozen=True)
@@ -55,50 +55,56 @@ class TabuMembrane:
 
     def __init__(self, start: Population, parameters: MihaParameters) -> None:
         self.size = parameters.archive
-        self.current = start.rows[0]
+        self.current = start
         self.archive = start
-        self.tabu = deque([start.cost[0]], maxlen=0 if parameters.greedy else parameters.tabu_length)
+        self.tabu = deque([start.key()[COST]], maxlen=0 if parameters.greedy else parameters.tabu_length)
 
     def update(self, neighbours: Population) -> None:
         self.archive = (self.archive + neighbours).fittest(self.size)
 
     def step(self) -> None:
-        allowed = next((index for index, cost in enumerate(self.archive.cost) if cost not in self.tabu), None)
-        if allowed is not None:
-            self.current = self.archive.rows[allowed]
-            self.tabu.append(self.archive.cost[allowed])
+        if (allowed := self.archive.first_without(self.tabu)) is not None:
+            self.current = self.archive.one(allowed)
+            self.tabu.append(self.current.key()[COST])
 
 
-def search_neighbours(breeder: Breeder, membranes: list[TabuMembrane], parents: list[Integers], count: int) -> None:
-    """Every membrane's neighbourhood, as one batch. The operators take turns, each turn on the next-ranked node."""
-    if membranes:
-        turn = np.tile(np.arange(count), len(parents))
-        batch = job_batch(NEIGHBOURS[turn % 3], parent=np.repeat(np.arange(len(parents)), count), first=turn // 3)
-        neighbours = Population.scored(breeder.run, breeder.apply(np.array(parents), batch))
-        for index, membrane in enumerate(membranes):
-            membrane.update(neighbours[index * count : (index + 1) * count])
+class Neighbourhoods:
+    """The operators take turns, each turn on the next-ranked node."""
+
+    def __init__(self, breeder: Breeder, parameters: MihaParameters) -> None:
+        self.breeder = breeder
+        self.size = parameters.neighbours
+        turn = np.tile(np.arange(self.size), parameters.membranes)
+        parent = np.repeat(np.arange(parameters.membranes), self.size)
+        self.batch = Replicated(job_batch(NEIGHBOURS[turn % 3], parent=parent, first=turn // 3))
+
+    def search(self, membranes: list[TabuMembrane], parents: list[Population]) -> None:
+        """Every membrane's neighbourhood, as one batch."""
+        if membranes:
+            run = self.breeder.run
+            device = run.devices.current
+            batch = self.batch.on(device)[: len(parents) * self.size]
+            children = self.breeder.apply(joined(device, [parent.rows for parent in parents]), batch)
+            neighbours = Population.scored(run, children)
+            for index, membrane in enumerate(membranes):
+                membrane.update(neighbours[index * self.size : (index + 1) * self.size])
 
 
 def evolve(breeder: Breeder, skin: Population, parameters: MihaParameters) -> Population:
     """One generation. Tournament winners exchange their best routes, and random plans mutate."""
-    generator = breeder.run.generator
+    run = breeder.run
+    device = run.devices.current
     size = parameters.population
-    ranked = breeder.rank_routes(skin.rows)
-    pairs = skin.tournament(generator, 2 * generator.binomial(size // 2, parameters.crossover_rate))
-    mates = pairs.reshape(-1, 2)[:, ::-1].ravel()
-    crossovers = job_batch(
-        np.full(len(pairs), jobs.ROUTE_EXCHANGE), parent=pairs, mate=mates, first=ranked[mates, BEST]
-    )
-    mutants = np.sort(generator.integers(len(skin), size=generator.binomial(size, parameters.mutation_rate)))
-    operators = generator.choice(MUTATIONS, len(mutants))
-    first = np.where(operators == jobs.SPLIT_ROUTE, ranked[mutants, DEAREST], ranked[mutants, CHEAPEST])
-    mutations = job_batch(operators, parent=mutants, first=first, second=ranked[mutants, SECOND_CHEAPEST])
-    children = breeder.apply(skin.rows, np.concatenate([crossovers, mutations], dtype=mutations.dtype))
-    return (skin + Population.scored(breeder.run, children)).fittest(size)
+    couples = int(run.generator.binomial(size // 2, parameters.crossover_rate))
+    mutants = int(run.generator.binomial(size, parameters.mutation_rate))
+    batch = records(device, jobs.Job, 2 * couples + mutants)
+    draw = device.launch(launchers.draw_miha_jobs, 1)
+    draw(breeder.rank_routes(skin.rows), couples, run.seed(), records(device, Die, 1), skin.numbers(len(skin)), batch)
+    return (skin + Population.scored(run, breeder.apply(skin.rows, batch))).fittest(size)
 
 
 def communicate(skin: Population, membranes: list[TabuMembrane], size: int) -> Population:
-    return sum((membrane.archive for membrane in membranes), skin).fittest(size)
+    return Population.of([skin, *(membrane.archive for membrane in membranes)]).fittest(size)
 
 
 def start(run: Run, parameters: MihaParameters) -> tuple[Breeder, list[TabuMembrane]]:
@@ -108,27 +114,29 @@ def start(run: Run, parameters: MihaParameters) -> tuple[Breeder, list[TabuMembr
     rows = breeder.construct(STARTS[: parameters.membranes])
     breeder.allow_routes(int(1.25 * (rows < 0).sum(axis=1).max()) + 10)
     starts = Population.scored(run, np.ascontiguousarray(rows[:, : breeder.width]))
-    run.offer(starts.best())
-    return breeder, [TabuMembrane(starts[[index]], parameters) for index in range(len(starts))]
+    starts.fittest(1).offer_first()
+    run.advance(0)
+    return breeder, [TabuMembrane(starts.one(index), parameters) for index in range(len(starts))]
 
 
 def search(run: Run, parameters: MihaParameters) -> None:
     """Algorithm 1."""
     breeder, membranes = start(run, parameters)
-    search_neighbours(breeder, membranes, [membrane.current for membrane in membranes], parameters.neighbours)
+    neighbourhoods = Neighbourhoods(breeder, parameters)
+    neighbourhoods.search(membranes, [membrane.current for membrane in membranes])
     skin = communicate(membranes[0].archive, membranes, parameters.population)
     searching = membranes if parameters.tabu else []
     while not run.over:
-        search_neighbours(breeder, searching, [membrane.current for membrane in searching], parameters.neighbours)
+        neighbourhoods.search(searching, [membrane.current for membrane in searching])
         level3 = [membrane for membrane in searching if run.generator.random() < parameters.level3_rate]
-        attractors = [membrane.archive.rows[run.generator.integers(len(membrane.archive))] for membrane in level3]
-        search_neighbours(breeder, level3, attractors, parameters.neighbours)
+        attractors = [membrane.archive.one(int(run.generator.integers(len(membrane.archive)))) for membrane in level3]
+        neighbourhoods.search(level3, attractors)
         for membrane in searching:
             membrane.step()
-            run.offer(membrane.archive.best())
+            membrane.archive.offer_first()
         if parameters.genetic:
             skin = evolve(breeder, skin, parameters)
-            run.offer(skin.best())
+            skin.offer_first()
         run.advance(1)
         if run.iterations % parameters.communication_interval == 0:
             skin = communicate(skin, searching, parameters.population)

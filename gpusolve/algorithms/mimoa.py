@@ -8,15 +8,17 @@ import numpy as np
 from gpusolve.algorithms.parameters import Parameters, between, chance
 from gpusolve.membranes import pareto
 from gpusolve.membranes.candidate import Candidate
-from gpusolve.membranes.population import Selection
+from gpusolve.membranes.population import Population
 from gpusolve.membranes.run import Run
 from gpusolve_kernels import rows as encoding
 from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.device import Device, Replicated, records
 from gpusolve_kernels.operators import zoned
-from gpusolve_kernels.records import Floats, Integers, Longs, Mask, Records, as_table, columns, table
+from gpusolve_kernels.records import Floats, Integers, Table, columns, table
 
 K_MEANS_ITERATIONS = 100
 FRONT_PLANS = 60
+WHOLE_FRONT_S = 5.0  # How often all of it comes from a GPU, for a checkpoint. In between only its ends do.
 
 
 @dataclass(frozen=True)
@@ -39,25 +41,6 @@ class MimoaParameters(Parameters):
 PARAMETERS = MimoaParameters
 
 
-@dataclass(frozen=True)
-class Subsystem:
-    rows: Integers  # [plan, entry]
-    zones: Integers  # [plan, node]
-    points: Floats  # [plan, cost or dissatisfaction]
-
-    @property
-    def block(self) -> zoned.ZonedPlans:
-        return zoned.ZonedPlans(rows=self.rows, zones=self.zones)
-
-    def __getitem__(self, chosen: Selection) -> "Subsystem":
-        return Subsystem(self.rows[chosen], self.zones[chosen], self.points[chosen])
-
-    def __add__(self, other: "Subsystem") -> "Subsystem":
-        return Subsystem(
-            *(np.concatenate([mine, theirs]) for mine, theirs in zip(vars(self).values(), vars(other).values()))
-        )
-
-
 def cluster(points: Floats, zones: int, generator: np.random.Generator) -> tuple[Integers, Integers]:
     """Each point's zone by k-means, and which zones are adjacent: no third centre is nearer to their midpoint."""
     from scipy.cluster.vq import kmeans2
@@ -71,16 +54,23 @@ def cluster(points: Floats, zones: int, generator: np.random.Generator) -> tuple
     return labels, (adjacent & (~np.eye(len(centres), dtype=bool) | (len(centres) == 1))).astype(np.int32)
 
 
-def allocate(guides: Floats, first: Floats, second: Floats) -> Mask:
-    """True for the guides that go to the first subsystem: where they dominate more, or else are more crowded."""
-    beaten = [pareto.dominates(guides[:, None], points).sum(axis=1) for points in (first, second)]
-    return np.where(
-        beaten[0] == beaten[1], pareto.crowding(guides, first) <= pareto.crowding(guides, second), beaten[0] > beaten[1]
-    )
+def allocate(guides: Population, first: Population, second: Population) -> tuple[Population, Population]:
+    """The guides for each subsystem. One goes where it dominates more, or else where it is more crowded."""
+    device = guides.device
+    sides: Floats = device.empty((len(guides), 2), np.float64)
+    count = guides.numbers(1)
+    device.launch(launchers.allocate_guides, len(guides))(guides.keys, first.keys, second.keys, sides)
+    device.launch(launchers.count_first_side, 1)(sides, count)
+    ordered = guides.take(device.order(sides))
+    to_first = int(device.fetch(count)[0])
+    return ordered[:to_first], ordered[to_first:]
 
 
 class Tissue:
-    """What the subsystems share: zones, operators and this generation's samples."""
+    """What the subsystems share: zones, operators and this generation's samples.
+
+    A subsystem is a population whose keys are its points. Each of its rows is followed by the zones of the nodes.
+    """
 
     def __init__(self, run: Run, parameters: MimoaParameters) -> None:
         self.run = run
@@ -92,81 +82,93 @@ class Tissue:
         self.zoning = zoned.Zoning(
             adjacent=adjacent, merge_below=parameters.merge_threshold, split_above=parameters.split_threshold
         )
+        self.width = 2 * len(run.network.customers) + 1
+        self.opens = float(self.problem.vehicles[0].opens)
+        self.departures = Replicated(np.full(parameters.population, self.opens))
+        self.published = run.clock.seconds
         self.resample()
 
+    @property
+    def device(self) -> Device:
+        return self.run.devices.current
+
     def resample(self) -> None:
-        self.demands = self.run.network.draw_demands(self.run.generator, self.parameters.samples)
+        self.demands = Replicated(self.run.network.draw_demands(self.run.generator, self.parameters.samples))
 
-    def _jobs(self, count: int) -> Records:
-        batch = columns(table(zoned.ZonedJob, count))
-        batch["random"] = self.run.random_states(count)
-        return batch
+    def scored(self, rows: Integers) -> Population:
+        device = self.device
+        means = self.run.devices.means(rows, self.departures.on(device)[: len(rows)], self.demands.on(device))
+        points: Floats = device.empty((len(rows), 2), np.float64)
+        device.launch(launchers.locate, len(rows))(means, points)
+        return Population(self.run, rows, points)
 
-    def scored(self, rows: Integers, zones: Integers) -> Subsystem:
-        outcomes = self.run.devices.simulate(rows, np.full(len(rows), self.problem.vehicles[0].opens), self.demands)
-        return Subsystem(
-            rows, zones, np.column_stack([outcomes.cost.mean(axis=1), outcomes.dissatisfaction.mean(axis=1)]).round(9)
-        )
-
-    def initial(self) -> Subsystem:
+    def initial(self) -> Population:
         size = self.parameters.population
-        customers = len(self.run.network.customers)
-        rows = np.zeros((size, 2 * customers + 1), np.int32)
-        batch = as_table(self._jobs(size), zoned.ZonedJob)
-        launchers.fill_zones(self.problem, self.zoning, self.zones, batch, np.zeros(customers, np.int32), rows)
-        return self.scored(rows, np.tile(self.zones, (size, 1)))
+        batch = table(zoned.ZonedJob, size)
+        columns(batch)["random"] = self.run.random_states(size)
+        rows = np.zeros((size, self.width + len(self.zones)), np.int32)
+        rows[:, self.width :] = self.zones
+        queue = np.zeros(len(self.run.network.customers), np.int32)
+        launchers.fill_zones(self.problem, self.zoning, self.zones, batch, queue, rows)
+        return self.scored(rows)
 
-    def vary(self, plans: Subsystem, parents: Longs, mates: Longs | int, operators: Longs) -> Subsystem:
-        batch = self._jobs(len(parents))
-        children = plans[parents]
-        batch["parent"] = parents
-        batch["mate"] = mates
-        batch["operator"] = operators
-        launchers.vary(self.problem, self.zoning, as_table(batch, zoned.ZonedJob), plans.block, children.block)
-        return self.scored(children.rows, children.zones)
+    def vary(self, plans: Population, batch: Table[zoned.ZonedJob]) -> Population:
+        children: Integers = self.device.empty((len(batch), plans.rows.shape[1]), np.int32)
+        vary = self.device.launch(launchers.vary, len(batch), entries=children.size)
+        vary(self.problem, self.zoning, batch, plans.rows, children)
+        return self.scored(children)
 
-    def _some(self, operators: tuple[int, ...], rate: float) -> Longs:
-        generator = self.run.generator
-        size = self.parameters.population
-        return np.where(generator.random(size) < rate, generator.choice(operators, size), zoned.NONE)
-
-    def truncated(self, plans: Subsystem) -> Subsystem:
-        return plans[pareto.select(plans.points, self.parameters.population, by_crowding=self.parameters.crowding)]
-
-    def evolve(self, plans: Subsystem) -> Subsystem:
-        """One generation of an operation subsystem: lines 7 to 12 of Algorithm 1."""
-        generator = self.run.generator
+    def truncated(self, plans: Population) -> Population:
         parameters = self.parameters
-        size = self.parameters.population
-        plans = self.scored(plans.rows, plans.zones)
-        ties = (
-            -pareto.crowding(plans.points, plans.points) if parameters.crowding else generator.random(len(plans.rows))
+        return plans.take(
+            pareto.select(self.device, plans.keys, parameters.population, by_crowding=parameters.crowding)
         )
-        ranking = np.lexsort((ties, pareto.ranks(plans.points)))
-        parents, mates = ranking[generator.integers(len(ranking), size=(2, size, 2)).min(axis=2)]
-        mates = np.where(generator.random(size) < parameters.crossover_rate, mates, -1)
-        children = self.vary(plans, parents, mates, self._some(zoned.MUTATIONS, parameters.mutation_rate))
-        if parameters.local_search_rate:
-            searches = self._some(zoned.LOCAL_SEARCHES, parameters.local_search_rate)
-            searched = self.vary(children, np.arange(size), -1, searches)
-            better = pareto.dominates(searched.points, children.points)
-            worse = pareto.dominates(children.points, searched.points)
-            taken = np.where(searches == zoned.REVERSE, better, ~worse)
-            children = children[~taken] + searched[taken]
+
+    def breed(self, plans: Population) -> Population:
+        """Tournaments, crossover and mutation."""
+        device = self.device
+        parameters = self.parameters
+        ranks = pareto.ranks(device, plans.keys, device.order(plans.keys))
+        keys: Floats = device.empty((len(plans), 2), np.float64)
+        rank = device.launch(launchers.rank_for_mating, len(plans))
+        rank(plans.keys, ranks, parameters.crowding, self.run.seed(), keys)
+        batch = records(device, zoned.ZonedJob, parameters.population)
+        draw = device.launch(launchers.draw_breeding, len(batch))
+        draw(device.order(keys), parameters.crossover_rate, parameters.mutation_rate, self.run.seed(), batch)
+        return self.vary(plans, batch)
+
+    def search_locally(self, children: Population) -> Population:
+        device = self.device
+        batch = records(device, zoned.ZonedJob, len(children))
+        device.launch(launchers.draw_searches, len(batch))(self.parameters.local_search_rate, self.run.seed(), batch)
+        both = children + self.vary(children, batch)
+        chosen = both.numbers(len(children))
+        device.launch(launchers.judge_searches, len(batch))(batch, both.keys, chosen)
+        return both.take(chosen)
+
+    def evolve(self, plans: Population) -> Population:
+        """One generation of an operation subsystem: lines 7 to 12 of Algorithm 1."""
+        plans = self.scored(plans.rows)
+        children = self.breed(plans)
+        if self.parameters.local_search_rate:
+            children = self.search_locally(children)
         return self.truncated(plans + children)
 
-    def guide(self, control: Subsystem, operating: list[Subsystem]) -> list[Subsystem]:
-        to_first = allocate(control.points, operating[0].points, operating[1].points)
-        return [self.truncated(plans + control[given]) for plans, given in zip(operating, (to_first, ~to_first))]
+    def guide(self, control: Population, operating: list[Population]) -> list[Population]:
+        return [self.truncated(plans + guides) for plans, guides in zip(operating, allocate(control, *operating))]
 
-    def publish(self, plans: Subsystem) -> None:
-        best = plans[pareto.front(plans.points, FRONT_PLANS)]
-        opens = self.problem.vehicles[0].opens
+    def publish(self, plans: Population, *, is_last: bool = False) -> None:
+        device = self.device
+        is_due = self.run.clock.seconds >= self.published + WHOLE_FRONT_S
+        is_whole = is_last or is_due or device is self.run.devices.cpu
+        if is_whole:
+            self.published = self.run.clock.seconds
+        best = plans.take(pareto.front(device, plans.keys, FRONT_PLANS if is_whole else 2))
         found = [
-            Candidate(encoding.trim(row), cost, dissatisfaction=level)
-            for row, (cost, level) in zip(best.rows, best.points.tolist())
+            Candidate(encoding.trim(row[: self.width]), cost, dissatisfaction=level)
+            for row, (cost, level) in zip(device.fetch(best.rows), device.fetch(best.keys).tolist())
         ]
-        self.run.offer_front([replace(plan, departures=np.full(plan.routes, opens)) for plan in found])
+        self.run.offer_front([replace(plan, departures=np.full(plan.routes, self.opens)) for plan in found])
 
 
 def search(run: Run, parameters: MimoaParameters) -> None:
@@ -174,12 +176,16 @@ def search(run: Run, parameters: MimoaParameters) -> None:
     tissue = Tissue(run, parameters)
     operating = [tissue.initial() for _ in range(2 if parameters.guided else 1)]
     control = operating[0]
-    tissue.publish(sum(operating[1:], control))
+    offered = Population.of(operating)
+    tissue.publish(offered)
+    run.advance(0)
     while not run.over:
         tissue.resample()
         operating = [tissue.evolve(plans) for plans in operating]
         if parameters.guided:
-            control = tissue.truncated(sum(operating, tissue.scored(control.rows, control.zones)))
+            control = tissue.truncated(Population.of([tissue.scored(control.rows), *operating]))
             operating = tissue.guide(control, operating)
-        tissue.publish(control if parameters.guided else operating[0])
+        offered = control if parameters.guided else operating[0]
+        tissue.publish(offered)
         run.advance(1)
+    tissue.publish(offered, is_last=True)

@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpusolve.algorithms.parameters import Parameters, between, chance
 from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import Population
 from gpusolve.membranes.run import Run
-from gpusolve_kernels import rows
+from gpusolve_kernels.devices.device import Replicated
 from gpusolve_kernels.operators import jobs
-from gpusolve_kernels.operators.sequences import order_crossover, three_point_variants
-from gpusolve_kernels.records import Integers
+from gpusolve_kernels.operators.jobs import Job
+from gpusolve_kernels.operators.sequences import OTHER_ORDERS
+from gpusolve_kernels.records import Integers, Longs, Table
 
 
 @dataclass(frozen=True)
@@ -35,85 +37,81 @@ class PheaParameters(Parameters):
 PARAMETERS = PheaParameters
 
 
-def separate(population: Population, cells: int, generator: np.random.Generator) -> list[Population]:
+def separate(population: Population, cells: int) -> list[Population]:
     """At random, into cells whose sizes differ by one at most."""
-    return [
-        population[part] for part in np.array_split(generator.permutation(len(population)), min(cells, len(population)))
-    ]
+    shuffled = population.shuffled()
+    parts = np.array_split(np.arange(len(population)), min(cells, len(population)))
+    return [shuffled[int(part[0]) : int(part[-1]) + 1] for part in parts]
 
 
-def exchange(cells: list[Population], rate: float, generator: np.random.Generator) -> list[Population]:
-    """The cells with the best and the worst best plan swap a share of their plans."""
-    ranking = sorted(range(len(cells)), key=lambda index: cells[index].best().rank)
+def exchange(cells: list[Population], rate: float) -> list[Population]:
+    """The cells with the best and the worst best plan swap a share of their plans. Each has its best plan first."""
+    ranking = sorted(range(len(cells)), key=lambda index: cells[index].key())
     ends = (ranking[0], ranking[-1])
     count = int(rate * min(len(cells[index]) for index in ends)) if len(cells) > 1 else 0
-    best, worst = (cells[index][generator.permutation(len(cells[index]))] for index in ends)
+    best, worst = (cells[index].shuffled() for index in ends)
     swapped = {ends[0]: worst[:count] + best[count:], ends[1]: best[:count] + worst[count:]}
     return [swapped.get(index, cell) for index, cell in enumerate(cells)]
 
 
-def _each(breeder: Breeder, parents: Integers, operator: int, **fields: float) -> Integers:
-    return breeder.apply(parents, job_batch(np.full(len(parents), operator), parent=np.arange(len(parents)), **fields))
+class Operators:
+    """Each step of a generation is one job for each plan. A job that its rate passes over gives a copy."""
 
+    def __init__(self, run: Run, parameters: PheaParameters) -> None:
+        self.run = run
+        self.breeder = Breeder(run)
+        self.entrants = parameters.tournament
+        plans = np.arange(parameters.population)
+        mutants = np.repeat(plans, OTHER_ORDERS)
 
-def recombine(breeder: Breeder, parents: Integers, mates: Integers, parameters: PheaParameters) -> Integers:
-    generator = breeder.run.generator
-    children = parents.copy()
-    crossed = np.flatnonzero(generator.random(len(parents)) < parameters.order_crossover_rate)
-    sequences = []
-    for first, second in zip(parents[crossed], mates[crossed]):
-        first, second = (
-            np.append(row[row > 0], np.setdiff1d(breeder.run.network.customers, row)) for row in (first, second)
+        def step(operator: int, parents: Longs, chance: float = 1.0, **fields: ArrayLike) -> Replicated[Table[Job]]:
+            operators = np.full(len(parents), operator)
+            return Replicated(job_batch(operators, parent=parents, stream=parents, skip_rate=1 - chance, **fields))
+
+        self.decoding = step(jobs.DECODE, plans)
+        self.crossover = step(jobs.ORDER_CROSSOVER, plans, parameters.order_crossover_rate, mate=plans + len(plans))
+        self.rebuilding = step(
+            jobs.SINGLE_PARENT, plans, parameters.single_parent_rate, rate=1 - parameters.keep_route_rate
         )
-        sequences.append(order_crossover(first, second, *np.sort(generator.integers(len(first) + 1, size=2))))
-    if sequences:
-        children[crossed] = _each(breeder, rows.stack(sequences), jobs.DECODE)
-    alone = np.flatnonzero(generator.random(len(parents)) < parameters.single_parent_rate)
-    children[alone] = _each(breeder, children[alone], jobs.SINGLE_PARENT, rate=1 - parameters.keep_route_rate)
-    return children
+        self.mutation = step(
+            jobs.THREE_POINT, mutants, parameters.mutation_rate, first=np.arange(len(mutants)) % OTHER_ORDERS
+        )
+        self.improvement = step(jobs.SHORT_ROUTES_I1, plans, first=parameters.short_route)
 
+    def apply(self, step: Replicated[Table[Job]], parents: Integers) -> Integers:
+        return self.breeder.apply(parents, step.on(self.run.devices.current))
 
-def mutate(breeder: Breeder, children: Integers, rate: float) -> Integers:
-    """The best of the five other orders of three customers. A route breaks where it becomes infeasible."""
-    generator = breeder.run.generator
-    chosen = np.flatnonzero((generator.random(len(children)) < rate) & ((children > 0).sum(axis=1) >= 3))
-    if len(chosen):
-        draws = np.where(children[chosen] > 0, generator.random(children[chosen].shape), 2)
-        variants = three_point_variants(children[chosen], np.argpartition(draws, 2, axis=1)[:, :3])
-        scored = Population.scored(breeder.run, _each(breeder, variants.reshape(-1, children.shape[1]), jobs.DECODE))
-        best = np.lexsort((scored.cost.reshape(len(chosen), -1), scored.excess.reshape(len(chosen), -1)))[:, 0]
-        children[chosen] = scored.rows.reshape(variants.shape)[np.arange(len(chosen)), best]
-    return children
+    def mutate(self, children: Integers) -> Integers:
+        """The best of the five other orders of three customers. A route breaks where it becomes infeasible."""
+        return Population.scored(self.run, self.apply(self.mutation, children)).best_of_each(OTHER_ORDERS).rows
 
-
-def evolve(breeder: Breeder, cells: list[Population], parameters: PheaParameters) -> list[Population]:
-    """One generation of every cell, as one batch."""
-    generator = breeder.run.generator
-    parents, mates = (
-        np.concatenate([cell.rows[cell.tournament(generator, len(cell), parameters.tournament)] for cell in cells])
-        for _ in range(2)
-    )
-    children = mutate(breeder, recombine(breeder, parents, mates, parameters), parameters.mutation_rate)
-    improved = Population.scored(
-        breeder.run, _each(breeder, children, jobs.SHORT_ROUTES_I1, first=parameters.short_route)
-    )
-    ends = np.cumsum([len(cell) for cell in cells])
-    return [(cell + improved[end - len(cell) : end]).fittest(len(cell), padded=True) for cell, end in zip(cells, ends)]
+    def evolve(self, cells: list[Population]) -> list[Population]:
+        """One generation of every cell, as one batch."""
+        winners = [cell.tournaments(2 * len(cell), self.entrants) for cell in cells]
+        parents = [each[: len(each) // 2] for each in winners]
+        mates = [each[len(each) // 2 :] for each in winners]
+        children = self.apply(self.crossover, Population.of(parents + mates).rows)
+        children = self.mutate(self.apply(self.rebuilding, children))
+        improved = Population.scored(self.run, self.apply(self.improvement, children))
+        ends = np.cumsum([len(cell) for cell in cells]).tolist()
+        return [
+            (cell + improved[end - len(cell) : end]).fittest(len(cell), padded=True) for cell, end in zip(cells, ends)
+        ]
 
 
 def search(run: Run, parameters: PheaParameters) -> None:
-    breeder = Breeder(run)
-    generator = run.generator
-    sequences = generator.permuted(np.tile(run.network.customers, (parameters.population, 1)), axis=1)
-    output = Population.scored(run, _each(breeder, sequences, jobs.DECODE))
-    run.offer(output.best())
-    cells = separate(output, parameters.cells, generator)
+    operators = Operators(run, parameters)
+    sequences = run.generator.permuted(np.tile(run.network.customers, (parameters.population, 1)), axis=1)
+    output = Population.scored(run, operators.apply(operators.decoding, sequences))
+    output.fittest(1).offer_first()
+    run.advance(0)
+    cells = separate(output, parameters.cells)
     while not run.over:
-        cells = evolve(breeder, cells, parameters)
+        cells = operators.evolve(cells)
         for cell in cells:
-            run.offer(cell.best())
+            cell.offer_first()
         run.advance(1)
         if run.iterations % parameters.output_interval == 0:
-            cells = separate(sum(cells[1:], cells[0]), parameters.cells, generator)
+            cells = separate(Population.of(cells), parameters.cells)
         elif run.iterations % parameters.exchange_interval == 0:
-            cells = exchange(cells, parameters.exchange_rate, generator)
+            cells = exchange(cells, parameters.exchange_rate)

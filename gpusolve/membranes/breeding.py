@@ -1,6 +1,5 @@
-"""The compiled operators of MIHA, hybrid tabu search and PHEA, applied to a batch across the run's threads."""
+"""The compiled operators of MIHA, hybrid tabu search and PHEA, applied to a batch on the run's current device."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,14 +9,13 @@ from numpy.typing import ArrayLike
 from gpusolve.membranes.run import Run
 from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.device import Device, fill
 from gpusolve_kernels.operators.jobs import Bid, Criteria, Job, Toolbox
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Integers, Longs, Records, as_table, columns, table
-from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.records import Bytes, Floats, Integers, Longs, Table, as_table, columns, table
 from gpusolve_kernels.workspace import allocate
 
 RANKED = 64
-ENTRIES_PER_THREAD = 20_000
 SOLOMON = Criteria(detour=0.5, push=0.5, saving=1.0, remoteness=1.0)
 
 
@@ -29,16 +27,15 @@ def at_top_speed(problem: Problem) -> Problem:
     return replace(problem, has_times=True, has_fuel=False, vehicles=as_table(vehicles, VehicleType))
 
 
-def job_batch(operators: Sequence[int] | Longs, **fields: ArrayLike) -> Records:
-    batch = columns(table(Job, len(operators)))
-    batch["operator"] = operators
-    for name, values in fields.items():
-        batch[name] = values
+def job_batch(operators: Sequence[int] | Longs, **fields: ArrayLike) -> Table[Job]:
+    batch = table(Job, len(operators))
+    for name, values in {"operator": operators, "stream": np.arange(len(operators)), **fields}.items():
+        columns(batch)[name] = values
     return batch
 
 
 class Breeder:
-    """Each job has its own random state, so children do not depend on the number of threads."""
+    """Each job has its own random state, so children depend neither on the device nor on its number of workers."""
 
     def __init__(self, run: Run, i1: Criteria = SOLOMON) -> None:
         self.run = run
@@ -49,45 +46,44 @@ class Breeder:
     def allow_routes(self, routes: int) -> None:
         """Fewer routes make narrower rows."""
         customers = len(self.run.network.customers)
-        slots = min(routes, customers) + 1
-        self.width = customers + slots
-        self._tools = [
-            Toolbox(
-                space=allocate(self.problem, slots, 1, 1),
-                bids=table(Bid, len(self.problem.nodes)),
-                ranked=np.zeros((2, min(RANKED, customers)), np.int32),
-                i1=np.array(self.i1, float),
-            )
-            for _ in range(self.run.executor.workers)
-        ]
+        nodes = len(self.problem.nodes)
+        self.slots = min(routes, customers) + 1
+        self.width = customers + self.slots
+        self._toolbox = Toolbox(
+            space=allocate(self.problem, self.slots, 1, 1),
+            bids=table(Bid, nodes),
+            ranked=np.zeros((2, min(RANKED, customers)), np.int32),
+            i1=np.array(self.i1, float),
+            sequences=np.zeros((2, 2 * customers + 1), np.int32),
+            marks=np.zeros(nodes, bool),
+        ).packed()
+        self._toolboxes: dict[Device, tuple[int, Bytes]] = {}  # With the number that was asked for.
 
-    def _shares(self, count: int) -> list[tuple[int, slice]]:
-        shares = max(min(len(self._tools), count, count * self.width // ENTRIES_PER_THREAD), 1)
-        size = math.ceil(count / shares)
-        return [(share, slice(share * size, (share + 1) * size)) for share in range(shares)]
+    def _toolboxes_for(self, device: Device, jobs: int) -> Bytes:
+        wanted = device.workers_for(jobs)
+        if device not in self._toolboxes or self._toolboxes[device][0] < wanted:
+            self._toolboxes.pop(device, None)
+            toolboxes = device.lines(wanted, len(self._toolbox))
+            fill(device, self._toolbox[None], toolboxes)
+            self._toolboxes[device] = wanted, toolboxes
+        return self._toolboxes[device][1]
 
-    def apply(self, parents: Integers, batch: Records) -> Integers:
-        batch["random"] = self.run.random_states(len(batch))
-        parents = np.ascontiguousarray(parents)
-        children = np.empty((len(batch), self.width), np.int32)
-
-        def work(problem: Problem, share: tuple[int, slice]) -> None:
-            thread, part = share
-            launchers.apply_jobs(problem, self._tools[thread], parents, as_table(batch[part], Job), children[part])
-
-        self.run.executor.map(work, self.problem, self._shares(len(batch)))
+    def apply(self, parents: Integers, batch: Table[Job]) -> Integers:
+        device = self.run.devices.current
+        children: Integers = device.empty((len(batch), self.width), np.int32)
+        toolboxes = self._toolboxes_for(device, len(batch))
+        apply = device.launch(launchers.apply_jobs, len(batch), entries=children.size, workers=len(toolboxes))
+        apply(self.problem, toolboxes, parents, batch, self.run.seed(), children)
         return children
 
     def construct(self, operators: Sequence[int]) -> Integers:
         return self.apply(np.zeros((1, 1), np.int32), job_batch(operators))
 
     def rank_routes(self, rows: Integers) -> Integers:
-        """See the launcher of the same name."""
-        out = np.zeros((len(rows), 4), np.int32)
-
-        def work(problem: Problem, share: tuple[int, slice]) -> None:
-            _, part = share
-            launchers.rank_routes(problem, np.ascontiguousarray(rows[part]), table(Gate, rows.shape[1] + 2), out[part])
-
-        self.run.executor.map(work, self.run.network.problem, self._shares(len(rows)))
-        return out
+        """See the kernel of the same name."""
+        device = self.run.devices.current
+        route_costs: Floats = device.empty((len(rows), self.slots), np.float64)
+        ranked: Integers = device.empty((len(rows), 4), np.int32)
+        self.run.devices.compiled.totals(rows, route_costs)
+        device.launch(launchers.rank_routes, len(rows))(rows, route_costs, ranked)
+        return ranked

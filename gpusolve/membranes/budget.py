@@ -1,17 +1,21 @@
 """Sharing a run's time or iterations among epochs."""
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gpusolve.membranes.epoch import Epoch, Outcome
+from gpusolve.membranes.epoch import Epoch
 from gpusolve.membranes.run import Run
 
 EPOCH_ITERATIONS = 8000  # For each cell, when the budget is iterations.
+SHORTER_WITH_A_GPU = 4  # Its cells are small, and so must be cut anew more often.
 LONGEST_EPOCH_S = 0.6
 
 
 def epoch_iterations(run: Run) -> int:
+    if run.devices.anneals:
+        return EPOCH_ITERATIONS // SHORTER_WITH_A_GPU
     return EPOCH_ITERATIONS // 4 if run.problem.prices_insertions else EPOCH_ITERATIONS
 
 
@@ -20,28 +24,34 @@ class Budget:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._speed = 0.0  # Iterations a second, of all membranes together.
+        self._speed = 0.0  # Useful iterations a second, of all membranes together.
+        self._yield = 1.0  # Useful iterations, for each that counts against a limit.
         self._started = 0.0
+        self.epoch_seconds: float | None = None  # Of the last epoch, if the budget is time.
 
     def affordable(self, share: float) -> float:
-        """About how many iterations a share buys."""
+        """About how many useful iterations a share buys."""
         run = self._run
-        return share * (self._speed * run.seconds if run.iteration_limit is None else run.iteration_limit)
+        if run.iteration_limit is None:
+            return share * (self._speed * run.seconds)
+        return share * (self._yield * run.iteration_limit)
 
-    def allot(self, epochs: Sequence[Epoch], until: float) -> list[Epoch]:
+    def allot(self, epochs: Sequence[Epoch], until: float, least_seconds: float = 0.0) -> list[Epoch]:
         """Give each cell its seconds or iterations, to end before the share `until` is spent."""
         run = self._run
-        self._started = run.clock.seconds
+        self._started = time.perf_counter()
         if run.iteration_limit is None:
             waves = math.ceil(len(epochs) / run.executor.workers)
-            seconds = min(run.executor.epoch_seconds * waves, LONGEST_EPOCH_S, (until - run.progress) * run.seconds)
+            wanted = max(run.executor.epoch_seconds * waves, least_seconds)
+            self.epoch_seconds = seconds = min(wanted, LONGEST_EPOCH_S, (until - run.progress) * run.seconds)
             return [replace(epoch, seconds=max(seconds / waves, 1e-3)) for epoch in epochs]
         left = min(math.ceil(until * run.iteration_limit), run.iteration_limit) - run.iterations
         total = min(epoch_iterations(run) * len(epochs), max(left, 1))
         return [replace(epoch, iterations=(total + index) // len(epochs)) for index, epoch in enumerate(epochs)]
 
-    def spend(self, outcomes: Sequence[Outcome]) -> None:
-        done = sum(outcome.iterations for outcome in outcomes)
-        seconds = max(self._run.clock.seconds - self._started, 1e-6)
-        self._speed = max(0.8 * self._speed, done / seconds)
-        self._run.advance(done)
+    def spend(self, iterations: int, on_gpus: int = 0, useful: int | None = None) -> None:
+        """A GPU's iterations come on top of a limit on them. Only some of them are useful, as its rows are rivals."""
+        useful = iterations if useful is None else useful
+        self._speed = max(0.8 * self._speed, useful / max(time.perf_counter() - self._started, 1e-6))
+        self._yield = max(useful / max(iterations, 1), 1.0)
+        self._run.advance(iterations + on_gpus if self._run.iteration_limit is None else iterations)

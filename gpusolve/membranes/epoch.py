@@ -121,23 +121,39 @@ def _run_iterations(cell: Problem, space: Workspace, epoch: Epoch) -> int:
     return epoch.iterations - int(state.iterations)
 
 
-def _workspace(cell: Problem, epoch: Epoch, memo: Table[Memo]) -> Workspace:
+def cell_of(problem: Problem, epoch: Epoch) -> tuple[Indices, Problem]:
+    """Its members, and the cell itself."""
     plan = epoch.plan
-    routes = min(int(epoch.fleet.sum()), 2 * plan.routes + len(plan.absent) + 16)
-    space = replace(allocate(cell, max(routes, plan.routes), LABELS, 1), memo=memo)
-    space.row[: len(plan.row)] = to_cell(plan.row, cell.first_customer)
+    members = members_of(problem, rows.join([plan.row[plan.row > 0], plan.absent]))
+    return members, replace(separate(problem, members, epoch.fleet), dissatisfaction_price=epoch.dissatisfaction_price)
+
+
+def start_workspace(space: Workspace, cell: Problem, epoch: Epoch) -> None:
+    space.row[: len(epoch.plan.row)] = to_cell(epoch.plan.row, cell.first_customer)
     set_moves(space.state, epoch.moves)
     space.state.random = epoch.random
     space.state.shrinking = epoch.shrinking
     space.state.cooling = 1.0
+
+
+def outcome_of(space: Workspace, cell: Problem, members: Indices, iterations: int, absences: Integers) -> Outcome:
+    state = space.state
+    current = _candidate(space.row, state.cost, state.absent, members, cell.first_customer)
+    best = _candidate(space.best_row, state.best_cost, state.best_absent, members, cell.first_customer)
+    return Outcome(current, best, iterations, absences)
+
+
+def _workspace(cell: Problem, epoch: Epoch, memo: Table[Memo]) -> Workspace:
+    plan = epoch.plan
+    routes = min(int(epoch.fleet.sum()), 2 * plan.routes + len(plan.absent) + 16)
+    space = replace(allocate(cell, max(routes, plan.routes), LABELS, 1), memo=memo)
+    start_workspace(space, cell, epoch)
     return space
 
 
 def search_epoch(problem: Problem, epoch: Epoch) -> Outcome:
     started = time.perf_counter()
-    plan = epoch.plan
-    members = members_of(problem, rows.join([plan.row[plan.row > 0], plan.absent]))
-    cell = replace(separate(problem, members, epoch.fleet), dissatisfaction_price=epoch.dissatisfaction_price)
+    members, cell = cell_of(problem, epoch)
     space = _workspace(cell, epoch, _memo(problem))
     absences = epoch.absences.copy()
     if epoch.shrinking:
@@ -148,7 +164,4 @@ def search_epoch(problem: Problem, epoch: Epoch) -> Outcome:
         done = _run_iterations(cell, space, epoch)
     if epoch.shrinking:
         absences[members] = space.absences
-    state = space.state
-    current = _candidate(space.row, state.cost, state.absent, members, cell.first_customer)
-    best = _candidate(space.best_row, state.best_cost, state.best_absent, members, cell.first_customer)
-    return Outcome(current, best, done, absences)
+    return outcome_of(space, cell, members, done, absences)

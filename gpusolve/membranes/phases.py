@@ -134,6 +134,25 @@ class Serving:
         self.is_done = left_out == 0 or (self._may_give_up and is_hopeless)
 
 
+class Until:
+    """A phase that also ends when something outside it has happened."""
+
+    def __init__(self, phase: Phase, has_happened: Callable[[], bool]) -> None:
+        self.until = phase.until
+        self._phase = phase
+        self._has_happened = has_happened
+
+    @property
+    def is_done(self) -> bool:
+        return self._phase.is_done or self._has_happened()
+
+    def epochs(self) -> list[Epoch]:
+        return self._phase.epochs()
+
+    def absorb(self, outcomes: Sequence[Outcome]) -> None:
+        self._phase.absorb(outcomes)
+
+
 Product = TypeVar("Product")
 
 # Yields phases, each of which has been run when it resumes, and returns what they came to.

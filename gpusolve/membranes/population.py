@@ -1,67 +1,113 @@
-"""A population or an archive: one padded tensor of plans, with their scores."""
+"""A population or an archive: one padded tensor of plans, with their keys. It stays on the device that made it."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.run import Run
 from gpusolve_kernels import rows as encoding
-from gpusolve_kernels.records import Floats, Integers, Longs, Mask
+from gpusolve_kernels.chance import Die
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.device import Device, joined, records
+from gpusolve_kernels.records import Floats, Integers
 
-COST_DIGITS = 6  # Plans whose scores agree this far are taken to be the same.
-
-
-Selection = slice | list[int] | Longs | Mask  # Of plans.
+EXCESS, COST = range(2)
 
 
 @dataclass(frozen=True)
 class Population:
+    """Keys are excess and cost, or on a front cost and dissatisfaction. The lower are better."""
+
+    run: Run
     rows: Integers  # [plan, entry]
-    cost: Floats
-    excess: Floats
+    keys: Floats  # [plan, 2]
 
     @classmethod
     def scored(cls, run: Run, rows: Integers) -> "Population":
-        """As one batch on the run's device. A vehicle too many, or a customer left out, counts as excess."""
-        cost, excess = run.devices.score(rows)
-        routes = np.count_nonzero(rows < 0, axis=1)
-        customers = len(run.network.customers)
-        missing = customers + routes - np.count_nonzero(rows, axis=1)
-        extra_routes = np.maximum(routes - run.problem.vehicles[0].count, 0)
-        return cls(rows, cost.round(COST_DIGITS), excess + extra_routes + customers * np.maximum(missing, 0))
+        device = run.devices.current
+        keys: Floats = device.empty((len(rows), 2), np.float64)
+        grade = device.launch(launchers.grade, len(rows))
+        grade(rows, run.devices.totals(rows), len(run.network.customers), int(run.problem.vehicles[0].count), keys)
+        return cls(run, rows, keys)
+
+    @classmethod
+    def of(cls, parts: Sequence["Population"]) -> "Population":
+        device = parts[0].device
+        rows = joined(device, [part.rows for part in parts])
+        return cls(parts[0].run, rows, joined(device, [part.keys for part in parts]))
+
+    @property
+    def device(self) -> Device:
+        return self.run.devices.current
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, chosen: Selection) -> "Population":
-        return Population(self.rows[chosen], self.cost[chosen], self.excess[chosen])
+    def __getitem__(self, part: slice) -> "Population":
+        return Population(self.run, self.rows[part], self.keys[part])
 
     def __add__(self, other: "Population") -> "Population":
-        return Population(
-            np.concatenate([self.rows, other.rows]),
-            np.concatenate([self.cost, other.cost]),
-            np.concatenate([self.excess, other.excess]),
-        )
+        return Population.of([self, other])
 
-    @property
-    def ranking(self) -> Longs:
-        """Its plans' numbers, the best first."""
-        return np.lexsort((self.cost, self.excess))
+    def one(self, number: int) -> "Population":
+        return self[number : number + 1]
+
+    def numbers(self, count: int) -> Integers:
+        """Room on the device for the numbers of some plans."""
+        return self.device.empty((count,), np.int32)
+
+    def take(self, chosen: Integers) -> "Population":
+        device = self.device
+        rows: Integers = device.empty((len(chosen), self.rows.shape[1]), np.int32)
+        keys: Floats = device.empty((len(chosen), 2), np.float64)
+        device.launch(launchers.take_plans, len(chosen))(self.rows, self.keys, chosen, rows, keys)
+        return Population(self.run, rows, keys)
 
     def fittest(self, size: int, *, padded: bool = False) -> "Population":
         """The best distinct plans, in order. If `padded`, repeats make up the number."""
-        ranking = self.ranking
-        cost = self.cost[ranking]
-        excess = self.excess[ranking]
-        is_new = np.concatenate([[True], (cost[1:] != cost[:-1]) | (excess[1:] != excess[:-1])])
-        repeats = ranking[~is_new] if padded else ranking[:0]
-        return self[np.concatenate([ranking[is_new], repeats])[:size]]
+        device = self.device
+        chosen = self.numbers(len(self))
+        distinct = self.numbers(1)
+        device.launch(launchers.put_repeats_last, 1)(self.keys, device.order(self.keys), chosen, distinct)
+        return self.take(chosen[: size if padded else min(size, int(device.fetch(distinct)[0]))])
 
-    def tournament(self, generator: np.random.Generator, count: int, entrants: int = 2) -> Longs:
-        """The winners' numbers."""
-        return self.ranking[generator.integers(len(self), size=(count, entrants)).min(axis=1)]
+    def best_of_each(self, size: int) -> "Population":
+        """Of each run of `size` plans."""
+        chosen = self.numbers(len(self) // size)
+        self.device.launch(launchers.choose_in_groups, len(chosen))(self.keys, chosen)
+        return self.take(chosen)
 
-    def best(self) -> Candidate:
-        index = self.ranking[0]
-        return Candidate(encoding.trim(self.rows[index]), float(self.cost[index]), excess=float(self.excess[index]))
+    def tournaments(self, count: int, entrants: int = 2) -> "Population":
+        """The winners."""
+        device = self.device
+        winners = self.numbers(count)
+        hold = device.launch(launchers.hold_tournaments, count)
+        hold(device.order(self.keys), entrants, self.run.seed(), records(device, Die, count), winners)
+        return self.take(winners)
+
+    def shuffled(self) -> "Population":
+        order = self.numbers(len(self))
+        self.device.launch(launchers.draw_order, 1)(self.run.seed(), records(self.device, Die, 1), order)
+        return self.take(order)
+
+    def key(self, number: int = 0) -> tuple[float, float]:
+        return cast(tuple[float, float], tuple(self.device.fetch(self.keys[number : number + 1])[0].tolist()))
+
+    def first_without(self, costs: Collection[float]) -> int | None:
+        """The number of the first plan that has none of these costs. Few keys travel, if the plans are distinct."""
+        step = len(costs) + 1
+        for start in range(0, len(self), step):
+            for number, cost in enumerate(self.device.fetch(self.keys[start : start + step])[:, COST].tolist(), start):
+                if cost not in costs:
+                    return number
+        return None
+
+    def offer_first(self) -> None:
+        """To the run. Its row travels only if it is the best so far."""
+        excess, cost = self.key()
+        best = self.run.best
+        if best is None or (excess, 0, cost) < best.rank:
+            self.run.offer(Candidate(encoding.trim(self.device.fetch(self.rows[:1])[0]), cost, excess=excess))

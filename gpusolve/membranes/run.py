@@ -1,5 +1,6 @@
 """What every algorithm is given: the problem, its devices, a budget, and somewhere to put its best plans."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -12,6 +13,7 @@ from gpusolve.model.result import Improvement
 from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.executors import Executor
+from gpusolve.runtime.race import Race
 from gpusolve_kernels.chance import random_states
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Longs
@@ -32,6 +34,7 @@ class Run:
     iteration_limit: int | None = None
     start: Start | None = None
     watch: Callable[["Run"], None] = lambda _: None
+    race: Race | None = None
 
     began: float = 0.0
     iterations: int = 0
@@ -73,6 +76,10 @@ class Run:
     def random_states(self, count: int) -> Longs:
         return random_states(self.generator, count)
 
+    def seed(self) -> int:
+        """For a kernel, which makes its own random states from it."""
+        return int(self.random_states(1)[0])
+
     def offer(self, candidate: Candidate) -> None:
         if self.best is None or candidate.rank < self.best.rank:
             self.best = candidate
@@ -89,6 +96,8 @@ class Run:
     def advance(self, iterations: int) -> None:
         self.iterations += iterations
         self.watch(self)
+        if self.race is not None and not self.over:
+            self.race.lap(math.inf if self.iteration_limit is None else self.iteration_limit - self.iterations)
 
     def _note(self, best: Candidate, dissatisfaction: float | None) -> None:
         objective = best.cost

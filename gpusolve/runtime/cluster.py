@@ -70,6 +70,7 @@ class GpuTask(Generic[Outcome]):
         self._clock = clock
 
     def done(self) -> bool:
+        self._roster.update()
         return self.placed.call.fetched.done() or self.placed.is_lost
 
     def result(self) -> Outcome:
@@ -78,7 +79,6 @@ class GpuTask(Generic[Outcome]):
             while not self.done():
                 concurrent.futures.wait([self.placed.call.fetched], POLL_S)
                 patience.check()
-                self._roster.update()
             if self.placed.is_lost:
                 raise ConnectionError(f"the worker at {self.placed.member.address} was lost")
             return self.placed.call.answer()
@@ -108,7 +108,8 @@ class Cluster:
             raise
         serving = self._roster.serving
         self.workers = threads if target == "local" else sum(member.threads for member in serving)
-        self.gpus = sum(member.has_gpu for member in serving)
+        self._with_gpus = [member for member in serving if member.has_gpu]
+        self.gpus = len(self._with_gpus)
 
     def _wait_while(self, is_waiting: Callable[[], bool]) -> None:
         patience = Patience(self._clock, CONNECT_S)
@@ -212,20 +213,20 @@ class Cluster:
                 each.call.drop()
         return [outcomes[index] for index in range(len(tasks))]
 
-    def on_gpu(self, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
-        busy = {member for member, started in self._gpu_tasks.items() if not started.done()}
-        member = min((each for each in self._roster.serving if each.has_gpu), key=busy.__contains__, default=None)
-        if member is None:
+    def on_gpu(self, gpu: int, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
+        member = self._with_gpus[gpu]
+        if not member.can_serve:
             failed: Future[Outcome] = Future()
-            failed.set_exception(ConnectionError("no worker with a GPU is left"))
+            failed.set_exception(ConnectionError(f"the worker at {member.address} was lost"))
             return failed
         placed: Placed[Outcome] = self._place(member, problem, worker.run_on_gpu, work, task, self._ordinals)
         started = GpuTask(placed, self._roster, self._clock)
         self._gpu_tasks[member] = cast(GpuTask[object], started)
         return started
 
-    def hurry(self) -> bool:
-        return False
+    def wait_for_gpu(self, pending: Sequence[Pending[Outcome]], seconds: float) -> None:
+        calls = [each.placed.call.fetched for each in pending if isinstance(each, GpuTask)]
+        concurrent.futures.wait(calls, seconds)
 
     def close(self) -> None:
         with contextlib.suppress(Exception):  # The cluster may be gone already.

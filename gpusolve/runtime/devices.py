@@ -1,21 +1,33 @@
 """Choosing a device, and carrying on without it if it fails."""
 
+import contextlib
+import functools
 import warnings
 from collections.abc import Callable
-from typing import TypeVar
+
+import numpy as np
 
 from gpusolve.model.errors import InputError
 from gpusolve.runtime.clock import Clock
-from gpusolve.runtime.errors import DeviceError, SolverWarning, WorkersLostError
-from gpusolve_kernels.devices.cpu import CpuScorer
-from gpusolve_kernels.devices.cuda_scorer import CudaScorer
-from gpusolve_kernels.devices.gpu import Gpu, NoGpuError, is_simulated
+from gpusolve.runtime.errors import DeviceError, SolverWarning
+from gpusolve_kernels.devices.cpu import Cpu
+from gpusolve_kernels.devices.cuda import builds
+from gpusolve_kernels.devices.cuda.drivers import GpuError, count_cards
+from gpusolve_kernels.devices.cuda.gpu import Gpu
+from gpusolve_kernels.devices.cuda.simulator import is_simulated
+from gpusolve_kernels.devices.device import Device
+from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers
 from gpusolve_kernels.scores import Outcomes, Scorer, Scores
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 
-Value = TypeVar("Value")
+WORTH_COMPILING_S = 120.0  # Under `auto`, a shorter run might end before its GPU's kernels are ready.
+WORTH_OPENING_S = 5.0  # Importing CuPy and starting a context take a second or so.
+NOT_READY = (
+    "the run ended before the GPU's kernels were compiled, so the CPU did it all: "
+    "a run with no time limit waits for them, and keeps them for later ones"
+)
 
 
 def ordinals(device: str | int) -> list[int]:
@@ -28,73 +40,128 @@ def ordinals(device: str | int) -> list[int]:
     return [int(part) for part in parts]
 
 
-def open_gpus(device: str | int, required: bool) -> list[Gpu]:
+def _first_that_works() -> Gpu:
+    reasons = []
+    for ordinal in range(1 if is_simulated() else count_cards()):
+        try:
+            return Gpu(ordinal)
+        except GpuError as reason:
+            reasons.append(str(reason))
+    raise GpuError("; ".join(reasons))
+
+
+def open_gpus(device: str | int, required: bool, has_cluster: bool = False) -> list[Gpu]:
+    """Those that are named and work. A cluster's workers may have the GPUs. `auto` opens one later, if at all."""
     wanted = ordinals(device)
     if required and device in ("cpu", "numpy"):
         raise InputError(f"a GPU is required, but the device is {device}")
-    if device in ("cpu", "numpy") or (device == "auto" and is_simulated() and not required):
+    if device in ("cpu", "numpy") or has_cluster or not (wanted or required):
         return []
-    try:
-        return [Gpu(ordinal) for ordinal in wanted or [0]]
-    except NoGpuError as reason:
-        if required:
-            raise DeviceError(f"a GPU is required, but {reason}") from None
-        if wanted:
-            warnings.warn(f"running on the CPU, because {reason}", SolverWarning, stacklevel=2)
-        return []
+    gpus = []
+    reasons = []
+    openers: list[Callable[[], Gpu]] = [functools.partial(Gpu, ordinal) for ordinal in wanted]
+    for opener in openers or [_first_that_works]:
+        try:
+            gpus.append(opener())
+        except GpuError as reason:
+            reasons.append(str(reason))
+    reason_text = "; ".join(dict.fromkeys(reasons))
+    if reasons and required:
+        raise DeviceError(f"a GPU is required, but {reason_text}")
+    if reasons:
+        where = " and ".join(gpu.name for gpu in gpus) or "the CPU"
+        warnings.warn(f"running on {where}, because {reason_text}", SolverWarning, stacklevel=2)
+    return gpus
 
 
 class Devices:
-    """Scores on the chosen device. `name` is what is really running."""
+    """A run's devices. `current` is where its populations are made and scored just now."""
 
     def __init__(
         self, problem: Problem, device: str | int, gpus: list[Gpu], required: bool, threads: int, clock: Clock
     ) -> None:
         self.required = required
-        self.failed = False
         self.wants_gpus = device not in ("cpu", "numpy")
-        self.has_remote_gpus = False
+        self.is_named = required or bool(ordinals(device))
+        self.insists = required or (self.is_named and is_simulated())  # On a GPU, even if the CPU is faster.
+        self.awaits_kernels = self.insists  # Outside the time limit.
+        self.cpu = Cpu(threads)
         self.gpus = gpus
-        self.gpu = self.gpus[0] if self.gpus else None
+        self.gpu = gpus[0] if gpus else None
+        self.current: Device = self.cpu
+        self.failed = False
+        self.anneals = False  # Whether the default algorithm has enlisted GPUs, here or on workers,
+        self.has_annealed = False  # and whether they have done an epoch.
+        self.on_compiling: Callable[[], None] = lambda: None
+        self._is_compiling = False
+        self._problem = problem
         self._clock = clock
-        self._compiled: set[str] = set()
-        self._host: Scorer = NumpyScorer(problem) if device == "numpy" else CpuScorer(problem, threads)
-        self._cuda = self.on_gpu("upload", lambda gpu: CudaScorer(problem, gpu))
+        self._numpy = NumpyScorer(problem) if device == "numpy" else None
 
     @property
     def name(self) -> str:
-        if self.gpu:
+        """What has really run."""
+        if self.gpu and (self.gpu.launches or self.has_annealed):
             return self.gpu.name
-        return "cuda:0" if self.has_remote_gpus and not self.failed else self._host.name
+        if self.has_annealed and not self.failed:
+            return "cuda:0"
+        return (self._numpy or self.cpu).name
+
+    def look_for_gpu(self, seconds: float) -> None:
+        """Under `auto`, open the first GPU that works, if a run that has this long to go could gain by it."""
+        if self.is_named or not self.wants_gpus or self.gpus or is_simulated():
+            return
+        if self.is_worth_compiling(seconds) or (seconds >= WORTH_OPENING_S and builds.any_cached()):
+            with contextlib.suppress(GpuError):
+                self.gpu = _first_that_works()
+                self.gpus = [self.gpu]
+
+    def is_worth_compiling(self, seconds: float) -> bool:
+        """For a GPU, in a run that has this long to go."""
+        return self.is_named or seconds >= WORTH_COMPILING_S
+
+    def begin_compiling(self) -> None:
+        self._is_compiling = True
+        self.on_compiling()
+
+    def end_compiling(self) -> None:
+        self._is_compiling = False
+
+    def conclude(self) -> None:
+        if self._is_compiling and self.is_named and not self._clock.cancel.is_set():
+            warnings.warn(NOT_READY, SolverWarning, stacklevel=2)
 
     def lose_gpu(self, error: BaseException) -> None:
         if not self.failed:
             name = self.gpu.name if self.gpu else "a GPU"
             self.gpu = None
+            self.current = self.cpu
             self.failed = True
+            self.anneals = self._is_compiling = False
             if self.required:
                 raise DeviceError(f"{name} failed: {error}") from error
             warnings.warn(f"{name} failed, so the run goes on with the CPU: {error}", SolverWarning, stacklevel=2)
 
-    def on_gpu(self, kernel: str, work: Callable[[Gpu], Value]) -> Value | None:
-        """None if there is no GPU, or it fails. A kernel's first launch compiles it, and so is not timed."""
-        if self.gpu is None:
-            return None
-        try:
-            if kernel in self._compiled or self.gpu.simulated:
-                return work(self.gpu)
-            self._compiled.add(kernel)
-            with self._clock.compiling():
-                return work(self.gpu)
-        except WorkersLostError:
-            raise
-        except Exception as error:  # CuPy, Numba and the driver share no base class.
-            self.lose_gpu(error)
-            return None
+    @property
+    def compiled(self) -> CompiledScorer:
+        return CompiledScorer(self._problem, self.current)
+
+    def totals(self, rows: Integers) -> Floats:
+        """[cost or excess, plan], on the current device."""
+        return np.array(self._numpy.score(rows)) if self._numpy else self.compiled.totals(rows)
+
+    def means(self, rows: Integers, departures: Floats, demands: Floats) -> Floats:
+        """[field of `Outcomes`, plan], on the current device."""
+        if self._numpy:
+            return np.mean(self._numpy.simulate(rows, departures, demands), axis=2)
+        return self.compiled.means(rows, departures, demands)
+
+    @property
+    def _scorer(self) -> Scorer:
+        return self._numpy or self.compiled
 
     def score(self, rows: Integers) -> Scores:
-        return self.on_gpu("score", lambda _: (self._cuda or self._host).score(rows)) or self._host.score(rows)
+        return self._scorer.score(rows)
 
     def simulate(self, rows: Integers, departures: Floats, demands: Floats) -> Outcomes:
-        on_device = self.on_gpu("simulate", lambda _: (self._cuda or self._host).simulate(rows, departures, demands))
-        return on_device or self._host.simulate(rows, departures, demands)
+        return self._scorer.simulate(rows, departures, demands)

@@ -2,11 +2,11 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import Protocol, TypeVar
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Protocol, TypeVar, cast
 
-from gpusolve_kernels.devices.batch_search import BatchSearcher, CudaSearcher
-from gpusolve_kernels.devices.gpu import Gpu
+from gpusolve_kernels.devices.batch_search import Searcher
+from gpusolve_kernels.devices.device import Device
 from gpusolve_kernels.problem import Problem
 
 Task = TypeVar("Task")
@@ -14,7 +14,7 @@ Outcome = TypeVar("Outcome")
 Later = TypeVar("Later", covariant=True)
 
 Work = Callable[[Problem, Task], Outcome]
-GpuWork = Callable[[Problem, Task, BatchSearcher, Callable[[], bool]], Outcome]
+GpuWork = Callable[[Problem, Task, Searcher, Callable[[], bool]], Outcome]
 
 
 class Pending(Protocol[Later]):
@@ -30,11 +30,11 @@ class Executor(Protocol):
     def map(self, work: Work[Task, Outcome], problem: Problem, tasks: Sequence[Task]) -> list[Outcome]:
         """Run a pure function on each task, and return the outcomes in the tasks' order."""
 
-    def on_gpu(self, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
-        """Start work on a free GPU. It holds up no other task."""
+    def on_gpu(self, gpu: int, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
+        """Start work on one of its GPUs. It holds up no other task."""
 
-    def hurry(self) -> bool:
-        """Ask the GPUs to end their work now. Returns whether they can hear that."""
+    def wait_for_gpu(self, pending: Sequence[Pending[Outcome]], seconds: float) -> None:
+        """Until that work is done, or for about that long."""
 
     def close(self) -> None: ...
 
@@ -42,28 +42,27 @@ class Executor(Protocol):
 class Threads:
     epoch_seconds = 0.04
 
-    def __init__(self, workers: int, gpu: Gpu | None = None) -> None:
+    def __init__(self, workers: int, gpu: Device | None = None) -> None:
         self.workers = workers
         self.gpus = int(gpu is not None)
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="membrane")
         self._device = ThreadPoolExecutor(1, thread_name_prefix="device")
-        self._searcher = None if gpu is None else CudaSearcher(gpu)
-        self._hurried = threading.Event()
+        self._searcher = None if gpu is None else Searcher(gpu)
+        self._closed = threading.Event()
 
     def map(self, work: Work[Task, Outcome], problem: Problem, tasks: Sequence[Task]) -> list[Outcome]:
         if self.workers == 1 or len(tasks) == 1:
             return [work(problem, task) for task in tasks]
         return list(self._pool.map(lambda task: work(problem, task), tasks))
 
-    def on_gpu(self, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
+    def on_gpu(self, gpu: int, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
         assert self._searcher is not None
-        return self._device.submit(work, problem, task, self._searcher, self._hurried.is_set)
+        return self._device.submit(work, problem, task, self._searcher, self._closed.is_set)
 
-    def hurry(self) -> bool:
-        self._hurried.set()
-        return True
+    def wait_for_gpu(self, pending: Sequence[Pending[Outcome]], seconds: float) -> None:
+        wait(cast(Sequence[Future[Outcome]], pending), seconds)
 
     def close(self) -> None:
-        self.hurry()
+        self._closed.set()
         self._pool.shutdown(cancel_futures=True)
         self._device.shutdown(cancel_futures=True)

@@ -13,4 +13,5 @@ class Progress:
     share: float
     iterations: int
     best: Improvement | None
-    compiling: bool = False
+    compiling: bool = False  # The run waits for that, and its clock stands still.
+    compiling_for_gpu: bool = False

@@ -9,8 +9,8 @@ import distributed
 
 from gpusolve.runtime.executors import GpuWork, Outcome, Task, Work
 from gpusolve_kernels.devices import cache, launchers
-from gpusolve_kernels.devices.batch_search import CudaSearcher
-from gpusolve_kernels.devices.gpu import Gpu
+from gpusolve_kernels.devices.batch_search import Searcher
+from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.native.specialiser import Specialiser
 from gpusolve_kernels.problem import Problem
 
@@ -46,7 +46,7 @@ class Session:
 
     def __init__(self, packed: bytes, is_long: bool) -> None:
         self.problem: Problem = pickle.loads(packed)
-        self.searcher: CudaSearcher | None = None
+        self.searcher: Searcher | None = None
         if is_long:
             weakref.finalize(self, Specialiser([launchers.CORE]).open().close)
 
@@ -62,6 +62,6 @@ def run_on_gpu(session: Session, work: GpuWork[Task, Outcome], task: Task, ordin
     """Local workers are named by their place in `ordinals`. Any other uses the first GPU that it sees."""
     if session.searcher is None:
         ordinal = ordinals[int(distributed.get_worker().name)] if ordinals else 0
-        session.searcher = CudaSearcher(Gpu(ordinal))
+        session.searcher = Searcher(Gpu(ordinal))
     distributed.secede()  # Waiting for a GPU takes no core, so the worker may run an epoch meanwhile.
     return work(session.problem, task, session.searcher, _abandonment())

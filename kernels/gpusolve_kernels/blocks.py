@@ -19,6 +19,7 @@ from typing import Annotated, NamedTuple, Self, TypeVar, cast, get_args, get_ori
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.records import CACHE_LINE, Axes, Bytes, Longs, Record, Table, aligned_bytes, layout
 
 WORD = 8
@@ -31,9 +32,11 @@ Count = Annotated[int, FEATURE]
 # An array that has an entry for each node, which a cell cuts down to its own nodes.
 PER_NODE = "per node"
 
+# An array that a warp keeps in shared memory, if there is room. These are packed first, the smallest foremost.
+ON_CHIP = "on chip"
+
 Array = NDArray[np.generic]
 Features = tuple[tuple[str, int], ...]
-FeatureTypes = tuple[tuple[int, ...], ...]
 Locate = Callable[[Array], int]  # Where an array's first byte is.
 
 
@@ -42,7 +45,7 @@ class Field(NamedTuple):
 
     word: int  # Its first.
     words: int
-    kind: type  # bool, int, float, np.ndarray, or a subclass of Record or of Block
+    kind: type  # bool, int, float, np.ndarray, Share, or a subclass of Record or of Block
     dtype: np.dtype[np.generic] | None = None
     marks: tuple[object, ...] = ()
 
@@ -70,11 +73,6 @@ class Block:
     def features(self) -> Features:
         return tuple((name, int(getattr(self, name))) for name in marked(type(self), FEATURE))
 
-    @property
-    def feature_types(self) -> FeatureTypes:
-        """The features as the lengths of tuples. Those are part of a type, so CUDA compiles a kernel for each mix."""
-        return tuple((0,) * value for _, value in self.features)
-
     def __getstate__(self) -> dict[str, object]:
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
@@ -89,11 +87,14 @@ class Block:
             if isinstance(value, Block):
                 yield from value.arrays()
             elif field.dtype is not None:
-                yield _checked(value, field)
+                yield checked(value, field)
 
     def packed(self) -> Bytes:
         """The header and copies of the arrays in one run of bytes, which holds at any address and on any device."""
-        distinct = {id(array): array for array in self.arrays()}
+        fields = fields_of(type(self))
+        on_chip = [checked(getattr(self, name), fields[name]) for name in marked(type(self), ON_CHIP)]
+        ordered = [*sorted(on_chip, key=lambda array: array.nbytes), *self.arrays()]
+        distinct = {id(array): array for array in ordered}
         starts = {}
         size = WORD * header_words(type(self))
         for key, array in distinct.items():
@@ -114,7 +115,7 @@ class Block:
     @classmethod
     def span(cls, memory: Bytes, name: str) -> slice:
         """Where an array or a record lies, in the block that is packed at the start of `memory`."""
-        array = _checked(_value(memory, fields_of(cls)[name]), fields_of(cls)[name])
+        array = checked(_value(memory, fields_of(cls)[name]), fields_of(cls)[name])
         start = address_of(array) - address_of(memory)
         return slice(start, start + array.nbytes)
 
@@ -122,11 +123,11 @@ class Block:
 Kind = TypeVar("Kind", bound=Block)
 
 
-def reader_of(kind: type[Kind]) -> Callable[[Bytes, FeatureTypes], Kind]:
-    """A kernel function that reads packed bytes as a block, and specialises its CUDA kernel to the block's features."""
+def reader_of(kind: type[Kind]) -> Callable[[Bytes], Kind]:
+    """A kernel function that reads packed bytes as a block."""
 
-    def read(memory: Bytes, _: FeatureTypes) -> Kind:
-        return kind.within(np.asarray(memory))  # The simulator wraps its arrays.
+    def read(memory: Bytes) -> Kind:
+        return kind.within(memory)
 
     READERS[read] = kind
     return read
@@ -142,7 +143,9 @@ def _field(hint: object, word: int) -> Field:
     if isinstance(hint, type) and issubclass(hint, Block):
         return Field(word, header_words(hint), hint)
     if isinstance(hint, type) and issubclass(hint, Record):
-        return Field(word, 1, hint, layout(hint))
+        return Field(word, 1, hint, layout(hint), tuple(marks))
+    if hint is Share:
+        return Field(word, len(Share._fields), Share)
     if hint in (bool, int, float):
         return Field(word, 1, cast(type, hint), marks=tuple(marks))
     element = get_args(hint)[-1]
@@ -161,6 +164,16 @@ def lay_out(hints: Mapping[str, object], *, as_arguments: bool = False) -> dict[
         field = _field(hint, sum(each.words for each in laid.values()))
         laid[name] = field._replace(words=1) if as_arguments and issubclass(field.kind, Block) else field
     return laid
+
+
+def arguments_of(kernel: Callable[..., object]) -> dict[str, Field]:
+    hints = get_type_hints(kernel, include_extras=True)
+    return lay_out({name: hint for name, hint in hints.items() if name != "return"}, as_arguments=True)
+
+
+def features_among(arguments: Sequence[object]) -> Features:
+    """Those of the first block."""
+    return next((value.features for value in arguments if isinstance(value, Block)), ())
 
 
 def _fields_of(kind: type) -> dict[str, Field]:
@@ -183,7 +196,7 @@ def address_of(array: Array) -> int:
     return array.ctypes.data
 
 
-def _checked(value: object, field: Field) -> Array:
+def checked(value: object, field: Field) -> Array:
     """Compiled code trusts the declared layout, so a wrong array must stop here."""
     is_record = field.kind is not np.ndarray
     array = getattr(value, "base", None) if is_record else value
@@ -200,9 +213,11 @@ def words_of(value: object, field: Field, origin: int, locate: Locate) -> Sequen
         return struct.unpack("q", struct.pack("d", value))
     if field.kind in (int, bool):
         return [int(cast(int, value))]
+    if field.kind is Share:
+        return cast(Share, value)
     if field.dtype is None:
         return list(cast(Block, value).words(origin + WORD * field.word, locate))
-    array = _checked(value, field)
+    array = checked(value, field)
     return [locate(array) - origin, *array.shape[: field.axes]]
 
 

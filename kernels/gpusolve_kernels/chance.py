@@ -8,10 +8,11 @@ from typing import Protocol
 
 import numpy as np
 
-from gpusolve_kernels.jit import inlined, kernel_function
-from gpusolve_kernels.records import Integers, Longs
+from gpusolve_kernels.jit import inlined, kernel_function, narrow
+from gpusolve_kernels.records import Indices, Integers, Longs, Record
 
 MULTIPLIER = 2051013963
+MIXER = 0x45D9F3B
 LOW_BITS = 0xFFFFFFFF
 
 
@@ -21,24 +22,57 @@ class Dice(Protocol):
     random: int
 
 
+class Die(Record):
+    random: int
+
+
 def random_states(generator: np.random.Generator, count: int) -> Longs:
     return generator.integers(1 << 32, 1 << 62, count)
 
 
 @inlined
+def mixed(bits: int) -> int:
+    """A hash of 32 bits. Its products too stay within 63."""
+    for _ in range(3):
+        bits = ((bits ^ (bits >> 16)) * MIXER) & LOW_BITS
+    return bits ^ (bits >> 16)
+
+
+@inlined
+def stream(seed: int, number: int) -> int:
+    """One of many random states from one seed, so that only the seed has to reach a device."""
+    low = mixed((seed + mixed(number)) & LOW_BITS)
+    high = mixed((seed >> 32) ^ low)
+    return (high >> 2 | 1) << 32 | low
+
+
+@inlined
+def draw_bits(dice: Dice) -> int:
+    """32 of them."""
+    dice.random = MULTIPLIER * (dice.random & LOW_BITS) + (dice.random >> 32)
+    return dice.random & LOW_BITS
+
+
+@inlined
 def uniform(dice: Dice) -> float:
     """Strictly between 0 and 1."""
-    dice.random = MULTIPLIER * (dice.random & LOW_BITS) + (dice.random >> 32)
-    return ((dice.random & LOW_BITS) + 0.5) / 4294967296.0
+    return (draw_bits(dice) + 0.5) / 4294967296.0
+
+
+@inlined
+def happens(dice: Dice, chance: float) -> bool:
+    """In float32, which a GPU does far sooner."""
+    return narrow(draw_bits(dice) >> 8) < narrow(chance) * narrow(1 << 24)
 
 
 @inlined
 def below(dice: Dice, limit: int) -> int:
-    return int(uniform(dice) * limit)
+    """The limit must be under 2**31."""
+    return draw_bits(dice) * int(limit) >> 32
 
 
 @kernel_function
-def shuffle(dice: Dice, items: Integers) -> None:
+def shuffle(dice: Dice, items: Integers | Indices) -> None:
     for last in range(len(items) - 1, 0, -1):
         other = below(dice, last + 1)
         items[last], items[other] = items[other], items[last]

@@ -7,10 +7,12 @@ cache line. A record class only declares the layout: it is never instantiated.
 import functools
 import math
 from collections.abc import Callable
-from typing import Annotated, NamedTuple, Protocol, TypeVar, cast, get_type_hints
+from typing import Annotated, NamedTuple, Protocol, TypeVar, cast, get_type_hints, overload
 
 import numpy as np
 from numpy.typing import NDArray
+
+from gpusolve_kernels.jit import inlined
 
 
 class Axes(NamedTuple):
@@ -21,6 +23,7 @@ class Axes(NamedTuple):
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int32]
+Shorts = NDArray[np.int16]
 Indices = NDArray[np.uint32]
 Longs = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -30,16 +33,20 @@ Records = NDArray[np.void]
 FloatMatrix = Annotated[Floats, Axes(2)]
 IntegerMatrix = Annotated[Integers, Axes(2)]
 IndexMatrix = Annotated[Indices, Axes(2)]
+LongMatrix = Annotated[Longs, Axes(2)]
+ByteMatrix = Annotated[Bytes, Axes(2)]
 FloatCube = Annotated[Floats, Axes(3)]
 
 # A field that is unsigned, so that compiled code skips the test for a negative index. Never subtract two of them.
 Index = Annotated[int, np.uint32]
 
+Narrow = Annotated[float, np.float32]
+
 CACHE_LINE = 64
 
 
 class Record:
-    """Fields are `float`, `int`, `Index` or `bool`. Their names must not be attributes of `np.record`."""
+    """Fields are `float`, `Narrow`, `int`, `Index` or `bool`. Their names must not be attributes of `np.record`."""
 
 
 Row = TypeVar("Row", bound=Record)
@@ -49,12 +56,21 @@ class Table(Protocol[Row]):
     """An array of records."""
 
     def __len__(self) -> int: ...
+    @overload
     def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Table[Row]": ...
     def __setitem__(self, index: int, record: Row) -> None: ...
 
 
+@inlined
+def copy_record(source: Table[Row], target: Table[Row], index: int) -> None:
+    """Left to itself, CUDA would do this a byte at a time."""
+    target[index] = source[index]
+
+
 def _layout(record: type) -> np.dtype[np.void]:
-    kinds = {float: np.float64, int: np.int64, bool: np.bool_, Index: np.uint32}
+    kinds = {float: np.float64, Narrow: np.float32, int: np.int64, bool: np.bool_, Index: np.uint32}
     fields = [(name, kinds[kind]) for name, kind in get_type_hints(record, include_extras=True).items()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 

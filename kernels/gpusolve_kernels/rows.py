@@ -9,7 +9,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from gpusolve_kernels.jit import inlined
+from gpusolve_kernels.jit import inlined, unsigned
+from gpusolve_kernels.lanes import least, rejoin, spread, total
 from gpusolve_kernels.records import Integers, Longs
 
 PAD = 0
@@ -34,9 +35,39 @@ def route_end(row: Integers, start: int) -> int:
 
 
 @inlined
+def length_of(row: Integers) -> int:
+    """Without its padding."""
+    length = len(row)
+    for position in spread(len(row)):
+        if row[unsigned(position)] == PAD:
+            length = position
+            break
+    return least(length)
+
+
+@inlined
+def count_stops(row: Integers) -> int:
+    count = 0
+    for position in spread(len(row)):
+        count += row[unsigned(position)] > PAD
+    return total(count)
+
+
+@inlined
 def pad(row: Integers, length: int) -> None:
-    for position in range(length, len(row)):
-        row[position] = PAD
+    for position in spread(len(row) - length):
+        row[unsigned(length + position)] = PAD
+    rejoin()
+
+
+@inlined
+def copy_row(source: Integers, target: Integers) -> None:
+    """Any entries that do not fit must be padding."""
+    length = min(len(source), len(target))
+    for position in spread(length):
+        target[unsigned(position)] = source[unsigned(position)]
+    rejoin()
+    pad(target, length)
 
 
 @inlined

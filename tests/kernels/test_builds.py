@@ -15,6 +15,7 @@ import gpusolve
 from bench.kinds import KINDS
 from gpusolve.encoding.network import Network
 from gpusolve_kernels.devices import cache, launchers
+from gpusolve_kernels.devices.apart import CompilerError
 from gpusolve_kernels.devices.native import machine, process, specialiser
 from gpusolve_kernels.devices.native.launcher import Library
 from gpusolve_kernels.workspace import Workspace, allocate
@@ -191,7 +192,7 @@ def test_bitcode_that_llvm_cannot_read_is_known_for_that(bitcode):
 
 def test_a_compiler_that_fails_says_why(folder):
     job = replace(launchers.CORE.general_job(machine.this_processor()), library="misspelt")
-    with pytest.raises(process.CompilerError, match=r"KeyError: .misspelt"):
+    with pytest.raises(CompilerError, match=r"KeyError: .misspelt"):
         process.build(job, lambda: False)
 
 

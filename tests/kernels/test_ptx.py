@@ -1,32 +1,42 @@
 """The simulator checks no types. Only compiling does."""
 
 import importlib.metadata
+from unittest import mock
 
 import pytest
 
 from bench import ptx
 from bench.kinds import KINDS
 from gpusolve.encoding.network import Network
+from gpusolve_kernels.devices.cuda import builds
 
 pytest.importorskip("numba_cuda")
 pytestmark = pytest.mark.skipif(
     not list(importlib.metadata.distributions(name="nvidia-cuda-nvcc")), reason="ptxas is not installed"
 )
 
-# Between them, these two kinds reach all of the search's code. `python -m bench.ptx` compiles it for the others too.
-SEARCHED = ("green-range", "uncertain")
-CASES = [("search_rows", kind) for kind in SEARCHED] + [("simulate_plans", "uncertain"), ("sum_routes", "green")]
-CASES += [("score_routes", kind) for kind in KINDS if kind != "uncertain"]
+# With those that run on the mock, these reach all of the kernels' code. `python -m bench.ptx` compiles every kind.
+CAPABILITY = (8, 6)
 
 
-def test_no_kernel_is_left_out():
-    from gpusolve_kernels.devices import cuda_kernels
+def test_the_search_of_green_routes_spills_no_register():
+    usage = ptx.usage_of(ptx.main_builds(Network(KINDS["green"](8, 1)))[0], CAPABILITY)
+    assert (usage.registers <= 128, usage.spilled_bytes) == (True, 0)
 
-    assert {name for name, _ in CASES} == set(cuda_kernels.__all__) - {"cuda"}
+
+def test_the_search_with_refuelling_compiles():
+    assert 0 < ptx.usage_of(ptx.main_builds(Network(KINDS["green-range"](8, 1)))[0], CAPABILITY).registers <= 128
 
 
-@pytest.mark.parametrize(("kernel", "kind"), CASES)
-def test_a_kernel_compiles_and_assembles(kernel, kind):
-    code = ptx.compile_kernel(kernel, ptx.arguments(Network(KINDS[kind](8, 1)))[kernel])
-    for architecture in ptx.ARCHITECTURES:
-        assert 0 < ptx.assemble(code, architecture).registers <= 255
+@pytest.mark.parametrize("kind", ["green-range", "roads", "capacity"])
+def test_scoring_compiles_to_machine_code_for_an_old_card(kind):
+    [_, build] = ptx.main_builds(Network(KINDS[kind](8, 1)))
+    assert builds.make([build], builds.Target((7, 5), as_ptx=False), lambda: False)[build].startswith(b"\x7fELF")
+
+
+def test_the_cache_tells_compilers_apart():
+    build, target = ptx.main_builds(Network(KINDS["green"](8, 1)))[1], builds.Target(CAPABILITY, as_ptx=True)
+    assert importlib.metadata.version("numba-cuda") in builds._versions()
+    name = builds.entry_name(build, target)
+    with mock.patch.object(builds, "_versions", return_value=["0"]):
+        assert builds.entry_name(build, target) != name

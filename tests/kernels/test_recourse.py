@@ -8,13 +8,13 @@ from bench.kinds import KINDS
 from gpusolve import Instance, Vehicle
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
-from gpusolve_kernels.devices.cpu import CpuScorer
+from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 from tests import support
 from tests.kernels import hand_worked
 
 
-@pytest.mark.parametrize("scorer", [CpuScorer, NumpyScorer])
+@pytest.mark.parametrize("scorer", [CompiledScorer, NumpyScorer])
 @pytest.mark.parametrize("case", hand_worked.CASES, ids=lambda case: case.name)
 def test_hand_worked_routes(scorer, case):
     hand_worked.assert_case(scorer, case)
@@ -43,7 +43,7 @@ def test_simulation_agrees_with_the_exact_poisson_expectation():
 def test_the_closed_form_is_close_to_simulation():
     network = Network(KINDS["uncertain"](24, 1))
     row = support.row_of(network, [range(1, 13), range(13, 25)])
-    outcomes = CpuScorer(network.problem).simulate(
+    outcomes = CompiledScorer(network.problem).simulate(
         row[None], np.zeros(1), network.draw_demands(np.random.default_rng(1), 20_000)
     )
     assert outcomes.short_routes.mean() > 0.1

@@ -18,10 +18,13 @@ from gpusolve.membranes.epoch import Epoch, search_epoch
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.links import unlink
 from gpusolve_kernels.search.plans import load
-from gpusolve_kernels.search.quotes import all_positions, quote
+from gpusolve_kernels.search.positions import all_positions
+from gpusolve_kernels.search.quotes import quote
 from gpusolve_kernels.search.routes import conclude, insert, lay_out, refresh
 from gpusolve_kernels.workspace import allocate
 from tests import support
+
+FLOAT32_COST = 2e-4  # Quotes are float32, and these routes cost up to a few hundred.
 
 
 def epoch(network, seed, iterations, temperature=0.0):
@@ -47,7 +50,7 @@ def insertions(instance, seed):
         kept_up = [*space.room[slot], route.distance, route.time_cost]
         recomputed = route.estimate - estimate if refresh(problem, space, slot) else math.inf
         if quoted < math.inf:
-            assert kept_up == pytest.approx([*space.room[slot], route.distance, route.time_cost])
+            assert kept_up == pytest.approx([*space.room[slot], route.distance, route.time_cost], rel=1e-5)
         sequence = space.sequence[: lay_out(space, route, space.sequence, 0)]
         yield quoted, recomputed, support.cheapest_of(network, [(0, sequence)]) - cost
         conclude(problem, space, False)
@@ -59,7 +62,7 @@ def insertions(instance, seed):
 @given(seed=st.integers(0, 10**6))
 def test_predicted_move_costs_equal_recomputed_ones(kind, seed):
     for quoted, recomputed, exact in insertions(KINDS[kind](12, seed), seed):
-        assert quoted == pytest.approx(recomputed, abs=1e-7)
+        assert quoted == pytest.approx(recomputed, abs=FLOAT32_COST)
         assert math.isinf(quoted) == math.isinf(exact)
 
 
@@ -71,7 +74,7 @@ def test_at_a_fixed_speed_the_prediction_is_the_exact_cost(kind, seed, is_open):
         KINDS[kind](12, 2 * seed), open=is_open, **({"speed_kmh": 70} if kind == "green" else {})
     )
     for quoted, _, exact in insertions(instance, seed):
-        assert quoted == pytest.approx(exact, abs=1e-7)
+        assert quoted == pytest.approx(exact, abs=FLOAT32_COST)
 
 
 def test_predictions_follow_the_direction_of_one_way_legs():

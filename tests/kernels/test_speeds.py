@@ -9,7 +9,7 @@ from scipy.optimize import LinearConstraint, minimize
 import gpusolve
 from gpusolve import Instance, Prices, Travel, Vehicle
 from gpusolve.encoding.network import Network
-from gpusolve_kernels.devices.cpu import CpuScorer
+from gpusolve_kernels.devices.scorer import CompiledScorer
 from tests import support
 
 
@@ -117,7 +117,7 @@ def test_speeds_match_a_general_convex_solver(seed, is_open, paid_from, roads, l
     network, route = Network(instance), [customer.id for customer in instance.customers]
     checked, compiled = (
         gpusolve.check(instance, [route]),
-        CpuScorer(network.problem).score(support.row_of(network, [route])[None]),
+        CompiledScorer(network.problem).score(support.row_of(network, [route])[None]),
     )
     assert checked.feasible
     assert [checked.objective, compiled.cost[0]] == pytest.approx([convex_optimum(instance, *legs)] * 2, abs=1e-6)

@@ -51,7 +51,7 @@ class Archive:
         if timed:
             rivals = [*self.run.front, *self._scored(timed)]
             points = np.array([(plan.cost, plan.dissatisfaction) for plan in rivals], float).round(9)
-            self.run.offer_front([rivals[index] for index in pareto.front(points, self.size)])
+            self.run.offer_front([rivals[index] for index in pareto.front(self.run.devices.cpu, points, self.size)])
 
     def listen(self, prices: Sequence[float], _: Sequence[Candidate], best: Sequence[Candidate], cooled: float) -> None:
         if cooled >= ARCHIVED_FROM or self.run.over:

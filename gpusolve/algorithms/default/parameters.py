@@ -11,6 +11,8 @@ from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, columns
 from gpusolve_kernels.vectorised.legs import distances, road_times
 
+MANY_ITERATIONS = 10_000_000  # Under `auto`, a run of fewer leaves a GPU alone.
+
 
 @dataclass(frozen=True)
 class MembraneParameters(Parameters):
@@ -36,11 +38,12 @@ class MembraneParameters(Parameters):
     trade_offs: int = between(1, 1000, default=12)
     front_size: int = between(2, 1000, default=30)
     samples: int = between(1, 10_000, default=500)
-    device_rows: int = between(0, 1 << 20, default=4096)
-    device_seeds: int = between(1, 1024, default=8)
-    device_customers: int = between(2, 400, default=50)
-    device_iterations: int = between(1, default=1000)
-    device_temperature: float = between(1e-9, default=0.5)
+    device_rows: int = between(0, 1 << 20, default=512)
+    device_seeds: int = between(1, 1024, default=128)
+    device_customers: int = between(2, 400, default=180)
+    device_round: int = between(1, 100_000, default=16)
+    device_iterations: int = between(1, default=125)
+    device_temperature: float = between(1e-9, default=1.0)
 
     def moves(self, absence_cost: float) -> Moves:
         given = {name: getattr(self, name) for name in Moves.__dataclass_fields__ if name != "absence_cost"}

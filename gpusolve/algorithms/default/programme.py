@@ -3,16 +3,17 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from gpusolve.algorithms.default.annealers import Annealers
 from gpusolve.algorithms.default.fleet import fit_fleet, one_route_fewer
 from gpusolve.algorithms.default.front import trace_front
 from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost
 from gpusolve.algorithms.default.skin import Skin
-from gpusolve.membranes.budget import Budget
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.inner import InnerMembranes
-from gpusolve.membranes.phases import Cooling, Phases
+from gpusolve.membranes.phases import Cooling, Phases, Until
 from gpusolve.membranes.run import Run
 from gpusolve_kernels import rows
+from gpusolve_kernels.devices.apart import POLL_S
 from gpusolve_kernels.records import Longs
 
 # Shares of the budget.
@@ -44,13 +45,14 @@ def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes
     return inner.with_absence_cost(10 * plan.cost + 1e3 * mean_leg_cost(run.problem, plan.row)), plan
 
 
-def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, budget: Budget) -> Rounds:
+def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, annealers: Annealers) -> Rounds:
     """As many coolings as the rest of the budget affords."""
     iterations = parameters.cooling_effort * max(len(inner.run.network.customers), SMALL_INSTANCE) ** 2
-    coolings = budget.affordable(1 - inner.run.progress) / iterations
+    coolings = annealers.budget.affordable(1 - inner.run.progress) / iterations
     side_by_side = inner.count
     if coolings < 2 * inner.count:
         side_by_side = max(inner.count // inner.cells_for(plan, inner.count), 1)
+    side_by_side = max(side_by_side, min(annealers.plans_at_once(), int(coolings / 2)))
     return Rounds(max(int(coolings / side_by_side), 1), side_by_side)
 
 
@@ -94,12 +96,32 @@ def cool_and_recombine(
         skin.absorb(cooling.best)
         if run.over:
             return
-        skin.partition(inner.fleet, share * recombining, inner.cells_for(plan, inner.count // rounds.side_by_side))
+        membranes = max(inner.count // rounds.side_by_side, 1)
+        skin.partition(inner.fleet, share * recombining, inner.cells_for(plan, membranes))
     yield Cooling(inner, skin.elite[:1], 1.0, (cold, cold / 3), skin.listen)
 
 
-def programme(run: Run, parameters: MembraneParameters, budget: Budget) -> Phases[None]:
+def await_kernels(
+    inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, annealers: Annealers
+) -> Phases[Candidate]:
+    """The clock stands still. Meanwhile the CPU searches, unless the run must be repeatable."""
+    run = inner.run
+    with run.clock.compiling():
+        if run.iteration_limit is not None:
+            while annealers.is_compiling() and not run.clock.cancel.wait(POLL_S):
+                pass
+            return plan
+        warm = mean_leg_cost(run.problem, plan.row) * parameters.reheat
+        waiting = Cooling(inner, [plan], 1.0, (warm, warm), lambda _, best, __: run.offer(best[0]))
+        yield Until(waiting, lambda: not annealers.is_compiling())
+    return waiting.best[0]
+
+
+def programme(run: Run, parameters: MembraneParameters, annealers: Annealers) -> Phases[None]:
     inner, first = first_plan(run, parameters)
+    annealers.enlist_gpus(parameters, first)
+    if annealers.is_compiling() and (run.devices.awaits_kernels or run.iteration_limit is not None):
+        first = yield from await_kernels(inner, first, parameters, annealers)
     descent = Cooling(inner, [first], run.progress + DESCENT, (0.0, 0.0), lambda _, best, __: run.offer(best[0]))
     yield descent
     [plan] = descent.best
@@ -113,5 +135,4 @@ def programme(run: Run, parameters: MembraneParameters, budget: Budget) -> Phase
         inner = with_no_spare(inner, inner.fleet, mean_leg)
         mean_leg *= TIGHT_FLEET_HEAT
     skin = Skin(run, parameters, mean_leg)
-    yield from cool_and_recombine(inner, skin, plan, rounds_for(inner, plan, parameters, budget), is_warm)
-    skin.take(skin.device.finish())
+    yield from cool_and_recombine(inner, skin, plan, rounds_for(inner, plan, parameters, annealers), is_warm)

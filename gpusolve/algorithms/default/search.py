@@ -1,9 +1,8 @@
 """The main loop: ruin and recreate in inner membranes, on cells of the current plans, one epoch after another."""
 
+from gpusolve.algorithms.default.annealers import Annealers
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.algorithms.default.programme import programme
-from gpusolve.membranes.budget import Budget
-from gpusolve.membranes.epoch import search_epoch
 from gpusolve.membranes.run import Run
 
 PARAMETERS = MembraneParameters
@@ -11,10 +10,8 @@ PARAMETERS = MembraneParameters
 
 def search(run: Run, parameters: MembraneParameters) -> None:
     """Each phase says which cells to search, and how hot. Between phases, the programme lets the skin recombine."""
-    budget = Budget(run)
-    for phase in programme(run, parameters, budget):
+    annealers = Annealers(run)
+    for phase in programme(run, parameters, annealers):
         while run.progress < phase.until and not (phase.is_done or run.over):
-            epochs = budget.allot(phase.epochs(), phase.until)
-            outcomes = run.executor.map(search_epoch, run.problem, epochs)
-            budget.spend(outcomes)
+            outcomes = annealers.search(phase.epochs(), phase.until)
             phase.absorb(outcomes)

@@ -6,11 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpusolve.algorithms.default.device import DeviceSearch
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.encoding.sequences import with_stations
 from gpusolve.membranes.candidate import Candidate, best_of, merged
-from gpusolve.membranes.cell_batch import Found
 from gpusolve.membranes.inner import InnerMembranes
 from gpusolve.membranes.partitioning import Effort, Partition, partition
 from gpusolve.membranes.pool import RoutePool
@@ -32,7 +30,6 @@ class Skin:
         self.mean_leg = mean_leg
         self.elite: list[Candidate] = []
         self.pool = RoutePool(run.problem)
-        self.device = DeviceSearch(run, parameters, mean_leg)
         self._fruitless = 0  # Partitions in a row.
         self._rest = 0.0  # Rounds until the next.
 
@@ -41,15 +38,6 @@ class Skin:
         if cooled >= POOLED_FROM:
             for plan in (*current, *best):
                 self.pool.add(plan.row)
-        self.take(self.device.exchange())
-        self.device.send()
-
-    def take(self, batches: Sequence[Found]) -> None:
-        """What a GPU found."""
-        for found in batches:
-            if found.routes:
-                self.pool.add(rows.join(found.routes))
-                self.absorb([found.plan])
 
     def absorb(self, plans: Sequence[Candidate]) -> None:
         """Keep the best plans. Two of the same cost are taken to be the same."""

@@ -5,9 +5,10 @@ tail. Slot 0 is never driven: it holds the customers who are in no route.
 """
 
 from dataclasses import dataclass
+from typing import Annotated
 
-from gpusolve_kernels.blocks import Block
-from gpusolve_kernels.records import Index, Indices, Record, Table
+from gpusolve_kernels.blocks import ON_CHIP, Block
+from gpusolve_kernels.records import Index, Indices, Narrow, Record, Table
 
 NOWHERE = 0
 
@@ -34,12 +35,12 @@ class Route(Record):
     head: Index
     gap: Index  # The stop before the last string that was removed.
     touched: Index
+    time_cost: Narrow  # The part of `estimate` that is wage or haste.
     customers: int
     counted_as: int  # The vehicle type that it takes from the fleet, or -1.
     distance: float
     load: float  # The weight that it leaves with.
     variance: float
-    time_cost: float  # The part of `estimate` that is wage, haste or dissatisfaction.
     estimate: float  # What constant-time pricing makes of the route.
     value: float  # The exact cost if insertions are priced exactly, or else the estimate.
     cost: float  # Exact, once the iteration is settled.
@@ -48,7 +49,6 @@ class Route(Record):
 
 class State(Record):
     # Set by the caller.
-    cell: int
     random: int
     iterations: int  # Still to do.
     temperature: float
@@ -83,8 +83,8 @@ class State(Record):
 class BareWorkspace(Block):
     """The part of a workspace that every unit may read."""
 
-    state: State
-    stops: Table[Stop]
-    routes: Table[Route]
-    touched: Indices  # The routes changed in this iteration.
-    pending: Indices  # The customers to insert.
+    state: Annotated[State, ON_CHIP]
+    stops: Annotated[Table[Stop], ON_CHIP]
+    routes: Annotated[Table[Route], ON_CHIP]
+    touched: Annotated[Indices, ON_CHIP]  # The routes changed in this iteration.
+    pending: Annotated[Indices, ON_CHIP]  # The customers to insert.

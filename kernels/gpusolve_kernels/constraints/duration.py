@@ -11,7 +11,7 @@ from gpusolve_kernels.basis.links import Insertion, insertion_times, quickest
 from gpusolve_kernels.basis.problem import SLACK, BareProblem
 from gpusolve_kernels.basis.workspace import BareWorkspace, Stop
 from gpusolve_kernels.blocks import Flag
-from gpusolve_kernels.constraints.unit import Unit, keep_or_restore, over
+from gpusolve_kernels.constraints.unit import Unit, over
 from gpusolve_kernels.jit import inlined
 from gpusolve_kernels.records import FloatMatrix, Integers
 from gpusolve_kernels.route.trip import Trip
@@ -25,11 +25,10 @@ class Data(BareProblem):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Summaries(BareWorkspace):
     spare_time: FloatMatrix  # [slot, 1]: what the route has left. During a walk, what it has used.
-    kept_spare_time: FloatMatrix
 
 
 def allocate(_: Data, slots: int) -> dict[str, FloatMatrix]:
-    return {name: np.zeros((slots, 1)) for name in ("spare_time", "kept_spare_time")}
+    return {"spare_time": np.zeros((slots, 1))}
 
 
 @inlined
@@ -79,9 +78,9 @@ def insert(problem: Data, space: Summaries, insertion: Insertion) -> None:
 
 
 @inlined
-def conclude(problem: Data, space: Summaries, slot: int, keep: bool) -> None:
+def copy(problem: Data, space: Summaries, target: Summaries, slot: int) -> None:
     if problem.has_max_duration:
-        keep_or_restore(space.spare_time, space.kept_spare_time, slot, 1, keep)
+        target.spare_time[slot, 0] = space.spare_time[slot, 0]
 
 
 @inlined
@@ -96,6 +95,6 @@ UNIT = Unit(
     finish=finish,
     admits=admits,
     insert=insert,
-    conclude=conclude,
+    copy=copy,
     excess=excess,
 )

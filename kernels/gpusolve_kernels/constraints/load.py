@@ -11,9 +11,9 @@ import numpy as np
 from gpusolve_kernels.basis.links import Insertion, eject
 from gpusolve_kernels.basis.problem import SLACK, BareProblem
 from gpusolve_kernels.basis.workspace import BareWorkspace, Route, Stop
-from gpusolve_kernels.blocks import PER_NODE, Count
+from gpusolve_kernels.blocks import ON_CHIP, PER_NODE, Count
 from gpusolve_kernels.chance import uniform
-from gpusolve_kernels.constraints.unit import Unit, keep_or_restore, over
+from gpusolve_kernels.constraints.unit import Unit, over
 from gpusolve_kernels.jit import inlined, signed, unsigned
 from gpusolve_kernels.records import FloatMatrix, Integers
 from gpusolve_kernels.route.trip import Trip
@@ -30,12 +30,12 @@ class Data(BareProblem):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Summaries(BareWorkspace):
-    room: FloatMatrix  # [slot, dimension]: what the route can still take. During a walk, what it carries.
-    kept_room: FloatMatrix
+    # [slot, dimension]: what the route can still take. During a walk, what it carries.
+    room: Annotated[FloatMatrix, ON_CHIP]
 
 
 def allocate(problem: Data, slots: int) -> dict[str, FloatMatrix]:
-    return {name: np.zeros((slots, problem.dimensions)) for name in ("room", "kept_room")}
+    return {"room": np.zeros((slots, problem.dimensions))}
 
 
 @inlined
@@ -97,8 +97,9 @@ def repair(problem: Data, space: Summaries, slot: int, most_pending: int) -> Non
 
 
 @inlined
-def conclude(problem: Data, space: Summaries, slot: int, keep: bool) -> None:
-    keep_or_restore(space.room, space.kept_room, slot, problem.dimensions, keep)
+def copy(problem: Data, space: Summaries, target: Summaries, slot: int) -> None:
+    for dimension in range(problem.dimensions):
+        target.room[slot, dimension] = space.room[slot, dimension]
 
 
 @inlined
@@ -126,7 +127,7 @@ UNIT = Unit(
     has_room=has_room,
     insert=insert,
     repair=repair,
-    conclude=conclude,
+    copy=copy,
     fullness=fullness,
     excess=excess,
 )

@@ -30,7 +30,7 @@ class Unit(NamedTuple):
     # Changing a route.
     insert: Callable[..., None] | None = None  # (insertion), once it is linked: bring the summaries up to date
     repair: Callable[..., None] | None = None  # (slot, most pending): eject customers until a rewired route fits
-    conclude: Callable[..., None] | None = None  # (slot, keep): keep its arrays' entries, or go back to the kept
+    copy: Callable[..., None] | None = None  # (target, slot): a route's entries in its arrays, to another workspace
     fullness: Callable[..., float] | None = None  # (route), with no workspace: the share of its limit in use
 
     # Pricing a whole route, with no workspace. Each gives the amount by which a limit is passed.
@@ -41,12 +41,3 @@ class Unit(NamedTuple):
 @inlined
 def over(value: float, limit: float) -> float:
     return value - limit if value > limit + SLACK else 0.0
-
-
-@inlined
-def keep_or_restore(live: FloatMatrix, kept: FloatMatrix, slot: int, width: int, keep: bool) -> None:
-    for column in range(width):
-        if keep:
-            kept[slot, column] = live[slot, column]
-        else:
-            live[slot, column] = kept[slot, column]

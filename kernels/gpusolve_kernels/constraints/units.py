@@ -77,10 +77,14 @@ is_too_far = _joined(_either, (unit.is_too_far for unit in UNITS))
 admits = _joined(_both, (unit.admits for unit in UNITS))
 insert = _joined(_in_turn, (unit.insert for unit in UNITS))
 repair = _joined(_in_turn, (unit.repair for unit in UNITS))
-conclude = _joined(_in_turn, (unit.conclude for unit in UNITS))
+copy = _joined(_in_turn, (unit.copy for unit in UNITS))
 fullness = _joined(_most, (unit.fullness for unit in UNITS))
 excess = _joined(_sum, (unit.excess for unit in UNITS))
 excess_as_driven = _joined(_sum, (unit.excess_as_driven for unit in UNITS))
+
+# Two parts of the excess, for those who want them apart.
+lateness = windows.excess
+load_excess = load.excess
 
 
 def summaries_for(problem: UnitData, slots: int) -> dict[str, FloatMatrix]:

@@ -1,151 +1,134 @@
-"""Ruin and recreate on a batch of (cell, seed) rows. The CPU and CUDA launchers give the same rows."""
+"""Teams of rows that anneal cells, on any device. All devices give the same rows."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from gpusolve_kernels.basis.workspace import State
+from gpusolve_kernels.blocks import ON_CHIP, WORD, header_words, marked
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.gpu import DeviceArray, Gpu
+from gpusolve_kernels.devices.device import Build, Device, Variant, fill, records
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Bytes, Floats, Integers, Longs, Records, aligned_bytes, layout
-from gpusolve_kernels.workspace import Workspace, allocate
+from gpusolve_kernels.records import Bytes, Longs, Records, aligned_bytes, table
+from gpusolve_kernels.search.changes import MOST_ROUTES, Post
+from gpusolve_kernels.search.teams import Notice, Tally
+from gpusolve_kernels.workspace import Workspace, allocate, snapshot_for
 
-# The kernel needs every register, so a multiprocessor holds few threads: small blocks spread them evenly.
-BLOCK = 32
 LABELS = 256
-MEMO_SLOTS = 256
+MEMO_SLOTS = 1024
+NODES_PER_ROUTE = 5  # A cell of shorter routes has fewer customers.
+
+# Each warp's part of a multiprocessor's 100 kB of shared memory, if it holds 16. The driver keeps 1 kB of each.
+CHIP_BYTES = 5 * 1024
+ENTRIES_PER_ITERATION = 1000
+THOROUGH_PERIOD = 16  # Rounds.
 
 
-class Batch(NamedTuple):
-    cells: Sequence[Problem]
-    starts: Integers  # [cell, entry]
-    states: Records  # [row]: a cell's seeds are adjacent
-    seeds: int
-    routes: int  # The most that a cell may have.
+def routes_within(nodes: int) -> int:
+    return min(nodes // NODES_PER_ROUTE, MOST_ROUTES)
 
 
-class Blank(NamedTuple):
-    """An empty workspace that fits every cell of a batch, packed, and where the host writes and reads in it."""
+class Blank:
+    """An empty workspace for any cell of a problem with up to `nodes` nodes. The search is compiled for its layout."""
 
-    memory: Bytes
-    state: slice
-    row: slice
-    best_row: slice
+    def __init__(self, problem: Problem, nodes: int) -> None:
+        self.nodes = nodes
+        self.routes = routes_within(nodes)
+        types = max(1 << math.ceil(math.log2(len(problem.vehicles))), 4)
+        self.memory = allocate(problem, self.routes, LABELS, MEMO_SLOTS, nodes, types).packed()
+        parts = snapshot_for(problem, nodes, self.routes + 1)
+        parts["pending"] = np.zeros(len(parts["stops"]), np.uint32)
+        self.post = Post(**parts).packed()
+        ends = [Workspace.span(self.memory, name).stop for name in marked(Workspace, ON_CHIP)]
+        chip_bytes = max((end for end in ends if end <= CHIP_BYTES), default=0)
+        header = tuple(self.memory[: WORD * header_words(Workspace)].view(np.int64).tolist())
+        features = replace(problem, has_matrix=True).features  # Every cell has its own.
+        self.variant = Variant(features, header, chip_bytes + -chip_bytes % WORD)
+
+    @property
+    def builds(self) -> list[Build]:
+        return [Build(launchers.search_rows.name, self.variant)]
+
+    def copies(self, count: int) -> Bytes:
+        """[copy, byte]"""
+        copies = aligned_bytes(count * len(self.memory)).reshape(count, -1)
+        copies[:] = self.memory
+        return copies
 
 
-def blank_for(batch: Batch) -> Blank:
-    largest = max(batch.cells, key=lambda cell: len(cell.nodes))
-    memory = allocate(largest, batch.routes, LABELS, MEMO_SLOTS).packed()
-    return Blank(memory, *(Workspace.span(memory, name) for name in ("state", "row", "best_row")))
-
-
-def stacked(blocks: Sequence[Bytes]) -> Bytes:
+def _stacked(blocks: Sequence[Bytes]) -> Bytes:
     """[block, byte]"""
-    out = np.zeros((len(blocks), max(map(len, blocks))), np.uint8)
+    out = aligned_bytes(len(blocks) * max(map(len, blocks))).reshape(len(blocks), -1)
     for target, block in zip(out, blocks):
         target[: len(block)] = block
     return out
 
 
-def _fill(spaces: DeviceArray, blank: Blank, batch: Batch, send: Callable[[Bytes], DeviceArray]) -> None:
-    """Start a workspace in each row of `spaces`."""
-    starts = np.repeat(batch.starts, batch.seeds, axis=0).view(np.uint8)
-    spaces[:] = send(blank.memory)
-    spaces[:, blank.state] = send(batch.states.view(np.uint8).reshape(len(starts), -1))
-    spaces[:, blank.row.start : blank.row.start + starts.shape[1]] = send(starts)
+class Ending(NamedTuple):
+    spaces: Bytes  # [cell, byte]
+    iterations: Longs  # [cell]: of all its rows
+    posted: Longs
+    adopted: Longs
 
 
-def _winners(state_bytes: Bytes, seeds: int) -> tuple[Longs, Floats]:
-    """The best of each run of `seeds` rows, and its cost."""
-    states = np.ascontiguousarray(state_bytes).view(layout(State))
-    costs = np.where(states["best_absent"] == 0, states["best_cost"], np.inf).reshape(-1, seeds)
-    return seeds * np.arange(len(costs)) + costs.argmin(axis=1), costs.min(axis=1)
+class Teams:
+    """The rows' workspaces and posts are allocated once, and serve one batch of cells after another."""
+
+    def __init__(self, device: Device, blank: Blank, rows: int) -> None:
+        self.device = device
+        self.blank = blank
+        memory = device.lines(rows, len(blank.memory))
+        self._posts = device.lines(2 * len(memory), len(blank.post), least=2)
+        self.rows = len(self._posts) // 2  # Those that fit.
+        self._memory = memory[: self.rows]
+        fill(device, blank.post[None], self._posts)
+
+    def load(self, cells: Sequence[Problem], starts: Bytes, seeds: int) -> None:
+        """`starts` is a loaded workspace for each cell."""
+        device = self.device
+        rows = seeds * len(cells)
+        self._cells = device.own(_stacked([cell.packed() for cell in cells]))
+        self._spaces = self._memory[:rows]
+        fill(device, starts, self._spaces)
+        self._notices = records(device, Notice, 2 * rows)
+        self._tallies = device.own(table(Tally, rows))
+        self._thorough_rate = Workspace.within(starts[0]).state.thorough_rate
+        self._rounds = 0
+
+    def advance(self, iterations: int, temperature: float) -> None:
+        """Start a round, in which each row does up to that many iterations. It may not have ended on return."""
+        rows = len(self._spaces)
+        entries = rows * iterations * ENTRIES_PER_ITERATION
+        search = self.device.launch(launchers.search_rows, rows, entries=entries, variant=self.blank.variant)
+        arrays = (self._cells, self._spaces, self._posts, self._notices, self._tallies)
+        search(*arrays, self._rounds, iterations, temperature, self._thorough_rate_now())
+        self._rounds += 1
+
+    def _thorough_rate_now(self) -> float:
+        """A round lasts as long as its slowest row. So the long, thorough iterations are gathered in a few rounds."""
+        period = int(1 / max(self._thorough_rate, 1 / THOROUGH_PERIOD))
+        return self._thorough_rate * period if (self._rounds + 1) % period == 0 else 0.0
+
+    def finish(self) -> Ending:
+        cells = len(self._cells)
+        self.advance(0, 0.0)
+        tallies = self.device.fetch(cast(Records, self._tallies))
+        iterations = tallies["iterations"].reshape(-1, cells).sum(axis=0)
+        spaces = self.device.fetch(self._spaces[:cells])
+        return Ending(spaces, iterations, tallies["posted"][:cells], tallies["adopted"][:cells])
 
 
-class BatchSearcher(Protocol):
-    def free_bytes(self) -> int: ...
+class Searcher:
+    """One device's teams for one problem. They are made when they are first needed."""
 
-    def bytes_per_row(self, batch: Batch) -> int:
-        largest = max(sum(array.nbytes for array in cell.arrays()) for cell in batch.cells)
-        return largest // batch.seeds + len(blank_for(batch).memory)
+    def __init__(self, device: Device) -> None:
+        self.device = device
+        self._teams: dict[tuple[int, int], Teams] = {}
 
-    def load(self, batch: Batch) -> None: ...
-
-    def advance(self, iterations: int) -> None:
-        """Run every row for some more iterations, and wait for them."""
-
-    def best_rows(self, every_seed: bool = False) -> tuple[Integers, Floats]:
-        """The best plan of each cell, or of each row, and its cost."""
-
-    def release(self) -> None: ...
-
-
-class CpuSearcher(BatchSearcher):
-    def free_bytes(self) -> int:
-        return 1 << 31
-
-    def load(self, batch: Batch) -> None:
-        self.batch = batch
-        self.blank = blank_for(batch)
-        self.memory = aligned_bytes(len(batch.states) * len(self.blank.memory)).reshape(len(batch.states), -1)
-        _fill(self.memory, self.blank, batch, np.asarray)
-        self.spaces = [Workspace.within(row) for row in self.memory]
-
-    def advance(self, iterations: int) -> None:
-        for space in self.spaces:
-            space.state.iterations = iterations
-            launchers.anneal(self.batch.cells[space.state.cell], space)
-
-    def best_rows(self, every_seed: bool = False) -> tuple[Integers, Floats]:
-        chosen, costs = _winners(self.memory[:, self.blank.state], 1 if every_seed else self.batch.seeds)
-        return np.array([self.spaces[row].best_row for row in chosen]), costs
-
-    def release(self) -> None:
-        self.spaces = []
-        self.memory = aligned_bytes(0)
-
-
-class CudaSearcher(BatchSearcher):
-    """The workspaces are cut from one allocation, which is kept from batch to batch."""
-
-    def __init__(self, gpu: Gpu) -> None:
-        self.gpu = gpu
-        self._allocation: DeviceArray = None
-
-    def free_bytes(self) -> int:
-        self.gpu.activate()
-        held = 0 if self._allocation is None else len(self._allocation)
-        return self.gpu.free_bytes() + held
-
-    def load(self, batch: Batch) -> None:
-        gpu = self.gpu
-        gpu.activate()
-        self.batch = batch
-        self.blank = blank_for(batch)
-        size = len(batch.states) * len(self.blank.memory)
-        if self._allocation is None or len(self._allocation) < size:
-            self.release()
-            self._allocation = gpu.zeros((size * 5 // 4,), np.uint8).memory
-        self.spaces: DeviceArray = self._allocation[:size].reshape(len(batch.states), -1)
-        self.cells: DeviceArray = gpu.send(stacked([cell.packed() for cell in batch.cells]))
-        _fill(self.spaces, self.blank, batch, gpu.send)
-
-    def advance(self, iterations: int) -> None:
-        gpu = self.gpu
-        rows = len(self.batch.states)
-        gpu.activate()
-        blocks = (gpu.wrap(self.cells), gpu.wrap(self.spaces))
-        gpu.launch(gpu.kernels.search_rows, rows, BLOCK, *blocks, rows, iterations, self.batch.cells[0].feature_types)
-        gpu.synchronise()
-
-    def best_rows(self, every_seed: bool = False) -> tuple[Integers, Floats]:
-        gpu = self.gpu
-        chosen, costs = _winners(gpu.fetch(self.spaces[:, self.blank.state]), 1 if every_seed else self.batch.seeds)
-        best = self.spaces[:, self.blank.best_row][gpu.xp.asarray(chosen)]
-        return gpu.fetch(best).view(np.int32), costs
-
-    def release(self) -> None:
-        self._allocation = self.spaces = self.cells = None
-        self.gpu.release()
+    def teams(self, problem: Problem, nodes: int, rows: int) -> Teams:
+        if (nodes, rows) not in self._teams:
+            self._teams.clear()
+            self._teams[nodes, rows] = Teams(self.device, Blank(problem, nodes), rows)
+        return self._teams[nodes, rows]

@@ -67,6 +67,12 @@ def load(name: str) -> bytes | None:
     return None
 
 
+def has_any(label_start: str) -> bool:
+    """Whether this source has an entry whose label starts so."""
+    pattern = f"{label_start}*.{source_digest()}.*{SUFFIX}"
+    return any(any(folder.glob(pattern)) for folder in folders() if os.access(folder, os.R_OK))
+
+
 def write(folder: Path, name: str, content: bytes) -> None:
     """All or nothing."""
     folder.mkdir(parents=True, exist_ok=True)

@@ -1,56 +1,94 @@
-"""Compiled scoring on CPU threads."""
+"""The CPU as a device. A worker is a thread."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import cast
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
-from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.pricing.batches import LANES
-from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Floats, Integers, table
-from gpusolve_kernels.route.recourse import Day
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.scores import Outcomes, Scores
+from gpusolve_kernels.blocks import features_among
+from gpusolve_kernels.devices.apart import Abandon
+from gpusolve_kernels.devices.cuda.memory import Resident
+from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build, Element, Values, Variant
+from gpusolve_kernels.lanes import Share
+from gpusolve_kernels.records import Bytes, Floats, Integers, aligned_bytes
 
 # Less work than this is done before another thread would have woken.
-STOPS_PER_THREAD = 20_000
+ENTRIES_PER_THREAD = 20_000
 
 
-class CpuScorer:
+class Cpu:
+    """It keeps count of its launches, so that a caller can tell whether a GPU is worth a try."""
+
     name = "cpu"
 
-    def __init__(self, problem: Problem, threads: int = 1) -> None:
-        self.problem = problem
+    def __init__(self, threads: int = 1) -> None:
         self.threads = threads
-        self._helpers = ThreadPoolExecutor(max(threads - 1, 1))
+        self._helpers = ThreadPoolExecutor(max(threads - 1, 1), thread_name_prefix="batch")
+        self.forget()
 
-    def _spread(self, work: Callable[[slice], None], plans: int, stops: int) -> None:
-        shares = max(1, min(self.threads, plans, stops // STOPS_PER_THREAD))
-        parts = [slice(plans * share // shares, plans * (share + 1) // shares) for share in range(shares)]
-        helping = [self._helpers.submit(work, part) for part in parts[1:]]
-        work(parts[0])
-        for future in helping:
-            future.result()
+    def forget(self) -> None:
+        self.launches = 0
+        self.seconds = 0.0  # In those launches.
+        self.launched: dict[Build, None] = {}
 
-    def score(self, rows: Integers) -> Scores:
-        rows = np.ascontiguousarray(rows)
-        scores = Scores(np.empty(len(rows)), np.empty(len(rows)))
+    def empty(self, shape: Sequence[int], dtype: DTypeLike) -> NDArray[Element]:
+        return np.empty(shape, dtype)
 
-        def work(part: slice) -> None:
-            gates = table(Gate, rows.shape[1] + 2)
-            launchers.score_rows(self.problem, rows[part], gates, scores.cost[part], scores.excess[part])
+    def own(self, array: Values) -> Values:
+        return cast(Values, array.fetch()) if isinstance(array, Resident) else array
 
-        self._spread(work, len(rows), rows.size)
-        return scores
+    def fetch(self, array: NDArray[Element]) -> NDArray[Element]:
+        return self.own(array)
 
-    def simulate(self, rows: Integers, departures: Floats, demands: Floats) -> Outcomes:
-        rows, departures, demands = map(np.ascontiguousarray, (rows, departures, demands))
-        out = np.zeros((len(rows), len(Outcomes._fields), demands.shape[1]))
+    def copy(self, source: NDArray[Element], target: NDArray[Element]) -> None:
+        target[...] = self.own(source)
 
-        def work(part: slice) -> None:
-            days = np.empty(len(Day._fields) * LANES)
-            launchers.simulate_rows(self.problem, rows[part], departures[part], demands, days, out[part])
+    def lines(self, wanted: int, size: int, least: int = 1) -> Bytes:
+        return aligned_bytes(wanted * size).reshape(wanted, size)
 
-        self._spread(work, len(rows), rows.size * (1 + demands.shape[1] // 8))
-        return Outcomes(*out.swapaxes(0, 1))
+    def workers_for(self, items: int) -> int:
+        return max(min(items, self.threads), 1)
+
+    def order(self, keys: Floats) -> Integers:
+        keys = self.own(keys)
+        return np.lexsort((keys[:, 1], keys[:, 0])).astype(np.int32)
+
+    def launch(
+        self,
+        kernel: BatchKernel[Arguments],
+        items: int,
+        *,
+        entries: int = 0,
+        workers: int | None = None,
+        variant: Variant | None = None,
+    ) -> Callable[Arguments, None]:
+        count = self.workers_for(min(items, workers or items, entries // ENTRIES_PER_THREAD))
+        shares = [Share(worker, items * worker // count, items * (worker + 1) // count) for worker in range(count)]
+
+        def run(*arguments: Arguments.args, **_: Arguments.kwargs) -> None:
+            started = time.perf_counter()
+            values = [self.own(value) for value in arguments]
+            chosen = variant or Variant(features_among(values))
+            helping = [
+                self._helpers.submit(kernel.on_cpu.run, [share, *values], chosen.features) for share in shares[1:]
+            ]
+            kernel.on_cpu.run([shares[0], *values], chosen.features)
+            for future in helping:
+                future.result()
+            self.launched[Build(kernel.name, chosen)] = None
+            self.launches += 1
+            self.seconds += time.perf_counter() - started
+
+        return run
+
+    def wait(self) -> None:
+        """A launch has ended when it returns."""
+
+    def is_ready(self, wanted: Collection[Build]) -> bool:
+        return True
+
+    def prepare(self, wanted: Collection[Build], abandon: Abandon = lambda: False) -> None:
+        """The general builds serve every variant."""

@@ -1,32 +1,85 @@
-"""Every kernel that Python launches on the CPU. The papers' operators are a library apart, as few runs need them."""
+"""Every kernel that Python launches. The papers' operators are a library apart, as few runs need them."""
 
+from collections.abc import Callable
+from typing import Concatenate
+
+from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build
 from gpusolve_kernels.devices.native.launcher import Library
+from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.operators import batches as operators
-from gpusolve_kernels.operators import refuelled, sequences, truncation, zoned
-from gpusolve_kernels.pricing import batches, refuelling
+from gpusolve_kernels.operators import fronts, generations, refuelled, selection, sequences, zoned
+from gpusolve_kernels.pricing import batches, inspection, refuelling, samples, windowed
 from gpusolve_kernels.pricing import sequences as pricing
 from gpusolve_kernels.search import anneal as annealing
-from gpusolve_kernels.search import cells
+from gpusolve_kernels.search import cells, teams
 
 CORE = Library("core")
+PAPERS = Library("papers")
+LIBRARIES = {library.name: library for library in (CORE, PAPERS)}
+BATCH_KERNELS: dict[str, BatchKernel[...]] = {}
+
+
+def _batch(
+    library: Library,
+    function: Callable[Concatenate[Share, Arguments], None],
+    *,
+    warps: bool = False,
+    on_gpu: Callable[..., None] | None = None,
+    has_lanes: bool = False,
+) -> BatchKernel[Arguments]:
+    """A kernel for any device. On a GPU, each item gets a warp or else a thread."""
+    kernel = BatchKernel(function.__name__, library.launcher(function, has_lanes=has_lanes), on_gpu or function, warps)
+    BATCH_KERNELS[kernel.name] = kernel
+    return kernel
+
+
+# For the CPU alone.
 anneal = CORE.launcher(annealing.anneal)
 gather_legs = CORE.launcher(cells.gather_legs)
 measure_legs = CORE.launcher(cells.measure_legs)
 gather_neighbours = CORE.launcher(cells.gather_neighbours)
 price_sequences = CORE.launcher(pricing.price_sequences)
 add_stations = CORE.launcher(refuelling.add_stations)
-score_rows = CORE.launcher(batches.score_rows)
-simulate_rows = CORE.launcher(batches.simulate_rows, has_lanes=True)
-truncate = CORE.launcher(truncation.truncate)
-
-PAPERS = Library("papers")
-apply_jobs = PAPERS.launcher(operators.apply_jobs)
-rank_routes = PAPERS.launcher(operators.rank_routes)
 best_neighbour = PAPERS.launcher(refuelled.best_neighbour)
 insert_greedily = PAPERS.launcher(refuelled.insert_greedily)
 pseudo_greedy = PAPERS.launcher(refuelled.pseudo_greedy)
 common_subsequence = PAPERS.launcher(sequences.common_subsequence)
 fill_zones = PAPERS.launcher(zoned.fill_zones)
-vary = PAPERS.launcher(zoned.vary)
 
-LIBRARIES = {library.name: library for library in (CORE, PAPERS)}
+# Searching and scoring.
+search_rows = _batch(CORE, teams.search_rows, warps=True)
+score_rows = _batch(CORE, batches.score_rows, warps=True, on_gpu=windowed.score_in_warps)
+simulate_rows = _batch(CORE, samples.simulate_rows, warps=True, on_gpu=samples.simulate_in_warps, has_lanes=True)
+average = _batch(CORE, samples.average)
+inspect_rows = _batch(CORE, inspection.inspect_rows, warps=True)
+
+# Selecting.
+rank_fronts = _batch(CORE, fronts.rank_fronts)
+select_fronts = _batch(CORE, fronts.select_fronts, warps=True)
+count_places = _batch(CORE, selection.count_places)
+grade = _batch(PAPERS, selection.grade, warps=True, has_lanes=True)
+locate = _batch(PAPERS, selection.locate)
+take_plans = _batch(PAPERS, selection.take_plans, warps=True, has_lanes=True)
+put_repeats_last = _batch(PAPERS, selection.put_repeats_last)
+choose_in_groups = _batch(PAPERS, selection.choose_in_groups)
+hold_tournaments = _batch(PAPERS, selection.hold_tournaments)
+draw_order = _batch(PAPERS, selection.draw_order)
+
+# Breeding.
+apply_jobs = _batch(PAPERS, operators.apply_jobs, warps=True)
+rank_routes = _batch(PAPERS, operators.rank_routes)
+vary = _batch(PAPERS, zoned.vary, warps=True, has_lanes=True)
+draw_miha_jobs = _batch(PAPERS, generations.draw_miha_jobs)
+rank_for_mating = _batch(PAPERS, generations.rank_for_mating)
+draw_breeding = _batch(PAPERS, generations.draw_breeding)
+draw_searches = _batch(PAPERS, generations.draw_searches)
+judge_searches = _batch(PAPERS, generations.judge_searches)
+allocate_guides = _batch(PAPERS, generations.allocate_guides)
+count_first_side = _batch(PAPERS, generations.count_first_side)
+
+# The small kernels that see no problem, and so have one build for all. They are compiled together.
+PLAIN_BUILDS = [
+    Build(name)
+    for name, kernel in BATCH_KERNELS.items()
+    if kernel is not search_rows and "problem" not in kernel.on_gpu.__annotations__
+]

@@ -1,7 +1,7 @@
 """Teaching Numba the marked functions and blocks, for the CPU and for CUDA alike."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numba
@@ -14,6 +14,7 @@ from numba.np.arrayobj import populate_array
 
 from gpusolve_kernels import blocks, jit
 from gpusolve_kernels.blocks import Block, Field
+from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.records import Bytes
 
 # Kernels never allocate, so arrays need no reference counts, which would cost more than the arithmetic.
@@ -21,9 +22,15 @@ OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_
 
 BYTE = ir.IntType(8)
 WORD = ir.IntType(8 * blocks.WORD)
-NUMBERS = {bool: types.boolean, int: types.int64, float: types.float64}
+PLAIN = {
+    bool: types.boolean,
+    int: types.int64,
+    float: types.float64,
+    Share: types.NamedUniTuple(types.int64, len(Share._fields), Share),
+}
 
 Context = Any  # The two targets' contexts share no base class.
+Function = Callable[..., object]
 
 
 class BlockType(types.Type):  # type: ignore[misc]
@@ -33,56 +40,83 @@ class BlockType(types.Type):  # type: ignore[misc]
 
 
 def type_of(field: Field) -> types.Type:
-    if field.kind in NUMBERS:
-        return NUMBERS[field.kind]
+    if field.kind in PLAIN:
+        return PLAIN[field.kind]
     if issubclass(field.kind, Block):
         return BlockType(field.kind)
     element = numba.from_dtype(field.dtype)
     return types.Array(element, field.axes, "C") if field.kind is np.ndarray else element
 
 
-def word_at(builder: ir.IRBuilder, header: ir.Value, index: int) -> ir.Value:
-    word = builder.load(builder.gep(builder.bitcast(header, WORD.as_pointer()), [WORD(index)], inbounds=True), align=8)
-    word.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return word
+class Header:
+    """Emits the code that reads a header. CUDA has other kinds, whose words are constants or parameters."""
+
+    def __init__(self, builder: ir.IRBuilder, pointer: ir.Value) -> None:
+        self.builder = builder
+        self.pointer = pointer
+
+    def word(self, index: int) -> ir.Value:
+        words = self.builder.bitcast(self.pointer, WORD.as_pointer())
+        word = self.builder.load(self.builder.gep(words, [WORD(index)], inbounds=True), align=8)
+        word.set_metadata("invariant.load", self.builder.module.add_metadata([]))
+        return word
+
+    def feature(self, name: str, field: Field) -> ir.Value:
+        """Its word, unless a build fixes the feature by linking in a constant that is not negative."""
+        builder = self.builder
+        symbol = blocks.feature_symbol(name)
+        fixed = builder.load(builder.module.globals.get(symbol) or ir.GlobalVariable(builder.module, WORD, symbol))
+        return builder.select(builder.icmp_signed("<", fixed, WORD(0)), self.word(field.word), fixed)
+
+    def at_offset(self, field: Field) -> ir.Value:
+        return self.builder.gep(self.pointer, [self.word(field.word)])
+
+    def at_address(self, field: Field) -> ir.Value:
+        return self.builder.inttoptr(self.word(field.word), BYTE.as_pointer())
 
 
-def _feature(builder: ir.IRBuilder, name: str, word: ir.Value) -> ir.Value:
-    """The word, unless a build fixes the feature by linking in a constant that is not negative."""
-    symbol = blocks.feature_symbol(name)
-    constant = builder.module.globals.get(symbol) or ir.GlobalVariable(builder.module, WORD, symbol)
-    fixed = builder.load(constant)
-    return builder.select(builder.icmp_signed("<", fixed, WORD(0)), word, fixed)
+# The kind of header of each kind of block, where it is not the plain one.
+HEADERS: dict[type, Callable[[ir.IRBuilder, ir.Value], Header]] = {}
 
 
-def _array(context: Context, builder: ir.IRBuilder, header: ir.Value, field: Field, data: ir.Value) -> ir.Value:
+def array_at(context: Context, builder: ir.IRBuilder, field: Field, data: ir.Value, shape: list[ir.Value]) -> ir.Value:
     array = context.make_array(type_of(field))(context, builder)
     itemsize = WORD(np.dtype(field.dtype).itemsize)
-    shape = [word_at(builder, header, field.word + 1 + axis) for axis in range(field.axes)]
     strides = [functools.reduce(builder.mul, shape[axis + 1 :], itemsize) for axis in range(field.axes)]
     populate_array(array, builder.bitcast(data, array.data.type), shape, strides, itemsize, meminfo=None)
     return array._getvalue()
 
 
-def read(
-    context: Context, builder: ir.IRBuilder, header: ir.Value, name: str, field: Field, *, is_argument: bool = False
-) -> ir.Value:
-    """Emit the code that reads one field of a header, or one of a launcher's arguments."""
-    if issubclass(field.kind, Block) and not is_argument:
-        return builder.gep(header, [WORD(blocks.WORD * field.word)], inbounds=True)
-    word = word_at(builder, header, field.word)
-    if blocks.FEATURE in field.marks:
-        word = _feature(builder, name, word)
-    if field.kind is int:
-        return word
-    if field.kind is bool:
+def _number(builder: ir.IRBuilder, word: ir.Value, kind: type) -> ir.Value:
+    if kind is bool:
         return builder.icmp_signed("!=", word, WORD(0))
-    if field.kind is float:
-        return builder.bitcast(word, ir.DoubleType())
-    data = builder.inttoptr(word, header.type) if is_argument else builder.gep(header, [word])
+    return builder.bitcast(word, ir.DoubleType()) if kind is float else word
+
+
+def _value_at(context: Context, header: Header, field: Field, data: ir.Value) -> ir.Value:
     if field.kind is np.ndarray:
-        return _array(context, builder, header, field, data)
-    return builder.bitcast(data, context.get_value_type(type_of(field)))
+        shape = [header.word(field.word + 1 + axis) for axis in range(field.axes)]
+        return array_at(context, header.builder, field, data, shape)
+    return header.builder.bitcast(data, context.get_value_type(type_of(field)))
+
+
+def read_field(context: Context, header: Header, name: str, field: Field) -> ir.Value:
+    if issubclass(field.kind, Block):
+        return header.builder.gep(header.pointer, [WORD(blocks.WORD * field.word)], inbounds=True)
+    if field.kind not in PLAIN:
+        return _value_at(context, header, field, header.at_offset(field))
+    word = header.feature(name, field) if blocks.FEATURE in field.marks else header.word(field.word)
+    return _number(header.builder, word, field.kind)
+
+
+def read_argument(context: Context, header: Header, field: Field) -> ir.Value:
+    """A launcher's arguments are laid out as a block's fields are, with addresses in place of offsets."""
+    if field.kind is Share:
+        words = [header.word(field.word + index) for index in range(field.words)]
+        return context.make_tuple(header.builder, PLAIN[Share], words)
+    if field.kind in PLAIN:
+        return _number(header.builder, header.word(field.word), field.kind)
+    return _value_at(context, header, field, header.at_address(field))
 
 
 @infer_getattr
@@ -95,37 +129,48 @@ class BlockAttributes(AttributeTemplate):  # type: ignore[misc]
 
 
 @extending.lower_getattr_generic(BlockType)  # type: ignore[untyped-decorator]
-def _attribute(context: Context, builder: ir.IRBuilder, block: BlockType, header: ir.Value, name: str) -> ir.Value:
-    return read(context, builder, header, name, blocks.fields_of(block.kind)[name])
+def _attribute(context: Context, builder: ir.IRBuilder, block: BlockType, pointer: ir.Value, name: str) -> ir.Value:
+    header = HEADERS.get(block.kind, Header)(builder, pointer)
+    return read_field(context, header, name, blocks.fields_of(block.kind)[name])
 
 
-def _data(context: Context, builder: ir.IRBuilder, array: types.Array, value: ir.Value) -> ir.Value:
+def data_of(context: Context, builder: ir.IRBuilder, array: types.Array, value: ir.Value) -> ir.Value:
     return context.make_array(array)(context, builder, value).data
 
 
-def _teach_reader(reader: Callable[..., Block], kind: type[Block]) -> None:
-    def typed(_: Context, memory: types.Array, features: types.BaseTuple) -> object:
+def _reader(kind: type[Block]) -> Callable[[Bytes], Block]:
+    def typed(_: Context, memory: types.Array) -> object:
         def emit(context: Context, builder: ir.IRBuilder, _: object, values: list[ir.Value]) -> ir.Value:
-            for name, value in zip(blocks.marked(kind, blocks.FEATURE), features, strict=True):
-                constant = ir.GlobalVariable(builder.module, WORD, blocks.feature_symbol(name))
-                constant.initializer = WORD(len(value))
-                constant.global_constant = True
-            return _data(context, builder, memory, values[0])
+            return data_of(context, builder, memory, values[0])
 
-        return BlockType(kind)(memory, features), emit
+        return BlockType(kind)(memory), emit
 
     compiled = extending.intrinsic(typed)
+    return lambda memory: compiled(memory)
 
-    def read(memory: Bytes, features: blocks.FeatureTypes) -> Block:
-        return compiled(memory, features)
 
-    extending.overload(reader, jit_options=OPTIONS, strict=False)(lambda *_: read)
+@extending.intrinsic  # type: ignore[untyped-decorator]
+def _bits_of(_: Context, value: types.Float) -> object:
+    def emit(context: Context, builder: ir.IRBuilder, _: object, values: list[ir.Value]) -> ir.Value:
+        return builder.sext(builder.bitcast(values[0], cgutils.int32_t), WORD)
+
+    return types.int64(types.float32), emit
+
+
+@extending.intrinsic  # type: ignore[untyped-decorator]
+def _float_of(_: Context, bits: types.Integer) -> object:
+    def emit(context: Context, builder: ir.IRBuilder, _: object, values: list[ir.Value]) -> ir.Value:
+        return builder.fpext(
+            builder.bitcast(builder.trunc(values[0], cgutils.int32_t), ir.FloatType()), ir.DoubleType()
+        )
+
+    return types.float64(types.int64), emit
 
 
 @extending.intrinsic  # type: ignore[untyped-decorator]
 def _prefetch(_: Context, array: types.Array, index: types.Integer) -> object:
     def emit(context: Context, builder: ir.IRBuilder, _: object, values: list[ir.Value]) -> ir.Value:
-        address = builder.gep(_data(context, builder, array, values[0]), [values[1]])
+        address = builder.gep(data_of(context, builder, array, values[0]), [values[1]])
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
         hints = [cgutils.int32_t(hint) for hint in (0, 3, 1)]  # To read, into every cache, as data.
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
@@ -133,6 +178,10 @@ def _prefetch(_: Context, array: types.Array, index: types.Integer) -> object:
         return context.get_dummy_value()
 
     return types.void(array, types.intp), emit
+
+
+def prefetch(array: object, index: int) -> None:
+    _prefetch(array, index)
 
 
 def teach_layout(register_model: Callable[..., Callable[..., object]], primitive: type) -> None:
@@ -145,14 +194,21 @@ def teach_layout(register_model: Callable[..., Callable[..., object]], primitive
     register_model(BlockType)(BlockModel)
 
 
-@functools.cache
-def teach() -> None:
-    """Call this once every kernel module that will be compiled is imported."""
+def _define(function: Function, compiled: Function, inline: bool) -> None:
+    extending.overload(function, jit_options=OPTIONS | {"forceinline": inline}, strict=False)(lambda *_: compiled)
+
+
+def teach(own: Mapping[Function, Function], *, inline_all: bool = False) -> None:
+    """Call this once, when every kernel module is imported. `own` has the target's own definitions."""
     teach_layout(extending.register_model, extending.models.PrimitiveModel)
-    extending.overload(jit.prefetch, jit_options=OPTIONS, strict=False)(
-        lambda *_: lambda array, index: _prefetch(array, index)
-    )
-    for reader, kind in blocks.READERS.items():
-        _teach_reader(reader, kind)
+    definitions: dict[Function, Function] = {
+        jit.bits_of: lambda value: _bits_of(value),
+        jit.float_of: lambda bits: _float_of(bits),
+        **{reader: _reader(kind) for reader, kind in blocks.READERS.items()},
+        **own,
+    }
+    for function, compiled in definitions.items():
+        _define(function, compiled, inline=True)
     for function, inline in jit.MARKED:
-        extending.register_jitable(**OPTIONS, forceinline=inline)(function)
+        if function not in definitions:
+            _define(function, function, inline or inline_all)

@@ -4,11 +4,13 @@ import math
 
 from gpusolve_kernels.basis.links import unlink
 from gpusolve_kernels.basis.workspace import NOWHERE
+from gpusolve_kernels.chance import below, stream, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, signed
+from gpusolve_kernels.lanes import Share, items
 from gpusolve_kernels.operators import jobs
 from gpusolve_kernels.operators.constructions import append_by_priority, decode
 from gpusolve_kernels.operators.editing import by_distance, put_best_first, put_cheapest
-from gpusolve_kernels.operators.jobs import Criteria, Job, Toolbox
+from gpusolve_kernels.operators.jobs import Criteria, Job, Toolbox, read_toolbox
 from gpusolve_kernels.operators.moves import BY_COST, BY_WAIT, move_elsewhere, rank_customers, relocate, swap
 from gpusolve_kernels.operators.rebuilds import (
     adopt_route,
@@ -17,15 +19,39 @@ from gpusolve_kernels.operators.rebuilds import (
     put_in_random_order,
     split_route,
 )
-from gpusolve_kernels.pricing.stops import price_route
+from gpusolve_kernels.operators.sequences import all_customers, order_crossover, permute, three_points
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import IntegerMatrix, Table
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.rows import marker, route_end
+from gpusolve_kernels.records import ByteMatrix, FloatMatrix, IntegerMatrix, Table
+from gpusolve_kernels.rows import copy_row, count_stops, length_of, route_end
 from gpusolve_kernels.search.plans import load, store
 from gpusolve_kernels.search.routes import conclude
 
 BEST, DEAREST, CHEAPEST, SECOND_CHEAPEST = range(4)
+
+
+@inlined
+def cross(problem: Problem, tools: Toolbox, job: Job, parents: IntegerMatrix) -> int:
+    first = tools.sequences[0]
+    second = tools.sequences[1]
+    length = all_customers(problem, parents[job.parent], tools.marks, first)
+    all_customers(problem, parents[job.mate], tools.marks, second)
+    one = below(job, length + 1)
+    other = below(job, length + 1)
+    order_crossover(first[:length], second[:length], min(one, other), max(one, other), tools.marks)
+    return length
+
+
+@inlined
+def make_sequence(problem: Problem, tools: Toolbox, job: Job, parents: IntegerMatrix) -> int:
+    """Put what a job decodes into the first sequence, and return its length."""
+    if job.operator == jobs.ORDER_CROSSOVER:
+        return cross(problem, tools, job, parents)
+    length = length_of(parents[job.parent])
+    sequence = tools.sequences[0][:length]
+    copy_row(parents[job.parent][:length], sequence)
+    if job.operator == jobs.THREE_POINT and count_stops(sequence) >= 3:
+        permute(sequence, three_points(job, sequence), job.first)
+    return length
 
 
 @inlined
@@ -49,8 +75,8 @@ def operate(problem: Problem, tools: Toolbox, job: Job, parents: IntegerMatrix) 
         put_best_first(problem, tools, by_distance())
     elif operator == jobs.SINGLE_PARENT:
         put_in_random_order(problem, tools, job)
-    elif operator == jobs.DECODE:
-        decode(problem, space, parents[job.parent])
+    elif operator >= jobs.DECODE:
+        decode(problem, space, tools.sequences[0][: make_sequence(problem, tools, job, parents)])
     elif operator == jobs.SWAP:
         return swap(problem, space, job)
     elif operator <= jobs.LONG_WAIT:
@@ -70,15 +96,26 @@ def operate(problem: Problem, tools: Toolbox, job: Job, parents: IntegerMatrix) 
 
 @kernel_function
 def apply_jobs(
-    problem: Problem, tools: Toolbox, parents: IntegerMatrix, batch: Table[Job], children: IntegerMatrix
+    share: Share,
+    problem: Problem,
+    toolboxes: ByteMatrix,
+    parents: IntegerMatrix,
+    batch: Table[Job],
+    seed: int,
+    children: IntegerMatrix,
 ) -> None:
     """A job that finds no feasible change gives a copy of its parent. Jobs of one parent share its loading."""
+    tools = read_toolbox(toolboxes[share.worker])
     space = tools.space
     loaded = -2
     is_ranked = False
-    for index in range(len(batch)):
+    for index in items(share):
         job = batch[index]
-        parent = -1 if job.operator <= jobs.I1_START or job.operator == jobs.DECODE else job.parent
+        job.random = stream(seed, job.stream)
+        if uniform(job) < job.skip_rate:
+            copy_row(parents[job.parent], children[index])
+            continue
+        parent = -1 if job.operator <= jobs.I1_START or job.operator >= jobs.DECODE else job.parent
         if parent != loaded:
             load(problem, space, parents[parent] if parent >= 0 else parents[0][:0], False)
             loaded = parent
@@ -98,10 +135,11 @@ def apply_jobs(
 
 
 @kernel_function
-def rank_routes(problem: Problem, rows: IntegerMatrix, gates: Table[Gate], out: IntegerMatrix) -> None:
+def rank_routes(share: Share, rows: IntegerMatrix, route_costs: FloatMatrix, out: IntegerMatrix) -> None:
     """`out[plan]` numbers the route with the least cost per customer, the dearest, and the two cheapest."""
-    for plan in range(len(rows)):
+    for plan in items(share):
         row = rows[plan]
+        out[plan, BEST] = out[plan, DEAREST] = out[plan, CHEAPEST] = out[plan, SECOND_CHEAPEST] = 0
         start = 0
         number = 0
         best = math.inf
@@ -110,7 +148,7 @@ def rank_routes(problem: Problem, rows: IntegerMatrix, gates: Table[Gate], out: 
         second = math.inf
         while start < len(row) and row[start] < 0:
             end = route_end(row, start)
-            cost, _ = price_route(problem, marker(row[start]), row[start + 1 : end], gates)
+            cost = route_costs[plan, number]
             if cost / (end - start - 1) < best:
                 best = cost / (end - start - 1)
                 out[plan, BEST] = number

@@ -5,10 +5,13 @@ import math
 from gpusolve_kernels.basis.legs import leg, leg_time
 from gpusolve_kernels.basis.links import link, take_out
 from gpusolve_kernels.basis.workspace import NOWHERE
+from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
+from gpusolve_kernels.lanes import first_least, rejoin, spread
 from gpusolve_kernels.operators.jobs import Criteria, Toolbox
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.search.quotes import may_take, quote
+from gpusolve_kernels.search.positions import may_take
+from gpusolve_kernels.search.quotes import detour_cost, insertion_of
 from gpusolve_kernels.search.recreate import price_with
 from gpusolve_kernels.search.routes import insert, open_route, refresh, reprice, touch
 from gpusolve_kernels.workspace import Workspace
@@ -26,7 +29,8 @@ def detour(problem: Problem, space: Workspace, customer: int, at: int) -> float:
     """Infinite if `customer` cannot follow stop `at`."""
     if not may_take(problem, space, space.stops[at].route, customer):
         return math.inf
-    added = quote(problem, space, customer, at)
+    insertion = insertion_of(problem, space, customer, at)
+    added = detour_cost(space, insertion) if units.admits(problem, space, insertion) else math.inf
     if added < math.inf and problem.prices_insertions and price_with(problem, space, customer, at) == math.inf:
         return math.inf
     return added
@@ -35,7 +39,7 @@ def detour(problem: Problem, space: Workspace, customer: int, at: int) -> float:
 @kernel_function
 def put(problem: Problem, space: Workspace, customer: int, at: int) -> int:
     """Returns the route."""
-    insert(problem, space, customer, at, quote(problem, space, customer, at))
+    insert(problem, space, customer, at, 0.0)
     return signed(space.stops[at].route)
 
 
@@ -83,11 +87,13 @@ def delay(problem: Problem, space: Workspace, customer: int, at: int) -> float:
 
 
 @kernel_function
-def bid(problem: Problem, tools: Toolbox, customer: int, slots: range, criteria: Criteria, barred: int) -> None:
-    """Better a customer's bid with the positions in some routes, other than after stop `barred`."""
+def bid(
+    problem: Problem, tools: Toolbox, customer: int, slots: tuple[int, int], criteria: Criteria, barred: int
+) -> None:
+    """Better a customer's bid with the positions in a range of routes, other than after stop `barred`."""
     space = tools.space
     best = tools.bids[customer]
-    for slot in slots:
+    for slot in range(slots[0], slots[1]):
         route = space.routes[slot]
         at = signed(route.head)
         has_room = may_take(problem, space, slot, customer)
@@ -112,10 +118,50 @@ def by_distance() -> Criteria:
 def put_cheapest(problem: Problem, tools: Toolbox, customer: int, barred: int) -> bool:
     """Where it adds the least distance, or else in a new route."""
     tools.bids[customer].cost = math.inf
-    bid(problem, tools, customer, range(1, tools.space.state.slots), by_distance(), barred)
+    bid(problem, tools, customer, (1, tools.space.state.slots), by_distance(), barred)
     if tools.bids[customer].cost == math.inf:
         return put_alone(problem, tools.space, customer) != NOWHERE
     return put(problem, tools.space, customer, tools.bids[customer].at) != NOWHERE
+
+
+@inlined
+def renew_bid(problem: Problem, tools: Toolbox, customer: int, changed: int, criteria: Criteria) -> None:
+    """A bid in any route but the changed one still stands."""
+    own = tools.bids[customer]
+    stale = changed < 0 or (own.cost < math.inf and tools.space.stops[own.at].route == changed)
+    if stale:
+        own.cost = math.inf
+    slots = (1, tools.space.state.slots) if stale else (changed, changed + 1)
+    bid(problem, tools, customer, slots, criteria, -1)
+
+
+@inlined
+def renew_bids(problem: Problem, tools: Toolbox, changed: int, criteria: Criteria) -> None:
+    """A lane for each pending customer. Exact prices share one scratch, so there they take turns."""
+    space = tools.space
+    count = space.state.pending
+    for index in range(count) if problem.prices_insertions else spread(count):
+        renew_bid(problem, tools, signed(space.pending[index]), changed, criteria)
+    rejoin()
+
+
+@inlined
+def best_pending(problem: Problem, tools: Toolbox, criteria: Criteria, alone: bool) -> int:
+    """The number of the best pending customer: by its bid, or for a route of its own. Past the last if none fits."""
+    space = tools.space
+    chosen = space.state.pending
+    lowest = math.inf
+    for index in spread(space.state.pending):
+        customer = signed(space.pending[index])
+        remote = min(leg(problem, problem.vehicles[0].start, customer), 1e300)
+        if alone:
+            key = -remote if criteria.remoteness > 0.0 else remote
+        else:
+            key = tools.bids[customer].cost - criteria.remoteness * remote
+        if key < lowest:
+            chosen = index
+            lowest = key
+    return first_least(lowest, chosen)
 
 
 @kernel_function
@@ -125,33 +171,14 @@ def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None
     state = tools.space.state
     changed = -1
     while state.pending > 0:
-        chosen = -1
-        best = -math.inf
-        seed = 0
-        best_seed = -math.inf
-        for index in range(state.pending):
-            customer = signed(space.pending[index])
-            own = tools.bids[customer]
-            # A bid in any route but the changed one still stands.
-            stale = changed < 0 or (own.cost < math.inf and space.stops[own.at].route == changed)
-            if stale:
-                own.cost = math.inf
-            slots = range(1, state.slots) if stale else range(changed, changed + 1)
-            bid(problem, tools, customer, slots, criteria, -1)
-            remote = min(leg(problem, problem.vehicles[0].start, customer), 1e300)
-            merit = criteria.remoteness * remote - own.cost
-            if merit > best:
-                chosen = index
-                best = merit
-            merit_alone = remote if criteria.remoteness > 0.0 else -remote
-            if merit_alone > best_seed:
-                seed = index
-                best_seed = merit_alone
-        index = chosen if chosen >= 0 else seed
+        renew_bids(problem, tools, changed, criteria)
+        index = best_pending(problem, tools, criteria, False)
+        fits = index < state.pending
+        if not fits:
+            index = best_pending(problem, tools, criteria, True)
         customer = signed(space.pending[index])
         state.pending -= 1
         space.pending[index] = space.pending[state.pending]
-        if chosen >= 0:
-            changed = put(problem, space, customer, tools.bids[customer].at)
-        else:
-            changed = put_alone(problem, space, customer)
+        changed = (
+            put(problem, space, customer, tools.bids[customer].at) if fits else put_alone(problem, space, customer)
+        )

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gpusolve_kernels.blocks import Block
-from gpusolve_kernels.records import Floats, IntegerMatrix, Record, Table
+from gpusolve_kernels.blocks import Block, reader_of
+from gpusolve_kernels.records import Floats, IntegerMatrix, Mask, Record, Table
 from gpusolve_kernels.workspace import Workspace
 
 (
@@ -29,9 +29,11 @@ from gpusolve_kernels.workspace import Workspace
     ROUTE_EXCHANGE,
     SPLIT_ROUTE,
     MERGE_ROUTES,
-    # Takes any sequence of customers, feasible or not.
+    # These make a sequence of customers, feasible or not, and cut it into routes.
     DECODE,
-) = range(19)
+    ORDER_CROSSOVER,
+    THREE_POINT,
+) = range(21)
 
 
 class Job(Record):
@@ -41,6 +43,8 @@ class Job(Record):
     first: int  # A rank, a length, or a route's number in its row.
     second: int
     rate: float
+    skip_rate: float  # The chance that the child is only a copy.
+    stream: int  # Jobs with the same one draw the same numbers.
     random: int
 
 
@@ -69,3 +73,8 @@ class Toolbox(Block):
     bids: Table[Bid]  # [node]
     ranked: IntegerMatrix  # [by cost or by wait, rank]: the parent's customers
     i1: Floats  # The fields of `Criteria`.
+    sequences: IntegerMatrix  # [2, entry]
+    marks: Mask  # [node]
+
+
+read_toolbox = reader_of(Toolbox)

@@ -9,7 +9,7 @@ from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.operators.editing import arrival, detour, holds, put, put_alone, put_cheapest, remove
 from gpusolve_kernels.operators.jobs import Job, Toolbox
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.search.quotes import all_positions
+from gpusolve_kernels.search.positions import all_positions
 from gpusolve_kernels.search.routes import conclude, touch
 from gpusolve_kernels.workspace import Workspace
 
@@ -60,7 +60,7 @@ def swap(problem: Problem, space: Workspace, job: Job) -> bool:
 def rank_customers(problem: Problem, tools: Toolbox) -> None:
     """List the customers with the longest legs in and out, and those with the longest waits."""
     space = tools.space
-    keys = tools.space.quotes
+    keys = tools.space.keys
     for measure in range(2):
         ranked = tools.ranked[measure]
         count = 0

@@ -26,7 +26,7 @@ def dissolve_some(problem: Problem, space: Workspace, job: Job) -> None:
 @kernel_function
 def put_in_random_order(problem: Problem, tools: Toolbox, job: Job) -> None:
     pending = tools.space.pending[: tools.space.state.pending]
-    shuffle(job, pending)  # type: ignore[arg-type]
+    shuffle(job, pending)
     for customer in pending:
         put_cheapest(problem, tools, signed(customer), -1)
 

@@ -1,29 +1,66 @@
 """Operators on plain sequences of customers."""
 
-import itertools
+from gpusolve_kernels.chance import Dice, below
+from gpusolve_kernels.jit import inlined, kernel_function
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Integers, Mask
 
-import numpy as np
-
-from gpusolve_kernels.jit import kernel_function
-from gpusolve_kernels.records import Integers, Longs
-
-OTHER_PERMUTATIONS = np.array(list(itertools.permutations(range(3)))[1:])
+OTHER_ORDERS = 5  # Of three customers.
 
 
-def order_crossover(first: Integers, second: Integers, low: int, high: int) -> Integers:
-    """`first[low:high]` stays in place, and the others fill in around it in `second`'s order."""
-    is_kept = np.zeros(first.max() + 1, bool)
-    is_kept[first[low:high]] = True
-    others = second[~is_kept[second]]
-    return np.concatenate([others[:low], first[low:high], others[low:]])
+@kernel_function
+def all_customers(problem: Problem, row: Integers, marks: Mask, out: Integers) -> int:
+    """The row's customers in order, and then those that it leaves out. Returns their number."""
+    for customer in range(problem.first_customer, problem.node_count):
+        marks[customer] = False
+    count = 0
+    for entry in row:
+        if entry > 0:
+            marks[entry] = True
+            out[count] = entry
+            count += 1
+    for customer in range(problem.first_customer, problem.node_count):
+        if not marks[customer]:
+            out[count] = customer
+            count += 1
+    return count
 
 
-def three_point_variants(rows: Integers, points: Longs) -> Integers:
-    """[row, 5, entry]: each row with its three `points` in each other order."""
-    variants = np.repeat(rows[:, None], len(OTHER_PERMUTATIONS), axis=1)
-    genes = np.take_along_axis(rows, points, axis=1)
-    np.put_along_axis(variants, points[:, None], genes[:, OTHER_PERMUTATIONS], axis=2)
-    return variants
+@kernel_function
+def order_crossover(first: Integers, second: Integers, low: int, high: int, is_kept: Mask) -> None:
+    """In `first`, the part from `low` to `high` stays, and the others fill in around it in `second`'s order."""
+    for position in range(len(first)):
+        is_kept[first[position]] = low <= position < high
+    position = 0
+    for customer in second:
+        if not is_kept[customer]:
+            position = high if position == low else position
+            first[position] = customer
+            position += 1
+
+
+@inlined
+def three_points(dice: Dice, row: Integers) -> tuple[int, int, int]:
+    """The positions of three different customers, which the row must have."""
+    while True:
+        a = below(dice, len(row))
+        b = below(dice, len(row))
+        c = below(dice, len(row))
+        if min(row[a], row[b], row[c]) > 0 and a != b and b != c and a != c:
+            return a, b, c
+
+
+@inlined
+def permute(row: Integers, points: tuple[int, int, int], order: int) -> None:
+    """Put the customers at three points into one of their other orders, which are numbered as in a dictionary."""
+    a, b, c = points
+    first = (order + 1) // 2
+    if first > 0:
+        row[a], row[b] = row[b], row[a]
+    if first > 1:
+        row[a], row[c] = row[c], row[a]
+    if order % 2 == 0:
+        row[b], row[c] = row[c], row[b]
 
 
 @kernel_function

@@ -1,4 +1,7 @@
-"""MIMOA's operators (Niu et al., 2021). Every customer carries a zone, and a route has its customers' zone."""
+"""MIMOA's operators (Niu et al., 2021). Every customer carries a zone, and a route has its customers' zone.
+
+A plan's line holds its row, and then the zone of each node. The row always ends in padding.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,9 +10,10 @@ from gpusolve_kernels.basis.legs import leg
 from gpusolve_kernels.blocks import Block
 from gpusolve_kernels.chance import below, shuffle
 from gpusolve_kernels.jit import inlined, kernel_function
+from gpusolve_kernels.lanes import Share, items
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import IntegerMatrix, Integers, Record, Table
-from gpusolve_kernels.rows import PAD, marker, pad, reverse, route_end
+from gpusolve_kernels.rows import PAD, copy_row, length_of, marker, pad, reverse, route_end
 
 NONE, NODE_SWAP, ADJACENT_SWAP, MERGE, SPLIT, SHORTEST_PATH, REVERSE, TIME_PRIORITY = range(8)
 MUTATIONS = (NODE_SWAP, ADJACENT_SWAP, MERGE, SPLIT)
@@ -29,20 +33,6 @@ class Zoning(Block):
     adjacent: IntegerMatrix  # [zone, zone]
     merge_below: int
     split_above: int
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class ZonedPlans(Block):
-    rows: IntegerMatrix  # [plan, entry]
-    zones: IntegerMatrix  # [plan, node]
-
-
-@inlined
-def length_of(row: Integers) -> int:
-    length = 0
-    while length < len(row) and row[length] != PAD:
-        length += 1
-    return length
 
 
 @inlined
@@ -209,19 +199,22 @@ def reorder(problem: Problem, route: Integers, by_deadline: bool) -> None:
 
 @kernel_function
 def vary(
+    share: Share,
     problem: Problem,
     zoning: Zoning,
     batch: Table[ZonedJob],
-    parents: ZonedPlans,
-    children: ZonedPlans,
+    parents: IntegerMatrix,
+    children: IntegerMatrix,
 ) -> None:
-    """Children start as copies of their parents."""
-    for index in range(len(batch)):
+    width = parents.shape[1] - len(problem.nodes)
+    for index in items(share):
         job = batch[index]
-        row = children.rows[index]
-        zones = children.zones[index]
+        copy_row(parents[job.parent], children[index])
+        row = children[index][:width]
+        zones = children[index][width:]
         if job.mate >= 0:
-            exchange_route(job, parents.rows[job.parent], parents.rows[job.mate], parents.zones[job.mate], row, zones)
+            mate = parents[job.mate]
+            exchange_route(job, parents[job.parent][:width], mate[:width], mate[width:], row, zones)
         if NODE_SWAP <= job.operator <= ADJACENT_SWAP:
             swap_nodes(job, zoning, row, zones)
         elif job.operator == MERGE:

@@ -1,6 +1,7 @@
 """The exact cost of a route whose stops, stations included, are given."""
 
 import math
+from typing import NamedTuple
 
 from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, kernel_function
@@ -10,17 +11,29 @@ from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.route.trip import drive, drive_well, trip_cost
 
 
-@inlined
-def price_stops(problem: Problem, vehicle_type: int, row: Integers, gates: Table[Gate]) -> tuple[float, float, int]:
-    """The cost, excess and number of the stops at the start of `row`.
+class Price(NamedTuple):
+    cost: float
+    excess: float  # The sum of all that passes a limit, each in its own unit.
+    lateness: float
+    load_excess: float
 
-    The excess is the sum of all that passes a limit, each in its own unit. A route that has some at top speed
-    is priced at top speed.
+
+@inlined
+def plus(a: Price, b: Price) -> Price:
+    return Price(a.cost + b.cost, a.excess + b.excess, a.lateness + b.lateness, a.load_excess + b.load_excess)
+
+
+@inlined
+def price_stops(problem: Problem, vehicle_type: int, row: Integers, gates: Table[Gate]) -> tuple[Price, int]:
+    """The price and the number of the stops at the start of `row`.
+
+    A route that has some excess at top speed is priced at top speed.
     """
     vehicle = problem.vehicles[vehicle_type]
     trip = drive(problem, vehicle, row)
+    load_excess = units.load_excess(problem, vehicle_type, row, trip)
     if trip.distance == math.inf:
-        return math.inf, math.inf, trip.stops
+        return Price(math.inf, math.inf, math.inf, load_excess), trip.stops
     litres = trip.moving_litres
     paid = trip.paid
     excess = units.excess(problem, vehicle_type, row, trip)
@@ -28,11 +41,12 @@ def price_stops(problem: Problem, vehicle_type: int, row: Integers, gates: Table
     if optimised:
         litres, paid = drive_well(problem, vehicle, row[: trip.stops], gates)
     excess += units.excess_as_driven(problem, vehicle_type, row, trip, gates, optimised)
-    return trip_cost(vehicle, trip, litres, paid), excess, trip.stops
+    lateness = units.lateness(problem, vehicle_type, row, trip)
+    return Price(trip_cost(vehicle, trip, litres, paid), excess, lateness, load_excess), trip.stops
 
 
 @kernel_function
 def price_route(problem: Problem, vehicle_type: int, stops: Integers, gates: Table[Gate]) -> tuple[float, float]:
     """The cost and excess of one route."""
-    cost, excess, _ = price_stops(problem, vehicle_type, stops, gates)
-    return cost, excess
+    price, _ = price_stops(problem, vehicle_type, stops, gates)
+    return price.cost, price.excess

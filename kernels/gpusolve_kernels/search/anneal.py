@@ -1,6 +1,7 @@
-"""The search loop. One source serves a CPU thread and a CUDA thread."""
+"""The search loop. One source serves a CPU thread and a warp."""
 
 import math
+from typing import NamedTuple
 
 from gpusolve_kernels.basis.links import unlink
 from gpusolve_kernels.basis.problem import SLACK
@@ -24,6 +25,16 @@ THOROUGH_CUSTOMERS = 6.0
 MOST_THOROUGH = 0.5
 
 
+class Trial(NamedTuple):
+    """An iteration that is decided, and is still to be kept or taken back."""
+
+    is_accepted: bool
+    margin: float  # By how much it is below its threshold.
+    recalled: int  # Of the absent.
+    change: float  # In cost.
+    felt: float  # With the pressure towards fewer routes.
+
+
 @inlined
 def recall_absent(space: Workspace, count: int) -> None:
     """Make `count` absent customers pending. They move to the end of the list of the absent."""
@@ -42,7 +53,7 @@ def value_change(space: Workspace) -> tuple[float, float]:
     """The touched routes' change in value, and how far their old values were from the truth."""
     change = doubt = 0.0
     for index in range(space.state.touched):
-        kept = space.kept_routes[space.touched[index]]
+        kept = space.kept.routes[space.touched[index]]
         change += space.routes[space.touched[index]].value - kept.value
         doubt += abs(kept.cost - kept.value)
     return change, doubt
@@ -53,7 +64,7 @@ def cost_change(problem: Problem, space: Workspace) -> float:
     change = 0.0
     for index in range(space.state.touched):
         slot = space.touched[index]
-        change += exact_cost(problem, space, slot) - space.kept_routes[slot].cost
+        change += exact_cost(problem, space, slot) - space.kept.routes[slot].cost
     return change
 
 
@@ -73,7 +84,7 @@ def packing_change(problem: Problem, space: Workspace) -> float:
     state = space.state
     for index in range(state.touched):
         slot = space.touched[index]
-        change += packing(problem, space.routes[slot]) - packing(problem, space.kept_routes[slot])
+        change += packing(problem, space.routes[slot]) - packing(problem, space.kept.routes[slot])
     mean_length = problem.node_count / max(state.driven_routes, 1)
     return change * state.pressure * state.temperature * max(mean_length - SHORT_ROUTE, 0.0)
 
@@ -117,7 +128,7 @@ def rebuild(problem: Problem, space: Workspace, allowance: float, in_company: bo
 
 
 @inlined
-def iterate(problem: Problem, space: Workspace, building: bool) -> None:
+def attempt(problem: Problem, space: Workspace, building: bool) -> Trial:
     """Ruin, recreate and decide. While `building`, only insert everyone who is absent."""
     state = space.state
     recalled = state.absent if building else min(state.absent, ABSENT_PER_ITERATION)
@@ -138,19 +149,30 @@ def iterate(problem: Problem, space: Workspace, building: bool) -> None:
         accepted = rebuild(problem, space, allowance, in_company, not building)
     if accepted and state.shrinking and not building:
         accepted = eases_absence(space, recalled)
-    if accepted:
-        change = cost_change(problem, space)
-        accepted = change + packing_change(problem, space) + state.pending * state.absence_cost < threshold
-    if accepted:
-        state.cost += change
-        state.absent -= recalled
-        for index in range(state.pending):
-            space.absent[state.absent] = space.pending[index]
-            state.absent += 1
-    else:
-        for index in range(state.absent - recalled, state.absent):
-            unlink(space, space.absent[index])
-    conclude(problem, space, accepted)
+    if not accepted:
+        return Trial(False, 0.0, recalled, 0.0, 0.0)
+    change = cost_change(problem, space)
+    felt = change + packing_change(problem, space)
+    rise = felt + state.pending * state.absence_cost
+    return Trial(rise < threshold, threshold - rise, recalled, change, felt)
+
+
+@inlined
+def accept(problem: Problem, space: Workspace, trial: Trial) -> None:
+    state = space.state
+    state.cost += trial.change
+    state.absent -= trial.recalled
+    for index in range(state.pending):
+        space.absent[state.absent] = space.pending[index]
+        state.absent += 1
+    conclude(problem, space, True)
+
+
+@inlined
+def reject(problem: Problem, space: Workspace, trial: Trial) -> None:
+    for index in range(space.state.absent - trial.recalled, space.state.absent):
+        unlink(space, space.absent[index])
+    conclude(problem, space, False)
 
 
 @inlined
@@ -158,6 +180,15 @@ def is_best(state: State) -> bool:
     if state.absent != state.best_absent:
         return state.absent < state.best_absent
     return state.cost < state.best_cost - SLACK
+
+
+@inlined
+def note_best(space: Workspace) -> None:
+    state = space.state
+    if is_best(state):
+        state.best_absent = state.absent
+        state.best_cost = state.cost
+        store(space, space.best_row)
 
 
 @kernel_function
@@ -171,13 +202,14 @@ def anneal(problem: Problem, space: Workspace) -> None:
         state.loaded = True
         state.best_absent = state.absent + 1
     while building or (state.iterations > 0 and not (state.shrinking and state.absent == 0)):
-        iterate(problem, space, building)
+        trial = attempt(problem, space, building)
+        if trial.is_accepted:
+            accept(problem, space, trial)
+        else:
+            reject(problem, space, trial)
         if not building:
             state.iterations -= 1
             state.temperature *= state.cooling
         building = False
-        if is_best(state):
-            state.best_absent = state.absent
-            state.best_cost = state.cost
-            store(space, space.best_row)
+        note_best(space)
     store(space, space.row)

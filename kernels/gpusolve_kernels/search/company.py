@@ -14,7 +14,7 @@ from gpusolve_kernels.basis.workspace import NOWHERE, State
 from gpusolve_kernels.chance import below, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, signed, smaller
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.search.quotes import all_positions
+from gpusolve_kernels.search.positions import all_positions
 from gpusolve_kernels.search.routes import dissolve, has_spare, open_route, refresh, touch
 from gpusolve_kernels.workspace import Workspace
 
@@ -132,7 +132,7 @@ def fits_a_route(problem: Problem, space: Workspace, chain: Chain) -> bool:
     first = signed(space.chain[chain.first])
     last = signed(space.chain[chain.last])
     count = all_positions(problem, space, first)
-    detours = space.quotes
+    detours = space.keys
     for index in range(count):
         stop = space.stops[space.positions[index]]
         ties = leg(problem, signed(stop.site), first) + leg(problem, last, signed(space.stops[stop.after].site))

@@ -2,6 +2,8 @@
 
 Segments join as in Vidal et al. (2013). Warp is the time by which cruising would be late. A faster
 vehicle makes it up, at a cost that starts flat because cruise speed is the optimum.
+
+All of it is float32. It only chooses positions: a changed route is priced in float64 before it is accepted.
 """
 
 import math
@@ -9,11 +11,11 @@ from typing import NamedTuple
 
 from gpusolve_kernels.basis.legs import leg_cost, leg_time
 from gpusolve_kernels.basis.links import Insertion
-from gpusolve_kernels.basis.problem import SLACK, VehicleType
+from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.basis.workspace import Route, Stop
-from gpusolve_kernels.jit import inlined, larger, smaller
+from gpusolve_kernels.jit import inlined, larger, narrow, smaller, unsigned, wide
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.workspace import Cruise, Workspace
+from gpusolve_kernels.workspace import Cruise, Rates, Workspace
 
 # Haste costs 1.5 * warp**2 / time, in seconds of wage and engine, if it is spread over `time` of driving.
 # About half of a route's driving can take it up.
@@ -30,8 +32,8 @@ class Segment(NamedTuple):
 @inlined
 def joined(first: Segment, seconds: float, second: Segment) -> Segment:
     offset = first.duration - first.warp + seconds
-    wait = larger(second.earliest - offset - first.latest, 0.0)
-    warp = larger(first.earliest + offset - second.latest, 0.0)
+    wait = larger(second.earliest - offset - first.latest, narrow(0.0))
+    warp = larger(first.earliest + offset - second.latest, narrow(0.0))
     return Segment(
         first.duration + second.duration + seconds + wait,
         first.warp + second.warp + warp,
@@ -41,8 +43,8 @@ def joined(first: Segment, seconds: float, second: Segment) -> Segment:
 
 
 @inlined
-def visit(stop: Stop) -> Segment:
-    return Segment(stop.service, 0.0, stop.ready, stop.due)
+def visit(cruise: Cruise) -> Segment:
+    return Segment(cruise.service, narrow(0.0), cruise.ready, cruise.due)
 
 
 @inlined
@@ -66,55 +68,92 @@ def set_tail(cruise: Cruise, segment: Segment) -> None:
 
 
 @inlined
-def cruise_time(problem: Problem, vehicle: VehicleType, a: Stop, b: Stop, length: float) -> float:
-    return leg_time(problem, a.site, b.site, length * vehicle.cruise_pace)
+def prepare(problem: Problem, space: Workspace) -> None:
+    """Narrow the numbers that never change."""
+    for vehicle_type in range(len(problem.vehicles)):
+        vehicle = problem.vehicles[vehicle_type]
+        rates = space.rates[vehicle_type]
+        rates.pace = vehicle.cruise_pace
+        rates.per_distance = vehicle.cruise_rate
+        rates.per_haul = vehicle.per_litre * vehicle.rolling
+        rates.per_second = vehicle.per_second
+        rates.haste = HASTE * (vehicle.per_second + vehicle.per_litre * vehicle.engine)
+    for customer in range(problem.first_customer, problem.node_count):
+        cruise = space.cruise[customer]
+        node = problem.nodes[customer]
+        cruise.ready = node.ready
+        cruise.due = node.due
+        cruise.service = node.service
+        cruise.demand = node.demand
 
 
 @inlined
-def empty_cost(problem: Problem, vehicle: VehicleType, a: Stop, b: Stop, length: float) -> float:
+def cruise_time(problem: Problem, rates: Rates, a: Stop, b: Stop, length: float) -> float:
+    free_flow = length * rates.pace
+    return narrow(leg_time(problem, a.site, b.site, wide(free_flow))) if problem.has_roads else free_flow
+
+
+@inlined
+def empty_cost(problem: Problem, space: Workspace, route: Route, length: float, seconds: float) -> float:
     if problem.has_roads:
-        return leg_cost(vehicle, length, cruise_time(problem, vehicle, a, b, length), 0.0)
-    return vehicle.cruise_rate * length
+        return narrow(leg_cost(problem.vehicles[route.vehicle], wide(length), wide(seconds), 0.0))
+    return space.rates[route.vehicle].per_distance * length
 
 
 @inlined
-def time_cost(vehicle: VehicleType, whole: Segment, distance: float) -> float:
-    wage = vehicle.per_second * whole.duration
-    if whole.warp <= SLACK:
+def time_cost(rates: Rates, whole: Segment, distance: float) -> float:
+    wage = rates.per_second * whole.duration
+    if whole.warp <= narrow(SLACK):
         return wage
-    second = vehicle.per_second + vehicle.per_litre * vehicle.engine
-    return wage + HASTE * second * whole.warp * whole.warp / larger(distance * vehicle.cruise_pace, whole.warp)
+    return wage + rates.haste * whole.warp * (whole.warp / larger(distance * rates.pace, whole.warp))
 
 
 @inlined
-def summarise(problem: Problem, space: Workspace, route: Route, first: int, last: int) -> None:
+def measure_leg(problem: Problem, space: Workspace, route: Route, here: int) -> None:
+    """Narrow the leg from a stop."""
+    stop = space.stops[here]
+    length = narrow(stop.leg)
+    space.cruise[here].leg = length
+    space.cruise[here].seconds = cruise_time(problem, space.rates[route.vehicle], stop, space.stops[stop.after], length)
+
+
+@inlined
+def summarise(space: Workspace, route: Route, first: int, last: int) -> None:
     """Renew the summaries up to each stop from `first` on, and from each stop back from `last`."""
     stops = space.stops
-    vehicle = problem.vehicles[route.vehicle]
+    head = route.head
     here = stops[first].before
     cruise = space.cruise[here]
     segment = head_of(cruise)
     driven = cruise.driven
     delivered = cruise.delivered
-    while here != route.head + 1:
-        a = stops[here]
-        here = a.after
-        b = stops[here]
+    while here != head + 1:
+        here = stops[here].after
+        seconds = cruise.seconds
+        driven += cruise.leg
         cruise = space.cruise[here]
-        segment = joined(segment, cruise_time(problem, vehicle, a, b, a.leg), visit(b))
-        driven = driven + a.leg
-        delivered = delivered + problem.nodes[b.site].demand
+        segment = joined(segment, seconds, visit(cruise))
+        delivered += cruise.demand
         set_head(cruise, segment)
         cruise.driven = driven
         cruise.delivered = delivered
-    route.time_cost = time_cost(vehicle, segment, driven)
+    route.time_cost = time_cost(space.rates[route.vehicle], segment, driven)
     here = last
     segment = tail_of(space.cruise[stops[last].after])
-    while here != route.head:
-        a = stops[here]
-        segment = joined(visit(a), cruise_time(problem, vehicle, a, stops[a.after], a.leg), segment)
-        set_tail(space.cruise[here], segment)
-        here = a.before
+    while here != head:
+        cruise = space.cruise[here]
+        segment = joined(visit(cruise), cruise.seconds, segment)
+        set_tail(cruise, segment)
+        here = stops[here].before
+
+
+@inlined
+def cruise_insert(problem: Problem, space: Workspace, insertion: Insertion) -> None:
+    """Bring the summaries up to date, once the customer is linked."""
+    route = space.routes[insertion.slot]
+    measure_leg(problem, space, route, insertion.before)
+    measure_leg(problem, space, route, insertion.customer)
+    summarise(space, route, insertion.customer, insertion.customer)
 
 
 @inlined
@@ -122,39 +161,43 @@ def cruise_estimate(problem: Problem, space: Workspace, route: Route) -> float:
     """Summarise a whole route, and return its running cost."""
     stops = space.stops
     vehicle = problem.vehicles[route.vehicle]
-    tail = route.head + 1
+    tail = unsigned(route.head + 1)
     last_start = vehicle.opens if vehicle.paid_from_opening else math.inf
-    set_head(space.cruise[route.head], Segment(0.0, 0.0, vehicle.opens, last_start))
-    set_tail(space.cruise[tail], visit(stops[tail]))
-    summarise(problem, space, route, stops[route.head].after, stops[tail].before)
+    set_head(space.cruise[route.head], Segment(narrow(0.0), narrow(0.0), narrow(vehicle.opens), narrow(last_start)))
+    space.cruise[tail].ready = -math.inf
+    space.cruise[tail].due = vehicle.closes
+    set_tail(space.cruise[tail], visit(space.cruise[tail]))
     here = route.head
-    cost = route.time_cost
-    haul = 0.0
+    cost = haul = driven = narrow(0.0)
     while here != tail:
-        a = stops[here]
-        cost += empty_cost(problem, vehicle, a, stops[a.after], a.leg)
-        haul += a.leg * (route.load - space.cruise[here].delivered)
-        here = a.after
-    return cost + vehicle.per_litre * vehicle.rolling * haul
+        cruise = space.cruise[here]
+        measure_leg(problem, space, route, here)
+        cost += empty_cost(problem, space, route, cruise.leg, cruise.seconds)
+        haul += cruise.demand * driven
+        driven += cruise.leg
+        here = stops[here].after
+    summarise(space, route, stops[route.head].after, stops[tail].before)
+    return wide(cost + route.time_cost + space.rates[route.vehicle].per_haul * haul)
 
 
 @inlined
 def cruise_quote(problem: Problem, space: Workspace, insertion: Insertion) -> float:
     """The change in the route's estimate."""
-    a = space.stops[insertion.before]
-    new = space.stops[insertion.customer]
-    b = space.stops[insertion.after]
+    stops = space.stops
     route = space.routes[insertion.slot]
-    vehicle = problem.vehicles[route.vehicle]
-    cruise = space.cruise[insertion.before]
-    into = insertion.into
-    out = insertion.out
-    detour = into + out - insertion.bypass
+    rates = space.rates[route.vehicle]
+    before = space.cruise[insertion.before]
+    new = space.cruise[insertion.customer]
+    end = space.cruise[unsigned(route.head + 1)]
+    into = narrow(insertion.into)
+    out = narrow(insertion.out)
+    time_into = cruise_time(problem, rates, stops[insertion.before], stops[insertion.customer], into)
+    time_out = cruise_time(problem, rates, stops[insertion.customer], stops[insertion.after], out)
+    detour = into + out - before.leg
 
-    whole = joined(head_of(cruise), cruise_time(problem, vehicle, a, new, into), visit(new))
-    whole = joined(whole, cruise_time(problem, vehicle, new, b, out), tail_of(space.cruise[insertion.after]))
-    empty = empty_cost(problem, vehicle, a, new, into) + empty_cost(problem, vehicle, new, b, out)
-    own_haul = problem.nodes[insertion.customer].demand * (cruise.driven + into)
-    haul = own_haul + (route.load - cruise.delivered) * detour
-    moving = empty - empty_cost(problem, vehicle, a, b, insertion.bypass) + vehicle.per_litre * vehicle.rolling * haul
-    return moving + time_cost(vehicle, whole, route.distance + detour) - route.time_cost
+    whole = joined(head_of(before), time_into, visit(new))
+    whole = joined(whole, time_out, tail_of(space.cruise[insertion.after]))
+    empty = empty_cost(problem, space, route, into, time_into) + empty_cost(problem, space, route, out, time_out)
+    haul = new.demand * (before.driven + into) + (end.delivered - before.delivered) * detour
+    moving = empty - empty_cost(problem, space, route, before.leg, before.seconds) + rates.per_haul * haul
+    return moving + (time_cost(rates, whole, end.driven + detour) - route.time_cost)

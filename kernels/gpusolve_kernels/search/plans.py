@@ -7,12 +7,14 @@ from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Integers
+from gpusolve_kernels.records import Integers, copy_record
 from gpusolve_kernels.rows import marker, pad, route_end
+from gpusolve_kernels.search.cruise import prepare
 from gpusolve_kernels.search.routes import (
     conclude,
     has_spare,
     is_always_priced,
+    is_cruising,
     is_estimated,
     lay_out,
     open_route,
@@ -33,6 +35,8 @@ def clear(problem: Problem, space: Workspace) -> None:
     state.cost = 0.0
     for vehicle_type in range(len(problem.vehicles)):
         space.in_use[vehicle_type] = 0
+    if is_cruising(problem):
+        prepare(problem, space)
     for slot in range(len(space.routes)):
         route = space.routes[slot]
         head = len(problem.nodes) + 2 * slot
@@ -44,9 +48,9 @@ def clear(problem: Problem, space: Workspace) -> None:
         space.stops[head].after = head + 1
         space.stops[head + 1].before = head
         space.stops[head].route = slot
-        space.kept_routes[slot] = route
-        space.kept_stops[head] = space.stops[head]
-        space.kept_stops[head + 1] = space.stops[head + 1]
+        copy_record(space.routes, space.kept.routes, slot)
+        copy_record(space.stops, space.kept.stops, head)
+        copy_record(space.stops, space.kept.stops, head + 1)
     for customer in range(problem.first_customer, problem.node_count):
         stop = space.stops[customer]
         node = problem.nodes[customer]
@@ -63,6 +67,15 @@ def exact_cost(problem: Problem, space: Workspace, slot: int) -> float:
     is_known = is_always_priced(problem) or not is_estimated(problem)
     route.cost = route.value if is_known else reprice(problem, space, route)
     return route.cost
+
+
+@inlined
+def list_absent(problem: Problem, space: Workspace) -> None:
+    space.state.absent = 0
+    for customer in range(problem.first_customer, problem.node_count):
+        if space.stops[customer].route == NOWHERE:
+            space.absent[space.state.absent] = customer
+            space.state.absent += 1
 
 
 @kernel_function
@@ -90,10 +103,7 @@ def load(problem: Problem, space: Workspace, row: Integers, within_fleet: bool) 
                 for position in range(start + 1, end):
                     unlink(space, signed(row[position]))
         start = end
-    for customer in range(problem.first_customer, problem.node_count):
-        if space.stops[customer].route == NOWHERE:
-            space.absent[state.absent] = customer
-            state.absent += 1
+    list_absent(problem, space)
 
 
 @inlined

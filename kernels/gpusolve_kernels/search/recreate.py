@@ -2,55 +2,19 @@
 
 import math
 
-from gpusolve_kernels.basis.legs import leg
 from gpusolve_kernels.basis.links import link, make_pending
-from gpusolve_kernels.basis.workspace import NOWHERE, State
-from gpusolve_kernels.chance import below, uniform
+from gpusolve_kernels.basis.workspace import NOWHERE
+from gpusolve_kernels.chance import happens, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
 from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.search.quotes import all_positions, nearby_positions, quote
+from gpusolve_kernels.search.bids import NO_BID, collect_bids, next_bid, quote_of, stop_of
+from gpusolve_kernels.search.ordering import sort_pending
 from gpusolve_kernels.search.routes import has_spare, insert, is_always_priced, lay_out, open_route, refresh
 from gpusolve_kernels.workspace import Workspace
 
 PRICED_POSITIONS = 3  # Feasible ones, of at most twice as many.
 ANY_VEHICLE_RATE = 0.3
-UNTIMED_DRAWS = 11  # The later draws sort by windows.
-TIMED_DRAWS = 17
-
-
-@inlined
-def sort_key(problem: Problem, state: State, customer: int, draw: int) -> float:
-    """One of the rules of Christiaens and Vanden Berghe (2020), in their proportions."""
-    node = problem.nodes[customer]
-    if draw < 4:
-        return uniform(state)
-    if draw < 8:
-        return -node.demand
-    if draw < 10:
-        return -leg(problem, customer, problem.vehicles[0].start)
-    if draw < UNTIMED_DRAWS:
-        return leg(problem, customer, problem.vehicles[0].start)
-    if draw < 13:
-        return node.due - node.ready
-    if draw < 15:
-        return node.ready
-    return -node.due
-
-
-@inlined
-def sort_pending(problem: Problem, space: Workspace) -> None:
-    keys = space.quotes
-    draw = below(space.state, TIMED_DRAWS if problem.has_times else UNTIMED_DRAWS)
-    for index in range(space.state.pending):
-        customer = space.pending[index]
-        key = sort_key(problem, space.state, customer, draw)
-        while index > 0 and keys[index - 1] > key:
-            keys[index] = keys[index - 1]
-            space.pending[index] = space.pending[index - 1]
-            index -= 1
-        keys[index] = key
-        space.pending[index] = customer
 
 
 @kernel_function
@@ -67,40 +31,30 @@ def price_with(problem: Problem, space: Workspace, customer: int, at: int) -> fl
 
 
 @inlined
-def cheapest(problem: Problem, space: Workspace, customer: int, count: int) -> tuple[int, float, float]:
-    """The best of the listed positions: its stop, its quote and its price, which is infinite if none fits."""
+def cheapest(problem: Problem, space: Workspace, customer: int, everywhere: bool) -> tuple[int, float, float]:
+    """The best position: its stop, its quote and its price, which is infinite if none fits."""
     state = space.state
-    quotes = space.quotes
-    for index in range(count):
-        quotes[index] = quote(problem, space, customer, space.positions[index])
+    count, bid = collect_bids(problem, space, customer, everywhere)
     best_at = 0
     best_quote = math.inf
     best_price = math.inf
     effort = 0
-    while effort < 2 * PRICED_POSITIONS or (state.thorough and best_price == math.inf):
-        chosen = 0
-        lowest = math.inf
-        for index in range(count):
-            if quotes[index] < lowest:
-                chosen = index
-                lowest = quotes[index]
-        if lowest == math.inf:
-            break
-        at = space.positions[chosen]
-        quotes[chosen] = math.inf
-        if uniform(state) < state.blink_rate:
-            continue
-        if not is_always_priced(problem):
-            return signed(at), lowest, lowest
-        route = space.routes[space.stops[at].route]
-        if not problem.has_uncertainty and lowest - larger(route.value - route.estimate, 0.0) >= best_price:
-            break
-        price = price_with(problem, space, customer, at)
-        effort += 2 if price < math.inf else 1
-        if price < best_price:
-            best_at = signed(at)
-            best_quote = lowest
-            best_price = price
+    while bid != NO_BID and (effort < 2 * PRICED_POSITIONS or (state.thorough and best_price == math.inf)):
+        at = stop_of(bid)
+        quoted = quote_of(bid)
+        if not happens(state, state.blink_rate):
+            if not is_always_priced(problem):
+                return at, quoted, quoted
+            route = space.routes[space.stops[at].route]
+            if not problem.has_uncertainty and quoted - larger(route.value - route.estimate, 0.0) >= best_price:
+                break
+            price = price_with(problem, space, customer, at)
+            effort += 2 if price < math.inf else 1
+            if price < best_price:
+                best_at = at
+                best_quote = quoted
+                best_price = price
+        bid = next_bid(space, count, bid)
     return best_at, best_quote, best_price
 
 
@@ -132,8 +86,7 @@ def place(problem: Problem, space: Workspace, customer: int, allowance: float) -
     vehicle_type, alone = spare_vehicle(problem, space, customer)
     everywhere = state.thorough
     while True:
-        count = all_positions(problem, space, customer) if everywhere else nearby_positions(problem, space, customer)
-        at, quoted, price = cheapest(problem, space, customer, count)
+        at, quoted, price = cheapest(problem, space, customer, everywhere)
         if everywhere or price < math.inf:
             break
         everywhere = True

@@ -8,8 +8,9 @@ from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Integers
-from gpusolve_kernels.search.cruise import cruise_estimate, summarise
+from gpusolve_kernels.records import Integers, copy_record
+from gpusolve_kernels.search.cruise import cruise_estimate, cruise_insert
+from gpusolve_kernels.search.quotes import detour_cost
 from gpusolve_kernels.workspace import Workspace
 
 
@@ -172,7 +173,7 @@ def dissolve(problem: Problem, space: Workspace, slot: int) -> None:
 
 @inlined
 def insert(problem: Problem, space: Workspace, customer: int, at: int, quote: float) -> None:
-    """Put a customer after stop `at`, which was quoted as feasible."""
+    """Put a customer after stop `at`, which was quoted as feasible. Without fuel, the quote is not needed."""
     a = space.stops[at]
     new = space.stops[customer]
     node = problem.nodes[customer]
@@ -186,13 +187,12 @@ def insert(problem: Problem, space: Workspace, customer: int, at: int, quote: fl
     route.customers += 1
     route.distance += a.leg + new.leg - bypass
     route.load += node.demand
-    route.estimate += quote
+    insertion = Insertion(unsigned(customer), a.route, unsigned(at), following, a.leg, new.leg, bypass)
+    route.estimate += quote if problem.has_fuel else detour_cost(space, insertion)  # That one is exact.
     route.value = route.estimate
-    units.insert(
-        problem, space, Insertion(unsigned(customer), a.route, unsigned(at), following, a.leg, new.leg, bypass)
-    )
+    units.insert(problem, space, insertion)
     if is_cruising(problem):
-        summarise(problem, space, route, unsigned(customer), unsigned(customer))
+        cruise_insert(problem, space, insertion)
     if problem.has_uncertainty:
         route.variance += node.variance
     if is_always_priced(problem):
@@ -202,26 +202,27 @@ def insert(problem: Problem, space: Workspace, customer: int, at: int, quote: fl
 @kernel_function
 def conclude(problem: Problem, space: Workspace, keep: bool) -> None:
     """End an iteration: the touched routes become the kept ones, or go back to them."""
-    source = space.stops if keep else space.kept_stops
-    target = space.kept_stops if keep else space.stops
-    cruise_source = space.cruise if keep else space.kept_cruise
-    cruise_target = space.kept_cruise if keep else space.cruise
+    source = space.stops if keep else space.kept.stops
+    target = space.kept.stops if keep else space.stops
+    cruise_source = space.cruise if keep else space.kept.cruise
+    cruise_target = space.kept.cruise if keep else space.cruise
     for index in range(space.state.touched):
         slot = space.touched[index]
         route = space.routes[slot]
         if keep:
             route.touched = 0
-            space.kept_routes[slot] = route
+            copy_record(space.routes, space.kept.routes, slot)
+            units.copy(problem, space, space.kept, slot)
         else:
-            recount(space, route, space.kept_routes[slot].counted_as)
-            space.routes[slot] = space.kept_routes[slot]
-        units.conclude(problem, space, slot, keep)
+            recount(space, route, space.kept.routes[slot].counted_as)
+            copy_record(space.kept.routes, space.routes, slot)
+            units.copy(problem, space.kept, space, slot)
         here = route.head
         tail = here + 1
         while True:
-            target[here] = source[here]
+            copy_record(source, target, here)
             if is_cruising(problem):
-                cruise_target[here] = cruise_source[here]
+                copy_record(cruise_source, cruise_target, here)
             if here == tail:
                 break
             here = source[here].after

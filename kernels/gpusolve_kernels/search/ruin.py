@@ -2,7 +2,7 @@
 
 from gpusolve_kernels.basis.links import link, make_pending, unlink
 from gpusolve_kernels.basis.workspace import NOWHERE
-from gpusolve_kernels.chance import below, uniform
+from gpusolve_kernels.chance import below, happens, uniform
 from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, signed, smaller
 from gpusolve_kernels.problem import Problem
@@ -23,9 +23,9 @@ def remove_string(problem: Problem, space: Workspace, customer: int, longest: fl
     route = space.routes[stops[customer].route]
     length = 1 + int(uniform(state) * smaller(float(route.customers), longest))
     spared = 0
-    if 1 < length < route.customers and uniform(state) < state.split_rate:
+    if 1 < length < route.customers and happens(state, state.split_rate):
         spared = 1
-        while length + spared < route.customers and uniform(state) > state.split_stop:
+        while length + spared < route.customers and not happens(state, state.split_stop):
             spared += 1
     first = last = customer
     ahead = below(state, length + spared)
@@ -49,7 +49,7 @@ def remove_string(problem: Problem, space: Workspace, customer: int, longest: fl
             unlink(space, here)
         here = following
     link(problem, space, anchor, here)
-    if spared and uniform(state) < 0.5:
+    if spared and happens(state, 0.5):
         route.gap = anchor
 
 
@@ -64,7 +64,7 @@ def ruin(problem: Problem, space: Workspace, may_dissolve: bool) -> bool:
     if state.driven_routes == 0:
         return True
     seed = problem.first_customer + below(state, customers)
-    if state.pending > 0 and uniform(state) < 0.5:
+    if state.pending > 0 and happens(state, 0.5):
         seed = signed(space.pending[0])
     longest = smaller(
         smaller(state.longest_string, STRING_OVER_MEAN * state.mean_removed),
@@ -81,9 +81,9 @@ def ruin(problem: Problem, space: Workspace, may_dissolve: bool) -> bool:
     most_pending = state.pending + state.ejections
     rewired = False
     if state.touched > 0:
-        if len(problem.vehicles) > 1 and uniform(state) < RETYPE_RATE:
+        if len(problem.vehicles) > 1 and happens(state, RETYPE_RATE):
             retype(problem, space)
-        elif uniform(state) < state.rewire_rate:
+        elif happens(state, state.rewire_rate):
             rewire(problem, space)
             rewired = True
     for index in range(state.touched):

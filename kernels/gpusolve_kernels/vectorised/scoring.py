@@ -107,7 +107,7 @@ class NumpyScorer:
 
     def simulate(self, rows: Integers, departures: Floats, demands: Floats) -> Outcomes:
         routes = unpack(self.problem, rows)
-        days = simulate(self.problem, routes, departures[routes.plan], demands)
+        days = simulate(self.problem, routes, np.maximum(departures[routes.plan], routes.vehicle["opens"]), demands)
         totals = np.zeros((len(Outcomes._fields), len(rows), demands.shape[1]))
         for total, values in zip(totals, (days.cost, days.dissatisfaction, days.refills > 0)):
             np.add.at(total, routes.plan, values)

@@ -79,7 +79,7 @@ def test_a_front_is_sorted_undominated_and_scored_on_fresh_samples(algorithm):
     points = np.array([(plan.objective, plan.dissatisfaction) for plan in result.front])
     assert len(points) > 3
     assert (np.diff(points[:, 0]) > 0).all()
-    assert not pareto.dominates(points[:, None], points).any()
+    assert (np.diff(points[:, 1]) < 0).all()
     assert result.routes == result.front[pareto.scaled(points).sum(axis=1).argmin()].routes
     for plan in result.front:
         assert plan.simulation.samples == 10_000

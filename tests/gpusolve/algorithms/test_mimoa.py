@@ -5,8 +5,11 @@ import numpy as np
 from gpusolve import Vehicle
 from gpusolve.algorithms import mimoa
 from gpusolve.membranes import pareto
+from gpusolve.membranes.population import Population
 from gpusolve_kernels import rows
+from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.operators import zoned
+from gpusolve_kernels.records import columns, table
 from tests import support
 
 # Customers 1 to 4 lie to the east, and 5 to 7 to the west.
@@ -20,26 +23,31 @@ def tissue(**parameters):
     ]
     return mimoa.Tissue(
         support.run_for(replace(instance, customers=customers)),
-        mimoa.PARAMETERS(**{"zones": 2, "population": 60} | parameters),
+        mimoa.PARAMETERS(**{"zones": 2, "population": 200} | parameters),
     )
 
 
 def varied(operator, parent, mate=None, **parameters):
     shared = tissue(**parameters)
     network = shared.run.network
-    plans = shared.scored(
-        rows.stack([support.row_of(network, each) for each in (parent, mate or parent)], 15),
-        np.tile(shared.zones, (2, 1)),
-    )
-    children = shared.vary(plans, np.zeros(200, int), 1 if mate else -1, operator)
-    for row, zones in zip(children.rows, children.zones):
+    routes = rows.stack([support.row_of(network, each) for each in (parent, mate or parent)], shared.width)
+    plans = shared.scored(np.hstack([routes, np.tile(shared.zones, (2, 1))]))
+    batch = table(zoned.ZonedJob, 200)
+    for name, values in {
+        "mate": 1 if mate else -1,
+        "operator": operator,
+        "random": shared.run.random_states(200),
+    }.items():
+        columns(batch)[name] = values
+    children, their_zones = np.hsplit(shared.vary(plans, batch).rows, [shared.width])
+    for row, zones in zip(children, their_zones):
         assert all(len(set(zones[stops])) == 1 for _, stops in rows.decode(row))
-    return {str(support.routes_of(network, row)) for row in children.rows}
+    return {str(support.routes_of(network, row)) for row in children}
 
 
 def test_initial_routes_stay_in_their_zones_and_within_mean_capacity():
     shared = tissue()
-    for row in shared.initial().rows:
+    for row in shared.initial().rows[:, : shared.width]:
         routes = support.routes_of(shared.run.network, row)
         assert sorted(map(sorted, routes))[-1] == [5, 6, 7]
         assert sorted(map(len, routes)) in ([1, 3, 3], [2, 2, 3])
@@ -101,7 +109,11 @@ def test_the_three_local_searches():
 
 def test_a_guide_goes_where_it_dominates_more_or_else_where_it_is_more_crowded():
     first, second = np.array([(0.0, 9), (5, 5), (6, 6), (9, 0)]), np.array([(0.0, 9), (0.9, 8.1), (1.1, 7.9), (9, 0)])
-    assert mimoa.allocate(np.array([(4.0, 4), (1, 8), (0.5, 7)]), first, second).tolist() == [True, False, False]
+    guides, run = np.array([(4.0, 4), (1, 8), (0.5, 7)]), tissue().run
+    sides = mimoa.allocate(
+        *(Population(run, np.zeros((len(each), 1), np.int32), each) for each in (guides, first, second))
+    )
+    assert [side.keys.tolist() for side in sides] == [[[4, 4]], [[1, 8], [0.5, 7]]]
 
 
 def test_truncation_takes_whole_fronts_and_then_thins_as_spea2_does():
@@ -110,6 +122,6 @@ def test_truncation_takes_whole_fronts_and_then_thins_as_spea2_does():
     kept, scaled = list(range(30)), pareto.scaled(points)
     while len(kept) > 8:
         kept.remove(min(kept, key=lambda one: sorted(np.hypot(*(scaled[kept] - scaled[one]).T))))
-    assert pareto.select(points, 8).tolist() == kept
-    assert sorted(pareto.select(np.concatenate([points + 1, points, points[:1]]), 31))[1:] == list(range(30, 60))
-    assert {0, 29} <= set(pareto.select(points, 4, by_crowding=True))
+    assert pareto.select(Cpu(), points, 8).tolist() == kept
+    assert sorted(pareto.select(Cpu(), np.concatenate([points + 1, points, points[:1]]), 31))[1:] == list(range(30, 60))
+    assert {0, 29} <= set(pareto.select(Cpu(), points, 4, by_crowding=True))

@@ -6,10 +6,10 @@ import pytest
 from bench.kinds import KINDS
 from gpusolve import Vehicle
 from gpusolve.membranes.breeding import Breeder, job_batch
-from gpusolve.membranes.population import Population
+from gpusolve.membranes.population import EXCESS, Population
 from gpusolve_kernels import rows
 from gpusolve_kernels.operators import jobs
-from gpusolve_kernels.operators.sequences import order_crossover, three_point_variants
+from gpusolve_kernels.operators.sequences import OTHER_ORDERS, order_crossover, permute
 from tests import support
 
 LINE = [(x, 0) for x in range(7)]
@@ -114,13 +114,17 @@ def test_decoding_breaks_a_route_where_the_next_customer_does_not_fit():
 
 
 def test_order_crossover_on_the_papers_example():
-    first, second = np.array([2, 4, 1, 3, 6, 5, 7, 8, 9]), np.array([1, 3, 5, 9, 8, 2, 4, 6, 7])
-    assert order_crossover(first, second, 3, 7).tolist() == [1, 9, 8, 3, 6, 5, 7, 2, 4]
-    assert order_crossover(second, first, 3, 7).tolist() == [1, 3, 6, 9, 8, 2, 4, 5, 7]
+    parents = np.array([[2, 4, 1, 3, 6, 5, 7, 8, 9], [1, 3, 5, 9, 8, 2, 4, 6, 7]])
+    crossed = parents.copy()
+    for child, mate in zip(crossed, parents[::-1]):
+        order_crossover(child, mate, 3, 7, np.zeros(10, bool))
+    assert crossed.tolist() == [[1, 9, 8, 3, 6, 5, 7, 2, 4], [1, 3, 6, 9, 8, 2, 4, 5, 7]]
 
 
 def test_three_point_mutation_on_the_papers_example():
-    [variants] = three_point_variants(np.array([[2, 4, 1, 3, 6, 5, 7, 8, 9]]), np.array([[1, 4, 7]]))
+    variants = np.tile([2, 4, 1, 3, 6, 5, 7, 8, 9], (OTHER_ORDERS, 1))
+    for order, row in enumerate(variants):
+        permute(row, (1, 4, 7), order)
     assert ["".join(map(str, row)) for row in variants] == [
         "241385769",
         "261345789",
@@ -138,5 +142,5 @@ def test_every_operator_gives_a_feasible_plan_of_everyone(limited):
     operators = np.repeat(np.arange(jobs.DECODE + 1), 12)
     batch = job_batch(operators, parent=np.arange(len(operators)) % 6, mate=2, first=3, second=1, rate=0.3)
     made = breeder.apply(parents, batch)
-    assert not Population.scored(run, made).excess.any()
+    assert not Population.scored(run, made).keys[:, EXCESS].any()
     assert all(sorted(row[row > 0]) == run.network.customers.tolist() for row in made)

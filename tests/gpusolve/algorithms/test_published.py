@@ -7,7 +7,7 @@ import gpusolve
 from bench.kinds import KINDS
 from gpusolve.algorithms import hybrid_tabu, miha, phea
 from gpusolve.algorithms.catalogue import ALGORITHMS
-from gpusolve.membranes.population import Population
+from gpusolve.membranes.population import COST, Population
 from gpusolve_kernels.operators import jobs
 from tests import support
 
@@ -22,7 +22,8 @@ def test_each_improves_on_its_start_and_runs_alike_on_cpu_and_numpy(name):
         support.solve(instance, 6, algorithm=name, device=each, parameters=parameters) for each in ("cpu", "numpy")
     )
     assert (on_cpu.feasible, on_cpu.device, on_numpy.device, on_cpu.iterations) == (True, "cpu", "numpy", 6)
-    assert on_cpu.history[-1].objective < on_cpu.history[0].objective
+    improved = "dissatisfaction" if instance.has_soft_windows else "objective"  # New samples shake a front's costs.
+    assert getattr(on_cpu.history[-1], improved) < getattr(on_cpu.history[0], improved)
     assert on_numpy.objective == pytest.approx(on_cpu.objective)
 
 
@@ -67,34 +68,33 @@ def test_an_instance_outside_the_scope_is_refused(name, kind, message):
 
 
 def plans(*costs):
-    return Population(np.array([[-1, cost] for cost in costs], np.int32), np.array(costs, float), np.zeros(len(costs)))
+    rows = np.array([[-1, cost] for cost in costs], np.int32)
+    return Population(support.run_for(KINDS["capacity"](2, 1)), rows, np.array([(0.0, cost) for cost in costs]))
 
 
 @pytest.mark.parametrize(("greedy", "visited"), [(False, [1, 2, 3, 1]), (True, [1, 1, 1, 1])])
 def test_a_tabu_membrane_moves_to_the_best_archived_plan_that_is_not_tabu(greedy, visited):
     membrane = miha.TabuMembrane(plans(9), miha.PARAMETERS(archive=3, tabu_length=2, greedy=greedy))
     membrane.update(plans(3, 1, 1, 2, 4))
-    assert membrane.archive.cost.tolist() == [1, 2, 3]
-    assert [membrane.step() or membrane.current[1] for _ in visited] == visited
+    assert membrane.archive.keys[:, COST].tolist() == [1, 2, 3]
+    assert [membrane.step() or membrane.current.rows[0, 1] for _ in visited] == visited
 
 
 def test_communication_gives_the_skin_the_best_of_all_archives():
     membranes = [miha.TabuMembrane(plans(*costs), miha.PARAMETERS()) for costs in ((2, 7), (1, 8))]
-    assert miha.communicate(plans(3, 9), membranes, 3).cost.tolist() == [1, 2, 3]
+    assert miha.communicate(plans(3, 9), membranes, 3).keys[:, COST].tolist() == [1, 2, 3]
 
 
 def test_a_binary_tournament_favours_the_better_plan():
-    assert np.mean(plans(5, 1).tournament(np.random.default_rng(1), 4000)) == pytest.approx(0.75, abs=0.03)
+    assert np.mean(plans(5, 1).tournaments(4000).keys[:, COST] == 1) == pytest.approx(0.75, abs=0.03)
 
 
 def test_separation_is_even_and_loses_nobody():
-    cells = phea.separate(plans(*range(1, 13)), 5, np.random.default_rng(1))
+    cells = phea.separate(plans(*range(1, 13)), 5)
     assert [len(cell) for cell in cells] == [3, 3, 2, 2, 2]
-    assert sorted(cost for cell in cells for cost in cell.cost) == list(range(1, 13))
+    assert sorted(cost for cell in cells for cost in cell.keys[:, COST]) == list(range(1, 13))
 
 
 def test_only_the_best_and_worst_cells_exchange_half_their_plans():
-    cells = phea.exchange(
-        [plans(11, 12, 13, 14), plans(1, 2, 3, 4), plans(21, 22, 23, 24)], 0.5, np.random.default_rng(1)
-    )
-    assert [sorted(cell.cost // 10) for cell in cells] == [[1, 1, 1, 1], [0, 0, 2, 2], [0, 0, 2, 2]]
+    cells = phea.exchange([plans(11, 12, 13, 14), plans(1, 2, 3, 4), plans(21, 22, 23, 24)], 0.5)
+    assert [sorted(cell.keys[:, COST] // 10) for cell in cells] == [[1, 1, 1, 1], [0, 0, 2, 2], [0, 0, 2, 2]]

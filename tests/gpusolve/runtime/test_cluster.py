@@ -175,8 +175,18 @@ def test_a_lost_gpu_worker_leaves_the_run_to_the_others(cluster, monkeypatch):
     real = clusters.Cluster.on_gpu
     monkeypatch.setattr(clusters.Cluster, "on_gpu", lambda *arguments: (with_gpu.kill(), real(*arguments))[1])
     with pytest.warns(gpusolve.SolverWarning, match="a GPU failed, so the run goes on with the CPU"):
-        result = support.solve(INSTANCE, 50_000, device="auto", cluster=cluster.client)
+        result = support.solve(INSTANCE, 50_000, device=0, cluster=cluster.client)
     assert (result.feasible, result.iterations, result.device) == (True, 50_000, "cpu")
+
+
+def test_a_required_gpu_may_be_a_workers(cluster):
+    cluster.workers(1)
+    with pytest.raises(gpusolve.DeviceError, match="no worker of the cluster has the resource GPU"):
+        support.solve(INSTANCE, 500, device="auto", require_gpu=True, cluster=cluster.client)
+    cluster.workers(1, "--resources", "GPU=1", env=support.SIMULATOR)
+    options = {"parameters": {"device_rows": 2, "device_iterations": 2}, "cluster": cluster.client}
+    result = support.solve(gpusolve.generate(12), 500, device="auto", require_gpu=True, **options)
+    assert (result.feasible, result.device) == (True, "cuda:0")
 
 
 def test_an_unreachable_address_is_an_error(monkeypatch):

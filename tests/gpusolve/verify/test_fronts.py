@@ -16,7 +16,7 @@ from gpusolve.encoding.schedules import plan_of
 from gpusolve.verify.days import drive_days
 from gpusolve.verify.timeline import drive_route
 from gpusolve_kernels import rows
-from gpusolve_kernels.devices.cpu import CpuScorer
+from gpusolve_kernels.devices.scorer import CompiledScorer
 from tests import support
 from tests.kernels import hand_worked
 from tests.support import FAULTS
@@ -75,7 +75,7 @@ def test_the_judge_and_the_kernels_agree_on_each_sampled_day(seed):
     row = rows.encode([(0, generator.permutation(network.customers))])
     departures = generator.integers(0, 9000, 1).astype(float)
     demands = network.draw_demands(generator, 50).round(-2)  # So that a vehicle is sometimes left exactly empty.
-    outcomes = CpuScorer(network.problem).simulate(row[None], departures, demands)
+    outcomes = CompiledScorer(network.problem).simulate(row[None], departures, demands)
     drive = drive_route(network.atlas, plan_of(network, row, departures).routes[0])
     days = drive_days(drive, {name: demands[node] for name, node in network.node_of.items()}, 50)
     costs = drive.terms.money.per_litre * days.litres + drive.terms.money.per_second * days.elapsed

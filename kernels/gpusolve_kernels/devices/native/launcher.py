@@ -11,15 +11,16 @@ import threading
 import time
 import warnings
 from collections import defaultdict
-from collections.abc import Callable
-from typing import Generic, ParamSpec, TypeVar, cast, get_type_hints
+from collections.abc import Callable, Sequence
+from typing import Generic, ParamSpec, TypeVar, cast
 
 from gpusolve_kernels import blocks
-from gpusolve_kernels.blocks import Block, Features, Field
+from gpusolve_kernels.blocks import Features, Field
 from gpusolve_kernels.devices import cache
+from gpusolve_kernels.devices.apart import POLL_S, Abandon, AbandonedError
 from gpusolve_kernels.devices.native import machine, process
 from gpusolve_kernels.devices.native.machine import Entry, Kernel, Processor
-from gpusolve_kernels.devices.native.process import Abandon, Job
+from gpusolve_kernels.devices.native.process import Job
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer", covariant=True)
@@ -40,13 +41,14 @@ class Launcher(Generic[Arguments, Answer]):
 
     @functools.cached_property
     def fields(self) -> dict[str, Field]:
-        hints = get_type_hints(self.function, include_extras=True)
-        return blocks.lay_out({name: hint for name, hint in hints.items() if name != "return"}, as_arguments=True)
+        return blocks.arguments_of(self.function)
 
     def __call__(self, *values: Arguments.args, **named: Arguments.kwargs) -> Answer:
+        return self.run(values, blocks.features_among(values))
+
+    def run(self, values: Sequence[object], features: Features) -> Answer:
         if INTERPRETED:
-            return self.function(*values, **named)
-        features = values[0].features if isinstance(values[0], Block) else ()
+            return cast(Callable[..., Answer], self.function)(*values)
         specialised = self.specialised(features)
         entry = specialised or self.library.entry(self.symbol)
         words: list[int] = []
@@ -105,9 +107,9 @@ class Library:
 
     def prepare(self, abandon: Abandon = lambda: False) -> None:
         """Load the general build, compiling it if need be. Raises `AbandonedError` soon after `abandon` is true."""
-        while not self._lock.acquire(timeout=process.POLL_S):
+        while not self._lock.acquire(timeout=POLL_S):
             if abandon():
-                raise process.AbandonedError
+                raise AbandonedError
         try:
             if not self.is_ready():
                 self._compile(abandon)

@@ -13,6 +13,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 
+from gpusolve_kernels import jit
 from gpusolve_kernels.devices import numba_types
 from gpusolve_kernels.devices.native.launcher import Launcher
 from gpusolve_kernels.devices.numba_types import BYTE, WORD, Context
@@ -52,9 +53,8 @@ def _add_entry(context: Context, module: ir.Module, launcher: Launcher[..., obje
     """`int64 symbol(header)`: read the arguments as a block's fields are read, and call the kernel."""
     entry = ir.Function(module, ir.FunctionType(WORD, [BYTE.as_pointer()]), launcher.symbol)
     builder = ir.IRBuilder(entry.append_basic_block())
-    values = [
-        numba_types.read(context, builder, entry.args[0], *each, is_argument=True) for each in launcher.fields.items()
-    ]
+    header = numba_types.Header(builder, entry.args[0])
+    values = [numba_types.read_argument(context, header, field) for field in launcher.fields.values()]
     returned = compiled.signature.return_type
     kernel = context.declare_function(module, compiled.fndesc)
     _, answer = context.call_conv.call_function(builder, kernel, returned, compiled.signature.args, values)
@@ -62,7 +62,7 @@ def _add_entry(context: Context, module: ir.Module, launcher: Launcher[..., obje
 
 
 def bitcode_of(launchers: Iterable[Launcher[..., object]]) -> bytes:
-    numba_types.teach()
+    numba_types.teach({jit.prefetch: numba_types.prefetch})
     context = cpu_target.target_context
     context.refresh()
     codegen = context.codegen()

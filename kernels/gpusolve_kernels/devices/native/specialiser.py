@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Self
 
 from gpusolve_kernels.blocks import Features
+from gpusolve_kernels.devices.apart import Abandon, AbandonedError, CompilerError
 from gpusolve_kernels.devices.native import process
 from gpusolve_kernels.devices.native.launcher import Launcher, Library
 
@@ -47,14 +48,14 @@ class Specialiser:
 
     def _work(self) -> None:
         # If the compiler fails, the general build goes on serving.
-        with contextlib.suppress(process.AbandonedError, process.CompilerError, OSError):
+        with contextlib.suppress(AbandonedError, CompilerError, OSError):
             while not self._closed.wait(LOOK_S):
                 busiest = self._busiest()
                 if busiest is not None and self._has_time():
                     specialise(*busiest, self._closed.is_set)
 
 
-def specialise(launcher: Launcher[..., object], features: Features, abandon: process.Abandon = lambda: False) -> None:
+def specialise(launcher: Launcher[..., object], features: Features, abandon: Abandon = lambda: False) -> None:
     """Have a build for these features, and wait for it."""
     if launcher.specialised(features) is None:
         job = replace(launcher.job(features), niceness=NICENESS)

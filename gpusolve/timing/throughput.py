@@ -9,33 +9,36 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost
-from gpusolve.encoding.given import itineraries_of
+from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.schedules import row_of
+from gpusolve.encoding.sequences import with_stations
 from gpusolve.formats.generated import generate
-from gpusolve.membranes.candidate import Candidate
-from gpusolve.membranes.cell_batch import CellTask, cut_cells, make_batch
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
 from gpusolve.runtime.devices import open_gpus
+from gpusolve.runtime.errors import DeviceError
 from gpusolve.runtime.hardware import devices as installed
 from gpusolve.runtime.hardware import usable_cores
-from gpusolve.solving import solve
+from gpusolve.timing.samples import SampleCells, Searched, sample_plan
 from gpusolve_kernels import rows as encoding
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.batch_search import BatchSearcher, CpuSearcher, CudaSearcher
-from gpusolve_kernels.devices.cpu import CpuScorer
-from gpusolve_kernels.devices.cuda_scorer import CudaScorer
-from gpusolve_kernels.devices.gpu import Gpu, Resident, is_simulated
+from gpusolve_kernels.devices.batch_search import Teams
+from gpusolve_kernels.devices.cpu import Cpu
+from gpusolve_kernels.devices.cuda.drivers import GpuError
+from gpusolve_kernels.devices.cuda.gpu import Gpu
+from gpusolve_kernels.devices.cuda.simulator import is_simulated
+from gpusolve_kernels.devices.device import Device
 from gpusolve_kernels.devices.native.specialiser import specialise
+from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.records import Floats, Integers
 from gpusolve_kernels.scores import Outcomes, Scorer, Scores
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 
 KERNELS = ("green", "fixed-speed", "refuelling", "rsm-dsl", "search")
 SAMPLES = 32
-SEARCH_ITERATIONS = 50
+SEARCH_ROUNDS = 12
+ROUND_ITERATIONS = 4
+START_ITERATIONS = 20  # For each customer, before a search is timed.
 DISTINCT_PLANS = 4
 LEAST_SECONDS = 0.2
 SLOW_ROWS = 64  # NumPy is timed on at most this many plans of a batch.
@@ -83,11 +86,8 @@ def _instance(kernel: str, customers: int) -> Instance:
 def sample_plans(kernel: str, customers: int) -> tuple[Network, Integers]:
     """A few different, feasible plans of a generated instance."""
     network = Network(_instance(kernel, customers))
-    results = [
-        solve(network.instance, iterations=200, seed=seed, threads=1, device="cpu") for seed in range(DISTINCT_PLANS)
-    ]
-    plans = [row_of(itineraries_of(network, result)) for result in results]
-    return network, encoding.stack(plans)
+    plans = [sample_plan(network, 200, seed).row for seed in range(DISTINCT_PLANS)]
+    return network, encoding.stack([with_stations(network.problem, plan, final=True) for plan in plans])
 
 
 class Timing(NamedTuple):
@@ -104,17 +104,20 @@ def _on_host(scorer: Scorer, rows: Integers, demands: Floats | None) -> Timing:
     return Timing(seconds, 0.0, np.array(values))
 
 
-def _on_gpu(scorer: CudaScorer, rows: Integers, demands: Floats | None) -> Timing:
-    def compute() -> Resident:
-        out = scorer.score_resident(sent) if demands is None else scorer.simulate_resident(sent, departures, demands)
-        scorer.gpu.synchronise()
+def _on_gpu(scorer: CompiledScorer, rows: Integers, demands: Floats | None) -> Timing:
+    gpu = scorer.device
+
+    def compute() -> Floats:
+        out = scorer.totals(sent) if days is None else scorer.outcomes(sent, departures, days)
+        gpu.wait()
         return out
 
-    departures = scorer.send("departures", np.zeros(len(rows)))
-    up, sent = fastest(lambda: scorer.send("rows", rows))
+    departures = gpu.own(np.zeros(len(rows)))
+    days = gpu.own(demands)
+    up, sent = fastest(lambda: gpu.own(rows))
     seconds, out = fastest(compute)
-    down, values = fastest(lambda: scorer.fetch(out))
-    return Timing(seconds, up + down, values)
+    down, values = fastest(lambda: gpu.fetch(out))
+    return Timing(seconds, up + down, values[: len(Scores._fields)] if demands is None else values.swapaxes(0, 1))
 
 
 def _scoring(
@@ -123,12 +126,12 @@ def _scoring(
     demands = network.draw_demands(np.random.default_rng(1), SAMPLES) if kernel == "rsm-dsl" else None
 
     problem = network.problem
-    specialise(launchers.score_rows if demands is None else launchers.simulate_rows, problem.features)
-    on_cpu = _on_host(CpuScorer(problem, threads), rows, demands)
+    specialise((launchers.score_rows if demands is None else launchers.simulate_rows).on_cpu, problem.features)
+    on_cpu = _on_host(CompiledScorer(problem, Cpu(threads)), rows, demands)
     for device in devices:
         batch = rows[:SLOW_ROWS] if device == "numpy" else rows
         if device in gpus:
-            timing = _on_gpu(CudaScorer(problem, gpus[device]), batch, demands)
+            timing = _on_gpu(CompiledScorer(problem, gpus[device]), batch, demands)
         else:
             timing = on_cpu if device == "cpu" else _on_host(NumpyScorer(problem), batch, demands)
         stops = int((batch > 0).sum()) * (1 if demands is None else SAMPLES)
@@ -145,47 +148,40 @@ def _scoring(
         )
 
 
-def _search(
-    network: Network, plan: Integers, rows: int, gpus: dict[str, Gpu], devices: Sequence[str]
-) -> Iterator[Measurement]:
-    """A real GPU rounds differently from a CPU, so its rows drift apart: it agrees if its mean cost does."""
-    parameters = MembraneParameters()
-    mean_leg = mean_leg_cost(network.problem, plan)
-    start = Candidate(plan)
-    seeds = min(parameters.device_seeds, rows)
-    iterations = 3 if is_simulated() else SEARCH_ITERATIONS
-    groups = cut_cells(network, start, rows // seeds, parameters.device_customers, np.random.default_rng(1))
-    task = CellTask(
-        start, groups, network.fleet, parameters.moves(1e9), seeds, iterations, (mean_leg / 10, mean_leg / 100), 1
-    )
-    batch = make_batch(network.searchable, task)[0]
+def _timed_search(device: Device, sample: SampleCells, rows: int) -> tuple[float, float, Searched]:
+    """The seconds of searching, and those of loading and reading back."""
+    teams = Teams(device, sample.blank, rows)
+    device.prepare(sample.blank.builds)
+    started = time.perf_counter()
+    sample.load(teams)
+    device.wait()
+    loaded = time.perf_counter()
+    for _ in range(1 if is_simulated() else SEARCH_ROUNDS):
+        teams.advance(ROUND_ITERATIONS, sample.temperature)
+    device.wait()
+    searched = time.perf_counter()
+    outcomes = sample.outcomes(teams)
+    return searched - loaded, loaded - started + time.perf_counter() - searched, outcomes
 
-    def timed(searcher: BatchSearcher) -> Timing:
-        started = time.perf_counter()
-        searcher.load(batch)
-        loaded = time.perf_counter()
-        searcher.advance(iterations)
-        searched = time.perf_counter()
-        costs = searcher.best_rows(every_seed=True)[1]
-        return Timing(searched - loaded, loaded - started + time.perf_counter() - searched, costs)
 
-    specialise(launchers.anneal, batch.cells[0].features)
-    expected = timed(CpuSearcher()).values
+def _search(network: Network, rows: int, gpus: dict[str, Gpu], devices: Sequence[str]) -> Iterator[Measurement]:
+    """A GPU's logarithm may differ in its last bit, and send a search down another path. So mean costs are compared."""
+    plan = sample_plan(network, START_ITERATIONS * len(network.customers))
+    sample = SampleCells(network, plan, MembraneParameters())
+    specialise(launchers.search_rows.on_cpu, sample.blank.variant.features)
+    on_cpu = _timed_search(Cpu(), sample, rows)
     for device in (each for each in devices if each != "numpy"):
-        searcher = CudaSearcher(gpus[device]) if device in gpus else CpuSearcher()
-        seconds, transfer, costs = min((timed(searcher) for _ in range(2)), key=lambda each: each[0])
-        name, transfer = (gpus[device].name, transfer) if device in gpus else ("cpu, 1 thread", 0.0)
-        agrees = bool(np.isclose(costs.mean(), expected.mean(), rtol=5e-3))
+        seconds, transfer, found = _timed_search(gpus[device], sample, rows) if device in gpus else on_cpu
         yield Measurement(
-            "search",
-            name,
-            len(network.customers),
-            len(costs),
-            seconds,
-            transfer,
-            len(costs) * iterations / seconds,
-            None,
-            agrees,
+            kernel="search",
+            device=gpus[device].name if device in gpus else "cpu, 1 thread",
+            customers=len(network.customers),
+            batch=rows,
+            seconds=seconds,
+            transfer_seconds=transfer if device in gpus else 0.0,
+            plans_per_second=found.iterations / seconds,
+            stops_per_second=None,
+            agrees=bool(np.isclose(found.costs.mean(), on_cpu[2].costs.mean(), rtol=5e-3)),
         )
 
 
@@ -208,9 +204,11 @@ def benchmark(
     for kernel, size in itertools.product(kernels, customers):
         network, plans = sample_plans(kernel, size)
         for batch in batches:
-            if kernel == "search":
-                yield from _search(network, encoding.trim(plans[0]), batch, gpus, devices)
-            else:
-                yield from _scoring(
-                    kernel, network, plans[np.arange(batch) % len(plans)], gpus, devices, threads or usable_cores()
-                )
+            rows = plans[np.arange(batch) % len(plans)]
+            try:
+                if kernel == "search":
+                    yield from _search(network, batch, gpus, devices)
+                else:
+                    yield from _scoring(kernel, network, rows, gpus, devices, threads or usable_cores())
+            except GpuError as error:
+                raise DeviceError(f"the GPU failed in {kernel}, with a batch of {batch:,}: {error}") from error

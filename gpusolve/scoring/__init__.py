@@ -1,0 +1,1 @@
+"""The batch scorer, for those who write their own algorithms."""

@@ -1,0 +1,1 @@
+"""Measuring the devices of this machine."""

@@ -1,0 +1,105 @@
+"""Compiling in another process, which leaves this one free to answer a signal, and can be ended at any moment."""
+
+import contextlib
+import gc
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from gpusolve_kernels.devices import cache
+
+POLL_S = 0.05
+ANSWER = b"\0products\0"  # Anything that the compiler's process prints comes before this.
+
+Abandon = Callable[[], bool]
+Job = TypeVar("Job")
+
+
+class AbandonedError(Exception):
+    """Whoever asked for a build has stopped waiting for it."""
+
+
+class CompilerError(RuntimeError):
+    """The compiler's process failed."""
+
+
+def _environment() -> dict[str, str]:
+    """The same modules as here, and none of Numba's switches, which would change the code."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    paths = [str(cache.PACKAGE.parent), *filter(None, sys.path)]
+    return kept | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"}
+
+
+def ask(module: str, job: object, abandon: Abandon, niceness: int = 0) -> bytes:
+    """Run a module that calls `serve`, and return its answer, pickled."""
+    command = [sys.executable, "-P", "-m", module]
+    process = subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=_environment(), bufsize=0
+    )
+    output = bytearray()
+
+    def converse() -> None:
+        assert process.stdin is not None
+        assert process.stdout is not None
+        unsent = memoryview(pickle.dumps((job, niceness)))
+        with contextlib.suppress(OSError):
+            while unsent:
+                unsent = unsent[process.stdin.write(unsent) :]
+        output.extend(process.stdout.read())
+
+    conversation = threading.Thread(target=converse, name="compiler", daemon=True)
+    with process:
+        try:
+            conversation.start()
+            while conversation.is_alive() and not abandon():
+                conversation.join(POLL_S)
+        finally:
+            process.kill()
+            conversation.join()
+    printed, has_answered, answer = output.partition(ANSWER)
+    if abandon():
+        raise AbandonedError
+    if not has_answered:
+        raise CompilerError(f"compiling the kernels failed: {printed.decode(errors='replace')[-4000:]}")
+    return bytes(answer)
+
+
+def _end_with_the_parent() -> None:
+    """However it ends, its end of the pipe closes."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+def serve(do: Callable[[Job], object]) -> None:
+    """In the compiler's process: read a job from standard input, and answer on standard output."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole process group, and is the parent's affair.
+    job, niceness = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
+    gc.disable()  # This process is short, and Numba makes many objects.
+    if hasattr(os, "nice"):
+        os.nice(niceness)
+    sys.stdout.buffer.write(ANSWER + pickle.dumps(do(job)))
+
+
+@contextlib.contextmanager
+def only_builder(name: str, abandon: Abandon) -> Iterator[None]:
+    """Wait for any other process that is making the same entry. Where no lock can be had, go on without one."""
+    import filelock
+
+    with contextlib.ExitStack() as held:
+        for folder in cache.folders():
+            with contextlib.suppress(OSError, NotImplementedError):
+                folder.mkdir(parents=True, exist_ok=True)
+                lock = filelock.FileLock(folder / f"{name}.lock", timeout=POLL_S)
+                while not lock.is_locked and not abandon():
+                    with contextlib.suppress(filelock.Timeout):
+                        held.enter_context(lock)
+                break
+        if abandon():
+            raise AbandonedError
+        yield

@@ -1,0 +1,70 @@
+"""Builds for a GPU: what names one, and having them made and kept."""
+
+import functools
+import importlib.metadata
+import os
+import pickle
+from collections.abc import Collection
+from typing import NamedTuple
+
+from gpusolve_kernels.blocks import Field
+from gpusolve_kernels.devices import apart, cache
+from gpusolve_kernels.devices.apart import Abandon
+from gpusolve_kernels.devices.device import Build, Variant
+from gpusolve_kernels.lanes import Private, Shared
+
+COMPILER = "gpusolve_kernels.devices.cuda.compiler"
+LABEL = "cuda-"
+SYMBOL = "gpusolve"  # Each kernel is a module of its own.
+WARPS_AT_ONCE = 16  # On one multiprocessor. That leaves each lane 128 registers.
+TOOLS = ("numba", "numba-cuda", "nvidia-nvvm", "nvidia-nvjitlink", "nvidia-cuda-nvcc-cu12", "nvidia-nvjitlink-cu12")
+
+
+class Target(NamedTuple):
+    capability: tuple[int, int]
+    as_ptx: bool  # Leave the last step to the driver.
+
+    @classmethod
+    def of(cls, capability: tuple[int, int]) -> "Target":
+        """Machine code, unless CuPy's own switch asks for PTX."""
+        return cls(capability, os.environ.get("CUPY_COMPILE_WITH_PTX", "0") not in ("", "0"))
+
+
+@functools.cache
+def _versions() -> list[str]:
+    return [each.version for name in TOOLS for each in importlib.metadata.distributions(name=name)]
+
+
+def entry_name(build: Build, target: Target) -> str:
+    return cache.entry_name(LABEL + build.kernel, tuple(build.variant), tuple(target), _versions())
+
+
+def room_of(field: Field) -> Shared | Private | None:
+    """Where an argument lies, if no caller passes it."""
+    return next((mark for mark in field.marks if isinstance(mark, Shared | Private)), None)
+
+
+def any_cached() -> bool:
+    """For any card. This needs no GPU to be opened."""
+    return cache.has_any(LABEL)
+
+
+def cached(builds: Collection[Build], target: Target) -> dict[Build, bytes]:
+    found = {build: cache.load(entry_name(build, target)) for build in builds}
+    return {build: code for build, code in found.items() if code is not None}
+
+
+def make(builds: Collection[Build], target: Target, abandon: Abandon) -> dict[Build, bytes]:
+    """The code of each, which is kept on disk. Raises `AbandonedError` soon after `abandon` is true."""
+    with apart.only_builder(min(entry_name(build, target) for build in builds), abandon):
+        codes = cached(builds, target)
+        missing = [build for build in builds if build not in codes]
+        # Numba is taught one variant for good, so each needs a process of its own. Other kernels can join any.
+        variants = list(dict.fromkeys(build.variant for build in missing if build.variant != Variant())) or [Variant()]
+        for variant in variants:
+            group = [build for build in missing if build not in codes and build.variant in (variant, Variant())]
+            job = ([build.kernel for build in group], variant, target)
+            for build, code in zip(group, pickle.loads(apart.ask(COMPILER, job, abandon)) if group else ()):
+                codes[build] = code
+                cache.save(entry_name(build, target), code)
+        return codes

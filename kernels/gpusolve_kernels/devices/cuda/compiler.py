@@ -1,0 +1,69 @@
+"""The CUDA compiler's own process. It needs no GPU, and opens none."""
+
+import functools
+import re
+from collections.abc import Callable, Sequence
+from types import SimpleNamespace
+from unittest import mock
+
+from numba import types
+from numba.cuda import extending
+from numba.cuda.cudadrv import driver, nvvm
+
+from gpusolve_kernels import blocks, jit
+from gpusolve_kernels.devices import numba_types
+from gpusolve_kernels.devices.apart import serve
+from gpusolve_kernels.devices.cuda import headers, warps
+from gpusolve_kernels.devices.cuda.barriers import with_barriers
+from gpusolve_kernels.devices.cuda.builds import SYMBOL, WARPS_AT_ONCE, Target, room_of
+from gpusolve_kernels.devices.cuda.entries import cuda, entry_for
+from gpusolve_kernels.devices.device import BatchKernel, Variant
+from gpusolve_kernels.devices.launchers import BATCH_KERNELS
+from gpusolve_kernels.lanes import WARP
+
+DEFINITION = re.compile(r"^define .*?\)(?=(?: [a-z#0-9]+)*(?: !dbg .*)?\s*\{)", re.MULTILINE)
+
+
+def _translate(compile_ir: Callable[..., bytes], variant: Variant, modules: Sequence[str], **options: object) -> bytes:
+    """With no fused arithmetic, so that a GPU rounds as the CPU does.
+
+    The search is compiled for size. Its loops are short, and unrolling them would spill registers.
+    """
+    modules = list(dict.fromkeys(modules))  # Numba lists one for each path of calls that leads to it.
+    if variant.workspace:
+        modules = [DEFINITION.sub(r"\g<0> optsize", module) for module in modules]
+    return compile_ir(modules, **options, fma=False)
+
+
+def _ptx(kernel: BatchKernel[...], variant: Variant, capability: tuple[int, int]) -> str:
+    fields = blocks.arguments_of(kernel.on_gpu)
+    words = types.UniTuple(types.int64, sum(field.words for field in fields.values() if not room_of(field)))
+    entry = entry_for(kernel, headers.arguments_for(fields))
+    bounds = (WARP, WARPS_AT_ONCE if variant.workspace else 1) if kernel.takes_a_warp else None
+    device = SimpleNamespace(compute_capability=capability)  # All that compiling asks of the driver.
+    with (
+        mock.patch("numba.cuda.dispatcher.get_current_device", return_value=device),
+        mock.patch.object(nvvm, "compile_ir", functools.partial(_translate, nvvm.compile_ir, variant)),
+    ):
+        ptx, _ = cuda.compile_ptx(entry, (words,), cc=capability, launch_bounds=bounds)
+    ptx = ptx.replace(re.findall(r"\.entry\s+([\w$]+)", ptx)[0], SYMBOL)
+    return with_barriers(ptx) if kernel.takes_a_warp else ptx
+
+
+def assemble(ptx: str, capability: tuple[int, int]) -> bytes:
+    linker = driver._Linker(cc=capability)
+    linker.add_ptx(ptx.encode())
+    return bytes(linker.complete().code)
+
+
+def do(job: tuple[Sequence[str], Variant, Target]) -> list[bytes]:
+    names, variant, target = job
+    headers.fix(variant)
+    numba_types.teach(warps.definitions(variant) | {jit.prefetch: jit.prefetch}, inline_all=True)
+    numba_types.teach_layout(extending.register_model, extending.models.PrimitiveModel)
+    texts = [_ptx(BATCH_KERNELS[name], variant, target.capability) for name in names]
+    return [text.encode() if target.as_ptx else assemble(text, target.capability) for text in texts]
+
+
+if __name__ == "__main__":
+    serve(do)

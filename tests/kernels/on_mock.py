@@ -1,0 +1,180 @@
+"""Checks through the real CuPy and numba-cuda, on a stand-in CUDA driver. Each runs in a process of its own."""
+
+import contextlib
+import threading
+import time
+import warnings
+from unittest import mock
+
+import cupy
+import mockgpu
+import numpy as np
+import pytest
+
+import gpusolve
+from bench import residence
+from bench.kinds import KINDS
+from gpusolve.encoding.network import Network
+from gpusolve_kernels.devices.batch_search import Teams
+from gpusolve_kernels.devices.cuda import builds
+from gpusolve_kernels.devices.cuda.gpu import Gpu
+from tests import support
+from tests.kernels import on_cuda
+
+ILLEGAL_ADDRESS = 700
+
+
+@contextlib.contextmanager
+def solver_warnings():
+    messages = []
+    with warnings.catch_warnings(record=True, action="always") as warned:
+        yield messages
+    messages += [str(each.message) for each in warned if each.category is gpusolve.SolverWarning]
+
+
+def solve(name, iterations, parameters=None, **options):
+    algorithm, kind, _, usual = on_cuda.SOLVES[name]
+    options = {"algorithm": algorithm, "parameters": usual | (parameters or {}), "device": 0} | options
+    return support.solve(KINDS[kind](20, 1), iterations, **options)
+
+
+def the_default_solves():
+    on_cuda.search_improves_and_matches_the_cpu(["green"], rows=8, rounds=17)
+    on_cuda.solves("default", customers=40)
+    told = []
+    assert solve("default", None, time_limit=2, require_gpu=True, progress=told.append).device == "cuda:0"
+    assert not any(each.compiling or each.compiling_for_gpu for each in told)
+    assert mockgpu.flag("deepest").value <= 1  # Contexts that were pushed.
+
+
+def a_front_is_traced():
+    on_cuda.search_improves_and_matches_the_cpu(["uncertain"])
+    assert len(on_cuda.solves("front", customers=20).front) > 1
+
+
+def papers_solve(*names):
+    for name in names:
+        on_cuda.solves(name, customers=40)
+
+
+def traffic_does_not_grow_with_the_population():
+    for algorithm in ("hybrid-tabu", "mimoa"):
+        with mock.patch.multiple(residence, POPULATIONS=(8, 32), COUNTED_CUSTOMERS=12):
+            _, small, large = residence.traffic(algorithm).values()
+        assert 0 < large < 1.25 * small, algorithm
+
+
+def long_rows_and_routes_score_alike():
+    """Rows beyond one window, and routes beyond a lane's own gates."""
+    for customers in (1, 31, 1300):
+        instance = KINDS["green"](customers, 1)
+        on_cuda.assert_agreement(on_cuda.cuda_scorer, instance, customers)
+    network = Network(support.with_vehicle(instance, capacity=None))
+    stops = network.customers
+    plans = support.rows.stack(
+        [support.rows.encode((0, part) for part in np.array_split(stops, n)) for n in (1, 2, 13)]
+    )
+    np.testing.assert_allclose(
+        on_cuda.cuda_scorer(network.problem).score(plans), support.NumpyScorer(network.problem).score(plans), rtol=1e-9
+    )
+
+
+def the_batch_scorer_leaves_arrays_on_the_gpu(kind):
+    instance = KINDS[kind](20, 1)
+    scorer = gpusolve.BatchScorer(instance, samples=40)
+    rows = support.random_rows(Network(instance), np.random.default_rng(1))
+    sent, expected = cupy.asarray(rows), scorer.score(rows)
+    scorer.score(sent)
+    [gpu] = scorer._gpus.values()
+    before = gpu.bytes_moved
+    scores = scorer.score(sent)
+    assert gpu.bytes_moved - before == 8  # Whether a row is malformed, there and back.
+    for name, values in vars(scores).items():
+        assert isinstance(values, cupy.ndarray)
+        np.testing.assert_allclose(values.get(), getattr(expected, name), rtol=1e-12)
+    assert scorer.to_result(sent[0]).routes == scorer.to_result(rows[0]).routes
+    rows[2, 1] = 999
+    assert "row 2 has 999 at position 1" in support.refusal(scorer.score, cupy.asarray(rows))
+
+
+def rows_shrink_to_the_memory():
+    made = []
+    real = Teams.__init__
+    with mock.patch.object(Teams, "__init__", lambda teams, *rest: (real(teams, *rest), made.append(teams.rows))[0]):
+        result = solve("default", 600, {"device_rows": 512, "device_iterations": 1}, require_gpu=True)
+    assert (result.device, result.feasible) == ("cuda:0", True)
+    assert 1 <= made[0] < 512
+
+
+def no_memory_leaves_the_run_to_the_cpu():
+    with solver_warnings() as messages:
+        result = solve("default", 600)
+    assert (result.device, result.feasible, result.iterations) == ("cpu", True, 600)
+    assert ["cuda:0 failed, so the run goes on with the CPU: Out of memory" in each for each in messages] == [True]
+
+
+@contextlib.contextmanager
+def failing_after(launches):
+    real = Gpu.launch
+
+    def launch(gpu, *arguments, **options):
+        if gpu.launches >= launches:
+            mockgpu.flag("sticky").value = ILLEGAL_ADDRESS
+        return real(gpu, *arguments, **options)
+
+    with mock.patch.object(Gpu, "launch", launch):
+        yield
+    mockgpu.flag("sticky").value = 0
+
+
+def a_device_error_loses_no_plan():
+    with failing_after(3), solver_warnings() as messages:
+        result = solve("default", 5000)
+    assert (result.device, result.feasible, result.iterations) == ("cpu", True, 5000)
+    assert [each.startswith("cuda:0 failed, so the run goes on with the CPU") for each in messages] == [True]
+    for name, launches in (("default", 3), ("miha", 40)):
+        with failing_after(launches), pytest.raises(gpusolve.DeviceError, match=r"(?i)illegal") as raised:
+            solve(name, 5000, require_gpu=True)
+        assert raised.value.result.feasible
+    with failing_after(0), pytest.raises(gpusolve.DeviceError, match="the GPU failed in green"):
+        list(gpusolve.benchmark(kernels=["green"], customers=[8], batches=[2], devices=["0"]))
+
+
+def the_cpu_searches_while_kernels_compile():
+    """The cache seems empty, so a compiler starts. It is ended long before it could finish."""
+    with mock.patch.object(builds, "cached", return_value={}):
+        with mock.patch.object(builds, "make") as make:
+            assert solve("default", None, time_limit=0.5, device="auto").device == "cpu"
+        make.assert_not_called()
+
+        with solver_warnings() as messages:
+            result = solve("default", None, time_limit=1)
+        assert (result.device, result.iterations > 1000, len(messages)) == ("cpu", True, 1)
+
+        cancel = threading.Event()
+        threading.Timer(1.0, cancel.set).start()
+        started = time.perf_counter()
+        result = solve("default", None, cancel=cancel)
+        assert (result.interrupted, result.feasible, result.iterations > 1000) == (True, True, True)
+        assert time.perf_counter() - started < 15
+
+
+def devices_are_tried():
+    assert [tuple(each) for each in gpusolve.devices()[2:]] == [("0", True, "Mock GPU 0"), ("1", True, "Mock GPU 1")]
+    assert mockgpu.stats()["launches"] == 2
+    with solver_warnings() as messages:
+        assert solve("default", 300, device="5,1").device == "cuda:1"
+    assert messages == ["running on cuda:1, because there is no device 5: the devices are 0 to 1"]
+
+
+def the_trial_prints_a_table_to_share():
+    run = support.cli("trial", "--customers", 8, "--time-limit", 0.3)
+    assert run.returncode == 0, run.stdout + run.stderr
+    machine, _, header, _, *lines = run.stdout.splitlines()
+    assert ("Mock GPU 0" in machine, header.count("|")) == (True, 7)
+    assert [line.split("|")[-2] for line in lines] == [" yes "] * 9
+
+
+def an_old_card_is_refused():
+    [card] = gpusolve.devices()[2:]
+    assert (card.available, card.detail) == (False, "Mock GPU 0 has compute capability 6.1, and the kernels need 7.5")
