@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import gpusolve
-from tests.support import EXAMPLES, cli, command
+from tests.support import EXAMPLES, SIMULATOR, cli, command
 
 SMALL = EXAMPLES / "small.json"
 QUICK = ("--iterations", 500)
