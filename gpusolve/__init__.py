@@ -13,9 +13,10 @@ if TYPE_CHECKING:
     from gpusolve.model.errors import InputError, InputWarning
     from gpusolve.model.instance import Instance
     from gpusolve.model.places import Customer, Depot, Station
-    from gpusolve.model.result import Plan, Result, Route, Stop
-    from gpusolve.model.travel import Travel
-    from gpusolve.model.vehicles import Engine, Prices, Vehicle
+    from gpusolve.model.result import Plan, Rest, Result, Route, Stop
+    from gpusolve.model.travel import Profile, Travel
+    from gpusolve.model.vehicles import Break, Engine, Prices, Vehicle
+    from gpusolve.replanning import replan
     from gpusolve.report.exports import require_output, to_json, write
     from gpusolve.report.summary import summarise
     from gpusolve.runtime.errors import DeviceError, SolverWarning
@@ -31,6 +32,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BatchScorer",
     "BatchScores",
+    "Break",
     "Comparison",
     "Customer",
     "Depot",
@@ -41,7 +43,9 @@ __all__ = [
     "Instance",
     "Plan",
     "Prices",
+    "Profile",
     "Progress",
+    "Rest",
     "Result",
     "Route",
     "SolverWarning",
@@ -57,6 +61,7 @@ __all__ = [
     "input_files",
     "read",
     "read_result",
+    "replan",
     "require_output",
     "solve",
     "summarise",
@@ -80,10 +85,11 @@ _HOMES = {
     "runtime.progress": ("Progress",),
     "model.instance": ("Instance",),
     "model.places": ("Customer", "Depot", "Station"),
-    "model.result": ("Plan", "Result", "Route", "Stop"),
-    "model.travel": ("Travel",),
-    "model.vehicles": ("Engine", "Prices", "Vehicle"),
+    "model.result": ("Plan", "Rest", "Result", "Route", "Stop"),
+    "model.travel": ("Profile", "Travel"),
+    "model.vehicles": ("Break", "Engine", "Prices", "Vehicle"),
     "report.summary": ("summarise",),
+    "replanning": ("replan",),
     "solving": ("solve",),
     "scoring.scorer": ("BatchScorer", "BatchScores"),
     "timing.throughput": ("benchmark",),

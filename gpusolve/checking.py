@@ -10,6 +10,7 @@ from gpusolve.encoding.network import Network
 from gpusolve.formats.files import about
 from gpusolve.formats.plans import GivenPlan, read_plan
 from gpusolve.model.contents import Objective
+from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Plan, Result, Violation
 from gpusolve.verify.expectation import FRESH_SAMPLES, Sampling
@@ -49,7 +50,7 @@ def _completed_front(network: Network, front: Sequence[Plan]) -> list[Plan]:
 
 def check(
     instance: Instance,
-    plan: GivenPlan,
+    plan: GivenPlan | None = None,
     *,
     objective: Objective | None = None,
     seed: int | None = None,
@@ -57,11 +58,14 @@ def check(
 ) -> Result:
     """Price a plan, and list every rule that it breaks. Each plan of a result's front is judged too.
 
-    `plan` is a result, the path of a result, `.sol` or stop list, or a list of routes of ids. Vehicle types,
-    departures and speeds are kept where the plan has them, and optimised where it does not. Under uncertain
+    `plan` is a result, the path of a result, `.sol` or stop list, or a list of routes of ids. Without one, the
+    instance's own `routes` are checked. Vehicle types, departures, breaks and speeds are
+    kept where the plan has them, and optimised where it does not. Under uncertain
     demand it is scored on `samples` samples. `objective` and `seed` default to the result's own.
     """
-    given = read_plan(plan, instance)
+    if plan is None and not instance.routes:
+        raise InputError("give a plan: the instance has no routes of its own, such as a VROOM request's steps")
+    given = read_plan(Plan(routes=tuple(instance.routes)) if plan is None else plan, instance)
     stated = given.plan if isinstance(given.plan, Result) else Result(routes=())
     objective = objective or cast(Objective, stated.objective_name) or instance.objective
     network = Network(instance if objective == instance.objective else replace(instance, objective=objective))

@@ -7,8 +7,8 @@ from numbers import Integral
 from gpusolve.algorithms.default.parameters import MANY_ITERATIONS
 from gpusolve.algorithms.parameters import Parameters
 from gpusolve.encoding.network import Network
+from gpusolve.model.checks import is_number
 from gpusolve.model.errors import InputError
-from gpusolve.model.validation import is_number
 
 MOST_THREADS = 1024
 MOST_SEED = 2**63

@@ -16,6 +16,7 @@ from gpusolve import options
 from gpusolve.algorithms import catalogue
 from gpusolve.checking import check
 from gpusolve.encoding.network import Network
+from gpusolve.encoding.obstacles import obstacles
 from gpusolve.encoding.reach import no_place, unreachable
 from gpusolve.formats.files import PathLike
 from gpusolve.formats.plans import GivenPlan, read_plan
@@ -26,7 +27,7 @@ from gpusolve.membranes.watching import Watcher
 from gpusolve.model.contents import Objective
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
-from gpusolve.model.result import Result
+from gpusolve.model.result import Plan, Result
 from gpusolve.report.exports import require_output
 from gpusolve.runtime.checkpoints import Checkpoint
 from gpusolve.runtime.choosing import executor_for
@@ -47,6 +48,8 @@ from gpusolve_kernels.devices.native.specialiser import Specialiser
 
 if TYPE_CHECKING:
     from distributed import Client
+
+GREEN_NOTE = "A paper's algorithm does not know the objective vroom, and so minimises the cost."
 
 
 @dataclass
@@ -70,7 +73,8 @@ class _Reporter:
         if not run.found and self.clock.cancel.is_set():
             return self.of_no_search()
         otherwise = no_place(self.network)
-        result = result_of(self.network, run.found, self.sampling, lambda name: self.reasons.get(name, otherwise))
+        reasons = {**(obstacles(self.network, run.best.row) if run.best else {}), **self.reasons}
+        result = result_of(self.network, run.found, self.sampling, lambda name: reasons.get(name, otherwise))
         return self._finished(
             replace(result, history=tuple(run.history), iterations=run.iterations, device=run.devices.name)
         )
@@ -154,11 +158,13 @@ def solve(
     if not isinstance(instance, Instance):
         raise InputError("solve needs an Instance: see gpusolve.read")
     options.require_valid(time_limit, iterations, seed, threads)
+    is_default = algorithm == catalogue.DEFAULT
+    if objective is None and instance.objective == "vroom" and not is_default:
+        instance = replace(instance, objective="cost", notes=(*instance.notes, GREEN_NOTE))
     if objective not in (None, instance.objective):
         instance = replace(instance, objective=objective)
     search, settings = catalogue.choose(algorithm, instance).load(parameters or {})
     is_local = cluster is None or cluster == "local"
-    is_default = algorithm == catalogue.DEFAULT
     if (len(ordinals(device)) > 1 or start is not None or cluster is not None) and not is_default:
         raise InputError(
             f"{algorithm} builds its own starting plans, on one machine and device; use {catalogue.DEFAULT}"
@@ -178,6 +184,8 @@ def solve(
         # All that can be refused comes before the wait for any compilation.
         saved = None if checkpoint is None else _open_checkpoint(checkpoint, instance, sampling)
         given = None if start is None or _is_unwritten_checkpoint(start, checkpoint) else read_plan(start, instance)
+        if given is None and instance.routes and is_default:
+            given = read_plan(Plan(routes=tuple(instance.routes)), instance)
         gpus = open_gpus(device, require_gpu, has_cluster=not is_local)
         reporter = _Reporter(Network(instance), sampling, clock, described)
         try:

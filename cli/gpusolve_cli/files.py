@@ -1,4 +1,4 @@
-"""`report`, `convert` and `generate`."""
+"""`report`, `convert`, `replan` and `generate`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -26,13 +26,14 @@ def report(
     """Make a report, a stop list or another export of a plan. Default: an HTML report beside it."""
     if plan is None and reading != Reading():
         raise gpusolve.InputError("options that change the instance need both files: gpusolve report FILE PLAN")
-    if plan is None:
+    instance = None if plan is None else reading.read(file)
+    if instance is None:
         result = gpusolve.read_result(file)
     else:
-        result = gpusolve.check(reading.read(file), plan, objective=reading.objective)
+        result = gpusolve.check(instance, plan, objective=reading.objective)
     outputs = outputs if outputs.paths else replace(outputs, report=(plan or file).with_suffix(".html"))
-    outputs.require(None, [file, plan or file, *reading.inputs()])
-    outputs.deliver(result)
+    outputs.require(instance, [file, plan or file, *reading.inputs()])
+    outputs.deliver(result, instance)
 
 
 @with_groups
@@ -43,6 +44,24 @@ def convert(file: InstanceFile, *, out: InstanceOut = STANDARD_OUTPUT, reading: 
     for note in instance.notes:
         say(note)
     save(instance, out)
+
+
+@with_groups
+def replan(
+    file: InstanceFile,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="The plan that has been driven so far.")],
+    *,
+    now: Annotated[str, option("The time, such as 11:30.", metavar="TIME")],
+    promised: Annotated[
+        list[str] | None, option("A customer who stays on its vehicle. May be repeated.", metavar="ID")
+    ] = None,
+    out: InstanceOut = STANDARD_OUTPUT,
+    reading: Reading,
+) -> None:
+    """Write the rest of a day that has begun as an instance, for `run` to plan."""
+    instance = reading.read(file)
+    require_apart([out], [file, plan, *reading.inputs()])
+    save(gpusolve.replan(instance, plan, now, promised or ()), out)
 
 
 def generate(

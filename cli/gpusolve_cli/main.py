@@ -17,6 +17,7 @@ for command in (
     planning.check,
     files.report,
     files.convert,
+    files.replan,
     files.generate,
     measuring.compare,
     measuring.bench,

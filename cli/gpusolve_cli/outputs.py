@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import gpusolve
 from gpusolve_cli.options import option
@@ -30,12 +30,13 @@ def require_apart(outputs: Iterable[str | Path], inputs: Iterable[Path]) -> None
             raise gpusolve.InputError("is an input, and would be overwritten", str(path))
 
 
-def save(value: "Instance | Result", path: str | Path) -> None:
+def save(value: "Instance | Result", path: str | Path, vroom: "Instance | None" = None) -> None:
+    """With `vroom`, a result's JSON is VROOM's answer for that instance."""
     if path == STANDARD_OUTPUT:
-        sys.stdout.buffer.write(gpusolve.to_json(value).encode(errors="backslashreplace"))
+        sys.stdout.buffer.write(gpusolve.to_json(value, vroom=vroom).encode(errors="backslashreplace"))
         sys.stdout.flush()
     else:
-        gpusolve.write(value, path)
+        gpusolve.write(value, path, vroom=vroom)
         say(f"Wrote {path}")
 
 
@@ -48,6 +49,9 @@ class Outputs:
             metavar="FILE",
         ),
     ] = None
+    out_format: Annotated[
+        Literal["gpusolve", "vroom"], option("Of the JSON: gpusolve's own (the default), or VROOM's answer.")
+    ] = "gpusolve"
     report: Annotated[Path | None, option("Write a report that opens in any browser.", metavar="PLAN.html")] = None
     max_cost: Annotated[float | None, option("From a front, pick the most punctual plan within this cost.")] = None
     max_dissatisfaction: Annotated[
@@ -56,7 +60,8 @@ class Outputs:
 
     @property
     def paths(self) -> list[str | Path]:
-        return [*(self.out or ()), *([self.report] if self.report else ())]
+        out = self.out or [STANDARD_OUTPUT] * (self.out_format == "vroom")
+        return [*out, *([self.report] if self.report else ())]
 
     @property
     def picks(self) -> bool:
@@ -70,12 +75,16 @@ class Outputs:
             raise gpusolve.InputError(
                 "--max-cost and --max-dissatisfaction pick from a front, which needs soft windows"
             )
+        if self.out_format == "vroom" and (instance is None or instance.is_uncertain):
+            raise gpusolve.InputError(
+                "VROOM's answer needs the instance, and one without uncertain demand or soft windows"
+            )
         require_apart(self.paths, inputs)
         for path in self.paths:
             if path != STANDARD_OUTPUT:
                 gpusolve.require_output(path, instance)
 
-    def deliver(self, result: "Result", *, complete: bool = False) -> None:
+    def deliver(self, result: "Result", instance: "Instance | None", *, complete: bool = False) -> None:
         """Write all that can be written, and only then report what could not."""
         failures = []
         try:
@@ -85,7 +94,7 @@ class Outputs:
             failures.append(error)
         for path in self.paths:
             try:
-                save(result, path)
+                save(result, path, instance if self.out_format == "vroom" else None)
             except gpusolve.InputError as error:
                 failures.append(error)
         for warning in result.warnings or ():

@@ -67,7 +67,7 @@ def run(
                 )
         except gpusolve.DeviceError as error:
             if error.result is not None:
-                outputs.deliver(error.result)
+                outputs.deliver(error.result, instance)
             raise
         if result.interrupted and not (result.routes or result.feasible):
             session.say("Interrupted before there was a plan, so no file was changed.")
@@ -76,7 +76,7 @@ def run(
             save(result, _rescue_path(file))
         elif not (outputs.paths or checkpoint or quiet):
             session.say("The plan is not saved. To keep it, give --out plan.json or --report plan.html.")
-        outputs.deliver(result)
+        outputs.deliver(result, instance)
     if result.interrupted:
         raise typer.Exit(session.INTERRUPTED)
     raise typer.Exit(0 if result.feasible else session.INFEASIBLE)
@@ -85,7 +85,12 @@ def run(
 @with_groups
 def check(
     file: InstanceFile,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A result, a .sol file or a stop list.")],
+    plan: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[PLAN]", help="A result, a .sol file or a stop list. Default: a VROOM request's steps."
+        ),
+    ] = None,
     *,
     outputs: Outputs,
     samples: Samples = 10_000,
@@ -94,7 +99,7 @@ def check(
 ) -> None:
     """Price a plan, and list every rule that it breaks."""
     instance = reading.read(file)
-    outputs.require(instance, [file, plan, *reading.inputs()])
+    outputs.require(instance, [file, plan or file, *reading.inputs()])
     result = gpusolve.check(instance, plan, objective=reading.objective, seed=seed, samples=samples)
-    outputs.deliver(result, complete=True)
+    outputs.deliver(result, instance, complete=True)
     raise typer.Exit(0 if result.feasible else session.INFEASIBLE)

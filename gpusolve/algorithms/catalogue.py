@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from gpusolve.algorithms.parameters import Parameters
 from gpusolve.membranes.run import Run
+from gpusolve.model.day_rules import RULES, rules_of
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
 
@@ -15,7 +16,7 @@ TRAITS: dict[str, Callable[[Instance], bool]] = {
     "uncertain demand or soft windows": lambda instance: instance.is_uncertain,
     "a limited range": lambda instance: instance.has_range,
     "several vehicle types": lambda instance: len(instance.vehicles) > 1,
-    "hard windows": lambda instance: any(customer.window for customer in instance.customers),
+    "hard windows": lambda instance: any(customer.all_windows for customer in instance.customers),
     "a limited fleet": lambda instance: any(vehicle.count is not None for vehicle in instance.vehicles),
     "classical recourse": lambda instance: instance.recourse == "classical",
     "a fuel or wage cost": lambda instance: (
@@ -25,6 +26,7 @@ TRAITS: dict[str, Callable[[Instance], bool]] = {
     "soft windows": lambda instance: instance.has_soft_windows,
 }
 UNCERTAIN, RANGE, MIXED, WINDOWS, LIMITED, CLASSICAL, GREEN, FEWEST, SOFT = TRAITS
+DAY_RULES = tuple(RULES)  # Only the default algorithm handles these.
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,9 @@ class Algorithm:
     preset: Mapping[str, object] = field(default_factory=dict)
 
     def misfit(self, instance: Instance) -> str:
-        refused = [f"does not handle {trait}" for trait in self.refuses if TRAITS[trait](instance)]
+        used = rules_of(instance)
+        found = [trait for trait in self.refuses if trait in used or (trait in TRAITS and TRAITS[trait](instance))]
+        refused = [f"does not handle {trait}" for trait in found]
         lacking = [f"needs an instance with {trait}" for trait in self.needs if not TRAITS[trait](instance)]
         return next(iter(refused + lacking), "")
 
@@ -49,7 +53,7 @@ class Algorithm:
 def _family(
     module: str, refuses: tuple[str, ...], needs: tuple[str, ...], presets: dict[str, dict[str, object]]
 ) -> dict[str, Algorithm]:
-    return {name: Algorithm(module, refuses, needs, preset) for name, preset in presets.items()}
+    return {name: Algorithm(module, (*DAY_RULES, *refuses), needs, preset) for name, preset in presets.items()}
 
 
 PLAIN_FLEET = (UNCERTAIN, RANGE, MIXED)
@@ -69,7 +73,7 @@ ALGORITHMS = {
             "ga": {"tabu": False},
         },
     ),
-    "hybrid-tabu": Algorithm("hybrid_tabu", PLAIN_FLEET),
+    **_family("hybrid_tabu", PLAIN_FLEET, (), {"hybrid-tabu": {}}),
     **_family("phea", PLAIN_FLEET, (), {"phea": {}, "phea-one-cell": {"cells": 1}}),
     **_family(
         "mimoa",

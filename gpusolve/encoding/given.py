@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+from gpusolve.encoding.itinerary import Itinerary
 from gpusolve.encoding.matching import matched
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.schedules import Itinerary, scheduled
+from gpusolve.encoding.schedules import scheduled
+from gpusolve.model.checks import is_number
 from gpusolve.model.errors import InputError
+from gpusolve.model.places import Depot
 from gpusolve.model.result import Plan, Route, Stop
-from gpusolve.model.validation import is_number
 from gpusolve.verify.structure import Where, by_number, faults_of, outline, possible_types
 
 
@@ -15,9 +17,12 @@ def _choices(network: Network, route: Route) -> list[Itinerary]:
     """The route with each vehicle type that it could mean. None if it goes nowhere."""
     ends = outline(network.atlas, route)
     nodes = [network.node_of[stop.id] for stop in ends.body]
-    speeds = [stop.speed_kmh for stop in (*ends.body, ends.end) if stop is not None]
+    stops = [stop for stop in (*ends.body, ends.end) if stop is not None]
+    speeds = [stop.speed_kmh for stop in stops]
+    forced = [stop.forced for stop in stops]
     types = [network.type_of[terms.vehicle.name] for terms in possible_types(network.atlas, route)]
-    return [Itinerary(each, nodes, route.departure, speeds) for each in types if nodes]
+    breaks = {rest.name: rest for rest in route.breaks or ()}
+    return [Itinerary(each, nodes, route.departure, speeds, breaks, forced) for each in types if nodes]
 
 
 def itineraries_of(network: Network, plan: Plan, where: Where = by_number) -> list[Itinerary]:
@@ -36,19 +41,26 @@ def completed(network: Network, plan: Plan, where: Where = by_number) -> Plan:
 def _trimmed_route(network: Network, route: Route, wanted: set[str]) -> Route:
     """Takes the route's customers out of `wanted`."""
     atlas = network.atlas
-    names = [name for name in dict.fromkeys(stop.id for stop in route.stops) if name in wanted]
-    wanted.difference_update(names)
+    ends = outline(atlas, route)
+    present = wanted.intersection(stop.id for stop in route.stops)
+    present -= {name for name in present if (mate := atlas.orders.mate(name)) and mate.id not in present}
+    wanted -= present
+    names: list[str] = []
+    for stop in ends.body:
+        is_reload = network.problem.has_reloads and isinstance(atlas.places.get(stop.id), Depot)
+        if stop.id in present or (is_reload and names and present and names[-1] != stop.id):
+            names.append(stop.id)
+            present.discard(stop.id)
     trimmed = Route(
         vehicle=route.vehicle if route.vehicle in atlas.terms else None,
         departure=route.departure if is_number(route.departure) else None,
         stops=tuple(Stop(id=name) for name in names),
     )
-    ends = outline(atlas, route)
     based = replace(trimmed, depot=ends.start or (ends.end.id if ends.end else None))
     return based if possible_types(atlas, based) else trimmed
 
 
 def trimmed(network: Network, plan: Plan) -> Plan:
-    """As much of a plan as a search can start from: each customer who is to be served, once."""
+    """As much of a plan as a search can start from: each customer who is to be served, once, and whole shipments."""
     wanted = {network.places[node].id for node in network.customers.tolist()}
     return Plan(routes=tuple(_trimmed_route(network, route, wanted) for route in plan.routes))

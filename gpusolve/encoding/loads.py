@@ -1,21 +1,22 @@
 """The load unit's data, from the model's dimensions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from gpusolve.model.instance import Instance
-from gpusolve.model.loads import DIMENSIONS, WEIGHT, Dimension
+from gpusolve.model.loads import WEIGHT, Dimension
 from gpusolve.model.places import Customer, Place
 from gpusolve.model.vehicles import Vehicle
+from gpusolve.verify.atlas import Atlas
 from gpusolve_kernels.records import Floats
 
 
 class Loads(NamedTuple):
     dimensions: list[Dimension]
-    amounts: Floats  # [node, dimension]
+    amounts: Floats  # [node, dimension]: loaded at the depot
     limits: Floats  # [vehicle type, dimension]
 
 
@@ -29,14 +30,27 @@ def _limit(instance: Instance, vehicle: Vehicle, dimension: Dimension) -> float:
     return math.inf
 
 
-def encode_loads(instance: Instance, places: Sequence[Place]) -> Loads:
-    """Of the dimensions after weight, only those that limit some vehicle."""
-    limits = np.array(
-        [[_limit(instance, vehicle, each) for each in DIMENSIONS] for vehicle in instance.vehicles], float
-    )
-    used = [index for index, each in enumerate(DIMENSIONS) if each is WEIGHT or np.isfinite(limits[:, index]).any()]
-    dimensions = [DIMENSIONS[index] for index in used]
-    amounts = np.zeros((len(places), len(used)))
+def tabulated(
+    places: Sequence[Place], dimensions: Sequence[Dimension], amount: Callable[[Customer, Dimension], float]
+) -> Floats:
+    """[node, dimension]"""
+    amounts = np.zeros((len(places), len(dimensions)))
     for column, dimension in enumerate(dimensions):
-        amounts[:, column] = [dimension.amount(place) if isinstance(place, Customer) else 0.0 for place in places]
-    return Loads(dimensions, amounts, np.ascontiguousarray(limits[:, used]))
+        amounts[:, column] = [amount(place, dimension) if isinstance(place, Customer) else 0.0 for place in places]
+    return amounts
+
+
+def encode_loads(atlas: Atlas, places: Sequence[Place]) -> Loads:
+    """Of the dimensions after weight, only those that limit some vehicle or break."""
+    instance = atlas.instance
+    limits = np.array(
+        [[_limit(instance, vehicle, each) for each in atlas.dimensions] for vehicle in instance.vehicles], float
+    )
+    of_breaks = {name for vehicle in instance.vehicles for rule in vehicle.breaks for name in rule.max_loads or ()}
+    used = [
+        index
+        for index, each in enumerate(atlas.dimensions)
+        if each is WEIGHT or np.isfinite(limits[:, index]).any() or each.name in of_breaks
+    ]
+    dimensions = [atlas.dimensions[index] for index in used]
+    return Loads(dimensions, tabulated(places, dimensions, atlas.orders.loaded), np.ascontiguousarray(limits[:, used]))

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpusolve.encoding.itinerary import Itinerary
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.schedules import Itinerary, scheduled
+from gpusolve.encoding.schedules import scheduled
 from gpusolve.verify.rules import breaches_of
 from gpusolve.verify.timeline import drive_route
 from gpusolve.verify.totals import objective_of, totals_of

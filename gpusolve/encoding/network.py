@@ -9,8 +9,11 @@ from typing import get_args
 import numpy as np
 
 from gpusolve.encoding import fleet, geometry
+from gpusolve.encoding.day import with_day_rules
+from gpusolve.encoding.legs import with_legs
 from gpusolve.encoding.loads import encode_loads
 from gpusolve.encoding.nodes import coordinates_of, encode_nodes
+from gpusolve.encoding.orders import lacks
 from gpusolve.encoding.shortcuts import has_shortcuts
 from gpusolve.model import demand
 from gpusolve.model.instance import Instance
@@ -20,10 +23,9 @@ from gpusolve.model.travel import Rounding
 from gpusolve.verify.atlas import Atlas
 from gpusolve.verify.results import as_result
 from gpusolve_kernels.basis.problem import OPEN_END, VehicleType
-from gpusolve_kernels.devices.cells import LARGEST_MATRIX
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Longs, Table, columns, table
-from gpusolve_kernels.vectorised.legs import distances, rounded
+from gpusolve_kernels.vectorised.legs import distances
 
 
 class Network:
@@ -43,8 +45,12 @@ class Network:
         self.first_customer = 1 + len(instance.depots) + len(instance.stations)
         self.customers: Integers = np.arange(self.first_customer, self.first_customer + len(active), dtype=np.int32)
 
-        self.loads = encode_loads(instance, self.places)
-        self.problem = self._with_legs(self._without_legs())
+        self.lost_prizes = sum(customer.prize or 0.0 for customer in idle if not customer.excluded)
+        self.loads = encode_loads(self.atlas, self.places)
+        problem = self._without_legs()
+        if self.atlas.rules:
+            problem = with_day_rules(problem, self.atlas, self.places, self.node_of, self.loads, self.origin)
+        self.problem = with_legs(problem, instance, self.places)
         if instance.objective == "vehicles-then-distance":
             columns(self.problem.vehicles)["fixed_cost"] = self.longest_plan
 
@@ -52,8 +58,8 @@ class Network:
         records = table(VehicleType, len(self.terms))
         for index, terms in enumerate(self.terms):
             record = records[index]
-            record.start = self.node_of[terms.depot.id]
-            record.end = OPEN_END if terms.vehicle.open else record.start
+            record.start = self.node_of[terms.start.id] if terms.start else OPEN_END
+            record.end = self.node_of[terms.end.id] if terms.end else OPEN_END
             fleet.set_limits(record, self.instance, terms, self.origin)
             fleet.set_paces(record, self.instance, terms)
             fleet.set_costs(record, terms)
@@ -68,12 +74,13 @@ class Network:
         has_max_duration = any(math.isfinite(terms.max_duration) for terms in self.terms)
         has_closing = any(math.isfinite(terms.closes) for terms in self.terms)
         has_deadline = has_closing or bool(np.isfinite(columns(nodes)["due"]).any())
-        # Whether a duration limit holds depends on waiting, which only exact pricing follows.
+        # Whether a duration limit holds depends on waiting. The summaries follow that only at one fixed speed.
         waiting_counts = has_max_duration and bool(columns(nodes)["ready"].any())
+        is_steady = instance.prices.paid_from == "departure" and all(len(set(each.paces)) == 1 for each in self.terms)
         is_green = any(each.counted.per_litre or each.counted.per_second or each.tank_in_litres for each in self.terms)
         has_fuel = is_green or is_uncertain or (waiting_counts and not instance.has_range)
         spherical = instance.depots[0].lon is not None
-        triangular = travel.distances is None and not has_roads and travel.rounding == "none"
+        triangular = travel.distances is None and not (has_roads or instance.profiles) and travel.rounding == "none"
         quickest_refuel = min((station.refuel_time for station in instance.stations), default=0.0)
         no_legs = np.zeros((1, 1))
         return Problem(
@@ -84,7 +91,7 @@ class Network:
             has_stations=instance.has_range,
             has_uncertainty=is_uncertain,
             has_max_duration=has_max_duration,
-            prices_insertions=is_uncertain or instance.has_range or waiting_counts,
+            prices_insertions=is_uncertain or instance.has_range or (waiting_counts and not is_steady),
             first_station=1 + len(instance.depots),
             first_customer=self.first_customer,
             node_count=self.first_customer + len(self.customers),
@@ -106,24 +113,6 @@ class Network:
             limits=self.loads.limits,
         )
 
-    def _with_legs(self, problem: Problem) -> Problem:
-        travel = self.instance.travel
-        if travel.distances is None and travel.durations is None and len(self.places) > LARGEST_MATRIX:
-            return problem
-        row_of = {place.id: row for row, place in enumerate(self.instance.places)}
-        given_rows = [row_of[place.id] for place in self.places[1:]]
-        if travel.distances is None:
-            distance = geometry.measured(problem)
-        else:
-            distance = rounded(geometry.permuted(travel.distances, given_rows), problem.rounding)
-        duration = problem.duration
-        if travel.durations is not None:
-            duration = geometry.permuted(travel.durations, given_rows)
-            has_no_road = np.isinf(duration) | np.isinf(distance)
-            distance[has_no_road] = duration[has_no_road] = np.inf
-        inbound = distance if np.array_equal(distance, distance.T) else np.ascontiguousarray(distance.T)
-        return replace(problem, has_matrix=True, distance=distance, inbound=inbound, duration=duration)
-
     @functools.cached_property
     def searchable(self) -> Problem:
         """The problem with what only a search needs."""
@@ -140,7 +129,7 @@ class Network:
         given = coordinates_of(self.places)
         if given is not None:
             return given
-        points = geometry.sketch(self.problem.distance[1:, 1:])
+        points = geometry.sketch(self.problem.distance[1 : len(self.places), 1:])
         return np.concatenate([points[:1], points])
 
     @functools.cached_property
@@ -158,12 +147,23 @@ class Network:
             longest = self.problem.distance[np.isfinite(self.problem.distance)].max()
         else:
             longest = 2 * distances(self.problem, 1, np.arange(len(self.places))).max()
-        return 10.0 ** math.ceil(math.log10(2 * longest * len(self.places) + 1))
+        prizes = sum(customer.prize or 0.0 for customer in self.instance.customers)
+        return 10.0 ** math.ceil(math.log10(2 * longest * len(self.places) + prizes + 1))
 
     @property
     def fleet(self) -> Longs:
         """How many vehicles there are of each type."""
         return columns(self.problem.vehicles)["count"].copy()
+
+    @functools.cached_property
+    def required_lack(self) -> int:
+        """A plan of less lack serves every required order."""
+        return lacks(self.atlas, self.instance.customers)[1]
+
+    @functools.cached_property
+    def has_required(self) -> bool:
+        """Whether any order ranks before cost, by being required or by its priority."""
+        return not self.problem.has_optional or bool(columns(self.problem.orders)["lack"].any())
 
     def draw_demands(self, generator: np.random.Generator, samples: int) -> Floats:
         """[node, sample]. Drawn on the host, so every device sees the same values."""

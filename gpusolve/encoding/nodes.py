@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpusolve.model.fields import Window
 from gpusolve.model.places import Customer, Place, Station
 from gpusolve_kernels.basis.problem import SLACK, Node
 from gpusolve_kernels.records import Floats, Records, Table, columns, table
@@ -43,6 +44,10 @@ def _set_soft_window(node: Node, window: Sequence[float]) -> None:
     node.late_rate = 1 / (latest - ideal_to) if ideal_to < latest else STEP
 
 
+def _hull(customer: Customer) -> Window | None:
+    return (customer.all_windows[0][0], customer.all_windows[-1][1]) if customer.windows else customer.window
+
+
 def encode_nodes(places: Sequence[Place], origin: float, counts_fees: bool) -> Table[Node]:
     """`places` has the depots, then the stations and then the customers. `origin` is the time at the kernels' zero."""
     records = table(Node, len(places))
@@ -59,8 +64,8 @@ def encode_nodes(places: Sequence[Place], origin: float, counts_fees: bool) -> T
     fills["fee"] = [station.price * counts_fees for station in stations]
 
     served = nodes[first_customer:]
-    windows = [customer.window or (origin, None) for customer in customers]
-    served["demand"] = [customer.demand for customer in customers]
+    windows = [_hull(customer) or (origin, None) for customer in customers]
+    served["demand"] = [customer.demand if customer.picked_up_at is None else 0.0 for customer in customers]
     served["variance"] = [each.demand if each.distribution == "poisson" else each.deviation**2 for each in customers]
     served["service"] = [customer.service for customer in customers]
     served["ready"] = [max(start - origin, 0.0) for start, _ in windows]

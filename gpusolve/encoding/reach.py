@@ -8,11 +8,12 @@ import numpy as np
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import prices_alone
 from gpusolve.model.loads import WEIGHT
+from gpusolve.model.places import Customer
 from gpusolve.model.words import Words
-from gpusolve.verify.rules import exceeds
+from gpusolve.verify.timeline import exceeds
 from gpusolve_kernels.basis.problem import OPEN_END
 from gpusolve_kernels.records import Floats, Integers, Mask, columns
-from gpusolve_kernels.vectorised.legs import Nodes, distances, road_times
+from gpusolve_kernels.vectorised.legs import Nodes, distances, legs_for
 
 NAMED_TYPES = 4  # In one reason.
 
@@ -39,12 +40,14 @@ class Reach:
         self.fills = np.append(np.arange(self.problem.first_station, network.first_customer), self.vehicle.start)
         self.direct_out = self._seconds(self.vehicle.start, self.everywhere)
         self.direct_back = self._seconds(self.everywhere, self.vehicle.end)
+        self.leaves = np.full(len(network.places), self.vehicle.opens)  # [node]: when its trip may, at the soonest
+        if self.problem.has_releases:
+            self.leaves = np.maximum(self.leaves, columns(self.problem.orders)["release"])
         self.detours_may_help = self.problem.has_matrix and not self.problem.triangular
 
     def _seconds(self, origins: Nodes, targets: Nodes) -> Floats:
-        length = distances(self.problem, origins, targets)
-        driving = np.where(np.isinf(length), 0, length) * self.vehicle.top_pace
-        return np.where(np.isinf(length), np.inf, np.maximum(driving, road_times(self.problem, origins, targets)))
+        vehicle = columns(self.problem.vehicles)[self.vehicle_type]
+        return legs_for(self.problem, vehicle, origins, targets, "top_pace")[1]
 
     @functools.cached_property
     def quickest(self) -> tuple[Floats, Floats]:
@@ -53,7 +56,7 @@ class Reach:
             return self.direct_out, self.direct_back
         service = columns(self.problem.nodes)["service"]
         legs = self._seconds(self.everywhere[:, None], self.everywhere) + service[:, None]
-        out = _shortest_paths(legs, self.vehicle.start)
+        out = self.direct_out if self.vehicle.start == OPEN_END else _shortest_paths(legs, self.vehicle.start)
         if self.vehicle.end == OPEN_END:
             return out, self.direct_back
         return out, _shortest_paths(legs.T, self.vehicle.end) - service
@@ -69,7 +72,9 @@ class Reach:
             return "no road leads to it from the depot"
         if np.isinf(back):
             return "no road leads from it back to the depot"
-        start = max(vehicle.opens + out, node.ready)
+        start = max(vehicle.opens + out, self.leaves[customer], node.ready)
+        if vehicle.reloads == 0 or vehicle.reload_depot == vehicle.start:
+            start = max(start, self.leaves[customer] + out)
         if exceeds(start, node.due):
             return f"its window ends at {self._time(node.due)}, and the earliest arrival is {self._time(start)}"
         end = start + node.service + back
@@ -87,7 +92,7 @@ class Reach:
         nodes = columns(self.problem.nodes)[customers]
         out = self.direct_out[customers]
         rest = nodes["service"] + self.direct_back[customers]
-        start = np.maximum(self.vehicle.opens + out, nodes["ready"])
+        start = np.maximum(self.leaves[customers] + out, nodes["ready"])
         is_late = (start > nodes["due"]) | (start + rest > self.vehicle.closes)
         return is_late | np.isinf(out + rest) | (out + rest > self.vehicle.max_duration)
 
@@ -117,28 +122,60 @@ class Reach:
         hopeful = replace(problem, distance=self._shortened(problem.distance), duration=duration)
         return stranded[np.isinf(prices_alone(hopeful, self.vehicle_type, stranded))]
 
+    @functools.cached_property
+    def sizes(self) -> Floats:
+        """[node, dimension]: the room that each order takes on some leg."""
+        loaded = self.network.loads.amounts
+        if not self.problem.has_cargo:
+            return loaded
+        return np.maximum(np.maximum(loaded, loaded + self.problem.gains), -self.problem.gains)
+
+    def _not_allowed(self, customer: int) -> str:
+        orders = self.network.atlas.orders
+        place = self.network.places[customer]
+        assert isinstance(place, Customer)
+        has = self.network.instance.vehicles[self.vehicle_type].skills
+        lacking = dict.fromkeys(skill for stop in orders.stops(place) for skill in stop.skills if skill not in has)
+        return f"it needs the skill {' and '.join(lacking)}" if lacking else "it is promised to another vehicle"
+
     def _too_large(self, customer: int) -> str:
         loads = self.network.loads
-        for dimension, amount, limit in zip(loads.dimensions, loads.amounts[customer], loads.limits[self.vehicle_type]):
+        for dimension, amount, limit in zip(loads.dimensions, self.sizes[customer], loads.limits[self.vehicle_type]):
             if exceeds(amount, limit):
                 said = self.words.amount
                 return dimension.too_large.format(amount=said(amount, dimension), limit=said(limit, dimension))
         return ""
 
     def reasons(self) -> dict[int, str]:
-        """By node. A customer's size is the plainest reason, and so wins over the others."""
+        """By node. Skills and size are the plainest reasons, and so win over the others."""
         customers = self.network.customers
         if self.vehicle.count == 0:
             return dict.fromkeys(customers.tolist(), "there are no vehicles")
         slow = self._is_slow_alone()
-        large = (self.problem.amounts[customers] > self.problem.limits[self.vehicle_type]).any(axis=1)
-        stranded = self._stranded(customers[~slow & ~large]) if self.problem.has_stations else customers[:0]
+        large = (self.sizes[customers] > self.network.loads.limits[self.vehicle_type]).any(axis=1)
+        # Under the day's rules, a customer who cannot go alone may well go with others.
+        has_range = self.problem.has_stations and not self.problem.has_day_rules
+        stranded = self._stranded(customers[~slow & ~large]) if has_range else customers[:0]
+        barred = (
+            customers[self.problem.allowed[customers, self.vehicle_type] == 0]
+            if self.problem.has_skills
+            else customers[:0]
+        )
         causes = (
             (stranded, self._out_of_range),
             (customers[slow], self._too_slow),
             (customers[large], self._too_large),
+            (barred, self._not_allowed),
         )
-        return {node: reason for nodes, explain in causes for node in nodes.tolist() if (reason := explain(node))}
+        own = {node: reason for nodes, explain in causes for node in nodes.tolist() if (reason := explain(node))}
+        return self._of_mates(own) | own
+
+    def _of_mates(self, reasons: dict[int, str]) -> dict[int, str]:
+        if not self.problem.has_shipments:
+            return {}
+        mates = {node: int(self.problem.orders[node].mate) for node in reasons}
+        places = self.network.places
+        return {mate: f"at {places[node].id}, {reasons[node]}" for node, mate in mates.items() if mate}
 
 
 def unreachable(network: Network) -> dict[str, str]:
@@ -165,7 +202,7 @@ def no_place(network: Network) -> str:
     fleet = f"with {sum(count or 0 for count in counts)} vehicles"
     demand = network.loads.amounts[network.customers, 0].sum()
     capacity = network.fleet @ network.loads.limits[:, 0].clip(max=1e18)
-    if demand > capacity:
+    if demand > capacity and not network.problem.has_reloads:
         words = Words(network.instance.units == "metric")
         wanted, carried = (words.amount(amount, WEIGHT) for amount in (demand, capacity))
         return f"the fleet is too small: the servable demand is {wanted}, and {fleet} it carries {carried}"

@@ -1,13 +1,16 @@
 """Filling in the departures and speeds that routes leave open. What they give is kept, whether or not it is allowed."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain, repeat
 
 import numpy as np
 
+from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import punctual_departures, with_stations
+from gpusolve.encoding.timetables import Timed, timed
 from gpusolve.model.result import Plan, Route, Stop
 from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve_kernels import rows
@@ -17,20 +20,6 @@ from gpusolve_kernels.vectorised.scoring import Timetable, timetable
 
 # Even a Unix timestamp holds a multiple of this exactly, so a plan costs the same on any clock.
 TICK_S = 2.0**-21
-
-
-@dataclass(frozen=True)
-class Itinerary:
-    """A route in the kernels' numbers. The departure is on the instance's own clock."""
-
-    vehicle: int
-    stops: Sequence[int]
-    departure: float | None = None
-    speeds_kmh: Sequence[float | None] = ()  # Into each stop and then into the depot, as far as they are given.
-
-
-def row_of(itineraries: Iterable[Itinerary]) -> Integers:
-    return rows.encode((each.vehicle, each.stops) for each in itineraries)
 
 
 def _punctual(network: Network, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
@@ -71,21 +60,27 @@ def _all_speeds(routes: Routes, seconds: Floats, given: Floats) -> Floats:
     return np.where(np.isnan(given), np.where(np.isfinite(found), found, np.nan), given)
 
 
-def _on_ticks(routes: Routes, departures: Floats) -> Floats:
-    return np.maximum(np.round(departures / TICK_S) * TICK_S, routes.vehicle["opens"])
+def _departure(network: Network, itinerary: Itinerary, best: float) -> float:
+    if itinerary.departure is not None:
+        return itinerary.departure
+    if network.instance.units == "metric":
+        best = max(round(best / TICK_S) * TICK_S, float(network.problem.vehicles[itinerary.vehicle].opens))
+    return network.origin + best
 
 
-def _route(network: Network, itinerary: Itinerary, best_departure: float, speeds: Sequence[float]) -> Route:
+def _route(network: Network, itinerary: Itinerary, times: Timed) -> Route:
     terms = network.terms[itinerary.vehicle]
     names = [network.places[node].id for node in itinerary.stops]
-    if not terms.vehicle.open:
-        names.append(terms.depot.id)
+    if terms.end is not None:
+        names.append(terms.end.id)
     return Route(
         vehicle=terms.vehicle.name,
-        depot=terms.depot.id,
-        departure=best_departure if itinerary.departure is None else itinerary.departure,
+        depot=terms.start.id if terms.start else None,
+        departure=_departure(network, itinerary, times.departure),
+        breaks=times.breaks or None,
         stops=tuple(
-            Stop(id=name, speed_kmh=None if math.isnan(speed) else speed) for name, speed in zip(names, speeds)
+            Stop(id=name, speed_kmh=None if math.isnan(speed) else speed, forced=forced)
+            for name, speed, forced in zip(names, times.speeds_kmh, chain(itinerary.forced, repeat(None)))
         ),
     )
 
@@ -94,6 +89,8 @@ def scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route
     """Complete routes, for `verify` to judge."""
     if not itineraries:
         return ()
+    if network.problem.has_day_rules:
+        return tuple(_route(network, each, timed(network, each)) for each in itineraries)
     if network.instance.has_soft_windows and any(each.departure is None for each in itineraries):
         itineraries = _punctual(network, itineraries)
     routes = unpack(network.problem, rows.stack([row_of(itineraries)]))
@@ -102,10 +99,9 @@ def scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route
     times = _timetable(network, routes, itineraries, speeds)
     if metric:
         speeds = _all_speeds(routes, times.seconds, speeds)
-    departures = (network.origin + (_on_ticks(routes, times.departure) if metric else times.departure)).tolist()
     return tuple(
-        _route(network, each, departure, line[1 : len(each.stops) + 2].tolist())
-        for each, departure, line in zip(itineraries, departures, speeds)
+        _route(network, each, Timed(departure, line[1 : len(each.stops) + 2].tolist()))
+        for each, departure, line in zip(itineraries, times.departure.tolist(), speeds)
     )
 
 

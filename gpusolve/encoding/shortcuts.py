@@ -25,9 +25,11 @@ def _has_shortcut(legs: Floats, halts: Floats, first_customer: int) -> bool:
 def _each_can_go_alone(problem: Problem) -> bool:
     """Whether there are vehicles enough to give every customer one of its own."""
     customers = np.arange(problem.first_customer, problem.node_count, dtype=np.int32)
+    if problem.has_shipments:  # They join no chain.
+        customers = customers[columns(problem.orders)["mate"][customers] == 0]
     plentiful = np.flatnonzero(columns(problem.vehicles)["count"] >= len(customers)).tolist()
     served = [np.isfinite(prices_alone(problem, vehicle_type, customers)) for vehicle_type in plentiful]
-    return bool(np.any(served, axis=0).all())
+    return len(customers) == 0 or bool(np.any(served, axis=0).all())
 
 
 def has_shortcuts(problem: Problem) -> bool:
@@ -38,8 +40,11 @@ def has_shortcuts(problem: Problem) -> bool:
         return True
     if _each_can_go_alone(problem):
         return False
+    first_profile = slice(len(problem.nodes))
     service = columns(problem.nodes)["service"]
-    if problem.has_stations and _has_shortcut(problem.distance, np.zeros(len(service)), problem.first_customer):
+    if problem.has_stations and _has_shortcut(
+        problem.distance[first_profile], np.zeros(len(service)), problem.first_customer
+    ):
         return True
     vehicles = columns(problem.vehicles)
     deadlines = np.concatenate([columns(problem.nodes)["due"], vehicles["closes"], vehicles["max_duration"]])
@@ -48,4 +53,4 @@ def has_shortcuts(problem: Problem) -> bool:
     seconds = problem.distance * vehicles["top_pace"].max()
     if problem.has_roads:
         seconds = np.maximum(seconds, problem.duration)
-    return _has_shortcut(seconds, service, problem.first_customer)
+    return _has_shortcut(seconds[first_profile], service, problem.first_customer)

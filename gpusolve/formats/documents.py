@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import MISSING, fields, is_dataclass
-from typing import TYPE_CHECKING, Any, TypeVar, cast, get_args, get_type_hints
+from typing import TYPE_CHECKING, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -63,13 +63,15 @@ def parse_json(text: str) -> Unchecked:
 
 
 def without_header(document: Unchecked, name: str, version: int) -> Unchecked:
-    """The rest of a document, once its format and version are known to be ours."""
+    """The rest of a document, once its format and version are known to be ours. Each version only adds fields."""
     if document.get("format") != name:
         raise InputError([Fault(f"must be {name!r}, not {document.get('format')!r}", field="format")])
     found = document.get("version")
-    if found != version or isinstance(found, bool):
+    if found not in range(1, version + 1) or isinstance(found, bool):
         newer = "; a newer gpusolve wrote this file" if isinstance(found, int) and found > version else ""
-        raise InputError([Fault(f"must be {version}, not {found!r}{newer}", field="version")])
+        raise InputError(
+            [Fault(f"must be {' or '.join(map(str, range(1, version + 1)))}, not {found!r}{newer}", field="version")]
+        )
     return {key: value for key, value in document.items() if key not in ("format", "version", "$schema")}
 
 
@@ -93,9 +95,13 @@ def _fault(kind: Any, document: Any, error: "ErrorDetails", prefix: str) -> Faul
         last = ""
     where = prefix
     label = ""
+    is_keyed = False  # Whether the next step is a key of the user's, and no field.
     for step in path:
         where += f"[{step}]" if isinstance(step, int) else f".{step}"
-        kind = kind if isinstance(step, int) else kind and _dataclass_in(get_type_hints(kind).get(step))
+        is_key = isinstance(step, int) or is_keyed
+        hint = None if is_key or kind is None else get_type_hints(kind).get(step)
+        is_keyed = dict in map(get_origin, (hint, *get_args(hint)))
+        kind = kind if is_key else _dataclass_in(hint)
         try:
             document = document[step]
         except (LookupError, TypeError):
@@ -147,7 +153,7 @@ def plain(value: object, *, brief: bool = False) -> Any:
     if isinstance(value, tuple | list):
         return [plain(item, brief=brief) for item in value]
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
+        return {key: plain(item, brief=brief) for key, item in value.items()}
     kind: type = type(value)
     return {
         name: plain(item, brief=brief)

@@ -35,6 +35,7 @@ class Draft:
     is_dated: bool = False  # Whether a sheet's times say which day they are on.
     is_overnight: bool = False  # Whether one of a sheet's windows goes on past midnight.
     is_stored: bool = False  # Whether it is from gpusolve's own format.
+    trusts_matrices: bool = False  # Whether they rule over the coordinates, and over what speeds are usual.
     depot_at: tuple[float, float] | None = None  # As the option gave it.
     depot_doubt: Fault | None = None  # Why it has no depot, or several that may not be meant.
 

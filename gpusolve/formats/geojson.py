@@ -21,7 +21,7 @@ def _features(result: Result) -> Iterator[dict[str, object]]:
     places = {place.id: place for place in result.places}
     for number, route in enumerate(result.routes, 1):
         calls = [name for stop in route.stops for name in (*(turn.id for turn in stop.via or ()), stop.id)]
-        line = [places[name].position for name in (route.depot or "", *calls)]
+        line = [places[name].position for name in (route.depot or calls[0], *calls)]
         yield _feature(
             "LineString",
             line,

@@ -1,7 +1,8 @@
 """Settings applied to what a reader found."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,17 +17,24 @@ from gpusolve.formats.sheets.fleet import read_fleet
 from gpusolve.model.contents import Topic
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
+from gpusolve.model.travel import MATRICES, Profile, Travel
 from gpusolve.model.vehicles import Prices, Vehicle
+
+Roads = TypeVar("Roads", Travel, Profile)
+
+
+def _cut(roads: Roads, kept: Sequence[int]) -> Roads:
+    matrices: Unchecked = {name: getattr(roads, name, None) for name in MATRICES}
+    return replace(roads, **{name: rows[np.ix_(kept, kept)] for name, rows in matrices.items() if rows is not None})
 
 
 def _keep(draft: Draft, section: str, count: int) -> None:
     """Keep the first entries of a section, with their rows in the matrices."""
     dropped = {id(place) for place in getattr(draft, section)[count:]}
     kept = [row for row, place in enumerate(draft.places) if id(place) not in dropped]
-    matrices: Unchecked = {name: getattr(draft.travel, name) for name in ("distances", "durations")}
-    draft.travel = replace(
-        draft.travel, **{name: m[np.ix_(kept, kept)] for name, m in matrices.items() if m is not None}
-    )
+    draft.travel = _cut(draft.travel, kept)
+    if draft.others.get("profiles"):
+        draft.others["profiles"] = {name: _cut(each, kept) for name, each in draft.others["profiles"].items()}
     setattr(draft, section, getattr(draft, section)[:count])
 
 
@@ -109,7 +117,7 @@ def _examine(draft: Draft, settings: Settings) -> None:
         if matrices and not settings.roads:
             found += legs.examine(matrices, [place.id for place in draft.places], Points.of(draft.places))
     except InputError as error:
-        if not draft.is_stored or settings.adds_a_depot:
+        if not (draft.is_stored or draft.trusts_matrices) or settings.adds_a_depot:
             raise InputError([*draft.faults, *error.faults]) from None
         found = list(map(str, error.faults))
     draft.warnings += [warning for warning in found if warning not in draft.warnings]

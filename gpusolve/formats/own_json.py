@@ -1,16 +1,54 @@
-"""gpusolve's own formats, for instances and results. Both are their dataclasses, written out."""
+"""gpusolve's own formats, for instances and results. Both are their dataclasses, written out.
+
+Version 2 adds the day's rules. A file that has none of its fields is written as version 1, which any release opens.
+"""
+
+from dataclasses import fields
 
 from gpusolve.formats.documents import adapter, build, dump_json, plain, without_header
 from gpusolve.model import limits
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
+from gpusolve.model.places import Customer, Place
 from gpusolve.model.result import Result
+from gpusolve.model.vehicles import Vehicle
 
 INSTANCE_FORMAT = "gpusolve-instance"
-INSTANCE_VERSION = 1
+INSTANCE_VERSION = 2
 RESULT_FORMAT = "gpusolve-result"
-RESULT_VERSION = 1
+RESULT_VERSION = 2
 LONG_FIELDS = ("violations", "unserved", "routes", "front", "history", "places")
+
+
+# The last field of version 1, in each class that has gained some.
+LAST_OF_VERSION_1 = {Place: "details", Customer: "excluded", Vehicle: "uncounted", Instance: "travel"}
+
+
+def _added_fields(kind: type) -> set[str]:
+    names = [entry.name for entry in fields(kind)]
+    return set(names[names.index(LAST_OF_VERSION_1[kind]) + 1 :])
+
+
+def _instance_version(values: Unchecked) -> int:
+    of_places = _added_fields(Place) | _added_fields(Customer)
+    of_vehicles = _added_fields(Vehicle)
+    places = (place for name in ("depots", "customers", "stations") for place in values.get(name, ()))
+    vehicles = values.get("vehicles", ())
+    is_new = (
+        values.get("objective") == "vroom"
+        or not _added_fields(Instance).isdisjoint(values)
+        or any(not of_places.isdisjoint(place) for place in places)
+        or any(not of_vehicles.isdisjoint(each) or 0 in (each.get("capacity"), each.get("volume")) for each in vehicles)
+    )
+    return INSTANCE_VERSION if is_new else 1
+
+
+def _result_version(result: Result) -> int:
+    stops = (stop for route in result.routes for stop in route.stops)
+    is_new = any(route.number for route in result.routes) or any(
+        stop.driving is not None or stop.forced for stop in stops
+    )
+    return RESULT_VERSION if result.rules or is_new else 1
 
 
 def parse_instance(document: Unchecked) -> Instance:
@@ -20,7 +58,8 @@ def parse_instance(document: Unchecked) -> Instance:
 
 
 def instance_text(instance: Instance) -> str:
-    return dump_json({"format": INSTANCE_FORMAT, "version": INSTANCE_VERSION} | plain(instance, brief=True))
+    values = plain(instance, brief=True)
+    return dump_json({"format": INSTANCE_FORMAT, "version": _instance_version(values)} | values)
 
 
 def parse_result(document: Unchecked) -> Result:
@@ -37,7 +76,9 @@ def result_text(result: Result) -> str:
     if not result.front:
         del values["front"]
     long = {name: values.pop(name) for name in LONG_FIELDS if name in values}
-    return dump_json({"format": RESULT_FORMAT, "version": RESULT_VERSION, "status": result.status} | values | long)
+    return dump_json(
+        {"format": RESULT_FORMAT, "version": _result_version(result), "status": result.status} | values | long
+    )
 
 
 def instance_schema() -> Unchecked:
@@ -46,7 +87,7 @@ def instance_schema() -> Unchecked:
     header = {
         "$schema": {"type": "string"},
         "format": {"const": INSTANCE_FORMAT},
-        "version": {"const": INSTANCE_VERSION},
+        "version": {"enum": list(range(1, INSTANCE_VERSION + 1))},
     }
     schema["properties"] = header | schema["properties"]
     schema["required"] = ["format", "version", *schema["required"]]

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from gpusolve.formats import cordeau, green_vrp, overrides, own_json, prp, solomon, vroom, vrplib, vrplib_parts
+from gpusolve.formats import cordeau, green_vrp, overrides, own_json, prp, shipments, solomon, vrplib, vrplib_parts
 from gpusolve.formats.advice import advise
 from gpusolve.formats.documents import parse_any_json
 from gpusolve.formats.draft import Draft
@@ -20,11 +20,13 @@ from gpusolve.formats.sheets.order_book import read_orders
 from gpusolve.formats.sheets.workbooks.loading import is_workbook
 from gpusolve.formats.sources import Source, opened
 from gpusolve.formats.survey import require_small_json, require_small_table
+from gpusolve.formats.vroom import reading as vroom
+from gpusolve.formats.vroom.request import recognises as is_vroom
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError, InputWarning
 from gpusolve.model.instance import Instance
 
-TEXT_FORMATS = (vrplib, solomon, green_vrp, prp, cordeau)
+TEXT_FORMATS = (shipments, vrplib, solomon, green_vrp, prp, cordeau)
 SHEET_SETTINGS = ("types", "sheet", "places", "depot_row", "depot_id")
 IF_MISSING = ". To make an instance, see 'gpusolve generate --help'"
 
@@ -39,7 +41,7 @@ def _from_json(source: Source, settings: Settings) -> Draft | list[Grid]:
         raise InputError("the JSON must be an object, in { }, or a list of orders")
     if document.get("format") == own_json.RESULT_FORMAT:
         raise InputError("this is a result, and an instance is needed here")
-    draft = vroom.parse(document) if vroom.recognises(document) else Draft.of(own_json.parse_instance(document))
+    draft = vroom.parse(document) if is_vroom(document) else Draft.of(own_json.parse_instance(document))
     draft.notes += notes
     return draft
 

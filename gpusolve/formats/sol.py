@@ -2,7 +2,9 @@
 
 A stop's number is its id minus one in a VRPLIB instance. In any other it is the stop's position among
 the customers and then the stations, from 1. Lines such as `Vehicle #2: truck` give a route's type.
-A line `Unserved: 3 4` lists the customers who are left out.
+A line `Unserved: 3 4` lists the customers who are left out. A depot among the stops is a reload: the first is 0.
+
+Where an instance numbers its vehicles, route k is vehicle k's. Routes may then be empty.
 """
 
 import re
@@ -24,15 +26,17 @@ def recognises(text: str) -> bool:
 
 def _numbers(depots: Sequence[str], stops: Sequence[str]) -> dict[str, int]:
     if {*depots, *stops} == {str(number) for number in range(1, len(depots) + len(stops) + 1)}:
-        return {stop: int(stop) - 1 for stop in stops}
-    return {stop: position for position, stop in enumerate(stops, 1)}
+        return {name: int(name) - 1 for name in (*depots, *stops)}
+    of_depots = {depot: position and len(stops) + position for position, depot in enumerate(depots)}
+    return of_depots | {stop: position for position, stop in enumerate(stops, 1)}
 
 
 def parse(text: str, instance: Instance) -> Plan:
     numbers = _numbers(
         [depot.id for depot in instance.depots], [place.id for place in instance.places[len(instance.depots) :]]
     )
-    stop_of = {number: stop for stop, number in numbers.items()}
+    depots = () if any(vehicle.reloads for vehicle in instance.vehicles) else {depot.id for depot in instance.depots}
+    stop_of = {number: stop for stop, number in numbers.items() if stop not in depots}
     routes = []
     vehicles = {}
     cost = 0.0
@@ -48,6 +52,9 @@ def parse(text: str, instance: Instance) -> Plan:
             if unknown := [number for number in listed if number not in stop_of]:
                 raise line.error(f"the instance has no stop number {unknown[0]}", f"route {match[2]}")
             routes.append((match[2], tuple(Stop(id=stop_of[number]) for number in listed)))
+    numbered = {str(number): vehicle.name for vehicle in instance.vehicles for number in vehicle.numbers}
+    if not vehicles and (len(routes) == len(numbered) or not all(stops for _, stops in routes)):
+        vehicles = numbered
     return Plan(
         objective=cost, routes=tuple(Route(vehicle=vehicles.get(label), stops=stops) for label, stops in routes)
     )
@@ -56,12 +63,17 @@ def parse(text: str, instance: Instance) -> Plan:
 def text(result: Result) -> str:
     depots = [place.id for place in result.places if place.kind == "depot"]
     numbers = _numbers(depots, [place.id for place in result.places[len(depots) :]])
-    lines = [
-        f"Route #{number}: " + " ".join(str(numbers[stop.id]) for stop in route.stops if stop.kind != "depot")
-        for number, route in enumerate(result.routes, 1)
-    ]
-    if len({route.vehicle for route in result.routes}) > 1:
-        lines += [f"Vehicle #{number}: {route.vehicle}" for number, route in enumerate(result.routes, 1)]
+    labels = [route.number for route in result.routes if route.number]
+    if len(labels) < len(result.routes):
+        labels = list(range(1, len(result.routes) + 1))
+    routes = dict(zip(labels, result.routes))
+    lines = []
+    for label in range(1, max(labels, default=0) + 1):
+        stops = routes[label].stops if label in routes else ()
+        listed = [stop for stop in stops if stop.kind != "depot" or stop.task == "reload"]
+        lines.append(f"Route #{label}: " + " ".join(str(numbers[stop.id]) for stop in listed))
+    if len({route.vehicle for route in result.routes}) > 1 or any(route.number for route in result.routes):
+        lines += [f"Vehicle #{label}: {routes[label].vehicle}" for label in sorted(routes)]
     if result.unserved:
         lines.append("Unserved: " + " ".join(str(numbers[customer.id]) for customer in result.unserved))
     return "\n".join([*lines, f"Cost {result.objective:.10g}", ""])

@@ -12,7 +12,7 @@ from gpusolve.formats.sheets.units import PLAIN
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary
 from gpusolve.formats.stop_edits import Edits, Listed
-from gpusolve.formats.stop_list import LEFT_OUT
+from gpusolve.formats.stop_list import LEFT_OUT, START
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import clock_seconds
 from gpusolve.model.result import Plan, Route, Stop
@@ -23,7 +23,7 @@ STOPS = Vocabulary(
     | {"stop": Meaning(PLAIN), "arrive": Meaning(PLAIN)},
 )
 REQUIRED = ("route", "id", "stop")  # In every row, if the column is there.
-TURNS = ("short", "refill")  # Rows that follow from the plan, and are no part of it.
+TURNS = ("short", "refill", "break")  # Rows that follow from the plan, and are no part of it.
 
 
 class StopList(NamedTuple):
@@ -59,7 +59,7 @@ def _listed(values: Values, row: Row, depots: Collection[str]) -> Listed:
         vehicle=values.text(row, "vehicle").removeprefix("'"),
         number=values.number(row, "stop"),
         id=name,
-        is_depot=name in depots,
+        is_depot=values.text(row, "kind") == START or (name in depots and values.text(row, "kind") != "reload"),
         arrival=_arrival(values, row),
     )
 
@@ -102,7 +102,10 @@ def parse(grids: list[Grid], depots: Collection[str]) -> StopList:
     if values.faults:
         raise InputError(values.faults)
     edits = Edits(listed, _is_sorted_by_a_column(values, kept))
-    routes = edits.routes()
+    routes = [
+        (vehicle, [each for each in stops if each.id in depots or not each.is_depot])
+        for vehicle, stops in edits.routes()
+    ]
     if edits.faults:
         raise InputError(edits.faults)
     plan = Plan(

@@ -1,24 +1,32 @@
 """VRPLIB and TSPLIB: tours, and fleets at one depot or several."""
 
-from collections import Counter
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.lines import Line, is_number
-from gpusolve.formats.vrplib_parts import NODE_SECTIONS, ONE_VEHICLE, Parts, recognises, split
+from gpusolve.formats.vrplib_fleet import add_fleet
+from gpusolve.formats.vrplib_parts import NODE_SECTIONS, Parts, recognises, split
 from gpusolve.formats.vrplib_travel import travel_of
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Customer, Depot
-from gpusolve.model.vehicles import Vehicle
 
 __all__ = ["parse", "recognises"]
 
 POSITIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")
+ALL_IN_ONE = "PICKUP_AND_DELIVERY_SECTION"
+NO_DEADLINE = 10_000_000  # As that section writes it.
+FIELDS = {
+    "DEMAND_SECTION": "demand",
+    "SERVICE_TIME_SECTION": "service",
+    "PRIZE_SECTION": "prize",
+    "RELEASE_TIME_SECTION": "release",
+    "BACKHAUL_SECTION": "pickup",
+    "PICKUP": "pickup",
+}
 
 
 class Entry(NamedTuple):
@@ -65,59 +73,31 @@ def _depots(parts: Parts, ids: list[int]) -> list[int]:
     return sorted(set(depots)) or ids[:1]
 
 
-def _place(node: int, entries: dict[str, Entry], service: float, is_depot: bool) -> Depot | Customer:
+def _values(entries: dict[str, Entry]) -> dict[str, list[float]]:
+    """By section, with LKH-3's one for pickups and deliveries taken apart."""
     values = {section: entry.values for section, entry in entries.items()}
+    if ALL_IN_ONE in values:
+        demand, ready, due, service, pickup, delivery = values[ALL_IN_ONE]
+        if demand:
+            raise entries[ALL_IN_ONE].line.error("must be 0: the amounts are in the last two columns", "demand")
+        values |= {"SERVICE_TIME_SECTION": [service], "PICKUP": [pickup], "DEMAND_SECTION": [delivery]}
+        values["TIME_WINDOW_SECTION"] = [] if ready == 0 and due >= NO_DEADLINE else [ready, due]
+    return values
+
+
+def _place(node: int, entries: dict[str, Entry], service: float, is_depot: bool) -> Depot | Customer:
+    values = _values(entries)
     common: Unchecked = {"id": str(node), "window": tuple(values.get("TIME_WINDOW_SECTION", ())) or None}
     if position := next((entries[section] for section in POSITIONS if section in entries), None):
         common |= {"x": position.values[0], "y": position.values[1], "name": position.name}
     if not is_depot:
-        [demand] = values.get("DEMAND_SECTION", [0.0])
-        [service] = values.get("SERVICE_TIME_SECTION", [service])
-        return Customer(**common, demand=demand, service=service)
-    for section in ("DEMAND_SECTION", "SERVICE_TIME_SECTION"):
+        fields: Unchecked = {name: values[section][0] for section, name in FIELDS.items() if section in values}
+        fields["backhaul"] = any(values.get("BACKHAUL_SECTION", ()))
+        return Customer(**common, **{"service": service} | fields)
+    for section in FIELDS:
         if any(values.get(section, ())):
-            raise entries[section].line.error("must be 0 for the depot", section)
+            raise (entries.get(section) or entries[ALL_IN_ONE]).line.error("must be 0 for the depot", section)
     return Depot(**common)
-
-
-def _based(parts: Parts, depots: list[int], total: int | None) -> Counter[int]:
-    section = "VEHICLES_DEPOT_SECTION"
-    based: Counter[int] = Counter()
-    for line in parts.rows[section]:
-        line.expect("vehicle", "depot")
-        depot = line.whole(line.words[1], section)
-        if depot not in depots:
-            raise line.error(f"node {depot} is no depot", section)
-        based[depot] += 1
-    if total not in (None, based.total()):
-        raise parts.lines[section].error(f"has {based.total()} rows, but VEHICLES is {total}", section)
-    return based
-
-
-def _counts(parts: Parts, depots: list[int], draft: Draft) -> list[int | None]:
-    """The number of vehicles at each depot."""
-    total = parts.whole("VEHICLES")
-    if "VEHICLES_DEPOT_SECTION" in parts.rows:
-        based = _based(parts, depots, total)
-        return [based[depot] for depot in depots]
-    if total is None:
-        return [1 if parts.values.get("TYPE") in ONE_VEHICLE else None] * len(depots)
-    if len(depots) > 1:
-        draft.warnings.append(f"no VEHICLES_DEPOT_SECTION places the {total} vehicles, so the depots share them evenly")
-    return [len(range(position, total, len(depots))) for position in range(len(depots))]
-
-
-def _vehicles(parts: Parts, depots: list[int], draft: Draft) -> list[Vehicle]:
-    caps = [cap for key in ("DISTANCE", "VEHICLES_MAX_DURATION") if (cap := parts.number(key)) is not None]
-    is_open = parts.values.get("TYPE") == "OVRP"
-    vehicle = Vehicle(capacity=parts.number("CAPACITY"), open=is_open, max_duration=min(caps, default=None))
-    counts = _counts(parts, depots, draft)
-    if len(depots) == 1:
-        return [replace(vehicle, count=counts[0])]
-    return [
-        replace(vehicle, name=f"vehicle at {depot}", depot=str(depot), count=count)
-        for depot, count in zip(depots, counts)
-    ]
 
 
 def _conventions(parts: Parts, draft: Draft, has_fractions: bool) -> None:
@@ -146,8 +126,15 @@ def parse(text: str) -> Draft:
     ids = ids or list(range(1, size + 1))
     depots = _depots(parts, ids)
     service = parts.number("SERVICE_TIME") or 0.0
+    has_costs = any("COST" in section for section in parts.rows)
 
-    draft = Draft(others={"name": parts.values.get("NAME", ""), "units": "abstract", "objective": "distance"})
+    draft = Draft(
+        others={
+            "name": parts.values.get("NAME", ""),
+            "units": "abstract",
+            "objective": "cost" if has_costs else "distance",
+        }
+    )
     for node in ids:
         entries = {section: table[node] for section, table in tables.items()}
         rows = [str(entry.line.row) for entry in entries.values()]
@@ -155,6 +142,6 @@ def parse(text: str) -> Draft:
     points = np.array([entry.values for _, entry in sorted(tables.get("NODE_COORD_SECTION", {}).items())])
     depots_first = np.argsort(~np.isin(ids, depots), kind="stable")
     draft.travel = travel_of(parts, points, depots_first.tolist())
-    draft.vehicles = _vehicles(parts, depots, draft)
+    add_fleet(parts, depots, draft)
     _conventions(parts, draft, has_fractions=bool((points % 1).any()))
     return draft

@@ -9,11 +9,12 @@ from gpusolve.model.errors import suggest
 
 ONE_VEHICLE = ("TSP", "ATSP", "TSPTW")
 FLEETS = ("CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRP", "VRPTW", "CVRPTW", "OVRP", "MDVRP", "MDCVRP", "MDVRPTW")
+RICHER = ("HFVRP", "SDVRPTW", "PCVRPTW", "MTVRPTW", "MTVRPTWR", "VRPB", "VRPSPD", "VRPSPDTW", "VRPMPD")
 TRIANGLES = tuple(
     f"{half}{diagonal}_{order}" for half in ("LOWER", "UPPER") for diagonal in ("", "_DIAG") for order in ("ROW", "COL")
 )
 CHOICES = {
-    "TYPE": (*FLEETS, *ONE_VEHICLE),
+    "TYPE": (*FLEETS, *RICHER, *ONE_VEHICLE),
     "EDGE_WEIGHT_TYPE": ("EUC_2D", "EXACT_2D", "CEIL_2D", "FLOOR_2D", "ATT", "GEO", "EXPLICIT"),
     "EDGE_WEIGHT_FORMAT": ("FULL_MATRIX", "FUNCTION", *TRIANGLES),
     "NODE_COORD_TYPE": ("TWOD_COORDS", "NO_COORDS"),
@@ -22,7 +23,7 @@ CHOICES = {
 }
 KEYS = (
     *("NAME", "COMMENT", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME", "VEHICLES_MAX_DURATION"),
-    *("SCALE", "GRID_SIZE", *CHOICES),
+    *("VEHICLES_MAX_RELOADS", "SCALE", "GRID_SIZE", *CHOICES),
 )
 OTHER_NAMES = {"SALESMEN": "VEHICLES"}
 NODE_SECTIONS = {
@@ -31,8 +32,36 @@ NODE_SECTIONS = {
     "DEMAND_SECTION": ("demand",),
     "SERVICE_TIME_SECTION": ("service time",),
     "TIME_WINDOW_SECTION": ("ready", "due"),
+    "PRIZE_SECTION": ("prize",),
+    "RELEASE_TIME_SECTION": ("release time",),
+    "BACKHAUL_SECTION": ("backhaul",),
+    "PICKUP_AND_DELIVERY_SECTION": ("demand", "ready", "due", "service time", "pickup", "delivery"),
 }
-SECTIONS = (*NODE_SECTIONS, "DEPOT_SECTION", "EDGE_WEIGHT_SECTION", "VEHICLES_DEPOT_SECTION")
+VEHICLE_SECTIONS = (
+    "VEHICLES_DEPOT_SECTION",
+    "CAPACITY_SECTION",
+    "VEHICLES_FIXED_COST_SECTION",
+    "VEHICLES_UNIT_DISTANCE_COST_SECTION",
+    "VEHICLES_ALLOWED_CLIENTS_SECTION",
+    "VEHICLES_RELOAD_DEPOT_SECTION",
+)
+NEEDED = {
+    "HFVRP": "CAPACITY_SECTION",
+    "SDVRPTW": "VEHICLES_ALLOWED_CLIENTS_SECTION",
+    "PCVRPTW": "PRIZE_SECTION",
+    "MTVRPTW": "VEHICLES_RELOAD_DEPOT_SECTION",
+    "MTVRPTWR": "VEHICLES_RELOAD_DEPOT_SECTION",
+    "VRPB": "BACKHAUL_SECTION",
+} | dict.fromkeys(("VRPSPD", "VRPSPDTW", "VRPMPD"), "PICKUP_AND_DELIVERY_SECTION")
+SECTIONS = (*NODE_SECTIONS, "DEPOT_SECTION", "EDGE_WEIGHT_SECTION", *VEHICLE_SECTIONS)
+EITHER = (
+    ("SERVICE_TIME", "SERVICE_TIME_SECTION"),
+    ("CAPACITY", "CAPACITY_SECTION"),
+    *(
+        (key, "PICKUP_AND_DELIVERY_SECTION")
+        for key in ("DEMAND_SECTION", "BACKHAUL_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION", "SERVICE_TIME")
+    ),
+)
 
 
 def recognises(text: str) -> bool:
@@ -109,17 +138,20 @@ def _require_complete(parts: Parts, last: Line) -> None:
     kind = parts.values.get("TYPE", "")
     explicit = parts.values.get("EDGE_WEIGHT_TYPE") == "EXPLICIT"
     needed = ["DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_SECTION" if explicit else "NODE_COORD_SECTION"]
-    if kind.endswith("TW"):
+    has_all_in_one = "PICKUP_AND_DELIVERY_SECTION" in parts.rows
+    if kind.endswith(("TW", "TWR")) and not has_all_in_one:
         needed.append("TIME_WINDOW_SECTION")
-    if "CAPACITY" in parts.values or "C" in kind:
-        needed += ["DEMAND_SECTION", "CAPACITY"]
+    if "CAPACITY" in parts.values or "CAPACITY_SECTION" in parts.rows or "C" in kind:
+        needed += ["DEMAND_SECTION"] * (not has_all_in_one) + ["CAPACITY"] * ("CAPACITY_SECTION" not in parts.rows)
+    needed += [NEEDED[kind]] if kind in NEEDED else []
     for key in needed:
         if key not in parts.lines:
             raise last.error(f"the file ends with no {key}")
     if not explicit and "EDGE_WEIGHT_SECTION" in parts.rows:
         raise parts.lines["EDGE_WEIGHT_SECTION"].error("needs EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_SECTION")
-    if "SERVICE_TIME" in parts.values and "SERVICE_TIME_SECTION" in parts.rows:
-        raise parts.lines["SERVICE_TIME"].error("give this or SERVICE_TIME_SECTION, not both", "SERVICE_TIME")
+    for key, other in EITHER:
+        if key in parts.lines and other in parts.lines:
+            raise parts.lines[key].error(f"give this or {other}, not both", key)
 
 
 def split(text: str) -> Parts:

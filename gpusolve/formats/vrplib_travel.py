@@ -10,6 +10,7 @@ from gpusolve.model.fields import Matrix
 from gpusolve.model.travel import Rounding, Travel
 
 ROUNDINGS: dict[str, Rounding] = {"EUC_2D": "nearest", "EXACT_2D": "none", "CEIL_2D": "up", "FLOOR_2D": "down"}
+UNROUNDED = ("MDVRPTW", "SDVRPTW", "HFVRP")  # As Vidal et al. (2013) and Pessoa et al. (2018) price them.
 ATT_FACTOR = 1 / math.sqrt(10)
 # Published optima of GEO files hold for just these two values.
 GEO_PI = 3.141592
@@ -56,7 +57,7 @@ def _rounding(parts: Parts) -> Rounding:
     scale = parts.number("SCALE") or 1
     if scale != 1:  # LKH-3 counts in whole numbers, and scales them to keep decimals.
         return "truncate" if (kind, scale) == ("FLOOR_2D", 10) else "none"
-    if kind == "EUC_2D" and parts.values.get("TYPE") == "MDVRPTW":  # As Vidal et al. (2013) price them.
+    if kind == "EUC_2D" and parts.values.get("TYPE") in UNROUNDED:
         return "none"
     if kind == "EUC_2D" and "TIME_WINDOW_SECTION" in parts.rows:
         return "truncate"

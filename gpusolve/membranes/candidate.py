@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpusolve_kernels import rows
-from gpusolve_kernels.records import Floats, Integers
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Integers, columns
 
 
 def nobody() -> Integers:
@@ -15,7 +16,10 @@ def nobody() -> Integers:
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """An unpadded row, and the customers that it leaves out. Under soft windows, each route's departure."""
+    """An unpadded row, and the customers that it leaves out. Under soft windows, each route's departure.
+
+    `cost` includes the prizes of the absent. Their `lack` is their number, unless it is given.
+    """
 
     row: Integers
     cost: float = np.inf
@@ -23,6 +27,11 @@ class Candidate:
     excess: float = 0.0
     dissatisfaction: float | None = None
     departures: Floats | None = None
+    given_lack: int | None = None
+
+    @property
+    def lack(self) -> int:
+        return len(self.absent) if self.given_lack is None else self.given_lack
 
     @property
     def routes(self) -> int:
@@ -30,19 +39,27 @@ class Candidate:
 
     @property
     def complete(self) -> bool:
-        return len(self.absent) == 0 and self.excess == 0
+        return self.lack == 0 and self.excess == 0
 
     @property
     def rank(self) -> tuple[float, int, float]:
         """Lower is better."""
-        return self.excess, len(self.absent), self.cost
+        return self.excess, self.lack, self.cost
 
 
 def merged(parts: Sequence[Candidate]) -> Candidate:
     """The plan made of cells that share no customer."""
     absent = rows.join(part.absent for part in parts)
-    return Candidate(rows.join(part.row for part in parts), sum(part.cost for part in parts), absent)
+    lack = sum(part.lack for part in parts)
+    return Candidate(rows.join(part.row for part in parts), sum(part.cost for part in parts), absent, given_lack=lack)
 
 
 def best_of(candidates: Sequence[Candidate]) -> Candidate:
     return min(candidates, key=lambda candidate: candidate.rank)
+
+
+def leaving_out(problem: Problem, row: Integers, absent: Integers, cost: float = np.inf) -> Candidate:
+    """With the lack of these absent customers."""
+    if not problem.has_optional:
+        return Candidate(row, cost, absent)
+    return Candidate(row, cost, absent, given_lack=int(columns(problem.orders)["lack"][absent].sum()))

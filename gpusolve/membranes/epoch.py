@@ -55,6 +55,7 @@ class Epoch:
     seconds: float | None = None
     dissatisfaction_price: float = 0.0
     shrinking: bool = False
+    is_first: bool = False  # Then it starts by serving all that it can, whatever their prizes.
     absences: Integers = field(default_factory=nobody)  # [node], while shrinking
 
 
@@ -82,13 +83,15 @@ def cooling_factor(hot: float, cold: float, steps: float) -> float:
     return float((cold / hot) ** (1 / max(steps, 1))) if hot > 0 else 1.0
 
 
-def _candidate(row: Integers, cost: float, absent: int, members: Indices, first_customer: int) -> Candidate:
+def _candidate(row: Integers, cost: float, lack: int, members: Indices, cell: Problem) -> Candidate:
     left_out = nobody()
-    if absent:
+    if lack or cell.has_optional:
         served = np.zeros(len(members), bool)
-        served[row[row > 0]] = served[:first_customer] = True
+        served[row[row > 0]] = served[: cell.first_customer] = True
         left_out = members[~served].astype(np.int32)
-    return Candidate(from_cell(row, members), float(cost), left_out)
+    return Candidate(
+        from_cell(row, members), float(cost), left_out, given_lack=int(lack) if cell.has_optional else None
+    )
 
 
 def _run_for(cell: Problem, space: Workspace, epoch: Epoch, started: float, seconds: float) -> int:
@@ -124,7 +127,7 @@ def _run_iterations(cell: Problem, space: Workspace, epoch: Epoch) -> int:
 def cell_of(problem: Problem, epoch: Epoch) -> tuple[Indices, Problem]:
     """Its members, and the cell itself."""
     plan = epoch.plan
-    members = members_of(problem, rows.join([plan.row[plan.row > 0], plan.absent]))
+    members = members_of(problem, rows.join([plan.row[plan.row >= problem.first_customer], plan.absent]))
     return members, replace(separate(problem, members, epoch.fleet), dissatisfaction_price=epoch.dissatisfaction_price)
 
 
@@ -133,13 +136,14 @@ def start_workspace(space: Workspace, cell: Problem, epoch: Epoch) -> None:
     set_moves(space.state, epoch.moves)
     space.state.random = epoch.random
     space.state.shrinking = epoch.shrinking
+    space.state.forced = len(epoch.plan.absent) if epoch.is_first else 0
     space.state.cooling = 1.0
 
 
 def outcome_of(space: Workspace, cell: Problem, members: Indices, iterations: int, absences: Integers) -> Outcome:
     state = space.state
-    current = _candidate(space.row, state.cost, state.absent, members, cell.first_customer)
-    best = _candidate(space.best_row, state.best_cost, state.best_absent, members, cell.first_customer)
+    current = _candidate(space.row, state.cost + state.prizes, state.lack, members, cell)
+    best = _candidate(space.best_row, state.best_cost, state.best_lack, members, cell)
     return Outcome(current, best, iterations, absences)
 
 

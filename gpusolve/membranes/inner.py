@@ -47,11 +47,15 @@ class InnerMembranes:
             for plan, price in zip(plans, prices or [0.0] * len(plans))
         ]
 
-    def complete(self, plans: Sequence[Candidate], prices: Sequence[float] | None = None) -> list[Candidate]:
+    def complete(
+        self, plans: Sequence[Candidate], prices: Sequence[float] | None = None, *, is_first: bool = False
+    ) -> list[Candidate]:
         """Price plans, and insert their absent customers greedily. Infeasible routes are taken apart first."""
         run = self.run
         groups = self.separate(plans, prices, math.ceil(len(run.network.customers) / (2 * LARGEST_CELL)))
-        outcomes = run.executor.map(search_epoch, run.problem, [epoch for group in groups for epoch in group])
+        outcomes = run.executor.map(
+            search_epoch, run.problem, [replace(epoch, is_first=is_first) for group in groups for epoch in group]
+        )
         return rejoined(groups, [outcome.current for outcome in outcomes])
 
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from gpusolve.encoding.sequences import route_prices
-from gpusolve.membranes.candidate import Candidate
+from gpusolve.membranes.candidate import Candidate, leaving_out
 from gpusolve.membranes.pool import route_keys, select_routes
 from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Floats, Integers, Longs, Mask
+from gpusolve_kernels.records import Floats, Integers, Longs, Mask, columns
 
 if TYPE_CHECKING:
     from highspy import Highs, HighsStatus
@@ -47,10 +47,31 @@ class Partitioned(NamedTuple):
     failure: str = ""  # If HiGHS failed, the plan is the one that was given.
 
 
+def _is_free(problem: Problem) -> Mask:
+    """[node]: whether leaving it out costs only a prize."""
+    if not problem.has_optional:
+        return np.zeros(len(problem.nodes), bool)
+    orders = columns(problem.orders)
+    is_free: Mask = orders["is_optional"] & (orders["lack"] + orders["lack"][orders["mate"]] == 0)
+    return is_free
+
+
+def _prizes(problem: Problem, row: Integers) -> Floats | float:
+    """Of each route."""
+    if not problem.has_optional:
+        return 0.0
+    return np.add.reduceat(columns(problem.orders)["prize"][np.maximum(row, 0)], np.flatnonzero(row < 0))
+
+
 def _columns(problem: Problem, task: Partition) -> tuple[Integers, Floats]:
-    """The plan's own routes, and then the cheapest sequence of each other set of its customers."""
+    """The plan's own routes, and then the cheapest sequence of each other set of its customers.
+
+    A route's cost is net of the prizes that it collects.
+    """
     foreign = np.ones(len(problem.nodes), bool)
-    foreign[task.plan.row[task.plan.row > 0]] = foreign[0] = False
+    foreign[task.plan.row[task.plan.row > 0]] = foreign[: problem.first_customer] = False
+    if problem.has_optional:
+        foreign[task.plan.absent[_is_free(problem)[task.plan.absent]]] = False
     inside = ~np.logical_or.reduceat(foreign[np.maximum(task.routes, 0)], np.flatnonzero(task.routes < 0))
     inside[np.flatnonzero(inside)[: -task.effort.routes]] = False
     row = rows.join([task.plan.row, select_routes(task.routes, inside)])
@@ -62,7 +83,7 @@ def _columns(problem: Problem, task: Partition) -> tuple[Integers, Floats]:
     kept[ranking[is_cheapest]] = True
     kept &= np.isfinite(costs)
     kept[: task.plan.routes] = True
-    return select_routes(row, kept), costs[kept]
+    return select_routes(row, kept), (costs - _prizes(problem, row))[kept]
 
 
 def _require(status: "HighsStatus", step: str) -> None:
@@ -78,14 +99,15 @@ def _set_options(highs: "Highs", **options: bool | int | float | str) -> None:
 class _Model:
     """A constraint for each customer and for each vehicle type. A route's entries are its column."""
 
-    def __init__(self, row: Integers, costs: Floats, fleet: Longs, seconds: float | None) -> None:
+    def __init__(self, problem: Problem, row: Integers, costs: Floats, fleet: Longs, seconds: float | None) -> None:
+        row = row[(row < 0) | (row >= problem.first_customer)]
         nodes, ranks = np.unique(np.where(row < 0, 0, row), return_inverse=True)
         customers = len(nodes) - 1
         self.constraint = np.where(row < 0, customers + rows.marker(row), ranks - 1).astype(np.int32)
         self.starts = np.flatnonzero(row < 0)
         self.costs = costs
         self.route = rows.route_numbers(row)
-        self.lower = np.concatenate([np.ones(customers), np.zeros(len(fleet))])
+        self.lower = np.concatenate([~_is_free(problem)[nodes[1:]], np.zeros(len(fleet))])
         self.upper = np.concatenate([np.ones(customers), fleet])
         self.deadline = np.inf if seconds is None else time.perf_counter() + seconds
 
@@ -141,18 +163,22 @@ def _partition(problem: Problem, task: Partition) -> Candidate:
     started = time.perf_counter()
     own = task.plan.routes
     row, costs = _columns(problem, task)
-    plan = Candidate(task.plan.row, float(costs[:own].sum()), task.plan.absent)
+    members = rows.join([task.plan.row[task.plan.row >= problem.first_customer], task.plan.absent])
+    prizes = columns(problem.orders)["prize"][members].sum() if problem.has_optional else 0.0
+    net = costs[:own].sum()
+    plan = leaving_out(problem, task.plan.row, task.plan.absent, float(net + prizes))
     seconds = task.effort.seconds and task.effort.seconds - (time.perf_counter() - started)
-    model = _Model(row, costs, task.fleet, seconds)
-    reduced, bound = model.reduced_costs() or (costs, plan.cost)
-    if plan.cost - bound <= 1e-9 * plan.cost:
+    model = _Model(problem, row, costs, task.fleet, seconds)
+    reduced, bound = model.reduced_costs() or (costs, net)
+    if net - bound <= 1e-9 * plan.cost:
         return plan
-    chosen = reduced <= min(plan.cost - bound, np.sort(reduced)[: task.effort.columns][-1])
+    chosen = reduced <= min(net - bound, np.sort(reduced)[: task.effort.columns][-1])
     chosen[:own] = True
     picked = model.best_of(chosen, own, task.effort.nodes)
-    if not model.is_cover(picked) or costs[picked].sum() >= plan.cost:
+    if not model.is_cover(picked) or costs[picked].sum() >= net:
         return plan
-    return Candidate(select_routes(row, picked), float(costs[picked].sum()), plan.absent)
+    row = select_routes(row, picked)
+    return leaving_out(problem, row, members[~np.isin(members, row)], float(costs[picked].sum() + prizes))
 
 
 def partition(problem: Problem, task: Partition) -> Partitioned:

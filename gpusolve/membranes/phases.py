@@ -82,7 +82,7 @@ class Cooling:
 
     def _steered(self) -> InnerMembranes:
         """The cost of leaving a customer out, set so that a steady share of epochs do."""
-        partial = np.mean([len(plan.absent) > 0 for plan in self._plans])
+        partial = np.mean([plan.lack > 0 for plan in self._plans])
         cost = self.inner.moves.absence_cost * ABSENCE_STEP ** (partial - PARTIAL_SHARE)
         temperature = self._temperature(self._epoch_began)
         return self.inner.with_absence_cost(float(np.clip(cost, temperature, 1e9 * temperature)))
@@ -107,7 +107,7 @@ class Serving:
     def __init__(self, inner: InnerMembranes, plan: Candidate, fleet: Longs, until: float, may_give_up: bool) -> None:
         self.until = until
         self.best = plan
-        self.is_done = len(plan.absent) == 0
+        self.is_done = plan.lack == 0
         self._inner = inner
         self._fleet = fleet
         self._may_give_up = may_give_up
@@ -128,10 +128,11 @@ class Serving:
         self._absences = [outcome.absences for outcome in outcomes]
         self.best = best_of([self.best, *(outcome.best for outcome in outcomes)])
         run.offer(self.best)
-        left_out = len(self.best.absent)
+        left_out = self.best.lack // run.network.required_lack
         spent = (run.progress - self._began) / (self.until - self._began)
         is_hopeless = any(left_out >= count and spent > share for count, share in HOPELESS)
-        self.is_done = left_out == 0 or (self._may_give_up and is_hopeless)
+        left_out //= 1 + run.problem.has_shipments
+        self.is_done = self.best.lack == 0 or (self._may_give_up and is_hopeless)
 
 
 class Until:

@@ -100,7 +100,7 @@ class Run:
             self.race.lap(math.inf if self.iteration_limit is None else self.iteration_limit - self.iterations)
 
     def _note(self, best: Candidate, dissatisfaction: float | None) -> None:
-        objective = best.cost
+        objective = best.cost + self.network.lost_prizes
         if self.network.instance.objective == "vehicles-then-distance":
             objective -= best.routes * self.network.longest_plan
         if np.isfinite(objective):
@@ -110,7 +110,7 @@ class Run:
                     iterations=self.iterations,
                     objective=float(objective),
                     vehicles=best.routes,
-                    feasible=best.complete,
+                    feasible=best.excess == 0 and best.lack < self.network.required_lack,
                     dissatisfaction=dissatisfaction,
                 )
             )

@@ -5,7 +5,8 @@ import numpy as np
 from gpusolve.encoding.network import Network
 from gpusolve.membranes.candidate import Candidate
 from gpusolve_kernels import rows
-from gpusolve_kernels.records import Floats, Integers, Longs
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Integers, Longs, columns
 
 
 def centres(network: Network, row: Integers) -> tuple[Floats, Longs]:
@@ -14,7 +15,7 @@ def centres(network: Network, row: Integers) -> tuple[Floats, Longs]:
     if not len(starts):
         return np.empty((0, 2)), np.empty(0, int)
     sizes = np.diff(starts, append=len(row)) - 1
-    # A marker reads as node 0, which lies at the plane's origin.
+    # A marker reads as node 0, which lies at the plane's origin. A reload counts as a customer.
     return np.add.reduceat(network.plane[np.maximum(row, 0)], starts) / sizes[:, None], sizes
 
 
@@ -47,6 +48,14 @@ def _share(spare: Longs, claims: Floats, generator: np.random.Generator) -> Long
     return np.diff(np.floor(bounds[:, None] * spare + offsets), axis=0).astype(int)
 
 
+def _kept_together(problem: Problem, plan: Candidate, of_absent: Integers) -> Integers:
+    """The cells of the absent, with each drop-off in that of its pickup."""
+    orders = columns(problem.orders)[plan.absent]
+    cell_of = np.zeros(len(problem.nodes), np.int32)
+    cell_of[plan.absent] = of_absent
+    return np.where(orders["is_dropoff"], cell_of[orders["mate"]], of_absent)
+
+
 def separate_plan(
     network: Network, plan: Candidate, fleet: Longs, cells: int, generator: np.random.Generator
 ) -> list[tuple[Candidate, Longs]]:
@@ -61,6 +70,8 @@ def separate_plan(
         cell_of[items] = cell
     of_entry = np.repeat(cell_of[: len(sizes)], sizes + 1)
     of_absent = cell_of[len(sizes) :]
+    if network.problem.has_shipments:
+        of_absent = _kept_together(network.problem, plan, of_absent)
     parts = [
         Candidate(plan.row[of_entry == cell], absent=plan.absent[of_absent == cell]) for cell in range(len(groups))
     ]

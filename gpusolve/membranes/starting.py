@@ -6,14 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.encoding.given import itineraries_of, trimmed
+from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.schedules import Itinerary, row_of, scheduled
+from gpusolve.encoding.schedules import scheduled
+from gpusolve.encoding.sequences import route_prices
 from gpusolve.formats.plans import Given
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.model.errors import InputError
 from gpusolve.model.result import Plan, Result
 from gpusolve.verify.rules import violations_of
 from gpusolve.verify.timeline import drive_route
+from gpusolve_kernels import rows
+from gpusolve_kernels.records import Integers
 
 
 class Start(NamedTuple):
@@ -48,3 +52,31 @@ def start_from(network: Network, given: Given) -> Start:
         raise InputError("the starting plan has no customer of this instance", given.source)
     note = f"Started from a given plan: {gone} of its stops are gone, and {len(plan.absent)} customers are new."
     return Start(plan, _front(network, given.plan), [*given.notes, note])
+
+
+def _promised_route(network: Network, vehicle_type: int, given: Sequence[Integers]) -> Integers:
+    """The given plan's route if that keeps the promises and holds, or else as much of them as does."""
+    vehicle = network.instance.vehicles[vehicle_type]
+    problem = network.problem
+    marker = rows.marker(vehicle_type)
+    nodes = [network.node_of[name] for name in (*vehicle.done, *vehicle.promised)]
+    nodes = [node for node in nodes if node < problem.node_count]
+    options = [
+        route for route in given if route[0] == marker and set(nodes) <= {*route, *range(problem.first_customer)}
+    ]
+    for count in range(len(nodes), 0, -1):
+        part = np.array([marker, *nodes[:count]], np.int32)
+        options.append(rows.without(part, part[:0], problem.first_customer))
+    holding = (route for route in options if len(route) and np.isfinite(route_prices(problem, route).costs[0]))
+    return next(holding, rows.join([]))
+
+
+def with_promises(network: Network, row: Integers) -> Candidate:
+    """A start in which the vehicles that are under way, or have promised stops, have those."""
+    problem = network.problem
+    types = [index for index, vehicle in enumerate(network.instance.vehicles) if vehicle.done or vehicle.promised]
+    given = rows.split(row)
+    fixed = rows.join(_promised_route(network, vehicle_type, given) for vehicle_type in types)
+    others = rows.join(route for route in given if rows.marker(route[0]) not in types)
+    row = rows.join([fixed, rows.without(others, fixed[fixed >= problem.first_customer], problem.first_customer)])
+    return Candidate(row, absent=np.setdiff1d(network.customers, row).astype(np.int32))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpusolve.model.contents import Contents
+from gpusolve.model.day_rules import rules_of
 from gpusolve.model.errors import Fault
 
 MOST_LOADS = 10_000
@@ -31,7 +32,9 @@ def _clashes_with_uncertainty(instance: Contents) -> dict[str, bool]:
             for customer in instance.customers
         ),
         "the objective vehicles-then-distance": instance.objective == "vehicles-then-distance",
-    }
+        "named capacities": bool(vehicle.capacities),
+        "a capacity of zero": vehicle.capacity == 0,
+    } | dict.fromkeys(rules_of(instance), True)
 
 
 def unsupported(instance: Contents) -> Iterator[Fault]:

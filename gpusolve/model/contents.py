@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from gpusolve.model.fields import Strict
+from gpusolve.model.fields import Strict, Time
 from gpusolve.model.places import Customer, Depot, Place, Station
-from gpusolve.model.travel import Travel
+from gpusolve.model.result import Route
+from gpusolve.model.travel import Profile, Travel
 from gpusolve.model.vehicles import Prices, Vehicle
 
-Objective = Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance"]
+Objective = Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance", "vroom"]
 Units = Literal["metric", "miles-minutes", "abstract"]
 Topic = Literal["preset", "speed", "fuel", "wage", "currency", "detour"]
 
@@ -29,6 +30,9 @@ class Contents(Strict):
     customers: Sequence[Customer]
     stations: Sequence[Station] = ()
     travel: Travel = field(default_factory=Travel)
+    profiles: dict[str, Profile] | None = None
+    now: Time | None = None  # When the rest of a day is planned.
+    routes: Sequence[Route] = ()  # A plan to start from or to check, where no other is given.
 
     @property
     def places(self) -> tuple[Place, ...]:
@@ -50,3 +54,12 @@ class Contents(Strict):
 
     def depot_of(self, vehicle: Vehicle) -> Depot:
         return next(depot for depot in self.depots if vehicle.depot in (None, depot.id))
+
+    def roads_of(self, profile: str | None) -> Profile:
+        """With the instance's own matrices where the profile has none."""
+        own = Profile() if profile is None else (self.profiles or {})[profile]
+        return Profile(
+            distances=self.travel.distances if own.distances is None else own.distances,
+            durations=self.travel.durations if own.durations is None else own.durations,
+            costs=own.costs,
+        )

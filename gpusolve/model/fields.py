@@ -1,8 +1,9 @@
 """Field types that say, in one place, how they are written in JSON and TOML."""
 
 import datetime
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
@@ -74,3 +75,28 @@ class Strict:
     """A base for data that a file may not add unknown keys to."""
 
     __pydantic_config__: ClassVar[dict[str, str]] = {"extra": "forbid"}
+
+
+def _frozen(value: object) -> object:
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
+
+
+def freeze(owner: object, *names: str) -> None:
+    """Make tuples of the lists in some fields of a frozen dataclass, so that it compares and hashes as if read."""
+    for name in names:
+        object.__setattr__(owner, name, _frozen(getattr(owner, name)))
+
+
+def end_of(window: Window | None) -> float:
+    return math.inf if window is None or window[1] is None else window[1]
+
+
+def in_order(windows: Iterable[Window]) -> list[Window]:
+    """Sorted, with those that overlap joined."""
+    joined: list[Window] = []
+    for window in sorted(windows, key=lambda window: window[0]):
+        if joined and window[0] <= end_of(joined[-1]):
+            joined[-1] = (joined[-1][0], max(window, joined[-1], key=end_of)[1])
+        else:
+            joined.append(window)
+    return joined

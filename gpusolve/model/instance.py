@@ -26,7 +26,7 @@ class Instance(Contents):
     """
 
     def __post_init__(self) -> None:
-        for name in ("notes", "warnings", "stated", "vehicles", "depots", "customers", "stations"):
+        for name in ("notes", "warnings", "stated", "vehicles", "depots", "customers", "stations", "routes"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         validate(self)
 

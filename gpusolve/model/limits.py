@@ -11,6 +11,11 @@ SHEET_ROWS = PLACES + 1  # Of orders or vehicles, with the header and any titles
 MATRIX_PLACES = 6_000
 STATIONS = 1_000
 VEHICLE_TYPES = 1_000
+DIMENSIONS = 64
+WINDOWS = 100  # Of one customer or break.
+BREAKS = 15  # Of one vehicle.
+RELOADS = 60
+PRIORITY = 100
 SAMPLES = 1_000_000
 LARGEST_NUMBER = 1e13
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from gpusolve.model.contents import Contents
 from gpusolve.model.places import Customer
 from gpusolve.model.vehicles import PAYLOAD_KG, Vehicle
 
@@ -15,6 +16,8 @@ class Dimension(NamedTuple):
     metric_unit: str
     overloaded: str  # Said of a route, with the {amount} and the {limit}.
     too_large: str  # Said of a customer.
+    collected: Callable[[Customer], float] = lambda _: 0.0
+    name: str = ""
 
 
 def _capacity(vehicle: Vehicle, metric: bool) -> float:
@@ -30,6 +33,8 @@ WEIGHT = Dimension(
     metric_unit=" kg",
     overloaded="carries {amount}, over the capacity of {limit}",
     too_large="its demand of {amount} is over the capacity of {limit}",
+    collected=lambda customer: customer.pickup,
+    name="weight",
 )
 VOLUME = Dimension(
     rule="volume",
@@ -38,6 +43,28 @@ VOLUME = Dimension(
     metric_unit="",
     overloaded="carries a volume of {amount}, over the limit of {limit}",
     too_large="its volume of {amount} is over the vehicle's {limit}",
+    collected=lambda customer: customer.pickup_volume,
+    name="volume",
 )
 
 DIMENSIONS = [WEIGHT, VOLUME]  # Weight comes first: fuel follows it, and it may be uncertain.
+
+
+def _named(name: str) -> Dimension:
+    words = name.replace("{", "{{").replace("}", "}}")
+    return Dimension(
+        rule="capacity",
+        amount=lambda customer: (customer.amounts or {}).get(name, 0.0),
+        limit=lambda vehicle, _: (vehicle.capacities or {}).get(name, 0.0),
+        metric_unit="",
+        overloaded=f"carries {{amount}} of {words}, over its capacity of {{limit}}",
+        too_large=f"its {{amount}} of {words} is over the capacity of {{limit}}",
+        collected=lambda customer: (customer.pickup_amounts or {}).get(name, 0.0),
+        name=name,
+    )
+
+
+def dimensions_of(instance: Contents) -> list[Dimension]:
+    """The table's, and then those that the vehicles name."""
+    names = dict.fromkeys(name for vehicle in instance.vehicles for name in vehicle.capacities or ())
+    return [*DIMENSIONS, *map(_named, names)]

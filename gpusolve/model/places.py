@@ -1,9 +1,10 @@
 """Where vehicles go."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from gpusolve.model.fields import Id, Strict, Time, Window
+from gpusolve.model.fields import Id, Strict, Time, Window, freeze, in_order
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,6 +12,7 @@ class Place(Strict):
     """Has `lon` and `lat`, or `x` and `y`, or only a row in the travel matrices.
 
     `details` is text for the driver, such as an address, by its header.
+    Places with the same `location`, or else the same coordinates, need no set-up between them.
     """
 
     id: Id
@@ -20,6 +22,15 @@ class Place(Strict):
     x: float | None = None
     y: float | None = None
     details: dict[str, str] | None = field(default=None, compare=False)
+    location: Id | None = None
+
+    @property
+    def spot(self) -> object:
+        """Equal for places at one location."""
+        position = (self.lon, self.lat, self.x, self.y)
+        if self.location is not None:
+            return self.location
+        return (self.id,) if position == (None,) * 4 else position
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +46,7 @@ class Customer(Place):
 
     `soft_window` is the earliest tolerated arrival, the ideal interval, and the latest tolerated one.
     `excluded` is the reason, if any, for which the customer is not to be served.
+    docs/rules.md describes the fields after it.
     """
 
     demand: float = 0.0
@@ -45,6 +57,36 @@ class Customer(Place):
     distribution: Literal["normal", "poisson"] | None = None
     deviation: float = 0.0
     excluded: str = ""
+
+    amounts: dict[str, float] | None = field(default=None, hash=False)  # Delivered, in named dimensions.
+    pickup: float = 0.0
+    pickup_volume: float = 0.0
+    pickup_amounts: dict[str, float] | None = field(default=None, hash=False)
+    backhaul: bool = False
+    picked_up_at: Id | None = None  # The customer that its delivery comes from, in place of the depot.
+    prize: float | None = None
+    priority: int | None = None
+    windows: Sequence[Window] = ()
+    skills: Sequence[str] = ()
+    release: Time | None = None
+    setup: Time = 0.0
+    service_by_kind: dict[str, Time] | None = field(default=None, hash=False)
+    setup_by_kind: dict[str, Time] | None = field(default=None, hash=False)
+
+    def __post_init__(self) -> None:
+        if self.windows != () or self.skills != ():
+            freeze(self, "windows", "skills")
+
+    @property
+    def all_windows(self) -> Sequence[Window]:
+        """In order."""
+        return in_order(self.windows) if self.windows else [self.window] if self.window else []
+
+    def service_for(self, kind: str) -> float:
+        return (self.service_by_kind or {}).get(kind, self.service)
+
+    def setup_for(self, kind: str) -> float:
+        return (self.setup_by_kind or {}).get(kind, self.setup)
 
 
 @dataclass(frozen=True, kw_only=True)

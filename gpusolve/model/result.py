@@ -4,9 +4,10 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Literal, Self
 
 from gpusolve.model.errors import InputError
-from gpusolve.model.fields import Id, Strict
+from gpusolve.model.fields import Id, Strict, Window
 
 Kind = Literal["depot", "customer", "station"]
+Task = Literal["delivery", "pickup", "delivery and pickup", "reload"]
 Status = Literal["feasible", "infeasible"]
 Coordinates = Literal["lon-lat", "x-y", "sketch"]
 
@@ -33,6 +34,9 @@ class Stop(Strict):
     """`distance` and `speed_kmh` are of the leg into it. `load` and the tank's `level` are on arrival.
 
     `via` lists the turns since the stop before, if the vehicle had to refill. The leg is then the last of those.
+    The fields after it are set under the day's rules. `setup` is the first part of the time from `start` to `end`.
+    `driving` is the time on the leg without its breaks. `amounts` are the other dimensions' loads on arrival.
+    `forced` is a window that a given plan sets for the start.
     """
 
     id: Id
@@ -45,11 +49,27 @@ class Stop(Strict):
     load: float | None = None
     level: float | None = None
     via: tuple[Turn, ...] | None = None
+    task: Task | None = None
+    setup: float | None = None
+    driving: float | None = None
+    amounts: dict[str, float] | None = field(default=None, hash=False)
+    forced: Window | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rest(Strict):
+    """A break as it is taken: on the way from the route's stop number `after`, or from its start if that is 0."""
+
+    name: Id
+    after: int
+    start: float | None = None
+    end: float | None = None
+    forced: Window | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Totals(Strict):
-    """`cost` is the sum of the five costs after it."""
+    """`cost` is the sum of the five costs after it. `tariff` is what the objective `vroom` counts."""
 
     cost: float = 0.0
     fuel_cost: float = 0.0
@@ -62,14 +82,19 @@ class Totals(Strict):
     distance: float = 0.0
     paid_time: float = 0.0
     vehicles: int = 0
+    tariff: float | None = None
 
     def __add__(self, other: "Totals") -> "Totals":
-        return Totals(**{name: value + getattr(other, name) for name, value in vars(self).items()})
+        sums = {name: value + getattr(other, name) for name, value in vars(self).items() if name != "tariff"}
+        return Totals(**sums, tariff=self.tariff if other.tariff is None else other.tariff + (self.tariff or 0.0))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Route(Strict):
-    """`stops` leaves out the start, and ends with the depot if the route is closed."""
+    """`stops` leaves out the start, and ends with the depot if the route is closed. Any other depot is a reload.
+
+    `depot` is None if the vehicle starts at its first stop. `number` is the route's in a `.sol` file, if that matters.
+    """
 
     vehicle: str | None = None
     depot: Id | None = None
@@ -77,6 +102,8 @@ class Route(Strict):
     totals: Totals = field(default_factory=Totals)
     short_chance: float | None = None
     level_unit: Literal["distance", "litres"] | None = None
+    number: int | None = None
+    breaks: tuple[Rest, ...] | None = None
     stops: tuple[Stop, ...]
 
 
@@ -102,19 +129,21 @@ class Violation(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Unserved(Strict):
-    """A customer in no route. Unless `required`, the instance excludes it and the plan is still feasible."""
+    """A customer in no route. Unless `required`, it is optional or excluded, and the plan is still feasible."""
 
     id: Id
     reason: str
     required: bool = True
+    optional: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Strict):
-    """`status` is None until the plan has been judged."""
+    """`status` is None until the plan has been judged. `objective` includes the `lost_prizes`."""
 
     status: Status | None = None
     objective: float = 0.0
+    lost_prizes: float | None = None
     dissatisfaction: float | None = None
     simulation: Simulation | None = None
     totals: Totals = field(default_factory=Totals)
@@ -141,7 +170,10 @@ class Improvement(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Site(Strict):
-    """What a report shows of a place. `position` is (longitude, latitude) or (x, y)."""
+    """What a report shows of a place. `position` is (longitude, latitude) or (x, y).
+
+    With several `windows`, `window` spans them all. `terms` has the rest of an order's rules, in words.
+    """
 
     id: Id
     kind: Kind
@@ -149,6 +181,8 @@ class Site(Strict):
     position: tuple[float, float] | None = None
     window: tuple[float, float | None] | None = None
     details: dict[str, str] | None = field(default=None, hash=False)
+    windows: tuple[tuple[float, float | None], ...] | None = None
+    terms: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -170,6 +204,7 @@ class Result(Plan):
     currency: str = ""
     co2_kg_per_litre: float | None = None
     coordinates: Coordinates = "x-y"
+    rules: tuple[str, ...] | None = None  # The day's rules that the instance uses.
     assumed: tuple[str, ...] | None = None
     warnings: tuple[str, ...] | None = None
     notes: tuple[str, ...] = ()

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpusolve.model.contents import Contents
-from gpusolve.model.fields import DAY_S
+from gpusolve.model.fields import DAY_S, end_of
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Depot
+from gpusolve.model.travel import Profile
 from gpusolve.model.vehicles import KMH_PER_MPS, FuelRates, Vehicle
 
 
@@ -19,6 +20,13 @@ class Rates(NamedTuple):
     per_litre: float = 0.0
     per_second: float = 0.0
     per_distance: float = 0.0
+
+
+class Tariff(NamedTuple):
+    """What the objective `vroom` counts beside fixed and distance costs, for a second."""
+
+    driving: float
+    work: float
 
 
 class Paces(NamedTuple):
@@ -34,7 +42,12 @@ class Terms:
     """A limit that does not apply is infinite."""
 
     vehicle: Vehicle
-    depot: Depot
+    depot: Depot  # Its base.
+    start: Depot | None
+    end: Depot | None
+    reload_depot: Depot
+    roads: Profile
+    tariff: Tariff | None
     opens: float
     closes: float
     max_duration: float
@@ -51,14 +64,18 @@ class Terms:
 
 
 def _money(instance: Contents, vehicle: Vehicle) -> Rates:
-    """Without metric units, a unit of distance costs one."""
+    """Without metric units, only distance and vehicles cost."""
     if instance.units != "metric":
-        return Rates(fixed=vehicle.fixed_cost, per_distance=1.0)
+        return Rates(fixed=vehicle.fixed_cost, per_distance=vehicle.cost_per_distance)
     wage = instance.prices.wage_per_s if vehicle.wage_per_s is None else vehicle.wage_per_s
     return Rates(vehicle.fixed_cost, instance.prices.fuel_per_litre, wage, vehicle.cost_per_km / 1000)
 
 
-def _counted(objective: str, money: Rates) -> Rates:
+def _counted(instance: Contents, money: Rates, roads: Profile) -> Rates:
+    objective = instance.objective
+    if objective == "vroom":
+        has_distance_cost = instance.units == "metric" and roads.costs is None
+        return Rates(fixed=money.fixed, per_distance=money.per_distance * has_distance_cost)
     priced = {"cost": money, "fuel": Rates(per_litre=money.per_litre), "wage": Rates(per_second=money.per_second)}
     return priced.get(objective, Rates(per_distance=1.0))
 
@@ -77,21 +94,29 @@ def ideal_pace(fuel: FuelRates, per_litre: float = 0.0, wage: float = 0.0) -> fl
     return (2 * fuel.drag / (fuel.engine + wage / per_litre)) ** (1 / 3)
 
 
+def speed_limits(vehicle: Vehicle) -> tuple[float, float]:
+    """The lowest and the highest, in km/h."""
+    low = vehicle.speed_kmh or vehicle.min_speed_kmh
+    high = vehicle.speed_kmh or vehicle.max_speed_kmh
+    return low * vehicle.speed_factor, high * vehicle.speed_factor
+
+
 def _paces(instance: Contents, vehicle: Vehicle, fuel: FuelRates | None, rates: Rates) -> Paces:
     travel = instance.travel
     if travel.durations is not None and not travel.optimise_speed:
         return Paces()
     if fuel is None:
-        return Paces(*[1 / travel.speed] * 3)
-    top = KMH_PER_MPS / (vehicle.speed_kmh or vehicle.max_speed_kmh)
-    slowest = KMH_PER_MPS / (vehicle.speed_kmh or vehicle.min_speed_kmh)
+        return Paces(*[1 / (travel.speed * vehicle.speed_factor)] * 3)
+    slowest, top = (KMH_PER_MPS / speed for speed in speed_limits(vehicle))
+    if instance.objective == "vroom":  # It counts time, and no fuel.
+        return Paces(top, top, top)
     cruise = ideal_pace(fuel, rates.per_litre, rates.per_second)
     return Paces(top, min(max(cruise, top), slowest), min(max(ideal_pace(fuel), top), slowest))
 
 
 def _earliest(instance: Contents) -> float:
     """When routes may start if neither depot nor shift says: at zero, or a day before the first Unix timestamp."""
-    windows = (customer.window or customer.soft_window for customer in instance.customers)
+    windows = (next(iter(customer.all_windows), customer.soft_window) for customer in instance.customers)
     first = min((window[0] for window in windows if window), default=0.0)
     return first - DAY_S if instance.units == "metric" and first > 365 * DAY_S else 0.0
 
@@ -99,16 +124,25 @@ def _earliest(instance: Contents) -> float:
 def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:
     metric = instance.units == "metric"
     depot = instance.depot_of(vehicle)
-    opening = [window for window in (depot.window, vehicle.shift) if window is not None]
-    closing = [vehicle.shift] if vehicle.open else opening
+    depots = {each.id: each for each in instance.depots}
+    start = None if vehicle.open_start else depot
+    end = None if vehicle.open else depots[vehicle.end or depot.id]
+    opens = max((window[0] for window in (start and start.window, vehicle.shift) if window), default=earliest)
+    roads = instance.roads_of(vehicle.profile)
+    tariff = Tariff(vehicle.cost_per_driving_hour / 3600, vehicle.cost_per_service_hour / 3600)
     fuel = vehicle.fuel_rates() if metric else None
     money = _money(instance, vehicle)
-    counted = _counted(instance.objective, money)
+    counted = _counted(instance, money, roads)
     return Terms(
         vehicle=vehicle,
         depot=depot,
-        opens=max((window[0] for window in opening), default=earliest),
-        closes=min((window[1] for window in closing if window and window[1] is not None), default=math.inf),
+        start=start,
+        end=end,
+        reload_depot=depots[vehicle.reload_depot or depot.id],
+        roads=roads,
+        tariff=tariff if instance.objective == "vroom" else None,
+        opens=opens if vehicle.done or instance.now is None else max(opens, instance.now),
+        closes=min(end_of(vehicle.shift), end_of(end.window if end else None)),
         max_duration=math.inf if vehicle.max_duration is None else vehicle.max_duration,
         capacity=WEIGHT.limit(vehicle, metric),
         tank=vehicle.tank_litres or vehicle.range or math.inf,

@@ -1,6 +1,6 @@
 """How far apart places are."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -12,10 +12,34 @@ Rounding = Literal["none", "nearest", "truncate", "up", "down"]
 
 # The median of road over straight distance in JD Logistics' sample of Beijing.
 DETOUR_FACTOR = 1.5
+MATRICES = ("distances", "durations", "costs")
+
+
+class _Matrices(Strict):
+    def __post_init__(self) -> None:
+        for name in MATRICES:
+            if getattr(self, name, None) is not None:
+                object.__setattr__(self, name, _as_matrix(getattr(self, name), name))
+
+    def __eq__(self, other: object) -> bool:
+        mine = vars(self)
+        return type(other) is type(self) and all(np.array_equal(mine[name], vars(other)[name]) for name in mine)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Travel(Strict):
+class Profile(_Matrices):
+    """The roads of some vehicles. A matrix that is left out is that of the instance's `travel`.
+
+    Under the objective `vroom`, `costs` replace what driving costs by the hour and by the kilometre.
+    """
+
+    distances: Matrix | None = None
+    durations: Matrix | None = None
+    costs: Matrix | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Travel(_Matrices):
     """Distances come from `distances`, or else from coordinates times `detour_factor`.
 
     A matrix is [from, to] over depots, then customers, then stations. None or infinity means no road.
@@ -30,15 +54,6 @@ class Travel(Strict):
     earth_radius: float = 6_371_008.8
     rounding: Rounding = "none"
     speed: float = 1.0
-
-    def __post_init__(self) -> None:
-        for name in ("distances", "durations"):
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, _as_matrix(getattr(self, name), name))
-
-    def __eq__(self, other: object) -> bool:
-        names = [field.name for field in fields(self)]
-        return isinstance(other, Travel) and all(np.array_equal(getattr(self, n), getattr(other, n)) for n in names)
 
 
 def _as_matrix(rows: Any, name: str) -> Matrix:

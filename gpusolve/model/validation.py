@@ -1,21 +1,27 @@
 """What makes an instance valid. Every fault is collected, so that one message can name them all."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict
-from numbers import Integral, Real
-from typing import cast, get_args, get_type_hints
+from numbers import Integral
 
 import numpy as np
 
 from gpusolve.model import limits
+from gpusolve.model.checks import (
+    Problems,
+    check_amounts,
+    check_choice,
+    check_matrix,
+    check_times,
+    is_number,
+    not_a_number,
+)
 from gpusolve.model.combinations import unsupported
 from gpusolve.model.contents import Contents
+from gpusolve.model.day_validation import day_faults
 from gpusolve.model.errors import Fault, InputError, suggest
-from gpusolve.model.fields import Matrix, clock_text
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.vehicles import Vehicle
-
-Problems = Iterator[tuple[str, str]]  # A field, and what is wrong with it.
 
 FASTEST_ROAD_MPS = 100.0
 METRIC_ONLY = (
@@ -31,52 +37,6 @@ METRIC_ONLY = (
 PLAIN_VEHICLE = Vehicle()
 
 
-def is_number(value: object) -> bool:
-    if isinstance(value, bool) or not isinstance(value, float | Real):
-        return False
-    return bool(abs(cast(float, value)) <= limits.LARGEST_NUMBER)
-
-
-def _not_a_number(value: object) -> str:
-    return f"must be a finite number up to {limits.LARGEST_NUMBER:g}, not {value!r}"
-
-
-def _amounts(owner: object, names: Sequence[str], *, positive: bool = False) -> Problems:
-    for name in names:
-        value = getattr(owner, name)
-        if value is None and getattr(type(owner), name) is None:
-            continue
-        if not is_number(value):
-            yield name, _not_a_number(value)
-        elif value < 0 or (positive and value == 0):
-            yield name, f"must be {'above zero' if positive else 'zero or more'}, not {value:g}"
-
-
-def _choice(owner: object, name: str) -> Problems:
-    choices = get_args(get_type_hints(type(owner))[name])
-    value = getattr(owner, name)
-    if value not in choices:
-        yield name, f"{value!r} is unknown; {suggest(str(value), choices)}"
-
-
-def _times(name: str, times: object, count: int, metric: bool) -> Problems:
-    if times is None:
-        return
-    if not isinstance(times, tuple | list | np.ndarray) or len(times) != count:
-        yield name, f"must be {count} times, not {times!r}"
-        return
-    times = times[:1] if count == 2 and times[1] is None else times
-    wrong = [time for time in times if not is_number(time)]
-    if wrong:
-        yield name, _not_a_number(wrong[0])
-    elif min(times) < 0:
-        yield name, f"must be zero or more, not {min(times):g}"
-    elif list(times) != sorted(times):
-        shown = [clock_text(time) if metric else f"{time:g}" for time in times]
-        order = f"ends at {shown[1]}, before it starts at {shown[0]}"
-        yield name, order if count == 2 else f"its four times must not decrease, but are {', '.join(shown)}"
-
-
 def _position(place: Place, axes: tuple[str, ...]) -> Problems:
     for axis in ("lon", "lat", "x", "y"):
         value = getattr(place, axis)
@@ -85,7 +45,7 @@ def _position(place: Place, axes: tuple[str, ...]) -> Problems:
         elif value is not None and axis not in axes:
             yield axis, f"is given, but the first depot has {' and '.join(axes) or 'no coordinates'}"
         elif value is not None and not is_number(value):
-            yield axis, _not_a_number(value)
+            yield axis, not_a_number(value)
     if place.lon is not None and place.lat is not None and is_number(place.lon) and is_number(place.lat):
         if abs(place.lat) > 90:
             swapped = f"; longitude {place.lon:g} and latitude {place.lat:g} may be swapped" * (abs(place.lon) <= 90)
@@ -95,7 +55,7 @@ def _position(place: Place, axes: tuple[str, ...]) -> Problems:
 
 
 def _demand(customer: Customer) -> Problems:
-    yield from _amounts(customer, ("demand", "volume", "service", "deviation"))
+    yield from check_amounts(customer, ("demand", "volume", "service", "deviation"))
     if customer.distribution not in (None, "normal", "poisson"):
         yield "distribution", f"{customer.distribution!r} is unknown; the choices are normal, poisson"
     elif customer.deviation and customer.distribution != "normal":
@@ -113,12 +73,12 @@ def _place(place: Place, axes: tuple[str, ...], metric: bool) -> Problems:
         yield "details", f"must be a dict of text, not {place.details!r:.60}"
     yield from _position(place, axes)
     if isinstance(place, Depot | Customer):
-        yield from _times("window", place.window, 2, metric)
+        yield from check_times("window", place.window, 2, metric)
     if isinstance(place, Customer):
         yield from _demand(place)
-        yield from _times("soft_window", place.soft_window, 4, metric)
+        yield from check_times("soft_window", place.soft_window, 4, metric)
     if isinstance(place, Station):
-        yield from _amounts(place, ("refuel_time", "price"))
+        yield from check_amounts(place, ("refuel_time", "price"))
 
 
 def _engine(vehicle: Vehicle) -> Problems:
@@ -126,21 +86,22 @@ def _engine(vehicle: Vehicle) -> Problems:
     may_be_zero = ("curb_kg", "rolling_resistance")
     for name, value in asdict(vehicle.engine).items():
         if name not in signed:
-            yield from _amounts(vehicle.engine, [name], positive=name not in may_be_zero)
+            yield from check_amounts(vehicle.engine, [name], positive=name not in may_be_zero)
         elif value is not None and not is_number(value):
-            yield name, _not_a_number(value)
+            yield name, not_a_number(value)
 
 
 def _vehicle(vehicle: Vehicle, instance: Contents) -> Problems:
     metric = instance.units == "metric"
     depots = [depot.id for depot in instance.depots]
     numbers = [
-        *_choice(vehicle, "preset"),
+        *check_choice(vehicle, "preset"),
         *_engine(vehicle),
-        *_amounts(vehicle, ("fixed_cost", "cost_per_km", "wage_per_s", "max_duration")),
-        *_amounts(vehicle, ("capacity", "volume", "range", "tank_litres"), positive=True),
-        *_amounts(vehicle, ("min_speed_kmh", "max_speed_kmh", "speed_kmh"), positive=True),
-        *_times("shift", vehicle.shift, 2, metric),
+        *check_amounts(vehicle, ("fixed_cost", "cost_per_km", "wage_per_s", "max_duration")),
+        *check_amounts(vehicle, ("capacity", "volume")),
+        *check_amounts(vehicle, ("range", "tank_litres"), positive=True),
+        *check_amounts(vehicle, ("min_speed_kmh", "max_speed_kmh", "speed_kmh"), positive=True),
+        *check_times("shift", vehicle.shift, 2, metric),
     ]
     yield from numbers
     if vehicle.count is not None and not (isinstance(vehicle.count, Integral) and vehicle.count >= 0):
@@ -160,20 +121,11 @@ def _vehicle(vehicle: Vehicle, instance: Contents) -> Problems:
             yield name, f"needs metric units, and this instance's are {instance.units}"
 
 
-def _matrix(matrix: Matrix, name: str, ids: Sequence[str]) -> Problems:
-    if len(matrix) != len(ids):
-        yield name, f"has {len(matrix)} rows for {len(ids)} places (depots, then customers, then stations)"
-        return
-    wrong = ~((matrix >= 0) & ((matrix <= limits.LARGEST_NUMBER) | (matrix == np.inf)))
-    for a, b in np.argwhere(wrong)[:5]:
-        yield name, f"from {ids[a]!r} to {ids[b]!r} is {matrix[a, b]:g}; it must be zero or more, or null for no road"
-
-
 def _travel(instance: Contents) -> Problems:
     travel = instance.travel
     ids = [place.id for place in instance.places]
-    yield from _choice(travel, "rounding")
-    yield from _amounts(travel, ("detour_factor", "earth_radius", "speed"), positive=True)
+    yield from check_choice(travel, "rounding")
+    yield from check_amounts(travel, ("detour_factor", "earth_radius", "speed"), positive=True)
     if instance.units == "metric" and travel.speed != 1:
         yield "speed", "is for units that are not metric; set the vehicle's speed_kmh"
     if travel.distances is not None and travel.detour_factor != 1:
@@ -181,7 +133,7 @@ def _travel(instance: Contents) -> Problems:
     if travel.optimise_speed and travel.durations is None:
         yield "optimise_speed", "applies to road durations, and none are given"
     matrices = {name: getattr(travel, name) for name in ("distances", "durations")}
-    wrong = [fault for name, rows in matrices.items() if rows is not None for fault in _matrix(rows, name, ids)]
+    wrong = [fault for name, rows in matrices.items() if rows is not None for fault in check_matrix(rows, name, ids)]
     yield from wrong
     if not wrong and instance.units == "metric" and travel.distances is not None and travel.durations is not None:
         metres = travel.distances
@@ -193,9 +145,9 @@ def _travel(instance: Contents) -> Problems:
 
 def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
     for name in ("units", "objective", "recourse"):
-        yield "", _choice(instance, name)
-    yield "prices", _choice(instance.prices, "paid_from")
-    yield "prices", _amounts(instance.prices, ("fuel_per_litre", "wage_per_s", "co2_kg_per_litre"))
+        yield "", check_choice(instance, name)
+    yield "prices", check_choice(instance.prices, "paid_from")
+    yield "prices", check_amounts(instance.prices, ("fuel_per_litre", "wage_per_s", "co2_kg_per_litre"))
     yield "travel", _travel(instance)
 
 
@@ -232,9 +184,10 @@ def validate(instance: Contents) -> None:
     if not instance.depots or not instance.vehicles:
         raise InputError("an instance needs at least one depot and one type of vehicle")
     tabulated = instance.travel.distances is not None or instance.travel.durations is not None
+    tabulated |= bool(instance.profiles)
     limits.at_most(len(instance.places), limits.MATRIX_PLACES if tabulated else limits.PLACES, "places")
     limits.at_most(len(instance.stations), limits.STATIONS, "stations")
     limits.at_most(len(instance.vehicles), limits.VEHICLE_TYPES, "vehicle types")
-    faults = list(_faults(instance)) or list(unsupported(instance))
+    faults = list(_faults(instance)) or day_faults(instance) or list(unsupported(instance))
     if faults:
         raise InputError(faults)

@@ -1,14 +1,16 @@
 """Vehicles, their fuel model and prices."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Literal, NamedTuple
 
-from gpusolve.model.fields import Id, Strict, Time, Window
+from gpusolve.model.fields import Id, Strict, Time, Window, freeze
 
 Preset = Literal["light", "medium", "heavy"]
 
 KMH_PER_MPS = 3.6
+VROOM_HOUR_COST = 3600.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,12 +74,27 @@ class FuelRates(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Break(Strict):
+    """A driver's break, which starts within one of its windows. `max_loads` bounds what is on board, by dimension."""
+
+    name: Id = "break"
+    duration: Time
+    windows: Sequence[Window] = ()
+    max_loads: dict[str, float] | None = field(default=None, hash=False)
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        freeze(self, "windows")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Vehicle(Strict):
     """A type of vehicle. A limit that is left out does not apply, except that `capacity` is the preset's.
 
     The route lies within `shift` and lasts at most `max_duration`. `speed_kmh` fixes the speed.
     `wage_per_s` replaces the instance's wage. Give `range` or `tank_litres`, not both.
     `uncounted` says that nobody gave a `count`, so a plan that uses the type twice gets a warning.
+    docs/rules.md describes the fields after it.
     """
 
     name: str = "vehicle"
@@ -99,6 +116,31 @@ class Vehicle(Strict):
     range: float | None = None
     tank_litres: float | None = None
     uncounted: bool = field(default=False, compare=False)
+
+    description: str = ""
+    capacities: dict[str, float] | None = field(default=None, hash=False)  # It has none of a dimension not named here.
+    skills: Sequence[str] = ()
+    kind: str = ""
+    breaks: Sequence[Break] = ()
+    reloads: int = 0
+    reload_time: Time = 0.0
+    reload_depot: Id | None = None
+    end: Id | None = None
+    open_start: bool = False
+    profile: str | None = None
+    speed_factor: float = 1.0
+    max_stops: int | None = None
+    max_distance: float | None = None
+    max_driving: Time | None = None
+    done: Sequence[Id] = ()
+    promised: Sequence[Id] = ()
+    cost_per_distance: float = 1.0  # Without metric units.
+    cost_per_driving_hour: float = VROOM_HOUR_COST  # These two count only under the objective `vroom`.
+    cost_per_service_hour: float = 0.0
+    numbers: Sequence[int] = ()  # Of its vehicles' routes in a `.sol` file, where those say which vehicle drives.
+
+    def __post_init__(self) -> None:
+        freeze(self, "skills", "breaks", "done", "promised", "numbers")
 
     def fuel_rates(self) -> FuelRates:
         given = {name: value for name, value in asdict(self.engine).items() if value is not None}

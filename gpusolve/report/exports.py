@@ -4,6 +4,7 @@ from pathlib import Path
 
 from gpusolve.formats import geojson, own_json, sol, stop_list
 from gpusolve.formats.files import PathLike, about, require_writable, write_file
+from gpusolve.formats.vroom import answer
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
@@ -13,9 +14,13 @@ PICTURES = (".png", ".svg", ".pdf")
 OTHER_FORMATS = (".xlsx", ".xls", ".vrp", ".toml")
 
 
-def to_json(value: Instance | Result) -> str:
-    """The text of gpusolve's own format."""
-    return own_json.instance_text(value) if isinstance(value, Instance) else own_json.result_text(value)
+def to_json(value: Instance | Result, *, vroom: Instance | None = None) -> str:
+    """The text of gpusolve's own format. With `vroom`, which is a result's instance, that of VROOM's answer."""
+    if isinstance(value, Instance):
+        if vroom is not None:
+            raise InputError("only a result can be written as VROOM's answer")
+        return own_json.instance_text(value)
+    return own_json.result_text(value) if vroom is None else answer.text(value, vroom)
 
 
 def require_output(path: PathLike, instance: Instance | None = None) -> None:
@@ -34,23 +39,28 @@ def require_output(path: PathLike, instance: Instance | None = None) -> None:
 def _require_whole(result: Result) -> None:
     known = {place.id for place in result.places if place.position is not None}
     stops = [stop for route in result.routes for stop in route.stops]
-    named = {route.depot for route in result.routes} | {stop.id for stop in stops} | {out.id for out in result.unserved}
+    named = (
+        {route.depot for route in result.routes if route.depot}
+        | {stop.id for stop in stops}
+        | {out.id for out in result.unserved}
+    )
     if not known or not named <= known or any(None in (stop.arrival, stop.start, stop.end) for stop in stops):
         raise InputError("this plan has no places or times: check it against its instance first")
 
 
-def write(value: Instance | Result, path: PathLike) -> None:
+def write(value: Instance | Result, path: PathLike, *, vroom: Instance | None = None) -> None:
     """Write a file atomically.
 
     An instance is written as JSON. So is a result, unless `path` ends in `.sol`, `.csv` (the stop list),
     `.geojson`, `.html` (the report), or `.png`, `.svg` or `.pdf` (a plot of the front, or else of convergence).
+    `vroom` is as in `to_json`.
     """
     suffix = Path(path).suffix.lower()
     require_output(path)
     with about(path):
         content: str | bytes
         if suffix not in (*TEXT_WRITERS, ".html", ".htm", *PICTURES):
-            content = to_json(value)
+            content = to_json(value, vroom=vroom)
         elif isinstance(value, Instance):
             raise InputError(f"an instance is written as .json, not as {suffix}")
         elif suffix in PICTURES:

@@ -25,7 +25,8 @@ def headline(result: Result) -> str:
     required = sum(customer.required for customer in result.unserved)
     served = sum(stop.kind == "customer" for route in result.routes for stop in route.stops)
     if result.feasible:
-        return f"feasible, {served:,} customers served"
+        optional = sum(bool(customer.optional) for customer in result.unserved)
+        return f"feasible, {served:,} customers served" + f", and {optional:,} optional ones left out" * bool(optional)
     faults = [f"{required:,} customers left out"] * bool(required) + [
         f"{len(result.violations):,} rules broken"
     ] * bool(result.violations)
@@ -83,6 +84,10 @@ def figures(result: Result) -> list[tuple[str, str]]:
     ]
     if refuels:
         lines.append(("Refuelling", f"{refuels} stops"))
+    if reloads := sum(stop.task == "reload" for route in result.routes for stop in route.stops):
+        lines.append(("Reloads", f"{reloads}"))
+    if result.lost_prizes:
+        lines.append(("Prizes lost", f"{result.lost_prizes:,.2f}, which the objective includes"))
     turns = [turn for route in result.routes for stop in route.stops for turn in stop.via or ()]
     if refills := sum(turn.kind == "refill" for turn in turns):
         lines.append(("Refills", f"{refills} at the depot, if each customer takes its mean demand"))
@@ -102,7 +107,10 @@ def _route(result: Result, route: Route) -> str:
     leaves = (
         clock_text(60 * round((route.departure or 0) / 60)) if result.units == "metric" else f"{route.departure or 0:g}"
     )
-    return f"{route.vehicle}, from {route.depot} at {leaves}: {', '.join(stop.id for stop in route.stops)}"
+    calls = [stop.id + " (reload)" * (stop.task == "reload") for stop in route.stops]
+    for rest in reversed(route.breaks or ()):
+        calls.insert(rest.after, f"(break {rest.name})" if rest.name != "break" else "(break)")
+    return f"{route.vehicle}, {f'from {route.depot} ' * bool(route.depot)}at {leaves}: {', '.join(calls)}"
 
 
 def _listed(title: str, items: list[str], limit: int | None) -> list[str]:
@@ -127,12 +135,12 @@ def summarise(result: Result, *, complete: bool = False) -> str:
     if sum(len(route.stops) for route in result.routes) <= LISTED_STOPS:
         text += _listed("Routes", [_route(result, route) for route in result.routes], None)
     text += _listed("Broken rules", [violation.message for violation in result.violations], limit)
-    for title, required in (("Left out", True), ("Not to be served", False)):
-        text += _listed(
-            title,
-            [f"customer {each.id}: {each.reason}" for each in result.unserved if each.required == required],
-            limit,
-        )
+    left_out: dict[str, list[str]] = {"Left out": [], "Optional, and left out": [], "Not to be served": []}
+    for each in result.unserved:
+        title = "Left out" if each.required else "Optional, and left out" if each.optional else "Not to be served"
+        left_out[title].append(f"customer {each.id}: {each.reason}")
+    for title, items in left_out.items():
+        text += _listed(title, items, limit)
     text += _listed("Conventions and assumptions", list(result.notes), None)
     # A name from a file must not be able to steer the terminal.
     return "\n".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line) for line in text)

@@ -10,8 +10,9 @@ import numpy as np
 from gpusolve import options
 from gpusolve.checking import check
 from gpusolve.encoding.given import itineraries_of
+from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.schedules import Itinerary, row_of, scheduled
+from gpusolve.encoding.schedules import scheduled
 from gpusolve.formats.files import about
 from gpusolve.formats.plans import GivenPlan, read_plan
 from gpusolve.model import limits
@@ -42,7 +43,7 @@ class BatchScores:
     load_excess: Tensor
     dissatisfaction: Tensor
     excess: Tensor  # Over every limit of a route, those two included.
-    faults: Tensor  # Customers left out, repeated visits, and routes beyond the fleet.
+    faults: Tensor  # Required customers left out, repeated visits, and routes beyond the fleet.
 
     @property
     def feasible(self) -> Tensor:
@@ -99,8 +100,9 @@ class BatchScorer:
         for position, entry in enumerate(row.tolist()):
             if entry < -len(problem.vehicles):
                 return f"has {entry} at position {position}, but the markers are -1 to {-len(problem.vehicles)}"
-            if entry > 0 and not problem.first_station <= entry < problem.node_count:
-                stops = f"{problem.first_station} to {problem.node_count - 1}"
+            first = 1 if problem.has_reloads else problem.first_station
+            if entry > 0 and not first <= entry < problem.node_count:
+                stops = f"{first} to {problem.node_count - 1}"
                 return f"has {entry} at position {position}, but the stops are {stops}"
             if entry > 0 and position == 0:
                 return "starts with a stop, and not with a vehicle's marker"

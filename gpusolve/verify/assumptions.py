@@ -43,8 +43,8 @@ def _of_prices(instance: Instance) -> Iterator[str]:
 
 
 def assumed(instance: Instance) -> Iterator[str]:
-    """A benchmark without metric units assumes nothing."""
-    if instance.units != "metric":
+    """A benchmark without metric units assumes nothing, and nor does a VROOM request that has its durations."""
+    if instance.units != "metric" or (instance.objective == "vroom" and instance.travel.durations is not None):
         return
     yield from _of_vehicles(instance)
     yield from _of_prices(instance)

@@ -3,7 +3,11 @@
 import math
 from typing import NamedTuple
 
+from gpusolve.model.day_rules import rules_of
+from gpusolve.model.fields import Matrix
 from gpusolve.model.instance import Instance
+from gpusolve.model.loads import dimensions_of
+from gpusolve.model.orders import Orders
 from gpusolve.model.places import Place
 from gpusolve.model.terms import Terms, terms_of
 from gpusolve.model.vehicles import KMH_PER_MPS
@@ -18,6 +22,7 @@ class Leg(NamedTuple):
     speed_kmh: float | None  # None where speed is not modelled.
     road_seconds: float  # Zero where the instance has no road durations.
     has_road: bool = True
+    toll: float = 0.0  # From a profile's costs.
 
 
 def _great_circle(a: Place, b: Place) -> float:
@@ -64,32 +69,35 @@ class Atlas:
         self.places = {place.id: place for place in instance.places}
         self.terms = {terms.vehicle.name: terms for terms in terms_of(instance)}
         self.is_uncertain = instance.is_uncertain
+        self.rules = rules_of(instance)
+        self.orders = Orders(instance)
+        self.dimensions = dimensions_of(instance)
         self._row = {name: row for row, name in enumerate(self.places)}
 
-    def _length(self, a: Place, b: Place) -> float:
+    def _entry(self, matrix: Matrix | None, a: Place, b: Place) -> float:
+        return 0.0 if matrix is None or a is b else float(matrix[self._row[a.id], self._row[b.id]])
+
+    def _length(self, a: Place, b: Place, terms: Terms) -> float:
         travel = self.instance.travel
-        if travel.distances is not None:
-            return float(travel.distances[self._row[a.id], self._row[b.id]])
+        if terms.roads.distances is not None:
+            return self._entry(terms.roads.distances, a, b)
         if a.lon is not None:
             return travel.detour_factor * travel.earth_radius * _great_circle(a, b)
         return travel.detour_factor * _straight_line(a, b)
 
-    def _road_seconds(self, a: Place, b: Place) -> float:
-        durations = self.instance.travel.durations
-        return 0.0 if durations is None else float(durations[self._row[a.id], self._row[b.id]])
-
     def leg(self, a: Place, b: Place, terms: Terms, speed_kmh: float | None = None) -> Leg:
         """At the given speed, whether or not that is allowed. With none, at cruise speed as far as the road allows."""
-        length = 0.0 if a is b else self._length(a, b)
-        road_seconds = 0.0 if a is b else self._road_seconds(a, b)
-        if math.isinf(length + road_seconds):
+        length = 0.0 if a is b else self._length(a, b, terms)
+        road_seconds = self._entry(terms.roads.durations, a, b) / terms.vehicle.speed_factor
+        toll = self._entry(terms.roads.costs, a, b)
+        if math.isinf(length + road_seconds + toll):
             return Leg(0.0, 0.0, None, 0.0, has_road=False)
         length = _rounded(length, self.instance.travel.rounding)
         seconds = max(length * terms.paces.cruise, road_seconds)
         if not self.words.metric:
-            return Leg(length, seconds, None, road_seconds)
-        if length == 0:
-            return Leg(length, seconds, speed_kmh, road_seconds)
-        if speed_kmh is not None:
-            return Leg(length, KMH_PER_MPS * length / speed_kmh, speed_kmh, road_seconds)
-        return Leg(length, seconds, KMH_PER_MPS * length / seconds if seconds else None, road_seconds)
+            speed_kmh = None
+        elif length > 0 and speed_kmh is not None:
+            seconds = KMH_PER_MPS * length / speed_kmh
+        elif length > 0:
+            speed_kmh = KMH_PER_MPS * length / seconds if seconds else None
+        return Leg(length, seconds, speed_kmh, road_seconds, toll=toll)

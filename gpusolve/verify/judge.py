@@ -6,10 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from gpusolve.model.errors import InputError
+from gpusolve.model.places import Customer
 from gpusolve.model.result import Plan, Route, Totals, Unserved
 from gpusolve.verify.atlas import Atlas
 from gpusolve.verify.expectation import Expected, Sampling, expect
 from gpusolve.verify.rules import violations_of
+from gpusolve.verify.stops import rests_of, stops_of
 from gpusolve.verify.structure import faults_of, gaps_of
 from gpusolve.verify.timeline import Drive, drive_route
 from gpusolve.verify.totals import objective_of, totals_of
@@ -25,10 +27,11 @@ def _route(drive: Drive) -> Route:
     terms = drive.terms
     route = Route(
         vehicle=terms.vehicle.name,
-        depot=terms.depot.id,
+        depot=terms.start.id if terms.start else None,
         departure=drive.departure,
         totals=totals_of(drive),
-        stops=drive.stops,
+        breaks=rests_of(drive) or None,
+        stops=stops_of(drive),
     )
     if math.isinf(terms.tank):
         return route
@@ -37,20 +40,40 @@ def _route(drive: Drive) -> Route:
 
 def _with_routes(plan: Plan, routes: Sequence[Route], objective: str) -> Plan:
     totals = sum((route.totals for route in routes), Totals())
-    return replace(plan, routes=tuple(routes), totals=totals, objective=objective_of(objective, totals))
+    return replace(
+        plan, routes=tuple(routes), totals=totals, objective=objective_of(objective, totals) + (plan.lost_prizes or 0.0)
+    )
+
+
+def _routes(drives: Sequence[Drive]) -> list[Route]:
+    """Where vehicles have numbers, each route takes the next of its type's."""
+    numbers = {drive.terms.vehicle.name: iter(drive.terms.vehicle.numbers) for drive in drives}
+    numbered = [(_route(drive), next(numbers[drive.terms.vehicle.name], None)) for drive in drives]
+    return [route if number is None else replace(route, number=number) for route, number in numbered]
+
+
+def _unserved(atlas: Atlas, customer: Customer, reason: Reason) -> Unserved:
+    if customer.excluded:
+        return Unserved(id=customer.id, reason=customer.excluded, required=False)
+    is_optional = atlas.orders.is_optional(customer)
+    return Unserved(id=customer.id, reason=reason(customer.id), required=not is_optional, optional=is_optional or None)
 
 
 def _verdict(atlas: Atlas, drives: Sequence[Drive], reason: Reason = in_no_route) -> Plan:
     """The status, violations and unserved customers of some drives, in a plan that has no routes yet."""
     served = {customer.id for drive in drives for customer in drive.customers}
-    unserved = tuple(
-        Unserved(id=customer.id, reason=customer.excluded or reason(customer.id), required=not customer.excluded)
-        for customer in atlas.instance.customers
-        if customer.id not in served
-    )
+    left_out = [customer for customer in atlas.instance.customers if customer.id not in served]
+    unserved = tuple(_unserved(atlas, customer, reason) for customer in left_out)
+    prizes = [customer.prize for customer in left_out if customer.prize is not None and not customer.excluded]
     violations = violations_of(drives)
     is_broken = bool(violations) or any(customer.required for customer in unserved)
-    return Plan(status="infeasible" if is_broken else "feasible", violations=violations, unserved=unserved, routes=())
+    return Plan(
+        status="infeasible" if is_broken else "feasible",
+        lost_prizes=float(sum(prizes)) if prizes else None,
+        violations=violations,
+        unserved=unserved,
+        routes=(),
+    )
 
 
 def _with_expectation(atlas: Atlas, plan: Plan, expected: Expected) -> Plan:
@@ -64,7 +87,7 @@ def _with_expectation(atlas: Atlas, plan: Plan, expected: Expected) -> Plan:
 
 
 def judge(atlas: Atlas, plans: Sequence[Plan], sampling: Sampling, reason: Reason = in_no_route) -> list[Plan]:
-    """Each plan with its timelines, totals and verdict. Only its vehicles, departures, ids and speeds are read.
+    """Each plan with its timelines, totals and verdict. Only its vehicles, departures, ids, speeds and breaks are read.
 
     Nothing is repaired. A plan that is incomplete, or is no plan of the instance, raises `InputError`.
     """
@@ -74,7 +97,7 @@ def judge(atlas: Atlas, plans: Sequence[Plan], sampling: Sampling, reason: Reaso
     drive = functools.cache(functools.partial(drive_route, atlas))  # The plans of a front share many routes.
     driven = [[drive(route) for route in plan.routes] for plan in plans]
     objective = atlas.instance.objective
-    judged = [_with_routes(_verdict(atlas, drives, reason), list(map(_route, drives)), objective) for drives in driven]
+    judged = [_with_routes(_verdict(atlas, drives, reason), _routes(drives), objective) for drives in driven]
     if not atlas.is_uncertain:
         return judged
     return [_with_expectation(atlas, *each) for each in zip(judged, expect(atlas.instance, driven, sampling))]

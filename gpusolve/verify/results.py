@@ -1,13 +1,16 @@
 """A judged plan as a result: with the instance's places, units and conventions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
+from gpusolve.model.day_rules import rules_of
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Depot, Place
 from gpusolve.model.result import Coordinates, Plan, Result, Site
+from gpusolve.model.words import Words
 from gpusolve.verify.assumptions import assumed, reused
 from gpusolve.verify.conventions import describe
-from gpusolve.verify.timeline import kind_of
+from gpusolve.verify.stops import kind_of
 
 Positions = Mapping[str, tuple[float, float]]  # Where to draw each place, by id.
 
@@ -15,10 +18,34 @@ Positions = Mapping[str, tuple[float, float]]  # Where to draw each place, by id
 def _shown_window(place: Place) -> tuple[float, float | None] | None:
     if isinstance(place, Customer) and place.soft_window:
         return place.soft_window[1], place.soft_window[2]
+    if isinstance(place, Customer) and place.windows:
+        return place.all_windows[0][0], place.all_windows[-1][1]
     if isinstance(place, Customer | Depot) and place.window:
         start, end = place.window
         return float(start), None if end is None else float(end)
     return None
+
+
+def _terms(customer: Customer, words: Words) -> Iterator[str]:
+    if customer.picked_up_at is not None:
+        yield f"picked up at {customer.picked_up_at}"
+    if customer.backhaul:
+        yield "backhaul"
+    if customer.skills:
+        yield f"needs {', '.join(customer.skills)}"
+    if customer.release:
+        yield f"released at {words.time(customer.release)}"
+    if customer.priority is not None:
+        yield f"priority {customer.priority}"
+    if customer.prize is not None:
+        yield f"prize {customer.prize:g}"
+
+
+def _with_rules(site: Site, place: Place, words: Words) -> Site:
+    if not isinstance(place, Customer):
+        return site
+    windows = tuple(place.all_windows) if place.windows else None
+    return replace(site, windows=windows, terms="; ".join(_terms(place, words)) or None)
 
 
 def _coordinates(place: Place) -> Coordinates:
@@ -41,6 +68,9 @@ def as_result(instance: Instance, plan: Plan, positions: Positions) -> Result:
         )
         for place in instance.places
     ]
+    rules = rules_of(instance)
+    if rules:
+        sites = [_with_rules(site, place, Words(metric)) for site, place in zip(sites, instance.places)]
     return Result(
         routes=(),
         instance=instance.name,
@@ -49,6 +79,7 @@ def as_result(instance: Instance, plan: Plan, positions: Positions) -> Result:
         currency=instance.prices.currency if metric else "",
         co2_kg_per_litre=instance.prices.co2_kg_per_litre if metric else None,
         coordinates=_coordinates(instance.depots[0]),
+        rules=tuple(rules) or None,
         assumed=tuple(assumed(instance)) or None,
         warnings=(*instance.warnings, *reused(instance, plan)) or None,
         notes=(*instance.notes, describe(instance)),

@@ -3,35 +3,24 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
-from gpusolve.model.loads import DIMENSIONS, WEIGHT
+from gpusolve.model.fields import end_of
+from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer
 from gpusolve.model.result import Violation
+from gpusolve.model.terms import speed_limits
 from gpusolve.model.vehicles import KMH_PER_MPS
+from gpusolve.verify import day_rules
 from gpusolve.verify.atlas import Leg
-from gpusolve.verify.timeline import Drive
-
-ABSOLUTE_TOLERANCE = 1e-6
-RELATIVE_TOLERANCE = 1e-9
-
-
-class Breach(NamedTuple):
-    rule: str
-    message: str  # Follows the words "route 3".
-    id: str | None = None
-
-
-def exceeds(value: float, limit: float) -> bool:
-    """True of a NaN too."""
-    return not value <= limit + ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(limit)
+from gpusolve.verify.breach import Breach
+from gpusolve.verify.timeline import Drive, exceeds
 
 
 def loads(drive: Drive) -> Iterator[Breach]:
     words = drive.atlas.words
     restocks = drive.atlas.is_uncertain and drive.atlas.instance.recourse == "restock"
-    for dimension in DIMENSIONS:
-        amount = sum(map(dimension.amount, drive.customers))
+    for dimension, along in zip(drive.atlas.dimensions, drive.loads):
+        amount = max(along)
         limit = dimension.limit(drive.terms.vehicle, words.metric)
         if exceeds(amount, limit) and not (restocks and dimension is WEIGHT):
             amounts = {"amount": words.amount(amount, dimension), "limit": words.amount(limit, dimension)}
@@ -50,8 +39,9 @@ def windows(drive: Drive) -> Iterator[Breach]:
     time = drive.atlas.words.time
     for visit in drive.visits:
         place = visit.place
-        due = place.window[1] if isinstance(place, Customer) and place.window else None
-        if due is not None and exceeds(visit.start, due - drive.departure):
+        spans = place.all_windows if isinstance(place, Customer) else ()
+        due = end_of(spans[-1] if spans else None)
+        if exceeds(visit.start, due - drive.departure):
             message = (
                 f"serves {place.id} at {time(drive.departure + visit.start)}, after its window ends at {time(due)}"
             )
@@ -69,12 +59,10 @@ def tank(drive: Drive) -> Iterator[Breach]:
 def _speed_limits(drive: Drive, leg: Leg) -> tuple[float, float]:
     """A road's own mean speed is the only one, or else the highest if speeds are optimised."""
     travel = drive.atlas.instance.travel
-    vehicle = drive.terms.vehicle
     road = KMH_PER_MPS * leg.length / leg.road_seconds if leg.road_seconds else math.inf
     if travel.durations is not None and not travel.optimise_speed:
         return road, road
-    low = vehicle.speed_kmh or vehicle.min_speed_kmh
-    high = vehicle.speed_kmh or vehicle.max_speed_kmh
+    low, high = speed_limits(drive.terms.vehicle)
     return min(low, road), min(high, road)
 
 
@@ -138,7 +126,8 @@ PLAN_RULES: list[Callable[[Sequence[Drive]], Iterator[Violation]]] = [repeats, f
 
 
 def breaches_of(drive: Drive) -> list[Breach]:
-    return [breach for rule in ROUTE_RULES for breach in rule(drive)]
+    rules = ROUTE_RULES + day_rules.ROUTE_RULES if drive.atlas.rules or drive.reloads else ROUTE_RULES
+    return [breach for rule in rules for breach in rule(drive)]
 
 
 def violations_of(drives: Sequence[Drive]) -> tuple[Violation, ...]:

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from gpusolve.model.checks import is_number
+from gpusolve.model.day_rules import RELOADS
 from gpusolve.model.errors import Fault, suggest
 from gpusolve.model.places import Depot
 from gpusolve.model.result import Plan, Route, Stop
 from gpusolve.model.terms import Terms
-from gpusolve.model.validation import is_number
 from gpusolve.verify.atlas import Atlas
 
 Where = Callable[[int, int], str]  # The place in the user's file, from a route's index and a stop's.
@@ -39,7 +40,9 @@ def outline(atlas: Atlas, route: Route) -> Outline:
 def _misfit(terms: Terms, ends: Outline) -> str:
     if ends.start not in (None, terms.depot.id):
         return f"starts at depot {ends.start}, but its vehicle '{terms.vehicle.name}' is based at {terms.depot.id}"
-    if ends.end is not None and (terms.vehicle.open or ends.end.id != terms.depot.id):
+    if ends.start is not None and terms.start is None:
+        return f"starts at depot {ends.start}, but its vehicle '{terms.vehicle.name}' starts at its first stop"
+    if ends.end is not None and (terms.end is None or ends.end.id != terms.end.id):
         return f"ends at depot {ends.end.id}, but its vehicle does not return there"
     return ""
 
@@ -69,12 +72,17 @@ def _route_problems(atlas: Atlas, route: Route) -> Iterator[tuple[str, str]]:
         yield "", _misfit(nearest, ends)
     if route.departure is not None and not is_number(route.departure):
         yield "departure", f"must be a finite number, not {route.departure}"
+    for rest in route.breaks or ():
+        if not all(any(rule.name == rest.name for rule in terms.vehicle.breaks) for terms in named_types(atlas, route)):
+            yield "breaks", f"its vehicle has no break {rest.name!r}"
+        elif not 0 <= rest.after <= len(ends.body):
+            yield "breaks", f"{rest.name!r} must come after 0 to {len(ends.body)} stops, not {rest.after}"
 
 
 def _stop_problem(atlas: Atlas, stop: Stop, is_at_an_end: bool) -> str:
     if stop.id not in atlas.places:
         return "is not in the instance"
-    if _is_depot(atlas, stop) and not is_at_an_end:
+    if _is_depot(atlas, stop) and not is_at_an_end and RELOADS not in atlas.rules:
         return "is a depot, in mid-route"
     if stop.speed_kmh is not None and not (is_number(stop.speed_kmh) and stop.speed_kmh > 0):
         return f"speed_kmh must be above zero, not {stop.speed_kmh}"

@@ -1,15 +1,23 @@
 """One route, driven stop by stop. Nothing here knows a limit: `rules` judges the outcome."""
 
+import functools
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from gpusolve.model.demand import EMPTY
-from gpusolve.model.places import Customer, Place, Station
-from gpusolve.model.result import Kind, Route, Stop, Turn
+from gpusolve.model.fields import Window, end_of, in_order
+from gpusolve.model.loads import WEIGHT, Dimension
+from gpusolve.model.places import Customer, Depot, Place, Station
+from gpusolve.model.result import Rest, Route, Stop, Turn
 from gpusolve.model.terms import Terms
+from gpusolve.model.vehicles import Break
 from gpusolve.verify.atlas import Atlas, Leg, litres_on
+
+ABSOLUTE_TOLERANCE = 1e-6
+RELATIVE_TOLERANCE = 1e-9
 
 
 class Visit(NamedTuple):
@@ -25,6 +33,17 @@ class Visit(NamedTuple):
     load: float
     level: float
     via: Sequence[Turn]
+    setup: float = 0.0
+    forced: Window | None = None
+
+
+class Pause(NamedTuple):
+    """A break, on the leg into visit number `leg`. That may be one past the last, on an open route."""
+
+    rule: Break
+    leg: int
+    start: float
+    forced: Window | None
 
 
 @dataclass
@@ -41,35 +60,89 @@ class Drive:
     litres: float = 0.0
     fees: float = 0.0
     visits: list[Visit] = field(default_factory=list)
+    pauses: list[Pause] = field(default_factory=list)
+
+    @functools.cached_property
+    def loads(self) -> list[list[float]]:
+        """[dimension, visit]: on the leg into each, and then after the last."""
+        places = [visit.place for visit in self.visits]
+        return [loads_along(self.atlas, places, dimension) for dimension in self.atlas.dimensions]
+
+    @property
+    def trips(self) -> list[list[Customer]]:
+        return trips_of([visit.place for visit in self.visits])
+
+    @property
+    def reloads(self) -> list[Visit]:
+        inner = self.visits if self.terms.end is None else self.visits[:-1]
+        return [visit for visit in inner if isinstance(visit.place, Depot)]
+
+    @property
+    def driving(self) -> float:
+        return sum(visit.planned.seconds for visit in self.visits)
+
+    @property
+    def work(self) -> float:
+        """Set-up and service."""
+        return sum(visit.end - visit.start for visit in self.visits if isinstance(visit.place, Customer))
 
     @property
     def customers(self) -> list[Customer]:
         return [visit.place for visit in self.visits if isinstance(visit.place, Customer)]
 
-    @property
-    def stops(self) -> tuple[Stop, ...]:
-        return tuple(_as_stop(visit, self.departure) for visit in self.visits)
+
+def trips_of(places: Sequence[Place]) -> list[list[Customer]]:
+    """The customers up to each depot, and those after the last."""
+    trips: list[list[Customer]] = [[]]
+    for place in places:
+        if isinstance(place, Depot):
+            trips.append([])
+        elif isinstance(place, Customer):
+            trips[-1].append(place)
+    return trips
 
 
-def kind_of(place: Place) -> Kind:
-    if isinstance(place, Customer):
-        return "customer"
-    return "station" if isinstance(place, Station) else "depot"
+def loads_along(atlas: Atlas, places: Sequence[Place], dimension: Dimension) -> list[float]:
+    """On the leg into each place, and then after the last."""
+    loaded = (sum(atlas.orders.loaded(customer, dimension) for customer in trip) for trip in trips_of(places))
+    loads = [float(next(loaded))]
+    for place in places:
+        gain = atlas.orders.gain(place, dimension) if isinstance(place, Customer) else 0.0
+        loads.append(next(loaded) if isinstance(place, Depot) else loads[-1] + gain)
+    return loads
 
 
-def _as_stop(visit: Visit, departure: float) -> Stop:
-    return Stop(
-        id=visit.place.id,
-        kind=kind_of(visit.place),
-        speed_kmh=visit.planned.speed_kmh,
-        distance=visit.leg.length,
-        arrival=departure + visit.arrival,
-        start=departure + visit.start,
-        end=departure + visit.end,
-        load=max(visit.load, 0.0),
-        level=visit.level if math.isfinite(visit.level) else None,
-        via=tuple(visit.via) or None,
-    )
+def release_of(atlas: Atlas, trip: Sequence[Customer]) -> float:
+    """When a trip may leave."""
+    times = [atlas.orders.release(customer) for customer in trip]
+    if not any(customer.id in atlas.orders.done for customer in trip):
+        times.append(atlas.instance.now)
+    return max((time for time in times if time is not None), default=-math.inf)
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """True of a NaN too."""
+    return not value <= limit + ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(limit)
+
+
+def _start(drive: Drive, windows: Sequence[Window], arrival: float, forced: Window | None = None) -> float:
+    """In the first window that is still open, if there is one."""
+    if forced is not None:
+        arrival = max(arrival, forced[0] - drive.departure)
+    for window in windows:
+        if not exceeds(arrival, end_of(window) - drive.departure):
+            return max(arrival, window[0] - drive.departure)
+    return arrival
+
+
+def _pause(drive: Drive, left: float, breaks: Sequence[Rest]) -> None:
+    """On a leg that began at `left`, each break starts as soon as it may. The vehicle drives on while it waits."""
+    for rest in breaks:
+        rule = next(rule for rule in drive.terms.vehicle.breaks if rule.name == rest.name)
+        start = _start(drive, in_order(rule.windows), left, rest.forced)
+        drive.pauses.append(Pause(rule, len(drive.visits), start, rest.forced))
+        left = start + rule.duration
+        drive.elapsed = max(drive.elapsed + rule.duration, left)
 
 
 def _move(drive: Drive, leg: Leg) -> None:
@@ -116,21 +189,37 @@ def _reach(drive: Drive, origin: Place, place: Place, planned: Leg) -> tuple[Leg
     return leg, via, demand
 
 
-def _visit(drive: Drive, origin: Place, place: Place, speed_kmh: float | None) -> None:
-    planned = drive.atlas.leg(origin, place, drive.terms, speed_kmh)
-    leg, via, demand = _reach(drive, origin, place, planned)
-    arrival = start = end = drive.elapsed
+def _visit(drive: Drive, origin: Place | None, place: Place, stop: Stop, breaks: Sequence[Rest]) -> None:
+    """With no `origin`, the route starts at the place."""
+    planned = drive.atlas.leg(origin or place, place, drive.terms, stop.speed_kmh)
+    left = drive.elapsed
+    leg, via, demand = _reach(drive, origin or place, place, planned)
+    _pause(drive, left, breaks)
+    arrival = drive.elapsed
+    start = end = _start(drive, place.all_windows if isinstance(place, Customer) else (), arrival, stop.forced)
+    setup = 0.0
     if isinstance(place, Customer):
-        start = max(arrival, place.window[0] - drive.departure) if place.window else arrival
-        end = start + place.service
+        kind = drive.terms.vehicle.kind
+        setup = place.setup_for(kind)
+        setup = 0.0 if not setup or (origin is not None and origin.spot == place.spot) else setup
+        end = start + setup + place.service_for(kind)
     elif isinstance(place, Station):
         end = start + place.refuel_time
-    drive.visits.append(Visit(origin, place, planned, leg, arrival, start, end, drive.load, drive.level, via))
+    visit = Visit(origin or place, place, planned, leg, arrival, start, end, drive.load, drive.level, via, setup)
+    drive.visits.append(visit if stop.forced is None else visit._replace(forced=stop.forced))
     drive.elapsed = end
     drive.load -= demand
     if isinstance(place, Station):
         drive.level = float(drive.terms.tank)
         drive.fees += place.price
+
+
+def _reload(drive: Drive, depot: Depot, trip: Sequence[Customer]) -> None:
+    """At the last visit. The vehicle leaves once it is loaded, and the trip is released."""
+    visit = drive.visits[-1]
+    start = _start(drive, [depot.window] if depot.window else [], visit.arrival)
+    drive.elapsed = max(start + drive.terms.vehicle.reload_time, release_of(drive.atlas, trip) - drive.departure)
+    drive.visits[-1] = visit._replace(start=start, end=drive.elapsed)
 
 
 def drive_route(atlas: Atlas, route: Route) -> Drive:
@@ -139,10 +228,20 @@ def drive_route(atlas: Atlas, route: Route) -> Drive:
     assert route.departure is not None
     terms = atlas.terms[route.vehicle]
     places = [atlas.places[stop.id] for stop in route.stops]
-    load = sum(place.demand for place in places if isinstance(place, Customer))
-    if atlas.is_uncertain and math.isfinite(terms.capacity):
-        load = terms.capacity
+    loads = loads_along(atlas, places, WEIGHT)
+    load = terms.capacity if atlas.is_uncertain and math.isfinite(terms.capacity) else loads[0]
     drive = Drive(atlas, terms, float(route.departure), float(load), float(terms.tank))
-    for origin, place, stop in zip([terms.depot, *places], places, route.stops):
-        _visit(drive, origin, place, stop.speed_kmh)
+    breaks: defaultdict[int, list[Rest]] = defaultdict(list)
+    for rest in route.breaks or ():
+        breaks[rest.after].append(rest)
+    later_trips = iter(trips_of(places)[1:])
+    origin: Place | None = terms.start
+    for index, (place, stop) in enumerate(zip(places, route.stops)):
+        _visit(drive, origin, place, stop, breaks[index])
+        if isinstance(place, Depot) and (index < len(places) - 1 or terms.end is None):
+            _reload(drive, place, next(later_trips))
+        if not atlas.is_uncertain:
+            drive.load = loads[index + 1]
+        origin = place
+    _pause(drive, drive.elapsed, breaks[len(places)])
     return drive

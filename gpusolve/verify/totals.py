@@ -4,6 +4,15 @@ from gpusolve.model.result import Totals
 from gpusolve.verify.timeline import Drive
 
 
+def _tariff(drive: Drive) -> float | None:
+    terms = drive.terms
+    if terms.tariff is None:
+        return None
+    tolls = sum(visit.planned.toll for visit in drive.visits)
+    travel = terms.tariff.driving * drive.driving if terms.roads.costs is None else tolls
+    return terms.counted.fixed + terms.counted.per_distance * drive.distance + travel + terms.tariff.work * drive.work
+
+
 def priced(drive: Drive, distance: float, litres: float, elapsed: float) -> Totals:
     """A route's totals, if it drives this far, burns this much and ends this long after its departure."""
     prices = drive.atlas.instance.prices
@@ -23,6 +32,7 @@ def priced(drive: Drive, distance: float, litres: float, elapsed: float) -> Tota
         distance=distance,
         paid_time=paid,
         vehicles=1,
+        tariff=_tariff(drive),
         **costs,
     )
 
@@ -37,4 +47,5 @@ def totals_of(drive: Drive) -> Totals:
 
 
 def objective_of(objective: str, totals: Totals) -> float:
-    return {"cost": totals.cost, "fuel": totals.fuel_cost, "wage": totals.wage_cost}.get(objective, totals.distance)
+    costs = {"cost": totals.cost, "fuel": totals.fuel_cost, "wage": totals.wage_cost, "vroom": totals.tariff or 0.0}
+    return costs.get(objective, totals.distance)

@@ -10,11 +10,12 @@ In Python, a block is a frozen dataclass. In compiled code it is the address of 
 A header is never written while a kernel runs, so the compiler may keep its words in registers.
 """
 
+import dataclasses
 import functools
 import struct
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Annotated, NamedTuple, Self, TypeVar, cast, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, NamedTuple, Self, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -118,6 +119,12 @@ class Block:
         array = checked(_value(memory, fields_of(cls)[name]), fields_of(cls)[name])
         start = address_of(array) - address_of(memory)
         return slice(start, start + array.nbytes)
+
+
+def unused(element: type, axes: int = 1) -> Any:
+    """The default of an array that only some problems need: one entry, which no kernel reads."""
+    dtype = layout(element) if issubclass(element, Record) else element
+    return dataclasses.field(default_factory=lambda: np.zeros((1,) * axes, dtype))
 
 
 Kind = TypeVar("Kind", bound=Block)

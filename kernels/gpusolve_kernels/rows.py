@@ -2,6 +2,7 @@
 
 A route is a negative marker for its vehicle type, then its stops. Zeros pad the row, so two routes
 of types 0 and 1 read `[-1, 5, 3, -2, 7, 0, 0]`. A customer who is not in the row is not served.
+A depot among the stops is a reload.
 """
 
 from collections.abc import Iterable, Sequence
@@ -115,9 +116,12 @@ def fleet_use(row: Integers, vehicle_types: int) -> Longs:
     return np.bincount(marker(row[row < 0]), minlength=vehicle_types)
 
 
-def without(row: Integers, customers: Integers) -> Integers:
-    """An unpadded row less some customers, and less the routes that this empties."""
+def without(row: Integers, customers: Integers, first_customer: int = 1) -> Integers:
+    """An unpadded row less some customers, and less the routes that this empties. Give `first_customer` for reloads."""
     is_gone = np.zeros(max(row.max(initial=0), customers.max(initial=0)) + 1, bool)
     is_gone[customers] = True
     kept = row[~is_gone[np.maximum(row, 0)]]
+    is_before_customer = np.append(kept[1:], 0) >= first_customer
+    kept = kept[(kept >= first_customer) | (kept < 0) | is_before_customer]
+    kept = kept[(kept >= first_customer) | (kept < 0) | (np.append(0, kept[:-1]) > 0)]
     return kept[(kept > 0) | (np.append(kept[1:], 0) > 0)]

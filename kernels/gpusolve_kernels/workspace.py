@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from gpusolve_kernels.basis.links import reload_stops
 from gpusolve_kernels.basis.workspace import Route, State, Stop
 from gpusolve_kernels.blocks import reader_of
 from gpusolve_kernels.constraints.units import UnitSummaries, summaries_for
@@ -70,6 +71,7 @@ class Workspace(Snapshot):
     rates: Table[Rates]  # [vehicle type]
     in_use: Integers  # [vehicle type]
     absent: Indices
+    absent_at: Indices  # [customer]: its place among the absent, if some are optional
     absences: Integers  # [customer]: how often it was left out while shrinking
     seen: Indices  # [stop]: the stamp of the last list of positions that held it
     alone: FloatMatrix  # [customer, vehicle type]: the cost of a route of its own
@@ -89,9 +91,13 @@ class Workspace(Snapshot):
 read_workspace = reader_of(Workspace)
 
 
+def stop_count(problem: Problem, nodes: int, slots: int) -> int:
+    return nodes + slots * (2 + reload_stops(problem))
+
+
 def snapshot_for(problem: Problem, nodes: int, slots: int) -> dict[str, Any]:
     """The fields of a `Snapshot`."""
-    stops = nodes + 2 * slots
+    stops = stop_count(problem, nodes, slots)
     return {
         "state": single(State),
         "stops": table(Stop, stops),
@@ -99,7 +105,7 @@ def snapshot_for(problem: Problem, nodes: int, slots: int) -> dict[str, Any]:
         "touched": np.zeros(slots, np.uint32),
         "pending": np.zeros(nodes, np.uint32),
         "cruise": table(Cruise, stops if problem.has_fuel and not problem.has_uncertainty else 1),
-        **summaries_for(problem, slots),
+        **summaries_for(problem, slots, stops),
     }
 
 
@@ -109,7 +115,7 @@ def allocate(
     """For a search with up to `routes` routes: of `problem`, or of a cell with up to that many `nodes` and `types`."""
     nodes = nodes or len(problem.nodes)
     slots = routes + 1
-    stops = nodes + 2 * slots
+    stops = stop_count(problem, nodes, slots)
     types = types or len(problem.vehicles)
     return Workspace(
         **snapshot_for(problem, nodes, slots),
@@ -117,6 +123,7 @@ def allocate(
         rates=table(Rates, types),
         in_use=np.zeros(types, np.int32),
         absent=np.zeros(nodes, np.uint32),
+        absent_at=np.zeros(nodes if problem.has_optional else 1, np.uint32),
         absences=np.zeros(nodes, np.int32),
         positions=np.zeros(stops, np.uint32),
         bids=np.zeros(2 * stops, np.int64),
@@ -124,11 +131,11 @@ def allocate(
         tickets=np.zeros(nodes, np.int64),
         seen=np.zeros(stops, np.uint32),
         alone=np.zeros((nodes, types)),
-        sequence=np.zeros(nodes, np.int32),
+        sequence=np.zeros(nodes + 2 * reload_stops(problem), np.int32),
         chain=np.zeros(2 * nodes + 1 if problem.has_shortcuts else 1, np.int32),
         chained=np.zeros(nodes if problem.has_shortcuts else 1, bool),
-        row=np.zeros(nodes + slots, np.int32),
-        best_row=np.zeros(nodes + slots, np.int32),
+        row=np.zeros(stops - slots, np.int32),
+        best_row=np.zeros(stops - slots, np.int32),
         memo=memo_for(problem, memo_slots),
         scratch=scratch_for(problem, nodes, labels),
     )

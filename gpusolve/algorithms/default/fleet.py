@@ -3,19 +3,26 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from gpusolve.encoding.network import Network
-from gpusolve.membranes.candidate import Candidate
+from gpusolve.membranes.candidate import Candidate, leaving_out
 from gpusolve.membranes.inner import InnerMembranes
 from gpusolve.membranes.phases import Phases, Serving
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.problem import SLACK
 
 TIGHT_FLEET = 0.7  # The most of the budget that serving everyone may take.
+PRIORITIES = 0.2  # The same if only optional orders are left out, as they may never all fit.
 
 
 def fewest_vehicles(network: Network) -> int:
     """A lower bound, from the loads."""
-    needed = network.loads.amounts[network.customers].sum(axis=0) / network.loads.limits.max(axis=0)
+    problem = network.problem
+    if problem.has_optional:
+        return 1
+    most = np.maximum(problem.limits.max(axis=0) * (1 + problem.most_reloads), SLACK)
+    needed = problem.amounts[network.customers].sum(axis=0) / most
     return max(math.ceil(needed.max() - SLACK), 1)
 
 
@@ -24,7 +31,12 @@ def one_route_fewer(inner: InnerMembranes, plan: Candidate, until: float) -> Pha
     if not plan.complete or plan.routes <= fewest_vehicles(inner.run.network):
         return None
     shortest, *others = sorted(rows.split(plan.row), key=len)
-    smaller = Candidate(rows.join(others), absent=shortest[1:])
+    problem = inner.run.problem
+    smaller = leaving_out(
+        problem, rows.join(others), rows.join([shortest[shortest >= problem.first_customer], plan.absent])
+    )
+    if smaller.complete:  # Only prizes are lost, which annealing weighs by itself.
+        return None
     serving = Serving(inner, smaller, rows.fleet_use(smaller.row, len(inner.fleet)), until, may_give_up=True)
     yield serving
     return serving.best if serving.best.complete else None
@@ -32,7 +44,8 @@ def one_route_fewer(inner: InnerMembranes, plan: Candidate, until: float) -> Pha
 
 def fit_fleet(inner: InnerMembranes, plan: Candidate, until: float) -> Phases[tuple[InnerMembranes, Candidate]]:
     """Serve everyone. Then, if vehicles come first, take routes away up to the budget's share `until`."""
-    serving = Serving(inner, plan, inner.fleet, TIGHT_FLEET, may_give_up=False)
+    lacks_required = plan.lack >= inner.run.network.required_lack
+    serving = Serving(inner, plan, inner.fleet, TIGHT_FLEET if lacks_required else PRIORITIES, may_give_up=False)
     yield serving
     plan = serving.best
     if inner.run.network.instance.objective != "vehicles-then-distance" or not plan.complete:

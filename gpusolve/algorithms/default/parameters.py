@@ -9,7 +9,7 @@ from gpusolve.membranes.epoch import Moves
 from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, columns
-from gpusolve_kernels.vectorised.legs import distances, road_times
+from gpusolve_kernels.vectorised.legs import legs_for
 
 MANY_ITERATIONS = 10_000_000  # Under `auto`, a run of fewer leaves a GPU alone.
 
@@ -54,12 +54,14 @@ def mean_leg_cost(problem: Problem, row: Integers) -> float:
     """The unit of temperature: what a plan pays, on average, to go from one customer to the next."""
     vehicles = columns(problem.vehicles)[rows.marker(row[row < 0])][rows.route_numbers(row)]
     previous = np.roll(row, 1)
-    for legs in ((row > 0) & (previous > 0), row > 0):
+    for legs in ((row >= problem.first_customer) & (previous >= problem.first_customer), row > 0):
         vehicle = vehicles[legs]
         origins = np.where(previous[legs] > 0, previous[legs], vehicle["start"])
-        length = distances(problem, origins, row[legs])
-        seconds = np.maximum(length * vehicle["cruise_pace"], road_times(problem, origins, row[legs]))
-        costs = vehicle["cruise_rate"] * length + vehicle["per_second"] * seconds
+        length, seconds = legs_for(problem, vehicle, origins, row[legs], "cruise_pace")
+        costs = vehicle["cruise_rate"] * length + (vehicle["per_second"] + vehicle["per_driving"]) * seconds
+        if problem.tolls.size > 1 and problem.has_tariff:
+            tolls = problem.tolls[origins + vehicle["profile"] * len(problem.nodes), row[legs]]
+            costs = np.where(vehicle["has_tolls"], tolls, costs)
         if costs.sum() > 0:
             return float(costs.mean())
     return 1.0

@@ -12,6 +12,7 @@ from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.inner import InnerMembranes
 from gpusolve.membranes.phases import Cooling, Phases, Until
 from gpusolve.membranes.run import Run
+from gpusolve.membranes.starting import with_promises
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices.apart import POLL_S
 from gpusolve_kernels.records import Longs
@@ -37,7 +38,10 @@ class Rounds(NamedTuple):
 
 def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes, Candidate]:
     inner = InnerMembranes(run, parameters.membranes or run.executor.workers, parameters.moves(0.0), run.network.fleet)
-    [plan] = inner.complete([run.start.plan if run.start else Candidate(nobody(), absent=run.network.customers)])
+    start = run.start.plan if run.start else Candidate(nobody(), absent=run.network.customers)
+    if run.problem.has_promises:
+        start = with_promises(run.network, start.row)
+    [plan] = inner.complete([start], is_first=run.start is None)
     run.offer(plan)
     run.begin()
     run.advance(0)
@@ -131,7 +135,7 @@ def programme(run: Run, parameters: MembraneParameters, annealers: Annealers) ->
         return
     is_warm = run.start is not None and plan.cost > GOOD_START * first.cost
     inner, plan = yield from fit_fleet(inner, plan, parameters.fleet_share)
-    if plan.complete and plan.routes >= inner.fleet.sum():
+    if plan.complete and plan.routes >= inner.fleet.sum() and run.network.has_required:
         inner = with_no_spare(inner, inner.fleet, mean_leg)
         mean_leg *= TIGHT_FLEET_HEAT
     skin = Skin(run, parameters, mean_leg)

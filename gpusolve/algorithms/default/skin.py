@@ -41,7 +41,7 @@ class Skin:
 
     def absorb(self, plans: Sequence[Candidate]) -> None:
         """Keep the best plans. Two of the same cost are taken to be the same."""
-        distinct = {(len(plan.absent), round(plan.cost, 6)): plan for plan in (*plans, *self.elite)}
+        distinct = {(plan.lack, round(plan.cost, 6)): plan for plan in (*plans, *self.elite)}
         self.elite = sorted(distinct.values(), key=lambda plan: plan.rank)[: self.parameters.elite]
         self.run.offer(self.elite[0])
         for plan in plans:
@@ -54,7 +54,8 @@ class Skin:
         nearest = np.argsort(np.hypot(*(points - points[generator.integers(len(points))]).T), kind="stable")
         count = 1 + generator.integers(max(len(points) // 2, 1))
         given = giver.row[np.isin(rows.route_numbers(giver.row), nearest[:count])]
-        return rows.join([given, rows.without(taker.row, given[given > 0])])
+        first = self.run.problem.first_customer
+        return rows.join([given, rows.without(taker.row, given[given >= first], first)])
 
     def _within(self, child: Integers, routes: int) -> Candidate:
         """A child's remnants of routes are taken apart, until it has no more than its parent."""
@@ -90,7 +91,7 @@ class Skin:
         repaired = inner.complete([self._within(child, taker.routes) for child, taker in zip(chosen, takers)])
         if is_uncertain or inner.may_leave_out:
             return repaired
-        return [child if len(child.absent) <= len(taker.absent) else taker for child, taker in zip(repaired, takers)]
+        return [child if child.lack <= taker.lack else taker for child, taker in zip(repaired, takers)]
 
     def _effort(self, share: float, cells: int) -> Effort:
         run = self.run

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gpusolve.model.checks import is_number
 from gpusolve.model.fields import Matrix
 from gpusolve.model.places import Place
 from gpusolve.model.travel import Travel
-from gpusolve.model.validation import is_number
 
 
 def on_earth(lon_lat: ArrayLike) -> Matrix:

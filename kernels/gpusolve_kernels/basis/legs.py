@@ -3,7 +3,7 @@
 import math
 
 from gpusolve_kernels.basis.problem import DOWN, NEAREST, OPEN_END, TRUNCATED, UP, WHOLE, BareProblem, Node, VehicleType
-from gpusolve_kernels.jit import inlined, kernel_function, larger
+from gpusolve_kernels.jit import inlined, kernel_function, larger, unsigned
 
 
 @kernel_function
@@ -31,21 +31,50 @@ def measure(problem: BareProblem, a: Node, b: Node) -> float:
 def leg(problem: BareProblem, a: int, b: int) -> float:
     if problem.has_matrix:
         return problem.distance[a, b]
-    if b == OPEN_END:
+    if b == OPEN_END or (problem.has_day_rules and a == OPEN_END):
         return 0.0
     return measure(problem, problem.nodes[a], problem.nodes[b])
 
 
 @inlined
-def leg_into(problem: BareProblem, b: int, a: int) -> float:
-    """`leg(a, b)`, for loops in which `b` stays the same."""
-    return problem.inbound[b, a] if problem.has_matrix else leg(problem, a, b)
+def origin(problem: BareProblem, vehicle: VehicleType, a: int) -> int:
+    """The row of the matrices that has the vehicle's own legs from a node."""
+    return unsigned(a + vehicle.profile * len(problem.nodes)) if problem.has_profiles else unsigned(a)
 
 
 @inlined
-def leg_time(problem: BareProblem, a: int, b: int, free_flow: float) -> float:
+def leg_for(problem: BareProblem, vehicle: VehicleType, a: int, b: int) -> float:
+    return leg(problem, origin(problem, vehicle, a), unsigned(b))
+
+
+@inlined
+def leg_into(problem: BareProblem, vehicle: VehicleType, b: int, a: int) -> float:
+    """`leg_for(a, b)`, for loops in which `b` stays the same."""
+    return problem.inbound[b, origin(problem, vehicle, a)] if problem.has_matrix else leg(problem, a, b)
+
+
+@inlined
+def leg_time(problem: BareProblem, vehicle: VehicleType, a: int, b: int, free_flow: float) -> float:
     """The time on a leg that would take `free_flow` if the road allowed it."""
-    return larger(problem.duration[a, b], free_flow) if problem.has_roads else free_flow
+    if not problem.has_roads:
+        return free_flow
+    seconds = problem.duration[origin(problem, vehicle, a), b]
+    return larger(seconds * vehicle.slowness if problem.has_profiles else seconds, free_flow)
+
+
+@inlined
+def top_time(problem: BareProblem, vehicle: VehicleType, a: int, b: int, length: float) -> float:
+    return leg_time(problem, vehicle, a, b, length * vehicle.top_pace)
+
+
+@inlined
+def leg_tariff(problem: BareProblem, vehicle: VehicleType, a: int, b: int, length: float) -> float:
+    """What a tariff charges for a leg, beyond its distance."""
+    if length == math.inf:
+        return math.inf
+    if vehicle.has_tolls:
+        return problem.tolls[origin(problem, vehicle, a), b]
+    return vehicle.per_driving * top_time(problem, vehicle, a, b, length)
 
 
 @inlined

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from gpusolve_kernels.basis.legs import leg, leg_time
-from gpusolve_kernels.basis.problem import BareProblem
+from gpusolve_kernels.basis.problem import BareProblem, VehicleType
+from gpusolve_kernels.basis.visits import is_customer, work_time
 from gpusolve_kernels.basis.workspace import NOWHERE, BareWorkspace, Route, Stop
 from gpusolve_kernels.jit import inlined, signed
 
@@ -21,7 +22,13 @@ class Insertion(NamedTuple):
 
 
 @inlined
+def vehicle_of(problem: BareProblem, space: BareWorkspace, slot: int) -> VehicleType:
+    return problem.vehicles[space.routes[slot].vehicle]
+
+
+@inlined
 def link(problem: BareProblem, space: BareWorkspace, first: int, second: int) -> None:
+    """The leg is that of the first profile, until the route is walked."""
     a = space.stops[first]
     b = space.stops[second]
     a.leg = leg(problem, a.site, b.site)
@@ -40,6 +47,8 @@ def unlink(space: BareWorkspace, customer: int) -> None:
 def take_out(problem: BareProblem, space: BareWorkspace, customer: int) -> None:
     """Its route must be touched already, and refreshed afterwards."""
     stop = space.stops[customer]
+    if problem.has_day_rules and space.routes[stop.route].gap == customer:
+        space.routes[stop.route].gap = stop.before
     link(problem, space, signed(stop.before), signed(stop.after))
     unlink(space, customer)
 
@@ -59,17 +68,52 @@ def eject(problem: BareProblem, space: BareWorkspace, customer: int) -> None:
 @inlined
 def quickest(problem: BareProblem, route: Route, a: Stop, b: Stop) -> float:
     """The time at top speed from a stop to the one that it is linked to."""
-    return leg_time(problem, a.site, b.site, a.leg * route.pace)
+    return leg_time(problem, problem.vehicles[route.vehicle], a.site, b.site, a.leg * route.pace)
 
 
 @inlined
 def insertion_times(problem: BareProblem, space: BareWorkspace, insertion: Insertion) -> tuple[float, float, float]:
     """At top speed: the times on the legs `into`, `out` and `bypass`."""
     pace = space.routes[insertion.slot].pace
+    vehicle = vehicle_of(problem, space, insertion.slot)
     before = space.stops[insertion.before].site
     after = space.stops[insertion.after].site
     return (
-        leg_time(problem, before, insertion.customer, insertion.into * pace),
-        leg_time(problem, insertion.customer, after, insertion.out * pace),
-        leg_time(problem, before, after, insertion.bypass * pace),
+        leg_time(problem, vehicle, before, insertion.customer, insertion.into * pace),
+        leg_time(problem, vehicle, insertion.customer, after, insertion.out * pace),
+        leg_time(problem, vehicle, before, after, insertion.bypass * pace),
     )
+
+
+@inlined
+def added_work(problem: BareProblem, space: BareWorkspace, insertion: Insertion) -> float:
+    """The customer's own, and the change in the next stop's set-up."""
+    if not problem.has_setups:
+        return problem.nodes[insertion.customer].service
+    vehicle = vehicle_of(problem, space, insertion.slot)
+    after = space.stops[insertion.after]
+    work = work_time(problem, vehicle, space.stops[insertion.before].site, insertion.customer)
+    if is_customer(problem, after.site):
+        work += work_time(problem, vehicle, insertion.customer, after.site) - after.service
+    return work
+
+
+@inlined
+def trip_end(problem: BareProblem, space: BareWorkspace, here: int) -> int:
+    """The reload or tail that ends the trip on which the vehicle leaves a stop."""
+    here = space.stops[here].after
+    while is_customer(problem, space.stops[here].site):
+        here = space.stops[here].after
+    return here
+
+
+@inlined
+def reload_stops(problem: BareProblem) -> int:
+    """How many a slot has. One is to spare, for a route that is being rewired."""
+    return problem.most_reloads + 1 if problem.has_reloads else 0
+
+
+@inlined
+def first_reload(problem: BareProblem, space: BareWorkspace, route: Route) -> int:
+    slot = (signed(route.head) - len(problem.nodes)) >> 1
+    return len(problem.nodes) + 2 * len(space.routes) + slot * reload_stops(problem)

@@ -1,14 +1,17 @@
 """An instance as the kernels see it: arrays in one set of units, with time starting near zero.
 
-Node 0 is where open routes end, at no distance from anywhere. Depots follow, then stations, then
+Node 0 is where open routes end or start, at no distance from anywhere. Depots follow, then stations, then
 customers. A pace is time per distance.
+
+The day's rules are all those beyond one delivery in one window. A problem has the data of only those that it uses.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Annotated
 
-from gpusolve_kernels.blocks import PER_NODE, Block, Flag
-from gpusolve_kernels.records import FloatMatrix, Floats, IndexMatrix, Record, Table
+from gpusolve_kernels.blocks import PER_NODE, Block, Flag, unused
+from gpusolve_kernels.records import FloatCube, FloatMatrix, Floats, Index, IndexMatrix, Record, Table
 
 OPEN_END = 0
 
@@ -35,6 +38,24 @@ class Node(Record):
     ideal_to: float
     early_rate: float  # Dissatisfaction per unit of time outside the ideal window.
     late_rate: float
+
+
+class Order(Record):
+    """What the day's rules add to a customer's node. A shipment's prize and lack stand at its pickup."""
+
+    gain: float  # The weight on board after the stop, less that before it.
+    release: float
+    prize: float
+    lack: int  # How much leaving it out ranks before any cost.
+    mate: Index  # The other stop of its shipment, or zero.
+    location: Index  # Nodes that share one need no set-up between them. Depots have one too.
+    turn: Index  # Its place among its vehicle's done and promised stops, from 1, or zero.
+    is_optional: bool
+    is_pickup: bool  # Of a shipment.
+    is_dropoff: bool
+    is_backhaul: bool
+    is_done: bool
+    follows_reload: bool  # If it is done.
 
 
 class VehicleType(Record):
@@ -64,6 +85,26 @@ class VehicleType(Record):
     least_rate: float  # The same at the slow pace.
     tank_in_litres: bool  # Otherwise it is a range.
     paid_from_opening: bool
+    # The day's rules.
+    resumes_at_depot: bool  # After its done stops, it reloads or ends.
+    has_tolls: bool
+    profile: int
+    kind: int  # Its column in `services` and `setups`.
+    slowness: float  # A factor on the roads' durations.
+    per_driving: float  # The tariff, for a second of driving
+    per_work: float  # and for one of set-up or service.
+    leaves_by: float
+    max_stops: int
+    max_distance: float
+    max_driving: float
+    done: int  # How many stops.
+    first_break: int
+    breaks: int
+    reloads: int
+    reload_depot: int
+    reload_time: float
+    reload_opens: float
+    reload_closes: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -79,6 +120,17 @@ class BareProblem(Block):
     has_shortcuts: Flag = False  # Some customers may only be servable together.
     prices_insertions: Flag  # A quote can miss a cost or a limit, so insertions are priced exactly.
 
+    has_day_rules: Flag = False  # Any of those below, or of the units'.
+    resummarises: Flag = False  # An insertion changes more than the legs beside it.
+    has_optional: Flag = False  # Customers differ in what it costs to leave them out.
+    has_profiles: Flag = False
+    has_tariff: Flag = False
+    has_setups: Flag = False  # The work at a stop depends on the vehicle, or on the stop before.
+    has_several_windows: Flag = False
+    has_breaks: Flag = False
+    has_reloads: Flag = False
+    has_shipments: Flag = False
+
     first_station: int
     first_customer: int
     node_count: int  # Any nodes past this many are not to be served.
@@ -88,11 +140,23 @@ class BareProblem(Block):
     triangular: bool  # No detour is shorter than the direct leg.
     drives_on_empty: bool  # The classical rule for uncertain demand.
     dissatisfaction_price: float = 0.0
+    most_reloads: int = 0
+    now: float = -math.inf  # No trip that is still to begin leaves sooner.
 
     nodes: Annotated[Table[Node], PER_NODE]
     vehicles: Table[VehicleType]
+    # Each further profile adds as many `from` rows again to the matrices.
     distance: FloatMatrix  # [from, to]; infinite where there is no road
     inbound: FloatMatrix  # [to, from]: the same legs, so that those into one node are adjacent too
     duration: FloatMatrix  # [from, to]
     neighbours: IndexMatrix  # [node, rank]
     refills: Floats  # [mean load]: the exact expected returns to the depot, under Poisson demand
+
+    orders: Annotated[Table[Order], PER_NODE] = unused(Order)
+    tolls: FloatMatrix = unused(float, 2)  # [from, to]
+    services: Annotated[FloatMatrix, PER_NODE] = unused(float, 2)  # [node, kind]. A node has the least.
+    setups: Annotated[FloatMatrix, PER_NODE] = unused(float, 2)
+    # [owner, window, ready or due], in order and padded with the last. A node has the hull of its windows.
+    windows: Annotated[FloatCube, PER_NODE] = unused(float, 3)
+    break_windows: FloatCube = unused(float, 3)
+    break_lengths: Floats = unused(float)

@@ -1,7 +1,9 @@
 """A plan under search, as linked lists.
 
 A customer's stop has the customer's number. Each route slot adds two more stops, its head and its
-tail. Slot 0 is never driven: it holds the customers who are in no route.
+tail. Slot 0 is never driven: it holds the customers who are in no route. Last come each slot's stops for reloads.
+
+In the lists of the absent and the pending, a shipment's pickup stands for both of its stops.
 """
 
 from dataclasses import dataclass
@@ -53,7 +55,7 @@ class State(Record):
     iterations: int  # Still to do.
     temperature: float
     cooling: float  # The factor per iteration.
-    absence_cost: float
+    absence_cost: float  # For a unit of lack.
     mean_removed: float
     longest_string: float
     split_rate: float
@@ -64,6 +66,7 @@ class State(Record):
     nearest: int
     pressure: float  # Towards fewer, fuller routes.
     ejections: int  # How many customers a rewiring may push out.
+    forced: int  # So many of the pending are inserted, if they fit, whatever their prizes.
     shrinking: bool  # Look for a plan that serves everyone, at any cost, and stop there.
     # Kept by the search.
     loaded: bool
@@ -73,10 +76,12 @@ class State(Record):
     touched: int
     pending: int
     absent: int
+    lack: int  # Of the absent. Unless some are optional, it is their number.
     stamp: int
-    cost: float
-    best_cost: float
-    best_absent: int
+    cost: float  # Of the routes.
+    prizes: float  # Of the absent.
+    best_cost: float  # With the prizes.
+    best_lack: int
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusolve_kernels.basis.links import Insertion, insertion_times, quickest
+from gpusolve_kernels.basis.links import Insertion, added_work, insertion_times, quickest
 from gpusolve_kernels.basis.problem import SLACK, BareProblem
 from gpusolve_kernels.basis.workspace import BareWorkspace, Stop
 from gpusolve_kernels.blocks import Flag
@@ -27,7 +27,7 @@ class Summaries(BareWorkspace):
     spare_time: FloatMatrix  # [slot, 1]: what the route has left. During a walk, what it has used.
 
 
-def allocate(_: Data, slots: int) -> dict[str, FloatMatrix]:
+def allocate(_: Data, slots: int, __: int) -> dict[str, FloatMatrix]:
     return {"spare_time": np.zeros((slots, 1))}
 
 
@@ -56,7 +56,7 @@ def finish(problem: Data, space: Summaries, slot: int) -> bool:
 @inlined
 def added_time(problem: Data, space: Summaries, insertion: Insertion) -> float:
     into, out, bypass = insertion_times(problem, space, insertion)
-    return into + problem.nodes[insertion.customer].service + out - bypass
+    return into + added_work(problem, space, insertion) + out - bypass
 
 
 @inlined

@@ -1,6 +1,7 @@
 """Load: in each of any number of dimensions, a route carries no more than its vehicle can.
 
-Everything is loaded at the depot, so one sum for each dimension summarises a route. The first dimension is weight.
+Deliveries are loaded at the depot, so one sum for each dimension summarises a route. The first dimension is weight.
+With pickups or reloads, these sums only rule routes out, and `cargo` follows the load leg by leg.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import numpy as np
 from gpusolve_kernels.basis.links import Insertion, eject
 from gpusolve_kernels.basis.problem import SLACK, BareProblem
 from gpusolve_kernels.basis.workspace import BareWorkspace, Route, Stop
-from gpusolve_kernels.blocks import ON_CHIP, PER_NODE, Count
+from gpusolve_kernels.blocks import ON_CHIP, PER_NODE, Count, Flag
 from gpusolve_kernels.chance import uniform
 from gpusolve_kernels.constraints.unit import Unit, over
 from gpusolve_kernels.jit import inlined, signed, unsigned
@@ -23,6 +24,7 @@ WEIGHT = 0
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(BareProblem):
+    has_cargo: Flag = False  # Then there are two columns for each dimension: all the deliveries', then the pickups'.
     dimensions: Count
     amounts: Annotated[FloatMatrix, PER_NODE]  # [node, dimension]
     limits: FloatMatrix  # [vehicle type, dimension]
@@ -34,8 +36,15 @@ class Summaries(BareWorkspace):
     room: Annotated[FloatMatrix, ON_CHIP]
 
 
-def allocate(problem: Data, slots: int) -> dict[str, FloatMatrix]:
+def allocate(problem: Data, slots: int, _: int) -> dict[str, FloatMatrix]:
     return {"room": np.zeros((slots, problem.dimensions))}
+
+
+@inlined
+def day_limit(problem: Data, route: Route, dimension: int) -> float:
+    """Over all of a route's trips."""
+    limit = problem.limits[route.vehicle, dimension]
+    return limit * (1 + problem.vehicles[route.vehicle].reloads) if problem.has_reloads else limit
 
 
 @inlined
@@ -55,7 +64,7 @@ def extend(problem: Data, space: Summaries, slot: int, _: Stop, stop: Stop) -> b
 def finish(problem: Data, space: Summaries, slot: int) -> bool:
     fits = True
     for dimension in range(problem.dimensions):
-        limit = problem.limits[space.routes[slot].vehicle, dimension]
+        limit = day_limit(problem, space.routes[slot], dimension)
         space.room[slot, dimension] = limit + SLACK - space.room[slot, dimension]
         fits &= space.room[slot, dimension] >= 0.0
     return fits
@@ -78,6 +87,8 @@ def insert(problem: Data, space: Summaries, insertion: Insertion) -> None:
 @inlined
 def repair(problem: Data, space: Summaries, slot: int, most_pending: int) -> None:
     """Eject customers on either side of the route's gap."""
+    if problem.has_reloads:
+        return
     route = space.routes[slot]
     stops = space.stops
     tail = route.head + 1
@@ -104,12 +115,15 @@ def copy(problem: Data, space: Summaries, target: Summaries, slot: int) -> None:
 
 @inlined
 def fullness(problem: Data, route: Route) -> float:
-    return min(route.load / problem.limits[route.vehicle, WEIGHT], 1.0)
+    limit = day_limit(problem, route, WEIGHT)
+    return route.load / limit if route.load < limit else 1.0
 
 
 @inlined
 def excess(problem: Data, vehicle_type: int, stops: Integers, trip: Trip) -> float:
     """The trip has added up the weight already."""
+    if problem.has_cargo:
+        return 0.0
     total = over(trip.load, problem.limits[vehicle_type, WEIGHT])
     for dimension in range(WEIGHT + 1, problem.dimensions):
         carried = 0.0

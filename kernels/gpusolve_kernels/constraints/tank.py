@@ -13,6 +13,7 @@ from gpusolve_kernels.constraints import duration
 from gpusolve_kernels.constraints.unit import Unit, over
 from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.records import Integers, Table
+from gpusolve_kernels.route.gates import seconds_into
 from gpusolve_kernels.route.speeds import Gate, legal_pace
 from gpusolve_kernels.route.trip import Trip
 
@@ -47,7 +48,7 @@ def most_used(
         length = leg(problem, here, there)
         if vehicle.tank_in_litres:
             pace = legal_pace(vehicle, gates[index + 1].pace) if optimised else vehicle.top_pace
-            used += leg_litres(vehicle, length, leg_time(problem, here, there, length * pace), load)
+            used += leg_litres(vehicle, length, leg_time(problem, vehicle, here, there, length * pace), load)
         else:
             used += length
         most = larger(most, used)
@@ -68,4 +69,21 @@ def excess_as_driven(
     return over(most, problem.vehicles[vehicle_type].tank)
 
 
-UNIT = Unit(admits=admits, excess_as_driven=excess_as_driven)
+@inlined
+def day_excess(problem: Data, vehicle_type: int, gates: Table[Gate], trip: Trip) -> float:
+    """A reload does not fill the tank."""
+    if not problem.has_stations:
+        return 0.0
+    vehicle = problem.vehicles[vehicle_type]
+    used = most = 0.0
+    for index in range(1, trip.stops + 2):
+        gate = gates[index]
+        litres = leg_litres(vehicle, gate.length, seconds_into(gate, gate.pace), gate.load)
+        used += litres if vehicle.tank_in_litres else gate.length
+        most = larger(most, used)
+        if problem.first_station <= gate.node < problem.first_customer:
+            used = 0.0
+    return over(most, vehicle.tank)
+
+
+UNIT = Unit(admits=admits, excess_as_driven=excess_as_driven, day_excess=day_excess)

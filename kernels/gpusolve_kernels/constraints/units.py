@@ -1,25 +1,47 @@
-"""All the units as one. A new constraint is added to the three lists at the top, and the search needs no change."""
+"""All the units as one. A new constraint is added to the three lists at the top."""
 
 import functools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from gpusolve_kernels.constraints import duration, load, tank, windows
+from gpusolve_kernels.constraints import (
+    backhauls,
+    cargo,
+    duration,
+    limits,
+    load,
+    promises,
+    shipments,
+    skills,
+    tank,
+    trips,
+    windows,
+)
 from gpusolve_kernels.jit import inlined
-from gpusolve_kernels.records import FloatMatrix
+from gpusolve_kernels.records import Floats
 
 # Repairs run in this order: a late customer must go in any case, and may leave room enough.
 UNITS = (windows.UNIT, load.UNIT, duration.UNIT, tank.UNIT)
+# One flag skips all of these, in a problem that has none of the day's rules.
+DAY_UNITS = (skills.UNIT, backhauls.UNIT, shipments.UNIT, cargo.UNIT, trips.UNIT, limits.UNIT, promises.UNIT)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class UnitData(load.Data, tank.Data, duration.Data):
+class UnitData(cargo.Data, tank.Data, skills.Data, backhauls.Data, trips.Data, limits.Data, promises.Data):
     """The basis of a problem, with each unit's data."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class UnitSummaries(load.Summaries, duration.Summaries):
+class UnitSummaries(
+    load.Summaries,
+    duration.Summaries,
+    cargo.Summaries,
+    shipments.Summaries,
+    trips.Summaries,
+    limits.Summaries,
+    promises.Summaries,
+):
     """The basis of a workspace, with each unit's summaries."""
 
 
@@ -69,24 +91,65 @@ def _joined(
     return functools.reduce(join, [hook for hook in hooks if hook is not None])
 
 
-begin = _joined(_in_turn, (unit.begin for unit in UNITS))
-extend = _joined(_both, (unit.extend for unit in UNITS))
-finish = _joined(_both, (unit.finish for unit in UNITS))
-has_room = _joined(_both, (unit.has_room for unit in UNITS))
+def _if_day_rules(hook: Hook[None]) -> Hook[None]:
+    def if_day_rules(*arguments: Any) -> None:
+        if arguments[0].has_day_rules:
+            hook(*arguments)
+
+    return inlined(if_day_rules)
+
+
+def _holds_or_no_day_rules(hook: Hook[bool]) -> Hook[bool]:
+    def holds(*arguments: Any) -> bool:
+        return hook(*arguments) if arguments[0].has_day_rules else True
+
+    return inlined(holds)
+
+
+def _step(name: str) -> Hook[None]:
+    """The day's units go first."""
+    of_day = _if_day_rules(_joined(_in_turn, (getattr(unit, name) for unit in DAY_UNITS)))
+    return _joined(_in_turn, [of_day, *(getattr(unit, name) for unit in UNITS)])
+
+
+def _test(name: str) -> Hook[bool]:
+    of_day = _holds_or_no_day_rules(_joined(_both, (getattr(unit, name) for unit in DAY_UNITS)))
+    return _joined(_both, [*(getattr(unit, name) for unit in UNITS), of_day])
+
+
+begin = _step("begin")
+extend = _test("extend")
+finish = _test("finish")
+has_room = _test("has_room")
 is_too_far = _joined(_either, (unit.is_too_far for unit in UNITS))
-admits = _joined(_both, (unit.admits for unit in UNITS))
+admits = _test("admits")
 insert = _joined(_in_turn, (unit.insert for unit in UNITS))
-repair = _joined(_in_turn, (unit.repair for unit in UNITS))
-copy = _joined(_in_turn, (unit.copy for unit in UNITS))
+repair = _step("repair")
+copy = _step("copy")
+copy_stop = _step("copy_stop")
 fullness = _joined(_most, (unit.fullness for unit in UNITS))
 excess = _joined(_sum, (unit.excess for unit in UNITS))
 excess_as_driven = _joined(_sum, (unit.excess_as_driven for unit in UNITS))
+day_excess = _joined(_sum, (unit.day_excess for unit in (*UNITS, *DAY_UNITS)))
 
-# Two parts of the excess, for those who want them apart.
+# Parts of the excess, for those who want them apart.
 lateness = windows.excess
 load_excess = load.excess
+cargo_excess = cargo.day_excess
+
+# For moves that change a route in more than one place.
+serve = windows.serve
+reaches = windows.reaches
+leave_with = trips.leave_with
+count_reloads = trips.count_reloads
+carries = cargo.carries
+
+# For pricing.
+haul_from = cargo.haul_from
+added_haul = cargo.added_haul
+bar_breaks = cargo.bar_breaks
 
 
-def summaries_for(problem: UnitData, slots: int) -> dict[str, FloatMatrix]:
-    allocations = [unit.allocate(problem, slots) for unit in UNITS if unit.allocate is not None]
+def summaries_for(problem: UnitData, slots: int, stops: int) -> dict[str, Floats]:
+    allocations = [unit.allocate(problem, slots, stops) for unit in (*UNITS, *DAY_UNITS) if unit.allocate is not None]
     return {name: array for arrays in allocations for name, array in arrays.items()}

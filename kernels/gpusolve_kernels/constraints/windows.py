@@ -1,23 +1,26 @@
-"""Windows: service starts within each customer's window, and a route ends before its depot or shift closes.
+"""Windows: service starts within one of each customer's windows, and a route ends before its depot or shift closes.
 
 Both summaries are at top speed. The forward one is a stop's `leave`, and the backward one its `latest`.
 They lie in the stop's own record, so that a position costs one cache line on each side.
+They leave out breaks, which only exact pricing follows.
 """
 
 import math
 
-from gpusolve_kernels.basis.links import Insertion, eject, insertion_times, quickest
-from gpusolve_kernels.basis.problem import SLACK, BareProblem
+from gpusolve_kernels.basis.legs import top_time
+from gpusolve_kernels.basis.links import Insertion, eject, insertion_times, quickest, vehicle_of
+from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
+from gpusolve_kernels.basis.visits import first_start, is_customer, last_start, work_time
 from gpusolve_kernels.basis.workspace import BareWorkspace, Route, Stop
 from gpusolve_kernels.constraints.unit import Unit, over
-from gpusolve_kernels.jit import inlined, larger, signed, smaller
+from gpusolve_kernels.jit import inlined, larger, signed
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.route.trip import Trip
 
 
 @inlined
 def earliest_start(problem: BareProblem, route: Route, a: Stop, b: Stop) -> float:
-    return larger(a.leave + quickest(problem, route, a, b), b.ready)
+    return first_start(problem, b.site, b.ready, a.leave + quickest(problem, route, a, b))
 
 
 @inlined
@@ -41,7 +44,7 @@ def pull_back(problem: BareProblem, space: BareWorkspace, route: Route, here: in
     latest = b.latest
     while b.before != route.head:
         a = space.stops[b.before]
-        latest = smaller(latest - (quickest(problem, route, a, b) + a.service), a.due + SLACK)
+        latest = last_start(problem, a.site, a.due, latest - (quickest(problem, route, a, b) + a.service))
         if not whole and latest == a.latest:
             break
         a.latest = latest
@@ -73,9 +76,44 @@ def is_too_far(problem: BareProblem, space: BareWorkspace, stop: Stop, customer:
 
 
 @inlined
+def serve(problem: BareProblem, vehicle: VehicleType, before: int, leave: float, length: float, customer: int) -> float:
+    """When a vehicle that leaves node `before` can leave a customer. Infinite if it is too late."""
+    node = problem.nodes[customer]
+    start = first_start(problem, customer, node.ready, leave + top_time(problem, vehicle, before, customer, length))
+    return start + work_time(problem, vehicle, before, customer) if start <= node.due + SLACK else math.inf
+
+
+@inlined
+def reaches(
+    problem: BareProblem, space: BareWorkspace, slot: int, before: int, leave: float, length: float, stop: Stop
+) -> bool:
+    """Whether a vehicle that leaves node `before` can drive the rest of its route from a stop on."""
+    vehicle = vehicle_of(problem, space, slot)
+    latest = stop.latest
+    if problem.has_setups and is_customer(problem, stop.site):
+        following = space.stops[stop.after]
+        onward = work_time(problem, vehicle, before, stop.site) + quickest(problem, space.routes[slot], stop, following)
+        latest = last_start(problem, stop.site, stop.due, following.latest - onward)
+        if latest < stop.ready:
+            return False
+    return leave + top_time(problem, vehicle, before, stop.site, length) <= latest and leave < math.inf
+
+
+@inlined
+def admits_from(problem: BareProblem, space: BareWorkspace, insertion: Insertion, leave: float) -> bool:
+    """`admits`, if the stop before is left at this time."""
+    vehicle = vehicle_of(problem, space, insertion.slot)
+    leave = serve(problem, vehicle, space.stops[insertion.before].site, leave, insertion.into, insertion.customer)
+    after = space.stops[insertion.after]
+    return reaches(problem, space, insertion.slot, insertion.customer, leave, insertion.out, after)
+
+
+@inlined
 def admits(problem: BareProblem, space: BareWorkspace, insertion: Insertion) -> bool:
     if not problem.has_times:
         return True
+    if problem.has_setups or problem.has_several_windows:
+        return admits_from(problem, space, insertion, space.stops[insertion.before].leave)
     node = problem.nodes[insertion.customer]
     into, out, _ = insertion_times(problem, space, insertion)
     start = larger(space.stops[insertion.before].leave + into, node.ready)
@@ -102,7 +140,8 @@ def repair(problem: BareProblem, space: BareWorkspace, slot: int, most_pending: 
     here = route.head
     while space.stops[here].after != route.head + 1 and space.state.pending <= most_pending:
         following = space.stops[here].after
-        if extend(problem, space, slot, space.stops[here], space.stops[following]):
+        is_on_time = extend(problem, space, slot, space.stops[here], space.stops[following])
+        if is_on_time or not is_customer(problem, space.stops[following].site):
             here = following
         else:
             if route.gap == following:

@@ -24,18 +24,22 @@ def members_of(problem: Problem, customers: Integers) -> Indices:
     return np.concatenate([np.arange(problem.first_customer), customers]).astype(np.uint32)
 
 
-def _gathered(matrix: Floats, members: Indices) -> Floats:
-    out = np.empty((len(members), len(members)))
-    launchers.gather_legs(matrix, members, out)
-    return out
+def _gathered(problem: Problem, matrix: Floats, members: Indices) -> Floats:
+    """The legs among the members, in each profile."""
+    layers = matrix.reshape(-1, len(problem.nodes), len(problem.nodes))
+    out = np.empty((len(layers), len(members), len(members)))
+    for layer, target in zip(layers, out):
+        launchers.gather_legs(layer, members, target)
+    return out.reshape(-1, len(members))
 
 
 def _with_legs(problem: Problem, members: Indices, cell: Problem) -> Problem:
     if problem.has_matrix:
-        distance = _gathered(problem.distance, members)
-        inbound = distance if problem.inbound is problem.distance else _gathered(problem.inbound, members)
-        duration = _gathered(problem.duration, members) if problem.has_roads else problem.duration
-        return replace(cell, distance=distance, inbound=inbound, duration=duration)
+        distance = _gathered(problem, problem.distance, members)
+        inbound = distance if problem.inbound is problem.distance else np.ascontiguousarray(distance.T)
+        duration = _gathered(problem, problem.duration, members) if problem.has_roads else problem.duration
+        tolls = _gathered(problem, problem.tolls, members) if problem.tolls.size > 1 else problem.tolls
+        return replace(cell, distance=distance, inbound=inbound, duration=duration, tolls=tolls)
     if len(members) > LARGEST_MATRIX:
         return cell
     distance = np.empty((len(members), len(members)))
@@ -44,11 +48,12 @@ def _with_legs(problem: Problem, members: Indices, cell: Problem) -> Problem:
 
 
 def separate(problem: Problem, members: Indices, fleet: Longs) -> Problem:
-    """The cell of `members`, which may use `fleet[vehicle type]` vehicles."""
+    """The cell of `members`, which may use `fleet[vehicle type]` vehicles. Its shipments must be whole."""
     vehicles = columns(problem.vehicles).copy()
     vehicles["count"] = fleet
+    arrays = {name: getattr(problem, name) for name in marked(Problem, PER_NODE)}
     per_node: dict[str, Any] = {
-        name: np.take(getattr(problem, name), members, axis=0) for name in marked(Problem, PER_NODE)
+        name: np.take(array, members, axis=0) for name, array in arrays.items() if len(array) > 1
     }
     cell = replace(
         problem,
@@ -59,13 +64,15 @@ def separate(problem: Problem, members: Indices, fleet: Longs) -> Problem:
     )
     local = np.zeros(len(problem.nodes), np.uint32)
     local[members[problem.first_customer :]] = np.arange(problem.first_customer, len(members))
+    if problem.has_shipments:
+        columns(cell.orders)["mate"] = local[columns(cell.orders)["mate"]]
     launchers.gather_neighbours(problem.neighbours, members, local, cell.nodes, cell.neighbours)
     return _with_legs(problem, members, cell)
 
 
 def to_cell(row: Integers, first_customer: int) -> Integers:
     """Renumber a row whose customers, in order, are the first of its cell."""
-    return np.where(row > 0, first_customer - 1 + np.cumsum(row > 0), row).astype(np.int32)
+    return np.where(row >= first_customer, first_customer - 1 + np.cumsum(row >= first_customer), row).astype(np.int32)
 
 
 def from_cell(row: Integers, members: Indices) -> Integers:

@@ -8,7 +8,7 @@ from gpusolve_kernels.devices.native.launcher import Library
 from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.operators import batches as operators
 from gpusolve_kernels.operators import fronts, generations, refuelled, selection, sequences, zoned
-from gpusolve_kernels.pricing import batches, inspection, refuelling, samples, windowed
+from gpusolve_kernels.pricing import batches, days, inspection, misses, refuelling, samples, windowed
 from gpusolve_kernels.pricing import sequences as pricing
 from gpusolve_kernels.search import anneal as annealing
 from gpusolve_kernels.search import cells, teams
@@ -40,6 +40,8 @@ measure_legs = CORE.launcher(cells.measure_legs)
 gather_neighbours = CORE.launcher(cells.gather_neighbours)
 price_sequences = CORE.launcher(pricing.price_sequences)
 add_stations = CORE.launcher(refuelling.add_stations)
+find_misses = CORE.launcher(misses.find_misses)
+time_route = CORE.launcher(days.time_route)
 best_neighbour = PAPERS.launcher(refuelled.best_neighbour)
 insert_greedily = PAPERS.launcher(refuelled.insert_greedily)
 pseudo_greedy = PAPERS.launcher(refuelled.pseudo_greedy)

@@ -41,7 +41,7 @@ class CompiledScorer:
         """[field of `Price`, plan]. Also fills `route_costs[plan, route]`, if it is given."""
         device = self.device
         plans, width = rows.shape
-        each = gates_per_worker(width)
+        each = gates_per_worker(self.problem, width)
         workers = device.workers_for(min(plans, GATE_BYTES // (each * layout(Gate).itemsize)))
         gates = records(device, Gate, workers * each)
         totals: Floats = device.empty((len(Price._fields), plans), np.float64)

@@ -2,7 +2,7 @@
 
 import math
 
-from gpusolve_kernels.basis.legs import leg, leg_time
+from gpusolve_kernels.basis.legs import leg, top_time
 from gpusolve_kernels.basis.links import link, take_out
 from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.constraints import units
@@ -67,7 +67,7 @@ def remove(problem: Problem, space: Workspace, customer: int) -> bool:
 
 @inlined
 def travel_time(problem: Problem, a: int, b: int) -> float:
-    return leg_time(problem, a, b, leg(problem, a, b) * problem.vehicles[0].top_pace)
+    return top_time(problem, problem.vehicles[0], a, b, leg(problem, a, b))
 
 
 @inlined

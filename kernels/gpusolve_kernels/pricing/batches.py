@@ -8,6 +8,7 @@ from gpusolve_kernels.lanes import Share, items
 from gpusolve_kernels.pricing.stops import Price, plus, price_stops
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers, Table
+from gpusolve_kernels.route.breaks import SPARE_GATES
 from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.rows import marker
 
@@ -16,9 +17,14 @@ AHEAD = 16  # Legs to fetch at a time.
 
 
 @inlined
-def gates_per_worker(width: int) -> int:
-    """Enough for the lanes of a warp to price different routes of a row at once."""
-    return width + width // 16 + 2
+def first_gate(problem: Problem, start: int) -> int:
+    """For the route at `start` of a row. Long routes get gates of their own, so lanes can price them at once."""
+    return 2 * start if problem.has_breaks else start + start // 16
+
+
+@inlined
+def gates_per_worker(problem: Problem, width: int) -> int:
+    return first_gate(problem, width) + 2 + SPARE_GATES
 
 
 @inlined
@@ -44,7 +50,7 @@ def score_rows(
     totals: FloatMatrix,
     route_costs: FloatMatrix,
 ) -> None:
-    own_gates = gates[share.worker * gates_per_worker(rows.shape[1]) :]
+    own_gates = gates[share.worker * gates_per_worker(problem, rows.shape[1]) :]
     for plan in items(share):
         row = rows[plan]
         start = route = 0

@@ -9,11 +9,11 @@ from gpusolve_kernels.rows import PAD, marker
 
 @inlined
 def is_malformed(problem: Problem, row: Integers) -> bool:
-    """Whether it has an entry that is no marker, station or customer, or one that belongs to no route."""
+    """Whether it has an entry that is no marker or stop, or one that belongs to no route."""
     faults = 0
     for position in spread(len(row)):
         entry = row[position]
-        is_stop = problem.first_station <= entry < problem.node_count
+        is_stop = (1 if problem.has_reloads else problem.first_station) <= entry < problem.node_count
         is_marker = -len(problem.vehicles) <= entry < 0
         if position == 0:
             faults += not (is_marker or entry == PAD)
@@ -23,13 +23,18 @@ def is_malformed(problem: Problem, row: Integers) -> bool:
 
 
 @inlined
+def is_optional(problem: Problem, customer: int) -> bool:
+    return problem.has_optional and problem.orders[customer].is_optional
+
+
+@inlined
 def count_misserved(problem: Problem, row: Integers, is_served: Bytes) -> int:
-    """The customers who are left out, and the visits beyond a customer's first."""
+    """The required customers who are left out, and the visits beyond a customer's first."""
     customers = problem.node_count - problem.first_customer
     for index in spread(customers):
         is_served[index] = 0
     rejoin()
-    visits = served = 0
+    visits = served = spared = 0
     for position in spread(len(row)):
         if row[position] >= problem.first_customer:
             is_served[row[position] - problem.first_customer] = 1  # Two lanes may write this, but the same value.
@@ -37,8 +42,9 @@ def count_misserved(problem: Problem, row: Integers, is_served: Bytes) -> int:
     visits = total(visits)
     for index in spread(customers):
         served += is_served[index] > 0
+        spared += is_served[index] == 0 and is_optional(problem, problem.first_customer + index)
     served = total(served)
-    return (customers - served) + (visits - served)
+    return (customers - served - total(spared)) + (visits - served)
 
 
 @inlined

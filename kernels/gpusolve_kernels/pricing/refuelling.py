@@ -3,18 +3,22 @@
 A label is one way to get as far as some stop. A sweep extends labels gap by gap, through any chain
 of stations, within a budget for the total detour. The budget grows until nothing beyond it can be
 cheaper than what was found.
+
+Labels know nothing of breaks, set-ups, releases or the gaps between windows. Under those rules they only propose
+stops, and exact pricing judges them.
 """
 
 import math
 from dataclasses import dataclass
 
-from gpusolve_kernels.basis.legs import leg, leg_cost, leg_litres, leg_time
+from gpusolve_kernels.basis.legs import leg_cost, leg_for, leg_litres, leg_time
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.blocks import Block
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
 from gpusolve_kernels.pricing.stops import price_route
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Record, Table
+from gpusolve_kernels.route.gates import lay_gates
 from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.rows import marker
 
@@ -75,8 +79,12 @@ def consumption(vehicle: VehicleType, length: float, seconds: float, load: float
 
 
 @kernel_function
-def survey(problem: Problem, vehicle: VehicleType, customers: Integers, gaps: Table[Gap], fuel_pace: float) -> float:
-    """Fill `gaps` from the back, and return the route's length."""
+def survey(problem: Problem, vehicle: VehicleType, customers: Integers, scratch: Scratch) -> float:
+    """Fill the gaps from the back, and return the route's length."""
+    gaps = scratch.gaps
+    fuel_pace = scratch.sweep.fuel_pace
+    if problem.has_day_rules:
+        lay_gates(problem, vehicle, customers, scratch.gates)
     last = len(customers)
     triangular = problem.triangular
     latest = vehicle.closes
@@ -91,14 +99,16 @@ def survey(problem: Problem, vehicle: VehicleType, customers: Integers, gaps: Ta
         node = problem.nodes[gap.end]
         if index < last:
             latest = smaller(node.due, latest - node.service) if triangular else node.due
-        load = load + node.demand
+        load = scratch.gates[index + 1].load if problem.has_day_rules else load + node.demand
         busy = busy + node.service
-        gap.length = leg(problem, gap.start, gap.end)
+        gap.length = leg_for(problem, vehicle, gap.start, gap.end)
         gap.load = load
         gap.latest = latest
         gap.busy_after, gap.used_after = (busy, used) if triangular else (0.0, math.inf)
-        seconds = leg_time(problem, gap.start, gap.end, gap.length * vehicle.top_pace)
-        used += consumption(vehicle, gap.length, leg_time(problem, gap.start, gap.end, gap.length * fuel_pace), load)
+        seconds = leg_time(problem, vehicle, gap.start, gap.end, gap.length * vehicle.top_pace)
+        used += consumption(
+            vehicle, gap.length, leg_time(problem, vehicle, gap.start, gap.end, gap.length * fuel_pace), load
+        )
         latest = latest - seconds
         busy = busy + seconds
         distance = distance + gap.length
@@ -130,12 +140,12 @@ def admit(labels: Table[Label], sweep: Sweep, rivals_from: int) -> None:
 def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: Label, new: Label) -> bool:
     """Fill in `new`, which is `old` driven on to `new.node`. False if that breaks a limit."""
     node = problem.nodes[new.node]
-    length = leg(problem, old.node, new.node)
+    length = leg_for(problem, vehicle, old.node, new.node)
     arrived = new.node == gap.end
-    onward = 0.0 if arrived else leg(problem, new.node, gap.end)
-    cruising = leg_time(problem, old.node, new.node, length * sweep.fuel_pace)
+    onward = 0.0 if arrived else leg_for(problem, vehicle, new.node, gap.end)
+    cruising = leg_time(problem, vehicle, old.node, new.node, length * sweep.fuel_pace)
     used = old.used + consumption(vehicle, length, cruising, gap.load)
-    seconds = leg_time(problem, old.node, new.node, length * vehicle.top_pace)
+    seconds = leg_time(problem, vehicle, old.node, new.node, length * vehicle.top_pace)
     start = larger(old.clock + seconds, node.ready)
     if length == math.inf or used > vehicle.tank + SLACK or start > gap.latest + SLACK:
         return False
@@ -164,7 +174,9 @@ def shortlist(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, di
     spare = smaller(gap.latest - direct.clock, vehicle.max_duration - direct.busy - gap.busy_after) + SLACK
     for station in range(problem.first_station, problem.first_customer):
         if problem.triangular:
-            via = leg(problem, gap.start, station) + leg(problem, gap.end, station) * (gap.end > 0)
+            via = leg_for(problem, vehicle, gap.start, station) + leg_for(problem, vehicle, gap.end, station) * (
+                gap.end > 0
+            )
             if via * vehicle.top_pace + problem.nodes[station].service > spare:
                 continue
             if via - gap.length > sweep.budget:
@@ -268,7 +280,7 @@ def best_stops(problem: Problem, vehicle_type: int, customers: Integers, scratch
     free_speed = vehicle.top_pace < vehicle.slow_pace
     sweep.fuel_pace = vehicle.cruise_pace
     sweep.exhaustive = False
-    distance = survey(problem, vehicle, customers, scratch.gaps, sweep.fuel_pace)
+    distance = survey(problem, vehicle, customers, scratch)
     sweep.budget = FIRST_BUDGET * distance + SLACK if triangular else math.inf
     while True:
         for last in range(label_route(problem, vehicle, len(customers) + 1, scratch), sweep.labels):
@@ -283,7 +295,7 @@ def best_stops(problem: Problem, vehicle_type: int, customers: Integers, scratch
             sweep.budget = enough if found else sweep.budget * BUDGET_GROWTH
         elif not found and vehicle.tank_in_litres and sweep.fuel_pace > vehicle.top_pace:
             sweep.fuel_pace = vehicle.top_pace  # The haste that the windows ask for may have emptied the tank.
-            survey(problem, vehicle, customers, scratch.gaps, sweep.fuel_pace)
+            survey(problem, vehicle, customers, scratch)
         elif found and final and free_speed and triangular and not sweep.exhaustive:
             sweep.fuel_pace = vehicle.slow_pace
             sweep.exhaustive = True

@@ -10,6 +10,7 @@ from gpusolve_kernels.pricing.refuelling import Gap, Label, Scratch, Sweep, best
 from gpusolve_kernels.pricing.stops import price_route
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Integers, Record, Table, single, table
+from gpusolve_kernels.route.breaks import SPARE_GATES
 from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.rows import marker, route_end
 
@@ -26,15 +27,16 @@ class Memo(Record):
 
 def scratch_for(problem: Problem, customers: int, labels: int) -> Scratch:
     """Memory to price routes of up to `customers` customers."""
+    customers += problem.most_reloads + 1 if problem.has_reloads else 0
     if not problem.has_stations:
-        gates = customers + 2 if problem.has_fuel else 1
+        gates = customers + 2 if problem.has_fuel or problem.has_day_rules else 1
         gaps = labels = longest = 1
     else:
         longest = 2 * customers + 2 * problem.first_customer
         gates = longest + 2
         gaps = customers + 1
     return Scratch(
-        gates=table(Gate, gates),
+        gates=table(Gate, gates + SPARE_GATES * problem.has_breaks),
         gaps=table(Gap, gaps),
         labels=table(Label, labels),
         sweep=single(Sweep),
@@ -55,6 +57,8 @@ def sequence_key(problem: Problem, vehicle_type: int, customers: Integers) -> in
     key = (before >> 31) * (vehicle_type + 1) ^ int(problem.dissatisfaction_price * 1e6)
     for index in range(len(customers)):
         here = problem.nodes[customers[index]].key
+        if problem.has_reloads:  # Trips in another order have the same legs.
+            here ^= index * (before & HALF_KEY)
         key ^= (before >> 31) * (here & HALF_KEY)
         before = here
     return key

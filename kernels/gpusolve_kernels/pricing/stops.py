@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from gpusolve_kernels.constraints import units
-from gpusolve_kernels.jit import inlined, kernel_function
+from gpusolve_kernels.jit import inlined, kernel_function, signed
+from gpusolve_kernels.pricing.days import drive_day
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
 from gpusolve_kernels.route.speeds import Gate
@@ -23,12 +24,26 @@ def plus(a: Price, b: Price) -> Price:
     return Price(a.cost + b.cost, a.excess + b.excess, a.lateness + b.lateness, a.load_excess + b.load_excess)
 
 
+@kernel_function
+def price_day(problem: Problem, vehicle_type: int, row: Integers, gates: Table[Gate]) -> tuple[Price, int]:
+    trip = drive_day(problem, vehicle_type, row, gates)
+    load_excess = units.load_excess(problem, vehicle_type, row, trip)
+    load_excess += units.cargo_excess(problem, vehicle_type, gates, trip)
+    if trip.distance == math.inf:
+        return Price(math.inf, math.inf, math.inf, load_excess), trip.stops
+    excess = units.excess(problem, vehicle_type, row, trip) + units.day_excess(problem, vehicle_type, gates, trip)
+    cost = trip_cost(problem.vehicles[vehicle_type], trip, trip.moving_litres, trip.paid)
+    return Price(cost, excess, units.lateness(problem, vehicle_type, row, trip), load_excess), trip.stops
+
+
 @inlined
 def price_stops(problem: Problem, vehicle_type: int, row: Integers, gates: Table[Gate]) -> tuple[Price, int]:
     """The price and the number of the stops at the start of `row`.
 
     A route that has some excess at top speed is priced at top speed.
     """
+    if problem.has_day_rules:
+        return price_day(problem, signed(vehicle_type), row, gates)
     vehicle = problem.vehicles[vehicle_type]
     trip = drive(problem, vehicle, row)
     load_excess = units.load_excess(problem, vehicle_type, row, trip)
@@ -46,7 +61,13 @@ def price_stops(problem: Problem, vehicle_type: int, row: Integers, gates: Table
 
 
 @kernel_function
+def price_in_full(problem: Problem, vehicle_type: int, stops: Integers, gates: Table[Gate]) -> Price:
+    price, _ = price_stops(problem, vehicle_type, stops, gates)
+    return price
+
+
+@inlined
 def price_route(problem: Problem, vehicle_type: int, stops: Integers, gates: Table[Gate]) -> tuple[float, float]:
     """The cost and excess of one route."""
-    price, _ = price_stops(problem, vehicle_type, stops, gates)
+    price = price_in_full(problem, vehicle_type, stops, gates)
     return price.cost, price.excess

@@ -8,15 +8,16 @@ from typing import Annotated
 
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.lanes import Private, Share, Shared, items, lane, lanes, of_lane, rejoin, spread
-from gpusolve_kernels.pricing.batches import gates_per_worker, set_totals
+from gpusolve_kernels.pricing.batches import first_gate, gates_per_worker, set_totals
 from gpusolve_kernels.pricing.stops import Price, plus, price_stops
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers, Shorts, Table
+from gpusolve_kernels.route.breaks import SPARE_GATES
 from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.rows import copy_row, length_of, marker, route_end
 
 WINDOW = 1024  # Entries.
-PRIVATE_GATES = 64
+PRIVATE_GATES = 40
 
 
 @inlined
@@ -56,7 +57,8 @@ def price_from(
 ) -> tuple[Price, int]:
     """The route at `start`, and where it ends. Two routes that are too long for `near` get different gates of `far`."""
     end = route_end(entries, start)
-    gates = near if end - start < len(near) else far[start + start // 16 :]
+    spare = SPARE_GATES if problem.has_breaks else 0
+    gates = near if end - start + spare < len(near) else far[first_gate(problem, start) :]
     price, stops = price_stops(problem, marker(entries[start]), entries[start + 1 : end], gates)
     return price if stops > 0 else Price(0.0, 0.0, 0.0, 0.0), end
 
@@ -82,7 +84,7 @@ def score_in_warps(
     starts: Annotated[Shorts, Shared(WINDOW)],
     near: Annotated[Table[Gate], Private(PRIVATE_GATES)],
 ) -> None:
-    far = gates[share.worker * gates_per_worker(rows.shape[1]) :]
+    far = gates[share.worker * gates_per_worker(problem, rows.shape[1]) :]
     for plan in items(share):
         rest = rows[plan]
         total = Price(0.0, 0.0, 0.0, 0.0)

@@ -55,7 +55,7 @@ def dissatisfaction(window: SoftWindow, arrival: float) -> float:
 @inlined
 def steady_leg(problem: BareProblem, vehicle: VehicleType, a: int, b: int, load: float) -> tuple[float, float]:
     length = leg(problem, a, b)
-    seconds = leg_time(problem, a, b, length * vehicle.cruise_pace)
+    seconds = leg_time(problem, vehicle, a, b, length * vehicle.cruise_pace)
     return leg_cost(vehicle, length, seconds, load), seconds
 
 

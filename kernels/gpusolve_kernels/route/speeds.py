@@ -8,7 +8,7 @@ import math
 
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
-from gpusolve_kernels.records import Record, Table
+from gpusolve_kernels.records import Index, Record, Table
 
 # Lets a vehicle wait between two stops at one place, as a very slow pace.
 SHORTEST_LEG = 1e-9
@@ -26,6 +26,14 @@ class Gate(Record):
     time: float
     pace: float
     pinned: bool
+    # Under the day's rules.
+    node: Index
+    taken: Index  # How many breaks, on this leg and before it.
+    barred: Index  # A bit for each break that may not be taken on this leg.
+    choices: int  # See `place_breaks`.
+    service: float
+    load: float  # On the leg.
+    release: float  # Of the trip that starts here.
 
 
 @inlined

@@ -20,7 +20,7 @@ class Trip(NamedTuple):
     load: float
     haul: float  # Load times distance, over all legs.
     paid: float
-    fees: float
+    fees: float  # Of stations, and of a tariff.
     lateness: float  # The worst, at a stop or at the end.
     duration: float  # The least, with any waiting.
 
@@ -46,7 +46,7 @@ def drive(problem: BareProblem, vehicle: VehicleType, stops: Integers) -> Trip:
         if problem.has_stations:
             fees += node.fee
         if problem.has_times:
-            seconds = leg_time(problem, here, there, length * vehicle.top_pace)
+            seconds = leg_time(problem, vehicle, here, there, length * vehicle.top_pace)
             if problem.has_roads:
                 litres += moving_litres(vehicle, length, seconds)
             busy += seconds
@@ -62,7 +62,7 @@ def drive(problem: BareProblem, vehicle: VehicleType, stops: Integers) -> Trip:
     distance += length
     paid = duration = 0.0
     if problem.has_times:
-        seconds = leg_time(problem, here, unsigned(vehicle.end), length * vehicle.top_pace)
+        seconds = leg_time(problem, vehicle, here, unsigned(vehicle.end), length * vehicle.top_pace)
         busy += seconds
         clock = no_wait + busy
         duration = larger(busy, clock - larger(last_start, vehicle.opens))
@@ -101,7 +101,7 @@ def drive_well(problem: BareProblem, vehicle: VehicleType, stops: Integers, gate
             gate.ready = -math.inf
             gate.due = vehicle.closes - service
         gate.length = leg(problem, here, there)
-        gate.least = leg_time(problem, here, there, 0.0)
+        gate.least = leg_time(problem, vehicle, here, there, 0.0)
         service += problem.nodes[there].service
         here = there
     duration = optimise_speeds(vehicle, gates, last, vehicle.max_duration - service)

@@ -3,13 +3,22 @@
 import math
 from typing import NamedTuple
 
-from gpusolve_kernels.basis.links import unlink
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.basis.workspace import Route, State
-from gpusolve_kernels.chance import below, uniform
+from gpusolve_kernels.chance import uniform
 from gpusolve_kernels.constraints import units
-from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
+from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.search.absence import (
+    NO_SEED,
+    add_absent,
+    drop_recalled,
+    lack_of,
+    pending_price,
+    recall_any,
+    recall_some,
+    unlink_order,
+)
 from gpusolve_kernels.search.company import serve_in_company
 from gpusolve_kernels.search.plans import exact_cost, load, price_alone, store
 from gpusolve_kernels.search.recreate import recreate
@@ -17,7 +26,6 @@ from gpusolve_kernels.search.routes import conclude
 from gpusolve_kernels.search.ruin import ruin
 from gpusolve_kernels.workspace import Workspace
 
-ABSENT_PER_ITERATION = 12
 SHORT_ROUTE = 15.0
 
 # Where customers may need company, a small problem affords more thorough iterations, and needs them.
@@ -33,19 +41,6 @@ class Trial(NamedTuple):
     recalled: int  # Of the absent.
     change: float  # In cost.
     felt: float  # With the pressure towards fewer routes.
-
-
-@inlined
-def recall_absent(space: Workspace, count: int) -> None:
-    """Make `count` absent customers pending. They move to the end of the list of the absent."""
-    state = space.state
-    absent = space.absent
-    for index in range(count):
-        last = state.absent - 1 - index
-        chosen = below(state, last + 1)
-        absent[chosen], absent[last] = absent[last], absent[chosen]
-        space.pending[index] = absent[last]
-    state.pending = count
 
 
 @inlined
@@ -90,16 +85,20 @@ def packing_change(problem: Problem, space: Workspace) -> float:
 
 
 @inlined
-def eases_absence(space: Workspace, recalled: int) -> bool:
+def eases_absence(problem: Problem, space: Workspace, recalled: int) -> bool:
     """The paper's rule for a smaller fleet: leave out fewer customers, or ones seldom left out."""
     state = space.state
-    burden = 0
+    burden = lack = 0
     for index in range(recalled):
-        burden -= space.absences[space.absent[state.absent - 1 - index]]
+        customer = space.absent[state.absent - 1 - index]
+        lack -= lack_of(problem, customer)
+        burden -= space.absences[customer] * lack_of(problem, customer)
     for index in range(state.pending):
-        burden += space.absences[space.pending[index]]
-        space.absences[space.pending[index]] += 1
-    return state.pending < recalled or burden <= 0
+        customer = space.pending[index]
+        lack += lack_of(problem, customer)
+        burden += space.absences[customer] * lack_of(problem, customer)
+        space.absences[customer] += 1
+    return lack < 0 or burden <= 0
 
 
 @inlined
@@ -131,29 +130,32 @@ def rebuild(problem: Problem, space: Workspace, allowance: float, in_company: bo
 def attempt(problem: Problem, space: Workspace, building: bool) -> Trial:
     """Ruin, recreate and decide. While `building`, only insert everyone who is absent."""
     state = space.state
-    recalled = state.absent if building else min(state.absent, ABSENT_PER_ITERATION)
-    recall_absent(space, recalled)
+    state.pending = 0
     state.thorough = building or uniform(state) < thorough_rate(problem, state)
     in_company = problem.has_shortcuts and state.thorough
-    if in_company:
-        recalled = state.absent
-        recall_absent(space, recalled)
+    seed = signed(NO_SEED)
+    if building or in_company:
+        recall_any(problem, space, state.absent)
+    else:
+        seed = recall_some(problem, space)
+    recalled = state.pending
     # The threshold is drawn first, so that a hopeless iteration can end early.
-    threshold = recalled * state.absence_cost - state.temperature * math.log(uniform(state))
+    threshold = pending_price(problem, space) - state.temperature * math.log(uniform(state))
     if building or state.shrinking:
         threshold = math.inf
-    accepted = building or ruin(problem, space, in_company)
+    accepted = building or ruin(problem, space, seed, in_company)
     if accepted:
         change, doubt = value_change(space)
         allowance = math.inf if state.thorough else threshold + doubt - change
         accepted = rebuild(problem, space, allowance, in_company, not building)
+    state.forced = 0
     if accepted and state.shrinking and not building:
-        accepted = eases_absence(space, recalled)
+        accepted = eases_absence(problem, space, recalled)
     if not accepted:
         return Trial(False, 0.0, recalled, 0.0, 0.0)
     change = cost_change(problem, space)
     felt = change + packing_change(problem, space)
-    rise = felt + state.pending * state.absence_cost
+    rise = felt + pending_price(problem, space)
     return Trial(rise < threshold, threshold - rise, recalled, change, felt)
 
 
@@ -161,33 +163,32 @@ def attempt(problem: Problem, space: Workspace, building: bool) -> Trial:
 def accept(problem: Problem, space: Workspace, trial: Trial) -> None:
     state = space.state
     state.cost += trial.change
-    state.absent -= trial.recalled
+    drop_recalled(problem, space, trial.recalled)
     for index in range(state.pending):
-        space.absent[state.absent] = space.pending[index]
-        state.absent += 1
+        add_absent(problem, space, space.pending[index])
     conclude(problem, space, True)
 
 
 @inlined
 def reject(problem: Problem, space: Workspace, trial: Trial) -> None:
     for index in range(space.state.absent - trial.recalled, space.state.absent):
-        unlink(space, space.absent[index])
+        unlink_order(problem, space, space.absent[index])
     conclude(problem, space, False)
 
 
 @inlined
 def is_best(state: State) -> bool:
-    if state.absent != state.best_absent:
-        return state.absent < state.best_absent
-    return state.cost < state.best_cost - SLACK
+    if state.lack != state.best_lack:
+        return state.lack < state.best_lack
+    return state.cost + state.prizes < state.best_cost - SLACK
 
 
 @inlined
 def note_best(space: Workspace) -> None:
     state = space.state
     if is_best(state):
-        state.best_absent = state.absent
-        state.best_cost = state.cost
+        state.best_lack = state.lack
+        state.best_cost = state.cost + state.prizes
         store(space, space.best_row)
 
 
@@ -200,8 +201,8 @@ def anneal(problem: Problem, space: Workspace) -> None:
         load(problem, space, space.row, True)
         price_alone(problem, space)
         state.loaded = True
-        state.best_absent = state.absent + 1
-    while building or (state.iterations > 0 and not (state.shrinking and state.absent == 0)):
+        state.best_lack = state.lack + 1
+    while building or (state.iterations > 0 and not (state.shrinking and state.lack == 0)):
         trial = attempt(problem, space, building)
         if trial.is_accepted:
             accept(problem, space, trial)

@@ -70,7 +70,7 @@ def bid_at_once(problem: Problem, space: Workspace, customer: int, everywhere: b
 @inlined
 def collect_bids(problem: Problem, space: Workspace, customer: int, everywhere: bool) -> tuple[int, int]:
     """Fill `space.bids`. Returns their number, and the lowest."""
-    if lanes() == 1:
+    if lanes() == 1 or (everywhere and problem.has_reloads):  # Only a walk finds the reloads.
         return bid_in_turn(problem, space, customer, everywhere)
     return bid_at_once(problem, space, customer, everywhere)
 

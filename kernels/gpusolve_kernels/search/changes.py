@@ -15,8 +15,8 @@ from gpusolve_kernels.jit import inlined, signed, unsigned
 from gpusolve_kernels.lanes import rejoin, spread
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import copy_record
+from gpusolve_kernels.search.absence import changes_absent, list_absent
 from gpusolve_kernels.search.anneal import Trial
-from gpusolve_kernels.search.plans import list_absent
 from gpusolve_kernels.search.routes import is_cruising, recount
 from gpusolve_kernels.workspace import Snapshot, Workspace
 
@@ -51,8 +51,8 @@ def has_changed(space: Workspace, slot: int) -> bool:
 @inlined
 def claims_of(space: Workspace, trial: Trial) -> int:
     """Nothing, for a change that makes no difference. Those are many, and would crowd out the others."""
-    concerns_absent = trial.recalled > 0 or space.state.pending > 0
-    if abs(trial.felt) <= SLACK and space.state.pending == trial.recalled:
+    concerns_absent = changes_absent(space, trial.recalled)
+    if abs(trial.felt) <= SLACK and not concerns_absent:
         return 0
     claims = 0
     for index in range(space.state.touched):
@@ -76,6 +76,8 @@ def copy_changed(problem: Problem, post: Post, source: Snapshot, target: Snapsho
         copy_record(source.stops, target.stops, stop)
         if is_cruising(problem):
             copy_record(source.cruise, target.cruise, stop)
+        if problem.resummarises:
+            units.copy_stop(problem, source, target, stop)
     rejoin()
 
 

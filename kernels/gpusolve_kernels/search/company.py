@@ -7,7 +7,7 @@ into a route as a whole. There is no backtracking: later iterations grow other c
 import math
 from typing import NamedTuple
 
-from gpusolve_kernels.basis.legs import leg, leg_time
+from gpusolve_kernels.basis.legs import leg, top_time
 from gpusolve_kernels.basis.links import eject, link, make_pending, unlink
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.basis.workspace import NOWHERE, State
@@ -34,6 +34,12 @@ class Chain(NamedTuple):
 
 
 @inlined
+def may_join(problem: Problem, customer: int) -> bool:
+    """Shipments and done stops join no chain."""
+    return not problem.has_day_rules or (problem.orders[customer].mate == 0 and not problem.orders[customer].is_done)
+
+
+@inlined
 def is_stranded(problem: Problem, space: Workspace, customer: int) -> bool:
     """Whether no vehicle could serve it alone."""
     cheapest = math.inf
@@ -47,9 +53,9 @@ def tie(problem: Problem, dice: State, a: int, b: int, is_blind: bool) -> float:
     """How loosely a leg ties two nodes, with some noise. Infinite if no vehicle could drive it in time."""
     length = leg(problem, a, b)
     if length == math.inf:
-        return math.inf
-    seconds = leg_time(problem, a, b, length * problem.vehicles[0].top_pace)
-    is_sure = len(problem.vehicles) == 1 or problem.vehicles[0].top_pace == 0.0
+        return uniform(dice) if problem.has_profiles and is_blind else math.inf  # Another profile may have a road.
+    seconds = top_time(problem, problem.vehicles[0], a, b, length)
+    is_sure = len(problem.vehicles) == 1 or (problem.vehicles[0].top_pace == 0.0 and not problem.has_profiles)
     earliest = problem.nodes[a].ready + problem.nodes[a].service + (seconds if is_sure else 0.0)
     if earliest > problem.nodes[b].due + SLACK:
         return math.inf
@@ -65,7 +71,7 @@ def companion(problem: Problem, space: Workspace, chain: Chain, in_front: bool) 
     closest = to_depot = math.inf
     for other in range(problem.first_customer, problem.node_count):
         is_free = space.stops[other].route == NOWHERE or chain.may_poach
-        if is_free and not space.chained[other]:
+        if is_free and not space.chained[other] and may_join(problem, other):
             looseness = tie(problem, state, other if in_front else end, end if in_front else other, chain.is_blind)
             if looseness < closest:
                 chosen = other
@@ -197,6 +203,8 @@ def serve_in_company(problem: Problem, space: Workspace, may_poach: bool) -> boo
     state = space.state
     middle = len(problem.nodes)
     space.chain[middle] = space.pending[below(state, state.pending)]
+    if not may_join(problem, space.chain[middle]):
+        return False
     space.chained[space.chain[middle]] = True
     chain = Chain(middle, middle, may_poach, uniform(state) < ANY_COMPANION_RATE)
     is_placed = False

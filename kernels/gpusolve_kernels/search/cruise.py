@@ -13,6 +13,7 @@ from gpusolve_kernels.basis.legs import leg_cost, leg_time
 from gpusolve_kernels.basis.links import Insertion
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.basis.workspace import Route, Stop
+from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, larger, narrow, smaller, unsigned, wide
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.workspace import Cruise, Rates, Workspace
@@ -20,6 +21,7 @@ from gpusolve_kernels.workspace import Cruise, Rates, Workspace
 # Haste costs 1.5 * warp**2 / time, in seconds of wage and engine, if it is spread over `time` of driving.
 # About half of a route's driving can take it up.
 HASTE = 3.0
+FLOAT32_ERROR = 1e-6
 
 
 class Segment(NamedTuple):
@@ -88,9 +90,11 @@ def prepare(problem: Problem, space: Workspace) -> None:
 
 
 @inlined
-def cruise_time(problem: Problem, rates: Rates, a: Stop, b: Stop, length: float) -> float:
-    free_flow = length * rates.pace
-    return narrow(leg_time(problem, a.site, b.site, wide(free_flow))) if problem.has_roads else free_flow
+def cruise_time(problem: Problem, space: Workspace, route: Route, a: Stop, b: Stop, length: float) -> float:
+    free_flow = length * space.rates[route.vehicle].pace
+    if not problem.has_roads:
+        return free_flow
+    return narrow(leg_time(problem, problem.vehicles[route.vehicle], a.site, b.site, wide(free_flow)))
 
 
 @inlined
@@ -114,7 +118,7 @@ def measure_leg(problem: Problem, space: Workspace, route: Route, here: int) -> 
     stop = space.stops[here]
     length = narrow(stop.leg)
     space.cruise[here].leg = length
-    space.cruise[here].seconds = cruise_time(problem, space.rates[route.vehicle], stop, space.stops[stop.after], length)
+    space.cruise[here].seconds = cruise_time(problem, space, route, stop, space.stops[stop.after], length)
 
 
 @inlined
@@ -157,13 +161,39 @@ def cruise_insert(problem: Problem, space: Workspace, insertion: Insertion) -> N
 
 
 @inlined
+def is_too_long(problem: Problem, route: Route, whole: Segment) -> bool:
+    """Only where cruising is the top speed, and then by more than float32 could explain."""
+    vehicle = problem.vehicles[route.vehicle]
+    if not problem.has_max_duration or problem.prices_insertions or vehicle.top_pace < vehicle.cruise_pace:
+        return False
+    return whole.duration > vehicle.max_duration + FLOAT32_ERROR * (whole.earliest + whole.duration)
+
+
+@inlined
+def take_hours(space: Workspace, route: Route) -> None:
+    """Under the day's rules, a stop's hours and work depend on its route."""
+    here = space.stops[route.head].after
+    while here != route.head + 1:
+        stop = space.stops[here]
+        cruise = space.cruise[here]
+        cruise.ready = stop.ready
+        cruise.due = stop.due
+        cruise.service = stop.service
+        here = stop.after
+
+
+@inlined
 def cruise_estimate(problem: Problem, space: Workspace, route: Route) -> float:
-    """Summarise a whole route, and return its running cost."""
+    """Summarise a whole route, and return its running cost. That is infinite if the route lasts too long."""
     stops = space.stops
     vehicle = problem.vehicles[route.vehicle]
     tail = unsigned(route.head + 1)
     last_start = vehicle.opens if vehicle.paid_from_opening else math.inf
-    set_head(space.cruise[route.head], Segment(narrow(0.0), narrow(0.0), narrow(vehicle.opens), narrow(last_start)))
+    opens = stops[route.head].leave
+    if problem.resummarises:
+        take_hours(space, route)
+        last_start = larger(smaller(last_start, vehicle.leaves_by), opens)
+    set_head(space.cruise[route.head], Segment(narrow(0.0), narrow(0.0), narrow(opens), narrow(last_start)))
     space.cruise[tail].ready = -math.inf
     space.cruise[tail].due = vehicle.closes
     set_tail(space.cruise[tail], visit(space.cruise[tail]))
@@ -173,10 +203,12 @@ def cruise_estimate(problem: Problem, space: Workspace, route: Route) -> float:
         cruise = space.cruise[here]
         measure_leg(problem, space, route, here)
         cost += empty_cost(problem, space, route, cruise.leg, cruise.seconds)
-        haul += cruise.demand * driven
+        haul += narrow(units.haul_from(space, here)) if problem.has_cargo else cruise.demand * driven
         driven += cruise.leg
         here = stops[here].after
     summarise(space, route, stops[route.head].after, stops[tail].before)
+    if is_too_long(problem, route, head_of(space.cruise[tail])):
+        return math.inf
     return wide(cost + route.time_cost + space.rates[route.vehicle].per_haul * haul)
 
 
@@ -191,13 +223,17 @@ def cruise_quote(problem: Problem, space: Workspace, insertion: Insertion) -> fl
     end = space.cruise[unsigned(route.head + 1)]
     into = narrow(insertion.into)
     out = narrow(insertion.out)
-    time_into = cruise_time(problem, rates, stops[insertion.before], stops[insertion.customer], into)
-    time_out = cruise_time(problem, rates, stops[insertion.customer], stops[insertion.after], out)
+    time_into = cruise_time(problem, space, route, stops[insertion.before], stops[insertion.customer], into)
+    time_out = cruise_time(problem, space, route, stops[insertion.customer], stops[insertion.after], out)
     detour = into + out - before.leg
 
     whole = joined(head_of(before), time_into, visit(new))
     whole = joined(whole, time_out, tail_of(space.cruise[insertion.after]))
+    if is_too_long(problem, route, whole):
+        return narrow(math.inf)
     empty = empty_cost(problem, space, route, into, time_into) + empty_cost(problem, space, route, out, time_out)
     haul = new.demand * (before.driven + into) + (end.delivered - before.delivered) * detour
+    if problem.has_cargo:
+        haul = narrow(units.added_haul(problem, space, insertion))
     moving = empty - empty_cost(problem, space, route, before.leg, before.seconds) + rates.per_haul * haul
     return moving + (time_cost(rates, whole, end.driven + detour) - route.time_cost)

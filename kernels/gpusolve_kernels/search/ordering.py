@@ -4,7 +4,7 @@ A ticket is one integer: a key in float32, and then the customer's place in the 
 """
 
 from gpusolve_kernels.basis.legs import leg
-from gpusolve_kernels.chance import below, shuffle
+from gpusolve_kernels.chance import below, happens, shuffle
 from gpusolve_kernels.jit import bits_of, in_order, inlined, narrow, unsigned
 from gpusolve_kernels.lanes import lanes, rejoin, spread
 from gpusolve_kernels.problem import Problem
@@ -13,6 +13,9 @@ from gpusolve_kernels.workspace import Workspace
 RANDOM_DRAWS = 4
 UNTIMED_DRAWS = 11  # The later draws sort by windows.
 TIMED_DRAWS = 17
+BY_WORTH = TIMED_DRAWS
+BY_WORTH_RATE = 0.3  # Where some customers are optional.
+LACK_FIRST = 1e15
 PLACE_BITS = 0xFFFFFFFF
 
 
@@ -20,12 +23,14 @@ PLACE_BITS = 0xFFFFFFFF
 def sort_key(problem: Problem, customer: int, draw: int) -> float:
     """One of the rules of Christiaens and Vanden Berghe (2020), in their proportions."""
     node = problem.nodes[customer]
+    if draw == BY_WORTH:
+        return -(problem.orders[customer].lack * LACK_FIRST + problem.orders[customer].prize)
     if draw < 8:
-        return -node.demand
+        return -max(node.demand, abs(problem.orders[customer].gain)) if problem.has_cargo else -node.demand
     if draw < 10:
-        return -leg(problem, customer, problem.vehicles[0].start)
+        return -leg(problem, customer, max(problem.vehicles[0].start, 1))
     if draw < UNTIMED_DRAWS:
-        return leg(problem, customer, problem.vehicles[0].start)
+        return leg(problem, customer, max(problem.vehicles[0].start, 1))
     if draw < 13:
         return node.due - node.ready
     if draw < 15:
@@ -63,6 +68,9 @@ def sort_pending(problem: Problem, space: Workspace) -> None:
     """Meanwhile `positions` holds the list as it was."""
     count = space.state.pending
     draw = below(space.state, TIMED_DRAWS if problem.has_times else UNTIMED_DRAWS)
+    if problem.has_optional and (space.state.driven_routes == 0 or happens(space.state, BY_WORTH_RATE)):
+        shuffle(space.state, space.pending[:count])
+        draw = BY_WORTH
     if draw < RANDOM_DRAWS:
         shuffle(space.state, space.pending[:count])
         return

@@ -2,14 +2,16 @@
 
 import math
 
-from gpusolve_kernels.basis.links import link, unlink
+from gpusolve_kernels.basis.links import unlink
 from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, copy_record
 from gpusolve_kernels.rows import marker, pad, route_end
+from gpusolve_kernels.search.absence import list_absent
 from gpusolve_kernels.search.cruise import prepare
+from gpusolve_kernels.search.rewiring import link_nodes
 from gpusolve_kernels.search.routes import (
     conclude,
     has_spare,
@@ -69,15 +71,6 @@ def exact_cost(problem: Problem, space: Workspace, slot: int) -> float:
     return route.cost
 
 
-@inlined
-def list_absent(problem: Problem, space: Workspace) -> None:
-    space.state.absent = 0
-    for customer in range(problem.first_customer, problem.node_count):
-        if space.stops[customer].route == NOWHERE:
-            space.absent[space.state.absent] = customer
-            space.state.absent += 1
-
-
 @kernel_function
 def load(problem: Problem, space: Workspace, row: Integers, within_fleet: bool) -> None:
     """Link a row's routes. The customers of a route that is infeasible, or beyond the fleet, are absent."""
@@ -91,11 +84,7 @@ def load(problem: Problem, space: Workspace, row: Integers, within_fleet: bool) 
         if not within_fleet or has_spare(problem, space, vehicle_type):
             slot = open_route(problem, space, vehicle_type)
         if slot != NOWHERE:
-            here = signed(space.routes[slot].head)
-            for position in range(start + 1, end):
-                link(problem, space, here, signed(row[position]))
-                here = signed(row[position])
-            link(problem, space, here, space.routes[slot].head + 1)
+            link_nodes(problem, space, space.routes[slot], row[start + 1 : end])
             feasible = refresh(problem, space, slot) and exact_cost(problem, space, slot) < math.inf
             conclude(problem, space, feasible)
             state.cost += space.routes[slot].cost
@@ -110,8 +99,12 @@ def load(problem: Problem, space: Workspace, row: Integers, within_fleet: bool) 
 def price_alone(problem: Problem, space: Workspace) -> None:
     for customer in range(problem.first_customer, problem.node_count):
         space.sequence[0] = customer
+        stops = 1
+        if problem.has_shipments and problem.orders[customer].is_pickup:
+            space.sequence[1] = problem.orders[customer].mate
+            stops = 2
         for vehicle_type in range(len(problem.vehicles)):
-            cost, _ = price_sequence(problem, vehicle_type, space.sequence[:1], space.scratch, space.memo)
+            cost, _ = price_sequence(problem, vehicle_type, space.sequence[:stops], space.scratch, space.memo)
             space.alone[customer, vehicle_type] = cost
 
 

@@ -2,8 +2,8 @@
 
 import math
 
-from gpusolve_kernels.basis.legs import leg, leg_into
-from gpusolve_kernels.basis.links import Insertion
+from gpusolve_kernels.basis.legs import leg_for, leg_into, leg_tariff
+from gpusolve_kernels.basis.links import Insertion, added_work, vehicle_of
 from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, narrow, unsigned
 from gpusolve_kernels.problem import Problem
@@ -15,15 +15,29 @@ from gpusolve_kernels.workspace import Workspace
 @inlined
 def insertion_of(problem: Problem, space: Workspace, customer: int, at: int) -> Insertion:
     a = space.stops[at]
-    into = leg_into(problem, customer, a.site)
-    out = leg(problem, customer, space.stops[a.after].site)
+    vehicle = vehicle_of(problem, space, a.route)
+    into = leg_into(problem, vehicle, customer, a.site)
+    out = leg_for(problem, vehicle, customer, space.stops[a.after].site)
     return Insertion(unsigned(customer), a.route, unsigned(at), a.after, into, out, a.leg)
 
 
 @inlined
 def detour_cost(space: Workspace, insertion: Insertion) -> float:
-    """Without fuel, this is all that an insertion costs."""
+    """Without fuel or a tariff, this is all that an insertion costs."""
     return space.routes[insertion.slot].per_distance * (insertion.into + insertion.out - insertion.bypass)
+
+
+@inlined
+def added_tariff(problem: Problem, space: Workspace, insertion: Insertion) -> float:
+    if not problem.has_tariff:
+        return 0.0
+    vehicle = vehicle_of(problem, space, insertion.slot)
+    before = space.stops[insertion.before].site
+    after = space.stops[insertion.after].site
+    tariff = leg_tariff(problem, vehicle, before, insertion.customer, insertion.into)
+    tariff += leg_tariff(problem, vehicle, insertion.customer, after, insertion.out)
+    tariff -= leg_tariff(problem, vehicle, before, after, insertion.bypass)
+    return tariff + vehicle.per_work * added_work(problem, space, insertion)
 
 
 @inlined
@@ -36,9 +50,12 @@ def quote(problem: Problem, space: Workspace, customer: int, at: int) -> float:
     feasible = units.admits(problem, space, insertion)
     if not problem.has_fuel:
         cost = narrow(detour_cost(space, insertion))
+        if problem.has_tariff:
+            cost = narrow(detour_cost(space, insertion) + added_tariff(problem, space, insertion))
         return cost if feasible else narrow(math.inf)
     if not feasible or insertion.into + insertion.out == math.inf:
         return narrow(math.inf)
     if problem.has_uncertainty:
         return narrow(uncertain_quote(problem, space, insertion))
-    return cruise_quote(problem, space, insertion)
+    cost = cruise_quote(problem, space, insertion)
+    return cost + narrow(added_tariff(problem, space, insertion)) if problem.has_tariff else cost

@@ -8,12 +8,18 @@ from gpusolve_kernels.chance import happens, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
 from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.search.absence import absence_price, worth
 from gpusolve_kernels.search.bids import NO_BID, collect_bids, next_bid, quote_of, stop_of
+from gpusolve_kernels.search.offers import NO_RELOAD, NO_STOP, Offer, is_before, no_offer, take_offer
 from gpusolve_kernels.search.ordering import sort_pending
-from gpusolve_kernels.search.routes import has_spare, insert, is_always_priced, lay_out, open_route, refresh
+from gpusolve_kernels.search.pairs import best_pair
+from gpusolve_kernels.search.routes import has_spare, insert, is_always_priced, open_route, refresh
+from gpusolve_kernels.search.trips import best_trip
 from gpusolve_kernels.workspace import Workspace
 
 PRICED_POSITIONS = 3  # Feasible ones, of at most twice as many.
+TRIED_OFFERS = 4
+THOROUGH_OFFERS = 24
 ANY_VEHICLE_RATE = 0.3
 
 
@@ -21,12 +27,17 @@ ANY_VEHICLE_RATE = 0.3
 def price_with(problem: Problem, space: Workspace, customer: int, at: int) -> float:
     """The exact change in cost if `customer` follows stop `at`."""
     route = space.routes[space.stops[at].route]
-    length = position = lay_out(space, route, space.sequence, 0)
-    while position > 0 and space.sequence[position - 1] != at:
-        space.sequence[position] = space.sequence[position - 1]
-        position -= 1
-    space.sequence[position] = customer
-    cost, _ = price_sequence(problem, signed(route.vehicle), space.sequence[: length + 1], space.scratch, space.memo)
+    length = 0
+    here = route.head
+    while here != route.head + 1:
+        if here != route.head:
+            space.sequence[length] = space.stops[here].site
+            length += 1
+        if here == at:
+            space.sequence[length] = customer
+            length += 1
+        here = space.stops[here].after
+    cost, _ = price_sequence(problem, signed(route.vehicle), space.sequence[:length], space.scratch, space.memo)
     return cost - route.value
 
 
@@ -77,27 +88,72 @@ def spare_vehicle(problem: Problem, space: Workspace, customer: int) -> tuple[in
 
 
 @inlined
-def place(problem: Problem, space: Workspace, customer: int, allowance: float) -> float:
-    """Insert a customer, and return the rise in value. Infinite if it is left out, which a spare vehicle rules out.
+def is_shipment(problem: Problem, customer: int) -> bool:
+    return problem.has_shipments and problem.orders[customer].is_pickup
 
-    A rise above `allowance` is returned, but not made.
+
+@inlined
+def serve_alone(problem: Problem, space: Workspace, customer: int, vehicle_type: int) -> float:
+    """Returns the new route's value, which is infinite if every slot is taken."""
+    slot = open_route(problem, space, vehicle_type)
+    if slot == NOWHERE:
+        return math.inf
+    link(problem, space, space.routes[slot].head, customer)
+    if is_shipment(problem, customer):
+        link(problem, space, customer, problem.orders[customer].mate)
+        customer = problem.orders[customer].mate
+    link(problem, space, customer, space.routes[slot].head + 1)
+    refresh(problem, space, slot)
+    return space.routes[slot].value
+
+
+@inlined
+def take_best_offer(problem: Problem, space: Workspace, customer: int, single: Offer, most: float) -> float:
+    """Try the offers of up to `most`, the cheapest first, until one holds. Returns its price, or else infinity."""
+    refused = no_offer(-math.inf)
+    for _ in range(THOROUGH_OFFERS if space.state.thorough else TRIED_OFFERS):
+        best = single if single.quote <= most and is_before(refused, single) else no_offer(most)
+        if is_shipment(problem, customer):
+            best = best_pair(problem, space, signed(customer), best, refused)
+        if problem.has_reloads:
+            best = best_trip(problem, space, signed(customer), best, refused)
+        if best.at == NO_STOP or best.quote == math.inf:
+            break
+        price = take_offer(problem, space, signed(customer), best)
+        if price < math.inf:
+            return price
+        refused = best
+    return math.inf
+
+
+@inlined
+def place(problem: Problem, space: Workspace, customer: int, allowance: float, most: float) -> float:
+    """Insert a customer, and return the rise in value. Infinite if it is left out, as it is if it costs over `most`.
+
+    Where a spare vehicle could serve it, a rise above `allowance` is returned, but not made.
     """
     state = space.state
     vehicle_type, alone = spare_vehicle(problem, space, customer)
+    alone = alone if alone <= most else math.inf
     everywhere = state.thorough
-    while True:
+    at = 0
+    quoted = price = math.inf
+    while not is_shipment(problem, customer):
         at, quoted, price = cheapest(problem, space, customer, everywhere)
-        if everywhere or price < math.inf:
+        if everywhere or price < math.inf or most < math.inf:
             break
         everywhere = True
-    if min(price, alone) > allowance:
-        return min(price, alone) if alone < math.inf else math.inf
-    slot = open_route(problem, space, vehicle_type) if alone < price else NOWHERE
-    if slot != NOWHERE:
-        link(problem, space, space.routes[slot].head, customer)
-        link(problem, space, customer, space.routes[slot].head + 1)
-        refresh(problem, space, slot)
-        return space.routes[slot].value
+    most = min(most, allowance)
+    if problem.resummarises:
+        single = Offer(price, signed(at), signed(NO_STOP), signed(NO_RELOAD))
+        price = take_best_offer(problem, space, customer, single, min(most, alone))
+        if price < math.inf:
+            return price
+    if min(price, alone) > most:
+        return alone if alone == math.inf else min(price, alone)
+    value = serve_alone(problem, space, customer, vehicle_type) if alone < price else math.inf
+    if value < math.inf:
+        return value
     if price < math.inf:
         insert(problem, space, customer, at, quoted)
     return price
@@ -115,10 +171,12 @@ def recreate(problem: Problem, space: Workspace, allowance: float) -> bool:
     state.pending = 0
     for index in range(count):
         customer = space.pending[index]
-        price = place(problem, space, customer, allowance)
+        price = place(
+            problem, space, customer, allowance, math.inf if index < state.forced else worth(problem, customer)
+        )
         if price == math.inf:
             make_pending(space, customer)
-            price = state.absence_cost
+            price = absence_price(problem, state, customer)
         allowance -= price
         if allowance < 0.0:
             return False

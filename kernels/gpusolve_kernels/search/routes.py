@@ -2,7 +2,9 @@
 
 import math
 
-from gpusolve_kernels.basis.links import Insertion, eject, link
+from gpusolve_kernels.basis.legs import leg_for, leg_tariff
+from gpusolve_kernels.basis.links import Insertion, link, make_pending, take_out
+from gpusolve_kernels.basis.visits import is_customer, work_time
 from gpusolve_kernels.basis.workspace import NOWHERE, Route
 from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
@@ -11,19 +13,20 @@ from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, copy_record
 from gpusolve_kernels.search.cruise import cruise_estimate, cruise_insert
 from gpusolve_kernels.search.quotes import detour_cost
+from gpusolve_kernels.search.reloads import tidy_reloads
 from gpusolve_kernels.workspace import Workspace
 
 
 @inlined
 def is_estimated(problem: Problem) -> bool:
-    """Whether a route's cost can differ from its estimate."""
-    return problem.has_fuel or problem.has_stations
+    """Whether a route's cost can differ from its estimate. Under the day's rules, exact pricing has the last word."""
+    return problem.has_fuel or problem.has_stations or problem.has_day_rules
 
 
 @inlined
 def is_always_priced(problem: Problem) -> bool:
     """Whether every change to a route is priced exactly at once."""
-    return is_estimated(problem) and problem.prices_insertions
+    return problem.prices_insertions and is_estimated(problem)
 
 
 @inlined
@@ -92,10 +95,10 @@ def recount(space: Workspace, route: Route, vehicle_type: int) -> None:
 
 @inlined
 def lay_out(space: Workspace, route: Route, out: Integers, length: int) -> int:
-    """Append the route's customers to the first `length` entries of `out`, and return the new length."""
+    """Append the route's customers and reloads to the first `length` entries of `out`, and return the new length."""
     here = space.stops[route.head].after
     while here != route.head + 1:
-        out[length] = here
+        out[length] = space.stops[here].site
         length += 1
         here = space.stops[here].after
     return length
@@ -108,6 +111,37 @@ def reprice(problem: Problem, space: Workspace, route: Route) -> float:
     customers = space.sequence[: lay_out(space, route, space.sequence, 0)]
     cost, route.departure = price_sequence(problem, signed(route.vehicle), customers, space.scratch, space.memo)
     return cost
+
+
+@inlined
+def fit_to_vehicle(problem: Problem, space: Workspace, route: Route) -> None:
+    """Renew all that the stops owe to their vehicle and to each other: legs, work and reloads."""
+    if problem.has_reloads:
+        tidy_reloads(problem, space, route)
+    if problem.has_profiles or problem.has_setups:
+        vehicle = problem.vehicles[route.vehicle]
+        here = route.head
+        while here != route.head + 1:
+            stop = space.stops[here]
+            here = stop.after
+            following = space.stops[here]
+            stop.leg = leg_for(problem, vehicle, stop.site, following.site)
+            if is_customer(problem, following.site):
+                following.service = work_time(problem, vehicle, stop.site, following.site)
+
+
+@inlined
+def tariff_of(problem: Problem, space: Workspace, route: Route) -> float:
+    vehicle = problem.vehicles[route.vehicle]
+    tariff = 0.0
+    here = route.head
+    while here != route.head + 1:
+        stop = space.stops[here]
+        here = stop.after
+        following = space.stops[here]
+        tariff += leg_tariff(problem, vehicle, stop.site, following.site, stop.leg)
+        tariff += vehicle.per_work * following.service if is_customer(problem, following.site) else 0.0
+    return tariff
 
 
 @inlined
@@ -129,8 +163,8 @@ def walk(problem: Problem, space: Workspace, slot: int) -> bool:
         if here == tail:
             break
         following.route = slot
-        customers += 1
-        load += problem.nodes[here].demand
+        customers += not problem.has_reloads or is_customer(problem, following.site)
+        load += problem.nodes[following.site].demand
         if problem.has_uncertainty:
             variance += problem.nodes[here].variance
     route.customers = customers
@@ -147,6 +181,8 @@ def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
     A removal can make a route infeasible too, where a detour is quicker than the direct leg.
     """
     route = space.routes[slot]
+    if problem.resummarises:
+        fit_to_vehicle(problem, space, route)
     holds = walk(problem, space, unsigned(slot))
     if route.customers == 0:
         recount(space, route, signed(-1))
@@ -156,6 +192,10 @@ def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
     if not (units.finish(problem, space, unsigned(slot)) and holds and route.distance < math.inf):
         return False
     running = cruise_estimate(problem, space, route) if is_cruising(problem) else route.per_distance * route.distance
+    if running == math.inf:
+        return False
+    if problem.has_tariff:
+        running += tariff_of(problem, space, route)
     route.estimate = problem.vehicles[route.vehicle].fixed_cost + running
     route.value = reprice(problem, space, route) if is_always_priced(problem) else route.estimate
     return route.value < math.inf
@@ -163,17 +203,24 @@ def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
 
 @kernel_function
 def dissolve(problem: Problem, space: Workspace, slot: int) -> None:
-    """Make a route's customers pending."""
+    """Make a route's customers pending. Its shipments must be whole."""
     head = space.routes[slot].head
     touch(space, slot)
     while space.stops[head].after != head + 1:
-        eject(problem, space, signed(space.stops[head].after))
+        here = signed(space.stops[head].after)
+        take_out(problem, space, here)
+        site = space.stops[here].site
+        if not problem.has_day_rules or (is_customer(problem, site) and not problem.orders[site].is_dropoff):
+            make_pending(space, here)
     refresh(problem, space, slot)
 
 
 @inlined
 def insert(problem: Problem, space: Workspace, customer: int, at: int, quote: float) -> None:
-    """Put a customer after stop `at`, which was quoted as feasible. Without fuel, the quote is not needed."""
+    """Put a customer after stop `at`, which was quoted as feasible. Without fuel, the quote is not needed.
+
+    Not for a problem that `resummarises`.
+    """
     a = space.stops[at]
     new = space.stops[customer]
     node = problem.nodes[customer]
@@ -223,6 +270,11 @@ def conclude(problem: Problem, space: Workspace, keep: bool) -> None:
             copy_record(source, target, here)
             if is_cruising(problem):
                 copy_record(cruise_source, cruise_target, here)
+            if problem.resummarises:
+                if keep:
+                    units.copy_stop(problem, space, space.kept, here)
+                else:
+                    units.copy_stop(problem, space.kept, space, here)
             if here == tail:
                 break
             here = source[here].after

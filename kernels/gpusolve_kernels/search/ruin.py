@@ -1,17 +1,30 @@
 """Removing adjacent strings of customers."""
 
-from gpusolve_kernels.basis.links import link, make_pending, unlink
+from gpusolve_kernels.basis.links import link, make_pending, take_out, unlink
+from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import below, happens, uniform
 from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, signed, smaller
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.search.rewiring import retype, rewire
-from gpusolve_kernels.search.routes import dissolve, refresh, touch
+from gpusolve_kernels.search.absence import NO_SEED
+from gpusolve_kernels.search.rewiring import rearrange_trips, retype, rewire
+from gpusolve_kernels.search.routes import dissolve, fit_to_vehicle, refresh, touch
 from gpusolve_kernels.workspace import Workspace
 
 RETYPE_RATE = 0.15
+REARRANGE_RATE = 0.2
+JOIN_RATE = 0.2  # Of the reloads in a string: those that go too, and so join two trips.
 STRING_OVER_MEAN = 1.2  # Longer strings would leave room for only one.
+
+
+@inlined
+def stays(problem: Problem, space: Workspace, here: int) -> bool:
+    """Whether a stop stays though a string takes those around it: if it is done, and mostly if it is a reload."""
+    stop = space.stops[here]
+    if is_customer(problem, stop.site):
+        return problem.orders[here].is_done
+    return problem.orders[space.stops[stop.after].site].is_done or not happens(space.state, JOIN_RATE)
 
 
 @inlined
@@ -41,11 +54,15 @@ def remove_string(problem: Problem, space: Workspace, customer: int, longest: fl
     for step in range(length + spared):
         following = stops[here].after
         if spare_from <= step < spare_from + spared:
-            if step == spare_from:
+            if step == spare_from or problem.resummarises:
                 link(problem, space, anchor, here)
             anchor = here
+        elif problem.resummarises and stays(problem, space, here):
+            link(problem, space, anchor, here)
+            anchor = here
         else:
-            make_pending(space, here)
+            if not problem.has_reloads or is_customer(problem, stops[here].site):
+                make_pending(space, here)
             unlink(space, here)
         here = following
     link(problem, space, anchor, here)
@@ -54,8 +71,59 @@ def remove_string(problem: Problem, space: Workspace, customer: int, longest: fl
 
 
 @inlined
-def ruin(problem: Problem, space: Workspace, may_dissolve: bool) -> bool:
-    """Move customers near a random one to `pending`. Returns whether the routes left are feasible.
+def take_mates(problem: Problem, space: Workspace) -> None:
+    """Take out the other stop of each pending shipment, and leave only its pickup in the list."""
+    count = space.state.pending
+    space.state.pending = 0
+    for index in range(count):
+        customer = space.pending[index]
+        order = problem.orders[customer]
+        is_parted = order.mate != 0 and space.stops[order.mate].route != NOWHERE
+        if is_parted:
+            take_out(problem, space, signed(order.mate))
+        if not order.is_dropoff:
+            make_pending(space, customer)
+        elif is_parted:
+            make_pending(space, order.mate)
+
+
+@inlined
+def reshape(problem: Problem, space: Workspace) -> bool:
+    """Perhaps change the ruined routes as wholes. Returns whether they may need repair."""
+    state = space.state
+    if len(problem.vehicles) > 1 and happens(state, RETYPE_RATE):
+        retype(problem, space)
+        return True
+    if problem.has_reloads and happens(state, REARRANGE_RATE):
+        rearrange_trips(problem, space)
+    elif happens(state, state.rewire_rate):
+        rewire(problem, space)
+        return True
+    return problem.has_reloads or problem.has_backhauls
+
+
+@inlined
+def repair(problem: Problem, space: Workspace, most_pending: int, may_dissolve: bool) -> bool:
+    """Eject customers until the touched routes fit. Returns whether that took few enough."""
+    state = space.state
+    if may_dissolve and problem.has_shipments:
+        most_pending = len(space.pending)  # No shipment may stay parted.
+    for index in range(state.touched):
+        slot = space.touched[index]
+        if problem.resummarises:
+            fit_to_vehicle(problem, space, space.routes[slot])
+            units.begin(problem, space, slot)
+        units.repair(problem, space, slot, most_pending)
+        if state.pending > most_pending and not may_dissolve:
+            return False
+    if problem.has_shipments:
+        take_mates(problem, space)
+    return True
+
+
+@inlined
+def ruin(problem: Problem, space: Workspace, seed: int, may_dissolve: bool) -> bool:
+    """Make customers near `seed`, or near a random one, pending. Returns whether the routes left are feasible.
 
     With `may_dissolve`, one that is not is taken apart.
     """
@@ -63,9 +131,10 @@ def ruin(problem: Problem, space: Workspace, may_dissolve: bool) -> bool:
     customers = problem.node_count - problem.first_customer
     if state.driven_routes == 0:
         return True
-    seed = problem.first_customer + below(state, customers)
-    if state.pending > 0 and happens(state, 0.5):
-        seed = signed(space.pending[0])
+    if seed == NO_SEED:
+        seed = problem.first_customer + below(state, customers)
+        if state.pending > 0 and happens(state, 0.5):
+            seed = signed(space.pending[0])
     longest = smaller(
         smaller(state.longest_string, STRING_OVER_MEAN * state.mean_removed),
         (customers - state.absent) / state.driven_routes,
@@ -78,19 +147,12 @@ def ruin(problem: Problem, space: Workspace, may_dissolve: bool) -> bool:
             remove_string(problem, space, customer, longest)
             if state.touched >= strings:
                 break
+    if problem.has_shipments:
+        take_mates(problem, space)
     most_pending = state.pending + state.ejections
-    rewired = False
-    if state.touched > 0:
-        if len(problem.vehicles) > 1 and happens(state, RETYPE_RATE):
-            retype(problem, space)
-        elif happens(state, state.rewire_rate):
-            rewire(problem, space)
-            rewired = True
+    if state.touched > 0 and reshape(problem, space) and not repair(problem, space, most_pending, may_dissolve):
+        return False
     for index in range(state.touched):
-        if rewired:
-            units.repair(problem, space, space.touched[index], most_pending)
-        if state.pending > most_pending and not may_dissolve:
-            return False
         if not refresh(problem, space, signed(space.touched[index])):
             if not may_dissolve:
                 return False

@@ -49,7 +49,7 @@ def distances(problem: Problem, origins: Nodes, targets: Nodes) -> Floats:
     if problem.spherical:
         chord = 2 * np.arcsin(np.minimum(chord / 2, 1))
     exact = problem.scale * chord
-    return np.where(targets == OPEN_END, 0.0, rounded(exact, problem.rounding))
+    return np.where((targets == OPEN_END) | (origins == OPEN_END), 0.0, rounded(exact, problem.rounding))
 
 
 def road_times(problem: Problem, origins: Nodes, targets: Nodes) -> Floats:
@@ -82,3 +82,12 @@ def litres(routes: Routes, length: Floats, seconds: Floats, load: Floats | float
     mass = routes.of_vehicle("curb_kg") + load
     per_metre = routes.of_vehicle("rolling") * mass + routes.of_vehicle("drag") * speed**2
     return routes.of_vehicle("engine") * seconds + per_metre * length
+
+
+def legs_for(problem: Problem, vehicle: Records, origins: Nodes, targets: Nodes, pace: str) -> tuple[Floats, Floats]:
+    """Lengths and times in the vehicles' own profiles, at the pace of that name. Infinite where there is no road."""
+    origins = origins + vehicle["profile"] * len(problem.nodes)
+    length = distances(problem, origins, targets)
+    driving = np.where(np.isinf(length), 0, length) * vehicle[pace]
+    least = road_times(problem, origins, targets) * (vehicle["slowness"] if problem.has_profiles else 1.0)
+    return length, np.where(np.isinf(length), np.inf, np.maximum(driving, least))

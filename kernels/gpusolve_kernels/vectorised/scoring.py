@@ -5,8 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.lanes import Share
+from gpusolve_kernels.pricing.batches import gates_per_worker, score_rows
+from gpusolve_kernels.pricing.stops import Price
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Floats, Integers, Mask
+from gpusolve_kernels.records import Floats, Integers, Mask, table
+from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.scores import Outcomes, Scores
 from gpusolve_kernels.vectorised.legs import Routes, litres, node_values, unpack
 from gpusolve_kernels.vectorised.schedule import Windows, optimal_schedule
@@ -89,6 +93,15 @@ def price_routes(problem: Problem, routes: Routes) -> Scores:
     return Scores(np.where(impassable, np.inf, cost), np.where(impassable, np.inf, excess))
 
 
+def _interpreted(problem: Problem, rows: Integers) -> Scores:
+    """The day's rules have no vector form, so the kernel itself runs as plain Python."""
+    gates = table(Gate, gates_per_worker(problem, rows.shape[1]))
+    totals = np.empty((len(Price._fields), len(rows)))
+    with np.errstate(invalid="ignore"):
+        score_rows(Share(0, 0, len(rows)), problem, rows, gates, totals, np.empty((len(rows), 0)))
+    return Scores(totals[0], totals[1])
+
+
 class NumpyScorer:
     name = "numpy"
 
@@ -96,6 +109,8 @@ class NumpyScorer:
         self.problem = problem
 
     def score(self, rows: Integers) -> Scores:
+        if self.problem.has_day_rules:
+            return _interpreted(self.problem, rows)
         scores = Scores(np.empty(len(rows)), np.empty(len(rows)))
         step = max(ENTRIES_PER_BATCH // rows.shape[1], 1)
         for first in range(0, len(rows), step):

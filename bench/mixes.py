@@ -1,0 +1,184 @@
+"""Small random instances, each with a random mix of the day's rules."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gpusolve import Break, Customer, Depot, Instance, Profile, Station, Travel, Vehicle
+
+HOUR = 3600.0
+OPENS = 6 * HOUR
+CLOSES = 18 * HOUR
+
+
+@dataclass
+class Mix:
+    generator: np.random.Generator
+    customers: list[Customer]
+    vehicles: list[Vehicle]
+    depots: list[Depot]
+    others: dict[str, Any]
+
+    def change_customers(self, share: float, fields: Callable[[], dict[str, Any]]) -> None:
+        for index, customer in enumerate(self.customers):
+            if self.generator.random() < share:
+                self.customers[index] = replace(customer, **fields())
+
+    def change_vehicles(self, share: float, fields: Callable[[], dict[str, Any]]) -> None:
+        self.vehicles = [
+            replace(each, **fields()) if self.generator.random() < share else each for each in self.vehicles
+        ]
+
+    def whole(self, low: float, high: float) -> int:
+        return int(self.generator.integers(int(low), int(high) + 1))
+
+    def window(self, earliest: float = OPENS, latest: float = 14 * HOUR) -> tuple[float, float]:
+        start = self.whole(earliest, latest)
+        return start, start + self.whole(0.3 * HOUR, 2 * HOUR)
+
+    def position(self) -> dict[str, Any]:
+        return {"x": self.whole(-20_000, 20_000), "y": self.whole(-20_000, 20_000)}
+
+
+def _windows(mix: Mix) -> None:
+    mix.change_customers(0.6, lambda: {"window": mix.window()})
+
+
+def _several_windows(mix: Mix) -> None:
+    mix.change_customers(0.5, lambda: {"window": None, "windows": [mix.window() for _ in range(mix.whole(2, 3))]})
+
+
+def _named_loads(mix: Mix) -> None:
+    mix.vehicles[0] = replace(mix.vehicles[0], capacities={"chilled": 6})
+    mix.change_customers(0.4, lambda: {"amounts": {"chilled": mix.whole(1, 3)}})
+
+
+def _pickups(mix: Mix) -> None:
+    mix.change_customers(0.5, lambda: {"pickup": mix.whole(50, 500)})
+
+
+def _backhauls(mix: Mix) -> None:
+    mix.change_customers(0.3, lambda: {"demand": 0, "amounts": None, "pickup": mix.whole(50, 400), "backhaul": True})
+
+
+def _shipments(mix: Mix) -> None:
+    plain: dict[str, Any] = {"pickup": 0, "backhaul": False}
+    for first in range(0, len(mix.customers) - 1, 3):
+        pickup, dropoff = mix.customers[first : first + 2]
+        mix.customers[first] = replace(pickup, **plain, demand=0, amounts=None)
+        mix.customers[first + 1] = replace(dropoff, **plain, picked_up_at=pickup.id)
+
+
+def _prizes(mix: Mix) -> None:
+    mix.change_customers(0.6, lambda: {"prize": mix.whole(0, 80)})
+
+
+def _priorities(mix: Mix) -> None:
+    mix.change_customers(0.7, lambda: {"priority": mix.whole(0, 3)})
+
+
+def _skills(mix: Mix) -> None:
+    mix.vehicles = [replace(each, skills=skills) for each, skills in zip(mix.vehicles, (["lift"], ["licence"]))]
+    mix.change_customers(0.4, lambda: {"skills": [("lift", "licence")[mix.whole(0, 1)]]})
+
+
+def _releases(mix: Mix) -> None:
+    mix.change_customers(0.4, lambda: {"release": mix.whole(OPENS, 10 * HOUR)})
+
+
+def _reloads(mix: Mix) -> None:
+    mix.change_vehicles(0.8, lambda: {"reloads": mix.whole(1, 2), "reload_time": mix.whole(0, 900), "capacity": 600})
+
+
+def _breaks(mix: Mix) -> None:
+    def fields() -> dict[str, Any]:
+        most = {"weight": 500.0} if mix.generator.random() < 0.3 else None
+        coffee = Break(
+            name="coffee", duration=600, windows=[mix.window(8 * HOUR, 9 * HOUR), mix.window(10 * HOUR, 11 * HOUR)]
+        )
+        lunch = Break(name="lunch", duration=1800, windows=[mix.window(11 * HOUR, 12 * HOUR)], max_loads=most)
+        return {"breaks": [coffee, lunch][mix.whole(0, 1) :]}
+
+    mix.change_vehicles(0.8, fields)
+
+
+def _other_ends(mix: Mix) -> None:
+    mix.depots.append(Depot(id="home", **mix.position()))
+    ends: list[dict[str, Any]] = [
+        {"end": "home"},
+        {"open_start": True},
+        {"open": True},
+        {"open": True, "open_start": True},
+    ]
+    mix.change_vehicles(0.9, lambda: ends[mix.whole(0, 3)])
+
+
+def _setups(mix: Mix) -> None:
+    mix.vehicles[1] = replace(mix.vehicles[1], kind="slow")
+    shared = mix.position()
+    mix.change_customers(0.4, lambda: shared)
+    mix.change_customers(0.6, lambda: {"setup": mix.whole(0, 900), "service_by_kind": {"slow": mix.whole(0, 1500)}})
+
+
+def _limits(mix: Mix) -> None:
+    mix.change_vehicles(0.5, lambda: {"max_stops": mix.whole(2, 6)})
+    mix.change_vehicles(0.5, lambda: {"max_distance": mix.whole(60_000, 140_000)})
+    mix.change_vehicles(0.5, lambda: {"max_driving": mix.whole(HOUR, 2.5 * HOUR)})
+
+
+def _duration(mix: Mix) -> None:
+    mix.change_vehicles(0.8, lambda: {"max_duration": mix.whole(3 * HOUR, 7 * HOUR)})
+
+
+def _range(mix: Mix) -> None:
+    mix.others["stations"] = [Station(id=f"s{n}", refuel_time=300, **mix.position()) for n in range(2)]
+    mix.change_vehicles(0.8, lambda: {"range": 70_000})
+
+
+def _profiles(mix: Mix) -> None:
+    places = [*mix.depots, *mix.customers, *mix.others.get("stations", ())]
+    points = np.array([(place.x, place.y) for place in places], float)
+    straight = np.linalg.norm(points[:, None] - points, axis=2)
+    blocks = abs(points[:, None] - points).sum(axis=2)
+    mix.others["travel"] = Travel(distances=straight, durations=straight / 15, optimise_speed=bool(mix.whole(0, 1)))
+    mix.others["profiles"] = {"truck": Profile(distances=blocks, durations=blocks / 12)}
+    mix.vehicles[1] = replace(mix.vehicles[1], profile="truck")
+    mix.change_vehicles(0.5, lambda: {"speed_factor": 1.25})
+
+
+def _promises(mix: Mix) -> None:
+    promised = [customer.id for customer in mix.customers[-2:] if not customer.skills]
+    mix.vehicles[0] = replace(mix.vehicles[0], count=1, promised=promised)
+
+
+# In the order in which they are applied.
+RULES: dict[str, Callable[[Mix], None]] = {
+    rule.__name__.strip("_").replace("_", " "): rule
+    for rule in (
+        *(_windows, _several_windows, _named_loads, _pickups, _backhauls, _shipments, _prizes, _priorities, _skills),
+        *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _profiles, _promises),
+    )
+}
+
+
+def mixed(customers: int, seed: int, rules: Collection[str] | None = None, never: Collection[str] = ()) -> Instance:
+    """With these rules, or else about a third of all. The objective is drawn too."""
+    generator = np.random.default_rng(seed)
+    count = max(customers // 6, 1)
+    van = Vehicle(name="van", count=count, capacity=900, depot="depot", fixed_cost=20)
+    truck = Vehicle(name="truck", count=count, capacity=1400, depot="depot", preset="medium", cost_per_km=0.2)
+    mix = Mix(generator, [], [van, truck], [Depot(id="depot", x=0, y=0, window=(OPENS, CLOSES))], {})
+    mix.customers = [
+        Customer(id=str(number), demand=mix.whole(50, 400), service=mix.whole(0, 900), **mix.position())
+        for number in range(1, customers + 1)
+    ]
+    mix.others["objective"] = ("cost", "cost", "distance", "vroom")[mix.whole(0, 3)]
+    drawn = [name for name in RULES if generator.random() < 0.33 and name not in never]
+    names = [name for name in RULES if name in (drawn if rules is None else rules)]
+    for name in names:
+        RULES[name](mix)
+    return Instance(
+        name=", ".join(names), depots=mix.depots, customers=mix.customers, vehicles=mix.vehicles, **mix.others
+    )

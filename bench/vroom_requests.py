@@ -1,0 +1,172 @@
+"""Random VROOM requests that use every feature, solved by gpusolve and by VROOM.
+
+    python -m bench.vroom_requests --count 200
+
+VROOM checks each of gpusolve's plans, and prices it.
+"""
+
+import json
+import tempfile
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import gpusolve
+from bench.common import parser, print_table
+from bench.peers.days import vroom_input
+
+Json = dict[str, Any]
+
+DAY = 30_000
+
+
+class Maker:
+    def __init__(self, seed: int, most_jobs: int = 40) -> None:
+        self.generator = np.random.default_rng(seed)
+        self.jobs = self.whole(3, most_jobs)
+        self.locations = self.jobs + 4
+        self.dimensions = self.whole(1, 3)
+        self.has_windows = self.happens(0.85)
+
+    def whole(self, low: int, high: int) -> int:
+        return int(self.generator.integers(low, high + 1))
+
+    def happens(self, chance: float) -> bool:
+        return bool(self.generator.random() < chance)
+
+    def some(self, chance: float, **fields: object) -> Json:
+        return {name: value for name, value in fields.items() if self.happens(chance)}
+
+    def amounts(self, low: int, high: int) -> list[int]:
+        return [self.whole(low, high) for _ in range(self.dimensions)]
+
+    def windows(self, low: int, high: int) -> list[list[int]]:
+        times = sorted(self.generator.choice(np.arange(low, high, 50), 2 * self.whole(1, 3), replace=False).tolist())
+        return [times[first : first + 2] for first in range(0, len(times), 2)]
+
+    def visit(self, number: int) -> Json:
+        visit = {"id": number, "location_index": self.whole(0, self.locations - 1), "service": self.whole(0, 600)}
+        by_type = {"setup_per_type": {"slow": self.whole(0, 400)}, "service_per_type": {"slow": self.whole(0, 900)}}
+        timed = self.some(0.5 * self.has_windows, time_windows=self.windows(0, DAY))
+        return visit | self.some(0.3, setup=self.whole(0, 300), **by_type) | timed
+
+    def terms(self) -> Json:
+        return self.some(0.3, skills=[self.whole(1, 3)], priority=self.whole(0, 100))
+
+    def job(self, number: int) -> Json:
+        return (
+            self.visit(number) | self.terms() | self.some(0.6, delivery=self.amounts(0, 5), pickup=self.amounts(0, 4))
+        )
+
+    def shipment(self, number: int) -> Json:
+        return {
+            "pickup": self.visit(number),
+            "delivery": self.visit(number),
+            "amount": self.amounts(0, 5),
+        } | self.terms()
+
+    def breaks(self) -> list[Json]:
+        return [
+            {"id": number, "service": self.whole(300, 1800), "time_windows": self.windows(start, start + 5000)}
+            | self.some(0.3, max_load=self.amounts(8, 25))
+            for number, start in enumerate((7000, 14_000)[: self.whole(1, 2)], 1)
+        ]
+
+    def vehicle(self, number: int) -> Json:
+        ends = {"start_index": self.whole(0, 3), "end_index": self.whole(0, 3)}
+        profile = ("car", "car", "truck", "tolled")[self.whole(0, 3)]
+        costs = self.some(0.4, fixed=self.whole(0, 3000), per_task_hour=self.whole(0, 3600))
+        if profile != "tolled":
+            costs |= self.some(0.4, per_hour=self.whole(1000, 7200), per_km=self.whole(0, 100))
+        limits = {"max_tasks": self.whole(3, 20), "max_travel_time": self.whole(4000, 15_000)}
+        hours = {"time_window": [self.whole(0, 5000), self.whole(24_000, DAY + 5000)], "breaks": self.breaks()}
+        return (
+            {"id": number, "profile": profile, "capacity": self.amounts(5, 30), "costs": costs}
+            | (self.some(0.85, **ends) or ends)
+            | {"skills": [skill for skill in (1, 2, 3) if self.happens(0.6)]}
+            | self.some(0.3, type="slow", speed_factor=self.whole(6, 15) / 10, max_distance=self.whole(50_000, 200_000))
+            | self.some(0.3, **limits)
+            | self.some(0.6 * self.has_windows, **hours)
+        )
+
+    def matrices(self) -> Json:
+        points = self.generator.uniform(0, 25_000, (self.locations, 2))
+        straight = np.linalg.norm(points[:, None] - points, axis=2)
+
+        def noisy(factor: float) -> list[list[int]]:
+            legs: list[list[int]] = (
+                (factor * straight * self.generator.uniform(1, 1.15, straight.shape)).astype(int).tolist()
+            )
+            return legs
+
+        return {
+            "car": {"durations": noisy(1 / 13), "distances": noisy(1.2)},
+            "truck": {"durations": noisy(1 / 9), "distances": noisy(1.4)},
+            "tolled": {"durations": noisy(1 / 15), "distances": noisy(1.1), "costs": noisy(1 / 10)},
+        }
+
+    def request(self) -> Json:
+        return {
+            "vehicles": [self.vehicle(number) for number in range(1, self.whole(1, 5) + 1)],
+            "jobs": [self.job(number) for number in range(1, self.jobs + 1)],
+            "shipments": [self.shipment(number) for number in range(1, self.whole(0, self.jobs // 3) + 1)],
+            "matrices": self.matrices(),
+        }
+
+
+def answered(request: Json, **options: Any) -> Json:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "request.json")
+        path.write_text(json.dumps(request))
+        instance = gpusolve.read(path)
+    answer: Json = json.loads(gpusolve.to_json(gpusolve.solve(instance, device="cpu", **options), vroom=instance))
+    return answer
+
+
+def with_steps(request: Json, answer: Json) -> Json:
+    """The request, for VROOM to check the answer's routes."""
+    steps = {
+        route["vehicle"]: [{name: step[name] for name in ("type", "id") if name in step} for step in route["steps"]]
+        for route in answer["routes"]
+    }
+    vehicles = [van | ({"steps": steps[van["id"]]} if van["id"] in steps else {}) for van in request["vehicles"]]
+    return request | {"vehicles": vehicles}
+
+
+def rank(summary: Json) -> tuple[int, int, int]:
+    """Lower is better."""
+    return -summary["priority"], summary["unassigned"], summary["cost"]
+
+
+def main() -> None:
+    arguments = parser(__doc__)
+    arguments.add_argument("--count", type=int, default=200)
+    arguments.add_argument("--first", type=int, default=0)
+    arguments.add_argument("--seconds", type=float, help="default: gpusolve's own")
+    options = arguments.parse_args()
+    counts: Counter[str] = Counter()
+    for seed in range(options.first, options.first + options.count):
+        request = Maker(seed).request()
+        answer = answered(request, time_limit=options.seconds, threads=options.threads)
+        ours = answer["summary"]
+        theirs = vroom_input(request).solve(5, options.threads).to_dict()["summary"]
+        checked = vroom_input(with_steps(request, answer)).check().to_dict()["summary"] if answer["routes"] else ours
+        outcomes = {
+            "invalid": bool(checked["violations"]),
+            "another cost": checked["cost"] != ours["cost"],
+            "VROOM ahead": rank(theirs) < rank(ours),
+            "level": rank(theirs) == rank(ours),
+            "gpusolve ahead": rank(theirs) > rank(ours),
+        }
+        counts.update({name: int(happened) for name, happened in outcomes.items()})
+        if any(list(outcomes.values())[:3]):
+            print(
+                seed, rank(ours), "checked:", checked["cost"], checked["violations"], "VROOM:", rank(theirs), flush=True
+            )
+    print_table([{"requests": options.count, **counts}])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,116 @@
+"""A problem with the day's rules added."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gpusolve.encoding import orders
+from gpusolve.encoding.loads import Loads
+from gpusolve.model import day_rules as rules
+from gpusolve.model.fields import Unchecked, end_of
+from gpusolve.model.places import Customer, Place
+from gpusolve.model.terms import Terms
+from gpusolve.verify.atlas import Atlas
+from gpusolve_kernels.basis.problem import VehicleType
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import columns
+
+NO_STOP_LIMIT = 1 << 40
+
+# Under these rules, an insertion changes only the legs beside it.
+LOCAL = {rules.OPTIONAL, rules.SKILLS, rules.OTHER_ENDS}
+CARGO = {rules.PICKUPS, rules.SHIPMENTS, rules.RELOADS}
+TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING}
+
+
+def _or_infinity(limit: float | None) -> float:
+    return math.inf if limit is None else limit
+
+
+def _set_vehicle(record: VehicleType, atlas: Atlas, terms: Terms, node_of: Mapping[str, int], origin: float) -> None:
+    vehicle = terms.vehicle
+    done = [isinstance(atlas.places[name], Customer) for name in vehicle.done]
+    record.done = sum(done)
+    record.resumes_at_depot = bool(done) and not done[-1]
+    record.leaves_by = record.opens if done else math.inf
+    record.max_stops = NO_STOP_LIMIT if vehicle.max_stops is None else vehicle.max_stops
+    record.max_distance = _or_infinity(vehicle.max_distance)
+    record.max_driving = _or_infinity(vehicle.max_driving)
+    record.slowness = 1 / vehicle.speed_factor
+    record.per_driving, record.per_work = terms.tariff or (0.0, 0.0)
+    record.has_tolls = terms.roads.costs is not None
+    hours = terms.reload_depot.window
+    record.reloads = vehicle.reloads
+    record.reload_depot = node_of[terms.reload_depot.id]
+    record.reload_time = vehicle.reload_time
+    record.reload_opens = max(hours[0] - origin, 0.0) if hours else 0.0
+    record.reload_closes = end_of(hours) - origin
+
+
+def _break_fields(atlas: Atlas, loads: Loads, origin: float) -> Unchecked:
+    breaks = [rule for vehicle in atlas.instance.vehicles for rule in vehicle.breaks]
+    most = [[(rule.max_loads or {}).get(each.name, math.inf) for each in loads.dimensions] for rule in breaks]
+    return {
+        "has_breaks": True,
+        "break_windows": orders.window_table([rule.windows for rule in breaks], origin),
+        "break_lengths": np.array([rule.duration for rule in breaks], float),
+        "break_loads": np.array(most, float),
+    }
+
+
+def _flags(problem: Problem, atlas: Atlas) -> Unchecked:
+    used = set(atlas.rules)
+    has_releases = bool(used & {rules.RELEASES, rules.REPLANNING})
+    # The summaries leave out breaks, and the waiting that comes of several windows, releases or set-ups.
+    waiting_counts = problem.has_max_duration and bool(used & (TIMED | {rules.SETUPS, rules.RELOADS}))
+    is_rough = rules.SEVERAL_WINDOWS in used and (problem.has_fuel or has_releases)
+    return {
+        "has_day_rules": True,
+        "has_times": problem.has_times
+        or bool(used & TIMED)
+        or bool(np.isfinite(columns(problem.vehicles)["reload_closes"]).any()),
+        "prices_insertions": problem.prices_insertions or rules.BREAKS in used or waiting_counts or is_rough,
+        "resummarises": not used <= LOCAL,
+        "has_optional": bool(used & {rules.OPTIONAL, rules.REPLANNING, rules.TARIFF}),
+        "has_profiles": rules.PROFILES in used,
+        "has_tariff": rules.TARIFF in used,
+        "has_reloads": rules.RELOADS in used,
+        "has_shipments": rules.SHIPMENTS in used,
+        "has_backhauls": rules.BACKHAULS in used,
+        "has_releases": has_releases,
+        "has_limits": rules.LIMITS in used,
+        "has_promises": rules.REPLANNING in used,
+    }
+
+
+def with_day_rules(
+    problem: Problem, atlas: Atlas, places: Sequence[Place], node_of: Mapping[str, int], loads: Loads, origin: float
+) -> Problem:
+    """This also fills in the rest of the problem's own records."""
+    instance = atlas.instance
+    used = set(atlas.rules)
+    vehicles = columns(problem.vehicles)
+    for index, terms in enumerate(atlas.terms.values()):
+        _set_vehicle(problem.vehicles[index], atlas, terms, node_of, origin)
+    kinds, vehicles["kind"] = np.unique([vehicle.kind for vehicle in instance.vehicles], return_inverse=True)
+    vehicles["breaks"] = [len(vehicle.breaks) for vehicle in instance.vehicles]
+    vehicles["first_break"] = np.cumsum(vehicles["breaks"]) - vehicles["breaks"]
+
+    fields = _flags(problem, atlas) | orders.order_fields(atlas, places, node_of, origin)
+    fields["most_reloads"] = int(vehicles["reloads"].max())
+    fields["now"] = -math.inf if instance.now is None else instance.now - origin
+    if used & CARGO or any(rule.max_loads for vehicle in instance.vehicles for rule in vehicle.breaks):
+        fields |= orders.cargo_fields(atlas, places, loads)
+    if used & {rules.SKILLS, rules.REPLANNING}:
+        fields |= orders.skill_fields(atlas, places)
+    if rules.SEVERAL_WINDOWS in used:
+        fields |= orders.window_fields(places, origin)
+    if rules.BREAKS in used:
+        fields |= _break_fields(atlas, loads, origin)
+    if rules.SETUPS in used:
+        fields |= orders.setup_fields(places, kinds.tolist())
+        first = problem.first_customer
+        columns(problem.nodes)["service"][first:] = fields["services"][first:].min(axis=1)
+    return replace(problem, **fields)

@@ -1,0 +1,94 @@
+"""Why an order that some vehicle could serve is in no route: the rule that its nearest miss breaks."""
+
+import numpy as np
+
+from gpusolve.encoding.itinerary import Itinerary
+from gpusolve.encoding.network import Network
+from gpusolve.encoding.reach import no_place
+from gpusolve.encoding.schedules import scheduled
+from gpusolve.encoding.sequences import LABELS
+from gpusolve.verify.rules import breaches_of
+from gpusolve.verify.timeline import drive_route
+from gpusolve_kernels import rows
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.pricing.misses import AFTER_RELOAD, Miss
+from gpusolve_kernels.pricing.sequences import memo_for, scratch_for
+from gpusolve_kernels.records import Integers, columns, table
+
+# Orders times the sum of the squares of the routes' lengths: about a second. Later orders get the general reason.
+MOST_WORK = 2e8
+MOST_MISSES = 1000
+
+
+def _with_order(network: Network, route: Integers, order: int, miss: Miss) -> Itinerary:
+    stops = route[1:].tolist()
+    vehicle_type = int(rows.marker(route[0]))
+    mate = (
+        [int(network.problem.orders[order].mate)] if network.places[order].id in network.atlas.orders.dropoffs else []
+    )
+    if miss.at == AFTER_RELOAD:
+        return Itinerary(vehicle_type, [*stops, int(network.problem.vehicles[vehicle_type].reload_depot), order, *mate])
+    between = stops[miss.at : miss.mate_at]
+    return Itinerary(vehicle_type, [*stops[: miss.at], order, *between, *mate, *stops[miss.mate_at :]])
+
+
+def _if_it_fits(network: Network, order: int, cost: float) -> str:
+    terms = network.problem.orders[order] if network.problem.has_optional else None
+    if terms is not None and terms.lack == 0 and cost >= terms.prize:
+        return f"serving it would cost {cost:.6g}, and its prize is {terms.prize:.6g}"
+    return "it would fit, but the search ended first"
+
+
+def _broken(network: Network, itinerary: Itinerary, who: str) -> str:
+    [route] = scheduled(network, [itinerary])
+    breaches = breaches_of(drive_route(network.atlas, route))
+    breaches = [breach for breach in breaches if breach.rule != "range"] or breaches  # The route lacks its stations.
+    rules = " and ".join(dict.fromkeys(f"'{breach.rule}'" for breach in breaches))
+    return f"the rule {rules} prevents it: at best, {who} then {breaches[0].message}" if breaches else ""
+
+
+def _candidates(network: Network, row: Integers) -> list[Integers]:
+    """The plan's routes, and an empty one for each type that has a vehicle to spare."""
+    spare = np.flatnonzero(rows.fleet_use(row, len(network.fleet)) < network.fleet)
+    return [*rows.split(row), *(np.array([rows.marker(each)], np.int32) for each in spare)]
+
+
+def obstacles(network: Network, row: Integers) -> dict[str, str]:
+    """The reasons, by id."""
+    problem = network.problem
+    absent = np.setdiff1d(network.customers, row).astype(np.int32)
+    if not len(absent) or problem.has_uncertainty:
+        return {}
+    if problem.has_shipments:
+        absent = absent[~columns(problem.orders)["is_dropoff"][absent]]
+    routes = _candidates(network, row)
+    work = sum(len(route) ** 2 for route in routes) * (100 if problem.has_stations else 1)
+    absent = absent[: int(MOST_WORK / max(work, 1))]
+    misses = table(Miss, len(absent))
+    longest = max(map(len, routes), default=0) + 3
+    scratch = scratch_for(problem, longest, LABELS)
+    launchers.find_misses(
+        problem, rows.join(routes), absent, np.zeros(longest, np.int32), scratch, memo_for(problem, 1), misses
+    )
+    general = "" if problem.has_day_rules else f"{no_place(network)}; "
+    reasons = {}
+    judged = 0
+    for index, order in enumerate(absent.tolist()):
+        miss = misses[index]
+        reason = ""
+        if miss.route < 0:
+            reason = "the rule 'fleet' prevents it: no vehicle that may serve it is left"
+        elif miss.excess == 0:
+            reason = _if_it_fits(network, order, miss.cost)
+        elif (judged := judged + 1) <= MOST_MISSES:
+            route = routes[miss.route]
+            spare = f"a spare '{network.terms[rows.marker(route[0])].vehicle.name}'"
+            reason = _broken(
+                network,
+                _with_order(network, route, order, miss),
+                f"route {miss.route + 1}" if len(route) > 1 else spare,
+            )
+        name = network.places[order].id
+        mate = network.atlas.orders.mate(name)
+        reasons |= dict.fromkeys([name, mate.id] if mate else [name], general + reason) if reason else {}
+    return reasons

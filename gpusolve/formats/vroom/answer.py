@@ -1,0 +1,233 @@
+"""A result as VROOM's answer. Times, distances and costs are whole numbers, rounded as VROOM rounds them."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import cast
+
+from gpusolve.formats.documents import dump_json
+from gpusolve.formats.vroom.names import own_id
+from gpusolve.formats.vroom.reading import GIVEN_LOCATION
+from gpusolve.model.contents import Objective
+from gpusolve.model.errors import InputError
+from gpusolve.model.fields import Unchecked, end_of
+from gpusolve.model.instance import Instance
+from gpusolve.model.loads import WEIGHT
+from gpusolve.model.places import Customer, Place
+from gpusolve.model.result import Result
+from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.breach import Breach
+from gpusolve.verify.rules import breaches_of
+from gpusolve.verify.structure import faults_of, gaps_of
+from gpusolve.verify.timeline import Drive, Pause, Visit, drive_route
+from gpusolve.verify.totals import objective_of, totals_of
+
+CAUSES = {
+    "window": "delay",
+    "closing": "delay",
+    "opening": "lead_time",
+    "capacity": "load",
+    "volume": "load",
+    "skill": "skills",
+    "shipment": "precedence",
+    "stops": "max_tasks",
+    "distance": "max_distance",
+    "driving": "max_travel_time",
+    "break": "missing_break",
+    "break window": "delay",
+    "break load": "max_load",
+}
+SUMMED = ("cost", "setup", "service", "duration", "waiting_time", "priority", "distance")
+
+
+def _floor(value: float) -> int:
+    return math.floor(value + 1e-6)
+
+
+def _amount(value: float) -> float:
+    return round(value) if abs(value - round(value)) < 1e-9 else value
+
+
+def _located(place: Place) -> Unchecked:
+    point = [place.lon, place.lat] if place.lon is not None else None
+    if (place.details or {}).get(GIVEN_LOCATION, "").startswith("["):
+        point = json.loads((place.details or {})[GIVEN_LOCATION])
+    row = int(place.location) if place.location and place.location.isdecimal() else None
+    return {name: value for name, value in (("location", point), ("location_index", row)) if value is not None}
+
+
+def _merged(violations: Sequence[Unchecked]) -> list[Unchecked]:
+    """Each cause once, with its durations added up."""
+    merged: dict[str, Unchecked] = {}
+    for violation in violations:
+        entry = merged.setdefault(violation["cause"], {"cause": violation["cause"]})
+        if "duration" in violation:
+            entry["duration"] = entry.get("duration", 0) + violation["duration"]
+    return list(merged.values())
+
+
+class _Answer:
+    def __init__(self, instance: Instance) -> None:
+        self.atlas = atlas = Atlas(instance)
+        vehicles = instance.vehicles
+        self.has_distances = instance.units == "metric"
+        self.has_windows = any(each.shift or each.breaks for each in vehicles) or any(
+            each.all_windows for each in instance.customers
+        )
+        limited = [
+            any(each.capacity is not None for each in vehicles),
+            any(each.volume is not None for each in vehicles),
+        ]
+        self.dimensions = atlas.dimensions if len(atlas.dimensions) > 2 or limited[1] else [WEIGHT] * limited[0]
+
+    def task(self, customer: Customer) -> Unchecked:
+        orders = self.atlas.orders
+        kind = "pickup" if customer.id in orders.dropoffs else "delivery" if customer.picked_up_at else "job"
+        described = {"description": customer.name} if customer.name else {}
+        return {"type": kind, "id": own_id(customer.id), **_located(customer), **described}
+
+    def _cost(self, drive: Drive, seconds: int, metres: int) -> int:
+        terms = drive.terms
+        totals = totals_of(drive)
+        if terms.tariff is None:
+            return round(objective_of(self.atlas.instance.objective, totals))
+        work = terms.tariff.work * drive.work
+        travel = (totals.tariff or 0.0) - terms.counted.fixed - work
+        if self.has_windows and terms.roads.costs is None:
+            travel = terms.tariff.driving * seconds + terms.counted.per_distance * metres + 0.5
+        return _floor(terms.counted.fixed) + _floor(travel) + _floor(work)
+
+    def route(self, drive: Drive) -> Unchecked:
+        vehicle = drive.terms.vehicle
+        steps = _Steps(self, drive).all()
+        shipped = self.atlas.orders.dropoffs
+        route: Unchecked = {"vehicle": own_id(vehicle.name)}
+        route |= {"description": vehicle.description} if vehicle.description else {}
+        route["cost"] = self._cost(drive, steps[-1]["duration"], steps[-1].get("distance", 0))
+        if self.dimensions:
+            route["delivery"] = [_amount(sum(map(each.amount, drive.customers))) for each in self.dimensions]
+            loaded = [shipped[each.id] for each in drive.customers if each.id in shipped]
+            route["pickup"] = [
+                _amount(sum(map(each.collected, drive.customers)) + sum(map(each.amount, loaded)))
+                for each in self.dimensions
+            ]
+        route |= {name: sum(step[name] for step in steps) for name in ("setup", "service", "waiting_time")}
+        route |= {name: steps[-1][name] for name in ("duration", "distance") if name in steps[-1]}
+        route["priority"] = sum(customer.priority or 0 for customer in drive.customers)
+        return route | {"steps": steps, "violations": _merged([each for step in steps for each in step["violations"]])}
+
+    def summary(self, routes: Sequence[Unchecked], unassigned: int) -> Unchecked:
+        summed = [name for name in SUMMED if name != "distance" or self.has_distances]
+        summary: Unchecked = {name: sum(route[name] for route in routes) for name in summed}
+        for name in ("delivery", "pickup") if self.dimensions else ():
+            summary[name] = [sum(route[name][index] for route in routes) for index in range(len(self.dimensions))]
+        violations = _merged([each for route in routes for each in route["violations"]])
+        return summary | {"routes": len(routes), "unassigned": unassigned, "violations": violations}
+
+
+class _Steps:
+    """One route's. Its travel time is what lies between the steps' whole times."""
+
+    def __init__(self, answer: _Answer, drive: Drive) -> None:
+        self.answer = answer
+        self.drive = drive
+        self.breaches = breaches_of(drive)
+        self.left = _floor(drive.departure)
+        self.seconds = 0
+        self.metres = 0.0
+
+    def _violations(self, breaches: Sequence[Breach], late: float) -> list[Unchecked]:
+        found: list[Unchecked] = [{"cause": CAUSES.get(breach.rule, breach.rule)} for breach in breaches]
+        timed = [
+            each | {"duration": round(late)} if each["cause"] in ("delay", "lead_time") else each for each in found
+        ]
+        return _merged(timed)
+
+    def _step(self, head: Unchecked, times: tuple[float, float], work: tuple[float, float], leg: int) -> Unchecked:
+        """`times` are its arrival and start, `work` its set-up and service, and `leg` the one whose load it shows."""
+        arrival, start = (_floor(self.drive.departure + time) for time in times)
+        setup, service = map(round, work)
+        self.seconds += arrival - self.left
+        self.left = start + setup + service
+        step = head | {"setup": setup, "service": service, "waiting_time": start - arrival}
+        step |= {"arrival": arrival, "duration": self.seconds, "violations": []}
+        if self.answer.dimensions:
+            step["load"] = [_amount(along[leg]) for along in self.drive.loads[: len(self.answer.dimensions)]]
+        return step | ({"distance": round(self.metres)} if self.answer.has_distances else {})
+
+    def _breaks(self, leg: int, left: float, visit: Visit | None) -> Iterator[Unchecked]:
+        seconds, length = (visit.planned.seconds, visit.planned.length) if visit else (0.0, 0.0)
+        reached = self.metres + length
+        to_drive = seconds
+        for pause in (pause for pause in self.drive.pauses if pause.leg == leg):
+            driven = min(pause.start - left, to_drive)
+            to_drive -= driven
+            self.metres += length * driven / seconds if seconds else 0.0
+            yield self._break(pause, left + driven)
+            left = pause.start + pause.rule.duration
+        self.metres = reached
+
+    def _break(self, pause: Pause, arrival: float) -> Unchecked:
+        rule = pause.rule
+        head = {"type": "break", "id": own_id(rule.name)} | (
+            {"description": rule.description} if rule.description else {}
+        )
+        own = [each for each in self.breaches if each.rule.startswith("break ") and each.id == rule.name]
+        late = self.drive.departure + pause.start - max(map(end_of, rule.windows), default=0.0)
+        step = self._step(head, (arrival, pause.start), (0.0, rule.duration), pause.leg)
+        return step | {"violations": self._violations(own, late)}
+
+    def _stop(self, leg: int, visit: Visit) -> Unchecked:
+        place = visit.place
+        head: Unchecked = {"type": "reload" if place is self.drive.terms.reload_depot else "refuel", **_located(place)}
+        late = 0.0
+        if isinstance(place, Customer):
+            head = self.answer.task(place)
+            head |= {"job": head["id"]}
+            late = self.drive.departure + visit.start - max(map(end_of, place.all_windows), default=0.0)
+        work = (visit.setup, visit.end - visit.start - visit.setup)
+        own = [each for each in self.breaches if each.id == place.id and not each.rule.startswith("break ")]
+        return self._step(head, (visit.arrival, visit.start), work, leg + 1) | {
+            "violations": self._violations(own, late)
+        }
+
+    def all(self) -> list[Unchecked]:
+        drive = self.drive
+        terms = drive.terms
+        visits = drive.visits
+        of_route = [each for each in self.breaches if each.id is None]
+        at_start = [each for each in of_route if each.rule in ("opening", "capacity", "volume")]
+        start = self._step({"type": "start", **_located(terms.start or visits[0].place)}, (0.0, 0.0), (0.0, 0.0), 0)
+        steps = [start | {"violations": self._violations(at_start, terms.opens - drive.departure)}]
+        stops = visits if terms.end is None else visits[:-1]
+        for leg, left in enumerate(chain([0.0], (visit.end for visit in stops))):
+            steps += self._breaks(leg, left, visits[leg] if leg < len(visits) else None)
+            if leg < len(stops):
+                steps.append(self._stop(leg, stops[leg]))
+        end = self._step({"type": "end", **_located(visits[-1].place)}, (drive.elapsed,) * 2, (0.0, 0.0), len(stops))
+        at_end = [each for each in of_route if each not in at_start]
+        return [*steps, end | {"violations": self._violations(at_end, drive.departure + drive.elapsed - terms.closes)}]
+
+
+def text(result: Result, instance: Instance) -> str:
+    """The text of VROOM's answer, for a result of this instance."""
+    if instance.is_uncertain:
+        raise InputError("VROOM's answer has no form for uncertain demand or soft windows")
+    if result.objective_name not in ("", instance.objective):
+        instance = replace(instance, objective=cast(Objective, result.objective_name))
+    answer = _Answer(instance)
+    atlas = answer.atlas
+    if faults := list(faults_of(atlas, result)) or list(gaps_of(atlas, result)):
+        raise InputError(faults)
+    order = list(atlas.terms)
+    drives = [
+        drive_route(atlas, route) for route in sorted(result.routes, key=lambda route: order.index(route.vehicle or ""))
+    ]
+    routes = [answer.route(drive) for drive in drives]
+    served = {customer.id for drive in drives for customer in drive.customers}
+    unassigned = [answer.task(customer) for customer in instance.customers if customer.id not in served]
+    summary = answer.summary(routes, len(unassigned))
+    summary["computing_times"] = {"loading": 0, "solving": round(1000 * result.seconds), "routing": 0}
+    return dump_json({"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes})

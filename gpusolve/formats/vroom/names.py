@@ -1,0 +1,51 @@
+"""VROOM's ids and amounts under gpusolve's names, and back."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from gpusolve.formats.vroom.request import Request
+from gpusolve.model.fields import Unchecked
+
+TaskIds = Mapping[tuple[str, str], str]  # By a task's type and its own id.
+
+ADDED = re.compile(r"^(?:pickup|delivery) (?=\d+$)| \(shift \d+\)$")
+
+
+def task_ids(request: Request) -> TaskIds:
+    """Jobs, pickups and deliveries are numbered apart. A shipment's stop whose id is taken gets its type in front."""
+    uses = Counter(task.visit.id for task in request.tasks())
+    return {
+        (kind, visit.id): visit.id if kind == "job" or uses[visit.id] == 1 else f"{kind} {visit.id}"
+        for kind, visit, _, _ in request.tasks()
+    }
+
+
+def vehicle_names(request: Request) -> list[str]:
+    """An id that comes again is another shift."""
+    shifts: Counter[str] = Counter()
+    names = []
+    for van in request.vehicles:
+        shifts[van.id] += 1
+        names.append(van.id if shifts[van.id] == 1 else f"{van.id} (shift {shifts[van.id]})")
+    return names
+
+
+def own_id(name: str) -> int | str:
+    """A number, if it was one."""
+    given = ADDED.sub("", name)
+    return int(given) if given.isascii() and given.isdigit() else name
+
+
+def by_dimension(amounts: Sequence[float]) -> dict[str, float]:
+    names = ["weight", "volume", *(f"amount {number}" for number in range(3, len(amounts) + 1))]
+    return dict(zip(names, amounts))
+
+
+def as_fields(amounts: Sequence[float], weight: str, volume: str, named: str) -> Unchecked:
+    """For the fields of these names."""
+    others = by_dimension(amounts)
+    fields: Unchecked = {
+        field: others.pop(name) for name, field in (("weight", weight), ("volume", volume)) if name in others
+    }
+    return fields | ({named: others} if others else {})

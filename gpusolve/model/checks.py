@@ -1,0 +1,107 @@
+"""Checks of single fields. Each yields the field's name, and what is wrong with it."""
+
+from collections.abc import Iterator, Sequence
+from numbers import Integral, Real
+from typing import cast, get_args, get_type_hints
+
+import numpy as np
+
+from gpusolve.model import limits
+from gpusolve.model.errors import suggest
+from gpusolve.model.fields import Matrix, clock_text
+
+Problems = Iterator[tuple[str, str]]
+
+
+def is_number(value: object) -> bool:
+    if isinstance(value, bool) or not isinstance(value, float | Real):
+        return False
+    return bool(abs(cast(float, value)) <= limits.LARGEST_NUMBER)
+
+
+def not_a_number(value: object) -> str:
+    return f"must be a finite number up to {limits.LARGEST_NUMBER:g}, not {value!r}"
+
+
+def check_amounts(owner: object, names: Sequence[str], *, positive: bool = False) -> Problems:
+    for name in names:
+        value = getattr(owner, name)
+        if value is None and getattr(type(owner), name) is None:
+            continue
+        if not is_number(value):
+            yield name, not_a_number(value)
+        elif value < 0 or (positive and value == 0):
+            yield name, f"must be {'above zero' if positive else 'zero or more'}, not {value:g}"
+
+
+def check_choice(owner: object, name: str) -> Problems:
+    choices = get_args(get_type_hints(type(owner))[name])
+    value = getattr(owner, name)
+    if value not in choices:
+        yield name, f"{value!r} is unknown; {suggest(str(value), choices)}"
+
+
+def check_times(name: str, times: object, count: int, metric: bool) -> Problems:
+    if times is None:
+        return
+    if not isinstance(times, tuple | list | np.ndarray) or len(times) != count:
+        yield name, f"must be {count} times, not {times!r}"
+        return
+    times = times[:1] if count == 2 and times[1] is None else times
+    wrong = [time for time in times if not is_number(time)]
+    if wrong:
+        yield name, not_a_number(wrong[0])
+    elif min(times) < 0:
+        yield name, f"must be zero or more, not {min(times):g}"
+    elif list(times) != sorted(times):
+        shown = [clock_text(time) if metric else f"{time:g}" for time in times]
+        order = f"ends at {shown[1]}, before it starts at {shown[0]}"
+        yield name, order if count == 2 else f"its four times must not decrease, but are {', '.join(shown)}"
+
+
+def check_matrix(matrix: Matrix, name: str, ids: Sequence[str]) -> Problems:
+    if len(matrix) != len(ids):
+        yield name, f"has {len(matrix)} rows for {len(ids)} places (depots, then customers, then stations)"
+        return
+    wrong = ~((matrix >= 0) & ((matrix <= limits.LARGEST_NUMBER) | (matrix == np.inf)))
+    for a, b in np.argwhere(wrong)[:5]:
+        yield name, f"from {ids[a]!r} to {ids[b]!r} is {matrix[a, b]:g}; it must be zero or more, or null for no road"
+
+
+def check_whole(owner: object, name: str, most: float = limits.LARGEST_NUMBER) -> Problems:
+    value = getattr(owner, name)
+    if value is None and getattr(type(owner), name) is None:
+        return
+    if isinstance(value, bool) or not (isinstance(value, Integral) and value >= 0):
+        yield name, f"must be a whole number, zero or more, not {value!r}"
+    elif int(value) > most:
+        yield name, f"must be at most {most:g}, not {value}"
+
+
+def check_names(owner: object, *names: str) -> Problems:
+    for name in names:
+        value = getattr(owner, name)
+        if not (isinstance(value, tuple) and all(isinstance(each, str) and each for each in value)):
+            yield name, f"must be a list of names, not {value!r:.60}"
+
+
+def check_table(owner: object, *names: str) -> Problems:
+    """Numbers by name."""
+    for name in names:
+        table = getattr(owner, name)
+        if table is not None and not (isinstance(table, dict) and all(isinstance(key, str) and key for key in table)):
+            yield name, f"must be numbers by name, not {table!r:.60}"
+            continue
+        for key, value in (table or {}).items():
+            if not (is_number(value) and value >= 0):
+                yield name, f"{key} must be a number, zero or more, not {value!r}"
+
+
+def check_windows(windows: object, metric: bool) -> Problems:
+    if not isinstance(windows, tuple) or None in windows:
+        yield "windows", f"must be a list of windows, not {windows!r:.60}"
+    elif len(windows) > limits.WINDOWS:
+        yield "windows", f"has {len(windows)} windows, and the limit is {limits.WINDOWS}"
+    else:
+        for window in windows:
+            yield from check_times("windows", window, 2, metric)

@@ -1,0 +1,66 @@
+"""The day's rules: all that goes beyond one delivery in one window. This table says which an instance uses."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from gpusolve.model.contents import Contents
+from gpusolve.model.places import Customer
+from gpusolve.model.vehicles import Vehicle
+
+
+class Rule(NamedTuple):
+    """An instance uses it if any of these fields is not at its default."""
+
+    customer_fields: tuple[str, ...] = ()
+    vehicle_fields: tuple[str, ...] = ()
+    of_instance: Callable[[Contents], bool] = lambda _: False
+
+
+PICKUPS = "pickups"
+BACKHAULS = "backhauls"
+SHIPMENTS = "shipments"
+OPTIONAL = "optional orders"
+SEVERAL_WINDOWS = "several windows"
+SKILLS = "skills"
+RELEASES = "release times"
+RELOADS = "reloads"
+BREAKS = "breaks"
+OTHER_ENDS = "other starts and ends"
+PROFILES = "profiles and speed factors"
+SETUPS = "set-up times"
+LIMITS = "limits on stops, distance and driving"
+REPLANNING = "replanning"
+TARIFF = "the objective vroom"
+
+RULES = {
+    PICKUPS: Rule(("pickup", "pickup_volume", "pickup_amounts")),
+    BACKHAULS: Rule(("backhaul",)),
+    SHIPMENTS: Rule(("picked_up_at",)),
+    OPTIONAL: Rule(("prize", "priority")),
+    SEVERAL_WINDOWS: Rule(("windows",)),
+    SKILLS: Rule(("skills",)),
+    RELEASES: Rule(("release",)),
+    RELOADS: Rule((), ("reloads",)),
+    BREAKS: Rule((), ("breaks",)),
+    OTHER_ENDS: Rule((), ("end", "open_start")),
+    PROFILES: Rule((), ("profile", "speed_factor")),
+    SETUPS: Rule(("setup", "service_by_kind", "setup_by_kind")),
+    LIMITS: Rule((), ("max_stops", "max_distance", "max_driving")),
+    REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
+    TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
+}
+
+
+def _is_set(owners: Sequence[object], kind: type, name: str) -> bool:
+    default = getattr(kind, name)
+    return any(getattr(owner, name) != default for owner in owners)
+
+
+def rules_of(instance: Contents) -> list[str]:
+    return [
+        name
+        for name, rule in RULES.items()
+        if rule.of_instance(instance)
+        or any(_is_set(instance.vehicles, Vehicle, field) for field in rule.vehicle_fields)
+        or any(_is_set(instance.customers, Customer, field) for field in rule.customer_fields)
+    ]

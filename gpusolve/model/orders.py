@@ -1,0 +1,57 @@
+"""Orders. An order is one customer, or the two stops of a shipment."""
+
+from collections.abc import Sequence
+
+from gpusolve.model.contents import Contents
+from gpusolve.model.loads import Dimension
+from gpusolve.model.places import Customer
+
+
+class Orders:
+    def __init__(self, instance: Contents) -> None:
+        self.now = instance.now
+        self.usual_priority = 0 if instance.objective == "vroom" else None
+        self.dropoffs = {each.picked_up_at: each for each in instance.customers if each.picked_up_at is not None}
+        self.pickups = {self.dropoffs[each.id].id: each for each in instance.customers if each.id in self.dropoffs}
+        self.promised_to = {
+            name: vehicle for vehicle in instance.vehicles for name in (*vehicle.done, *vehicle.promised)
+        }
+        self.done = {name for vehicle in instance.vehicles for name in vehicle.done}
+
+    def mate(self, name: str) -> Customer | None:
+        """The other stop of a customer's shipment."""
+        return self.dropoffs.get(name) or self.pickups.get(name)
+
+    def stops(self, customer: Customer) -> Sequence[Customer]:
+        mate = self.mate(customer.id)
+        return (customer,) if mate is None else (customer, mate)
+
+    def priority(self, customer: Customer) -> int | None:
+        """Under the objective `vroom`, an order with no priority and no prize has priority 0."""
+        has_terms = customer.priority is not None or any(each.prize is not None for each in self.stops(customer))
+        return customer.priority if has_terms else self.usual_priority
+
+    def is_optional(self, customer: Customer) -> bool:
+        """A prize or a priority on either stop makes a shipment optional. A promise makes any order required."""
+        stops = self.stops(customer)
+        has_terms = any(each.prize is not None or self.priority(each) is not None for each in stops)
+        return has_terms and not any(each.id in self.promised_to for each in stops)
+
+    def loaded(self, customer: Customer, dimension: Dimension) -> float:
+        """At the depot."""
+        return dimension.amount(customer) if customer.picked_up_at is None else 0.0
+
+    def gain(self, customer: Customer, dimension: Dimension) -> float:
+        """What is on board after the stop, less what was before it."""
+        dropoff = self.dropoffs.get(customer.id)
+        if dropoff is not None:
+            return dimension.amount(dropoff)
+        return dimension.collected(customer) - dimension.amount(customer)
+
+    def release(self, customer: Customer) -> float | None:
+        """Its trip leaves no sooner. Goods that are promised to no vehicle are still at the depot now."""
+        is_at_depot = customer.picked_up_at is None and (
+            customer.demand or customer.volume or any((customer.amounts or {}).values())
+        )
+        waits = self.now is not None and is_at_depot and customer.id not in self.promised_to
+        return max((time for time in (customer.release, self.now if waits else None) if time is not None), default=None)

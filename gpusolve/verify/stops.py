@@ -1,0 +1,63 @@
+"""A drive as the stops and breaks of a result."""
+
+import math
+from dataclasses import replace
+
+from gpusolve.model.places import Customer, Place, Station
+from gpusolve.model.result import Kind, Rest, Stop, Task
+from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.timeline import Drive, Visit
+
+
+def kind_of(place: Place) -> Kind:
+    if isinstance(place, Customer):
+        return "customer"
+    return "station" if isinstance(place, Station) else "depot"
+
+
+def _task(atlas: Atlas, customer: Customer) -> Task:
+    collects = customer.id in atlas.orders.dropoffs or any(each.collected(customer) for each in atlas.dimensions)
+    if not collects:
+        return "delivery"
+    return "delivery and pickup" if any(each.amount(customer) for each in atlas.dimensions) else "pickup"
+
+
+def _as_stop(visit: Visit, departure: float) -> Stop:
+    return Stop(
+        id=visit.place.id,
+        kind=kind_of(visit.place),
+        speed_kmh=visit.planned.speed_kmh,
+        distance=visit.leg.length,
+        arrival=departure + visit.arrival,
+        start=departure + visit.start,
+        end=departure + visit.end,
+        load=max(visit.load, 0.0),
+        level=visit.level if math.isfinite(visit.level) else None,
+        via=tuple(visit.via) or None,
+        forced=visit.forced,
+    )
+
+
+def _in_full(drive: Drive, index: int, stop: Stop) -> Stop:
+    atlas = drive.atlas
+    visit = drive.visits[index]
+    is_reload = stop.kind == "depot" and (index < len(drive.visits) - 1 or drive.terms.end is None)
+    loads = list(zip(atlas.dimensions, drive.loads))[1:]
+    amounts = {dimension.name: max(along[index], 0.0) for dimension, along in loads if any(along)}
+    task = _task(atlas, visit.place) if isinstance(visit.place, Customer) else "reload" if is_reload else None
+    return replace(stop, task=task, setup=visit.setup or None, driving=visit.planned.seconds, amounts=amounts or None)
+
+
+def stops_of(drive: Drive) -> tuple[Stop, ...]:
+    stops = [_as_stop(visit, drive.departure) for visit in drive.visits]
+    if drive.atlas.rules or drive.terms.vehicle.capacities:
+        stops = [_in_full(drive, index, stop) for index, stop in enumerate(stops)]
+    return tuple(stops)
+
+
+def rests_of(drive: Drive) -> tuple[Rest, ...]:
+    starts = [(pause, drive.departure + pause.start) for pause in drive.pauses]
+    return tuple(
+        Rest(name=pause.rule.name, after=pause.leg, start=start, end=start + pause.rule.duration, forced=pause.forced)
+        for pause, start in starts
+    )

@@ -1,0 +1,86 @@
+"""A route under the day's rules, laid out as gates: each stop with its leg, its work and the load on board."""
+
+import math
+
+from gpusolve_kernels.basis.legs import leg_for, leg_time
+from gpusolve_kernels.basis.problem import BareProblem, VehicleType
+from gpusolve_kernels.basis.visits import is_customer, window_at, work_time
+from gpusolve_kernels.jit import inlined, kernel_function, larger, unsigned
+from gpusolve_kernels.records import Integers, Table
+from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.rows import PAD
+
+
+@inlined
+def is_depot(problem: BareProblem, node: int) -> bool:
+    """True of an open end too."""
+    return node < problem.first_station
+
+
+@inlined
+def stay(problem: BareProblem, vehicle: VehicleType, before: int, node: int) -> float:
+    """At a stop in mid-route."""
+    if is_customer(problem, node):
+        return work_time(problem, vehicle, before, node)
+    return vehicle.reload_time if is_depot(problem, node) else problem.nodes[node].service
+
+
+@inlined
+def load_trips(problem: BareProblem, gates: Table[Gate], last: int) -> None:
+    """Set the load on each leg, and each trip's release."""
+    first = 0
+    while first < last:
+        end = first + 1
+        load = 0.0
+        release = -math.inf
+        has_begun = first == 0  # A vehicle's own opening allows for the time now.
+        while not is_depot(problem, gates[end].node):
+            order = problem.orders[gates[end].node]
+            load += problem.nodes[gates[end].node].demand
+            release = larger(release, order.release)
+            has_begun |= order.is_done
+            end += 1
+        gates[first].release = release if has_begun else larger(release, problem.now)
+        for index in range(first + 1, end + 1):
+            gates[index].load = load
+            load += problem.orders[gates[index].node].gain
+        first = end
+
+
+@kernel_function
+def lay_gates(problem: BareProblem, vehicle: VehicleType, stops: Integers, gates: Table[Gate]) -> int:
+    """Of `stops`, up to the first entry that is no stop. Returns the number of the last gate, which is the end."""
+    here = gates[0].node = unsigned(vehicle.start)
+    gates[0].taken = 0
+    last = 0
+    is_end = False
+    while not is_end:
+        is_end = last == len(stops) or stops[last] <= PAD
+        there = unsigned(vehicle.end) if is_end else unsigned(stops[last])
+        last += 1
+        gate = gates[last]
+        gate.node = there
+        gate.length = leg_for(problem, vehicle, here, there)
+        gate.least = leg_time(problem, vehicle, here, there, 0.0)
+        gate.service = 0.0 if is_end else stay(problem, vehicle, here, there)
+        gate.taken = gate.barred = 0
+        here = there
+    load_trips(problem, gates, last)
+    return last
+
+
+@inlined
+def gate_window(
+    problem: BareProblem, vehicle: VehicleType, gate: Gate, is_end: bool, arrival: float
+) -> tuple[float, float]:
+    """The window in which its service starts, for a vehicle that arrives then."""
+    if is_end:
+        return -math.inf, vehicle.closes
+    if is_depot(problem, gate.node):
+        return larger(vehicle.reload_opens, gate.release - gate.service), vehicle.reload_closes
+    return window_at(problem, gate.node, arrival)
+
+
+@inlined
+def seconds_into(gate: Gate, pace: float) -> float:
+    return larger(gate.length * pace, gate.least)
