@@ -2,7 +2,7 @@
 
     python -m bench.vroom_requests --count 200
 
-VROOM checks each of gpusolve's plans, and prices it.
+VROOM checks and prices both plans.
 """
 
 import json
@@ -131,8 +131,17 @@ def with_steps(request: Json, answer: Json) -> Json:
         route["vehicle"]: [{name: step[name] for name in ("type", "id") if name in step} for step in route["steps"]]
         for route in answer["routes"]
     }
+    for route in answer["routes"]:  # With no shift to go by, VROOM's check would guess when the day begins.
+        steps[route["vehicle"]][0]["service_after"] = 0
     vehicles = [van | ({"steps": steps[van["id"]]} if van["id"] in steps else {}) for van in request["vehicles"]]
     return request | {"vehicles": vehicles}
+
+
+def checked_by_vroom(request: Json, answer: Json) -> Json:
+    """The summary. VROOM rounds a plan that it checks otherwise than one that it has found."""
+    checked = vroom_input(with_steps(request, answer)).check().to_dict() if answer["routes"] else answer
+    summary: Json = checked["summary"]
+    return summary
 
 
 def rank(summary: Json) -> tuple[int, int, int]:
@@ -151,14 +160,14 @@ def main() -> None:
         request = Maker(seed).request()
         answer = answered(request, time_limit=options.seconds, threads=options.threads)
         ours = answer["summary"]
-        theirs = vroom_input(request).solve(5, options.threads).to_dict()["summary"]
-        checked = vroom_input(with_steps(request, answer)).check().to_dict()["summary"] if answer["routes"] else ours
+        theirs = checked_by_vroom(request, vroom_input(request).solve(5, options.threads).to_dict())
+        checked = checked_by_vroom(request, answer)
         outcomes = {
             "invalid": bool(checked["violations"]),
             "another cost": checked["cost"] != ours["cost"],
-            "VROOM ahead": rank(theirs) < rank(ours),
-            "level": rank(theirs) == rank(ours),
-            "gpusolve ahead": rank(theirs) > rank(ours),
+            "VROOM ahead": rank(theirs) < rank(checked),
+            "level": rank(theirs) == rank(checked),
+            "gpusolve ahead": rank(theirs) > rank(checked),
         }
         counts.update({name: int(happened) for name, happened in outcomes.items()})
         if any(list(outcomes.values())[:3]):

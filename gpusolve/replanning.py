@@ -96,7 +96,7 @@ def replan(instance: Instance, plan: GivenPlan, now: float | str, promised: Coll
         raise InputError(f"{min(unplanned)!r} cannot be promised, as it is no customer in the plan")
     taken: Counter[str] = Counter()
     vehicles = []
-    starts = {}
+    starts: dict[str, float] = {}
     start_routes = []
     for route in routes:
         vehicle = atlas.terms[route.vehicle or ""].vehicle

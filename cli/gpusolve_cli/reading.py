@@ -60,7 +60,7 @@ class Reading:
     """How to read the instance, and what to change in it."""
 
     objective: Annotated[
-        Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance"] | None,
+        Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance", "vroom"] | None,
         option("What to minimise. Default: the file's convention."),
     ] = None
     rounding: Annotated[
@@ -94,6 +94,9 @@ class Reading:
     fleet: Annotated[Path | None, option("A sheet with a row for each vehicle or type.", metavar="FILE")] = None
     roads: Annotated[Path | None, option("A router's table, a square table or a from/to list.", metavar="FILE")] = None
     durations: Annotated[Path | None, option("A square table of road durations.", metavar="FILE")] = None
+    profile: Annotated[
+        list[str] | None, option("The roads of a fleet sheet's profile. May be repeated.", metavar="NAME=FILE")
+    ] = None
     distance_unit: Annotated[Literal["m", "km", "mi"] | None, option("Of a road file that states none.")] = None
     duration_unit: Annotated[Literal["s", "min", "h"] | None, option("Of a road file that states none.")] = None
     optimise_speed: Annotated[
@@ -154,6 +157,7 @@ class Reading:
             "prices.wage_per_s": _scaled(self.wage, 1 / 3600),
             "optimise_speed": self.optimise_speed or None,
             "columns": pairs(self.column, "--column") or None,
+            "profiles": pairs(self.profile, "--profile") or None,
             "types": pairs(self.type, "--type") or None,
         }
         overrides: dict[str, Any] = {}

@@ -40,6 +40,7 @@ def _set_vehicle(record: VehicleType, atlas: Atlas, terms: Terms, node_of: Mappi
     record.max_driving = _or_infinity(vehicle.max_driving)
     record.slowness = 1 / vehicle.speed_factor
     record.per_driving, record.per_work = terms.tariff or (0.0, 0.0)
+    record.fixed_cost += record.per_work * sum(rule.duration for rule in vehicle.breaks)
     record.has_tolls = terms.roads.costs is not None
     hours = terms.reload_depot.window
     record.reloads = vehicle.reloads
@@ -66,12 +67,15 @@ def _flags(problem: Problem, atlas: Atlas) -> Unchecked:
     # The summaries leave out breaks, and the waiting that comes of several windows, releases or set-ups.
     waiting_counts = problem.has_max_duration and bool(used & (TIMED | {rules.SETUPS, rules.RELOADS}))
     is_rough = rules.SEVERAL_WINDOWS in used and (problem.has_fuel or has_releases)
+    all_are_priced = problem.prices_insertions or waiting_counts or is_rough
+    vehicles = columns(problem.vehicles)
+    vehicles["is_quoted_exactly"] = (vehicles["breaks"] == 0) & (not all_are_priced)
     return {
         "has_day_rules": True,
         "has_times": problem.has_times
         or bool(used & TIMED)
-        or bool(np.isfinite(columns(problem.vehicles)["reload_closes"]).any()),
-        "prices_insertions": problem.prices_insertions or rules.BREAKS in used or waiting_counts or is_rough,
+        or bool((np.isfinite(vehicles["reload_closes"]) & (vehicles["reloads"] > 0)).any()),
+        "prices_insertions": all_are_priced or rules.BREAKS in used,
         "resummarises": not used <= LOCAL,
         "has_optional": bool(used & {rules.OPTIONAL, rules.REPLANNING, rules.TARIFF}),
         "has_profiles": rules.PROFILES in used,

@@ -50,7 +50,7 @@ def _broken(network: Network, itinerary: Itinerary, who: str) -> str:
 def _candidates(network: Network, row: Integers) -> list[Integers]:
     """The plan's routes, and an empty one for each type that has a vehicle to spare."""
     spare = np.flatnonzero(rows.fleet_use(row, len(network.fleet)) < network.fleet)
-    return [*rows.split(row), *(np.array([rows.marker(each)], np.int32) for each in spare)]
+    return [*rows.split(row), *(np.array([rows.marker(int(each))], np.int32) for each in spare)]
 
 
 def obstacles(network: Network, row: Integers) -> dict[str, str]:
@@ -71,7 +71,7 @@ def obstacles(network: Network, row: Integers) -> dict[str, str]:
         problem, rows.join(routes), absent, np.zeros(longest, np.int32), scratch, memo_for(problem, 1), misses
     )
     general = "" if problem.has_day_rules else f"{no_place(network)}; "
-    reasons = {}
+    reasons: dict[str, str] = {}
     judged = 0
     for index, order in enumerate(absent.tolist()):
         miss = misses[index]

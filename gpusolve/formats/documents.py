@@ -99,7 +99,7 @@ def _fault(kind: Any, document: Any, error: "ErrorDetails", prefix: str) -> Faul
     for step in path:
         where += f"[{step}]" if isinstance(step, int) else f".{step}"
         is_key = isinstance(step, int) or is_keyed
-        hint = None if is_key or kind is None else get_type_hints(kind).get(step)
+        hint = None if is_key or kind is None else get_type_hints(kind).get(str(step))
         is_keyed = dict in map(get_origin, (hint, *get_args(hint)))
         kind = kind if is_key else _dataclass_in(hint)
         try:

@@ -40,7 +40,8 @@ def _keep(draft: Draft, section: str, count: int) -> None:
 
 def _places(draft: Draft, settings: Settings, choices: Choices) -> None:
     adds_places = settings.depots or settings.stations or settings.depot_file
-    if adds_places and draft.travel.distances is not None and not settings.roads:
+    has_rows = bool(draft.others.get("profiles")) or (draft.travel.distances is not None and not settings.roads)
+    if adds_places and has_rows:
         raise InputError("depots and stations cannot be added: the file's matrix has no rows for them")
     depots.add_depots(draft, settings, choices)
     for station in settings.stations:
@@ -129,6 +130,11 @@ def _travel(draft: Draft, settings: Settings, choices: Choices) -> None:
     for path, quantity in ((settings.roads, "distances"), (settings.durations, "durations")):
         if path is not None:
             attach(draft, path, quantity, settings, choices)
+    for name, path in settings.profiles.items():
+        own = replace(draft, travel=Travel())  # It shares the draft's notes and warnings.
+        attach(own, path, "distances", settings, choices)
+        roads = Profile(distances=own.travel.distances, durations=own.travel.durations)
+        draft.others["profiles"] = (draft.others.get("profiles") or {}) | {name: roads}
     travel = {name: getattr(settings, name) for name in ("optimise_speed", "detour_factor", "earth_radius", "rounding")}
     draft.travel = replace(draft.travel, **{name: value for name, value in travel.items() if value is not None})
 

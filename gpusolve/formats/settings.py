@@ -54,6 +54,7 @@ class Settings(Strict):
 
     roads: str | None = None
     durations: str | None = None
+    profiles: dict[str, str] = field(default_factory=dict)  # A road file for each.
     distance_unit: Literal["m", "km", "mi"] | None = None
     duration_unit: Literal["s", "min", "h"] | None = None
     optimise_speed: bool | None = None
@@ -96,6 +97,8 @@ def _from_file(path: PathLike) -> Unchecked:
         if (version := values.pop("version", SETTINGS_VERSION)) != SETTINGS_VERSION:
             raise InputError([Fault(f"must be {SETTINGS_VERSION}, not {version!r}", field="version")])
         build(Settings, values)
+    if "profiles" in values:
+        values["profiles"] = {name: str(Path(path).parent / file) for name, file in values["profiles"].items()}
     return values | {name: str(Path(path).parent / values[name]) for name in PATHS if name in values}
 
 
@@ -114,5 +117,5 @@ def gather(path: PathLike | None, overrides: Unchecked) -> Settings:
 def input_files(settings: PathLike | None = None, **overridden: object) -> list[Path]:
     """The files that `read` opens beside the instance, with these settings. No output should replace one."""
     chosen = gather(settings, overridden)
-    named = [getattr(chosen, name) for name in PATHS]
+    named = [getattr(chosen, name) for name in PATHS] + list(chosen.profiles.values())
     return [Path(path) for path in (settings, *named) if path is not None]

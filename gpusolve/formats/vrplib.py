@@ -93,7 +93,8 @@ def _place(node: int, entries: dict[str, Entry], service: float, is_depot: bool)
     if not is_depot:
         fields: Unchecked = {name: values[section][0] for section, name in FIELDS.items() if section in values}
         fields["backhaul"] = any(values.get("BACKHAUL_SECTION", ()))
-        return Customer(**common, **{"service": service} | fields)
+        fields.setdefault("service", service)
+        return Customer(**common, **fields)
     for section in FIELDS:
         if any(values.get(section, ())):
             raise (entries.get(section) or entries[ALL_IN_ONE]).line.error("must be 0 for the depot", section)

@@ -81,8 +81,10 @@ class Cooling:
         return [replace(epoch, temperatures=temperatures) for epoch in epochs]
 
     def _steered(self) -> InnerMembranes:
-        """The cost of leaving a customer out, set so that a steady share of epochs do."""
-        partial = np.mean([plan.lack > 0 for plan in self._plans])
+        """The cost of leaving a customer out, set so that a steady share of epochs leave out more than they need."""
+        run = self.inner.run
+        needed = run.best.lack if run.best and run.best.lack < run.network.required_lack else 0
+        partial = np.mean([plan.lack > needed for plan in self._plans])
         cost = self.inner.moves.absence_cost * ABSENCE_STEP ** (partial - PARTIAL_SHARE)
         temperature = self._temperature(self._epoch_began)
         return self.inner.with_absence_cost(float(np.clip(cost, temperature, 1e9 * temperature)))

@@ -72,7 +72,7 @@ def check_whole(owner: object, name: str, most: float = limits.LARGEST_NUMBER) -
     value = getattr(owner, name)
     if value is None and getattr(type(owner), name) is None:
         return
-    if isinstance(value, bool) or not (isinstance(value, Integral) and value >= 0):
+    if isinstance(value, bool) or not (isinstance(value, Integral) and int(value) >= 0):
         yield name, f"must be a whole number, zero or more, not {value!r}"
     elif int(value) > most:
         yield name, f"must be at most {most:g}, not {value}"

@@ -24,7 +24,9 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
     routes = [
         {
             "vehicle": route.vehicle,
-            "depot": index_of[route.depot or ""],
+            "depot": index_of[route.depot or route.stops[0].id],
+            "startsAtDepot": route.depot is not None,
+            "breaks": [vars(rest) for rest in route.breaks or ()],
             "departure": route.departure,
             "totals": {
                 name: _rounded(getattr(route.totals, name)) for name in ("cost", "co2_kg", "litres", "distance")
@@ -35,6 +37,7 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
                 [
                     index_of[stop.id],
                     *map(_rounded, (stop.arrival, stop.start, stop.end, stop.speed_kmh, stop.load, stop.level)),
+                    *((stop.task, stop.amounts) if stop.task or stop.amounts else ()),
                 ]
                 for stop in route.stops
             ],

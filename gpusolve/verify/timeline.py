@@ -83,8 +83,9 @@ class Drive:
 
     @property
     def work(self) -> float:
-        """Set-up and service."""
-        return sum(visit.end - visit.start for visit in self.visits if isinstance(visit.place, Customer))
+        """Set-up, service and breaks: what VROOM charges as the time of tasks."""
+        at_customers = sum(visit.end - visit.start for visit in self.visits if isinstance(visit.place, Customer))
+        return at_customers + sum(pause.rule.duration for pause in self.pauses)
 
     @property
     def customers(self) -> list[Customer]:

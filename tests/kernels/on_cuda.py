@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import gpusolve
 from bench.kinds import KINDS
+from bench.mixes import mixed
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
@@ -16,15 +17,18 @@ from gpusolve_kernels.devices.batch_search import Teams
 from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.scorer import CompiledScorer
-from gpusolve_kernels.rows import encode
+from gpusolve_kernels.rows import encode, stack, trim
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 from tests import support
+from tests.gpusolve.days.support import random_routes
 from tests.kernels import hand_worked
+from tests.kernels.test_search import epoch
 
 CHECKS = (
     "scores_agree",
     "hand_worked_routes",
     "search_improves_and_matches_the_cpu",
+    "the_days_rules_match_the_cpu",
     "every_algorithm_solves",
     "the_benchmark_agrees",
 )
@@ -69,20 +73,35 @@ def hand_worked_routes():
         hand_worked.assert_case(cuda_scorer, case)
 
 
+def searched_alike(network, plan, rows, rounds):
+    sample, found = SampleCells(network, plan, MembraneParameters()), []
+    for device in (Gpu(0), Cpu()):
+        teams = Teams(device, sample.blank, rows)
+        sample.load(teams)
+        for _ in range(rounds):
+            teams.advance(3, sample.temperature / 10)
+        found.append(sample.outcomes(teams))
+    np.testing.assert_array_equal(found[0].plans, found[1].plans)
+    np.testing.assert_allclose(found[0].costs, found[1].costs, rtol=1e-12)
+    return found[0]
+
+
 def search_improves_and_matches_the_cpu(kinds=("green", "windows", "capacity", "range"), rows=3, rounds=5):
     for kind in kinds:
         network = Network(KINDS[kind](16, 3))
         plan = Candidate(encode((0, [customer]) for customer in network.customers))
-        sample, found = SampleCells(network, plan, MembraneParameters()), []
-        for device in (Gpu(0), Cpu()):
-            teams = Teams(device, sample.blank, rows)
-            sample.load(teams)
-            for _ in range(rounds):
-                teams.advance(3, sample.temperature / 10)
-            found.append(sample.outcomes(teams))
-        np.testing.assert_array_equal(found[0].plans, found[1].plans)
-        np.testing.assert_allclose(found[0].costs, found[1].costs, rtol=1e-12)
-        assert found[0].costs.sum() < route_prices(network.searchable, plan.row)[0].sum() - 1, kind
+        found = searched_alike(network, plan, rows, rounds)
+        assert found.costs.sum() < route_prices(network.searchable, plan.row)[0].sum() - 1, kind
+
+
+def the_days_rules_match_the_cpu(seeds=range(6), rules=None):
+    for seed in seeds:
+        network = Network(mixed(14, seed, rules))
+        plans = stack([encode(random_routes(network, np.random.default_rng(seed), 5)) for _ in range(2)])
+        found, expected = (scorer(network.problem).score(plans) for scorer in (cuda_scorer, CompiledScorer))
+        np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-6)
+        found = searched_alike(network, epoch(network, seed, 0).current, rows=3, rounds=5)
+        assert all(np.isfinite(route_prices(network.searchable, trim(row)).costs).all() for row in found.plans)
 
 
 def solves(name, customers=8):

@@ -135,8 +135,9 @@ def programme(run: Run, parameters: MembraneParameters, annealers: Annealers) ->
         return
     is_warm = run.start is not None and plan.cost > GOOD_START * first.cost
     inner, plan = yield from fit_fleet(inner, plan, parameters.fleet_share)
-    if plan.complete and plan.routes >= inner.fleet.sum() and run.network.has_required:
+    is_full = plan.routes >= inner.fleet.sum() if plan.complete else plan.lack < run.network.required_lack
+    if is_full and run.network.has_required:
         inner = with_no_spare(inner, inner.fleet, mean_leg)
-        mean_leg *= TIGHT_FLEET_HEAT
+        mean_leg *= 1.0 if run.problem.has_reloads else TIGHT_FLEET_HEAT  # A new trip is as good as a spare vehicle.
     skin = Skin(run, parameters, mean_leg)
     yield from cool_and_recombine(inner, skin, plan, rounds_for(inner, plan, parameters, annealers), is_warm)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gpusolve.formats.files import PathLike, about
 from gpusolve.formats.settings import Settings
-from gpusolve.formats.sheets import footers, grid
+from gpusolve.formats.sheets import fleet_rules, footers, grid
 from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.header import Header, find_header
@@ -36,7 +36,9 @@ FLEET = Vocabulary(
         **dict.fromkeys(("refuel_time", "max_duration"), Meaning(TIME, ("number", "duration", "clock"), AROUND)),
         **dict.fromkeys(("from", "to"), Meaning(TIME, ("clock", "dated", "number"), ("fleet", "time"))),
         "window": Meaning(TIME, ("window", "span")),
+        **fleet_rules.MEANINGS,
     },
+    fleet_rules.FAMILIES,
 )
 SINGLE = ("plate", "vehicle_id", "driver")  # A row with one of these is one vehicle.
 SHORTEST_RANGE_M = 2000
@@ -59,7 +61,7 @@ def _refuse_suspects(header: Header) -> None:
         free = [
             name
             for name, meaning in FLEET.meanings.items()
-            if name not in taken and profile.looks_like(*meaning.shapes)
+            if name not in taken and name not in fleet_rules.MEANINGS and profile.looks_like(*meaning.shapes)
         ]
         hinted = [name for name in free if FLEET.hints_at(column.header, name)]
         by_unit = [
@@ -86,6 +88,7 @@ class FleetSheet:
         self.rows = footers.entries(values, (), self.notes)
         self.windows = Windows(values, self.rows, settings.time_unit)
         self.is_jd = "vehiclecnt" in map(squeezed, header.headers)
+        self.is_metric = is_metric
         self.is_range_in_km = is_metric and self._has_short_ranges()
         self.uses = Counter(map(self._label, self.rows))
 
@@ -132,7 +135,8 @@ class FleetSheet:
             "shift": None if start is None and end is None else (start or 0.0, end),
             **self._count(row),
             **{name: values.number(row, name) for name in ("volume", "cost_per_km", "fixed_cost")},
-            **{name: values.text(row, name) or None for name in ("depot", "preset")},
+            "preset": values.text(row, "preset") or None,
+            **fleet_rules.rules_of(values, self.windows, row, is_metric=self.is_metric),
         }
         return replace(base, **{name: value for name, value in given.items() if value is not None})
 
@@ -147,6 +151,7 @@ class FleetSheet:
         if values.faults or not vehicles:
             raise InputError(dict.fromkeys(values.faults) or "it has no row for a vehicle")
         units = {"capacity": "tonnes" if self.is_jd else "kg", "volume": "m3", "max_speed": "km/h"}
+        units |= fleet_rules.ASSUMED_UNITS
         units |= {"range": "km" if self.is_range_in_km else "m", "refuel_time": "hours", "max_duration": "hours"}
         if self.is_range_in_km:
             self.notes.append("The ranges are too small to be metres, so they are in km.")

@@ -166,6 +166,8 @@ def _assign(header: Header, chosen: dict[int, Choice]) -> Header:
                 _set(header, choice.field, column, choice.unit or unit_in(column.header, meanings[choice.field].units))
         elif is_titled and (match := _best_match(header, column)):
             rivals.setdefault(match.field, []).append((match, column))
+        elif (member := header.vocabulary.member(column.header)) and member not in header.columns:
+            header.columns[member] = column
         elif is_titled or header.profile(column).contents:
             header.unused.append(column)
     for name, columns in rivals.items():

@@ -4,7 +4,7 @@ from gpusolve.formats.sheets import times
 from gpusolve.formats.sheets.cells import Content
 from gpusolve.formats.sheets.header import Column, Header
 from gpusolve.formats.sheets.shapes import SAMPLE, Shape, pair_of, rough_number
-from gpusolve.formats.sheets.units import ANGLE, LENGTH, TIME, VOLUME, WEIGHT
+from gpusolve.formats.sheets.units import ANGLE, LENGTH, PLAIN, TIME, VOLUME, WEIGHT
 from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary
 from gpusolve.formats.sheets.words import mentions, squeezed, words_for
 
@@ -26,7 +26,14 @@ ORDERS = Vocabulary(
         "window": Meaning(TIME, ("window", "span"), ANY),
         "service": Meaning(TIME, ("number", "duration", "clock"), ANY),
         "date": Meaning({}, ("date", "dated")),
+        "pickup": Meaning(WEIGHT, ("number", "weight")),
+        "pickup_volume": Meaning(VOLUME, ("number", "volume")),
+        **dict.fromkeys(("backhaul", "picked_up_at", "skills"), Meaning()),
+        **dict.fromkeys(("prize", "priority"), Meaning(PLAIN, ("number",))),
+        "release": Meaning(TIME, ("clock", "dated", "number")),
+        "setup": Meaning(TIME, ("number", "duration", "clock")),
     },
+    dict.fromkeys(("amount", "pickup"), Meaning(PLAIN)) | dict.fromkeys(("service", "setup"), Meaning(TIME)),
 )
 POSITIONS = (("lon", "lat"), ("x", "y"), ("lat_lon",), ("lon_lat",))
 WINDOW = ("from", "to", "finish_by", "window")

@@ -12,10 +12,11 @@ from gpusolve.formats.sheets.header import Header
 from gpusolve.formats.sheets.kinds import Kinds
 from gpusolve.formats.sheets.numbers import as_text, compass_angle
 from gpusolve.formats.sheets.order_columns import POSITIONS, WINDOW
+from gpusolve.formats.sheets.order_rules import OrderRules
 from gpusolve.formats.sheets.shapes import pair_of
 from gpusolve.formats.sheets.units import TIME
 from gpusolve.formats.sheets.values import Values
-from gpusolve.formats.sheets.windows import Windows
+from gpusolve.formats.sheets.windows import Times, Windows
 from gpusolve.formats.sheets.words import squeezed
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Customer, Depot, Station
@@ -40,6 +41,10 @@ def _date(content: Content) -> times.Moment:
     return moment if moment is not None and moment.day is not None else times.Moment(0.0, text)
 
 
+def _is_set(value: object) -> bool:
+    return any(value.values()) if isinstance(value, dict) else bool(value)
+
+
 class OrderSheet:
     """`spare` has the numbers of rows that are places with no order. In a sheet of depots, each row is one."""
 
@@ -58,6 +63,8 @@ class OrderSheet:
         self.rows = [row for row in self.rows if row.number not in self.idle]
         self.windows = Windows(values, self.rows, settings.time_unit)
         self.in_minutes_and_seconds = self._has_minutes_and_seconds()
+        self.rules = OrderRules(values)
+        self.sources = {values.text(row, "picked_up_at") for row in self.rows if "picked_up_at" in self.rules.given}
         self.uses: Counter[str] = Counter()
 
     def _has_minutes_and_seconds(self) -> bool:
@@ -98,7 +105,15 @@ class OrderSheet:
         return details or None
 
     def _windows(self, row: Row, stop: float) -> Unchecked:
-        start, end, finish_by, earliest, latest = self.windows.of(row)
+        given = self.windows.of(row)
+        return self._hours(row, given, stop) | ({"release": given.release} if given.release else {})
+
+    def _hours(self, row: Row, given: Times, stop: float) -> Unchecked:
+        start, end, finish_by, earliest, latest, _ = given
+        if further := self.windows.further(row):
+            if (finish_by, earliest, latest) != (None, None, None):
+                self.values.fault(row, "window", "several windows do not combine with a finish or with tolerated times")
+            return {"windows": [(start or 0.0, end), *further]}
         if finish_by is not None:
             end = finish_by - stop if end is None else min(end, finish_by - stop)
         if earliest is None and latest is None:
@@ -134,12 +149,18 @@ class OrderSheet:
             return Station(**common, refuel_time=stop)
         weight, deviation = (values.amount(row, name, 1e3 if self.is_jd else 1.0) for name in ("weight", "deviation"))
         volume = values.amount(row, "volume")
+        rules = self.rules.of(row)
         if kind == "depot":
+            if windows.keys() & {"windows", "release"} or any(_is_set(value) for value in rules.values()):
+                values.fault(row, "", "a depot has one window, and none of an order's rules")
             return self._depot(row, common, windows, bool(stop or weight or volume))
-        if "weight" in values.columns and not values.has(row, "weight") and self.has_depot:
+        collects = rules.get("pickup") or common["id"] in self.sources
+        if "weight" in values.columns and not values.has(row, "weight") and self.has_depot and not collects:
             values.fault(row, "weight", "is empty; write 0 if nothing is delivered")
         uncertain: Unchecked = {"distribution": "normal", "deviation": deviation} if deviation else {}
-        return Customer(**common, demand=weight or 0.0, volume=volume or 0.0, service=stop, **windows, **uncertain)
+        return Customer(
+            **common, demand=weight or 0.0, volume=volume or 0.0, service=stop, **windows, **uncertain, **rules
+        )
 
     def _require_one_day(self) -> None:
         values = self.values
@@ -179,6 +200,7 @@ class OrderSheet:
         columns = self.values.columns
         weight = "tonnes" if self.is_jd else "kg"
         units = {"weight": weight, "deviation": weight, "volume": "m3", "service": "minutes", "x": "m", "y": "m"}
+        units |= {"pickup": "kg", "pickup_volume": "m3", "setup": "minutes"}
         units |= dict.fromkeys(WINDOW, self.settings.time_unit or "")
         notes = self.values.notes(units, "Carried to the stop list, and not planned on")
         if self.is_jd:
@@ -216,6 +238,7 @@ class OrderSheet:
         self._require_one_day()
         self._doubt_service()
         self._doubt_repeats()
+        draft.warnings += self.rules.warnings()
         draft.travel = Travel(detour_factor=1.0 if self.axes in ((), ("x", "y")) else DETOUR_FACTOR)
         if "x" in self.axes:
             draft.plane_unit = values.scale("x", 1.0)

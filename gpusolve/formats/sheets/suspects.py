@@ -105,7 +105,8 @@ def _refuse_unmodelled(header: Header) -> set[int]:
     for column in header.unused:
         is_unmodelled = any(word in squeezed(column.header) for word in words_for("others", "not_modelled"))
         if is_unmodelled and header.profile(column).words - {"", "0", "00", "false"}:
-            problem = f"gpusolve does not model this; to plan without it, give {header.option('', column)}"
+            remedy = f"see --column, or to plan without it, give {header.option('', column)}"
+            problem = f"gpusolve does not model this, or not under this header; {remedy}"
             header.refuse(column, problem, "")
             refused.add(column.position)
     return refused

@@ -1,5 +1,6 @@
 """A recognised table's cells, read by field. Faults are collected with their row and column."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
@@ -20,7 +21,7 @@ class Values:
     def __init__(self, header: Header, decimal: str | None) -> None:
         self.header = header
         self.columns = header.columns
-        self.meanings = header.vocabulary.meanings
+        self.meanings = {name: header.vocabulary.meaning(name) for name in (*header.vocabulary.meanings, *self.columns)}
         self.faults = [*header.grid.faults, *header.faults]
         self.rows = list(self.aligned(header.body))
         numeric = {
@@ -103,6 +104,20 @@ class Values:
             return times.duration(content, self.styles[name], scale, in_minutes_and_seconds=in_minutes_and_seconds)
 
         return self.read(row, name, parse)
+
+    def names(self, row: Row, name: str) -> list[str]:
+        """A list in one cell."""
+        return [part.strip() for part in re.split(r"[;,|\n]", self.text(row, name)) if part.strip()]
+
+    def whole(self, row: Row, name: str) -> float | None:
+        """An int, unless it has a fraction, which validation then names."""
+        number = self.number(row, name)
+        return int(number) if number is not None and number.is_integer() else number
+
+    def members(self, family: str, read: Callable[[str], float | None]) -> dict[str, float] | None:
+        """A row's values in a family's columns, by the user's names. `read` takes a field."""
+        fields = (field for field in self.columns if field.startswith(f"{family}/"))
+        return {field.partition("/")[2]: value for field in fields if (value := read(field)) is not None} or None
 
     def notes(self, assumed: Mapping[str, str], others: str = "Not used") -> list[str]:
         """What each column was taken for. `assumed` names the units of those that state none."""

@@ -23,6 +23,9 @@ class Meaning(NamedTuple):
     affixes: tuple[str, ...] = ()  # Tables of words that may stand around the field's own.
 
 
+NO_FAMILIES: Mapping[str, Meaning] = MappingProxyType({})
+
+
 class Match(NamedTuple):
     rank: int
     field: str
@@ -60,9 +63,22 @@ def _cores(parts: list[str], affixes: frozenset[str]) -> Iterator[str]:
 
 
 class Vocabulary:
-    def __init__(self, name: str, meanings: Mapping[str, Meaning]) -> None:
+    def __init__(
+        self, name: str, meanings: Mapping[str, Meaning], families: Mapping[str, Meaning] = NO_FAMILIES
+    ) -> None:
+        """A family has a field for each name that the user gives it, under a header such as `capacity: pallets`."""
         self.name = name  # Of its table of words.
         self.meanings = meanings
+        self.families = families
+
+    def member(self, header: str) -> str:
+        """The field of a family that a header names, as `capacity/pallets`. Empty if it names none."""
+        family, _, name = (part.strip() for part in header.partition(":"))
+        return f"{family.lower()}/{name}" if name and family.lower() in self.families else ""
+
+    def meaning(self, field: str) -> Meaning:
+        family, slash, _ = field.partition("/")
+        return self.families[family] if slash else self.meanings[field]
 
     def _named(self, parts: list[str]) -> Iterator[tuple[int, str]]:
         exact = table(self.name).get("".join(parts), [])

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,12 +11,13 @@ from gpusolve.formats.sheets.cells import Content, Row
 from gpusolve.formats.sheets.numbers import as_text
 from gpusolve.formats.sheets.times import Moment
 from gpusolve.formats.sheets.values import Values
-from gpusolve.model.fields import DAY_S, clock_text
+from gpusolve.model.fields import DAY_S, Window, clock_text
 
 HALF_DAY_S = DAY_S // 2
 LONGEST_NIGHT_S = HALF_DAY_S  # A longer one is as likely to have its ends swapped, or a PM left out.
 HALF_OF_DAY = re.compile(r"\s*[ap]\.?\s?m\.?$", re.I)
-FIELDS = ("from", "to", "finish_by", "tolerated_from", "tolerated_to")
+FIELDS = ("from", "to", "finish_by", "tolerated_from", "tolerated_to", "release")
+BETWEEN_WINDOWS = re.compile(r"\s*[;|\n]\s*|\s+(?:and|or|&)\s+|(?<=\d:\d\d),\s*(?=\d\d?:\d\d\s*[-\u2013])")
 
 
 def _with_halves(start: str, end: str) -> tuple[str, str]:
@@ -60,6 +61,7 @@ class Times(NamedTuple):
     finish_by: float | None
     earliest: float | None
     latest: float | None
+    release: float | None
 
 
 class Windows:
@@ -90,25 +92,31 @@ class Windows:
     def _moment(self, content: Content, name: str) -> Moment:
         return times.moment(content, self.values.styles[name], self.values.columns[name].unit or self.unit)
 
-    def _both_ends(self, content: Content) -> list[Moment]:
+    def _both_ends(self, content: Content, name: str) -> list[Moment]:
         ends = times.ends_of(str(content))
         if len(ends) != 2 or not all(ends):
             raise ValueError(f"{as_text(content)!r} is not one window, such as 09:00-12:00")
         if (":" in ends[1] or times.SPOKEN_CLOCK.fullmatch(ends[1])) and re.fullmatch(r"\d\d?", ends[0]):
             ends[0] += ":00"
-        start, end = (self._moment(text, "window") for text in _with_halves(*ends))
+        start, end = (self._moment(text, name) for text in _with_halves(*ends))
         if end.day is None and start.day is not None:  # The date is written once.
             is_overnight = 0 < end.seconds + DAY_S - start.seconds <= LONGEST_NIGHT_S
             end = Moment(end.seconds + DAY_S * is_overnight, start.day, start.offset)
         return [start, end]
 
+    def _all_ends(self, content: Content, name: str = "window") -> list[Moment]:
+        """Of one window, or of several in one cell."""
+        return [end for part in BETWEEN_WINDOWS.split(str(content).strip("; ")) for end in self._both_ends(part, name)]
+
     def _moments(self, row: Row) -> list[Moment | None]:
+        """Those of `FIELDS`, and then the ends of any further windows."""
         values = self.values
         found = [values.read(row, name, functools.partial(self._moment, name=name)) for name in FIELDS]
-        if window := values.read(row, "window", self._both_ends):
+        if window := values.read(row, "window", self._all_ends):
             if any(found[:2]):
                 values.fault(row, "window", "the row gives its window twice")
-            found[:2] = window
+            found[:2] = window[:2]
+            found += window[2:]
         return found
 
     def _after(self, row: Row, start: float | None, end: float | None) -> float | None:
@@ -127,12 +135,30 @@ class Windows:
         self.values.fault(row, self.headers, f"{problem}; {remedies}")
         return start
 
+    def _seconds(self, row: Row) -> list[float | None]:
+        return [None if each is None else self.calendar.seconds(each) for each in self.moments[row.number]]
+
     def of(self, row: Row) -> Times:
-        start, end, finish_by, earliest, latest = (
-            None if each is None else self.calendar.seconds(each) for each in self.moments[row.number]
-        )
+        start, end, finish_by, earliest, latest, release, *_ = self._seconds(row)
         end = self._after(row, start, end)
-        return Times(start, end, self._after(row, start, finish_by), earliest, self._after(row, start, latest))
+        return Times(start, end, self._after(row, start, finish_by), earliest, self._after(row, start, latest), release)
+
+    def further(self, row: Row) -> list[Window]:
+        """The windows after the first, in a cell that has several."""
+        if len(self.moments[row.number]) == len(FIELDS):
+            return []
+        return self._paired(row, self._seconds(row)[len(FIELDS) :])
+
+    def listed(self, row: Row, name: str) -> list[Window]:
+        """The windows in another column."""
+        ends = self.values.read(row, name, functools.partial(self._all_ends, name=name)) or []
+        if any(end.day is not None for end in ends) or (ends and self.calendar.first is not None):
+            self.values.fault(row, name, "takes times of day, in a sheet whose other times have no dates")
+            return []
+        return self._paired(row, [end.seconds for end in ends])
+
+    def _paired(self, row: Row, ends: Sequence[float | None]) -> list[Window]:
+        return [(start or 0.0, self._after(row, start, end)) for start, end in zip(ends[::2], ends[1::2])]
 
     def notes(self) -> list[str]:
         notes = [f"Windows that end after midnight, on the next day: {self.overnight}."] * bool(self.overnight)

@@ -73,9 +73,6 @@ class _Answer:
         self.atlas = atlas = Atlas(instance)
         vehicles = instance.vehicles
         self.has_distances = instance.units == "metric"
-        self.has_windows = any(each.shift or each.breaks for each in vehicles) or any(
-            each.all_windows for each in instance.customers
-        )
         limited = [
             any(each.capacity is not None for each in vehicles),
             any(each.volume is not None for each in vehicles),
@@ -95,7 +92,7 @@ class _Answer:
             return round(objective_of(self.atlas.instance.objective, totals))
         work = terms.tariff.work * drive.work
         travel = (totals.tariff or 0.0) - terms.counted.fixed - work
-        if self.has_windows and terms.roads.costs is None:
+        if terms.roads.costs is None:
             travel = terms.tariff.driving * seconds + terms.counted.per_distance * metres + 0.5
         return _floor(terms.counted.fixed) + _floor(travel) + _floor(work)
 

@@ -31,7 +31,7 @@ function drawMap(plan, chooseRoute) {
     const group = pickable(draw(map, "g", { class: "route", "data-route": number, stroke: colour(number) }), `Route ${number + 1}`, () => chooseRoute(number));
     group.setAttribute("tabindex", -1);
     const path = [route.depot, ...route.stops.map((stop) => stop.place)];
-    const ends = path.at(-1) === route.depot ? [path.slice(0, 2), path.slice(-2)] : [path.slice(0, 2)];
+    const ends = data.places[path.at(-1)].kind === "depot" ? [path.slice(0, 2), path.slice(-2)] : [path.slice(0, 2)];
     const line = (places) => "M" + places.map((place) => points[place]).join("L");
     draw(group, "path", { class: "line", d: ends.map(line).join(""), "stroke-width": 1, "stroke-dasharray": "4 4", opacity: isDense ? 0.3 : 0.7 });
     draw(group, "path", { class: "line", d: line(path.slice(1, ends.length > 1 ? -1 : undefined)), "stroke-width": isDense ? 1.3 : 2 });

@@ -1,13 +1,15 @@
 const GUTTER = 34;
 
 function dayOf(routes) {
-  const [low, high] = extent(routes.flatMap((route) => [route.departure, route.stops.at(-1).end]));
+  const [low, high] = extent(routes.flatMap((route) => [route.departure, route.stops.at(-1).end, ...route.breaks.map((rest) => rest.end)]));
   return [low - (high - low) / 40, high + (high - low) / 40];
 }
 
-function windowBar(place, x, [low, high]) {
-  if (!place.window) return null;
-  return [x(Math.max(place.window[0], low)), x(Math.min(place.window[1] ?? high, high))];
+const windowsOf = (place) => (place.kind === "customer" && place.window ? (place.windows ?? [place.window]) : []);
+
+function windowBars(place, x, [low, high]) {
+  const within = windowsOf(place).filter(([from, to]) => from <= high && (to ?? high) >= low);
+  return within.map(([from, to]) => [x(Math.max(from, low)), x(Math.min(to ?? high, high))]);
 }
 
 function drawTimelines(plan, chooseRoute) {
@@ -26,39 +28,41 @@ function drawTimelines(plan, chooseRoute) {
     pickable(group, `Route ${number + 1}: ${route.vehicle}, ${distance(route.totals.distance)}`, () => chooseRoute(number));
     draw(group, "rect", { class: "lane", y: -lane / 2, width, height: lane });
     draw(group, "text", { x: GUTTER - 8, y: 4, "text-anchor": "end" }, `${number + 1}`);
-    const parts = { window: "", drive: "", wait: "", customer: "", station: "", depot: "" };
+    const parts = { window: "", drive: "", wait: "", customer: "", station: "", depot: "", pause: "" };
     const span = (from, to, y = 0) => `M${from.toFixed(1)} ${y}H${to.toFixed(1)}`;
     let clock = route.departure;
     route.stops.forEach((stop, index) => {
       const place = data.places[stop.place];
-      const bar = place.kind === "customer" && windowBar(place, x, day);
-      if (bar) parts.window += span(...bar, (index % 2 ? 0.35 : -0.35) * lane);
+      for (const bar of windowBars(place, x, day)) parts.window += span(...bar, (index % 2 ? 0.35 : -0.35) * lane);
       parts.drive += span(x(clock), x(stop.arrival));
       parts.wait += span(x(stop.arrival), x(stop.start));
-      parts[place.kind] += span(x(stop.start), Math.max(x(stop.end) - 0.7, x(stop.start) + 1.5));
+      parts[stop.task === "reload" ? "pause" : place.kind] += span(x(stop.start), Math.max(x(stop.end) - 0.7, x(stop.start) + 1.5));
       clock = stop.end;
     });
+    for (const rest of route.breaks) parts.pause += span(x(rest.start), Math.max(x(rest.end), x(rest.start) + 1.5));
     const stroke = colour(number);
     draw(group, "path", { d: parts.window, stroke: "#b9c3cb", "stroke-width": 1.5 });
     draw(group, "path", { d: parts.drive, stroke, "stroke-width": 2 });
     draw(group, "path", { d: parts.wait, stroke, "stroke-width": 2, "stroke-dasharray": "1 3" });
     draw(group, "path", { d: parts.customer, stroke, "stroke-width": lane / 2.2 });
     draw(group, "path", { d: parts.station, stroke: STATION, "stroke-width": lane / 1.3 });
+    draw(group, "path", { d: parts.pause, stroke: BREAK, "stroke-width": lane / 3 });
   });
 }
 
 function drawStops(route, number, found) {
   const { cost, co2_kg: co2, litres, distance: length } = route.totals;
   byId("route-title").textContent = `Route ${number + 1} · ${route.vehicle}`;
-  const facts = [`leaves ${data.places[route.depot].id} at ${time(route.departure)}`, distance(length)];
+  const facts = [`${route.startsAtDepot ? `leaves ${data.places[route.depot].id}` : "starts"} at ${time(route.departure)}`, distance(length)];
   if (data.metric) facts.push(`${figure(cost, 2)} ${data.currency}`, `${figure(litres, 1)} litres`, `${figure(co2, 1)} kg CO₂`);
   if (route.shortChance != null) facts.push(`runs short on ${figure(100 * route.shortChance, 1)}% of days; the times are those of a day when it does not`);
   html(byId("route-title"), "small", facts.join(" · "));
 
-  const hours = (place) => (place.window && place.kind === "customer" ? `${time(place.window[0])}–${time(place.window[1])}` : "");
+  const hours = (place) => windowsOf(place).map(([from, to]) => `${time(from)}–${time(to)}`).join(", ");
   const columns = [
     ["#", (stop, place, index) => `${index + 1}`],
     ["Stop", (stop, place) => (place.kind === "customer" ? label(place) : `${label(place)} (${place.kind})`)],
+    ["Task", (stop, place) => [stop.task, place.terms].filter(Boolean).join("; ")],
     ["Details", (stop, place) => Object.entries(place.details ?? {}).map(([header, text]) => `${header}: ${text}`).join(" · ")],
     ["Window", (stop, place) => hours(place)],
     ["Arrives", (stop) => time(stop.arrival)],
@@ -66,6 +70,7 @@ function drawStops(route, number, found) {
     ["Leaves", (stop) => time(stop.end)],
     ["Speed, km/h", (stop) => figure(stop.speed, 1)],
     [data.metric ? "Load, kg" : "Load", (stop) => figure(stop.load, 1)],
+    ["Other loads", (stop) => Object.entries(stop.amounts ?? {}).map(([name, amount]) => `${name} ${+amount.toFixed(2)}`).join(", ")],
     ["Fuel left", (stop) => (stop.level == null ? "" : figure(stop.level / (route.tankInLitres ? 1 : data.distanceUnit[0]), 1) + (route.tankInLitres ? " l" : data.distanceUnit[1]))],
   ].filter(([, text]) => route.stops.some((stop, index) => text(stop, data.places[stop.place], index)));
   const table = byId("stops");
@@ -74,14 +79,24 @@ function drawStops(route, number, found) {
   for (const title of [...columns.map(([name]) => name), "Service, against its window"]) html(head, "th", title);
   const day = dayOf([route]);
   const x = scale(day, 0, 100);
+  const listBreaks = (after) => {
+    for (const rest of route.breaks.filter((each) => each.after === after)) {
+      const row = html(table, "tr");
+      const cells = { Stop: rest.name === "break" ? "Break" : `Break: ${rest.name}`, Starts: time(rest.start), Leaves: time(rest.end) };
+      for (const [name] of columns) html(row, "td", cells[name] ?? "");
+      const svg = draw(html(row, "td"), "svg", { viewBox: "0 0 100 10", height: 14, preserveAspectRatio: "none" });
+      draw(svg, "path", { d: `M${x(rest.start)} 5H${x(rest.end)}`, stroke: BREAK, "stroke-width": 6 });
+    }
+  };
   route.stops.forEach((stop, index) => {
+    listBreaks(index);
     const row = html(table, "tr");
     const place = data.places[stop.place];
     row.classList.toggle("found", stop.place === found);
     for (const [, text] of columns) html(row, "td", text(stop, place, index));
     const svg = draw(html(row, "td"), "svg", { viewBox: "0 0 100 10", height: 14, preserveAspectRatio: "none" });
-    const bar = place.kind === "customer" && windowBar(place, x, day);
-    if (bar) draw(svg, "path", { d: `M${bar[0]} 5H${bar[1]}`, stroke: "#dfe5ea", "stroke-width": 10 });
+    for (const bar of windowBars(place, x, day)) draw(svg, "path", { d: `M${bar[0]} 5H${bar[1]}`, stroke: "#dfe5ea", "stroke-width": 10 });
     draw(svg, "path", { d: `M${x(stop.start)} 5H${Math.max(x(stop.end), x(stop.start) + 0.6)}`, stroke: place.kind === "station" ? STATION : colour(number), "stroke-width": 6 });
   });
+  listBreaks(route.stops.length);
 }

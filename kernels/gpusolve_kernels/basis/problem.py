@@ -88,6 +88,7 @@ class VehicleType(Record):
     # The day's rules.
     resumes_at_depot: bool  # After its done stops, it reloads or ends.
     has_tolls: bool
+    is_quoted_exactly: bool  # Though the problem `prices_insertions`.
     profile: int
     kind: int  # Its column in `services` and `setups`.
     slowness: float  # A factor on the roads' durations.
@@ -128,6 +129,7 @@ class BareProblem(Block):
     has_setups: Flag = False  # The work at a stop depends on the vehicle, or on the stop before.
     has_several_windows: Flag = False
     has_breaks: Flag = False
+    has_releases: Flag = False
     has_reloads: Flag = False
     has_shipments: Flag = False
 

@@ -11,7 +11,6 @@ from gpusolve_kernels.basis.links import Insertion, quickest, trip_end, vehicle_
 from gpusolve_kernels.basis.problem import SLACK, BareProblem
 from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.basis.workspace import BareWorkspace, Route
-from gpusolve_kernels.blocks import Flag
 from gpusolve_kernels.constraints import windows
 from gpusolve_kernels.constraints.unit import Unit, entries
 from gpusolve_kernels.jit import inlined, larger, smaller
@@ -24,21 +23,16 @@ BUSY, LAST_DEPARTURE = range(2)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Data(BareProblem):
-    has_releases: Flag = False
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
 class Summaries(BareWorkspace):
     trips: FloatMatrix  # [stop, which]
 
 
-def allocate(problem: Data, _: int, stops: int) -> dict[str, Floats]:
+def allocate(problem: BareProblem, _: int, stops: int) -> dict[str, Floats]:
     return {"trips": entries(problem.has_releases, stops, 2)}
 
 
 @inlined
-def begin(problem: Data, space: Summaries, slot: int) -> None:
+def begin(problem: BareProblem, space: Summaries, slot: int) -> None:
     """Hold each trip back until its release."""
     if not problem.has_releases:
         return
@@ -59,7 +53,7 @@ def begin(problem: Data, space: Summaries, slot: int) -> None:
 
 
 @inlined
-def summarise(problem: Data, space: Summaries, route: Route) -> None:
+def summarise(problem: BareProblem, space: Summaries, route: Route) -> None:
     stops = space.stops
     vehicle = problem.vehicles[route.vehicle]
     busy = last_departure = 0.0
@@ -89,7 +83,7 @@ def count_reloads(problem: BareProblem, space: BareWorkspace, route: Route) -> i
 
 
 @inlined
-def finish(problem: Data, space: Summaries, slot: int) -> bool:
+def finish(problem: BareProblem, space: Summaries, slot: int) -> bool:
     route = space.routes[slot]
     vehicle = problem.vehicles[route.vehicle]
     holds = not problem.has_reloads or count_reloads(problem, space, route) <= vehicle.reloads
@@ -100,7 +94,7 @@ def finish(problem: Data, space: Summaries, slot: int) -> bool:
 
 
 @inlined
-def leave_with(problem: Data, space: Summaries, stop: int, customer: int) -> float:
+def leave_with(problem: BareProblem, space: Summaries, stop: int, customer: int) -> float:
     """When a stop is left if its trip also takes this customer's order. Infinite if that is too late for the trip."""
     leave = space.stops[stop].leave
     if not problem.has_releases:
@@ -112,7 +106,7 @@ def leave_with(problem: Data, space: Summaries, stop: int, customer: int) -> flo
 
 
 @inlined
-def admits(problem: Data, space: Summaries, insertion: Insertion) -> bool:
+def admits(problem: BareProblem, space: Summaries, insertion: Insertion) -> bool:
     if not problem.has_releases:
         return True
     leave = leave_with(problem, space, insertion.before, insertion.customer)
@@ -120,14 +114,14 @@ def admits(problem: Data, space: Summaries, insertion: Insertion) -> bool:
 
 
 @inlined
-def copy_stop(problem: Data, space: Summaries, target: Summaries, stop: int) -> None:
+def copy_stop(problem: BareProblem, space: Summaries, target: Summaries, stop: int) -> None:
     if problem.has_releases:
         target.trips[stop, BUSY] = space.trips[stop, BUSY]
         target.trips[stop, LAST_DEPARTURE] = space.trips[stop, LAST_DEPARTURE]
 
 
 @inlined
-def day_excess(problem: Data, vehicle_type: int, gates: Table[Gate], trip: Trip) -> float:
+def day_excess(problem: BareProblem, vehicle_type: int, gates: Table[Gate], trip: Trip) -> float:
     """The reloads that are too many, or at the wrong depot. A late release shows as lateness."""
     vehicle = problem.vehicles[vehicle_type]
     reloads = elsewhere = 0

@@ -28,7 +28,7 @@ DAY_UNITS = (skills.UNIT, backhauls.UNIT, shipments.UNIT, cargo.UNIT, trips.UNIT
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class UnitData(cargo.Data, tank.Data, skills.Data, backhauls.Data, trips.Data, limits.Data, promises.Data):
+class UnitData(cargo.Data, tank.Data, skills.Data, backhauls.Data, limits.Data, promises.Data):
     """The basis of a problem, with each unit's data."""
 
 

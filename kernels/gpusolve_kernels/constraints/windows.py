@@ -110,7 +110,7 @@ def admits_from(problem: BareProblem, space: BareWorkspace, insertion: Insertion
 
 @inlined
 def admits(problem: BareProblem, space: BareWorkspace, insertion: Insertion) -> bool:
-    if not problem.has_times:
+    if not problem.has_times or problem.has_releases:  # Then `trips` makes this test, from a later departure.
         return True
     if problem.has_setups or problem.has_several_windows:
         return admits_from(problem, space, insertion, space.stops[insertion.before].leave)

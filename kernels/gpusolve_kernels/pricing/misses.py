@@ -90,7 +90,7 @@ def find_misses(
     memo: Table[Memo],
     misses: Table[Miss],
 ) -> None:
-    """`row` has no stations and no padding, and may have empty routes. `out` has room for any route, and three stops."""
+    """`row` has no stations and no padding, and may have empty routes. `out` holds any route and three stops."""
     for index in range(len(orders)):
         order = signed(orders[index])
         miss = misses[index]

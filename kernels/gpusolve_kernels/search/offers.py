@@ -11,7 +11,7 @@ from gpusolve_kernels.chance import happens
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search.reloads import spare_reload
-from gpusolve_kernels.search.routes import refresh, touch
+from gpusolve_kernels.search.routes import is_always_priced, refresh, summarise_route, touch
 from gpusolve_kernels.workspace import Workspace
 
 NO_STOP = 0
@@ -87,7 +87,12 @@ def take_offer(problem: Problem, space: Workspace, customer: int, offer: Offer) 
     if problem.has_reloads and offer.reload != NO_RELOAD:
         reload = spare_reload(problem, space, route)
         put_after(problem, space, reload, offer.at if offer.reload == RELOAD_BEFORE else last)
-    if refresh(problem, space, slot):
+    if last == customer and reload == NO_STOP and is_always_priced(problem, route):  # Its quote is its exact price.
+        route.value += offer.quote
+        holds = summarise_route(problem, space, slot)
+    else:
+        holds = refresh(problem, space, slot)
+    if holds:
         return route.value - value
     take_out(problem, space, customer)
     if last != customer:

@@ -4,12 +4,14 @@ Each stop is quoted as if it came alone, which rules most positions out. A walk 
 carries the delay and the load along, so that each pair costs constant time.
 """
 
+import math
+
 from gpusolve_kernels.basis.legs import leg_for
 from gpusolve_kernels.basis.links import vehicle_of
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.basis.visits import is_customer, work_time
 from gpusolve_kernels.constraints import units
-from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned, wide
+from gpusolve_kernels.jit import inlined, kernel_function, signed, smaller, unsigned, wide
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search.offers import NO_RELOAD, Offer, better, plain_leg_cost, plain_work_cost
 from gpusolve_kernels.search.positions import may_take
@@ -46,6 +48,18 @@ def quote_together(problem: Problem, space: Workspace, pickup: int, at: int) -> 
 
 
 @inlined
+def bound_dropoffs(problem: Problem, space: Workspace, dropoff: int, at: int) -> None:
+    """Fill `space.keys` for the stops after `at`: the least quote for the drop-off there, or further on."""
+    here = unsigned(space.routes[space.stops[at].route].head + 1)
+    least = space.keys[here] = math.inf
+    while space.stops[here].before != at:
+        here = space.stops[here].before
+        if not units.is_too_far(problem, space, space.stops[here], dropoff):
+            least = smaller(least, wide(quote(problem, space, dropoff, here)))
+        space.keys[here] = least
+
+
+@inlined
 def best_dropoff(
     problem: Problem, space: Workspace, pickup: int, at: int, quoted: float, best: Offer, refused: Offer
 ) -> Offer:
@@ -55,16 +69,18 @@ def best_dropoff(
     vehicle = vehicle_of(problem, space, slot)
     dropoff = problem.orders[pickup].mate
     per_distance = vehicle.per_litre * vehicle.rolling * problem.orders[pickup].gain  # For its weight.
+    here = stops[at].after
+    together = quote_together(problem, space, pickup, at) + per_distance * leg_for(problem, vehicle, pickup, dropoff)
+    if smaller(together, quoted + space.keys[here]) > best.quote:
+        return best
     leave = units.leave_with(problem, space, at, pickup)
     leave = units.serve(
         problem, vehicle, stops[at].site, leave, leg_for(problem, vehicle, stops[at].site, pickup), pickup
     )
-    here = stops[at].after
-    together = quote_together(problem, space, pickup, at) + per_distance * leg_for(problem, vehicle, pickup, dropoff)
     if together <= best.quote and drops_off(problem, space, slot, pickup, leave, dropoff, here):
         best = better(space.state, best, Offer(together, signed(at), signed(pickup), signed(NO_RELOAD)), refused)
     before = pickup
-    while quoted <= best.quote and is_customer(problem, stops[here].site):
+    while quoted + space.keys[here] <= best.quote and is_customer(problem, stops[here].site):
         length = leg_for(problem, vehicle, before, here)
         leave = units.serve(problem, vehicle, before, leave, length, here)
         if leave > problem.nodes[dropoff].due + SLACK or not units.carries(problem, space, here, pickup):
@@ -85,14 +101,21 @@ def best_dropoff(
 def best_pair(problem: Problem, space: Workspace, customer: int, best: Offer, refused: Offer) -> Offer:
     """The first offer between `refused` and `best`, or else `best`."""
     pickup = unsigned(customer)
-    for slot in range(1, space.state.slots):
+    tries_all = problem.has_shortcuts and space.state.thorough  # The drop-off may be a shortcut.
+    near = space.stops[problem.neighbours[pickup, 0]].route
+    for step in range(space.state.slots):  # A near route first, for a bound that rules out much of the others.
+        slot = signed(near) if step == 0 else step if step != near else 0
         if may_take(problem, space, unsigned(slot), pickup):
             at = space.routes[slot].head
             tail = at + 1
+            is_bounded = False
             while at != tail and not units.is_too_far(problem, space, space.stops[at], pickup):
                 quoted = wide(quote(problem, space, pickup, at))
-                may_win = quoted < best.quote or problem.has_shortcuts  # The drop-off may be a shortcut.
+                may_win = quoted < best.quote or tries_all
                 if may_win and units.carries(problem, space, at, pickup):
+                    if not is_bounded:
+                        bound_dropoffs(problem, space, problem.orders[pickup].mate, at)
+                        is_bounded = True
                     best = best_dropoff(problem, space, pickup, at, quoted, best, refused)
                 at = space.stops[at].after
     return best

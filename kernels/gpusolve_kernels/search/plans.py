@@ -66,7 +66,7 @@ def clear(problem: Problem, space: Workspace) -> None:
 @inlined
 def exact_cost(problem: Problem, space: Workspace, slot: int) -> float:
     route = space.routes[slot]
-    is_known = is_always_priced(problem) or not is_estimated(problem)
+    is_known = is_always_priced(problem, route) or not is_estimated(problem)
     route.cost = route.value if is_known else reprice(problem, space, route)
     return route.cost
 

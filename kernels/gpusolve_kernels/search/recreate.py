@@ -54,9 +54,9 @@ def cheapest(problem: Problem, space: Workspace, customer: int, everywhere: bool
         at = stop_of(bid)
         quoted = quote_of(bid)
         if not happens(state, state.blink_rate):
-            if not is_always_priced(problem):
-                return at, quoted, quoted
             route = space.routes[space.stops[at].route]
+            if not is_always_priced(problem, route):
+                return (at, quoted, quoted) if quoted < best_price else (best_at, best_quote, best_price)
             if not problem.has_uncertainty and quoted - larger(route.value - route.estimate, 0.0) >= best_price:
                 break
             price = price_with(problem, space, customer, at)

@@ -24,9 +24,11 @@ def is_estimated(problem: Problem) -> bool:
 
 
 @inlined
-def is_always_priced(problem: Problem) -> bool:
+def is_always_priced(problem: Problem, route: Route) -> bool:
     """Whether every change to a route is priced exactly at once."""
-    return problem.prices_insertions and is_estimated(problem)
+    if not (problem.prices_insertions and is_estimated(problem)):
+        return False
+    return not (problem.has_breaks and problem.vehicles[route.vehicle].is_quoted_exactly)
 
 
 @inlined
@@ -175,8 +177,8 @@ def walk(problem: Problem, space: Workspace, slot: int) -> bool:
 
 
 @kernel_function
-def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
-    """Work out everything about a route from its links. Returns whether it is feasible.
+def summarise_route(problem: Problem, space: Workspace, slot: int) -> bool:
+    """Work out all but a route's value from its links. Returns whether the summaries hold.
 
     A removal can make a route infeasible too, where a detour is quicker than the direct leg.
     """
@@ -186,7 +188,7 @@ def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
     holds = walk(problem, space, unsigned(slot))
     if route.customers == 0:
         recount(space, route, signed(-1))
-        route.estimate = route.value = 0.0
+        route.estimate = 0.0
         return True
     recount(space, route, signed(route.vehicle))
     if not (units.finish(problem, space, unsigned(slot)) and holds and route.distance < math.inf):
@@ -197,7 +199,16 @@ def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
     if problem.has_tariff:
         running += tariff_of(problem, space, route)
     route.estimate = problem.vehicles[route.vehicle].fixed_cost + running
-    route.value = reprice(problem, space, route) if is_always_priced(problem) else route.estimate
+    return True
+
+
+@kernel_function
+def refresh(problem: Problem, space: Workspace, slot: int) -> bool:
+    """Work out everything about a route from its links. Returns whether it is feasible."""
+    route = space.routes[slot]
+    if not summarise_route(problem, space, signed(slot)):
+        return False
+    route.value = reprice(problem, space, route) if is_always_priced(problem, route) else route.estimate
     return route.value < math.inf
 
 
@@ -242,7 +253,7 @@ def insert(problem: Problem, space: Workspace, customer: int, at: int, quote: fl
         cruise_insert(problem, space, insertion)
     if problem.has_uncertainty:
         route.variance += node.variance
-    if is_always_priced(problem):
+    if is_always_priced(problem, route):
         route.value = reprice(problem, space, route)
 
 

@@ -1,17 +1,20 @@
 """Removing adjacent strings of customers."""
 
-from gpusolve_kernels.basis.links import link, make_pending, take_out, unlink
+import math
+
+from gpusolve_kernels.basis.links import link, make_pending, take_out, trip_end, unlink
 from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import below, happens, uniform
 from gpusolve_kernels.constraints import units
-from gpusolve_kernels.jit import inlined, signed, smaller
+from gpusolve_kernels.jit import inlined, larger, signed, smaller, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search.absence import NO_SEED
 from gpusolve_kernels.search.rewiring import rearrange_trips, retype, rewire
 from gpusolve_kernels.search.routes import dissolve, fit_to_vehicle, refresh, touch
 from gpusolve_kernels.workspace import Workspace
 
+SHORTEST_LIMIT = 4.0  # On a string, where trips are short.
 RETYPE_RATE = 0.15
 REARRANGE_RATE = 0.2
 JOIN_RATE = 0.2  # Of the reloads in a string: those that go too, and so join two trips.
@@ -35,6 +38,7 @@ def remove_string(problem: Problem, space: Workspace, customer: int, longest: fl
     touch(space, stops[customer].route)
     route = space.routes[stops[customer].route]
     length = 1 + int(uniform(state) * smaller(float(route.customers), longest))
+    pending = state.pending
     spared = 0
     if 1 < length < route.customers and happens(state, state.split_rate):
         spared = 1
@@ -66,8 +70,29 @@ def remove_string(problem: Problem, space: Workspace, customer: int, longest: fl
             unlink(space, here)
         here = following
     link(problem, space, anchor, here)
+    if problem.has_reloads:
+        route.customers -= state.pending - pending
     if spared and happens(state, 0.5):
         route.gap = anchor
+
+
+@inlined
+def trip_length(problem: Problem, space: Workspace, customer: int) -> float:
+    """The mean in a customer's route. Infinite if it is in none."""
+    slot = space.stops[customer].route
+    if slot == NOWHERE:
+        return math.inf
+    return space.routes[slot].customers / (1 + units.count_reloads(problem, space, space.routes[slot]))
+
+
+@inlined
+def is_on_whole_trip(problem: Problem, space: Workspace, customer: int) -> bool:
+    """Whether a ruined route has reloads, and its last string was not taken from this customer's trip."""
+    if not problem.has_reloads:
+        return False
+    return trip_end(problem, space, unsigned(customer)) != trip_end(
+        problem, space, space.routes[space.stops[customer].route].gap
+    )
 
 
 @inlined
@@ -139,13 +164,16 @@ def ruin(problem: Problem, space: Workspace, seed: int, may_dissolve: bool) -> b
         smaller(state.longest_string, STRING_OVER_MEAN * state.mean_removed),
         (customers - state.absent) / state.driven_routes,
     )
+    if problem.has_reloads:
+        longest = smaller(longest, larger(STRING_OVER_MEAN * trip_length(problem, space, seed), SHORTEST_LIMIT))
     strings = 1 + int(uniform(state) * (4.0 * state.mean_removed / (1.0 + longest) - 1.0))
     for rank in range(-1, problem.nodes[seed].degree):
         customer = signed(problem.neighbours[seed, rank]) if rank >= 0 else seed
         slot = space.stops[customer].route
-        if slot != NOWHERE and not space.routes[slot].touched:
+        if slot != NOWHERE and (not space.routes[slot].touched or is_on_whole_trip(problem, space, customer)):
             remove_string(problem, space, customer, longest)
-            if state.touched >= strings:
+            strings -= 1
+            if strings <= 0:
                 break
     if problem.has_shipments:
         take_mates(problem, space)

@@ -1,0 +1,69 @@
+"""The columns of a fleet sheet that hold the day's rules."""
+
+import re
+
+from gpusolve.formats.sheets import times
+from gpusolve.formats.sheets.cells import Content, Row
+from gpusolve.formats.sheets.numbers import as_text
+from gpusolve.formats.sheets.units import LENGTH, PLAIN, TIME
+from gpusolve.formats.sheets.values import Values
+from gpusolve.formats.sheets.vocabulary import Meaning
+from gpusolve.formats.sheets.windows import Windows
+from gpusolve.formats.sheets.words import squeezed, words_for
+from gpusolve.model.fields import Unchecked
+from gpusolve.model.vehicles import Break
+
+MEANINGS = {
+    **dict.fromkeys(("skills", "kind", "reload_depot", "end_depot", "profile", "done", "promised"), Meaning()),
+    **dict.fromkeys(("reloads", "speed_factor", "max_stops"), Meaning(PLAIN, ("number",))),
+    **dict.fromkeys(("break_duration", "reload_time", "max_driving"), Meaning(TIME, ("number", "duration", "clock"))),
+    "break_window": Meaning(TIME, ("window", "span")),
+    "max_distance": Meaning(LENGTH, ("number",)),
+}
+FAMILIES = {"capacity": Meaning(PLAIN)}
+ASSUMED_UNITS = {"break_duration": "minutes", "reload_time": "minutes", "max_driving": "hours", "max_distance": "km"}
+
+
+def _breaks(values: Values, windows: Windows, row: Row) -> list[Break]:
+    """Each of the two cells has an entry for each break."""
+
+    def lengths(content: Content) -> list[float]:
+        parts = re.split(r"\s*;\s*", content) if isinstance(content, str) else [content]
+        scale = values.scale("break_duration", 60.0)
+        return [times.duration(part, values.styles["break_duration"], scale) for part in parts]
+
+    durations = values.read(row, "break_duration", lengths) or []
+    spans = windows.listed(row, "break_window")
+    if not any(durations) and not spans:
+        return []
+    if len(durations) != len(spans):
+        given = as_text(values.raw(row, "break_duration"))
+        values.fault(row, "break_duration", f"{given!r} needs a break_window for each break, such as 11:30-13:30")
+    names = ["break"] if len(spans) == 1 else [f"break {number}" for number in range(1, len(spans) + 1)]
+    return [Break(name=name, duration=length, windows=[span]) for name, length, span in zip(names, durations, spans)]
+
+
+def _ends(values: Values, row: Row) -> Unchecked:
+    """A start or an end of `none` is at the route's first or last stop."""
+    start, end = (values.text(row, name) for name in ("depot", "end_depot"))
+    is_open_start, is_open = (squeezed(name) in words_for("cells", "none") for name in (start, end))
+    ends: Unchecked = {"open": is_open} if end else {}
+    if is_open_start:
+        return ends | {"open_start": True, "depot": end if end and not is_open else None}
+    return ends | {"depot": start or None, "end": end if end not in ("", start) and not is_open else None}
+
+
+def rules_of(values: Values, windows: Windows, row: Row, *, is_metric: bool) -> Unchecked:
+    """A vehicle's fields. One that is None is not given."""
+    return {
+        **_ends(values, row),
+        **{name: values.names(row, name) or None for name in ("skills", "done", "promised")},
+        **{name: values.text(row, name) or None for name in ("kind", "reload_depot", "profile")},
+        **{name: values.whole(row, name) for name in ("reloads", "max_stops")},
+        "capacities": values.members("capacity", lambda name: values.number(row, name) or 0.0),
+        "breaks": _breaks(values, windows, row) or None,
+        "reload_time": values.duration(row, "reload_time", 60.0),
+        "speed_factor": values.number(row, "speed_factor"),
+        "max_distance": values.number(row, "max_distance", 1e3 if is_metric else 1.0),
+        "max_driving": values.duration(row, "max_driving", 3600.0),
+    }

@@ -1,0 +1,58 @@
+"""The columns of an order sheet that hold the day's rules."""
+
+from gpusolve.formats.sheets.cells import Row
+from gpusolve.formats.sheets.values import Values
+from gpusolve.formats.sheets.words import squeezed, words_for
+from gpusolve.model.fields import Unchecked
+
+FIELDS = ("pickup", "pickup_volume", "backhaul", "picked_up_at", "prize", "priority", "skills", "setup")
+NOTHING = {"", "0", "00", "false"}
+
+
+class OrderRules:
+    """A column that holds only zeros says nothing, as other solvers' exports have such columns."""
+
+    def __init__(self, values: Values) -> None:
+        self.values = values
+        self.given = {
+            name
+            for name in values.columns
+            if "/" in name
+            or (name in FIELDS and any(squeezed(values.text(row, name)) not in NOTHING for row in values.rows))
+        }
+
+    def _flag(self, row: Row, name: str) -> bool:
+        text = squeezed(self.values.text(row, name))
+        if text and text not in words_for("cells", "yes") | words_for("cells", "no"):
+            self.values.fault(row, name, f"must be yes or no, not {self.values.text(row, name)!r}")
+        return text in words_for("cells", "yes")
+
+    def of(self, row: Row) -> Unchecked:
+        """A customer's fields."""
+        if not self.given:
+            return {}
+        values = self.values
+        fields: Unchecked = {
+            **{name: values.amount(row, name) for name in ("pickup", "pickup_volume", "prize")},
+            "backhaul": self._flag(row, "backhaul"),
+            "picked_up_at": values.text(row, "picked_up_at") or None,
+            "priority": values.whole(row, "priority"),
+            "skills": values.names(row, "skills"),
+            "setup": values.duration(row, "setup", 60.0),
+        }
+        families = {
+            "amounts": values.members("amount", lambda name: values.amount(row, name)),
+            "pickup_amounts": values.members("pickup", lambda name: values.amount(row, name)),
+            "service_by_kind": values.members("service", lambda name: values.duration(row, name, 60.0)),
+            "setup_by_kind": values.members("setup", lambda name: values.duration(row, name, 60.0)),
+        }
+        given = {name: value for name, value in fields.items() if name in self.given} | families
+        return {name: value for name, value in given.items() if value is not None}
+
+    def warnings(self) -> list[str]:
+        if "priority" not in self.given:
+            return []
+        header = self.values.columns["priority"].header
+        return [
+            f"an order with a {header!r} may be left out, and the higher number goes first; one with none is required"
+        ]
