@@ -14,6 +14,7 @@ MOST_THREADS = 1024
 MOST_SEED = 2**63
 REPORTING_S_PER_STOP = 6e-5
 FRONT_PLANS = 30
+SLOWER = 3  # An iteration under most of the day's rules takes about this many times as long.
 
 
 def require_whole(name: str, value: int | None, low: int, high: float) -> None:
@@ -34,7 +35,7 @@ def default_seconds(network: Network) -> float:
     customers = len(network.customers)
     if customers > 2000:
         return min(customers // 66, 120)
-    return min(max(round(customers / 33), 1), 30)
+    return min(max(round(customers / 33), 1) * (SLOWER if network.problem.resummarises else 1), 30)
 
 
 def expected_seconds(network: Network, time_limit: float | None, iterations: int | None) -> float:

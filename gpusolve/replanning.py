@@ -48,15 +48,18 @@ def _progress(atlas: Atlas, route: Route, now: float, promised: Collection[str])
         done.append(Stop(id=atlas.terms[route.vehicle or ""].depot.id, kind="depot"))
     visited = {stop.id for stop in done}
     is_loaded = bool(done) and done[-1].kind != "depot"
-    kept = []
+    depot = atlas.terms[route.vehicle or ""].reload_depot.id
+    kept: list[str] = []
     for stop in route.stops[count:]:
         place = atlas.places.get(stop.id)
+        if is_loaded and stop.task == "reload":
+            kept.append(depot)  # What is promised after this is not on board.
         is_loaded &= stop.kind != "depot"
         if isinstance(place, Customer) and not place.excluded:
             has_goods = any(atlas.orders.loaded(place, dimension) for dimension in atlas.dimensions)
             is_on_board = place.picked_up_at in visited or (is_loaded and has_goods)
             kept += [stop.id] * (is_on_board or stop.id in promised)
-    return _Progress(done, kept)
+    return _Progress(done, kept[:-1] if kept[-1:] == [depot] else kept)
 
 
 def _break(rule: Break, route: Route, now: float) -> Break:

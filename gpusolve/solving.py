@@ -175,7 +175,6 @@ def solve(
     sampling = Sampling(int(seed), samples)
     tell = progress or (lambda _: None)
     clock = Clock(elapsed, lambda: tell(Progress(0.0, 0.0, 0, None, compiling=True)), cancel)
-    libraries = [launchers.CORE] if is_default else [launchers.CORE, launchers.PAPERS]
 
     def described(result: Result) -> Result:
         return replace(result, algorithm=algorithm, parameters=asdict(settings), seed=sampling.seed, threads=threads)
@@ -188,6 +187,7 @@ def solve(
             given = read_plan(Plan(routes=tuple(instance.routes)), instance)
         gpus = open_gpus(device, require_gpu, has_cluster=not is_local)
         reporter = _Reporter(Network(instance), sampling, clock, described)
+        libraries = launchers.libraries_for(reporter.network.problem) + [launchers.PAPERS] * (not is_default)
         try:
             prepare(libraries, clock)
         except AbandonedError:

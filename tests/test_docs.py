@@ -10,8 +10,10 @@ import sys
 import pytest
 
 import gpusolve
+from bench import combinations
 from gpusolve.algorithms.catalogue import ALGORITHMS
 from gpusolve.formats.settings import Settings
+from gpusolve.model.day_rules import RULES
 from tests.support import EXAMPLES, ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -48,6 +50,23 @@ def test_the_python_examples(folder, page):
     assert (run.returncode, "feasible" in run.stdout) == (0, True), run.stderr
 
 
+def test_the_example_of_each_rule():
+    setting, *examples = blocks("docs/rules.md", "python")
+    names = {}
+    exec(setting, names)
+    for example in examples:
+        assert "\nassert " in f"\n{example}"
+        exec(example, names)
+    shown = "".join(examples) + "done promised"
+    assert [
+        name for name, rule in RULES.items() if rule[:2] != ((), ()) and not any(f in shown for f in sum(rule[:2], ()))
+    ] == []
+
+
+def test_the_table_of_rules_is_the_one_that_refuses():
+    assert combinations.table() in (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
@@ -76,6 +95,8 @@ def test_every_name_is_documented():
         gpusolve.Customer,
         gpusolve.Station,
         gpusolve.Vehicle,
+        gpusolve.Break,
+        gpusolve.Profile,
         gpusolve.Engine,
         gpusolve.Prices,
         gpusolve.Travel,

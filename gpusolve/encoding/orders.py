@@ -76,6 +76,7 @@ def order_fields(atlas: Atlas, places: Sequence[Place], node_of: Mapping[str, in
     served["prize"] = [customer.prize or 0.0 for customer in customers]
     served["lack"], _ = lacks(atlas, customers)
     served["is_optional"] = [atlas.orders.is_optional(customer) for customer in customers]
+    served["is_aboard"] = [customer.id in atlas.orders.aboard for customer in customers]
     served["is_backhaul"] = [customer.backhaul for customer in customers]
     _set_shipments(orders, atlas, node_of)
     _set_promises(orders, atlas, node_of)
@@ -98,7 +99,10 @@ def window_table(owners: Sequence[Sequence[Window]], origin: float) -> Floats:
     ordered = [in_order(windows) or [(origin, None)] for windows in owners]
     count = max(map(len, ordered))
     padded = [[*windows, *windows[-1:] * (count - len(windows))] for windows in ordered]
-    return np.array([[(max(window[0], origin), end_of(window)) for window in windows] for windows in padded]) - origin
+    return (
+        np.array([[(max(window[0], origin), end_of(window)) for window in windows] for windows in padded], float)
+        - origin
+    )
 
 
 def window_fields(places: Sequence[Place], origin: float) -> Unchecked:

@@ -120,7 +120,15 @@ class Serving:
     def epochs(self) -> list[Epoch]:
         states = self._inner.run.random_states(self._inner.count)
         return [
-            Epoch(plan, self._fleet, self._inner.moves, state, shrinking=True, absences=absences)
+            Epoch(
+                plan,
+                self._fleet,
+                self._inner.moves,
+                state,
+                (self._inner.serving_heat,) * 2,
+                shrinking=True,
+                absences=absences,
+            )
             for plan, absences, state in zip(self._plans, self._absences, states)
         ]
 

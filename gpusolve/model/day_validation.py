@@ -114,6 +114,8 @@ class _Links:
         reload_depot = vehicle.reload_depot or self.instance.depot_of(vehicle).id
         for field, names in (("done", vehicle.done), ("promised", vehicle.promised)):
             for position, name in enumerate(names):
+                if field == "promised" and name == reload_depot:
+                    continue
                 if field == "done" and name in self.depots:
                     is_last = position == len(names) - 1
                     if position == 0 or names[position - 1] in self.depots or not (is_last or name == reload_depot):

@@ -1,10 +1,16 @@
 """Orders. An order is one customer, or the two stops of a shipment."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 from gpusolve.model.contents import Contents
 from gpusolve.model.loads import Dimension
 from gpusolve.model.places import Customer
+
+
+def _has_goods(customer: Customer) -> bool:
+    """From the depot."""
+    return customer.picked_up_at is None and any((customer.demand, customer.volume, *(customer.amounts or {}).values()))
 
 
 class Orders:
@@ -17,6 +23,13 @@ class Orders:
             name: vehicle for vehicle in instance.vehicles for name in (*vehicle.done, *vehicle.promised)
         }
         self.done = {name for vehicle in instance.vehicles for name in vehicle.done}
+        depots = {depot.id for depot in instance.depots}
+        under_way = [vehicle for vehicle in instance.vehicles if vehicle.done and vehicle.done[-1] not in depots]
+        on_this_trip = {
+            name for each in under_way for name in takewhile(lambda name: name not in depots, each.promised)
+        }
+        # Goods that are on a vehicle now.
+        self.aboard = {each.id for each in instance.customers if each.id in on_this_trip and _has_goods(each)}
 
     def mate(self, name: str) -> Customer | None:
         """The other stop of a customer's shipment."""
@@ -49,9 +62,10 @@ class Orders:
         return dimension.collected(customer) - dimension.amount(customer)
 
     def release(self, customer: Customer) -> float | None:
-        """Its trip leaves no sooner. Goods that are promised to no vehicle are still at the depot now."""
-        is_at_depot = customer.picked_up_at is None and (
-            customer.demand or customer.volume or any((customer.amounts or {}).values())
+        """Its trip leaves no sooner. Goods that are neither delivered nor aboard are still at the depot now."""
+        waits = (
+            self.now is not None
+            and _has_goods(customer)
+            and not (customer.id in self.done or customer.id in self.aboard)
         )
-        waits = self.now is not None and is_at_depot and customer.id not in self.promised_to
         return max((time for time in (customer.release, self.now if waits else None) if time is not None), default=None)

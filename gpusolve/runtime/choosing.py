@@ -8,6 +8,7 @@ from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.errors import DeviceError, SolverWarning
 from gpusolve.runtime.executors import Executor
+from gpusolve_kernels.devices import launchers
 
 
 def executor_for(cluster: object, local: Executor, devices: Devices, clock: Clock) -> Executor:
@@ -18,7 +19,8 @@ def executor_for(cluster: object, local: Executor, devices: Devices, clock: Cloc
     from gpusolve.runtime.cluster import Cluster
 
     ordinals = [gpu.ordinal for gpu in devices.gpus]
-    connected = Cluster("local" if cluster is None else cluster, local.workers, ordinals, clock)
+    libraries = [library.name for library in launchers.libraries_for(devices.problem)]
+    connected = Cluster("local" if cluster is None else cluster, local.workers, ordinals, clock, libraries)
     reason = "no worker of the cluster has the resource GPU"
     if devices.required and not connected.gpus:
         connected.close()

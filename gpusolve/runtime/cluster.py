@@ -91,7 +91,9 @@ class Cluster:
 
     epoch_seconds = 0.3
 
-    def __init__(self, target: object, threads: int, ordinals: list[int], clock: Clock) -> None:
+    def __init__(
+        self, target: object, threads: int, ordinals: list[int], clock: Clock, libraries: Sequence[str]
+    ) -> None:
         if not isinstance(target, str | distributed.Client):
             raise InputError(f"a cluster is 'local', an address or a Dask client, not {target!r}")
         self._clock = clock
@@ -100,7 +102,7 @@ class Cluster:
         self._gpu_tasks: dict[Member, GpuTask[object]] = {}
         self._refused: set[Member] = set()
         self._connection = Connection(target, threads, len(self._ordinals), clock.cancel)
-        self._roster = Roster(self._connection)
+        self._roster = Roster(self._connection, libraries)
         try:
             self._muster(target)
         except BaseException:

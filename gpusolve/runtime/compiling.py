@@ -1,6 +1,7 @@
 """Having the kernels ready for a run."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 
 from gpusolve.runtime.clock import Clock
 from gpusolve_kernels.devices.native.launcher import Library
@@ -11,11 +12,10 @@ LONG_RUN_WITH_A_FREE_CORE_S = 6.0
 
 
 def prepare(libraries: Iterable[Library], clock: Clock) -> None:
-    """Load the general builds, or else compile them. Raises `AbandonedError` if that is cancelled."""
-    for library in libraries:
-        if not library.is_ready():
-            with clock.compiling():
-                library.prepare(clock.cancel.is_set)
+    """Load the general builds, or else compile them side by side. Raises `AbandonedError` if that is cancelled."""
+    if missing := [library for library in libraries if not library.is_ready()]:
+        with clock.compiling(), ThreadPoolExecutor(len(missing)) as pool:
+            list(pool.map(lambda library: library.prepare(clock.cancel.is_set), missing))
 
 
 def is_long(clock: Clock, has_free_core: bool = False) -> bool:

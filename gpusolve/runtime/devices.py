@@ -94,7 +94,7 @@ class Devices:
         self.has_annealed = False  # and whether they have done an epoch.
         self.on_compiling: Callable[[], None] = lambda: None
         self._is_compiling = False
-        self._problem = problem
+        self.problem = problem
         self._clock = clock
         self._numpy = NumpyScorer(problem) if device == "numpy" else None
 
@@ -144,7 +144,7 @@ class Devices:
 
     @property
     def compiled(self) -> CompiledScorer:
-        return CompiledScorer(self._problem, self.current)
+        return CompiledScorer(self.problem, self.current)
 
     def totals(self, rows: Integers) -> Floats:
         """[cost or excess, plan], on the current device."""

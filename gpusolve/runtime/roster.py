@@ -1,7 +1,7 @@
 """The workers of a cluster: which are fit to serve, and which have gone silent."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import cast
 
@@ -56,7 +56,9 @@ def _cause(error: BaseException) -> str:
 
 
 class Roster:
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, libraries: Sequence[str]) -> None:
+        """`libraries` name the kernels that each worker must have."""
+        self._libraries = libraries
         self.members: dict[str, Member] = {}
         self.has_answered = False
         self._connection = connection
@@ -70,7 +72,12 @@ class Roster:
 
     def _enrol(self, address: str, facts: Mapping[str, object]) -> Member:
         has_gpu = "GPU" in cast(Mapping[str, float], facts["resources"])
-        return Member(address, cast(int, facts["nthreads"]), has_gpu, self._connection.call(address, worker.greet))
+        return Member(
+            address,
+            cast(int, facts["nthreads"]),
+            has_gpu,
+            self._connection.call(address, worker.greet, self._libraries),
+        )
 
     def _take_attendance(self, workers: Mapping[str, Mapping[str, object]]) -> None:
         now = time.perf_counter()
@@ -96,7 +103,7 @@ class Roster:
                 elif has_kernels:
                     member.is_ready = True
                 else:
-                    member.compilation = self._connection.call(member.address, worker.compile_kernels)
+                    member.compilation = self._connection.call(member.address, worker.compile_kernels, self._libraries)
             elif member.compilation is not None and member.compilation.fetched.done():
                 member.compilation.answer()
                 member.is_ready = True

@@ -2,7 +2,7 @@
 
 import pickle
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import distributed
@@ -20,9 +20,9 @@ def version() -> str:
     return cache.digest_of(Path(__file__).parents[1]) + cache.source_digest()
 
 
-def greet() -> tuple[str, bool]:
+def greet(libraries: Sequence[str]) -> tuple[str, bool]:
     """The worker's version, and whether it has its kernels or must compile them."""
-    return version(), launchers.CORE.is_ready()
+    return version(), all(launchers.LIBRARIES[name].is_ready() for name in libraries)
 
 
 def _is_released(worker: distributed.Worker, key: object) -> bool:
@@ -37,8 +37,9 @@ def _abandonment() -> Callable[[], bool]:
     return lambda: _is_released(worker, key)
 
 
-def compile_kernels() -> None:
-    launchers.CORE.prepare(_abandonment())
+def compile_kernels(libraries: Sequence[str]) -> None:
+    for name in libraries:
+        launchers.LIBRARIES[name].prepare(_abandonment())
 
 
 class Session:
@@ -48,7 +49,7 @@ class Session:
         self.problem: Problem = pickle.loads(packed)
         self.searcher: Searcher | None = None
         if is_long:
-            weakref.finalize(self, Specialiser([launchers.CORE]).open().close)
+            weakref.finalize(self, Specialiser(launchers.libraries_for(self.problem)).open().close)
 
     def __reduce__(self) -> tuple[type["Session"], tuple[bytes, bool]]:
         return Session, (pickle.dumps(self.problem), False)

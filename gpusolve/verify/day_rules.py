@@ -101,11 +101,16 @@ def limits(drive: Drive) -> Iterator[Breach]:
 def promises(drive: Drive) -> Iterator[Breach]:
     """A promised stop that is in no route is a required customer left out, and no breach here."""
     vehicle = drive.terms.vehicle
-    promised_to = drive.atlas.orders.promised_to
+    orders = drive.atlas.orders
+    promised_to = orders.promised_to
     for customer in drive.customers:
         if promised_to.get(customer.id, vehicle) is not vehicle:
             owner = promised_to[customer.id].name
             yield Breach("promise", f"serves {customer.id}, who is promised to '{owner}'", customer.id)
+    for trip in drive.trips:
+        if not any(customer.id in orders.done for customer in trip):
+            for name in (customer.id for customer in trip if customer.id in orders.aboard):
+                yield Breach("promise", f"reloads before it serves {name}, whose goods are on board", name)
     turns = {name: turn for turn, name in enumerate((*vehicle.done, *vehicle.promised))}
     for before, after in pairwise(customer.id for customer in drive.customers if customer.id in turns):
         if turns[after] < turns[before]:

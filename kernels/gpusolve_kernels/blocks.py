@@ -30,6 +30,10 @@ FEATURE = "feature"
 Flag = Annotated[bool, FEATURE]
 Count = Annotated[int, FEATURE]
 
+# A flag of the day's rules. Their code is as long as all the rest, so only one library has it.
+DAY = "day"
+DayFlag = Annotated[bool, FEATURE, DAY]
+
 # An array that has an entry for each node, which a cell cuts down to its own nodes.
 PER_NODE = "per node"
 

@@ -14,6 +14,7 @@ import pytest
 import gpusolve
 from bench import residence
 from bench.kinds import KINDS
+from bench.mixes import RULES, mixed
 from gpusolve.encoding.network import Network
 from gpusolve_kernels.devices.batch_search import Teams
 from gpusolve_kernels.devices.cuda import builds
@@ -45,6 +46,13 @@ def the_default_solves():
     assert solve("default", None, time_limit=2, require_gpu=True, progress=told.append).device == "cuda:0"
     assert not any(each.compiling or each.compiling_for_gpu for each in told)
     assert mockgpu.flag("deepest").value <= 1  # Contexts that were pushed.
+
+
+def every_rule_of_a_day_holds():
+    rules = RULES.keys() - {"range"}
+    on_cuda.the_days_rules_match_the_cpu([1], rules)
+    result = support.solve(mixed(14, 1, rules), 300, device=0, require_gpu=True, parameters=on_cuda.FEW_ROWS)
+    assert (result.device, result.violations) == ("cuda:0", ())
 
 
 def a_front_is_traced():

@@ -10,6 +10,7 @@ from tests import support
 LAUNCHER = support.DATA.parent / "mock-gpu" / "with-mock-gpu"
 CHECKS = {
     "the_default_solves()": {},
+    "every_rule_of_a_day_holds()": {},
     "a_front_is_traced()": {},
     "papers_solve('miha', 'hybrid-tabu', 'phea')": {},
     "papers_solve('mimoa')": {},

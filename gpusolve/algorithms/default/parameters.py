@@ -50,6 +50,13 @@ class MembraneParameters(Parameters):
         return Moves(**given, absence_cost=absence_cost)
 
 
+def ruin_scale(problem: Problem) -> float:
+    """A factor on `mean_removed`. A shipment's stop takes its mate along, and trips are shorter than routes."""
+    if problem.has_shipments:
+        return 0.5
+    return 2 / 3 if problem.has_reloads else 1.0
+
+
 def mean_leg_cost(problem: Problem, row: Integers) -> float:
     """The unit of temperature: what a plan pays, on average, to go from one customer to the next."""
     vehicles = columns(problem.vehicles)[rows.marker(row[row < 0])][rows.route_numbers(row)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gpusolve.algorithms.default.annealers import Annealers
 from gpusolve.algorithms.default.fleet import fit_fleet, one_route_fewer
 from gpusolve.algorithms.default.front import trace_front
-from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost
+from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost, ruin_scale
 from gpusolve.algorithms.default.skin import Skin
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.inner import InnerMembranes
@@ -21,11 +21,13 @@ from gpusolve_kernels.records import Longs
 DESCENT = 0.005
 FEWER_ROUTES = 0.15
 POLISH = 0.01
+MOST_FOR_FLEET = 0.9
 
 SMALL_INSTANCE = 50  # Customers. Fewer are cooled for just as long.
 LONE_COOLING = 0.3  # The routes of one cooling recombine less well, and get this much of the time for it.
 FIRST_ABSENCE_COST = 15.0  # In mean legs.
 TIGHT_FLEET_HEAT = 3.0  # With no vehicle to spare, every change costs more.
+SHIPMENT_FLEET = 2  # Routes of shipments are harder to take away, and get this many times the share for it.
 GOOD_START = 0.99  # A given plan that a short descent cannot bring below this share of its cost is only reheated.
 
 
@@ -37,7 +39,8 @@ class Rounds(NamedTuple):
 
 
 def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes, Candidate]:
-    inner = InnerMembranes(run, parameters.membranes or run.executor.workers, parameters.moves(0.0), run.network.fleet)
+    moves = replace(parameters.moves(0.0), mean_removed=max(parameters.mean_removed * ruin_scale(run.problem), 1.0))
+    inner = InnerMembranes(run, parameters.membranes or run.executor.workers, moves, run.network.fleet)
     start = run.start.plan if run.start else Candidate(nobody(), absent=run.network.customers)
     if run.problem.has_promises:
         start = with_promises(run.network, start.row)
@@ -134,7 +137,8 @@ def programme(run: Run, parameters: MembraneParameters, annealers: Annealers) ->
         yield from trace_front(inner, plan, parameters, mean_leg)
         return
     is_warm = run.start is not None and plan.cost > GOOD_START * first.cost
-    inner, plan = yield from fit_fleet(inner, plan, parameters.fleet_share)
+    fleet_share = min(parameters.fleet_share * (SHIPMENT_FLEET if run.problem.has_shipments else 1), MOST_FOR_FLEET)
+    inner, plan = yield from fit_fleet(inner, plan, fleet_share)
     is_full = plan.routes >= inner.fleet.sum() if plan.complete else plan.lack < run.network.required_lack
     if is_full and run.network.has_required:
         inner = with_no_spare(inner, inner.fleet, mean_leg)

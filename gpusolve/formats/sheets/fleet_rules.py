@@ -18,10 +18,10 @@ MEANINGS = {
     **dict.fromkeys(("reloads", "speed_factor", "max_stops"), Meaning(PLAIN, ("number",))),
     **dict.fromkeys(("break_duration", "reload_time", "max_driving"), Meaning(TIME, ("number", "duration", "clock"))),
     "break_window": Meaning(TIME, ("window", "span")),
-    "max_distance": Meaning(LENGTH, ("number",)),
+    "distance_limit": Meaning(LENGTH, ("number",)),
 }
 FAMILIES = {"capacity": Meaning(PLAIN)}
-ASSUMED_UNITS = {"break_duration": "minutes", "reload_time": "minutes", "max_driving": "hours", "max_distance": "km"}
+ASSUMED_UNITS = {"break_duration": "minutes", "reload_time": "minutes", "max_driving": "hours", "distance_limit": "km"}
 
 
 def _breaks(values: Values, windows: Windows, row: Row) -> list[Break]:
@@ -64,6 +64,6 @@ def rules_of(values: Values, windows: Windows, row: Row, *, is_metric: bool) -> 
         "breaks": _breaks(values, windows, row) or None,
         "reload_time": values.duration(row, "reload_time", 60.0),
         "speed_factor": values.number(row, "speed_factor"),
-        "max_distance": values.number(row, "max_distance", 1e3 if is_metric else 1.0),
+        "max_distance": values.number(row, "distance_limit", 1e3 if is_metric else 1.0),
         "max_driving": values.duration(row, "max_driving", 3600.0),
     }

@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 from typing import Annotated
 
-from gpusolve_kernels.blocks import PER_NODE, Block, Flag, unused
+from gpusolve_kernels.blocks import PER_NODE, Block, DayFlag, Flag, unused
 from gpusolve_kernels.records import FloatCube, FloatMatrix, Floats, Index, IndexMatrix, Record, Table
 
 OPEN_END = 0
@@ -55,6 +55,7 @@ class Order(Record):
     is_dropoff: bool
     is_backhaul: bool
     is_done: bool
+    is_aboard: bool  # Then it is served before the vehicle reloads again.
     follows_reload: bool  # If it is done.
 
 
@@ -121,17 +122,17 @@ class BareProblem(Block):
     has_shortcuts: Flag = False  # Some customers may only be servable together.
     prices_insertions: Flag  # A quote can miss a cost or a limit, so insertions are priced exactly.
 
-    has_day_rules: Flag = False  # Any of those below, or of the units'.
-    resummarises: Flag = False  # An insertion changes more than the legs beside it.
-    has_optional: Flag = False  # Customers differ in what it costs to leave them out.
-    has_profiles: Flag = False
-    has_tariff: Flag = False
-    has_setups: Flag = False  # The work at a stop depends on the vehicle, or on the stop before.
-    has_several_windows: Flag = False
-    has_breaks: Flag = False
-    has_releases: Flag = False
-    has_reloads: Flag = False
-    has_shipments: Flag = False
+    has_day_rules: DayFlag = False  # Any of those below, or of the units'.
+    resummarises: DayFlag = False  # An insertion changes more than the legs beside it.
+    has_optional: DayFlag = False  # Customers differ in what it costs to leave them out.
+    has_profiles: DayFlag = False
+    has_tariff: DayFlag = False
+    has_setups: DayFlag = False  # The work at a stop depends on the vehicle, or on the stop before.
+    has_several_windows: DayFlag = False
+    has_breaks: DayFlag = False
+    has_releases: DayFlag = False
+    has_reloads: DayFlag = False
+    has_shipments: DayFlag = False
 
     first_station: int
     first_customer: int

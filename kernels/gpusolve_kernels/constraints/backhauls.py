@@ -9,7 +9,7 @@ from gpusolve_kernels.basis.links import Insertion, eject
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.basis.workspace import BareWorkspace, Stop
-from gpusolve_kernels.blocks import Flag
+from gpusolve_kernels.blocks import DayFlag
 from gpusolve_kernels.constraints.unit import Unit
 from gpusolve_kernels.jit import inlined, signed
 from gpusolve_kernels.records import Table
@@ -20,7 +20,7 @@ from gpusolve_kernels.route.trip import Trip
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(BareProblem):
-    has_backhauls: Flag = False
+    has_backhauls: DayFlag = False
 
 
 @inlined

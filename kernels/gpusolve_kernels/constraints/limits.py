@@ -6,7 +6,7 @@ from gpusolve_kernels.basis.links import Insertion, insertion_times, quickest, v
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.basis.workspace import BareWorkspace, Stop
-from gpusolve_kernels.blocks import Flag
+from gpusolve_kernels.blocks import DayFlag
 from gpusolve_kernels.constraints.unit import Unit, entries, over
 from gpusolve_kernels.jit import inlined
 from gpusolve_kernels.records import Floats, Table
@@ -17,7 +17,7 @@ from gpusolve_kernels.route.trip import Trip
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(BareProblem):
-    has_limits: Flag = False
+    has_limits: DayFlag = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -12,7 +12,7 @@ import numpy as np
 from gpusolve_kernels.basis.links import Insertion, eject
 from gpusolve_kernels.basis.problem import SLACK, BareProblem
 from gpusolve_kernels.basis.workspace import BareWorkspace, Route, Stop
-from gpusolve_kernels.blocks import ON_CHIP, PER_NODE, Count, Flag
+from gpusolve_kernels.blocks import ON_CHIP, PER_NODE, Count, DayFlag
 from gpusolve_kernels.chance import uniform
 from gpusolve_kernels.constraints.unit import Unit, over
 from gpusolve_kernels.jit import inlined, signed, unsigned
@@ -24,7 +24,7 @@ WEIGHT = 0
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(BareProblem):
-    has_cargo: Flag = False  # Then there are two columns for each dimension: all the deliveries', then the pickups'.
+    has_cargo: DayFlag = False  # Then there are two columns for each dimension: all the deliveries', then the pickups'.
     dimensions: Count
     amounts: Annotated[FloatMatrix, PER_NODE]  # [node, dimension]
     limits: FloatMatrix  # [vehicle type, dimension]

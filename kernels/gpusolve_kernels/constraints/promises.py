@@ -1,7 +1,8 @@
 """Promises: a vehicle makes its done stops first, and those and its promised stops in their order.
 
 A stop's summary is the last turn up to it, and the first turn after it. A stop that has no turn counts as coming
-half a turn after the done ones. `skills` keeps all these stops on their vehicle.
+half a turn after the done ones. Goods that are aboard are delivered before the next reload.
+`skills` keeps all these stops on their vehicle.
 """
 
 import math
@@ -11,7 +12,7 @@ from gpusolve_kernels.basis.links import Insertion, vehicle_of
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.basis.workspace import BareWorkspace
-from gpusolve_kernels.blocks import Flag
+from gpusolve_kernels.blocks import DayFlag
 from gpusolve_kernels.constraints.unit import Unit, entries
 from gpusolve_kernels.jit import inlined, larger
 from gpusolve_kernels.records import FloatMatrix, Floats, Table
@@ -24,7 +25,7 @@ PASSED, NEXT = range(2)
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(BareProblem):
-    has_promises: Flag = False
+    has_promises: DayFlag = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -61,8 +62,14 @@ def finish(problem: Data, space: Summaries, slot: int) -> bool:
     vehicle = vehicle_of(problem, space, slot)
     head = here = space.routes[slot].head
     holds = True
+    has_reloaded = False  # Since the last done stop.
     turn = 0.0
     while here != head + 1:
+        order = problem.orders[stops[here].site]
+        has_reloaded = (
+            has_reloaded or (here != head and not is_customer(problem, stops[here].site))
+        ) and not order.is_done
+        holds &= not (order.is_aboard and has_reloaded)
         if is_customer(problem, stops[here].site):
             holds &= may_come(problem, vehicle, turn, not is_customer(problem, stops[stops[here].before].site), here)
             turn = larger(turn, turn_of(problem, vehicle, here))
@@ -102,8 +109,11 @@ def day_excess(problem: Data, vehicle_type: int, gates: Table[Gate], trip: Trip)
         vehicle = problem.vehicles[vehicle_type]
         turn = 0.0
         after_reload = True
+        has_reloaded = False  # Since the last done stop.
         for index in range(1, trip.stops + 1):
             node = gates[index].node
+            has_reloaded = (has_reloaded or is_depot(problem, node)) and not problem.orders[node].is_done
+            faults += problem.orders[node].is_aboard and has_reloaded
             if is_customer(problem, node):
                 faults += not may_come(problem, vehicle, turn, after_reload, node)
                 turn = larger(turn, turn_of(problem, vehicle, node))

@@ -8,7 +8,7 @@ import numpy as np
 from gpusolve_kernels.basis.links import eject
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.workspace import BareWorkspace, Stop
-from gpusolve_kernels.blocks import PER_NODE, Flag, unused
+from gpusolve_kernels.blocks import PER_NODE, DayFlag, unused
 from gpusolve_kernels.constraints.unit import Unit
 from gpusolve_kernels.jit import inlined, signed
 from gpusolve_kernels.records import ByteMatrix, Table
@@ -18,7 +18,7 @@ from gpusolve_kernels.route.trip import Trip
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(BareProblem):
-    has_skills: Flag = False
+    has_skills: DayFlag = False
     allowed: Annotated[ByteMatrix, PER_NODE] = unused(np.uint8, 2)  # [node, vehicle type]
 
 

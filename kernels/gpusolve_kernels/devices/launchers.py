@@ -1,21 +1,27 @@
-"""Every kernel that Python launches. The papers' operators are a library apart, as few runs need them."""
+"""Every kernel that Python launches.
+
+The papers' operators and the day's rules are libraries apart, so that a run compiles only what it needs.
+"""
 
 from collections.abc import Callable
 from typing import Concatenate
 
+from gpusolve_kernels.blocks import DAY, marked
 from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build
-from gpusolve_kernels.devices.native.launcher import Library
+from gpusolve_kernels.devices.native.launcher import Launcher, Library
 from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.operators import batches as operators
 from gpusolve_kernels.operators import fronts, generations, refuelled, selection, sequences, zoned
 from gpusolve_kernels.pricing import batches, days, inspection, misses, refuelling, samples, windowed
 from gpusolve_kernels.pricing import sequences as pricing
+from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search import anneal as annealing
 from gpusolve_kernels.search import cells, teams
 
-CORE = Library("core")
-PAPERS = Library("papers")
-LIBRARIES = {library.name: library for library in (CORE, PAPERS)}
+CORE = Library("core", lacks=marked(Problem, DAY))
+PAPERS = Library("papers", lacks=CORE.lacks)
+DAYS = Library("days")
+LIBRARIES = {library.name: library for library in (DAYS, CORE, PAPERS)}
 BATCH_KERNELS: dict[str, BatchKernel[...]] = {}
 
 
@@ -41,7 +47,7 @@ gather_neighbours = CORE.launcher(cells.gather_neighbours)
 price_sequences = CORE.launcher(pricing.price_sequences)
 add_stations = CORE.launcher(refuelling.add_stations)
 find_misses = CORE.launcher(misses.find_misses)
-time_route = CORE.launcher(days.time_route)
+time_route = DAYS.launcher(days.time_route)
 best_neighbour = PAPERS.launcher(refuelled.best_neighbour)
 insert_greedily = PAPERS.launcher(refuelled.insert_greedily)
 pseudo_greedy = PAPERS.launcher(refuelled.pseudo_greedy)
@@ -78,6 +84,21 @@ draw_searches = _batch(PAPERS, generations.draw_searches)
 judge_searches = _batch(PAPERS, generations.judge_searches)
 allocate_guides = _batch(PAPERS, generations.allocate_guides)
 count_first_side = _batch(PAPERS, generations.count_first_side)
+
+
+def _also_for_days(*launchers: Launcher[..., object]) -> None:
+    for launcher in launchers:
+        launcher.fuller = DAYS.launcher(launcher.function, has_lanes=launcher.kernel.has_lanes)
+
+
+_also_for_days(anneal, measure_legs, price_sequences, add_stations, find_misses)
+_also_for_days(search_rows.on_cpu, score_rows.on_cpu, inspect_rows.on_cpu)
+
+
+def libraries_for(problem: Problem) -> list[Library]:
+    """Those that the default algorithm needs."""
+    return [CORE, DAYS] if problem.has_day_rules else [CORE]
+
 
 # The small kernels that see no problem, and so have one build for all. They are compiled together.
 PLAIN_BUILDS = [

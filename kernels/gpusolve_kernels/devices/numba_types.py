@@ -1,7 +1,7 @@
 """Teaching Numba the marked functions and blocks, for the CPU and for CUDA alike."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numba
@@ -14,6 +14,7 @@ from numba.np.arrayobj import populate_array
 
 from gpusolve_kernels import blocks, jit
 from gpusolve_kernels.blocks import Block, Field
+from gpusolve_kernels.devices.pruning import pruned
 from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.records import Bytes
 
@@ -198,8 +199,11 @@ def _define(function: Function, compiled: Function, inline: bool) -> None:
     extending.overload(function, jit_options=OPTIONS | {"forceinline": inline}, strict=False)(lambda *_: compiled)
 
 
-def teach(own: Mapping[Function, Function], *, inline_all: bool = False) -> None:
-    """Call this once, when every kernel module is imported. `own` has the target's own definitions."""
+def teach(own: Mapping[Function, Function], lacks: Collection[str], *, inline_all: bool = False) -> None:
+    """Call this once, when every kernel module is imported. `own` has the target's own definitions.
+
+    The flags in `lacks` are false for every problem that the code will see.
+    """
     teach_layout(extending.register_model, extending.models.PrimitiveModel)
     definitions: dict[Function, Function] = {
         jit.bits_of: lambda value: _bits_of(value),
@@ -211,4 +215,4 @@ def teach(own: Mapping[Function, Function], *, inline_all: bool = False) -> None
         _define(function, compiled, inline=True)
     for function, inline in jit.MARKED:
         if function not in definitions:
-            _define(function, function, inline or inline_all)
+            _define(function, pruned(function, lacks), inline or inline_all)

@@ -21,6 +21,7 @@ PRICED_POSITIONS = 3  # Feasible ones, of at most twice as many.
 TRIED_OFFERS = 4
 THOROUGH_OFFERS = 24
 ANY_VEHICLE_RATE = 0.3
+OPEN_RATE = 0.05  # In a mixed fleet, a vehicle may pay only once it has several customers.
 
 
 @kernel_function
@@ -127,10 +128,11 @@ def take_best_offer(problem: Problem, space: Workspace, customer: int, single: O
 
 
 @inlined
-def place(problem: Problem, space: Workspace, customer: int, allowance: float, most: float) -> float:
+def place(problem: Problem, space: Workspace, customer: int, allowance: float, most: float, opens: bool) -> float:
     """Insert a customer, and return the rise in value. Infinite if it is left out, as it is if it costs over `most`.
 
     Where a spare vehicle could serve it, a rise above `allowance` is returned, but not made.
+    If it `opens` a route, it takes a spare vehicle even where another route would be cheaper.
     """
     state = space.state
     vehicle_type, alone = spare_vehicle(problem, space, customer)
@@ -138,13 +140,14 @@ def place(problem: Problem, space: Workspace, customer: int, allowance: float, m
     everywhere = state.thorough
     at = 0
     quoted = price = math.inf
-    while not is_shipment(problem, customer):
+    opens &= alone <= allowance and alone < math.inf
+    while not (opens or is_shipment(problem, customer)):
         at, quoted, price = cheapest(problem, space, customer, everywhere)
         if everywhere or price < math.inf or most < math.inf:
             break
         everywhere = True
     most = min(most, allowance)
-    if problem.resummarises:
+    if problem.resummarises and not opens:
         single = Offer(price, signed(at), signed(NO_STOP), signed(NO_RELOAD))
         price = take_best_offer(problem, space, customer, single, min(most, alone))
         if price < math.inf:
@@ -169,11 +172,11 @@ def recreate(problem: Problem, space: Workspace, allowance: float) -> bool:
     sort_pending(problem, space)
     count = state.pending
     state.pending = 0
+    opens = len(problem.vehicles) > 1 and state.touched > 0 and happens(state, OPEN_RATE)
     for index in range(count):
         customer = space.pending[index]
-        price = place(
-            problem, space, customer, allowance, math.inf if index < state.forced else worth(problem, customer)
-        )
+        most = math.inf if index < state.forced else worth(problem, customer)
+        price = place(problem, space, customer, allowance, most, opens and index == 0)
         if price == math.inf:
             make_pending(space, customer)
             price = absence_price(problem, state, customer)

@@ -89,8 +89,11 @@ def rewire(problem: Problem, space: Workspace) -> None:
     kind = uniform(state)
     partner = NOWHERE
     if kind < SPLIT_OFF_RATE:
-        if 0 < gap < end and has_spare(problem, space, one.vehicle):
-            partner = open_route(problem, space, signed(one.vehicle))
+        vehicle_type = signed(one.vehicle)
+        if len(problem.vehicles) > 1 and (uniform(state) < 0.5 or not has_spare(problem, space, vehicle_type)):
+            vehicle_type = below(state, len(problem.vehicles))
+        if 0 < gap < end and has_spare(problem, space, vehicle_type):
+            partner = open_route(problem, space, vehicle_type)
         if partner != NOWHERE:
             relink(problem, space, one, range(gap), range(0))
             relink(problem, space, space.routes[partner], range(0), range(gap, end))

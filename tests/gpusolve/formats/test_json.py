@@ -147,20 +147,3 @@ def test_vroom_input_with_durations_alone(saved):
     }
     result = solve(gpusolve.read(saved(json.dumps(document))))
     assert (ids(result), result.objective) == ([["5", "6", "depot"]], 7)
-
-
-@pytest.mark.parametrize(
-    ("section", "field", "value"),
-    [
-        (None, "shipments", []),
-        ("jobs", "skills", [1]),
-        ("jobs", "pickup", [1, 0]),
-        ("jobs", "time_windows", [[0, 1], [2, 3]]),
-        ("vehicles", "breaks", []),
-        ("vehicles", "end", [0, 0]),
-    ],
-)
-def test_vroom_fields_that_are_not_modelled_are_refused_by_name(saved, section, field, value):
-    document = json.loads(json.dumps(VROOM))
-    (document[section][0] if section else document)[field] = value
-    assert f"{field}: " in refusal(gpusolve.read, saved(json.dumps(document)))

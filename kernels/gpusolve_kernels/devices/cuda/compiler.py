@@ -59,7 +59,8 @@ def assemble(ptx: str, capability: tuple[int, int]) -> bytes:
 def do(job: tuple[Sequence[str], Variant, Target]) -> list[bytes]:
     names, variant, target = job
     headers.fix(variant)
-    numba_types.teach(warps.definitions(variant) | {jit.prefetch: jit.prefetch}, inline_all=True)
+    lacks = [name for name, value in variant.features if not value]
+    numba_types.teach(warps.definitions(variant) | {jit.prefetch: jit.prefetch}, lacks, inline_all=True)
     numba_types.teach_layout(extending.register_model, extending.models.PrimitiveModel)
     texts = [_ptx(BATCH_KERNELS[name], variant, target.capability) for name in names]
     return [text.encode() if target.as_ptx else assemble(text, target.capability) for text in texts]

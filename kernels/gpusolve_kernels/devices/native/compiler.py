@@ -11,7 +11,7 @@ def do(job: Job) -> Products:
     if bitcode is None or not machine.can_read(bitcode):
         from gpusolve_kernels.devices.native.lowering import bitcode_of
 
-        bitcode = bitcode_of(LIBRARIES[job.library].launchers)
+        bitcode = bitcode_of(LIBRARIES[job.library])
     return Products(bitcode, machine.code_of(bitcode, job.kernels, job.features, job.processor))
 
 

@@ -1,7 +1,8 @@
 """Calling a kernel from Python, in the best build that there is.
 
-A library's general build serves every problem. A launcher may also have builds that are specialised to a problem's
-features. All give the same bits, so a launcher takes one up whenever it appears.
+A library's general build serves every problem that has none of the features that it lacks.
+A launcher may also have builds that are specialised to a problem's features.
+All give the same bits, so a launcher takes one up whenever it appears.
 """
 
 import functools
@@ -11,7 +12,7 @@ import threading
 import time
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Generic, ParamSpec, TypeVar, cast
 
 from gpusolve_kernels import blocks
@@ -36,6 +37,7 @@ class Launcher(Generic[Arguments, Answer]):
         self.library = library
         self.symbol = f"gpusolve_{function.__name__}"
         self.kernel = Kernel(self.symbol, has_lanes)
+        self.fuller: Launcher[Arguments, Answer] | None = None  # The same kernel in a library that lacks nothing.
         self.general_seconds: dict[Features, float] = defaultdict(float)  # Spent for want of a specialised build.
         self._specialised: dict[Features, Entry | None] = {}
 
@@ -49,6 +51,8 @@ class Launcher(Generic[Arguments, Answer]):
     def run(self, values: Sequence[object], features: Features) -> Answer:
         if INTERPRETED:
             return cast(Callable[..., Answer], self.function)(*values)
+        if (serving := self.serving(features)) is not self:
+            return serving.run(values, features)
         specialised = self.specialised(features)
         entry = specialised or self.library.entry(self.symbol)
         words: list[int] = []
@@ -59,6 +63,14 @@ class Launcher(Generic[Arguments, Answer]):
         if specialised is None:
             self.general_seconds[features] += time.perf_counter() - started
         return cast(Answer, answer)
+
+    def serving(self, features: Features) -> "Launcher[Arguments, Answer]":
+        """Itself, or else its fuller twin."""
+        if self.library.lacks.isdisjoint(name for name, value in features if value):
+            return self
+        if self.fuller is None:
+            raise TypeError(f"{self.function.__name__} is compiled without some of this problem's features")
+        return self.fuller
 
     def job(self, features: Features) -> Job:
         return Job(self.library.name, (self.kernel,), machine.this_processor(), features, bitcode=self.library.bitcode)
@@ -76,8 +88,9 @@ class Launcher(Generic[Arguments, Answer]):
 class Library:
     """Kernels that are compiled together."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, lacks: Iterable[str] = ()) -> None:
         self.name = name
+        self.lacks = frozenset(lacks)
         self.launchers: list[Launcher[..., object]] = []
         self.bitcode: bytes | None = None  # If this process has made it. The disk may have taken no copy.
         self._entries: dict[str, Entry] = {}

@@ -15,7 +15,7 @@ from numba.core.registry import cpu_target
 
 from gpusolve_kernels import jit
 from gpusolve_kernels.devices import numba_types
-from gpusolve_kernels.devices.native.launcher import Launcher
+from gpusolve_kernels.devices.native.launcher import Launcher, Library
 from gpusolve_kernels.devices.numba_types import BYTE, WORD, Context
 
 
@@ -61,8 +61,8 @@ def _add_entry(context: Context, module: ir.Module, launcher: Launcher[..., obje
     builder.ret(WORD(0) if returned == types.none else context.cast(builder, answer, returned, types.int64))
 
 
-def bitcode_of(launchers: Iterable[Launcher[..., object]]) -> bytes:
-    numba_types.teach({jit.prefetch: numba_types.prefetch})
+def bitcode_of(library: Library) -> bytes:
+    numba_types.teach({jit.prefetch: numba_types.prefetch}, library.lacks)
     context = cpu_target.target_context
     context.refresh()
     codegen = context.codegen()
@@ -70,7 +70,7 @@ def bitcode_of(launchers: Iterable[Launcher[..., object]]) -> bytes:
     codegen.set_env = lambda *_: None  # It needs machine code, and serves only calls from Python.
     entries = codegen.create_library("entries")
     module = entries.create_ir_module("entries")
-    for launcher in launchers:
+    for launcher in library.launchers:
         signature = tuple(map(numba_types.type_of, launcher.fields.values()))
         compiled = numba.njit(signature, **numba_types.OPTIONS)(launcher.function).overloads[signature]
         _add_entry(context, module, launcher, compiled)

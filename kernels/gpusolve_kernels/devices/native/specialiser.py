@@ -57,6 +57,7 @@ class Specialiser:
 
 def specialise(launcher: Launcher[..., object], features: Features, abandon: Abandon = lambda: False) -> None:
     """Have a build for these features, and wait for it."""
+    launcher = launcher.serving(features)
     if launcher.specialised(features) is None:
         job = replace(launcher.job(features), niceness=NICENESS)
         launcher.take_up(features, process.build(job, abandon).code)
