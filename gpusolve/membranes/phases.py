@@ -120,15 +120,7 @@ class Serving:
     def epochs(self) -> list[Epoch]:
         states = self._inner.run.random_states(self._inner.count)
         return [
-            Epoch(
-                plan,
-                self._fleet,
-                self._inner.moves,
-                state,
-                (self._inner.serving_heat,) * 2,
-                shrinking=True,
-                absences=absences,
-            )
+            Epoch(plan, self._fleet, self._inner.moves, state, shrinking=True, absences=absences)
             for plan, absences, state in zip(self._plans, self._absences, states)
         ]
 
@@ -138,10 +130,9 @@ class Serving:
         self._absences = [outcome.absences for outcome in outcomes]
         self.best = best_of([self.best, *(outcome.best for outcome in outcomes)])
         run.offer(self.best)
-        left_out = self.best.lack // run.network.required_lack
+        left_out = self.best.lack // run.network.required_lack // (1 + run.problem.has_shipments)
         spent = (run.progress - self._began) / (self.until - self._began)
         is_hopeless = any(left_out >= count and spent > share for count, share in HOPELESS)
-        left_out //= 1 + run.problem.has_shipments
         self.is_done = self.best.lack == 0 or (self._may_give_up and is_hopeless)
 
 

@@ -86,10 +86,7 @@ def packing_change(problem: Problem, space: Workspace) -> float:
 
 @inlined
 def eases_absence(problem: Problem, space: Workspace, recalled: int) -> bool:
-    """The paper's rule for a smaller fleet: leave out fewer customers, or ones seldom left out.
-
-    Above a temperature of zero, a plan that leaves out the same ones must also pass on its cost.
-    """
+    """The paper's rule for a smaller fleet: leave out fewer customers, or ones seldom left out."""
     state = space.state
     burden = lack = 0
     for index in range(recalled):
@@ -101,8 +98,6 @@ def eases_absence(problem: Problem, space: Workspace, recalled: int) -> bool:
         lack += lack_of(problem, customer)
         burden += space.absences[customer] * lack_of(problem, customer)
         space.absences[customer] += 1
-    if lack == 0 and burden == 0 and state.temperature > 0.0:
-        return value_change(space)[0] < -state.temperature * math.log(uniform(state))
     return lack < 0 or burden <= 0
 
 
