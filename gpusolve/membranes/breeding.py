@@ -24,7 +24,11 @@ def at_top_speed(problem: Problem) -> Problem:
     vehicles = columns(problem.vehicles).copy()
     vehicles["fixed_cost"] = vehicles["per_litre"] = vehicles["per_second"] = 0.0
     vehicles["per_distance"] = 1.0
-    return replace(problem, has_times=True, has_fuel=False, vehicles=as_table(vehicles, VehicleType))
+    # Only the summaries for fuel follow the waiting that a duration includes.
+    is_priced = problem.prices_insertions or (problem.has_max_duration and bool(columns(problem.nodes)["ready"].any()))
+    return replace(
+        problem, has_times=True, has_fuel=False, prices_insertions=is_priced, vehicles=as_table(vehicles, VehicleType)
+    )
 
 
 def job_batch(operators: Sequence[int] | Longs, **fields: ArrayLike) -> Table[Job]:
