@@ -17,6 +17,7 @@ class Marked(NamedTuple):
 
 
 MARKED: list[Marked] = []
+BULKY: list[Callable[..., object]] = []
 MAGNITUDE = 0x7FFFFFFF  # All but the sign of a float32.
 
 
@@ -30,6 +31,12 @@ def inlined(function: Function) -> Function:
     """A kernel function that is small or hot enough to be copied into every caller."""
     MARKED.append(Marked(function, inline=True))
     return function
+
+
+def bulky(function: Function) -> Function:
+    """A kernel function that the day's rules make too large for a GPU's search to copy into every caller."""
+    BULKY.append(function)
+    return kernel_function(function)
 
 
 @inlined

@@ -199,10 +199,11 @@ def _define(function: Function, compiled: Function, inline: bool) -> None:
     extending.overload(function, jit_options=OPTIONS | {"forceinline": inline}, strict=False)(lambda *_: compiled)
 
 
-def teach(own: Mapping[Function, Function], lacks: Collection[str], *, inline_all: bool = False) -> None:
+def teach(own: Mapping[Function, Function], lacks: Collection[str], calls: Collection[Function] | None = None) -> None:
     """Call this once, when every kernel module is imported. `own` has the target's own definitions.
 
     The flags in `lacks` are false for every problem that the code will see.
+    If `calls` are given, every other function is inlined.
     """
     teach_layout(extending.register_model, extending.models.PrimitiveModel)
     definitions: dict[Function, Function] = {
@@ -215,4 +216,4 @@ def teach(own: Mapping[Function, Function], lacks: Collection[str], *, inline_al
         _define(function, compiled, inline=True)
     for function, inline in jit.MARKED:
         if function not in definitions:
-            _define(function, pruned(function, lacks), inline or inline_all)
+            _define(function, pruned(function, lacks), inline if calls is None else function not in calls)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpusolve_kernels.jit import inlined, kernel_function
+from gpusolve_kernels.jit import bulky, inlined, kernel_function
 from gpusolve_kernels.pricing.expectation import expected_price
 from gpusolve_kernels.pricing.refuelling import Gap, Label, Scratch, Sweep, best_stops
 from gpusolve_kernels.pricing.stops import price_route
@@ -64,7 +64,7 @@ def sequence_key(problem: Problem, vehicle_type: int, customers: Integers) -> in
     return key
 
 
-@kernel_function
+@bulky
 def price_sequence(
     problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, memo: Table[Memo]
 ) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from gpusolve_kernels.basis.links import Insertion, link, make_pending, take_out
 from gpusolve_kernels.basis.visits import is_customer, work_time
 from gpusolve_kernels.basis.workspace import NOWHERE, Route
 from gpusolve_kernels.constraints import units
-from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
+from gpusolve_kernels.jit import bulky, inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, copy_record
@@ -176,7 +176,7 @@ def walk(problem: Problem, space: Workspace, slot: int) -> bool:
     return holds
 
 
-@kernel_function
+@bulky
 def summarise_route(problem: Problem, space: Workspace, slot: int) -> bool:
     """Work out all but a route's value from its links. Returns whether the summaries hold.
 

@@ -15,7 +15,8 @@ TOGETHER = "// The lanes rejoin."
 LABEL = re.compile(r"\s*([\w$]+):")
 JUMP = re.compile(r"\s*(@\S+\s+)?(?:bra(?:\.uni)?\s+([\w$]+)|brx\.idx\S*\s.*|ret|exit|trap);")
 STORE = re.compile(r"\s*(?:@\S+\s+)?st\.(?!local|param)\S+\s+\[([^\]+]+)\+?([^\]]*)\]")
-BODY = re.compile(r"\.entry\b.*?^\{$(.*?)^\}$", re.DOTALL | re.MULTILINE)
+CALLEE = re.compile(r"\s*_ZN\w+,")  # One of our own, in a call. The library's functions store nothing.
+BODY = re.compile(r"(?<=^\{$).*?(?=^\}$)", re.DOTALL | re.MULTILINE)
 
 
 def _successors(lines: list[str], labels: dict[str, int], number: int) -> Iterator[int]:
@@ -44,6 +45,8 @@ def _together(lines: list[str]) -> dict[int, bool]:
     for number, is_together in reached:
         if is_together and (number, False) in reached and STORE.match(lines[number]):
             raise ValueError(f"lanes reach {lines[number].strip()} both together and apart: a spread is not rejoined")
+        if not is_together and CALLEE.match(lines[number]):
+            raise ValueError(f"lanes that are apart call {lines[number].strip()}")
     return dict(reached)
 
 
@@ -66,11 +69,5 @@ def _guarded(lines: list[str]) -> Iterator[str]:
 
 
 def with_barriers(ptx: str) -> str:
-    """The kernel must have inlined every function that stores."""
-    body = BODY.search(ptx)
-    assert body is not None
-    before = ptx[: body.start(1)]
-    after = ptx[body.end(1) :]
-    if any(STORE.match(line) for line in (before + after).splitlines()):
-        raise ValueError("a function that stores was not inlined")
-    return before + "\n".join(_guarded(body[1].split("\n"))) + after
+    """A function that is not inlined must be called by all lanes together."""
+    return BODY.sub(lambda body: "\n".join(_guarded(body[0].split("\n"))), ptx)

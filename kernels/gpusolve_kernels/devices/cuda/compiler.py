@@ -24,6 +24,16 @@ from gpusolve_kernels.lanes import WARP
 DEFINITION = re.compile(r"^define .*?\)(?=(?: [a-z#0-9]+)*(?: !dbg .*)?\s*\{)", re.MULTILINE)
 
 
+def _calls(variant: Variant) -> list[Callable[..., object]]:
+    """The functions that are not inlined."""
+    return jit.BULKY if variant.workspace and dict(variant.features)["has_day_rules"] else []
+
+
+def _with_attributes(variant: Variant, definition: re.Match[str]) -> str:
+    is_call = any(f"{len(each.__name__)}{each.__name__}B" in definition[0] for each in _calls(variant))
+    return f"{definition[0]} optsize{' noinline' * is_call}"
+
+
 def _translate(compile_ir: Callable[..., bytes], variant: Variant, modules: Sequence[str], **options: object) -> bytes:
     """With no fused arithmetic, so that a GPU rounds as the CPU does.
 
@@ -31,7 +41,7 @@ def _translate(compile_ir: Callable[..., bytes], variant: Variant, modules: Sequ
     """
     modules = list(dict.fromkeys(modules))  # Numba lists one for each path of calls that leads to it.
     if variant.workspace:
-        modules = [DEFINITION.sub(r"\g<0> optsize", module) for module in modules]
+        modules = [DEFINITION.sub(functools.partial(_with_attributes, variant), module) for module in modules]
     return compile_ir(modules, **options, fma=False)
 
 
@@ -60,7 +70,7 @@ def do(job: tuple[Sequence[str], Variant, Target]) -> list[bytes]:
     names, variant, target = job
     headers.fix(variant)
     lacks = [name for name, value in variant.features if not value]
-    numba_types.teach(warps.definitions(variant) | {jit.prefetch: jit.prefetch}, lacks, inline_all=True)
+    numba_types.teach(warps.definitions(variant) | {jit.prefetch: jit.prefetch}, lacks, _calls(variant))
     numba_types.teach_layout(extending.register_model, extending.models.PrimitiveModel)
     texts = [_ptx(BATCH_KERNELS[name], variant, target.capability) for name in names]
     return [text.encode() if target.as_ptx else assemble(text, target.capability) for text in texts]

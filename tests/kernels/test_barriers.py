@@ -1,0 +1,25 @@
+import pytest
+
+from gpusolve_kernels.devices.cuda.barriers import APART, BARRIER, TOGETHER, with_barriers
+
+STORE = "\tst.u64 [%rd1], %rd2;"
+CALL = "\tcall.uni (retval0),\n\t_ZN5inner,\n\t(param0);"
+
+
+def body(*lines):
+    return "\n".join(["{", *lines, "\tret;", "}", ""])
+
+
+def test_a_called_function_has_barriers_too():
+    ptx = with_barriers(f".func _ZN5inner()\n{body(STORE)}.entry main()\n{body(CALL, STORE)}")
+    assert ptx.count(f"{BARRIER}\n{STORE}") == 2
+
+
+def test_lanes_that_are_apart_store_with_no_barrier():
+    ptx = f".entry main()\n{body(APART, STORE, TOGETHER)}"
+    assert with_barriers(ptx) == ptx
+
+
+def test_lanes_that_are_apart_may_call_nothing():
+    with pytest.raises(ValueError, match="lanes that are apart call _ZN5inner"):
+        with_barriers(f".entry main()\n{body(APART, CALL, TOGETHER)}")
