@@ -12,7 +12,9 @@ from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
+from gpusolve.membranes.epoch import cell_of
 from gpusolve.timing.samples import SampleCells
+from gpusolve.timing.trials import FEW_ROWS
 from gpusolve_kernels.devices.batch_search import Teams
 from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.cuda.gpu import Gpu
@@ -32,7 +34,6 @@ CHECKS = (
     "every_algorithm_solves",
     "the_benchmark_agrees",
 )
-FEW_ROWS = {"device_rows": 4, "device_iterations": 4}
 SOLVES = {
     "default": ("membrane", "green", 600, FEW_ROWS | {"cooling_effort": 0.03, "offspring": 4}),
     "front": ("membrane", "uncertain", 300, FEW_ROWS | {"samples": 4, "trade_offs": 4}),
@@ -83,6 +84,8 @@ def searched_alike(network, plan, rows, rounds):
         found.append(sample.outcomes(teams))
     np.testing.assert_array_equal(found[0].plans, found[1].plans)
     np.testing.assert_allclose(found[0].costs, found[1].costs, rtol=1e-12)
+    for row, cell in zip(found[0].plans, sample.cells):
+        assert np.isfinite(route_prices(cell_of(sample.problem, cell)[1], trim(row)).costs).all()
     return found[0]
 
 
@@ -100,8 +103,7 @@ def the_days_rules_match_the_cpu(seeds=range(6), rules=None):
         plans = stack([encode(random_routes(network, np.random.default_rng(seed), 5)) for _ in range(2)])
         found, expected = (scorer(network.problem).score(plans) for scorer in (cuda_scorer, CompiledScorer))
         np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-6)
-        found = searched_alike(network, epoch(network, seed, 0).current, rows=3, rounds=5)
-        assert all(np.isfinite(route_prices(network.searchable, trim(row)).costs).all() for row in found.plans)
+        searched_alike(network, epoch(network, seed, 0).current, rows=3, rounds=5)
 
 
 def solves(name, customers=8):
