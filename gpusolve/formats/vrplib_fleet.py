@@ -76,7 +76,8 @@ def _named(types: Mapping[Vehicle, list[int]], depots: Sequence[int]) -> list[Ve
         return [replace(vehicle, count=len(numbers)) for vehicle, numbers in types.items()]
     at_depot = Counter(vehicle.depot for vehicle in types)
     named = []
-    for index, (vehicle, numbers) in enumerate(types.items(), 1):
+    by_depot = sorted(types.items(), key=lambda entry: depots.index(int(entry[0].depot or depots[0])))
+    for index, (vehicle, numbers) in enumerate(by_depot, 1):
         name = f"vehicle at {vehicle.depot}" if at_depot[vehicle.depot] == 1 else f"type {index}"
         named.append(replace(vehicle, name=name, count=len(numbers), numbers=numbers))
     return named
