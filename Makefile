@@ -7,7 +7,7 @@ run: $(VENV)/installed
 	$(VENV)/bin/gpusolve run examples/jd1000.json --device 0 --time-limit 10 --out plan.json --report plan.html
 
 test: $(VENV)/installed-test
-	$(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 4
+	$(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 wheel: $(VENV)/installed
 	rm -rf build/shipped

@@ -193,7 +193,7 @@ def dask_overhead(_: Path) -> Rows:
     from gpusolve.runtime.cluster import Cluster
 
     problem = sample_plans("green", 100)[0].problem
-    cluster = Cluster("local", 2, [], Clock())
+    cluster = Cluster("local", 2, [], Clock(), [])
     try:
         yield {
             "ms for an empty epoch on 2 local workers": 1e3

@@ -17,11 +17,17 @@ STORED = Path(__file__).parent / "version1"
 RESULTS = [("fleet", "fleet-result"), ("front", "front-result"), ("range", "range-result"), ("range", "checkpoint")]
 
 
+def is_made_optional(released, current, key):
+    if key == "required":
+        return (released, current) == (True, False)
+    return isinstance(released, str) and current == released.replace("required", "None")
+
+
 def losses(released, current, path=()):
     """Where `current` lacks or has changed a part of `released`."""
     if isinstance(released, dict) and isinstance(current, dict):
         return [loss for key in released for loss in losses(released[key], current.get(key), (*path, key))]
-    return [] if released == current else [(path, released, current)]
+    return [] if released == current or is_made_optional(released, current, path[-1]) else [(path, released, current)]
 
 
 def new_requirements(released, current):

@@ -113,7 +113,7 @@ def test_a_matrix_is_a_stream_of_numbers(saved, shape, stream):
         ),
         (VRP[: VRP.index("3 7") + 3], "line 13: the file stops inside a section"),
         (VRP[: VRP.index("DEMAND_SECTION")], "line 9: the file ends with no DEMAND_SECTION"),
-        (VRP.replace("DEPOT_S", "PRIZE_SECTION\n1 5\nDEPOT_S"), "line 14: gpusolve does not model PRIZE_SECTION"),
+        (VRP.replace("DEPOT_S", "DRAFT_LIMIT_SECTION\n1 5\nDEPOT_S"), "line 14: gpusolve does not model DRAFT"),
         (VRP.replace("CAPACITY", "CAPACITYY"), "did you mean 'CAPACITY'?"),
         (VRP.replace("EUC_2D", "XRAY1"), "does not model XRAY1"),
         (VRP.replace("3 7", "2 7"), "line 13, DEMAND_SECTION: id 2 appears twice"),

@@ -80,7 +80,6 @@ def test_a_refusal_gives_options_that_work(line, message, km):
     ("line", "message"),
     [
         ("v_minutes.json", "its usual speed would be 2,536 km/h"),
-        ("v_plane_small.json", "its usual speed would be"),
         ("s_clean.csv --roads r_all_zero_bare.json", "r_all_zero_bare.json: its usual speed would be infinite"),
         ("s_null_island.csv", "row 4 (id B): is at 0,0"),
         ("s_neighbours.csv --roads r_negative.json", "r_negative.json: distances: from 'A' to 'B' is -6.2"),

@@ -155,7 +155,7 @@ def test_uncertain_orders_from_a_sheet(saved):
         (CLEAN.replace("weight (kg)", "wieght (kg)"), "may be the weight; give --column"),
         (CLEAN.replace("(kg)", "(stone)"), "the unit 'stone' is unknown"),
         (CLEAN.replace("volume (m3)", "load"), "both 'weight (kg)' and 'load' could be the weight"),
-        (CLEAN.replace("volume (m3)", "pickup"), "pickup: gpusolve does not model this"),
+        (CLEAN.replace("volume (m3)", "precedence"), "precedence: gpusolve does not model this"),
         (CLEAN.replace("depot,Warehouse,116.4551,39.8502,,,08:00,18:00,\n", ""), "no row is the depot"),
         ("id;x;y;weight\ndepot;0;0;\n1;1;1;1.250\n", "'1.250' could be a decimal or a thousand"),
         ("id,x,y,to\ndepot,0,0,01/02/2026 09:00\n1,1,1,03/02/2026 09:00\n", "day and month could be either way round"),
