@@ -67,6 +67,7 @@ class State(Record):
     pressure: float  # Towards fewer, fuller routes.
     ejections: int  # How many customers a rewiring may push out.
     forced: int  # So many of the pending are inserted, if they fit, whatever their prizes.
+    founds: bool  # The first of the pending opens a route.
     shrinking: bool  # Look for a plan that serves everyone, at any cost, and stop there.
     # Kept by the search.
     loaded: bool

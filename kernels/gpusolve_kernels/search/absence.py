@@ -3,6 +3,7 @@
 import math
 
 from gpusolve_kernels.basis.links import unlink
+from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.basis.workspace import NOWHERE, State
 from gpusolve_kernels.chance import below, happens
 from gpusolve_kernels.jit import inlined, signed
@@ -11,8 +12,11 @@ from gpusolve_kernels.workspace import Workspace
 
 ABSENT_PER_ITERATION = 12
 FROM_AFAR = 4  # Of those, where the others are the seed's neighbours.
-FORCED_RATE = 0.4
+FORCED_RATE = 0.15
 MOST_FORCED = 3
+FOUNDING_RATE = 0.02
+FOUNDERS = 30  # The most of the absent that are recalled for a new route.
+PRIZE_BONUS = 0.5  # In temperatures.
 NO_SEED = 0
 
 
@@ -27,14 +31,27 @@ def prize_of(problem: Problem, customer: int) -> float:
 
 
 @inlined
-def absence_price(problem: Problem, state: State, customer: int) -> float:
-    return lack_of(problem, customer) * state.absence_cost + prize_of(problem, customer)
+def felt_prize(problem: Problem, state: State, customer: int) -> float:
+    """A hot plan has detours everywhere, and at their true prizes it would drop customers that a cool one keeps."""
+    prize = prize_of(problem, customer)
+    return prize + PRIZE_BONUS * state.temperature if prize > 0.0 else 0.0
 
 
 @inlined
-def worth(problem: Problem, customer: int) -> float:
+def leaves_many_prizes(problem: Problem, state: State) -> bool:
+    """Whether prizes are lost, and more than a few customers are absent."""
+    return problem.has_optional and state.prizes > SLACK and state.absent > FROM_AFAR
+
+
+@inlined
+def absence_price(problem: Problem, state: State, customer: int) -> float:
+    return lack_of(problem, customer) * state.absence_cost + felt_prize(problem, state, customer)
+
+
+@inlined
+def worth(problem: Problem, state: State, customer: int) -> float:
     """The most that serving it may cost."""
-    return math.inf if lack_of(problem, customer) > 0 else prize_of(problem, customer)
+    return math.inf if lack_of(problem, customer) > 0 else felt_prize(problem, state, customer)
 
 
 @inlined
@@ -124,7 +141,7 @@ def recall_near(problem: Problem, space: Workspace, seed: int, count: int) -> No
 def recall_some(problem: Problem, space: Workspace) -> int:
     """For one iteration. Where many are absent, most come from around the seed of its ruin, which is returned.
 
-    A few may be forced in, since the first of a cluster is seldom worth its prize.
+    A few may be forced in, since the first of a cluster is seldom worth its prize. Now and then it founds a route.
     """
     state = space.state
     if not problem.has_optional or state.absent == 0:
@@ -135,7 +152,9 @@ def recall_some(problem: Problem, space: Workspace) -> int:
         recall_any(problem, space, FROM_AFAR)
         return NO_SEED
     seed = problem.first_customer + below(state, problem.node_count - problem.first_customer)
-    recall_near(problem, space, seed, 1 + below(state, ABSENT_PER_ITERATION))
+    state.founds = leaves_many_prizes(problem, state) and happens(state, FOUNDING_RATE)
+    state.forced = max(state.forced, int(state.founds))
+    recall_near(problem, space, seed, FOUNDERS if state.founds else 1 + below(state, ABSENT_PER_ITERATION))
     if state.lack > 0:
         recall_any(problem, space, 1 + below(state, FROM_AFAR))
     return seed

@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 from gpusolve_kernels.basis.problem import SLACK
-from gpusolve_kernels.basis.workspace import Route, State
+from gpusolve_kernels.basis.workspace import State
 from gpusolve_kernels.chance import uniform
-from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search.absence import (
@@ -24,9 +23,8 @@ from gpusolve_kernels.search.plans import exact_cost, load, price_alone, store
 from gpusolve_kernels.search.recreate import recreate
 from gpusolve_kernels.search.routes import conclude
 from gpusolve_kernels.search.ruin import ruin
+from gpusolve_kernels.search.slopes import slope_change
 from gpusolve_kernels.workspace import Workspace
-
-SHORT_ROUTE = 15.0
 
 # Where customers may need company, a small problem affords more thorough iterations, and needs them.
 THOROUGH_CUSTOMERS = 6.0
@@ -40,7 +38,7 @@ class Trial(NamedTuple):
     margin: float  # By how much it is below its threshold.
     recalled: int  # Of the absent.
     change: float  # In cost.
-    felt: float  # With the pressure towards fewer routes.
+    felt: float  # With the slope towards fewer routes, or more.
 
 
 @inlined
@@ -61,27 +59,6 @@ def cost_change(problem: Problem, space: Workspace) -> float:
         slot = space.touched[index]
         change += exact_cost(problem, space, slot) - space.kept.routes[slot].cost
     return change
-
-
-@inlined
-def packing(problem: Problem, route: Route) -> float:
-    """Concave in the load, so that moving a customer to a fuller route lowers the sum."""
-    if route.customers == 0:
-        return 0.0
-    spare = 1.0 - units.fullness(problem, route)
-    return 1.0 - spare * spare
-
-
-@inlined
-def packing_change(problem: Problem, space: Workspace) -> float:
-    """A long route is never emptied by chance. This slope towards fewer routes fades as the search cools."""
-    change = 0.0
-    state = space.state
-    for index in range(state.touched):
-        slot = space.touched[index]
-        change += packing(problem, space.routes[slot]) - packing(problem, space.kept.routes[slot])
-    mean_length = problem.node_count / max(state.driven_routes, 1)
-    return change * state.pressure * state.temperature * max(mean_length - SHORT_ROUTE, 0.0)
 
 
 @inlined
@@ -149,12 +126,13 @@ def attempt(problem: Problem, space: Workspace, building: bool) -> Trial:
         allowance = math.inf if state.thorough else threshold + doubt - change
         accepted = rebuild(problem, space, allowance, in_company, not building)
     state.forced = 0
+    state.founds = False
     if accepted and state.shrinking and not building:
         accepted = eases_absence(problem, space, recalled)
     if not accepted:
         return Trial(False, 0.0, recalled, 0.0, 0.0)
     change = cost_change(problem, space)
-    felt = change + packing_change(problem, space)
+    felt = change + slope_change(problem, space)
     rise = felt + pending_price(problem, space)
     return Trial(rise < threshold, threshold - rise, recalled, change, felt)
 

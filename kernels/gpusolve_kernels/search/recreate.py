@@ -173,9 +173,10 @@ def recreate(problem: Problem, space: Workspace, allowance: float) -> bool:
     count = state.pending
     state.pending = 0
     opens = len(problem.vehicles) > 1 and state.touched > 0 and happens(state, OPEN_RATE)
+    opens |= problem.has_optional and state.founds
     for index in range(count):
         customer = space.pending[index]
-        most = math.inf if index < state.forced else worth(problem, customer)
+        most = math.inf if index < state.forced else worth(problem, state, customer)
         price = place(problem, space, customer, allowance, most, opens and index == 0)
         if price == math.inf:
             make_pending(space, customer)
