@@ -1,6 +1,6 @@
 """The default algorithm's parameters, and the settings that follow from them and from the instance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -50,11 +50,18 @@ class MembraneParameters(Parameters):
         return Moves(**given, absence_cost=absence_cost)
 
 
-def ruin_scale(problem: Problem) -> float:
-    """A factor on `mean_removed`. A shipment's stop takes its mate along, and trips are shorter than routes."""
+def fitted(moves: Moves, problem: Problem) -> Moves:
+    """Smaller ruins where a shipment's stop takes its mate along, or where routes are made of short trips."""
     if problem.has_shipments:
-        return 0.5
-    return 2 / 3 if problem.has_reloads else 1.0
+        return replace(
+            moves,
+            mean_removed=max(moves.mean_removed / 2, 1.0),
+            longest_string=max(moves.longest_string / 2, 1.0),
+            split_stop=min(moves.split_stop * 3, 1.0),
+        )
+    if problem.has_reloads:
+        return replace(moves, mean_removed=max(moves.mean_removed * 2 / 3, 1.0))
+    return moves
 
 
 def mean_leg_cost(problem: Problem, row: Integers) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gpusolve.algorithms.default.annealers import Annealers
 from gpusolve.algorithms.default.fleet import fit_fleet, one_route_fewer
 from gpusolve.algorithms.default.front import trace_front
-from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost, ruin_scale
+from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost
 from gpusolve.algorithms.default.skin import Skin
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.inner import InnerMembranes
@@ -39,7 +39,7 @@ class Rounds(NamedTuple):
 
 
 def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes, Candidate]:
-    moves = replace(parameters.moves(0.0), mean_removed=max(parameters.mean_removed * ruin_scale(run.problem), 1.0))
+    moves = fitted(parameters.moves(0.0), run.problem)
     inner = InnerMembranes(run, parameters.membranes or run.executor.workers, moves, run.network.fleet)
     start = run.start.plan if run.start else Candidate(nobody(), absent=run.network.customers)
     if run.problem.has_promises:
@@ -142,6 +142,9 @@ def programme(run: Run, parameters: MembraneParameters, annealers: Annealers) ->
     is_full = plan.routes >= inner.fleet.sum() if plan.complete else plan.lack < run.network.required_lack
     if is_full and run.network.has_required:
         inner = with_no_spare(inner, inner.fleet, mean_leg)
-        mean_leg *= 1.0 if run.problem.has_reloads else TIGHT_FLEET_HEAT  # A new trip is as good as a spare vehicle.
+        if run.problem.has_shipments:  # Their plans come out shorter with no more heat, and with no pressure.
+            inner = replace(inner, moves=replace(inner.moves, pressure=0.0))
+        elif not run.problem.has_reloads:  # A new trip is as good as a spare vehicle.
+            mean_leg *= TIGHT_FLEET_HEAT
     skin = Skin(run, parameters, mean_leg)
     yield from cool_and_recombine(inner, skin, plan, rounds_for(inner, plan, parameters, annealers), is_warm)
