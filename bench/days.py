@@ -52,11 +52,12 @@ def ours(path: Path, seconds: float, options: argparse.Namespace) -> Verdict:
 def peers_plan(path: Path, seconds: float, threads: int) -> tuple[Verdict, float]:
     """With the seconds that it took."""
     is_vroom = path.parent.name in SHIPMENT_SECONDS
-    saved = OUT / "days" / path.parent.name / f"{path.stem}-{'vroom' if is_vroom else f'pyvrp-{seconds:g}s'}.sol"
+    peer = "vroom" if is_vroom else f"pyvrp-{seconds:g}s"
+    saved = OUT / "days" / path.parent.name / f"{path.stem}-{peer}-{threads}.sol"
     if not saved.exists():
         instance = gpusolve.read(path)
         started = time.perf_counter()
-        text = peers.by_vroom(instance, threads) if is_vroom else peers.by_pyvrp(path, instance, seconds)
+        text = peers.by_vroom(instance, threads) if is_vroom else peers.by_pyvrp(path, seconds, threads)
         saved.parent.mkdir(parents=True, exist_ok=True)
         saved.write_text(f"{text}Time {time.perf_counter() - started:.1f}\n")
     return refereed(path, saved), float(saved.read_text().split()[-1])

@@ -1,13 +1,17 @@
 """PyVRP and VROOM on the sets with the day's rules. Each gives its plan as the text of a `.sol` file."""
 
 import json
+import multiprocessing
 import tempfile
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+import gpusolve
 from gpusolve import Customer, Instance
 from gpusolve.encoding.network import Network
 
@@ -36,9 +40,18 @@ def _with_pickups(instance: Instance) -> Any:
     return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [fleet], [legs], [np.zeros_like(legs)])
 
 
-def by_pyvrp(path: Path, instance: Instance, seconds: float) -> str:
+def by_pyvrp(path: Path, seconds: float, cores: int) -> str:
+    """It runs once on each core, side by side, and keeps the best plan."""
+    with ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool:
+        _, text = min(pool.map(partial(_one_pyvrp_run, path, seconds), range(1, cores + 1)))
+    return text
+
+
+def _one_pyvrp_run(path: Path, seconds: float, seed: int) -> tuple[float, str]:
+    """The plan with its cost, which is infinite if it is not feasible."""
     import pyvrp
 
+    instance = gpusolve.read(path)
     data = (
         _with_pickups(instance) if path.suffix == ".vrpspd" else pyvrp.read(path, ROUNDINGS[instance.travel.rounding])
     )
@@ -46,16 +59,16 @@ def by_pyvrp(path: Path, instance: Instance, seconds: float) -> str:
         distance_matrices=[np.minimum(matrix, FORBIDDEN) for matrix in data.distance_matrices()],
         duration_matrices=[np.minimum(matrix, FORBIDDEN) for matrix in data.duration_matrices()],
     )
-    best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), 1, collect_stats=False).best
+    result = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False)
     # A type's name lists its vehicles.
     free = [
         iter(map(int, each.name.split(",")) if each.name else range(data.num_vehicles)) for each in data.vehicle_types()
     ]
     routes: list[list[int]] = [[] for _ in range(data.num_vehicles)]
-    for route in best.routes():
+    for route in result.best.routes():
         stops = [stop.idx + data.num_depots * stop.is_client() for stop in route]
         routes[next(free[route.vehicle_type()])] = stops[1:-1]
-    return _sol(routes)
+    return result.cost(), _sol(routes)
 
 
 def _visit(customer: Customer) -> dict[str, object]:
