@@ -72,8 +72,8 @@ def first_runs(other: str, wheel: str | None, data: Path) -> Rows:
 def iterations(other: str, _: str | None, data: Path) -> Rows:
     """The two sides take turns, so that a busy machine slows both."""
     for name in SEARCHED:
-        run(sys.executable, data / name, "--time-limit", WARM_UP_S)
-        run(other, data / name, "--iterations", 100)
+        for python in (sys.executable, other):
+            run(python, data / name, "--time-limit", WARM_UP_S)
         pairs = [
             [run(python, data / name, "--time-limit", SEARCH_S, "--seed", seed) for python in (sys.executable, other)]
             for seed in SEEDS
