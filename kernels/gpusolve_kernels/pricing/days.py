@@ -11,7 +11,7 @@ from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Table
 from gpusolve_kernels.route.gates import lay_gates
 from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.timetable import Leaving, timetable
+from gpusolve_kernels.route.timetable import Leaving, choose, drive_gates, timetable
 from gpusolve_kernels.route.trip import Trip
 from gpusolve_kernels.rows import marker
 
@@ -70,4 +70,9 @@ def time_route(
             if break_legs[number] != ANY_LEG:
                 gate.barred = (gate.barred | 1 << number) ^ (1 << number if break_legs[number] == index - 1 else 0)
     leaving = own_leaving(vehicle, gates) if math.isnan(departure) else Leaving(departure, departure)
-    gates[0].time = timetable(problem, vehicle, gates, last, leaving, vehicle.top_pace < vehicle.slow_pace).departure
+    optimises = vehicle.top_pace < vehicle.slow_pace
+    if optimises or vehicle.per_second > 0.0:
+        gates[0].time = timetable(problem, vehicle, gates, last, leaving, optimises).departure
+    else:  # Every timetable costs the same, so the driver gets the shortest day.
+        timing = choose(problem, vehicle, gates, last, leaving, vehicle.top_pace, True)
+        gates[0].time = drive_gates(vehicle, gates, last, timing, False).departure

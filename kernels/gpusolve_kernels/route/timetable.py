@@ -113,17 +113,22 @@ def has_choices(problem: BareProblem) -> bool:
 
 @kernel_function
 def choose(
-    problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving, pace: float
+    problem: BareProblem,
+    vehicle: VehicleType,
+    gates: Table[Gate],
+    last: int,
+    leaving: Leaving,
+    pace: float,
+    minds_waiting: bool,
 ) -> Timing:
-    """The earliest choices are on time if any are. While waiting costs, those of later departures are tried."""
+    """The earliest choices are on time if any are. While waiting matters, those of later departures are tried."""
     best = latest = settle(problem, vehicle, gates, last, leaving, leaving.earliest, pace)
     if not has_choices(problem) or best.lateness > SLACK:
         return best
-    saves_wage = vehicle.per_second > 0.0 and not vehicle.paid_from_opening
     chosen = tried = leaving.earliest
     for _ in range(MOST_DEPARTURES):
         is_too_long = best.duration > vehicle.max_duration + SLACK
-        if best.waiting <= SLACK or not (saves_wage or is_too_long):
+        if best.waiting <= SLACK or not (minds_waiting or is_too_long):
             break
         if not tried - NUDGE < latest.last_departure < leaving.latest - NUDGE:
             break
@@ -196,13 +201,14 @@ def timetable(
 
     The choices that suit top speed may ask for haste, so those that suit cruise speed are tried as well.
     """
-    hasty = choose(problem, vehicle, gates, last, leaving, vehicle.top_pace)
+    saves_wage = vehicle.per_second > 0.0 and not vehicle.paid_from_opening
+    hasty = choose(problem, vehicle, gates, last, leaving, vehicle.top_pace, saves_wage)
     table = drive_gates(vehicle, gates, last, hasty, optimises)
     if not (optimises and has_choices(problem)) or running_cost(vehicle, table) == math.inf:
         return table
-    calm = choose(problem, vehicle, gates, last, leaving, vehicle.cruise_pace)
+    calm = choose(problem, vehicle, gates, last, leaving, vehicle.cruise_pace, saves_wage)
     other = drive_gates(vehicle, gates, last, calm, optimises)
     if running_cost(vehicle, other) <= running_cost(vehicle, table):
         return other
-    hasty = choose(problem, vehicle, gates, last, leaving, vehicle.top_pace)
+    hasty = choose(problem, vehicle, gates, last, leaving, vehicle.top_pace, saves_wage)
     return drive_gates(vehicle, gates, last, hasty, optimises)

@@ -39,6 +39,12 @@ def test_priority_ranks_before_the_number_of_tasks_and_that_before_cost(read):
     assert (ids(result := solve(urgent, 300)), result.feasible) == ([["1", "depot"]], True)
 
 
+def test_a_later_window_is_taken_if_that_shortens_the_day(read):
+    jobs = [JOBS[0] | {"time_windows": [[100, 200], [4000, 4900]]}, JOBS[1] | {"time_windows": [[5000, 5010]]}]
+    [route] = answer(read(jobs=jobs))["routes"]
+    assert (route["waiting_time"], route["steps"][-1]["arrival"] - route["steps"][0]["arrival"]) == (0, 450)
+
+
 def test_one_id_may_have_two_shifts(read):
     shifts = [{"id": 7, "time_window": window} for window in ([0, 400], [1000, 1400])]
     assert [route["vehicle"] for route in answer(read(shifts))["routes"]] == [7, 7]
@@ -101,8 +107,7 @@ def test_vroom_finds_the_plan_valid_at_the_same_cost(seed):
     request = vroom_requests.Maker(seed, most_jobs=15).request()
     found = vroom_requests.answered(request, iterations=1000, threads=1)
     checked = vroom_requests.checked_by_vroom(request, found)
-    rounding = 2 * sum("speed_factor" in van for van in request["vehicles"])
-    assert (checked["violations"], checked["cost"]) == ([], pytest.approx(found["summary"]["cost"], abs=rounding))
+    assert (checked["violations"], checked["cost"]) == ([], found["summary"]["cost"])
 
 
 def test_the_documented_examples(data):
