@@ -20,7 +20,7 @@ CAPABILITY = (8, 6)
 
 
 def test_the_search_of_green_routes_spills_no_register():
-    usage = ptx.usage_of(ptx.main_builds(Network(KINDS["green"](8, 1)))[0], CAPABILITY)
+    usage = ptx.usage_of(ptx.main_builds(Network(KINDS["green"](8, 1)), ptx.USUAL_NODES)[0], CAPABILITY)
     assert (usage.registers <= 128, usage.spilled_bytes) == (True, 0)
 
 

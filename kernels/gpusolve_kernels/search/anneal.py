@@ -125,8 +125,9 @@ def attempt(problem: Problem, space: Workspace, building: bool) -> Trial:
         change, doubt = value_change(space)
         allowance = math.inf if state.thorough else threshold + doubt - change
         accepted = rebuild(problem, space, allowance, in_company, not building)
-    state.forced = 0
-    state.founds = False
+    if problem.has_optional:
+        state.forced = 0
+        state.founds = False
     if accepted and state.shrinking and not building:
         accepted = eases_absence(problem, space, recalled)
     if not accepted:

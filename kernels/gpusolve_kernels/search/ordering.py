@@ -23,7 +23,7 @@ PLACE_BITS = 0xFFFFFFFF
 def sort_key(problem: Problem, customer: int, draw: int) -> float:
     """One of the rules of Christiaens and Vanden Berghe (2020), in their proportions."""
     node = problem.nodes[customer]
-    if draw == BY_WORTH:
+    if problem.has_optional and draw == BY_WORTH:
         return -(problem.orders[customer].lack * LACK_FIRST + problem.orders[customer].prize)
     if draw < 8:
         return -max(node.demand, abs(problem.orders[customer].gain)) if problem.has_cargo else -node.demand

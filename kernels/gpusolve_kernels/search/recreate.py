@@ -176,8 +176,9 @@ def recreate(problem: Problem, space: Workspace, allowance: float) -> bool:
     opens |= problem.has_optional and state.founds
     for index in range(count):
         customer = space.pending[index]
-        most = math.inf if index < state.forced else worth(problem, state, customer)
-        price = place(problem, space, customer, allowance, most, opens and index == 0)
+        most = worth(problem, state, customer) if problem.has_optional and index >= state.forced else math.inf
+        price = place(problem, space, customer, allowance, most, opens)
+        opens = False
         if price == math.inf:
             make_pending(space, customer)
             price = absence_price(problem, state, customer)

@@ -133,5 +133,6 @@ def search_rows(
         if seed == 0:
             note_best(space)
         own = unsigned(board_of(len(spaces), len(cells), cell, round_number).first + seed)
-        tallies[row].iterations += propose(problem, space, notices[own], read_post(posts[own]), seed, iterations)
+        done = propose(problem, space, notices[own], read_post(posts[own]), seed, iterations)
+        tallies[row].iterations += done  # In one statement, the old count would hold registers through the search.
         from_chip(spaces[row])
