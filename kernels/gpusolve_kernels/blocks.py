@@ -183,8 +183,7 @@ def arguments_of(kernel: Callable[..., object]) -> dict[str, Field]:
 
 
 def features_among(arguments: Sequence[object]) -> Features:
-    """Those of the first block."""
-    return next((value.features for value in arguments if isinstance(value, Block)), ())
+    return tuple(feature for value in arguments if isinstance(value, Block) for feature in value.features)
 
 
 def _fields_of(kind: type) -> dict[str, Field]:

@@ -22,6 +22,7 @@ class Axes(NamedTuple):
 
 
 Floats = NDArray[np.float64]
+Narrows = NDArray[np.float32]
 Integers = NDArray[np.int32]
 Shorts = NDArray[np.int16]
 Indices = NDArray[np.uint32]
@@ -31,6 +32,7 @@ Bytes = NDArray[np.uint8]
 Records = NDArray[np.void]
 
 FloatMatrix = Annotated[Floats, Axes(2)]
+NarrowMatrix = Annotated[Narrows, Axes(2)]
 IntegerMatrix = Annotated[Integers, Axes(2)]
 IndexMatrix = Annotated[Indices, Axes(2)]
 LongMatrix = Annotated[Longs, Axes(2)]

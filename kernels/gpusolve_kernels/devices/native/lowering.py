@@ -15,6 +15,7 @@ from numba.core.registry import cpu_target
 
 from gpusolve_kernels import jit
 from gpusolve_kernels.devices import numba_types
+from gpusolve_kernels.devices.native import vector_types
 from gpusolve_kernels.devices.native.launcher import Launcher, Library
 from gpusolve_kernels.devices.numba_types import BYTE, WORD, Context
 
@@ -63,6 +64,7 @@ def _add_entry(context: Context, module: ir.Module, launcher: Launcher[..., obje
 
 def bitcode_of(library: Library) -> bytes:
     numba_types.teach({jit.prefetch: numba_types.prefetch}, library.lacks)
+    vector_types.teach()
     context = cpu_target.target_context
     context.refresh()
     codegen = context.codegen()
