@@ -3,17 +3,18 @@
 `totals` is [field of `Price`, plan]. `route_costs` is [plan, route], for as many routes as it has room for.
 """
 
-from gpusolve_kernels.jit import inlined, kernel_function, prefetch, unsigned
+import math
+
+from gpusolve_kernels.jit import inlined, kernel_function
 from gpusolve_kernels.lanes import Share, items
+from gpusolve_kernels.pricing.lockstep import fetch_legs, fits_lanes, has_route, score_together
 from gpusolve_kernels.pricing.stops import Price, plus, price_stops
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers, Table
+from gpusolve_kernels.records import FloatMatrix, Floats, IntegerMatrix, Integers, Table
 from gpusolve_kernels.route.breaks import SPARE_GATES
 from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.rows import marker
-
-CACHED_NODES = 400  # A matrix of more is too large for a core's cache.
-AHEAD = 16  # Legs to fetch at a time.
+from gpusolve_kernels.vectors import WIDE
 
 
 @inlined
@@ -33,12 +34,19 @@ def set_totals(totals: FloatMatrix, plan: int, price: Price) -> None:
 
 
 @inlined
-def fetch_legs(problem: Problem, row: Integers, first: int) -> None:
-    """A route's end is a mispredicted branch, so the processor cannot look ahead to the next route's legs itself."""
-    for position in range(first, first + AHEAD):
-        origin = max(row[unsigned(position)], 1)
-        target = max(row[unsigned(position + 1)], 1)
-        prefetch(problem.distance, origin * len(problem.distance) + target)
+def score_alone(problem: Problem, row: Integers, gates: Table[Gate], route_costs: Floats) -> Price:
+    start = route = fetched = 0
+    total = Price(0.0, 0.0, 0.0, 0.0)
+    while has_route(row, start):
+        fetched = fetch_legs(problem, row, fetched, start)
+        price, stops = price_stops(problem, marker(row[start]), row[start + 1 :], gates)
+        if stops > 0:
+            total = plus(total, price)
+        if route < len(route_costs):
+            route_costs[route] = price.cost
+        start += stops + 1
+        route += 1
+    return total
 
 
 @kernel_function
@@ -51,20 +59,11 @@ def score_rows(
     route_costs: FloatMatrix,
 ) -> None:
     own_gates = gates[share.worker * gates_per_worker(problem, rows.shape[1]) :]
+    unscored = share.first
+    if fits_lanes(problem) and route_costs.shape[1] == 0:
+        while unscored + WIDE <= share.last:
+            score_together(problem, rows, totals, unscored)
+            unscored += WIDE
     for plan in items(share):
-        row = rows[plan]
-        start = route = 0
-        total = Price(0.0, 0.0, 0.0, 0.0)
-        fetched = 0 if len(problem.distance) > CACHED_NODES else len(row)
-        while start < len(row) and row[start] < 0:
-            while fetched < start + 2 * AHEAD and fetched + AHEAD < len(row):
-                fetch_legs(problem, row, fetched)
-                fetched += AHEAD
-            price, stops = price_stops(problem, marker(row[start]), row[start + 1 :], own_gates)
-            if stops > 0:
-                total = plus(total, price)
-            if route < route_costs.shape[1]:
-                route_costs[plan, route] = price.cost
-            start += stops + 1
-            route += 1
-        set_totals(totals, plan, total)
+        if plan >= unscored or not totals[0, plan] < math.inf:
+            set_totals(totals, plan, score_alone(problem, rows[plan], own_gates, route_costs[plan]))

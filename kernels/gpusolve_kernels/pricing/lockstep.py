@@ -1,0 +1,102 @@
+"""Scoring four plans at once, with a lane for each. It gives the same bits as `price_stops` does.
+
+Each plan's next route is driven alone, as gathering its stops into lanes costs more than lanes save.
+The four routes are then checked and priced together, with no branch.
+"""
+
+from gpusolve_kernels.basis.problem import SLACK, VehicleType
+from gpusolve_kernels.jit import inlined, kernel_function, prefetch, unsigned
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers
+from gpusolve_kernels.route.trip import Trip, drive
+from gpusolve_kernels.rows import PAD
+from gpusolve_kernels.vectors import Vector, store, where, wide_vector
+
+CACHED_NODES = 400  # A matrix of more is too large for a core's cache.
+AHEAD = 16  # Legs to fetch at a time.
+
+
+@inlined
+def fits_lanes(problem: Problem) -> bool:
+    """One vehicle type at one speed, with windows and a weight."""
+    if problem.has_day_rules or problem.has_stations or problem.has_roads:
+        return False
+    vehicle = problem.vehicles[0]
+    has_free_speed = problem.has_fuel and vehicle.top_pace < vehicle.slow_pace
+    return len(problem.vehicles) == 1 and problem.dimensions == 1 and not has_free_speed
+
+
+@inlined
+def fetch_legs(problem: Problem, row: Integers, fetched: int, start: int) -> int:
+    """Those from `fetched` on, until well past `start`. Returns how far that is.
+
+    A route's end is a mispredicted branch, so the processor cannot look ahead to the next route's legs itself.
+    """
+    nodes = unsigned(len(problem.distance))
+    while nodes > CACHED_NODES and fetched < start + 2 * AHEAD and fetched + AHEAD < len(row):
+        legs = row[unsigned(fetched) :]
+        for index in range(AHEAD):
+            prefetch(problem.distance, legs[index] * nodes + legs[index + 1])
+        fetched += AHEAD
+    return fetched
+
+
+@inlined
+def has_route(row: Integers, start: int) -> bool:
+    return start < len(row) and row[unsigned(start)] < PAD
+
+
+@inlined
+def next_trip(problem: Problem, row: Integers, start: int, fetched: int) -> tuple[Trip, int, int]:
+    """It has no stops if the plan has no more routes. Also returns the next `start` and `fetched`."""
+    fetched = fetch_legs(problem, row, fetched, start)
+    trip = drive(problem, problem.vehicles[0], row[unsigned(start + 1) :])
+    return trip, start + 1 + trip.stops, fetched
+
+
+@inlined
+def over(values: Vector, limit: float) -> Vector:
+    return where(values > limit + SLACK, values - limit, 0.0)
+
+
+@inlined
+def costs_of(problem: Problem, vehicle: VehicleType, distance: Vector, haul: Vector, paid: Vector) -> Vector:
+    litres = vehicle.rolling * (vehicle.curb_kg * distance + haul)
+    if problem.has_fuel:
+        litres = vehicle.top_litres * distance + litres
+    return vehicle.fixed_cost + (
+        vehicle.per_distance * distance + vehicle.per_litre * litres + vehicle.per_second * paid
+    )
+
+
+@kernel_function
+def score_together(problem: Problem, rows: IntegerMatrix, totals: FloatMatrix, first: int) -> None:
+    """The four plans from `first` on. Where a road is missing, the cost is not finite, and the rest means nothing."""
+    vehicle = problem.vehicles[0]
+    row_a = rows[first]
+    row_b = rows[first + 1]
+    row_c = rows[first + 2]
+    row_d = rows[first + 3]
+    at_a = at_b = at_c = at_d = 0
+    fetched_a = fetched_b = fetched_c = fetched_d = 0
+    cost = excess = lateness = load_excess = wide_vector(0.0, 0.0, 0.0, 0.0)
+    while has_route(row_a, at_a) or has_route(row_b, at_b) or has_route(row_c, at_c) or has_route(row_d, at_d):
+        a, at_a, fetched_a = next_trip(problem, row_a, at_a, fetched_a)
+        b, at_b, fetched_b = next_trip(problem, row_b, at_b, fetched_b)
+        c, at_c, fetched_c = next_trip(problem, row_c, at_c, fetched_c)
+        d, at_d, fetched_d = next_trip(problem, row_d, at_d, fetched_d)
+        is_driven = wide_vector(a.stops, b.stops, c.stops, d.stops) > 0.0
+        distance = wide_vector(a.distance, b.distance, c.distance, d.distance)
+        haul = wide_vector(a.haul, b.haul, c.haul, d.haul)
+        paid = wide_vector(a.paid, b.paid, c.paid, d.paid)
+        late = where(is_driven, over(wide_vector(a.lateness, b.lateness, c.lateness, d.lateness), 0.0), 0.0)
+        overload = over(wide_vector(a.load, b.load, c.load, d.load), problem.limits[0, 0])
+        overtime = over(wide_vector(a.duration, b.duration, c.duration, d.duration), vehicle.max_duration)
+        cost = cost + where(is_driven, costs_of(problem, vehicle, distance, haul, paid), 0.0)
+        excess = excess + where(is_driven, late + overload + overtime, 0.0)
+        lateness = lateness + late
+        load_excess = load_excess + overload
+    store(totals[0], first, cost)
+    store(totals[1], first, excess)
+    store(totals[2], first, lateness)
+    store(totals[3], first, load_excess)
