@@ -16,6 +16,7 @@ from gpusolve.encoding.nodes import coordinates_of, encode_nodes
 from gpusolve.encoding.orders import lacks
 from gpusolve.encoding.shortcuts import has_shortcuts
 from gpusolve.model import demand
+from gpusolve.model.bulk import uncollected
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Place
 from gpusolve.model.result import Plan, Result
@@ -31,6 +32,7 @@ from gpusolve_kernels.vectorised.legs import distances
 class Network:
     """Customers who are excluded or `left_out` come last, past the nodes that the search sees."""
 
+    @uncollected()
     def __init__(self, instance: Instance, left_out: Collection[str] = ()) -> None:
         self.instance = instance
         self.atlas = Atlas(instance)
@@ -40,7 +42,6 @@ class Network:
         active = [customer for customer in instance.customers if not customer.excluded and customer.id not in left_out]
         idle = [customer for customer in instance.customers if customer.excluded or customer.id in left_out]
         self.places: list[Place] = [Place(id=""), *instance.depots, *instance.stations, *active, *idle]
-        self.node_of = {place.id: node for node, place in enumerate(self.places) if node != OPEN_END}
         self.type_of = {vehicle.name: index for index, vehicle in enumerate(instance.vehicles)}
         self.first_customer = 1 + len(instance.depots) + len(instance.stations)
         self.customers: Integers = np.arange(self.first_customer, self.first_customer + len(active), dtype=np.int32)
@@ -54,12 +55,17 @@ class Network:
         if instance.objective == "vehicles-then-distance":
             columns(self.problem.vehicles)["fixed_cost"] = self.longest_plan
 
+    @functools.cached_property
+    def node_of(self) -> dict[str, int]:
+        return {place.id: node for node, place in enumerate(self.places) if node != OPEN_END}
+
     def _vehicles(self) -> Table[VehicleType]:
         records = table(VehicleType, len(self.terms))
+        node_of = {depot.id: node for node, depot in enumerate(self.instance.depots, 1)}
         for index, terms in enumerate(self.terms):
             record = records[index]
-            record.start = self.node_of[terms.start.id] if terms.start else OPEN_END
-            record.end = self.node_of[terms.end.id] if terms.end else OPEN_END
+            record.start = node_of[terms.start.id] if terms.start else OPEN_END
+            record.end = node_of[terms.end.id] if terms.end else OPEN_END
             fleet.set_limits(record, self.instance, terms, self.origin)
             fleet.set_paces(record, self.instance, terms)
             fleet.set_costs(record, terms)
@@ -158,7 +164,7 @@ class Network:
     @functools.cached_property
     def required_lack(self) -> int:
         """A plan of less lack serves every required order."""
-        return lacks(self.atlas, self.instance.customers)[1]
+        return lacks(self.atlas, self.instance.customers)[1] if self.atlas.rules else 1
 
     @functools.cached_property
     def has_required(self) -> bool:
@@ -172,5 +178,6 @@ class Network:
 
     def result_of(self, plan: Plan) -> Result:
         """A judged plan, with all the places."""
-        positions = {place.id: (x, y) for place, (x, y) in zip(self.places, self.positions.tolist())}
-        return as_result(self.instance, plan, positions)
+        depot = self.instance.depots[0]
+        sketched = self.positions.tolist() if depot.lon is None and depot.x is None else []
+        return as_result(self.instance, plan, {place.id: (x, y) for place, (x, y) in zip(self.places, sketched)})

@@ -1,7 +1,7 @@
 """Filling in the departures and speeds that routes leave open. What they give is kept, whether or not it is allowed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, repeat
 
@@ -11,6 +11,7 @@ from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import punctual_departures, with_stations
 from gpusolve.encoding.timetables import Timed, timed
+from gpusolve.model.bulk import uncollected
 from gpusolve.model.result import Plan, Route, Stop
 from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve_kernels import rows
@@ -20,6 +21,8 @@ from gpusolve_kernels.vectorised.scoring import Timetable, timetable
 
 # Even a Unix timestamp holds a multiple of this exactly, so a plan costs the same on any clock.
 TICK_S = 2.0**-21
+
+BATCH_ENTRIES = 100_000
 
 
 def _punctual(network: Network, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
@@ -85,10 +88,7 @@ def _route(network: Network, itinerary: Itinerary, times: Timed) -> Route:
     )
 
 
-def scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route, ...]:
-    """Complete routes, for `verify` to judge."""
-    if not itineraries:
-        return ()
+def _scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route, ...]:
     if network.problem.has_day_rules:
         return tuple(_route(network, each, timed(network, each)) for each in itineraries)
     if network.instance.has_soft_windows and any(each.departure is None for each in itineraries):
@@ -103,6 +103,25 @@ def scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route
         _route(network, each, Timed(departure, line[1 : len(each.stops) + 2].tolist()))
         for each, departure, line in zip(itineraries, times.departure.tolist(), speeds)
     )
+
+
+def _batches(itineraries: Sequence[Itinerary]) -> Iterator[Sequence[Itinerary]]:
+    """A batch's arrays have a line for each route, as long as its longest."""
+    first = longest = 0
+    for index, each in enumerate(itineraries):
+        longest = max(longest, len(each.stops))
+        if index > first and (index + 1 - first) * longest > BATCH_ENTRIES:
+            yield itineraries[first:index]
+            first = index
+            longest = len(each.stops)
+    if itineraries:
+        yield itineraries[first:]
+
+
+@uncollected()
+def scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route, ...]:
+    """Complete routes, for `verify` to judge."""
+    return tuple(route for batch in _batches(itineraries) for route in _scheduled(network, batch))
 
 
 def plan_of(network: Network, row: Integers, departures: Floats | None = None) -> Plan:

@@ -1,16 +1,16 @@
-"""JSON to dataclasses and back, with errors that name the place and the nearest valid key."""
+"""JSON to dataclasses, with errors that name the place and the nearest valid key."""
 
 import functools
 import json
-import math
-import re
-from collections.abc import Callable
-from dataclasses import MISSING, fields, is_dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import fields, is_dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from gpusolve.model import limits
+from gpusolve.formats.dumping import plain
+from gpusolve.formats.survey import require_shallow
+from gpusolve.model.bulk import uncollected
 from gpusolve.model.errors import Fault, InputError, suggest
 from gpusolve.model.fields import Unchecked
 
@@ -20,13 +20,7 @@ if TYPE_CHECKING:
 
 Kind = TypeVar("Kind")
 
-STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
-
-
-def require_shallow(text: str) -> None:
-    codes = np.frombuffer(re.sub(r"[^\[\]{}]+", "", STRING.sub("", text)).encode(), np.uint8)
-    depth = np.cumsum(np.where((codes == ord("[")) | (codes == ord("{")), 1, -1).astype(np.int8), dtype=np.int32)
-    limits.at_most(int(depth.max(initial=0)), limits.NESTING, "levels of nesting")
+BATCH = 2000  # Entries of a long list.
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> Unchecked:
@@ -43,7 +37,8 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> Unchecked:
 def parse_any_json(text: str) -> object:
     require_shallow(text)
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        with uncollected():
+            return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         cut = "; the file may be cut short" if error.pos >= len(text.rstrip()) - 1 else ""
         raise InputError(
@@ -134,47 +129,26 @@ def _encodable(value: object) -> object:
     return plain(value) if is_dataclass(value) or isinstance(value, np.ndarray | np.generic) else str(value)
 
 
-@functools.cache
-def _defaults(kind: type) -> Unchecked:
-    return {
-        entry.name: entry.default if entry.default_factory is MISSING else entry.default_factory()
-        for entry in fields(kind)
-    }
+def _in_batches(kind: Callable[..., Kind], entries: list[Any]) -> bool:
+    """Turn each entry into a dataclass, in place. Stops at the first batch that has a fault, and returns False."""
+    from pydantic_core import to_json
+
+    for first in range(0, len(entries), BATCH):
+        try:
+            made = adapter(list[kind]).validate_json(to_json(entries[first : first + BATCH]), strict=True)  # type: ignore[valid-type]
+        except ValueError:
+            return False
+        # Pydantic's objects take twice the memory of those that the class makes itself.
+        entries[first : first + BATCH] = [kind(**vars(each)) for each in made]
+    return True
 
 
-def plain(value: object, *, brief: bool = False) -> Any:
-    """A dataclass as JSON values. Fields that are None are left out, and if `brief` all that have their default."""
-    if isinstance(value, str | int) or value is None:
-        return value
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, tuple | list):
-        return [plain(item, brief=brief) for item in value]
-    if isinstance(value, dict):
-        return {key: plain(item, brief=brief) for key, item in value.items()}
-    kind: type = type(value)
-    return {
-        name: plain(item, brief=brief)
-        for name, default in _defaults(kind).items()
-        if (item := getattr(value, name)) is not None and not (brief and default is not None and item == default)
-    }
-
-
-def dump_json(value: object, indent: str = "") -> str:
-    """Indented down to lists of flat entries, which get a line each: a stop, a customer, a matrix row."""
-    inner = indent + "  "
-    if isinstance(value, dict) and (not indent or any(_has_entries(item) for item in value.values())):
-        parts = [f"{inner}{json.dumps(key)}: {dump_json(item, inner)}" for key, item in value.items()]
-        return "{\n" + ",\n".join(parts) + f"\n{indent}}}" + "\n" * (not indent)
-    if isinstance(value, list) and _has_entries(value):
-        return "[\n" + ",\n".join(inner + dump_json(item, inner) for item in value) + f"\n{indent}]"
-    return _ENCODER.encode(value)
-
-
-_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
-
-
-def _has_entries(value: object) -> bool:
-    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list | str)
+def build_long(kind: Callable[..., Kind], document: Unchecked, long: Mapping[str, type]) -> Kind:
+    """`build`, without a second copy of the lists of dataclasses that `long` names. It uses up the document."""
+    names = [name for name in long if isinstance(document.get(name), list)]
+    with uncollected():
+        is_sound = all(_in_batches(long[name], document[name]) for name in names)
+    if not is_sound:
+        return build(kind, document)  # To name every fault.
+    rest: Any = build(kind, document | {name: [] for name in names})
+    return replace(rest, **{name: tuple(document.pop(name)) for name in names})

@@ -51,15 +51,18 @@ def require_writable(path: PathLike) -> None:
             draft.touch()
 
 
-def write_file(path: PathLike, content: str | bytes) -> None:
+def write_file(path: PathLike, content: str | bytes | Iterator[str]) -> None:
     """A reader, or a crash, sees the old file or the new one and never a part."""
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    parts = [content] if isinstance(content, str | bytes) else content
+    data = (part.encode(errors="backslashreplace") if isinstance(part, str) else part for part in parts)
     with _draft_beside(path) as (draft, target):
         if _is_stream(path):
-            Path(path).write_bytes(data)
+            with Path(path).open("wb") as stream:
+                stream.writelines(data)
             return
         with draft.open("wb") as file:
-            file.write(data)
+            file.writelines(data)
+            file.flush()
             os.fsync(file.fileno())
         if target.exists():
             draft.chmod(target.stat().st_mode)

@@ -1,11 +1,13 @@
 """Seeded instances that resemble a delivery day in Beijing. They are made up: no real order is in them."""
 
+from collections.abc import Iterator
 from numbers import Integral
 from typing import Literal, get_args
 
 import numpy as np
 
 from gpusolve.model import limits
+from gpusolve.model.bulk import uncollected
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
@@ -23,24 +25,24 @@ HOUR_S = 3600.0
 OPENING_S = 8 * 3600.0
 CLUSTERED_SHARE = 0.6
 RANGE_M = 120_000.0
+START_HOURS = (9, 9, 9.5, 9.5, 9.5, 10, 10, 11, 11, 11, 11.5, 11.5, 13, 13, 13, 13.5, 13.5, 13.5)
+WIDTH_HOURS = (0.5, 1, 1, 1, 1.5, 1.5, 2, 2, 2, 2.5, 2.5, 3)
 
 
-def _positions(generator: np.random.Generator, count: int) -> list[Unchecked]:
+def _positions(generator: np.random.Generator, count: int) -> Iterator[Unchecked]:
     """Some in neighbourhoods, which are denser towards the centre, and the rest anywhere."""
     hubs = generator.normal(0, 0.45, (40, 2))
     clustered = hubs[generator.integers(len(hubs), size=count)] + generator.normal(0, 0.1, (count, 2))
     inside = (np.abs(clustered) < 1).all(axis=1) & (generator.random(count) < CLUSTERED_SHARE)
     points = CENTRE + HALF_SPAN * np.where(inside[:, None], clustered, generator.uniform(-1, 1, (count, 2)))
-    return [{"lon": lon, "lat": lat} for lon, lat in points.round(5).tolist()]
+    return ({"lon": lon, "lat": lat} for lon, lat in zip(*points.round(5).T.tolist()))
 
 
 def _parcels(generator: np.random.Generator) -> Unchecked:
     """As on JD Logistics' day: mostly light orders, half an hour at the door, and windows of up to three hours."""
-    demand = round(float(np.clip(generator.lognormal(4.9, 1.25), 10, 2400)), 1)
-    start = HOUR_S * float(
-        generator.choice([9, 9, 9.5, 9.5, 9.5, 10, 10, 11, 11, 11, 11.5, 11.5, 13, 13, 13, 13.5, 13.5, 13.5])
-    )
-    width = HOUR_S * float(generator.choice([0.5, 1, 1, 1, 1.5, 1.5, 2, 2, 2, 2.5, 2.5, 3]))
+    demand = round(min(max(generator.lognormal(4.9, 1.25), 10.0), 2400.0), 1)
+    start = HOUR_S * START_HOURS[generator.integers(len(START_HOURS))]
+    width = HOUR_S * WIDTH_HOURS[generator.integers(len(WIDTH_HOURS))]
     volume = round(demand * generator.uniform(1.5, 3.5) / 1000, 3)
     return {"demand": demand, "volume": volume, "service": HOUR_S / 2, "window": (start, start + width)}
 
@@ -61,6 +63,7 @@ def _uncertain_pallets(generator: np.random.Generator) -> Unchecked:
     return order | {"distribution": "normal", "deviation": deviation, "soft_window": soft_window}
 
 
+@uncollected()
 def generate(customers: int | None = None, *, preset: Recipe = "jd", seed: int = 1, stations: int = 0) -> Instance:
     """A made-up instance. The same arguments give the same one.
 

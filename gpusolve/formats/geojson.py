@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gpusolve.formats.documents import dump_json, plain
+from gpusolve.formats.dumping import json_parts, plain
 from gpusolve.model.errors import InputError
 from gpusolve.model.result import Result, Site
 
@@ -44,7 +44,7 @@ def _features(result: Result) -> Iterator[dict[str, object]]:
         )
 
 
-def text(result: Result) -> str:
+def parts(result: Result) -> Iterator[str]:
     if result.coordinates != "lon-lat":
         raise InputError(NEEDS_COORDINATES)
-    return dump_json({"type": "FeatureCollection", "features": list(_features(result))})
+    return json_parts({"type": "FeatureCollection", "features": _features(result)})  # There is always a depot.

@@ -3,14 +3,18 @@
 Version 2 adds the day's rules. A file that has none of its fields is written as version 1, which any release opens.
 """
 
+from collections.abc import Iterator
 from dataclasses import fields
+from operator import attrgetter
 
-from gpusolve.formats.documents import adapter, build, dump_json, plain, without_header
+from gpusolve.formats.documents import adapter, build_long, without_header
+from gpusolve.formats.dumping import json_parts, plain
 from gpusolve.model import limits
+from gpusolve.model.contents import Contents
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Place
-from gpusolve.model.result import Result
+from gpusolve.model.result import Result, Route, Site
 from gpusolve.model.vehicles import Vehicle
 
 INSTANCE_FORMAT = "gpusolve-instance"
@@ -29,15 +33,18 @@ def _added_fields(kind: type) -> set[str]:
     return set(names[names.index(LAST_OF_VERSION_1[kind]) + 1 :])
 
 
-def _instance_version(values: Unchecked) -> int:
-    of_places = _added_fields(Place) | _added_fields(Customer)
+def _instance_version(instance: Instance, values: Unchecked) -> int:
+    of_places = _added_fields(Place)
+    of_customers = attrgetter(*of_places, *_added_fields(Customer))
+    plain_customer = of_customers(Customer)
     of_vehicles = _added_fields(Vehicle)
-    places = (place for name in ("depots", "customers", "stations") for place in values.get(name, ()))
+    places = (place for name in ("depots", "stations") for place in values.get(name, ()))
     vehicles = values.get("vehicles", ())
     is_new = (
         values.get("objective") == "vroom"
         or not _added_fields(Instance).isdisjoint(values)
         or any(not of_places.isdisjoint(place) for place in places)
+        or any(of_customers(customer) != plain_customer for customer in instance.customers)
         or any(not of_vehicles.isdisjoint(each) or 0 in (each.get("capacity"), each.get("volume")) for each in vehicles)
     )
     return INSTANCE_VERSION if is_new else 1
@@ -54,29 +61,33 @@ def _result_version(result: Result) -> int:
 def parse_instance(document: Unchecked) -> Instance:
     lists = (document.get(name) for name in ("depots", "customers", "stations"))
     limits.at_most(sum(len(places) for places in lists if isinstance(places, list)), limits.PLACES, "places")
-    return build(Instance, without_header(document, INSTANCE_FORMAT, INSTANCE_VERSION))
+    contents = build_long(
+        Contents, without_header(document, INSTANCE_FORMAT, INSTANCE_VERSION), {"customers": Customer}
+    )
+    return Instance(**vars(contents))
 
 
-def instance_text(instance: Instance) -> str:
-    values = plain(instance, brief=True)
-    return dump_json({"format": INSTANCE_FORMAT, "version": _instance_version(values)} | values)
+def instance_parts(instance: Instance) -> Iterator[str]:
+    values = plain(instance, brief=True, lazy=["customers"])
+    return json_parts({"format": INSTANCE_FORMAT, "version": _instance_version(instance, values)} | values)
 
 
 def parse_result(document: Unchecked) -> Result:
     """A plan that was written by hand needs only `routes`."""
     header = {} if "format" in document else {"format": RESULT_FORMAT, "version": RESULT_VERSION}
-    return build(Result, without_header(header | document, RESULT_FORMAT, RESULT_VERSION))
+    values = without_header(header | document, RESULT_FORMAT, RESULT_VERSION)
+    return build_long(Result, values, {"routes": Route, "places": Site})
 
 
-def result_text(result: Result) -> str:
-    values = plain(result)
+def result_parts(result: Result) -> Iterator[str]:
+    values = plain(result, lazy=["routes", "places", "unserved"])
     for plan in values["front"]:
         if "status" not in plan:  # As stored before each plan of a front had a verdict.
             del plan["violations"], plan["unserved"]
     if not result.front:
         del values["front"]
     long = {name: values.pop(name) for name in LONG_FIELDS if name in values}
-    return dump_json(
+    return json_parts(
         {"format": RESULT_FORMAT, "version": _result_version(result), "status": result.status} | values | long
     )
 

@@ -1,6 +1,7 @@
 """A plan as a user gives it: an object, lists of ids, or any plan file, told by its content."""
 
 import os
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -31,8 +32,10 @@ def _read(path: PathLike, instance: Instance) -> Given:
     source = os.fspath(path)
     with about(path), opened(path) as file:
         text = "" if is_workbook(file.start) else file.text()[0]
-        if text.lstrip()[:1] in ("{", "["):
-            return Given(own_json.parse_result(parse_json(text)), source)
+        if re.match(r"\s*[{\[]", text):
+            document = parse_json(text)
+            del text
+            return Given(own_json.parse_result(document), source)
         if sol.recognises(text):
             return Given(sol.parse(text, instance), source)
         listed = stop_rows.parse(grid.tables(file), {depot.id for depot in instance.depots})

@@ -35,6 +35,7 @@ def _from_json(source: Source, settings: Settings) -> Draft | list[Grid]:
     require_small_json(source, has_places=True)
     text, notes = source.text(settings.encoding)
     document = parse_any_json(text)
+    del text
     if isinstance(document, list) and document and all(isinstance(record, dict) for record in document):
         return [frames.grid(document)]
     if not isinstance(document, dict):

@@ -1,9 +1,11 @@
 """Counts that refuse a file past a limit while only a part of it is in memory."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from gpusolve.formats.sheets.delimited import SEPARATORS
-from gpusolve.formats.sources import Source
+from gpusolve.formats.sources import CHUNK, Source
 from gpusolve.model import limits
 
 NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'[]{}",')
@@ -41,25 +43,47 @@ def require_small_table(source: Source, most_rows: int | None) -> None:
         state = b"\n" + b"x" * bool(lines[-1]) + bytes([separator]) * (not is_value[-1])
 
 
-def require_small_json(source: Source, *, has_places: bool) -> None:
-    long_row = b"," * limits.MATRIX_PLACES
-    ids = depth = 0
+def _structures(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Of each chunk of JSON: the brackets and commas, with an x for each string."""
     is_quoted = False
-    held = b""  # The end of the chunk before, where a row or an escape may have begun.
-    commas = b""
-    for chunk in source.chunks():
-        if has_places and b'"' in chunk:
-            ids += chunk.count(b'"id"')
-            limits.so_far(ids, MOST_IDS, "places and vehicles")
+    held = b""  # The end of the chunk before, where an escape may have begun.
+    for chunk in chunks:
         plain = held + chunk
         if b"\\" in plain:
             plain = plain.replace(b"\\\\", b"").replace(b'\\"', b"")
         held = b"\\" * plain.endswith(b"\\")
         structure, is_quoted = _unquoted(plain.translate(None, NOT_STRUCTURE), is_quoted, b"x")
-        if long_row in (structure := commas + structure):
+        yield structure
+
+
+def _depth_after(structure: bytes, depth: int) -> int:
+    brackets = np.frombuffer(structure.translate(None, b",x"), np.uint8)
+    depths = depth + np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1))
+    limits.so_far(int(depths.max(initial=0)), limits.NESTING, "levels of nesting")
+    return int(depths[-1]) if len(depths) else depth
+
+
+def _counting_ids(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    ids = 0
+    for chunk in chunks:
+        ids += chunk.count(b'"id"')
+        limits.so_far(ids, MOST_IDS, "places and vehicles")
+        yield chunk
+
+
+def require_shallow(text: str) -> None:
+    depth = 0
+    for structure in _structures(text[at : at + CHUNK].encode(errors="replace") for at in range(0, len(text), CHUNK)):
+        depth = _depth_after(structure, depth)
+
+
+def require_small_json(source: Source, *, has_places: bool) -> None:
+    long_row = b"," * limits.MATRIX_PLACES
+    depth = 0
+    commas = b""  # At the end of the chunk before.
+    for part in _structures(_counting_ids(source.chunks()) if has_places else source.chunks()):
+        structure = commas + part
+        if long_row in structure:
             limits.so_far(limits.MATRIX_PLACES + 1, limits.MATRIX_PLACES, "places in a matrix")
         commas = structure[len(structure.rstrip(b",")) :]
-        brackets = np.frombuffer(structure.translate(None, b",x"), np.uint8)
-        depths = depth + np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1))
-        limits.so_far(int(depths.max(initial=0)), limits.NESTING, "levels of nesting")
-        depth = int(depths[-1]) if len(depths) else depth
+        depth = _depth_after(structure, depth)

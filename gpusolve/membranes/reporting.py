@@ -35,6 +35,7 @@ def result_of(network: Network, candidates: Sequence[Candidate], sampling: Sampl
     """Of one plan, or of a front if the instance has soft windows."""
     plans = [plan_of(network, each.row, each.departures) for each in candidates] or [Plan(routes=())]
     judged = judge(network.atlas, plans, sampling, reason)
+    del plans
     if not network.instance.has_soft_windows:
         return network.result_of(judged[0])
     front = undominated(judged)

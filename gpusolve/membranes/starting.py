@@ -14,7 +14,7 @@ from gpusolve.formats.plans import Given
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.model.errors import InputError
 from gpusolve.model.result import Plan, Result
-from gpusolve.verify.rules import violations_of
+from gpusolve.verify.rules import Tally
 from gpusolve.verify.timeline import drive_route
 from gpusolve_kernels import rows
 from gpusolve_kernels.records import Integers
@@ -34,7 +34,10 @@ def _candidate(network: Network, itineraries: Sequence[Itinerary]) -> Candidate:
 
 
 def _breaks_no_rule(network: Network, itineraries: Sequence[Itinerary]) -> bool:
-    return not violations_of([drive_route(network.atlas, route) for route in scheduled(network, itineraries)])
+    tally = Tally(network.atlas)
+    for route in scheduled(network, itineraries):
+        tally.add(drive_route(network.atlas, route))
+    return not tally.violations()
 
 
 def _front(network: Network, plan: Plan) -> list[Candidate]:

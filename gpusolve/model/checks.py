@@ -14,7 +14,7 @@ Problems = Iterator[tuple[str, str]]
 
 
 def is_number(value: object) -> bool:
-    if isinstance(value, bool) or not isinstance(value, float | Real):
+    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         return False
     return bool(abs(cast(float, value)) <= limits.LARGEST_NUMBER)
 

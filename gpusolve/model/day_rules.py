@@ -1,6 +1,7 @@
 """The day's rules: all that goes beyond one delivery in one window. This table says which an instance uses."""
 
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from gpusolve.model.contents import Contents
@@ -51,16 +52,22 @@ RULES = {
 }
 
 
+# A customer's fields for any of them, and for named dimensions.
+day_fields = attrgetter("amounts", *(name for rule in RULES.values() for name in rule.customer_fields))
+PLAIN_CUSTOMER = day_fields(Customer)
+
+
 def _is_set(owners: Sequence[object], kind: type, name: str) -> bool:
     default = getattr(kind, name)
     return any(getattr(owner, name) != default for owner in owners)
 
 
 def rules_of(instance: Contents) -> list[str]:
+    customers = [customer for customer in instance.customers if day_fields(customer) != PLAIN_CUSTOMER]
     return [
         name
         for name, rule in RULES.items()
         if rule.of_instance(instance)
         or any(_is_set(instance.vehicles, Vehicle, field) for field in rule.vehicle_fields)
-        or any(_is_set(instance.customers, Customer, field) for field in rule.customer_fields)
+        or any(_is_set(customers, Customer, field) for field in rule.customer_fields)
     ]

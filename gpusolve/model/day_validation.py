@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from operator import attrgetter
 
 from gpusolve.model import limits
 from gpusolve.model.checks import (
@@ -16,16 +15,13 @@ from gpusolve.model.checks import (
     is_number,
 )
 from gpusolve.model.contents import Contents
-from gpusolve.model.day_rules import RULES
+from gpusolve.model.day_rules import PLAIN_CUSTOMER, day_fields
 from gpusolve.model.errors import Fault, suggest
 from gpusolve.model.loads import DIMENSIONS, dimensions_of
 from gpusolve.model.places import Customer
 from gpusolve.model.result import Route
 from gpusolve.model.travel import MATRICES, Profile
 from gpusolve.model.vehicles import Break, Vehicle
-
-day_fields = attrgetter("amounts", *(name for rule in RULES.values() for name in rule.customer_fields))
-PLAIN_CUSTOMER = day_fields(Customer)
 
 
 def _unknown(names: Collection[str], known: Collection[str], what: str) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpusolve.model.bulk import uncollected
 from gpusolve.model.contents import Contents
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
@@ -28,7 +29,8 @@ class Instance(Contents):
     def __post_init__(self) -> None:
         for name in ("notes", "warnings", "stated", "vehicles", "depots", "customers", "stations", "routes"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        validate(self)
+        with uncollected():
+            validate(self)
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.customers)} customers>"

@@ -2,11 +2,11 @@
 
 from gpusolve.model.errors import InputError
 
-FILE_BYTES = 512 << 20
+FILE_BYTES = 1 << 30
 UNPACKED_BYTES = 1 << 30  # Of a spreadsheet.
 SHEET_CELLS = 40_000_000
 NESTING = 32
-PLACES = 200_000
+PLACES = 1_010_000
 SHEET_ROWS = PLACES + 1  # Of orders or vehicles, with the header and any titles.
 MATRIX_PLACES = 6_000
 STATIONS = 1_000

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,7 @@ METRIC_ONLY = (
     "max_speed_kmh",
 )
 PLAIN_VEHICLE = Vehicle()
+PLAIN_NUMBERS = frozenset([int, float])
 
 
 def _position(place: Place, axes: tuple[str, ...]) -> Problems:
@@ -79,6 +81,35 @@ def _place(place: Place, axes: tuple[str, ...], metric: bool) -> Problems:
         yield from check_times("soft_window", place.soft_window, 4, metric)
     if isinstance(place, Station):
         yield from check_amounts(place, ("refuel_time", "price"))
+
+
+def is_plainly_valid(place: Place, axes: tuple[str, ...]) -> bool:
+    """A quick test for the usual customer, of which there may be a million. If it fails, `_place` decides."""
+    if type(place) is not Customer or not axes:
+        return False
+    if axes[0] == "lon":
+        first, second, *others = place.lon, place.lat, place.x, place.y
+    else:
+        first, second, *others = place.x, place.y, place.lon, place.lat
+    window: Any = (0.0, 0.0) if place.window is None else place.window
+    if type(window) is not tuple or len(window) != 2:
+        return False
+    numbers: Any = (first, second, place.demand, place.volume, place.service, *window)
+    if not PLAIN_NUMBERS.issuperset(map(type, numbers)) or not sum(map(abs, numbers)) <= limits.LARGEST_NUMBER:
+        return False
+    return (
+        type(place.id) is str
+        and place.id != ""
+        and (axes[0] == "x" or (abs(numbers[0]) <= 180 and abs(numbers[1]) <= 90))
+        and min(numbers[2:]) >= 0
+        and window[0] <= window[1]
+        and type(place.deviation) is float
+        and place.deviation == 0
+        and others[0] is others[1] is None
+        and place.details is None
+        and place.soft_window is None
+        and place.distribution is None
+    )
 
 
 def _engine(vehicle: Vehicle) -> Problems:
@@ -158,10 +189,11 @@ def _faults(instance: Contents) -> Iterator[Fault]:
     if not given and instance.travel.distances is None:
         yield Fault("needs lon and lat, or x and y, as there is no distance matrix", "depots[0]", section="depots")
         return
+    axes = given[0] if given else ()
     seen: set[str] = set()
     for section in ("depots", "customers", "stations"):
         for index, place in enumerate(getattr(instance, section)):
-            problems = list(_place(place, given[0] if given else (), metric))
+            problems = [] if is_plainly_valid(place, axes) else list(_place(place, axes, metric))
             if str(place.id) in seen:
                 problems.append(("id", f"{place.id!r} is used twice"))
             seen.add(str(place.id))

@@ -1,5 +1,6 @@
 """Instances and results out, in the format that a file's name ends in."""
 
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from gpusolve.formats import geojson, own_json, sol, stop_list
@@ -9,18 +10,26 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
 
-TEXT_WRITERS = {".sol": sol.text, ".csv": stop_list.text, ".geojson": geojson.text}
+TEXT_WRITERS: dict[str, Callable[[Result], str | Iterator[str]]] = {
+    ".sol": sol.text,
+    ".csv": stop_list.text,
+    ".geojson": geojson.parts,
+}
 PICTURES = (".png", ".svg", ".pdf")
 OTHER_FORMATS = (".xlsx", ".xls", ".vrp", ".toml")
 
 
-def to_json(value: Instance | Result, *, vroom: Instance | None = None) -> str:
-    """The text of gpusolve's own format. With `vroom`, which is a result's instance, that of VROOM's answer."""
+def _json_parts(value: Instance | Result, vroom: Instance | None) -> Iterator[str]:
     if isinstance(value, Instance):
         if vroom is not None:
             raise InputError("only a result can be written as VROOM's answer")
-        return own_json.instance_text(value)
-    return own_json.result_text(value) if vroom is None else answer.text(value, vroom)
+        return own_json.instance_parts(value)
+    return own_json.result_parts(value) if vroom is None else iter([answer.text(value, vroom)])
+
+
+def to_json(value: Instance | Result, *, vroom: Instance | None = None) -> str:
+    """The text of gpusolve's own format. With `vroom`, which is a result's instance, that of VROOM's answer."""
+    return "".join(_json_parts(value, vroom))
 
 
 def require_output(path: PathLike, instance: Instance | None = None) -> None:
@@ -58,9 +67,9 @@ def write(value: Instance | Result, path: PathLike, *, vroom: Instance | None = 
     suffix = Path(path).suffix.lower()
     require_output(path)
     with about(path):
-        content: str | bytes
+        content: str | bytes | Iterator[str]
         if suffix not in (*TEXT_WRITERS, ".html", ".htm", *PICTURES):
-            content = to_json(value, vroom=vroom)
+            content = _json_parts(value, vroom)
         elif isinstance(value, Instance):
             raise InputError(f"an instance is written as .json, not as {suffix}")
         elif suffix in PICTURES:

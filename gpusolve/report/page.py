@@ -1,11 +1,15 @@
 """The HTML report: one file, with its data, style and script inside it."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from jinja2 import Environment, PackageLoader
 
-from gpusolve.model.result import Plan, Result
+from gpusolve.model.result import Plan, Result, Route, Site
 from gpusolve.report.summary import DISTANCE_UNITS, cost_split, figures
+
+MOST_DRAWN = 50_000  # Stops, and entries in a list. A browser cannot show many more.
 
 
 def _rounded(value: float | None) -> float | None:
@@ -17,6 +21,31 @@ def _cards(result: Result) -> list[tuple[str, str]]:
     shown = {"cost": "Cost", "distance": "Distance", "vehicles-then-distance": "Distance"}.get(result.objective_name)
     cards = figures(result)
     return [card for card in cards if card[0] != "Objective" or shown not in dict(cards)]
+
+
+def _drawn_routes(plan: Plan) -> Sequence[Route]:
+    """The first ones, so that they keep their numbers."""
+    stops_before = accumulate((len(route.stops) for route in plan.routes), initial=0)
+    return plan.routes[: sum(stops < MOST_DRAWN for stops in stops_before)]
+
+
+def _drawn_places(result: Result, plans: Sequence[Plan]) -> list[Site]:
+    if len(result.places) <= MOST_DRAWN:
+        return list(result.places)
+    named = {stop.id for plan in plans for route in _drawn_routes(plan) for stop in route.stops}
+    named |= {customer.id for customer in result.unserved[:MOST_DRAWN]}
+    return [place for place in result.places if place.kind != "customer" or place.id in named]
+
+
+def _omissions(result: Result) -> Iterator[str]:
+    counts = {
+        "routes": (len(_drawn_routes(result)), len(result.routes)),
+        "broken rules": (MOST_DRAWN, len(result.violations)),
+        "customers who are left out": (MOST_DRAWN, len(result.unserved)),
+    }
+    for what, (shown, count) in counts.items():
+        if shown < count:
+            yield f"This page shows the first {shown:,} of {count:,} {what}."
 
 
 def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, object]:
@@ -42,7 +71,7 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
                 for stop in route.stops
             ],
         }
-        for route in plan.routes
+        for route in _drawn_routes(plan)
     ]
     return {
         "objective": plan.objective,
@@ -54,21 +83,23 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
 
 
 def report_page(result: Result) -> str:
-    index_of = {place.id: index for index, place in enumerate(result.places)}
     plans = result.front or (result,)
+    places = _drawn_places(result, plans)
+    index_of = {place.id: index for index, place in enumerate(places)}
     data = {
         "metric": result.units == "metric",
         "currency": result.currency,
         "objective": result.objective_name,
         "distanceUnit": DISTANCE_UNITS.get(result.units, (1.0, "")),
         "coordinates": result.coordinates,
-        "places": [vars(place) for place in result.places],
+        "places": [vars(place) for place in places],
         "plans": [_plan(result, plan, index_of) for plan in plans],
         "chosen": next((index for index, plan in enumerate(plans) if plan.routes == result.routes), 0),
-        "unserved": [index_of[customer.id] for customer in result.unserved],
+        "unserved": [index_of[customer.id] for customer in result.unserved[:MOST_DRAWN]],
         "history": [(point.seconds, point.objective) for point in result.history if point.feasible],
         "seconds": result.seconds,
     }
     environment = Environment(loader=PackageLoader("gpusolve.report", "assets"), autoescape=True, trim_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "sort_keys": False}
-    return environment.get_template("report.html").render(result=result, data=data)
+    template = environment.get_template("report.html")
+    return template.render(result=result, data=data, omissions=list(_omissions(result)), most=MOST_DRAWN)

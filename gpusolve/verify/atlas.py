@@ -1,5 +1,6 @@
 """An instance's places and vehicle types by name, and the legs between its places."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -27,7 +28,7 @@ class Leg(NamedTuple):
 
 def _great_circle(a: Place, b: Place) -> float:
     """In radians, by the haversine formula."""
-    lon_a, lat_a, lon_b, lat_b = (math.radians(degrees or 0.0) for degrees in (a.lon, a.lat, b.lon, b.lat))
+    lon_a, lat_a, lon_b, lat_b = map(math.radians, (a.lon or 0.0, a.lat or 0.0, b.lon or 0.0, b.lat or 0.0))
     north = math.sin((lat_b - lat_a) / 2) ** 2
     east = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
     return 2 * math.asin(min(math.sqrt(north + east), 1.0))
@@ -72,7 +73,10 @@ class Atlas:
         self.rules = rules_of(instance)
         self.orders = Orders(instance)
         self.dimensions = dimensions_of(instance)
-        self._row = {name: row for row, name in enumerate(self.places)}
+
+    @functools.cached_property
+    def _row(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.places)}
 
     def _entry(self, matrix: Matrix | None, a: Place, b: Place) -> float:
         return 0.0 if matrix is None or a is b else float(matrix[self._row[a.id], self._row[b.id]])

@@ -2,15 +2,16 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
+from gpusolve.model.bulk import uncollected
 from gpusolve.model.errors import InputError
 from gpusolve.model.places import Customer
 from gpusolve.model.result import Plan, Route, Totals, Unserved
 from gpusolve.verify.atlas import Atlas
 from gpusolve.verify.expectation import Expected, Sampling, expect
-from gpusolve.verify.rules import violations_of
+from gpusolve.verify.rules import Tally
 from gpusolve.verify.stops import rests_of, stops_of
 from gpusolve.verify.structure import faults_of, gaps_of
 from gpusolve.verify.timeline import Drive, drive_route
@@ -23,13 +24,14 @@ def in_no_route(_: str) -> str:
     return "it is in no route"
 
 
-def _route(drive: Drive) -> Route:
+def _route(drive: Drive, number: int | None) -> Route:
     terms = drive.terms
     route = Route(
         vehicle=terms.vehicle.name,
         depot=terms.start.id if terms.start else None,
         departure=drive.departure,
         totals=totals_of(drive),
+        number=number,
         breaks=rests_of(drive) or None,
         stops=stops_of(drive),
     )
@@ -45,13 +47,6 @@ def _with_routes(plan: Plan, routes: Sequence[Route], objective: str) -> Plan:
     )
 
 
-def _routes(drives: Sequence[Drive]) -> list[Route]:
-    """Where vehicles have numbers, each route takes the next of its type's."""
-    numbers = {drive.terms.vehicle.name: iter(drive.terms.vehicle.numbers) for drive in drives}
-    numbered = [(_route(drive), next(numbers[drive.terms.vehicle.name], None)) for drive in drives]
-    return [route if number is None else replace(route, number=number) for route, number in numbered]
-
-
 def _unserved(atlas: Atlas, customer: Customer, reason: Reason) -> Unserved:
     if customer.excluded:
         return Unserved(id=customer.id, reason=customer.excluded, required=False)
@@ -59,13 +54,12 @@ def _unserved(atlas: Atlas, customer: Customer, reason: Reason) -> Unserved:
     return Unserved(id=customer.id, reason=reason(customer.id), required=not is_optional, optional=is_optional or None)
 
 
-def _verdict(atlas: Atlas, drives: Sequence[Drive], reason: Reason = in_no_route) -> Plan:
+def _verdict(atlas: Atlas, tally: Tally, reason: Reason) -> Plan:
     """The status, violations and unserved customers of some drives, in a plan that has no routes yet."""
-    served = {customer.id for drive in drives for customer in drive.customers}
-    left_out = [customer for customer in atlas.instance.customers if customer.id not in served]
+    left_out = [customer for customer in atlas.instance.customers if customer.id not in tally.visits]
     unserved = tuple(_unserved(atlas, customer, reason) for customer in left_out)
     prizes = [customer.prize for customer in left_out if customer.prize is not None and not customer.excluded]
-    violations = violations_of(drives)
+    violations = tally.violations()
     is_broken = bool(violations) or any(customer.required for customer in unserved)
     return Plan(
         status="infeasible" if is_broken else "feasible",
@@ -74,6 +68,17 @@ def _verdict(atlas: Atlas, drives: Sequence[Drive], reason: Reason = in_no_route
         unserved=unserved,
         routes=(),
     )
+
+
+def _judged(atlas: Atlas, drives: Iterable[Drive], reason: Reason) -> Plan:
+    """Where vehicles have numbers, each route takes the next of its type's."""
+    numbers = {name: iter(terms.vehicle.numbers) for name, terms in atlas.terms.items()}
+    tally = Tally(atlas)
+    routes = []
+    for drive in drives:
+        tally.add(drive)
+        routes.append(_route(drive, next(numbers[drive.terms.vehicle.name], None)))
+    return _with_routes(_verdict(atlas, tally, reason), routes, atlas.instance.objective)
 
 
 def _with_expectation(atlas: Atlas, plan: Plan, expected: Expected) -> Plan:
@@ -86,6 +91,7 @@ def _with_expectation(atlas: Atlas, plan: Plan, expected: Expected) -> Plan:
     return _with_routes(plan, routes, atlas.instance.objective)
 
 
+@uncollected()
 def judge(atlas: Atlas, plans: Sequence[Plan], sampling: Sampling, reason: Reason = in_no_route) -> list[Plan]:
     """Each plan with its timelines, totals and verdict. Only its vehicles, departures, ids, speeds and breaks are read.
 
@@ -94,12 +100,12 @@ def judge(atlas: Atlas, plans: Sequence[Plan], sampling: Sampling, reason: Reaso
     for plan in plans:
         if faults := list(faults_of(atlas, plan)) or list(gaps_of(atlas, plan)):
             raise InputError(faults)
-    drive = functools.cache(functools.partial(drive_route, atlas))  # The plans of a front share many routes.
-    driven = [[drive(route) for route in plan.routes] for plan in plans]
-    objective = atlas.instance.objective
-    judged = [_with_routes(_verdict(atlas, drives, reason), _routes(drives), objective) for drives in driven]
+    drive = functools.partial(drive_route, atlas)
     if not atlas.is_uncertain:
-        return judged
+        return [_judged(atlas, map(drive, plan.routes), reason) for plan in plans]
+    drive_once = functools.cache(drive)  # The plans of a front share many routes.
+    driven = [[drive_once(route) for route in plan.routes] for plan in plans]
+    judged = [_judged(atlas, drives, reason) for drives in driven]
     return [_with_expectation(atlas, *each) for each in zip(judged, expect(atlas.instance, driven, sampling))]
 
 

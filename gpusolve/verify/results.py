@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from gpusolve.model.bulk import uncollected
 from gpusolve.model.day_rules import rules_of
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Depot, Place
@@ -12,7 +13,7 @@ from gpusolve.verify.assumptions import assumed, reused
 from gpusolve.verify.conventions import describe
 from gpusolve.verify.stops import kind_of
 
-Positions = Mapping[str, tuple[float, float]]  # Where to draw each place, by id.
+Sketch = Mapping[str, tuple[float, float]]  # Where to draw the places that have no coordinates, by id.
 
 
 def _shown_window(place: Place) -> tuple[float, float | None] | None:
@@ -22,6 +23,8 @@ def _shown_window(place: Place) -> tuple[float, float | None] | None:
         return place.all_windows[0][0], place.all_windows[-1][1]
     if isinstance(place, Customer | Depot) and place.window:
         start, end = place.window
+        if type(place.window) is tuple and type(start) is type(end) is float:
+            return place.window  # A million copies would add up.
         return float(start), None if end is None else float(end)
     return None
 
@@ -54,7 +57,13 @@ def _coordinates(place: Place) -> Coordinates:
     return "sketch" if place.x is None else "x-y"
 
 
-def as_result(instance: Instance, plan: Plan, positions: Positions) -> Result:
+def _position(place: Place, sketch: Sketch) -> tuple[float, float]:
+    first, second = (place.x, place.y) if place.lon is None else (place.lon, place.lat)
+    return sketch[place.id] if first is None or second is None else (float(first), float(second))
+
+
+@uncollected()
+def as_result(instance: Instance, plan: Plan, sketch: Sketch) -> Result:
     assert plan.status is not None
     metric = instance.units == "metric"
     sites = [
@@ -62,7 +71,7 @@ def as_result(instance: Instance, plan: Plan, positions: Positions) -> Result:
             id=place.id,
             kind=kind_of(place),
             name=place.name,
-            position=positions[place.id],
+            position=_position(place, sketch),
             window=_shown_window(place),
             details=place.details,
         )

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 from gpusolve.model.fields import end_of
 from gpusolve.model.loads import WEIGHT
@@ -11,7 +11,7 @@ from gpusolve.model.result import Violation
 from gpusolve.model.terms import speed_limits
 from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve.verify import day_rules
-from gpusolve.verify.atlas import Leg
+from gpusolve.verify.atlas import Atlas, Leg
 from gpusolve.verify.breach import Breach
 from gpusolve.verify.timeline import Drive, exceeds
 
@@ -98,16 +98,37 @@ def exclusions(drive: Drive) -> Iterator[Breach]:
             yield Breach("excluded", f"serves {customer.id}, who is not to be served: {customer.excluded}", customer.id)
 
 
-def repeats(drives: Sequence[Drive]) -> Iterator[Violation]:
-    for name, visits in Counter(customer.id for drive in drives for customer in drive.customers).items():
+class Tally:
+    """What the rules of a whole plan need to know of its drives, so that no drive has to be kept."""
+
+    def __init__(self, atlas: Atlas) -> None:
+        self.atlas = atlas
+        self.visits: Counter[str] = Counter()  # By customer.
+        self.routes: Counter[str] = Counter()  # By vehicle type.
+        self._of_routes: list[Violation] = []
+
+    def add(self, drive: Drive) -> None:
+        self.visits.update([customer.id for customer in drive.customers])
+        self.routes[drive.terms.vehicle.name] += 1
+        number = self.routes.total()
+        self._of_routes += [
+            Violation(rule=breach.rule, message=f"route {number} {breach.message}", route=number, id=breach.id)
+            for breach in breaches_of(drive)
+        ]
+
+    def violations(self) -> tuple[Violation, ...]:
+        return (*self._of_routes, *(violation for rule in PLAN_RULES for violation in rule(self)))
+
+
+def repeats(tally: Tally) -> Iterator[Violation]:
+    for name, visits in tally.visits.items():
         if visits > 1:
             yield Violation(rule="repeat", message=f"customer {name} is served {visits} times", id=name)
 
 
-def fleet(drives: Sequence[Drive]) -> Iterator[Violation]:
-    vehicles = {drive.terms.vehicle.name: drive.terms.vehicle for drive in drives}
-    for name, used in Counter(drive.terms.vehicle.name for drive in drives).items():
-        count = vehicles[name].count
+def fleet(tally: Tally) -> Iterator[Violation]:
+    for name, used in tally.routes.items():
+        count = tally.atlas.terms[name].vehicle.count
         if count is not None and used > count:
             yield Violation(rule="fleet", message=f"{used} routes need a '{name}', and there are {count}")
 
@@ -122,18 +143,9 @@ ROUTE_RULES: list[Callable[[Drive], Iterator[Breach]]] = [
     duration,
     exclusions,
 ]
-PLAN_RULES: list[Callable[[Sequence[Drive]], Iterator[Violation]]] = [repeats, fleet]
+PLAN_RULES: list[Callable[[Tally], Iterator[Violation]]] = [repeats, fleet]
 
 
 def breaches_of(drive: Drive) -> list[Breach]:
     rules = ROUTE_RULES + day_rules.ROUTE_RULES if drive.atlas.rules or drive.reloads else ROUTE_RULES
     return [breach for rule in rules for breach in rule(drive)]
-
-
-def violations_of(drives: Sequence[Drive]) -> tuple[Violation, ...]:
-    of_routes = [
-        Violation(rule=breach.rule, message=f"route {number} {breach.message}", route=number, id=breach.id)
-        for number, drive in enumerate(drives, 1)
-        for breach in breaches_of(drive)
-    ]
-    return (*of_routes, *(violation for rule in PLAN_RULES for violation in rule(drives)))

@@ -28,7 +28,9 @@ class Routes(NamedTuple):
 
 
 def node_values(problem: Problem, field: str, nodes: Nodes) -> Floats:
-    return np.ascontiguousarray(columns(problem.nodes)[field])[nodes]
+    """A copy of the column is quicker to read from, if it is read often enough."""
+    column = columns(problem.nodes)[field]
+    return (np.ascontiguousarray(column) if np.size(nodes) > len(column) else column)[nodes]
 
 
 def rounded(lengths: Floats, rounding: int) -> Floats:

@@ -119,7 +119,7 @@ def test_a_matrix_is_a_stream_of_numbers(saved, shape, stream):
         (VRP.replace("3 7", "2 7"), "line 13, DEMAND_SECTION: id 2 appears twice"),
         (VRP.replace("3 7", "3 -7"), "lines 9, 13 (id 3), demand: must be zero or more"),
         (VRP.replace("3 7", "3 nan"), "line 13, demand: 'nan' is not a number"),
-        (VRP.replace("DIMENSION : 3", "DIMENSION : 999999999"), "more than the limit of 200,000"),
+        (VRP.replace("DIMENSION : 3", "DIMENSION : 999999999"), "more than the limit of 1,010,000"),
         (SOLOMON[:-7], "line 11: has 6 values, and needs 7"),
         (
             SOLOMON.replace("10     20", "30     20"),

@@ -1,0 +1,103 @@
+"""Dataclasses as JSON text. A long list is written entry by entry, so that no copy of it is ever whole."""
+
+import functools
+import json
+import math
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import MISSING, fields
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False)
+
+
+class _Fields(NamedTuple):
+    names: tuple[str, ...]
+    defaults: tuple[object, ...]
+    values_of: Callable[[object], tuple[object, ...]]  # With one more at the end, so that it is always a tuple.
+
+
+@functools.cache
+def _fields_of(kind: type) -> _Fields:
+    names = tuple(entry.name for entry in fields(kind))
+    defaults = (
+        entry.default if entry.default_factory is MISSING else entry.default_factory() for entry in fields(kind)
+    )
+    return _Fields(names, tuple(defaults), attrgetter(*names, "__class__"))
+
+
+def _plain_fields(value: object, brief: bool, lazy: Collection[str]) -> dict[str, object]:
+    kind: type = type(value)
+    names, defaults, values_of = _fields_of(kind)
+    values: dict[str, object] = {}
+    item: Any
+    for name, default, item in zip(names, defaults, values_of(value)):
+        if item is None or (brief and default is not None and item == default):
+            continue
+        if type(item) is str or (type(item) is float and math.isfinite(item)):
+            values[name] = item
+        elif name in lazy and item:
+            values[name] = (_plain_fields(entry, brief, ()) for entry in item)
+        else:
+            values[name] = plain(item, brief=brief)
+    return values
+
+
+def plain(value: object, *, brief: bool = False, lazy: Collection[str] = ()) -> Any:
+    """A dataclass as JSON values. Fields that are None are left out, and if `brief` all that have their default.
+
+    The `lazy` fields are lists of dataclasses. Each that is not empty becomes an iterator.
+    """
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, (str, int)) or value is None:
+        return value
+    if isinstance(value, (tuple, list)):
+        return [plain(item, brief=brief) for item in value]
+    if isinstance(value, (np.ndarray, np.generic)):
+        return plain(value.tolist())
+    if isinstance(value, dict):
+        return {key: plain(item, brief=brief) for key, item in value.items()}
+    return _plain_fields(value, brief, lazy)
+
+
+def _has_entries(value: object) -> bool:
+    """An iterator stands for a list that has some."""
+    if isinstance(value, list):
+        return bool(value) and isinstance(value[0], (dict, list, str))
+    return hasattr(value, "__next__")
+
+
+def _is_flat(value: object) -> bool:
+    return not (any(map(_has_entries, value.values())) if isinstance(value, dict) else _has_entries(value))
+
+
+def _parts(value: Any, indent: str) -> Iterator[str]:
+    """Of a dict or a list that is spread over lines."""
+    inner = indent + "  "
+    is_dict = isinstance(value, dict)
+    labelled = (
+        ((f"{json.dumps(key)}: ", item) for key, item in value.items()) if is_dict else (("", item) for item in value)
+    )
+    yield "{" if is_dict else "["
+    separator = "\n"
+    for label, item in labelled:
+        if _is_flat(item):
+            yield f"{separator}{inner}{label}{_ENCODER.encode(item)}"
+        else:
+            yield f"{separator}{inner}{label}"
+            yield from _parts(item, inner)
+        separator = ",\n"
+    yield f"\n{indent}" + ("}" if is_dict else "]")
+
+
+def json_parts(document: dict[str, Any]) -> Iterator[str]:
+    """Indented down to lists of flat entries, which get a line each: a stop, a customer, a matrix row."""
+    yield from _parts(document, "")
+    yield "\n"
+
+
+def dump_json(document: dict[str, Any]) -> str:
+    return "".join(json_parts(document))
