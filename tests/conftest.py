@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gpusolve_kernels.devices.launchers import LIBRARIES
+from gpusolve_kernels.devices.launchers import LIBRARIES, STRIPS
+from gpusolve_kernels.devices.native import machine, process
 from gpusolve_kernels.devices.native.launcher import Library
 from tests import support
 
@@ -48,6 +49,11 @@ def referee(data):
     module = sys.modules["referee"] = importlib.util.module_from_spec(spec)
     exec(compile(path.read_text(), path, "exec"), module.__dict__)
     return lambda file, result: module.verify(module.read(file), support.as_json(result))
+
+
+@pytest.fixture(scope="session")
+def strips_bitcode():
+    return process.build(STRIPS.general_job(machine.this_processor()), lambda: False).bitcode
 
 
 @pytest.fixture

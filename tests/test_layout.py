@@ -22,6 +22,7 @@ LAYERS = [
     "gpusolve.model",
     "gpusolve_kernels.devices",
     "gpusolve_kernels.operators gpusolve_kernels.vectorised",
+    "gpusolve_kernels.strips",
     "gpusolve_kernels.search",
     "gpusolve_kernels.workspace",
     "gpusolve_kernels.pricing",
@@ -30,7 +31,7 @@ LAYERS = [
     "gpusolve_kernels.route",
     "gpusolve_kernels.basis",
     "gpusolve_kernels.rows gpusolve_kernels.chance gpusolve_kernels.scores gpusolve_kernels.blocks",
-    "gpusolve_kernels.lanes",
+    "gpusolve_kernels.lanes gpusolve_kernels.vectors",
     "gpusolve_kernels.jit gpusolve_kernels.records",
 ]
 DEPTH = {part: depth for depth, line in enumerate(LAYERS) for part in line.split()}
@@ -98,7 +99,7 @@ def test_the_command_line_uses_only_the_public_api():
 
 
 def test_the_search_names_no_unit():
-    callers = [f"gpusolve_kernels.{folder}" for folder in ("search", "operators", "pricing", "devices")]
+    callers = [f"gpusolve_kernels.{folder}" for folder in ("search", "strips", "operators", "pricing", "devices")]
     assert {name for name in used_by(*callers) if within(name, "gpusolve_kernels.constraints")} == {
         "gpusolve_kernels.constraints.units"
     }

@@ -67,8 +67,9 @@ def test_the_wheel_solves_without_compiling(tmp_path):
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64" or not shutil.which("objdump"), reason="needs objdump for x86-64")
-def test_the_wheels_build_has_no_instruction_beyond_the_first_x86_64(tmp_path):
-    job = launchers.CORE.general_job(machine.any_processor())
+@pytest.mark.parametrize("library", ["core", "strips"])
+def test_the_wheels_build_has_no_instruction_beyond_the_first_x86_64(library, tmp_path):
+    job = launchers.LIBRARIES[library].general_job(machine.any_processor())
     for object_file in pickle.loads(process.build(job, lambda: False).code):
         (tmp_path / "kernels.o").write_bytes(object_file)
         listing = run("objdump", "--disassemble", "--no-show-raw-insn", tmp_path / "kernels.o").stdout
@@ -84,6 +85,7 @@ def test_an_install_from_git_solves(tmp_path):
     env = installed(f"git+{ROOT.as_uri()}", tmp_path)
     assert not (tmp_path / "site" / "gpusolve_kernels" / "shipped").exists()
     # The compiled code is the same as the checkout's, and takes half a minute to make again.
-    job = launchers.CORE.general_job(machine.this_processor())
-    cache.write(tmp_path / "cache" / "gpusolve", job.code_name, process.build(job, lambda: False).code)
+    for library in (launchers.CORE, launchers.STRIPS):
+        job = library.general_job(machine.this_processor())
+        cache.write(tmp_path / "cache" / "gpusolve", job.code_name, process.build(job, lambda: False).code)
     generate_and_solve(tmp_path, env)

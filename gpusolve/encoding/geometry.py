@@ -4,16 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpusolve_kernels.devices.cells import NEIGHBOURS, is_crowded
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Indices, columns
-from gpusolve_kernels.vectorised.legs import Nodes, distances
+from gpusolve_kernels.search.cells import LATENESS_WEIGHT, WAIT_WEIGHT
+from gpusolve_kernels.vectorised.legs import Nodes, distances, node_values
 
-NEIGHBOURS = 64
+FEW_NEIGHBOURS = 12  # Where cells find their own.
 BLOCK_ROWS = 128
-
-# How much a forced wait or lateness between two customers counts against their being near (Vidal et al., 2013).
-WAIT_WEIGHT = 0.2
-LATENESS_WEIGHT = 1.0
 
 
 def permuted(matrix: Floats, given_rows: Sequence[int]) -> Floats:
@@ -33,20 +31,19 @@ def measured(problem: Problem) -> Floats:
     return out
 
 
-def _closeness(problem: Problem, origins: Nodes, targets: Nodes) -> Floats:
-    nodes = columns(problem.nodes)
+def _closeness(problem: Problem, origins: Nodes, targets: Nodes, has_deadlines: bool) -> Floats:
     pace = problem.vehicles[0].cruise_pace
-    ready, due, service = (np.ascontiguousarray(nodes[name]) for name in ("ready", "due", "service"))
 
     def one_way(a: Nodes, b: Nodes) -> Floats:
         length = distances(problem, a, b)
-        if not np.isfinite(due).any():
+        if not has_deadlines:
             return length
         passable = np.where(np.isfinite(length), length, 0.0)
         seconds = np.nan_to_num(problem.duration[a, b], posinf=0.0) if problem.has_roads else passable * pace
         speed = passable.sum() / max(seconds.sum(), 1e-9)
-        wait = np.maximum(ready[b] - seconds - service[a] - due[a], 0)
-        lateness = np.maximum(ready[a] + service[a] + seconds - due[b], 0)
+        service = node_values(problem, "service", a)
+        wait = np.maximum(node_values(problem, "ready", b) - seconds - service - node_values(problem, "due", a), 0)
+        lateness = np.maximum(node_values(problem, "ready", a) + service + seconds - node_values(problem, "due", b), 0)
         return length + speed * (WAIT_WEIGHT * wait + LATENESS_WEIGHT * lateness)
 
     return np.minimum(one_way(origins, targets), one_way(targets, origins))
@@ -56,25 +53,29 @@ def nearest_neighbours(problem: Problem) -> Indices:
     """[node, rank], for the customers to be served. Also sets each one's degree."""
     nodes = columns(problem.nodes)
     customers = np.arange(problem.first_customer, problem.node_count)
-    degree = max(min(NEIGHBOURS, len(customers) - 1), 0)
+    degree = max(min(FEW_NEIGHBOURS if is_crowded(problem) else NEIGHBOURS, len(customers) - 1), 0)
     out = np.zeros((len(nodes), max(degree, 1)), np.uint32)
     nodes["degree"][customers] = degree
     if degree == 0:
         return out
+    turns = np.arange(len(customers))
     if not problem.has_matrix:
         from scipy.spatial import KDTree
 
         points = np.column_stack([nodes[axis][customers] for axis in "xyz"])
-        tree = KDTree(points)
-        reach = min(len(customers), (4 * degree if problem.has_times else degree) + 1)
+        tree = KDTree(points, balanced_tree=False)
+        turns = tree.indices  # Near points one after another, for the cache.
+        reach = min(len(customers), (4 * degree if problem.has_times and not is_crowded(problem) else degree) + 1)
+    has_deadlines = bool(np.isfinite(nodes["due"]).any())
     step = BLOCK_ROWS if problem.has_matrix else 8 * BLOCK_ROWS
     for first in range(0, len(customers), step):
-        origins = customers[first : first + step, None]
+        block = turns[first : first + step]
+        origins = customers[block, None]
         if problem.has_matrix:
             candidates = np.broadcast_to(customers, (len(origins), len(customers)))
         else:
-            candidates = customers[tree.query(points[first : first + step], reach)[1]]
-        closeness = np.minimum(_closeness(problem, origins, candidates), np.finfo(float).max)
+            candidates = customers[tree.query(points[block], reach)[1]]
+        closeness = np.minimum(_closeness(problem, origins, candidates, has_deadlines), np.finfo(float).max)
         closeness[candidates == origins] = np.inf
         kept = np.sort(np.argpartition(closeness, degree - 1, axis=1)[:, :degree], axis=1)
         ranks = np.argsort(np.take_along_axis(closeness, kept, axis=1), axis=1, kind="stable")

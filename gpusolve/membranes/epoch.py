@@ -16,11 +16,15 @@ from gpusolve_kernels.devices.cells import from_cell, members_of, separate, to_c
 from gpusolve_kernels.pricing.sequences import Memo, memo_for
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Indices, Integers, Longs, Table
+from gpusolve_kernels.strips.allocation import allocate_strips, fits_strips
+from gpusolve_kernels.strips.layout import Strips
 from gpusolve_kernels.workspace import Workspace, allocate
 
 MEMO_SLOTS = 1 << 18
 SLICE_SECONDS = 0.005  # Between looks at the clock.
 FIRST_SLICE = 32  # Iterations.
+
+Space = Workspace | Strips
 
 _thread = threading.local()
 
@@ -54,6 +58,7 @@ class Epoch:
     iterations: int = 0
     seconds: float | None = None
     dissatisfaction_price: float = 0.0
+    keeps_all: bool = False  # No customer who is served need ever be left out.
     shrinking: bool = False
     is_first: bool = False  # Then it starts by serving all that it can, whatever their prizes.
     absences: Integers = field(default_factory=nobody)  # [node], while shrinking
@@ -94,17 +99,24 @@ def _candidate(row: Integers, cost: float, lack: int, members: Indices, cell: Pr
     )
 
 
-def _run_for(cell: Problem, space: Workspace, epoch: Epoch, started: float, seconds: float) -> int:
+def _anneal(cell: Problem, space: Space) -> None:
+    if isinstance(space, Strips):
+        launchers.anneal_strips(cell, space)
+    else:
+        launchers.anneal(cell, space)
+
+
+def _run_for(cell: Problem, space: Space, epoch: Epoch, started: float, seconds: float) -> int:
     """Search in slices, each sized by the speed so far, to end on time."""
     state = space.state
     hot, cold = epoch.temperatures
     done = 0
     count = FIRST_SLICE
     now = began = time.perf_counter()
-    while now < started + seconds or not state.loaded:
+    while now < started + seconds or done == 0:
         state.iterations = count
         state.temperature = hot * cooling_factor(hot, cold, 1) ** min((now - started) / seconds, 1.0)
-        launchers.anneal(cell, space)
+        _anneal(cell, space)
         done += count - state.iterations
         now = time.perf_counter()
         if state.iterations:
@@ -115,12 +127,12 @@ def _run_for(cell: Problem, space: Workspace, epoch: Epoch, started: float, seco
     return int(done)
 
 
-def _run_iterations(cell: Problem, space: Workspace, epoch: Epoch) -> int:
+def _run_iterations(cell: Problem, space: Space, epoch: Epoch) -> int:
     state = space.state
     state.iterations = epoch.iterations
     state.temperature = epoch.temperatures[0]
     state.cooling = cooling_factor(*epoch.temperatures, epoch.iterations)
-    launchers.anneal(cell, space)
+    _anneal(cell, space)
     return epoch.iterations - int(state.iterations)
 
 
@@ -131,7 +143,7 @@ def cell_of(problem: Problem, epoch: Epoch) -> tuple[Indices, Problem]:
     return members, replace(separate(problem, members, epoch.fleet), dissatisfaction_price=epoch.dissatisfaction_price)
 
 
-def start_workspace(space: Workspace, cell: Problem, epoch: Epoch) -> None:
+def start_workspace(space: Space, cell: Problem, epoch: Epoch) -> None:
     space.row[: len(epoch.plan.row)] = to_cell(epoch.plan.row, cell.first_customer)
     set_moves(space.state, epoch.moves)
     space.state.random = epoch.random
@@ -140,32 +152,57 @@ def start_workspace(space: Workspace, cell: Problem, epoch: Epoch) -> None:
     space.state.cooling = 1.0
 
 
-def outcome_of(space: Workspace, cell: Problem, members: Indices, iterations: int, absences: Integers) -> Outcome:
+def outcome_of(space: Space, cell: Problem, members: Indices, iterations: int, absences: Integers) -> Outcome:
     state = space.state
     current = _candidate(space.row, state.cost + state.prizes, state.lack, members, cell)
     best = _candidate(space.best_row, state.best_cost, state.best_lack, members, cell)
     return Outcome(current, best, iterations, absences)
 
 
-def _workspace(cell: Problem, epoch: Epoch, memo: Table[Memo]) -> Workspace:
+def _most_routes(epoch: Epoch) -> int:
     plan = epoch.plan
-    routes = min(int(epoch.fleet.sum()), 2 * plan.routes + len(plan.absent) + 16)
-    space = replace(allocate(cell, max(routes, plan.routes), LABELS, 1), memo=memo)
+    return max(min(int(epoch.fleet.sum()), 2 * plan.routes + len(plan.absent) + 16), plan.routes)
+
+
+def _workspace(cell: Problem, epoch: Epoch, memo: Table[Memo]) -> Workspace:
+    space = replace(allocate(cell, _most_routes(epoch), LABELS, 1), memo=memo)
     start_workspace(space, cell, epoch)
     return space
+
+
+def _for_strips(moves: Moves) -> Moves:
+    """They do best with smaller ruins, and their hints make a thorough look seldom needed."""
+    return replace(
+        moves,
+        mean_removed=max(moves.mean_removed * 0.8, 1.0),
+        longest_string=max(moves.longest_string * 2 / 3, 1.0),
+        thorough_rate=moves.thorough_rate / 4,
+    )
+
+
+def _strips(cell: Problem, epoch: Epoch) -> Strips | None:
+    """The faster form, if it can hold this cell. It can neither complete a plan nor repair one."""
+    plan = epoch.plan
+    if not (epoch.keeps_all and plan.routes and len(plan.absent) == 0 and cell.has_matrix and fits_strips(cell)):
+        return None
+    longest = int(np.diff(np.flatnonzero(plan.row < 0), append=len(plan.row)).max())
+    space = allocate_strips(cell, _most_routes(epoch), longest)
+    start_workspace(space, cell, replace(epoch, moves=_for_strips(epoch.moves)))
+    launchers.anneal_strips(cell, space)
+    return space if np.isfinite(space.state.cost) else None
 
 
 def search_epoch(problem: Problem, epoch: Epoch) -> Outcome:
     started = time.perf_counter()
     members, cell = cell_of(problem, epoch)
-    space = _workspace(cell, epoch, _memo(problem))
+    space = _strips(cell, epoch) or _workspace(cell, epoch, _memo(problem))
     absences = epoch.absences.copy()
-    if epoch.shrinking:
+    if epoch.shrinking and isinstance(space, Workspace):
         space.absences[:] = absences[members]
     if epoch.seconds:
         done = _run_for(cell, space, epoch, started, epoch.seconds)
     else:
         done = _run_iterations(cell, space, epoch)
-    if epoch.shrinking:
+    if epoch.shrinking and isinstance(space, Workspace):
         absences[members] = space.absences
     return outcome_of(space, cell, members, done, absences)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections import defaultdict
 from contextlib import closing
 from dataclasses import replace
 
@@ -63,26 +64,28 @@ def test_one_build_serves_every_kind_without_numba():
     assert done.stdout.split() == ["False", str(sys.platform != "linux")], done.stderr
 
 
-def test_a_long_run_takes_up_a_specialised_build_that_gives_the_same_plan(bitcode, folder, monkeypatch):
+def test_a_long_run_takes_up_a_specialised_build_that_gives_the_same_plan(strips_bitcode, folder, monkeypatch):
     instance = KINDS["green"](30, 1)
-    features = Network(instance).searchable.features
-    monkeypatch.setattr(launchers.anneal, "_specialised", {})
-    monkeypatch.setattr(launchers.CORE, "bitcode", bitcode)
+    anneal = launchers.anneal_strips
+    monkeypatch.setattr(anneal, "_specialised", {})
+    monkeypatch.setattr(anneal, "general_seconds", defaultdict(float))
+    monkeypatch.setattr(launchers.STRIPS, "bitcode", strips_bitcode)
     general = support.solve(instance, 3000)
-    assert launchers.anneal.specialised(features) is None
+    [features] = anneal.general_seconds
+    assert anneal.specialised(features) is None
 
     def until_it_is_there(_):
         time.sleep(0.2)  # Leaves the core to the compiler.
-        if launchers.anneal.specialised(features):
+        if anneal.specialised(features):
             cancel.set()
 
     cancel = threading.Event()
     monkeypatch.setattr(specialiser, "WORTH_IT_S", 0.0)
     monkeypatch.setattr(specialiser, "NICENESS", 0)
     assert gpusolve.solve(instance, time_limit=300, threads=1, cancel=cancel, progress=until_it_is_there).interrupted
-    launchers.anneal._specialised.clear()  # As in a later run.
+    anneal._specialised.clear()  # As in a later run.
     assert support.solve(instance, 3000).routes == general.routes
-    assert features not in launchers.anneal.general_seconds
+    assert features not in anneal.general_seconds
 
 
 def test_the_background_compiler_ends_with_its_run(folder, monkeypatch):

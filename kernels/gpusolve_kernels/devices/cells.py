@@ -18,6 +18,15 @@ from gpusolve_kernels.records import Floats, Indices, Integers, Longs, as_table,
 # Above this many nodes, legs are measured when they are needed.
 LARGEST_MATRIX = 2600
 
+NEIGHBOURS = 64
+CROWD = 30_000  # Nodes.
+CROWD_NEIGHBOURS = 40
+
+
+def is_crowded(problem: Problem) -> bool:
+    """Then routes cross so often that few of a customer's neighbours share its cell, and a cell finds its own."""
+    return problem.node_count > CROWD
+
 
 def members_of(problem: Problem, customers: Integers) -> Indices:
     """A cell's nodes, by their numbers in the problem."""
@@ -67,7 +76,11 @@ def separate(problem: Problem, members: Indices, fleet: Longs) -> Problem:
     if problem.has_shipments:
         columns(cell.orders)["mate"] = local[columns(cell.orders)["mate"]]
     launchers.gather_neighbours(problem.neighbours, members, local, cell.nodes, cell.neighbours)
-    return _with_legs(problem, members, cell)
+    cell = _with_legs(problem, members, cell)
+    if is_crowded(problem) and cell.has_matrix:
+        cell = replace(cell, neighbours=np.zeros((len(members), CROWD_NEIGHBOURS), np.uint32))
+        launchers.find_neighbours(cell, np.empty(len(members)), np.empty(len(members), np.uint32))
+    return cell
 
 
 def to_cell(row: Integers, first_customer: int) -> Integers:

@@ -17,11 +17,14 @@ from gpusolve_kernels.pricing import sequences as pricing
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search import anneal as annealing
 from gpusolve_kernels.search import cells, teams
+from gpusolve_kernels.strips import anneal as strips
 
 CORE = Library("core", lacks=marked(Problem, DAY))
 PAPERS = Library("papers", lacks=CORE.lacks)
+STRIPS = Library("strips", lacks=[*CORE.lacks, "has_stations", "has_uncertainty"])
 DAYS = Library("days")
-LIBRARIES = {library.name: library for library in (DAYS, CORE, PAPERS)}
+LIBRARIES = {library.name: library for library in (DAYS, CORE, PAPERS, STRIPS)}
+FOR_PAPERS = [CORE, PAPERS]
 BATCH_KERNELS: dict[str, BatchKernel[...]] = {}
 
 
@@ -41,9 +44,11 @@ def _batch(
 
 # For the CPU alone.
 anneal = CORE.launcher(annealing.anneal)
+anneal_strips = STRIPS.launcher(strips.anneal_strips)
 gather_legs = CORE.launcher(cells.gather_legs)
 measure_legs = CORE.launcher(cells.measure_legs)
 gather_neighbours = CORE.launcher(cells.gather_neighbours)
+find_neighbours = CORE.launcher(cells.find_neighbours)
 price_sequences = CORE.launcher(pricing.price_sequences)
 add_stations = CORE.launcher(refuelling.add_stations)
 find_misses = CORE.launcher(misses.find_misses)
@@ -91,13 +96,15 @@ def _also_for_days(*launchers: Launcher[..., object]) -> None:
         launcher.fuller = DAYS.launcher(launcher.function, has_lanes=launcher.kernel.has_lanes)
 
 
-_also_for_days(anneal, measure_legs, price_sequences, add_stations, find_misses)
+_also_for_days(anneal, measure_legs, find_neighbours, price_sequences, add_stations, find_misses)
 _also_for_days(search_rows.on_cpu, score_rows.on_cpu, inspect_rows.on_cpu)
 
 
 def libraries_for(problem: Problem) -> list[Library]:
     """Those that the default algorithm needs."""
-    return [CORE, DAYS] if problem.has_day_rules else [CORE]
+    if problem.has_day_rules:
+        return [CORE, DAYS]
+    return [CORE] if problem.prices_insertions else [CORE, STRIPS]
 
 
 # The small kernels that see no problem, and so have one build for all. They are compiled together.

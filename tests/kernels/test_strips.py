@@ -1,0 +1,177 @@
+"""The search on strips: its quotes as plain Python, and its plans as machine code."""
+
+import math
+import pickle
+import platform
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bench.kinds import KINDS
+from gpusolve import Instance, Vehicle
+from gpusolve.algorithms.default.parameters import MembraneParameters
+from gpusolve.encoding.network import Network
+from gpusolve.encoding.sequences import route_prices
+from gpusolve.membranes.candidate import Candidate, nobody
+from gpusolve.membranes.epoch import Epoch, cell_of, search_epoch, start_workspace
+from gpusolve_kernels import rows
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.native import machine
+from gpusolve_kernels.strips.allocation import allocate_strips, fits_strips
+from gpusolve_kernels.strips.anneal import anneal_strips
+from gpusolve_kernels.strips.plans import load_row
+from gpusolve_kernels.strips.positions import bid_in_route, no_bids, place_of
+from tests import support
+
+PLAIN = ["capacity", "windows", "green", "roads"]
+FLOAT32_COST = 5e-4  # These routes cost up to a few hundred.
+MOVES = MembraneParameters().moves(1e9)
+
+pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")  # Of lanes that are masked.
+
+
+def first_plan(network, seed):
+    start = Candidate(nobody(), absent=network.customers)
+    return search_epoch(network.searchable, Epoch(start, network.fleet, MOVES, (1 << 40) + seed)).current
+
+
+def hot_epoch(network, seed, iterations):
+    plan = first_plan(network, seed)
+    return Epoch(plan, network.fleet, MOVES, (1 << 40) + seed, (30.0, 3.0), iterations, keeps_all=True)
+
+
+def with_two_types(instance):
+    other = replace(instance.vehicles[0], name="other", count=2, fixed_cost=3.0, open=True)
+    return replace(instance, vehicles=[*instance.vehicles, other])
+
+
+def roomy(kind, seed, **changes):
+    """Routes that are longer than a vector."""
+    return support.with_vehicle(
+        KINDS[kind](30, 2 * seed), **({"capacity": 90} if kind == "capacity" else {}), **changes
+    )
+
+
+def bids_and_exact_changes(instance, seed):
+    """For one customer, and the best position that each lane has in each route. Loads are left aside."""
+    network = Network(instance)
+    customer = int(np.random.default_rng(seed).choice(network.customers))
+    row = rows.without(first_plan(network, seed).row, np.array([customer]))
+    space = allocate_strips(network.problem, len(network.customers), len(network.customers))
+    load_row(network.searchable, space, row)
+    unlimited = Network(support.with_vehicle(instance, capacity=1e9))
+    for slot, (_, stops) in enumerate(rows.decode(row), start=1):
+        bids = bid_in_route(network.problem, space, slot, customer, 0, no_bids())
+        before = support.cheapest_of(unlimited, [(0, stops)])
+        longer = [[*stops[:place], customer, *stops[place:]] for place in range(len(stops) + 1)]
+        changes = np.array([support.cheapest_of(unlimited, [(0, route)]) - before for route in longer])
+        for lane, (quote, position) in enumerate(zip(*bids)):
+            yield quote, changes[lane::8].min(initial=math.inf)
+            if quote < math.inf:
+                yield quote, changes[place_of(int(position))]
+
+
+@pytest.mark.parametrize("kind", PLAIN)
+@settings(max_examples=6)
+@given(seed=st.integers(0, 10**6), is_open=st.booleans())
+def test_at_a_fixed_speed_each_lane_bids_the_exact_cost_of_its_best_position(kind, seed, is_open):
+    instance = roomy(kind, seed, open=is_open, **({"speed_kmh": 70} if kind == "green" else {}))
+    quotes, exact = zip(*bids_and_exact_changes(instance, seed))
+    assert min(quotes) < math.inf
+    assert quotes == pytest.approx(exact, abs=FLOAT32_COST)
+
+
+@pytest.mark.parametrize("kind", PLAIN)
+@settings(max_examples=10)
+@given(seed=st.integers(0, 10**6), is_mixed=st.booleans())
+def test_a_hot_search_keeps_every_rule_and_a_true_cost(kind, seed, is_mixed):
+    instance = KINDS[kind](40, seed)
+    network = Network(with_two_types(instance) if is_mixed else instance)
+    epoch = hot_epoch(network, seed, 3000)
+    outcome = search_epoch(network.searchable, epoch)
+    assert outcome.best.cost <= min(outcome.current.cost, epoch.plan.cost) + 1e-6
+    for plan in (outcome.current, outcome.best):
+        assert plan.cost == pytest.approx(route_prices(network.searchable, plan.row).costs.sum(), rel=1e-9)
+        assert sorted(plan.row[plan.row > 0]) == network.customers.tolist()
+        assert (rows.fleet_use(plan.row, len(network.fleet)) <= network.fleet).all()
+
+
+def searched_by(anneal, kind, iterations):
+    network = Network(with_two_types(roomy(kind, 1)))
+    epoch = hot_epoch(network, 1, iterations)
+    cell = cell_of(network.searchable, epoch)[1]
+    space = allocate_strips(cell, 30, 30)
+    start_workspace(space, cell, epoch)
+    start = space.row.tolist()
+    space.state.iterations = iterations
+    space.state.temperature = 30.0
+    anneal(cell, space)
+    assert space.row.tolist() != start
+    return space.row.tolist(), float(space.state.cost)
+
+
+@pytest.mark.parametrize("kind", PLAIN)
+def test_python_and_machine_code_make_the_same_plan(kind):
+    assert searched_by(anneal_strips, kind, 40) == searched_by(launchers.anneal_strips, kind, 40)
+
+
+def test_the_build_for_any_processor_makes_the_same_plans(strips_bitcode, monkeypatch):
+    kernels = [launchers.anneal_strips.kernel]
+    here = [searched_by(launchers.anneal_strips, kind, 2000) for kind in PLAIN]
+    portable = machine.load(machine.code_of(strips_bitcode, kernels, (), machine.any_processor()), kernels)
+    monkeypatch.setattr(launchers.STRIPS, "_entries", portable)
+    monkeypatch.setattr(launchers.anneal_strips, "specialised", lambda _: None)
+    assert [searched_by(launchers.anneal_strips, kind, 2000) for kind in PLAIN] == here
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64" or not shutil.which("objdump"), reason="needs objdump on x86-64")
+def test_with_avx2_the_hot_loop_works_on_eight_lanes(strips_bitcode, tmp_path):
+    haswell = machine.any_processor()._replace(name="haswell")
+    features = Network(KINDS["windows"](5, 1)).problem.features
+    path = tmp_path / "strips.o"
+    path.write_bytes(
+        pickle.loads(machine.code_of(strips_bitcode, [launchers.anneal_strips.kernel], features, haswell))[0]
+    )
+    listing = subprocess.run(
+        ["objdump", "-d", "--no-show-raw-insn", path], capture_output=True, text=True, check=True
+    ).stdout
+    assert {"vaddps", "vmulps", "vminps", "vmaxps", "vblendvps"} <= set(re.findall(r"\t(\w+) .*%ymm", listing))
+
+
+def test_windows_with_no_slack_are_met_in_float32():
+    points = [(0.1 * step, 0.0) for step in range(13)]
+    network = Network(support.plane(points, windows=[(0, 9), *((x, x) for x, _ in points[1:])]))
+    alone = Candidate(rows.encode((0, [customer]) for customer in network.customers))
+    epoch = Epoch(alone, network.fleet, MOVES, 1 << 40, (0.01, 0.01), 500, keeps_all=True)
+    assert search_epoch(network.searchable, epoch).best.cost == pytest.approx(2.4)
+
+
+def test_a_window_that_opens_too_late_for_float32_keeps_the_search_off_strips():
+    near, far = (support.plane([(0, 0), (1, 0)], windows=[(0, 2e9), (ready, 2e9)]) for ready in (9e4, 1.7e9))
+    assert (fits_strips(Network(near).problem), fits_strips(Network(far).problem)) == (True, False)
+
+
+def test_an_overload_that_float32_cannot_see_is_refused():
+    instance = support.plane([(0, 0), (9, 0), (9, 1)], Vehicle(capacity=2e8), demands=[0, 1e8, 1e8 + 1])
+    assert len(support.solve(instance).routes) == 2
+
+
+def test_a_plan_that_breaks_a_rule_is_repaired_and_not_searched_on_strips():
+    network = Network(KINDS["capacity"](20, 1))
+    overloaded = Candidate(rows.encode([(0, network.customers)]))
+    outcome = search_epoch(network.searchable, Epoch(overloaded, network.fleet, MOVES, 1 << 40, keeps_all=True))
+    assert outcome.current.complete
+    assert outcome.current.cost == pytest.approx(route_prices(network.problem, outcome.current.row).costs.sum())
+
+
+def test_one_way_legs_are_quoted_in_their_direction():
+    generator = np.random.default_rng(1)
+    instance = Instance.from_arrays(distances=generator.uniform(10, 19, (12, 12)) * (1 - np.eye(12)), units="abstract")
+    quotes, exact = zip(*bids_and_exact_changes(instance, 1))
+    assert quotes == pytest.approx(exact, abs=FLOAT32_COST)
