@@ -13,6 +13,8 @@ from gpusolve.model.errors import InputError
 MOST_THREADS = 1024
 MOST_SEED = 2**63
 REPORTING_S_PER_STOP = 6e-5
+REPORTING_OVER_ENCODING = 14  # Both are plain Python for each stop, so a slow machine slows them alike.
+TIMED_ENCODING = 20_000  # Customers. With fewer, the time of encoding is that of other things.
 FRONT_PLANS = 30
 SLOWER = 3  # An iteration under most of the day's rules takes about this many times as long.
 
@@ -45,10 +47,14 @@ def expected_seconds(network: Network, time_limit: float | None, iterations: int
     return default_seconds(network) if time_limit is None else time_limit
 
 
-def search_deadline(network: Network, time_limit: float) -> float:
+def search_deadline(network: Network, time_limit: float, encoding_seconds: float) -> float:
     """A user's limit, less the time to judge and report the plans."""
+    customers = len(network.customers)
+    reporting = REPORTING_S_PER_STOP * customers
+    if customers > TIMED_ENCODING and not network.problem.has_day_rules:
+        reporting = REPORTING_OVER_ENCODING * encoding_seconds
     plans = FRONT_PLANS if network.instance.has_soft_windows else 1
-    return max(time_limit - REPORTING_S_PER_STOP * len(network.customers) * plans, time_limit / 2)
+    return max(time_limit - reporting * plans, time_limit / 2)
 
 
 def own_iterations(settings: Parameters, given: Collection[str], time_limit: float | None) -> int | None:

@@ -186,8 +186,10 @@ def solve(
         if given is None and instance.routes and is_default:
             given = read_plan(Plan(routes=tuple(instance.routes)), instance)
         gpus = open_gpus(device, require_gpu, has_cluster=not is_local)
+        began_encoding = clock.seconds
         reporter = _Reporter(Network(instance), sampling, clock, described)
-        libraries = launchers.libraries_for(reporter.network.problem) + [launchers.PAPERS] * (not is_default)
+        encoding_seconds = clock.seconds - began_encoding
+        libraries = launchers.libraries_for(reporter.network.problem) if is_default else launchers.FOR_PAPERS
         try:
             prepare(libraries, clock)
         except AbandonedError:
@@ -206,7 +208,7 @@ def solve(
             run.start = start_from(network, given)
             reporter.notes += run.start.notes
         if time_limit is not None:
-            clock.deadline = options.search_deadline(network, time_limit)
+            clock.deadline = options.search_deadline(network, time_limit, encoding_seconds)
 
         def search_within_limits(run: Run) -> None:
             if time_limit is None and iterations is None:

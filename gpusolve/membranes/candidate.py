@@ -38,6 +38,11 @@ class Candidate:
         return int(np.count_nonzero(self.row < 0))
 
     @property
+    def size(self) -> int:
+        """Its stops, and the absent."""
+        return len(self.row) - self.routes + len(self.absent)
+
+    @property
     def complete(self) -> bool:
         return self.lack == 0 and self.excess == 0
 

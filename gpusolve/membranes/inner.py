@@ -10,9 +10,11 @@ from gpusolve.membranes.candidate import Candidate, merged
 from gpusolve.membranes.epoch import Epoch, Moves, search_epoch
 from gpusolve.membranes.run import Run
 from gpusolve.membranes.separation import separate_plan
+from gpusolve_kernels.devices.cells import is_crowded
 from gpusolve_kernels.records import Longs
 
 LARGEST_CELL = 700  # Customers: more would not fit a core's cache.
+CROWDED_CELL = 500  # For greedy insertion, whose work grows with the square.
 SMALLEST_CELL = 100
 FEWEST_ROUTES = 4  # In a cell.
 
@@ -30,21 +32,17 @@ class InnerMembranes:
 
     def cells_for(self, plan: Candidate, membranes: int) -> int:
         """How many cells make the best use of some membranes."""
-        customers = len(self.run.network.customers)
+        customers = plan.size
         if customers > LARGEST_CELL * membranes:
             return membranes * math.ceil(customers / (LARGEST_CELL * membranes))
         routes = plan.routes + len(plan.absent)
         return max(min(membranes, customers // SMALLEST_CELL, routes // FEWEST_ROUTES), 1)
 
-    def separate(self, plans: Sequence[Candidate], prices: Sequence[float] | None, cells: int) -> list[list[Epoch]]:
-        """[plan, cell]. `prices` are of dissatisfaction, one for each plan."""
+    def separate(self, plan: Candidate, dissatisfaction_price: float, cells: int) -> list[Epoch]:
         run = self.run
         return [
-            [
-                Epoch(part, fleet, self.moves, run.random_states(1)[0], dissatisfaction_price=price)
-                for part, fleet in separate_plan(run.network, plan, self.fleet, cells, run.generator)
-            ]
-            for plan, price in zip(plans, prices or [0.0] * len(plans))
+            Epoch(part, fleet, self.moves, run.random_states(1)[0], dissatisfaction_price=dissatisfaction_price)
+            for part, fleet in separate_plan(run.network, plan, self.fleet, cells, run.generator)
         ]
 
     def complete(
@@ -52,7 +50,9 @@ class InnerMembranes:
     ) -> list[Candidate]:
         """Price plans, and insert their absent customers greedily. Infeasible routes are taken apart first."""
         run = self.run
-        groups = self.separate(plans, prices, math.ceil(len(run.network.customers) / (2 * LARGEST_CELL)))
+        size = CROWDED_CELL if is_crowded(run.problem) else 2 * LARGEST_CELL
+        cells = math.ceil(len(run.network.customers) / size)
+        groups = [self.separate(plan, price, cells) for plan, price in zip(plans, prices or [0.0] * len(plans))]
         outcomes = run.executor.map(
             search_epoch, run.problem, [replace(epoch, is_first=is_first) for group in groups for epoch in group]
         )

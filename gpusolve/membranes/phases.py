@@ -10,6 +10,7 @@ from gpusolve.membranes.budget import epoch_iterations
 from gpusolve.membranes.candidate import Candidate, best_of
 from gpusolve.membranes.epoch import Epoch, Outcome
 from gpusolve.membranes.inner import InnerMembranes, rejoined
+from gpusolve.membranes.sweeps import Sweep
 from gpusolve_kernels.records import Longs
 
 PARTIAL_SHARE = 0.3  # Of the epochs that end in a partial plan, where that is allowed.
@@ -51,10 +52,9 @@ class Cooling:
         self.inner = inner
         self.until = until
         self.best = list(plans)
-        self._plans = list(plans)
+        self._sweeps = [Sweep(plan, price) for plan, price in zip(plans, prices or [0.0] * len(plans))]
         self._temperatures = temperatures
         self._listener = listener
-        self._prices = prices
         self._groups: list[list[Epoch]] = []
         self._began = self._epoch_began = inner.run.progress
         self._step = 0.0  # The share of the budget that an epoch takes.
@@ -66,19 +66,27 @@ class Cooling:
         hot, cold = self._temperatures
         return hot * (cold / hot) ** min(self._cooled(progress), 1.0) if hot > 0 else 0.0
 
+    @property
+    def _plans(self) -> list[Candidate]:
+        return [sweep.plan for sweep in self._sweeps]
+
+    def _cells(self, sweep: Sweep) -> list[Epoch]:
+        region, inner = sweep.region(self.inner)
+        cells = inner.cells_for(region, max(inner.count // len(self._sweeps), 1))
+        return inner.separate(region, sweep.dissatisfaction_price, cells)
+
     def epochs(self) -> list[Epoch]:
-        inner = self.inner
-        run = inner.run
+        run = self.inner.run
         self._epoch_began = now = run.progress
-        cells = inner.cells_for(self._plans[0], max(inner.count // len(self._plans), 1))
-        self._groups = inner.separate(self._plans, self._prices, cells)
+        self._groups = [self._cells(sweep) for sweep in self._sweeps]
         epochs = [epoch for group in self._groups for epoch in group]
         if run.iteration_limit is not None:
             self._step = epoch_iterations(run) * len(epochs) / run.iteration_limit
         elif self._step == 0.0:
             self._step = run.executor.epoch_seconds / run.seconds
         temperatures = (self._temperature(now), self._temperature(now + self._step))
-        return [replace(epoch, temperatures=temperatures) for epoch in epochs]
+        keeps_all = not self.inner.may_leave_out
+        return [replace(epoch, temperatures=temperatures, keeps_all=keeps_all) for epoch in epochs]
 
     def _steered(self) -> InnerMembranes:
         """The cost of leaving a customer out, set so that a steady share of epochs leave out more than they need."""
@@ -91,8 +99,9 @@ class Cooling:
 
     def absorb(self, outcomes: Sequence[Outcome]) -> None:
         progress = self.inner.run.progress
-        found = rejoined(self._groups, [outcome.best for outcome in outcomes])
-        self._plans = rejoined(self._groups, [outcome.current for outcome in outcomes])
+        current = rejoined(self._groups, [outcome.current for outcome in outcomes])
+        best = rejoined(self._groups, [outcome.best for outcome in outcomes])
+        found = [sweep.advance(*pair) for sweep, *pair in zip(self._sweeps, current, best)]
         self.best = [best_of(pair) for pair in zip(found, self.best)]
         self._step = progress - self._epoch_began
         if self.inner.may_leave_out:

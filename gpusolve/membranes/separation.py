@@ -56,6 +56,12 @@ def _kept_together(problem: Problem, plan: Candidate, of_absent: Integers) -> In
     return np.where(orders["is_dropoff"], cell_of[orders["mate"]], of_absent)
 
 
+def _sorted_into(entries: Integers, cell_of: Integers, cells: int) -> list[Integers]:
+    """Each cell's entries, in their order."""
+    ends = np.cumsum(np.bincount(cell_of, minlength=cells))
+    return np.split(entries[np.argsort(cell_of, kind="stable")], ends[:-1])
+
+
 def separate_plan(
     network: Network, plan: Candidate, fleet: Longs, cells: int, generator: np.random.Generator
 ) -> list[tuple[Candidate, Longs]]:
@@ -72,9 +78,8 @@ def separate_plan(
     of_absent = cell_of[len(sizes) :]
     if network.problem.has_shipments:
         of_absent = _kept_together(network.problem, plan, of_absent)
-    parts = [
-        Candidate(plan.row[of_entry == cell], absent=plan.absent[of_absent == cell]) for cell in range(len(groups))
-    ]
+    pairs = zip(_sorted_into(plan.row, of_entry, len(groups)), _sorted_into(plan.absent, of_absent, len(groups)))
+    parts = [Candidate(row, absent=absent) for row, absent in pairs]
     used = np.array([rows.fleet_use(part.row, len(fleet)) for part in parts])
     claims = np.array([len(part.absent) + 1e-3 for part in parts])
     return list(zip(parts, used + _share(np.maximum(fleet - used.sum(axis=0), 0), claims, generator)))

@@ -13,6 +13,9 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 Later = TypeVar("Later", covariant=True)
 
+SHORTEST_EPOCH_S = 0.04
+EPOCH_S_PER_THREAD = 0.005
+
 Work = Callable[[Problem, Task], Outcome]
 GpuWork = Callable[[Problem, Task, Searcher, Callable[[], bool]], Outcome]
 
@@ -39,11 +42,15 @@ class Executor(Protocol):
     def close(self) -> None: ...
 
 
-class Threads:
-    epoch_seconds = 0.04
+def epoch_seconds_for(threads: int) -> float:
+    """Python prepares one cell at a time, so more threads need longer epochs to hide that."""
+    return max(SHORTEST_EPOCH_S, EPOCH_S_PER_THREAD * threads)
 
+
+class Threads:
     def __init__(self, workers: int, gpu: Device | None = None) -> None:
         self.workers = workers
+        self.epoch_seconds = epoch_seconds_for(workers)
         self.gpus = int(gpu is not None)
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="membrane")
         self._device = ThreadPoolExecutor(1, thread_name_prefix="device")

@@ -22,25 +22,21 @@ RUIN_PER_ROUTE_LENGTH = 0.75
 SMALL_RUIN = 10.0  # That of Christiaens and Vanden Berghe (2020).
 
 
-def _customers(plan: Candidate) -> int:
-    return len(plan.row) - plan.routes + len(plan.absent)
-
-
 class Cutter:
     """Cells have about `customers` customers, or more if the routes of `plan` are long."""
 
     def __init__(self, network: Network, customers: int, plan: Candidate, generator: np.random.Generator) -> None:
         self.network = network
         self.generator = generator
-        route = _customers(plan) / max(plan.routes + len(plan.absent), 1)
+        route = plan.size / max(plan.routes + len(plan.absent), 1)
         self.most_removed = max(RUIN_PER_ROUTE_LENGTH * route, SMALL_RUIN)
         wanted = max(customers, FEWEST_ROUTES * route)
-        needed = network.first_customer + min(UNEVEN * wanted, _customers(plan))
+        needed = network.first_customer + min(UNEVEN * wanted, plan.size)
         self.nodes = next((nodes for nodes in WORKSPACE_NODES if nodes >= needed), WORKSPACE_NODES[-1])
         self.customers = min(wanted, max((self.nodes - network.first_customer) / UNEVEN, 1))
 
     def _fits(self, plan: Candidate) -> bool:
-        has_nodes = self.network.first_customer + _customers(plan) <= self.nodes
+        has_nodes = self.network.first_customer + plan.size <= self.nodes
         return has_nodes and plan.routes + SPARE_ROUTES <= routes_within(self.nodes)
 
     def _cells(self, epoch: Epoch, count: int) -> list[Epoch] | None:
@@ -61,7 +57,7 @@ class Cutter:
         """[epoch, cell], or None if these epochs are for the CPU alone."""
         groups = []
         for epoch in epochs:
-            count = max(round(_customers(epoch.plan) / self.customers), 1)
+            count = max(round(epoch.plan.size / self.customers), 1)
             moves = replace(epoch.moves, mean_removed=min(epoch.moves.mean_removed, self.most_removed))
             cells = None if epoch.shrinking else self._cells(replace(epoch, moves=moves), count)
             if cells is None:

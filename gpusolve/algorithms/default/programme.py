@@ -1,5 +1,6 @@
 """The phases of the default algorithm, in their order. Temperatures are in units of `mean_leg`, a mean cost."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,9 +14,11 @@ from gpusolve.membranes.inner import InnerMembranes
 from gpusolve.membranes.phases import Cooling, Phases, Until
 from gpusolve.membranes.run import Run
 from gpusolve.membranes.starting import with_promises
+from gpusolve.membranes.sweeps import regions_for
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices.apart import POLL_S
 from gpusolve_kernels.records import Longs
+from gpusolve_kernels.strips.allocation import fits_strips
 
 # Shares of the budget.
 DESCENT = 0.005
@@ -24,6 +27,9 @@ POLISH = 0.01
 MOST_FOR_FLEET = 0.9
 
 SMALL_INSTANCE = 50  # Customers. Fewer are cooled for just as long.
+FULL_HEAT = 3000  # Iterations for each customer. A shorter run starts cooler.
+LOOSE_HEAT = 0.45
+LONG_ROUTE = 15  # Customers.
 LONE_COOLING = 0.3  # The routes of one cooling recombine less well, and get this much of the time for it.
 FIRST_ABSENCE_COST = 15.0  # In mean legs.
 TIGHT_FLEET_HEAT = 3.0  # With no vehicle to spare, every change costs more.
@@ -36,6 +42,7 @@ class Rounds(NamedTuple):
 
     in_turn: int
     side_by_side: int
+    heat: float  # The share of the start temperature that is needed, and that there is time to cool from.
 
 
 def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes, Candidate]:
@@ -52,15 +59,24 @@ def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes
     return inner.with_absence_cost(10 * plan.cost + 1e3 * mean_leg_cost(run.problem, plan.row)), plan
 
 
+def heat_needed(inner: InnerMembranes, plan: Candidate) -> float:
+    """Long routes with windows hold together the longest. Others melt sooner, and more heat only wastes time."""
+    problem = inner.run.problem
+    is_stiff = problem.has_times and plan.size > LONG_ROUTE * plan.routes
+    return 1.0 if is_stiff or inner.may_leave_out or not fits_strips(problem) else LOOSE_HEAT
+
+
 def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, annealers: Annealers) -> Rounds:
     """As many coolings as the rest of the budget affords."""
-    iterations = parameters.cooling_effort * max(len(inner.run.network.customers), SMALL_INSTANCE) ** 2
-    coolings = annealers.budget.affordable(1 - inner.run.progress) / iterations
+    customers = max(len(inner.run.network.customers), SMALL_INSTANCE)
+    iterations = annealers.budget.affordable(1 - inner.run.progress)
+    coolings = iterations / (parameters.cooling_effort * customers**2)
     side_by_side = inner.count
     if coolings < 2 * inner.count:
         side_by_side = max(inner.count // inner.cells_for(plan, inner.count), 1)
     side_by_side = max(side_by_side, min(annealers.plans_at_once(), int(coolings / 2)))
-    return Rounds(max(int(coolings / side_by_side), 1), side_by_side)
+    heat = min(math.sqrt(iterations / customers / FULL_HEAT), heat_needed(inner, plan))
+    return Rounds(max(int(coolings / side_by_side), 1), side_by_side, heat)
 
 
 def with_no_spare(inner: InnerMembranes, fleet: Longs, mean_leg: float) -> InnerMembranes:
@@ -88,6 +104,9 @@ def cool_and_recombine(
     parameters = skin.parameters
     coolings = rounds.in_turn * rounds.side_by_side
     recombining = parameters.partition_share * (1.0 if coolings > 1 else LONE_COOLING)
+    if regions_for(inner) > 1:  # The pool would hold too few routes of any one place.
+        recombining = 0.0
+    start_temperature = max(parameters.start_temperature * rounds.heat, parameters.end_temperature)
     cold = skin.mean_leg * parameters.end_temperature
     for number in range(rounds.in_turn):
         if number == 1 and not inner.may_leave_out:
@@ -96,7 +115,7 @@ def cool_and_recombine(
         share = (1 - POLISH - run.progress) / (rounds.in_turn - number)
         is_fresh = number * rounds.side_by_side < min(parameters.elite, coolings / 2)
         plans = [plan] * rounds.side_by_side if is_fresh else skin.offspring(inner, rounds.side_by_side)
-        hot = skin.mean_leg * (parameters.start_temperature if is_fresh and not is_warm else parameters.reheat)
+        hot = skin.mean_leg * (start_temperature if is_fresh and not is_warm else parameters.reheat)
         cooling = Cooling(inner, plans, run.progress + share * (1 - recombining), (hot, cold), skin.listen)
         yield cooling
         inner = cooling.inner

@@ -1,0 +1,88 @@
+"""What a million stops need, with the thresholds lowered so that a few hundred do."""
+
+import json
+import re
+import weakref
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import gpusolve
+from bench.kinds import KINDS
+from gpusolve.encoding import schedules
+from gpusolve.encoding.network import Network
+from gpusolve.membranes import sweeps
+from gpusolve.report import page
+from gpusolve.verify import judge
+from gpusolve_kernels.devices import cells
+from tests import support
+
+
+def test_the_judge_keeps_no_drive(monkeypatch):
+    instance = gpusolve.generate(100)
+    plan = support.solve(instance, 0)
+    drives = []
+    alive = []
+    real = judge.drive_route
+
+    def watched(atlas, route):
+        alive.append(sum(each() is not None for each in drives))
+        drive = real(atlas, route)
+        drives.append(weakref.ref(drive))
+        return drive
+
+    monkeypatch.setattr(judge, "drive_route", watched)
+    assert gpusolve.check(instance, plan).feasible
+    assert len(drives) == len(plan.routes) > 5
+    assert max(alive) == 1
+
+
+def test_routes_get_the_same_timetables_in_batches(monkeypatch):
+    instance = gpusolve.generate(100)
+    routes = support.ids(support.solve(instance, 0))
+    whole = gpusolve.check(instance, routes)
+    monkeypatch.setattr(schedules, "BATCH_ENTRIES", 25)
+    batched = gpusolve.check(instance, routes)
+    assert support.ids(batched) == routes
+    assert [route.totals.cost for route in batched.routes] == pytest.approx([each.totals.cost for each in whole.routes])
+
+
+def test_a_report_of_too_many_stops_draws_the_first_routes_and_says_so(monkeypatch):
+    result = support.solve(gpusolve.generate(100), 0)
+    assert "A part of the plan" not in page.report_page(result)
+    monkeypatch.setattr(page, "MOST_DRAWN", len(result.routes[0].stops) + 1)
+    text = page.report_page(result)
+    data = json.loads(re.search(r'id="data".*?>(.*?)</script>', text)[1])
+    [plan] = data["plans"]
+    drawn = [[data["places"][stop[0]]["id"] for stop in route["stops"]] for route in plan["routes"]]
+    assert drawn == support.ids(result)[:2]
+    assert len(data["places"]) == 1 + sum(map(len, drawn))
+    assert f"the first 2 of {len(result.routes)} routes" in text
+    assert ["Plan", "feasible, 100 customers served"] in plan["figures"]
+
+
+@pytest.mark.parametrize("kind", ["capacity", "green"])
+def test_in_a_crowd_a_cell_finds_the_neighbours_that_a_small_instance_has(monkeypatch, kind):
+    network = Network(KINDS[kind](60, 1))
+    problem = network.searchable
+    monkeypatch.setattr(cells, "CROWD", 10)
+    unknown = replace(problem, neighbours=np.zeros_like(problem.neighbours))
+    cell = cells.separate(unknown, cells.members_of(problem, network.customers), network.fleet)
+    np.testing.assert_array_equal(cell.neighbours, problem.neighbours[:, : cells.CROWD_NEIGHBOURS])
+
+
+def with_prizes(customers, seed):
+    instance = KINDS["capacity"](customers, seed)
+    return replace(instance, customers=[replace(each, prize=20.0) for each in instance.customers])
+
+
+@pytest.mark.parametrize("make", [KINDS["green"], KINDS["range"], with_prizes])
+def test_regions_in_turn_improve_a_plan_and_keep_its_cost_true(monkeypatch, make):
+    monkeypatch.setattr(cells, "CROWD", 10)
+    monkeypatch.setattr(sweeps, "REGION", 100)
+    instance = make(400, 1)
+    result = support.solve(instance, 40_000)
+    assert result.feasible
+    assert result.objective < 0.99 * result.history[0].objective
+    assert result.objective == pytest.approx(result.history[-1].objective, rel=1e-6)
