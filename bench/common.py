@@ -33,7 +33,7 @@ def best_known(path: Path) -> float | None:
     if path.with_suffix(".sol").exists():
         return float(path.with_suffix(".sol").read_text().split()[-1])
     row = published(path)
-    return float(row.get("distance") or row["best_miles"]) if row else None
+    return float(row.get("distance") or row.get("best_miles") or row["best"]) if row else None
 
 
 def gap(value: float, reference: float) -> float:

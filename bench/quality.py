@@ -3,23 +3,32 @@
     python -m bench.quality gh1000 --peers pyvrp --race
     python -m bench.quality solomon
 
-Every plan is re-checked and saved in bench/out. Where no value is best known, gaps are to gpusolve's.
+Each figure is a mean over the seeds. Every plan is re-checked and saved in bench/out.
+Where no value is best known, gaps are to gpusolve's.
 """
 
 import argparse
+import math
 import re
 import statistics
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import gpusolve
+from bench import release
 from bench.common import OUT, best_known, gap, kept, parser, print_table, published
+from bench.peers.linear import linear_instance
 from bench.peers.running import PEERS, cost_by, snapshots
 
 RACE_SECONDS = (0.5, 1, 2, 4, 6, 10, 20)
+PLOTTED_SHARES = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0)
 MATCH = 0.02
+RATE = "thousand iterations a second"
+
+Curves = defaultdict[str, list[list[tuple[float, float]]]]  # By solver: each run's gap against time.
 
 
 class Set(NamedTuple):
@@ -33,6 +42,7 @@ SETS = {
     "jd": Set("jd/input_node.csv", "", 30),
     "gh1000": Set("gh1000/*.vrp", "", 30, r"^[A-Z]+\d"),
     "x": Set("cvrp/X*.vrp", "", 30),
+    "xl": Set("xl/*.vrp", "", 60),
     "large": Set("cvrp/*.vrp", "Ghent1|Flanders1", 120),
     "prp": Set("prp/*.txt", "UK[12]00", 10, r"(-[BC])?$"),
     "solomon": Set("solomon/*.txt", "", 30, r"^[a-z]+\d"),
@@ -51,25 +61,32 @@ def files_of(name: str, data: Path, only: str = "") -> list[Path]:
     ]
 
 
-def run(path: Path, seconds: float, options: argparse.Namespace) -> gpusolve.Result:
+def run(path: Path, seconds: float, seed: int, options: argparse.Namespace) -> gpusolve.Result:
     started = time.perf_counter()
     instance = gpusolve.read(path)
     result = gpusolve.solve(
         instance,
         time_limit=seconds,
-        seed=options.seed,
+        seed=seed,
         threads=options.threads,
         device=options.device,
         elapsed=time.perf_counter() - started,
     )
-    return kept(result, instance, options.set, f"{path.stem}-{seconds:g}s.json")
+    return kept(result, instance, options.set, f"{path.stem}-{seconds:g}s-{seed}.json")
 
 
-def race(path: Path, target: float, options: argparse.Namespace) -> float:
+def race(path: Path, target: float, seed: int, options: argparse.Namespace) -> float:
     """The shortest time limit, of a few, with which gpusolve ends at or below `target`."""
-    return next(
-        (float(limit) for limit in RACE_SECONDS if run(path, limit, options).objective <= target + 1e-6), float("inf")
-    )
+    matching = (limit for limit in RACE_SECONDS if run(path, limit, seed, options).objective <= target + 1e-6)
+    return float(next(matching, math.inf))
+
+
+def on_the_linear_model(instance: gpusolve.Instance, seed: int, options: argparse.Namespace) -> float:
+    """gpusolve's routes for the peers' model, priced as theirs are."""
+    linear = linear_instance(instance)
+    found = gpusolve.solve(linear, time_limit=options.seconds, seed=seed, threads=options.threads, device="cpu")
+    result = gpusolve.check(instance, [[stop.id for stop in route.stops] for route in found.routes])
+    return result.objective if result.feasible else math.inf
 
 
 def keep_record(path: Path, result: gpusolve.Result, reference: float) -> None:
@@ -83,39 +100,49 @@ def keep_record(path: Path, result: gpusolve.Result, reference: float) -> None:
         gpusolve.write(result, record)
 
 
-def measure(path: Path, options: argparse.Namespace, curves: dict[str, list[Any]]) -> dict[str, Any]:
+def best_by(result: gpusolve.Result, seconds: float) -> float:
+    feasible = (point.objective for point in result.history if point.feasible and point.seconds <= seconds)
+    return min(feasible, default=math.inf)
+
+
+def measure_once(path: Path, seed: int, options: argparse.Namespace, curves: Curves) -> dict[str, float]:
     instance = gpusolve.read(path)
     seconds = options.seconds
-    result = run(path, seconds, options)
-    cost = result.objective if result.feasible else float("inf")
+    result = run(path, seconds, seed, options)
+    cost = result.objective if result.feasible else math.inf
     reference = best_known(path) or cost
     keep_record(path, result, reference)
-    row: dict[str, Any] = {
-        "instance": path.stem,
+    row = {
         "cost": cost,
         "vehicles": len(result.routes),
         "best known": reference,
         "gap %": gap(cost, reference),
+        RATE: result.iterations / (result.seconds - result.history[0].seconds) / 1000,
     }
     if result.objective_name == "vehicles-then-distance":
         row["best vehicles"] = int(published(path)["vehicles"])
-    marks = [seconds * share for share in (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0)]
-    so_far = [
-        min(
-            (point.objective for point in result.history if point.feasible and point.seconds <= mark),
-            default=float("inf"),
-        )
-        for mark in marks
-    ]
-    curves.setdefault("gpusolve", []).append([(mark, gap(value, reference)) for mark, value in zip(marks, so_far)])
+    if options.other:
+        other = release.saved_run(options.other, path, seconds, options.threads, seed)
+        row["the other's gap %"] = gap(other.objective, reference)
+        row[f"the other's {RATE}"] = other.iterations_per_second / 1000
+    if options.linear:
+        row["on the linear model, gap %"] = gap(on_the_linear_model(instance, seed, options), reference)
+    marks = [seconds * share for share in PLOTTED_SHARES]
+    curves["gpusolve"].append([(mark, gap(best_by(result, mark), reference)) for mark in marks])
     for peer in options.peers:
         races = options.race and peer == "pyvrp"
-        runs = snapshots(peer, instance, path, 2 * seconds if races else seconds, options.threads)
-        curves.setdefault(peer, []).append([(mark, gap(cost_by(instance, runs, mark), reference)) for mark in marks])
-        row[f"{peer} gap %"] = curves[peer][-1][-1][1]
+        runs = snapshots(peer, instance, path, 2 * seconds if races else seconds, options.threads, seed)
+        curves[peer].append([(mark, gap(cost_by(instance, runs, mark), reference)) for mark in marks])
+        row[f"{peer} gap %"] = gap(cost_by(instance, runs, seconds), reference)
         if races:
-            row["seconds to match"] = race(path, cost_by(instance, runs, 2 * seconds), options)
+            row["seconds to match"] = race(path, cost_by(instance, runs, 2 * seconds), seed, options)
     return row
+
+
+def measure(path: Path, options: argparse.Namespace, curves: Curves) -> dict[str, Any]:
+    """Means over the seeds."""
+    runs = [measure_once(path, seed, options, curves) for seed in options.seeds]
+    return {"instance": path.stem} | {key: statistics.fmean(each[key] for each in runs) for key in runs[0]}
 
 
 def summaries(rows: list[dict[str, Any]], family: str) -> Iterator[dict[str, Any]]:
@@ -134,7 +161,7 @@ def summaries(rows: list[dict[str, Any]], family: str) -> Iterator[dict[str, Any
         summary |= {
             f"mean {key}": statistics.fmean([row[key] for row in alike] or [float("nan")])
             for key in group[0]
-            if key.endswith("%")
+            if key.endswith(("%", RATE))
         }
         yield summary | {
             f"median {key}": statistics.median(row[key] for row in group)
@@ -143,7 +170,7 @@ def summaries(rows: list[dict[str, Any]], family: str) -> Iterator[dict[str, Any
         }
 
 
-def plot(curves: dict[str, list[Any]], path: Path) -> None:
+def plot(curves: Curves, path: Path) -> None:
     import numpy as np
     from matplotlib.figure import Figure
 
@@ -165,11 +192,14 @@ def main() -> None:
     arguments.add_argument(
         "--race", action="store_true", help="also find how soon gpusolve matches PyVRP at twice the time"
     )
-    arguments.add_argument("--seed", type=int, default=1)
+    arguments.add_argument("--linear", action="store_true", help="also solve the peers' model of a green instance")
+    arguments.add_argument("--other", metavar="PYTHON", help="also run the commit that this interpreter has installed")
+    arguments.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     arguments.add_argument("--device", default="cpu")
     options = arguments.parse_args()
+    options.data = options.data.resolve()
     options.seconds = options.seconds or SETS[options.set].seconds
-    curves: dict[str, list[Any]] = {}
+    curves: Curves = defaultdict(list)
     rows = print_table(measure(path, options, curves) for path in files_of(options.set, options.data, options.only))
     if not rows:
         arguments.error(f"{options.data} holds no {SETS[options.set].files}")

@@ -15,7 +15,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from bench.common import parser, print_table
+from bench.common import OUT, parser, print_table
 
 Rows = Iterator[dict[str, object]]
 
@@ -35,7 +35,7 @@ class Timed(NamedTuple):
 
 def run(python: str, *arguments: object, cache: str | None = None) -> Timed:
     """In a folder of its own, so that neither side imports the other's source."""
-    env: Mapping[str, str] = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
+    env: Mapping[str, str] = os.environ | {"PYTHONPATH": ""} | ({"NUMBA_CACHE_DIR": cache} if cache else {})
     command = [python, "-m", "gpusolve_cli", "run", *map(str, arguments), "--device", "cpu", "--quiet", "--out", "-"]
     with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()
@@ -44,6 +44,16 @@ def run(python: str, *arguments: object, cache: str | None = None) -> Timed:
     result = json.loads(done.stdout)
     searched = result["seconds"] - result["history"][0]["seconds"]
     return Timed(seconds, result["objective"], result["iterations"] / searched)
+
+
+def saved_run(python: str, path: Path, seconds: float, threads: int, seed: int) -> Timed:
+    """A run is saved, and used again, as a peer's is."""
+    saved = OUT / "other" / f"{path.stem}-{seconds:g}s-{threads}-{seed}.json"
+    if not saved.exists():
+        timed = run(python, path, "--time-limit", seconds, "--threads", threads, "--seed", seed)
+        saved.parent.mkdir(parents=True, exist_ok=True)
+        saved.write_text(json.dumps(timed))
+    return Timed(*json.loads(saved.read_text()))
 
 
 def first_runs(other: str, wheel: str | None, data: Path) -> Rows:

@@ -103,32 +103,29 @@ def scoring(_: Path) -> Rows:
         }
 
 
-def _rate(result: Any) -> float:
-    """Iterations a second, from the first plan on."""
-    return float(result["iterations"] / (result["seconds"] - result["history"][0]["seconds"]))
-
-
-def sizes(_: Path) -> Rows:
-    """The same iterations for each customer, so that both searches are at the same stage."""
+def million(_: Path) -> Rows:
+    """With one limit for all sizes but the last, which is too large for it."""
     OUT.mkdir(exist_ok=True)
-    for customers in (1000, 10_000):
-        gpusolve.write(gpusolve.generate(customers), OUT / "generated.json")
-        run = timed(
-            "run",
-            OUT / "generated.json",
-            "--iterations",
-            300 * customers,
-            "--set",
-            "partition_share=0",
-            "--threads",
-            2,
-            "--out",
-            "-",
-        )
+    day = OUT / "generated.json"
+    plan = OUT / "generated-plan.json"
+    for customers, limit in ((10_000, 60), (100_000, 60), (1_000_000, 300)):
+        timed("generate", "--customers", customers, "--out", day)
+        run = timed("run", day, "--time-limit", limit, "--threads", 2, "--out", plan, "--report", OUT / "plan.html")
+        checked = timed("check", day, plan)
+        history = json.loads(plan.read_bytes(), object_hook=lambda entry: None if "id" in entry else entry)["history"]
+        first = history[0]
+        last = history[-1]
         yield {
             "generated customers": customers,
-            "microseconds an iteration": 1e6 / _rate(run.result),
+            "limit, s": limit,
+            "seconds": run.seconds,
+            "first plan, s": first["seconds"],
+            "microseconds an iteration": 1e6 * (last["seconds"] - first["seconds"]) / last["iterations"],
+            "gain on the first plan, %": -gap(last["objective"], first["objective"]),
             "peak MB": run.megabytes,
+            "check": "feasible" if b" feasible, " in checked.output else "INFEASIBLE",
+            "its seconds": checked.seconds,
+            "its peak MB": checked.megabytes,
         }
 
 
@@ -204,7 +201,7 @@ def dask_overhead(_: Path) -> Rows:
 
 
 PARTS = {
-    part.__name__.replace("_", "-"): part for part in (start_up, scoring, sizes, large, cores, traffic, dask_overhead)
+    part.__name__.replace("_", "-"): part for part in (start_up, scoring, million, large, cores, traffic, dask_overhead)
 }
 
 

@@ -1,14 +1,16 @@
 """The integer, linear routing model that every peer solver is given."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusolve import Instance
 from gpusolve.encoding.network import Network
+from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve_kernels.basis.problem import OPEN_END
-from gpusolve_kernels.records import columns
+from gpusolve_kernels.records import Floats, columns
 from gpusolve_kernels.vectorised.legs import distances
 
 Integers = NDArray[np.int64]
@@ -30,6 +32,7 @@ class LinearModel:
     service: Integers
     capacity: int
     vehicles: int
+    points: Floats  # [node, 2]
     wage: int = 0
     paid_from_opening: bool = False
 
@@ -44,6 +47,24 @@ class Snapshot:
 
 def _whole(values: Any) -> Integers:
     return np.minimum(np.rint(values), NEVER).astype(np.int64)
+
+
+def _cost_per_metre(network: Network) -> float:
+    """Of a green instance, at cruise speed and a mean load."""
+    vehicle = network.problem.vehicles[0]
+    nodes = columns(network.problem.nodes)[network.customers]
+    day = min(nodes["due"].max(), vehicle.closes) - nodes["ready"].min()
+    routes = max(nodes["demand"].sum() / vehicle.capacity, nodes["service"].sum() / (SERVICE_SHARE * day))
+    mean_load = nodes["demand"].sum() / routes / 2
+    return float(vehicle.cruise_rate + vehicle.per_litre * vehicle.rolling * mean_load)
+
+
+def linear_instance(instance: Instance) -> Instance:
+    """The peers' model of a green instance, for gpusolve to solve."""
+    network = Network(instance)
+    speed_kmh = KMH_PER_MPS / network.problem.vehicles[0].cruise_pace
+    vehicle = replace(instance.vehicles[0], speed_kmh=float(speed_kmh), cost_per_km=1000 * _cost_per_metre(network))
+    return replace(instance, vehicles=[vehicle], prices=replace(instance.prices, fuel_per_litre=0.0))
 
 
 def linearise(network: Network) -> LinearModel:
@@ -62,11 +83,7 @@ def linearise(network: Network) -> LinearModel:
         time_scale = 10.0
         load_scale = 100.0
         wage = 10
-        day = min(nodes["due"][1:].max(), vehicle.closes) - nodes["ready"][1:].min()
-        routes = max(nodes["demand"].sum() / vehicle.capacity, nodes["service"].sum() / (SERVICE_SHARE * day))
-        mean_load = nodes["demand"].sum() / routes / 2
-        rate = vehicle.cruise_rate + vehicle.per_litre * vehicle.rolling * mean_load
-        cost = lengths * rate * wage * time_scale / vehicle.per_second
+        cost = lengths * _cost_per_metre(network) * wage * time_scale / vehicle.per_second
     else:
         time_scale = {"nearest": 1.0, "truncate": 10.0, "none": 1000.0}[instance.travel.rounding]
         load_scale = 1.0
@@ -82,6 +99,7 @@ def linearise(network: Network) -> LinearModel:
         service=_whole(nodes["service"] * time_scale),
         capacity=int(vehicle.capacity * load_scale),
         vehicles=int(vehicle.count),
+        points=network.positions[1:],
         wage=wage,
         paid_from_opening=bool(vehicle.paid_from_opening),
     )

@@ -11,19 +11,21 @@ from bench.common import OUT
 from bench.peers.linear import LinearModel, Snapshot, linearise
 from gpusolve.encoding.network import Network
 
-PEERS = ("pyvrp", "vroom", "ortools")
+PEERS = ("pyvrp", "vroom", "ortools", "hgs")
 
 
 def _solve(peer: str, model: LinearModel, seconds: float, variant: int) -> list[Snapshot]:
     return importlib.import_module(f"bench.peers.with_{peer}").solve(model, seconds, variant)
 
 
-def snapshots(peer: str, instance: gpusolve.Instance, path: Path, seconds: float, cores: int) -> list[list[Snapshot]]:
+def snapshots(
+    peer: str, instance: gpusolve.Instance, path: Path, seconds: float, cores: int, seed: int
+) -> list[list[Snapshot]]:
     """VROOM gets the cores as threads. The others run once on each, side by side. A run is saved, and used again."""
-    saved = OUT / peer / f"{path.stem}-{seconds:g}s-{cores}.json"
+    saved = OUT / peer / f"{path.stem}-{seconds:g}s-{cores}-{seed}.json"
     if not saved.exists():
         model = linearise(Network(instance))
-        variants = [cores] if peer == "vroom" else range(1, cores + 1)
+        variants = [cores] if peer == "vroom" else range((seed - 1) * cores + 1, seed * cores + 1)
         with ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool:
             runs = [pool.submit(_solve, peer, model, seconds, variant) for variant in variants]
             found = [[[each.seconds, each.routes] for each in run.result()] for run in runs]
