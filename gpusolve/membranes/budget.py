@@ -5,12 +5,13 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gpusolve.membranes.epoch import Epoch
+from gpusolve.membranes.epoch import LARGEST_CELL, Epoch
 from gpusolve.membranes.run import Run
 
 EPOCH_ITERATIONS = 8000  # For each cell, when the budget is iterations.
 SHORTER_WITH_A_GPU = 4  # Its cells are small, and so must be cut anew more often.
 LONGEST_EPOCH_S = 0.6
+SECONDS_PER_LEG = 1e-7  # Of a cell's matrix. An epoch of this length spends about a tenth on making that.
 
 
 def epoch_iterations(run: Run) -> int:
@@ -42,7 +43,8 @@ class Budget:
         self._started = time.perf_counter()
         if run.iteration_limit is None:
             waves = math.ceil(len(epochs) / run.executor.workers)
-            wanted = max(run.executor.epoch_seconds * waves, least_seconds)
+            legs = min(max(epoch.plan.size for epoch in epochs), LARGEST_CELL) ** 2
+            wanted = max(max(run.executor.epoch_seconds, SECONDS_PER_LEG * legs) * waves, least_seconds)
             self.epoch_seconds = seconds = min(wanted, LONGEST_EPOCH_S, (until - run.progress) * run.seconds)
             return [replace(epoch, seconds=max(seconds / waves, 1e-3)) for epoch in epochs]
         left = min(math.ceil(until * run.iteration_limit), run.iteration_limit) - run.iterations

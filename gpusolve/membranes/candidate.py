@@ -43,6 +43,11 @@ class Candidate:
         return len(self.row) - self.routes + len(self.absent)
 
     @property
+    def route_size(self) -> float:
+        """The mean. Each of the absent counts as a route."""
+        return self.size / max(self.routes + len(self.absent), 1)
+
+    @property
     def complete(self) -> bool:
         return self.lack == 0 and self.excess == 0
 

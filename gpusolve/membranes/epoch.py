@@ -20,6 +20,7 @@ from gpusolve_kernels.strips.allocation import allocate_strips, fits_strips
 from gpusolve_kernels.strips.layout import Strips
 from gpusolve_kernels.workspace import Workspace, allocate
 
+LARGEST_CELL = 1400  # Customers.
 MEMO_SLOTS = 1 << 18
 SLICE_SECONDS = 0.005  # Between looks at the clock.
 FIRST_SLICE = 32  # Iterations.

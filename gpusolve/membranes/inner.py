@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpusolve.membranes.candidate import Candidate, merged
-from gpusolve.membranes.epoch import Epoch, Moves, search_epoch
+from gpusolve.membranes.epoch import LARGEST_CELL, Epoch, Moves, search_epoch
 from gpusolve.membranes.run import Run
 from gpusolve.membranes.separation import separate_plan
 from gpusolve_kernels.devices.cells import is_crowded
 from gpusolve_kernels.records import Longs
 
-LARGEST_CELL = 700  # Customers: more would not fit a core's cache.
+USUAL_CELL = 700  # Customers: more would not fit a core's cache.
+ROUTES_IN_A_CELL = 35  # Long routes gain more from having this much company than they lose in speed.
 CROWDED_CELL = 500  # For greedy insertion, whose work grows with the square.
 SMALLEST_CELL = 100
 FEWEST_ROUTES = 4  # In a cell.
@@ -33,8 +34,9 @@ class InnerMembranes:
     def cells_for(self, plan: Candidate, membranes: int) -> int:
         """How many cells make the best use of some membranes."""
         customers = plan.size
-        if customers > LARGEST_CELL * membranes:
-            return membranes * math.ceil(customers / (LARGEST_CELL * membranes))
+        size = min(max(ROUTES_IN_A_CELL * plan.route_size, USUAL_CELL), LARGEST_CELL)
+        if customers > size * membranes:
+            return membranes * math.ceil(customers / (size * membranes))
         routes = plan.routes + len(plan.absent)
         return max(min(membranes, customers // SMALLEST_CELL, routes // FEWEST_ROUTES), 1)
 
@@ -50,7 +52,7 @@ class InnerMembranes:
     ) -> list[Candidate]:
         """Price plans, and insert their absent customers greedily. Infeasible routes are taken apart first."""
         run = self.run
-        size = CROWDED_CELL if is_crowded(run.problem) else 2 * LARGEST_CELL
+        size = CROWDED_CELL if is_crowded(run.problem) else LARGEST_CELL
         cells = math.ceil(len(run.network.customers) / size)
         groups = [self.separate(plan, price, cells) for plan, price in zip(plans, prices or [0.0] * len(plans))]
         outcomes = run.executor.map(

@@ -28,7 +28,7 @@ class Cutter:
     def __init__(self, network: Network, customers: int, plan: Candidate, generator: np.random.Generator) -> None:
         self.network = network
         self.generator = generator
-        route = plan.size / max(plan.routes + len(plan.absent), 1)
+        route = plan.route_size
         self.most_removed = max(RUIN_PER_ROUTE_LENGTH * route, SMALL_RUIN)
         wanted = max(customers, FEWEST_ROUTES * route)
         needed = network.first_customer + min(UNEVEN * wanted, plan.size)

@@ -12,6 +12,7 @@ from gpusolve_kernels.records import Integers, columns
 from gpusolve_kernels.vectorised.legs import legs_for
 
 MANY_ITERATIONS = 10_000_000  # Under `auto`, a run of fewer leaves a GPU alone.
+SAMPLED_LEGS = 50_000  # The most that a mean is taken over.
 
 
 @dataclass(frozen=True)
@@ -66,10 +67,11 @@ def fitted(moves: Moves, problem: Problem) -> Moves:
 
 def mean_leg_cost(problem: Problem, row: Integers) -> float:
     """The unit of temperature: what a plan pays, on average, to go from one customer to the next."""
-    vehicles = columns(problem.vehicles)[rows.marker(row[row < 0])][rows.route_numbers(row)]
+    types = rows.marker(row[row < 0])[rows.route_numbers(row)]
     previous = np.roll(row, 1)
-    for legs in ((row >= problem.first_customer) & (previous >= problem.first_customer), row > 0):
-        vehicle = vehicles[legs]
+    for counts in ((row >= problem.first_customer) & (previous >= problem.first_customer), row > 0):
+        legs = np.flatnonzero(counts)[:: 1 + len(row) // SAMPLED_LEGS]
+        vehicle = columns(problem.vehicles)[types[legs]]
         origins = np.where(previous[legs] > 0, previous[legs], vehicle["start"])
         length, seconds = legs_for(problem, vehicle, origins, row[legs], "cruise_pace")
         costs = vehicle["cruise_rate"] * length + (vehicle["per_second"] + vehicle["per_driving"]) * seconds

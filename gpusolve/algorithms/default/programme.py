@@ -27,9 +27,10 @@ POLISH = 0.01
 MOST_FOR_FLEET = 0.9
 
 SMALL_INSTANCE = 50  # Customers. Fewer are cooled for just as long.
-FULL_HEAT = 3000  # Iterations for each customer. A shorter run starts cooler.
-LOOSE_HEAT = 0.45
-LONG_ROUTE = 15  # Customers.
+FULL_HEAT = 1000  # Iterations for each customer. A shorter run starts cooler.
+USUAL_ROUTE = 40  # Customers. Such routes start at the start temperature, and others in proportion,
+LEAST_HEAT = 0.45  # down to this share of it
+MOST_HEAT = 3.0  # and up to this.
 LONE_COOLING = 0.3  # The routes of one cooling recombine less well, and get this much of the time for it.
 FIRST_ABSENCE_COST = 15.0  # In mean legs.
 TIGHT_FLEET_HEAT = 3.0  # With no vehicle to spare, every change costs more.
@@ -42,7 +43,7 @@ class Rounds(NamedTuple):
 
     in_turn: int
     side_by_side: int
-    heat: float  # The share of the start temperature that is needed, and that there is time to cool from.
+    heat: float  # Times the start temperature: what the routes need, if there is time to cool from that.
 
 
 def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes, Candidate]:
@@ -60,10 +61,10 @@ def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes
 
 
 def heat_needed(inner: InnerMembranes, plan: Candidate) -> float:
-    """Long routes with windows hold together the longest. Others melt sooner, and more heat only wastes time."""
-    problem = inner.run.problem
-    is_stiff = problem.has_times and plan.size > LONG_ROUTE * plan.routes
-    return 1.0 if is_stiff or inner.may_leave_out or not fits_strips(problem) else LOOSE_HEAT
+    """Long routes melt only when they are hot. For short ones, so much heat is a waste of time."""
+    if inner.may_leave_out or not fits_strips(inner.run.problem):
+        return 1.0
+    return min(max(plan.route_size / USUAL_ROUTE, LEAST_HEAT), MOST_HEAT)
 
 
 def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, annealers: Annealers) -> Rounds:
@@ -75,7 +76,7 @@ def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParam
     if coolings < 2 * inner.count:
         side_by_side = max(inner.count // inner.cells_for(plan, inner.count), 1)
     side_by_side = max(side_by_side, min(annealers.plans_at_once(), int(coolings / 2)))
-    heat = min(math.sqrt(iterations / customers / FULL_HEAT), heat_needed(inner, plan))
+    heat = heat_needed(inner, plan) * min(math.sqrt(iterations / customers / FULL_HEAT), 1.0)
     return Rounds(max(int(coolings / side_by_side), 1), side_by_side, heat)
 
 
