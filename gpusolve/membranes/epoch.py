@@ -21,6 +21,7 @@ from gpusolve_kernels.strips.layout import Strips
 from gpusolve_kernels.workspace import Workspace, allocate
 
 LARGEST_CELL = 1400  # Customers.
+LONG_ROUTE = 50  # Customers.
 MEMO_SLOTS = 1 << 18
 SLICE_SECONDS = 0.005  # Between looks at the clock.
 FIRST_SLICE = 32  # Iterations.
@@ -171,12 +172,13 @@ def _workspace(cell: Problem, epoch: Epoch, memo: Table[Memo]) -> Workspace:
     return space
 
 
-def _for_strips(moves: Moves) -> Moves:
-    """They do best with smaller ruins, and their hints make a thorough look seldom needed."""
+def _for_strips(moves: Moves, plan: Candidate) -> Moves:
+    """They do best with smaller ruins unless routes are long, and their hints make a thorough look seldom needed."""
+    growth = min(max(plan.route_size / LONG_ROUTE, 1.0), 2.0)
     return replace(
         moves,
-        mean_removed=max(moves.mean_removed * 0.8, 1.0),
-        longest_string=max(moves.longest_string * 2 / 3, 1.0),
+        mean_removed=max(moves.mean_removed * growth * 0.8, 1.0),
+        longest_string=max(moves.longest_string * growth * 2 / 3, 1.0),
         thorough_rate=moves.thorough_rate / 4,
     )
 
@@ -188,7 +190,7 @@ def _strips(cell: Problem, epoch: Epoch) -> Strips | None:
         return None
     longest = int(np.diff(np.flatnonzero(plan.row < 0), append=len(plan.row)).max())
     space = allocate_strips(cell, _most_routes(epoch), longest)
-    start_workspace(space, cell, replace(epoch, moves=_for_strips(epoch.moves)))
+    start_workspace(space, cell, replace(epoch, moves=_for_strips(epoch.moves, plan)))
     launchers.anneal_strips(cell, space)
     return space if np.isfinite(space.state.cost) else None
 
