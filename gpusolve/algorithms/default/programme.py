@@ -70,7 +70,7 @@ def heat_needed(inner: InnerMembranes, plan: Candidate) -> float:
 def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, annealers: Annealers) -> Rounds:
     """As many coolings as the rest of the budget affords."""
     customers = max(len(inner.run.network.customers), SMALL_INSTANCE)
-    iterations = annealers.budget.affordable(1 - inner.run.progress)
+    iterations = annealers.budget.affordable(max(1 - inner.run.progress, 0.0))
     coolings = iterations / (parameters.cooling_effort * customers**2)
     side_by_side = inner.count
     if coolings < 2 * inner.count:

@@ -1,0 +1,31 @@
+"""How hot a cooling starts."""
+
+import pytest
+
+import gpusolve
+from bench.kinds import KINDS
+from gpusolve.algorithms.default.annealers import Annealers
+from gpusolve.algorithms.default.parameters import MembraneParameters
+from gpusolve.algorithms.default.programme import first_plan, rounds_for
+from gpusolve.membranes.run import Run
+from tests import support
+
+
+def heat(capacity, iterations):
+    run = support.run_for(support.with_vehicle(KINDS["capacity"](80, 1), capacity=capacity))
+    run.iteration_limit = iterations
+    parameters = MembraneParameters()
+    return rounds_for(*first_plan(run, parameters), parameters, Annealers(run)).heat
+
+
+def test_one_route_of_eighty_starts_twice_as_hot_and_short_ones_cooler():
+    assert (heat(1000, 10**6), heat(20, 10**6)) == (2.0, 0.45)
+
+
+def test_a_hundredth_of_the_iterations_that_are_needed_gives_a_tenth_of_the_heat():
+    assert heat(1000, 800) == pytest.approx(0.2)
+
+
+def test_a_run_that_is_past_its_limit_before_it_cools_still_gives_its_plan(monkeypatch):
+    monkeypatch.setattr(Run, "progress", 1.5)
+    assert gpusolve.solve(KINDS["capacity"](20, 1), iterations=100, device="cpu").feasible
