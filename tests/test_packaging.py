@@ -69,6 +69,7 @@ def test_the_wheel_solves_without_compiling(tmp_path):
 @pytest.mark.skipif(platform.machine() != "x86_64" or not shutil.which("objdump"), reason="needs objdump for x86-64")
 @pytest.mark.parametrize("library", ["core", "strips"])
 def test_the_wheels_build_has_no_instruction_beyond_the_first_x86_64(library, tmp_path):
+    """What is listed as `tzcnt` is `rep bsf`, which every x86-64 runs."""
     job = launchers.LIBRARIES[library].general_job(machine.any_processor())
     for object_file in pickle.loads(process.build(job, lambda: False).code):
         (tmp_path / "kernels.o").write_bytes(object_file)
@@ -76,7 +77,7 @@ def test_the_wheels_build_has_no_instruction_beyond_the_first_x86_64(library, tm
         used = set(re.findall(r"^\s+[0-9a-f]+:\s+(\w+)", listing, re.M))
         assert "mulsd" in used
         assert [
-            name for name in used if re.match(r"v|round|blend|popcnt|[lt]zcnt|s[ah][lr]x|pmov[sz]x|pm(in|ax)sd", name)
+            name for name in used if re.match(r"v|round|blend|popcnt|lzcnt|s[ah][lr]x|pmov[sz]x|pm(in|ax)sd", name)
         ] == []
 
 

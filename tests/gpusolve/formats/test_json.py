@@ -109,7 +109,7 @@ def test_a_faulty_document_is_refused(saved, old, new, message):
 
 def test_a_huge_file_is_refused_before_it_is_read(tmp_path):
     with (tmp_path / "huge.json").open("wb") as file:
-        file.truncate(1 << 30)
+        file.truncate(1 << 31)
     assert "bytes is more than the limit" in refusal(gpusolve.read, tmp_path / "huge.json")
 
 

@@ -33,10 +33,10 @@ def test_a_cell_that_is_repeated_a_billion_times_is_not_unpacked(saved):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("id,x,y\n" + "1,2,3\n" * 200_100, "more rows than the limit"),
+        ("id,x,y\n" + "1,2,3\n" * 1_010_100, "more rows than the limit"),
         (json.dumps({"travel": {"distances": [[0] * 6001]}}), "more places in a matrix than the limit of 6,000"),
         ("DIMENSION : 6001\nEDGE_WEIGHT_TYPE : EXPLICIT\n", "6,001 places in a matrix"),
-        ("2 1 300000 1\n0 10\n", "300,000 customers"),
+        ("2 1 3000000 1\n0 10\n", "3,000,000 customers"),
     ],
     ids=["rows", "JSON", "VRPLIB", "Cordeau"],
 )
