@@ -41,6 +41,8 @@ class Set(NamedTuple):
 SETS = {
     "jd": Set("jd/input_node.csv", "", 30),
     "gh1000": Set("gh1000/*.vrp", "", 30, r"^[A-Z]+\d"),
+    # One of each family, with the three kinds of windows in turn.
+    "gh1000-six": Set("gh1000/*.vrp", r"^(C1_10_1|C2_10_4|R1_10_7|R2_10_1|RC1_10_4|RC2_10_7)$", 30),
     "x": Set("cvrp/X*.vrp", "", 30),
     "xl": Set("xl/*.vrp", "", 60),
     "large": Set("cvrp/*.vrp", "Ghent1|Flanders1", 120),
