@@ -1,6 +1,6 @@
 """Matrices, neighbour lists and a plane to draw or cut the instance on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from gpusolve_kernels.records import Floats, Indices, columns
 from gpusolve_kernels.search.cells import LATENESS_WEIGHT, WAIT_WEIGHT
 from gpusolve_kernels.vectorised.legs import Nodes, distances, node_values
 
-FEW_NEIGHBOURS = 12  # Where cells find their own.
+FEW_NEIGHBOURS = 12  # Where cells find their own. These ignore windows.
 BLOCK_ROWS = 128
+NEARBY_ROWS = 1024
 
 
 def permuted(matrix: Floats, given_rows: Sequence[int]) -> Floats:
@@ -49,6 +50,28 @@ def _closeness(problem: Problem, origins: Nodes, targets: Nodes, has_deadlines: 
     return np.minimum(one_way(origins, targets), one_way(targets, origins))
 
 
+def _nearby(problem: Problem, customers: Nodes, count: int) -> Iterator[tuple[Nodes, Nodes]]:
+    """Blocks of customers, as a column, with the `count` nearest customers to each in a straight line."""
+    from scipy.spatial import KDTree
+
+    points = np.column_stack([columns(problem.nodes)[axis][customers] for axis in "xyz"])
+    tree = KDTree(points, balanced_tree=False)
+    for first in range(0, len(customers), NEARBY_ROWS):
+        block = tree.indices[first : first + NEARBY_ROWS]  # Near points one after another, for the cache.
+        yield customers[block, None], customers[tree.query(points[block], count)[1]]
+
+
+def _candidates(problem: Problem, customers: Nodes, degree: int) -> Iterator[tuple[Nodes, Nodes]]:
+    """Blocks of customers, as a column, with those who may be the neighbours of each."""
+    if not problem.has_matrix:
+        reach = 4 * degree if problem.has_times else degree
+        yield from _nearby(problem, customers, min(reach + 1, len(customers)))
+        return
+    for first in range(0, len(customers), BLOCK_ROWS):
+        origins = customers[first : first + BLOCK_ROWS, None]
+        yield origins, np.broadcast_to(customers, (len(origins), len(customers)))
+
+
 def nearest_neighbours(problem: Problem) -> Indices:
     """[node, rank], for the customers to be served. Also sets each one's degree."""
     nodes = columns(problem.nodes)
@@ -58,23 +81,13 @@ def nearest_neighbours(problem: Problem) -> Indices:
     nodes["degree"][customers] = degree
     if degree == 0:
         return out
-    turns = np.arange(len(customers))
-    if not problem.has_matrix:
-        from scipy.spatial import KDTree
-
-        points = np.column_stack([nodes[axis][customers] for axis in "xyz"])
-        tree = KDTree(points, balanced_tree=False)
-        turns = tree.indices  # Near points one after another, for the cache.
-        reach = min(len(customers), (4 * degree if problem.has_times and not is_crowded(problem) else degree) + 1)
+    if is_crowded(problem) and not problem.has_matrix:
+        for origins, nearby in _nearby(problem, customers, degree + 1):
+            # A customer may come after others at the same spot.
+            out[origins[:, 0]] = np.where(nearby[:, 1:] == origins, nearby[:, :1], nearby[:, 1:])
+        return out
     has_deadlines = bool(np.isfinite(nodes["due"]).any())
-    step = BLOCK_ROWS if problem.has_matrix else 8 * BLOCK_ROWS
-    for first in range(0, len(customers), step):
-        block = turns[first : first + step]
-        origins = customers[block, None]
-        if problem.has_matrix:
-            candidates = np.broadcast_to(customers, (len(origins), len(customers)))
-        else:
-            candidates = customers[tree.query(points[block], reach)[1]]
+    for origins, candidates in _candidates(problem, customers, degree):
         closeness = np.minimum(_closeness(problem, origins, candidates, has_deadlines), np.finfo(float).max)
         closeness[candidates == origins] = np.inf
         kept = np.sort(np.argpartition(closeness, degree - 1, axis=1)[:, :degree], axis=1)
