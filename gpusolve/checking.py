@@ -17,12 +17,10 @@ from gpusolve.verify.expectation import FRESH_SAMPLES, Sampling
 from gpusolve.verify.judge import judge
 
 
-def _notes(instance: Instance, given: Plan, judged: Plan) -> Iterator[str]:
+def _vehicle_notes(instance: Instance, given: Plan) -> Iterator[str]:
     names = [vehicle.name for vehicle in instance.vehicles]
     if unknown := sorted({route.vehicle for route in given.routes if route.vehicle} - set(names)):
         yield f"The plan names {', '.join(map(repr, unknown))}, and was priced with the only type, {names[0]!r}."
-    if given.objective and not math.isclose(given.objective, judged.objective, rel_tol=1e-6, abs_tol=0.0051):
-        yield f"The plan states {given.objective:.10g}, which is not what it costs here."
 
 
 def _with_front(result: Result, front: Sequence[Plan]) -> Result:
@@ -66,15 +64,21 @@ def check(
     if plan is None and not instance.routes:
         raise InputError("give a plan: the instance has no routes of its own, such as a VROOM request's steps")
     given = read_plan(Plan(routes=tuple(instance.routes)) if plan is None else plan, instance)
-    stated = given.plan if isinstance(given.plan, Result) else Result(routes=())
+    stated = replace(given.plan, routes=(), places=()) if isinstance(given.plan, Result) else Result(routes=())
     objective = objective or cast(Objective, stated.objective_name) or instance.objective
     network = Network(instance if objective == instance.objective else replace(instance, objective=objective))
     with about(given.source):
         plans = [completed(network, given.plan, given.where), *_completed_front(network, stated.front)]
+    notes = [*given.notes, *_vehicle_notes(instance, given.plan)]
+    claim = given.plan.objective
+    del given  # A plan of a million stops takes a gigabyte.
     seed = next(each for each in (seed, stated.seed, 1) if each is not None)
     sampling = Sampling(seed, samples) if instance.is_uncertain else Sampling()
     judged, *front = judge(network.atlas, plans, sampling)
+    del plans
+    if claim and not math.isclose(claim, judged.objective, rel_tol=1e-6, abs_tol=0.0051):
+        notes.append(f"The plan states {claim:.10g}, which is not what it costs here.")
     result = network.result_of(judged)
-    notes = (*result.notes, *given.notes, *_notes(instance, given.plan, judged))
-    result = _with_front(replace(result, notes=notes, seed=seed if instance.is_uncertain else None), front)
+    result = replace(result, notes=(*result.notes, *notes), seed=seed if instance.is_uncertain else None)
+    result = _with_front(result, front)
     return result if instance.has_soft_windows else replace(result, front=())

@@ -10,8 +10,10 @@ import pytest
 
 import gpusolve
 from bench.kinds import KINDS
-from gpusolve.encoding import schedules
+from gpusolve import checking
+from gpusolve.encoding import geometry, schedules
 from gpusolve.encoding.network import Network
+from gpusolve.formats.plans import read_plan
 from gpusolve.membranes import sweeps
 from gpusolve.report import page
 from gpusolve.verify import judge
@@ -36,6 +38,25 @@ def test_the_judge_keeps_no_drive(monkeypatch):
     assert gpusolve.check(instance, plan).feasible
     assert len(drives) == len(plan.routes) > 5
     assert max(alive) == 1
+
+
+def test_a_plan_from_a_file_is_let_go_before_the_judge_makes_another(monkeypatch, tmp_path):
+    instance = gpusolve.generate(30)
+    gpusolve.write(support.solve(instance, 0), tmp_path / "plan.json")
+    read = []
+
+    def watched(*arguments):
+        given = read_plan(*arguments)
+        read.extend(map(weakref.ref, (given.plan.routes[0], given.plan.places[0])))
+        return given
+
+    def judged(*arguments):
+        assert [each() for each in read] == [None, None]
+        return judge.judge(*arguments)
+
+    monkeypatch.setattr(checking, "read_plan", watched)
+    monkeypatch.setattr(checking, "judge", judged)
+    assert gpusolve.check(instance, tmp_path / "plan.json").feasible
 
 
 def test_routes_get_the_same_timetables_in_batches(monkeypatch):
@@ -70,6 +91,20 @@ def test_in_a_crowd_a_cell_finds_the_neighbours_that_a_small_instance_has(monkey
     unknown = replace(problem, neighbours=np.zeros_like(problem.neighbours))
     cell = cells.separate(unknown, cells.members_of(problem, network.customers), network.fleet)
     np.testing.assert_array_equal(cell.neighbours, problem.neighbours[:, : cells.CROWD_NEIGHBOURS])
+
+
+def test_in_a_crowd_the_nearest_are_listed_and_never_the_customer_itself(monkeypatch):
+    monkeypatch.setattr(cells, "CROWD", 10)
+    points = np.random.default_rng(1).random((80, 2))
+    points[30:35] = points[30]
+    points[50:] = points[50]
+    problem = replace(Network(gpusolve.Instance.from_arrays(xy=points)).problem, has_matrix=False)
+    neighbours = geometry.nearest_neighbours(problem)
+    for node in range(problem.first_customer, problem.node_count):
+        listed = set(neighbours[node].tolist())
+        assert len(listed - {node}) == geometry.FEW_NEIGHBOURS
+        others = np.delete(problem.distance[node], [0, 1, node])
+        np.testing.assert_allclose(problem.distance[node, neighbours[node]], np.sort(others)[: len(listed)])
 
 
 def with_prizes(customers, seed):
