@@ -13,7 +13,7 @@ from gpusolve.model.errors import InputError
 MOST_THREADS = 1024
 MOST_SEED = 2**63
 REPORTING_S_PER_STOP = 6e-5
-REPORTING_OVER_ENCODING = 16  # Both are plain Python for each stop, so a slow machine slows them alike.
+REPORTING_OVER_ENCODING = 14  # Both are plain Python for each stop, so a slow machine slows them alike.
 TIMED_ENCODING = 20_000  # Customers. With fewer, the time of encoding is that of other things.
 FRONT_PLANS = 30
 SLOWER = 3  # An iteration under most of the day's rules takes about this many times as long.
