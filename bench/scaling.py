@@ -19,7 +19,7 @@ Rows = Iterator[dict[str, Any]]
 
 INSTANCES = ("jd/input_node.csv", "gh1000/RC1_10_4.vrp", "cvrp/X-n1001-k43.vrp")
 MEMBRANES = (2, 8, 32, 128)
-ITERATIONS_EACH = 250_000
+ITERATIONS_EACH = 100_000
 SEEDS = (1, 2, 3)
 SERIAL_S = 10
 
