@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusolve_kernels.devices.cells import NEIGHBOURS, is_crowded
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Floats, Indices, columns
+from gpusolve_kernels.records import Floats, Indices, Longs, columns
 from gpusolve_kernels.search.cells import LATENESS_WEIGHT, WAIT_WEIGHT
 from gpusolve_kernels.vectorised.legs import Nodes, distances, node_values
 
@@ -50,7 +50,7 @@ def _closeness(problem: Problem, origins: Nodes, targets: Nodes, has_deadlines: 
     return np.minimum(one_way(origins, targets), one_way(targets, origins))
 
 
-def _nearby(problem: Problem, customers: Nodes, count: int) -> Iterator[tuple[Nodes, Nodes]]:
+def _nearby(problem: Problem, customers: Longs, count: int) -> Iterator[tuple[Longs, Longs]]:
     """Blocks of customers, as a column, with the `count` nearest customers to each in a straight line."""
     from scipy.spatial import KDTree
 
@@ -61,7 +61,7 @@ def _nearby(problem: Problem, customers: Nodes, count: int) -> Iterator[tuple[No
         yield customers[block, None], customers[tree.query(points[block], count)[1]]
 
 
-def _candidates(problem: Problem, customers: Nodes, degree: int) -> Iterator[tuple[Nodes, Nodes]]:
+def _candidates(problem: Problem, customers: Longs, degree: int) -> Iterator[tuple[Longs, Longs]]:
     """Blocks of customers, as a column, with those who may be the neighbours of each."""
     if not problem.has_matrix:
         reach = 4 * degree if problem.has_times else degree
