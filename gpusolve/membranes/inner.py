@@ -18,6 +18,7 @@ ROUTES_IN_A_CELL = 35  # Long routes gain more from having this much company tha
 CROWDED_CELL = 500  # For greedy insertion, whose work grows with the square.
 SMALLEST_CELL = 100
 FEWEST_ROUTES = 4  # In a cell.
+ROUTES_IN_MANY_CELLS = 10  # In each of more than two. With fewer, a membrane does better on a plan of its own.
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ class InnerMembranes:
         if customers > size * membranes:
             return membranes * math.ceil(customers / (size * membranes))
         routes = plan.routes + len(plan.absent)
-        return max(min(membranes, customers // SMALLEST_CELL, routes // FEWEST_ROUTES), 1)
+        by_routes = max(min(routes // FEWEST_ROUTES, 2), routes // ROUTES_IN_MANY_CELLS)
+        return max(min(membranes, customers // SMALLEST_CELL, by_routes), 1)
 
     def separate(self, plan: Candidate, dissatisfaction_price: float, cells: int) -> list[Epoch]:
         run = self.run
