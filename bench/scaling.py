@@ -25,32 +25,31 @@ SERIAL_S = 10
 
 
 def serial(data: Path) -> Rows:
-    """Python runs on one core at a time. On one thread, that is all the time outside the kernels, start and end too."""
+    """Python runs on one core at a time. On one thread, that is all the time outside the kernels."""
     real_run = Launcher.run
     real_map = Threads.map
-    kernel_seconds: list[float] = []
-    cells: list[int] = []
+    in_kernels = 0.0
+    epochs: list[tuple[float, int]] = []  # The time outside the kernels when each began, and its cells.
 
     def timed(self: Any, values: Sequence[object], features: Any) -> Any:
+        nonlocal in_kernels
         started = time.perf_counter()
         answer = real_run(self, values, features)
-        kernel_seconds.append(time.perf_counter() - started)
+        in_kernels += time.perf_counter() - started
         return answer
 
     def counted(self: Threads, work: Any, problem: Any, tasks: Any) -> Any:
-        cells.append(len(tasks))
+        epochs.append((time.perf_counter() - in_kernels, len(tasks)))
         return real_map(self, work, problem, tasks)
 
     for name in INSTANCES:
         instance = gpusolve.read(data / name)
         gpusolve.solve(instance, iterations=1000, device="cpu")
-        kernel_seconds.clear()
-        cells.clear()
+        epochs.clear()
         with mock.patch.object(Launcher, "run", timed), mock.patch.object(Threads, "map", counted):
-            result = gpusolve.solve(
-                instance, time_limit=SERIAL_S, threads=1, device="cpu", parameters={"partition_share": 0}
-            )
-        in_python = (result.seconds - sum(kernel_seconds)) / sum(cells)
+            gpusolve.solve(instance, time_limit=SERIAL_S, threads=1, device="cpu", parameters={"partition_share": 0})
+        began, cells = zip(*epochs)
+        in_python = (began[-1] - began[0]) / sum(cells[:-1])
         yield {"instance": name, "ms of Python for a cell": 1e3 * in_python} | {
             f"% of an epoch on {cores} cores": 100 * cores * in_python / epoch_seconds_for(cores) for cores in MEMBRANES
         }
