@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from gpusolve.algorithms.default.annealers import Annealers
 from gpusolve.algorithms.default.fleet import fit_fleet, one_route_fewer
 from gpusolve.algorithms.default.front import trace_front
@@ -17,7 +19,7 @@ from gpusolve.membranes.starting import with_promises
 from gpusolve.membranes.sweeps import regions_for
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices.apart import POLL_S
-from gpusolve_kernels.records import Longs
+from gpusolve_kernels.records import Longs, columns
 from gpusolve_kernels.strips.allocation import fits_strips
 
 # Shares of the budget.
@@ -31,6 +33,7 @@ FULL_HEAT = 1000  # Iterations for each customer. A shorter run starts cooler.
 USUAL_ROUTE = 40  # Customers. Such routes start at the start temperature, and others in proportion,
 LEAST_HEAT = 0.45  # down to this share of it
 MOST_HEAT = 3.0  # and up to this.
+FLEET_MIX_HEAT = 4.0  # Where fixed costs differ, a better mix of vehicles lies beyond a dearer one.
 LONE_COOLING = 0.3  # The routes of one cooling recombine less well, and get this much of the time for it.
 FIRST_ABSENCE_COST = 15.0  # In mean legs.
 TIGHT_FLEET_HEAT = 3.0  # With no vehicle to spare, every change costs more.
@@ -64,7 +67,10 @@ def heat_needed(inner: InnerMembranes, plan: Candidate) -> float:
     """Long routes melt only when they are hot. For short ones, so much heat is a waste of time."""
     if inner.may_leave_out or not fits_strips(inner.run.problem):
         return 1.0
-    return min(max(plan.route_size / USUAL_ROUTE, LEAST_HEAT), MOST_HEAT)
+    heat = plan.route_size / USUAL_ROUTE
+    if np.ptp(columns(inner.run.problem.vehicles)["fixed_cost"]) > 0:
+        heat *= FLEET_MIX_HEAT
+    return min(max(heat, LEAST_HEAT), MOST_HEAT)
 
 
 def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, annealers: Annealers) -> Rounds:

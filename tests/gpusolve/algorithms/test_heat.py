@@ -1,5 +1,7 @@
 """How hot a cooling starts."""
 
+from dataclasses import replace
+
 import pytest
 
 import gpusolve
@@ -11,8 +13,11 @@ from gpusolve.membranes.run import Run
 from tests import support
 
 
-def heat(capacity, iterations):
-    run = support.run_for(support.with_vehicle(KINDS["capacity"](80, 1), capacity=capacity))
+def heat(capacity, iterations, fixed_costs=(0.0,)):
+    instance = KINDS["capacity"](80, 1)
+    [plain] = instance.vehicles
+    vehicles = [replace(plain, name=str(at), capacity=capacity, fixed_cost=cost) for at, cost in enumerate(fixed_costs)]
+    run = support.run_for(replace(instance, vehicles=vehicles, objective="cost"))
     run.iteration_limit = iterations
     parameters = MembraneParameters()
     return rounds_for(*first_plan(run, parameters), parameters, Annealers(run)).heat
@@ -20,6 +25,10 @@ def heat(capacity, iterations):
 
 def test_one_route_of_eighty_starts_twice_as_hot_and_short_ones_cooler():
     assert (heat(1000, 10**6), heat(20, 10**6)) == (2.0, 0.45)
+
+
+def test_only_fixed_costs_that_differ_need_more_heat():
+    assert (heat(1000, 10**6, (5.0, 5.0)), heat(1000, 10**6, (5.0, 9.0))) == (2.0, 3.0)
 
 
 def test_a_hundredth_of_the_iterations_that_are_needed_gives_a_tenth_of_the_heat():
