@@ -10,10 +10,12 @@ if TYPE_CHECKING:
     from gpusolve.formats.plans import read_result
     from gpusolve.formats.reading import read
     from gpusolve.formats.settings import input_files
-    from gpusolve.model.errors import InputError, InputWarning
+    from gpusolve.model.errors import InputError, InputWarning, RoutingError
     from gpusolve.model.instance import Instance
     from gpusolve.model.places import Customer, Depot, Station
+    from gpusolve.model.progress import Progress
     from gpusolve.model.result import Plan, Rest, Result, Route, Stop
+    from gpusolve.model.streets import Streets
     from gpusolve.model.travel import Profile, Travel
     from gpusolve.model.vehicles import Break, Engine, Prices, Vehicle
     from gpusolve.replanning import replan
@@ -21,9 +23,9 @@ if TYPE_CHECKING:
     from gpusolve.report.summary import summarise
     from gpusolve.runtime.errors import DeviceError, SolverWarning
     from gpusolve.runtime.hardware import devices
-    from gpusolve.runtime.progress import Progress
     from gpusolve.scoring.scorer import BatchScorer, BatchScores
     from gpusolve.solving import solve
+    from gpusolve.streets.opening import prepare_streets
     from gpusolve.timing.throughput import benchmark
     from gpusolve.timing.trials import trial
 
@@ -48,9 +50,11 @@ __all__ = [
     "Rest",
     "Result",
     "Route",
+    "RoutingError",
     "SolverWarning",
     "Station",
     "Stop",
+    "Streets",
     "Travel",
     "Vehicle",
     "benchmark",
@@ -59,6 +63,7 @@ __all__ = [
     "devices",
     "generate",
     "input_files",
+    "prepare_streets",
     "read",
     "read_result",
     "replan",
@@ -74,7 +79,9 @@ __all__ = [
 _HOMES = {
     "checking": ("check",),
     "comparing": ("Comparison", "compare"),
-    "model.errors": ("InputError", "InputWarning"),
+    "model.errors": ("InputError", "InputWarning", "RoutingError"),
+    "model.streets": ("Streets",),
+    "streets.opening": ("prepare_streets",),
     "formats.settings": ("input_files",),
     "runtime.errors": ("DeviceError", "SolverWarning"),
     "formats.plans": ("read_result",),
@@ -82,7 +89,7 @@ _HOMES = {
     "report.exports": ("require_output", "to_json", "write"),
     "formats.generated": ("generate",),
     "runtime.hardware": ("devices",),
-    "runtime.progress": ("Progress",),
+    "model.progress": ("Progress",),
     "model.instance": ("Instance",),
     "model.places": ("Customer", "Depot", "Station"),
     "model.result": ("Plan", "Rest", "Result", "Route", "Stop"),

@@ -13,6 +13,7 @@ from gpusolve.model.contents import Objective
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Plan, Result, Violation
+from gpusolve.streets.tracing import traced
 from gpusolve.verify.expectation import FRESH_SAMPLES, Sampling
 from gpusolve.verify.judge import judge
 
@@ -81,4 +82,4 @@ def check(
     result = network.result_of(judged)
     result = replace(result, notes=(*result.notes, *notes), seed=seed if instance.is_uncertain else None)
     result = _with_front(result, front)
-    return result if instance.has_soft_windows else replace(result, front=())
+    return traced(result if instance.has_soft_windows else replace(result, front=()), instance)

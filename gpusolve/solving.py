@@ -27,6 +27,7 @@ from gpusolve.membranes.watching import Watcher
 from gpusolve.model.contents import Objective
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
+from gpusolve.model.progress import Progress
 from gpusolve.model.result import Plan, Result
 from gpusolve.report.exports import require_output
 from gpusolve.runtime.checkpoints import Checkpoint
@@ -37,9 +38,9 @@ from gpusolve.runtime.devices import Devices, open_gpus, ordinals
 from gpusolve.runtime.errors import DeviceError, SolverWarning, WorkersLostError
 from gpusolve.runtime.executors import Executor, Threads
 from gpusolve.runtime.hardware import usable_cores
-from gpusolve.runtime.progress import Progress
 from gpusolve.runtime.race import Race
 from gpusolve.runtime.signals import interruptible
+from gpusolve.streets.tracing import traced
 from gpusolve.verify.expectation import FRESH_SAMPLES, Sampling
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.apart import AbandonedError
@@ -95,7 +96,8 @@ def _open_checkpoint(path: PathLike, instance: Instance, sampling: Sampling) -> 
     found = None
     if Path(path).is_file():
         with contextlib.suppress(InputError):  # It is no plan of this instance.
-            found = check(instance, path, objective=instance.objective, seed=sampling.seed, samples=sampling.samples)
+            undrawn = replace(instance, streets=None) if instance.streets else instance
+            found = check(undrawn, path, objective=instance.objective, seed=sampling.seed, samples=sampling.samples)
     return Checkpoint(path, found)
 
 
@@ -229,4 +231,4 @@ def solve(
         result = reporter.of(run)
         if saved is not None:
             saved.finish(result)
-    return result
+        return traced(result, instance)

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from gpusolve_kernels.devices.launchers import LIBRARIES, STRIPS
 from gpusolve_kernels.devices.native import machine, process
 from gpusolve_kernels.devices.native.launcher import Library
-from tests import support
+from tests import streets, support
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -64,3 +64,17 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture(scope="session", autouse=True)
+def map_cache(tmp_path_factory):
+    """No test touches the user's own."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GPUSOLVE_MAP_CACHE", str(tmp_path_factory.mktemp("map-cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def town(tmp_path_factory):
+    pytest.importorskip("osmium")
+    return streets.write_town(tmp_path_factory.mktemp("town") / "town.osm.pbf")

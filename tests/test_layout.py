@@ -18,7 +18,7 @@ LAYERS = [
     "gpusolve.encoding",
     "gpusolve.report",
     "gpusolve.formats",
-    "gpusolve.verify",
+    "gpusolve.verify gpusolve.streets",
     "gpusolve.model",
     "gpusolve_kernels.devices",
     "gpusolve_kernels.operators gpusolve_kernels.vectorised",
@@ -86,8 +86,9 @@ def test_there_is_no_circle():
     [
         ("gpusolve.model", []),
         ("gpusolve.verify", ["gpusolve.model"]),
-        ("gpusolve.formats", ["gpusolve.model", "gpusolve.verify"]),
-        ("gpusolve.report", ["gpusolve.model", "gpusolve.formats"]),
+        ("gpusolve.formats", ["gpusolve.model", "gpusolve.verify", "gpusolve.streets"]),
+        ("gpusolve.report", ["gpusolve.model", "gpusolve.formats", "gpusolve.streets"]),
+        ("gpusolve.streets", ["gpusolve.model"]),
     ],
 )
 def test_the_judge_and_the_files_know_no_kernel(folder, allowed):

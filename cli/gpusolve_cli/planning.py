@@ -8,7 +8,7 @@ import typer
 
 import gpusolve
 from gpusolve_cli import session
-from gpusolve_cli.display import Display
+from gpusolve_cli.display import Display, Steps
 from gpusolve_cli.options import InstanceFile, Searching, option, with_groups
 from gpusolve_cli.outputs import Outputs, require_apart, save
 from gpusolve_cli.reading import Reading
@@ -46,7 +46,8 @@ def run(
     """Find a plan."""
     started = time.perf_counter()
     with session.interruptible() as cancel:
-        instance = reading.read(file)
+        steps = Steps(quiet, cancel)
+        instance = reading.read(file, steps)
         outputs.require(instance, [file, *reading.inputs()])
         require_apart([checkpoint] if checkpoint else [], [file, *reading.inputs()])
         solve = gpusolve.solve  # Importing it is part of the elapsed time.
@@ -62,7 +63,7 @@ def run(
                     samples=samples,
                     progress=display,
                     cancel=cancel,
-                    elapsed=time.perf_counter() - started,
+                    elapsed=time.perf_counter() - started - steps.seconds,
                     **searching.keywords(),
                 )
         except gpusolve.DeviceError as error:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import gpusolve
+from gpusolve_cli.display import Steps
 from gpusolve_cli.options import option, pairs
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ SAME = (
     "demand",
     "fleet",
     "roads",
+    "road_profile",
+    "max_snap",
     "durations",
     "detour_factor",
     "first",
@@ -92,10 +95,15 @@ class Reading:
     wage: Annotated[float | None, option("The driver's pay for an hour.")] = None
     currency: Annotated[str | None, option("What the prices are in. It converts nothing.", metavar="NAME")] = None
     fleet: Annotated[Path | None, option("A sheet with a row for each vehicle or type.", metavar="FILE")] = None
-    roads: Annotated[Path | None, option("A router's table, a square table or a from/to list.", metavar="FILE")] = None
+    roads: Annotated[
+        str | None,
+        option("An .osm.pbf extract, an OSRM server, a router's reply, or a table of legs.", metavar="FILE|URL"),
+    ] = None
+    road_profile: Annotated[Literal["car", "truck"] | None, option("How an extract is driven. Default: car.")] = None
+    max_snap: Annotated[float | None, option("How far a place may be from its street.", metavar="METRES")] = None
     durations: Annotated[Path | None, option("A square table of road durations.", metavar="FILE")] = None
     profile: Annotated[
-        list[str] | None, option("The roads of a fleet sheet's profile. May be repeated.", metavar="NAME=FILE")
+        list[str] | None, option("The roads of a fleet sheet's profile. May be repeated.", metavar="NAME=ROADS")
     ] = None
     distance_unit: Annotated[Literal["m", "km", "mi"] | None, option("Of a road file that states none.")] = None
     duration_unit: Annotated[Literal["s", "min", "h"] | None, option("Of a road file that states none.")] = None
@@ -167,12 +175,13 @@ class Reading:
         ):
             if value is not None and value != []:
                 _put(overrides, key, value)
-        if {"path", "settings"} & overrides.keys():
-            raise gpusolve.InputError("--with cannot set 'path' or 'settings'")
+        if {"path", "settings", "progress"} & overrides.keys():
+            raise gpusolve.InputError("--with cannot set 'path', 'settings' or 'progress'")
         return overrides
 
-    def read(self, path: Path) -> "Instance":
-        instance = gpusolve.read(path, self.settings, **self._overrides())
+    def read(self, path: Path, steps: Steps | None = None) -> "Instance":
+        with steps or Steps() as progress:
+            instance = gpusolve.read(path, self.settings, progress=progress, **self._overrides())
         in_units = [
             name
             for name in ("hours", "max_speed", "max_hours", "range_km", "refuel_minutes", "service_minutes")

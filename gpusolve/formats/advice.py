@@ -65,4 +65,5 @@ def advise(error: InputError, settings: Settings, read: Callable[[Settings], obj
         else:
             error.faults = tuple(dict.fromkeys((*error.faults, *later)))
             error.options = tuple(_options(settings, tried))
+            error.settings = {name: value for name, value in vars(tried).items() if value != getattr(settings, name)}
             return

@@ -29,6 +29,7 @@ class Draft:
     faults: list[Fault] = field(default_factory=list)  # Found while reading.
     columns: tuple[str, ...] = ()  # A sheet's headers, for a refusal to show.
     road_ids: dict[str, str] = field(default_factory=dict)  # The id in the file, where a repeated one got a number.
+    wanted_profiles: dict[str, str] = field(default_factory=dict)  # By vehicle, if the file has no roads for it.
     plane_unit: float = 1.0  # Of a sheet's x and y, in metres.
     has_plane_unit: bool = False  # Whether anyone stated it.
     is_sheet: bool = False

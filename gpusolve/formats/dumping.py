@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpusolve.model.fields import UNSTORED
+
 _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False)
 
 
@@ -21,10 +23,9 @@ class _Fields(NamedTuple):
 
 @functools.cache
 def _fields_of(kind: type) -> _Fields:
-    names = tuple(entry.name for entry in fields(kind))
-    defaults = (
-        entry.default if entry.default_factory is MISSING else entry.default_factory() for entry in fields(kind)
-    )
+    stored = [entry for entry in fields(kind) if entry.metadata != UNSTORED]
+    names = tuple(entry.name for entry in stored)
+    defaults = (entry.default if entry.default_factory is MISSING else entry.default_factory() for entry in stored)
     return _Fields(names, tuple(defaults), attrgetter(*names, "__class__"))
 
 

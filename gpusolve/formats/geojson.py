@@ -1,10 +1,12 @@
-"""Routes and stops as GeoJSON (RFC 7946). Legs are straight lines."""
+"""Routes and stops as GeoJSON (RFC 7946). A route that has no line on the streets goes straight between its stops."""
 
 from collections.abc import Iterator
 
 from gpusolve.formats.dumping import json_parts, plain
 from gpusolve.model.errors import InputError
 from gpusolve.model.result import Result, Site
+from gpusolve.model.streets import CREDIT
+from gpusolve.streets.lines import decoded
 
 NEEDS_COORDINATES = "GeoJSON needs longitudes and latitudes, and this instance has none"
 
@@ -20,11 +22,10 @@ def _labels(place: Site) -> dict[str, object]:
 def _features(result: Result) -> Iterator[dict[str, object]]:
     places = {place.id: place for place in result.places}
     for number, route in enumerate(result.routes, 1):
-        calls = [name for stop in route.stops for name in (*(turn.id for turn in stop.via or ()), stop.id)]
-        line = [places[name].position for name in (route.depot or calls[0], *calls)]
+        line = decoded(route.geometry) if route.geometry else [places[name].position for name in route.path]
         yield _feature(
             "LineString",
-            line,
+            line * 2 if len(line) == 1 else line,
             {"route": number, "vehicle": route.vehicle, "departure": route.departure} | plain(route.totals),
         )
         for position, stop in enumerate(route.stops, 1):
@@ -47,4 +48,5 @@ def _features(result: Result) -> Iterator[dict[str, object]]:
 def parts(result: Result) -> Iterator[str]:
     if result.coordinates != "lon-lat":
         raise InputError(NEEDS_COORDINATES)
-    return json_parts({"type": "FeatureCollection", "features": _features(result)})  # There is always a depot.
+    credit = {"attribution": CREDIT} if any(route.geometry for route in result.routes) else {}
+    return json_parts({"type": "FeatureCollection", **credit, "features": _features(result)})  # There is a depot.

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpusolve.formats import depots
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.roads.attaching import attach
+from gpusolve.formats.roads.sourcing import add_roads
 from gpusolve.formats.sense import legs, places
 from gpusolve.formats.sense.points import Points
 from gpusolve.formats.settings import Settings, changed
@@ -19,6 +19,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.travel import MATRICES, Profile, Travel
 from gpusolve.model.vehicles import Prices, Vehicle
+from gpusolve.streets.router import Tell
 
 Roads = TypeVar("Roads", Travel, Profile)
 
@@ -124,17 +125,10 @@ def _examine(draft: Draft, settings: Settings) -> None:
     draft.warnings += [warning for warning in found if warning not in draft.warnings]
 
 
-def _travel(draft: Draft, settings: Settings, choices: Choices) -> None:
+def _travel(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> None:
     if draft.is_metric:
         _examine(draft, settings)  # Before any road file, which would get the blame for a wrong place.
-    for path, quantity in ((settings.roads, "distances"), (settings.durations, "durations")):
-        if path is not None:
-            attach(draft, path, quantity, settings, choices)
-    for name, path in settings.profiles.items():
-        own = replace(draft, travel=Travel())  # It shares the draft's notes and warnings.
-        attach(own, path, "distances", settings, choices)
-        roads = Profile(distances=own.travel.distances, durations=own.travel.durations)
-        draft.others["profiles"] = (draft.others.get("profiles") or {}) | {name: roads}
+    add_roads(draft, settings, choices, tell)
     travel = {name: getattr(settings, name) for name in ("optimise_speed", "detour_factor", "earth_radius", "rounding")}
     draft.travel = replace(draft.travel, **{name: value for name, value in travel.items() if value is not None})
 
@@ -150,7 +144,7 @@ def _poisson(draft: Draft, settings: Settings) -> None:
             draft.vehicles = [replace(vehicle, count=None) for vehicle in draft.vehicles]
 
 
-def apply(draft: Draft, settings: Settings, choices: Choices) -> None:
+def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> None:
     _places(draft, settings, choices)
     _vehicles(draft, settings, choices)
     _prices(draft, settings)
@@ -160,7 +154,7 @@ def apply(draft: Draft, settings: Settings, choices: Choices) -> None:
         _keep(draft, "stations", 0)
     if draft.is_sheet and not draft.is_dated:
         depots.follow_the_night(draft)
-    _travel(draft, settings, choices)
+    _travel(draft, settings, choices, tell)
     if faults := choices.unmet():
         raise InputError(faults)
     if settings.objective is not None:

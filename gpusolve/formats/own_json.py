@@ -1,6 +1,7 @@
 """gpusolve's own formats, for instances and results. Both are their dataclasses, written out.
 
-Version 2 adds the day's rules. A file that has none of its fields is written as version 1, which any release opens.
+Version 2 adds the day's rules, and version 3 of a result adds its routes' geometry.
+A file is written in the earliest version that has its fields, so that as many releases as can will open it.
 """
 
 from collections.abc import Iterator
@@ -11,16 +12,18 @@ from gpusolve.formats.documents import adapter, build_long, without_header
 from gpusolve.formats.dumping import json_parts, plain
 from gpusolve.model import limits
 from gpusolve.model.contents import Contents
+from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Place
 from gpusolve.model.result import Result, Route, Site
 from gpusolve.model.vehicles import Vehicle
+from gpusolve.streets.lines import is_line
 
 INSTANCE_FORMAT = "gpusolve-instance"
 INSTANCE_VERSION = 2
 RESULT_FORMAT = "gpusolve-result"
-RESULT_VERSION = 2
+RESULT_VERSION = 3
 LONG_FIELDS = ("violations", "unserved", "routes", "front", "history", "places")
 
 
@@ -51,11 +54,13 @@ def _instance_version(instance: Instance, values: Unchecked) -> int:
 
 
 def _result_version(result: Result) -> int:
+    if any(route.geometry for plan in (result, *result.front) for route in plan.routes):
+        return 3
     stops = (stop for route in result.routes for stop in route.stops)
     is_new = any(route.number for route in result.routes) or any(
         stop.driving is not None or stop.forced for stop in stops
     )
-    return RESULT_VERSION if result.rules or is_new else 1
+    return 2 if result.rules or is_new else 1
 
 
 def parse_instance(document: Unchecked) -> Instance:
@@ -76,7 +81,12 @@ def parse_result(document: Unchecked) -> Result:
     """A plan that was written by hand needs only `routes`."""
     header = {} if "format" in document else {"format": RESULT_FORMAT, "version": RESULT_VERSION}
     values = without_header(header | document, RESULT_FORMAT, RESULT_VERSION)
-    return build_long(Result, values, {"routes": Route, "places": Site})
+    result = build_long(Result, values, {"routes": Route, "places": Site})
+    for plan in (result, *result.front):
+        for index, route in enumerate(plan.routes):
+            if route.geometry is not None and not is_line(route.geometry):
+                raise InputError([Fault("is not an encoded polyline", f"routes[{index}]", "geometry")])
+    return result
 
 
 def result_parts(result: Result) -> Iterator[str]:

@@ -23,8 +23,9 @@ from gpusolve.formats.survey import require_small_json, require_small_table
 from gpusolve.formats.vroom import reading as vroom
 from gpusolve.formats.vroom.request import recognises as is_vroom
 from gpusolve.model import limits
-from gpusolve.model.errors import InputError, InputWarning
+from gpusolve.model.errors import InputError, InputWarning, RoutingError
 from gpusolve.model.instance import Instance
+from gpusolve.streets.router import Tell, silent
 
 TEXT_FORMATS = (shipments, vrplib, solomon, green_vrp, prp, cordeau)
 SHEET_SETTINGS = ("types", "sheet", "places", "depot_row", "depot_id")
@@ -65,7 +66,7 @@ def _contents(source: Source, settings: Settings) -> Draft | list[Grid]:
     return draft
 
 
-def _instance(contents: Draft | list[Grid], name: str, settings: Settings) -> Instance:
+def _instance(contents: Draft | list[Grid], name: str, tell: Tell, settings: Settings) -> Instance:
     choices = Choices.of(settings)
     if isinstance(contents, list):
         draft = read_orders(contents, settings, choices)
@@ -78,8 +79,10 @@ def _instance(contents: Draft | list[Grid], name: str, settings: Settings) -> In
     if not draft.is_stored or settings != Settings():
         draft.others["name"] = draft.others.get("name") or name
     try:
-        overrides.apply(draft, settings, choices)
+        overrides.apply(draft, settings, choices, tell)
         return draft.finish()
+    except RoutingError:
+        raise
     except InputError as error:
         error.columns = error.columns or (() if error.source else draft.columns)
         raise
@@ -93,7 +96,7 @@ def _advised(attempt: Callable[[Settings], Instance], settings: Settings) -> Ins
         raise
 
 
-def _from_file(path: PathLike, settings: Settings) -> Instance:
+def _from_file(path: PathLike, settings: Settings, tell: Tell) -> Instance:
     with about(path), opened(path, IF_MISSING) as source:
         sheets: dict[str | None, list[Grid]] = {}  # They are parsed once, however much advice is tried.
 
@@ -102,23 +105,31 @@ def _from_file(path: PathLike, settings: Settings) -> Instance:
                 contents = sheets.get(tried.sheet) or _contents(source, tried)
                 if isinstance(contents, list):
                     sheets[tried.sheet] = contents
-                return _instance(contents, Path(path).stem, tried)
+                return _instance(contents, Path(path).stem, tell, tried)
 
         return _advised(attempt, settings)
 
 
-def read(path: PathLike | frames.Records, settings: PathLike | None = None, **overridden: object) -> Instance:
+def read(
+    path: PathLike | frames.Records,
+    settings: PathLike | None = None,
+    *,
+    progress: Tell | None = None,
+    **overridden: object,
+) -> Instance:
     """Read an instance in any supported format, or orders from a pandas or Polars frame or a list of dicts.
 
     `settings` is the path of a TOML file, and keywords are the same settings, such as
     `vehicle={"preset": "medium"}` or `roads="table.json"`. Raises `InputError` on any fault.
     What looks wrong but can be planned on is an `InputWarning`, and is kept in the instance's `warnings`.
+    While streets are prepared and measured, `progress` is called with a `Progress`.
     """
     chosen = gather(settings, overridden)
+    tell = progress or silent
     if isinstance(path, str | os.PathLike):
-        instance = _from_file(path, chosen)
+        instance = _from_file(path, chosen, tell)
     else:
-        instance = _advised(functools.partial(_instance, [frames.grid(path)], "orders"), chosen)
+        instance = _advised(functools.partial(_instance, [frames.grid(path)], "orders", tell), chosen)
     for warning in instance.warnings:
         warnings.warn(warning, InputWarning, stacklevel=2)
     return instance

@@ -15,6 +15,7 @@ from gpusolve.model.contents import Objective
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Id, Strict, Time, Unchecked
 from gpusolve.model.places import Depot, Station
+from gpusolve.model.streets import RoadProfile, is_url
 from gpusolve.model.travel import Rounding
 
 SETTINGS_VERSION = 1
@@ -56,7 +57,9 @@ class Settings(Strict):
 
     roads: str | None = None
     durations: str | None = None
-    profiles: dict[str, str] = field(default_factory=dict)  # A road file for each.
+    profiles: dict[str, str] = field(default_factory=dict)  # The roads of each.
+    road_profile: RoadProfile | None = None
+    max_snap: float | None = None
     distance_unit: Literal["m", "km", "mi"] | None = None
     duration_unit: Literal["s", "min", "h"] | None = None
     optimise_speed: bool | None = None
@@ -99,9 +102,13 @@ def _from_file(path: PathLike) -> Unchecked:
         if (version := values.pop("version", SETTINGS_VERSION)) != SETTINGS_VERSION:
             raise InputError([Fault(f"must be {SETTINGS_VERSION}, not {version!r}", field="version")])
         build(Settings, values)
+
+    def beside(source: str) -> str:
+        return source if is_url(source) else str(Path(path).parent / source)
+
     if "profiles" in values:
-        values["profiles"] = {name: str(Path(path).parent / file) for name, file in values["profiles"].items()}
-    return values | {name: str(Path(path).parent / values[name]) for name in PATHS if name in values}
+        values["profiles"] = {name: beside(source) for name, source in values["profiles"].items()}
+    return values | {name: beside(values[name]) for name in PATHS if name in values}
 
 
 def gather(path: PathLike | None, overrides: Unchecked) -> Settings:
@@ -111,8 +118,9 @@ def gather(path: PathLike | None, overrides: Unchecked) -> Settings:
         given["vehicles"] = [plain(each) if is_dataclass(each) else each for each in given["vehicles"]]
     values = merged({} if path is None else _from_file(path), given)
     settings = build(Settings, values) if values else Settings()
-    if settings.first is not None and settings.first < 0:
-        raise InputError([Fault(f"must be zero or more, not {settings.first}", field="first")])
+    for name, value in (("first", settings.first), ("max_snap", settings.max_snap)):
+        if value is not None and not value >= 0:
+            raise InputError([Fault(f"must be zero or more, not {value}", field=name)])
     return replace(settings, columns={name.strip().lower(): header for name, header in settings.columns.items()})
 
 
@@ -120,4 +128,4 @@ def input_files(settings: PathLike | None = None, **overridden: object) -> list[
     """The files that `read` opens beside the instance, with these settings. No output should replace one."""
     chosen = gather(settings, overridden)
     named = [getattr(chosen, name) for name in PATHS] + list(chosen.profiles.values())
-    return [Path(path) for path in (settings, *named) if path is not None]
+    return [Path(path) for path in (settings, *named) if path is not None and not is_url(path)]

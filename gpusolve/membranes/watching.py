@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.run import Run
+from gpusolve.model.progress import Progress
 from gpusolve.model.result import Result
 from gpusolve.runtime.checkpoints import Checkpoint
-from gpusolve.runtime.progress import Progress
 
 CHECKPOINT_S = 2.0
 CHECKPOINT_SHARE = 0.05  # Of the run, at most.

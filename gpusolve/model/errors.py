@@ -31,7 +31,8 @@ class Fault:
 class InputError(ValueError):
     """A file, an instance or an option is wrong. The message names every fault that was found.
 
-    `columns` shows a sheet's headers. `options` are those of the command line with which the file was found to be read.
+    `columns` shows a sheet's headers. `options` are those of the command line with which the file was found to be read,
+    and `settings` are the same as keywords of `read`.
     """
 
     def __init__(self, faults: str | Iterable[Fault], source: str = "") -> None:
@@ -39,6 +40,7 @@ class InputError(ValueError):
         self.source = source
         self.columns: tuple[str, ...] = ()
         self.options: tuple[str, ...] = ()
+        self.settings: dict[str, object] = {}
         super().__init__(self.faults, source)
 
     def __str__(self) -> str:
@@ -60,6 +62,10 @@ class InputError(ValueError):
                 f"  {shlex.join([*command, *self.options])}",
             ]
         return "\n".join(lines)
+
+
+class RoutingError(InputError):
+    """A router cannot be used, or has no road near a place."""
 
 
 class InputWarning(UserWarning):

@@ -65,6 +65,20 @@ class _Rows:
         return handler.generate_schema(list[list[float | None]])
 
 
+class NeverStored:
+    """Marks a field that is not written to a file, and that no file may set. It also needs the metadata `UNSTORED`."""
+
+    def __get_pydantic_core_schema__(self, source: type, handler: "GetCoreSchemaHandler") -> "CoreSchema":
+        return handler.generate_schema(type(None))
+
+    def __get_pydantic_json_schema__(self, schema: "CoreSchema", handler: "GetJsonSchemaHandler") -> dict[str, object]:
+        from pydantic_core import PydanticOmit
+
+        raise PydanticOmit
+
+
+UNSTORED = {"is_stored": False}
+
 Time = Annotated[float, _AlsoWritten(clock_seconds, "string", CLOCK)]
 Id = Annotated[str, _AlsoWritten(_id_text, "integer")]
 Matrix = Annotated[NDArray[np.float64], _Rows()]

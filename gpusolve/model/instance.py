@@ -1,8 +1,8 @@
 """A routing problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from gpusolve.model.bulk import uncollected
 from gpusolve.model.contents import Contents
 from gpusolve.model.errors import InputError
-from gpusolve.model.fields import Unchecked
+from gpusolve.model.fields import UNSTORED, NeverStored, Unchecked
 from gpusolve.model.places import Customer, Depot
+from gpusolve.model.streets import Streets
 from gpusolve.model.travel import Travel
 from gpusolve.model.validation import validate
 
@@ -24,7 +25,12 @@ class Instance(Contents):
     Under `classical` recourse, a route's mean demand must fit the vehicle and an empty vehicle drives on.
     `notes` say which conventions and assumptions the instance was read or made under.
     `warnings` say what looked wrong in its files. `stated` lists the defaults that were chosen, and so are not assumed.
+    `streets` are those that routes are drawn along: by the vehicles' profile, and under None for those that have none.
     """
+
+    streets: Annotated[dict[str | None, Streets] | None, NeverStored()] = field(
+        default=None, compare=False, metadata=UNSTORED
+    )
 
     def __post_init__(self) -> None:
         for name in ("notes", "warnings", "stated", "vehicles", "depots", "customers", "stations", "routes"):

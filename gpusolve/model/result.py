@@ -1,10 +1,10 @@
 """What a plan costs, and what happens at each stop. Units are the instance's."""
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from gpusolve.model.errors import InputError
-from gpusolve.model.fields import Id, Strict, Window
+from gpusolve.model.fields import UNSTORED, Id, NeverStored, Strict, Window
 
 Kind = Literal["depot", "customer", "station"]
 Task = Literal["delivery", "pickup", "delivery and pickup", "reload"]
@@ -94,6 +94,7 @@ class Route(Strict):
     """`stops` leaves out the start, and ends with the depot if the route is closed. Any other depot is a reload.
 
     `depot` is None if the vehicle starts at its first stop. `number` is the route's in a `.sol` file, if that matters.
+    `geometry` is its line on the streets, as an encoded polyline with five decimals.
     """
 
     vehicle: str | None = None
@@ -104,7 +105,14 @@ class Route(Strict):
     level_unit: Literal["distance", "litres"] | None = None
     number: int | None = None
     breaks: tuple[Rest, ...] | None = None
+    geometry: str | None = field(default=None, repr=False)
     stops: tuple[Stop, ...]
+
+    @property
+    def path(self) -> tuple[str, ...]:
+        """The ids of all that it calls at, from its start, with any turns to refill."""
+        calls = [name for stop in self.stops for name in (*(turn.id for turn in stop.via or ()), stop.id)]
+        return (self.depot or calls[0], *calls)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -187,7 +195,10 @@ class Site(Strict):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Plan):
-    """The chosen plan, and how it was found. With a `front`, cheapest first, the chosen plan is one of it."""
+    """The chosen plan, and how it was found. With a `front`, cheapest first, the chosen plan is one of it.
+
+    `extract` is the OpenStreetMap file, if any, whose streets a report draws.
+    """
 
     status: Status = "feasible"
     interrupted: bool = False
@@ -211,6 +222,7 @@ class Result(Plan):
     front: tuple[Plan, ...] = ()
     history: tuple[Improvement, ...] = ()
     places: tuple[Site, ...] = ()
+    extract: Annotated[str | None, NeverStored()] = field(default=None, compare=False, metadata=UNSTORED)
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective:.2f}, {len(self.routes)} routes>"

@@ -219,10 +219,10 @@ def text(result: Result, instance: Instance) -> str:
     if faults := list(faults_of(atlas, result)) or list(gaps_of(atlas, result)):
         raise InputError(faults)
     order = list(atlas.terms)
-    drives = [
-        drive_route(atlas, route) for route in sorted(result.routes, key=lambda route: order.index(route.vehicle or ""))
-    ]
-    routes = [answer.route(drive) for drive in drives]
+    planned = sorted(result.routes, key=lambda route: order.index(route.vehicle or ""))
+    drives = [drive_route(atlas, route) for route in planned]
+    lines = [{"geometry": route.geometry} if route.geometry else {} for route in planned]
+    routes = [answer.route(drive) | line for drive, line in zip(drives, lines)]
     served = {customer.id for drive in drives for customer in drive.customers}
     unassigned = [answer.task(customer) for customer in instance.customers if customer.id not in served]
     summary = answer.summary(routes, len(unassigned))

@@ -178,7 +178,7 @@ def _notes(request: Request, metric: bool, has_unused_points: bool) -> list[str]
     conventions = {
         "VROOM input: amounts are kilograms, then cubic metres.": metric,
         "VROOM input with durations alone: travel time is shown as distance.": not metric,
-        "It has no matrices, and no routing server is asked: every profile drives alike.": not roads,
+        "It has no matrices, so a profile that is given no streets or roads drives as the others do.": not roads,
         "Its locations do not fit its matrices as longitudes and latitudes, and are not used.": has_unused_points,
         "Its options are for VROOM's own search and server, and are not used.": bool(request.options),
     }
@@ -214,6 +214,8 @@ def parse(document: Unchecked) -> Draft:
         _vehicle(van, name, depots, van.profile if van.profile in profiles else None, metric)
         for van, name in zip(request.vehicles, vehicle_names(request))
     ]
+    if not roads:
+        draft.wanted_profiles = {vehicle.name: van.profile for van, vehicle in zip(request.vehicles, draft.vehicles)}
     draft.others["routes"] = [route_of(*pair, ids) for pair in zip(request.vehicles, draft.vehicles) if pair[0].steps]
     draft.notes += _notes(request, metric, not is_mapped and any(spot.point for spot in spots))
     return draft

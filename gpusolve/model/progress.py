@@ -7,7 +7,10 @@ from gpusolve.model.result import Improvement
 
 @dataclass(frozen=True)
 class Progress:
-    """What `solve` tells its caller after each epoch, and when it starts to compile."""
+    """What `solve` tells its caller after each epoch, and when it starts to compile.
+
+    Work on streets sets only `share`, the `step` in words, and whether it is `preparing` an extract.
+    """
 
     seconds: float
     share: float
@@ -15,3 +18,5 @@ class Progress:
     best: Improvement | None
     compiling: bool = False  # The run waits for that, and its clock stands still.
     compiling_for_gpu: bool = False
+    step: str = ""
+    preparing: bool = False  # That is done once, and no time limit counts it.

@@ -1,0 +1,41 @@
+"""Giving a result's routes their lines on the streets."""
+
+import functools
+from dataclasses import replace
+from typing import TypeVar
+
+from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
+from gpusolve.model.result import Plan, Result, Route
+from gpusolve.model.streets import Streets
+from gpusolve.streets.lines import line_of
+from gpusolve.streets.opening import router_for
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
+
+
+def traced(result: Result, instance: Instance) -> Result:
+    """A router that fails now costs the lines, with a warning, and never the plan."""
+    if not instance.streets or result.coordinates != "lon-lat":
+        return result
+    by_profile = instance.streets
+    by_vehicle = {vehicle.name: by_profile.get(vehicle.profile) for vehicle in instance.vehicles}
+    positions = {place.id: place.position for place in result.places if place.position}
+    router = functools.cache(router_for)
+
+    @functools.cache  # The plans of a front share many routes.
+    def line(streets: Streets, path: tuple[str, ...]) -> str:
+        return line_of(router(streets), [positions[name] for name in path])
+
+    def with_line(route: Route) -> Route:
+        streets = by_vehicle[route.vehicle or ""]
+        return route if streets is None else replace(route, geometry=line(streets, route.path))
+
+    def with_lines(plan: AnyPlan) -> AnyPlan:
+        return replace(plan, routes=tuple(map(with_line, plan.routes)))
+
+    extract = next((streets.source for streets in by_profile.values() if not streets.is_server), None)
+    try:
+        return replace(with_lines(result), front=tuple(map(with_lines, result.front)), extract=extract)
+    except InputError as error:
+        return replace(result, warnings=(*(result.warnings or ()), f"routes are drawn as straight lines: {error}"))

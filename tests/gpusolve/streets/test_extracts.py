@@ -1,0 +1,141 @@
+"""`--roads CITY.osm.pbf`, with the real OSRM."""
+
+import importlib.util
+import json
+import shutil
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import gpusolve
+from gpusolve.streets.lines import decoded
+from tests.streets import at, needs_osrm, on, orders_at, routed, scattered, write_town
+from tests.support import command, refusal, solve
+
+ACROSS = [at(10, 2), at(13, 2)]  # By the bridge that bears no truck.
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("GPUSOLVE_MAP_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+def prepares(extract):
+    told = []
+    assert on(extract, ACROSS, progress=told.append).travel.distances[0, 1] == pytest.approx(456, abs=2)
+    return any(progress.preparing for progress in told)
+
+
+def folders(cache):
+    return [path for path in cache.iterdir() if path.is_dir()]
+
+
+def test_without_osrm_the_message_says_what_to_install(town, monkeypatch):
+    find = importlib.util.find_spec
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None if name == "osrm" else find(name))
+    message = refusal(on, town, ACROSS)
+    assert (".[maps]" in message, "needs Python 3.12" in message) == (True, sys.version_info < (3, 12))
+
+
+@needs_osrm
+def test_an_extract_is_prepared_once_for_its_content(town, cache, tmp_path):
+    assert prepares(town)
+    assert not prepares(town)
+    assert not prepares(shutil.copy(town, tmp_path / "another name"))
+    (tmp_path / "another name").unlink()
+    assert prepares(write_town(tmp_path / "another name", "New Street"))
+
+
+@needs_osrm
+def test_a_damaged_cache_is_made_again(town, cache):
+    assert prepares(town)
+    next(cache.glob("*/*.hsgr")).write_bytes(b"cut")
+    assert prepares(town)
+
+
+@needs_osrm
+def test_two_runs_at_once_share_one_preparation(town, cache):
+    def steps(_):
+        told = []
+        on(town, ACROSS, progress=told.append)
+        return any(progress.step.startswith("Preparing") for progress in told)
+
+    with ThreadPoolExecutor() as pool:
+        assert sorted(pool.map(steps, range(2))) == [False, True]
+
+
+@needs_osrm
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_an_interrupted_preparation_leaves_nothing_broken(town, cache, saved, number):
+    orders = saved(json.dumps(orders_at(ACROSS)))
+    with subprocess.Popen(command("run", orders, "--roads", town), stderr=subprocess.PIPE, text=True) as process:
+        assert process.stderr.readline().startswith("Preparing town.osm.pbf for the car profile")
+        process.send_signal(number)
+        process.communicate()
+    if number == signal.SIGTERM:
+        assert (process.returncode, folders(cache)) == (130, [])
+    assert prepares(town)
+    assert len(folders(cache)) == 1
+
+
+@needs_osrm
+def test_a_file_that_is_no_whole_extract(town, cache, saved):
+    assert "osrm-extract cannot use it" in refusal(on, saved(town.read_bytes()[:-200], "cut.osm.pbf"), ACROSS)
+    assert folders(cache) == []
+    assert "not an OpenStreetMap extract in the PBF format" in refusal(on, saved("<osm/>", "town.osm"), ACROSS)
+    assert "there is no such file" in refusal(on, "nowhere.osm.pbf", ACROSS)
+
+
+@needs_osrm
+def test_a_truck_goes_round_by_the_strong_bridge(town):
+    assert on(town, ACROSS, road_profile="truck").travel.distances[0, 1] > 8000
+    instance = on(town, ACROSS, vehicles=[{"name": "van", "profile": "car"}, {"name": "lorry", "profile": "truck"}])
+    for name, north in (("van", 2), ("lorry", 22)):
+        plan = gpusolve.Plan(routes=(gpusolve.Route(vehicle=name, stops=(gpusolve.Stop(id="c1"),)),))
+        [route] = gpusolve.check(instance, plan).routes
+        assert max(lat for _, lat in decoded(route.geometry)) == pytest.approx(at(0, north)[1])
+        assert (route.totals.distance > 16_000) == (name == "lorry")
+
+
+@needs_osrm
+def test_places_outside_the_extract_or_far_from_a_road_are_named(town):
+    assert "(id c2): lies outside the extract, 1,112 m from" in refusal(on, town, [*ACROSS, at(3, -5)])
+    assert "(id c2): is 3,0" in refusal(on, town, [*ACROSS, at(43, 3)])
+    outside, far = on(town, [*ACROSS, at(3, -1.1), at(26, 3)]).warnings
+    assert outside.endswith("outside the extract, and served at the nearest road: 'c2' (245 m)")
+    assert far.endswith("far from a road, and served at the nearest road: 'c3' (455 m)")
+
+
+@needs_osrm
+def test_a_real_server_with_small_limits_gives_the_same_legs_and_lines(town):
+    points = scattered(40)
+    embedded = on(town, points)
+    result = solve(embedded, 300)
+    with routed(town, "--max-table-size", "7", "--max-viaroute-size", "5", "--default-radius", "500") as url:
+        remote = on(url, points)
+        checked = gpusolve.check(remote, result)
+        assert f"(id c2): {url} finds no road near it" in refusal(on, url, [*ACROSS, at(43, 3)])
+    assert remote.travel == embedded.travel
+    assert [set(decoded(route.geometry)) for route in checked.routes] == [
+        set(decoded(route.geometry)) for route in result.routes
+    ]
+
+
+@needs_osrm
+def test_legs_in_liechtenstein_equal_the_servers_whole_table(data):
+    import urllib3
+
+    extract = data / "osm" / "liechtenstein.osm.pbf"
+    points = np.random.default_rng(1).uniform((9.5, 47.1), (9.54, 47.22), (230, 2)).round(6).tolist()
+    with routed(extract, "--max-table-size", "300") as url:
+        coordinates = ";".join(f"{lon},{lat}" for lon, lat in points)
+        whole = urllib3.request("GET", f"{url}/table/v1/car/{coordinates}?annotations=distance,duration").json()
+        in_blocks = on(url, points, max_snap=5000).travel
+    for travel in (in_blocks, on(extract, points, max_snap=5000).travel):
+        assert travel.distances.tolist() == np.clip(whole["distances"], 0, None).tolist()  # One is -1.
+        assert travel.durations.tolist() == whole["durations"]
