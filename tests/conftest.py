@@ -1,4 +1,6 @@
 import importlib.util
+import os
+import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -78,3 +80,13 @@ def map_cache(tmp_path_factory):
 def town(tmp_path_factory):
     pytest.importorskip("osmium")
     return streets.write_town(tmp_path_factory.mktemp("town") / "town.osm.pbf")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    path = shutil.which("chromium") or shutil.which("google-chrome")
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path)

@@ -15,6 +15,8 @@ from gpusolve_cli.session import STANDARD_OUTPUT, say, warn
 if TYPE_CHECKING:
     from gpusolve import Instance, Result
 
+Page = Literal["report", "drivers"]
+
 
 def _is_same(a: str | Path, b: Path) -> bool:
     """A file may have several names, by links or on a disk that ignores case."""
@@ -30,13 +32,19 @@ def require_apart(outputs: Iterable[str | Path], inputs: Iterable[Path]) -> None
             raise gpusolve.InputError("is an input, and would be overwritten", str(path))
 
 
-def save(value: "Instance | Result", path: str | Path, vroom: "Instance | None" = None) -> None:
+def save(
+    value: "Instance | Result",
+    path: str | Path,
+    vroom: "Instance | None" = None,
+    page: Page = "report",
+    basemap: str | None = None,
+) -> None:
     """With `vroom`, a result's JSON is VROOM's answer for that instance."""
     if path == STANDARD_OUTPUT:
         sys.stdout.buffer.write(gpusolve.to_json(value, vroom=vroom).encode(errors="backslashreplace"))
         sys.stdout.flush()
     else:
-        gpusolve.write(value, path, vroom=vroom)
+        gpusolve.write(value, path, vroom=vroom, page=page, basemap=basemap)
         say(f"Wrote {path}")
 
 
@@ -45,7 +53,7 @@ class Outputs:
     out: Annotated[
         list[str] | None,
         option(
-            "Write .json, .sol, .csv (stop list), .geojson, .html or .png. '-' prints JSON. May be repeated.",
+            "Write .json, .sol, .csv, .xlsx, .geojson, .gpx, .html or .png. '-' prints JSON. May be repeated.",
             metavar="FILE",
         ),
     ] = None
@@ -53,6 +61,13 @@ class Outputs:
         Literal["gpusolve", "vroom"], option("Of the JSON: gpusolve's own (the default), or VROOM's answer.")
     ] = "gpusolve"
     report: Annotated[Path | None, option("Write a report that opens in any browser.", metavar="PLAN.html")] = None
+    drivers: Annotated[
+        Path | None, option("Write a page to print, with a sheet for each route.", metavar="DRIVERS.html")
+    ] = None
+    basemap: Annotated[
+        str | None,
+        option("Under the report's map: an extract, online tiles (osm, or a URL), or none.", metavar="FILE|osm|URL"),
+    ] = None
     max_cost: Annotated[float | None, option("From a front, pick the most punctual plan within this cost.")] = None
     max_dissatisfaction: Annotated[
         float | None, option("From a front, pick the cheapest plan within this dissatisfaction.")
@@ -61,7 +76,7 @@ class Outputs:
     @property
     def paths(self) -> list[str | Path]:
         out = self.out or [STANDARD_OUTPUT] * (self.out_format == "vroom")
-        return [*out, *([self.report] if self.report else ())]
+        return [*out, *filter(None, (self.report, self.drivers))]
 
     @property
     def picks(self) -> bool:
@@ -69,8 +84,11 @@ class Outputs:
 
     def require(self, instance: "Instance | None", inputs: Iterable[Path]) -> None:
         """Fail before the work, and not after it."""
-        if self.report is not None and self.report.suffix.lower() not in (".html", ".htm"):
-            raise gpusolve.InputError("a report's name must end in .html", str(self.report))
+        for page, whose in ((self.report, "a report's"), (self.drivers, "the drivers' page's")):
+            if page is not None and page.suffix.lower() not in (".html", ".htm"):
+                raise gpusolve.InputError(f"{whose} name must end in .html", str(page))
+        if self.drivers is not None and any(_is_same(path, self.drivers) for path in self.paths[:-1]):
+            raise gpusolve.InputError("is given for the drivers' page and for another output", str(self.drivers))
         if self.picks and instance is not None and not instance.has_soft_windows:
             raise gpusolve.InputError(
                 "--max-cost and --max-dissatisfaction pick from a front, which needs soft windows"
@@ -82,7 +100,7 @@ class Outputs:
         require_apart(self.paths, inputs)
         for path in self.paths:
             if path != STANDARD_OUTPUT:
-                gpusolve.require_output(path, instance)
+                gpusolve.require_output(path, instance, basemap=self.basemap)
 
     def deliver(self, result: "Result", instance: "Instance | None", *, complete: bool = False) -> None:
         """Write all that can be written, and only then report what could not."""
@@ -94,7 +112,8 @@ class Outputs:
             failures.append(error)
         for path in self.paths:
             try:
-                save(result, path, instance if self.out_format == "vroom" else None)
+                page: Page = "drivers" if path is self.drivers else "report"
+                save(result, path, instance if self.out_format == "vroom" else None, page, self.basemap)
             except gpusolve.InputError as error:
                 failures.append(error)
         for warning in result.warnings or ():

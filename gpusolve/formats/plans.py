@@ -10,6 +10,7 @@ import numpy as np
 from gpusolve.formats import own_json, sol, stop_rows
 from gpusolve.formats.documents import parse_json
 from gpusolve.formats.files import PathLike, about
+from gpusolve.formats.route_book import reading as route_book
 from gpusolve.formats.sheets import grid
 from gpusolve.formats.sheets.workbooks.loading import is_workbook
 from gpusolve.formats.sources import opened
@@ -38,7 +39,9 @@ def _read(path: PathLike, instance: Instance) -> Given:
             return Given(own_json.parse_result(document), source)
         if sol.recognises(text):
             return Given(sol.parse(text, instance), source)
-        listed = stop_rows.parse(grid.tables(file), {depot.id for depot in instance.depots})
+        grids = grid.tables(file)
+        parse = route_book.parse if route_book.recognises(grids) else stop_rows.parse
+        listed = parse(grids, {depot.id for depot in instance.depots})
         return Given(listed.plan, source, listed.notes, listed.where)
 
 

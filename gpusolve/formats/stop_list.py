@@ -3,17 +3,15 @@
 import csv
 import io
 from collections.abc import Iterator
-from dataclasses import replace
 
+from gpusolve.formats.calls import Call, calls_of, detail_headers, left_out, places_of
 from gpusolve.formats.sheets.vocabulary import Vocabulary
 from gpusolve.model.fields import clock_text
-from gpusolve.model.result import Result, Route, Site, Stop
+from gpusolve.model.result import Result, Site, Stop
 from gpusolve.model.words import Words
 
 # A spreadsheet runs a cell that starts with one of these. An apostrophe in front keeps it text.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
-LEFT_OUT = "left out"  # The kind of an order that is in no route.
-START = "start"  # The kind of the first row of a route that starts at no depot.
 RULE_COLUMNS = ["task", "other loads on arrival", "all windows", "terms"]
 AXES = {"lon-lat": ["lon", "lat"], "x-y": ["x", "y"], "sketch": []}
 
@@ -40,15 +38,12 @@ def _rounded(value: float | None, digits: int = 2) -> float | str:
 
 
 def _of_rules(place: Site, stop: Stop, words: Words) -> list[str]:
-    loads = "; ".join(f"{name} {amount:g}" for name, amount in (stop.amounts or {}).items())
-    windows = "; ".join(
-        f"{words.time(start)}-{'' if end is None else words.time(end)}" for start, end in place.windows or ()
-    )
-    return [stop.task or "", as_text(loads), windows, place.terms or ""]
+    return [stop.task or "", as_text(words.amounts(stop.amounts)), words.windows(place.windows), place.terms or ""]
 
 
-def _figures(result: Result, place: Site, kind: str, stop: Stop) -> list[float | str]:
+def _figures(result: Result, call: Call) -> list[float | str]:
     """The columns from `id` on."""
+    _, kind, stop, place, _ = call
     metric = result.units == "metric"
     position = (place.position or ("", ""))[: len(AXES[result.coordinates])]
     times = (stop.arrival, stop.start, stop.end, *(place.window or (None, None)))
@@ -59,34 +54,16 @@ def _figures(result: Result, place: Site, kind: str, stop: Stop) -> list[float |
     return [as_text(stop.id), as_text(place.name), kind, *position, *shown, _rounded(leg), *amounts, *of_rules]
 
 
-def _breaks(route: Route, after: int) -> Iterator[tuple[str, str, Stop]]:
-    for rest in route.breaks or ():
-        if rest.after == after:
-            yield "", "break", Stop(id=rest.name, start=rest.start, end=rest.end)
-
-
-def _calls(route: Route) -> Iterator[tuple[int | str, str, Stop]]:
-    """The number, kind and figures of each row. Breaks and the turns of a refill have no number."""
-    yield 0, "depot" if route.depot else START, Stop(id=route.depot or "-", end=route.departure)
-    for position, stop in enumerate(route.stops, 1):
-        yield from _breaks(route, position - 1)
-        for turn in stop.via or ():
-            leg = Stop(id=turn.id, speed_kmh=turn.speed_kmh, distance=turn.distance, load=turn.load)
-            yield "", turn.kind, replace(leg, arrival=turn.arrival, end=turn.arrival)
-        yield position, "reload" if stop.task == "reload" else stop.kind, stop
-    yield from _breaks(route, len(route.stops))
-
-
 def _rows(result: Result) -> Iterator[tuple[list[float | str], Site, str]]:
     """The cells under `_header`, the place, and why it is left out."""
-    places = {place.id: place for place in result.places}
+    places = places_of(result)
     for number, route in enumerate(result.routes, 1):
-        for position, kind, stop in _calls(route):
-            place = Site(id=stop.id, kind="depot") if kind in (START, "break") else places[stop.id]
-            yield [number, as_text(route.vehicle or ""), position, *_figures(result, place, kind, stop)], place, ""
-    for customer in result.unserved:
-        place = places[customer.id]
-        yield ["", "", "", *_figures(result, place, LEFT_OUT, Stop(id=place.id))], place, customer.reason
+        vehicle = as_text(route.vehicle or "")
+        for call in calls_of(route, places):
+            position = "" if call.number is None else call.number
+            yield [number, vehicle, position, *_figures(result, call)], call.place, ""
+    for call, reason in left_out(result, places):
+        yield ["", "", "", *_figures(result, call)], call.place, reason
 
 
 def _carried_header(header: str, own: list[str]) -> str:
@@ -97,7 +74,7 @@ def _carried_header(header: str, own: list[str]) -> str:
 
 def text(result: Result) -> str:
     header = _header(result)
-    carried = list(dict.fromkeys(name for place in result.places for name in place.details or ()))
+    carried = detail_headers(result)
     has_reasons = bool(result.unserved)
     out = io.StringIO()
     out.write("\ufeff")  # The mark makes Excel read it as UTF-8.

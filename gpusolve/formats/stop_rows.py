@@ -5,6 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 from unicodedata import normalize
 
+from gpusolve.formats.calls import LEFT_OUT, START, TURNS
 from gpusolve.formats.sheets import times
 from gpusolve.formats.sheets.cells import Grid, Row
 from gpusolve.formats.sheets.header import find_header
@@ -12,7 +13,6 @@ from gpusolve.formats.sheets.units import PLAIN
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary
 from gpusolve.formats.stop_edits import Edits, Listed
-from gpusolve.formats.stop_list import LEFT_OUT, START
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import clock_seconds
 from gpusolve.model.result import Plan, Route, Stop
@@ -23,7 +23,6 @@ STOPS = Vocabulary(
     | {"stop": Meaning(PLAIN), "arrive": Meaning(PLAIN)},
 )
 REQUIRED = ("route", "id", "stop")  # In every row, if the column is there.
-TURNS = ("short", "refill", "break")  # Rows that follow from the plan, and are no part of it.
 
 
 class StopList(NamedTuple):

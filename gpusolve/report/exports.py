@@ -2,21 +2,29 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Literal, get_args
 
-from gpusolve.formats import geojson, own_json, sol, stop_list
+from gpusolve.formats import geojson, gpx, own_json, sol, stop_list
 from gpusolve.formats.files import PathLike, about, require_writable, write_file
 from gpusolve.formats.vroom import answer
-from gpusolve.model.errors import InputError
+from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
+from gpusolve.report import basemaps
 
 TEXT_WRITERS: dict[str, Callable[[Result], str | Iterator[str]]] = {
     ".sol": sol.text,
     ".csv": stop_list.text,
     ".geojson": geojson.parts,
+    ".gpx": gpx.text,
 }
+PAGES = (".html", ".htm")
+WORKBOOK = ".xlsx"
 PICTURES = (".png", ".svg", ".pdf")
-OTHER_FORMATS = (".xlsx", ".xls", ".vrp", ".toml")
+OTHER_FORMATS = (".xls", ".ods", ".vrp", ".toml")
+NEEDS_COORDINATES = {".geojson": geojson.NEEDS_COORDINATES, ".gpx": gpx.NEEDS_COORDINATES}
+
+Page = Literal["report", "drivers", "map"]
 
 
 def _json_parts(value: Instance | Result, vroom: Instance | None) -> Iterator[str]:
@@ -32,16 +40,20 @@ def to_json(value: Instance | Result, *, vroom: Instance | None = None) -> str:
     return "".join(_json_parts(value, vroom))
 
 
-def require_output(path: PathLike, instance: Instance | None = None) -> None:
+def require_output(path: PathLike, instance: Instance | None = None, *, basemap: PathLike | None = None) -> None:
     """Raise `InputError` now, if a result of `instance` could not be written to `path` later."""
     suffix = Path(path).suffix.lower()
+    is_off_earth = instance is not None and instance.depots[0].lon is None
     with about(path):
         if suffix in OTHER_FORMATS:
-            raise InputError(
-                f"gpusolve writes .json, {', '.join([*TEXT_WRITERS, '.html', *PICTURES])}, and not {suffix}"
-            )
-        if suffix == ".geojson" and instance is not None and instance.depots[0].lon is None:
-            raise InputError(geojson.NEEDS_COORDINATES)
+            known = ", ".join([".json", *TEXT_WRITERS, WORKBOOK, ".html", *PICTURES])
+            raise InputError(f"gpusolve writes {known}, and not {suffix}")
+        if suffix in NEEDS_COORDINATES and is_off_earth:
+            raise InputError(NEEDS_COORDINATES[suffix])
+        if suffix in PAGES and basemap not in (None, basemaps.NO_BASEMAP):
+            basemaps.require_basemap(str(basemap))
+            if is_off_earth:
+                raise InputError(basemaps.NEEDS_COORDINATES)
     require_writable(path)
 
 
@@ -57,28 +69,55 @@ def _require_whole(result: Result) -> None:
         raise InputError("this plan has no places or times: check it against its instance first")
 
 
-def write(value: Instance | Result, path: PathLike, *, vroom: Instance | None = None) -> None:
+def _page(result: Result, page: Page, basemap: PathLike | None) -> str:
+    from gpusolve.report.drivers import drivers_page
+    from gpusolve.report.page import map_page, report_page
+
+    if page not in get_args(Page):
+        raise InputError(f"there is no page {page!r}; {suggest(page, get_args(Page))}")
+    if page == "drivers":
+        return drivers_page(result)
+    under = basemaps.basemap_of(result, None if basemap is None else str(basemap))
+    return map_page(result, under) if page == "map" else report_page(result, under)
+
+
+def _export(result: Result, suffix: str, page: Page, basemap: PathLike | None) -> str | bytes | Iterator[str]:
+    """The heavier writers are imported only if they are used."""
+    if suffix in PICTURES:
+        from gpusolve.report.plots import result_picture
+
+        return result_picture(result, suffix[1:])
+    _require_whole(result)
+    if suffix == WORKBOOK:
+        from gpusolve.formats.route_book.writing import content
+
+        return content(result)
+    return _page(result, page, basemap) if suffix in PAGES else TEXT_WRITERS[suffix](result)
+
+
+def write(
+    value: Instance | Result,
+    path: PathLike,
+    *,
+    vroom: Instance | None = None,
+    page: Page = "report",
+    basemap: PathLike | None = None,
+) -> None:
     """Write a file atomically.
 
-    An instance is written as JSON. So is a result, unless `path` ends in `.sol`, `.csv` (the stop list),
-    `.geojson`, `.html` (the report), or `.png`, `.svg` or `.pdf` (a plot of the front, or else of convergence).
+    An instance is written as JSON. So is a result, unless `path` ends in `.sol`, `.csv` (the stop list), `.xlsx`,
+    `.geojson`, `.gpx`, `.html`, or `.png`, `.svg` or `.pdf` (a plot of the front, or else of convergence).
+    `page` says what `.html` is. `basemap` lies under its map: an extract, a URL of tiles, "osm" or "none".
     `vroom` is as in `to_json`.
     """
     suffix = Path(path).suffix.lower()
     require_output(path)
     with about(path):
         content: str | bytes | Iterator[str]
-        if suffix not in (*TEXT_WRITERS, ".html", ".htm", *PICTURES):
+        if suffix not in (*TEXT_WRITERS, WORKBOOK, *PAGES, *PICTURES):
             content = _json_parts(value, vroom)
         elif isinstance(value, Instance):
             raise InputError(f"an instance is written as .json, not as {suffix}")
-        elif suffix in PICTURES:
-            from gpusolve.report.plots import result_picture
-
-            content = result_picture(value, suffix[1:])
         else:
-            from gpusolve.report.page import report_page
-
-            _require_whole(value)
-            content = TEXT_WRITERS.get(suffix, report_page)(value)
+            content = _export(value, suffix, page, basemap)
     write_file(path, content)

@@ -1,13 +1,13 @@
-"""The HTML report: one file, with its data, style and script inside it."""
+"""The HTML report, and its map alone. Each is one file, with its data, style and script inside it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from jinja2 import Environment, PackageLoader
-
 from gpusolve.model.result import Plan, Result, Route, Site
+from gpusolve.report.basemaps import Basemap
 from gpusolve.report.summary import DISTANCE_UNITS, cost_split, figures
+from gpusolve.report.templates import rendered
 
 MOST_DRAWN = 50_000  # Stops, and entries in a list. A browser cannot show many more.
 
@@ -60,6 +60,7 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
             "totals": {
                 name: _rounded(getattr(route.totals, name)) for name in ("cost", "co2_kg", "litres", "distance")
             },
+            "geometry": route.geometry,
             "shortChance": route.short_chance,
             "tankInLitres": route.level_unit == "litres",
             "stops": [
@@ -82,7 +83,7 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
     }
 
 
-def report_page(result: Result) -> str:
+def report_page(result: Result, basemap: Basemap) -> str:
     plans = result.front or (result,)
     places = _drawn_places(result, plans)
     index_of = {place.id: index for index, place in enumerate(places)}
@@ -92,6 +93,7 @@ def report_page(result: Result) -> str:
         "objective": result.objective_name,
         "distanceUnit": DISTANCE_UNITS.get(result.units, (1.0, "")),
         "coordinates": result.coordinates,
+        "basemap": basemap.data,
         "places": [vars(place) for place in places],
         "plans": [_plan(result, plan, index_of) for plan in plans],
         "chosen": next((index for index, plan in enumerate(plans) if plan.routes == result.routes), 0),
@@ -99,7 +101,21 @@ def report_page(result: Result) -> str:
         "history": [(point.seconds, point.objective) for point in result.history if point.feasible],
         "seconds": result.seconds,
     }
-    environment = Environment(loader=PackageLoader("gpusolve.report", "assets"), autoescape=True, trim_blocks=True)
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "sort_keys": False}
-    template = environment.get_template("report.html")
-    return template.render(result=result, data=data, omissions=list(_omissions(result)), most=MOST_DRAWN)
+    omissions = list(_omissions(result))
+    return rendered(
+        "report.html", result=result, data=data, omissions=omissions, most=MOST_DRAWN, image_source=basemap.image_source
+    )
+
+
+def map_page(result: Result, basemap: Basemap) -> str:
+    places = _drawn_places(result, [result])
+    index_of = {place.id: index for index, place in enumerate(places)}
+    paths = [(route, [route.path[0], *(stop.id for stop in route.stops)]) for route in _drawn_routes(result)]
+    data = {
+        "coordinates": result.coordinates,
+        "basemap": basemap.data,
+        "places": [{"id": each.id, "kind": each.kind, "name": each.name, "position": each.position} for each in places],
+        "routes": [{"path": [index_of[name] for name in path], "geometry": route.geometry} for route, path in paths],
+        "unserved": [index_of[customer.id] for customer in result.unserved[:MOST_DRAWN]],
+    }
+    return rendered("map.html", result=result, data=data, image_source=basemap.image_source)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from gpusolve.model.bulk import uncollected
 from gpusolve.model.day_rules import rules_of
 from gpusolve.model.instance import Instance
+from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer, Depot, Place
 from gpusolve.model.result import Coordinates, Plan, Result, Site
 from gpusolve.model.words import Words
@@ -32,6 +33,10 @@ def _shown_window(place: Place) -> tuple[float, float | None] | None:
 def _terms(customer: Customer, words: Words) -> Iterator[str]:
     if customer.picked_up_at is not None:
         yield f"picked up at {customer.picked_up_at}"
+    if customer.pickup:
+        yield f"collect {words.amount(customer.pickup, WEIGHT)}"
+    if customer.pickup and customer.demand:
+        yield f"deliver {words.amount(customer.demand, WEIGHT)}"
     if customer.backhaul:
         yield "backhaul"
     if customer.skills:

@@ -35,12 +35,10 @@ function pickable(element, label, choose) {
   return element;
 }
 
-const colour = (route) => `hsl(${(route * 137.508 + 200) % 360} 62% ${38 + (route % 3) * 6}%)`;
 const extent = (values) => values.reduce(([low, high], value) => [Math.min(low, value), Math.max(high, value)], [Infinity, -Infinity]);
 const scale = ([low, high], from, to) => (value) => from + ((to - from) * (value - low)) / (high - low || 1);
 const figure = (value, digits = 0) => (value == null ? "" : value.toLocaleString("en", { maximumFractionDigits: digits }));
 const distance = (value) => figure(value / data.distanceUnit[0], 1) + data.distanceUnit[1];
-const label = (place) => (place.name ? `${place.id} · ${place.name}` : place.id);
 
 function time(value) {
   if (value == null || !data.metric) return figure(value, 1);

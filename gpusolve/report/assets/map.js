@@ -1,67 +1,150 @@
-// Markers are round line ends, which keep their size at any zoom and cost one path for each route.
-const SIZE = 1000;
-const points = (() => {
-  const squeeze = data.coordinates === "lon-lat" ? Math.cos((data.places[0].position[1] * Math.PI) / 180) : 1;
-  const raw = data.places.map(({ position: [x, y] }) => [x * squeeze, -y]);
-  const spans = [0, 1].map((axis) => extent(raw.map((point) => point[axis])));
-  const span = Math.max(...spans.map(([low, high]) => high - low)) || 1;
-  return raw.map((point) => point.map((value, axis) => +(((value - (spans[axis][0] + spans[axis][1]) / 2) / span) * SIZE).toFixed(2)));
-})();
-const dots = (places) => places.map((place) => `M${points[place]}h0.001`).join("");
-let view;
+// The routes on a map. Lines and stops are on one canvas, which stays smooth where an element for each would not.
+const PLANE = 1000; // The size of a plan that has no longitudes and latitudes.
+const MOST_NUMBERED = 300;
+const MOST_LABELLED = 40;
 
-function look(x, y, size) {
-  view = { x, y, size };
-  byId("map").setAttribute("viewBox", `${x - size / 2} ${y - size / 2} ${size} ${size}`);
-  byId("map").style.setProperty("--symbol", `${size / 36}px`);
+const colour = (route) => `hsl(${(route * 137.508 + 200) % 360} 62% ${38 + (route % 3) * 6}%)`;
+const label = (place) => (place.name ? `${place.id} · ${place.name}` : place.id);
+
+// Leaflet reads a string as markup, so it only ever gets elements.
+function textNode(text, className = "") {
+  return Object.assign(document.createElement("span"), { textContent: text, className });
 }
 
-function symbol(parent, place, text, fill, opacity = 1) {
-  const [x, y] = points[place];
-  const style = `fill:${fill};font-size:var(--symbol);opacity:${opacity}`;
-  const mark = draw(parent, "text", { x, y, style, "text-anchor": "middle", "dominant-baseline": "central" }, text);
-  draw(mark, "title", {}, label(data.places[place]));
+function symbol(point, text, className, options = {}) {
+  const icon = L.divIcon({ html: textNode(text, className), className: "symbol", iconSize: [0, 0] });
+  return L.marker(point, { icon, keyboard: false, ...options });
 }
 
-function drawMap(plan, chooseRoute) {
-  const map = byId("map");
-  const isDense = data.places.length > 300;
-  map.replaceChildren();
-  plan.routes.forEach((route, number) => {
-    const group = pickable(draw(map, "g", { class: "route", "data-route": number, stroke: colour(number) }), `Route ${number + 1}`, () => chooseRoute(number));
-    group.setAttribute("tabindex", -1);
-    const path = [route.depot, ...route.stops.map((stop) => stop.place)];
-    const ends = data.places[path.at(-1)].kind === "depot" ? [path.slice(0, 2), path.slice(-2)] : [path.slice(0, 2)];
-    const line = (places) => "M" + places.map((place) => points[place]).join("L");
-    draw(group, "path", { class: "line", d: ends.map(line).join(""), "stroke-width": 1, "stroke-dasharray": "4 4", opacity: isDense ? 0.3 : 0.7 });
-    draw(group, "path", { class: "line", d: line(path.slice(1, ends.length > 1 ? -1 : undefined)), "stroke-width": isDense ? 1.3 : 2 });
-    draw(group, "path", { d: dots(path.filter((place) => data.places[place].kind === "customer")), "stroke-width": isDense ? 4.5 : 9 });
-  });
-  if (data.places.length <= 40) {
-    data.places.forEach((place, index) => {
-      const [x, y] = points[index];
-      if (place.kind === "customer") draw(map, "text", { x, y, dx: "0.6em", dy: "-0.4em", style: "font-size:calc(0.75*var(--symbol))" }, place.id.slice(0, 12));
+function pointsOf(places, isOnEarth) {
+  const points = places.map(({ position: [x, y] }) => L.latLng(y, x));
+  if (isOnEarth) return points;
+  const bounds = L.latLngBounds(points);
+  const span = Math.max(bounds.getEast() - bounds.getWest(), bounds.getNorth() - bounds.getSouth()) || 1;
+  return points.map(({ lat, lng }) => L.latLng(((lat - bounds.getSouth()) / span) * PLANE, ((lng - bounds.getWest()) / span) * PLANE));
+}
+
+class PlanMap {
+  // `onChoose` gets a route's index and a place's. Either may be null.
+  constructor(element, { coordinates, places, basemap }, onChoose) {
+    const isOnEarth = coordinates === "lon-lat";
+    const scale = isOnEarth ? { minZoom: 0, maxZoom: CLOSEST_ZOOM } : { crs: L.CRS.Simple, minZoom: -4, maxZoom: 10 };
+    this.map = L.map(element, { ...scale, zoomSnap: 0.25, renderer: L.canvas({ padding: 0.3, tolerance: 4 }) });
+    this.map.attributionControl.setPrefix(false);
+    this.map.on("click", () => onChoose(null, null));
+    this.map.on("zoomend", () => this.sizeStops());
+    if (isOnEarth) L.control.scale({ imperial: false }).addTo(this.map);
+    this.places = places;
+    this.points = pointsOf(places, isOnEarth);
+    this.onChoose = onChoose;
+    this.hasBasemap = Object.keys(basemap).length > 0;
+    this.drawn = L.layerGroup().addTo(this.map);
+    this.numbers = L.layerGroup().addTo(this.map);
+    this.routes = [];
+    this.showAll();
+    addBasemap(this.map, basemap);
+  }
+
+  showAll() {
+    this.map.fitBounds(this.points, { padding: [20, 20], maxZoom: this.map.getMaxZoom() - 3, animate: false });
+    this.wholeZoom = this.map.getZoom();
+  }
+
+  // Stops grow as the map comes closer, so that a crowd of them does not hide the lines.
+  get stopRadius() {
+    const crowded = Math.min(Math.max(90 / Math.sqrt(this.places.length), 1.3), 5);
+    return Math.min(crowded * 1.3 ** Math.max(this.map.getZoom() - (this.wholeZoom ?? Infinity), 0), 5.5);
+  }
+
+  sizeStops() {
+    const radius = this.stopRadius;
+    for (const { stops } of this.routes) for (const stop of stops) stop.setRadius(radius);
+  }
+
+  clickable(layer, route, place) {
+    layer.on("click", (event) => (L.DomEvent.stop(event), this.onChoose(route, place)));
+    layer.once("mouseover", () => layer.bindTooltip(textNode(place == null ? `Route ${route + 1}` : label(this.places[place])), { sticky: true }).openTooltip());
+    return layer;
+  }
+
+  // Without streets, the legs from and to the depot are dashed.
+  linesOf({ path, geometry }, number) {
+    const style = { color: colour(number), smoothFactor: 1.2 };
+    if (geometry) return [L.polyline(decodeLine(geometry), style)];
+    const points = path.map((place) => this.points[place]);
+    const returns = this.places[path.at(-1)].kind === "depot";
+    const ends = returns ? [points.slice(0, 2), points.slice(-2)] : [points.slice(0, 2)];
+    return [L.polyline(points.slice(1, returns ? -1 : undefined), style), L.polyline(ends, { ...style, dashArray: "4 5", isAside: true })];
+  }
+
+  // A route has the `path` of its places' indices from its start, and may have a `geometry`.
+  show(routes, leftOut) {
+    this.drawn.clearLayers();
+    const radius = this.stopRadius;
+    this.routes = routes.map((route, number) => {
+      const style = { radius, fillColor: colour(number), color: "white", weight: 1, stroke: this.places.length < 3000 };
+      const customers = route.path.filter((place) => this.places[place].kind === "customer");
+      return {
+        ...route,
+        lines: this.linesOf(route, number).map((line) => this.clickable(line, number, null)),
+        stops: customers.map((place) => this.clickable(L.circleMarker(this.points[place], style), number, place)),
+      };
+    });
+    for (const part of ["lines", "stops"]) for (const route of this.routes) for (const layer of route[part]) layer.addTo(this.drawn);
+    this.showOthers(leftOut);
+    if (this.hasBasemap || routes.some((route) => route.geometry)) this.credit();
+    this.choose(null);
+  }
+
+  credit() {
+    this.map.attributionControl.addAttribution(OSM_CREDIT);
+  }
+
+  showOthers(leftOut) {
+    const visited = new Set(this.routes.flatMap((route) => route.path));
+    for (const place of leftOut) {
+      const ring = L.circleMarker(this.points[place], { radius: 6, color: "#b3261e", weight: 3, fillColor: "white", fillOpacity: 1 });
+      this.clickable(ring, null, place).addTo(this.drawn);
+    }
+    this.places.forEach((place, index) => {
+      const point = this.points[index];
+      const title = label(place);
+      if (place.kind === "station") symbol(point, "▲", "station", { title, opacity: visited.has(index) ? 1 : 0.3 }).addTo(this.drawn);
+      else if (place.kind === "depot") symbol(point, "■", "depot", { title, zIndexOffset: 1000 }).addTo(this.drawn);
+      else if (this.places.length <= MOST_LABELLED) symbol(point, (place.name || place.id).slice(0, 16), "name", { interactive: false }).addTo(this.drawn);
     });
   }
-  const visited = new Set(plan.routes.flatMap((route) => route.stops.map((stop) => stop.place)));
-  data.places.forEach((place, index) => place.kind === "station" && symbol(map, index, "▲", STATION, visited.has(index) ? 1 : 0.25));
-  data.unserved.forEach((place) => symbol(map, place, "✕", "#b3261e"));
-  data.places.forEach((place, index) => place.kind === "depot" && symbol(map, index, "■", "#1d2730"));
-}
 
-function steerMap() {
-  const map = byId("map");
-  const under = (event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
-  map.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    const { x, y } = under(event);
-    const factor = Math.min(Math.max(Math.exp(event.deltaY / 400), 2 / view.size), (2 * SIZE) / view.size);
-    look(x + (view.x - x) * factor, y + (view.y - y) * factor, view.size * factor);
-  }, { passive: false });
-  map.addEventListener("pointermove", (event) => {
-    const pixels = map.getScreenCTM().a;
-    if (event.buttons) look(view.x - event.movementX / pixels, view.y - event.movementY / pixels, view.size);
-  });
-}
+  // The chosen route stands out, with its stops numbered.
+  choose(chosen, found = null) {
+    const width = this.places.length > 3000 ? 1.2 : this.places.length > 300 ? 2 : 3;
+    this.routes.forEach(({ lines, stops }, number) => {
+      const opacity = chosen == null || number === chosen ? 1 : 0.18;
+      for (const line of lines) {
+        const weight = line.options.isAside ? 1 : width + 1.5 * (number === chosen);
+        line.setStyle({ weight, opacity: opacity * (line.options.isAside && number !== chosen ? 0.45 : 0.9) });
+      }
+      for (const stop of stops) stop.setStyle({ opacity, fillOpacity: opacity });
+    });
+    this.numbers.clearLayers();
+    const route = this.routes[chosen];
+    if (route) this.number(route, chosen, found);
+    if (this.points[found]) this.map.panInside(this.points[found], { padding: [30, 30] });
+  }
 
-const showWholeMap = () => look(0, 0, 1.06 * SIZE);
+  number({ lines, stops, path }, chosen, found) {
+    for (const layer of [...lines, ...stops]) layer.bringToFront();
+    path.forEach((place, position) => {
+      const isFound = place === found;
+      if (this.places[place].kind !== "customer" || !position || (path.length > MOST_NUMBERED && !isFound)) return;
+      const marker = symbol(this.points[place], position, isFound ? "number found" : "number", { zIndexOffset: isFound ? 2000 : 0 });
+      marker.options.icon.options.html.style.background = colour(chosen);
+      this.clickable(marker, chosen, place).addTo(this.numbers);
+    });
+  }
+
+  zoomTo(chosen) {
+    const bounds = L.featureGroup(this.routes[chosen].stops).getBounds();
+    if (bounds.isValid()) this.map.fitBounds(bounds, { padding: [30, 30], maxZoom: this.map.getMaxZoom() - 3 });
+  }
+}

@@ -1,6 +1,7 @@
 for (const { routes } of data.plans) {
   for (const route of routes) route.stops = route.stops.map((values) => Object.fromEntries(FIELDS.map((name, index) => [name, values[index]])));
 }
+const planMap = new PlanMap(byId("map"), data, chooseRoute);
 let plan;
 let chosenRoute = null;
 
@@ -11,14 +12,12 @@ function mark(attribute, chosen) {
 function chooseRoute(number, found) {
   chosenRoute = number;
   mark("data-route", number);
-  byId("map").classList.toggle("focused", number != null);
+  planMap.choose(number, found);
   byId("route-section").hidden = !plan.routes.length;
   if (plan.routes.length) drawStops(plan.routes[number ?? 0], number ?? 0, found);
 }
 
-function choosePlan(index, route = null) {
-  [data.chosen, plan] = [index, data.plans[index]];
-  mark("data-plan", index);
+function showFigures() {
   byId("figures").replaceChildren();
   for (const [name, text] of plan.figures) {
     const card = html(byId("figures"), "div");
@@ -26,11 +25,29 @@ function choosePlan(index, route = null) {
     html(card, "dt", name);
     html(html(card, "dd", value), "small", detail ?? "");
   }
-  drawMap(plan, chooseRoute);
-  drawTimelines(plan, chooseRoute);
+}
+
+function drawCharts(route) {
+  drawFront(choosePlan);
+  drawHistory();
+  mark("data-plan", data.chosen);
+  drawTimelines(plan, zoomToRoute);
   drawCosts(plan);
-  drawShares(plan, chooseRoute);
+  drawShares(plan, zoomToRoute);
   chooseRoute(route);
+}
+
+function zoomToRoute(number) {
+  chooseRoute(number);
+  planMap.zoomTo(number);
+}
+
+function choosePlan(index) {
+  data.chosen = index;
+  plan = data.plans[index];
+  showFigures();
+  planMap.show(plan.routes.map(({ depot, stops, geometry }) => ({ path: [depot, ...stops.map((stop) => stop.place)], geometry })), data.unserved);
+  drawCharts(null);
 }
 
 function find(text) {
@@ -42,15 +59,7 @@ function find(text) {
   document.querySelector("#timelines .chosen")?.scrollIntoView({ block: "nearest" });
 }
 
-function drawAll() {
-  drawFront(choosePlan);
-  drawHistory();
-  choosePlan(data.chosen, chosenRoute);
-}
-
 byId("find").addEventListener("input", (event) => find(event.target.value));
-byId("reset").addEventListener("click", () => (showWholeMap(), chooseRoute(null)));
-window.addEventListener("resize", drawAll);
-steerMap();
-showWholeMap();
-drawAll();
+byId("reset").addEventListener("click", () => (planMap.showAll(), chooseRoute(null)));
+window.addEventListener("resize", () => drawCharts(chosenRoute));
+choosePlan(data.chosen);

@@ -76,7 +76,7 @@ function drawStops(route, number, found) {
   const table = byId("stops");
   table.replaceChildren();
   const head = html(table, "tr");
-  for (const title of [...columns.map(([name]) => name), "Service, against its window"]) html(head, "th", title);
+  for (const title of [...columns.map(([name]) => name), "Service, against its window"]) html(head, "th", title).dataset.column = title;
   const day = dayOf([route]);
   const x = scale(day, 0, 100);
   const listBreaks = (after) => {
@@ -93,7 +93,7 @@ function drawStops(route, number, found) {
     const row = html(table, "tr");
     const place = data.places[stop.place];
     row.classList.toggle("found", stop.place === found);
-    for (const [, text] of columns) html(row, "td", text(stop, place, index));
+    for (const [name, text] of columns) html(row, "td", text(stop, place, index)).dataset.column = name;
     const svg = draw(html(row, "td"), "svg", { viewBox: "0 0 100 10", height: 14, preserveAspectRatio: "none" });
     for (const bar of windowBars(place, x, day)) draw(svg, "path", { d: `M${bar[0]} 5H${bar[1]}`, stroke: "#dfe5ea", "stroke-width": 10 });
     draw(svg, "path", { d: `M${x(stop.start)} 5H${Math.max(x(stop.end), x(stop.start) + 0.6)}`, stroke: place.kind === "station" ? STATION : colour(number), "stroke-width": 6 });

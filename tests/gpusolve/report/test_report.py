@@ -1,60 +1,12 @@
 import csv
 import json
-import os
-import shutil
-from contextlib import contextmanager
-from dataclasses import replace
 
 import pytest
 
 import gpusolve
 from bench.kinds import KINDS
+from tests.pages import HOSTILE, hostile, opened
 from tests.support import EXAMPLES, plane, refusal, solve
-
-HOSTILE = "</script><b id=injected>=1+1"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright, path = (
-        pytest.importorskip("playwright.sync_api"),
-        shutil.which("chromium") or shutil.which("google-chrome"),
-    )
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path)
-
-
-@contextmanager
-def opened(browser, result, folder):
-    gpusolve.write(result, folder / "plan.html")
-    page, problems = browser.new_context(offline=True).new_page(), []
-    page.on("console", lambda message: problems.append(message.text))
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url))
-    page.goto((folder / "plan.html").as_uri())
-    yield page
-    assert problems == []
-    assert "NaN" not in page.inner_html("main")
-    page.close()
-
-
-def hostile():
-    instance = gpusolve.read(EXAMPLES / "small.json")
-    customers = [
-        replace(instance.customers[0], id="=cmd", name=HOSTILE, details={"Gate": HOSTILE}),
-        replace(instance.customers[1], id=HOSTILE, demand=1e6),
-        *instance.customers[2:],
-    ]
-    return replace(
-        instance,
-        name=HOSTILE,
-        notes=[HOSTILE],
-        warnings=[HOSTILE],
-        customers=customers,
-        vehicles=[replace(instance.vehicles[0], name="@van")],
-    )
 
 
 def test_users_text_stays_text_in_the_page(browser, tmp_path):
@@ -71,7 +23,7 @@ def test_users_text_stays_text_in_the_page(browser, tmp_path):
 def test_a_thousand_customers(browser, tmp_path):
     result = solve(gpusolve.read(EXAMPLES / "jd1000.json"))
     with opened(browser, result, tmp_path) as page:
-        assert page.locator("#map .route").count() == page.locator("#timelines .pick").count() == len(result.routes)
+        assert page.evaluate("planMap.routes.length") == page.locator("#timelines .pick").count() == len(result.routes)
         page.click("#timelines [data-route='4']")
         assert page.inner_text("#route-title").startswith("Route 5")
         assert page.locator("#stops tr").count() == 1 + len(result.routes[4].stops)
@@ -83,7 +35,7 @@ def test_choosing_a_point_of_the_front_shows_its_plan(browser, tmp_path):
     with opened(browser, result, tmp_path) as page:
         page.locator("#front [data-plan='0']").press("Enter")
         assert f"{result.front[0].objective:,.2f}" in page.inner_text("#figures")
-        assert page.locator("#map .route").count() == len(result.front[0].routes)
+        assert page.evaluate("planMap.routes.length") == len(result.front[0].routes)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +45,7 @@ def test_choosing_a_point_of_the_front_shows_its_plan(browser, tmp_path):
 )
 def test_other_kinds_of_plan(browser, tmp_path, instance):
     with opened(browser, solve(instance), tmp_path) as page:
-        assert page.locator("#map text", has_text="▲").count() == len(instance.stations)
+        assert page.locator("#map .station").count() == len(instance.stations)
         assert ("Fuel left" in page.inner_text("main")) == bool(instance.stations)
 
 

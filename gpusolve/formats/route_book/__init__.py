@@ -1,0 +1,1 @@
+"""The drivers' workbook, with a sheet for each route."""
