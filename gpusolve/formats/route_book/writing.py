@@ -19,8 +19,9 @@ from gpusolve.model.result import Result
 MOST_ROUTES = 5_000
 LONGEST_TEXT = 32_767  # In a cell of Excel's.
 EXCEL_DAYS_AT_UNIX_EPOCH = 25_569
-WIDEST = 40  # Letters in a column.
+WIDEST = 26  # Letters in a column.
 HEADER_ROW = 3
+HEADER_POINTS = 45  # Three lines.
 A4 = 9
 
 FORMATS: dict[str, dict[str, object]] = {
@@ -91,7 +92,8 @@ class _Book:
         sheet.set_landscape()
         sheet.set_paper(A4)
         sheet.fit_to_pages(1, 0)
-        sheet.hide_gridlines(0)
+        sheet.set_margins(0.4, 0.4, 0.5, 0.7)
+        sheet.set_row(HEADER_ROW, HEADER_POINTS)
         sheet.set_footer("&L&A&R&P / &N")
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         return sheet
@@ -141,6 +143,7 @@ def content(result: Result) -> bytes:
     columns = [each for each in columns_of(result) if any(each.value(call) not in (None, "") for call in calls)]
     headers = [*(column.header for column in columns), layout.AS_PLANNED]
     styles: list[Style] = [*(column.style for column in columns), "aside"]
+    printed = sum(style not in ("angle", "aside") for style in styles)  # Those stand last.
 
     file = io.BytesIO()
     book = _Book(file)
@@ -152,6 +155,7 @@ def content(result: Result) -> bytes:
         book.put(sheet, (1, 0), layout.VEHICLE, "aside")
         book.put(sheet, (1, 1), route.vehicle, "text")
         sheet.set_column(0, 0, 8)
+        sheet.print_area(0, 0, HEADER_ROW + len(rows), printed - 1)
         broken = [violation.message for violation in result.violations if violation.route == number]
         book.put(sheet, (2, 0), "; ".join(broken)[:LONGEST_TEXT], "alarm")
     if unserved:

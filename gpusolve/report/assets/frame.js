@@ -21,8 +21,8 @@ addEventListener("message", (event) => {
   if (event.source !== parent || event.origin !== origin) return;
   const { plan, choose } = event.data;
   if (plan) showPlan(plan);
-  if (choose) planMap.choose(choose.route, indexOf.get(choose.stop));
   if (choose?.zoom) choose.route == null ? planMap.showAll() : planMap.zoomTo(choose.route);
+  if (choose) planMap.choose(choose.route, indexOf.get(choose.stop));
 });
 planMap.show(data.routes, data.unserved);
 tell({ ready: true });

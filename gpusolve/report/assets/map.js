@@ -1,9 +1,10 @@
 // The routes on a map. Lines and stops are on one canvas, which stays smooth where an element for each would not.
 const PLANE = 1000; // The size of a plan that has no longitudes and latitudes.
 const MOST_NUMBERED = 300;
+const NUMBER_PIXELS = 17;
 const MOST_LABELLED = 40;
 
-const colour = (route) => `hsl(${(route * 137.508 + 200) % 360} 62% ${38 + (route % 3) * 6}%)`;
+const colour = (route) => `hsl(${(route * 137.508 + 200) % 360} 62% ${33 + (route % 3) * 5}%)`;
 const label = (place) => (place.name ? `${place.id} · ${place.name}` : place.id);
 
 // Leaflet reads a string as markup, so it only ever gets elements.
@@ -32,7 +33,7 @@ class PlanMap {
     this.map = L.map(element, { ...scale, zoomSnap: 0.25, renderer: L.canvas({ padding: 0.3, tolerance: 4 }) });
     this.map.attributionControl.setPrefix(false);
     this.map.on("click", () => onChoose(null, null));
-    this.map.on("zoomend", () => this.sizeStops());
+    this.map.on("zoomend", () => (this.sizeStops(), this.number()));
     if (isOnEarth) L.control.scale({ imperial: false }).addTo(this.map);
     this.places = places;
     this.points = pointsOf(places, isOnEarth);
@@ -126,25 +127,31 @@ class PlanMap {
       }
       for (const stop of stops) stop.setStyle({ opacity, fillOpacity: opacity });
     });
-    this.numbers.clearLayers();
+    this.chosen = chosen;
+    this.found = found;
     const route = this.routes[chosen];
-    if (route) this.number(route, chosen, found);
-    if (this.points[found]) this.map.panInside(this.points[found], { padding: [30, 30] });
+    for (const layer of route ? [...route.lines, ...route.stops] : []) layer.bringToFront();
+    this.number();
+    if (this.points[found]) this.map.panInside(this.points[found], { padding: [30, 30], animate: false });
   }
 
-  number({ lines, stops, path }, chosen, found) {
-    for (const layer of [...lines, ...stops]) layer.bringToFront();
-    path.forEach((place, position) => {
-      const isFound = place === found;
-      if (this.places[place].kind !== "customer" || !position || (path.length > MOST_NUMBERED && !isFound)) return;
-      const marker = symbol(this.points[place], position, isFound ? "number found" : "number", { zIndexOffset: isFound ? 2000 : 0 });
-      marker.options.icon.options.html.style.background = colour(chosen);
-      this.clickable(marker, chosen, place).addTo(this.numbers);
-    });
+  // A number that would cover another is left for a closer look.
+  number() {
+    this.numbers.clearLayers();
+    const calls = [...(this.routes[this.chosen]?.path.entries() ?? [])].filter(([position, place]) => position && this.places[place].kind === "customer");
+    const taken = [];
+    for (const [position, place] of [...calls.filter(([, each]) => each === this.found), ...calls]) {
+      const pixel = this.map.project(this.points[place]);
+      if (taken.length >= MOST_NUMBERED || taken.some((other) => other.distanceTo(pixel) < NUMBER_PIXELS)) continue;
+      taken.push(pixel);
+      const marker = symbol(this.points[place], position, place === this.found ? "number found" : "number", { zIndexOffset: 2000 });
+      marker.options.icon.options.html.style.background = colour(this.chosen);
+      this.clickable(marker, this.chosen, place).addTo(this.numbers);
+    }
   }
 
   zoomTo(chosen) {
     const bounds = L.featureGroup(this.routes[chosen].stops).getBounds();
-    if (bounds.isValid()) this.map.fitBounds(bounds, { padding: [30, 30], maxZoom: this.map.getMaxZoom() - 3 });
+    if (bounds.isValid()) this.map.fitBounds(bounds, { padding: [30, 30], maxZoom: this.map.getMaxZoom() - 3, animate: false });
   }
 }
