@@ -8,8 +8,9 @@ if TYPE_CHECKING:
     from gpusolve.comparing import Comparison, compare
     from gpusolve.formats.generated import generate
     from gpusolve.formats.plans import read_result
-    from gpusolve.formats.reading import read
+    from gpusolve.formats.reading import columns, read
     from gpusolve.formats.settings import input_files
+    from gpusolve.formats.sheets.overview import SheetColumn
     from gpusolve.model.errors import InputError, InputWarning, RoutingError
     from gpusolve.model.instance import Instance
     from gpusolve.model.places import Customer, Depot, Station
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from gpusolve.model.streets import Streets
     from gpusolve.model.travel import Profile, Travel
     from gpusolve.model.vehicles import Break, Engine, Prices, Vehicle
+    from gpusolve.moving import move
     from gpusolve.replanning import replan
     from gpusolve.report.exports import require_output, to_json, write
     from gpusolve.report.summary import summarise
@@ -51,6 +53,7 @@ __all__ = [
     "Result",
     "Route",
     "RoutingError",
+    "SheetColumn",
     "SolverWarning",
     "Station",
     "Stop",
@@ -59,10 +62,12 @@ __all__ = [
     "Vehicle",
     "benchmark",
     "check",
+    "columns",
     "compare",
     "devices",
     "generate",
     "input_files",
+    "move",
     "prepare_streets",
     "read",
     "read_result",
@@ -85,7 +90,9 @@ _HOMES = {
     "formats.settings": ("input_files",),
     "runtime.errors": ("DeviceError", "SolverWarning"),
     "formats.plans": ("read_result",),
-    "formats.reading": ("read",),
+    "formats.reading": ("columns", "read"),
+    "formats.sheets.overview": ("SheetColumn",),
+    "moving": ("move",),
     "report.exports": ("require_output", "to_json", "write"),
     "formats.generated": ("generate",),
     "runtime.hardware": ("devices",),

@@ -149,6 +149,7 @@ def solve(
     checkpoint: PathLike | None = None,
     samples: int = FRESH_SAMPLES,
     progress: Callable[[Progress], None] | None = None,
+    improved: Callable[[Result], None] | None = None,
     cancel: threading.Event | None = None,
     elapsed: float = 0.0,
 ) -> Result:
@@ -205,7 +206,7 @@ def solve(
             devices.look_for_gpu(options.expected_seconds(network, time_limit, iterations))
         run = Run(network, devices, Threads(threads, devices.gpu), clock, np.random.default_rng(seed), iterations)
         devices.on_compiling = lambda: tell(Progress(clock.seconds, 0.0, 0, None, compiling_for_gpu=True))
-        run.watch = Watcher(tell, saved, reporter.of)
+        run.watch = Watcher(tell, saved, reporter.of, improved)
         if given is not None:
             run.start = start_from(network, given)
             reporter.notes += run.start.notes

@@ -11,7 +11,7 @@ from tests.support import ROOT
 LAYERS = [
     "gpusolve_cli",
     "gpusolve.scoring gpusolve.timing",
-    "gpusolve.solving gpusolve.checking gpusolve.comparing gpusolve.replanning gpusolve.options",
+    "gpusolve.solving gpusolve.checking gpusolve.comparing gpusolve.replanning gpusolve.moving gpusolve.options",
     "gpusolve.algorithms",
     "gpusolve.membranes",
     "gpusolve.runtime",

@@ -16,7 +16,8 @@ from gpusolve.formats.sheets import frames, grid
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.header import TITLE_ROWS
-from gpusolve.formats.sheets.order_book import read_orders
+from gpusolve.formats.sheets.order_book import orders_header, read_orders
+from gpusolve.formats.sheets.overview import SheetColumn, overview_of
 from gpusolve.formats.sheets.workbooks.loading import is_workbook
 from gpusolve.formats.sources import Source, opened
 from gpusolve.formats.survey import require_small_json, require_small_table
@@ -133,3 +134,11 @@ def read(
     for warning in instance.warnings:
         warnings.warn(warning, InputWarning, stacklevel=2)
     return instance
+
+
+def columns(path: PathLike, settings: PathLike | None = None, **overridden: object) -> list[SheetColumn]:
+    """How `read` understands an order sheet's columns, even if it would refuse the sheet. Other formats have none."""
+    chosen = gather(settings, overridden)
+    with about(path), opened(path) as source:
+        contents = _contents(source, chosen)
+        return overview_of(orders_header(contents, chosen)) if isinstance(contents, list) else []

@@ -1,4 +1,4 @@
-"""What happens beside a search: progress, and checkpoints."""
+"""What happens beside a search: progress, checkpoints, and the best plan so far."""
 
 from collections.abc import Callable, Sequence
 
@@ -9,26 +9,45 @@ from gpusolve.model.result import Result
 from gpusolve.runtime.checkpoints import Checkpoint
 
 CHECKPOINT_S = 2.0
-CHECKPOINT_SHARE = 0.05  # Of the run, at most.
+SHOWING_S = 0.5
+RESULTS_SHARE = 0.05  # Of the run, at most, for each that takes them.
+
+
+class Taker:
+    """Gets the best plan whenever it has changed, unless that is too soon after the last one."""
+
+    def __init__(self, take: Callable[[Result], None], least_s: float) -> None:
+        self._take = take
+        self._least_s = least_s
+        self._taken: Sequence[Candidate] = []
+        self._next = 0.0
+
+    def offer(self, run: Run, result: Callable[[Run], Result]) -> None:
+        now = run.clock.seconds
+        if run.found != self._taken and now >= self._next:
+            self._take(result(run))
+            self._taken = run.found
+            self._next = now + max(self._least_s, (run.clock.seconds - now) / RESULTS_SHARE)
 
 
 class Watcher:
-    """Reports progress, and keeps the best plan on disk."""
+    """Reports progress, keeps the best plan on disk, and shows it to the caller."""
 
     def __init__(
-        self, progress: Callable[[Progress], None], checkpoint: Checkpoint | None, result: Callable[[Run], Result]
+        self,
+        progress: Callable[[Progress], None],
+        checkpoint: Checkpoint | None,
+        result: Callable[[Run], Result],
+        improved: Callable[[Result], None] | None = None,
     ) -> None:
         self._progress = progress
-        self._checkpoint = checkpoint
         self._result = result
-        self._saved: Sequence[Candidate] = []
-        self._next_save = 0.0
+        self._takers = [] if checkpoint is None else [Taker(checkpoint.save, CHECKPOINT_S)]
+        if improved is not None:
+            self._takers.append(Taker(improved, SHOWING_S))
 
     def __call__(self, run: Run) -> None:
-        now = run.clock.seconds
         latest = run.history[-1] if run.history else None
-        self._progress(Progress(now, min(run.progress, 1.0), run.iterations, latest))
-        if self._checkpoint is not None and run.found != self._saved and now >= self._next_save:
-            self._checkpoint.save(self._result(run))
-            self._saved = run.found
-            self._next_save = now + max(CHECKPOINT_S, (run.clock.seconds - now) / CHECKPOINT_SHARE)
+        self._progress(Progress(run.clock.seconds, min(run.progress, 1.0), run.iterations, latest))
+        for taker in self._takers:
+            taker.offer(run, self._result)

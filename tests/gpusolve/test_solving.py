@@ -222,3 +222,10 @@ def test_each_vehicle_keeps_to_its_own_depot_and_shift():
     )
     found = {(route.vehicle, route.departure, *(stop.id for stop in route.stops)) for route in solve(instance).routes}
     assert found == {("early", 0, "a", "west"), ("late", 60, "b")}
+
+
+def test_the_caller_is_shown_the_best_plan_as_it_improves():
+    shown = []
+    result = gpusolve.solve(gpusolve.generate(200), time_limit=1.5, threads=1, improved=shown.append)
+    assert all(each.feasible and each.routes for each in shown)
+    assert shown[0].objective > shown[-1].objective >= result.objective

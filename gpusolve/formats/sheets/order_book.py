@@ -106,6 +106,12 @@ def _draft(header: Header, settings: Settings, choices: Choices, spare: set[int]
     return draft
 
 
+def orders_header(grids: list[Grid], settings: Settings) -> Header:
+    """As `read_orders` first understands it."""
+    choices = Choices.of(settings)
+    return _header(grids if settings.places else _sheets_to_read(grids, choices)[0], choices, "orders")
+
+
 def read_orders(grids: list[Grid], settings: Settings, choices: Choices) -> Draft:
     of_orders, of_places = (grids, []) if settings.places else _sheets_to_read(grids, choices)
     header = _header(of_orders, choices, "orders")

@@ -5,7 +5,7 @@ import shlex
 import pytest
 
 import gpusolve
-from tests.support import advised, cli, refusal
+from tests.support import EXAMPLES, advised, cli, refusal
 
 BASE = ["id,lon,lat", "depot,8.54,47.37", "A,8.56,47.39", "B,8.51,47.4"]
 
@@ -227,3 +227,15 @@ def test_advice_reaches_the_fleet_sheet(saved):
     message, instance = advised(saved(sheet()), "--fleet", fleet)
     assert message.endswith("--column fleet.capacity=Kantavuus --ignore fleet.axles")
     assert (instance.vehicles[0].capacity, instance.vehicles[0].shift) == (900, (28_800, 57_600))
+
+
+def test_the_columns_of_a_refused_sheet_are_shown_as_they_are_understood():
+    sheet = EXAMPLES / "untidy.csv"
+    with pytest.raises(gpusolve.InputError) as raised:
+        gpusolve.read(sheet)
+    assert len(gpusolve.read(sheet, **raised.value.settings).customers) == 4
+    shown = {each.header: each for each in gpusolve.columns(sheet, columns={"weight:t": "6"}, ignore=["Phone"])}
+    assert (shown["GPS"].field, shown["GPS"].samples[0]) == ("lat_lon", "47.3712, 8.5417")
+    assert (shown["Pallet load"].field, shown["Pallet load"].unit, shown["Pallet load"].position) == ("weight", "t", 6)
+    assert [(shown[name].field, shown[name].ignored) for name in ("Address", "Phone")] == [(None, False), (None, True)]
+    assert gpusolve.columns(EXAMPLES / "small.json") == []
