@@ -1,10 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 
-.PHONY: run test wheel
+.PHONY: run serve test wheel
 
 run: $(VENV)/installed
 	$(VENV)/bin/gpusolve run examples/jd1000.json --device 0 --time-limit 10 --out plan.json --report plan.html
+
+serve: $(VENV)/installed-server
+	$(VENV)/bin/gpusolve serve --browse $(OPTIONS)
 
 test: $(VENV)/installed-test
 	$(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
@@ -19,6 +22,10 @@ $(VENV)/installed: pyproject.toml
 	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
+$(VENV)/installed-server: $(VENV)/installed
+	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[server,maps]"
+	touch $@
+
 $(VENV)/installed-test: $(VENV)/installed
-	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[test,cluster]"
+	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[test,cluster,server,maps]"
 	touch $@

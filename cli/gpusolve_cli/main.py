@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import gpusolve
-from gpusolve_cli import files, measuring, planning, session, streams
+from gpusolve_cli import files, measuring, planning, serving, session, streams
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -19,6 +19,7 @@ for command in (
     files.convert,
     files.replan,
     files.generate,
+    serving.serve,
     measuring.compare,
     measuring.bench,
     measuring.trial,

@@ -1,0 +1,73 @@
+// Step 2: vehicles and prices. The browser remembers them for the next day.
+import { byId, onFile, upload } from "./common.js";
+
+const STORED = "gpusolve-fleet-1";
+const DAY_S = 86400;
+let sheet = null;
+
+const controls = (parent) => [...parent.querySelectorAll("[name]")];
+const valuesIn = (parent) => Object.fromEntries(controls(parent).filter(({ value }) => value).map(({ name, value }) => [name, value]));
+const seconds = (clock) => clock.split(":").reduce((sum, part, index) => sum + part * [3600, 60][index], 0);
+const typedVehicles = () => [...byId("vehicles").children].map(valuesIn);
+
+function fill(parent, values) {
+  for (const control of controls(parent)) control.value = values[control.name] ?? "";
+}
+
+function addVehicle(values = {}) {
+  const row = byId("vehicles").appendChild(byId("vehicle").content.firstElementChild.cloneNode(true));
+  fill(row, values);
+  row.querySelector(".remove").addEventListener("click", () => (row.remove(), byId("fleet").dispatchEvent(new Event("change"))));
+}
+
+function vehicleOf({ name, preset, profile, from, to, open, ...numbers }, index) {
+  const vehicle = { name: name ?? (index ? `vehicle ${index + 1}` : "vehicle"), preset, open: Boolean(open) };
+  if (document.body.classList.contains("has-extract")) vehicle.profile = profile;
+  for (const [field, text] of Object.entries(numbers)) vehicle[field] = Number(text);
+  const start = from ? seconds(from) : 0;
+  if (from || to) vehicle.shift = [start, to ? seconds(to) + (seconds(to) <= start ? DAY_S : 0) : null];
+  return vehicle;
+}
+
+// Only what was typed is sent, so a file that has its own fleet keeps it.
+export function fleetForm() {
+  const typed = typedVehicles();
+  const { currency, fuel, wage, service } = valuesIn(byId("prices"));
+  const settings = {};
+  if (!sheet && typed.some((values) => Object.keys(values).length)) settings.vehicles = typed.map(vehicleOf);
+  if (currency || fuel || wage) settings.prices = { currency, fuel_per_litre: fuel && Number(fuel), wage_per_s: wage && wage / 3600 };
+  if (service) settings.service = 60 * service;
+  return { fleet: sheet, settings };
+}
+
+function summarise() {
+  const types = (fleetForm().settings.vehicles ?? []).map(({ name, count }) => `${name}: ${count ?? "as many as needed"}`);
+  byId("fleet-summary").textContent = sheet?.name ?? types.join(", ");
+  byId("vehicles").hidden = byId("add-vehicle").hidden = Boolean(sheet);
+  Object.assign(byId("forget-fleet-file"), { hidden: !sheet, textContent: sheet ? `Stop using ${sheet.name}` : "" });
+}
+
+function remembered() {
+  try {
+    return JSON.parse(localStorage.getItem(STORED)) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+export function startFleet(onChange) {
+  const { vehicles = [{}], prices = {} } = remembered();
+  for (const values of vehicles) addVehicle(values);
+  fill(byId("prices"), prices);
+  summarise();
+  function changed() {
+    summarise();
+    onChange();
+    localStorage.setItem(STORED, JSON.stringify({ vehicles: typedVehicles(), prices: valuesIn(byId("prices")) }));
+  }
+  byId("fleet").addEventListener("change", changed);
+  byId("fleet").addEventListener("submit", (event) => event.preventDefault());
+  byId("add-vehicle").addEventListener("click", () => (addVehicle(), changed()));
+  byId("forget-fleet-file").addEventListener("click", () => ((sheet = null), changed()));
+  onFile(byId("fleet-file"), async (file) => ((sheet = await upload(file)), changed()));
+}

@@ -1,0 +1,40 @@
+"""What the person who starts the server decides. No request can change it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Limits:
+    workers: int = 2  # Searches at once.
+    queue: int = 16  # Searches that may wait.
+    megabytes: float = 20.0  # Of a request.
+    places: int = 5_000
+    seconds: float = 300.0  # Of a search, and of the wait for one.
+    gigabytes: float = 4.0  # Of a worker's memory.
+
+    @property
+    def whole_seconds(self) -> float:
+        """Of a request's work, with its reading and writing."""
+        return 2 * self.seconds + 2
+
+    @property
+    def upload_seconds(self) -> float:
+        return min(self.seconds, 60.0)
+
+
+@dataclass(frozen=True)
+class Config:
+    limits: Limits = field(default_factory=Limits)
+    roads: str | None = None
+    road_profile: Literal["car", "truck"] | None = None
+    profiles: dict[str, str] = field(default_factory=dict)
+    max_snap: float | None = None
+    basemap: str | None = None
+    device: str = "auto"
+    threads: int | None = None
+
+    @property
+    def street_settings(self) -> dict[str, object]:
+        """As `gpusolve.read` takes them."""
+        return {name: getattr(self, name) for name in ("roads", "road_profile", "profiles", "max_snap")}

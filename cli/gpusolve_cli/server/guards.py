@@ -1,0 +1,94 @@
+"""Who may ask. Every request passes here first."""
+
+import hmac
+import ipaddress
+from collections.abc import Collection
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from starlette.datastructures import MutableHeaders
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from gpusolve_cli.server.replies import Cause, RefusalError, Reply
+
+COOKIE = "gpusolve-token"
+OPEN_PATHS = ("/health",)  # It tells nothing, and a supervisor must be able to ask.
+PRECAUTIONS = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    "Referrer-Policy": "strict-origin",
+    "Cache-Control": "no-store",
+}
+
+
+def response_of(reply: Reply) -> Response:
+    return Response(reply.body, reply.status, dict(reply.headers), reply.media_type)
+
+
+def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(host)
+    except ValueError:
+        return None
+
+
+def is_loopback(host: str) -> bool:
+    address = _address(host)
+    return host == "localhost" if address is None else address.is_loopback
+
+
+def _host_name(authority: str) -> str:
+    try:
+        return "" if "@" in authority else urlsplit(f"//{authority}").hostname or ""
+    except ValueError:
+        return ""
+
+
+@dataclass(frozen=True)
+class Access:
+    host: str  # That the server listens on.
+    names: Collection[str] = ()  # By which it may also be called, in lower case.
+    token: str | None = None
+
+    def knows(self, name: str) -> bool:
+        """Another site can point its own name at this machine, and so pass as its origin. An address is safe."""
+        is_own_address = _address(name) is not None and not is_loopback(self.host)
+        return is_loopback(name) or is_own_address or name in (self.host.lower(), *self.names)
+
+    def _has_token(self, request: Request) -> bool:
+        scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
+        given = (bearer * (scheme.lower() == "bearer"), request.query_params.get("token"), request.cookies.get(COOKIE))
+        return any(hmac.compare_digest(each.encode(), (self.token or "").encode()) for each in given if each)
+
+    def require(self, request: Request) -> None:
+        authority = request.headers.get("host", "").lower()
+        if not self.knows(_host_name(authority)):
+            raise RefusalError(Cause.FOREIGN, "the Host header is not this server's; see serve --allow-host")
+        origin = request.headers.get("origin")
+        if origin is not None and origin.lower() not in (f"http://{authority}", f"https://{authority}"):
+            raise RefusalError(Cause.FOREIGN, "a page of another site may not call this server")
+        if self.token and request.scope["path"] not in OPEN_PATHS and not self._has_token(request):
+            ways = "send 'Authorization: Bearer TOKEN', or add ?token=TOKEN to the address"
+            raise RefusalError(Cause.NO_TOKEN, f"the token is missing or wrong; {ways}")
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, access: Access) -> None:
+        self.app = app
+        self.access = access
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_precautions(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(PRECAUTIONS)
+            await send(message)
+
+        answer = self.app
+        try:
+            if scope["type"] == "http":
+                self.access.require(Request(scope))
+        except RefusalError as refusal:
+            answer = response_of(refusal.reply)
+        await answer(scope, receive, send_with_precautions)

@@ -1,0 +1,16 @@
+"""Importing this imports all that a worker needs. Workers are forked from a process that has done so."""
+
+import importlib
+
+import gpusolve
+
+for name in gpusolve.__all__:
+    getattr(gpusolve, name)
+for name in (
+    "gpusolve_cli.server.page_tasks",
+    "gpusolve_cli.server.vroom",
+    "highspy",
+    "scipy.sparse.csgraph",
+    "scipy.spatial",
+):
+    importlib.import_module(name)

@@ -1,0 +1,164 @@
+"""The page, in a browser, as a dispatcher uses it."""
+
+import json
+import re
+from contextlib import contextmanager
+
+import openpyxl
+import pytest
+
+import gpusolve
+from tests.pages import HOSTILE, hostile, problems_of
+from tests.serving import serving, upload
+from tests.streets import needs_osrm, orders_at, scattered
+from tests.support import EXAMPLES, ids
+
+DROP = """({name, content}) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0))], name));
+  document.getElementById("drop").dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
+}"""
+TOKEN = "a-token-for-the-tests"
+
+
+@pytest.fixture(scope="module")
+def server():
+    with serving("--token", TOKEN) as running:
+        yield running
+
+
+@contextmanager
+def dropped(browser, server, path, width=1400):
+    page = browser.new_context(viewport={"width": width, "height": 900}).new_page()
+    page.set_default_timeout(120_000)
+    problems = problems_of(page)
+    page.on("request", lambda request: server.url in request.url or problems.append(request.url))
+    page.goto(f"{server.url}/?token={TOKEN}")
+    page.wait_for_selector("body.ready")
+    page.evaluate(DROP, upload(path))
+    page.wait_for_selector("#verdict .box")
+    yield page
+    problems = [problem for problem in problems if "status of 400" not in problem]  # The page shows those itself.
+    assert (problems, page.locator("#injected").count(), TOKEN in page.url) == ([], 0, False)
+    assert not re.search(r"NaN|undefined| --[a-z]", page.locator("body").text_content())
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    page.context.close()
+
+
+def planned(page, seconds=1):
+    page.fill("#seconds", str(seconds))
+    page.click("#start")
+    page.wait_for_selector("#improve")
+
+
+def downloaded(page, name, folder):
+    with page.expect_download() as download:
+        page.click(f"#downloads [name={name}]")
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+def figure(page, name):
+    return page.inner_text(f"#figures div:has(dt:text-is('{name}')) dd")
+
+
+@pytest.mark.parametrize("width", [1400, 390], ids=["desktop", "phone"])
+def test_from_an_untidy_sheet_through_a_column_and_a_move_to_a_workbook(browser, server, tmp_path, width):
+    with dropped(browser, server, EXAMPLES / "untidy.csv", width) as page:
+        assert page.is_disabled("#start")
+        assert page.input_value("[aria-label='Read GPS as']") == "lat_lon"
+        assert "Pallet load" in page.inner_text("#columns .doubted >> nth=0")
+        assert " --" not in page.inner_text("#verdict")
+        page.select_option("[aria-label='Read Pallet load as']", "weight:kg")
+        page.wait_for_selector("#verdict .box:not(:has-text('Pallet load'))")
+        page.click("#accept")  # Of the minutes and the depot.
+        page.wait_for_selector("#verdict :text('4 orders, from Our yard')")
+        page.fill("#vehicles [name=name]", "van")
+        page.fill("#vehicles [name=capacity]", "760")
+        page.fill("#vehicles [name=count]", "2")
+        planned(page)
+        assert (figure(page, "Plan"), figure(page, "Vehicles")) == ("Feasible", "2")
+        cost = figure(page, "Cost")
+
+        page.fill("#find", "Seeweg")
+        page.click("#move")  # To the other route.
+        page.wait_for_selector("#change")
+        assert re.match(
+            r"Bakery \(2\) is now stop 1 of route \d. That costs .* breaks 1 rule", page.inner_text("#change")
+        )
+        assert "over the capacity of 760 kg" in page.inner_text("#problems")
+        moved_cost = figure(page, "Cost")
+        workbook = downloaded(page, "workbook", tmp_path)
+        page.click("#undo")
+        assert (figure(page, "Plan"), figure(page, "Cost")) == ("Feasible", cost)
+
+    settings = {"columns": {"weight": "Pallet load"}, "time_unit": "min", "depot_row": 1}
+    instance = gpusolve.read(
+        EXAMPLES / "untidy.csv", vehicles=[{"name": "van", "capacity": 760, "count": 2}], **settings
+    )
+    checked = gpusolve.check(instance, workbook)
+    assert (workbook.name, f"{checked.objective:,.2f} RMB") == ("untidy-plan.xlsx", moved_cost)
+    assert any({"2", "4"} <= set(route) for route in ids(checked))
+    assert "044 555 01 02" in str([list(sheet.values) for sheet in openpyxl.load_workbook(workbook)])
+
+
+def test_the_plan_improves_live_until_it_is_stopped(browser, server):
+    with dropped(browser, server, EXAMPLES / "jd1000.json") as page:
+        page.fill("#seconds", "300")
+        page.click("#start")
+        first = figure(page, "Cost")
+        page.wait_for_selector(f"#figures:not(:has-text('{first}'))")
+        page.click("#stop")
+        page.wait_for_selector("#improve")
+        costs = [float(text.split()[0].replace(",", "")) for text in (first, figure(page, "Cost"))]
+        assert (costs[1] < costs[0], figure(page, "Plan")) == (True, "Feasible")
+        page.frames[1].wait_for_function(f"planMap.routes.length === {figure(page, 'Vehicles')}")
+
+
+def test_every_export_downloads_and_users_text_stays_text(browser, server, saved, tmp_path):
+    starts = {"workbook": b"PK", "drivers": b"<!doc", "report": b"<!doc", "map": b"<!doc", "gpx": b"<?xml"}
+    starts |= {"stops": b"\xef\xbb\xbfroute", "geojson": b"{", "result": b"{", "vroom": b"{", "sol": b"Route"}
+    starts |= {"plot": b"\x89PNG"}
+    with dropped(browser, server, saved(gpusolve.to_json(hostile()), "day.json")) as page:
+        planned(page)
+        page.fill("#find", "=cmd")
+        assert HOSTILE in page.inner_text("#routes .chosen")
+        assert HOSTILE in page.inner_text("#problems")
+        assert page.locator("#downloads button").count() == len(starts)
+        paths = {name: downloaded(page, name, tmp_path) for name in starts}
+        assert {name: path.read_bytes()[: len(starts[name])] for name, path in paths.items()} == starts
+
+        page.set_input_files("#edited", saved("route,id\n1,=cmd", "mine.csv"))
+        page.wait_for_selector("#figures dd:text('1 of')")
+        page.click("#fleet-step summary")
+        page.fill("[name=wage]", "50")
+        page.press("[name=wage]", "Tab")
+        assert page.is_visible("#stale")
+
+
+def test_a_refusal_is_shown_and_a_fleet_sheet_is_used(browser, server, saved):
+    with dropped(browser, server, EXAMPLES / "day-orders.csv") as page:
+        page.set_input_files("#fleet-file", saved("vehicle,capacity\nvan,lots", "fleet.csv"))
+        page.wait_for_selector("#verdict:has-text('fleet.csv cannot be planned on')")
+        page.set_input_files("#fleet-file", EXAMPLES / "day-fleet.csv")
+        page.wait_for_selector("#forget-fleet-file:has-text('day-fleet.csv')")
+        planned(page)
+        assert (figure(page, "Plan"), page.is_visible("#trouble")) == ("Feasible", False)
+        page.set_input_files("#edited", saved("route,id\n1,nobody", "mine.csv"))
+        page.wait_for_selector("#trouble:has-text('mine.csv: row 2, stop nobody: is not in the instance')")
+
+
+@needs_osrm
+def test_on_streets_a_stop_is_chosen_on_the_map(browser, town, saved):
+    orders = saved(json.dumps(orders_at(scattered(9))), "orders.json")
+    with serving("--roads", town) as server, dropped(browser, server, orders) as page:
+        page.select_option("#vehicles [name=profile]", "truck")
+        planned(page)
+        frame = page.frames[1]
+        frame.wait_for_function("planMap.routes[0]?.geometry")
+        assert frame.locator(".streets canvas").count() > 0
+        place = frame.evaluate("planMap.map.latLngToContainerPoint(planMap.points[indexOf.get('c3')])")
+        frame.click("#map", position=place)
+        page.wait_for_selector("#moving:text('Move c3')")
+        assert "by truck" in page.text_content("#assumptions")
