@@ -13,6 +13,8 @@ from gpusolve_cli.options import InstanceFile, Searching, option, with_groups
 from gpusolve_cli.outputs import Outputs, require_apart, save
 from gpusolve_cli.reading import Reading
 
+SLOW_READING_S = 10.0
+
 Samples = Annotated[
     int, option("Fresh samples for the reported figures, under uncertain demand. Default: 10,000.", metavar="N")
 ]
@@ -51,6 +53,9 @@ def run(
         outputs.require(instance, [file, *reading.inputs()])
         require_apart([checkpoint] if checkpoint else [], [file, *reading.inputs()])
         solve = gpusolve.solve  # Importing it is part of the elapsed time.
+        elapsed = time.perf_counter() - started - steps.seconds
+        if searching.time_limit is not None and elapsed > max(searching.time_limit / 2, SLOW_READING_S):
+            session.warn(f"reading took {elapsed:.0f} s of the time limit, which leaves little for the search")
         try:
             with Display(quiet) as display:
                 result = solve(
@@ -63,7 +68,7 @@ def run(
                     samples=samples,
                     progress=display,
                     cancel=cancel,
-                    elapsed=time.perf_counter() - started - steps.seconds,
+                    elapsed=elapsed,
                     **searching.keywords(),
                 )
         except gpusolve.DeviceError as error:

@@ -73,6 +73,8 @@ def parse_instance(document: Unchecked) -> Instance:
 
 
 def instance_parts(instance: Instance) -> Iterator[str]:
+    if instance.profiles or instance.travel.distances is not None or instance.travel.durations is not None:
+        limits.at_most(len(instance.places), limits.MATRIX_PLACES, "places in a file's matrix")  # It could not be read.
     values = plain(instance, brief=True, lazy=["customers"])
     return json_parts({"format": INSTANCE_FORMAT, "version": _instance_version(instance, values)} | values)
 

@@ -217,7 +217,7 @@ def validate(instance: Contents) -> None:
         raise InputError("an instance needs at least one depot and one type of vehicle")
     tabulated = instance.travel.distances is not None or instance.travel.durations is not None
     tabulated |= bool(instance.profiles)
-    limits.at_most(len(instance.places), limits.MATRIX_PLACES if tabulated else limits.PLACES, "places")
+    limits.at_most(len(instance.places), limits.TABLE_PLACES if tabulated else limits.PLACES, "places")
     limits.at_most(len(instance.stations), limits.STATIONS, "stations")
     limits.at_most(len(instance.vehicles), limits.VEHICLE_TYPES, "vehicle types")
     faults = list(_faults(instance)) or day_faults(instance) or list(unsupported(instance))

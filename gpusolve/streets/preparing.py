@@ -23,7 +23,7 @@ EXTRACTING = {"Parse ways": 0.02, "Parsing finished": 0.3, "edge-expanded": 0.35
 CONTRACTING = {"Input file": 0.55, "will contract": 0.6, "Contracted graph has": 0.98}
 
 
-def _home() -> Path:
+def osrm_home() -> Path:
     spec = importlib.util.find_spec("osrm")
     assert spec is not None and spec.origin is not None
     return Path(spec.origin).parent
@@ -31,7 +31,7 @@ def _home() -> Path:
 
 def _script(profile: RoadProfile) -> str:
     """OSRM looks for a profile's libraries beside the profile, and ours is elsewhere."""
-    folder = (_home() / "share" / "profiles").as_posix()
+    folder = (osrm_home() / "share" / "profiles").as_posix()
     opening = f"package.path = [==[{folder}/?.lua;]==] .. package.path\nCAR = [==[{folder}/car.lua]==]\n"
     return opening + (TRUCK.read_text(encoding="utf-8") if profile == "truck" else "return dofile(CAR)\n")
 
@@ -46,11 +46,11 @@ def _failure(tool: str, status: int, log: str) -> str:
 
 def _run(tool: str, arguments: list[str], folder: Path, on_log: Callable[[str], None]) -> None:
     """`on_log` gets all that the tool has said, several times a second. If it raises, the tool is ended."""
-    libraries = _home().parent / "osrm_bindings.libs"  # Windows finds them by the PATH.
+    libraries = osrm_home().parent / "osrm_bindings.libs"  # Windows finds them by the PATH.
     environment = os.environ | {"PATH": os.pathsep.join([str(libraries), os.environ.get("PATH", "")])}
     log = folder / f"{tool}.log"
     with log.open("wb") as output:
-        command = [str(_home() / "bin" / tool), *arguments]
+        command = [str(osrm_home() / "bin" / tool), *arguments]
         process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
     try:
         has_ended = False

@@ -37,7 +37,7 @@ def _points(draft: Draft) -> Points:
         draft.finish()  # It names each place that is wrong.
     if points is None or not points.are_degrees or not draft.is_metric:
         raise InputError("streets need metric units, and a longitude and a latitude for each place")
-    limits.at_most(len(draft.places), limits.MATRIX_PLACES, "places on streets")
+    limits.at_most(len(draft.places), limits.TABLE_PLACES, "places on streets")
     return points
 
 

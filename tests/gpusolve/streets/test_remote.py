@@ -7,9 +7,12 @@ import numpy as np
 import pytest
 
 import gpusolve
+from bench.peers.with_osrm import free_port
+from gpusolve.model import limits
 from gpusolve.streets import remote
 from gpusolve.streets.lines import decoded
-from tests.streets import Call, at, blocks_apart, free_port, on, orders_at, scattered, stand_in
+from gpusolve_cli import planning
+from tests.streets import Call, at, blocks_apart, on, orders_at, scattered, stand_in
 from tests.support import as_json, in_process, refusal, solve
 
 POINTS = scattered(12)
@@ -225,3 +228,18 @@ def test_a_wrong_place_is_named_before_any_call():
         assert "a longitude and a latitude" in refusal(gpusolve.read, flat, roads=url)
         assert "(id c1)" in refusal(on, url, [POINTS[0], (9.0, 147.0), POINTS[1]])
     assert calls == []
+
+
+def test_streets_may_have_more_places_than_a_files_matrix(monkeypatch):
+    monkeypatch.setattr(limits, "MATRIX_PLACES", 3)
+    monkeypatch.setattr(limits, "TABLE_PLACES", 5)
+    with stand_in() as (url, _):
+        assert "6 places on streets is more than the limit of 5" in refusal(on, url, POINTS[:6])
+        assert "5 places in a file's matrix is more than" in refusal(gpusolve.to_json, on(url, POINTS[:5]))
+
+
+def test_slow_roads_that_use_up_the_time_limit_get_a_warning(saved, monkeypatch):
+    monkeypatch.setattr(planning, "SLOW_READING_S", 0.0)
+    with stand_in(lambda call: time.sleep(0.1) or call.usual_reply()) as (url, _):
+        printed = in_process("run", saved(json.dumps(orders_at(POINTS))), "--roads", url, "--time-limit", 0.1)
+    assert "of the time limit, which leaves little for the search" in printed.stderr
