@@ -1,15 +1,11 @@
-"""A made-up town as an extract, a real osrm-routed on it, and a stand-in for a server that misbehaves."""
+"""A made-up town as an extract, and a stand-in for a server that misbehaves."""
 
 import importlib.util
 import json
 import math
-import socket
-import subprocess
 import threading
-import time
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
@@ -67,33 +63,6 @@ def scattered(count, seed=1):
 
 def on(roads, points, **settings):
     return gpusolve.read(orders_at(points), roads=roads, **settings)
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-@contextmanager
-def routed(extract, *options):
-    """The URL of OSRM's own server, on loopback."""
-    from gpusolve.streets.preparing import prepared
-
-    program = Path(importlib.util.find_spec("osrm").origin).parent / "bin" / "osrm-routed"
-    port = free_port()
-    graph = prepared(str(extract), "car", lambda _: None)
-    process = subprocess.Popen([program, graph, "--ip", "127.0.0.1", "--port", str(port), "-l", "NONE", *options])
-    try:
-        for _ in range(400):
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    break
-            time.sleep(0.025)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        process.kill()
-        process.wait()
 
 
 def blocks_apart(a, b):

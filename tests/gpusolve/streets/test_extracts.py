@@ -12,8 +12,9 @@ import numpy as np
 import pytest
 
 import gpusolve
+from bench.peers.with_osrm import routed
 from gpusolve.streets.lines import decoded
-from tests.streets import at, needs_osrm, on, orders_at, routed, scattered, write_town
+from tests.streets import at, needs_osrm, on, orders_at, scattered, write_town
 from tests.support import command, refusal, solve
 
 ACROSS = [at(10, 2), at(13, 2)]  # By the bridge that bears no truck.
