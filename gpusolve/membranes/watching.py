@@ -8,17 +8,20 @@ from gpusolve.model.progress import Progress
 from gpusolve.model.result import Result
 from gpusolve.runtime.checkpoints import Checkpoint
 
+# The least time between two plans, and the most of the run that making them may take.
 CHECKPOINT_S = 2.0
+CHECKPOINT_SHARE = 0.05
 SHOWING_S = 0.5
-RESULTS_SHARE = 0.05  # Of the run, at most, for each that takes them.
+SHOWING_SHARE = 0.15
 
 
 class Taker:
     """Gets the best plan whenever it has changed, unless that is too soon after the last one."""
 
-    def __init__(self, take: Callable[[Result], None], least_s: float) -> None:
+    def __init__(self, take: Callable[[Result], None], least_s: float, share: float) -> None:
         self._take = take
         self._least_s = least_s
+        self._share = share
         self._taken: Sequence[Candidate] = []
         self._next = 0.0
 
@@ -27,7 +30,7 @@ class Taker:
         if run.found != self._taken and now >= self._next:
             self._take(result(run))
             self._taken = run.found
-            self._next = now + max(self._least_s, (run.clock.seconds - now) / RESULTS_SHARE)
+            self._next = now + max(self._least_s, (run.clock.seconds - now) / self._share)
 
 
 class Watcher:
@@ -42,9 +45,9 @@ class Watcher:
     ) -> None:
         self._progress = progress
         self._result = result
-        self._takers = [] if checkpoint is None else [Taker(checkpoint.save, CHECKPOINT_S)]
+        self._takers = [] if checkpoint is None else [Taker(checkpoint.save, CHECKPOINT_S, CHECKPOINT_SHARE)]
         if improved is not None:
-            self._takers.append(Taker(improved, SHOWING_S))
+            self._takers.append(Taker(improved, SHOWING_S, SHOWING_SHARE))
 
     def __call__(self, run: Run) -> None:
         latest = run.history[-1] if run.history else None

@@ -16,6 +16,7 @@ from gpusolve.encoding.network import Network
 from gpusolve.formats.plans import read_plan
 from gpusolve.membranes import sweeps
 from gpusolve.report import page
+from gpusolve.report.basemaps import Basemap
 from gpusolve.verify import judge
 from gpusolve_kernels.devices import cells
 from tests import support
@@ -71,9 +72,9 @@ def test_routes_get_the_same_timetables_in_batches(monkeypatch):
 
 def test_a_report_of_too_many_stops_draws_the_first_routes_and_says_so(monkeypatch):
     result = support.solve(gpusolve.generate(100), 0)
-    assert "A part of the plan" not in page.report_page(result)
+    assert "A part of the plan" not in page.report_page(result, Basemap({}))
     monkeypatch.setattr(page, "MOST_DRAWN", len(result.routes[0].stops) + 1)
-    text = page.report_page(result)
+    text = page.report_page(result, Basemap({}))
     data = json.loads(re.search(r'id="data".*?>(.*?)</script>', text)[1])
     [plan] = data["plans"]
     drawn = [[data["places"][stop[0]]["id"] for stop in route["stops"]] for route in plan["routes"]]

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -21,7 +22,9 @@ LONGEST_TEXT = 32_767  # In a cell of Excel's.
 EXCEL_DAYS_AT_UNIX_EPOCH = 25_569
 WIDEST = 26  # Letters in a column.
 HEADER_ROW = 3
-HEADER_POINTS = 45  # Three lines.
+LINE_POINTS = 15
+HEADER_LINES = 3
+TALLEST_POINTS = 409
 A4 = 9
 
 FORMATS: dict[str, dict[str, object]] = {
@@ -56,6 +59,10 @@ def _width(style: Style, header: str, values: Sequence[Value]) -> float:
     return min(max([*lengths, *map(len, header.split()), 9 * (style == "angle")]) + 2, WIDEST)
 
 
+def _lines(text: str) -> int:
+    return sum(len(textwrap.wrap(paragraph, WIDEST - 2)) or 1 for paragraph in text.splitlines())
+
+
 class _Book:
     def __init__(self, file: io.BytesIO) -> None:
         self.workbook = xlsxwriter.Workbook(file, {"in_memory": True})
@@ -71,10 +78,11 @@ class _Book:
             sheet.write_string(*cell, value, self._formats[style])
         elif value is None or isinstance(value, str) or not math.isfinite(value):
             return
-        elif style == "time" and _is_dated(value):
-            sheet.write_number(*cell, value / DAY_S + EXCEL_DAYS_AT_UNIX_EPOCH, self._formats["date"])
         elif style == "time":
-            sheet.write_number(*cell, value / DAY_S, self._formats[style])
+            days = 60 * round(value / 60) / DAY_S  # A spreadsheet would cut the seconds off.
+            is_dated = _is_dated(value)
+            shown = self._formats["date" if is_dated else "time"]
+            sheet.write_number(*cell, days + EXCEL_DAYS_AT_UNIX_EPOCH * is_dated, shown)
         else:
             sheet.write_number(*cell, round(value) if style == "whole" else value, self._formats[style])
 
@@ -93,7 +101,11 @@ class _Book:
         sheet.set_paper(A4)
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.4, 0.4, 0.5, 0.7)
-        sheet.set_row(HEADER_ROW, HEADER_POINTS)
+        sheet.set_row(HEADER_ROW, HEADER_LINES * LINE_POINTS)
+        for row, cells in enumerate(table.rows, HEADER_ROW + 1):  # Not every program fits a row to its text.
+            lines = [_lines(str(value)) for value, style in zip(cells, table.styles) if style == "prose" and value]
+            if max(lines, default=1) > 1:
+                sheet.set_row(row, min(max(lines) * LINE_POINTS, TALLEST_POINTS))
         sheet.set_footer("&L&A&R&P / &N")
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         return sheet

@@ -111,7 +111,7 @@ function streetLayer(kinds) {
 // Names lie in the pane above the routes.
 function streetNameLayer(ways) {
   return canvasLayer((context, zoom, pixel, reach) => {
-    styleLabels(context, "10px system-ui, sans-serif");
+    styleLabels(context, "11px system-ui, sans-serif");
     nameWays(context, within(ways, reach), pixel);
   }, { pane: "shadowPane", minZoom: STREET_NAME_ZOOM, className: "names" });
 }
@@ -131,7 +131,7 @@ function settlementLayer(settlements) {
   return canvasLayer((context, zoom, pixel, reach) => {
     if (!byZoom.has(zoom)) byZoom.set(zoom, shownAt(zoom));
     for (const { point, rank, name } of byZoom.get(zoom).filter((each) => reach.contains(each.point))) {
-      styleLabels(context, `${rank < 2 ? 600 : 400} 10px system-ui, sans-serif`);
+      styleLabels(context, `${rank < 2 ? 600 : 400} 12px system-ui, sans-serif`);
       drawLabel(context, name, pixel(point));
     }
   }, { pane: "shadowPane", maxZoom: STREET_NAME_ZOOM - 0.25, className: "names" });
