@@ -10,7 +10,7 @@ import tempfile
 import threading
 import webbrowser
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 import gpusolve
@@ -21,6 +21,7 @@ from gpusolve_cli.session import say
 
 TOKEN_VARIABLE = "GPUSOLVE_TOKEN"
 TOKEN = re.compile(r"[\w.~-]{16,}", re.ASCII)
+DEVICE = re.compile(r"auto|cpu|numpy|\d+(,\d+)*")
 SHUTDOWN_S = 1
 
 
@@ -57,16 +58,20 @@ class Planning:
             raise gpusolve.InputError("--profile and --road-profile need --roads")
         if self.threads is not None and self.threads < 1:
             raise gpusolve.InputError(f"--threads must be above zero, not {self.threads}")
-        streets = None if self.roads is None else gpusolve.Streets(self.roads, self.road_profile or "car")
-        if streets is not None:
-            with Steps() as steps:
-                gpusolve.prepare_streets(streets, steps)
-        basemap = self.basemap or (streets.source if streets is not None and not streets.is_server else None)
-        with tempfile.TemporaryDirectory() as folder:
-            gpusolve.require_output(f"{folder}/map.html", basemap=basemap)
-        return Config(
-            limits, self.roads, self.road_profile, profiles, self.max_snap, basemap, self.device, self.threads
+        if not DEVICE.fullmatch(self.device):
+            raise gpusolve.InputError(f"--device takes auto, cpu, numpy or a GPU's number, not {self.device!r}")
+        config = Config(
+            limits, self.roads, self.road_profile, profiles, self.max_snap, self.basemap, self.device, self.threads
         )
+        if self.roads is not None:
+            with Steps() as steps:
+                for profile in (None, *profiles):
+                    gpusolve.prepare_streets(config.streets_of(profile), steps)
+        if self.basemap is None and self.roads is not None and not config.streets_of(None).is_server:
+            return replace(config, basemap=self.roads)
+        with tempfile.TemporaryDirectory() as folder:
+            gpusolve.require_output(f"{folder}/map.html", basemap=self.basemap)
+        return config
 
 
 def _require_token(host: str, is_local: bool, token: str | None) -> None:

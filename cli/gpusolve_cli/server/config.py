@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+import gpusolve
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -38,3 +40,9 @@ class Config:
     def street_settings(self) -> dict[str, object]:
         """As `gpusolve.read` takes them."""
         return {name: getattr(self, name) for name in ("roads", "road_profile", "profiles", "max_snap")}
+
+    def streets_of(self, profile: str | None) -> "gpusolve.Streets":
+        assert self.roads is not None
+        by_name: dict[str | None, Literal["car", "truck"]] = {"car": "car", "truck": "truck"}
+        source = self.profiles.get(profile or "", self.roads)
+        return gpusolve.Streets(source, by_name.get(profile, self.road_profile or "car"))

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import time
 from dataclasses import replace
 from typing import Any
@@ -23,8 +24,8 @@ MOST_SECONDS = 30.0
 def _document(work: Work) -> dict[str, Any]:
     try:
         document = json.loads(work.body.read_bytes())
-    except (ValueError, RecursionError):
-        raise RefusalError(Cause.INPUT, NO_REQUEST) from None
+    except (ValueError, RecursionError) as error:
+        raise RefusalError(Cause.INPUT, f"{NO_REQUEST} ({error})") from None
     if not isinstance(document, dict) or "format" in document:
         raise RefusalError(Cause.INPUT, NO_REQUEST)
     if "vehicles" not in document or document.keys().isdisjoint(("jobs", "shipments")):
@@ -54,8 +55,7 @@ def _drawn(work: Work, instance: "gpusolve.Instance", wants_geometry: bool) -> "
         return instance
     if config.roads is None or instance.depots[0].lon is None:
         raise RefusalError(Cause.ROUTING, NO_STREETS)
-    usual = gpusolve.Streets(config.roads, config.road_profile or "car")
-    return replace(instance, streets=dict.fromkeys([None, *(instance.profiles or ())], usual))
+    return replace(instance, streets={name: config.streets_of(name) for name in (None, *(instance.profiles or ()))})
 
 
 def _solved(work: Work, instance: "gpusolve.Instance", options: dict[str, object]) -> "gpusolve.Result":
@@ -63,7 +63,7 @@ def _solved(work: Work, instance: "gpusolve.Instance", options: dict[str, object
     usual = min(max(SECONDS_PER_TASK * len(instance.customers), LEAST_SECONDS), MOST_SECONDS)
     seconds = min(_positive(options, "l") or usual, config.limits.seconds)
     asked = _positive(options, "t")
-    threads = config.threads if asked is None or config.threads is None else math.ceil(min(asked, config.threads))
+    threads = config.threads if asked is None else math.ceil(min(asked, config.threads or os.cpu_count() or 1))
     return gpusolve.solve(instance, device=config.device, threads=threads, time_limit=seconds, progress=work.follow)
 
 

@@ -42,6 +42,7 @@ def test_it_listens_on_loopback_alone(server):
         (["--host", ""], "needs a token"),
         (["--host", "plans.test"], "needs a token"),
         (["--token", "short"], "a token needs 16 or more"),
+        (["--device", "fast"], "--device takes"),
         (["--workers", 0], "--workers must be above zero"),
         (["--roads", EXAMPLES / "orders.csv"], "extract"),
         (["--basemap", "nowhere.pbf"], "no such file"),

@@ -10,7 +10,7 @@ import pytest
 import gpusolve
 from tests.pages import HOSTILE, hostile, problems_of
 from tests.serving import serving, upload
-from tests.streets import needs_osrm, orders_at, scattered
+from tests.streets import orders_at, scattered
 from tests.support import EXAMPLES, ids
 
 DROP = """({name, content}) => {
@@ -149,7 +149,7 @@ def test_a_refusal_is_shown_and_a_fleet_sheet_is_used(browser, server, saved):
         page.wait_for_selector("#trouble:has-text('mine.csv: row 2, stop nobody: is not in the instance')")
 
 
-@needs_osrm
+@pytest.mark.osrm
 def test_on_streets_a_stop_is_chosen_on_the_map(browser, town, saved):
     orders = saved(json.dumps(orders_at(scattered(9))), "orders.json")
     with serving("--roads", town) as server, dropped(browser, server, orders) as page:

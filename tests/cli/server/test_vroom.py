@@ -34,7 +34,7 @@ def test_plan_mode_keeps_the_steps(server):
 @pytest.mark.parametrize(
     ("body", "said"),
     [
-        (b"{not json", "Invalid JSON object"),
+        (b"{not json", "line 1 column 2"),
         (b"", "Invalid JSON object"),
         (b"[" * 100_000, "Invalid JSON object"),
         (b"id,lon,lat\ndepot,8,47\na,8.1,47", "Invalid JSON object"),
@@ -48,7 +48,7 @@ def test_plan_mode_keeps_the_steps(server):
 )
 def test_a_wrong_request_is_an_input_error_and_harms_no_other(server, body, said):
     status, code, message = server.refusal(body)
-    assert (status, code, message.startswith(said)) == (400, 2, True), message
+    assert (status, code, said in message) == (400, 2, True), message
     assert server.ask("GET", "/health").status == 200
 
 
