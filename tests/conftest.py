@@ -26,6 +26,8 @@ def pytest_sessionstart(session):
 
 
 def pytest_runtest_setup(item):
+    if item.get_closest_marker("osrm") and not importlib.util.find_spec("osrm"):
+        pytest.skip("OSRM needs Python 3.12 and the extra maps")
     if item.get_closest_marker("gpu"):
         import gpusolve
 

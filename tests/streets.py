@@ -1,6 +1,5 @@
 """A made-up town as an extract, and a stand-in for a server that misbehaves."""
 
-import importlib.util
 import json
 import math
 import threading
@@ -10,12 +9,8 @@ from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import polyline
-import pytest
 
 import gpusolve
-
-needs_osmium = pytest.mark.skipif(not importlib.util.find_spec("osmium"), reason="the extra maps is not installed")
-needs_osrm = pytest.mark.skipif(not importlib.util.find_spec("osrm"), reason="needs Python 3.12 and the extra maps")
 
 SIDE = 24  # Crossings each way. OSRM takes a town that is much smaller for a cut-off patch.
 BLOCK = 0.002  # In degrees.

@@ -89,6 +89,9 @@ def test_every_name_is_documented():
     assert missing("algorithms.md", [*ALGORITHMS, *parameters]) == []
     assert missing("api.md", gpusolve.__all__) == []
     assert missing("cli.md", re.findall(r"--[a-z][a-z-]+\b(?<!-)(?=\s)", cli("run", "--help").stdout)) == []
+    assert (
+        missing("server.md", re.findall(r"--(?!help)[a-z][a-z-]+\b(?<!-)(?=\s)", cli("serve", "--help").stdout)) == []
+    )
     models = (
         Settings,
         gpusolve.Instance,

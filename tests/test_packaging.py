@@ -90,3 +90,18 @@ def test_an_install_from_git_solves(tmp_path):
         job = library.general_job(machine.this_processor())
         cache.write(tmp_path / "cache" / "gpusolve", job.code_name, process.build(job, lambda: False).code)
     generate_and_solve(tmp_path, env)
+
+
+def test_the_plain_install_needs_neither_extra(tmp_path):
+    script = f"""
+import sys
+sys.modules.update(dict.fromkeys(("osrm", "osmium", "fastapi", "starlette", "uvicorn")))
+import gpusolve, gpusolve_cli.main
+for name in gpusolve.__all__:
+    getattr(gpusolve, name)
+result = gpusolve.solve(gpusolve.generate(5), iterations=5)
+for name in ("plan.html", "plan.xlsx", "plan.gpx"):
+    gpusolve.write(result, {str(tmp_path)!r} + "/" + name)
+"""
+    run(sys.executable, "-c", script)
+    assert len(list(tmp_path.iterdir())) == 3

@@ -6,7 +6,7 @@ import pytest
 import gpusolve
 from gpusolve.streets import backdrop
 from tests.pages import HOSTILE, hostile, opened
-from tests.streets import at, needs_osrm, on, orders_at, scattered, write_town
+from tests.streets import at, on, orders_at, scattered, write_town
 from tests.support import in_process, plane, refusal, solve
 
 IS_PAINTED = "tiles => tiles.some(tile => tile.getContext('2d').getImageData(0, 0, 512, 512).data.some(Boolean))"
@@ -25,7 +25,7 @@ def test_an_extracts_streets_are_drawn_offline_and_credited(browser, result, tow
         assert page.locator("#map .names canvas").evaluate_all(IS_PAINTED)
 
 
-@needs_osrm
+@pytest.mark.osrm
 def test_one_command_gives_a_street_map(browser, town, saved, tmp_path):
     orders = saved(json.dumps(orders_at(scattered(8))))
     in_process("run", orders, "--roads", town, "--iterations", 100, "--report", tmp_path / "plan.html")

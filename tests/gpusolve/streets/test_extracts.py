@@ -14,7 +14,7 @@ import pytest
 import gpusolve
 from bench.peers.with_osrm import routed
 from gpusolve.streets.lines import decoded
-from tests.streets import at, needs_osrm, on, orders_at, scattered, write_town
+from tests.streets import at, on, orders_at, scattered, write_town
 from tests.support import command, refusal, solve
 
 ACROSS = [at(10, 2), at(13, 2)]  # By the bridge that bears no truck.
@@ -43,7 +43,7 @@ def test_without_osrm_the_message_says_what_to_install(town, monkeypatch):
     assert (".[maps]" in message, "needs Python 3.12" in message) == (True, sys.version_info < (3, 12))
 
 
-@needs_osrm
+@pytest.mark.osrm
 def test_an_extract_is_prepared_once_for_its_content(town, cache, tmp_path):
     assert prepares(town)
     assert not prepares(town)
@@ -52,14 +52,14 @@ def test_an_extract_is_prepared_once_for_its_content(town, cache, tmp_path):
     assert prepares(write_town(tmp_path / "another name", "New Street"))
 
 
-@needs_osrm
+@pytest.mark.osrm
 def test_a_damaged_cache_is_made_again(town, cache):
     assert prepares(town)
     next(cache.glob("*/*.hsgr")).write_bytes(b"cut")
     assert prepares(town)
 
 
-@needs_osrm
+@pytest.mark.osrm
 def test_two_runs_at_once_share_one_preparation(town, cache):
     def steps(_):
         told = []
@@ -70,7 +70,7 @@ def test_two_runs_at_once_share_one_preparation(town, cache):
         assert sorted(pool.map(steps, range(2))) == [False, True]
 
 
-@needs_osrm
+@pytest.mark.osrm
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_an_interrupted_preparation_leaves_nothing_broken(town, cache, saved, number):
     orders = saved(json.dumps(orders_at(ACROSS)))
@@ -84,7 +84,7 @@ def test_an_interrupted_preparation_leaves_nothing_broken(town, cache, saved, nu
     assert len(folders(cache)) == 1
 
 
-@needs_osrm
+@pytest.mark.osrm
 def test_a_file_that_is_no_whole_extract(town, cache, saved):
     assert "osrm-extract cannot use it" in refusal(on, saved(town.read_bytes()[:-200], "cut.osm.pbf"), ACROSS)
     assert folders(cache) == []
@@ -92,7 +92,7 @@ def test_a_file_that_is_no_whole_extract(town, cache, saved):
     assert "there is no such file" in refusal(on, "nowhere.osm.pbf", ACROSS)
 
 
-@needs_osrm
+@pytest.mark.osrm
 def test_a_truck_goes_round_by_the_strong_bridge(town):
     assert on(town, ACROSS, road_profile="truck").travel.distances[0, 1] > 8000
     instance = on(town, ACROSS, vehicles=[{"name": "van", "profile": "car"}, {"name": "lorry", "profile": "truck"}])
@@ -103,7 +103,7 @@ def test_a_truck_goes_round_by_the_strong_bridge(town):
         assert (route.totals.distance > 16_000) == (name == "lorry")
 
 
-@needs_osrm
+@pytest.mark.osrm
 def test_places_outside_the_extract_or_far_from_a_road_are_named(town):
     assert "(id c2): lies outside the extract, 1,112 m from" in refusal(on, town, [*ACROSS, at(3, -5)])
     assert "(id c2): is 3,0" in refusal(on, town, [*ACROSS, at(43, 3)])
@@ -112,7 +112,7 @@ def test_places_outside_the_extract_or_far_from_a_road_are_named(town):
     assert far.endswith("far from a road, and served at the nearest road: 'c3' (455 m)")
 
 
-@needs_osrm
+@pytest.mark.osrm
 def test_a_real_server_with_small_limits_gives_the_same_legs_and_lines(town):
     points = scattered(40)
     embedded = on(town, points)
@@ -127,7 +127,7 @@ def test_a_real_server_with_small_limits_gives_the_same_legs_and_lines(town):
     ]
 
 
-@needs_osrm
+@pytest.mark.osrm
 def test_legs_in_liechtenstein_equal_the_servers_whole_table(data):
     import urllib3
 
