@@ -52,6 +52,13 @@ def _green_with_range(customers: int, seed: int) -> Instance:
     return replace(instance, vehicles=[replace(instance.vehicles[0], **tank)], stations=stations)
 
 
+def among_close_stations(customers: int, seed: int) -> Instance:
+    """Of the kind `green-range`, with so many stations that strips can hold it."""
+    instance = generate(customers, seed=seed, stations=30)
+    stations = [replace(station, refuel_time=600.0, price=3.0) for station in instance.stations]
+    return replace(instance, vehicles=[replace(instance.vehicles[0], range=70_000.0, open=False)], stations=stations)
+
+
 KINDS: dict[str, Callable[[int, int], Instance]] = {
     "green-range": _green_with_range,
     "green": lambda customers, seed: generate(customers, seed=seed),

@@ -143,6 +143,25 @@ def large(data: Path) -> Rows:
         yield {"instance": name, "status": checked.status, **found, "seconds": run.seconds, "peak MB": run.megabytes}
 
 
+def refuelling(data: Path) -> Rows:
+    """The closed JD day. The two ways take turns, so that a machine's drift touches both."""
+    for seed in (1, 2, 3):
+        run = partial(
+            timed, "run", data / JD_DAY, "--closed", "--time-limit", 20, "--threads", 2, "--seed", seed, "--out", "-"
+        )
+        plain = run().result
+        ranged = run("--range-km", 120, "--refuel-minutes", 30).result
+        yield {
+            "seed": seed,
+            "status": ranged["status"],
+            "iterations a second": round(ranged["iterations"] / ranged["seconds"]),
+            "times as slow as without a range": plain["iterations"] / ranged["iterations"],
+            "cost": ranged["objective"],
+            "dearer, %": gap(ranged["objective"], plain["objective"]),
+            "fills": sum(stop["kind"] == "station" for route in ranged["routes"] for stop in route["stops"]),
+        }
+
+
 def cores(data: Path) -> Rows:
     ways = {
         "1 thread": ("--threads", 1),
@@ -201,7 +220,8 @@ def dask_overhead(_: Path) -> Rows:
 
 
 PARTS = {
-    part.__name__.replace("_", "-"): part for part in (start_up, scoring, million, large, cores, traffic, dask_overhead)
+    part.__name__.replace("_", "-"): part
+    for part in (start_up, scoring, million, large, refuelling, cores, traffic, dask_overhead)
 }
 
 

@@ -15,6 +15,7 @@ from gpusolve.encoding.loads import encode_loads
 from gpusolve.encoding.nodes import coordinates_of, encode_nodes
 from gpusolve.encoding.orders import lacks
 from gpusolve.encoding.shortcuts import has_shortcuts
+from gpusolve.encoding.stations import has_close_stations
 from gpusolve.model import demand
 from gpusolve.model.bulk import uncollected
 from gpusolve.model.instance import Instance
@@ -52,6 +53,8 @@ class Network:
         if self.atlas.rules:
             problem = with_day_rules(problem, self.atlas, self.places, self.node_of, self.loads, self.origin)
         self.problem = with_legs(problem, instance, self.places)
+        if has_close_stations(self.problem):
+            self.problem = replace(self.problem, has_close_stations=True)
         if instance.objective == "vehicles-then-distance":
             columns(self.problem.vehicles)["fixed_cost"] = self.longest_plan
 
@@ -107,6 +110,7 @@ class Network:
             triangular=triangular,
             drives_on_empty=instance.recourse == "classical",
             quickest_refuel=quickest_refuel if triangular else 0.0,
+            least_fee=min(columns(nodes)["fee"][1 + len(instance.depots) : self.first_customer].tolist(), default=0.0),
             nodes=nodes,
             vehicles=self._vehicles(),
             distance=no_legs,

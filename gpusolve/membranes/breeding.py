@@ -23,7 +23,7 @@ def at_top_speed(problem: Problem) -> Problem:
     """The same constraints, with distance for the cost: all that the operators need to know."""
     vehicles = columns(problem.vehicles).copy()
     vehicles["fixed_cost"] = vehicles["per_litre"] = vehicles["per_second"] = 0.0
-    vehicles["per_distance"] = 1.0
+    vehicles["per_distance"] = vehicles["cruise_rate"] = vehicles["least_rate"] = 1.0
     # Only the summaries for fuel follow the waiting that a duration includes.
     is_priced = problem.prices_insertions or (problem.has_max_duration and bool(columns(problem.nodes)["ready"].any()))
     return replace(

@@ -183,13 +183,13 @@ def _for_strips(moves: Moves, plan: Candidate) -> Moves:
     )
 
 
-def _strips(cell: Problem, epoch: Epoch) -> Strips | None:
+def _strips(cell: Problem, epoch: Epoch, memo: Table[Memo]) -> Strips | None:
     """The faster form, if it can hold this cell. It can neither complete a plan nor repair one."""
     plan = epoch.plan
     if not (epoch.keeps_all and plan.routes and len(plan.absent) == 0 and cell.has_matrix and fits_strips(cell)):
         return None
     longest = int(np.diff(np.flatnonzero(plan.row < 0), append=len(plan.row)).max())
-    space = allocate_strips(cell, _most_routes(epoch), longest)
+    space = allocate_strips(cell, _most_routes(epoch), longest, LABELS, memo)
     start_workspace(space, cell, replace(epoch, moves=_for_strips(epoch.moves, plan)))
     launchers.anneal_strips(cell, space)
     return space if np.isfinite(space.state.cost) else None
@@ -198,7 +198,8 @@ def _strips(cell: Problem, epoch: Epoch) -> Strips | None:
 def search_epoch(problem: Problem, epoch: Epoch) -> Outcome:
     started = time.perf_counter()
     members, cell = cell_of(problem, epoch)
-    space = _strips(cell, epoch) or _workspace(cell, epoch, _memo(problem))
+    memo = _memo(problem)
+    space = _strips(cell, epoch, memo) or _workspace(cell, epoch, memo)
     absences = epoch.absences.copy()
     if epoch.shrinking and isinstance(space, Workspace):
         space.absences[:] = absences[members]

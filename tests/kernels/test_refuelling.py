@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpusolve import Instance, Station, Vehicle
+from gpusolve import Instance, Station, Vehicle, generate
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.sequences import with_stations
+from gpusolve.encoding.sequences import route_prices, with_stations
 from gpusolve_kernels import rows
 from tests import support
 
@@ -58,6 +58,58 @@ def test_the_stops_are_the_best_of_all_choices(style, seed):
     assert support.cheapest_of(network, [chosen]) == pytest.approx(
         support.cheapest_of(network, [*choices, chosen]), rel=1e-9
     )
+
+
+def long_routes(generator, style):
+    """Routes that take up to several fills, among many stations that differ in time and price."""
+    points = generator.uniform(0, 40_000, (34, 2))
+    tank = generator.uniform(15_000, 90_000)
+    vehicle = {
+        "distance": Vehicle(range=tank, max_duration=generator.uniform(130_000, 250_000)),
+        "one speed": Vehicle(range=tank, speed_kmh=60),
+        "litres": Vehicle(tank_litres=tank / 3700, speed_kmh=60, max_duration=20_000),
+    }[style]
+    starts = np.cumsum(generator.uniform(1000, 3500, 8))
+    is_alike = generator.random() < 0.5
+    instance = Instance.from_arrays(
+        xy=points[:9],
+        demands=[0, *generator.uniform(0, 500, 8)],
+        windows=None if style == "distance" else [(0, np.inf), *zip(starts, starts + generator.uniform(900, 9000, 8))],
+        vehicles=[replace(vehicle, open=bool(generator.integers(2)))],
+        stations=[
+            Station(
+                id=f"s{n}",
+                x=x,
+                y=y,
+                refuel_time=600 if is_alike else generator.uniform(200, 900),
+                price=2 + n % 3 * (not is_alike),
+            )
+            for n, (x, y) in enumerate(points[9:])
+        ],
+        units="abstract" if style == "distance" else "metric",
+    )
+    network = Network(instance)
+    routes = [np.sort(generator.choice(network.customers, generator.integers(1, 7), replace=False)) for _ in range(12)]
+    return network.problem, rows.encode((0, route.tolist()) for route in routes)
+
+
+@pytest.mark.parametrize("style", ["distance", "one speed", "litres"])
+@given(seed=st.integers(0, 10**6))
+def test_floors_and_shortlists_lose_no_stop_that_trying_every_station_finds(style, seed):
+    problem, row = long_routes(np.random.default_rng(seed), style)
+    unpruned = replace(problem, triangular=False, quickest_refuel=0.0)
+    assert route_prices(problem, row).costs == pytest.approx(route_prices(unpruned, row).costs, rel=1e-9)
+
+
+def test_only_close_stations_are_estimated():
+    day = generate(30, stations=40)
+    assert Network(day).problem.has_close_stations
+    for other in (
+        support.with_vehicle(day, range=15_000),
+        support.with_vehicle(day, max_duration=30_000),
+        replace(day, stations=[]),
+    ):
+        assert not Network(other).problem.has_close_stations
 
 
 def test_stations_may_follow_one_another():

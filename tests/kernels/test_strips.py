@@ -13,16 +13,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bench.kinds import KINDS
+from bench.kinds import KINDS, among_close_stations
 from gpusolve import Instance, Vehicle
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.sequences import route_prices
+from gpusolve.encoding.sequences import LABELS, route_prices
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.epoch import Epoch, cell_of, search_epoch, start_workspace
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.native import machine
+from gpusolve_kernels.pricing.sequences import memo_for
 from gpusolve_kernels.strips.allocation import allocate_strips, fits_strips
 from gpusolve_kernels.strips.anneal import anneal_strips
 from gpusolve_kernels.strips.plans import load_row
@@ -30,10 +31,15 @@ from gpusolve_kernels.strips.positions import bid_in_route, no_bids, place_of
 from tests import support
 
 PLAIN = ["capacity", "windows", "green", "roads"]
+HELD = {kind: KINDS[kind] for kind in PLAIN} | {"stations": among_close_stations}
 FLOAT32_COST = 5e-4  # These routes cost up to a few hundred.
 MOVES = MembraneParameters().moves(1e9)
 
 pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")  # Of lanes that are masked.
+
+
+def strips_for(problem, customers):
+    return allocate_strips(problem, customers, customers, LABELS, memo_for(problem, 64))
 
 
 def first_plan(network, seed):
@@ -53,9 +59,7 @@ def with_two_types(instance):
 
 def roomy(kind, seed, **changes):
     """Routes that are longer than a vector."""
-    return support.with_vehicle(
-        KINDS[kind](30, 2 * seed), **({"capacity": 90} if kind == "capacity" else {}), **changes
-    )
+    return support.with_vehicle(HELD[kind](30, 2 * seed), **({"capacity": 90} if kind == "capacity" else {}), **changes)
 
 
 def bids_and_exact_changes(instance, seed):
@@ -63,7 +67,7 @@ def bids_and_exact_changes(instance, seed):
     network = Network(instance)
     customer = int(np.random.default_rng(seed).choice(network.customers))
     row = rows.without(first_plan(network, seed).row, np.array([customer]))
-    space = allocate_strips(network.problem, len(network.customers), len(network.customers))
+    space = strips_for(network.problem, len(network.customers))
     load_row(network.searchable, space, row)
     unlimited = Network(support.with_vehicle(instance, capacity=1e9))
     for slot, (_, stops) in enumerate(rows.decode(row), start=1):
@@ -87,11 +91,11 @@ def test_at_a_fixed_speed_each_lane_bids_the_exact_cost_of_its_best_position(kin
     assert quotes == pytest.approx(exact, abs=FLOAT32_COST)
 
 
-@pytest.mark.parametrize("kind", PLAIN)
+@pytest.mark.parametrize("kind", HELD)
 @settings(max_examples=10)
 @given(seed=st.integers(0, 10**6), is_mixed=st.booleans())
 def test_a_hot_search_keeps_every_rule_and_a_true_cost(kind, seed, is_mixed):
-    instance = KINDS[kind](40, seed)
+    instance = HELD[kind](40, seed)
     network = Network(with_two_types(instance) if is_mixed else instance)
     epoch = hot_epoch(network, seed, 3000)
     outcome = search_epoch(network.searchable, epoch)
@@ -106,7 +110,7 @@ def searched_by(anneal, kind, iterations):
     network = Network(with_two_types(roomy(kind, 1)))
     epoch = hot_epoch(network, 1, iterations)
     cell = cell_of(network.searchable, epoch)[1]
-    space = allocate_strips(cell, 30, 30)
+    space = strips_for(cell, 30)
     start_workspace(space, cell, epoch)
     start = space.row.tolist()
     space.state.iterations = iterations
@@ -116,7 +120,7 @@ def searched_by(anneal, kind, iterations):
     return space.row.tolist(), float(space.state.cost)
 
 
-@pytest.mark.parametrize("kind", PLAIN)
+@pytest.mark.parametrize("kind", HELD)
 def test_python_and_machine_code_make_the_same_plan(kind):
     assert searched_by(anneal_strips, kind, 40) == searched_by(launchers.anneal_strips, kind, 40)
 

@@ -21,6 +21,8 @@ from gpusolve_kernels.route.trip import Trip
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(duration.Data):
     quickest_refuel: float  # A bound on the time that any stop adds.
+    least_fee: float = 0.0
+    has_close_stations: bool = False  # Then a route's stops can be estimated, and found only once it has changed.
 
 
 @inlined

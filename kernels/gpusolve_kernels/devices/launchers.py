@@ -21,7 +21,7 @@ from gpusolve_kernels.strips import anneal as strips
 
 CORE = Library("core", lacks=marked(Problem, DAY))
 PAPERS = Library("papers", lacks=CORE.lacks)
-STRIPS = Library("strips", lacks=[*CORE.lacks, "has_stations", "has_uncertainty"])
+STRIPS = Library("strips", lacks=[*CORE.lacks, "has_uncertainty"])
 DAYS = Library("days")
 LIBRARIES = {library.name: library for library in (DAYS, CORE, PAPERS, STRIPS)}
 FOR_PAPERS = [CORE, PAPERS]
@@ -104,7 +104,7 @@ def libraries_for(problem: Problem) -> list[Library]:
     """Those that the default algorithm needs."""
     if problem.has_day_rules:
         return [CORE, DAYS]
-    return [CORE] if problem.prices_insertions else [CORE, STRIPS]
+    return [CORE] if problem.prices_insertions and not problem.has_close_stations else [CORE, STRIPS]
 
 
 # The small kernels that see no problem, and so have one build for all. They are compiled together.

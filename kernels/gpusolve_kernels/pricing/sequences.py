@@ -6,7 +6,9 @@ import numpy as np
 
 from gpusolve_kernels.jit import bulky, inlined, kernel_function
 from gpusolve_kernels.pricing.expectation import expected_price
-from gpusolve_kernels.pricing.refuelling import Gap, Label, Scratch, Sweep, best_stops
+from gpusolve_kernels.pricing.gaps import Gap, Sweep
+from gpusolve_kernels.pricing.labels import Label
+from gpusolve_kernels.pricing.refuelling import Scratch, best_stops
 from gpusolve_kernels.pricing.stops import price_route
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Integers, Record, Table, single, table

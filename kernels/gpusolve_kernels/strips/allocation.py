@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from gpusolve_kernels.pricing.sequences import Memo, scratch_for
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Narrows, Table, aligned_bytes, columns, single, table
-from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.search.cruise import HASTE
 from gpusolve_kernels.strips.layout import BLINKS, Rates, Route, Strips, StripState, Visit
 from gpusolve_kernels.vectors import WIDTH
@@ -14,14 +14,16 @@ from gpusolve_kernels.vectors import WIDTH
 FLOAT32_ERROR = 1e-6  # Of a sum of times, as a share of it.
 LATEST_TIME = 1e6  # Seconds. Float32 cannot tell later ones apart well enough.
 GROWTH = 2  # A route may become this many times the longest, within one epoch.
+USUAL_PACE = 0.072  # Seconds a metre, at 50 km/h. On roads a vehicle has no pace of its own.
 
 HOUR_COLUMNS = ("ready", "due", "service", "leave", "latest")
 CRUISE_COLUMNS = ("demand", "elapsed", "driven", "carried", "head_ready", "head_due", "tail_ready", "tail_due", "wait")
 
 
 def fits_strips(problem: Problem) -> bool:
-    """Whether loads, windows and fuel are all that it has."""
-    if problem.has_day_rules or problem.prices_insertions or problem.has_shortcuts:
+    """Whether loads, windows, fuel and close stations are all that it has."""
+    is_hard_to_quote = problem.prices_insertions and not problem.has_close_stations
+    if problem.has_day_rules or is_hard_to_quote or problem.has_shortcuts:
         return False
     times = np.concatenate([columns(problem.nodes)["ready"], columns(problem.vehicles)["opens"]])
     return bool((np.abs(times[np.isfinite(times)]) < LATEST_TIME).all())
@@ -39,6 +41,15 @@ def _visits(problem: Problem) -> Table[Visit]:
         columns(visits)[name] = nodes[name]
     columns(visits)["due"] = _lenient(nodes["due"])
     return visits
+
+
+def reach_of(problem: Problem) -> Floats:
+    """[vehicle type]: about how far a full tank goes. Litres are those of cruising with half a load."""
+    vehicles = columns(problem.vehicles)
+    pace = np.where(vehicles["cruise_pace"] > 0, vehicles["cruise_pace"], USUAL_PACE)
+    load = np.where(np.isfinite(vehicles["capacity"]), vehicles["capacity"] / 2, 0.0)
+    litres = vehicles["engine"] * pace + vehicles["drag"] / pace**2 + vehicles["rolling"] * (vehicles["curb_kg"] + load)
+    return vehicles["tank"] / np.where(vehicles["tank_in_litres"], litres, 1.0)
 
 
 def _rates(problem: Problem) -> Table[Rates]:
@@ -62,6 +73,9 @@ def _rates(problem: Problem) -> Table[Rates]:
         "per_drag": per_litre * vehicles["drag"],
         "per_haul": per_litre * vehicles["rolling"],
         "per_second": vehicles["per_second"],
+        "reach": reach_of(problem),
+        "fill_time": problem.quickest_refuel,
+        "fill_fee": problem.least_fee,
         "haste": HASTE * (vehicles["per_second"] + per_litre * vehicles["engine"]),
     }
     rates = table(Rates, len(vehicles))
@@ -99,7 +113,7 @@ def _columns(problem: Problem, entries: int) -> dict[str, Any]:
     return {"site": _column(entries).view(np.int32), **floats}
 
 
-def allocate_strips(problem: Problem, routes: int, longest: int) -> Strips:
+def allocate_strips(problem: Problem, routes: int, longest: int, labels: int, memo: Table[Memo]) -> Strips:
     """For up to `routes` routes, of which the longest now has `longest` customers. The problem needs a matrix."""
     nodes = len(problem.nodes)
     slots = routes + 1
@@ -137,7 +151,8 @@ def allocate_strips(problem: Problem, routes: int, longest: int) -> Strips:
         spare=_column(problem.dimensions * padded).reshape(-1, padded),
         ceilings=_column(nodes),
         blinks=_column(BLINKS + WIDTH),
-        gates=table(Gate, width + 2),
+        scratch=scratch_for(problem, width, labels),
+        memo=memo,
         row=np.zeros(nodes + slots, np.int32),
         best_row=np.zeros(nodes + slots, np.int32),
     )

@@ -62,6 +62,8 @@ def cost_change(problem: Problem, space: Strips) -> float:
         route = space.routes[space.touched[index]]
         route.cost = exact_cost(problem, space, route)
         change += route.cost - space.kept_routes[space.touched[index]].cost
+        if change == math.inf:
+            break
     return change
 
 

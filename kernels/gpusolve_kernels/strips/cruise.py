@@ -40,10 +40,22 @@ from gpusolve_kernels.vectors import (
 
 
 @inlined
-def time_cost(rates: Rates, duration: Vector, late: Vector, distance: Vector) -> Vector:
-    """Infinite where a route lasts too long."""
+def fills_in(rates: Rates, distance: Vector) -> Vector:
+    """The fewest that a distance needs. Beyond two, the steps are smoothed."""
+    tanks = distance / rates.reach
+    smoothed = higher(tanks - narrow(0.5), narrow(2.0))
+    return where(tanks > narrow(2.0), smoothed, where(tanks > narrow(1.0), filled(narrow(1.0)), narrow(0.0)))
+
+
+@inlined
+def time_cost(problem: Problem, rates: Rates, busy: Vector, wait: Vector, late: Vector, distance: Vector) -> Vector:
+    """Infinite where a route lasts too long. Fills are taken to lie on the way, and to use up any wait."""
     driving = higher(distance * rates.pace, late + narrow(SHORTEST_TIME))
+    duration = busy + wait
     cost = rates.per_second * duration + rates.haste * late * (late / driving)
+    if problem.has_stations:
+        fills = fills_in(rates, distance)
+        cost = cost + rates.per_second * higher(fills * rates.fill_time - wait, narrow(0.0)) + fills * rates.fill_fee
     return where(duration <= rates.longest, cost, narrow(math.inf))
 
 
@@ -115,8 +127,8 @@ def summarise_cruise(problem: Problem, space: Strips, route: Route) -> float:
     route.late = highest_of(late)
     wait = higher(ready - rates.last_start, wait)
     route.waiting = first_lane(wait)
-    duration = route.busy + wait
-    route.time_cost = first_lane(time_cost(rates, duration, filled(route.late), filled(route.distance)))
+    timed = time_cost(problem, rates, filled(route.busy), wait, filled(route.late), filled(route.distance))
+    route.time_cost = first_lane(timed)
     return wide(sum_of(moving) + route.time_cost)
 
 
@@ -147,5 +159,5 @@ def cruise_quotes(
     late = higher(higher(head_ready - due, higher(head_ready, ready) - tail_due), route.late)
 
     haul = visit.demand * (load(space.driven, at) + into.length) + load(space.carried, at) * detour
-    timed = time_cost(rates, route.busy + delay + wait, late, route.distance + detour)
+    timed = time_cost(problem, rates, route.busy + delay, wait, late, route.distance + detour)
     return empty + rates.per_haul * haul + (timed - route.time_cost)

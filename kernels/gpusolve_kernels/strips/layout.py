@@ -13,6 +13,8 @@ from dataclasses import dataclass
 
 from gpusolve_kernels.basis.workspace import State
 from gpusolve_kernels.blocks import Block, Flag
+from gpusolve_kernels.pricing.refuelling import Scratch
+from gpusolve_kernels.pricing.sequences import Memo
 from gpusolve_kernels.records import (
     FloatMatrix,
     Floats,
@@ -25,7 +27,6 @@ from gpusolve_kernels.records import (
     Record,
     Table,
 )
-from gpusolve_kernels.route.speeds import Gate
 
 SCRATCH = 0
 BLINKS = 1024  # A power of two.
@@ -71,6 +72,9 @@ class Rates(Record):
     per_haul: Narrow  # For load times distance.
     per_second: Narrow
     haste: Narrow
+    reach: Narrow  # The distance on a full tank.
+    fill_time: Narrow
+    fill_fee: Narrow
 
 
 class StripState(State):
@@ -142,6 +146,7 @@ class Strips(Block):
     keys: Narrows  # To sort by.
     turns: Integers
     blinks: Narrows  # Infinite for a position to overlook, and otherwise zero.
-    gates: Table[Gate]
+    scratch: Scratch
+    memo: Table[Memo]
     row: Integers  # The plan on the way in, and on the way out.
     best_row: Integers

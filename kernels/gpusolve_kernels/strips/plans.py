@@ -4,7 +4,7 @@ import math
 
 from gpusolve_kernels.chance import below, happens
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
-from gpusolve_kernels.pricing.stops import price_in_full, price_route
+from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, copy_record
 from gpusolve_kernels.rows import marker, pad, route_end
@@ -22,8 +22,8 @@ def exact_cost(problem: Problem, space: Strips, route: Route) -> float:
     if route.legs == 1:
         return 0.0
     customers = space.site[route.start : route.start + route.legs - 1]
-    price = price_in_full(problem, signed(route.vehicle), customers, space.gates)
-    return price.cost if price.excess == 0.0 else math.inf
+    cost, _ = price_sequence(problem, signed(route.vehicle), customers, space.scratch, space.memo)
+    return cost
 
 
 @inlined
@@ -86,9 +86,9 @@ def price_alone(problem: Problem, space: Strips, customer: int) -> None:
     space.least_alone[customer] = math.inf
     space.ceilings[customer] = 0.0
     for vehicle_type in range(len(problem.vehicles)):
-        cost, excess = price_route(problem, vehicle_type, space.site[:1], space.gates)
-        space.alone[customer, vehicle_type] = cost if excess == 0.0 else math.inf
-        if space.alone[customer, vehicle_type] < space.least_alone[customer]:
+        cost, _ = price_sequence(problem, vehicle_type, space.site[:1], space.scratch, space.memo)
+        space.alone[customer, vehicle_type] = cost
+        if cost < space.least_alone[customer]:
             space.least_alone[customer] = cost
             space.ceilings[customer] = cost - problem.vehicles[vehicle_type].fixed_cost
 

@@ -1,0 +1,26 @@
+"""Whether stations are so close together that a route's stops can be estimated."""
+
+import numpy as np
+
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import columns
+from gpusolve_kernels.strips.allocation import reach_of
+from gpusolve_kernels.vectorised.legs import distances
+
+SAMPLE = 200  # Customers.
+
+# The usual way to the nearest station, as a share of the shortest reach.
+# Beyond this, pricing every insertion exactly gives the better plans.
+NEAR_REACH = 0.15
+
+
+def has_close_stations(problem: Problem) -> bool:
+    """Only green costs have an estimate for them. It cannot follow the waits that count towards a limit on duration."""
+    customers = np.arange(problem.first_customer, problem.node_count)
+    stations = np.arange(problem.first_station, problem.first_customer)
+    if not (problem.has_stations and problem.has_fuel and len(stations) and len(customers)):
+        return False
+    if problem.has_day_rules or (problem.has_max_duration and columns(problem.nodes)["ready"].any()):
+        return False
+    nearest = distances(problem, customers[:: len(customers) // SAMPLE + 1, None], stations).min(axis=1)
+    return bool(np.median(nearest) <= NEAR_REACH * reach_of(problem).min())

@@ -1,0 +1,203 @@
+"""A route before any station is chosen: its gaps, floors under its cost, and the stations worth trying.
+
+The floors and the pruning hold where no detour is shorter than the direct leg. Elsewhere every station is tried.
+"""
+
+import math
+
+from gpusolve_kernels.basis.legs import leg_cost, leg_for, leg_into, leg_litres, leg_time
+from gpusolve_kernels.basis.problem import OPEN_END, SLACK, VehicleType
+from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Integers, Record, Table
+from gpusolve_kernels.route.gates import lay_gates
+from gpusolve_kernels.route.speeds import Gate
+
+
+class Gap(Record):
+    """The leg into one stop of the route without stations, and bounds on all that follows that stop."""
+
+    start: int
+    end: int
+    length: float
+    load: float
+    latest: float  # Arrival at its end.
+    latest_to_fill: float  # The same, if a fill is still to come.
+    busy_after: float
+    used_after: float
+
+
+class Sweep(Record):
+    labels: int
+    fuel_pace: float
+    limit: float  # Labels whose floor is above it are left for a later sweep.
+    unhurried: float  # The cost of the route without stations, if no window made it wait or hurry.
+    unrefuelled: float  # Its true cost, if the tank were large enough.
+    fill_cost: float  # The least that a fill adds to `unhurried`.
+    cost: float  # Of the best route so far, which has `chosen` stops.
+    chosen: int
+    candidates: int  # Stations in the shortlist. The first `unbeaten` are no worse in every way than another.
+    unbeaten: int
+    farthest: float  # Of them, from the gap's start.
+    cut: bool  # The limit ruled something out.
+    exhaustive: bool  # No label dominates another.
+
+
+@inlined
+def consumption(vehicle: VehicleType, length: float, seconds: float, load: float) -> float:
+    return leg_litres(vehicle, length, seconds, load) if vehicle.tank_in_litres else length
+
+
+@inlined
+def fills_for(vehicle: VehicleType, used: float) -> float:
+    """The fewest with which a vehicle that leaves full can use this much."""
+    if used <= vehicle.tank + SLACK:
+        return 0.0
+    return float(math.floor(used / (vehicle.tank + 2.0 * SLACK)))
+
+
+@inlined
+def unhurried_rate(vehicle: VehicleType) -> float:
+    """The least that a distance costs, with the wage."""
+    return vehicle.cruise_rate + vehicle.per_second * vehicle.cruise_pace
+
+
+@inlined
+def floor_of(vehicle: VehicleType, sweep: Sweep, detour: float, at_stations: float) -> float:
+    """Under the cost of a route with this detour, whose stops cost `at_stations` in fees and wages.
+
+    The first bound is tight for a route that never waits. The second is for one whose waits hide its stops.
+    """
+    never_waiting = sweep.unhurried + unhurried_rate(vehicle) * detour + at_stations
+    return larger(never_waiting, sweep.unrefuelled + vehicle.least_rate * detour)
+
+
+@inlined
+def longest_detour(vehicle: VehicleType, sweep: Sweep, at_stations: float) -> float:
+    """That keeps `floor_of` within the limit."""
+    longest = math.inf
+    if unhurried_rate(vehicle) > 0.0:
+        longest = (sweep.limit - sweep.unhurried - at_stations) / unhurried_rate(vehicle)
+    if vehicle.least_rate > 0.0:
+        longest = smaller(longest, (sweep.limit - sweep.unrefuelled) / vehicle.least_rate)
+    return longest
+
+
+@kernel_function
+def survey(
+    problem: Problem, vehicle: VehicleType, customers: Integers, gaps: Table[Gap], gates: Table[Gate], sweep: Sweep
+) -> tuple[float, float]:
+    """Fill the gaps from the back. Returns the route's length, and what it uses."""
+    if problem.has_day_rules:
+        lay_gates(problem, vehicle, customers, gates)
+    last = len(customers)
+    latest = vehicle.closes
+    latest_to_fill = -math.inf
+    load = busy = used = distance = 0.0
+    cost = vehicle.fixed_cost
+    for index in range(last, -1, -1):
+        gap = gaps[index]
+        gap.start = customers[index - 1] if index > 0 else vehicle.start
+        gap.end = customers[index] if index < last else vehicle.end
+        node = problem.nodes[gap.end]
+        if index < last:
+            latest = smaller(node.due, latest - node.service) if problem.triangular else node.due
+            latest_to_fill = smaller(node.due, latest_to_fill - node.service)
+        load = gates[index + 1].load if problem.has_day_rules else load + node.demand
+        busy += node.service
+        gap.length = leg_for(problem, vehicle, gap.start, gap.end)
+        gap.load = load
+        gap.latest = latest
+        gap.latest_to_fill = latest_to_fill
+        gap.busy_after = busy if problem.triangular else 0.0
+        gap.used_after = used if problem.triangular else math.inf
+
+        seconds = leg_time(problem, vehicle, gap.start, gap.end, gap.length * vehicle.top_pace)
+        fuel_seconds = leg_time(problem, vehicle, gap.start, gap.end, gap.length * sweep.fuel_pace)
+        cruising = gap.length * vehicle.cruise_pace
+        used += consumption(vehicle, gap.length, fuel_seconds, load)
+        cost += leg_cost(vehicle, gap.length, cruising, load) + vehicle.per_second * (cruising + node.service)
+        latest_to_fill = larger(latest_to_fill, latest - problem.quickest_refuel) - seconds
+        latest -= seconds
+        busy += seconds
+        distance += gap.length
+    sweep.unhurried = cost
+    return distance, used
+
+
+@inlined
+def from_start(problem: Problem, vehicle: VehicleType, gap: Gap, station: int) -> float:
+    return leg_for(problem, vehicle, gap.start, station)
+
+
+@inlined
+def to_end(problem: Problem, vehicle: VehicleType, gap: Gap, station: int) -> float:
+    return 0.0 if gap.end == OPEN_END else leg_into(problem, vehicle, gap.end, station)
+
+
+@inlined
+def beats(problem: Problem, vehicle: VehicleType, gap: Gap, station: int, other: int) -> bool:
+    """Whether it is as near to both ends of the gap, as quick and as cheap."""
+    mine = problem.nodes[station]
+    theirs = problem.nodes[other]
+    return (
+        from_start(problem, vehicle, gap, station) <= from_start(problem, vehicle, gap, other)
+        and to_end(problem, vehicle, gap, station) <= to_end(problem, vehicle, gap, other)
+        and mine.service <= theirs.service
+        and mine.fee <= theirs.fee
+    )
+
+
+@inlined
+def swap(stations: Integers, first: int, second: int) -> None:
+    kept = stations[first]
+    stations[first] = stations[second]
+    stations[second] = kept
+
+
+@inlined
+def rank_last(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, stations: Integers) -> None:
+    """Keep the unbeaten candidates first, now that there is one more at the end."""
+    station = stations[sweep.candidates - 1]
+    for rank in range(sweep.unbeaten):
+        if beats(problem, vehicle, gap, stations[rank], station):
+            return
+    for rank in range(sweep.unbeaten - 1, -1, -1):
+        if beats(problem, vehicle, gap, station, stations[rank]):
+            sweep.unbeaten -= 1
+            swap(stations, rank, sweep.unbeaten)
+    swap(stations, sweep.unbeaten, sweep.candidates - 1)
+    sweep.unbeaten += 1
+
+
+@kernel_function
+def shortlist(
+    problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, spare: float, fills: float, out: Integers
+) -> None:
+    """The stations worth trying in a gap that may take `spare` time, if the route then has at least so many `fills`."""
+    sweep.candidates = sweep.unbeaten = 0
+    sweep.farthest = 0.0
+    if not problem.triangular:
+        for station in range(problem.first_station, problem.first_customer):
+            out[sweep.candidates] = station
+            sweep.candidates += 1
+        return
+    if gap.length * vehicle.top_pace + problem.quickest_refuel > spare:
+        return
+    longest = gap.length + longest_detour(vehicle, sweep, fills * sweep.fill_cost) + SLACK
+    if longest < gap.length:
+        sweep.cut = True
+        return
+    in_time = (spare - problem.quickest_refuel) / vehicle.top_pace + SLACK
+    longest = smaller(longest, in_time)
+    timely = 0
+    for station in range(problem.first_station, problem.first_customer):
+        into = from_start(problem, vehicle, gap, station)
+        via = into + to_end(problem, vehicle, gap, station)
+        timely += via <= in_time
+        if via <= longest:
+            out[sweep.candidates] = station
+            sweep.candidates += 1
+            sweep.farthest = larger(sweep.farthest, into)
+            rank_last(problem, vehicle, sweep, gap, out)
+    sweep.cut |= timely > sweep.candidates
