@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from gpusolve.streets.opening import prepare_streets
     from gpusolve.timing.throughput import benchmark
     from gpusolve.timing.trials import trial
+    from gpusolve.trading import co2_front
 
 __version__ = "0.1.0"
 
@@ -62,6 +63,7 @@ __all__ = [
     "Vehicle",
     "benchmark",
     "check",
+    "co2_front",
     "columns",
     "compare",
     "devices",
@@ -108,6 +110,7 @@ _HOMES = {
     "scoring.scorer": ("BatchScorer", "BatchScores"),
     "timing.throughput": ("benchmark",),
     "timing.trials": ("trial",),
+    "trading": ("co2_front",),
 }
 
 if not TYPE_CHECKING:

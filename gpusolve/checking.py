@@ -82,4 +82,5 @@ def check(
     result = network.result_of(judged)
     result = replace(result, notes=(*result.notes, *notes), seed=seed if instance.is_uncertain else None)
     result = _with_front(result, front)
-    return traced(result if instance.has_soft_windows else replace(result, front=()), instance)
+    keeps_front = instance.has_soft_windows or stated.has_co2_front
+    return traced(result if keeps_front else replace(result, front=()), instance)

@@ -68,10 +68,15 @@ class Outputs:
         str | None,
         option("Under the report's map: an extract, online tiles (osm, or a URL), or none.", metavar="FILE|osm|URL"),
     ] = None
-    max_cost: Annotated[float | None, option("From a front, pick the most punctual plan within this cost.")] = None
+    max_cost: Annotated[float | None, option("From a front, pick the most punctual or cleanest within this cost.")] = (
+        None
+    )
     max_dissatisfaction: Annotated[
         float | None, option("From a front, pick the cheapest plan within this dissatisfaction.")
     ] = None
+    max_co2: Annotated[float | None, option("From a front, pick the cheapest plan within this CO2.", metavar="KG")] = (
+        None
+    )
 
     @property
     def paths(self) -> list[str | Path]:
@@ -80,18 +85,19 @@ class Outputs:
 
     @property
     def picks(self) -> bool:
-        return self.max_cost is not None or self.max_dissatisfaction is not None
+        return (self.max_cost, self.max_dissatisfaction, self.max_co2) != (None, None, None)
 
-    def require(self, instance: "Instance | None", inputs: Iterable[Path]) -> None:
+    def require(self, instance: "Instance | None", inputs: Iterable[Path], *, may_have_front: bool = True) -> None:
         """Fail before the work, and not after it."""
         for page, whose in ((self.report, "a report's"), (self.drivers, "the drivers' page's")):
             if page is not None and page.suffix.lower() not in (".html", ".htm"):
                 raise gpusolve.InputError(f"{whose} name must end in .html", str(page))
         if self.drivers is not None and any(_is_same(path, self.drivers) for path in self.paths[:-1]):
             raise gpusolve.InputError("is given for the drivers' page and for another output", str(self.drivers))
-        if self.picks and instance is not None and not instance.has_soft_windows:
+        if self.picks and not may_have_front:
             raise gpusolve.InputError(
-                "--max-cost and --max-dissatisfaction pick from a front, which needs soft windows"
+                "--max-cost, --max-dissatisfaction and --max-co2 pick from a front, "
+                "which needs soft windows or --co2-front"
             )
         if self.out_format == "vroom" and (instance is None or instance.is_uncertain):
             raise gpusolve.InputError(
@@ -107,7 +113,9 @@ class Outputs:
         failures = []
         try:
             if self.picks:
-                result = result.pick(max_cost=self.max_cost, max_dissatisfaction=self.max_dissatisfaction)
+                result = result.pick(
+                    max_cost=self.max_cost, max_dissatisfaction=self.max_dissatisfaction, max_co2=self.max_co2
+                )
         except gpusolve.InputError as error:
             failures.append(error)
         for path in self.paths:

@@ -1,8 +1,9 @@
 """`run` and `check`."""
 
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +13,9 @@ from gpusolve_cli.display import Display, Steps
 from gpusolve_cli.options import InstanceFile, Searching, option, with_groups
 from gpusolve_cli.outputs import Outputs, require_apart, save
 from gpusolve_cli.reading import Reading
+
+if TYPE_CHECKING:
+    from gpusolve import Result
 
 SLOW_READING_S = 10.0
 
@@ -41,6 +45,7 @@ def run(
     ] = None,
     checkpoint: Annotated[Path | None, option("Keep the best plan so far in this file.", metavar="FILE")] = None,
     cluster: Annotated[str | None, option("A Dask scheduler's address, or 'local'.", metavar="ADDRESS")] = None,
+    co2_front: Annotated[bool, option("Find plans from the cheapest to the cleanest.", "--co2-front")] = False,
     samples: Samples = 10_000,
     quiet: Annotated[bool, option("Show no progress.", "--quiet")] = False,
     reading: Reading,
@@ -50,9 +55,10 @@ def run(
     with session.interruptible() as cancel:
         steps = Steps(quiet, cancel)
         instance = reading.read(file, steps)
-        outputs.require(instance, [file, *reading.inputs()])
+        outputs.require(instance, [file, *reading.inputs()], may_have_front=co2_front or instance.has_soft_windows)
         require_apart([checkpoint] if checkpoint else [], [file, *reading.inputs()])
-        solve = gpusolve.solve  # Importing it is part of the elapsed time.
+        # Importing it is part of the elapsed time.
+        solve: Callable[..., Result] = gpusolve.co2_front if co2_front else gpusolve.solve
         elapsed = time.perf_counter() - started - steps.seconds
         if searching.time_limit is not None and elapsed > max(searching.time_limit / 2, SLOW_READING_S):
             session.warn(f"reading took {elapsed:.0f} s of the time limit, which leaves little for the search")

@@ -63,7 +63,7 @@ class Reading:
     """How to read the instance, and what to change in it."""
 
     objective: Annotated[
-        Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance", "vroom"] | None,
+        Literal["cost", "fuel", "wage", "co2", "distance", "vehicles-then-distance", "vroom"] | None,
         option("What to minimise. Default: the file's convention."),
     ] = None
     rounding: Annotated[
@@ -93,6 +93,7 @@ class Reading:
     service_minutes: Annotated[float | None, option("The time at every customer.")] = None
     fuel_price: Annotated[float | None, option("The price of a litre.")] = None
     wage: Annotated[float | None, option("The driver's pay for an hour.")] = None
+    carbon_price: Annotated[float | None, option("The price of a tonne of CO2.")] = None
     currency: Annotated[str | None, option("What the prices are in. It converts nothing.", metavar="NAME")] = None
     fleet: Annotated[Path | None, option("A sheet with a row for each vehicle or type.", metavar="FILE")] = None
     roads: Annotated[
@@ -163,6 +164,7 @@ class Reading:
             "service": _scaled(self.service_minutes, 60),
             "prices.fuel_per_litre": self.fuel_price,
             "prices.wage_per_s": _scaled(self.wage, 1 / 3600),
+            "prices.carbon_per_kg": _scaled(self.carbon_price, 1 / 1000),
             "optimise_speed": self.optimise_speed or None,
             "columns": pairs(self.column, "--column") or None,
             "profiles": pairs(self.profile, "--profile") or None,

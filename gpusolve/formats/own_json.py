@@ -1,6 +1,6 @@
 """gpusolve's own formats, for instances and results. Both are their dataclasses, written out.
 
-Version 2 adds the day's rules, and version 3 of a result adds its routes' geometry.
+Version 2 adds the day's rules, and version 3 adds carbon as a price and an objective, and a route's geometry.
 A file is written in the earliest version that has its fields, so that as many releases as can will open it.
 """
 
@@ -21,7 +21,7 @@ from gpusolve.model.vehicles import Vehicle
 from gpusolve.streets.lines import is_line
 
 INSTANCE_FORMAT = "gpusolve-instance"
-INSTANCE_VERSION = 2
+INSTANCE_VERSION = 3
 RESULT_FORMAT = "gpusolve-result"
 RESULT_VERSION = 3
 LONG_FIELDS = ("violations", "unserved", "routes", "front", "history", "places")
@@ -37,6 +37,8 @@ def _added_fields(kind: type) -> set[str]:
 
 
 def _instance_version(instance: Instance, values: Unchecked) -> int:
+    if instance.objective == "co2" or instance.prices.carbon_per_kg:
+        return 3
     of_places = _added_fields(Place)
     of_customers = attrgetter(*of_places, *_added_fields(Customer))
     plain_customer = of_customers(Customer)
@@ -50,11 +52,12 @@ def _instance_version(instance: Instance, values: Unchecked) -> int:
         or any(of_customers(customer) != plain_customer for customer in instance.customers)
         or any(not of_vehicles.isdisjoint(each) or 0 in (each.get("capacity"), each.get("volume")) for each in vehicles)
     )
-    return INSTANCE_VERSION if is_new else 1
+    return 2 if is_new else 1
 
 
 def _result_version(result: Result) -> int:
-    if any(route.geometry for plan in (result, *result.front) for route in plan.routes):
+    has_carbon = result.objective_name == "co2" or result.totals.carbon_cost is not None or result.has_co2_front
+    if has_carbon or any(route.geometry for plan in (result, *result.front) for route in plan.routes):
         return 3
     stops = (stop for route in result.routes for stop in route.stops)
     is_new = any(route.number for route in result.routes) or any(

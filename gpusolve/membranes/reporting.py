@@ -16,7 +16,7 @@ from gpusolve.verify.judge import Reason, count_faults, judge
 
 def knee(plans: Sequence[Plan]) -> Plan:
     """The plan furthest below the line between the front's ends, with both objectives scaled to it."""
-    points = np.array([(plan.objective, plan.dissatisfaction) for plan in plans], float)
+    points = np.array([(plan.objective, plan.rival) for plan in plans], float)
     return plans[pareto.scaled(points).sum(axis=1).round(12).argmin()]
 
 
@@ -24,9 +24,8 @@ def undominated(plans: Sequence[Plan]) -> list[Plan]:
     """Cheapest first. Only the plans with the fewest faults count, which are the feasible ones if there are any."""
     fewest = min(map(count_faults, plans))
     kept: list[Plan] = []
-    for plan in sorted(plans, key=lambda plan: (plan.objective, plan.dissatisfaction)):
-        is_more_punctual = not kept or (plan.dissatisfaction or 0.0) < (kept[-1].dissatisfaction or 0.0)
-        if count_faults(plan) == fewest and is_more_punctual:
+    for plan in sorted(plans, key=lambda plan: (plan.objective, plan.rival)):
+        if count_faults(plan) == fewest and (not kept or plan.rival < kept[-1].rival):
             kept.append(plan)
     return kept
 

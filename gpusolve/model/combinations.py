@@ -38,7 +38,7 @@ def _clashes_with_uncertainty(instance: Contents) -> dict[str, bool]:
 
 
 def unsupported(instance: Contents) -> Iterator[Fault]:
-    if instance.objective in ("fuel", "wage") and instance.units != "metric":
+    if instance.objective in ("fuel", "wage", "co2") and instance.units != "metric":
         yield Fault(f"'{instance.objective}' needs metric units, and these are {instance.units}", field="objective")
     if instance.is_uncertain:
         for feature, present in _clashes_with_uncertainty(instance).items():

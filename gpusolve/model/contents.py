@@ -10,7 +10,7 @@ from gpusolve.model.result import Route
 from gpusolve.model.travel import Profile, Travel
 from gpusolve.model.vehicles import Prices, Vehicle
 
-Objective = Literal["cost", "fuel", "wage", "distance", "vehicles-then-distance", "vroom"]
+Objective = Literal["cost", "fuel", "wage", "co2", "distance", "vehicles-then-distance", "vroom"]
 Units = Literal["metric", "miles-minutes", "abstract"]
 Topic = Literal["preset", "speed", "fuel", "wage", "currency", "detour"]
 

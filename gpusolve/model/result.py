@@ -69,7 +69,10 @@ class Rest(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Totals(Strict):
-    """`cost` is the sum of the five costs after it. `tariff` is what the objective `vroom` counts."""
+    """`cost` is the sum of the five costs after it, and of any `carbon_cost`.
+
+    `tariff` is what the objective `vroom` counts.
+    """
 
     cost: float = 0.0
     fuel_cost: float = 0.0
@@ -83,10 +86,14 @@ class Totals(Strict):
     paid_time: float = 0.0
     vehicles: int = 0
     tariff: float | None = None
+    carbon_cost: float | None = None
 
     def __add__(self, other: "Totals") -> "Totals":
-        sums = {name: value + getattr(other, name) for name, value in vars(self).items() if name != "tariff"}
-        return Totals(**sums, tariff=self.tariff if other.tariff is None else other.tariff + (self.tariff or 0.0))
+        sums = vars(self).copy()
+        for name, value in vars(other).items():
+            if value is not None:
+                sums[name] = value if sums[name] is None else sums[name] + value
+        return Totals(**sums)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,6 +170,11 @@ class Plan(Strict):
     def feasible(self) -> bool:
         return self.status == "feasible"
 
+    @property
+    def rival(self) -> float:
+        """What a front trades the cost against: dissatisfaction under soft windows, and otherwise CO2."""
+        return self.totals.co2_kg if self.dissatisfaction is None else self.dissatisfaction
+
 
 @dataclass(frozen=True, kw_only=True)
 class Improvement(Strict):
@@ -233,18 +245,31 @@ class Result(Plan):
         taken = {entry.name: getattr(plan, entry.name) for entry in fields(Plan) if entry.name not in kept}
         return replace(self, **taken)
 
-    def pick(self, *, max_cost: float | None = None, max_dissatisfaction: float | None = None) -> Self:
-        """The front's cheapest plan within the limits, or its most punctual if only cost is limited."""
+    @property
+    def has_co2_front(self) -> bool:
+        return bool(self.front) and self.front[0].dissatisfaction is None
+
+    def front_in_words(self) -> str:
+        rival = "{:,.1f} kg of CO2" if self.has_co2_front else "dissatisfaction {:.2f}"
+        first, last = (
+            f"{plan.objective:,.2f} with {rival.format(plan.rival)}" for plan in (self.front[0], self.front[-1])
+        )
+        return f"from cost {first} to cost {last}"
+
+    def pick(
+        self, *, max_cost: float | None = None, max_dissatisfaction: float | None = None, max_co2: float | None = None
+    ) -> Self:
+        """The front's cheapest plan within the limits. If only cost is limited, its most punctual or its cleanest."""
         if not self.front:
-            raise InputError("there is no front to pick from: that needs an instance with soft windows")
+            raise InputError("there is no front to pick from: that needs soft windows, or a front of cost against CO2")
         within = [
             plan
             for plan in self.front
             if (max_cost is None or plan.objective <= max_cost)
             and (max_dissatisfaction is None or (plan.dissatisfaction or 0.0) <= max_dissatisfaction)
+            and (max_co2 is None or plan.totals.co2_kg <= max_co2)
         ]
         if not within:
-            ends = [f"cost {p.objective:.2f} with dissatisfaction {p.dissatisfaction:.2f}" for p in self.front]
-            raise InputError(f"no plan is within the limits: the front runs from {ends[0]} to {ends[-1]}")
-        wants_punctual = max_dissatisfaction is None and max_cost is not None
-        return self.with_plan(within[-1] if wants_punctual else within[0])
+            raise InputError(f"no plan is within the limits: the front runs {self.front_in_words()}")
+        limits_only_cost = max_cost is not None and max_dissatisfaction is None and max_co2 is None
+        return self.with_plan(within[-1] if limits_only_cost else within[0])

@@ -67,8 +67,10 @@ def _money(instance: Contents, vehicle: Vehicle) -> Rates:
     """Without metric units, only distance and vehicles cost."""
     if instance.units != "metric":
         return Rates(fixed=vehicle.fixed_cost, per_distance=vehicle.cost_per_distance)
-    wage = instance.prices.wage_per_s if vehicle.wage_per_s is None else vehicle.wage_per_s
-    return Rates(vehicle.fixed_cost, instance.prices.fuel_per_litre, wage, vehicle.cost_per_km / 1000)
+    prices = instance.prices
+    wage = prices.wage_per_s if vehicle.wage_per_s is None else vehicle.wage_per_s
+    per_litre = prices.fuel_per_litre + prices.carbon_per_kg * prices.co2_kg_per_litre
+    return Rates(vehicle.fixed_cost, per_litre, wage, vehicle.cost_per_km / 1000)
 
 
 def _counted(instance: Contents, money: Rates, roads: Profile) -> Rates:
@@ -76,7 +78,12 @@ def _counted(instance: Contents, money: Rates, roads: Profile) -> Rates:
     if objective == "vroom":
         has_distance_cost = instance.units == "metric" and roads.costs is None
         return Rates(fixed=money.fixed, per_distance=money.per_distance * has_distance_cost)
-    priced = {"cost": money, "fuel": Rates(per_litre=money.per_litre), "wage": Rates(per_second=money.per_second)}
+    priced = {
+        "cost": money,
+        "fuel": Rates(per_litre=instance.prices.fuel_per_litre),
+        "wage": Rates(per_second=money.per_second),
+        "co2": Rates(per_litre=instance.prices.co2_kg_per_litre),
+    }
     return priced.get(objective, Rates(per_distance=1.0))
 
 

@@ -178,7 +178,10 @@ def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
     for name in ("units", "objective", "recourse"):
         yield "", check_choice(instance, name)
     yield "prices", check_choice(instance.prices, "paid_from")
-    yield "prices", check_amounts(instance.prices, ("fuel_per_litre", "wage_per_s", "co2_kg_per_litre"))
+    yield (
+        "prices",
+        check_amounts(instance.prices, ("fuel_per_litre", "wage_per_s", "co2_kg_per_litre", "carbon_per_kg")),
+    )
     yield "travel", _travel(instance)
 
 

@@ -166,3 +166,4 @@ class Prices(Strict):
     wage_per_s: float = 0.0111
     co2_kg_per_litre: float = 2.68
     paid_from: Literal["departure", "opening"] = "departure"
+    carbon_per_kg: float = 0.0  # Of CO2.

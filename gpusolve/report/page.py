@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from gpusolve.model.result import Plan, Result, Route, Site
 from gpusolve.report.basemaps import Basemap
-from gpusolve.report.summary import DISTANCE_UNITS, cost_split, figures
+from gpusolve.report.summary import DISTANCE_UNITS, cost_split, figures, front_axes
 from gpusolve.report.templates import rendered
 
 MOST_DRAWN = 50_000  # Stops, and entries in a list. A browser cannot show many more.
@@ -18,7 +18,9 @@ def _rounded(value: float | None) -> float | None:
 
 def _cards(result: Result) -> list[tuple[str, str]]:
     """The summary's figures, less the objective where another card is the same figure."""
-    shown = {"cost": "Cost", "distance": "Distance", "vehicles-then-distance": "Distance"}.get(result.objective_name)
+    shown = {"cost": "Cost", "co2": "CO2", "distance": "Distance", "vehicles-then-distance": "Distance"}.get(
+        result.objective_name
+    )
     cards = figures(result)
     return [card for card in cards if card[0] != "Objective" or shown not in dict(cards)]
 
@@ -76,7 +78,7 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
     ]
     return {
         "objective": plan.objective,
-        "dissatisfaction": plan.dissatisfaction,
+        "rival": plan.rival,
         "figures": _cards(replace(result.with_plan(plan), front=())),
         "costs": list(cost_split(plan.totals).items()),
         "routes": routes,
@@ -96,6 +98,7 @@ def report_page(result: Result, basemap: Basemap) -> str:
         "basemap": basemap.data,
         "places": [vars(place) for place in places],
         "plans": [_plan(result, plan, index_of) for plan in plans],
+        "frontAxes": front_axes(result),
         "chosen": next((index for index, plan in enumerate(plans) if plan.routes == result.routes), 0),
         "unserved": [index_of[customer.id] for customer in result.unserved[:MOST_DRAWN]],
         "history": [(point.seconds, point.objective) for point in result.history if point.feasible],

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gpusolve.model.result import Result
+from gpusolve.report.summary import front_axes
 
 
 def _bytes(figure: Figure, kind: str) -> bytes:
@@ -30,14 +31,16 @@ def _draw_history(axes: Axes, result: Result, colour: str | None = None, label: 
 
 def _draw_front(axes: Axes, result: Result) -> None:
     costs = [plan.objective for plan in result.front]
-    levels = [plan.dissatisfaction or 0.0 for plan in result.front]
+    levels = [plan.rival for plan in result.front]
     errors = [
         0.0 if plan.simulation is None else (plan.simulation.interval[1] - plan.simulation.interval[0]) / 2
         for plan in result.front
     ]
-    axes.errorbar(costs, levels, xerr=errors, marker="o", markersize=4, label="front, with 95% intervals")
-    axes.plot(result.objective, result.dissatisfaction or 0.0, "*", markersize=16, label="chosen")
-    axes.set(xlabel=f"expected {result.objective_name}", ylabel="dissatisfaction")
+    label = "front" if result.simulation is None else "front, with 95% intervals"
+    axes.errorbar(costs, levels, xerr=errors, marker="o", markersize=4, label=label)
+    axes.plot(result.objective, result.rival, "*", markersize=16, label="chosen")
+    across, up = front_axes(result)
+    axes.set(xlabel=across, ylabel=up)
     axes.legend()
 
 

@@ -3,7 +3,7 @@
 import re
 
 from gpusolve.model.fields import clock_text
-from gpusolve.model.result import Plan, Result, Route, Totals
+from gpusolve.model.result import Result, Route, Totals
 
 LISTED = 10
 LISTED_STOPS = 30
@@ -13,6 +13,7 @@ COSTS = {
     "vehicles": "fixed_cost",
     "per km": "distance_cost",
     "refuelling": "refuel_cost",
+    "carbon": "carbon_cost",
 }
 DISTANCE_UNITS = {"metric": (1000.0, " km"), "miles-minutes": (1.0, " miles"), "abstract": (1.0, "")}
 
@@ -33,8 +34,9 @@ def headline(result: Result) -> str:
     return f"infeasible, {' and '.join(faults)}"
 
 
-def _ends(plan: Plan) -> str:
-    return f"{plan.objective:,.2f} with dissatisfaction {plan.dissatisfaction:.2f}"
+def front_axes(result: Result) -> tuple[str, str]:
+    across = result.objective_name if result.simulation is None else f"expected {result.objective_name}"
+    return across, "kg of CO2" if result.has_co2_front else "dissatisfaction"
 
 
 def _uncertainty(result: Result) -> list[tuple[str, str]]:
@@ -54,10 +56,6 @@ def _uncertainty(result: Result) -> list[tuple[str, str]]:
             f"a chance of up to {max((route.short_chance or 0 for route in result.routes), default=0):.1%} on a route",
         )
     )
-    if result.front:
-        lines.append(
-            ("Front", f"{len(result.front)} plans, from {_ends(result.front[0])} to {_ends(result.front[-1])}")
-        )
     return lines
 
 
@@ -92,6 +90,8 @@ def figures(result: Result) -> list[tuple[str, str]]:
     if refills := sum(turn.kind == "refill" for turn in turns):
         lines.append(("Refills", f"{refills} at the depot, if each customer takes its mean demand"))
     lines += _uncertainty(result)
+    if result.front:
+        lines.append(("Front", f"{len(result.front)} plans, {result.front_in_words()}"))
     if result.algorithm:
         lines.append(
             (

@@ -18,17 +18,20 @@ def priced(drive: Drive, distance: float, litres: float, elapsed: float) -> Tota
     prices = drive.atlas.instance.prices
     money = drive.terms.money
     paid = elapsed + paid_before(drive)
+    co2_kg = litres * prices.co2_kg_per_litre
+    carbon_cost = prices.carbon_per_kg * co2_kg
     costs = {
-        "fuel_cost": money.per_litre * litres,
+        "fuel_cost": prices.fuel_per_litre * litres,
         "wage_cost": money.per_second * paid,
         "fixed_cost": float(money.fixed),
         "distance_cost": money.per_distance * distance,
         "refuel_cost": drive.fees,
     }
     return Totals(
-        cost=sum(costs.values()),
+        cost=sum(costs.values()) + carbon_cost,
+        carbon_cost=carbon_cost if prices.carbon_per_kg else None,
         litres=litres,
-        co2_kg=litres * prices.co2_kg_per_litre,
+        co2_kg=co2_kg,
         distance=distance,
         paid_time=paid,
         vehicles=1,
@@ -47,5 +50,11 @@ def totals_of(drive: Drive) -> Totals:
 
 
 def objective_of(objective: str, totals: Totals) -> float:
-    costs = {"cost": totals.cost, "fuel": totals.fuel_cost, "wage": totals.wage_cost, "vroom": totals.tariff or 0.0}
-    return costs.get(objective, totals.distance)
+    measures = {
+        "cost": totals.cost,
+        "fuel": totals.fuel_cost,
+        "wage": totals.wage_cost,
+        "co2": totals.co2_kg,
+        "vroom": totals.tariff or 0.0,
+    }
+    return measures.get(objective, totals.distance)

@@ -178,9 +178,9 @@ def test_the_objectives_each_win_on_their_own_measure():
     instance = KINDS["green"](14, 1)
     totals = {
         name: solve(instance, 20_000, objective=name).totals
-        for name in ("cost", "fuel", "wage", "distance", "vehicles-then-distance")
+        for name in ("cost", "fuel", "wage", "co2", "distance", "vehicles-then-distance")
     }
-    for name, measure in zip(totals, ("cost", "fuel_cost", "wage_cost", "distance", "vehicles")):
+    for name, measure in zip(totals, ("cost", "fuel_cost", "wage_cost", "co2_kg", "distance", "vehicles")):
         assert getattr(totals[name], measure) == pytest.approx(min(getattr(each, measure) for each in totals.values()))
 
 

@@ -1,4 +1,4 @@
-const COST_COLOURS = ["#0b7a58", "#3569a8", "#7a5ba6", "#6b7785", "#b45f06"];
+const COST_COLOURS = ["#0b7a58", "#3569a8", "#7a5ba6", "#6b7785", "#b45f06", "#8a3b4f"];
 
 function axes(id, height, xs, ys, [across, up]) {
   const [svg, width] = canvas(id, height);
@@ -16,12 +16,12 @@ function axes(id, height, xs, ys, [across, up]) {
 
 function drawFront(choosePlan) {
   if (!byId("front")) return;
-  const [costs, levels] = [data.plans.map((plan) => plan.objective), data.plans.map((plan) => plan.dissatisfaction)];
-  const [svg, x, y] = axes("front", 230, costs, levels, [`expected ${data.objective}`, "dissatisfaction"]);
+  const [costs, levels] = [data.plans.map((plan) => plan.objective), data.plans.map((plan) => plan.rival)];
+  const [svg, x, y] = axes("front", 230, costs, levels, data.frontAxes);
   draw(svg, "path", { class: "curve", d: "M" + costs.map((cost, index) => [x(cost), y(levels[index])]).join("L") });
   costs.forEach((cost, index) => {
     const point = draw(svg, "circle", { cx: x(cost), cy: y(levels[index]), r: 5, "data-plan": index });
-    pickable(point, `${figure(cost, 2)}, with dissatisfaction ${figure(levels[index], 2)}`, () => choosePlan(index));
+    pickable(point, `${figure(cost, 2)}, with ${data.frontAxes[1]}: ${figure(levels[index], 2)}`, () => choosePlan(index));
   });
 }
 
