@@ -58,18 +58,18 @@ def start_from(network: Network, given: Given) -> Start:
 
 
 def _promised_route(network: Network, vehicle_type: int, given: Sequence[Integers]) -> Integers:
-    """The given plan's route if that keeps the promises and holds, or else as much of them as does."""
+    """Of the given plan's route and the promises alone, the one that holds with the most of them."""
     vehicle = network.instance.vehicles[vehicle_type]
     problem = network.problem
     marker = rows.marker(vehicle_type)
     nodes = [network.node_of[name] for name in (*vehicle.done, *vehicle.promised)]
     nodes = [node for node in nodes if node < problem.node_count]
-    options = [
-        route for route in given if route[0] == marker and set(nodes) <= {*route, *range(problem.first_customer)}
-    ]
+    done = {network.node_of[name] for name in vehicle.done} - set(range(problem.first_customer))
+    options = [route for route in given if route[0] == marker and done <= set(route)]
     for count in range(len(nodes), 0, -1):
         part = np.array([marker, *nodes[:count]], np.int32)
         options.append(rows.without(part, part[:0], problem.first_customer))
+    options.sort(key=lambda route: -np.isin(route[route >= problem.first_customer], nodes).sum())
     holding = (route for route in options if len(route) and np.isfinite(route_prices(problem, route).costs[0]))
     return next(holding, rows.join([]))
 
