@@ -1,12 +1,13 @@
 """Small random instances, each with a random mix of the day's rules."""
 
+import itertools
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from gpusolve import Break, Customer, Depot, Instance, Profile, Station, Travel, Vehicle
+from gpusolve import Break, Customer, Depot, Instance, Period, Profile, Station, Traffic, Travel, Vehicle
 
 HOUR = 3600.0
 OPENS = 6 * HOUR
@@ -153,12 +154,21 @@ def _promises(mix: Mix) -> None:
     mix.vehicles[0] = replace(mix.vehicles[0], count=1, promised=promised)
 
 
+def _traffic(mix: Mix) -> None:
+    ends = sorted({mix.whole(OPENS, 15 * HOUR) for _ in range(4)})
+    periods = [Period(start=start, end=end, factor=mix.whole(3, 10) / 10) for start, end in itertools.pairwise(ends)]
+    mix.others["traffic"] = Traffic(periods=periods)
+    if mix.others["objective"] == "vroom":
+        mix.others["objective"] = "duration"
+
+
 # In the order in which they are applied.
 RULES: dict[str, Callable[[Mix], None]] = {
     rule.__name__.strip("_").replace("_", " "): rule
     for rule in (
         *(_windows, _several_windows, _named_loads, _pickups, _backhauls, _shipments, _prizes, _priorities, _skills),
         *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _profiles, _promises),
+        _traffic,
     )
 }
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from gpusolve.model.progress import Progress
     from gpusolve.model.result import Plan, Rest, Result, Route, Stop
     from gpusolve.model.streets import Streets
+    from gpusolve.model.traffic import Period, Traffic
     from gpusolve.model.travel import Profile, Travel
     from gpusolve.model.vehicles import Break, Engine, Prices, Vehicle
     from gpusolve.moving import move
@@ -46,6 +47,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Instance",
+    "Period",
     "Plan",
     "Prices",
     "Profile",
@@ -59,6 +61,7 @@ __all__ = [
     "Station",
     "Stop",
     "Streets",
+    "Traffic",
     "Travel",
     "Vehicle",
     "benchmark",
@@ -102,6 +105,7 @@ _HOMES = {
     "model.instance": ("Instance",),
     "model.places": ("Customer", "Depot", "Station"),
     "model.result": ("Plan", "Rest", "Result", "Route", "Stop"),
+    "model.traffic": ("Period", "Traffic"),
     "model.travel": ("Profile", "Travel"),
     "model.vehicles": ("Break", "Engine", "Prices", "Vehicle"),
     "report.summary": ("summarise",),

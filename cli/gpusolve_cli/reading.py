@@ -20,6 +20,7 @@ SAME = (
     "demand",
     "fleet",
     "roads",
+    "traffic",
     "road_profile",
     "max_snap",
     "durations",
@@ -63,7 +64,7 @@ class Reading:
     """How to read the instance, and what to change in it."""
 
     objective: Annotated[
-        Literal["cost", "fuel", "wage", "co2", "distance", "vehicles-then-distance", "vroom"] | None,
+        Literal["cost", "fuel", "wage", "co2", "duration", "distance", "vehicles-then-distance", "vroom"] | None,
         option("What to minimise. Default: the file's convention."),
     ] = None
     rounding: Annotated[
@@ -102,6 +103,10 @@ class Reading:
     ] = None
     road_profile: Annotated[Literal["car", "truck"] | None, option("How an extract is driven. Default: car.")] = None
     max_snap: Annotated[float | None, option("How far a place may be from its street.", metavar="METRES")] = None
+    traffic: Annotated[
+        str | None,
+        option("A sheet of periods and speed factors, or an illustrative rush hour.", metavar="FILE|rush-hour"),
+    ] = None
     durations: Annotated[Path | None, option("A square table of road durations.", metavar="FILE")] = None
     profile: Annotated[
         list[str] | None, option("The roads of a fleet sheet's profile. May be repeated.", metavar="NAME=ROADS")

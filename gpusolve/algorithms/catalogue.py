@@ -20,7 +20,8 @@ TRAITS: dict[str, Callable[[Instance], bool]] = {
     "a limited fleet": lambda instance: any(vehicle.count is not None for vehicle in instance.vehicles),
     "classical recourse": lambda instance: instance.recourse == "classical",
     "a fuel or wage cost": lambda instance: (
-        instance.units == "metric" and instance.objective in ("cost", "fuel", "wage", "co2")
+        instance.objective == "duration"
+        or (instance.units == "metric" and instance.objective in ("cost", "fuel", "wage", "co2"))
     ),
     "the objective vehicles-then-distance": lambda instance: instance.objective == "vehicles-then-distance",
     "soft windows": lambda instance: instance.has_soft_windows,

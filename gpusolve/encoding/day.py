@@ -22,7 +22,7 @@ NO_STOP_LIMIT = 1 << 40
 # Under these rules, an insertion changes only the legs beside it.
 LOCAL = {rules.OPTIONAL, rules.SKILLS, rules.OTHER_ENDS}
 CARGO = {rules.PICKUPS, rules.SHIPMENTS, rules.RELOADS}
-TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING}
+TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING, rules.TRAFFIC}
 
 
 def _or_infinity(limit: float | None) -> float:
@@ -67,8 +67,9 @@ def _flags(problem: Problem, atlas: Atlas) -> Unchecked:
     # The summaries leave out breaks, and the waiting that comes of several windows, releases or set-ups.
     waiting_counts = problem.has_max_duration and bool(used & (TIMED | {rules.SETUPS, rules.RELOADS}))
     is_rough = rules.SEVERAL_WINDOWS in used and (problem.has_fuel or has_releases)
-    all_are_priced = problem.prices_insertions or waiting_counts or is_rough
     vehicles = columns(problem.vehicles)
+    is_rough |= rules.TRAFFIC in used and bool(np.isfinite(vehicles["max_driving"]).any())
+    all_are_priced = problem.prices_insertions or waiting_counts or is_rough
     vehicles["is_quoted_exactly"] = (vehicles["breaks"] == 0) & (not all_are_priced)
     return {
         "has_day_rules": True,
@@ -82,6 +83,7 @@ def _flags(problem: Problem, atlas: Atlas) -> Unchecked:
         "has_tariff": rules.TARIFF in used,
         "has_reloads": rules.RELOADS in used,
         "has_shipments": rules.SHIPMENTS in used,
+        "has_traffic": rules.TRAFFIC in used,
         "has_backhauls": rules.BACKHAULS in used,
         "has_releases": has_releases,
         "has_limits": rules.LIMITS in used,

@@ -36,7 +36,9 @@ def _closeness(problem: Problem, origins: Nodes, targets: Nodes, has_deadlines: 
     pace = problem.vehicles[0].cruise_pace
 
     def one_way(a: Nodes, b: Nodes) -> Floats:
-        length = distances(problem, a, b)
+        length = (
+            problem.duration[a, b] if len(problem.road_classes) > 1 and problem.has_roads else distances(problem, a, b)
+        )
         if not has_deadlines:
             return length
         passable = np.where(np.isfinite(length), length, 0.0)

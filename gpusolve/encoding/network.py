@@ -16,6 +16,7 @@ from gpusolve.encoding.nodes import coordinates_of, encode_nodes
 from gpusolve.encoding.orders import lacks
 from gpusolve.encoding.shortcuts import has_shortcuts
 from gpusolve.encoding.stations import has_close_stations
+from gpusolve.encoding.traffic import with_traffic
 from gpusolve.model import demand
 from gpusolve.model.bulk import uncollected
 from gpusolve.model.instance import Instance
@@ -53,6 +54,8 @@ class Network:
         if self.atlas.rules:
             problem = with_day_rules(problem, self.atlas, self.places, self.node_of, self.loads, self.origin)
         self.problem = with_legs(problem, instance, self.places)
+        if instance.traffic is not None:
+            self.problem = with_traffic(self.problem, instance, self.places, self.origin)
         if has_close_stations(self.problem):
             self.problem = replace(self.problem, has_close_stations=True)
         if instance.objective == "vehicles-then-distance":
@@ -90,6 +93,7 @@ class Network:
         has_fuel = is_green or is_uncertain or (waiting_counts and not instance.has_range)
         spherical = instance.depots[0].lon is not None
         triangular = travel.distances is None and not (has_roads or instance.profiles) and travel.rounding == "none"
+        triangular &= instance.traffic is None or instance.traffic.classes is None
         quickest_refuel = min((station.refuel_time for station in instance.stations), default=0.0)
         no_legs = np.zeros((1, 1))
         return Problem(

@@ -15,12 +15,10 @@ from gpusolve.model.bulk import uncollected
 from gpusolve.model.result import Plan, Route, Stop
 from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve_kernels import rows
+from gpusolve_kernels.basis.problem import TICK_S
 from gpusolve_kernels.records import Floats, Integers
 from gpusolve_kernels.vectorised.legs import Routes, unpack
 from gpusolve_kernels.vectorised.scoring import Timetable, timetable
-
-# Even a Unix timestamp holds a multiple of this exactly, so a plan costs the same on any clock.
-TICK_S = 2.0**-21
 
 BATCH_ENTRIES = 100_000
 
@@ -66,7 +64,7 @@ def _all_speeds(routes: Routes, seconds: Floats, given: Floats) -> Floats:
 def _departure(network: Network, itinerary: Itinerary, best: float) -> float:
     if itinerary.departure is not None:
         return itinerary.departure
-    if network.instance.units == "metric":
+    if network.instance.units == "metric" and not network.problem.has_traffic:  # In traffic, the kernel has done this.
         best = max(round(best / TICK_S) * TICK_S, float(network.problem.vehicles[itinerary.vehicle].opens))
     return network.origin + best
 

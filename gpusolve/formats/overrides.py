@@ -11,12 +11,14 @@ from gpusolve.formats.draft import Draft
 from gpusolve.formats.roads.sourcing import add_roads
 from gpusolve.formats.sense import legs, places
 from gpusolve.formats.sense.points import Points
-from gpusolve.formats.settings import Settings, changed
+from gpusolve.formats.settings import RUSH_HOUR_NAME, Settings, changed
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.fleet import read_fleet
+from gpusolve.formats.sheets.periods import read_periods
 from gpusolve.model.contents import Topic
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
+from gpusolve.model.traffic import RUSH_HOUR, Traffic
 from gpusolve.model.travel import MATRICES, Profile, Travel
 from gpusolve.model.vehicles import Prices, Vehicle
 from gpusolve.streets.router import Tell
@@ -36,6 +38,8 @@ def _keep(draft: Draft, section: str, count: int) -> None:
     draft.travel = _cut(draft.travel, kept)
     if draft.others.get("profiles"):
         draft.others["profiles"] = {name: _cut(each, kept) for name, each in draft.others["profiles"].items()}
+    if (traffic := draft.others.get("traffic")) is not None and traffic.classes is not None:
+        draft.others["traffic"] = replace(traffic, classes=traffic.classes[np.ix_(kept, kept)])
     setattr(draft, section, getattr(draft, section)[:count])
 
 
@@ -133,6 +137,22 @@ def _travel(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> N
     draft.travel = replace(draft.travel, **{name: value for name, value in travel.items() if value is not None})
 
 
+def _traffic(draft: Draft, settings: Settings, choices: Choices) -> None:
+    if settings.traffic and settings.periods:
+        raise InputError("give the traffic once: as --traffic, or as periods in the settings")
+    if settings.traffic and not draft.is_metric:
+        raise InputError("--traffic has times of day, and so needs metric units; give periods in the settings")
+    if settings.traffic == RUSH_HOUR_NAME:
+        draft.others["traffic"] = RUSH_HOUR
+        draft.notes.append("The rush hour is an illustration, and no measurement of any city.")
+    elif settings.traffic:
+        periods, notes = read_periods(settings.traffic, settings, choices)
+        draft.others["traffic"] = Traffic(periods=periods)
+        draft.notes += notes
+    elif settings.periods:
+        draft.others["traffic"] = Traffic(periods=settings.periods)
+
+
 def _poisson(draft: Draft, settings: Settings) -> None:
     draft.customers = [replace(customer, distribution="poisson", deviation=0.0) for customer in draft.customers]
     if draft.others.get("units") == "abstract":
@@ -155,6 +175,7 @@ def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> Non
     if draft.is_sheet and not draft.is_dated:
         depots.follow_the_night(draft)
     _travel(draft, settings, choices, tell)
+    _traffic(draft, settings, choices)
     if faults := choices.unmet():
         raise InputError(faults)
     if settings.objective is not None:

@@ -1,6 +1,6 @@
 """gpusolve's own formats, for instances and results. Both are their dataclasses, written out.
 
-Version 2 adds the day's rules, and version 3 adds carbon as a price and an objective, and a route's geometry.
+Version 2 adds the day's rules, and version 3 adds traffic, carbon, and a route's geometry.
 A file is written in the earliest version that has its fields, so that as many releases as can will open it.
 """
 
@@ -24,6 +24,7 @@ INSTANCE_FORMAT = "gpusolve-instance"
 INSTANCE_VERSION = 3
 RESULT_FORMAT = "gpusolve-result"
 RESULT_VERSION = 3
+NEW_OBJECTIVES = ("co2", "duration")  # In version 3.
 LONG_FIELDS = ("violations", "unserved", "routes", "front", "history", "places")
 
 
@@ -37,7 +38,7 @@ def _added_fields(kind: type) -> set[str]:
 
 
 def _instance_version(instance: Instance, values: Unchecked) -> int:
-    if instance.objective == "co2" or instance.prices.carbon_per_kg:
+    if instance.objective in NEW_OBJECTIVES or instance.prices.carbon_per_kg or instance.traffic is not None:
         return 3
     of_places = _added_fields(Place)
     of_customers = attrgetter(*of_places, *_added_fields(Customer))
@@ -56,8 +57,9 @@ def _instance_version(instance: Instance, values: Unchecked) -> int:
 
 
 def _result_version(result: Result) -> int:
-    has_carbon = result.objective_name == "co2" or result.totals.carbon_cost is not None or result.has_co2_front
-    if has_carbon or any(route.geometry for plan in (result, *result.front) for route in plan.routes):
+    has_carbon = result.totals.carbon_cost is not None or result.has_co2_front
+    has_lines = any(route.geometry for plan in (result, *result.front) for route in plan.routes)
+    if has_carbon or has_lines or result.traffic is not None or result.objective_name in NEW_OBJECTIVES:
         return 3
     stops = (stop for route in result.routes for stop in route.stops)
     is_new = any(route.number for route in result.routes) or any(

@@ -6,7 +6,18 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from gpusolve.formats import cordeau, green_vrp, overrides, own_json, prp, shipments, solomon, vrplib, vrplib_parts
+from gpusolve.formats import (
+    cordeau,
+    green_vrp,
+    mamut,
+    overrides,
+    own_json,
+    prp,
+    shipments,
+    solomon,
+    vrplib,
+    vrplib_parts,
+)
 from gpusolve.formats.advice import advise
 from gpusolve.formats.documents import parse_any_json
 from gpusolve.formats.draft import Draft
@@ -33,7 +44,7 @@ SHEET_SETTINGS = ("types", "sheet", "places", "depot_row", "depot_id")
 IF_MISSING = ". To make an instance, see 'gpusolve generate --help'"
 
 
-def _from_json(source: Source, settings: Settings) -> Draft | list[Grid]:
+def _from_json(source: Source, folder: Path, settings: Settings) -> Draft | list[Grid]:
     require_small_json(source, has_places=True)
     text, notes = source.text(settings.encoding)
     document = parse_any_json(text)
@@ -44,15 +55,20 @@ def _from_json(source: Source, settings: Settings) -> Draft | list[Grid]:
         raise InputError("the JSON must be an object, in { }, or a list of orders")
     if document.get("format") == own_json.RESULT_FORMAT:
         raise InputError("this is a result, and an instance is needed here")
-    draft = vroom.parse(document) if is_vroom(document) else Draft.of(own_json.parse_instance(document))
+    if is_vroom(document):
+        draft = vroom.parse(document)
+    elif mamut.recognises(document):
+        draft = mamut.parse(document, folder)
+    else:
+        draft = Draft.of(own_json.parse_instance(document))
     draft.notes += notes
     return draft
 
 
-def _contents(source: Source, settings: Settings) -> Draft | list[Grid]:
+def _contents(source: Source, folder: Path, settings: Settings) -> Draft | list[Grid]:
     """A draft, or else the readings of an order sheet."""
     if source.is_json:
-        return _from_json(source, settings)
+        return _from_json(source, folder, settings)
     glimpse = "" if is_workbook(source.start) else source.glimpse()
     module = next((module for module in TEXT_FORMATS if module.recognises(glimpse)), None)
     if module is None:
@@ -73,7 +89,7 @@ def _instance(contents: Draft | list[Grid], name: str, tell: Tell, settings: Set
         draft = read_orders(contents, settings, choices)
     elif any(getattr(settings, setting) for setting in SHEET_SETTINGS):
         raise InputError("columns, types, sheets and depot rows can be chosen only in an order sheet, and this is none")
-    elif settings.time_unit and not (settings.fleet or settings.depot_file):
+    elif settings.time_unit and not (settings.fleet or settings.depot_file or settings.traffic):
         raise InputError("--time-unit is for the windows of a sheet, and this is none")
     else:
         draft = contents
@@ -103,7 +119,7 @@ def _from_file(path: PathLike, settings: Settings, tell: Tell) -> Instance:
 
         def attempt(tried: Settings) -> Instance:
             with about(path):
-                contents = sheets.get(tried.sheet) or _contents(source, tried)
+                contents = sheets.get(tried.sheet) or _contents(source, Path(path).parent, tried)
                 if isinstance(contents, list):
                     sheets[tried.sheet] = contents
                 return _instance(contents, Path(path).stem, tell, tried)
@@ -140,5 +156,5 @@ def columns(path: PathLike, settings: PathLike | None = None, **overridden: obje
     """How `read` understands an order sheet's columns, even if it would refuse the sheet. Other formats have none."""
     chosen = gather(settings, overridden)
     with about(path), opened(path) as source:
-        contents = _contents(source, chosen)
+        contents = _contents(source, Path(path).parent, chosen)
         return overview_of(orders_header(contents, chosen)) if isinstance(contents, list) else []

@@ -16,10 +16,12 @@ from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Id, Strict, Time, Unchecked
 from gpusolve.model.places import Depot, Station
 from gpusolve.model.streets import RoadProfile, is_url
+from gpusolve.model.traffic import Period
 from gpusolve.model.travel import Rounding
 
 SETTINGS_VERSION = 1
-PATHS = ("roads", "durations", "fleet", "depot_file", "places")
+PATHS = ("roads", "durations", "fleet", "depot_file", "places", "traffic")
+RUSH_HOUR_NAME = "rush-hour"
 
 Kind = TypeVar("Kind")
 
@@ -58,6 +60,8 @@ class Settings(Strict):
     roads: str | None = None
     durations: str | None = None
     profiles: dict[str, str] = field(default_factory=dict)  # The roads of each.
+    traffic: str | None = None  # A sheet, or the name of the preset.
+    periods: tuple[Period, ...] = ()
     road_profile: RoadProfile | None = None
     max_snap: float | None = None
     distance_unit: Literal["m", "km", "mi"] | None = None
@@ -89,6 +93,10 @@ def changed(original: Kind, changes: Unchecked, where: str) -> Kind:
     return build(type(original), merged(plain(original), cleared), where)
 
 
+def _is_no_path(source: object) -> bool:
+    return is_url(source) or source == RUSH_HOUR_NAME
+
+
 def _from_file(path: PathLike) -> Unchecked:
     with about(path), opened(path) as source:
         text, guessed = source.text()
@@ -104,7 +112,7 @@ def _from_file(path: PathLike) -> Unchecked:
         build(Settings, values)
 
     def beside(source: str) -> str:
-        return source if is_url(source) else str(Path(path).parent / source)
+        return source if _is_no_path(source) else str(Path(path).parent / source)
 
     if "profiles" in values:
         values["profiles"] = {name: beside(source) for name, source in values["profiles"].items()}
@@ -128,4 +136,4 @@ def input_files(settings: PathLike | None = None, **overridden: object) -> list[
     """The files that `read` opens beside the instance, with these settings. No output should replace one."""
     chosen = gather(settings, overridden)
     named = [getattr(chosen, name) for name in PATHS] + list(chosen.profiles.values())
-    return [Path(path) for path in (settings, *named) if path is not None and not is_url(path)]
+    return [Path(path) for path in (settings, *named) if path is not None and not _is_no_path(path)]

@@ -40,6 +40,8 @@ def _clashes_with_uncertainty(instance: Contents) -> dict[str, bool]:
 def unsupported(instance: Contents) -> Iterator[Fault]:
     if instance.objective in ("fuel", "wage", "co2") and instance.units != "metric":
         yield Fault(f"'{instance.objective}' needs metric units, and these are {instance.units}", field="objective")
+    if instance.traffic is not None and instance.objective == "vroom":
+        yield Fault("traffic does not combine with the objective vroom; give --objective cost, or duration")
     if instance.is_uncertain:
         for feature, present in _clashes_with_uncertainty(instance).items():
             if present:

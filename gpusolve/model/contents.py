@@ -7,10 +7,11 @@ from typing import Literal
 from gpusolve.model.fields import Strict, Time
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.result import Route
+from gpusolve.model.traffic import Traffic
 from gpusolve.model.travel import Profile, Travel
 from gpusolve.model.vehicles import Prices, Vehicle
 
-Objective = Literal["cost", "fuel", "wage", "co2", "distance", "vehicles-then-distance", "vroom"]
+Objective = Literal["cost", "fuel", "wage", "co2", "duration", "distance", "vehicles-then-distance", "vroom"]
 Units = Literal["metric", "miles-minutes", "abstract"]
 Topic = Literal["preset", "speed", "fuel", "wage", "currency", "detour"]
 
@@ -33,6 +34,7 @@ class Contents(Strict):
     profiles: dict[str, Profile] | None = None
     now: Time | None = None  # When the rest of a day is planned.
     routes: Sequence[Route] = ()  # A plan to start from or to check, where no other is given.
+    traffic: Traffic | None = None
 
     @property
     def places(self) -> tuple[Place, ...]:

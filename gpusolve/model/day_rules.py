@@ -32,6 +32,7 @@ SETUPS = "set-up times"
 LIMITS = "limits on stops, distance and driving"
 REPLANNING = "replanning"
 TARIFF = "the objective vroom"
+TRAFFIC = "traffic"
 
 RULES = {
     PICKUPS: Rule(("pickup", "pickup_volume", "pickup_amounts")),
@@ -49,6 +50,7 @@ RULES = {
     LIMITS: Rule((), ("max_stops", "max_distance", "max_driving")),
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
+    TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),
 }
 
 

@@ -228,6 +228,7 @@ class Result(Plan):
     co2_kg_per_litre: float | None = None
     coordinates: Coordinates = "x-y"
     rules: tuple[str, ...] | None = None  # The day's rules that the instance uses.
+    traffic: tuple[tuple[float, float | None, float], ...] | None = None  # Each period, and its mean factor.
     assumed: tuple[str, ...] | None = None
     warnings: tuple[str, ...] | None = None
     notes: tuple[str, ...] = ()

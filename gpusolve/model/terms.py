@@ -83,6 +83,7 @@ def _counted(instance: Contents, money: Rates, roads: Profile) -> Rates:
         "fuel": Rates(per_litre=instance.prices.fuel_per_litre),
         "wage": Rates(per_second=money.per_second),
         "co2": Rates(per_litre=instance.prices.co2_kg_per_litre),
+        "duration": Rates(per_second=1.0),
     }
     return priced.get(objective, Rates(per_distance=1.0))
 

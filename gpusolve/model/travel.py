@@ -15,9 +15,11 @@ DETOUR_FACTOR = 1.5
 MATRICES = ("distances", "durations", "costs")
 
 
-class _Matrices(Strict):
+class Matrices(Strict):
+    """A base for data whose matrices may be given as lists."""
+
     def __post_init__(self) -> None:
-        for name in MATRICES:
+        for name in (*MATRICES, "classes"):
             if getattr(self, name, None) is not None:
                 object.__setattr__(self, name, _as_matrix(getattr(self, name), name))
 
@@ -27,7 +29,7 @@ class _Matrices(Strict):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Profile(_Matrices):
+class Profile(Matrices):
     """The roads of some vehicles. A matrix that is left out is that of the instance's `travel`.
 
     Under the objective `vroom`, `costs` replace what driving costs by the hour and by the kilometre.
@@ -39,7 +41,7 @@ class Profile(_Matrices):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Travel(_Matrices):
+class Travel(Matrices):
     """Distances come from `distances`, or else from coordinates times `detour_factor`.
 
     A matrix is [from, to] over depots, then customers, then stations. None or infinity means no road.

@@ -22,6 +22,7 @@ from gpusolve.model.contents import Contents
 from gpusolve.model.day_validation import day_faults
 from gpusolve.model.errors import Fault, InputError, suggest
 from gpusolve.model.places import Customer, Depot, Place, Station
+from gpusolve.model.traffic import Traffic, problems_of
 from gpusolve.model.vehicles import Vehicle
 
 FASTEST_ROAD_MPS = 100.0
@@ -183,6 +184,12 @@ def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
         check_amounts(instance.prices, ("fuel_per_litre", "wage_per_s", "co2_kg_per_litre", "carbon_per_kg")),
     )
     yield "travel", _travel(instance)
+    if isinstance(instance.traffic, Traffic):
+        has_durations = instance.travel.durations is not None and not instance.travel.optimise_speed
+        metric = instance.units == "metric"
+        yield from problems_of(instance.traffic, len(instance.places), metric=metric, has_durations=has_durations)
+    elif instance.traffic is not None:
+        yield "", iter([("traffic", "must be a Traffic object")])
 
 
 def _faults(instance: Contents) -> Iterator[Fault]:

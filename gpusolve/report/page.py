@@ -95,6 +95,7 @@ def report_page(result: Result, basemap: Basemap) -> str:
         "objective": result.objective_name,
         "distanceUnit": DISTANCE_UNITS.get(result.units, (1.0, "")),
         "coordinates": result.coordinates,
+        "traffic": result.traffic or (),
         "basemap": basemap.data,
         "places": [vars(place) for place in places],
         "plans": [_plan(result, plan, index_of) for plan in plans],

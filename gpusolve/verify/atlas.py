@@ -24,6 +24,8 @@ class Leg(NamedTuple):
     road_seconds: float  # Zero where the instance has no road durations.
     has_road: bool = True
     toll: float = 0.0  # From a profile's costs.
+    traffic_factor: float = 1.0  # Its mean speed, over that which the same driving gives without traffic.
+    drag_factor: float = 1.0  # Its air drag, over that at its mean speed.
 
 
 def _great_circle(a: Place, b: Place) -> float:
@@ -59,7 +61,7 @@ def litres_on(terms: Terms, leg: Leg, load_kg: float) -> float:
     speed = leg.length / leg.seconds if leg.seconds else 0.0
     engine = terms.fuel.engine * leg.seconds
     rolling = terms.fuel.rolling * (terms.fuel.curb_kg + load_kg) * leg.length
-    drag = terms.fuel.drag * speed * speed * leg.length
+    drag = terms.fuel.drag * speed * speed * leg.length * leg.drag_factor
     return engine + rolling + drag
 
 
@@ -80,6 +82,10 @@ class Atlas:
 
     def _entry(self, matrix: Matrix | None, a: Place, b: Place) -> float:
         return 0.0 if matrix is None or a is b else float(matrix[self._row[a.id], self._row[b.id]])
+
+    def road_class(self, a: Place, b: Place) -> int:
+        traffic = self.instance.traffic
+        return int(self._entry(None if traffic is None else traffic.classes, a, b))
 
     def _length(self, a: Place, b: Place, terms: Terms) -> float:
         travel = self.instance.travel

@@ -28,6 +28,8 @@ def describe(instance: Instance) -> str:
     ]
     if travel.durations is not None:
         parts.append(f"Legs take {'at least ' * travel.optimise_speed}their road durations")
+    if instance.traffic is not None:
+        parts.append(f"Traffic changes the highest speeds in {len(instance.traffic.periods)} periods")
     if instance.units == "metric":
         prices = instance.prices
         parts.append(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from statistics import fmean
 
 from gpusolve.model.bulk import uncollected
 from gpusolve.model.day_rules import rules_of
@@ -67,6 +68,12 @@ def _position(place: Place, sketch: Sketch) -> tuple[float, float]:
     return sketch[place.id] if first is None or second is None else (float(first), float(second))
 
 
+def _periods(instance: Instance) -> tuple[tuple[float, float | None, float], ...] | None:
+    if instance.traffic is None:
+        return None
+    return tuple((each.start, each.end, fmean(each.factors or [each.factor])) for each in instance.traffic.periods)
+
+
 @uncollected()
 def as_result(instance: Instance, plan: Plan, sketch: Sketch) -> Result:
     assert plan.status is not None
@@ -94,6 +101,7 @@ def as_result(instance: Instance, plan: Plan, sketch: Sketch) -> Result:
         co2_kg_per_litre=instance.prices.co2_kg_per_litre if metric else None,
         coordinates=_coordinates(instance.depots[0]),
         rules=tuple(rules) or None,
+        traffic=_periods(instance),
         assumed=tuple(assumed(instance)) or None,
         warnings=(*instance.warnings, *reused(instance, plan)) or None,
         notes=(*instance.notes, describe(instance)),

@@ -15,6 +15,7 @@ from gpusolve.model.result import Rest, Route, Stop, Turn
 from gpusolve.model.terms import Terms
 from gpusolve.model.vehicles import Break
 from gpusolve.verify.atlas import Atlas, Leg, litres_on
+from gpusolve.verify.traffic import Outset, leg_in_traffic
 
 ABSOLUTE_TOLERANCE = 1e-6
 RELATIVE_TOLERANCE = 1e-9
@@ -44,6 +45,10 @@ class Pause(NamedTuple):
     leg: int
     start: float
     forced: Window | None
+
+    @property
+    def end(self) -> float:
+        return self.start + self.rule.duration
 
 
 @dataclass
@@ -136,14 +141,23 @@ def _start(drive: Drive, windows: Sequence[Window], arrival: float, forced: Wind
     return arrival
 
 
-def _pause(drive: Drive, left: float, breaks: Sequence[Rest]) -> None:
-    """On a leg that began at `left`, each break starts as soon as it may. The vehicle drives on while it waits."""
+def _pauses(drive: Drive, breaks: Sequence[Rest]) -> list[Pause]:
+    """On the leg that begins now, each break starts as soon as it may. The vehicle drives on while it waits."""
+    pauses = []
+    clock = drive.elapsed
     for rest in breaks:
         rule = next(rule for rule in drive.terms.vehicle.breaks if rule.name == rest.name)
-        start = _start(drive, in_order(rule.windows), left, rest.forced)
-        drive.pauses.append(Pause(rule, len(drive.visits), start, rest.forced))
-        left = start + rule.duration
-        drive.elapsed = max(drive.elapsed + rule.duration, left)
+        pauses.append(
+            Pause(rule, len(drive.visits), _start(drive, in_order(rule.windows), clock, rest.forced), rest.forced)
+        )
+        clock = pauses[-1].end
+    return pauses
+
+
+def _rest(drive: Drive, pauses: Sequence[Pause]) -> None:
+    for pause in pauses:
+        drive.pauses.append(pause)
+        drive.elapsed = max(drive.elapsed + pause.rule.duration, pause.end)
 
 
 def _move(drive: Drive, leg: Leg) -> None:
@@ -192,10 +206,14 @@ def _reach(drive: Drive, origin: Place, place: Place, planned: Leg) -> tuple[Leg
 
 def _visit(drive: Drive, origin: Place | None, place: Place, stop: Stop, breaks: Sequence[Rest]) -> None:
     """With no `origin`, the route starts at the place."""
-    planned = drive.atlas.leg(origin or place, place, drive.terms, stop.speed_kmh)
-    left = drive.elapsed
+    pauses = _pauses(drive, breaks) if breaks else []
+    if drive.atlas.instance.traffic is None:
+        planned = drive.atlas.leg(origin or place, place, drive.terms, stop.speed_kmh)
+    else:
+        outset = Outset(drive.departure, drive.elapsed, [(pause.start, pause.end) for pause in pauses])
+        planned = leg_in_traffic(drive.atlas, origin or place, place, drive.terms, stop.speed_kmh, outset)
     leg, via, demand = _reach(drive, origin or place, place, planned)
-    _pause(drive, left, breaks)
+    _rest(drive, pauses)
     arrival = drive.elapsed
     start = end = _start(drive, place.all_windows if isinstance(place, Customer) else (), arrival, stop.forced)
     setup = 0.0
@@ -244,5 +262,5 @@ def drive_route(atlas: Atlas, route: Route) -> Drive:
         if not atlas.is_uncertain:
             drive.load = loads[index + 1]
         origin = place
-    _pause(drive, drive.elapsed, breaks[len(places)])
+    _rest(drive, _pauses(drive, breaks[len(places)]))
     return drive

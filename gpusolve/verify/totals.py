@@ -55,6 +55,7 @@ def objective_of(objective: str, totals: Totals) -> float:
         "fuel": totals.fuel_cost,
         "wage": totals.wage_cost,
         "co2": totals.co2_kg,
+        "duration": totals.paid_time,
         "vroom": totals.tariff or 0.0,
     }
     return measures.get(objective, totals.distance)

@@ -9,7 +9,7 @@ from gpusolve.formats.sheets.words import squeezed
 from gpusolve.model.errors import Fault, suggest
 
 ORDERS = "orders"
-SHEETS = (ORDERS, "places", "depots", "fleet", "roads")
+SHEETS = (ORDERS, "places", "depots", "fleet", "roads", "traffic")
 LIKE_ORDERS = ("places", "depots")  # These have the same headers, so the choices for orders hold in them too.
 
 

@@ -97,7 +97,7 @@ def _with_places(orders: Header, places: Header) -> tuple[Header, set[int]]:
 
 def _draft(header: Header, settings: Settings, choices: Choices, spare: set[int]) -> Draft:
     suspects.require_position(header, has_roads=bool(settings.roads))
-    is_last_sheet = not (settings.fleet or settings.roads or settings.depot_file)
+    is_last_sheet = not (settings.fleet or settings.roads or settings.depot_file or settings.traffic)
     if faults := (choices.unmet() if is_last_sheet else []) or header.faults:
         raise InputError(faults)
     draft = OrderSheet(header, settings, spare).read()

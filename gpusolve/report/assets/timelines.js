@@ -1,4 +1,5 @@
 const GUTTER = 34;
+const DAY = 86400;
 
 function dayOf(routes) {
   const [low, high] = extent(routes.flatMap((route) => [route.departure, route.stops.at(-1).end, ...route.breaks.map((rest) => rest.end)]));
@@ -12,6 +13,17 @@ function windowBars(place, x, [low, high]) {
   return within.map(([from, to]) => [x(Math.max(from, low)), x(Math.min(to ?? high, high))]);
 }
 
+// Each period that is slower than the quickest, as it falls within the day. In metric units they repeat daily.
+function jams([low, high]) {
+  const quickest = Math.max(data.metric ? 1 : 0, ...data.traffic.map(([, , factor]) => factor));
+  const midnights = data.metric ? [] : [0];
+  for (let midnight = DAY * Math.floor(low / DAY); data.metric && midnight < high; midnight += DAY) midnights.push(midnight);
+  const all = midnights.flatMap((midnight) =>
+    data.traffic.map(([from, to, factor]) => [Math.max(midnight + from, low), Math.min(midnight + (to ?? (data.metric ? DAY : high)), high), factor / quickest]),
+  );
+  return all.filter(([from, to, share]) => from < to && share < 1);
+}
+
 function drawTimelines(plan, chooseRoute) {
   const lane = plan.routes.length > 16 ? 18 : 30;
   const [svg, width] = canvas("timelines", lane * plan.routes.length);
@@ -19,6 +31,9 @@ function drawTimelines(plan, chooseRoute) {
   if (!plan.routes.length) return;
   const day = dayOf(plan.routes);
   const x = scale(day, GUTTER, width - 14);
+  for (const [from, to, share] of jams(day)) {
+    draw(svg, "rect", { class: "jam", x: x(from), width: x(to) - x(from), height: lane * plan.routes.length, opacity: 0.2 * (1 - share) });
+  }
   for (const tick of ticks(day, 9, data.metric ? 3600 : 1)) {
     draw(axis, "text", { x: x(tick), y: 11, "text-anchor": "middle" }, time(tick));
     draw(svg, "path", { class: "grid", d: `M${x(tick)} 0V${lane * plan.routes.length}` });

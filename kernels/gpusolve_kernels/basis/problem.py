@@ -17,6 +17,8 @@ OPEN_END = 0
 
 # Rounding in sums of legs must not make a plan that is exactly on a limit break it.
 SLACK = 1e-7
+# Even a Unix timestamp holds a multiple of this exactly, so a plan costs the same on any clock.
+TICK_S = 2.0**-21
 
 UNROUNDED, NEAREST, TRUNCATED, UP, DOWN = range(5)
 WHOLE = 1e-9  # A distance this little above a whole number is not rounded up: it is a product's error.
@@ -133,6 +135,7 @@ class BareProblem(Block):
     has_releases: DayFlag = False
     has_reloads: DayFlag = False
     has_shipments: DayFlag = False
+    has_traffic: DayFlag = False
 
     first_station: int
     first_customer: int
@@ -144,6 +147,7 @@ class BareProblem(Block):
     drives_on_empty: bool  # The classical rule for uncertain demand.
     dissatisfaction_price: float = 0.0
     most_reloads: int = 0
+    repeats_daily: bool = False  # The traffic.
     now: float = -math.inf  # No trip that is still to begin leaves sooner.
 
     nodes: Annotated[Table[Node], PER_NODE]
@@ -163,3 +167,6 @@ class BareProblem(Block):
     windows: Annotated[FloatCube, PER_NODE] = unused(float, 3)
     break_windows: FloatCube = unused(float, 3)
     break_lengths: Floats = unused(float)
+    period_ends: Floats = unused(float)  # The last is infinite.
+    slowdowns: FloatMatrix = unused(float, 2)  # [class of road, period]: a leg's time, over its least
+    road_classes: FloatMatrix = unused(float, 2)  # [from, to], if there are several

@@ -80,8 +80,11 @@ def day_excess(problem: Data, vehicle_type: int, gates: Table[Gate], trip: Trip)
     used = most = 0.0
     for index in range(1, trip.stops + 2):
         gate = gates[index]
-        litres = leg_litres(vehicle, gate.length, seconds_into(gate, gate.pace), gate.load)
-        used += litres if vehicle.tank_in_litres else gate.length
+        if problem.has_traffic:
+            used += gate.used
+        else:
+            litres = leg_litres(vehicle, gate.length, seconds_into(gate, gate.pace), gate.load)
+            used += litres if vehicle.tank_in_litres else gate.length
         most = larger(most, used)
         if problem.first_station <= gate.node < problem.first_customer:
             used = 0.0

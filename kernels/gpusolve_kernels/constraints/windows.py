@@ -1,6 +1,6 @@
 """Windows: service starts within one of each customer's windows, and a route ends before its depot or shift closes.
 
-Both summaries are at top speed. The forward one is a stop's `leave`, and the backward one its `latest`.
+Both summaries are at top speed, in any traffic. The forward one is a stop's `leave`, and the backward one its `latest`.
 They lie in the stop's own record, so that a position costs one cache line on each side.
 They leave out breaks, which only exact pricing follows.
 """
@@ -10,6 +10,7 @@ import math
 from gpusolve_kernels.basis.legs import top_time
 from gpusolve_kernels.basis.links import Insertion, eject, insertion_times, quickest, vehicle_of
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
+from gpusolve_kernels.basis.traffic import arrival_after, departure_for
 from gpusolve_kernels.basis.visits import first_start, is_customer, last_start, work_time
 from gpusolve_kernels.basis.workspace import BareWorkspace, Route, Stop
 from gpusolve_kernels.constraints.unit import Unit, over
@@ -20,7 +21,17 @@ from gpusolve_kernels.route.trip import Trip
 
 @inlined
 def earliest_start(problem: BareProblem, route: Route, a: Stop, b: Stop) -> float:
-    return first_start(problem, b.site, b.ready, a.leave + quickest(problem, route, a, b))
+    arrival = arrival_after(problem, a.site, b.site, a.leave, quickest(problem, route, a, b))
+    return first_start(problem, b.site, b.ready, arrival)
+
+
+@inlined
+def last_to_begin(problem: BareProblem, route: Route, a: Stop, b: Stop, work: float, arrival: float) -> float:
+    """The latest start of this much work at `a`, to arrive at `b` by then."""
+    seconds = quickest(problem, route, a, b)
+    if problem.has_traffic:
+        return last_start(problem, a.site, a.due, departure_for(problem, a.site, b.site, arrival, seconds) - work)
+    return last_start(problem, a.site, a.due, arrival - (seconds + work))
 
 
 @inlined
@@ -44,7 +55,7 @@ def pull_back(problem: BareProblem, space: BareWorkspace, route: Route, here: in
     latest = b.latest
     while b.before != route.head:
         a = space.stops[b.before]
-        latest = last_start(problem, a.site, a.due, latest - (quickest(problem, route, a, b) + a.service))
+        latest = last_to_begin(problem, route, a, b, a.service, latest)
         if not whole and latest == a.latest:
             break
         a.latest = latest
@@ -79,7 +90,8 @@ def is_too_far(problem: BareProblem, space: BareWorkspace, stop: Stop, customer:
 def serve(problem: BareProblem, vehicle: VehicleType, before: int, leave: float, length: float, customer: int) -> float:
     """When a vehicle that leaves node `before` can leave a customer. Infinite if it is too late."""
     node = problem.nodes[customer]
-    start = first_start(problem, customer, node.ready, leave + top_time(problem, vehicle, before, customer, length))
+    arrival = arrival_after(problem, before, customer, leave, top_time(problem, vehicle, before, customer, length))
+    start = first_start(problem, customer, node.ready, arrival)
     return start + work_time(problem, vehicle, before, customer) if start <= node.due + SLACK else math.inf
 
 
@@ -92,11 +104,12 @@ def reaches(
     latest = stop.latest
     if problem.has_setups and is_customer(problem, stop.site):
         following = space.stops[stop.after]
-        onward = work_time(problem, vehicle, before, stop.site) + quickest(problem, space.routes[slot], stop, following)
-        latest = last_start(problem, stop.site, stop.due, following.latest - onward)
+        work = work_time(problem, vehicle, before, stop.site)
+        latest = last_to_begin(problem, space.routes[slot], stop, following, work, following.latest)
         if latest < stop.ready:
             return False
-    return leave + top_time(problem, vehicle, before, stop.site, length) <= latest and leave < math.inf
+    arrival = arrival_after(problem, before, stop.site, leave, top_time(problem, vehicle, before, stop.site, length))
+    return arrival <= latest and leave < math.inf
 
 
 @inlined
@@ -112,7 +125,7 @@ def admits_from(problem: BareProblem, space: BareWorkspace, insertion: Insertion
 def admits(problem: BareProblem, space: BareWorkspace, insertion: Insertion) -> bool:
     if not problem.has_times or problem.has_releases:  # Then `trips` makes this test, from a later departure.
         return True
-    if problem.has_setups or problem.has_several_windows:
+    if problem.has_setups or problem.has_several_windows or problem.has_traffic:
         return admits_from(problem, space, insertion, space.stops[insertion.before].leave)
     node = problem.nodes[insertion.customer]
     into, out, _ = insertion_times(problem, space, insertion)

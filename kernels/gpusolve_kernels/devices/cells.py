@@ -43,6 +43,8 @@ def _gathered(problem: Problem, matrix: Floats, members: Indices) -> Floats:
 
 
 def _with_legs(problem: Problem, members: Indices, cell: Problem) -> Problem:
+    if len(problem.road_classes) > 1:
+        cell = replace(cell, road_classes=_gathered(problem, problem.road_classes, members))
     if problem.has_matrix:
         distance = _gathered(problem, problem.distance, members)
         inbound = distance if problem.inbound is problem.distance else np.ascontiguousarray(distance.T)

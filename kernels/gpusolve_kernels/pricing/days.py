@@ -9,9 +9,10 @@ from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Table
-from gpusolve_kernels.route.gates import lay_gates
+from gpusolve_kernels.route.gates import GIVEN, lay_gates
 from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.route.timetable import Leaving, choose, drive_gates, timetable
+from gpusolve_kernels.route.traffic import timetable_in_traffic
 from gpusolve_kernels.route.trip import Trip
 from gpusolve_kernels.rows import marker
 
@@ -42,7 +43,10 @@ def drive_day(problem: Problem, vehicle_type: int, stops: Integers, gates: Table
         return Trip(last - 1, distance, 0.0, load, haul, 0.0, fees, 0.0, 0.0)
     units.bar_breaks(problem, vehicle_type, gates, last)
     optimises = problem.has_fuel and vehicle.top_pace < vehicle.slow_pace
-    table = timetable(problem, vehicle, gates, last, own_leaving(vehicle, gates), optimises)
+    if problem.has_traffic:
+        table = timetable_in_traffic(problem, vehicle, gates, last, own_leaving(vehicle, gates), optimises)
+    else:
+        table = timetable(problem, vehicle, gates, last, own_leaving(vehicle, gates), optimises)
     litres = table.moving_litres
     return Trip(last - 1, distance, litres, load, haul, table.paid, fees, table.lateness, table.least_duration)
 
@@ -62,16 +66,19 @@ def time_route(
     for index in range(1, last + 1):
         gate = gates[index]
         if gate.length == math.inf:
-            gate.length = gate.least = 0.0
+            gate.length = gate.least = gate.free = gate.metres = 0.0
         elif gate.length > 0.0 and not math.isnan(paces[index - 1]):  # It becomes a fixed time of no length.
             gate.least = gate.length * paces[index - 1]
             gate.length = 0.0
+            gate.free = GIVEN
         for number in range(len(break_legs)):
             if break_legs[number] != ANY_LEG:
                 gate.barred = (gate.barred | 1 << number) ^ (1 << number if break_legs[number] == index - 1 else 0)
     leaving = own_leaving(vehicle, gates) if math.isnan(departure) else Leaving(departure, departure)
     optimises = vehicle.top_pace < vehicle.slow_pace
-    if optimises or vehicle.per_second > 0.0:
+    if problem.has_traffic:
+        timetable_in_traffic(problem, vehicle, gates, last, leaving, optimises)
+    elif optimises or vehicle.per_second > 0.0:
         gates[0].time = timetable(problem, vehicle, gates, last, leaving, optimises).departure
     else:  # Every timetable costs the same, so the driver gets the shortest day.
         timing = choose(problem, vehicle, gates, last, leaving, vehicle.top_pace, True)

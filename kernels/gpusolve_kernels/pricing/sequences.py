@@ -66,20 +66,27 @@ def sequence_key(problem: Problem, vehicle_type: int, customers: Integers) -> in
     return key
 
 
+@inlined
+def departure_in_traffic(problem: Problem, scratch: Scratch, cost: float) -> float:
+    """Of the route that was driven last."""
+    return scratch.gates[0].time if problem.has_traffic and cost < math.inf else 0.0
+
+
 @bulky
 def price_sequence(
     problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, memo: Table[Memo]
 ) -> tuple[float, float]:
-    """The cost, which is infinite if no schedule is feasible, and the departure under soft windows."""
+    """The cost, which is infinite if no schedule is feasible, and the departure under soft windows or traffic."""
     if not (problem.has_stations or problem.has_uncertainty):
         cost, excess = price_route(problem, vehicle_type, customers, scratch.gates)
-        return (cost if excess == 0.0 else math.inf), 0.0
+        return (cost if excess == 0.0 else math.inf), departure_in_traffic(problem, scratch, cost)
     key = sequence_key(problem, vehicle_type, customers)
     known = memo[(key >> 20) % len(memo)]
     if known.key != key:
         known.key = key
         if problem.has_stations:
             known.cost = best_stops(problem, vehicle_type, customers, scratch, False)
+            known.departure = departure_in_traffic(problem, scratch, known.cost)
         else:
             vehicle = problem.vehicles[vehicle_type]
             known.cost, known.departure = expected_price(problem, vehicle, customers, scratch.gates)

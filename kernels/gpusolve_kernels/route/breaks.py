@@ -6,19 +6,22 @@ Breaks are taken in their order. One may start anywhere along a leg, at its two 
 import math
 
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
+from gpusolve_kernels.basis.traffic import class_of
 from gpusolve_kernels.basis.visits import open_window
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
 from gpusolve_kernels.records import Table
 from gpusolve_kernels.route.gates import gate_window, seconds_into
+from gpusolve_kernels.route.jams import Way, least_driving
 from gpusolve_kernels.route.speeds import Gate
 
+BARRED = 1.0  # The lateness of a break on a leg that does not allow it.
 CHOICE_BITS = 4
 MOST_BREAKS = (1 << CHOICE_BITS) - 1
 SPARE_GATES = MOST_BREAKS + 1  # After a route's own. Their times are the programme's states.
 
 
 @inlined
-def arrival_after(
+def arrival_with_breaks(
     problem: BareProblem, vehicle: VehicleType, gate: Gate, leave: float, seconds: float, first: int, end: int
 ) -> float:
     """At a gate, with the breaks from `first` up to `end` on the way. Infinite if one cannot be taken there."""
@@ -73,7 +76,11 @@ def place_breaks(
             chosen = 0
             for before in range(taken + 1):
                 if states[before].time < math.inf:
-                    arrival = arrival_after(problem, vehicle, gate, states[before].time, seconds, before, taken)
+                    if problem.has_traffic:
+                        road = class_of(problem, gates[index - 1].node, gate.node)
+                        way = Way(road, states[before].time, before, taken)
+                        seconds = larger(least_driving(problem, vehicle, gate, way), gate.length * pace)
+                    arrival = arrival_with_breaks(problem, vehicle, gate, states[before].time, seconds, before, taken)
                     ready, due = gate_window(problem, vehicle, gate, index == last, arrival)
                     leave = larger(arrival, ready) + gate.service
                     if arrival <= due + SLACK and leave < best - SLACK:

@@ -10,6 +10,8 @@ from gpusolve_kernels.records import Integers, Table
 from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.rows import PAD
 
+GIVEN = -1.0  # As a gate's `free`: its plan gives the leg's time, which is its `least` whatever the traffic.
+
 
 @inlined
 def is_depot(problem: BareProblem, node: int) -> bool:
@@ -64,6 +66,9 @@ def lay_gates(problem: BareProblem, vehicle: VehicleType, stops: Integers, gates
         gate.least = leg_time(problem, vehicle, here, there, 0.0)
         gate.service = 0.0 if is_end else stay(problem, vehicle, here, there)
         gate.taken = gate.barred = 0
+        if problem.has_traffic:
+            gate.free = seconds_into(gate, vehicle.top_pace)
+            gate.metres = gate.length
         here = there
     load_trips(problem, gates, last)
     return last

@@ -34,6 +34,10 @@ class Gate(Record):
     service: float
     load: float  # On the leg.
     release: float  # Of the trip that starts here.
+    # In traffic.
+    free: float  # The leg at top speed, in its quickest period.
+    metres: float  # Its `length`, even where that stands for a given time.
+    used: float  # Of the tank.
 
 
 @inlined

@@ -12,13 +12,12 @@ from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import open_window
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.route.breaks import place_breaks
+from gpusolve_kernels.route.breaks import BARRED, place_breaks
 from gpusolve_kernels.route.gates import gate_window, seconds_into
 from gpusolve_kernels.route.speeds import Gate, legal_pace, optimise_speeds
 
 MOST_DEPARTURES = 64  # That are tried, for other choices.
 NUDGE = 10 * SLACK
-BARRED = 1.0  # The lateness of a break on a leg that does not allow it.
 BISECTIONS = 50
 
 

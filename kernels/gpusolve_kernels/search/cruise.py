@@ -3,15 +3,18 @@
 Segments join as in Vidal et al. (2013). Warp is the time by which cruising would be late. A faster
 vehicle makes it up, at a cost that starts flat because cruise speed is the optimum.
 
+In traffic, each leg takes as long as it does at its time of day, from the route's last best departure.
+
 All of it is float32. It only chooses positions: a changed route is priced in float64 before it is accepted.
 """
 
 import math
 from typing import NamedTuple
 
-from gpusolve_kernels.basis.legs import leg_cost, leg_time
+from gpusolve_kernels.basis.legs import leg_cost, leg_time, top_time
 from gpusolve_kernels.basis.links import Insertion
 from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.basis.traffic import arrival_after
 from gpusolve_kernels.basis.workspace import Route, Stop
 from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, larger, narrow, smaller, unsigned, wide
@@ -98,8 +101,24 @@ def cruise_time(problem: Problem, space: Workspace, route: Route, a: Stop, b: St
 
 
 @inlined
+def time_in_traffic(
+    problem: Problem, space: Workspace, route: Route, a: Stop, b: Stop, length: float, leave: float
+) -> float:
+    """At cruise speed, as far as the traffic allows."""
+    free = top_time(problem, problem.vehicles[route.vehicle], a.site, b.site, wide(length))
+    seconds = arrival_after(problem, a.site, b.site, wide(leave), free) - wide(leave)
+    return larger(narrow(seconds), length * space.rates[route.vehicle].pace)
+
+
+@inlined
+def time_to_leave(route: Route, head: Segment) -> float:
+    """A stop, from the departure that is nearest to the route's last best one."""
+    return smaller(larger(narrow(route.departure), head.earliest), head.latest) + head.duration - head.warp
+
+
+@inlined
 def empty_cost(problem: Problem, space: Workspace, route: Route, length: float, seconds: float) -> float:
-    if problem.has_roads:
+    if problem.has_roads or problem.has_traffic:
         return narrow(leg_cost(problem.vehicles[route.vehicle], wide(length), wide(seconds), 0.0))
     return space.rates[route.vehicle].per_distance * length
 
@@ -199,9 +218,15 @@ def cruise_estimate(problem: Problem, space: Workspace, route: Route) -> float:
     set_tail(space.cruise[tail], visit(space.cruise[tail]))
     here = route.head
     cost = haul = driven = narrow(0.0)
+    head = head_of(space.cruise[route.head])
     while here != tail:
         cruise = space.cruise[here]
         measure_leg(problem, space, route, here)
+        if problem.has_traffic:
+            following = stops[here].after
+            leave = time_to_leave(route, head)
+            cruise.seconds = time_in_traffic(problem, space, route, stops[here], stops[following], cruise.leg, leave)
+            head = joined(head, cruise.seconds, visit(space.cruise[following]))
         cost += empty_cost(problem, space, route, cruise.leg, cruise.seconds)
         haul += narrow(units.haul_from(space, here)) if problem.has_cargo else cruise.demand * driven
         driven += cruise.leg
@@ -227,7 +252,15 @@ def cruise_quote(problem: Problem, space: Workspace, insertion: Insertion) -> fl
     time_out = cruise_time(problem, space, route, stops[insertion.customer], stops[insertion.after], out)
     detour = into + out - before.leg
 
+    if problem.has_traffic:
+        leave = time_to_leave(route, head_of(before))
+        time_into = time_in_traffic(
+            problem, space, route, stops[insertion.before], stops[insertion.customer], into, leave
+        )
     whole = joined(head_of(before), time_into, visit(new))
+    if problem.has_traffic:
+        leave = time_to_leave(route, whole)
+        time_out = time_in_traffic(problem, space, route, stops[insertion.customer], stops[insertion.after], out, leave)
     whole = joined(whole, time_out, tail_of(space.cruise[insertion.after]))
     if is_too_long(problem, route, whole):
         return narrow(math.inf)

@@ -46,7 +46,7 @@ def clear(problem: Problem, space: Workspace) -> None:
         route.customers = 0
         route.touched = 0
         route.counted_as = -1
-        route.estimate = route.value = route.cost = 0.0
+        route.estimate = route.value = route.cost = route.departure = 0.0
         space.stops[head].after = head + 1
         space.stops[head + 1].before = head
         space.stops[head].route = slot

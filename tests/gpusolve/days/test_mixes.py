@@ -32,7 +32,7 @@ from tests.gpusolve.days.support import judged, left_out, optimum, random_routes
 from tests.kernels.test_search import epoch
 
 seeds = st.integers(0, 10**6)
-ONLY_PRICED = ("breaks", "duration", "range")  # Quotes leave these to exact pricing.
+ONLY_PRICED = ("breaks", "duration", "range", "traffic")  # Quotes leave these to exact pricing.
 
 
 @settings(max_examples=80)
