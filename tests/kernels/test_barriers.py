@@ -23,3 +23,11 @@ def test_lanes_that_are_apart_store_with_no_barrier():
 def test_lanes_that_are_apart_may_call_nothing():
     with pytest.raises(ValueError, match="lanes that are apart call _ZN5inner"):
         with_barriers(f".entry main()\n{body(APART, CALL, TOGETHER)}")
+
+
+def test_a_function_that_only_lanes_apart_call_has_no_barrier():
+    callee = f".func _ZN5inner()\n{body(STORE)}"
+    ptx = with_barriers(f"{callee}.entry main()\n{body(APART, CALL, TOGETHER, STORE)}", calls_together=False)
+    assert (ptx.startswith(callee), ptx.count(f"{BARRIER}\n{STORE}")) == (True, 1)
+    with pytest.raises(ValueError, match="lanes that are together call _ZN5inner"):
+        with_barriers(f"{callee}.entry main()\n{body(CALL)}", calls_together=False)

@@ -26,7 +26,7 @@ DEFINITION = re.compile(r"^define .*?\)(?=(?: [a-z#0-9]+)*(?: !dbg .*)?\s*\{)", 
 
 def _calls(variant: Variant) -> list[Callable[..., object]]:
     """The functions that are not inlined."""
-    return jit.BULKY if variant.workspace and dict(variant.features)["has_day_rules"] else []
+    return jit.BULKY if dict(variant.features).get("has_day_rules") else []
 
 
 def _with_attributes(variant: Variant, definition: re.Match[str]) -> str:
@@ -40,7 +40,7 @@ def _translate(compile_ir: Callable[..., bytes], variant: Variant, modules: Sequ
     The search is compiled for size. Its loops are short, and unrolling them would spill registers.
     """
     modules = list(dict.fromkeys(modules))  # Numba lists one for each path of calls that leads to it.
-    if variant.workspace:
+    if variant.workspace or _calls(variant):
         modules = [DEFINITION.sub(functools.partial(_with_attributes, variant), module) for module in modules]
     return compile_ir(modules, **options, fma=False)
 
@@ -57,7 +57,7 @@ def _ptx(kernel: BatchKernel[...], variant: Variant, capability: tuple[int, int]
     ):
         ptx, _ = cuda.compile_ptx(entry, (words,), cc=capability, launch_bounds=bounds)
     ptx = ptx.replace(re.findall(r"\.entry\s+([\w$]+)", ptx)[0], SYMBOL)
-    return with_barriers(ptx) if kernel.takes_a_warp else ptx
+    return with_barriers(ptx, calls_together=bool(variant.workspace)) if kernel.takes_a_warp else ptx
 
 
 def assemble(ptx: str, capability: tuple[int, int]) -> bytes:
