@@ -25,6 +25,11 @@ def pytest_sessionstart(session):
             list(pool.map(Library.prepare, LIBRARIES.values()))
 
 
+def pytest_collection_modifyitems(items):
+    """Those that compile for a GPU go first, so that no worker ends alone with one of them."""
+    items.sort(key=lambda item: item.path.name not in ("test_mock.py", "test_ptx.py"))
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("osrm") and not importlib.util.find_spec("osrm"):
         pytest.skip("OSRM needs Python 3.12 and the extra maps")
