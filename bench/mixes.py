@@ -138,6 +138,19 @@ def _range(mix: Mix) -> None:
     mix.change_vehicles(0.8, lambda: {"range": 70_000})
 
 
+def _batteries(mix: Mix) -> None:
+    chargers = [
+        Station(id=f"e{n}", refuel_time=mix.whole(0, 300), charging_kw=power, window=hours, **mix.position())
+        for n, (power, hours) in enumerate(
+            [(50, None), (22, (mix.whole(OPENS, 9 * HOUR), mix.whole(11 * HOUR, CLOSES)))]
+        )
+    ]
+    mix.others["stations"] = [*mix.others.get("stations", ()), *chargers]
+    battery: dict[str, Any] = {"battery_kwh": mix.whole(12, 20), "start_level": 0.9, "reserve": 0.1}
+    battery["full_charges"] = mix.generator.random() < 0.2
+    mix.vehicles[0] = replace(mix.vehicles[0], preset="electric-van", range=None, **battery)
+
+
 def _profiles(mix: Mix) -> None:
     places = [*mix.depots, *mix.customers, *mix.others.get("stations", ())]
     points = np.array([(place.x, place.y) for place in places], float)
@@ -167,8 +180,8 @@ RULES: dict[str, Callable[[Mix], None]] = {
     rule.__name__.strip("_").replace("_", " "): rule
     for rule in (
         *(_windows, _several_windows, _named_loads, _pickups, _backhauls, _shipments, _prizes, _priorities, _skills),
-        *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _profiles, _promises),
-        _traffic,
+        *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _batteries),
+        *(_profiles, _promises, _traffic),
     )
 }
 

@@ -50,6 +50,17 @@ def test_the_python_examples(folder, page):
     assert (run.returncode, "feasible" in run.stdout) == (0, True), run.stderr
 
 
+def test_the_table_of_three_fleets_is_what_its_example_prints(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(*blocks("docs/electric.md", "python"), {})
+    printed = [line.split(" | ") for line in capsys.readouterr().out.splitlines()]
+    page = (ROOT / "docs" / "electric.md").read_text(encoding="utf-8")
+    shown = re.findall(r"(?m)^\| (?:None|Rush hour) \|.* ([\d,]+) \| (\d+) \|$", page)
+    assert [line[2] for line in printed] == ["feasible"] * 6
+    for line, (cost, co2) in zip(printed, shown, strict=True):
+        assert list(map(int, line[-2:])) == pytest.approx([int(cost.replace(",", "")), int(co2)], rel=0.03)
+
+
 def test_the_example_of_each_rule():
     setting, *examples = blocks("docs/rules.md", "python")
     names = {}

@@ -21,6 +21,7 @@ SAME = (
     "fleet",
     "roads",
     "traffic",
+    "station_kw",
     "road_profile",
     "max_snap",
     "durations",
@@ -59,6 +60,12 @@ def _scaled(value: float | None, factor: float) -> float | None:
     return None if value is None else value * factor
 
 
+def _share(percent: float | None, name: str) -> float | None:
+    if percent is not None and not (percent == 0 or 1 <= percent <= 100):
+        raise gpusolve.InputError(f"{name} takes a percentage, such as 20, not {percent:g}")
+    return None if percent is None else percent / 100
+
+
 @dataclass(frozen=True)
 class Reading:
     """How to read the instance, and what to change in it."""
@@ -82,7 +89,9 @@ class Reading:
     time_unit: Annotated[
         Literal["s", "min", "h", "hhmm"] | None, option("What bare numbers in window columns mean.")
     ] = None
-    vehicle: Annotated[Literal["light", "medium", "heavy"] | None, option("The vehicle preset.")] = None
+    vehicle: Annotated[
+        Literal["light", "medium", "heavy", "electric-van", "electric-truck"] | None, option("The vehicle preset.")
+    ] = None
     vehicles: Annotated[int | None, option("How many vehicles there are, of each type.")] = None
     capacity: Annotated[float | None, option("The payload, in kg or in the file's unit.")] = None
     open: Annotated[bool | None, option("Whether routes end at their last customer.", "--open/--closed")] = None
@@ -91,8 +100,15 @@ class Reading:
     max_hours: Annotated[float | None, option("The longest that a route may last.")] = None
     range_km: Annotated[float | None, option("How far a full tank goes. This brings stations into use.")] = None
     refuel_minutes: Annotated[float | None, option("The time at every station.")] = None
+    battery_kwh: Annotated[float | None, option("The battery. This makes a vehicle electric.")] = None
+    start_level: Annotated[float | None, option("The battery's level at the start.", metavar="PERCENT")] = None
+    reserve: Annotated[float | None, option("The level that a battery must keep.", metavar="PERCENT")] = None
+    full_charges: Annotated[bool, option("Every charge fills the battery.", "--full-charges")] = False
+    station_kw: Annotated[float | None, option("Make every station a charger of this power.")] = None
     service_minutes: Annotated[float | None, option("The time at every customer.")] = None
     fuel_price: Annotated[float | None, option("The price of a litre.")] = None
+    electricity_price: Annotated[float | None, option("The price of a kWh.")] = None
+    grid_co2: Annotated[float | None, option("The CO2 of a kWh.", "--grid-co2", metavar="KG")] = None
     wage: Annotated[float | None, option("The driver's pay for an hour.")] = None
     carbon_price: Annotated[float | None, option("The price of a tonne of CO2.")] = None
     currency: Annotated[str | None, option("What the prices are in. It converts nothing.", metavar="NAME")] = None
@@ -165,6 +181,12 @@ class Reading:
             "vehicle.open": self.open,
             "vehicle.max_duration": _scaled(self.max_hours, 3600),
             "vehicle.range": _scaled(self.range_km, 1000),
+            "vehicle.battery_kwh": self.battery_kwh,
+            "vehicle.start_level": _share(self.start_level, "--start-level"),
+            "vehicle.reserve": _share(self.reserve, "--reserve"),
+            "vehicle.full_charges": self.full_charges or None,
+            "prices.electricity_per_kwh": self.electricity_price,
+            "prices.co2_kg_per_kwh": self.grid_co2,
             "refuel_time": _scaled(self.refuel_minutes, 60),
             "service": _scaled(self.service_minutes, 60),
             "prices.fuel_per_litre": self.fuel_price,

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpusolve.encoding import orders
+from gpusolve.encoding.batteries import battery_fields
 from gpusolve.encoding.loads import Loads
 from gpusolve.model import day_rules as rules
 from gpusolve.model.fields import Unchecked, end_of
@@ -20,7 +21,7 @@ from gpusolve_kernels.records import columns
 NO_STOP_LIMIT = 1 << 40
 
 # Under these rules, an insertion changes only the legs beside it.
-LOCAL = {rules.OPTIONAL, rules.SKILLS, rules.OTHER_ENDS}
+LOCAL = {rules.OPTIONAL, rules.SKILLS, rules.OTHER_ENDS, rules.BATTERIES}
 CARGO = {rules.PICKUPS, rules.SHIPMENTS, rules.RELOADS}
 TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING, rules.TRAFFIC}
 
@@ -115,6 +116,8 @@ def with_day_rules(
         fields |= orders.window_fields(places, origin)
     if rules.BREAKS in used:
         fields |= _break_fields(atlas, loads, origin)
+    if rules.BATTERIES in used:
+        fields |= battery_fields(problem, atlas, places)
     if rules.SETUPS in used:
         fields |= orders.setup_fields(places, kinds.tolist())
         first = problem.first_customer

@@ -20,9 +20,10 @@ def _choices(network: Network, route: Route) -> list[Itinerary]:
     stops = [stop for stop in (*ends.body, ends.end) if stop is not None]
     speeds = [stop.speed_kmh for stop in stops]
     forced = [stop.forced for stop in stops]
+    charges = [stop.charge_kwh for stop in stops]
     types = [network.type_of[terms.vehicle.name] for terms in possible_types(network.atlas, route)]
     breaks = {rest.name: rest for rest in route.breaks or ()}
-    return [Itinerary(each, nodes, route.departure, speeds, breaks, forced) for each in types if nodes]
+    return [Itinerary(each, nodes, route.departure, speeds, breaks, forced, charges) for each in types if nodes]
 
 
 def itineraries_of(network: Network, plan: Plan, where: Where = by_number) -> list[Itinerary]:
@@ -34,7 +35,7 @@ def itineraries_of(network: Network, plan: Plan, where: Where = by_number) -> li
 
 
 def completed(network: Network, plan: Plan, where: Where = by_number) -> Plan:
-    """With all that it leaves open filled in: vehicle types, depots, departures and speeds."""
+    """With all that it leaves open filled in: vehicle types, depots, departures, speeds and charges."""
     return Plan(routes=scheduled(network, itineraries_of(network, plan, where)))
 
 

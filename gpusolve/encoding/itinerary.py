@@ -18,7 +18,8 @@ class Itinerary:
     departure: float | None = None
     speeds_kmh: Sequence[float | None] = ()  # Into each stop and then into the depot, as far as they are given.
     breaks: Mapping[str, Rest] = field(default_factory=dict)  # By name.
-    forced: Sequence[Window | None] = ()  # Like the speeds.
+    forced: Sequence[Window | None] = ()  # These two are like the speeds.
+    charges_kwh: Sequence[float | None] = ()
 
 
 def row_of(itineraries: Iterable[Itinerary]) -> Integers:

@@ -80,7 +80,9 @@ class Network:
     def _without_legs(self) -> Problem:
         instance = self.instance
         travel = instance.travel
-        nodes = encode_nodes(self.places, self.origin, counts_fees=instance.objective == "cost")
+        nodes = encode_nodes(
+            self.places, self.origin, counts_fees=instance.objective == "cost", has_batteries=instance.has_batteries
+        )
         is_uncertain = self.atlas.is_uncertain
         has_roads = travel.durations is not None
         has_max_duration = any(math.isfinite(terms.max_duration) for terms in self.terms)

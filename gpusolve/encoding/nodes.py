@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpusolve.model.fields import Window
+from gpusolve.model.fields import Window, end_of
 from gpusolve.model.places import Customer, Place, Station
 from gpusolve_kernels.basis.problem import SLACK, Node
 from gpusolve_kernels.records import Floats, Records, Table, columns, table
 
 STEP = 1e30  # The slope of a soft window's side of no width.
+NEVER_OPEN = -1.0  # As a `due`. Without batteries, the kernels know only one kind of station.
 
 
 def coordinates_of(places: Sequence[Place]) -> Floats | None:
@@ -48,7 +49,7 @@ def _hull(customer: Customer) -> Window | None:
     return (customer.all_windows[0][0], customer.all_windows[-1][1]) if customer.windows else customer.window
 
 
-def encode_nodes(places: Sequence[Place], origin: float, counts_fees: bool) -> Table[Node]:
+def encode_nodes(places: Sequence[Place], origin: float, *, counts_fees: bool, has_batteries: bool) -> Table[Node]:
     """`places` has the depots, then the stations and then the customers. `origin` is the time at the kernels' zero."""
     records = table(Node, len(places))
     nodes = columns(records)
@@ -62,6 +63,10 @@ def encode_nodes(places: Sequence[Place], origin: float, counts_fees: bool) -> T
     fills = nodes[first_customer - len(stations) : first_customer]
     fills["service"] = [station.refuel_time for station in stations]
     fills["fee"] = [station.price * counts_fees for station in stations]
+    fills["ready"] = [max(station.window[0] - origin, 0.0) if station.window else 0.0 for station in stations]
+    fills["due"] = [end_of(station.window) - origin - station.refuel_time for station in stations]
+    if not has_batteries:
+        fills["due"][[station.is_charger for station in stations]] = NEVER_OPEN
 
     served = nodes[first_customer:]
     windows = [_hull(customer) or (origin, None) for customer in customers]

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import prices_alone
+from gpusolve.model.day_rules import BATTERIES, OPTIONAL, SKILLS, TRAFFIC
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer
 from gpusolve.model.words import Words
@@ -37,7 +38,9 @@ class Reach:
         self.vehicle_type = vehicle_type
         self.vehicle = network.problem.vehicles[vehicle_type]
         self.everywhere = np.arange(len(network.places))
-        self.fills = np.append(np.arange(self.problem.first_station, network.first_customer), self.vehicle.start)
+        stations = enumerate(network.instance.stations, self.problem.first_station)
+        own = [node for node, station in stations if station.is_charger == self.vehicle.is_electric]
+        self.fills = np.array([*own, self.vehicle.start])
         self.direct_out = self._seconds(self.vehicle.start, self.everywhere)
         self.direct_back = self._seconds(self.everywhere, self.vehicle.end)
         self.leaves = np.full(len(network.places), self.vehicle.opens)  # [node]: when its trip may, at the soonest
@@ -99,11 +102,22 @@ class Reach:
     def _out_of_range(self, customer: int) -> str:
         vehicle = self.vehicle
         distance = self.words.distance
-        nearest = distances(self.problem, self.fills, customer).min()
+        battery = self.network.terms[self.vehicle_type].battery
+        if self.problem.has_traffic and self._is_late_in_traffic(customer):
+            return "in the traffic, even a route of its own would be too late or too long"
+        nearest = distance(distances(self.problem, self.fills, customer).min())
+        if battery is not None:
+            tank = f"a battery of {battery.kwh:.4g} kWh"
+            return f"no charging stops serve it in time with {tank}; the nearest charge is {nearest} away"
         tank = (
             f"a tank of {vehicle.tank:g} litres" if vehicle.tank_in_litres else f"a range of {distance(vehicle.tank)}"
         )
-        return f"no refuelling stops serve it in time with {tank}; the nearest fill is {distance(nearest)} away"
+        return f"no refuelling stops serve it in time with {tank}; the nearest fill is {nearest} away"
+
+    def _is_late_in_traffic(self, customer: int) -> bool:
+        """Even with no need to refuel."""
+        unlimited = replace(self.problem, has_stations=False, has_batteries=False)
+        return bool(np.isinf(prices_alone(unlimited, self.vehicle_type, np.array([customer], np.int32))[0]))
 
     def _shortened(self, legs: Floats) -> Floats:
         """With the legs from and to each fill as short as any way past other places."""
@@ -113,7 +127,7 @@ class Reach:
         return out
 
     def _stranded(self, customers: Integers) -> Integers:
-        """Those whom the vehicle's range rules out, alone and in company."""
+        """Those whom the vehicle's range or the traffic rules out, alone and in company."""
         problem = self.problem
         stranded = customers[np.isinf(prices_alone(problem, self.vehicle_type, customers))]
         if not (len(stranded) and self.detours_may_help):
@@ -146,6 +160,13 @@ class Reach:
                 return dimension.too_large.format(amount=said(amount, dimension), limit=said(limit, dimension))
         return ""
 
+    def _may_be_stranded(self) -> bool:
+        """Under most of the day's rules, a customer who cannot go alone may well go with others."""
+        rules = set(self.network.atlas.rules)
+        if rules and not (rules <= {BATTERIES, TRAFFIC, OPTIONAL, SKILLS} and self.problem.triangular):
+            return False
+        return self.problem.has_stations or self.problem.has_traffic
+
     def reasons(self) -> dict[int, str]:
         """By node. Skills and size are the plainest reasons, and so win over the others."""
         customers = self.network.customers
@@ -153,9 +174,7 @@ class Reach:
             return dict.fromkeys(customers.tolist(), "there are no vehicles")
         slow = self._is_slow_alone()
         large = (self.sizes[customers] > self.network.loads.limits[self.vehicle_type]).any(axis=1)
-        # Under the day's rules, a customer who cannot go alone may well go with others.
-        has_range = self.problem.has_stations and not self.problem.has_day_rules
-        stranded = self._stranded(customers[~slow & ~large]) if has_range else customers[:0]
+        stranded = self._stranded(customers[~slow & ~large]) if self._may_be_stranded() else customers[:0]
         barred = (
             customers[self.problem.allowed[customers, self.vehicle_type] == 0]
             if self.problem.has_skills

@@ -74,14 +74,16 @@ def _route(network: Network, itinerary: Itinerary, times: Timed) -> Route:
     names = [network.places[node].id for node in itinerary.stops]
     if terms.end is not None:
         names.append(terms.end.id)
+    forced_windows = chain(itinerary.forced, repeat(None))
+    charges = chain(times.charges_kwh, repeat(None))
     return Route(
         vehicle=terms.vehicle.name,
         depot=terms.start.id if terms.start else None,
         departure=_departure(network, itinerary, times.departure),
         breaks=times.breaks or None,
         stops=tuple(
-            Stop(id=name, speed_kmh=None if math.isnan(speed) else speed, forced=forced)
-            for name, speed, forced in zip(names, times.speeds_kmh, chain(itinerary.forced, repeat(None)))
+            Stop(id=name, speed_kmh=None if math.isnan(speed) else speed, forced=forced, charge_kwh=charge)
+            for name, speed, forced, charge in zip(names, times.speeds_kmh, forced_windows, charges)
         ),
     )
 

@@ -20,7 +20,10 @@ def has_close_stations(problem: Problem) -> bool:
     stations = np.arange(problem.first_station, problem.first_customer)
     if not (problem.has_stations and problem.has_fuel and len(stations) and len(customers)):
         return False
-    if problem.has_day_rules or (problem.has_max_duration and columns(problem.nodes)["ready"].any()):
+    has_hours = (
+        np.isfinite(columns(problem.nodes)["due"][stations]).any() or columns(problem.nodes)["ready"][stations].any()
+    )
+    if problem.has_day_rules or has_hours or (problem.has_max_duration and columns(problem.nodes)["ready"].any()):
         return False
     nearest = distances(problem, customers[:: len(customers) // SAMPLE + 1, None], stations).min(axis=1)
     return bool(np.median(nearest) <= NEAR_REACH * reach_of(problem).min())

@@ -11,7 +11,7 @@ from gpusolve.encoding.network import Network
 from gpusolve.model.result import Rest
 from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.pricing.days import ANY_LEG
+from gpusolve_kernels.pricing.days import ANY_LEG, Given
 from gpusolve_kernels.records import columns, table
 from gpusolve_kernels.route.breaks import SPARE_GATES
 from gpusolve_kernels.route.speeds import Gate
@@ -21,6 +21,7 @@ class Timed(NamedTuple):
     departure: float  # On the kernels' clock.
     speeds_kmh: Sequence[float]  # NaN where a leg has none.
     breaks: tuple[Rest, ...] = ()
+    charges_kwh: Sequence[float | None] = ()
 
 
 def timed(network: Network, itinerary: Itinerary) -> Timed:
@@ -30,6 +31,10 @@ def timed(network: Network, itinerary: Itinerary) -> Timed:
     given = np.full(legs, math.nan)
     if metric:
         given[: len(itinerary.speeds_kmh)] = np.array(itinerary.speeds_kmh, float)
+    stated = table(Given, legs)
+    columns(stated)["pace"] = KMH_PER_MPS / given
+    columns(stated)["kwh"] = math.nan
+    columns(stated)["kwh"][: len(itinerary.charges_kwh)] = np.array(itinerary.charges_kwh, float)
     names = [rule.name for rule in network.terms[itinerary.vehicle].vehicle.breaks]
     break_legs = np.array(
         [itinerary.breaks[name].after if name in itinerary.breaks else ANY_LEG for name in names], np.int32
@@ -39,10 +44,14 @@ def timed(network: Network, itinerary: Itinerary) -> Timed:
     launcher = launchers.time_route
     kernel = launcher if launcher.library.is_ready() else launcher.function
     with np.errstate(divide="ignore", invalid="ignore"):
-        kernel(network.problem, row_of([itinerary]), departure, KMH_PER_MPS / given, break_legs, records)
+        kernel(network.problem, row_of([itinerary]), departure, stated, break_legs, records)
         gates = columns(records)[1 : legs + 1]
         found = KMH_PER_MPS * gates["length"] / np.maximum(gates["length"] * gates["pace"], gates["least"])
     speeds = np.where(np.isnan(given) & np.isfinite(found) & (found > 0) & metric, found, given)
     chosen = np.searchsorted(gates["taken"], np.arange(len(names)), side="right").tolist()
     rests = [itinerary.breaks.get(name, Rest(name=name, after=after)) for name, after in zip(names, chosen)]
-    return Timed(float(records[0].time), speeds.tolist(), tuple(sorted(rests, key=lambda rest: rest.after)))
+    rests.sort(key=lambda rest: rest.after)
+    planned_kwh = gates["charge"] * network.problem.vehicles[itinerary.vehicle].kwh_per_unit
+    kwh = np.where(gates["is_charge_given"], columns(stated)["kwh"], planned_kwh)
+    charges = [amount if rate else None for amount, rate in zip(kwh.tolist(), gates["rate"])]
+    return Timed(float(records[0].time), speeds.tolist(), tuple(rests), charges)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.lines import Line, is_number, lines_of
+from gpusolve.formats.lines import Line, is_number, lines_of, split_parameters
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.travel import Travel
 from gpusolve.model.vehicles import Vehicle
@@ -31,20 +31,8 @@ def recognises(text: str) -> bool:
 
 
 def _emh_limits(lines: list[Line]) -> tuple[Limits, list[Line]]:
-    values = {}
-    rows = []
-    for line in lines:
-        if match := re.fullmatch(r"(\w+)\s.*/\s*(\S*?)\s*/", line.text):
-            if match[1] not in (*EMH_PARAMETERS, "m") or match[1] in values:
-                raise line.error(f"the parameter {match[1]} is repeated or unknown")
-            values[match[1]] = line.number(match[2], match[1])
-            if values[match[1]] <= 0:
-                raise line.error("must be above zero", match[1])
-        elif line.text.lower().split()[:3] != ["id", "type", "longitude"]:
-            rows.append(line)
-    for name, meaning in EMH_PARAMETERS.items():
-        if name not in values:
-            raise lines[-1].error(f"the file ends with no line for {name}, {meaning}: it may be cut short")
+    values, others = split_parameters(lines, EMH_PARAMETERS, optional=["m"])
+    rows = [line for line in others if line.text.lower().split()[:3] != ["id", "type", "longitude"]]
     return Limits(60 * values["TL"], values["Q"] / values["r"], values["v"] / 60), rows
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from gpusolve.model.errors import Fault, InputError
@@ -50,3 +51,24 @@ def lines_of(text: str) -> list[Line]:
     """All but blank lines, and comments that start with #."""
     numbered = ((row, line.strip()) for row, line in enumerate(text.split("\n"), 1))
     return [Line(row, line, line.split()) for row, line in numbered if line and not line.startswith("#")]
+
+
+def split_parameters(
+    lines: list[Line], meanings: Mapping[str, str], optional: Collection[str] = ()
+) -> tuple[dict[str, float], list[Line]]:
+    """The values of lines such as `Q the tank /60/`, by name, and the other lines."""
+    values = {}
+    others = []
+    for line in lines:
+        if match := re.fullmatch(r"(\w+)\s.*/\s*(\S*?)\s*/", line.text):
+            if match[1] not in (*meanings, *optional) or match[1] in values:
+                raise line.error(f"the parameter {match[1]} is repeated or unknown")
+            values[match[1]] = line.number(match[2], match[1])
+            if values[match[1]] <= 0:
+                raise line.error("must be above zero", match[1])
+        else:
+            others.append(line)
+    for name, meaning in meanings.items():
+        if name not in values:
+            raise lines[-1].error(f"the file ends with no line for {name}, {meaning}: it may be cut short")
+    return values, others

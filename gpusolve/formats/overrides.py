@@ -20,8 +20,11 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.traffic import RUSH_HOUR, Traffic
 from gpusolve.model.travel import MATRICES, Profile, Travel
-from gpusolve.model.vehicles import Prices, Vehicle
+from gpusolve.model.vehicles import BATTERY_FIELDS, Prices, Vehicle
 from gpusolve.streets.router import Tell
+
+TANK_FIELDS = ("range", "tank_litres")
+NO_CHARGER = "no station has a charging power, so electric vehicles cannot charge; give charging_kw, or --station-kw"
 
 Roads = TypeVar("Roads", Travel, Profile)
 
@@ -58,6 +61,29 @@ def _places(draft: Draft, settings: Settings, choices: Choices) -> None:
         draft.customers = [replace(customer, service=settings.service) for customer in draft.customers]
     if settings.refuel_time is not None:
         draft.stations = [replace(station, refuel_time=settings.refuel_time) for station in draft.stations]
+    if settings.station_kw is not None:
+        draft.stations = [replace(station, charging_kw=settings.station_kw) for station in draft.stations]
+
+
+def _changed_vehicles(vehicles: Sequence[Vehicle], changes: Unchecked) -> list[Vehicle]:
+    """In a mixed fleet, a tank's fields are for the vehicles that burn fuel, and a battery's for the others."""
+    is_mixed = len({vehicle.is_electric for vehicle in vehicles}) > 1 and "preset" not in changes
+    changed_ones = []
+    for vehicle in vehicles:
+        foreign = TANK_FIELDS if vehicle.is_electric else ("battery_kwh", *BATTERY_FIELDS)
+        own = {name: value for name, value in changes.items() if not (is_mixed and name in foreign)}
+        changed_ones.append(changed(vehicle, own, "vehicle"))
+    return changed_ones
+
+
+def _stations(draft: Draft) -> None:
+    """Say so if some vehicles or stations can make no use of the others."""
+    if draft.is_sheet and draft.stations and not any(vehicle.has_range for vehicle in draft.vehicles):
+        draft.notes.append(f"The {len(draft.stations)} stations are ignored, as no vehicle has a range.")
+        _keep(draft, "stations", 0)
+    lacks_chargers = draft.stations and not any(station.is_charger for station in draft.stations)
+    if lacks_chargers and any(vehicle.is_electric for vehicle in draft.vehicles) and NO_CHARGER not in draft.warnings:
+        draft.warnings.append(NO_CHARGER)
 
 
 def _vehicles(draft: Draft, settings: Settings, choices: Choices) -> None:
@@ -79,7 +105,7 @@ def _vehicles(draft: Draft, settings: Settings, choices: Choices) -> None:
         changes = {"range": None, "tank_litres": None} | changes
     if isinstance(limit := changes.get("max_speed_kmh"), int | float) and 0 < limit < Vehicle.min_speed_kmh:
         changes = {"min_speed_kmh": limit} | changes
-    draft.vehicles = [changed(vehicle, changes, "vehicle") for vehicle in draft.vehicles]
+    draft.vehicles = _changed_vehicles(draft.vehicles, changes)
     depots.base_vehicles(draft, settings)
 
 
@@ -91,14 +117,21 @@ def _prices(draft: Draft, settings: Settings) -> None:
     has_fuel = "fuel_per_litre" in settings.prices or prices.fuel_per_litre != usual.fuel_per_litre
     has_wage = "wage_per_s" in settings.prices or prices.wage_per_s != usual.wage_per_s
     has_wage = has_wage or all(vehicle.wage_per_s is not None for vehicle in draft.vehicles)
-    if "fuel_per_litre" in settings.prices and not has_wage:
+    has_electricity = (
+        "electricity_per_kwh" in settings.prices or prices.electricity_per_kwh != usual.electricity_per_kwh
+    )
+    are_electric = [vehicle.is_electric for vehicle in draft.vehicles]
+    if not {"fuel_per_litre", "electricity_per_kwh"}.isdisjoint(settings.prices) and not has_wage:
         wage = f"{3600 * usual.wage_per_s:.2f} {usual.currency} an hour"
         draft.warnings.append(
             f"the fuel price is set, but the wage is still {wage}, which sways the speeds; give --wage"
         )
-    if "wage_per_s" in settings.prices and not has_fuel:
+    if "wage_per_s" in settings.prices and not has_fuel and not all(are_electric):
         fuel = f"{usual.fuel_per_litre:.2f} {usual.currency} a litre"
         draft.warnings.append(f"the wage is set, but fuel is still {fuel}, which sways the speeds; give --fuel-price")
+    if not {"wage_per_s", "fuel_per_litre"}.isdisjoint(settings.prices) and not has_electricity and any(are_electric):
+        kwh = f"{usual.electricity_per_kwh:.2f} {usual.currency} a kWh"
+        draft.warnings.append(f"other prices are set, but electricity is still {kwh}; give --electricity-price")
 
 
 def _stated(settings: Settings) -> Iterator[Topic]:
@@ -110,6 +143,9 @@ def _stated(settings: Settings) -> Iterator[Topic]:
         "fuel": settings.prices.get("fuel_per_litre") == Prices.fuel_per_litre,
         "wage": settings.prices.get("wage_per_s") == Prices.wage_per_s,
         "currency": settings.prices.get("currency") == Prices.currency,
+        "electricity": settings.prices.get("electricity_per_kwh") == Prices.electricity_per_kwh,
+        "grid": settings.prices.get("co2_kg_per_kwh") == Prices.co2_kg_per_kwh,
+        "reserve": any(each.get("reserve") == 0 for each in types),
         "detour": settings.detour_factor is not None,
     }
     return (topic for topic, is_given in given.items() if is_given)
@@ -168,10 +204,7 @@ def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> Non
     _places(draft, settings, choices)
     _vehicles(draft, settings, choices)
     _prices(draft, settings)
-    has_range = any(each.range is not None or each.tank_litres is not None for each in draft.vehicles)
-    if draft.is_sheet and draft.stations and not has_range:
-        draft.notes.append(f"The {len(draft.stations)} stations are ignored, as no vehicle has a range.")
-        _keep(draft, "stations", 0)
+    _stations(draft)
     if draft.is_sheet and not draft.is_dated:
         depots.follow_the_night(draft)
     _travel(draft, settings, choices, tell)

@@ -1,6 +1,6 @@
 """gpusolve's own formats, for instances and results. Both are their dataclasses, written out.
 
-Version 2 adds the day's rules, and version 3 adds traffic, carbon, and a route's geometry.
+Version 2 adds the day's rules, and version 3 adds batteries, traffic, carbon, and a route's geometry.
 A file is written in the earliest version that has its fields, so that as many releases as can will open it.
 """
 
@@ -24,9 +24,12 @@ INSTANCE_FORMAT = "gpusolve-instance"
 INSTANCE_VERSION = 3
 RESULT_FORMAT = "gpusolve-result"
 RESULT_VERSION = 3
-NEW_OBJECTIVES = ("co2", "duration")  # In version 3.
 LONG_FIELDS = ("violations", "unserved", "routes", "front", "history", "places")
 
+# What version 3 adds, beside whole fields.
+NEW_OBJECTIVES = ("co2", "duration")
+NEW_PRICES = frozenset(["carbon_per_kg", "electricity_per_kwh", "co2_kg_per_kwh"])
+NEW_TOPICS = frozenset(["electricity", "grid", "reserve"])
 
 # The last field of version 1, in each class that has gained some.
 LAST_OF_VERSION_1 = {Place: "details", Customer: "excluded", Vehicle: "uncounted", Instance: "travel"}
@@ -37,8 +40,19 @@ def _added_fields(kind: type) -> set[str]:
     return set(names[names.index(LAST_OF_VERSION_1[kind]) + 1 :])
 
 
+def _needs_version_3(instance: Instance, values: Unchecked) -> bool:
+    return (
+        instance.objective in NEW_OBJECTIVES
+        or instance.traffic is not None
+        or instance.has_batteries
+        or any(station.window or station.is_charger for station in instance.stations)
+        or not NEW_PRICES.isdisjoint(values.get("prices", ()))
+        or not NEW_TOPICS.isdisjoint(instance.stated)
+    )
+
+
 def _instance_version(instance: Instance, values: Unchecked) -> int:
-    if instance.objective in NEW_OBJECTIVES or instance.prices.carbon_per_kg or instance.traffic is not None:
+    if _needs_version_3(instance, values):
         return 3
     of_places = _added_fields(Place)
     of_customers = attrgetter(*of_places, *_added_fields(Customer))
@@ -59,7 +73,8 @@ def _instance_version(instance: Instance, values: Unchecked) -> int:
 def _result_version(result: Result) -> int:
     has_carbon = result.totals.carbon_cost is not None or result.has_co2_front
     has_lines = any(route.geometry for plan in (result, *result.front) for route in plan.routes)
-    if has_carbon or has_lines or result.traffic is not None or result.objective_name in NEW_OBJECTIVES:
+    has_new_rules = result.has_batteries or result.traffic is not None
+    if has_carbon or has_lines or has_new_rules or result.objective_name in NEW_OBJECTIVES:
         return 3
     stops = (stop for route in result.routes for stop in route.stops)
     is_new = any(route.number for route in result.routes) or any(

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from gpusolve.formats import (
     cordeau,
+    evrptw,
     green_vrp,
     mamut,
     overrides,
@@ -39,7 +40,7 @@ from gpusolve.model.errors import InputError, InputWarning, RoutingError
 from gpusolve.model.instance import Instance
 from gpusolve.streets.router import Tell, silent
 
-TEXT_FORMATS = (shipments, vrplib, solomon, green_vrp, prp, cordeau)
+TEXT_FORMATS = (evrptw, shipments, vrplib, solomon, green_vrp, prp, cordeau)
 SHEET_SETTINGS = ("types", "sheet", "places", "depot_row", "depot_id")
 IF_MISSING = ". To make an instance, see 'gpusolve generate --help'"
 
@@ -75,7 +76,7 @@ def _contents(source: Source, folder: Path, settings: Settings) -> Draft | list[
         return grid.tables(source, settings.encoding, settings.sheet, limits.SHEET_ROWS)
     vrplib_parts.require_small(glimpse)
     cordeau.require_small(glimpse)
-    if module in (solomon, green_vrp):
+    if module in (solomon, green_vrp, evrptw):
         require_small_table(source, limits.PLACES + TITLE_ROWS)
     text, notes = source.text(settings.encoding)
     draft: Draft = module.parse(text)

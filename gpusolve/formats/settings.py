@@ -48,6 +48,7 @@ class Settings(Strict):
     demand: Literal["poisson"] | None = None
     service: Time | None = None
     refuel_time: Time | None = None
+    station_kw: float | None = None
     depot: Unchecked = field(default_factory=dict)
     depots: tuple[Depot, ...] = ()
     stations: tuple[Station, ...] = ()

@@ -30,7 +30,8 @@ def _header(result: Result) -> list[str]:
     amounts = ["leg (km)", "speed (km/h)", "load on arrival (kg)"] if metric else ["leg", "speed", "load on arrival"]
     times = ["arrive", "start", "leave", "window from", "window to"]
     place = ["id", "name", "kind", *AXES[result.coordinates]]
-    return ["route", "vehicle", "stop", *place, *times, *amounts, "fuel level", *RULE_COLUMNS * _has_rules(result)]
+    of_rules = RULE_COLUMNS * _has_rules(result) + ["charge (kWh)"] * result.has_batteries
+    return ["route", "vehicle", "stop", *place, *times, *amounts, "fuel level", *of_rules]
 
 
 def _rounded(value: float | None, digits: int = 2) -> float | str:
@@ -51,7 +52,8 @@ def _figures(result: Result, call: Call) -> list[float | str]:
     leg = stop.distance and stop.distance / (1000 if metric else 1)
     amounts = [_rounded(value, 1) for value in (stop.speed_kmh, stop.load, stop.level)]
     of_rules = _of_rules(place, stop, Words(metric)) if _has_rules(result) else []
-    return [as_text(stop.id), as_text(place.name), kind, *position, *shown, _rounded(leg), *amounts, *of_rules]
+    charge = [_rounded(stop.charge_kwh, 1)] * result.has_batteries
+    return [as_text(stop.id), as_text(place.name), kind, *position, *shown, _rounded(leg), *amounts, *of_rules, *charge]
 
 
 def _rows(result: Result) -> Iterator[tuple[list[float | str], Site, str]]:

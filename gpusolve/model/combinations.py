@@ -20,6 +20,7 @@ def _clashes_with_uncertainty(instance: Contents) -> dict[str, bool]:
         "open routes": vehicle.open,
         "several vehicle types": len(instance.vehicles) > 1,
         "a limited range": instance.has_range,
+        "stations' hours": any(station.window for station in instance.stations),
         "a volume limit": vehicle.volume is not None,
         "a longest route duration": vehicle.max_duration is not None,
         "a closing time for the depot or the shift": any(

@@ -13,7 +13,7 @@ from gpusolve.model.vehicles import Prices, Vehicle
 
 Objective = Literal["cost", "fuel", "wage", "co2", "duration", "distance", "vehicles-then-distance", "vroom"]
 Units = Literal["metric", "miles-minutes", "abstract"]
-Topic = Literal["preset", "speed", "fuel", "wage", "currency", "detour"]
+Topic = Literal["preset", "speed", "fuel", "wage", "currency", "detour", "electricity", "grid", "reserve"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -52,7 +52,11 @@ class Contents(Strict):
 
     @property
     def has_range(self) -> bool:
-        return any(vehicle.range is not None or vehicle.tank_litres is not None for vehicle in self.vehicles)
+        return any(vehicle.has_range for vehicle in self.vehicles)
+
+    @property
+    def has_batteries(self) -> bool:
+        return any(vehicle.is_electric for vehicle in self.vehicles)
 
     def depot_of(self, vehicle: Vehicle) -> Depot:
         return next(depot for depot in self.depots if vehicle.depot in (None, depot.id))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
+from gpusolve.model import result
 from gpusolve.model.contents import Contents
 from gpusolve.model.places import Customer
 from gpusolve.model.vehicles import Vehicle
@@ -33,6 +34,7 @@ LIMITS = "limits on stops, distance and driving"
 REPLANNING = "replanning"
 TARIFF = "the objective vroom"
 TRAFFIC = "traffic"
+BATTERIES = result.BATTERIES
 
 RULES = {
     PICKUPS: Rule(("pickup", "pickup_volume", "pickup_amounts")),
@@ -51,6 +53,7 @@ RULES = {
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),
+    BATTERIES: Rule((), ("battery_kwh",), lambda instance: instance.has_batteries),
 }
 
 

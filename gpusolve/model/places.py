@@ -91,7 +91,16 @@ class Customer(Place):
 
 @dataclass(frozen=True, kw_only=True)
 class Station(Place):
-    """Fills the tank in `refuel_time`, for `price` a stop."""
+    """Fills the tank in `refuel_time`, for `price` a stop. A stop lies wholly within its `window`.
+
+    With `charging_kw` it serves electric vehicles instead, and the charge takes its own time after `refuel_time`.
+    """
 
     refuel_time: Time = 0.0
     price: float = 0.0
+    window: Window | None = None
+    charging_kw: float | None = None
+
+    @property
+    def is_charger(self) -> bool:
+        return self.charging_kw is not None

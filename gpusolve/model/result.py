@@ -11,6 +11,7 @@ Task = Literal["delivery", "pickup", "delivery and pickup", "reload"]
 Status = Literal["feasible", "infeasible"]
 Coordinates = Literal["lon-lat", "x-y", "sketch"]
 
+BATTERIES = "electric vehicles"  # As one of a result's rules.
 VERDICT = ("status", "violations", "unserved")  # The fields of a plan that only judging sets.
 
 
@@ -31,12 +32,12 @@ class Turn(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Stop(Strict):
-    """`distance` and `speed_kmh` are of the leg into it. `load` and the tank's `level` are on arrival.
+    """`distance` and `speed_kmh` are of the leg into it. `load` and the tank's or battery's `level` are on arrival.
 
     `via` lists the turns since the stop before, if the vehicle had to refill. The leg is then the last of those.
     The fields after it are set under the day's rules. `setup` is the first part of the time from `start` to `end`.
     `driving` is the time on the leg without its breaks. `amounts` are the other dimensions' loads on arrival.
-    `forced` is a window that a given plan sets for the start.
+    `forced` is a window that a given plan sets for the start. `charge_kwh` is what a battery takes there.
     """
 
     id: Id
@@ -54,6 +55,16 @@ class Stop(Strict):
     driving: float | None = None
     amounts: dict[str, float] | None = field(default=None, hash=False)
     forced: Window | None = None
+    charge_kwh: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Battery(Strict):
+    """What it holds when full, at the start of a route, and at the least."""
+
+    kwh: float
+    start_kwh: float
+    reserve_kwh: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +80,7 @@ class Rest(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Totals(Strict):
-    """`cost` is the sum of the five costs after it, and of any `carbon_cost`.
+    """`cost` is the sum of the five costs after it, and of any `carbon_cost` and `electricity_cost`.
 
     `tariff` is what the objective `vroom` counts.
     """
@@ -87,6 +98,8 @@ class Totals(Strict):
     vehicles: int = 0
     tariff: float | None = None
     carbon_cost: float | None = None
+    electricity_cost: float | None = None
+    kwh: float | None = None
 
     def __add__(self, other: "Totals") -> "Totals":
         sums = vars(self).copy()
@@ -109,7 +122,8 @@ class Route(Strict):
     departure: float | None = None
     totals: Totals = field(default_factory=Totals)
     short_chance: float | None = None
-    level_unit: Literal["distance", "litres"] | None = None
+    level_unit: Literal["distance", "litres", "kwh"] | None = None
+    battery: Battery | None = None
     number: int | None = None
     breaks: tuple[Rest, ...] | None = None
     geometry: str | None = field(default=None, repr=False)
@@ -226,6 +240,7 @@ class Result(Plan):
     units: str = "metric"
     currency: str = ""
     co2_kg_per_litre: float | None = None
+    co2_kg_per_kwh: float | None = None
     coordinates: Coordinates = "x-y"
     rules: tuple[str, ...] | None = None  # The day's rules that the instance uses.
     traffic: tuple[tuple[float, float | None, float], ...] | None = None  # Each period, and its mean factor.
@@ -245,6 +260,10 @@ class Result(Plan):
         kept = VERDICT if plan.status is None else ()
         taken = {entry.name: getattr(plan, entry.name) for entry in fields(Plan) if entry.name not in kept}
         return replace(self, **taken)
+
+    @property
+    def has_batteries(self) -> bool:
+        return BATTERIES in (self.rules or ())
 
     @property
     def has_co2_front(self) -> bool:

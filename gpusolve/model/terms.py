@@ -1,6 +1,6 @@
 """The terms on which each vehicle type drives in an instance, with every default filled in.
 
-A pace is time per distance.
+A pace is time per distance. Of an electric vehicle, the fuel is electricity, and a litre stands for a kWh.
 """
 
 import math
@@ -10,9 +10,12 @@ from typing import NamedTuple
 from gpusolve.model.contents import Contents
 from gpusolve.model.fields import DAY_S, end_of
 from gpusolve.model.loads import WEIGHT
-from gpusolve.model.places import Depot
+from gpusolve.model.places import Depot, Station
+from gpusolve.model.result import Battery
 from gpusolve.model.travel import Profile
 from gpusolve.model.vehicles import KMH_PER_MPS, FuelRates, Vehicle
+
+HOUR = {"metric": 3600.0, "miles-minutes": 60.0, "abstract": 1.0}  # In each system's unit of time.
 
 
 class Rates(NamedTuple):
@@ -20,6 +23,13 @@ class Rates(NamedTuple):
     per_litre: float = 0.0
     per_second: float = 0.0
     per_distance: float = 0.0
+
+
+class Supply(NamedTuple):
+    """Of a litre."""
+
+    price: float
+    co2_kg: float
 
 
 class Tariff(NamedTuple):
@@ -52,7 +62,9 @@ class Terms:
     closes: float
     max_duration: float
     capacity: float
-    tank: float
+    tank: float  # Of a battery, all that it holds.
+    battery: Battery | None
+    supply: Supply
     fuel: FuelRates | None  # Modelled only in metric units.
     money: Rates  # What things cost.
     counted: Rates  # What the objective counts.
@@ -60,7 +72,27 @@ class Terms:
 
     @property
     def tank_in_litres(self) -> bool:
-        return self.vehicle.tank_litres is not None
+        return self.vehicle.tank_litres is not None or (self.battery is not None and self.fuel is not None)
+
+    def charging_kw(self, station: Station) -> float:
+        """Zero where it cannot charge."""
+        if self.battery is None or station.charging_kw is None:
+            return 0.0
+        return min(station.charging_kw, self.vehicle.rating("charging_kw"))
+
+
+def _battery(vehicle: Vehicle) -> Battery | None:
+    if not vehicle.is_electric:
+        return None
+    kwh = float(vehicle.rating("battery_kwh"))
+    return Battery(kwh=kwh, start_kwh=kwh * vehicle.start_level, reserve_kwh=kwh * vehicle.reserve)
+
+
+def _supply(instance: Contents, vehicle: Vehicle) -> Supply:
+    prices = instance.prices
+    if vehicle.is_electric:
+        return Supply(prices.electricity_per_kwh, prices.co2_kg_per_kwh)
+    return Supply(prices.fuel_per_litre, prices.co2_kg_per_litre)
 
 
 def _money(instance: Contents, vehicle: Vehicle) -> Rates:
@@ -69,20 +101,21 @@ def _money(instance: Contents, vehicle: Vehicle) -> Rates:
         return Rates(fixed=vehicle.fixed_cost, per_distance=vehicle.cost_per_distance)
     prices = instance.prices
     wage = prices.wage_per_s if vehicle.wage_per_s is None else vehicle.wage_per_s
-    per_litre = prices.fuel_per_litre + prices.carbon_per_kg * prices.co2_kg_per_litre
+    supply = _supply(instance, vehicle)
+    per_litre = supply.price + prices.carbon_per_kg * supply.co2_kg
     return Rates(vehicle.fixed_cost, per_litre, wage, vehicle.cost_per_km / 1000)
 
 
-def _counted(instance: Contents, money: Rates, roads: Profile) -> Rates:
+def _counted(instance: Contents, money: Rates, supply: Supply, roads: Profile) -> Rates:
     objective = instance.objective
     if objective == "vroom":
         has_distance_cost = instance.units == "metric" and roads.costs is None
         return Rates(fixed=money.fixed, per_distance=money.per_distance * has_distance_cost)
     priced = {
         "cost": money,
-        "fuel": Rates(per_litre=instance.prices.fuel_per_litre),
+        "fuel": Rates(per_litre=supply.price),
         "wage": Rates(per_second=money.per_second),
-        "co2": Rates(per_litre=instance.prices.co2_kg_per_litre),
+        "co2": Rates(per_litre=supply.co2_kg),
         "duration": Rates(per_second=1.0),
     }
     return priced.get(objective, Rates(per_distance=1.0))
@@ -140,7 +173,9 @@ def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:
     tariff = Tariff(vehicle.cost_per_driving_hour / 3600, vehicle.cost_per_service_hour / 3600)
     fuel = vehicle.fuel_rates() if metric else None
     money = _money(instance, vehicle)
-    counted = _counted(instance, money, roads)
+    supply = _supply(instance, vehicle)
+    counted = _counted(instance, money, supply, roads)
+    battery = _battery(vehicle)
     return Terms(
         vehicle=vehicle,
         depot=depot,
@@ -153,7 +188,9 @@ def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:
         closes=min(end_of(vehicle.shift), end_of(end.window if end else None)),
         max_duration=math.inf if vehicle.max_duration is None else vehicle.max_duration,
         capacity=WEIGHT.limit(vehicle, metric),
-        tank=vehicle.tank_litres or vehicle.range or math.inf,
+        tank=battery.kwh if battery else vehicle.tank_litres or vehicle.range or math.inf,
+        battery=battery,
+        supply=supply,
         fuel=fuel,
         money=money,
         counted=counted,

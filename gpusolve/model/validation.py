@@ -23,7 +23,7 @@ from gpusolve.model.day_validation import day_faults
 from gpusolve.model.errors import Fault, InputError, suggest
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.traffic import Traffic, problems_of
-from gpusolve.model.vehicles import Vehicle
+from gpusolve.model.vehicles import BATTERY_FIELDS, Vehicle
 
 FASTEST_ROAD_MPS = 100.0
 METRIC_ONLY = (
@@ -35,6 +35,16 @@ METRIC_ONLY = (
     "speed_kmh",
     "min_speed_kmh",
     "max_speed_kmh",
+    "auxiliary_kw",
+)
+COMBUSTION = (
+    "friction_kj_per_rev_litre",
+    "revs_per_s",
+    "displacement_litres",
+    "engine_efficiency",
+    "fuel_air_ratio",
+    "heating_kj_per_g",
+    "fuel_g_per_litre",
 )
 PLAIN_VEHICLE = Vehicle()
 PLAIN_NUMBERS = frozenset([int, float])
@@ -75,13 +85,14 @@ def _place(place: Place, axes: tuple[str, ...], metric: bool) -> Problems:
     if place.details is not None and not _is_text_by_text(place.details):
         yield "details", f"must be a dict of text, not {place.details!r:.60}"
     yield from _position(place, axes)
-    if isinstance(place, Depot | Customer):
+    if isinstance(place, Depot | Customer | Station):
         yield from check_times("window", place.window, 2, metric)
     if isinstance(place, Customer):
         yield from _demand(place)
         yield from check_times("soft_window", place.soft_window, 4, metric)
     if isinstance(place, Station):
         yield from check_amounts(place, ("refuel_time", "price"))
+        yield from check_amounts(place, ("charging_kw",), positive=True)
 
 
 def is_plainly_valid(place: Place, axes: tuple[str, ...]) -> bool:
@@ -123,12 +134,41 @@ def _engine(vehicle: Vehicle) -> Problems:
             yield name, not_a_number(value)
 
 
+def _battery(vehicle: Vehicle, metric: bool) -> Problems:
+    if not vehicle.is_electric:
+        given = (name for name in BATTERY_FIELDS if getattr(vehicle, name) != getattr(PLAIN_VEHICLE, name))
+        yield from ((name, "is for an electric vehicle; give battery_kwh, or an electric preset") for name in given)
+        return
+    yield from check_amounts(vehicle, ("battery_kwh", "charging_kw", "auxiliary_kw", "kwh_per_distance"), positive=True)
+    shares = {name: getattr(vehicle, name) for name in ("start_level", "reserve")}
+    wrong = [name for name, share in shares.items() if not (is_number(share) and 0 <= share <= 1)]
+    for name in wrong:
+        yield name, f"must be a share of the battery from 0 to 1, such as 0.2 for 20%, not {shares[name]!r}"
+    if not wrong and (vehicle.reserve > vehicle.start_level or vehicle.reserve == 1):
+        yield (
+            "reserve",
+            f"{vehicle.reserve:g} leaves nothing to drive on, with a start_level of {vehicle.start_level:g}",
+        )
+    for name in ("range", "tank_litres"):
+        if getattr(vehicle, name) is not None:
+            yield name, "is not for an electric vehicle, whose range follows from battery_kwh"
+    for name in COMBUSTION:
+        if getattr(vehicle.engine, name) is not None:
+            yield name, "is of a combustion engine, and this vehicle is electric"
+    if metric and vehicle.kwh_per_distance != 1:
+        yield (
+            "kwh_per_distance",
+            "is for units that are not metric; in these, energy follows from the engine's constants",
+        )
+
+
 def _vehicle(vehicle: Vehicle, instance: Contents) -> Problems:
     metric = instance.units == "metric"
     depots = [depot.id for depot in instance.depots]
     numbers = [
         *check_choice(vehicle, "preset"),
         *_engine(vehicle),
+        *_battery(vehicle, metric),
         *check_amounts(vehicle, ("fixed_cost", "cost_per_km", "wage_per_s", "max_duration")),
         *check_amounts(vehicle, ("capacity", "volume")),
         *check_amounts(vehicle, ("range", "tank_litres"), positive=True),
@@ -183,6 +223,7 @@ def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
         "prices",
         check_amounts(instance.prices, ("fuel_per_litre", "wage_per_s", "co2_kg_per_litre", "carbon_per_kg")),
     )
+    yield "prices", check_amounts(instance.prices, ("electricity_per_kwh", "co2_kg_per_kwh"))
     yield "travel", _travel(instance)
     if isinstance(instance.traffic, Traffic):
         has_durations = instance.travel.durations is not None and not instance.travel.optimise_speed

@@ -7,9 +7,10 @@ from typing import Literal, NamedTuple
 
 from gpusolve.model.fields import Id, Strict, Time, Window, freeze
 
-Preset = Literal["light", "medium", "heavy"]
+Preset = Literal["light", "medium", "heavy", "electric-van", "electric-truck"]
 
 KMH_PER_MPS = 3.6
+JOULES_PER_KWH = 3.6e6
 VROOM_HOUR_COST = 3600.0
 
 
@@ -61,11 +62,24 @@ _PRESETS = {
     "medium": (5500.0, 0.20, 36.67, 6.9, 0.7, 8.0),
     "heavy": (14000.0, 0.15, 30.0, 10.5, 0.9, 10.0),
 }
-PAYLOAD_KG = {"light": 4000.0, "medium": 12500.0, "heavy": 26000.0}
+PAYLOAD_KG = {"light": 4000.0, "medium": 12500.0, "heavy": 26000.0, "electric-van": 1616.0, "electric-truck": 8000.0}
+
+# docs/models.md gives the sources of these, and says which are estimates.
+_ELECTRIC_EFFICIENCY = 0.85
+_ELECTRIC_BODIES = {
+    "electric-van": {"curb_kg": 2600.0, "drag_coefficient": 0.4, "frontal_area_m2": 4.5},
+    "electric-truck": {"curb_kg": 8000.0, "drag_coefficient": 0.7, "frontal_area_m2": 8.0},
+}
+_BATTERIES = {
+    "electric-van": {"battery_kwh": 67.0, "charging_kw": 115.0, "auxiliary_kw": 1.0},
+    "electric-truck": {"battery_kwh": 300.0, "charging_kw": 150.0, "auxiliary_kw": 3.0},
+}
+_ANY_BATTERY = {"charging_kw": math.inf, "auxiliary_kw": 2.0}
+BATTERY_FIELDS = ("start_level", "reserve", "charging_kw", "auxiliary_kw", "full_charges", "kwh_per_distance")
 
 
 class FuelRates(NamedTuple):
-    """Litres per metre are `engine / v + rolling * mass + drag * v**2`."""
+    """Litres per metre are `engine / v + rolling * mass + drag * v**2`. Of an electric vehicle, these are kWh."""
 
     engine: float
     rolling: float
@@ -139,20 +153,51 @@ class Vehicle(Strict):
     cost_per_service_hour: float = 0.0
     numbers: Sequence[int] = ()  # Of its vehicles' routes in a `.sol` file, where those say which vehicle drives.
 
+    battery_kwh: float | None = None  # This or an electric preset makes it electric.
+    start_level: float = 1.0  # These two are shares of the battery.
+    reserve: float = 0.0
+    charging_kw: float | None = None
+    auxiliary_kw: float | None = None
+    full_charges: bool = False
+    kwh_per_distance: float = 1.0  # Without metric units.
+
     def __post_init__(self) -> None:
         freeze(self, "skills", "breaks", "done", "promised", "numbers")
 
-    def fuel_rates(self) -> FuelRates:
+    @property
+    def is_electric(self) -> bool:
+        return self.battery_kwh is not None or str(self.preset) in _BATTERIES
+
+    @property
+    def has_range(self) -> bool:
+        return self.range is not None or self.tank_litres is not None or self.is_electric
+
+    def rating(self, name: Literal["battery_kwh", "charging_kw", "auxiliary_kw"]) -> float:
+        """Of an electric vehicle: its own, or else its preset's."""
+        own: float | None = getattr(self, name)
+        return _BATTERIES.get(self.preset, _ANY_BATTERY)[name] if own is None else own
+
+    def _constants(self) -> dict[str, float]:
+        body = _ELECTRIC_BODIES.get(self.preset) or dict(zip(_SPECIFIC, _PRESETS[self.preset]))
+        drivetrain = {"drivetrain_efficiency": _ELECTRIC_EFFICIENCY} if self.is_electric else {}
         given = {name: value for name, value in asdict(self.engine).items() if value is not None}
-        cmem = _COMMON | dict(zip(_SPECIFIC, _PRESETS[self.preset])) | given
-        litres_per_kj = cmem["fuel_air_ratio"] / (cmem["heating_kj_per_g"] * cmem["fuel_g_per_litre"])
-        litres_per_joule = litres_per_kj / (1000 * cmem["drivetrain_efficiency"] * cmem["engine_efficiency"])
+        return _COMMON | body | drivetrain | given
+
+    def fuel_rates(self) -> FuelRates:
+        cmem = self._constants()
+        if self.is_electric:
+            per_joule = 1 / (JOULES_PER_KWH * cmem["drivetrain_efficiency"])
+            per_second = self.rating("auxiliary_kw") / 3600
+        else:
+            per_kj = cmem["fuel_air_ratio"] / (cmem["heating_kj_per_g"] * cmem["fuel_g_per_litre"])
+            per_joule = per_kj / (1000 * cmem["drivetrain_efficiency"] * cmem["engine_efficiency"])
+            per_second = per_kj * cmem["friction_kj_per_rev_litre"] * cmem["revs_per_s"] * cmem["displacement_litres"]
         slope = math.radians(cmem["road_angle_degrees"])
         resistance = cmem["gravity_mps2"] * (math.sin(slope) + cmem["rolling_resistance"] * math.cos(slope))
         return FuelRates(
-            engine=litres_per_kj * cmem["friction_kj_per_rev_litre"] * cmem["revs_per_s"] * cmem["displacement_litres"],
-            rolling=litres_per_joule * (cmem["acceleration_mps2"] + resistance),
-            drag=litres_per_joule * 0.5 * cmem["drag_coefficient"] * cmem["air_kg_per_m3"] * cmem["frontal_area_m2"],
+            engine=per_second,
+            rolling=per_joule * (cmem["acceleration_mps2"] + resistance),
+            drag=per_joule * 0.5 * cmem["drag_coefficient"] * cmem["air_kg_per_m3"] * cmem["frontal_area_m2"],
             curb_kg=cmem["curb_kg"],
         )
 
@@ -167,3 +212,5 @@ class Prices(Strict):
     co2_kg_per_litre: float = 2.68
     paid_from: Literal["departure", "opening"] = "departure"
     carbon_per_kg: float = 0.0  # Of CO2.
+    electricity_per_kwh: float = 1.0
+    co2_kg_per_kwh: float = 0.534

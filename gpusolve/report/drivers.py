@@ -77,6 +77,8 @@ class _Wording:
                 f"{verb} {self.weight(abs(call.unloaded))}" + " net" * (call.stop.task == "delivery and pickup")
             )
             loads += [f"{self.weight(abs(call.stop.load - call.unloaded))} left on board"] if call.stop.load else []
+        if call.stop.charge_kwh is not None and call.stop.level is not None:
+            loads.append(f"{call.stop.charge_kwh:,.1f} kWh, up to {call.stop.level + call.stop.charge_kwh:,.1f}")
         if others := Words(self.metric).amounts(call.stop.amounts):
             loads.append(f"on arrival: {others}")
         return loads
@@ -84,6 +86,7 @@ class _Wording:
     def line(self, call: Call) -> Line:
         stop = call.stop
         doing = ("Return to" if call.number else "Leave") if call.kind == "depot" else DOINGS.get(call.kind)
+        doing = doing if stop.charge_kwh is None else "Charge"
         name = "" if stop.id in ("-", BREAK) and call.place.position is None else call.place.name or stop.id
         first_time = next((time for time in (stop.arrival, stop.start, stop.end) if time is not None), None)
         return Line(

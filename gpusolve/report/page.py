@@ -60,16 +60,17 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
             "breaks": [vars(rest) for rest in route.breaks or ()],
             "departure": route.departure,
             "totals": {
-                name: _rounded(getattr(route.totals, name)) for name in ("cost", "co2_kg", "litres", "distance")
+                name: _rounded(getattr(route.totals, name)) for name in ("cost", "co2_kg", "litres", "kwh", "distance")
             },
             "geometry": route.geometry,
             "shortChance": route.short_chance,
             "tankInLitres": route.level_unit == "litres",
+            "battery": route.battery and vars(route.battery),
             "stops": [
                 [
                     index_of[stop.id],
                     *map(_rounded, (stop.arrival, stop.start, stop.end, stop.speed_kmh, stop.load, stop.level)),
-                    *((stop.task, stop.amounts) if stop.task or stop.amounts else ()),
+                    *((stop.task, stop.amounts, _rounded(stop.charge_kwh)) if stop.driving is not None else ()),
                 ]
                 for stop in route.stops
             ],

@@ -9,6 +9,7 @@ LISTED = 10
 LISTED_STOPS = 30
 COSTS = {
     "fuel": "fuel_cost",
+    "electricity": "electricity_cost",
     "wages": "wage_cost",
     "vehicles": "fixed_cost",
     "per km": "distance_cost",
@@ -59,6 +60,26 @@ def _uncertainty(result: Result) -> list[tuple[str, str]]:
     return lines
 
 
+def _energy(result: Result) -> list[tuple[str, str]]:
+    totals = result.totals
+    lines = []
+    factors = []
+    if totals.litres or totals.kwh is None:
+        lines.append(("Fuel", f"{totals.litres:,.1f} litres"))
+        factors.append(f"{result.co2_kg_per_litre:g} kg a litre")
+    if totals.kwh is not None:
+        lines.append(("Electricity", f"{totals.kwh:,.1f} kWh"))
+        factors.append(f"{result.co2_kg_per_kwh:g} kg a kWh")
+    return [*lines, ("CO2", f"{totals.co2_kg:,.1f} kg (at {' and '.join(factors)})")]
+
+
+def _at_stations(result: Result) -> list[tuple[str, str]]:
+    amounts = [stop.charge_kwh for route in result.routes for stop in route.stops if stop.kind == "station"]
+    charges = [kwh for kwh in amounts if kwh is not None]
+    lines = [("Refuelling", f"{amounts.count(None)} stops")] * (None in amounts)
+    return lines + [("Charging", f"{len(charges)} stops, for {sum(charges):,.1f} kWh")] * bool(charges)
+
+
 def figures(result: Result) -> list[tuple[str, str]]:
     totals = result.totals
     (per, unit) = DISTANCE_UNITS.get(result.units, (1.0, ""))
@@ -68,20 +89,14 @@ def figures(result: Result) -> list[tuple[str, str]]:
     ]
     if result.units == "metric":
         split = ", ".join(f"{label} {value:,.2f}" for label, value in cost_split(totals).items())
-        lines += [
-            ("Cost", f"{totals.cost:,.2f} {result.currency}" + f" ({split})" * bool(split)),
-            ("Fuel", f"{totals.litres:,.1f} litres"),
-            ("CO2", f"{totals.co2_kg:,.1f} kg (at {result.co2_kg_per_litre:g} kg a litre)"),
-        ]
+        lines += [("Cost", f"{totals.cost:,.2f} {result.currency}" + f" ({split})" * bool(split)), *_energy(result)]
     used = [route.vehicle for route in result.routes]
     mix = ", ".join(f"{used.count(name)} {name}" for name in dict.fromkeys(used))
-    refuels = sum(stop.kind == "station" for route in result.routes for stop in route.stops)
     lines += [
         ("Distance", f"{totals.distance / per:,.2f}{unit}"),
         ("Vehicles", f"{len(used)}" + f" ({mix})" * (1 < len(set(used)) <= LISTED)),
     ]
-    if refuels:
-        lines.append(("Refuelling", f"{refuels} stops"))
+    lines += _at_stations(result)
     if reloads := sum(stop.task == "reload" for route in result.routes for stop in route.stops):
         lines.append(("Reloads", f"{reloads}"))
     if result.lost_prizes:

@@ -33,7 +33,8 @@ def _of_vehicles(instance: Instance) -> Iterator[str]:
 
 def _of_prices(instance: Instance) -> Iterator[str]:
     prices = instance.prices
-    if prices.fuel_per_litre == USUAL_PRICES.fuel_per_litre and "fuel" not in instance.stated:
+    burns_fuel = not all(vehicle.is_electric for vehicle in instance.vehicles)
+    if burns_fuel and prices.fuel_per_litre == USUAL_PRICES.fuel_per_litre and "fuel" not in instance.stated:
         yield f"Fuel price: {prices.fuel_per_litre:.2f} a litre (--fuel-price)"
     is_paid = any(vehicle.wage_per_s is None for vehicle in instance.vehicles)
     if is_paid and prices.wage_per_s == USUAL_PRICES.wage_per_s and "wage" not in instance.stated:
@@ -42,12 +43,24 @@ def _of_prices(instance: Instance) -> Iterator[str]:
         yield f"Currency: {prices.currency} (--currency)"
 
 
+def _of_batteries(instance: Instance) -> Iterator[str]:
+    prices = instance.prices
+    if any(each.is_electric and not each.reserve for each in instance.vehicles) and "reserve" not in instance.stated:
+        yield "Battery reserve: none, so a vehicle may arrive empty (--reserve)"
+    if prices.electricity_per_kwh == USUAL_PRICES.electricity_per_kwh and "electricity" not in instance.stated:
+        yield f"Electricity price: {prices.electricity_per_kwh:.2f} a kWh (--electricity-price)"
+    if prices.co2_kg_per_kwh == USUAL_PRICES.co2_kg_per_kwh and "grid" not in instance.stated:
+        yield f"CO2 of electricity: {prices.co2_kg_per_kwh:g} kg a kWh, as in China's grid (--grid-co2)"
+
+
 def assumed(instance: Instance) -> Iterator[str]:
     """A benchmark without metric units assumes nothing, and nor does a VROOM request that has its durations."""
     if instance.units != "metric" or (instance.objective == "vroom" and instance.travel.durations is not None):
         return
     yield from _of_vehicles(instance)
     yield from _of_prices(instance)
+    if instance.has_batteries:
+        yield from _of_batteries(instance)
     travel = instance.travel
     if travel.distances is None and travel.detour_factor in (1, DETOUR_FACTOR) and "detour" not in instance.stated:
         yield f"Detour factor: roads are {travel.detour_factor:g} times the straight line (--detour-factor, or --roads)"

@@ -141,6 +141,24 @@ def forced_times(drive: Drive) -> Iterator[Breach]:
             yield Breach("forced", f"starts at {name} at {late}", name)
 
 
+def battery(drive: Drive) -> Iterator[Breach]:
+    held = drive.terms.battery
+    if held is None:
+        return
+    for visit in drive.visits:
+        name = visit.place.id
+        if exceeds(held.reserve_kwh - visit.level, 0.0):
+            least = f"its reserve of {held.reserve_kwh:.6g}" if held.reserve_kwh else "empty"
+            yield Breach("battery", f"reaches {name} with {visit.level:.6g} kWh, which is below {least}", name)
+        if visit.charge_kwh is None:
+            continue
+        level = visit.level + visit.charge_kwh
+        if exceeds(level, held.kwh):
+            yield Breach("charge", f"charges to {level:.6g} kWh at {name}, and its battery holds {held.kwh:g}", name)
+        elif drive.terms.vehicle.full_charges and exceeds(held.kwh, level):
+            yield Breach("charge", f"charges only to {level:.6g} kWh at {name}, and must fill its battery", name)
+
+
 ROUTE_RULES: list[Callable[[Drive], Iterator[Breach]]] = [
     shipments,
     backhauls,
@@ -152,4 +170,5 @@ ROUTE_RULES: list[Callable[[Drive], Iterator[Breach]]] = [
     promises,
     history,
     forced_times,
+    battery,
 ]

@@ -35,6 +35,8 @@ def _route(drive: Drive, number: int | None) -> Route:
         breaks=rests_of(drive) or None,
         stops=stops_of(drive),
     )
+    if terms.battery is not None:
+        return replace(route, level_unit="kwh", battery=terms.battery)
     if math.isinf(terms.tank):
         return route
     return replace(route, level_unit="litres" if terms.tank_in_litres else "distance")
@@ -93,8 +95,9 @@ def _with_expectation(atlas: Atlas, plan: Plan, expected: Expected) -> Plan:
 
 @uncollected()
 def judge(atlas: Atlas, plans: Sequence[Plan], sampling: Sampling, reason: Reason = in_no_route) -> list[Plan]:
-    """Each plan with its timelines, totals and verdict. Only its vehicles, departures, ids, speeds and breaks are read.
+    """Each plan with its timelines, totals and verdict.
 
+    Only its vehicles, departures, ids, speeds, charges and breaks are read.
     Nothing is repaired. A plan that is incomplete, or is no plan of the instance, raises `InputError`.
     """
     for plan in plans:

@@ -8,7 +8,7 @@ from gpusolve.model.bulk import uncollected
 from gpusolve.model.day_rules import rules_of
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import WEIGHT
-from gpusolve.model.places import Customer, Depot, Place
+from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.result import Coordinates, Plan, Result, Site
 from gpusolve.model.words import Words
 from gpusolve.verify.assumptions import assumed, reused
@@ -23,7 +23,7 @@ def _shown_window(place: Place) -> tuple[float, float | None] | None:
         return place.soft_window[1], place.soft_window[2]
     if isinstance(place, Customer) and place.windows:
         return place.all_windows[0][0], place.all_windows[-1][1]
-    if isinstance(place, Customer | Depot) and place.window:
+    if isinstance(place, Customer | Depot | Station) and place.window:
         start, end = place.window
         if type(place.window) is tuple and type(start) is type(end) is float:
             return place.window  # A million copies would add up.
@@ -99,6 +99,7 @@ def as_result(instance: Instance, plan: Plan, sketch: Sketch) -> Result:
         units=instance.units,
         currency=instance.prices.currency if metric else "",
         co2_kg_per_litre=instance.prices.co2_kg_per_litre if metric else None,
+        co2_kg_per_kwh=instance.prices.co2_kg_per_kwh if metric and instance.has_batteries else None,
         coordinates=_coordinates(instance.depots[0]),
         rules=tuple(rules) or None,
         traffic=_periods(instance),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 from gpusolve.model.fields import end_of
 from gpusolve.model.loads import WEIGHT
-from gpusolve.model.places import Customer
+from gpusolve.model.places import Customer, Station
 from gpusolve.model.result import Violation
 from gpusolve.model.terms import speed_limits
 from gpusolve.model.vehicles import KMH_PER_MPS
@@ -50,10 +50,25 @@ def windows(drive: Drive) -> Iterator[Breach]:
 
 def tank(drive: Drive) -> Iterator[Breach]:
     for visit in drive.visits:
-        if exceeds(-visit.level, 0.0):
+        if drive.terms.battery is None and exceeds(-visit.level, 0.0):
             in_litres = drive.terms.tank_in_litres
             short = f"{-visit.level:.6g} litres" if in_litres else drive.atlas.words.distance(-visit.level)
             yield Breach("range", f"runs out of fuel {short} short of {visit.place.id}", visit.place.id)
+
+
+def stations(drive: Drive) -> Iterator[Breach]:
+    time = drive.atlas.words.time
+    for visit in drive.visits:
+        station = visit.place
+        if not isinstance(station, Station):
+            continue
+        if station.is_charger != (drive.terms.battery is not None):
+            serves = "charges only electric vehicles" if station.is_charger else "has no charger"
+            yield Breach("station", f"stops at {station.id}, which {serves}", station.id)
+        closes = end_of(station.window)
+        if exceeds(visit.end, closes - drive.departure):
+            message = f"leaves {station.id} at {time(drive.departure + visit.end)}, after it closes at {time(closes)}"
+            yield Breach("station hours", message, station.id)
 
 
 def _speed_limits(drive: Drive, leg: Leg) -> tuple[float, float]:
@@ -138,6 +153,7 @@ ROUTE_RULES: list[Callable[[Drive], Iterator[Breach]]] = [
     roads,
     windows,
     tank,
+    stations,
     speeds,
     hours,
     duration,

@@ -35,6 +35,7 @@ def _as_stop(visit: Visit, departure: float) -> Stop:
         level=visit.level if math.isfinite(visit.level) else None,
         via=tuple(visit.via) or None,
         forced=visit.forced,
+        charge_kwh=visit.charge_kwh,
     )
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gpusolve.model.checks import is_number
 from gpusolve.model.day_rules import RELOADS
 from gpusolve.model.errors import Fault, suggest
-from gpusolve.model.places import Depot
+from gpusolve.model.places import Depot, Station
 from gpusolve.model.result import Plan, Route, Stop
 from gpusolve.model.terms import Terms
 from gpusolve.verify.atlas import Atlas
@@ -86,6 +86,11 @@ def _stop_problem(atlas: Atlas, stop: Stop, is_at_an_end: bool) -> str:
         return "is a depot, in mid-route"
     if stop.speed_kmh is not None and not (is_number(stop.speed_kmh) and stop.speed_kmh > 0):
         return f"speed_kmh must be above zero, not {stop.speed_kmh}"
+    place = atlas.places[stop.id]
+    if stop.charge_kwh is not None and not (isinstance(place, Station) and place.is_charger):
+        return "has a charge_kwh, and is no charging station"
+    if stop.charge_kwh is not None and not (is_number(stop.charge_kwh) and stop.charge_kwh >= 0):
+        return f"charge_kwh must be zero or more, not {stop.charge_kwh}"
     return ""
 
 

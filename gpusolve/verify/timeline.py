@@ -12,7 +12,7 @@ from gpusolve.model.fields import Window, end_of, in_order
 from gpusolve.model.loads import WEIGHT, Dimension
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.result import Rest, Route, Stop, Turn
-from gpusolve.model.terms import Terms
+from gpusolve.model.terms import HOUR, Terms
 from gpusolve.model.vehicles import Break
 from gpusolve.verify.atlas import Atlas, Leg, litres_on
 from gpusolve.verify.traffic import Outset, leg_in_traffic
@@ -36,6 +36,7 @@ class Visit(NamedTuple):
     via: Sequence[Turn]
     setup: float = 0.0
     forced: Window | None = None
+    charge_kwh: float | None = None
 
 
 class Pause(NamedTuple):
@@ -165,7 +166,7 @@ def _move(drive: Drive, leg: Leg) -> None:
     drive.elapsed += leg.seconds
     drive.distance += leg.length
     drive.litres += litres
-    drive.level -= litres if drive.terms.tank_in_litres else leg.length
+    drive.level -= litres if drive.terms.tank_in_litres else leg.length * drive.terms.vehicle.kwh_per_distance
 
 
 def _turn(drive: Drive, place: Place, kind: Literal["short", "refill"], leg: Leg) -> Turn:
@@ -204,6 +205,28 @@ def _reach(drive: Drive, origin: Place, place: Place, planned: Leg) -> tuple[Leg
     return leg, via, demand
 
 
+def _windows(place: Place) -> Sequence[Window]:
+    if isinstance(place, Customer):
+        return place.all_windows
+    return [place.window] if isinstance(place, Station) and place.window else ()
+
+
+def _fill(drive: Drive, station: Station, charge_kwh: float | None) -> None:
+    """At the last visit. With no amount, a battery is charged until full. A station of another kind gives nothing."""
+    terms = drive.terms
+    visit = drive.visits[-1]
+    drive.elapsed = visit.start + station.refuel_time
+    drive.fees += station.price
+    if power := terms.charging_kw(station):
+        charge_kwh = max(terms.tank - drive.level, 0.0) if charge_kwh is None else charge_kwh
+        drive.elapsed += HOUR[drive.atlas.instance.units] * charge_kwh / power
+        drive.level += charge_kwh
+        visit = visit._replace(charge_kwh=charge_kwh)
+    elif terms.battery is None and not station.is_charger:
+        drive.level = float(terms.tank)
+    drive.visits[-1] = visit._replace(end=drive.elapsed)
+
+
 def _visit(drive: Drive, origin: Place | None, place: Place, stop: Stop, breaks: Sequence[Rest]) -> None:
     """With no `origin`, the route starts at the place."""
     pauses = _pauses(drive, breaks) if breaks else []
@@ -215,22 +238,19 @@ def _visit(drive: Drive, origin: Place | None, place: Place, stop: Stop, breaks:
     leg, via, demand = _reach(drive, origin or place, place, planned)
     _rest(drive, pauses)
     arrival = drive.elapsed
-    start = end = _start(drive, place.all_windows if isinstance(place, Customer) else (), arrival, stop.forced)
+    start = end = _start(drive, _windows(place), arrival, stop.forced)
     setup = 0.0
     if isinstance(place, Customer):
         kind = drive.terms.vehicle.kind
         setup = place.setup_for(kind)
         setup = 0.0 if not setup or (origin is not None and origin.spot == place.spot) else setup
         end = start + setup + place.service_for(kind)
-    elif isinstance(place, Station):
-        end = start + place.refuel_time
     visit = Visit(origin or place, place, planned, leg, arrival, start, end, drive.load, drive.level, via, setup)
     drive.visits.append(visit if stop.forced is None else visit._replace(forced=stop.forced))
     drive.elapsed = end
     drive.load -= demand
     if isinstance(place, Station):
-        drive.level = float(drive.terms.tank)
-        drive.fees += place.price
+        _fill(drive, place, stop.charge_kwh)
 
 
 def _reload(drive: Drive, depot: Depot, trip: Sequence[Customer]) -> None:
@@ -249,7 +269,8 @@ def drive_route(atlas: Atlas, route: Route) -> Drive:
     places = [atlas.places[stop.id] for stop in route.stops]
     loads = loads_along(atlas, places, WEIGHT)
     load = terms.capacity if atlas.is_uncertain and math.isfinite(terms.capacity) else loads[0]
-    drive = Drive(atlas, terms, float(route.departure), float(load), float(terms.tank))
+    level = terms.tank if terms.battery is None else terms.battery.start_kwh
+    drive = Drive(atlas, terms, float(route.departure), float(load), float(level))
     breaks: defaultdict[int, list[Rest]] = defaultdict(list)
     for rest in route.breaks or ():
         breaks[rest.after].append(rest)

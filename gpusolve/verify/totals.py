@@ -14,14 +14,16 @@ def _tariff(drive: Drive) -> float | None:
 
 
 def priced(drive: Drive, distance: float, litres: float, elapsed: float) -> Totals:
-    """A route's totals, if it drives this far, burns this much and ends this long after its departure."""
+    """A route's totals, if it drives this far, uses this much energy and ends this long after its departure."""
     prices = drive.atlas.instance.prices
     money = drive.terms.money
     paid = elapsed + paid_before(drive)
-    co2_kg = litres * prices.co2_kg_per_litre
+    supply = drive.terms.supply
+    co2_kg = litres * supply.co2_kg
     carbon_cost = prices.carbon_per_kg * co2_kg
+    is_electric = drive.terms.battery is not None and drive.terms.fuel is not None
     costs = {
-        "fuel_cost": prices.fuel_per_litre * litres,
+        "electricity_cost" if is_electric else "fuel_cost": supply.price * litres,
         "wage_cost": money.per_second * paid,
         "fixed_cost": float(money.fixed),
         "distance_cost": money.per_distance * distance,
@@ -30,7 +32,8 @@ def priced(drive: Drive, distance: float, litres: float, elapsed: float) -> Tota
     return Totals(
         cost=sum(costs.values()) + carbon_cost,
         carbon_cost=carbon_cost if prices.carbon_per_kg else None,
-        litres=litres,
+        litres=0.0 if is_electric else litres,
+        kwh=litres if is_electric else None,
         co2_kg=co2_kg,
         distance=distance,
         paid_time=paid,
@@ -52,7 +55,7 @@ def totals_of(drive: Drive) -> Totals:
 def objective_of(objective: str, totals: Totals) -> float:
     measures = {
         "cost": totals.cost,
-        "fuel": totals.fuel_cost,
+        "fuel": totals.fuel_cost + (totals.electricity_cost or 0.0),
         "wage": totals.wage_cost,
         "co2": totals.co2_kg,
         "duration": totals.paid_time,

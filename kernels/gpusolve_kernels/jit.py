@@ -34,7 +34,7 @@ def inlined(function: Function) -> Function:
 
 
 def bulky(function: Function) -> Function:
-    """A kernel function that the day's rules make too large for a GPU's search to copy into every caller."""
+    """A kernel function that the day's rules make too large for a GPU's kernels to copy into every caller."""
     BULKY.append(function)
     return kernel_function(function)
 

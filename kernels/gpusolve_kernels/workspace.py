@@ -9,8 +9,8 @@ from gpusolve_kernels.basis.links import reload_stops
 from gpusolve_kernels.basis.workspace import Route, State, Stop
 from gpusolve_kernels.blocks import reader_of
 from gpusolve_kernels.constraints.units import UnitSummaries, summaries_for
-from gpusolve_kernels.pricing.refuelling import Scratch
 from gpusolve_kernels.pricing.sequences import Memo, memo_for, scratch_for
+from gpusolve_kernels.pricing.sweeps import Scratch
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import (
     FloatMatrix,

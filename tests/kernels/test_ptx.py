@@ -24,10 +24,6 @@ def test_the_search_of_green_routes_spills_no_register():
     assert (usage.registers <= 128, usage.spilled_bytes) == (True, 0)
 
 
-def test_the_search_with_refuelling_compiles():
-    assert 0 < ptx.usage_of(ptx.main_builds(Network(KINDS["green-range"](8, 1)))[0], CAPABILITY).registers <= 128
-
-
 @pytest.mark.parametrize("kind", ["green-range", "roads", "capacity"])
 def test_scoring_compiles_to_machine_code_for_an_old_card(kind):
     [_, build] = ptx.main_builds(Network(KINDS[kind](8, 1)))

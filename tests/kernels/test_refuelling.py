@@ -24,6 +24,7 @@ def tight_route(generator, style):
         "one speed": Vehicle(range=tank, speed_kmh=60, max_duration=generator.uniform(9000, 14_000)),
         "litres": Vehicle(tank_litres=tank / 3700, speed_kmh=60),
         "any speed": Vehicle(range=tank),
+        "hours": Vehicle(range=tank, speed_kmh=60),
     }[style]
     instance = Instance.from_arrays(
         xy=points[:4],
@@ -38,10 +39,14 @@ def tight_route(generator, style):
         ],
         units="abstract" if style == "distance" else "metric",
     )
+    if style == "hours":
+        hours = np.sort(generator.uniform(0, 16_000, (3, 2))).tolist()
+        stations = [replace(station, window=tuple(window)) for station, window in zip(instance.stations, hours)]
+        instance = replace(instance, stations=stations)
     return Network(instance)
 
 
-@pytest.mark.parametrize("style", ["distance", "one speed", "litres", "any speed"])
+@pytest.mark.parametrize("style", ["distance", "one speed", "litres", "any speed", "hours"])
 @given(seed=st.integers(0, 10**6))
 def test_the_stops_are_the_best_of_all_choices(style, seed):
     network = tight_route(np.random.default_rng(seed), style)

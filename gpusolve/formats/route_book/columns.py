@@ -18,6 +18,12 @@ class Column(NamedTuple):
     value: Callable[[Call], Value]
 
 
+BATTERY = [
+    Column("level on arrival", "number", lambda call: call.stop.level),
+    Column("charge (kWh)", "number", lambda call: call.stop.charge_kwh),
+]
+
+
 def _amount(value: float | None) -> float | None:
     return value if value is not None and value > 1e-9 else None
 
@@ -75,6 +81,7 @@ def columns_of(result: Result) -> list[Column]:
         Column("task", "text", lambda call: call.stop.task),
         Column("terms", "prose", lambda call: call.place.terms),
         *_loads(metric),
+        *BATTERY * result.has_batteries,
         Column(
             "leg (km)" if metric else "leg", "number", lambda call: call.stop.distance and call.stop.distance / per_km
         ),

@@ -118,12 +118,17 @@ def _overview(result: Result) -> Table:
     columns["distance (km)" if metric else "distance"] = "number"
     if metric:
         columns |= {f"cost ({result.currency})": "number", "fuel (l)": "number", "CO2 (kg)": "number"}
+    has_kwh = result.totals.kwh is not None
+    if has_kwh:
+        columns["electricity (kWh)"] = "number"
     rows: list[list[Value]] = []
     for number, route in enumerate(result.routes, 1):
         orders = sum(stop.kind == "customer" for stop in route.stops)
         totals = route.totals
         figures = [totals.distance / 1000, totals.cost, totals.litres, totals.co2_kg] if metric else [totals.distance]
-        rows.append([number, route.vehicle, orders, route.departure, route.stops[-1].end, *figures])
+        rows.append(
+            [number, route.vehicle, orders, route.departure, route.stops[-1].end, *figures, *[totals.kwh] * has_kwh]
+        )
     return Table(list(columns), list(columns.values()), rows)
 
 

@@ -5,7 +5,7 @@ import re
 from gpusolve.formats.sheets import times
 from gpusolve.formats.sheets.cells import Content, Row
 from gpusolve.formats.sheets.numbers import as_text
-from gpusolve.formats.sheets.units import LENGTH, PLAIN, TIME
+from gpusolve.formats.sheets.units import ENERGY, LENGTH, PLAIN, POWER, SHARE, TIME
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.vocabulary import Meaning
 from gpusolve.formats.sheets.windows import Windows
@@ -19,9 +19,13 @@ MEANINGS = {
     **dict.fromkeys(("break_duration", "reload_time", "max_driving"), Meaning(TIME, ("number", "duration", "clock"))),
     "break_window": Meaning(TIME, ("window", "span")),
     "distance_limit": Meaning(LENGTH, ("number",)),
+    "battery": Meaning(ENERGY, ("number",)),
+    **dict.fromkeys(("charging_power", "auxiliary_power"), Meaning(POWER, ("number",))),
+    **dict.fromkeys(("start_level", "reserve"), Meaning(SHARE)),
 }
 FAMILIES = {"capacity": Meaning(PLAIN)}
 ASSUMED_UNITS = {"break_duration": "minutes", "reload_time": "minutes", "max_driving": "hours", "distance_limit": "km"}
+ASSUMED_UNITS |= {"battery": "kWh", "charging_power": "kW", "auxiliary_power": "kW"}
 
 
 def _breaks(values: Values, windows: Windows, row: Row) -> list[Break]:
@@ -66,4 +70,8 @@ def rules_of(values: Values, windows: Windows, row: Row, *, is_metric: bool) -> 
         "speed_factor": values.number(row, "speed_factor"),
         "max_distance": values.number(row, "distance_limit", 1e3 if is_metric else 1.0),
         "max_driving": values.duration(row, "max_driving", 3600.0),
+        "battery_kwh": values.number(row, "battery"),
+        "charging_kw": values.number(row, "charging_power"),
+        "auxiliary_kw": values.number(row, "auxiliary_power"),
+        **{name: values.share(row, name) for name in ("start_level", "reserve")},
     }

@@ -4,7 +4,7 @@ from gpusolve.formats.sheets import times
 from gpusolve.formats.sheets.cells import Content
 from gpusolve.formats.sheets.header import Column, Header
 from gpusolve.formats.sheets.shapes import SAMPLE, Shape, pair_of, rough_number
-from gpusolve.formats.sheets.units import ANGLE, LENGTH, PLAIN, TIME, VOLUME, WEIGHT
+from gpusolve.formats.sheets.units import ANGLE, LENGTH, PLAIN, POWER, TIME, VOLUME, WEIGHT
 from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary
 from gpusolve.formats.sheets.words import mentions, squeezed, words_for
 
@@ -32,6 +32,7 @@ ORDERS = Vocabulary(
         **dict.fromkeys(("prize", "priority"), Meaning(PLAIN, ("number",))),
         "release": Meaning(TIME, ("clock", "dated", "number")),
         "setup": Meaning(TIME, ("number", "duration", "clock")),
+        "charging_power": Meaning(POWER, ("number",)),
     },
     dict.fromkeys(("amount", "pickup"), Meaning(PLAIN)) | dict.fromkeys(("service", "setup"), Meaning(TIME)),
 )

@@ -143,10 +143,15 @@ class OrderSheet:
         if stop is None:
             stop = JD_STOP_S if self.is_jd and kind != "depot" else 0.0
         windows = self._windows(row, stop)
+        charging_kw = values.number(row, "charging_power") or None
         if kind == "station":
-            if windows:
-                values.fault(row, "from", "gpusolve does not model a station's opening hours")
-            return Station(**common, refuel_time=stop)
+            if windows.keys() - {"window"}:
+                values.fault(row, "from", "a station has one window, and no other times")
+            return Station(**common, refuel_time=stop, window=windows.get("window"), charging_kw=charging_kw)
+        if charging_kw:
+            values.fault(
+                row, "charging_power", f"is for a station, and this is a {kind}; give the charger a row of its own"
+            )
         weight, deviation = (values.amount(row, name, 1e3 if self.is_jd else 1.0) for name in ("weight", "deviation"))
         volume = values.amount(row, "volume")
         rules = self.rules.of(row)

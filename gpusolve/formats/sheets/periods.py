@@ -7,7 +7,7 @@ from gpusolve.formats.sheets.cells import Content, Row
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.header import find_header
 from gpusolve.formats.sheets.order_columns import is_for_people
-from gpusolve.formats.sheets.units import TIME
+from gpusolve.formats.sheets.units import SHARE, TIME
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary
 from gpusolve.formats.sources import opened
@@ -16,8 +16,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.fields import DAY_S
 from gpusolve.model.traffic import Period
 
-FACTOR = {"": 1.0, "percent": 0.01}
-PERIODS = Vocabulary("traffic", {"from": Meaning(TIME), "to": Meaning(TIME), "factor": Meaning(FACTOR)})
+PERIODS = Vocabulary("traffic", {"from": Meaning(TIME), "to": Meaning(TIME), "factor": Meaning(SHARE)})
 
 
 def _time(values: Values, row: Row, name: str, unit: str | None) -> float | None:
@@ -30,15 +29,6 @@ def _time(values: Values, row: Row, name: str, unit: str | None) -> float | None
     return values.read(row, name, of_day)
 
 
-def _factor(values: Values, row: Row) -> float | None:
-    def share(content: Content) -> float:
-        number = content.removesuffix("%").strip() if isinstance(content, str) else content
-        is_percent = number != content or "%" in values.columns["factor"].header
-        return values.styles["factor"].read(number, {}, 0.01 if is_percent else values.scale("factor", 1.0))
-
-    return values.read(row, "factor", share)
-
-
 def _periods(values: Values, row: Row, unit: str | None) -> list[Period]:
     """One that passes midnight is two."""
     for name in PERIODS.meanings:
@@ -46,7 +36,7 @@ def _periods(values: Values, row: Row, unit: str | None) -> list[Period]:
             values.fault(row, name, "is empty")
     start = _time(values, row, "from", unit)
     end = _time(values, row, "to", unit)
-    factor = _factor(values, row)
+    factor = values.share(row, "factor")
     if start is None or end is None or factor is None:
         return []
     if end == start:

@@ -24,6 +24,9 @@ LENGTH = _units(
     {"m metres meters metros meter 米 м": 1, "km kilometres kilometers 公里 千米 км": 1e3, "mi miles": 1609.344}
 )
 SPEED = _units({"kmh kph": 1, "mph": 1.609344})  # In km/h.
+ENERGY = _units({"kwh 千瓦时 度 квтч": 1, "wh": 1e-3, "mwh": 1e3})  # In kWh.
+POWER = _units({"kw 千瓦 квт": 1, "w watts": 1e-3, "mw": 1e3})  # In kW.
+SHARE: Units = {"": 1.0, "percent": 0.01}
 ANGLE = _units({"deg degrees wgs84": 1})
 PLAIN: Units = {"": 1.0}
 # A clock's format may stand where a unit would, and has no size.

@@ -105,6 +105,16 @@ class Values:
 
         return self.read(row, name, parse)
 
+    def share(self, row: Row, name: str) -> float | None:
+        """A fraction, unless the cell or its header has a percent sign."""
+
+        def parse(content: Content) -> float:
+            number = content.removesuffix("%").strip() if isinstance(content, str) else content
+            has_sign = number != content or "%" in self.columns[name].header
+            return self.styles[name].read(number, {}, 0.01 if has_sign else self.scale(name, 1.0))
+
+        return self.read(row, name, parse)
+
     def names(self, row: Row, name: str) -> list[str]:
         """A list in one cell."""
         return [part.strip() for part in re.split(r"[;,|\n]", self.text(row, name)) if part.strip()]

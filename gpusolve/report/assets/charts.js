@@ -1,4 +1,4 @@
-const COST_COLOURS = ["#0b7a58", "#3569a8", "#7a5ba6", "#6b7785", "#b45f06", "#8a3b4f"];
+const COST_COLOURS = ["#0b7a58", "#3569a8", "#7a5ba6", "#6b7785", "#b45f06", "#8a3b4f", "#3b8a8a"];
 
 function axes(id, height, xs, ys, [across, up]) {
   const [svg, width] = canvas(id, height);

@@ -14,6 +14,7 @@ function chooseRoute(number, found) {
   mark("data-route", number);
   planMap.choose(number, found);
   byId("route-section").hidden = !plan.routes.length;
+  drawBattery(plan.routes[number ?? 0]);
   if (plan.routes.length) drawStops(plan.routes[number ?? 0], number ?? 0, found);
 }
 

@@ -6,7 +6,7 @@ function dayOf(routes) {
   return [low - (high - low) / 40, high + (high - low) / 40];
 }
 
-const windowsOf = (place) => (place.kind === "customer" && place.window ? (place.windows ?? [place.window]) : []);
+const windowsOf = (place) => (place.kind !== "depot" && place.window ? (place.windows ?? [place.window]) : []);
 
 function windowBars(place, x, [low, high]) {
   const within = windowsOf(place).filter(([from, to]) => from <= high && (to ?? high) >= low);
@@ -56,6 +56,7 @@ function drawTimelines(plan, chooseRoute) {
     });
     for (const rest of route.breaks) parts.pause += span(x(rest.start), Math.max(x(rest.end), x(rest.start) + 1.5));
     const stroke = colour(number);
+    if (route.battery) drawBatteryArea(group, route, x, scale([0, route.battery.kwh], 0.45 * lane, -0.45 * lane));
     draw(group, "path", { d: parts.window, stroke: "#b9c3cb", "stroke-width": 1.5 });
     draw(group, "path", { d: parts.drive, stroke, "stroke-width": 2 });
     draw(group, "path", { d: parts.wait, stroke, "stroke-width": 2, "stroke-dasharray": "1 3" });
@@ -66,10 +67,10 @@ function drawTimelines(plan, chooseRoute) {
 }
 
 function drawStops(route, number, found) {
-  const { cost, co2_kg: co2, litres, distance: length } = route.totals;
+  const { cost, co2_kg: co2, litres, kwh, distance: length } = route.totals;
   byId("route-title").textContent = `Route ${number + 1} · ${route.vehicle}`;
   const facts = [`${route.startsAtDepot ? `leaves ${data.places[route.depot].id}` : "starts"} at ${time(route.departure)}`, distance(length)];
-  if (data.metric) facts.push(`${figure(cost, 2)} ${data.currency}`, `${figure(litres, 1)} litres`, `${figure(co2, 1)} kg CO₂`);
+  if (data.metric) facts.push(`${figure(cost, 2)} ${data.currency}`, route.battery ? `${figure(kwh, 1)} kWh` : `${figure(litres, 1)} litres`, `${figure(co2, 1)} kg CO₂`);
   if (route.shortChance != null) facts.push(`runs short on ${figure(100 * route.shortChance, 1)}% of days; the times are those of a day when it does not`);
   html(byId("route-title"), "small", facts.join(" · "));
 
@@ -86,7 +87,9 @@ function drawStops(route, number, found) {
     ["Speed, km/h", (stop) => figure(stop.speed, 1)],
     [data.metric ? "Load, kg" : "Load", (stop) => figure(stop.load, 1)],
     ["Other loads", (stop) => Object.entries(stop.amounts ?? {}).map(([name, amount]) => `${name} ${+amount.toFixed(2)}`).join(", ")],
-    ["Fuel left", (stop) => (stop.level == null ? "" : figure(stop.level / (route.tankInLitres ? 1 : data.distanceUnit[0]), 1) + (route.tankInLitres ? " l" : data.distanceUnit[1]))],
+    ["Fuel left", (stop) => (stop.level == null || route.battery ? "" : figure(stop.level / (route.tankInLitres ? 1 : data.distanceUnit[0]), 1) + (route.tankInLitres ? " l" : data.distanceUnit[1]))],
+    ["Battery, kWh", (stop) => (route.battery ? figure(stop.level, 1) : "")],
+    ["Charges, kWh", (stop) => (stop.charge == null ? "" : figure(stop.charge, 1))],
   ].filter(([, text]) => route.stops.some((stop, index) => text(stop, data.places[stop.place], index)));
   const table = byId("stops");
   table.replaceChildren();

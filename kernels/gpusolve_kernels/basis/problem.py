@@ -1,7 +1,7 @@
 """An instance as the kernels see it: arrays in one set of units, with time starting near zero.
 
 Node 0 is where open routes end or start, at no distance from anywhere. Depots follow, then stations, then
-customers. A pace is time per distance.
+customers. A pace is time per distance. Of an electric vehicle, a litre stands for a kWh.
 
 The day's rules are all those beyond one delivery in one window. A problem has the data of only those that it uses.
 """
@@ -26,9 +26,9 @@ WHOLE = 1e-9  # A distance this little above a whole number is not rounded up: i
 
 class Node(Record):
     demand: float  # The weight that fuel follows. The mean, if it is uncertain.
-    service: float  # At a station, the time to refuel.
+    service: float  # At a station, the time to refuel, or the fixed part of a charge.
     ready: float
-    due: float
+    due: float  # The last start. At a charger, that of a charge of nothing.
     fee: float  # The price of a stop at a station.
     degree: int  # How many neighbours are listed.
     key: int  # Random bits that name this node in every cell.
@@ -109,6 +109,12 @@ class VehicleType(Record):
     reload_time: float
     reload_opens: float
     reload_closes: float
+    is_electric: bool  # Its `tank` is the battery above the reserve.
+    full_charges: bool
+    used_at_start: float  # Of the tank.
+    kwh_per_unit: float  # Of the tank.
+    charging_time: float  # For a kWh, at its own highest power.
+    quickest_charging: float  # For a unit of the tank, at the best station.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -136,6 +142,7 @@ class BareProblem(Block):
     has_reloads: DayFlag = False
     has_shipments: DayFlag = False
     has_traffic: DayFlag = False
+    has_batteries: DayFlag = False
 
     first_station: int
     first_customer: int
@@ -170,3 +177,4 @@ class BareProblem(Block):
     period_ends: Floats = unused(float)  # The last is infinite.
     slowdowns: FloatMatrix = unused(float, 2)  # [class of road, period]: a leg's time, over its least
     road_classes: FloatMatrix = unused(float, 2)  # [from, to], if there are several
+    charging_times: Annotated[Floats, PER_NODE] = unused(float)  # For a kWh. Zero where there is no charger.

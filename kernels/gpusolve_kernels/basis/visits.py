@@ -31,10 +31,10 @@ def open_window(windows: FloatCube, owner: int, time: float) -> tuple[float, flo
 
 
 @inlined
-def window_at(problem: BareProblem, customer: int, arrival: float) -> tuple[float, float]:
-    if problem.has_several_windows:
-        return open_window(problem.windows, customer, arrival)
-    return problem.nodes[customer].ready, problem.nodes[customer].due
+def window_at(problem: BareProblem, node: int, arrival: float) -> tuple[float, float]:
+    if problem.has_several_windows and is_customer(problem, node):
+        return open_window(problem.windows, node, arrival)
+    return problem.nodes[node].ready, problem.nodes[node].due
 
 
 @inlined

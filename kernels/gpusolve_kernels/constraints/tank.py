@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from gpusolve_kernels.basis.legs import leg, leg_litres, leg_time
 from gpusolve_kernels.basis.links import Insertion
 from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.basis.stations import is_electric, is_station
 from gpusolve_kernels.constraints import duration
 from gpusolve_kernels.constraints.unit import Unit, over
 from gpusolve_kernels.jit import inlined, kernel_function, larger
@@ -77,6 +78,8 @@ def day_excess(problem: Data, vehicle_type: int, gates: Table[Gate], trip: Trip)
     if not problem.has_stations:
         return 0.0
     vehicle = problem.vehicles[vehicle_type]
+    if is_electric(problem, vehicle):
+        return 0.0
     used = most = 0.0
     for index in range(1, trip.stops + 2):
         gate = gates[index]
@@ -86,7 +89,7 @@ def day_excess(problem: Data, vehicle_type: int, gates: Table[Gate], trip: Trip)
             litres = leg_litres(vehicle, gate.length, seconds_into(gate, gate.pace), gate.load)
             used += litres if vehicle.tank_in_litres else gate.length
         most = larger(most, used)
-        if problem.first_station <= gate.node < problem.first_customer:
+        if is_station(problem, gate.node):
             used = 0.0
     return over(most, vehicle.tank)
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from gpusolve_kernels.constraints import (
     backhauls,
+    battery,
     cargo,
     duration,
     limits,
@@ -24,7 +25,16 @@ from gpusolve_kernels.records import Floats
 # Repairs run in this order: a late customer must go in any case, and may leave room enough.
 UNITS = (windows.UNIT, load.UNIT, duration.UNIT, tank.UNIT)
 # One flag skips all of these, in a problem that has none of the day's rules.
-DAY_UNITS = (skills.UNIT, backhauls.UNIT, shipments.UNIT, cargo.UNIT, trips.UNIT, limits.UNIT, promises.UNIT)
+DAY_UNITS = (
+    skills.UNIT,
+    backhauls.UNIT,
+    shipments.UNIT,
+    cargo.UNIT,
+    trips.UNIT,
+    limits.UNIT,
+    promises.UNIT,
+    battery.UNIT,
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -31,7 +31,8 @@ def detour(problem: Problem, space: Workspace, customer: int, at: int) -> float:
         return math.inf
     insertion = insertion_of(problem, space, customer, at)
     added = detour_cost(space, insertion) if units.admits(problem, space, insertion) else math.inf
-    if added < math.inf and problem.prices_insertions and price_with(problem, space, customer, at) == math.inf:
+    is_priced = added < math.inf and problem.prices_insertions
+    if is_priced and price_with(problem, space, customer, at, math.inf) == math.inf:
         return math.inf
     return added
 

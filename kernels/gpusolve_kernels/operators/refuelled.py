@@ -12,8 +12,8 @@ from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.blocks import Block
 from gpusolve_kernels.chance import Dice, below
 from gpusolve_kernels.jit import inlined, kernel_function
-from gpusolve_kernels.pricing.refuelling import Scratch
 from gpusolve_kernels.pricing.sequences import Memo, price_sequence
+from gpusolve_kernels.pricing.sweeps import Scratch
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Record, Table
 from gpusolve_kernels.rows import marker, route_end

@@ -4,11 +4,13 @@ import math
 
 from gpusolve_kernels.basis.legs import leg_tariff
 from gpusolve_kernels.basis.problem import VehicleType
+from gpusolve_kernels.basis.stations import is_electric
 from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Floats, Integers, Table
+from gpusolve_kernels.records import Integers, Record, Table
+from gpusolve_kernels.route.electric import timetable_on_battery
 from gpusolve_kernels.route.gates import GIVEN, lay_gates
 from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.route.timetable import Leaving, choose, drive_gates, timetable
@@ -17,6 +19,13 @@ from gpusolve_kernels.route.trip import Trip
 from gpusolve_kernels.rows import marker
 
 ANY_LEG = -1
+
+
+class Given(Record):
+    """What a plan says of a stop, and of the leg into it."""
+
+    pace: float
+    kwh: float
 
 
 @inlined
@@ -43,7 +52,9 @@ def drive_day(problem: Problem, vehicle_type: int, stops: Integers, gates: Table
         return Trip(last - 1, distance, 0.0, load, haul, 0.0, fees, 0.0, 0.0)
     units.bar_breaks(problem, vehicle_type, gates, last)
     optimises = problem.has_fuel and vehicle.top_pace < vehicle.slow_pace
-    if problem.has_traffic:
+    if is_electric(problem, vehicle):
+        table = timetable_on_battery(problem, vehicle, gates, last, own_leaving(vehicle, gates), optimises)
+    elif problem.has_traffic:
         table = timetable_in_traffic(problem, vehicle, gates, last, own_leaving(vehicle, gates), optimises)
     else:
         table = timetable(problem, vehicle, gates, last, own_leaving(vehicle, gates), optimises)
@@ -53,9 +64,9 @@ def drive_day(problem: Problem, vehicle_type: int, stops: Integers, gates: Table
 
 @kernel_function
 def time_route(
-    problem: Problem, route: Integers, departure: float, paces: Floats, break_legs: Integers, gates: Table[Gate]
+    problem: Problem, route: Integers, departure: float, given: Table[Given], break_legs: Integers, gates: Table[Gate]
 ) -> None:
-    """Fill in what a given route leaves open. That is NaN in `departure` and `paces`, and `ANY_LEG` in `break_legs`.
+    """Fill in what a given route leaves open. That is NaN in `departure` and `given`, and `ANY_LEG` in `break_legs`.
 
     The departure is left as the first gate's time.
     """
@@ -67,16 +78,21 @@ def time_route(
         gate = gates[index]
         if gate.length == math.inf:
             gate.length = gate.least = gate.free = gate.metres = 0.0
-        elif gate.length > 0.0 and not math.isnan(paces[index - 1]):  # It becomes a fixed time of no length.
-            gate.least = gate.length * paces[index - 1]
+        elif gate.length > 0.0 and not math.isnan(given[index - 1].pace):  # It becomes a fixed time of no length.
+            gate.least = gate.length * given[index - 1].pace
             gate.length = 0.0
             gate.free = GIVEN
+        if problem.has_batteries and gate.rate > 0.0 and not math.isnan(given[index - 1].kwh):
+            gate.charge = given[index - 1].kwh / vehicle.kwh_per_unit
+            gate.is_charge_given = True
         for number in range(len(break_legs)):
             if break_legs[number] != ANY_LEG:
                 gate.barred = (gate.barred | 1 << number) ^ (1 << number if break_legs[number] == index - 1 else 0)
     leaving = own_leaving(vehicle, gates) if math.isnan(departure) else Leaving(departure, departure)
     optimises = vehicle.top_pace < vehicle.slow_pace
-    if problem.has_traffic:
+    if is_electric(problem, vehicle):
+        gates[0].time = timetable_on_battery(problem, vehicle, gates, last, leaving, optimises).departure
+    elif problem.has_traffic:
         timetable_in_traffic(problem, vehicle, gates, last, leaving, optimises)
     elif optimises or vehicle.per_second > 0.0:
         gates[0].time = timetable(problem, vehicle, gates, last, leaving, optimises).departure

@@ -1,17 +1,21 @@
 """A route before any station is chosen: its gaps, floors under its cost, and the stations worth trying.
 
-The floors and the pruning hold where no detour is shorter than the direct leg. Elsewhere every station is tried.
+The floors and the pruning hold where no detour is shorter than the direct leg. Elsewhere every station is tried,
+but for a battery: its labels are too many, and so they are pruned as if that held.
 """
 
 import math
 
 from gpusolve_kernels.basis.legs import leg_cost, leg_for, leg_into, leg_litres, leg_time
 from gpusolve_kernels.basis.problem import OPEN_END, SLACK, VehicleType
+from gpusolve_kernels.basis.stations import charging_rate, is_electric, serves
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Record, Table
 from gpusolve_kernels.route.gates import lay_gates
 from gpusolve_kernels.route.speeds import Gate
+
+MOST_CHARGERS = 24  # In one gap. Of more, only the unbeaten are tried.
 
 
 class Gap(Record):
@@ -21,6 +25,8 @@ class Gap(Record):
     end: int
     length: float
     load: float
+    seconds: float
+    used: float
     latest: float  # Arrival at its end.
     latest_to_fill: float  # The same, if a fill is still to come.
     busy_after: float
@@ -29,13 +35,20 @@ class Gap(Record):
 
 class Sweep(Record):
     labels: int
+    most_labels: int
+    most_stations: int  # On one label's way.
+    wants_more: bool  # That ruled something out.
+    prunes: bool
     fuel_pace: float
+    time_pace: float
     limit: float  # Labels whose floor is above it are left for a later sweep.
     unhurried: float  # The cost of the route without stations, if no window made it wait or hurry.
     unrefuelled: float  # Its true cost, if the tank were large enough.
     fill_cost: float  # The least that a fill adds to `unhurried`.
     cost: float  # Of the best route so far, which has `chosen` stops.
     chosen: int
+    ceiling: float  # With a battery, the sweeps give up once `ruled_out` reaches it.
+    ruled_out: float  # They have found nothing up to this cost.
     candidates: int  # Stations in the shortlist. The first `unbeaten` are no worse in every way than another.
     unbeaten: int
     farthest: float  # Of them, from the gap's start.
@@ -101,7 +114,7 @@ def survey(
         gap.end = customers[index] if index < last else vehicle.end
         node = problem.nodes[gap.end]
         if index < last:
-            latest = smaller(node.due, latest - node.service) if problem.triangular else node.due
+            latest = smaller(node.due, latest - node.service) if sweep.prunes else node.due
             latest_to_fill = smaller(node.due, latest_to_fill - node.service)
         load = gates[index + 1].load if problem.has_day_rules else load + node.demand
         busy += node.service
@@ -109,13 +122,15 @@ def survey(
         gap.load = load
         gap.latest = latest
         gap.latest_to_fill = latest_to_fill
-        gap.busy_after = busy if problem.triangular else 0.0
-        gap.used_after = used if problem.triangular else math.inf
+        gap.busy_after = busy if sweep.prunes else 0.0
+        gap.used_after = used if sweep.prunes else math.inf
 
-        seconds = leg_time(problem, vehicle, gap.start, gap.end, gap.length * vehicle.top_pace)
+        seconds = leg_time(problem, vehicle, gap.start, gap.end, gap.length * sweep.time_pace)
         fuel_seconds = leg_time(problem, vehicle, gap.start, gap.end, gap.length * sweep.fuel_pace)
         cruising = gap.length * vehicle.cruise_pace
-        used += consumption(vehicle, gap.length, fuel_seconds, load)
+        gap.seconds = seconds
+        gap.used = consumption(vehicle, gap.length, fuel_seconds, load)
+        used += gap.used
         cost += leg_cost(vehicle, gap.length, cruising, load) + vehicle.per_second * (cruising + node.service)
         latest_to_fill = larger(latest_to_fill, latest - problem.quickest_refuel) - seconds
         latest -= seconds
@@ -137,7 +152,7 @@ def to_end(problem: Problem, vehicle: VehicleType, gap: Gap, station: int) -> fl
 
 @inlined
 def beats(problem: Problem, vehicle: VehicleType, gap: Gap, station: int, other: int) -> bool:
-    """Whether it is as near to both ends of the gap, as quick and as cheap."""
+    """Whether it is as near to both ends of the gap, as quick, as cheap, and open as long."""
     mine = problem.nodes[station]
     theirs = problem.nodes[other]
     return (
@@ -145,6 +160,9 @@ def beats(problem: Problem, vehicle: VehicleType, gap: Gap, station: int, other:
         and to_end(problem, vehicle, gap, station) <= to_end(problem, vehicle, gap, other)
         and mine.service <= theirs.service
         and mine.fee <= theirs.fee
+        and mine.ready <= theirs.ready
+        and mine.due >= theirs.due
+        and charging_rate(problem, vehicle, station) <= charging_rate(problem, vehicle, other)
     )
 
 
@@ -177,21 +195,23 @@ def shortlist(
     """The stations worth trying in a gap that may take `spare` time, if the route then has at least so many `fills`."""
     sweep.candidates = sweep.unbeaten = 0
     sweep.farthest = 0.0
-    if not problem.triangular:
+    if not sweep.prunes:
         for station in range(problem.first_station, problem.first_customer):
             out[sweep.candidates] = station
-            sweep.candidates += 1
+            sweep.candidates += serves(problem, vehicle, station)
         return
-    if gap.length * vehicle.top_pace + problem.quickest_refuel > spare:
+    if gap.length * sweep.time_pace + problem.quickest_refuel > spare:
         return
     longest = gap.length + longest_detour(vehicle, sweep, fills * sweep.fill_cost) + SLACK
     if longest < gap.length:
         sweep.cut = True
         return
-    in_time = (spare - problem.quickest_refuel) / vehicle.top_pace + SLACK
+    in_time = (spare - problem.quickest_refuel) / sweep.time_pace + SLACK if sweep.time_pace > 0.0 else math.inf
     longest = smaller(longest, in_time)
     timely = 0
     for station in range(problem.first_station, problem.first_customer):
+        if not serves(problem, vehicle, station):
+            continue
         into = from_start(problem, vehicle, gap, station)
         via = into + to_end(problem, vehicle, gap, station)
         timely += via <= in_time
@@ -201,3 +221,25 @@ def shortlist(
             sweep.farthest = larger(sweep.farthest, into)
             rank_last(problem, vehicle, sweep, gap, out)
     sweep.cut |= timely > sweep.candidates
+    if is_electric(problem, vehicle) and not sweep.exhaustive and sweep.candidates > MOST_CHARGERS:
+        sweep.candidates = sweep.unbeaten
+
+
+@kernel_function
+def has_time_to_charge(problem: Problem, vehicle: VehicleType, gaps: Table[Gap]) -> bool:
+    """Whether the route would be on time if its vehicle could charge anywhere, at the best rate."""
+    level = vehicle.tank - vehicle.used_at_start
+    clock = vehicle.opens
+    rate = vehicle.quickest_charging
+    for index in range(len(gaps)):
+        gap = gaps[index]
+        node = problem.nodes[gap.end]
+        level -= gap.used
+        clock += gap.seconds + larger(-level, 0.0) * rate
+        if clock > gap.latest + SLACK or (level < -SLACK and rate == 0.0):
+            return False
+        level = larger(level, 0.0)
+        if clock < node.ready and rate > 0.0:
+            level = smaller(level + (node.ready - clock) / rate, vehicle.tank)
+        clock = larger(clock, node.ready) + node.service
+    return True

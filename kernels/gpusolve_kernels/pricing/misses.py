@@ -3,9 +3,9 @@
 import math
 
 from gpusolve_kernels.jit import inlined, kernel_function, signed
-from gpusolve_kernels.pricing.refuelling import Scratch
 from gpusolve_kernels.pricing.sequences import Memo, price_sequence
 from gpusolve_kernels.pricing.stops import Price, price_in_full
+from gpusolve_kernels.pricing.sweeps import Scratch
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Record, Table
 from gpusolve_kernels.rows import marker, route_end

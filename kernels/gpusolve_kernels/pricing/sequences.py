@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
+from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.jit import bulky, inlined, kernel_function
 from gpusolve_kernels.pricing.expectation import expected_price
 from gpusolve_kernels.pricing.gaps import Gap, Sweep
 from gpusolve_kernels.pricing.labels import Label
-from gpusolve_kernels.pricing.refuelling import Scratch, best_stops
+from gpusolve_kernels.pricing.refuelling import best_stops
 from gpusolve_kernels.pricing.stops import price_route
+from gpusolve_kernels.pricing.sweeps import Scratch
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Integers, Record, Table, single, table
 from gpusolve_kernels.route.breaks import SPARE_GATES
@@ -25,6 +27,7 @@ class Memo(Record):
     key: int
     cost: float
     departure: float
+    ruled_out: float  # On the way to it. The cost is NaN if a ceiling ended the way there.
 
 
 def scratch_for(problem: Problem, customers: int, labels: int) -> Scratch:
@@ -73,24 +76,40 @@ def departure_in_traffic(problem: Problem, scratch: Scratch, cost: float) -> flo
 
 
 @bulky
-def price_sequence(
-    problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, memo: Table[Memo]
+def price_below(
+    problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, memo: Table[Memo], ceiling: float
 ) -> tuple[float, float]:
-    """The cost, which is infinite if no schedule is feasible, and the departure under soft windows or traffic."""
+    """`price_sequence`. If the sweeps for chargers rule out all up to the `ceiling`, the cost is just above it.
+
+    The answer is the same whatever the memo holds.
+    """
     if not (problem.has_stations or problem.has_uncertainty):
         cost, excess = price_route(problem, vehicle_type, customers, scratch.gates)
         return (cost if excess == 0.0 else math.inf), departure_in_traffic(problem, scratch, cost)
     key = sequence_key(problem, vehicle_type, customers)
     known = memo[(key >> 20) % len(memo)]
-    if known.key != key:
+    if known.key != key or (problem.has_batteries and math.isnan(known.cost) and known.ruled_out < ceiling):
         known.key = key
         if problem.has_stations:
-            known.cost = best_stops(problem, vehicle_type, customers, scratch, False)
+            known.cost = best_stops(problem, vehicle_type, customers, scratch, ceiling, False)
             known.departure = departure_in_traffic(problem, scratch, known.cost)
+            known.ruled_out = scratch.sweep.ruled_out
+            if known.ruled_out >= ceiling:
+                known.cost = math.nan
         else:
             vehicle = problem.vehicles[vehicle_type]
             known.cost, known.departure = expected_price(problem, vehicle, customers, scratch.gates)
+    if problem.has_batteries and known.ruled_out >= ceiling:
+        return ceiling + SLACK * (1.0 + abs(ceiling)), 0.0
     return known.cost, known.departure
+
+
+@inlined
+def price_sequence(
+    problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, memo: Table[Memo]
+) -> tuple[float, float]:
+    """The cost, which is infinite if no schedule is feasible, and the departure under soft windows or traffic."""
+    return price_below(problem, vehicle_type, customers, scratch, memo, math.inf)
 
 
 @kernel_function

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from gpusolve_kernels.constraints import units
-from gpusolve_kernels.jit import inlined, kernel_function, signed
+from gpusolve_kernels.jit import bulky, inlined, kernel_function, signed
 from gpusolve_kernels.pricing.days import drive_day
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
@@ -24,7 +24,7 @@ def plus(a: Price, b: Price) -> Price:
     return Price(a.cost + b.cost, a.excess + b.excess, a.lateness + b.lateness, a.load_excess + b.load_excess)
 
 
-@kernel_function
+@bulky
 def price_day(problem: Problem, vehicle_type: int, row: Integers, gates: Table[Gate]) -> tuple[Price, int]:
     trip = drive_day(problem, vehicle_type, row, gates)
     load_excess = units.load_excess(problem, vehicle_type, row, trip)

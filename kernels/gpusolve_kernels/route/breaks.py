@@ -8,7 +8,7 @@ import math
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.basis.traffic import class_of
 from gpusolve_kernels.basis.visits import open_window
-from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
+from gpusolve_kernels.jit import bulky, inlined, larger, signed
 from gpusolve_kernels.records import Table
 from gpusolve_kernels.route.gates import gate_window, seconds_into
 from gpusolve_kernels.route.jams import Way, least_driving
@@ -56,7 +56,7 @@ def take_when_due(
         gate.taken = taken
 
 
-@kernel_function
+@bulky
 def place_breaks(
     problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, departure: float, pace: float
 ) -> None:
@@ -80,6 +80,7 @@ def place_breaks(
                         road = class_of(problem, gates[index - 1].node, gate.node)
                         way = Way(road, states[before].time, before, taken)
                         seconds = larger(least_driving(problem, vehicle, gate, way), gate.length * pace)
+                        seconds = larger(seconds, gate.held) if problem.has_batteries else seconds
                     arrival = arrival_with_breaks(problem, vehicle, gate, states[before].time, seconds, before, taken)
                     ready, due = gate_window(problem, vehicle, gate, index == last, arrival)
                     leave = larger(arrival, ready) + gate.service

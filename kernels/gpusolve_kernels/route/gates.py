@@ -4,6 +4,7 @@ import math
 
 from gpusolve_kernels.basis.legs import leg_for, leg_time
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
+from gpusolve_kernels.basis.stations import charging_rate
 from gpusolve_kernels.basis.visits import is_customer, window_at, work_time
 from gpusolve_kernels.jit import inlined, kernel_function, larger, unsigned
 from gpusolve_kernels.records import Integers, Table
@@ -54,6 +55,8 @@ def lay_gates(problem: BareProblem, vehicle: VehicleType, stops: Integers, gates
     """Of `stops`, up to the first entry that is no stop. Returns the number of the last gate, which is the end."""
     here = gates[0].node = unsigned(vehicle.start)
     gates[0].taken = 0
+    if problem.has_batteries:
+        gates[0].rate = gates[0].slowing_cost = 0.0
     last = 0
     is_end = False
     while not is_end:
@@ -66,9 +69,13 @@ def lay_gates(problem: BareProblem, vehicle: VehicleType, stops: Integers, gates
         gate.least = leg_time(problem, vehicle, here, there, 0.0)
         gate.service = 0.0 if is_end else stay(problem, vehicle, here, there)
         gate.taken = gate.barred = 0
-        if problem.has_traffic:
+        if problem.has_traffic or problem.has_batteries:
             gate.free = seconds_into(gate, vehicle.top_pace)
             gate.metres = gate.length
+        if problem.has_batteries:
+            gate.rate = 0.0 if is_end else charging_rate(problem, vehicle, there)
+            gate.held = gate.charge = 0.0
+            gate.is_charge_given = False
         here = there
     load_trips(problem, gates, last)
     return last
@@ -83,7 +90,10 @@ def gate_window(
         return -math.inf, vehicle.closes
     if is_depot(problem, gate.node):
         return larger(vehicle.reload_opens, gate.release - gate.service), vehicle.reload_closes
-    return window_at(problem, gate.node, arrival)
+    ready, due = window_at(problem, gate.node, arrival)
+    if problem.has_batteries:  # A charge must end before its station closes.
+        due -= gate.charge * gate.rate
+    return ready, due
 
 
 @inlined

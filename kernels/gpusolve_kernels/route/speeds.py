@@ -34,10 +34,18 @@ class Gate(Record):
     service: float
     load: float  # On the leg.
     release: float  # Of the trip that starts here.
-    # In traffic.
+    # In traffic, or with batteries.
     free: float  # The leg at top speed, in its quickest period.
     metres: float  # Its `length`, even where that stands for a given time.
-    used: float  # Of the tank.
+    used: float  # Of the tank, on the leg.
+    # With batteries.
+    held: float  # The leg takes at least this long, to spare the battery.
+    rate: float  # The time to charge a unit of the tank here, or else zero.
+    charge: float
+    is_charge_given: bool
+    spare: float  # What it could charge beyond that.
+    level: float  # On leaving.
+    slowing_cost: float  # In gate 0, of a route with no charger: what it pays for making its battery last.
 
 
 @inlined

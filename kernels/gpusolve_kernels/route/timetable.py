@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gpusolve_kernels.basis.legs import moving_litres
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import open_window
-from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
+from gpusolve_kernels.jit import bulky, inlined, kernel_function, larger, smaller
 from gpusolve_kernels.records import Table
 from gpusolve_kernels.route.breaks import BARRED, place_breaks
 from gpusolve_kernels.route.gates import gate_window, seconds_into
@@ -75,7 +75,7 @@ def narrow_windows(
     return late, service
 
 
-@kernel_function
+@bulky
 def settle(
     problem: BareProblem,
     vehicle: VehicleType,
@@ -192,7 +192,7 @@ def running_cost(vehicle: VehicleType, table: Timetable) -> float:
     return vehicle.per_litre * table.moving_litres + vehicle.per_second * table.paid
 
 
-@kernel_function
+@bulky
 def timetable(
     problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving, optimises: bool
 ) -> Timetable:

@@ -13,9 +13,10 @@ from typing import NamedTuple
 from gpusolve_kernels.basis.problem import SLACK, TICK_S, BareProblem, VehicleType
 from gpusolve_kernels.basis.traffic import INSTANT, departure_for, period_at
 from gpusolve_kernels.basis.visits import last_start, open_window
-from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller
+from gpusolve_kernels.jit import bulky, inlined, kernel_function, larger, signed, smaller
 from gpusolve_kernels.records import Table
 from gpusolve_kernels.route.breaks import BARRED, place_breaks
+from gpusolve_kernels.route.charges import set_charge
 from gpusolve_kernels.route.gates import GIVEN, gate_window, is_depot
 from gpusolve_kernels.route.jams import Way, break_from, drag_factor, least_driving, way_into
 from gpusolve_kernels.route.speeds import Gate
@@ -95,7 +96,7 @@ def record_leg(problem: BareProblem, vehicle: VehicleType, gate: Gate, way: Way,
     return litres
 
 
-@kernel_function
+@bulky
 def run_from(
     problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, departure: float, is_calm: bool
 ) -> Run:
@@ -105,16 +106,24 @@ def run_from(
     clock = departure
     piece = Piece(1.0, math.inf)
     driving = litres = late = 0.0
+    level = vehicle.tank - vehicle.used_at_start
     waits = False
     for index in range(1, last + 1):
         gate = gates[index]
         way = way_into(problem, gates, index, clock)
         rest = resting(problem, vehicle, way)
         seconds = least_driving(problem, vehicle, gate, way)
+        if problem.has_batteries:
+            seconds = larger(seconds, gate.held)
         if is_calm:
             seconds = larger(seconds, smaller(gate.length * gate.pace, gate.due - clock - rest))
         litres += record_leg(problem, vehicle, gate, way, seconds)
         driving += seconds
+        if problem.has_batteries:
+            level -= gate.used
+            if gate.rate > 0.0:  # To the level that was planned, whatever the traffic has cost.
+                set_charge(problem, gate, larger(gate.level - level, 0.0))
+                level += gate.charge
         arrival = rested = clock + seconds + rest
         if problem.has_breaks and way.first < way.end:
             rested, break_lateness = take_breaks(problem, vehicle, gate, way)
@@ -147,7 +156,8 @@ def bound_arrivals(problem: BareProblem, vehicle: VehicleType, gates: Table[Gate
         if index < last and is_depot(problem, gate.node):
             bound = smaller(bound, vehicle.reload_closes)
         elif index < last:
-            bound = smaller(bound, last_start(problem, gate.node, problem.nodes[gate.node].due, bound + SLACK) - SLACK)
+            due = problem.nodes[gate.node].due - (gate.charge * gate.rate if problem.has_batteries else 0.0)
+            bound = smaller(bound, last_start(problem, gate.node, due, bound + SLACK) - SLACK)
         gate.due = bound
         if gate.free == GIVEN:
             bound -= gate.least
@@ -231,6 +241,8 @@ def time_held_legs(
         gate = gates[index]
         way = way_into(problem, gates, index, clock)
         gate.least = least_driving(problem, vehicle, gate, way)
+        if problem.has_batteries:
+            gate.least = larger(gate.least, gate.held)
         clock += resting(problem, vehicle, way)
         arrival = clock + larger(gate.least, gate.length * vehicle.cruise_pace)
         ready, due = gate_window(problem, vehicle, gate, index == last, clock + gate.least)
@@ -242,7 +254,7 @@ def time_held_legs(
     return table.departure
 
 
-@kernel_function
+@bulky
 def run_calmly(problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, departure: float) -> Run:
     if problem.has_breaks and vehicle.breaks > 0:
         place_breaks(problem, vehicle, gates, last, departure, vehicle.cruise_pace)
@@ -280,7 +292,7 @@ def on_a_tick(problem: BareProblem, leaving: Leaving, departure: float) -> float
     return larger(math.floor(departure / TICK_S) * TICK_S, leaving.earliest) if problem.repeats_daily else departure
 
 
-@kernel_function
+@bulky
 def timetable_in_traffic(
     problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving, optimises: bool
 ) -> Timetable:

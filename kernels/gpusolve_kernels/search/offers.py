@@ -71,6 +71,16 @@ def put_after(problem: Problem, space: Workspace, stop: int, at: int) -> None:
     space.stops[stop].route = space.stops[at].route
 
 
+@inlined
+def withdraw(problem: Problem, space: Workspace, customer: int, offer: Offer) -> None:
+    """Undo an offer that has just been taken."""
+    slot = signed(space.stops[customer].route)
+    take_out(problem, space, customer)
+    if offer.mate_at != NO_STOP:
+        take_out(problem, space, signed(problem.orders[customer].mate))
+    refresh(problem, space, slot)  # That also drops the empty trip.
+
+
 @kernel_function
 def take_offer(problem: Problem, space: Workspace, customer: int, offer: Offer) -> float:
     """Returns the rise in the route's value. If that is infinite, the route is as it was."""
@@ -94,8 +104,5 @@ def take_offer(problem: Problem, space: Workspace, customer: int, offer: Offer) 
         holds = refresh(problem, space, slot)
     if holds:
         return route.value - value
-    take_out(problem, space, customer)
-    if last != customer:
-        take_out(problem, space, last)
-    refresh(problem, space, slot)  # That also drops the empty trip.
+    withdraw(problem, space, customer, offer)
     return math.inf

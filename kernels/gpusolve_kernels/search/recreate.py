@@ -6,11 +6,11 @@ from gpusolve_kernels.basis.links import link, make_pending
 from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import happens, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
-from gpusolve_kernels.pricing.sequences import price_sequence
+from gpusolve_kernels.pricing.sequences import price_below
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search.absence import absence_price, worth
 from gpusolve_kernels.search.bids import NO_BID, collect_bids, next_bid, quote_of, stop_of
-from gpusolve_kernels.search.offers import NO_RELOAD, NO_STOP, Offer, is_before, no_offer, take_offer
+from gpusolve_kernels.search.offers import NO_RELOAD, NO_STOP, Offer, is_before, no_offer, take_offer, withdraw
 from gpusolve_kernels.search.ordering import sort_pending
 from gpusolve_kernels.search.pairs import best_pair
 from gpusolve_kernels.search.routes import has_spare, insert, is_always_priced, open_route, refresh
@@ -25,8 +25,8 @@ OPEN_RATE = 0.05  # In a mixed fleet, a vehicle may pay only once it has several
 
 
 @kernel_function
-def price_with(problem: Problem, space: Workspace, customer: int, at: int) -> float:
-    """The exact change in cost if `customer` follows stop `at`."""
+def price_with(problem: Problem, space: Workspace, customer: int, at: int, most: float) -> float:
+    """The exact change in cost if `customer` follows stop `at`. One above `most` may be given as less than it is."""
     route = space.routes[space.stops[at].route]
     length = 0
     here = route.head
@@ -38,12 +38,15 @@ def price_with(problem: Problem, space: Workspace, customer: int, at: int) -> fl
             space.sequence[length] = customer
             length += 1
         here = space.stops[here].after
-    cost, _ = price_sequence(problem, signed(route.vehicle), space.sequence[:length], space.scratch, space.memo)
+    customers = space.sequence[:length]
+    cost, _ = price_below(problem, signed(route.vehicle), customers, space.scratch, space.memo, route.value + most)
     return cost - route.value
 
 
 @inlined
-def cheapest(problem: Problem, space: Workspace, customer: int, everywhere: bool) -> tuple[int, float, float]:
+def cheapest(
+    problem: Problem, space: Workspace, customer: int, everywhere: bool, most: float
+) -> tuple[int, float, float]:
     """The best position: its stop, its quote and its price, which is infinite if none fits."""
     state = space.state
     count, bid = collect_bids(problem, space, customer, everywhere)
@@ -60,7 +63,7 @@ def cheapest(problem: Problem, space: Workspace, customer: int, everywhere: bool
                 return (at, quoted, quoted) if quoted < best_price else (best_at, best_quote, best_price)
             if not problem.has_uncertainty and quoted - larger(route.value - route.estimate, 0.0) >= best_price:
                 break
-            price = price_with(problem, space, customer, at)
+            price = price_with(problem, space, customer, at, min(best_price, most))
             effort += 2 if price < math.inf else 1
             if price < best_price:
                 best_at = at
@@ -110,21 +113,32 @@ def serve_alone(problem: Problem, space: Workspace, customer: int, vehicle_type:
 
 @inlined
 def take_best_offer(problem: Problem, space: Workspace, customer: int, single: Offer, most: float) -> float:
-    """Try the offers of up to `most`, the cheapest first, until one holds. Returns its price, or else infinity."""
+    """Try the offers of up to `most`, the cheapest first, until one holds. Returns its price, or else infinity.
+
+    A shipment's quote leaves out the charging. So with batteries, all that might be cheaper are priced before one wins.
+    """
+    compares = problem.has_batteries and is_shipment(problem, customer)
     refused = no_offer(-math.inf)
+    winner = no_offer(math.inf)
+    lowest = math.inf
     for _ in range(THOROUGH_OFFERS if space.state.thorough else TRIED_OFFERS):
         best = single if single.quote <= most and is_before(refused, single) else no_offer(most)
         if is_shipment(problem, customer):
             best = best_pair(problem, space, signed(customer), best, refused)
         if problem.has_reloads:
             best = best_trip(problem, space, signed(customer), best, refused)
-        if best.at == NO_STOP or best.quote == math.inf:
+        if best.at == NO_STOP or best.quote >= lowest:
             break
         price = take_offer(problem, space, signed(customer), best)
         if price < math.inf:
-            return price
+            if not compares:
+                return price
+            withdraw(problem, space, signed(customer), best)
+        if price < lowest:
+            winner = best
+            lowest = price
         refused = best
-    return math.inf
+    return take_offer(problem, space, signed(customer), winner) if compares and lowest < math.inf else math.inf
 
 
 @inlined
@@ -142,7 +156,7 @@ def place(problem: Problem, space: Workspace, customer: int, allowance: float, m
     quoted = price = math.inf
     opens &= alone <= allowance and alone < math.inf
     while not (opens or is_shipment(problem, customer)):
-        at, quoted, price = cheapest(problem, space, customer, everywhere)
+        at, quoted, price = cheapest(problem, space, customer, everywhere, min(most, allowance))
         if everywhere or price < math.inf or most < math.inf:
             break
         everywhere = True

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 from gpusolve_kernels.basis.workspace import State
 from gpusolve_kernels.blocks import Block, Flag
-from gpusolve_kernels.pricing.refuelling import Scratch
 from gpusolve_kernels.pricing.sequences import Memo
+from gpusolve_kernels.pricing.sweeps import Scratch
 from gpusolve_kernels.records import (
     FloatMatrix,
     Floats,

@@ -34,8 +34,9 @@ def random_routes(network, generator, count):
             stops = sorted({*stops, *filter(None, mates)})
         for _ in range(generator.integers(3) if problem.has_reloads and len(stops) > 1 else 0):
             stops.insert(generator.integers(1, len(stops)), 1)
-        if problem.has_stations and generator.random() < 0.5:
-            stops.insert(generator.integers(len(stops) + 1), problem.first_station)
+        for _ in range(generator.integers(3) if problem.has_stations else 0):
+            station = int(generator.integers(problem.first_station, problem.first_customer))
+            stops.insert(generator.integers(len(stops) + 1), station)
         yield vehicle, stops
 
 

@@ -8,7 +8,8 @@ import pytest
 
 import gpusolve
 from bench.common import published
-from bench.days import SECONDS, SHIPMENT_SECONDS, refereed
+from bench.days import SECONDS, SHIPMENT_SECONDS
+from bench.refereed import refereed
 from gpusolve import Break
 from tests.support import EXAMPLES, as_json, refusal, solve
 

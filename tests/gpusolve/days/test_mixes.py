@@ -18,7 +18,13 @@ from gpusolve.encoding.sequences import route_prices
 from gpusolve.formats.own_json import parse_instance, parse_result
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.links import unlink
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.scorer import CompiledScorer
+from gpusolve_kernels.pricing.batches import gates_per_worker
+from gpusolve_kernels.pricing.stops import Price
+from gpusolve_kernels.records import columns, table
+from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.search.offers import NO_RELOAD, NO_STOP, Offer, no_offer, take_offer
 from gpusolve_kernels.search.pairs import best_pair
 from gpusolve_kernels.search.plans import load
@@ -32,7 +38,7 @@ from tests.gpusolve.days.support import judged, left_out, optimum, random_routes
 from tests.kernels.test_search import epoch
 
 seeds = st.integers(0, 10**6)
-ONLY_PRICED = ("breaks", "duration", "range", "traffic")  # Quotes leave these to exact pricing.
+ONLY_PRICED = ("breaks", "duration", "range", "batteries", "traffic")  # Quotes leave these to exact pricing.
 
 
 @settings(max_examples=80)
@@ -47,6 +53,19 @@ def test_the_devices_agree_with_the_judge(seed):
         verdict, breaches = judged(network, *route)
         assert bool(breaches) == (over > 0), (route, breaches)
         assert breaches or cost == pytest.approx(verdict, rel=1e-8)
+
+
+@given(seed=seeds)
+def test_a_price_owes_nothing_to_what_its_memory_held(seed):
+    network = Network(mixed(8, seed, [*mixed(8, seed).name.split(", "), "batteries"]))
+    problem = network.problem
+    plans = rows.stack([rows.encode([route]) for route in random_routes(network, np.random.default_rng(seed), 12)])
+    totals = np.zeros((2, len(Price._fields), len(plans)))
+    for byte, out in zip((0, 0xFF), totals):
+        gates = table(Gate, gates_per_worker(problem, plans.shape[1]))
+        columns(gates).view(np.uint8)[:] = byte
+        Cpu().launch(launchers.score_rows, len(plans), workers=1)(problem, plans, gates, out, np.zeros((len(plans), 0)))
+    np.testing.assert_array_equal(*totals)
 
 
 @given(seed=seeds)
@@ -169,7 +188,11 @@ def test_tiny_instances_reach_the_optimum(seed):
     rank, cost = optimum(instance)
     assert result.violations == ()
     assert left_out(instance, {each.id for each in result.unserved}) == rank
-    assert result.objective == pytest.approx(cost, rel=1e-6)
+    if instance.has_batteries:  # The final plan's stops are found more thoroughly than those in `optimum`.
+        assert result.history[-1].objective == pytest.approx(cost, rel=1e-6)
+        assert result.objective <= cost * (1 + 1e-6)
+    else:
+        assert result.objective == pytest.approx(cost, rel=1e-6)
 
 
 @pytest.mark.parametrize("rule", RULES)

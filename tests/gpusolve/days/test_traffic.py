@@ -57,6 +57,11 @@ def test_the_departure_avoids_the_jam_and_the_periods_repeat_daily():
         assert (result.routes[0].departure - midnight, result.objective) == pytest.approx((10 * HOUR, HOUR))
 
 
+def test_a_customer_whom_the_traffic_puts_out_of_reach_is_named():
+    result = support.solve(replace(street([at(60, "A", window=(0, 9.2 * HOUR)), at(5, "B")]), traffic=JAM), 50)
+    assert [(each.id, "in the traffic" in each.reason) for each in result.unserved] == [("A", True)]
+
+
 def test_traffic_scales_a_road_matrix():
     legs = np.full((3, 3), 20_000.0)
     instance = replace(street([at(9, "A")], open=True), travel=Travel(distances=legs, durations=legs / 10))

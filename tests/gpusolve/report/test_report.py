@@ -49,6 +49,19 @@ def test_other_kinds_of_plan(browser, tmp_path, instance):
         assert ("Fuel left" in page.inner_text("main")) == bool(instance.stations)
 
 
+def test_a_battery_and_the_traffic_are_drawn(browser, tmp_path):
+    van = {"preset": "electric-van", "battery_kwh": 25, "reserve": 0.1}
+    result = solve(gpusolve.read(EXAMPLES / "region.csv", first=18, vehicle=van, traffic="rush-hour"), 20)
+    charges = [[stop.charge_kwh for stop in route.stops if stop.kind == "station"] for route in result.routes]
+    number = next(number for number, amounts in enumerate(charges) if amounts)
+    with opened(browser, result, tmp_path) as page:
+        page.click(f"#timelines [data-route='{number}']")
+        assert page.locator("#timelines .battery").count() == len(result.routes)
+        assert page.locator("#battery .charge").count() == len(charges[number])
+        assert f"+{charges[number][0]:.1f}" in page.text_content("#battery")
+        assert page.locator("#timelines .jam").count() >= 2
+
+
 def test_the_stop_list_keeps_text_as_text_and_reads_back(tmp_path):
     result = solve(hostile())
     gpusolve.write(result, tmp_path / "stops.csv")

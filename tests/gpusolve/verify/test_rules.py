@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import gpusolve
 from bench.kinds import KINDS
-from gpusolve import Depot, Plan, Route, Stop, Travel
+from gpusolve import Depot, Plan, Route, Station, Stop, Travel
 from gpusolve.model.loads import DIMENSIONS
 from gpusolve.verify import rules
 from gpusolve.verify.atlas import Atlas
@@ -134,6 +134,13 @@ def not_to_be_served(case):
     return case.with_customer(excluded="credit stop")
 
 
+def at_a_charger(case):
+    [depot] = case.instance.depots
+    charger = Station(id="plug", lon=depot.lon, lat=depot.lat, charging_kw=50)
+    instance = replace(case.instance, stations=[*case.instance.stations, charger])
+    return instance, Plan(routes=(Route(stops=(Stop(id="plug"), Stop(id=case.stop.id))),))
+
+
 BREAKS = {
     too_heavy: ("capacity", CERTAIN),
     too_bulky: ("volume", CERTAIN),
@@ -144,6 +151,7 @@ BREAKS = {
     too_long: ("duration", CERTAIN),
     too_far: ("range", CERTAIN),
     too_thirsty: ("range", METRIC),
+    at_a_charger: ("station", ["green"]),
     too_fast: ("speed", [*METRIC, "uncertain"]),
     too_fast_on_the_way_home: ("speed", [*METRIC, "uncertain"]),
     too_slow: ("speed", [*METRIC, "uncertain"]),

@@ -35,7 +35,9 @@ function showFigures() {
     ["Cost", money(costOf(result))],
     ["Vehicles", figure(routes.length)],
     ["Distance", length(totals.distance)],
-    ...(isMetric() ? [["Fuel", `${figure(totals.litres, 1)} l`], ["CO₂", `${figure(totals.co2_kg, 1)} kg`]] : []),
+    ...(isMetric() && (totals.litres || totals.kwh == null) ? [["Fuel", `${figure(totals.litres, 1)} l`]] : []),
+    ...(totals.kwh == null ? [] : [["Electricity", `${figure(totals.kwh, 1)} kWh`]]),
+    ...(isMetric() ? [["CO₂", `${figure(totals.co2_kg, 1)} kg`]] : []),
   ];
   byId("figures").replaceChildren();
   for (const [name, text] of cards) {

@@ -24,6 +24,7 @@ function vehicleOf({ name, preset, profile, from, to, open, ...numbers }, index)
   const vehicle = { name: name ?? (index ? `vehicle ${index + 1}` : "vehicle"), preset, open: Boolean(open) };
   if (document.body.classList.contains("has-extract")) vehicle.profile = profile;
   for (const [field, text] of Object.entries(numbers)) vehicle[field] = Number(text);
+  if (vehicle.reserve) vehicle.reserve /= 100;
   const start = from ? seconds(from) : 0;
   if (from || to) vehicle.shift = [start, to ? seconds(to) + (seconds(to) <= start ? DAY_S : 0) : null];
   return vehicle;
@@ -32,10 +33,11 @@ function vehicleOf({ name, preset, profile, from, to, open, ...numbers }, index)
 // Only what was typed is sent, so a file that has its own fleet keeps it.
 export function fleetForm() {
   const typed = typedVehicles();
-  const { currency, fuel, wage, service } = valuesIn(byId("prices"));
+  const { currency, fuel, electricity, wage, service } = valuesIn(byId("prices"));
   const settings = {};
   if (!sheet && typed.some((values) => Object.keys(values).length)) settings.vehicles = typed.map(vehicleOf);
-  if (currency || fuel || wage) settings.prices = { currency, fuel_per_litre: fuel && Number(fuel), wage_per_s: wage && wage / 3600 };
+  const energy = { fuel_per_litre: fuel && Number(fuel), electricity_per_kwh: electricity && Number(electricity) };
+  if (currency || fuel || electricity || wage) settings.prices = { currency, ...energy, wage_per_s: wage && wage / 3600 };
   if (service) settings.service = 60 * service;
   return { fleet: sheet, settings };
 }

@@ -33,6 +33,7 @@ const FIELDS = {
   picked_up_at: "Picked up at order",
   skills: "Needs (skills)",
   priority: "Priority",
+  charging_power: "A station's charging power",
   type: "Type of row",
   [IGNORED]: "Not used",
 };

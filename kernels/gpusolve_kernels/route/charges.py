@@ -1,0 +1,190 @@
+"""How much to charge at each of a route's stations, if its legs' times and energies are known.
+
+A pass along the route charges only when it must, or when it would otherwise wait. Until then, each station keeps what
+it could still add as its `spare`, and the quickest spare is taken first. That gives the earliest end, as a linear
+programme would. The same pass from the end back to the start gives the latest departure.
+
+A level is what is left above the reserve. Times leave out all service, as the gates' windows do.
+"""
+
+import math
+
+from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
+from gpusolve_kernels.jit import bulky, inlined, larger, smaller
+from gpusolve_kernels.records import Table
+from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.route.timetable import Leaving, settle
+
+FORWARD = 1
+BACKWARD = -1
+BISECTIONS = 36
+PROBE = 1e-4  # A delay that shows a slope, and is too short to matter.
+
+
+@inlined
+def minds_duration(vehicle: VehicleType) -> bool:
+    """Whether it can gain by leaving later."""
+    return (vehicle.per_second > 0.0 and not vehicle.paid_from_opening) or vehicle.max_duration < math.inf
+
+
+@inlined
+def set_charge(problem: BareProblem, gate: Gate, charge: float) -> None:
+    if not gate.is_charge_given:
+        gate.charge = charge
+    gate.service = problem.nodes[gate.node].service + gate.charge * gate.rate
+
+
+@inlined
+def draw(gates: Table[Gate], oldest: int, here: int, step: int, lacking: float, idle: float) -> tuple[float, float]:
+    """Charge what is `lacking`, and what more fits in the `idle` time. Returns the amount, and its time."""
+    amount = seconds = 0.0
+    for index in range(oldest, here, step):
+        source = gates[index]
+        if source.spare > 0.0:
+            wanted = larger(lacking - amount, (idle - seconds) / source.rate)
+            taken = smaller(wanted, source.spare)
+            source.spare -= taken
+            source.level += taken
+            amount += taken
+            seconds += taken * source.rate
+            if taken == wanted:
+                break
+    return amount, seconds
+
+
+@inlined
+def plug_in(gates: Table[Gate], oldest: int, here: int, step: int, room: float) -> float:
+    """This station can fill the `room` in the battery, where no quicker one can. Returns the time of all the spares."""
+    gate = gates[here]
+    seconds = 0.0
+    for index in range(oldest, here, step):
+        earlier = gates[index]
+        if earlier.rate >= gate.rate:
+            earlier.spare = 0.0
+        room -= earlier.spare
+        seconds += earlier.spare * earlier.rate
+    gate.spare = larger(room, 0.0)
+    return seconds + gate.spare * gate.rate
+
+
+@inlined
+def give_up(gates: Table[Gate], newest: int, oldest: int, step: int, seconds: float) -> None:
+    """The slowest spares, of so many seconds."""
+    for index in range(newest, oldest - step, -step):
+        source = gates[index]
+        if source.spare > 0.0 and seconds > 0.0:
+            lost = smaller(seconds / source.rate, source.spare)
+            source.spare -= lost
+            seconds -= lost * source.rate
+
+
+@bulky
+def soonest_end(vehicle: VehicleType, gates: Table[Gate], last: int, clock: float, step: int) -> float:
+    """Infinite if no charges will do. Each gate's `level` is left as the amount that it charges.
+
+    Backward, time is negated, and the level is the room in the battery.
+    """
+    here = oldest = newest = 0 if step == FORWARD else last
+    level = vehicle.tank - (vehicle.used_at_start if step == FORWARD else 0.0)
+    gates[here].spare = spare_time = 0.0
+    for _ in range(last):
+        here += step
+        gate = gates[here]
+        leg = gate if step == FORWARD else gates[here + 1]
+        ready = gate.ready if step == FORWARD else -gate.due
+        due = gate.due if step == FORWARD else -gate.ready
+        gate.spare = gate.level = 0.0
+        clock += leg.least
+        level -= leg.used + (vehicle.used_at_start if here == 0 else 0.0)
+        if spare_time > 0.0 and (level < 0.0 or clock < ready):
+            amount, seconds = draw(gates, oldest, newest + step, step, -level, ready - clock if clock < ready else 0.0)
+            level += amount
+            clock += seconds
+            spare_time -= seconds
+        clock = larger(clock, ready)
+        if level < -SLACK or clock > due + SLACK:
+            return math.inf
+        if here > 0 and gate.rate > 0.0:
+            spare_time = plug_in(gates, oldest, here, step, vehicle.tank - level)
+            newest = here
+            while oldest != here and gates[oldest].spare == 0.0:
+                oldest += step
+        if clock + spare_time > due:
+            give_up(gates, newest, oldest, step, clock + spare_time - due)
+            spare_time = larger(due - clock, 0.0)
+    return clock
+
+
+@inlined
+def shortest_departure(vehicle: VehicleType, gates: Table[Gate], last: int) -> float:
+    """Of a route that can be driven. With one rate it is the latest. With several, the duration is convex in it."""
+    early = no_wait = gates[0].ready
+    slowest = 0.0
+    quickest = math.inf
+    driving = 0.0
+    for index in range(1, last + 1):
+        gate = gates[index]
+        driving += gate.least
+        no_wait = larger(no_wait, gate.ready - driving)
+        if gate.rate > 0.0:
+            slowest = larger(slowest, gate.rate)
+            quickest = smaller(quickest, gate.rate)
+    if no_wait == early:
+        return early
+    gates[0].due = smaller(gates[0].due, no_wait)
+    late = -soonest_end(vehicle, gates, last, -gates[last].due, BACKWARD)
+    for _ in range(BISECTIONS if quickest < slowest and late > early else 0):
+        middle = 0.5 * (early + late)
+        end = soonest_end(vehicle, gates, last, middle, FORWARD)
+        if soonest_end(vehicle, gates, last, middle + PROBE, FORWARD) - end < PROBE - SLACK:
+            early = middle
+        else:
+            late = middle
+    return larger(late, early)
+
+
+@inlined
+def fill_up(vehicle: VehicleType, gates: Table[Gate], last: int) -> None:
+    """Make each station's `level` the amount that fills the battery."""
+    room = vehicle.used_at_start
+    for index in range(1, last + 1):
+        gate = gates[index]
+        room += gate.used
+        gate.level = room if gate.rate > 0.0 else 0.0
+        room -= gate.level
+
+
+@inlined
+def take_what_is_needed(problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int) -> None:
+    """Turn the amounts in `level` into charges, less what would be left at the end. `level` is then true again."""
+    surplus = vehicle.tank - vehicle.used_at_start
+    for index in range(1, last + 1):
+        gate = gates[index]
+        gate.spare = surplus - gate.used  # The level on arrival.
+        surplus = gate.spare + gate.level
+    for index in range(last, 0, -1):
+        gate = gates[index]
+        if gate.rate > 0.0:
+            needless = 0.0 if vehicle.full_charges else larger(smaller(surplus, gate.level), 0.0)
+            set_charge(problem, gate, gate.level - needless)
+            surplus = smaller(surplus - needless, gate.spare)
+        gate.level = gate.spare + gate.charge
+
+
+@bulky
+def choose_charges(problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving) -> None:
+    """For each leg's `least` and `used`. A route that no charges keep on time gets those that its battery needs."""
+    holds = False
+    if not vehicle.full_charges:
+        for index in range(1, last):
+            if gates[index].rate > 0.0:
+                set_charge(problem, gates[index], 0.0)
+        settle(problem, vehicle, gates, last, leaving, leaving.earliest, vehicle.top_pace)
+        holds = soonest_end(vehicle, gates, last, leaving.earliest, FORWARD) < math.inf
+    if holds and minds_duration(vehicle):
+        end = soonest_end(vehicle, gates, last, shortest_departure(vehicle, gates, last), FORWARD)
+        if end == math.inf:  # Rounding has made the latest departure late.
+            soonest_end(vehicle, gates, last, leaving.earliest, FORWARD)
+    if not holds:
+        fill_up(vehicle, gates, last)
+    take_what_is_needed(problem, vehicle, gates, last)

@@ -1,0 +1,185 @@
+"""The timetable of an electric vehicle's route: its speeds and its charges.
+
+Speed costs energy, and energy costs time at a station. So the vehicle is held to a pace, the charges are chosen for
+that pace, and it then eases off wherever it has time. The pace is the first that is on time: the one that spares the
+charging, that of cruising, or the top pace. It is slower on a stretch that the battery would otherwise not last.
+"""
+
+from gpusolve_kernels.basis.legs import leg_litres
+from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
+from gpusolve_kernels.jit import inlined, kernel_function, larger
+from gpusolve_kernels.records import Table
+from gpusolve_kernels.route.charges import choose_charges
+from gpusolve_kernels.route.gates import GIVEN, seconds_into
+from gpusolve_kernels.route.speeds import Gate, legal_pace
+from gpusolve_kernels.route.timetable import Leaving, Timetable, timetable
+from gpusolve_kernels.route.traffic import timetable_in_traffic
+
+BISECTIONS = 24
+ROUNDS = 4  # In traffic, the charges change the times, and so the speeds and the energy.
+MARGIN = 1.002  # On the energy, if a round left the battery short.
+
+
+@inlined
+def use_in(vehicle: VehicleType, gate: Gate, seconds: float) -> float:
+    return leg_litres(vehicle, gate.metres, seconds, gate.load) if vehicle.tank_in_litres else gate.metres
+
+
+@inlined
+def seconds_at(gate: Gate, pace: float) -> float:
+    return gate.least if gate.free == GIVEN else larger(gate.free, gate.metres * pace)
+
+
+@inlined
+def use_between(vehicle: VehicleType, gates: Table[Gate], first: int, end: int, pace: float) -> float:
+    used = 0.0
+    for index in range(first + 1, end + 1):
+        used += use_in(vehicle, gates[index], seconds_at(gates[index], pace))
+    return used
+
+
+@inlined
+def lasting_pace(vehicle: VehicleType, gates: Table[Gate], first: int, end: int, fast: float) -> float:
+    """The quickest, from `fast` on, at which the battery lasts from one gate to another. If none does, `fast`."""
+    level = vehicle.tank - (vehicle.used_at_start if first == 0 else 0.0)
+    slow = vehicle.slow_pace
+    if slow <= fast or use_between(vehicle, gates, first, end, fast) <= level:
+        return fast
+    if use_between(vehicle, gates, first, end, slow) > level:
+        return fast
+    for _ in range(BISECTIONS):
+        middle = 0.5 * (fast + slow)
+        if use_between(vehicle, gates, first, end, middle) > level:
+            fast = middle
+        else:
+            slow = middle
+    return slow
+
+
+@kernel_function
+def hold(vehicle: VehicleType, gates: Table[Gate], last: int, pace: float) -> None:
+    """Make each leg take at least as long as at this pace, and set what it then uses."""
+    first = 0
+    while first < last:
+        end = first + 1
+        while end < last and gates[end].rate == 0.0:
+            end += 1
+        lasting = lasting_pace(vehicle, gates, first, end, pace)
+        for index in range(first + 1, end + 1):
+            gate = gates[index]
+            gate.least = gate.held = seconds_at(gate, lasting)
+            gate.used = use_in(vehicle, gate, gate.least)
+        first = end
+
+
+@inlined
+def battery_excess(vehicle: VehicleType, gates: Table[Gate], last: int) -> float:
+    """The most by which the level falls below the reserve."""
+    used = vehicle.used_at_start
+    most = 0.0
+    for index in range(1, last + 1):
+        used += gates[index].used
+        most = larger(most, used)
+        used -= gates[index].charge
+    return most - vehicle.tank if most > vehicle.tank + SLACK else 0.0
+
+
+@kernel_function
+def drive_on(
+    problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving, optimises: bool
+) -> Timetable:
+    """With the charges as they are. Leaves what each leg uses."""
+    if problem.has_traffic:
+        return timetable_in_traffic(problem, vehicle, gates, last, leaving, optimises)
+    table = timetable(problem, vehicle, gates, last, leaving, optimises)
+    for index in range(1, last + 1):
+        gate = gates[index]
+        gate.used = use_in(vehicle, gate, seconds_into(gate, gate.pace))
+    return table
+
+
+@inlined
+def keeps_hours(vehicle: VehicleType, gates: Table[Gate], last: int, table: Timetable) -> bool:
+    driving = 0.0
+    for index in range(1, last + 1):
+        driving += gates[index].least
+    is_short = table.least_duration <= vehicle.max_duration + SLACK and driving <= vehicle.max_driving + SLACK
+    return table.lateness <= SLACK and is_short
+
+
+@inlined
+def keep_speeds(gates: Table[Gate], last: int) -> None:
+    for index in range(1, last + 1):
+        gate = gates[index]
+        gate.least = gate.held = seconds_into(gate, gate.pace)
+
+
+@kernel_function
+def drive_at(
+    problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving, pace: float
+) -> Timetable:
+    """No quicker than this pace. Once the speeds are known, the charges are chosen again for what is really used."""
+    eases_off = problem.has_fuel and pace < vehicle.slow_pace
+    hold(vehicle, gates, last, pace)
+    choose_charges(problem, vehicle, gates, last, leaving)
+    table = drive_on(problem, vehicle, gates, last, leaving, eases_off)
+    if eases_off:
+        keep_speeds(gates, last)
+    for number in range(ROUNDS if problem.has_traffic else int(eases_off)):
+        is_on_time = keeps_hours(vehicle, gates, last, table)
+        if number > 0 and is_on_time and battery_excess(vehicle, gates, last) == 0.0:
+            break
+        for index in range(1, last + 1 if number > 0 else 0):
+            gates[index].used *= MARGIN
+        hours = Leaving(table.departure, table.departure) if problem.has_traffic and is_on_time else leaving
+        choose_charges(problem, vehicle, gates, last, hours)
+        table = drive_on(problem, vehicle, gates, last, hours, False)
+    return table
+
+
+@inlined
+def slowest_charger(gates: Table[Gate], last: int) -> float:
+    """Its rate, or zero if the route has none."""
+    rate = 0.0
+    for index in range(1, last):
+        rate = larger(rate, gates[index].rate)
+    return rate
+
+
+@inlined
+def sparing_pace(vehicle: VehicleType, rate: float) -> float:
+    """The best, if each kWh also costs the wage for charging it at this rate."""
+    if vehicle.per_second * rate * vehicle.drag == 0.0:
+        return vehicle.cruise_pace
+    kwh_for_a_second = vehicle.per_second / (vehicle.per_litre + vehicle.per_second * rate)
+    return legal_pace(vehicle, (2.0 * vehicle.drag / (vehicle.engine + kwh_for_a_second)) ** (1.0 / 3.0))
+
+
+@inlined
+def time_and_energy_cost(vehicle: VehicleType, table: Timetable) -> float:
+    return vehicle.per_litre * table.moving_litres + vehicle.per_second * table.paid
+
+
+@kernel_function
+def timetable_on_battery(
+    problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving, optimises: bool
+) -> Timetable:
+    """The gates are left with their paces, charges and breaks."""
+    rate = slowest_charger(gates, last)
+    unslowed_cost = 0.0
+    if rate == 0.0:
+        table = drive_on(problem, vehicle, gates, last, leaving, optimises)
+        if not optimises or table.lateness > SLACK or battery_excess(vehicle, gates, last) == 0.0:
+            return table
+        if use_between(vehicle, gates, 0, last, vehicle.slow_pace) > vehicle.tank - vehicle.used_at_start:
+            return table
+        unslowed_cost = time_and_energy_cost(vehicle, table)
+    pace = sparing_pace(vehicle, rate)
+    while True:
+        table = drive_at(problem, vehicle, gates, last, leaving, pace)
+        if pace == vehicle.top_pace or keeps_hours(vehicle, gates, last, table):
+            break
+        pace = vehicle.cruise_pace if pace > vehicle.cruise_pace else vehicle.top_pace
+    if rate == 0.0:
+        gates[0].slowing_cost = time_and_energy_cost(vehicle, table) - unslowed_cost
+    return table
