@@ -10,43 +10,18 @@ import argparse
 import math
 import re
 import statistics
-import subprocess
-import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import gpusolve
-from bench.common import OUT, gap, kept, parser, print_table, published
+from bench.common import OUT, gap, parser, print_table, published
 from bench.peers import days as peers
+from bench.refereed import Verdict, refereed, solved
 
 SECONDS = dict.fromkeys(("hfvrp", "mdvrptw", "sdvrptw", "pcvrptw", "mtvrptwr", "vrpb", "vrpspd"), 30.0)
 SHIPMENT_SECONDS = {"li-lim": 60.0, "sartori": 60.0}
-
-
-class Verdict(NamedTuple):
-    vehicles: float
-    objective: float
-
-
-def refereed(path: Path, plan: Path) -> Verdict:
-    """Infinite for a plan that is wrong."""
-    command = [sys.executable, "-B", str(path.parents[2] / "referee_rich.py"), str(path), str(plan)]
-    found = re.match(
-        r"feasible: (\d+) routes, objective (\S+)", subprocess.run(command, capture_output=True, text=True).stdout
-    )
-    return Verdict(int(found[1]), float(found[2])) if found else Verdict(math.inf, math.inf)
-
-
-def ours(path: Path, seconds: float, options: argparse.Namespace) -> Verdict:
-    started = time.perf_counter()
-    instance = gpusolve.read(path)
-    keywords = {"seed": options.seed, "threads": options.threads, "device": "cpu"}
-    result = gpusolve.solve(instance, time_limit=seconds, elapsed=time.perf_counter() - started, **keywords)
-    parts = ("days", path.parent.name, f"{path.stem}.sol")
-    kept(result, instance, *parts)
-    return refereed(path, OUT.joinpath(*parts))
 
 
 def peers_plan(path: Path, seconds: float, threads: int) -> tuple[Verdict, float]:
@@ -66,7 +41,7 @@ def peers_plan(path: Path, seconds: float, threads: int) -> tuple[Verdict, float
 def row_for(path: Path, options: argparse.Namespace) -> dict[str, Any]:
     seconds = options.seconds or (SECONDS | SHIPMENT_SECONDS)[path.parent.name]
     best = published(path)
-    verdicts = {} if options.peer_only else {"": ours(path, seconds, options)}
+    verdicts = {} if options.peer_only else {"": solved(path, seconds, options, ".sol")}
     row: dict[str, Any] = {"instance": path.stem}
     if options.peer or options.peer_only:
         verdicts["peer's "], row["peer's seconds"] = peers_plan(path, seconds, options.threads)
