@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gpusolve import Progress
 
 LINE_SECONDS = 2.0
-COMPILING = "Compiling the kernels: only this once, for up to a minute, outside the time limit."
+COMPILING = "Compiling the kernels: only this once, for a minute or two, outside the time limit."
 COMPILING_FOR_GPU = "Compiling the GPU's kernels: only this once for this kind of instance, for a few minutes."
 
 
