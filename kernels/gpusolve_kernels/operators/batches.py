@@ -8,8 +8,9 @@ from gpusolve_kernels.chance import below, stream, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.lanes import Share, items
 from gpusolve_kernels.operators import jobs
+from gpusolve_kernels.operators.best_first import put_best_first
 from gpusolve_kernels.operators.constructions import append_by_priority, decode
-from gpusolve_kernels.operators.editing import by_distance, put_best_first, put_cheapest
+from gpusolve_kernels.operators.editing import by_distance, put_cheapest
 from gpusolve_kernels.operators.jobs import Criteria, Job, Toolbox, read_toolbox
 from gpusolve_kernels.operators.moves import BY_COST, BY_WAIT, move_elsewhere, rank_customers, relocate, swap
 from gpusolve_kernels.operators.rebuilds import (
@@ -19,7 +20,14 @@ from gpusolve_kernels.operators.rebuilds import (
     put_in_random_order,
     split_route,
 )
-from gpusolve_kernels.operators.sequences import all_customers, order_crossover, permute, three_points
+from gpusolve_kernels.operators.sequences import (
+    all_customers,
+    any_route,
+    order_crossover,
+    permute,
+    three_points,
+    without_markers,
+)
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import ByteMatrix, FloatMatrix, IntegerMatrix, Table
 from gpusolve_kernels.rows import copy_row, count_stops, length_of, route_end
@@ -49,9 +57,13 @@ def make_sequence(problem: Problem, tools: Toolbox, job: Job, parents: IntegerMa
     length = length_of(parents[job.parent])
     sequence = tools.sequences[0][:length]
     copy_row(parents[job.parent][:length], sequence)
-    if job.operator == jobs.THREE_POINT and count_stops(sequence) >= 3:
-        permute(sequence, three_points(job, sequence), job.first)
-    return length
+    if job.operator != jobs.THREE_POINT:
+        return length
+    start, end = any_route(job, sequence) if job.second & jobs.WITHIN_ROUTE else (0, length)
+    mutated = sequence[start:end]
+    if count_stops(mutated) >= 3:
+        permute(mutated, three_points(job, mutated), job.first)
+    return without_markers(sequence) if job.second & jobs.JOINS_ROUTES else length
 
 
 @inlined

@@ -3,11 +3,11 @@
 import math
 
 from gpusolve_kernels.basis.legs import leg, top_time
-from gpusolve_kernels.basis.links import link, take_out
+from gpusolve_kernels.basis.links import Insertion, insertion_times, link, take_out
+from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.constraints import units
-from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
-from gpusolve_kernels.lanes import first_least, rejoin, spread
+from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller, unsigned
 from gpusolve_kernels.operators.jobs import Criteria, Toolbox
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.search.positions import may_take
@@ -78,36 +78,72 @@ def arrival(problem: Problem, space: Workspace, at: int, customer: int) -> float
 
 
 @inlined
-def delay(problem: Problem, space: Workspace, customer: int, at: int) -> float:
+def delay(problem: Problem, space: Workspace, insertion: Insertion) -> float:
     """How much later the next stop's service starts."""
-    node = problem.nodes[customer]
-    following = space.stops[space.stops[at].after]
-    onward = travel_time(problem, customer, following.site)
-    start = larger(arrival(problem, space, at, customer), node.ready) + node.service + onward
+    node = problem.nodes[insertion.customer]
+    following = space.stops[insertion.after]
+    into, onward, _ = insertion_times(problem, space, insertion)
+    start = larger(space.stops[insertion.before].leave + into, node.ready) + node.service + onward
     return larger(start, following.ready) + following.service - following.leave
+
+
+@inlined
+def insertion_cost(problem: Problem, space: Workspace, insertion: Insertion, criteria: Criteria) -> float:
+    """Whether or not the customer fits there."""
+    cost = criteria.detour * (detour_cost(space, insertion) + (1.0 - criteria.saving) * insertion.bypass)
+    if criteria.push > 0.0:
+        cost += criteria.push * delay(problem, space, insertion)
+    return cost
+
+
+@inlined
+def may_meet(problem: Problem, space: Workspace, customer: int, before: int, after: int) -> bool:
+    """Whether a customer's window could be met between two stops, if driving took no time."""
+    node = problem.nodes[unsigned(customer)]
+    is_early_enough = space.stops[unsigned(before)].leave <= node.due + SLACK
+    return is_early_enough & (node.ready + node.service <= space.stops[unsigned(after)].latest)
+
+
+@kernel_function
+def fits(problem: Problem, space: Workspace, customer: int, at: int) -> bool:
+    return detour(problem, space, customer, at) < math.inf
+
+
+@inlined
+def bid_with(problem: Problem, tools: Toolbox, insertion: Insertion, criteria: Criteria) -> None:
+    """Better a customer's bid with one position, in a route that has room for it."""
+    best = tools.bids[insertion.customer]
+    cost = insertion_cost(problem, tools.space, insertion, criteria)
+    slot = signed(insertion.slot)
+    at = signed(insertion.before)
+    is_elsewhere = slot != best.route
+    matters = (cost < best.cost) | (is_elsewhere & (cost < best.elsewhere))
+    may_win = matters & units.admits(problem, tools.space, insertion)  # No branch: each is as good as random.
+    if may_win and (not problem.prices_insertions or fits(problem, tools.space, signed(insertion.customer), at)):
+        if is_elsewhere:
+            best.elsewhere = smaller(best.elsewhere, larger(cost, best.cost))
+        if cost < best.cost:
+            best.cost = cost
+            best.at = at
+            best.route = slot
 
 
 @kernel_function
 def bid(
     problem: Problem, tools: Toolbox, customer: int, slots: tuple[int, int], criteria: Criteria, barred: int
 ) -> None:
-    """Better a customer's bid with the positions in a range of routes, other than after stop `barred`."""
+    """The same with the positions in a range of routes, other than after stop `barred`."""
     space = tools.space
-    best = tools.bids[customer]
+    due = problem.nodes[customer].due + SLACK
     for slot in range(slots[0], slots[1]):
         route = space.routes[slot]
         at = signed(route.head)
         has_room = may_take(problem, space, slot, customer)
-        while has_room and at != route.head + 1:
-            cost = detour(problem, space, customer, at)
-            if cost < math.inf and at != barred:
-                cost = criteria.detour * (cost + (1.0 - criteria.saving) * space.stops[at].leg)
-                if criteria.push > 0.0:
-                    cost += criteria.push * delay(problem, space, customer, at)
-                if cost < best.cost:
-                    best.cost = cost
-                    best.at = at
-            at = signed(space.stops[at].after)
+        while has_room and at != route.head + 1 and space.stops[unsigned(at)].leave <= due:
+            following = space.stops[unsigned(at)].after
+            if at != barred and may_meet(problem, space, customer, at, following):
+                bid_with(problem, tools, insertion_of(problem, space, unsigned(customer), unsigned(at)), criteria)
+            at = signed(following)
 
 
 @inlined
@@ -119,67 +155,8 @@ def by_distance() -> Criteria:
 def put_cheapest(problem: Problem, tools: Toolbox, customer: int, barred: int) -> bool:
     """Where it adds the least distance, or else in a new route."""
     tools.bids[customer].cost = math.inf
+    tools.bids[customer].elsewhere = -math.inf  # Nobody asks for the second best.
     bid(problem, tools, customer, (1, tools.space.state.slots), by_distance(), barred)
     if tools.bids[customer].cost == math.inf:
         return put_alone(problem, tools.space, customer) != NOWHERE
     return put(problem, tools.space, customer, tools.bids[customer].at) != NOWHERE
-
-
-@inlined
-def renew_bid(problem: Problem, tools: Toolbox, customer: int, changed: int, criteria: Criteria) -> None:
-    """A bid in any route but the changed one still stands."""
-    own = tools.bids[customer]
-    stale = changed < 0 or (own.cost < math.inf and tools.space.stops[own.at].route == changed)
-    if stale:
-        own.cost = math.inf
-    slots = (1, tools.space.state.slots) if stale else (changed, changed + 1)
-    bid(problem, tools, customer, slots, criteria, -1)
-
-
-@inlined
-def renew_bids(problem: Problem, tools: Toolbox, changed: int, criteria: Criteria) -> None:
-    """A lane for each pending customer. Exact prices share one scratch, so there they take turns."""
-    space = tools.space
-    count = space.state.pending
-    for index in range(count) if problem.prices_insertions else spread(count):
-        renew_bid(problem, tools, signed(space.pending[index]), changed, criteria)
-    rejoin()
-
-
-@inlined
-def best_pending(problem: Problem, tools: Toolbox, criteria: Criteria, alone: bool) -> int:
-    """The number of the best pending customer: by its bid, or for a route of its own. Past the last if none fits."""
-    space = tools.space
-    chosen = space.state.pending
-    lowest = math.inf
-    for index in spread(space.state.pending):
-        customer = signed(space.pending[index])
-        remote = min(leg(problem, problem.vehicles[0].start, customer), 1e300)
-        if alone:
-            key = -remote if criteria.remoteness > 0.0 else remote
-        else:
-            key = tools.bids[customer].cost - criteria.remoteness * remote
-        if key < lowest:
-            chosen = index
-            lowest = key
-    return first_least(lowest, chosen)
-
-
-@kernel_function
-def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None:
-    """Insert the pending customers, the best by `criteria` first. When none fits, the best alone starts a route."""
-    space = tools.space
-    state = tools.space.state
-    changed = -1
-    while state.pending > 0:
-        renew_bids(problem, tools, changed, criteria)
-        index = best_pending(problem, tools, criteria, False)
-        fits = index < state.pending
-        if not fits:
-            index = best_pending(problem, tools, criteria, True)
-        customer = signed(space.pending[index])
-        state.pending -= 1
-        space.pending[index] = space.pending[state.pending]
-        changed = (
-            put(problem, space, customer, tools.bids[customer].at) if fits else put_alone(problem, space, customer)
-        )

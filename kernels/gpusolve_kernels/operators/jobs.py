@@ -35,6 +35,10 @@ from gpusolve_kernels.workspace import Workspace
     THREE_POINT,
 ) = range(21)
 
+# Readings of the three-point mutation, which add up in a job's `second`.
+JOINS_ROUTES = 1
+WITHIN_ROUTE = 2
+
 
 class Job(Record):
     operator: int
@@ -65,6 +69,8 @@ class Bid(Record):
 
     cost: float
     at: int
+    route: int
+    elsewhere: float  # No position in another route costs less.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

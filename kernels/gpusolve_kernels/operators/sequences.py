@@ -4,6 +4,7 @@ from gpusolve_kernels.chance import Dice, below
 from gpusolve_kernels.jit import inlined, kernel_function
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Mask
+from gpusolve_kernels.rows import route_end
 
 OTHER_ORDERS = 5  # Of three customers.
 
@@ -37,6 +38,27 @@ def order_crossover(first: Integers, second: Integers, low: int, high: int, is_k
             position = high if position == low else position
             first[position] = customer
             position += 1
+
+
+@inlined
+def any_route(dice: Dice, row: Integers) -> tuple[int, int]:
+    """Where it starts and ends. Each route is as likely as it is long."""
+    start = below(dice, len(row))
+    while start > 0 and row[start] > 0:
+        start = start - 1
+    return start, min(route_end(row, start), len(row))
+
+
+@inlined
+def without_markers(row: Integers) -> int:
+    """Move the customers to the front, and return their number."""
+    count = 0
+    for position in range(len(row)):
+        entry = row[position]
+        if entry > 0:
+            row[count] = entry
+            count += 1
+    return count
 
 
 @inlined

@@ -5,6 +5,7 @@ import pytest
 
 from bench.kinds import KINDS
 from gpusolve import Vehicle
+from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import EXCESS, Population
 from gpusolve_kernels import rows
@@ -132,6 +133,59 @@ def test_three_point_mutation_on_the_papers_example():
         "281345769",
         "281365749",
     ]
+
+
+def test_a_mutant_joins_routes_only_in_that_reading():
+    instance, parent = support.plane(LINE, Vehicle(capacity=3), demands=[0] + [1] * 6), [[1, 2], [3, 4], [5, 6]]
+    assert {len(plan) for plan in children(instance, jobs.THREE_POINT, parent, count=20)} == {3}
+    assert {len(plan) for plan in children(instance, jobs.THREE_POINT, parent, count=20, second=jobs.JOINS_ROUTES)} == {
+        2
+    }
+
+
+def test_a_mutation_within_a_route_moves_nobody_to_another():
+    parent = [[1, 2, 3], [4, 5, 6]]
+    plans = children(support.plane(LINE), jobs.THREE_POINT, parent, count=20, second=jobs.WITHIN_ROUTE)
+    assert parent not in plans
+    assert all([sorted(route) for route in plan] == parent for plan in plans)
+
+
+def best_first(problem, routes, pending):
+    """By distance, with every position priced again for every insertion."""
+
+    def length(route):
+        return route_prices(problem, rows.encode([(0, route)]))[0].sum()
+
+    while pending:
+        changes = [
+            (length(longer := [*route[:at], customer, *route[at:]]) - length(route), number, customer, longer)
+            for customer in pending
+            for number, route in enumerate(routes)
+            for at in range(len(route) + 1)
+        ]
+        change, number, customer, longer = min(changes, default=(np.inf, 0, 0, []))
+        if change < np.inf:
+            routes[number] = longer
+        else:
+            customer = min(pending, key=lambda each: length([each]))
+            routes.append([customer])
+        pending.remove(customer)
+    return routes
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_lazy_bids_insert_as_if_every_position_were_looked_at_again(seed):
+    run = support.run_for(
+        support.with_vehicle(KINDS["windows"](18, seed), open=True, max_duration=170 if seed % 2 else None)
+    )
+    breeder = Breeder(run)
+    parents = breeder.construct([jobs.RANDOM_START])
+    routes = [stops for _, stops in rows.decode(parents[0])]
+    shortest = max(map(len, routes)) + (seed < 2)
+    [child] = breeder.apply(parents, job_batch([jobs.SHORT_ROUTES], first=shortest))
+    pending = [customer for route in routes if len(route) < shortest for customer in route]
+    expected = best_first(breeder.problem, [route for route in routes if len(route) >= shortest], pending)
+    assert sorted(stops for _, stops in rows.decode(child)) == sorted(expected)
 
 
 @pytest.mark.parametrize("limited", [False, True])

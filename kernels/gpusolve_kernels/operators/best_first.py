@@ -1,0 +1,129 @@
+"""Inserting many customers, each time the one with the best bid.
+
+A bid is never above its customer's best position, but an insertion may have spoilt the position that it names.
+That is looked into only when the bid is about to win. Even then, its own route is usually the only one to look at.
+"""
+
+import math
+
+from gpusolve_kernels.basis.legs import leg, leg_for, leg_into
+from gpusolve_kernels.basis.links import Insertion
+from gpusolve_kernels.basis.workspace import NOWHERE
+from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
+from gpusolve_kernels.lanes import first_least, spread
+from gpusolve_kernels.operators.editing import bid, bid_with, fits, insertion_cost, may_meet, put, put_alone
+from gpusolve_kernels.operators.jobs import Criteria, Toolbox
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.search.positions import may_take
+from gpusolve_kernels.search.quotes import insertion_of
+from gpusolve_kernels.workspace import Workspace
+
+
+@inlined
+def bid_afresh(problem: Problem, tools: Toolbox, customer: int, criteria: Criteria) -> None:
+    own = tools.bids[customer]
+    own.cost = own.elsewhere = math.inf
+    own.route = NOWHERE
+    bid(problem, tools, customer, (1, tools.space.state.slots), criteria, -1)
+
+
+@inlined
+def insertion_after(problem: Problem, space: Workspace, at: int, customer: int) -> Insertion:
+    """`insertion_of`, for loops in which the position stays the same."""
+    stop = space.stops[at]
+    into = leg_for(problem, problem.vehicles[0], stop.site, customer)
+    out = leg_into(problem, problem.vehicles[0], space.stops[stop.after].site, customer)
+    return Insertion(unsigned(customer), stop.route, unsigned(at), stop.after, into, out, stop.leg)
+
+
+@inlined
+def renew_bid(problem: Problem, tools: Toolbox, customer: int, newest: int, criteria: Criteria) -> None:
+    """Now that the customer `newest` is in. If it is NOWHERE, there are no bids yet."""
+    if newest == NOWHERE:
+        bid_afresh(problem, tools, customer, criteria)
+        return
+    stop = tools.space.stops[newest]
+    slot = signed(stop.route)
+    if not may_take(problem, tools.space, slot, customer):
+        return
+    if criteria.push > 0.0 or not problem.triangular:
+        bid(problem, tools, customer, (slot, slot + 1), criteria, -1)
+    elif may_meet(problem, tools.space, customer, stop.before, stop.after):
+        # The route's other positions cost the same as before, and none has become feasible.
+        bid_with(problem, tools, insertion_after(problem, tools.space, stop.before, customer), criteria)
+        bid_with(problem, tools, insertion_after(problem, tools.space, unsigned(newest), customer), criteria)
+
+
+@inlined
+def confirm_bid(problem: Problem, tools: Toolbox, customer: int, criteria: Criteria) -> None:
+    """Make a bid exact."""
+    space = tools.space
+    own = tools.bids[customer]
+    is_as_cheap = insertion_cost(problem, space, insertion_of(problem, space, customer, own.at), criteria) <= own.cost
+    if is_as_cheap and fits(problem, space, customer, own.at):
+        return
+    own.cost = math.inf
+    bid(problem, tools, customer, (own.route, own.route + 1), criteria, -1)
+    if own.cost > own.elsewhere:
+        bid_afresh(problem, tools, customer, criteria)
+
+
+@inlined
+def remoteness(problem: Problem, customer: int) -> float:
+    return min(leg(problem, problem.vehicles[0].start, customer), 1e300)
+
+
+@inlined
+def best_bidder(problem: Problem, tools: Toolbox, newest: int, criteria: Criteria) -> int:
+    """The number of the pending customer with the best bid. Past the last if none fits.
+
+    Each gets a lane. Exact prices share one scratch, so there they take turns.
+    """
+    count = tools.space.state.pending
+    chosen = count
+    lowest = math.inf
+    for index in range(count) if problem.prices_insertions else spread(count):
+        customer = signed(tools.space.pending[index])
+        own = tools.bids[customer]
+        renew_bid(problem, tools, customer, newest, criteria)
+        bonus = criteria.remoteness * remoteness(problem, customer) if criteria.remoteness > 0.0 else 0.0
+        if own.cost - bonus < lowest:
+            confirm_bid(problem, tools, customer, criteria)
+        if own.cost - bonus < lowest:
+            chosen = index
+            lowest = own.cost - bonus
+    return first_least(lowest, chosen)
+
+
+@inlined
+def best_alone(problem: Problem, tools: Toolbox, criteria: Criteria) -> int:
+    """The number of the one to start a route: the farthest if `criteria` favour the remote, or else the nearest."""
+    chosen = tools.space.state.pending
+    lowest = math.inf
+    for index in spread(tools.space.state.pending):
+        remote = remoteness(problem, signed(tools.space.pending[index]))
+        key = -remote if criteria.remoteness > 0.0 else remote
+        if key < lowest:
+            chosen = index
+            lowest = key
+    return first_least(lowest, chosen)
+
+
+@kernel_function
+def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None:
+    """Insert the pending customers, the best by `criteria` first. When none fits, the best alone starts a route."""
+    space = tools.space
+    state = tools.space.state
+    newest = NOWHERE
+    while state.pending > 0:
+        index = best_bidder(problem, tools, newest, criteria)
+        has_position = index < state.pending
+        if not has_position:
+            index = best_alone(problem, tools, criteria)
+        newest = signed(space.pending[index])
+        state.pending -= 1
+        space.pending[index] = space.pending[state.pending]
+        if has_position:
+            put(problem, space, newest, tools.bids[newest].at)
+        elif put_alone(problem, space, newest) == NOWHERE:
+            newest = NOWHERE
