@@ -167,6 +167,7 @@ def solve(
     if objective not in (None, instance.objective):
         instance = replace(instance, objective=objective)
     search, settings = catalogue.choose(algorithm, instance).load(parameters or {})
+    catalogue.warn_of_idle(algorithm, settings, parameters or {})
     is_local = cluster is None or cluster == "local"
     if (len(ordinals(device)) > 1 or start is not None or cluster is not None) and not is_default:
         raise InputError(

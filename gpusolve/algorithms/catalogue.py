@@ -1,7 +1,8 @@
 """The algorithms by name: what each can solve, its parameters and its own budget."""
 
 import importlib
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from gpusolve.algorithms.parameters import Parameters
@@ -9,6 +10,7 @@ from gpusolve.membranes.run import Run
 from gpusolve.model.day_rules import RULES, rules_of
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
+from gpusolve.runtime.errors import SolverWarning
 
 DEFAULT = "membrane"
 
@@ -58,6 +60,7 @@ def _family(
 
 
 PLAIN_FLEET = (UNCERTAIN, RANGE, MIXED)
+ONE_MEMBRANE: dict[str, object] = {"membranes": 1, "genetic": False, "level3_rate": 0}
 ALGORITHMS = {
     DEFAULT: Algorithm("default.search"),
     **_family(
@@ -69,8 +72,8 @@ ALGORITHMS = {
             "miha-no-level3": {"level3_rate": 0},
             "miha-greedy": {"greedy": True},
             "miha-no-ga": {"genetic": False},
-            "miha-one-membrane": {"membranes": 1, "genetic": False},
-            "tabu": {"membranes": 1, "genetic": False, "level3_rate": 0},
+            "miha-one-membrane": ONE_MEMBRANE,
+            "tabu": ONE_MEMBRANE,
             "ga": {"tabu": False},
         },
     ),
@@ -109,3 +112,11 @@ def choose(name: str, instance: Instance) -> Algorithm:
         ]
         raise InputError(f"{name} {misfit}; for this instance use {' or '.join(fitting)}")
     return ALGORITHMS[name]
+
+
+def warn_of_idle(name: str, settings: Parameters, given: Iterable[str]) -> None:
+    idle = settings.idle()
+    for parameter in given:
+        if reason := idle.get(parameter.replace("-", "_")):
+            message = f"the parameter {parameter} has no effect on {name}, because {reason}"
+            warnings.warn(message, SolverWarning, stacklevel=3)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpusolve.algorithms.parameters import Parameters, between, chance
+from gpusolve.algorithms.parameters import Parameters, between, chance, unused
 from gpusolve.membranes import pareto
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.population import Population
@@ -36,6 +36,9 @@ class MimoaParameters(Parameters):
     local_search_rate: float = chance(1.0)
     guided: bool = True
     crowding: bool = False
+
+    def idle(self) -> dict[str, str]:
+        return unused(["merge_threshold", "split_threshold"], "mutation_rate is 0", self.mutation_rate == 0)
 
 
 PARAMETERS = MimoaParameters

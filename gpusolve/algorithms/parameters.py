@@ -1,7 +1,7 @@
 """Parameters that check themselves."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Self, TypeVar, cast
 
@@ -19,6 +19,11 @@ def between(low: float, high: float = 1e9, *, default: Number) -> Number:
 
 def chance(default: float) -> float:
     return between(0, 1, default=default)
+
+
+def unused(names: Iterable[str], reason: str, applies: bool) -> dict[str, str]:
+    """A part of `Parameters.idle`."""
+    return dict.fromkeys(names if applies else (), reason)
 
 
 def _converted(value: object, kind: type, bounds: tuple[float, float]) -> object:
@@ -39,6 +44,10 @@ def _converted(value: object, kind: type, bounds: tuple[float, float]) -> object
 
 @dataclass(frozen=True)
 class Parameters:
+    def idle(self) -> dict[str, str]:
+        """The parameters that have no effect while the others are as they are, each with the reason."""
+        return {}
+
     @classmethod
     def given(cls, values: Mapping[str, object]) -> Self:
         """The defaults, with some changed. Values may be text, as on the command line."""
