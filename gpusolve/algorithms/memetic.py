@@ -1,30 +1,33 @@
 """The memetic algorithm for refuelling of Peng et al. (2019)."""
 
-import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from gpusolve.algorithms.parameters import Parameters, between, chance
+from gpusolve.algorithms.parameters import Parameters, between, chance, unused
 from gpusolve.encoding.sequences import LABELS, with_stations
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.epoch import MEMO_SLOTS
 from gpusolve.membranes.run import Run
 from gpusolve_kernels import rows
+from gpusolve_kernels.chance import Die
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.operators import refuelled
+from gpusolve_kernels.operators import adaptive, benches
+from gpusolve_kernels.operators.adaptive import BEST, BETTER, Walk
+from gpusolve_kernels.operators.exchanges import MOVES
 from gpusolve_kernels.pricing.sequences import memo_for, scratch_for
 from gpusolve_kernels.records import Floats, Integers, single, table
 
-# M1 to M8, as (customers moved, whether two runs are swapped, whether between routes).
-MOVES = [(size, swaps, apart) for apart, size, swaps in itertools.product((False, True), (1, 2), (False, True))]
-BETTER = 1e-7
+MOST_PAIRINGS = 1 << 20
+LAUNCH_WORK = 20_000_000  # Steps times customers squared, between two looks at the clock.
 
 
 @dataclass(frozen=True)
 class MemeticParameters(Parameters):
-    """The defaults are the paper's Table 1, which does not give `patience`, its epsilon."""
+    """The defaults are the paper's Table 1, which gives neither the generations nor `patience`, its epsilon."""
 
+    iterations: int = between(0, default=200)
     population: int = between(2, 1000, default=15)
     candidates: int = between(1, default=3)
     reaction: float = between(0, default=0.2)
@@ -36,32 +39,15 @@ class MemeticParameters(Parameters):
     patience: float = between(1e-3, default=5.0)
     adaptive: bool = True
 
+    def idle(self) -> dict[str, str]:
+        rewards = ("best_reward", "better_reward")
+        return {
+            **unused(rewards, "reaction is 0", self.reaction == 0),
+            **unused(("reaction", "punishment", *rewards), "the moves take turns", not self.adaptive),
+        }
+
 
 PARAMETERS = MemeticParameters
-
-
-class MoveScores:
-    """Equations 2 to 4. Without adaptation, the moves take turns."""
-
-    def __init__(self, parameters: MemeticParameters) -> None:
-        self.parameters = parameters
-        self.scores = [1.0] * len(MOVES)
-        self.last = -1
-
-    def pick(self, untried: list[int], draw: float) -> int:
-        if not self.parameters.adaptive:
-            self.last = next((move for move in untried if move > self.last), untried[0])
-            return self.last
-        reach = list(itertools.accumulate(self.scores[move] for move in untried))
-        return next(move for move, upto in zip(untried, reach) if upto >= draw * reach[-1])
-
-    def record(self, move: int, *, better: bool, best: bool) -> None:
-        reward = self.parameters.best_reward if best else self.parameters.better_reward
-        if better:
-            score = self.scores[move] + self.parameters.reaction * reward
-        else:
-            score = self.scores[move] * self.parameters.punishment
-        self.scores[move] = max(score, 1e-300)
 
 
 def goodness(costs: Floats, distances: Floats, quality_weight: float) -> Floats:
@@ -79,41 +65,33 @@ class Operators:
         self.problem = run.network.problem
         customers = len(run.network.customers)
         self.row = np.zeros(2 * customers + 3, np.int32)
-        self.bench = refuelled.Bench(
+        self.plans = np.zeros((3, len(self.row)), np.int32)  # Of the local search.
+        self.bench = benches.Bench(
             scratch=scratch_for(self.problem, customers, LABELS),
             memo=memo_for(self.problem, MEMO_SLOTS),
-            entries=table(refuelled.Entry, len(self.row)),
+            entries=table(benches.Entry, len(self.row)),
+            spans=table(benches.Span, customers + 1),
+            pairings=table(benches.Pairing, min(1 << (4 * len(self.problem.nodes) ** 2).bit_length(), MOST_PAIRINGS)),
             route=np.zeros(customers + 1, np.int32),
+            customers=run.network.customers.astype(np.int32),
+            is_removed=np.zeros(len(self.problem.nodes), bool),
             keys=np.zeros(customers),
             cost=np.zeros(1),
         )
 
-    def _made(self, length: int) -> Candidate:
-        return Candidate(self.row[:length].copy(), float(self.bench.cost[0]))
-
     def _filled(self, kept: Integers, customers: Integers) -> Candidate:
         self.row[: len(kept)] = kept
         length = launchers.insert_greedily(self.problem, self.bench, self.row, len(kept), customers)
-        return self._made(length)
+        return Candidate(self.row[:length].copy(), float(self.bench.cost[0]))
 
     def construct(self) -> Candidate:
-        seed = single(refuelled.Seed)
+        seed = single(Die)
         customers = self.run.network.customers
         seed.random = self.run.random_states(1)[0]
         length = launchers.pseudo_greedy(
             self.problem, self.bench, seed, customers.copy(), self.parameters.candidates, self.row
         )
         return self._filled(self.row[:length], customers[:0])
-
-    def neighbour(self, plan: Candidate, move: int) -> Candidate:
-        length = launchers.best_neighbour(self.problem, self.bench, plan.row, *MOVES[move], self.row)
-        return self._made(length)
-
-    def perturb(self, plan: Candidate) -> Candidate:
-        customers = self.run.network.customers
-        count = max(int(len(customers) / self.parameters.perturbation_divisor), 1)
-        removed = self.run.generator.permutation(customers)[:count]
-        return self._filled(rows.without(plan.row, removed), removed)
 
     def cross(self, first: Candidate, second: Candidate) -> Candidate:
         """Backbone crossover: again and again, the parents' route with the least cost per customer."""
@@ -129,30 +107,31 @@ class Operators:
             left = rows.without(left, taken[-1][1:])
         return self._filled(rows.join(taken), left)
 
+    def walk_from(self, plan: Candidate) -> Walk:
+        parameters = self.parameters
+        customers = len(self.run.network.customers)
+        walk = single(Walk)
+        walk.patience = math.ceil(customers * parameters.patience)
+        walk.removed = max(int(customers / parameters.perturbation_divisor), 1)
+        walk.best_reward = parameters.reaction * parameters.best_reward
+        walk.better_reward = parameters.reaction * parameters.better_reward
+        walk.punishment = parameters.punishment
+        walk.adaptive = parameters.adaptive
+        walk.random = self.run.seed()
+        walk.length = walk.best_length = len(plan.row)
+        walk.best_cost = plan.cost
+        walk.untried = adaptive.ALL_MOVES
+        self.plans[:, : len(plan.row)] = plan.row
+        return walk
+
     def improve(self, plan: Candidate) -> Candidate:
         """Algorithm 2, the adaptive local search."""
-        run = self.run
-        best = plan
-        scores = MoveScores(self.parameters)
-        untried = list(range(len(MOVES)))
-        idle = 0
-        while idle < len(run.network.customers) * self.parameters.patience and not run.clock.is_up:
-            move = scores.pick(untried, run.generator.random())
-            found = self.neighbour(plan, move)
-            better = found.cost < plan.cost - BETTER
-            is_best = found.cost < best.cost - BETTER
-            scores.record(move, better=better, best=is_best)
-            if better:
-                plan = found
-                untried = list(range(len(MOVES)))
-            else:
-                untried.remove(move)
-            best = found if is_best else best
-            idle = 0 if is_best else idle + 1
-            if not untried:
-                plan = self.perturb(best)
-                untried = list(range(len(MOVES)))
-        return best
+        walk = self.walk_from(plan)
+        scores = np.ones(MOVES)
+        steps = 1 + LAUNCH_WORK // len(plan.row) ** 2
+        while walk.idle < walk.patience and not self.run.clock.is_up:
+            launchers.walk_on(self.problem, self.bench, walk, scores, self.plans, steps)
+        return Candidate(self.plans[BEST, : walk.best_length].copy(), float(walk.best_cost))
 
     def publish(self, plans: list[Candidate]) -> list[Integers]:
         """Score plans with their stations on the run's device, and return those sequences of stops."""
@@ -169,7 +148,10 @@ class Operators:
 
 
 def search(run: Run, parameters: MemeticParameters) -> None:
-    """Algorithm 1. The last place in the population holds the child."""
+    """Algorithm 1. The last place in the population holds the child.
+
+    A child that costs the same as a member is taken for a copy, and stays out. Copies would soon be all there is.
+    """
     operators = Operators(run, parameters)
     size = parameters.population
     plans = [operators.construct() for _ in range(size + 1)]
@@ -190,6 +172,7 @@ def search(run: Run, parameters: MemeticParameters) -> None:
         first, second = run.generator.choice(size, 2, replace=False)
         settle(size, operators.improve(operators.cross(plans[first], plans[second])))
         scores = goodness(np.minimum([plan.cost for plan in plans], 1e300), distances, parameters.quality_weight)
-        if scores[size] > scores[:size].min():
+        is_copy = any(abs(plan.cost - plans[size].cost) < BETTER for plan in plans[:size])
+        if scores[size] > scores[:size].min() and not is_copy:
             settle(int(scores[:size].argmin()), plans[size])
         run.advance(1)

@@ -10,8 +10,8 @@ from gpusolve_kernels.blocks import DAY, marked
 from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build
 from gpusolve_kernels.devices.native.launcher import Launcher, Library
 from gpusolve_kernels.lanes import Share
+from gpusolve_kernels.operators import adaptive, fronts, generations, refuelled, selection, sequences, zoned
 from gpusolve_kernels.operators import batches as operators
-from gpusolve_kernels.operators import fronts, generations, refuelled, selection, sequences, zoned
 from gpusolve_kernels.pricing import batches, days, inspection, misses, refuelling, samples, windowed
 from gpusolve_kernels.pricing import sequences as pricing
 from gpusolve_kernels.problem import Problem
@@ -53,7 +53,7 @@ price_sequences = CORE.launcher(pricing.price_sequences)
 add_stations = CORE.launcher(refuelling.add_stations)
 find_misses = CORE.launcher(misses.find_misses)
 time_route = DAYS.launcher(days.time_route)
-best_neighbour = PAPERS.launcher(refuelled.best_neighbour)
+walk_on = PAPERS.launcher(adaptive.walk_on)
 insert_greedily = PAPERS.launcher(refuelled.insert_greedily)
 pseudo_greedy = PAPERS.launcher(refuelled.pseudo_greedy)
 common_subsequence = PAPERS.launcher(sequences.common_subsequence)

@@ -3,14 +3,19 @@ import itertools
 import numpy as np
 import pytest
 
+import gpusolve
 from bench.kinds import KINDS
 from gpusolve import Vehicle
 from gpusolve.algorithms import memetic
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
 from gpusolve_kernels import rows
-from gpusolve_kernels.devices.launchers import common_subsequence
+from gpusolve_kernels.devices.launchers import common_subsequence, walk_on
+from gpusolve_kernels.operators import adaptive
 from tests import support
+
+# M1 to M8, as (customers moved, whether two runs are swapped, whether between routes).
+MOVES = [(size, swaps, apart) for apart, size, swaps in itertools.product((False, True), (1, 2), (False, True))]
 
 
 def operators(instance, seed=0, **parameters):
@@ -30,18 +35,27 @@ def neighbours(routes, size, swaps, apart):
             yield [route for route in changed if route]
 
 
-@pytest.mark.parametrize("move", range(8))
-@pytest.mark.parametrize("seed", range(3))
-def test_each_move_finds_the_best_of_its_neighbourhood(move, seed):
-    tools = operators(support.with_vehicle(KINDS["range"](12, seed), capacity=35), seed, candidates=6)
+def one_step(tools, plan, move):
+    walk = tools.walk_from(plan)
+    walk.untried = 1 << move
+    walk_on(tools.problem, tools.bench, walk, np.ones(8), tools.plans, 1)
+    return Candidate(tools.plans[adaptive.BEST, : walk.best_length].copy(), walk.best_cost)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_each_move_finds_the_best_of_its_neighbourhood_whatever_moves_came_before(seed):
+    instance = KINDS["range"](12, seed)
+    longest = 230.0 if seed % 2 else None
+    tools = operators(support.with_vehicle(instance, capacity=35, max_duration=longest), seed, candidates=6)
     plan = tools.construct()
-    routes = [stops for _, stops in rows.decode(plan.row)]
-    costs = [
-        route_prices(tools.problem, rows.encode((0, route) for route in each))[0].sum()
-        for each in neighbours(routes, *memetic.MOVES[move])
-    ]
-    found = tools.neighbour(plan, move)
-    assert found.cost == pytest.approx(min(costs)) == route_prices(tools.problem, found.row)[0].sum()
+    for move in np.random.default_rng(seed).permutation(24) % 8:
+        routes = [stops for _, stops in rows.decode(plan.row)]
+        costs = [
+            route_prices(tools.problem, rows.encode((0, route) for route in each))[0].sum()
+            for each in [routes, *neighbours(routes, *MOVES[move])]
+        ]
+        plan = one_step(tools, plan, move)
+        assert plan.cost == pytest.approx(min(costs)) == route_prices(tools.problem, plan.row)[0].sum()
 
 
 def line(**parameters):
@@ -68,20 +82,30 @@ def test_backbone_crossover_takes_the_cheapest_route_per_customer_first():
 def test_perturbation_reinserts_a_share_greedily():
     tools = operators(KINDS["range"](20, 1))
     plan = tools.construct()
-    shaken = tools.perturb(plan)
-    assert sorted(shaken.row[shaken.row > 0]) == sorted(plan.row[plan.row > 0])
-    assert shaken.cost == pytest.approx(route_prices(tools.problem, shaken.row)[0].sum())
-    assert shaken.cost < plan.cost
+    walk = tools.walk_from(plan)
+    adaptive.perturb(tools.problem, tools.bench, walk, tools.plans)
+    shaken = tools.plans[adaptive.CURRENT, : walk.length]
+    assert walk.removed == 4
+    assert sorted(shaken[shaken > 0]) == sorted(plan.row[plan.row > 0])
+    assert tools.bench.cost[0] == pytest.approx(route_prices(tools.problem, shaken)[0].sum())
+    assert tools.bench.cost[0] < plan.cost
 
 
 def test_moves_are_rewarded_and_punished():
-    scores = memetic.MoveScores(memetic.PARAMETERS())
-    for move, (better, best) in enumerate([(True, True), (True, False), (False, False)]):
-        scores.record(move, better=better, best=best)
-    assert scores.scores[:4] == pytest.approx([2, 1.2, 0.9, 1])
-    assert [scores.pick([0, 3], draw) for draw in (0.6, 0.7)] == [0, 3]
-    in_turn = memetic.MoveScores(memetic.PARAMETERS(adaptive=False))
-    assert [in_turn.pick([1, 4, 6], 0.5) for _ in range(4)] == [1, 4, 6, 1]
+    tools = line()
+    walk = tools.walk_from(tools.construct())
+    scores = [adaptive.rescored(walk, 1.0, *outcome) for outcome in [(True, True), (True, False), (False, False)]]
+    assert scores == pytest.approx([2, 1.2, 0.9])
+    walk.untried = 0b1001
+    assert [adaptive.pick(walk, np.array(scores + [1] * 5), draw) for draw in (0.6, 0.7)] == [0, 3]
+    walk.adaptive = False
+    walk.untried = 0b1010010
+    assert [adaptive.pick(walk, np.ones(8), 0.5) for _ in range(4)] == [1, 4, 6, 1]
+
+
+def test_the_budget_is_in_generations():
+    result = gpusolve.solve(KINDS["range"](8, 1), algorithm="memetic", device="cpu")
+    assert result.iterations == result.parameters["iterations"] == 200
 
 
 def test_goodness_weighs_cost_against_the_longest_common_subsequence():
