@@ -5,22 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusolve.algorithms.parameters import Parameters, between, chance
+from gpusolve.algorithms.parameters import Parameters, between, chance, unused
 from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import COST, Population
 from gpusolve.membranes.run import Run
-from gpusolve_kernels.chance import Die
+from gpusolve_kernels.chance import Die, random_states
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Replicated, joined, records
 from gpusolve_kernels.operators import jobs
 
+# Fewer membranes take the first of these, so that a lone one has the strongest.
 STARTS = (
-    jobs.RANDOM_START,
+    jobs.I1_START,
     jobs.NEAREST_START,
     jobs.PAYLOAD_START,
-    jobs.I1_START,
     jobs.DEADLINE_START,
     jobs.WAIT_START,
+    jobs.RANDOM_START,
 )
 NEIGHBOURS = np.array([jobs.SWAP, jobs.HIGH_COST, jobs.LONG_WAIT])
 
@@ -45,6 +46,17 @@ class MihaParameters(Parameters):
     tabu: bool = True
     greedy: bool = False
     genetic: bool = True
+
+    def idle(self) -> dict[str, str]:
+        of_the_skin = ("population", "mutation_rate", "crossover_rate", "communication_interval")
+        of_the_search = ("level3_rate", "tabu_length", "greedy", "communication_interval")
+        uses_only_the_best = self.greedy and self.level3_rate == 0 and not self.genetic
+        return {
+            **unused(["archive"], "only its best plan is used", uses_only_the_best),
+            **unused(["tabu_length"], "a greedy search has no tabu list", self.greedy),
+            **unused(of_the_skin, "it has no genetic algorithm", not self.genetic),
+            **unused(of_the_search, "it has no tabu search", not self.tabu),
+        }
 
 
 PARAMETERS = MihaParameters
@@ -90,17 +102,21 @@ class Neighbourhoods:
                 membrane.update(neighbours[index * self.size : (index + 1) * self.size])
 
 
-def evolve(breeder: Breeder, skin: Population, parameters: MihaParameters) -> Population:
+def evolve(
+    breeder: Breeder, skin: Population, parameters: MihaParameters, generator: np.random.Generator
+) -> Population:
     """One generation. Tournament winners exchange their best routes, and random plans mutate."""
     run = breeder.run
     device = run.devices.current
     size = parameters.population
-    couples = int(run.generator.binomial(size // 2, parameters.crossover_rate))
-    mutants = int(run.generator.binomial(size, parameters.mutation_rate))
+    couples = int(generator.binomial(size // 2, parameters.crossover_rate))
+    mutants = int(generator.binomial(size, parameters.mutation_rate))
     batch = records(device, jobs.Job, 2 * couples + mutants)
+    for_jobs, for_children = random_states(generator, 2).tolist()
     draw = device.launch(launchers.draw_miha_jobs, 1)
-    draw(breeder.rank_routes(skin.rows), couples, run.seed(), records(device, Die, 1), skin.numbers(len(skin)), batch)
-    return (skin + Population.scored(run, breeder.apply(skin.rows, batch))).fittest(size)
+    draw(breeder.rank_routes(skin.rows), couples, for_jobs, records(device, Die, 1), skin.numbers(len(skin)), batch)
+    children = breeder.apply(skin.rows, batch, seed=for_children)
+    return (skin + Population.scored(run, children)).fittest(size)
 
 
 def communicate(skin: Population, membranes: list[TabuMembrane], size: int) -> Population:
@@ -120,7 +136,8 @@ def start(run: Run, parameters: MihaParameters) -> tuple[Breeder, list[TabuMembr
 
 
 def search(run: Run, parameters: MihaParameters) -> None:
-    """Algorithm 1."""
+    """Algorithm 1. The skin has its own random numbers, so the membranes search alike with it and without."""
+    skin_generator = np.random.default_rng(run.seed())
     breeder, membranes = start(run, parameters)
     neighbourhoods = Neighbourhoods(breeder, parameters)
     neighbourhoods.search(membranes, [membrane.current for membrane in membranes])
@@ -135,7 +152,7 @@ def search(run: Run, parameters: MihaParameters) -> None:
             membrane.step()
             membrane.archive.offer_first()
         if parameters.genetic:
-            skin = evolve(breeder, skin, parameters)
+            skin = evolve(breeder, skin, parameters, skin_generator)
             skin.offer_first()
         run.advance(1)
         if run.iterations % parameters.communication_interval == 0:

@@ -72,12 +72,14 @@ class Breeder:
             self._toolboxes[device] = wanted, toolboxes
         return self._toolboxes[device][1]
 
-    def apply(self, parents: Integers, batch: Table[Job]) -> Integers:
+    def apply(self, parents: Integers, batch: Table[Job], *, seed: int | None = None) -> Integers:
+        """A child for each job. Without a `seed`, the run gives one."""
         device = self.run.devices.current
+        seed = self.run.seed() if seed is None else seed
         children: Integers = device.empty((len(batch), self.width), np.int32)
         toolboxes = self._toolboxes_for(device, len(batch))
         apply = device.launch(launchers.apply_jobs, len(batch), entries=children.size, workers=len(toolboxes))
-        apply(self.problem, toolboxes, parents, batch, self.run.seed(), children)
+        apply(self.problem, toolboxes, parents, batch, seed, children)
         return children
 
     def construct(self, operators: Sequence[int]) -> Integers:

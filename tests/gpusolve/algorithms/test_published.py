@@ -17,7 +17,7 @@ KIND_FOR = {"mimoa": "uncertain", "memetic": "range"}
 @pytest.mark.parametrize("name", [name for name in ALGORITHMS if name != "membrane"])
 def test_each_improves_on_its_start_and_runs_alike_on_cpu_and_numpy(name):
     instance = KINDS[KIND_FOR.get(ALGORITHMS[name].module, "green")](20, 1)
-    parameters = {"population": 20} if name != "hybrid-tabu" else {}
+    parameters = {} if name in ("hybrid-tabu", "tabu", "miha-one-membrane", "miha-no-ga") else {"population": 20}
     on_cpu, on_numpy = (
         support.solve(instance, 6, algorithm=name, device=each, parameters=parameters) for each in ("cpu", "numpy")
     )
@@ -83,6 +83,24 @@ def test_a_tabu_membrane_moves_to_the_best_archived_plan_that_is_not_tabu(greedy
 def test_communication_gives_the_skin_the_best_of_all_archives():
     membranes = [miha.TabuMembrane(plans(*costs), miha.PARAMETERS()) for costs in ((2, 7), (1, 8))]
     assert miha.communicate(plans(3, 9), membranes, 3).keys[:, COST].tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_skin_can_only_help(seed):
+    instance = KINDS["green"](40, seed)
+    parameters = {"neighbours": 10, "communication_interval": 5}
+    with_skin = support.solve(instance, 30, algorithm="miha", seed=seed, parameters=parameters)
+    without = support.solve(instance, 30, algorithm="miha-no-ga", seed=seed, parameters={"neighbours": 10})
+    for step in without.history:
+        assert min(each.objective for each in with_skin.history if each.iterations <= step.iterations) <= step.objective
+
+
+def test_a_lone_membrane_starts_from_i1_and_has_no_level_3():
+    run = support.run_for(KINDS["green"](30, 1))
+    _, settings = ALGORITHMS["miha-one-membrane"].load({})
+    breeder, [membrane] = miha.start(run, settings)
+    assert membrane.current.rows.tolist() == breeder.construct([jobs.I1_START]).tolist()
+    assert (settings.level3_rate, settings) == (0, ALGORITHMS["tabu"].load({})[1])
 
 
 def test_a_binary_tournament_favours_the_better_plan():
