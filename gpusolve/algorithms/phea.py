@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusolve.algorithms.parameters import Parameters, between, chance
+from gpusolve.algorithms.parameters import Parameters, between, chance, unused
 from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import Population
 from gpusolve.membranes.run import Run
@@ -18,7 +18,7 @@ from gpusolve_kernels.records import Integers, Longs, Table
 
 @dataclass(frozen=True)
 class PheaParameters(Parameters):
-    """The defaults are the paper's Table 1, which does not give the last two."""
+    """The defaults are the paper's Table 1, down to `short_route`. The rest are readings of its text."""
 
     iterations: int = between(0, default=1000)
     population: int = between(1, 10_000, default=40)
@@ -32,6 +32,17 @@ class PheaParameters(Parameters):
     short_route: int = between(0, default=4)
     tournament: int = between(1, 100, default=2)
     keep_route_rate: float = chance(0.7)
+    joins_routes: bool = True
+    within_route: bool = False
+    keeps_parents: bool = True
+
+    def idle(self) -> dict[str, str]:
+        of_the_cells = ("exchange_interval", "exchange_rate", "output_interval")
+        return {
+            **unused(["keep_route_rate"], "single_parent_rate is 0", self.single_parent_rate == 0),
+            **unused(["joins_routes", "within_route"], "mutation_rate is 0", self.mutation_rate == 0),
+            **unused(of_the_cells, "it has one cell", self.cells == 1),
+        }
 
 
 PARAMETERS = PheaParameters
@@ -48,7 +59,7 @@ def exchange(cells: list[Population], rate: float) -> list[Population]:
     """The cells with the best and the worst best plan swap a share of their plans. Each has its best plan first."""
     ranking = sorted(range(len(cells)), key=lambda index: cells[index].key())
     ends = (ranking[0], ranking[-1])
-    count = int(rate * min(len(cells[index]) for index in ends)) if len(cells) > 1 else 0
+    count = int(rate * min(len(cells[index]) for index in ends))
     best, worst = (cells[index].shuffled() for index in ends)
     swapped = {ends[0]: worst[:count] + best[count:], ends[1]: best[:count] + worst[count:]}
     return [swapped.get(index, cell) for index, cell in enumerate(cells)]
@@ -61,6 +72,7 @@ class Operators:
         self.run = run
         self.breeder = Breeder(run)
         self.entrants = parameters.tournament
+        self.keeps_parents = parameters.keeps_parents
         plans = np.arange(parameters.population)
         mutants = np.repeat(plans, OTHER_ORDERS)
 
@@ -73,16 +85,19 @@ class Operators:
         self.rebuilding = step(
             jobs.SINGLE_PARENT, plans, parameters.single_parent_rate, rate=1 - parameters.keep_route_rate
         )
-        self.mutation = step(
-            jobs.THREE_POINT, mutants, parameters.mutation_rate, first=np.arange(len(mutants)) % OTHER_ORDERS
-        )
+        orders = np.arange(len(mutants)) % OTHER_ORDERS
+        reading = jobs.JOINS_ROUTES * parameters.joins_routes + jobs.WITHIN_ROUTE * parameters.within_route
+        self.mutation = step(jobs.THREE_POINT, mutants, parameters.mutation_rate, first=orders, second=reading)
         self.improvement = step(jobs.SHORT_ROUTES_I1, plans, first=parameters.short_route)
 
     def apply(self, step: Replicated[Table[Job]], parents: Integers) -> Integers:
         return self.breeder.apply(parents, step.on(self.run.devices.current))
 
     def mutate(self, children: Integers) -> Integers:
-        """The best of the five other orders of three customers. A route breaks where it becomes infeasible."""
+        """The best of the five other orders of three customers.
+
+        A route breaks where it becomes infeasible. With `joins_routes`, it also takes the next one's start if it can.
+        """
         return Population.scored(self.run, self.apply(self.mutation, children)).best_of_each(OTHER_ORDERS).rows
 
     def evolve(self, cells: list[Population]) -> list[Population]:
@@ -94,9 +109,12 @@ class Operators:
         children = self.mutate(self.apply(self.rebuilding, children))
         improved = Population.scored(self.run, self.apply(self.improvement, children))
         ends = np.cumsum([len(cell) for cell in cells]).tolist()
-        return [
-            (cell + improved[end - len(cell) : end]).fittest(len(cell), padded=True) for cell, end in zip(cells, ends)
-        ]
+        return [self.survivors(cell, improved[end - len(cell) : end]) for cell, end in zip(cells, ends)]
+
+    def survivors(self, cell: Population, children: Population) -> Population:
+        """The best distinct plans. Unless all parents compete, only the best one does."""
+        parents = cell if self.keeps_parents else cell.fittest(1)
+        return (parents + children).fittest(len(cell), padded=True)
 
 
 def search(run: Run, parameters: PheaParameters) -> None:
@@ -111,6 +129,8 @@ def search(run: Run, parameters: PheaParameters) -> None:
         for cell in cells:
             cell.offer_first()
         run.advance(1)
+        if len(cells) == 1:
+            continue
         if run.iterations % parameters.output_interval == 0:
             cells = separate(Population.of(cells), parameters.cells)
         elif run.iterations % parameters.exchange_interval == 0:
