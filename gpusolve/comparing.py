@@ -13,6 +13,7 @@ import numpy as np
 from gpusolve.algorithms import catalogue
 from gpusolve.formats.files import PathLike, write_file
 from gpusolve.formats.stop_list import as_text
+from gpusolve.intervals import difference
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
@@ -21,13 +22,17 @@ from gpusolve.solving import solve
 from gpusolve_kernels.records import Floats
 
 REFERENCE = 1.1  # Hypervolume's corner, when all runs on an instance are scaled to lie between 0 and 1.
+IN_PER_CENT = ("objective", "lowest cost")
+ALL_INSTANCES = "(all)"
+
+Measures = dict[str, float]
 
 
 def _points(result: Result) -> Floats:
     return np.array([(plan.objective, plan.dissatisfaction) for plan in result.front], float)
 
 
-def front_measures(results: Sequence[Result]) -> list[dict[str, float]]:
+def front_measures(results: Sequence[Result]) -> list[Measures]:
     """For results of one instance: hypervolume, and the three measures of Niu et al. (2021)."""
     import moocore
 
@@ -45,6 +50,32 @@ def front_measures(results: Sequence[Result]) -> list[dict[str, float]]:
     ]
 
 
+def _measures(runs: Mapping[str, Sequence[Result]]) -> dict[str, list[Measures]]:
+    """What each run on one instance is judged by. Where vehicles count first, they come first."""
+    every = [result for results in runs.values() for result in results]
+    if all(result.front for result in every):
+        measures = front_measures(every)
+    elif every[0].objective_name == "vehicles-then-distance":
+        measures = [{"vehicles": len(result.routes), "objective": result.objective} for result in every]
+    else:
+        measures = [{"objective": result.objective} for result in every]
+    in_turn = iter(measures)
+    return {algorithm: [next(in_turn) for _ in results] for algorithm, results in runs.items()}
+
+
+def _distinct_seeds(results: Sequence[Result]) -> list[int]:
+    """The numbers of the runs that are samples of their own. A seed that was given twice counts once."""
+    return list({result.seed: number for number, result in enumerate(results)}.values())
+
+
+def _write_csv(path: PathLike, table: Sequence[dict[str, Any]]) -> None:
+    out = io.StringIO()
+    writer = csv.DictWriter(out, max(map(list, table), key=len, default=[]))
+    writer.writeheader()
+    writer.writerows(row | {"instance": as_text(row["instance"])} for row in table)
+    write_file(path, out.getvalue())
+
+
 @dataclass(frozen=True)
 class Comparison:
     """`results[instance][algorithm]` has a result for each seed."""
@@ -52,8 +83,7 @@ class Comparison:
     results: Mapping[str, Mapping[str, Sequence[Result]]]
 
     def _rows(self, instance: str) -> Iterator[dict[str, Any]]:
-        every = [result for runs in self.results[instance].values() for result in runs]
-        measures = dict(zip(map(id, every), front_measures(every))) if all(result.front for result in every) else {}
+        measures = _measures(self.results[instance])
         for algorithm, runs in self.results[instance].items():
             feasible = [result for result in runs if result.feasible]
             row: dict[str, Any] = {
@@ -71,10 +101,10 @@ class Comparison:
                 row |= {"deviation": statistics.stdev(values) if len(values) > 1 else 0.0}
                 row |= {"vehicles": statistics.fmean(len(result.routes) for result in feasible)}
             row["seconds"] = statistics.fmean(result.seconds for result in runs)
-            yield row | {
-                name: statistics.fmean(measures[id(result)][name] for result in runs)
-                for name in measures.get(id(runs[0]), ())
-            }
+            if "hypervolume" in measures[algorithm][0]:
+                for name in measures[algorithm][0]:
+                    row[name] = statistics.fmean(run[name] for run in measures[algorithm])
+            yield row
 
     def table(self) -> list[dict[str, Any]]:
         """A row for each instance and algorithm. Figures are over the feasible runs, and a front's cheapest plan."""
@@ -88,12 +118,49 @@ class Comparison:
 
             write_file(path, convergence_picture(self.results, suffix[1:]))
             return
-        out = io.StringIO()
-        table = self.table()
-        writer = csv.DictWriter(out, max(map(list, table), key=len, default=[]))
-        writer.writeheader()
-        writer.writerows(row | {"instance": as_text(row["instance"])} for row in table)
-        write_file(path, out.getvalue())
+        _write_csv(path, self.table())
+
+    def _differences(self, label: str, instances: Sequence[str]) -> Iterator[dict[str, Any]]:
+        runs = [self.results[instance] for instance in instances]
+        measures = [_measures(each) for each in runs]
+        first, *others = runs[0]
+        names = [name for name in measures[0][first][0] if all(name in each[first][0] for each in measures)]
+        for algorithm in others:
+            picked = _distinct_seeds(min((each.get(algorithm, ()) for each in runs), key=len))
+            if not picked:  # An interrupt came before its runs.
+                continue
+            paired = [each[one][run] for each in runs for one in (first, algorithm) for run in picked]
+            is_feasible = all(result.feasible for result in paired)
+            for name in names:
+                own = [[each[algorithm][run][name] for run in picked] for each in measures]
+                reference = [[each[first][run][name] for run in picked] for each in measures]
+                found = difference(own, reference, in_per_cent=name in IN_PER_CENT)
+                words = ("worse", "better") if name == "hypervolume" else ("better", "worse")
+                yield {
+                    "instance": label,
+                    "algorithm": algorithm,
+                    "against": first,
+                    "measure": f"{name} %" if name in IN_PER_CENT else name,
+                    "seeds": found.seeds,
+                    "difference": found.mean,
+                    "low": found.low,
+                    "high": found.high,
+                    "verdict": found.verdict(*words) if is_feasible else "not all feasible",
+                }
+
+    def differences(self) -> list[dict[str, Any]]:
+        """How each algorithm differs from the first, seed by seed: the mean, its 95% interval, and a verdict.
+
+        There are rows for each instance, and then for all of them together.
+        """
+        groups = [(instance, [instance]) for instance in self.results]
+        if len(groups) > 1:
+            groups.append((ALL_INSTANCES, list(self.results)))
+        return [row for label, instances in groups for row in self._differences(label, instances)]
+
+    def write_differences(self, path: PathLike) -> None:
+        """As CSV."""
+        _write_csv(path, self.differences())
 
 
 def _own_parameters(algorithm: str, parameters: Mapping[str, object]) -> dict[str, object]:

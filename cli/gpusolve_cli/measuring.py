@@ -46,8 +46,11 @@ def compare(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Instances, in any supported format.")],
     *,
     algorithm: Annotated[list[str] | None, option("Repeat it, or separate names by commas. Default: membrane.")] = None,
-    seeds: Annotated[int, option("Run the seeds 1 to N. Default: 3.", metavar="N")] = 3,
+    seeds: Annotated[int, option("Run the seeds 1 to N. Default: 3. A verdict needs 10.", metavar="N")] = 3,
     out: Annotated[Path | None, option("Write the table as CSV.", metavar="TABLE.csv")] = None,
+    differences: Annotated[
+        Path | None, option("Write each algorithm's difference from the first as CSV.", metavar="DIFFERENCES.csv")
+    ] = None,
     plot: Annotated[Path | None, option("Draw convergence, as .png, .svg or .pdf.", metavar="PLOT.png")] = None,
     searching: Searching,
     reading: Reading,
@@ -60,11 +63,11 @@ def compare(
             f"{result.objective:,.2f} ({result.status}) in {result.seconds:.1f} s"
         )
 
-    for path, suffixes in ((out, (".csv",)), (plot, (".png", ".svg", ".pdf"))):
+    require_apart([path for path in (out, differences, plot) if path], [*files, *reading.inputs()])
+    for path, suffixes in ((out, (".csv",)), (differences, (".csv",)), (plot, (".png", ".svg", ".pdf"))):
         if path is not None:
             if path.suffix.lower() not in suffixes:
                 raise gpusolve.InputError(f"its name must end in {' or '.join(suffixes)}", str(path))
-            require_apart([path], [*files, *reading.inputs()])
             gpusolve.require_output(path)
     with session.interruptible() as cancel:
         instances = [reading.read(file) for file in files]
@@ -74,9 +77,13 @@ def compare(
         )
     table = comparison.table()
     _show(table)
-    for path in filter(None, (out, plot)):
-        comparison.write(path)
-        session.say(f"Wrote {path}")
+    if against_first := comparison.differences():
+        print("\nEach difference is a mean over the seeds, and runs from low to high with 95% confidence.")
+        _show(against_first)
+    for path, write in ((out, comparison.write), (differences, comparison.write_differences), (plot, comparison.write)):
+        if path is not None:
+            write(path)
+            session.say(f"Wrote {path}")
     if cancel.is_set():
         raise typer.Exit(session.INTERRUPTED)
     raise typer.Exit(0 if any(row["feasible"] for row in table) else session.INFEASIBLE)

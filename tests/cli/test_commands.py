@@ -132,6 +132,8 @@ def test_compare_gives_a_table_and_a_plot(tmp_path):
         "miha.archive=5",
         "--out",
         "t.csv",
+        "--differences",
+        "d.csv",
         "--plot",
         "p.png",
         cwd=tmp_path,
@@ -140,14 +142,20 @@ def test_compare_gives_a_table_and_a_plot(tmp_path):
     assert [(row["algorithm"], row["feasible"]) for row in rows] == [("miha", "2"), ("phea", "2")]
     assert all(float(row["best"]) <= float(row["mean"]) <= float(row["worst"]) for row in rows)
     assert "deviation" in run.stdout
+    [row] = csv.DictReader((tmp_path / "d.csv").read_text().splitlines())
+    assert (row["algorithm"], row["against"], row["verdict"]) == ("phea", "miha", "too few seeds")
+    assert float(row["low"]) <= float(row["difference"]) <= float(row["high"])
+    assert "too few seeds" in run.stdout
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_compare_measures_fronts():
     instance = gpusolve.generate(15, preset="bj120")
-    strong, weak = gpusolve.compare(
+    comparison = gpusolve.compare(
         [instance], ["membrane", "nsga2"], [1], iterations=30, parameters={"nsga2.population": 2}, device="cpu"
-    ).table()
+    )
+    strong, weak = comparison.table()
+    assert comparison.differences()[0]["difference"] == pytest.approx(weak["hypervolume"] - strong["hypervolume"])
     assert 1 >= strong["hypervolume"] > weak["hypervolume"] >= 0
     assert strong["lowest product"] >= strong["lowest cost"] * strong["lowest dissatisfaction"]
 
