@@ -1,1 +1,1 @@
-"""One command for the experiments of each paper."""
+"""The experiments of the five papers: python -m bench.papers"""

@@ -1,51 +1,60 @@
-"""Objectives, open against closed routes, and vehicle types: python -m bench.papers.hybrid_tabu"""
+"""Niu, Yang, Chen and Xiao (2018), with the wage that its tables imply."""
 
-import statistics
-from dataclasses import replace
-from typing import Any
+from operator import attrgetter
 
 import gpusolve
-from bench.common import gap, print_table
+from bench.papers.trials import Entrant, Rows, Trials, always, claim, generated, seconds, values
+from gpusolve.model.vehicles import Preset
 
-INSTANCES = 10
-SMALL = (10, 20, 30)
-LARGE = (60, 120)
-OPEN = gpusolve.Vehicle(open=True)
-
-
-def means(sizes: tuple[int, ...], objective: str = "cost", **vehicle: Any) -> dict[str, float]:
-    instances = [gpusolve.generate(size, preset="bj", seed=seed) for size in sizes for seed in range(INSTANCES)]
-    changes: dict[str, Any] = {"objective": objective, "vehicles": [replace(OPEN, **vehicle)]}
-    results = [gpusolve.solve(replace(instance, **changes), algorithm="hybrid-tabu") for instance in instances]
-    totals = {
-        name: statistics.fmean(getattr(each.totals, name) for each in results)
-        for name in ("cost", "fuel_cost", "wage_cost")
-    }
-    return totals | {
-        "seconds": statistics.fmean(each.seconds for each in results),
-        "most seconds": max(each.seconds for each in results),
-    }
+PRICES = gpusolve.Prices(wage_per_s=0.0953)
+SMALL = [generated(customers, "bj") for customers in (10, 20, 30)]
+COST, FUEL, WAGES = (attrgetter(f"totals.{name}") for name in ("cost", "fuel_cost", "wage_cost"))
 
 
-def main() -> None:
-    by_objective = {objective: means(SMALL, objective) for objective in ("cost", "fuel", "wage", "distance")}
-    print_table({"objective": objective, **found} for objective, found in by_objective.items())
-    closed = means(SMALL, open=False)
-    print_table(
-        [
-            {
-                f"open saves on {name} %": -gap(by_objective["cost"][name], closed[name])
-                for name in ("cost", "fuel_cost", "wage_cost")
-            }
-        ]
-    )
-    for size in LARGE:
-        by_preset = {preset: means((size,), preset=preset) for preset in ("light", "medium", "heavy")}
-        print_table(
-            {f"{size} customers": preset, **found, "above light %": gap(found["cost"], by_preset["light"]["cost"])}
-            for preset, found in by_preset.items()
-        )
+def entrant(objective: str = "cost", preset: Preset = "light", is_open: bool = True) -> Entrant:
+    vehicles = [gpusolve.Vehicle(preset=preset, open=is_open)]
+    return Entrant("hybrid-tabu", changes={"objective": objective, "vehicles": vehicles, "prices": PRICES})
 
 
-if __name__ == "__main__":
-    main()
+def objectives(trials: Trials) -> Rows:
+    """Table 7, on 10 to 30 customers. The claim is that each part is higher than under its own objective."""
+    found = trials.run(SMALL, {objective: entrant(objective) for objective in ("cost", "fuel", "wage")})
+    for part, measure, other in (("cost", COST, "fuel"), ("cost", COST, "wage"), ("fuel", FUEL, "cost")):
+        yield {"part": part, "objective": other, **claim(values(found[other], measure), values(found[part], measure))}
+
+
+def open_routes(trials: Trials) -> Rows:
+    """Table 9, on 10 to 30 customers. The claim is that each part is higher on closed routes."""
+    found = trials.run(SMALL, {"open": entrant(), "closed": entrant(is_open=False)})
+    for part, measure in (("cost", COST), ("fuel", FUEL), ("wages", WAGES)):
+        yield {"part": part, **claim(values(found["closed"], measure), values(found["open"], measure))}
+
+
+def sizes(trials: Trials) -> Rows:
+    """Table 10: means over three instances of each size."""
+    for customers in (60, 80, 100, 120):
+        sources = [always(gpusolve.generate(customers, preset="bj", seed=number)) for number in (1, 2, 3)]
+        [runs] = trials.run(sources, {"": entrant()}).values()
+        costs = values(runs)
+        yield {
+            "customers": customers,
+            "seeds": costs.shape[1],
+            "best": costs.min(axis=1).mean(),
+            "mean": costs.mean(),
+            "worst": costs.max(axis=1).mean(),
+            "deviation": costs.std(axis=1, ddof=1).mean(),
+            "seconds": seconds(runs),
+        }
+
+
+def vehicles(trials: Trials) -> Rows:
+    """Tables 11 and 12. The claim is that each is dearer than the light vehicle."""
+    entrants = {"light": entrant(), "medium": entrant(preset="medium"), "heavy": entrant(preset="heavy")}
+    for customers in (60, 120):
+        found = trials.run([generated(customers, "bj")], entrants)
+        light = values(found.pop("light"))
+        for preset, runs in found.items():
+            yield {"customers": customers, "vehicle": preset, **claim(values(runs), light)}
+
+
+EXPERIMENTS = (objectives, open_routes, sizes, vehicles)

@@ -1,49 +1,52 @@
-"""MIHA's ablations, and its ranking against the baselines: python -m bench.papers.miha"""
-
-import statistics
-from collections.abc import Iterator, Sequence
-from typing import Any
+"""Niu, Yang, Wen, Xiao and Zhang (2022)."""
 
 import gpusolve
-from bench.common import OUT, gap, kept, parser, print_table
+from bench.papers.trials import Entrant, Rows, Trials, always, by_name, claim, generated, seconds, values
+from gpusolve.algorithms.miha import MihaParameters
 
-ABLATIONS = ("miha", "miha-no-level3", "miha-greedy", "miha-no-ga", "miha-one-membrane")
-RIVALS = ("miha", "hybrid-tabu", "tabu", "ga")
-
-
-def against_miha(name: str, comparison: gpusolve.Comparison, algorithms: Sequence[str]) -> Iterator[dict[str, Any]]:
-    table = comparison.table()
-    own = [row["mean"] for row in table if row["algorithm"] == "miha"]
-    for algorithm in algorithms:
-        rows = [row for row in table if row["algorithm"] == algorithm]
-        yield {
-            name: algorithm,
-            "mean cost": statistics.fmean(row["mean"] for row in rows),
-            "above miha %": statistics.fmean(gap(row["mean"], cost) for row, cost in zip(rows, own)),
-            "instances where miha is cheaper": sum(row["mean"] > cost + 1e-6 for row, cost in zip(rows, own)),
-            "seconds": statistics.fmean(row["seconds"] for row in rows),
-        }
+SWEEPS: dict[str, list[float]] = {
+    "level3_rate": [tenths / 10 for tenths in range(11)],
+    "communication_interval": [15, 25, 50, 75, 100, 125, 150, 175, 200],
+}
 
 
-def main() -> None:
-    arguments = parser(__doc__)
-    arguments.add_argument("--instances", type=int, default=10)
-    arguments.add_argument("--seeds", type=int, default=1)
-    options = arguments.parse_args()
-    day = gpusolve.read(options.data / "jd/input_node.csv")
-    seeds = range(1, options.seeds + 1)
-    for name, instances, algorithms in (
-        ("JD day", [day], RIVALS),
-        ("60 customers", [gpusolve.generate(60, seed=seed) for seed in range(options.instances)], ABLATIONS),
-        ("100 customers", [gpusolve.generate(100, seed=seed) for seed in range(options.instances)], RIVALS),
-    ):
-        comparison = gpusolve.compare(instances, algorithms, seeds, threads=options.threads)
-        print_table(against_miha(name, comparison, algorithms))
-        if instances[0] is day:
-            for algorithm, runs in comparison.results[day.name].items():
-                kept(runs[0], day, "miha", f"{day.name}-{algorithm}.json")
-            comparison.write(OUT / "miha.png")
+def rivals(trials: Trials) -> Rows:
+    """Section 5.7. The claim is that each rival is dearer than MIHA."""
+    for name, source in (("JD day", trials.file("jd/input_node.csv")), ("100 customers", generated(100))):
+        found = trials.run([source], by_name("miha", "hybrid-tabu", "tabu", "ga"))
+        own = found.pop("miha")
+        for rival, runs in found.items():
+            yield {
+                "instance": name,
+                "rival": rival,
+                **claim(values(runs), values(own)),
+                "seconds": seconds(runs),
+                "MIHA's seconds": seconds(own),
+                "MIHA's cost": values(own).mean(),
+            }
 
 
-if __name__ == "__main__":
-    main()
+def ablations(trials: Trials) -> Rows:
+    """Tables 5 to 8, on 60 customers. The claim is that each is dearer than MIHA."""
+    entrants = by_name("miha", "miha-no-level3", "miha-greedy", "miha-no-ga", "miha-one-membrane")
+    found = trials.run([generated(60)], entrants, seeds=20)
+    own = values(found.pop("miha"))
+    for name, runs in found.items():
+        yield {"ablation": name, **claim(values(runs), own)}
+
+
+def parameters(trials: Trials) -> Rows:
+    """Tables 3 and 4, on one instance of 60 customers. The claim is that each value is dearer than the default."""
+    others = {
+        f"{name} {value:g}": Entrant("miha", {name: value})
+        for name, tried in SWEEPS.items()
+        for value in tried
+        if value != getattr(MihaParameters(), name)
+    }
+    found = trials.run([always(gpusolve.generate(60, seed=1))], by_name("miha") | others)
+    own = values(found.pop("miha"))
+    for name, runs in found.items():
+        yield {"parameter": name, **claim(values(runs), own)}
+
+
+EXPERIMENTS = (rivals, ablations, parameters)

@@ -1,44 +1,29 @@
-"""MIMOA against its baselines, its ablations and `membrane` in the same time: python -m bench.papers.mimoa"""
+"""Niu, Zhang, Cao, Gao, Xiao, Song and Zhang (2021), on 120 customers with uncertain demand."""
 
-import argparse
-import statistics
+import numpy as np
 
-import gpusolve
-from bench.common import print_table
+from bench.papers.trials import Entrant, Row, Rows, Trials, by_name, generated, seconds, shown
 from gpusolve.comparing import front_measures
-
-RIVALS = ("nsga2", "smg-moma", "moea", "moea-cs", "moea-gs")
-
-
-def main() -> None:
-    arguments = argparse.ArgumentParser(description=__doc__)
-    arguments.add_argument("--instances", type=int, default=10)
-    arguments.add_argument("--rivals", nargs="*", choices=RIVALS, default=RIVALS)
-    options = arguments.parse_args()
-    measures: dict[str, list[dict[str, float]]] = {}
-    for seed in range(1, options.instances + 1):
-        instance = gpusolve.generate(preset="bj120", seed=seed)
-        results = [gpusolve.solve(instance, algorithm=algorithm) for algorithm in ("mimoa", *options.rivals)]
-        results.append(gpusolve.solve(instance, time_limit=results[0].seconds))
-        for result, found in zip(results, front_measures(results)):
-            measures.setdefault(result.algorithm, []).append(found | {"seconds": result.seconds})
-
-    def wins(algorithm: str, name: str) -> int:
-        sign = -1 if name == "hypervolume" else 1
-        return sum(sign * own[name] < sign * its[name] for own, its in zip(measures[algorithm], measures["mimoa"]))
-
-    print_table(
-        {"algorithm": algorithm}
-        | {
-            name: f"{statistics.fmean(row[name] for row in rows):,.2f} ({wins(algorithm, name)})"
-            for name in rows[0]
-            if name != "seconds"
-        }
-        | {"most seconds": max(row["seconds"] for row in rows)}
-        for algorithm, rows in measures.items()
-    )
-    print("\nIn brackets: on how many instances it beats mimoa.")
+from gpusolve.intervals import difference
 
 
-if __name__ == "__main__":
-    main()
+def rivals(trials: Trials) -> Rows:
+    """Table 3 in equal time, and the ablations in equal generations. The claim is that MIMOA is ahead in each."""
+    sources = [generated(120, "bj120")]
+    found = trials.run(sources, by_name("mimoa", "moea", "moea-cs", "moea-gs"))
+    limit = seconds(found["mimoa"])
+    found |= trials.run(sources, {name: Entrant(name, time_limit=limit) for name in ("nsga2", "smg-moma", "membrane")})
+    by_seed = [front_measures(results) for results in zip(*(runs for [runs] in found.values()))]
+    names = list(by_seed[0][0])
+    figures = np.array([[list(measures.values()) for measures in seed] for seed in by_seed])  # [seed, entrant, name]
+    yield {"seeds": len(figures), **{f"MIMOA's {name}": mean for name, mean in zip(names, figures[:, 0].mean(axis=0))}}
+    for number, (algorithm, runs) in enumerate(found.items()):
+        row: Row = {"algorithm": algorithm, "seconds": seconds(runs)}
+        for column, name in enumerate(names):
+            change = difference([figures[:, number, column]], [figures[:, 0, column]], in_per_cent=True)
+            words = ("holds", "does not hold") if name == "hypervolume" else ("does not hold", "holds")
+            row[f"{name}, %"] = f"{shown(change)}, {change.verdict(*words)}" if number else ""
+        yield row
+
+
+EXPERIMENTS = (rivals,)
