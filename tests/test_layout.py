@@ -12,7 +12,7 @@ LAYERS = [
     "gpusolve_cli",
     "gpusolve.scoring gpusolve.timing gpusolve.trading",
     "gpusolve.solving gpusolve.checking gpusolve.comparing gpusolve.replanning gpusolve.moving gpusolve.options",
-    "gpusolve.algorithms",
+    "gpusolve.algorithms gpusolve.intervals",
     "gpusolve.membranes",
     "gpusolve.runtime",
     "gpusolve.encoding",
