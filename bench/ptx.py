@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from bench.common import print_table
 from bench.kinds import KINDS
+from bench.mixes import RULES, mixed
 from gpusolve.algorithms.default.cutting import WORKSPACE_NODES
 from gpusolve.encoding.network import Network
 from gpusolve_kernels.devices import launchers
@@ -67,9 +68,10 @@ def row_for(kind: str, build: Build) -> dict[str, object]:
 
 
 def main() -> None:
-    kinds = sys.argv[1:] or KINDS
+    makers = KINDS | {"every-rule": lambda customers, seed: mixed(customers, seed, RULES)}
+    kinds = sys.argv[1:] or makers
     print_table(
-        row_for(kind, build) for kind in kinds for build in main_builds(Network(KINDS[kind](12, 1)), USUAL_NODES)
+        row_for(kind, build) for kind in kinds for build in main_builds(Network(makers[kind](12, 1)), USUAL_NODES)
     )
 
 

@@ -97,13 +97,17 @@ def search_improves_and_matches_the_cpu(kinds=("green", "windows", "capacity", "
         assert found.costs.sum() < route_prices(network.searchable, plan.row)[0].sum() - 1, kind
 
 
-def the_days_rules_match_the_cpu(seeds=range(6), rules=None, customers=14, rows=3, rounds=5):
+def scored_alike(network, seed):
+    plans = stack([encode(random_routes(network, np.random.default_rng(seed), 5)) for _ in range(2)])
+    found, expected = (scorer(network.problem).score(plans) for scorer in (cuda_scorer, CompiledScorer))
+    np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-6)
+
+
+def the_days_rules_match_the_cpu(seeds=range(6), rules=None):
     for seed in seeds:
-        network = Network(mixed(customers, seed, rules))
-        plans = stack([encode(random_routes(network, np.random.default_rng(seed), 5)) for _ in range(2)])
-        found, expected = (scorer(network.problem).score(plans) for scorer in (cuda_scorer, CompiledScorer))
-        np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-6)
-        searched_alike(network, epoch(network, seed, 0).current, rows, rounds)
+        network = Network(mixed(14, seed, rules))
+        scored_alike(network, seed)
+        searched_alike(network, epoch(network, seed, 0).current, rows=3, rounds=5)
 
 
 def solves(name, customers=8):

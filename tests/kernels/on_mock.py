@@ -14,7 +14,7 @@ import pytest
 import gpusolve
 from bench import residence
 from bench.kinds import KINDS
-from bench.mixes import RULES
+from bench.mixes import RULES, mixed
 from gpusolve.encoding.network import Network
 from gpusolve_kernels.devices.batch_search import Teams
 from gpusolve_kernels.devices.cuda import builds
@@ -49,8 +49,15 @@ def the_default_solves():
 
 
 def every_rule_of_a_day_holds():
-    """With every rule, the mock takes seconds for one iteration. The simulator runs longer searches."""
-    on_cuda.the_days_rules_match_the_cpu([1], RULES.keys(), customers=6, rows=1, rounds=1)
+    """A search among stations takes minutes to compile, so only the simulator runs one."""
+    rules = RULES.keys() - {"range", "batteries"}
+    on_cuda.the_days_rules_match_the_cpu([1], rules)
+    result = support.solve(mixed(14, 1, rules), 300, device=0, require_gpu=True, parameters=on_cuda.FEW_ROWS)
+    assert (result.device, result.violations) == ("cuda:0", ())
+
+
+def batteries_score_alike():
+    on_cuda.scored_alike(Network(mixed(14, 1, ["batteries", "windows"])), 1)
 
 
 def a_front_is_traced():

@@ -11,6 +11,7 @@ LAUNCHER = support.DATA.parent / "mock-gpu" / "with-mock-gpu"
 CHECKS = {
     "the_default_solves()": {},
     "every_rule_of_a_day_holds()": {},
+    "batteries_score_alike()": {},
     "a_front_is_traced()": {},
     "papers_solve('miha', 'hybrid-tabu', 'phea')": {},
     "papers_solve('mimoa')": {},

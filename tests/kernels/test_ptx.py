@@ -15,7 +15,8 @@ pytestmark = pytest.mark.skipif(
     not list(importlib.metadata.distributions(name="nvidia-cuda-nvcc")), reason="ptxas is not installed"
 )
 
-# With those that run on the mock, these reach all of the kernels' code. `python -m bench.ptx` compiles every kind.
+# With those that run on the mock, these reach all of the kernels' code but the search among stations.
+# That takes minutes to compile. `python -m bench.ptx` compiles every kind.
 CAPABILITY = (8, 6)
 
 
