@@ -19,6 +19,10 @@ from tests.support import EXAMPLES, ROOT, cli
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def name_of(page):
+    return page.name
+
+
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
 
@@ -29,8 +33,12 @@ def folder(tmp_path):
     return tmp_path
 
 
+def commands(page, language="sh"):
+    return [line for block in blocks(page, language) for line in block.replace("\\\n", "").splitlines()]
+
+
 def test_the_tutorial(folder):
-    lines = [line for block in blocks("docs/tutorial.md", "sh") for line in block.replace("\\\n", "").splitlines()]
+    lines = commands("docs/tutorial.md")
     assert len(lines) >= 7
     for line, next_line in zip(lines, [*lines[1:], ""]):
         program, *arguments = shlex.split(line, comments=True)
@@ -42,12 +50,35 @@ def test_the_tutorial(folder):
     assert (folder / "monday.csv").read_text(encoding="utf-8").count("Marktgasse 7,044 555 01 04") == 2
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page) and page.name != "tutorial.md"], ids=name_of)
+def test_the_commands(folder, page):
+    """Searches with no limit get a short one."""
+    for line in commands(page):
+        program, *arguments = shlex.split(line, comments=True)
+        if arguments[0] == "run" and not re.search("iterations|--time-limit", line):
+            arguments += ["--iterations", "50"]
+        run = cli(*arguments, cwd=folder)
+        assert (program, run.returncode) == ("gpusolve", 3 * line.endswith("# infeasible")), (line, run.stderr)
+
+
+def test_commands_that_need_more_than_a_clone_have_real_options():
+    lines = [line for page in PAGES for line in commands(page, "shell") if line.startswith("gpusolve ")]
+    helps = {name: cli(name, "--help").stdout for name in {line.split()[1] for line in lines}}
+    for line in lines:
+        assert [option for option in re.findall(r"--[a-z-]+", line) if option not in helps[line.split()[1]]] == []
+
+
+# The two pages that are left out have tests of their own.
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if blocks(page, "python") and page.name not in ("electric.md", "rules.md")],
+    ids=name_of,
+)
 def test_the_python_examples(folder, page):
-    run = subprocess.run(
-        [sys.executable, "-c", "\n".join(blocks(page, "python"))], cwd=folder, capture_output=True, text=True
-    )
-    assert (run.returncode, "feasible" in run.stdout) == (0, True), run.stderr
+    script = "\n".join(blocks(page, "python"))
+    run = subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert "feasible" in run.stdout or ".status" not in script
 
 
 def test_the_table_of_three_fleets_is_what_its_example_prints(monkeypatch, capsys):
@@ -78,10 +109,17 @@ def test_the_table_of_rules_is_the_one_that_refuses():
     assert combinations.table() in (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
 def test_every_name_is_documented():
