@@ -5,14 +5,11 @@ import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 import gpusolve
-
-if TYPE_CHECKING:
-    pass
 
 InstanceFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="An instance or an order sheet, in any supported format.")

@@ -23,7 +23,7 @@ WHOLE_FRONT_S = 5.0  # How often all of it comes from a GPU, for a checkpoint. I
 
 @dataclass(frozen=True)
 class MimoaParameters(Parameters):
-    """The first nine are the paper's Table 2."""
+    """The first eight are the paper's Table 2."""
 
     iterations: int = between(0, default=500)
     population: int = between(2, 10_000, default=300)

@@ -64,7 +64,7 @@ _PRESETS = {
 }
 PAYLOAD_KG = {"light": 4000.0, "medium": 12500.0, "heavy": 26000.0, "electric-van": 1616.0, "electric-truck": 8000.0}
 
-# docs/models.md gives the sources of these, and says which are estimates.
+# docs/electric.md gives the sources of these, and says which are estimates.
 _ELECTRIC_EFFICIENCY = 0.85
 _ELECTRIC_BODIES = {
     "electric-van": {"curb_kg": 2600.0, "drag_coefficient": 0.4, "frontal_area_m2": 4.5},

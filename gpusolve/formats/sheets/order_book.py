@@ -18,8 +18,8 @@ from gpusolve.model.errors import Fault, InputError
 
 UNRECOGNISED = (
     "its format is not recognised. gpusolve reads its own JSON, order sheets "
-    "(with columns such as id, lon, lat, weight, from, to), VROOM, VRPLIB, Solomon, Cordeau, PRP, EMH and AB files, "
-    "and those of Li and Lim and of Sartori and Buriol"
+    "(with columns such as id, lon, lat, weight, from, to), VROOM, VRPLIB, Solomon, Cordeau, PRP, EMH, AB, "
+    "E-VRPTW and MAMUT files, and those of Li and Lim and of Sartori and Buriol"
 )
 
 

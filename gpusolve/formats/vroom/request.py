@@ -134,7 +134,7 @@ class Request(Strict):
             yield Task("delivery", shipment.delivery, shipment, f"shipments[{number}].delivery")
 
     def roads(self) -> dict[str, Profile]:
-        """Of the profiles in use, the first vehicle's foremost. None if there are no matrices."""
+        """Of the profiles in use, the first vehicle's foremost. Empty if there are no matrices."""
         names = dict.fromkeys(van.profile for van in self.vehicles)
         if self.matrix is not None:
             return dict.fromkeys(names, Profile(durations=self.matrix))
