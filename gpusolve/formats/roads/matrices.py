@@ -24,3 +24,10 @@ class Roads:
 
 def chosen_unit(quantity: str, settings: Settings) -> str:
     return (settings.distance_unit if quantity == "distances" else settings.duration_unit) or ""
+
+
+def from_square(matrix: Matrix, quantity: str, unit: str, ids: list[str] | None = None) -> Roads:
+    """One matrix in metres or seconds, whose file gave it in `unit`, or in no stated unit."""
+    assumed = "metres" if quantity == "distances" else "seconds"
+    note = f"Read as {quantity} in {unit or assumed}, from row to column."
+    return Roads({quantity: matrix}, ids, unitless=set() if unit else {quantity}, notes=[note])

@@ -22,9 +22,8 @@ WIDEST_LIST = 20
 
 def _has_zero_diagonal(head: Grid) -> bool:
     rows = [row for row in head.rows if row.number >= squares.first_row(head).number]
-    return all(not as_text(row.at(position)).strip("0.,") for position, row in enumerate(rows)) and len(rows) <= len(
-        rows[-1].contents
-    )
+    diagonal = (as_text(row.at(position)) for position, row in enumerate(rows))
+    return all(not text.strip("0.,") for text in diagonal) and len(rows) <= len(rows[-1].contents)
 
 
 def _list_header(heads: list[Grid], ids: Sequence[str], choices: Choices) -> Header | None:

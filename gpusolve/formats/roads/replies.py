@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.formats.roads.matrices import QUANTITIES, UNITS, Roads, chosen_unit
+from gpusolve.formats.roads.matrices import QUANTITIES, UNITS, Roads, chosen_unit, from_square
 from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets.units import LENGTH
 from gpusolve.model import limits
@@ -112,9 +112,8 @@ def _google_routes(elements: list[Unchecked]) -> Roads:
 
 def _bare(rows: list[object], quantity: str, settings: Settings) -> Roads:
     unit = chosen_unit(quantity, settings)
-    note = f"Read as {quantity} in {unit or ('metres' if quantity == 'distances' else 'seconds')}, from row to column."
     matrix = _matrices({quantity: rows})[quantity] * UNITS[quantity].get(unit, 1.0)
-    return Roads({quantity: matrix}, unitless=set() if unit else {quantity}, notes=[note])
+    return from_square(matrix, quantity, unit)
 
 
 def _reply(document: Any, quantity: str, settings: Settings) -> Roads:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpusolve.formats.roads.matrices import UNITS, Roads, chosen_unit
+from gpusolve.formats.roads.matrices import UNITS, Roads, chosen_unit, from_square
 from gpusolve.formats.roads.streams import Floats, Table
 from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets.cells import Content, Grid, Row, trimmed
@@ -103,5 +103,4 @@ def read(table: Table, head: Grid, quantity: str, settings: Settings) -> Roads:
         matrix = matrix[:, [column_of[name] for name in side]]
     if unit:
         matrix = (matrix * UNITS[quantity][unit]).round(9)
-    note = f"Read as {quantity} in {unit or ('metres' if quantity == 'distances' else 'seconds')}, from row to column."
-    return Roads({quantity: matrix}, side if labelled else None, unitless=set() if unit else {quantity}, notes=[note])
+    return from_square(matrix, quantity, unit, side if labelled else None)
