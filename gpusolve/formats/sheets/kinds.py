@@ -9,6 +9,7 @@ from gpusolve.formats.sheets.words import mentions, squeezed, table, words_for
 from gpusolve.model.errors import Fault, suggest
 
 JD_KINDS = {"1": "depot", "2": "customer", "3": "station"}
+PICKUPS = "a load to collect goes in a column 'pickup'"
 WAYS = "give --depot-row N, --depot-id ID, --depot LON,LAT or --depot FILE, or give a row the id or type 'depot'"
 
 
@@ -51,24 +52,18 @@ class Kinds:
             )
         return None
 
-    def _is_flagged(self, row: Row) -> bool:
-        flag = squeezed(self.values.text(row, "is_depot").removesuffix(".0"))
-        if flag and flag not in words_for("cells", "yes") | words_for("cells", "no"):
-            self.values.fault(row, "is_depot", f"{self.values.text(row, 'is_depot')!r} is neither yes nor no")
-        return flag in words_for("cells", "yes")
-
     def _stated(self, row: Row) -> str:
         values = self.values
         text = values.text(row, "type").removesuffix(".0")
         code = squeezed(text)
         if code in self.chosen_codes:
             return self.chosen_codes[code]
-        if self._is_flagged(row):
+        if values.flag(row, "is_depot"):
             return "depot"
         kind = self.codes.get(code)
         if kind is None or (kind != "customer" and self._is_loaded(row)):
             found = "is unknown" if kind is None else f"is a {kind} elsewhere, but this row has a load"
-            fix = f"say what it is with --type {code}=customer, station, depot or ignore (pickups are not modelled)"
+            fix = f"say what it is with --type {code}=customer, station, depot or ignore ({PICKUPS})"
             if not any(fix in fault.problem for fault in values.faults):
                 values.fault(row, "type", f"the type {text!r} {found}; {fix}", self._likely_type(text))
             return "ignore"

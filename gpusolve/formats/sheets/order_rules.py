@@ -2,7 +2,7 @@
 
 from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.values import Values
-from gpusolve.formats.sheets.words import squeezed, words_for
+from gpusolve.formats.sheets.words import squeezed
 from gpusolve.model.fields import Unchecked
 
 FIELDS = ("pickup", "pickup_volume", "backhaul", "picked_up_at", "prize", "priority", "skills", "setup")
@@ -21,12 +21,6 @@ class OrderRules:
             or (name in FIELDS and any(squeezed(values.text(row, name)) not in NOTHING for row in values.rows))
         }
 
-    def _flag(self, row: Row, name: str) -> bool:
-        text = squeezed(self.values.text(row, name))
-        if text and text not in words_for("cells", "yes") | words_for("cells", "no"):
-            self.values.fault(row, name, f"must be yes or no, not {self.values.text(row, name)!r}")
-        return text in words_for("cells", "yes")
-
     def of(self, row: Row) -> Unchecked:
         """A customer's fields."""
         if not self.given:
@@ -34,7 +28,7 @@ class OrderRules:
         values = self.values
         fields: Unchecked = {
             **{name: values.amount(row, name) for name in ("pickup", "pickup_volume", "prize")},
-            "backhaul": self._flag(row, "backhaul"),
+            "backhaul": values.flag(row, "backhaul"),
             "picked_up_at": values.text(row, "picked_up_at") or None,
             "priority": values.whole(row, "priority"),
             "skills": values.names(row, "skills"),

@@ -8,6 +8,7 @@ from gpusolve.formats.sheets import times
 from gpusolve.formats.sheets.cells import NO_VALUE, Content, Row
 from gpusolve.formats.sheets.header import Header
 from gpusolve.formats.sheets.numbers import HOLDS_ERROR, NumberStyle, UnclearError, as_text, decimal_marks, is_blank
+from gpusolve.formats.sheets.words import squeezed, words_for
 from gpusolve.model.errors import Fault
 
 Value = TypeVar("Value")
@@ -114,6 +115,14 @@ class Values:
             return self.styles[name].read(number, {}, 0.01 if has_sign else self.scale(name, 1.0))
 
         return self.read(row, name, parse)
+
+    def flag(self, row: Row, name: str) -> bool:
+        """Yes or no, in any of the known languages. A blank cell is no."""
+        text = self.text(row, name)
+        word = squeezed(text.removesuffix(".0"))
+        if word and word not in words_for("cells", "yes") | words_for("cells", "no"):
+            self.fault(row, name, f"must be yes or no, not {text!r}")
+        return word in words_for("cells", "yes")
 
     def names(self, row: Row, name: str) -> list[str]:
         """A list in one cell."""

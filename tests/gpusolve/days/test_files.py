@@ -66,12 +66,19 @@ def test_columns_of_zeros_make_no_order_optional(saved):
     ("column", "cell", "said"),
     [
         ("backhaul", "maybe", "must be yes or no"),
+        ("is_depot", "maybe", "must be yes or no"),
         ("priority", "high", "priority: "),
         ("priority", "1.5", "whole number"),
     ],
 )
 def test_a_wrong_cell_is_refused(saved, column, cell, said):
     assert said in refusal(gpusolve.read, saved(f"id,x,y,weight,{column}\ndepot,0,0,0,\nA,900,0,5,{cell}\n", "o.csv"))
+
+
+@pytest.mark.parametrize(("cell", "is_backhaul"), [("yes", True), ("1", True), ("1.0", True), ("0.0", False)])
+def test_yes_and_no_may_be_words_or_numbers(saved, cell, is_backhaul):
+    sheet = saved(f"id,x,y,weight,backhaul\ndepot,0,0,0,\nA,900,0,5,{cell}\nB,0,900,5,yes\n", "o.csv")
+    assert gpusolve.read(sheet).customers[0].backhaul is is_backhaul
 
 
 def test_a_profile_comes_from_a_road_file(saved):
