@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from gpusolve.formats.calls import Call, calls_of, places_of
 from gpusolve.model.errors import InputError
-from gpusolve.model.fields import clock_text
+from gpusolve.model.fields import clock_text, nearest_minute
 from gpusolve.model.result import Result
 from gpusolve.model.streets import CREDIT
 from gpusolve.streets.lines import decoded
@@ -28,7 +28,7 @@ def _description(call: Call) -> str:
     """The time is here because GPX's own needs a date and a zone."""
     stop = call.stop
     when = stop.end if stop.start is None else stop.start
-    times = [] if when is None else [clock_text(60 * round(when / 60))]
+    times = [] if when is None else [clock_text(nearest_minute(when))]
     details = [f"{header}: {text}" for header, text in (call.place.details or {}).items()]
     return "\n".join([*times, *details])
 

@@ -30,10 +30,20 @@ def clock_seconds(value: object) -> object:
     return value
 
 
+def is_timestamp(seconds: float) -> bool:
+    """Whether a time counts from 1970, and not from midnight. No plan is a year long."""
+    return seconds > 365 * DAY_S
+
+
+def nearest_minute(seconds: float) -> int:
+    """In seconds."""
+    return 60 * round(seconds / 60)
+
+
 def clock_text(seconds: float) -> str:
     """A time of day, or a UTC date and time if it is a Unix timestamp."""
     whole = round(seconds)
-    if whole > 365 * DAY_S:
+    if is_timestamp(whole):
         return str(np.datetime64(whole, "s")).replace("T", " ")
     return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}".removesuffix(":00")
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpusolve.model.contents import Contents
-from gpusolve.model.fields import DAY_S, end_of
+from gpusolve.model.fields import DAY_S, end_of, is_timestamp
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Depot, Station
 from gpusolve.model.result import Battery
@@ -159,7 +159,7 @@ def _earliest(instance: Contents) -> float:
     """When routes may start if neither depot nor shift says: at zero, or a day before the first Unix timestamp."""
     windows = (next(iter(customer.all_windows), customer.soft_window) for customer in instance.customers)
     first = min((window[0] for window in windows if window), default=0.0)
-    return first - DAY_S if instance.units == "metric" and first > 365 * DAY_S else 0.0
+    return first - DAY_S if instance.units == "metric" and is_timestamp(first) else 0.0
 
 
 def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from gpusolve.formats.calls import BREAK, START, Call, calls_of, left_out, places_of
-from gpusolve.model.fields import clock_text
+from gpusolve.model.fields import clock_text, nearest_minute
 from gpusolve.model.result import Result, Site
 from gpusolve.model.words import Words
 from gpusolve.report.summary import DISTANCE_UNITS
@@ -43,7 +43,7 @@ class _Wording:
     def time(self, value: float | None) -> str:
         if value is None:
             return ""
-        return clock_text(60 * round(value / 60)) if self.metric else f"{value:.6g}"
+        return clock_text(nearest_minute(value)) if self.metric else f"{value:.6g}"
 
     def weight(self, value: float) -> str:
         return f"{round(value, 1):,.10g}" + " kg" * self.metric

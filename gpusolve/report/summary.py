@@ -2,7 +2,7 @@
 
 import re
 
-from gpusolve.model.fields import clock_text
+from gpusolve.model.fields import clock_text, nearest_minute
 from gpusolve.model.result import Result, Route, Totals
 
 LISTED = 10
@@ -82,7 +82,7 @@ def _at_stations(result: Result) -> list[tuple[str, str]]:
 
 def figures(result: Result) -> list[tuple[str, str]]:
     totals = result.totals
-    (per, unit) = DISTANCE_UNITS.get(result.units, (1.0, ""))
+    per, unit = DISTANCE_UNITS.get(result.units, (1.0, ""))
     lines = [
         ("Plan", headline(result) + " (interrupted)" * result.interrupted),
         ("Objective", f"{result.objective:,.2f} ({result.objective_name})"),
@@ -119,9 +119,8 @@ def figures(result: Result) -> list[tuple[str, str]]:
 
 
 def _route(result: Result, route: Route) -> str:
-    leaves = (
-        clock_text(60 * round((route.departure or 0) / 60)) if result.units == "metric" else f"{route.departure or 0:g}"
-    )
+    departure = route.departure or 0
+    leaves = clock_text(nearest_minute(departure)) if result.units == "metric" else f"{departure:g}"
     calls = [stop.id + " (reload)" * (stop.task == "reload") for stop in route.stops]
     for rest in reversed(route.breaks or ()):
         calls.insert(rest.after, f"(break {rest.name})" if rest.name != "break" else "(break)")

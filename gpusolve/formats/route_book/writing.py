@@ -14,7 +14,7 @@ from gpusolve.formats.route_book import layout
 from gpusolve.formats.route_book.columns import Style, Value, columns_of
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError
-from gpusolve.model.fields import DAY_S
+from gpusolve.model.fields import DAY_S, is_timestamp, nearest_minute
 from gpusolve.model.result import Result
 
 MOST_ROUTES = 5_000
@@ -49,7 +49,7 @@ class Table(NamedTuple):
 
 
 def _is_dated(value: Value) -> bool:
-    return isinstance(value, int | float) and value > 365 * DAY_S
+    return isinstance(value, int | float) and is_timestamp(value)
 
 
 def _width(style: Style, header: str, values: Sequence[Value]) -> float:
@@ -79,7 +79,7 @@ class _Book:
         elif value is None or isinstance(value, str) or not math.isfinite(value):
             return
         elif style == "time":
-            days = 60 * round(value / 60) / DAY_S  # A spreadsheet would cut the seconds off.
+            days = nearest_minute(value) / DAY_S  # A spreadsheet would cut the seconds off.
             is_dated = _is_dated(value)
             shown = self._formats["date" if is_dated else "time"]
             sheet.write_number(*cell, days + EXCEL_DAYS_AT_UNIX_EPOCH * is_dated, shown)

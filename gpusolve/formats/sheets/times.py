@@ -10,7 +10,7 @@ from gpusolve.formats.sheets.cells import Content
 from gpusolve.formats.sheets.numbers import NumberStyle, UnclearError, as_text
 from gpusolve.formats.sheets.units import TIME
 from gpusolve.model import limits
-from gpusolve.model.fields import DAY_S
+from gpusolve.model.fields import DAY_S, nearest_minute
 
 CLOCK = re.compile(r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)?\s*(?:([ap])\.?\s?m\.?)?", re.I)
 # 9h30, 9h, 9時30分, 9点 and 9.30 Uhr.
@@ -130,7 +130,8 @@ def _packed_clock(value: float) -> float:
 
 def _whole_minutes(seconds: float) -> float:
     """A fraction of a day that was cut to four digits is up to five seconds off."""
-    return 60.0 * round(seconds / 60) if abs(seconds - 60 * round(seconds / 60)) < 5 else round(seconds)
+    minute = float(nearest_minute(seconds))
+    return minute if abs(seconds - minute) < 5 else round(seconds)
 
 
 def duration(content: Content, style: NumberStyle, scale: float, *, in_minutes_and_seconds: bool = False) -> float:
