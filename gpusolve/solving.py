@@ -222,7 +222,7 @@ def solve(
             elif len(network.customers):
                 _search_in_batches(run, lambda: search(run, settings))
 
-        specialiser = Specialiser(libraries, lambda: is_long(clock, has_free_core=threads < usable_cores()))
+        specialiser = Specialiser(libraries, lambda: is_long(run.seconds_left, has_free_core=threads < usable_cores()))
         with closing(run.executor) as local, closing(specialiser.open()):
             try:
                 _search(run, search_within_limits, lambda: executor_for(cluster, local, devices, clock), reporter.notes)

@@ -58,6 +58,14 @@ class Run:
         """The time that the search has in all."""
         return 0.0 if self.clock.deadline is None else self.clock.deadline - self.began
 
+    @property
+    def seconds_left(self) -> float:
+        """Until the deadline, or until the iteration limit at the pace so far."""
+        if self.iteration_limit is None or not self.iterations:
+            return self.clock.seconds_left
+        seconds_each = (self.clock.seconds - self.began) / self.iterations
+        return min(self.clock.seconds_left, seconds_each * (self.iteration_limit - self.iterations))
+
     def begin(self) -> None:
         """Start-up is over. Shares of the budget count from here, and even a slow start leaves a moment to search."""
         self.began = self.clock.seconds

@@ -1,5 +1,6 @@
 """When a run must end: a stopwatch that stands still during compilation, a deadline, and the user's word."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -24,9 +25,13 @@ class Clock:
         return (self._paused_at or time.perf_counter()) - self._zero
 
     @property
+    def seconds_left(self) -> float:
+        return math.inf if self.deadline is None else self.deadline - self.seconds
+
+    @property
     def is_up(self) -> bool:
         """Whether the deadline has passed, or the user has cancelled."""
-        return self.cancel.is_set() or (self.deadline is not None and self.seconds >= self.deadline)
+        return self.cancel.is_set() or self.seconds_left <= 0
 
     @contextmanager
     def compiling(self) -> Iterator[None]:

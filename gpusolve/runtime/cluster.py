@@ -164,7 +164,7 @@ class Cluster:
             if key not in member.sessions:
                 packed = self._packed[key][1]
                 member.sessions[key] = self._connection.keep(
-                    member.address, worker.Session, packed, is_long(self._clock)
+                    member.address, worker.Session, packed, is_long(self._clock.seconds_left)
                 )
             return Placed(
                 member, self._connection.call(member.address, function, *arguments, kept=[member.sessions[key]])

@@ -18,7 +18,6 @@ def prepare(libraries: Iterable[Library], clock: Clock) -> None:
             list(pool.map(lambda library: library.prepare(clock.cancel.is_set), missing))
 
 
-def is_long(clock: Clock, has_free_core: bool = False) -> bool:
+def is_long(seconds_left: float, has_free_core: bool = False) -> bool:
     """Whether the rest of a run is worth a specialised build."""
-    needed = LONG_RUN_WITH_A_FREE_CORE_S if has_free_core else LONG_RUN_S
-    return clock.deadline is None or clock.deadline - clock.seconds >= needed
+    return seconds_left >= (LONG_RUN_WITH_A_FREE_CORE_S if has_free_core else LONG_RUN_S)

@@ -55,9 +55,7 @@ class Race:
             seconds.append(time.perf_counter() - started)
 
     def _seconds_left(self, lap_seconds: float) -> float:
-        clock = self._clock
-        by_time = math.inf if clock.deadline is None else clock.deadline - clock.seconds
-        return min(by_time, self._laps_left * lap_seconds)
+        return min(self._clock.seconds_left, self._laps_left * lap_seconds)
 
     def _choose(self) -> Iterator[None]:
         devices = self._devices

@@ -15,6 +15,8 @@ import pytest
 import gpusolve
 from bench.kinds import KINDS
 from gpusolve.encoding.network import Network
+from gpusolve.runtime.clock import Clock
+from gpusolve.runtime.compiling import is_long
 from gpusolve_kernels.devices import cache, launchers
 from gpusolve_kernels.devices.apart import CompilerError
 from gpusolve_kernels.devices.native import machine, process, specialiser
@@ -86,6 +88,16 @@ def test_a_long_run_takes_up_a_specialised_build_that_gives_the_same_plan(strips
     anneal._specialised.clear()  # As in a later run.
     assert support.solve(instance, 3000).routes == general.routes
     assert features not in anneal.general_seconds
+
+
+@pytest.mark.parametrize(
+    ("done", "deadline", "expected"), [(0, None, True), (10, None, True), (90, None, False), (10, 15.0, False)]
+)
+def test_under_an_iteration_limit_the_pace_says_whether_a_run_is_long(done, deadline, expected):
+    clock = Clock(head_start=10.0)
+    clock.deadline = deadline
+    run = replace(support.run_for(KINDS["green"](2, 1)), clock=clock, iteration_limit=100, iterations=done)
+    assert is_long(run.seconds_left) is expected
 
 
 def test_the_background_compiler_ends_with_its_run(folder, monkeypatch):
