@@ -17,15 +17,12 @@ wheel: $(VENV)/installed
 	$(VENV)/bin/python -m gpusolve_kernels.devices.native.shipping build/shipped
 	GPUSOLVE_SHIPPED=build/shipped $(VENV)/bin/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
 
-$(VENV)/installed: pyproject.toml
+$(VENV)/bin/python:
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable .
-	touch $@
 
-$(VENV)/installed-server: $(VENV)/installed
-	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[server,maps]"
-	touch $@
+$(VENV)/installed-server: EXTRAS = [server,maps]
+$(VENV)/installed-test: EXTRAS = [test,cluster,server,maps]
 
-$(VENV)/installed-test: $(VENV)/installed
-	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[test,cluster,server,maps]"
+$(VENV)/installed $(VENV)/installed-server $(VENV)/installed-test: pyproject.toml | $(VENV)/bin/python
+	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS)"
 	touch $@
