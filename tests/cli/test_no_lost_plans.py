@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import pytest
 
@@ -15,9 +16,17 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 SMALL = EXAMPLES / "small.json"
 
 
-def started(folder, *arguments, **options):
+@contextmanager
+def started(folder, *arguments, on_hang_up=signal.SIG_DFL, **options):
+    """The run does not inherit a `nohup` that the tests are under, and does not outlive a failed test."""
     defaults = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(command("run", SMALL, *arguments), cwd=folder, **defaults | options)
+    defaults["preexec_fn"] = lambda: signal.signal(signal.SIGHUP, on_hang_up)
+    with subprocess.Popen(command("run", SMALL, *arguments), cwd=folder, **defaults | options) as run:
+        try:
+            yield run
+        except BaseException:
+            run.kill()
+            raise
 
 
 def wait_for(run, words):
@@ -56,8 +65,7 @@ def test_a_terminal_that_hangs_up_does_too(tmp_path):
 
 
 def test_under_nohup_a_hang_up_is_ignored(tmp_path):
-    ignore = {"preexec_fn": lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)}
-    with started(tmp_path, "--iterations", 30_000, "--out", "plan.json", **ignore) as run:
+    with started(tmp_path, "--iterations", 30_000, "--out", "plan.json", on_hang_up=signal.SIG_IGN) as run:
         wait_for(run, "best")
         run.send_signal(signal.SIGHUP)
         assert run.wait(timeout=100) == 0
