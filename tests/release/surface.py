@@ -69,3 +69,13 @@ def describe():
         },
         "commands": {each.callback.__name__: _command(each.callback) for each in app.registered_commands},
     }
+
+
+def routes():
+    """The server's methods and paths."""
+    from gpusolve_cli.server.app import app_for
+    from gpusolve_cli.server.config import Config
+    from gpusolve_cli.server.guards import Access
+
+    served = app_for(Config(), Access("127.0.0.1")).app.routes
+    return sorted(f"{method} {route.path}" for route in served for method in getattr(route, "methods", ["GET"]))

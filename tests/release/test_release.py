@@ -1,6 +1,7 @@
-"""Programs and files of the first release, commit 2acb16c, keep working.
+"""Programs and files of the releases keep working.
 
-That commit wrote everything in `version1`. Those files stand for what users have, and must never be made anew.
+Commit 2acb16c wrote everything in `version1`, and commit 82e1de4 everything in `version3`, where the day is at
+version 2. Those files stand for what users have, and must never be made anew.
 """
 
 import json
@@ -13,8 +14,22 @@ import gpusolve
 from tests.release import surface
 from tests.support import as_json, ids, solve
 
-STORED = Path(__file__).parent / "version1"
-RESULTS = [("fleet", "fleet-result"), ("front", "front-result"), ("range", "range-result"), ("range", "checkpoint")]
+STORED = Path(__file__).parent
+INSTANCES = ["version1/fleet", "version1/front", "version1/range", "version3/day", "version3/electric"]
+CHECKPOINTS = [
+    ("version1/range", "version1/checkpoint"),
+    ("version3/day", "version3/day-checkpoint"),
+    ("version3/electric", "version3/electric-checkpoint"),
+]
+RESULTS = [(name, f"{name}-result") for name in INSTANCES] + CHECKPOINTS
+STOP_LISTS = [
+    ("version1/range", "stops.csv"),
+    ("version1/range", "stops.sol"),
+    ("version3/day", "stops.csv"),
+    ("version3/day", "drivers.xlsx"),
+    ("version3/electric", "stops.csv"),
+    ("version3/electric", "drivers.xlsx"),
+]
 
 
 def is_made_optional(released, current, key):
@@ -42,14 +57,15 @@ def is_required(entry):
     return entry.get("required") is True if isinstance(entry, dict) else str(entry).endswith("required")
 
 
-def test_every_name_argument_and_flag_is_still_there():
-    released = json.loads((STORED / "surface.json").read_text())
+@pytest.mark.parametrize("release", ["version1", "version3"])
+def test_every_name_argument_and_flag_is_still_there(release):
+    released = json.loads((STORED / release / "surface.json").read_text())
     current = surface.describe()
     assert losses(released, current) == []
     assert new_requirements(released, current) == []
 
 
-@pytest.mark.parametrize("name", ["fleet", "front", "range"])
+@pytest.mark.parametrize("name", INSTANCES)
 def test_an_instance_opens_whole(name):
     path = STORED / f"{name}.json"
     assert as_json(gpusolve.read(path)) == json.loads(path.read_text())
@@ -66,26 +82,38 @@ def test_a_result_opens_whole_and_still_holds(instance, name):
     assert checked.totals.distance == pytest.approx(result.totals.distance, rel=1e-9)
 
 
-def test_a_checkpoint_resumes(tmp_path):
-    checkpoint = shutil.copy(STORED / "checkpoint.json", tmp_path)
+@pytest.mark.parametrize(("instance", "name"), CHECKPOINTS)
+def test_a_checkpoint_resumes(instance, name, tmp_path):
+    checkpoint = shutil.copy(STORED / f"{name}.json", tmp_path)
     stored = gpusolve.read_result(checkpoint)
-    result = solve(gpusolve.read(STORED / "range.json"), 200, start=checkpoint, checkpoint=checkpoint)
+    opened = gpusolve.read(STORED / f"{instance}.json")
+    result = solve(opened, 200, start=checkpoint, checkpoint=checkpoint)
     assert result.feasible
-    assert result.objective <= stored.objective + 1e-9
+    # An order ranks before cost, unless it has a prize alone.
+    ranking = [each for each in opened.customers if each.priority is not None or each.prize is None]
+    ranks = {each.id: 1 + 100 * (each.priority or 0) for each in ranking}
+    before, after = (sum(ranks.get(order.id, 0) for order in plan.unserved) for plan in (stored, result))
+    assert (after, result.objective) <= (before, stored.objective + 1e-9)
 
 
 def test_settings_open_whole():
-    instance = gpusolve.read(STORED / "fleet.json", STORED / "settings.toml")
+    instance = gpusolve.read(STORED / "version1/fleet.json", STORED / "version1/settings.toml")
     van, truck = instance.vehicles
     assert (instance.prices.fuel_per_litre, instance.prices.wage_per_s) == (8.2, 0.0125)
     assert (van.count, van.capacity, van.volume, van.engine.curb_kg) == (3, 1500, 8, 2100)
     assert (truck.count, truck.fixed_cost, truck.shift) == (1, 200, (28_800, 63_000))
 
 
-@pytest.mark.parametrize("suffix", ["csv", "sol"])
-def test_a_stop_list_and_a_sol_file_give_their_plan(suffix):
-    result = gpusolve.read_result(STORED / "range-result.json")
-    checked = gpusolve.check(gpusolve.read(STORED / "range.json"), STORED / f"range-stops.{suffix}")
+@pytest.mark.parametrize(("instance", "export"), STOP_LISTS)
+def test_a_stop_list_a_workbook_and_a_sol_file_give_their_plan(instance, export):
+    result = gpusolve.read_result(STORED / f"{instance}-result.json")
+    checked = gpusolve.check(gpusolve.read(STORED / f"{instance}.json"), STORED / f"{instance}-{export}")
     assert ids(checked) == ids(result)
     assert [route.vehicle for route in checked.routes] == [route.vehicle for route in result.routes]
     assert checked.objective == pytest.approx(result.objective)
+
+
+def test_the_servers_routes_are_still_there():
+    pytest.importorskip("fastapi")
+    released = json.loads((STORED / "version3/routes.json").read_text())
+    assert set(released) <= set(surface.routes())
