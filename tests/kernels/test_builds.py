@@ -228,3 +228,8 @@ def test_a_packed_block_holds_at_any_address():
     for moved, block in ((moved_problem, problem), (moved_space, space)):
         for found, expected in zip(moved.arrays(), block.arrays(), strict=True):
             np.testing.assert_array_equal(found, expected)
+
+
+def test_an_assemblers_error_is_not_hidden_by_the_nul_that_ends_its_log():
+    printed = "Traceback\nnvJitLinkError: ERROR_PTX_COMPILE\nptxas error   : Entry function 'a' calls 'b'\n\0\n"
+    assert CompilerError(printed).summary == "ptxas error : Entry function 'a' calls 'b'"

@@ -4,6 +4,7 @@ import contextlib
 import gc
 import os
 import pickle
+import re
 import signal
 import subprocess
 import sys
@@ -16,6 +17,8 @@ from gpusolve_kernels.devices import cache
 POLL_S = 0.05
 ANSWER = b"\0products\0"  # Anything that the compiler's process prints comes before this.
 
+DIAGNOSTIC = re.compile(r"\b(error|fatal) ?(#\d+)?:")  # As NVRTC, NVVM and ptxas write one.
+
 Abandon = Callable[[], bool]
 Job = TypeVar("Job")
 
@@ -25,7 +28,14 @@ class AbandonedError(Exception):
 
 
 class CompilerError(RuntimeError):
-    """The compiler's process failed."""
+    """The compiler's process failed. The message is the end of what it printed."""
+
+    @property
+    def summary(self) -> str:
+        """The cause in one line: a compiler's own first error, or else the last thing that was printed."""
+        lines = [" ".join(line.split()) for line in re.sub(r"\0|\x1b\[[\d;]*m", "", str(self)).splitlines()]
+        said = [line for line in lines if line]
+        return next((line for line in said if DIAGNOSTIC.search(line)), said[-1]).rpartition("CompilerError: ")[2]
 
 
 def _environment() -> dict[str, str]:
