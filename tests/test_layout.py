@@ -21,6 +21,7 @@ LAYERS = [
     "gpusolve.verify gpusolve.streets",
     "gpusolve.model",
     "gpusolve_kernels.devices",
+    "gpusolve_kernels.cuda",
     "gpusolve_kernels.operators gpusolve_kernels.vectorised",
     "gpusolve_kernels.strips",
     "gpusolve_kernels.search",

@@ -9,6 +9,7 @@ import numpy as np
 
 from gpusolve_kernels.blocks import ON_CHIP, WORD, header_words, marked
 from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.cuda.population import Kernels, Population
 from gpusolve_kernels.devices.device import Build, Device, Variant, fill, records
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Bytes, Longs, Records, aligned_bytes, table
@@ -121,10 +122,12 @@ class Teams:
 
 
 class Searcher:
-    """One device's teams for one problem. They are made when they are first needed."""
+    """What one device holds of one problem: a population, or teams. Teams are made when they are first needed."""
 
     def __init__(self, device: Device) -> None:
         self.device = device
+        self.kernels: Kernels | None = None
+        self.population: Population | None = None
         self._teams: dict[tuple[int, int], Teams] = {}
 
     def teams(self, problem: Problem, nodes: int, rows: int) -> Teams:

@@ -2,6 +2,7 @@
 
 import functools
 import importlib.metadata
+import importlib.util
 import os
 import pickle
 from collections.abc import Collection
@@ -42,6 +43,10 @@ def entry_name(build: Build, target: Target) -> str:
 def room_of(field: Field) -> Shared | Private | None:
     """Where an argument lies, if no caller passes it."""
     return next((mark for mark in field.marks if isinstance(mark, Shared | Private)), None)
+
+
+def has_compiler() -> bool:
+    return importlib.util.find_spec("numba_cuda") is not None
 
 
 def any_cached() -> bool:

@@ -17,7 +17,7 @@ from gpusolve_kernels.devices.apart import Abandon, CompilerError
 from gpusolve_kernels.devices.cuda import builds
 from gpusolve_kernels.devices.cuda.builds import WARPS_AT_ONCE
 from gpusolve_kernels.devices.cuda.drivers import CupyDriver, Driver, GpuError, GpuMemoryError, Start
-from gpusolve_kernels.devices.cuda.memory import DeviceBytes, Resident
+from gpusolve_kernels.devices.cuda.memory import DeviceBytes, Resident, bytes_of
 from gpusolve_kernels.devices.cuda.simulator import SimulatedDriver, is_simulated
 from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build, Element, Values, Variant
 from gpusolve_kernels.lanes import WARP
@@ -26,10 +26,6 @@ from gpusolve_kernels.records import Bytes, Floats, Integers
 THREADS = 64  # In a block, where a worker is a thread. Small blocks reach more multiprocessors.
 MEMORY_SHARE = 0.5  # Of what is free: the most that scratch memory takes.
 ROUND_TRIPS = 5
-
-
-def _bytes_of(array: NDArray[Element]) -> Bytes:
-    return np.ascontiguousarray(array).reshape(-1).view(np.uint8)
 
 
 class Gpu:
@@ -80,7 +76,7 @@ class Gpu:
         memory = cast(Resident, target).memory
         if len(memory) and isinstance(source, np.ndarray):
             self.bytes_moved += len(memory)
-            self.driver.write(_bytes_of(source), memory)
+            self.driver.write(bytes_of(source), memory)
         elif len(memory):
             self.driver.copy(cast(Resident, source).memory, memory)
 
@@ -119,12 +115,13 @@ class Gpu:
         """Load these, compiling them if need be. Raises `AbandonedError` soon after `abandon` is true."""
         if not self.is_ready(wanted):
             assert self.driver.target is not None
+            if not builds.has_compiler():
+                raise GpuError("numba-cuda is not installed: install gpusolve's cuda12 or cuda13 extra")
             missing = [build for build in wanted if build not in self._ready]
             try:
                 self._load(builds.make(missing, self.driver.target, abandon))
             except CompilerError as error:
-                last_line = str(error).strip().splitlines()[-1]
-                raise GpuError(f"numba-cuda cannot compile the kernels ({last_line})") from error
+                raise GpuError(f"numba-cuda cannot compile the kernels ({error.summary})") from error
 
     def _load(self, codes: dict[Build, bytes]) -> None:
         for build, code in codes.items():

@@ -7,9 +7,14 @@ from typing import Any, Protocol
 import numpy as np
 
 from gpusolve_kernels.blocks import Array
+from gpusolve_kernels.records import Bytes
 
 # CuPy is optional, and in the simulator NumPy's arrays stand in for its own.
 DeviceBytes = Any
+
+
+def bytes_of(array: Array) -> Bytes:
+    return np.ascontiguousarray(array).reshape(-1).view(np.uint8)
 
 
 class Holder(Protocol):

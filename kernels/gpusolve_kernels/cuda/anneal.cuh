@@ -1,0 +1,143 @@
+// Simulated annealing of one subproblem by a block.
+//
+// Most moves are rejected, so many can be tried side by side. In a round, each warp tries moves until it accepts one.
+// The block then commits those that share no route, in an order that does not depend on timing.
+#pragma once
+
+#include "recreate.cuh"
+#include "ruin.cuh"
+
+constexpr int ITERATIONS_PER_ROUND = 2;  // At most, for each warp.
+constexpr int NO_CLAIM = HIGHEST;
+constexpr float ANY_COST = UNBOUNDED / 2;  // An allowance that affords every feasible insertion.
+
+struct Tally {
+    long long iterations;
+    long long accepted;
+    long long committed;
+};
+
+// What the ruin has saved, with the benefit of the doubt where a current route's estimate is off.
+DEVICE float savings_of(const Search& search, const Move& move) {
+    float saved = 0.0f;
+    if (contains(move.changed, lane())) {
+        const Totals& before = search.subproblem.route[lane()].totals;
+        const Totals& after = move.totals(search);
+        saved = before.estimate - after.estimate + fabsf(before.cost - before.estimate);
+        saved += fixed_cost(search.problem, before) - fixed_cost(search.problem, after);
+    }
+    return warp_sum(saved);
+}
+
+DEVICE bool have_same_stops(const Route& one, const Route& other) {
+    int stops = one.totals.stops;
+    if (stops != other.totals.stops) return false;
+    bool differs = false;
+    sweep_forward(stops, [&](int position) {
+        differs |= position <= stops && one.stop[position].node != other.stop[position].node;
+    });
+    return !ballot(differs);
+}
+
+// Concave in the load, so that moving a customer to a fuller route lowers the sum over both.
+DEVICE float packing_of(const Problem& problem, const Totals& totals) {
+    float spare = 1.0f - Rules::fullness(vehicle_of(problem, totals.vehicle), totals);
+    return -spare * spare;
+}
+
+// The exact change in cost of a finished move, with a pull towards fewer routes that fades as the search cools:
+// a long route is never emptied by chance. Routes that came out as they were are dropped from the move.
+DEVICE float change_of(Search& search, Move& move, float temperature) {
+    const Problem& problem = search.problem;
+    float running = 0.0f;
+    float fixed = 0.0f;
+    float packing = 0.0f;
+#pragma unroll 1
+    for (unsigned left = move.changed; left; left = without_first(left)) {
+        int number = first_of(left);
+        const Route& before = search.subproblem.route[number];
+        Route& after = move.route(search, number);
+        if (have_same_stops(before, after)) {
+            move.changed &= ~(1u << number);
+            continue;
+        }
+        running += price(problem, after) - before.totals.cost;
+        fixed += fixed_cost(problem, after.totals) - fixed_cost(problem, before.totals);
+        packing += packing_of(problem, after.totals) - packing_of(problem, before.totals);
+    }
+    return running + fixed + packing * search.settings.fleet_pressure * temperature;
+}
+
+// One iteration of ruin and recreate. Returns the rank of its claim, if it is accepted.
+// The threshold is drawn first, so that a hopeless iteration can end early.
+DEVICE int iterate(Search& search, Move& move, float temperature) {
+    float threshold = temperature * search.random.exponential();
+    move = Move();
+    if (!ruin(search, move)) return NO_CLAIM;
+    float allowance = threshold + savings_of(search, move);
+    if (search.random.happens(search.settings.thorough_rate)) allowance = ANY_COST;
+    if (!recreate(search, move, allowance)) return NO_CLAIM;
+    float change = change_of(search, move, temperature);
+    // A move that changes no cost would only stand in the way of others.
+    return change < threshold && change != 0.0f ? tagged(ordered(change - threshold), warp()) : NO_CLAIM;
+}
+
+// Whether this warp's move is committed. Claims are granted by rank, unless they need a route that is granted already.
+DEVICE bool is_granted(const Search& search) {
+    const Subproblem& subproblem = search.subproblem;
+    Claim claim = lane() < WARPS ? subproblem.claim[lane()] : Claim{NO_CLAIM, 0};
+    unsigned my_routes = subproblem.claim[warp()].routes;
+#pragma unroll 1
+    while (true) {
+        int winner = tag_of(warp_min(claim.rank));
+        if (winner == warp()) return true;
+        unsigned granted = from_lane(claim.routes, winner);
+        if (granted & my_routes) return false;
+        if (granted & claim.routes) claim.rank = NO_CLAIM;
+    }
+}
+
+// Makes the move's copies the current routes.
+DEVICE void commit(Search& search, const Move& move) {
+#pragma unroll 1
+    for (unsigned left = move.changed; left; left = without_first(left)) {
+        int number = first_of(left);
+        const Route& copy = move.route(search, number);
+        Route& route = search.subproblem.route[number];
+        int stops = copy.totals.stops;
+        sweep_forward(stops + 1, [&](int position) {
+            if (position <= stops + 1) route.stop[position] = copy.stop[position];
+            if (position >= 1 && position <= stops) search.route_of[copy.stop[position].node] = number;
+        });
+        if (lane() == 0) route.totals = copy.totals;
+    }
+}
+
+// Anneals a loaded subproblem that has customers, at one temperature. Adds this warp's counts to `tally`.
+DEVICE void anneal_subproblem(Search& search, int rounds, float temperature, Tally& tally) {
+    int iterations = 0;
+    int accepted = 0;
+    int committed = 0;
+#pragma unroll 1
+    for (int round = 0; round < rounds; round++) {
+        Move move;
+        int rank = NO_CLAIM;
+#pragma unroll 1
+        for (int attempt = 0; attempt < ITERATIONS_PER_ROUND && rank == NO_CLAIM; attempt++) {
+            __syncwarp();
+            rank = iterate(search, move, temperature);
+            iterations++;
+        }
+        if (lane() == 0) search.subproblem.claim[warp()] = {rank, move.changed};
+        __syncthreads();
+        if (rank != NO_CLAIM) {
+            accepted++;
+            if (is_granted(search)) {
+                commit(search, move);
+                committed++;
+            }
+        }
+        __syncthreads();
+    }
+    if (lane() == 0) tally = {tally.iterations + iterations, tally.accepted + accepted, tally.committed + committed};
+}
