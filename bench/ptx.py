@@ -1,4 +1,4 @@
-"""Compile the CUDA kernels and assemble them, with no GPU. Prints what ptxas reports.
+"""Compile Numba's CUDA kernels and assemble them, with no GPU. Prints what ptxas reports.
 
 python -m bench.ptx [KIND]...
 """
@@ -16,6 +16,7 @@ from bench.kinds import KINDS
 from bench.mixes import RULES, mixed
 from gpusolve.algorithms.default.cutting import WORKSPACE_NODES
 from gpusolve.encoding.network import Network
+from gpusolve_kernels.cuda.features import is_supported
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.batch_search import Blank
 from gpusolve_kernels.devices.cuda import builds
@@ -38,10 +39,12 @@ def find_ptxas() -> Path:
 
 
 def main_builds(network: Network, nodes: int = WORKSPACE_NODES[0]) -> list[Build]:
-    """The search, and the scoring that fits."""
-    scoring = launchers.simulate_rows if network.problem.has_uncertainty else launchers.score_rows
-    [search] = Blank(network.searchable, nodes).builds
-    return [search, Build(scoring.name, Variant(network.problem.features))]
+    """The teams' search if a card would run it, and the scoring that fits."""
+    problem = network.problem
+    scoring = launchers.simulate_rows if problem.has_uncertainty else launchers.score_rows
+    has_teams = not (is_supported(problem) or problem.has_day_rules)
+    searches = Blank(network.searchable, nodes).builds if has_teams else []
+    return [*searches, Build(scoring.name, Variant(problem.features))]
 
 
 def usage_of(build: Build, capability: tuple[int, int], compiled_for: tuple[int, int] | None = None) -> Usage:

@@ -31,13 +31,14 @@ from gpusolve.model.progress import Progress
 from gpusolve.model.result import Plan, Result
 from gpusolve.report.exports import require_output
 from gpusolve.runtime.checkpoints import Checkpoint
-from gpusolve.runtime.choosing import executor_for
+from gpusolve.runtime.choosing import choose_gpus, executor_for
 from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.compiling import is_long, prepare
-from gpusolve.runtime.devices import Devices, open_gpus, ordinals
+from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.errors import DeviceError, SolverWarning, WorkersLostError
 from gpusolve.runtime.executors import Executor, Threads
 from gpusolve.runtime.hardware import usable_cores
+from gpusolve.runtime.opening import ordinals
 from gpusolve.runtime.race import Race
 from gpusolve.runtime.signals import interruptible
 from gpusolve.streets.tracing import traced
@@ -189,10 +190,12 @@ def solve(
         given = None if start is None or _is_unwritten_checkpoint(start, checkpoint) else read_plan(start, instance)
         if given is None and instance.routes and is_default:
             given = read_plan(Plan(routes=tuple(instance.routes)), instance)
-        gpus = open_gpus(device, require_gpu, has_cluster=not is_local)
         began_encoding = clock.seconds
         reporter = _Reporter(Network(instance), sampling, clock, described)
         encoding_seconds = clock.seconds - began_encoding
+        seconds = options.expected_seconds(reporter.network, time_limit, iterations)
+        choice = choose_gpus(reporter.network if is_default else None, device, require_gpu, cluster, seconds, clock)
+        reporter.notes += choice.notes
         libraries = launchers.libraries_for(reporter.network.problem) if is_default else launchers.FOR_PAPERS
         try:
             prepare(libraries, clock)
@@ -201,11 +204,13 @@ def solve(
 
         reporter.reasons = unreachable(reporter.network)
         network = reporter.network = Network(instance, reporter.reasons) if reporter.reasons else reporter.network
-        devices = Devices(network.problem, device, gpus, require_gpu, threads, clock)
+        devices = Devices(network.problem, choice.device, choice.gpus, require_gpu, threads, clock)
         devices.awaits_kernels |= devices.is_named and time_limit is None
-        if is_default and is_local:
-            devices.look_for_gpu(options.expected_seconds(network, time_limit, iterations))
-        run = Run(network, devices, Threads(threads, devices.gpu), clock, np.random.default_rng(seed), iterations)
+        devices.opening = choice.opening
+        if is_default and is_local and not choice.is_final:
+            devices.look_for_gpu(seconds)
+        executor = Threads(threads, lambda: devices.gpu)
+        run = Run(network, devices, executor, clock, np.random.default_rng(seed), iterations)
         devices.on_compiling = lambda: tell(Progress(clock.seconds, 0.0, 0, None, compiling_for_gpu=True))
         run.watch = Watcher(tell, saved, reporter.of, improved)
         if given is not None:

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from hypothesis import HealthCheck, settings
 
+from bench.emulator import emulated
 from gpusolve_kernels.devices.launchers import LIBRARIES, STRIPS
 from gpusolve_kernels.devices.native import machine, process
 from gpusolve_kernels.devices.native.launcher import Library
@@ -63,6 +64,23 @@ def referee(data):
 @pytest.fixture(scope="session")
 def strips_bitcode():
     return process.build(STRIPS.general_job(machine.this_processor()), lambda: False).bitcode
+
+
+@pytest.fixture
+def emulator():
+    """The machine seems to have a GPU, on which g++'s build of the CUDA source runs."""
+    if sys.platform != "linux" or not shutil.which("g++"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("the emulator needs g++ on Linux")
+    with emulated():
+        yield
+
+
+@pytest.fixture(params=["emulated", pytest.param("cuda", marks=pytest.mark.gpu)])
+def gpu_name(request):
+    """The name of device 0, which is the emulator, and then a real card."""
+    if request.param == "emulated":
+        request.getfixturevalue("emulator")
+    return f"{request.param}:0"
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Small instances, and slow but plain ways to solve them."""
 
+import contextlib
 import functools
 import itertools
 import json
@@ -7,8 +8,10 @@ import math
 import os
 import subprocess
 import sys
+import warnings
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -22,6 +25,7 @@ from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.executors import Threads
 from gpusolve_kernels import rows
+from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 
 ROOT = Path(__file__).parents[1]
@@ -33,6 +37,20 @@ SIMULATOR = {"NUMBA_ENABLE_CUDASIM": "1"}
 
 def solve(instance, iterations=3000, **options):
     return gpusolve.solve(instance, **{"iterations": iterations, "threads": 1, "device": "cpu"} | options)
+
+
+class StandIn(Cpu):
+    name = "stand-in"
+
+
+def solve_in_teams(instance, iterations, **options):
+    """The CPU's launcher stands in for a GPU. As in Numba's simulator, every problem is searched in teams."""
+    with (
+        mock.patch("gpusolve.runtime.choosing.open_gpus", return_value=[StandIn()]),
+        mock.patch("gpusolve.runtime.choosing.is_simulated", return_value=True),
+        mock.patch("gpusolve.runtime.executors.is_simulated", return_value=True),
+    ):
+        return solve(instance, iterations, device=0, **options)
 
 
 def as_json(value):
@@ -56,6 +74,15 @@ def refusal(action, *arguments, **keywords):
     with pytest.raises(gpusolve.InputError) as raised:
         action(*arguments, **keywords)
     return str(raised.value)
+
+
+@contextlib.contextmanager
+def solver_warnings():
+    """Yields a list, which holds their messages afterwards."""
+    messages = []
+    with warnings.catch_warnings(record=True, action="always") as warned:
+        yield messages
+    messages += [str(each.message) for each in warned if each.category is gpusolve.SolverWarning]
 
 
 def command(*arguments):

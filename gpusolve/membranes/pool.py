@@ -34,15 +34,16 @@ def route_keys(problem: Problem, row: Integers) -> RouteKeys:
 class RoutePool:
     """Keeps the latest routes. Duplicates go only when it is read, so that adding costs nothing."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, most_entries: int = POOL_ENTRIES) -> None:
         self._problem = problem
+        self._most_entries = most_entries
         self._rows: deque[Integers] = deque()
         self._entries = 0
 
     def add(self, row: Integers) -> None:
         self._rows.append(row)
         self._entries += len(row)
-        while self._entries > POOL_ENTRIES:
+        while self._entries > self._most_entries and len(self._rows) > 1:
             self._entries -= len(self._rows.popleft())
 
     def routes(self) -> Integers:

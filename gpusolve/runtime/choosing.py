@@ -1,14 +1,64 @@
-"""The executor that a run's options ask for."""
+"""The GPUs and the executor that a run's options ask for."""
 
+import contextlib
 import importlib.util
+import sys
 import warnings
+from concurrent.futures import Future
+from typing import NamedTuple
 
+from gpusolve.encoding.network import Network
 from gpusolve.model.errors import InputError
 from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.errors import DeviceError, SolverWarning
 from gpusolve.runtime.executors import Executor
+from gpusolve.runtime.opening import CPU_ONLY, Opened, has_driver, open_gpus, open_in_background, ordinals, try_to_open
+from gpusolve_kernels.cuda.features import is_supported
 from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.cuda.gpu import Gpu
+from gpusolve_kernels.devices.cuda.simulator import is_simulated
+
+# Under `auto`, the least seconds of a run for which a card gets a population.
+WORTH_A_POPULATION_S = 4.0  # Importing CuPy and starting a context take up to three,
+WORTH_AN_OPEN_CARD_S = 1.0  # but only once in a process.
+
+
+class Choice(NamedTuple):
+    device: str | int  # As it was given, unless no GPU can serve.
+    gpus: list[Gpu]
+    opening: Future[Opened] | None = None  # One that is being opened beside the search.
+    notes: tuple[str, ...] = ()
+    is_final: bool = False  # Otherwise, `auto` may still open one for Numba's kernels.
+
+
+def _without_a_gpu(network: Network, device: str | int, required: bool) -> Choice:
+    reason = f"the search on a GPU does not have these rules: {', '.join(network.atlas.rules)}"
+    if required:
+        raise DeviceError(f"a GPU is required, but {reason}")
+    if ordinals(device):
+        Opened([], reason).warn()
+    return Choice("cpu", [], notes=(f"The CPU made this plan, because {reason}.",))
+
+
+def choose_gpus(
+    network: Network | None, device: str | int, required: bool, cluster: object, seconds: float, clock: Clock
+) -> Choice:
+    """Open the GPUs for a run of so many seconds, or begin to. `network` is given for the default algorithm only."""
+    wanted = ordinals(device)
+    is_local = cluster is None or cluster == "local"
+    if network is not None and device not in CPU_ONLY and not is_simulated() and (has_driver() or not is_local):
+        if network.atlas.rules:
+            return _without_a_gpu(network, device, required)
+        if is_supported(network.problem) and is_local and len(wanted) < 2 and not required:
+            if not wanted and seconds < (WORTH_AN_OPEN_CARD_S if "cupy" in sys.modules else WORTH_A_POPULATION_S):
+                return Choice(device, [], is_final=True)
+            if cluster is None:
+                return Choice(device, [], open_in_background(wanted), is_final=True)
+            if not wanted:  # A local cluster must know its GPUs when it starts.
+                return Choice(device, try_to_open([]).gpus, is_final=True)
+    with clock.paused() if required else contextlib.nullcontext():
+        return Choice(device, open_gpus(device, required, has_cluster=not is_local))
 
 
 def executor_for(cluster: object, local: Executor, devices: Devices, clock: Clock) -> Executor:

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 
 class Clock:
@@ -34,15 +34,19 @@ class Clock:
         return self.cancel.is_set() or self.seconds_left <= 0
 
     @contextmanager
-    def compiling(self) -> Iterator[None]:
-        """Announce a compilation, and do not count it. Only the run's own thread may call this."""
+    def paused(self, announce: Callable[[], None] = lambda: None) -> Iterator[None]:
+        """Do not count the time of a wait. Only the run's own thread may call this."""
         if self._paused_at is not None:
             yield
             return
         self._paused_at = paused_at = time.perf_counter()
         try:
-            self._on_compile()
+            announce()
             yield
         finally:
             self._zero += time.perf_counter() - paused_at
             self._paused_at = None
+
+    def compiling(self) -> AbstractContextManager[None]:
+        """Announce a compilation, and do not count it."""
+        return self.paused(self._on_compile)

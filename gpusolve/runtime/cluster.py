@@ -61,13 +61,14 @@ class Placed(Generic[Outcome]):
         return fetched.cancelled() or isinstance(fetched.exception(), distributed.KilledWorker)
 
 
-class GpuTask(Generic[Outcome]):
-    """Work on a worker's GPU, which fails if that worker is lost."""
+class Started(Generic[Outcome]):
+    """Work on one worker, which fails if that worker is lost."""
 
     def __init__(self, placed: Placed[Outcome], roster: Roster, clock: Clock) -> None:
         self.placed = placed
         self._roster = roster
         self._clock = clock
+        self.is_collected = False
 
     def done(self) -> bool:
         self._roster.update()
@@ -83,6 +84,7 @@ class GpuTask(Generic[Outcome]):
                 raise ConnectionError(f"the worker at {self.placed.member.address} was lost")
             return self.placed.call.answer()
         finally:
+            self.is_collected = True
             self.placed.call.drop()
 
 
@@ -99,7 +101,7 @@ class Cluster:
         self._clock = clock
         self._ordinals = ordinals if target == "local" else []
         self._packed: dict[int, tuple[Problem, bytes]] = {}
-        self._gpu_tasks: dict[Member, GpuTask[object]] = {}
+        self._started: list[Started[object]] = []
         self._refused: set[Member] = set()
         self._connection = Connection(target, threads, len(self._ordinals), clock.cancel)
         self._roster = Roster(self._connection, libraries)
@@ -112,6 +114,7 @@ class Cluster:
         self.workers = threads if target == "local" else sum(member.threads for member in serving)
         self._with_gpus = [member for member in serving if member.has_gpu]
         self.gpus = len(self._with_gpus)
+        self.is_simulated = any(member.is_simulated for member in self._with_gpus)
 
     def _wait_while(self, is_waiting: Callable[[], bool]) -> None:
         patience = Patience(self._clock, CONNECT_S)
@@ -215,24 +218,32 @@ class Cluster:
                 each.call.drop()
         return [outcomes[index] for index in range(len(tasks))]
 
-    def on_gpu(self, gpu: int, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
-        member = self._with_gpus[gpu]
-        if not member.can_serve:
+    def _start(
+        self, member: Member | None, problem: Problem, function: Callable[..., Outcome], *arguments: object
+    ) -> Pending[Outcome]:
+        if member is None or not member.can_serve:
             failed: Future[Outcome] = Future()
-            failed.set_exception(ConnectionError(f"the worker at {member.address} was lost"))
+            failed.set_exception(ConnectionError(f"the worker at {member.address} was lost" if member else "no worker"))
             return failed
-        placed: Placed[Outcome] = self._place(member, problem, worker.run_on_gpu, work, task, self._ordinals)
-        started = GpuTask(placed, self._roster, self._clock)
-        self._gpu_tasks[member] = cast(GpuTask[object], started)
+        started = Started(self._place(member, problem, function, *arguments), self._roster, self._clock)
+        self._started = [each for each in self._started if not each.is_collected] + [cast(Started[object], started)]
         return started
 
+    def submit(self, work: Work[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
+        self._update()
+        member = self._least_busy(each.placed for each in self._started if not each.is_collected)
+        return self._start(member, problem, worker.run_task, work, task)
+
+    def on_gpu(self, gpu: int, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
+        return self._start(self._with_gpus[gpu], problem, worker.run_on_gpu, work, task, self._ordinals)
+
     def wait_for_gpu(self, pending: Sequence[Pending[Outcome]], seconds: float) -> None:
-        calls = [each.placed.call.fetched for each in pending if isinstance(each, GpuTask)]
+        calls = [each.placed.call.fetched for each in pending if isinstance(each, Started)]
         concurrent.futures.wait(calls, seconds)
 
     def close(self) -> None:
         with contextlib.suppress(Exception):  # The cluster may be gone already.
-            for started in self._gpu_tasks.values():
+            for started in self._started:
                 started.placed.call.drop()
             self._roster.release()
         self._connection.close()

@@ -1,18 +1,17 @@
-"""Choosing a device, and carrying on without it if it fails."""
+"""A run's devices, and carrying on without a GPU if it fails."""
 
 import contextlib
-import functools
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 
 import numpy as np
 
-from gpusolve.model.errors import InputError
 from gpusolve.runtime.clock import Clock
-from gpusolve.runtime.errors import DeviceError, SolverWarning
+from gpusolve.runtime.errors import DeviceError, SolverWarning, WorkersLostError
+from gpusolve.runtime.opening import CPU_ONLY, Opened, ordinals, try_to_open
 from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.cuda import builds
-from gpusolve_kernels.devices.cuda.drivers import GpuError, count_cards
 from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.cuda.simulator import is_simulated
 from gpusolve_kernels.devices.device import Device
@@ -22,56 +21,13 @@ from gpusolve_kernels.records import Floats, Integers
 from gpusolve_kernels.scores import Outcomes, Scorer, Scores
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 
-WORTH_COMPILING_S = 120.0  # Under `auto`, a shorter run might end before its GPU's kernels are ready.
-WORTH_OPENING_S = 5.0  # Importing CuPy and starting a context take a second or so.
+# Under `auto`, the least seconds that a run must have left for Numba's kernels.
+WORTH_COMPILING_S = 120.0
+WORTH_OPENING_S = 5.0
 NOT_READY = (
-    "the run ended before the GPU's kernels were compiled, so the CPU did it all: "
-    "a run with no time limit waits for them, and keeps them for later ones"
+    "the GPU was not ready in time, so the CPU did it all: "
+    "a run with no time limit waits for its kernels, and keeps them for later ones"
 )
-
-
-def ordinals(device: str | int) -> list[int]:
-    """The GPUs that a choice of device names. `auto` names none."""
-    if device in ("auto", "cpu", "numpy"):
-        return []
-    parts = [part.strip() for part in str(device).split(",")]
-    if not all(part.isascii() and part.isdigit() for part in parts) or len(set(map(int, parts))) < len(parts):
-        raise InputError(f"device {device!r} is unknown; give auto, cpu, numpy, or GPU numbers such as 0 or 0,1")
-    return [int(part) for part in parts]
-
-
-def _first_that_works() -> Gpu:
-    reasons = []
-    for ordinal in range(1 if is_simulated() else count_cards()):
-        try:
-            return Gpu(ordinal)
-        except GpuError as reason:
-            reasons.append(str(reason))
-    raise GpuError("; ".join(reasons))
-
-
-def open_gpus(device: str | int, required: bool, has_cluster: bool = False) -> list[Gpu]:
-    """Those that are named and work. A cluster's workers may have the GPUs. `auto` opens one later, if at all."""
-    wanted = ordinals(device)
-    if required and device in ("cpu", "numpy"):
-        raise InputError(f"a GPU is required, but the device is {device}")
-    if device in ("cpu", "numpy") or has_cluster or not (wanted or required):
-        return []
-    gpus = []
-    reasons = []
-    openers: list[Callable[[], Gpu]] = [functools.partial(Gpu, ordinal) for ordinal in wanted]
-    for opener in openers or [_first_that_works]:
-        try:
-            gpus.append(opener())
-        except GpuError as reason:
-            reasons.append(str(reason))
-    reason_text = "; ".join(dict.fromkeys(reasons))
-    if reasons and required:
-        raise DeviceError(f"a GPU is required, but {reason_text}")
-    if reasons:
-        where = " and ".join(gpu.name for gpu in gpus) or "the CPU"
-        warnings.warn(f"running on {where}, because {reason_text}", SolverWarning, stacklevel=2)
-    return gpus
 
 
 class Devices:
@@ -81,7 +37,7 @@ class Devices:
         self, problem: Problem, device: str | int, gpus: list[Gpu], required: bool, threads: int, clock: Clock
     ) -> None:
         self.required = required
-        self.wants_gpus = device not in ("cpu", "numpy")
+        self.wants_gpus = device not in CPU_ONLY
         self.is_named = required or bool(ordinals(device))
         self.insists = required or (self.is_named and is_simulated())  # On a GPU, even if the CPU is faster.
         self.awaits_kernels = self.insists  # Outside the time limit.
@@ -92,8 +48,9 @@ class Devices:
         self.failed = False
         self.anneals = False  # Whether the default algorithm has enlisted GPUs, here or on workers,
         self.has_annealed = False  # and whether they have done an epoch.
+        self.opening: Future[Opened] | None = None  # A GPU that is being opened beside the search.
+        self.is_late = False  # Whether a GPU was wanted, and is not at work yet.
         self.on_compiling: Callable[[], None] = lambda: None
-        self._is_compiling = False
         self.problem = problem
         self._clock = clock
         self._numpy = NumpyScorer(problem) if device == "numpy" else None
@@ -108,28 +65,59 @@ class Devices:
         return (self._numpy or self.cpu).name
 
     def look_for_gpu(self, seconds: float) -> None:
-        """Under `auto`, open the first GPU that works, if a run that has this long to go could gain by it."""
-        if self.is_named or not self.wants_gpus or self.gpus or is_simulated():
+        """Under `auto`, open a GPU, if a run that has this long to go could gain by Numba's kernels."""
+        if self.is_named or not self.wants_gpus or self.gpus or is_simulated() or not builds.has_compiler():
             return
         if self.is_worth_compiling(seconds) or (seconds >= WORTH_OPENING_S and builds.any_cached()):
-            with contextlib.suppress(GpuError):
-                self.gpu = _first_that_works()
-                self.gpus = [self.gpu]
+            self.take(try_to_open([]))
+
+    def take(self, opened: Opened) -> None:
+        """Use the GPUs that have been opened. If one that was named has not, say why."""
+        if self.is_named:
+            opened.warn()
+        self.gpus = opened.gpus
+        self.gpu = opened.gpus[0] if opened.gpus else None
+
+    def is_opening(self) -> bool:
+        """Whether a GPU is still being opened. Once that is over, it is taken into use."""
+        if self.opening is not None and self.opening.done():
+            self.take(self.opening.result())
+            self.opening = None
+        return self.opening is not None
 
     def is_worth_compiling(self, seconds: float) -> bool:
         """For a GPU, in a run that has this long to go."""
         return self.is_named or seconds >= WORTH_COMPILING_S
 
     def begin_compiling(self) -> None:
-        self._is_compiling = True
+        self.is_late = True
         self.on_compiling()
 
     def end_compiling(self) -> None:
-        self._is_compiling = False
+        self.is_late = False
+
+    def pass_over(self, reason: str) -> None:
+        """Leave a GPU that works unused. If it was named, say why."""
+        self.is_late = False
+        self.opening = None
+        if self.is_named:
+            warnings.warn(f"the GPU is not used, because {reason}", SolverWarning, stacklevel=2)
 
     def conclude(self) -> None:
-        if self._is_compiling and self.is_named and not self._clock.cancel.is_set():
+        """Warn if a GPU that was named did not get ready in time."""
+        is_late = self.is_opening() or (self.is_late and not self.has_annealed)
+        if is_late and self.is_named and not self._clock.cancel.is_set():
             warnings.warn(NOT_READY, SolverWarning, stacklevel=2)
+
+    @contextlib.contextmanager
+    def surviving(self) -> Iterator[None]:
+        """After any failure of a GPU in here, the run goes on with the CPU and the plans that it has."""
+        try:
+            yield
+        except (WorkersLostError, DeviceError):
+            raise
+        except Exception as error:  # A worker's could be of any kind.
+            self.lose_gpu(error)
 
     def lose_gpu(self, error: BaseException) -> None:
         if not self.failed:
@@ -137,7 +125,7 @@ class Devices:
             self.gpu = None
             self.current = self.cpu
             self.failed = True
-            self.anneals = self._is_compiling = False
+            self.anneals = self.is_late = False
             if self.required:
                 raise DeviceError(f"{name} failed: {error}") from error
             warnings.warn(f"{name} failed, so the run goes on with the CPU: {error}", SolverWarning, stacklevel=2)

@@ -6,6 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Protocol, TypeVar, cast
 
 from gpusolve_kernels.devices.batch_search import Searcher
+from gpusolve_kernels.devices.cuda.simulator import is_simulated
 from gpusolve_kernels.devices.device import Device
 from gpusolve_kernels.problem import Problem
 
@@ -27,11 +28,17 @@ class Pending(Protocol[Later]):
 
 class Executor(Protocol):
     workers: int
-    gpus: int
     epoch_seconds: float  # Long enough to hide the cost of sending a task.
+    is_simulated: bool  # Whether its GPUs are Numba's simulator.
+
+    @property
+    def gpus(self) -> int: ...
 
     def map(self, work: Work[Task, Outcome], problem: Problem, tasks: Sequence[Task]) -> list[Outcome]:
         """Run a pure function on each task, and return the outcomes in the tasks' order."""
+
+    def submit(self, work: Work[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
+        """Start a pure function on one task. If its worker is lost, its result is a `ConnectionError`."""
 
     def on_gpu(self, gpu: int, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
         """Start work on one of its GPUs. It holds up no other task."""
@@ -48,22 +55,35 @@ def epoch_seconds_for(threads: int) -> float:
 
 
 class Threads:
-    def __init__(self, workers: int, gpu: Device | None = None) -> None:
+    """`gpu` gives the GPU, once there is one."""
+
+    def __init__(self, workers: int, gpu: Callable[[], Device | None] = lambda: None) -> None:
         self.workers = workers
         self.epoch_seconds = epoch_seconds_for(workers)
-        self.gpus = int(gpu is not None)
+        self.is_simulated = is_simulated()
+        self._gpu = gpu
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="membrane")
         self._device = ThreadPoolExecutor(1, thread_name_prefix="device")
-        self._searcher = None if gpu is None else Searcher(gpu)
+        self._searcher: Searcher | None = None
         self._closed = threading.Event()
+
+    @property
+    def gpus(self) -> int:
+        return int(self._gpu() is not None)
 
     def map(self, work: Work[Task, Outcome], problem: Problem, tasks: Sequence[Task]) -> list[Outcome]:
         if self.workers == 1 or len(tasks) == 1:
             return [work(problem, task) for task in tasks]
         return list(self._pool.map(lambda task: work(problem, task), tasks))
 
+    def submit(self, work: Work[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
+        return self._pool.submit(work, problem, task)
+
     def on_gpu(self, gpu: int, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
-        assert self._searcher is not None
+        if self._searcher is None:
+            device = self._gpu()
+            assert device is not None
+            self._searcher = Searcher(device)
         return self._device.submit(work, problem, task, self._searcher, self._closed.is_set)
 
     def wait_for_gpu(self, pending: Sequence[Pending[Outcome]], seconds: float) -> None:

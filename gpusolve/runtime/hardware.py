@@ -16,19 +16,19 @@ def usable_cores() -> int:
 
 def _examined(ordinal: int) -> Device:
     """A GPU is available once it has compiled a kernel and given the right answer."""
-    import numpy as np
-
-    from gpusolve_kernels.devices.cuda.drivers import GpuError
+    from gpusolve_kernels.devices.cuda.builds import has_compiler
+    from gpusolve_kernels.devices.cuda.drivers import CupyDriver, GpuError
     from gpusolve_kernels.devices.cuda.gpu import Gpu
 
     try:
-        gpu = Gpu(ordinal)
-        order = gpu.fetch(gpu.order(np.array([[2.0, 0.0], [1.0, 5.0], [1.0, 4.0]])))
+        driver = Gpu(ordinal).driver
+        if isinstance(driver, CupyDriver) and not driver.runs_a_kernel():
+            return Device(str(ordinal), False, f"{driver.model} ran a test kernel, and gave a wrong answer")
     except GpuError as reason:
         return Device(str(ordinal), False, str(reason))
-    if order.tolist() != [2, 1, 0]:
-        return Device(str(ordinal), False, f"{gpu.driver.model} ran a test kernel, and gave a wrong answer")
-    return Device(str(ordinal), True, gpu.driver.model)
+    if isinstance(driver, CupyDriver) and not has_compiler():
+        return Device(str(ordinal), True, f"{driver.model}, for the default search alone: numba-cuda is not installed")
+    return Device(str(ordinal), True, driver.model)
 
 
 def devices() -> list[Device]:

@@ -22,9 +22,10 @@ class Member:
     address: str
     threads: int
     has_gpu: bool
-    greeting: Call[tuple[str, bool]]
+    greeting: Call[worker.Greeting]
     compilation: Call[None] | None = None
     is_ready: bool = False
+    is_simulated: bool = False
     is_present: bool = True
     fault: str = ""  # Why it cannot serve.
     heartbeat: object = None  # The time of its last one, on the scheduler's clock.
@@ -97,10 +98,12 @@ class Roster:
         """A worker serves once it has the same version, and its kernels."""
         try:
             if member.compilation is None and member.greeting.fetched.done():
-                version, has_kernels = member.greeting.answer()
-                if version != self._version:
+                greeting = member.greeting.answer()
+                if greeting[0] != self._version:  # An older one's is a plain tuple.
                     member.fault = "has another version of gpusolve than this one"
-                elif has_kernels:
+                    return
+                member.is_simulated = greeting.is_simulated
+                if greeting.has_kernels:
                     member.is_ready = True
                 else:
                     member.compilation = self._connection.call(member.address, worker.compile_kernels, self._libraries)

@@ -4,25 +4,33 @@ import pickle
 import weakref
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import distributed
 
 from gpusolve.runtime.executors import GpuWork, Outcome, Task, Work
 from gpusolve_kernels.devices import cache, launchers
 from gpusolve_kernels.devices.batch_search import Searcher
+from gpusolve_kernels.devices.cuda import nvrtc
 from gpusolve_kernels.devices.cuda.gpu import Gpu
+from gpusolve_kernels.devices.cuda.simulator import is_simulated
 from gpusolve_kernels.devices.native.specialiser import Specialiser
 from gpusolve_kernels.problem import Problem
 
 
 def version() -> str:
     """Of all the code that a task runs."""
-    return cache.digest_of(Path(__file__).parents[1]) + cache.source_digest()
+    return cache.digest_of(Path(__file__).parents[1]) + cache.source_digest() + nvrtc.source_digest()
 
 
-def greet(libraries: Sequence[str]) -> tuple[str, bool]:
-    """The worker's version, and whether it has its kernels or must compile them."""
-    return version(), all(launchers.LIBRARIES[name].is_ready() for name in libraries)
+class Greeting(NamedTuple):
+    version: str
+    has_kernels: bool  # Or else it must compile them.
+    is_simulated: bool  # Whether any GPU that it has is Numba's simulator.
+
+
+def greet(libraries: Sequence[str]) -> Greeting:
+    return Greeting(version(), all(launchers.LIBRARIES[name].is_ready() for name in libraries), is_simulated())
 
 
 def _is_released(worker: distributed.Worker, key: object) -> bool:

@@ -1,4 +1,4 @@
-"""Plans and cells to time the kernels on."""
+"""Plans, populations and cells to time the kernels on."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,15 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.algorithms.default.cutting import Cutter
+from gpusolve.algorithms.default.generations import settings_for
 from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost
 from gpusolve.encoding.network import Network
+from gpusolve.membranes import residents
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.epoch import Epoch, search_epoch
 from gpusolve.membranes.teamwork import load_teams
 from gpusolve.model.errors import InputError
 from gpusolve_kernels import rows
 from gpusolve_kernels.chance import random_states
-from gpusolve_kernels.devices.batch_search import Blank, Teams
+from gpusolve_kernels.cuda import structs
+from gpusolve_kernels.devices.batch_search import Blank, Searcher, Teams
+from gpusolve_kernels.devices.cuda.gpu import Gpu
+from gpusolve_kernels.devices.cuda.population import Look, Population
 from gpusolve_kernels.records import Floats, Integers
 from gpusolve_kernels.workspace import Workspace
 
@@ -34,6 +39,27 @@ def sample_plan(network: Network, iterations: int, seed: int = 1) -> Candidate:
     return search_epoch(
         network.searchable, replace(building, plan=first, temperatures=temperatures, iterations=iterations)
     ).best
+
+
+class SamplePopulation:
+    """Copies of a plan on a card, at a temperature from the middle of a cooling: as many as keep `warps` at work."""
+
+    def __init__(self, network: Network, plan: Candidate, gpu: Gpu, warps: int = 1) -> None:
+        parameters = MembraneParameters()
+        searcher = Searcher(gpu)
+        layout = residents.prepare(network.searchable, residents.Setup(plan.row, network.plane), searcher, bool).layout
+        assert searcher.kernels is not None
+        each_plan = layout.subproblems(searcher.kernels.features, plan.routes) * layout.warps
+        self.population = Population(searcher.kernels, plan.row, network.fleet, max(warps // each_plan, 1))
+        self.settings = settings_for(plan, parameters)
+        self.temperature = parameters.reheat * mean_leg_cost(network.problem, plan.row)
+
+    def anneal(self, rounds: int, seed: int = 1) -> Look:
+        """Run one generation, and wait for it."""
+        self.population.advance([structs.Generation(self.settings, self.temperature, rounds, seed=seed)])
+        look = self.population.advance([])
+        assert look is not None
+        return look
 
 
 class Searched(NamedTuple):

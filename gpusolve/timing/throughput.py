@@ -9,25 +9,23 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import with_stations
 from gpusolve.formats.generated import generate
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
-from gpusolve.runtime.devices import open_gpus
 from gpusolve.runtime.errors import DeviceError
 from gpusolve.runtime.hardware import devices as installed
 from gpusolve.runtime.hardware import usable_cores
-from gpusolve.timing.samples import SampleCells, Searched, sample_plan
+from gpusolve.runtime.opening import open_gpus
+from gpusolve.timing import paces
+from gpusolve.timing.paces import LEAST_SECONDS
+from gpusolve.timing.samples import sample_plan
 from gpusolve_kernels import rows as encoding
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.batch_search import Teams
 from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.cuda.drivers import GpuError
 from gpusolve_kernels.devices.cuda.gpu import Gpu
-from gpusolve_kernels.devices.cuda.simulator import is_simulated
-from gpusolve_kernels.devices.device import Device
 from gpusolve_kernels.devices.native.specialiser import specialise
 from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.records import Floats, Integers
@@ -36,17 +34,14 @@ from gpusolve_kernels.vectorised.scoring import NumpyScorer
 
 KERNELS = ("green", "fixed-speed", "refuelling", "rsm-dsl", "search")
 SAMPLES = 32
-SEARCH_ROUNDS = 12
-ROUND_ITERATIONS = 4
 START_ITERATIONS = 20  # For each customer, before a search is timed.
 DISTINCT_PLANS = 4
-LEAST_SECONDS = 0.2
 SLOW_ROWS = 64  # NumPy is timed on at most this many plans of a batch.
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """`seconds` leaves out transfers. For `search`, a plan is one iteration of one row, and there are no stops."""
+    """`seconds` leaves out transfers. For `search`, the batch is warps and a plan is an iteration, with no stops."""
 
     kernel: str
     device: str
@@ -148,40 +143,25 @@ def _scoring(
         )
 
 
-def _timed_search(device: Device, sample: SampleCells, rows: int) -> tuple[float, float, Searched]:
-    """The seconds of searching, and those of loading and reading back."""
-    teams = Teams(device, sample.blank, rows)
-    device.prepare(sample.blank.builds)
-    started = time.perf_counter()
-    sample.load(teams)
-    device.wait()
-    loaded = time.perf_counter()
-    for _ in range(1 if is_simulated() else SEARCH_ROUNDS):
-        teams.advance(ROUND_ITERATIONS, sample.temperature)
-    device.wait()
-    searched = time.perf_counter()
-    outcomes = sample.outcomes(teams)
-    return searched - loaded, loaded - started + time.perf_counter() - searched, outcomes
-
-
-def _search(network: Network, rows: int, gpus: dict[str, Gpu], devices: Sequence[str]) -> Iterator[Measurement]:
-    """A GPU's logarithm may differ in its last bit, and send a search down another path. So mean costs are compared."""
+def _search(network: Network, warps: int, gpus: dict[str, Gpu], devices: Sequence[str]) -> Iterator[Measurement]:
     plan = sample_plan(network, START_ITERATIONS * len(network.customers))
-    sample = SampleCells(network, plan, MembraneParameters())
-    specialise(launchers.search_rows.on_cpu, sample.blank.variant.features)
-    on_cpu = _timed_search(Cpu(), sample, rows)
     for device in (each for each in devices if each != "numpy"):
-        seconds, transfer, found = _timed_search(gpus[device], sample, rows) if device in gpus else on_cpu
+        if device not in gpus:
+            pace = paces.of_one_thread(network, plan)
+        elif gpus[device].simulated:
+            pace = paces.of_teams(network, plan, gpus[device], warps)
+        else:
+            pace = paces.of_population(network, plan, gpus[device], warps)
         yield Measurement(
             kernel="search",
             device=gpus[device].name if device in gpus else "cpu, 1 thread",
             customers=len(network.customers),
-            batch=rows,
-            seconds=seconds,
-            transfer_seconds=transfer if device in gpus else 0.0,
-            plans_per_second=found.iterations / seconds,
+            batch=warps,
+            seconds=pace.seconds,
+            transfer_seconds=pace.transfer_seconds,
+            plans_per_second=pace.iterations / pace.seconds,
             stops_per_second=None,
-            agrees=bool(np.isclose(found.costs.mean(), on_cpu[2].costs.mean(), rtol=5e-3)),
+            agrees=pace.agrees,
         )
 
 

@@ -8,16 +8,15 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from gpusolve import options
-from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.formats.generated import generate
 from gpusolve.model import limits
 from gpusolve.model.result import Result
-from gpusolve.runtime.devices import open_gpus
 from gpusolve.runtime.hardware import usable_cores
+from gpusolve.runtime.opening import open_gpus
 from gpusolve.solving import solve
 from gpusolve.timing.throughput import KERNELS, benchmark
 
-PLANS_PER_CUSTOMER = 4  # In a batch to score.
+PLANS_PER_CUSTOMER = 4  # In a batch to score, and warps in a search.
 CHECKED_GENERATIONS = 2
 CHECKED_ITERATIONS = 300
 FEW_ROWS = {"device_rows": 4, "device_iterations": 4}
@@ -41,12 +40,11 @@ class Trial(NamedTuple):
 
 def _kernels(device: int, customers: int, threads: int) -> Iterator[Finding]:
     for kernel in KERNELS:
-        is_search = kernel == "search"
-        batch = min(customers, MembraneParameters.device_rows) if is_search else PLANS_PER_CUSTOMER * customers
+        batch = PLANS_PER_CUSTOMER * customers
         cpu, gpu = benchmark(
             kernels=[kernel], customers=[customers], batches=[batch], devices=["cpu", str(device)], threads=threads
         )
-        measure = "iterations a second (CPU: one thread)" if is_search else "plans a second"
+        measure = "iterations a second (CPU: one thread)" if kernel == "search" else "plans a second"
         rates = (cpu.plans_per_second, gpu.plans_per_second)
         yield Finding(f"Kernel {kernel}, {batch:,} rows", measure, *rates, rates[1] / rates[0], gpu.agrees)
 

@@ -18,6 +18,7 @@ from gpusolve.timing.trials import FEW_ROWS
 from gpusolve_kernels.devices.batch_search import Teams
 from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.cuda.gpu import Gpu
+from gpusolve_kernels.devices.cuda.simulator import is_simulated
 from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.rows import encode, stack, trim
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
@@ -89,8 +90,9 @@ def searched_alike(network, plan, rows, rounds):
     return found[0]
 
 
-def search_improves_and_matches_the_cpu(kinds=("green", "windows", "capacity", "range"), rows=3, rounds=5):
-    for kind in kinds:
+def search_improves_and_matches_the_cpu(kinds=("range",), rows=3, rounds=5):
+    """Teams. The simulator searches with them for every problem."""
+    for kind in ("green", "windows", "capacity", *kinds) if is_simulated() else kinds:
         network = Network(KINDS[kind](16, 3))
         plan = Candidate(encode((0, [customer]) for customer in network.customers))
         found = searched_alike(network, plan, rows, rounds)
@@ -104,10 +106,12 @@ def scored_alike(network, seed):
 
 
 def the_days_rules_match_the_cpu(seeds=range(6), rules=None):
+    """A card scores them, and does not search with them."""
     for seed in seeds:
         network = Network(mixed(14, seed, rules))
         scored_alike(network, seed)
-        searched_alike(network, epoch(network, seed, 0).current, rows=3, rounds=5)
+        if is_simulated():
+            searched_alike(network, epoch(network, seed, 0).current, rows=3, rounds=5)
 
 
 def solves(name, customers=8):

@@ -1,9 +1,10 @@
 """Checks through the real CuPy and numba-cuda, on a stand-in CUDA driver. Each runs in a process of its own."""
 
 import contextlib
+import itertools
+import re
 import threading
 import time
-import warnings
 from unittest import mock
 
 import cupy
@@ -13,24 +14,25 @@ import pytest
 
 import gpusolve
 from bench import residence
+from bench.emulator import SMALL_CARD, emulated
 from bench.kinds import KINDS
 from bench.mixes import RULES, mixed
+from bench.mock_card import adapted
 from gpusolve.encoding.network import Network
 from gpusolve_kernels.devices.batch_search import Teams
 from gpusolve_kernels.devices.cuda import builds
 from gpusolve_kernels.devices.cuda.gpu import Gpu
+from gpusolve_kernels.devices.cuda.population import Kernels
 from tests import support
 from tests.kernels import on_cuda
 
 ILLEGAL_ADDRESS = 700
 
 
-@contextlib.contextmanager
-def solver_warnings():
-    messages = []
-    with warnings.catch_warnings(record=True, action="always") as warned:
-        yield messages
-    messages += [str(each.message) for each in warned if each.category is gpusolve.SolverWarning]
+def run(check):
+    """`check` is the text of a call."""
+    with adapted(SMALL_CARD):
+        eval(check)
 
 
 def solve(name, iterations, parameters=None, **options):
@@ -40,7 +42,12 @@ def solve(name, iterations, parameters=None, **options):
 
 
 def the_default_solves():
-    on_cuda.search_improves_and_matches_the_cpu(["green"], rows=8, rounds=17)
+    """NVRTC's code gives the plan that g++'s gives, and needs no numba-cuda."""
+    instance = KINDS["windows"](30, 1)
+    with mock.patch.object(builds, "has_compiler", return_value=False):
+        result = support.solve(instance, 600, device=0, require_gpu=True)
+    with emulated():
+        assert support.solve(instance, 600, device=0, require_gpu=True).routes == result.routes
     on_cuda.solves("default", customers=40)
     told = []
     assert solve("default", None, time_limit=2, require_gpu=True, progress=told.append).device == "cuda:0"
@@ -48,12 +55,18 @@ def the_default_solves():
     assert mockgpu.flag("deepest").value <= 1  # Contexts that were pushed.
 
 
-def every_rule_of_a_day_holds():
-    """A search among stations takes minutes to compile, so only the simulator runs one."""
-    rules = RULES.keys() - {"range", "batteries"}
-    on_cuda.the_days_rules_match_the_cpu([1], rules)
-    result = support.solve(mixed(14, 1, rules), 300, device=0, require_gpu=True, parameters=on_cuda.FEW_ROWS)
-    assert (result.device, result.violations) == ("cuda:0", ())
+def a_compilers_error_is_given_in_words():
+    with (
+        mock.patch("gpusolve_kernels.devices.cuda.population.constants_of", return_value=("-DWIDTH=32",)),
+        support.solver_warnings() as messages,
+    ):
+        assert solve("default", 300).device == "cpu"
+    [message] = messages
+    assert re.search(r'NVRTC cannot compile the search .*error: identifier "\w+" is undefined', message)
+
+
+def every_rule_of_a_day_is_scored_alike():
+    on_cuda.the_days_rules_match_the_cpu([1], RULES.keys() - {"range", "batteries"})
 
 
 def batteries_score_alike():
@@ -114,13 +127,13 @@ def rows_shrink_to_the_memory():
     made = []
     real = Teams.__init__
     with mock.patch.object(Teams, "__init__", lambda teams, *rest: (real(teams, *rest), made.append(teams.rows))[0]):
-        result = solve("default", 600, {"device_rows": 512, "device_iterations": 1}, require_gpu=True)
+        result = solve("front", 300, {"device_rows": 512, "device_iterations": 1}, require_gpu=True)
     assert (result.device, result.feasible) == ("cuda:0", True)
     assert 1 <= made[0] < 512
 
 
 def no_memory_leaves_the_run_to_the_cpu():
-    with solver_warnings() as messages:
+    with support.solver_warnings() as messages:
         result = solve("default", 600)
     assert (result.device, result.feasible, result.iterations) == ("cpu", True, 600)
     assert ["cuda:0 failed, so the run goes on with the CPU: Out of memory" in each for each in messages] == [True]
@@ -128,20 +141,25 @@ def no_memory_leaves_the_run_to_the_cpu():
 
 @contextlib.contextmanager
 def failing_after(launches):
-    real = Gpu.launch
+    done = itertools.count()
 
-    def launch(gpu, *arguments, **options):
-        if gpu.launches >= launches:
-            mockgpu.flag("sticky").value = ILLEGAL_ADDRESS
-        return real(gpu, *arguments, **options)
+    def failing(owner):
+        real = owner.launch
 
-    with mock.patch.object(Gpu, "launch", launch):
+        def launch(*arguments, **options):
+            if next(done) >= launches:
+                mockgpu.flag("sticky").value = ILLEGAL_ADDRESS
+            return real(*arguments, **options)
+
+        return mock.patch.object(owner, "launch", launch)
+
+    with failing(Gpu), failing(Kernels):
         yield
     mockgpu.flag("sticky").value = 0
 
 
 def a_device_error_loses_no_plan():
-    with failing_after(3), solver_warnings() as messages:
+    with failing_after(3), support.solver_warnings() as messages:
         result = solve("default", 5000)
     assert (result.device, result.feasible, result.iterations) == ("cpu", True, 5000)
     assert [each.startswith("cuda:0 failed, so the run goes on with the CPU") for each in messages] == [True]
@@ -154,20 +172,20 @@ def a_device_error_loses_no_plan():
 
 
 def the_cpu_searches_while_kernels_compile():
-    """The cache seems empty, so a compiler starts. It is ended long before it could finish."""
+    """The cache seems empty, so numba-cuda starts on the teams' search. It is ended long before it could finish."""
     with mock.patch.object(builds, "cached", return_value={}):
         with mock.patch.object(builds, "make") as make:
-            assert solve("default", None, time_limit=0.5, device="auto").device == "cpu"
+            assert solve("front", None, time_limit=0.5, device="auto").device == "cpu"
         make.assert_not_called()
 
-        with solver_warnings() as messages:
-            result = solve("default", None, time_limit=1)
+        with support.solver_warnings() as messages:
+            result = solve("front", None, time_limit=1)
         assert (result.device, result.iterations > 1000, len(messages)) == ("cpu", True, 1)
 
         cancel = threading.Event()
         threading.Timer(1.0, cancel.set).start()
         started = time.perf_counter()
-        result = solve("default", None, cancel=cancel)
+        result = solve("front", None, cancel=cancel)
         assert (result.interrupted, result.feasible, result.iterations > 1000) == (True, True, True)
         assert time.perf_counter() - started < 15
 
@@ -175,14 +193,14 @@ def the_cpu_searches_while_kernels_compile():
 def devices_are_tried():
     assert [tuple(each) for each in gpusolve.devices()[2:]] == [("0", True, "Mock GPU 0"), ("1", True, "Mock GPU 1")]
     assert mockgpu.stats()["launches"] == 2
-    with solver_warnings() as messages:
+    with support.solver_warnings() as messages:
         assert solve("default", 300, device="5,1").device == "cuda:1"
     assert messages == ["running on cuda:1, because there is no device 5: the devices are 0 to 1"]
 
 
 def the_trial_prints_a_table_to_share():
-    run = support.cli("trial", "--customers", 8, "--time-limit", 0.3)
-    assert run.returncode == 0, run.stdout + run.stderr
+    run = support.in_process("trial", "--customers", 8, "--time-limit", 0.3)
+    assert run.exit_code == 0, run.output
     machine, _, header, _, *lines = run.stdout.splitlines()
     assert ("Mock GPU 0" in machine, header.count("|")) == (True, 7)
     assert [line.split("|")[-2] for line in lines] == [" yes "] * 9

@@ -10,7 +10,8 @@ from tests import support
 LAUNCHER = support.DATA.parent / "mock-gpu" / "with-mock-gpu"
 CHECKS = {
     "the_default_solves()": {},
-    "every_rule_of_a_day_holds()": {},
+    "a_compilers_error_is_given_in_words()": {},
+    "every_rule_of_a_day_is_scored_alike()": {},
     "batteries_score_alike()": {},
     "a_front_is_traced()": {},
     "papers_solve('miha', 'hybrid-tabu', 'phea')": {},
@@ -41,4 +42,6 @@ def home(tmp_path_factory):
 
 @pytest.mark.parametrize("check", CHECKS)
 def test_on_the_mock(check, home):
-    support.run_check(f"on_mock.{check}", [LAUNCHER], {"MOCK_HOME": str(home), "MOCK_QUIET": "1"} | CHECKS[check])
+    support.run_check(
+        f"on_mock.run({check!r})", [LAUNCHER], {"MOCK_HOME": str(home), "MOCK_QUIET": "1"} | CHECKS[check]
+    )

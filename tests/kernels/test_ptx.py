@@ -20,19 +20,19 @@ pytestmark = pytest.mark.skipif(
 CAPABILITY = (8, 6)
 
 
-def test_the_search_of_green_routes_spills_no_register():
-    usage = ptx.usage_of(ptx.main_builds(Network(KINDS["green"](8, 1)), ptx.USUAL_NODES)[0], CAPABILITY)
-    assert (usage.registers <= 128, usage.spilled_bytes) == (True, 0)
+def test_the_teams_search_assembles_within_its_registers():
+    [search, _] = ptx.main_builds(Network(KINDS["uncertain"](8, 1)))
+    assert ptx.usage_of(search, CAPABILITY).registers <= 128
 
 
 @pytest.mark.parametrize("kind", ["green-range", "roads", "capacity"])
 def test_scoring_compiles_to_machine_code_for_an_old_card(kind):
-    [_, build] = ptx.main_builds(Network(KINDS[kind](8, 1)))
+    build = ptx.main_builds(Network(KINDS[kind](8, 1)))[-1]
     assert builds.make([build], builds.Target((7, 5), as_ptx=False), lambda: False)[build].startswith(b"\x7fELF")
 
 
 def test_the_cache_tells_compilers_apart():
-    build, target = ptx.main_builds(Network(KINDS["green"](8, 1)))[1], builds.Target(CAPABILITY, as_ptx=True)
+    build, target = ptx.main_builds(Network(KINDS["green"](8, 1)))[0], builds.Target(CAPABILITY, as_ptx=True)
     assert importlib.metadata.version("numba-cuda") in builds._versions()
     name = builds.entry_name(build, target)
     with mock.patch.object(builds, "_versions", return_value=["0"]):

@@ -1,4 +1,6 @@
-"""Where an epoch runs: on the CPU's membranes, on the GPUs, or on both as a race.
+"""Where an epoch runs: on the CPU's membranes, on GPUs in teams of rows, or on both as a race.
+
+Teams are for what the CUDA C++ search lacks: a range, uncertain demand and fronts. The simulator uses them for all.
 
 Both sides get the same cells. The plans go on from the side that did more useful iterations, and the best plans come
 from either. A side that is far behind sits most epochs out. So a run is as good as its faster side.
@@ -8,13 +10,13 @@ import contextlib
 import time
 from collections.abc import Iterator, Sequence
 
+from gpusolve.algorithms.default.cards import may_use_gpus
 from gpusolve.algorithms.default.device import DeviceSearch, Returned, Sent
-from gpusolve.algorithms.default.parameters import MANY_ITERATIONS, MembraneParameters
+from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.membranes.budget import Budget
 from gpusolve.membranes.candidate import Candidate, best_of
 from gpusolve.membranes.epoch import Epoch, Outcome, search_epoch
 from gpusolve.membranes.run import Run
-from gpusolve.runtime.errors import WorkersLostError
 from gpusolve.runtime.executors import Pending
 
 FAR_AHEAD = 2.0  # Times the other side's useful iterations.
@@ -47,28 +49,22 @@ class Annealers:
 
     @contextlib.contextmanager
     def _surviving(self) -> Iterator[None]:
-        """After any failure of a GPU, the CPU goes on from the plans that it has."""
-        try:
+        with self.run.devices.surviving():
             yield
-        except WorkersLostError:
-            raise
-        except Exception as error:  # A worker's could be of any kind.
+        if self.run.devices.failed:
             self._device = None
             self._compiling = []
-            self.run.devices.lose_gpu(error)
 
     def enlist_gpus(self, parameters: MembraneParameters, plan: Candidate) -> None:
         """Their kernels are compiled beside the search, if the run is worth that."""
         run = self.run
         devices = run.devices
-        if not (run.executor.gpus and parameters.device_rows and devices.wants_gpus) or run.over:
-            return
-        # A repeatable run must not depend on what the cache holds.
-        if run.iteration_limit is not None and not (devices.is_named or run.iteration_limit >= MANY_ITERATIONS):
+        if not (run.executor.gpus and may_use_gpus(run, parameters)) or run.over:
             return
         with self._surviving():
             device = DeviceSearch(run, parameters, plan)
             if not device.is_ready():
+                # A repeatable run must not depend on what the cache holds.
                 if run.iteration_limit is None and not devices.is_worth_compiling(run.seconds):
                     return
                 self._compiling = device.prepare()

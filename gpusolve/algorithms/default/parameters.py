@@ -39,6 +39,8 @@ class MembraneParameters(Parameters):
     trade_offs: int = between(1, 1000, default=12)
     front_size: int = between(2, 1000, default=30)
     samples: int = between(1, 10_000, default=500)
+    device_plans: int = between(0, 4096, default=0)  # Zero fills the card.
+    device_culled: float = between(0, 0.5, default=0.05)
     device_rows: int = between(0, 1 << 20, default=512)
     device_seeds: int = between(1, 1024, default=128)
     device_customers: int = between(2, 400, default=180)

@@ -1,15 +1,19 @@
 """The phases of the default algorithm, in their order. Temperatures are in units of `mean_leg`, a mean cost."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gpusolve.algorithms.default.annealers import Annealers
+from gpusolve.algorithms.default.cards import Cards, holds_populations
 from gpusolve.algorithms.default.fleet import fit_fleet, one_route_fewer
 from gpusolve.algorithms.default.front import trace_front
+from gpusolve.algorithms.default.generations import START_HEAT
 from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost
+from gpusolve.algorithms.default.population import PopulationCooling
 from gpusolve.algorithms.default.skin import Skin
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.inner import InnerMembranes
@@ -27,6 +31,7 @@ DESCENT = 0.005
 FEWER_ROUTES = 0.15
 POLISH = 0.01
 MOST_FOR_FLEET = 0.9
+LAST_HANDOVER = 0.75  # A GPU that is ready later leaves the CPU to finish its cooling.
 
 SMALL_INSTANCE = 50  # Customers. Fewer are cooled for just as long.
 FULL_HEAT = 1000  # Iterations for each customer. A shorter run starts cooler.
@@ -134,30 +139,85 @@ def cool_and_recombine(
     yield Cooling(inner, skin.elite[:1], 1.0, (cold, cold / 3), skin.listen)
 
 
-def await_kernels(
-    inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, annealers: Annealers
+def await_gpus(
+    inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, is_coming: Callable[[], bool]
 ) -> Phases[Candidate]:
-    """The clock stands still. Meanwhile the CPU searches, unless the run must be repeatable."""
+    """Wait until the GPUs are ready. Meanwhile the CPU searches, unless the run must be repeatable."""
     run = inner.run
-    with run.clock.compiling():
-        if run.iteration_limit is not None:
-            while annealers.is_compiling() and not run.clock.cancel.wait(POLL_S):
-                pass
-            return plan
-        warm = mean_leg_cost(run.problem, plan.row) * parameters.reheat
-        waiting = Cooling(inner, [plan], 1.0, (warm, warm), lambda _, best, __: run.offer(best[0]))
-        yield Until(waiting, lambda: not annealers.is_compiling())
+    if run.iteration_limit is not None:
+        while is_coming() and not run.clock.cancel.wait(POLL_S):
+            pass
+        return plan
+    warm = mean_leg_cost(run.problem, plan.row) * parameters.reheat
+    waiting = Cooling(inner, [plan], 1.0, (warm, warm), lambda _, best, __: run.offer(best[0]))
+    yield Until(waiting, lambda: not is_coming())
     return waiting.best[0]
 
 
-def programme(run: Run, parameters: MembraneParameters, annealers: Annealers) -> Phases[None]:
+def hand_over(
+    inner: InnerMembranes, skin: Skin, plan: Candidate, cards: Cards, on_cpu: Phases[None]
+) -> Phases[Candidate | None]:
+    """Run the CPU's phases until the cards can take over. Returns the plan that they start from, if they do."""
+    run = inner.run
+
+    def start() -> Candidate:
+        best = run.best or plan
+        return best if cards.holds(best) else plan
+
+    def is_coming() -> bool:
+        cards.poll()
+        cards.prepare_for(plan)
+        return cards.is_coming
+
+    def can_start() -> bool:
+        return not is_coming() and cards.is_expected and run.progress < LAST_HANDOVER
+
+    if is_coming() and (run.devices.awaits_kernels or run.iteration_limit is not None):
+        with run.clock.paused():
+            yield from await_gpus(inner, plan, skin.parameters, is_coming)
+    if not is_coming() and cards.is_expected:
+        return start()
+    for phase in on_cpu:
+        yield Until(phase, can_start)
+        if can_start():
+            return start()
+    return None
+
+
+def cool(
+    inner: InnerMembranes, skin: Skin, plan: Candidate, is_warm: bool, annealers: Annealers, cards: Cards
+) -> Phases[None]:
+    """Spend the rest of the budget on the cards. The CPU cools until they are ready, and if there are none."""
+    run = inner.run
+    parameters = skin.parameters
+
+    def on_cpu(plan: Candidate, is_warm: bool) -> Phases[None]:
+        yield from cool_and_recombine(inner, skin, plan, rounds_for(inner, plan, parameters, annealers), is_warm)
+
+    if not plan.complete:
+        cards.dismiss("it takes only a plan that serves every customer, and none was found in time")
+    start = yield from hand_over(inner, skin, plan, cards, on_cpu(plan, is_warm))
+    if start is None or run.over:
+        return
+    heat = parameters.reheat / parameters.start_temperature if is_warm else max(heat_needed(inner, plan), START_HEAT)
+    with run.devices.surviving():
+        PopulationCooling(cards, inner, skin, start, heat).search()
+    if run.devices.failed and not run.over:
+        cards.dismiss()
+        yield from on_cpu(run.best or start, is_warm or run.progress > 1 / 2)
+
+
+def programme(run: Run, parameters: MembraneParameters, annealers: Annealers, cards: Cards) -> Phases[None]:
     inner, first = first_plan(run, parameters)
-    annealers.enlist_gpus(parameters, first)
+    if not holds_populations(run):
+        annealers.enlist_gpus(parameters, first)
     if annealers.is_compiling() and (run.devices.awaits_kernels or run.iteration_limit is not None):
-        first = yield from await_kernels(inner, first, parameters, annealers)
+        with run.clock.compiling():
+            first = yield from await_gpus(inner, first, parameters, annealers.is_compiling)
     descent = Cooling(inner, [first], run.progress + DESCENT, (0.0, 0.0), lambda _, best, __: run.offer(best[0]))
     yield descent
     [plan] = descent.best
+    cards.prepare_for(plan)
     mean_leg = mean_leg_cost(run.problem, plan.row)
     if run.network.instance.has_soft_windows and parameters.trade_offs > 1:
         yield from trace_front(inner, plan, parameters, mean_leg)
@@ -172,5 +232,4 @@ def programme(run: Run, parameters: MembraneParameters, annealers: Annealers) ->
             inner = replace(inner, moves=replace(inner.moves, pressure=0.0))
         elif not run.problem.has_reloads:  # A new trip is as good as a spare vehicle.
             mean_leg *= TIGHT_FLEET_HEAT
-    skin = Skin(run, parameters, mean_leg)
-    yield from cool_and_recombine(inner, skin, plan, rounds_for(inner, plan, parameters, annealers), is_warm)
+    yield from cool(inner, Skin(run, parameters, mean_leg), plan, is_warm, annealers, cards)

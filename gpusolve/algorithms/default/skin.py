@@ -39,20 +39,24 @@ class Skin:
             for plan in (*current, *best):
                 self.pool.add(plan.row)
 
-    def absorb(self, plans: Sequence[Candidate]) -> None:
+    def keep(self, plans: Sequence[Candidate]) -> None:
         """Keep the best plans. Two of the same cost are taken to be the same."""
         distinct = {(plan.lack, round(plan.cost, 6)): plan for plan in (*plans, *self.elite)}
         self.elite = sorted(distinct.values(), key=lambda plan: plan.rank)[: self.parameters.elite]
         self.run.offer(self.elite[0])
+
+    def absorb(self, plans: Sequence[Candidate]) -> None:
+        """Keep the best plans, and the routes of all."""
+        self.keep(plans)
         for plan in plans:
             self.pool.add(plan.row)
 
-    def _exchange(self, taker: Candidate, giver: Candidate) -> Integers:
+    def _exchange(self, taker: Candidate, giver: Candidate, most_routes: float = math.inf) -> Integers:
         """Route exchange: some of the giver's neighbouring routes join the taker, which gives up their customers."""
         generator = self.run.generator
         points = centres(self.run.network, giver.row)[0]
         nearest = np.argsort(np.hypot(*(points - points[generator.integers(len(points))]).T), kind="stable")
-        count = 1 + generator.integers(max(len(points) // 2, 1))
+        count = 1 + generator.integers(int(min(max(len(points) // 2, 1), most_routes)))
         given = giver.row[np.isin(rows.route_numbers(giver.row), nearest[:count])]
         first = self.run.problem.first_customer
         return rows.join([given, rows.without(taker.row, given[given >= first], first)])
@@ -78,6 +82,11 @@ class Skin:
             chosen.append(children[brood[np.lexsort((costs, scores.excess[brood] > 0, is_copy))[0]]])
         return chosen
 
+    def child_of(self, taker: Candidate, giver: Candidate, brood: int, most_routes: int) -> Candidate:
+        """The best of a brood by route exchange. It may leave customers out."""
+        children = [self._exchange(taker, giver, most_routes) for _ in range(brood)]
+        return self._within(self._fittest(children, [(taker, giver)])[0], taker.routes)
+
     def offspring(self, inner: InnerMembranes, count: int) -> list[Candidate]:
         """For each membrane, the best of a brood from one couple of elite plans. All are scored as one batch."""
         brood = max(self.parameters.offspring // count, 1)
@@ -100,6 +109,10 @@ class Skin:
         seconds = min(share * (1 + self._fruitless), 1 - run.progress) * run.seconds
         return Effort(seconds=min(seconds, LONGEST_PARTITION_S) * min(run.executor.workers / cells, 1))
 
+    def give_up_partitioning(self, failure: str) -> None:
+        warnings.warn(f"{failure}, so the run goes on without set partitioning", SolverWarning, stacklevel=3)
+        self._rest = math.inf
+
     def partition(self, fleet: Longs, share: float, cells: int) -> None:
         """Recombine the pool by set partitioning, for at most a share of the time. While in vain, less often."""
         run = self.run
@@ -113,8 +126,7 @@ class Skin:
         tasks = [Partition(part, routes, vehicles, effort) for part, vehicles in parts]
         outcomes = run.executor.map(partition, run.problem, tasks)
         if failure := next((outcome.failure for outcome in outcomes if outcome.failure), ""):
-            warnings.warn(f"{failure}, so the run goes on without set partitioning", SolverWarning, stacklevel=2)
-            self._rest = math.inf
+            self.give_up_partitioning(failure)
             return
         self.absorb([merged([outcome.plan for outcome in outcomes])])
         self._fruitless = 0 if self.elite[0].cost < best.cost * (1 - 1e-9) else self._fruitless + 1

@@ -2,13 +2,11 @@
 
 import dataclasses
 import warnings
-from unittest import mock
 
 import pytest
 
 import gpusolve
 from bench.kinds import KINDS
-from bench.stand_in import StandIn
 from gpusolve.algorithms.catalogue import ALGORITHMS
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from tests import support
@@ -88,8 +86,12 @@ def small_fleet(seed):
     return dataclasses.replace(KINDS["windows"](40, seed), objective="vehicles-then-distance")
 
 
-def on_a_device(seed):
-    return KINDS["windows"](40, seed)
+def in_teams(seed):
+    return KINDS["range"](40, seed)
+
+
+def on_a_card(seed):
+    return KINDS["capacity"](60, seed)
 
 
 # An instance on which each of the default's parameters matters, and another value for it.
@@ -102,22 +104,25 @@ DEFAULT_TRIALS = {
     lambda seed: support.with_vehicle(KINDS["capacity"](70, seed), capacity=150): {"pressure": 999},
     small_fleet: {"fleet_share": 0},
     lambda seed: KINDS["uncertain"](15, seed): {"trade_offs": 2, "front_size": 2, "samples": 2},
-    on_a_device: {"device_rows": 1, "device_seeds": 1, "device_customers": 5, "device_round": 1}
+    on_a_card: {"device_plans": 1, "device_culled": 0.5},
+    in_teams: {"device_rows": 1, "device_seeds": 1, "device_customers": 5, "device_round": 1}
     | {"device_iterations": 1, "device_temperature": 99},
 }
 
 
 @pytest.mark.parametrize("parameter", [entry.name for entry in dataclasses.fields(MembraneParameters)])
-def test_each_parameter_of_the_default_changes_a_run(parameter):
+def test_each_parameter_of_the_default_changes_a_run(parameter, request):
     [(make, other)] = [(make, others[parameter]) for make, others in DEFAULT_TRIALS.items() if parameter in others]
     base = {"cooling_effort": 0.02, "device_rows": 4, "device_iterations": 4}
+    if make is on_a_card:
+        request.getfixturevalue("emulator")
 
     def found(seed, parameters):
-        with mock.patch("gpusolve.solving.open_gpus", return_value=[StandIn()] * (make is on_a_device)):
-            device = 0 if make is on_a_device else "cpu"
-            result = support.solve(
-                make(seed), 60 if make is on_a_device else 1500, seed=seed, parameters=parameters, device=device
-            )
+        options = {"seed": seed, "parameters": parameters}
+        if make is in_teams:
+            result = support.solve_in_teams(make(seed), 60, **options)
+        else:
+            result = support.solve(make(seed), 1500, device=0 if make is on_a_card else "cpu", **options)
         return [step.objective for step in result.history], len(result.front)
 
     assert any(found(seed, base) != found(seed, base | {parameter: other}) for seed in range(1, 7))

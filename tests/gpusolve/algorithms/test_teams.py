@@ -1,4 +1,4 @@
-"""The default algorithm with a device. The CPU's launcher stands in for a GPU, and gives the same rows."""
+"""The default algorithm's search in teams. The CPU's launcher stands in for a GPU, and gives the same rows."""
 
 from dataclasses import replace
 from unittest import mock
@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 import gpusolve
 from bench.kinds import KINDS
-from bench.stand_in import StandIn
 from gpusolve.algorithms.default.cutting import Cutter
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.encoding.network import Network
@@ -22,11 +21,6 @@ from gpusolve_kernels import rows
 from gpusolve_kernels.devices.batch_search import Searcher, Teams
 from gpusolve_kernels.devices.cpu import Cpu
 from tests import support
-
-
-def with_a_device(instance, iterations, device=None, **options):
-    with mock.patch("gpusolve.solving.open_gpus", return_value=[device or StandIn()]):
-        return support.solve(instance, iterations, device=0, **options)
 
 
 def worked(network, seed, threads=1, rows=24, absence_cost=1e9):
@@ -71,16 +65,16 @@ def test_cells_take_turns_if_there_are_fewer_rows():
 
 def test_the_devices_iterations_carry_the_search():
     instance, few = KINDS["green"](200, 1), {"device_rows": 32, "device_iterations": 200}
-    helped = with_a_device(instance, 1000, parameters=few)
+    helped = support.solve_in_teams(instance, 1000, parameters=few)
     assert (helped.feasible, helped.device, helped.iterations) == (True, "stand-in", 1000)
     assert helped.objective < support.solve(instance, 4000).objective
-    assert helped.routes == with_a_device(instance, 1000, parameters=few).routes
+    assert helped.routes == support.solve_in_teams(instance, 1000, parameters=few).routes
 
 
 def test_they_carry_a_front_too():
     instance = KINDS["uncertain"](60, 1)
     few = {"device_rows": 16, "device_iterations": 100, "trade_offs": 4, "samples": 50}
-    helped, alone = (solve(instance, 100, parameters=few) for solve in (with_a_device, support.solve))
+    helped, alone = (solve(instance, 100, parameters=few) for solve in (support.solve_in_teams, support.solve))
     assert helped.front[0].objective < alone.front[0].objective
     assert helped.front[-1].dissatisfaction < 0.01
     assert helped.front[-1].objective < alone.front[-1].objective
@@ -89,25 +83,27 @@ def test_they_carry_a_front_too():
 def test_a_small_instance_fills_the_device_with_coolings_side_by_side():
     instance, few = KINDS["capacity"](20, 1), {"device_rows": 24, "device_seeds": 4, "cooling_effort": 0.5}
     with mock.patch.object(Teams, "load", autospec=True, side_effect=Teams.load) as load:
-        result = with_a_device(instance, 8000, parameters=few)
+        result = support.solve_in_teams(instance, 8000, parameters=few)
     assert max(len(call.args[1]) for call in load.call_args_list) > 1
     assert result.objective == pytest.approx(support.solve(instance, 50_000).objective)
 
 
 def test_a_slow_device_sits_most_epochs_out():
     with mock.patch.object(Teams, "finish", autospec=True, side_effect=Teams.finish) as finish:
-        result = with_a_device(KINDS["capacity"](60, 1), 64_000, parameters={"device_rows": 1, "device_iterations": 1})
+        result = support.solve_in_teams(
+            KINDS["capacity"](60, 1), 64_000, parameters={"device_rows": 1, "device_iterations": 1}
+        )
     assert result.feasible
     assert 1 <= finish.call_count <= 6
 
 
 def test_a_route_too_long_for_a_cell_stays_on_the_cpu():
-    result = with_a_device(support.with_vehicle(KINDS["capacity"](600, 1), capacity=None), 300)
+    result = support.solve_in_teams(support.with_vehicle(KINDS["capacity"](600, 1), capacity=None), 300)
     assert (result.feasible, result.device) == (True, "cpu")
 
 
 @pytest.mark.parametrize(("algorithm", "iterations"), [("membrane", 2000), ("hybrid-tabu", 20)])
 def test_a_short_run_under_auto_opens_no_gpu(algorithm, iterations):
-    with mock.patch("gpusolve.runtime.devices.count_cards") as count:
+    with mock.patch("gpusolve.runtime.opening.count_cards") as count:
         assert gpusolve.solve(KINDS["green"](20, 1), algorithm=algorithm, iterations=iterations).device == "cpu"
     count.assert_not_called()

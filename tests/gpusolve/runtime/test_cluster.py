@@ -9,11 +9,14 @@ import sys
 import threading
 import time
 from contextlib import ExitStack
+from unittest import mock
 
 import pytest
 
 import gpusolve
 from bench.kinds import KINDS
+from gpusolve.algorithms.default.recombination import Recombination
+from gpusolve.membranes.residents import Stretch
 from tests import support
 
 distributed = pytest.importorskip("distributed")
@@ -189,6 +192,34 @@ def test_a_required_gpu_may_be_a_workers(cluster):
     assert (result.feasible, result.device) == (True, "cuda:0")
 
 
+def test_two_cards_each_hold_a_population_and_exchange_plans(cluster, emulator):
+    def emulate():
+        from bench.emulator import EmulatedCard
+        from gpusolve_kernels.devices.cuda import gpu
+
+        gpu.CupyDriver = EmulatedCard
+
+    def solve():
+        options = {"parameters": {"device_plans": 1, "partition_share": 0}, "cluster": cluster.client}
+        with (
+            mock.patch.object(clusters.Cluster, "on_gpu", autospec=True, side_effect=clusters.Cluster.on_gpu) as sent,
+            mock.patch.object(Recombination, "_start"),
+        ):
+            result = support.solve(KINDS["capacity"](60, 1), 800, device=0, require_gpu=True, **options)
+        return result, [(call.args[1], call.args[4]) for call in sent.call_args_list]
+
+    cluster.workers(2, "--resources", "GPU=1", env={"PYTHONPATH": str(support.ROOT)})
+    cluster.client.run(emulate)
+    (result, tasks), (again, _) = solve(), solve()
+    stretches = [(gpu, task) for gpu, task in tasks if isinstance(task, Stretch)]
+    assert result.feasible
+    assert result.device == "cuda:0"
+    assert {gpu for gpu, _ in stretches} == {0, 1}
+    assert any(task.immigrants for _, task in stretches)
+    assert again.routes == result.routes
+    assert cluster.leftovers() == []
+
+
 def test_an_unreachable_address_is_an_error(monkeypatch):
     monkeypatch.setattr(connection, "CONNECT_S", 0.5)
     with socket.socket() as held:  # Bound, and never listening.
@@ -218,9 +249,9 @@ def test_two_gpus_each_get_a_worker_that_searches_cells(tmp_path):
     script = tmp_path / "two.py"
     script.write_text(
         "import json, gpusolve\n"
-        "from gpusolve.runtime import cluster, devices\n"
+        "from gpusolve.runtime import choosing, cluster, opening\n"
         "if __name__ == '__main__':\n"
-        "    devices.ordinals = lambda _: [0, 0]\n"
+        "    choosing.ordinals = opening.ordinals = lambda _: [0, 0]\n"
         "    sent, real = [], cluster.Cluster.on_gpu\n"
         "    cluster.Cluster.on_gpu = lambda *arguments: sent.append(real(*arguments)) or sent[-1]\n"
         "    day = gpusolve.generate(12)\n"
