@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,7 +35,8 @@ class Timed(NamedTuple):
 
 def run(python: str, *arguments: object, cache: str | None = None) -> Timed:
     """In a folder of its own, so that neither side imports the other's source."""
-    env: Mapping[str, str] = os.environ | {"PYTHONPATH": ""} | ({"NUMBA_CACHE_DIR": cache} if cache else {})
+    env = os.environ | ({} if python == sys.executable else {"PYTHONPATH": ""})
+    env |= {"NUMBA_CACHE_DIR": cache} if cache else {}
     command = [python, "-m", "gpusolve_cli", "run", *map(str, arguments), "--device", "cpu", "--quiet", "--out", "-"]
     with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()

@@ -158,5 +158,6 @@ def emulated(card: Callable[[int], EmulatedCard] = EmulatedCard) -> Iterator[Non
         mock.patch("gpusolve_kernels.devices.cuda.gpu.CupyDriver", card),
         mock.patch("gpusolve.runtime.opening.require_driver"),
         mock.patch("gpusolve.runtime.opening.count_cards", return_value=1),
+        mock.patch("gpusolve_kernels.devices.cuda.drivers.count_cards", return_value=1),
     ):
         yield
