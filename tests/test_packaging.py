@@ -12,6 +12,7 @@ import sys
 import pytest
 
 import gpusolve
+from gpusolve_kernels import cuda
 from gpusolve_kernels.devices import cache, launchers
 from gpusolve_kernels.devices.native import machine, process
 from tests.support import ROOT
@@ -61,6 +62,8 @@ def test_the_wheel_solves_without_compiling(tmp_path):
     run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT, env=shipping)
     [wheel] = tmp_path.glob("*.whl")
     env = installed(wheel, tmp_path)
+    for path in cuda.source_files():
+        assert (tmp_path / "site" / path.relative_to(cache.PACKAGE.parent)).read_bytes() == path.read_bytes()
     assert "Compiling" not in generate_and_solve(tmp_path, env, "--algorithm", "miha", "--out", "plan.json").stderr
     expected = gpusolve.solve(gpusolve.generate(20), algorithm="miha", iterations=50, device="cpu")
     assert gpusolve.read_result(tmp_path / "plan.json").routes == expected.routes
