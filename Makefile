@@ -10,7 +10,8 @@ serve: $(VENV)/installed-server
 	$(VENV)/bin/gpusolve serve --browse $(OPTIONS)
 
 test: $(VENV)/installed-test
-	$(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(VENV)/bin/python -m tests.compiling
+	$(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal --durations 20
 
 wheel: $(VENV)/installed
 	rm -rf build/shipped

@@ -119,7 +119,7 @@ def cold_start(options: argparse.Namespace) -> dict[str, object]:
     with tempfile.TemporaryDirectory() as empty:
         Path(empty, "gpusolve").mkdir()
         for folder in cache.folders():
-            for entry in folder.glob(f"*.{cache.source_digest()}.*{cache.SUFFIX}"):
+            for entry in folder.glob(f"*{cache.SUFFIX}"):
                 if entry.name.partition(".")[0].endswith(("-general", "-bitcode")):
                     shutil.copy(entry, Path(empty, "gpusolve"))
         outcome = _outcome(_own("first_look", options), os.environ | {"NUMBA_CACHE_DIR": empty})

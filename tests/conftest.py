@@ -2,28 +2,20 @@ import importlib.util
 import os
 import shutil
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from bench.emulator import emulated
-from gpusolve_kernels.devices.launchers import LIBRARIES, STRIPS
+from gpusolve_kernels.devices.launchers import STRIPS
 from gpusolve_kernels.devices.native import machine, process
-from gpusolve_kernels.devices.native.launcher import Library
 from tests import streets, support
+from tests.compiling import prepare_all
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
-
-
-def pytest_sessionstart(session):
-    """Compile the libraries side by side, before any test would wait for them one after the other."""
-    if not hasattr(session.config, "workerinput"):
-        with ThreadPoolExecutor() as pool:
-            list(pool.map(Library.prepare, LIBRARIES.values()))
 
 
 def pytest_collection_modifyitems(items):
@@ -40,6 +32,12 @@ def pytest_runtest_setup(item):
         gpu = gpusolve.devices()[2]
         if not gpu.available:
             pytest.skip(gpu.detail)
+
+
+@pytest.fixture(scope="session")
+def libraries():
+    """For tests that must not meet a compilation. Any other test compiles a library when it first needs it."""
+    prepare_all()
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ import graphlib
 
 import pytest
 
+from gpusolve_kernels.devices import sources
 from tests.support import ROOT
 
 # Each line may import its own members, and those of the lines below it.
@@ -76,6 +77,12 @@ def test_each_folder_imports_only_from_below():
     inner = [module for module in FILES if module not in ("gpusolve", "gpusolve_kernels")]
     pairs = [(module, name) for module in inner if not within(module, "gpusolve_cli") for name in IMPORTS[module]]
     assert [(module, name) for module, name in pairs if name in FILES and depth(name) < depth(module)] == []
+
+
+def test_the_cache_sees_every_import_of_the_kernels():
+    for module in (name for name in FILES if within(name, "gpusolve_kernels") and FILES[name].stem != "__init__"):
+        parsed = {name for name in IMPORTS[module] if name in FILES and FILES[name].stem != "__init__"}
+        assert sources.imports_of(module) == parsed, module
 
 
 def test_there_is_no_circle():

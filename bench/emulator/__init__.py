@@ -7,7 +7,6 @@ and raises `GpuError` at a race, a bad access or undefined arithmetic.
 import contextlib
 import ctypes
 import functools
-import hashlib
 import re
 import subprocess
 import tempfile
@@ -23,7 +22,7 @@ import numpy as np
 from gpusolve_kernels.blocks import address_of
 from gpusolve_kernels.cuda import KERNELS, SOURCE
 from gpusolve_kernels.cuda.layout import Limits
-from gpusolve_kernels.devices import cache
+from gpusolve_kernels.devices import cache, sources
 from gpusolve_kernels.devices.apart import Abandon
 from gpusolve_kernels.devices.cuda.drivers import GpuError, Launch, Stopwatch
 from gpusolve_kernels.devices.cuda.simulator import SimulatedDriver
@@ -68,8 +67,7 @@ def _folder() -> tempfile.TemporaryDirectory[str]:
 def _library(source: Path, options: tuple[str, ...]) -> tuple[Path, Callable[..., bytes]]:
     """The library's file, and its function `launch`. Libraries are kept in the kernels' cache."""
     files = sorted(path for folder in (source.parent, HERE) for path in folder.rglob("*.[ch]*") if path.is_file())
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in files if path.suffix != ".pyc")).hexdigest()
-    name = cache.entry_name("emulated", digest, options)
+    name = cache.entry_name("emulated", sources.digest_of(path for path in files if path.suffix != ".pyc"), options)
     if (code := cache.load(name)) is None:
         code = _compiled([*options, f'-DSOURCE="{source}"', f"-DKERNELS={','.join(KERNELS)}"])
         cache.save(name, code)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import distributed
 
 from gpusolve.runtime.executors import GpuWork, Outcome, Task, Work
-from gpusolve_kernels.devices import cache, launchers
+from gpusolve_kernels.devices import launchers, sources
 from gpusolve_kernels.devices.batch_search import Searcher
 from gpusolve_kernels.devices.cuda import nvrtc
 from gpusolve_kernels.devices.cuda.gpu import Gpu
@@ -20,7 +20,8 @@ from gpusolve_kernels.problem import Problem
 
 def version() -> str:
     """Of all the code that a task runs."""
-    return cache.digest_of(Path(__file__).parents[1]) + cache.source_digest() + nvrtc.source_digest()
+    packages = (Path(__file__).parents[1], sources.PACKAGE)
+    return sources.digest_of(path for each in packages for path in sorted(each.rglob("*.py"))) + nvrtc.source_digest()
 
 
 class Greeting(NamedTuple):

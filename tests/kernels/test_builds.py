@@ -17,14 +17,14 @@ from bench.kinds import KINDS
 from gpusolve.encoding.network import Network
 from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.compiling import is_long
-from gpusolve_kernels.devices import cache, launchers
+from gpusolve_kernels.devices import cache, launchers, sources
 from gpusolve_kernels.devices.apart import CompilerError
 from gpusolve_kernels.devices.native import machine, process, specialiser
 from gpusolve_kernels.devices.native.launcher import Library
 from gpusolve_kernels.workspace import Workspace, allocate
 from tests import support
 
-NAME = cache.entry_name("test")
+NAME = cache.entry_name("core-general", "source")
 
 
 @pytest.fixture
@@ -54,6 +54,16 @@ def gathered(gather):
     return out.item()
 
 
+def test_a_library_is_named_after_its_own_source_alone():
+    def modules(library):
+        return {name.removeprefix("gpusolve_kernels.") for name in sources.modules_behind(library.modules)}
+
+    assert modules(launchers.STRIPS) >= {"strips.anneal", "pricing.labels", "blocks", "devices.native.machine"}
+    assert modules(launchers.STRIPS).isdisjoint({"operators.moves", "search.teams", "cuda.layout", "devices.cache"})
+    assert modules(launchers.DAYS).isdisjoint({"strips.anneal", "operators.moves", "vectorised.scoring"})
+
+
+@pytest.mark.usefixtures("libraries")
 def test_one_build_serves_every_kind_without_numba():
     script = (
         "import sys, gpusolve; from bench.kinds import KINDS\n"
@@ -180,16 +190,17 @@ def test_stale_files_are_cleared_and_fresh_ones_are_not(folder):
         NAME: 1e7,
         f"{NAME}.1.tmp": 1e4,
         f"{NAME}.2.tmp": 0,
-        "core.old.kernels": 1e6,
-        "core.new.kernels": 0,
+        "core-bitcode.old.kernels": 1e6,
+        "core-bitcode.new.kernels": 0,
+        "days-bitcode.other.kernels": 1e6,
         "notes": 1e7,
     }
     folder.mkdir()
     for name, age in ages.items():
         (folder / name).touch()
         os.utime(folder / name, (time.time() - age,) * 2)
-    assert not Library("any").is_ready()
-    assert {path.name for path in folder.iterdir()} == {NAME, f"{NAME}.2.tmp", "core.new.kernels", "notes"}
+    cache.save(NAME, b"code")
+    assert ages.keys() - {path.name for path in folder.iterdir()} == {f"{NAME}.1.tmp", "core-bitcode.old.kernels"}
 
 
 def test_a_wheels_build_that_does_not_fit_is_replaced_with_a_word(bitcode, folder, monkeypatch, tmp_path):

@@ -1,11 +1,10 @@
 """Compiled code on disk.
 
-An entry is named after the kernels' whole source, and starts with a checksum. Any failure to read one is a miss,
+An entry is named after the source that it is made from, and starts with a checksum. Any failure to read one is a miss,
 so damage costs one compilation and never reaches the processor.
 """
 
 import contextlib
-import functools
 import hashlib
 import os
 import secrets
@@ -15,7 +14,8 @@ from pathlib import Path
 
 import platformdirs
 
-PACKAGE = Path(__file__).parents[1]
+from gpusolve_kernels.devices.sources import PACKAGE
+
 SHIPPED = PACKAGE / "shipped"  # Only a wheel has it.
 SUFFIX = ".kernels"
 CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -28,18 +28,6 @@ class CacheWarning(UserWarning):
     """Kernels have to be compiled more often than they should."""
 
 
-def digest_of(package: Path) -> str:
-    digest = hashlib.sha256()
-    for path in sorted(package.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-@functools.cache
-def source_digest() -> str:
-    return digest_of(PACKAGE)
-
-
 def folders() -> list[Path]:
     """Where entries are kept, the preferred place first."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
@@ -47,10 +35,13 @@ def folders() -> list[Path]:
     return [PACKAGE / "__pycache__", platformdirs.user_cache_path("gpusolve")]
 
 
-def entry_name(label: str, *conditions: object) -> str:
-    """`conditions` are all that the entry depends on, besides the source."""
+def entry_name(label: str, source: str, *conditions: object) -> str:
+    """`source` is a digest, and `conditions` are all else that the entry depends on.
+
+    A label up to its first dash is the entry's family. All of a family are made from the same source.
+    """
     condition = hashlib.sha256(repr(conditions).encode()).hexdigest()[:16]
-    return f"{label}.{source_digest()}.{condition}{SUFFIX}"
+    return f"{label}.{source}.{condition}{SUFFIX}"
 
 
 def _checksum(name: str, content: bytes) -> bytes:
@@ -67,9 +58,9 @@ def load(name: str) -> bytes | None:
     return None
 
 
-def has_any(label_start: str) -> bool:
-    """Whether this source has an entry whose label starts so."""
-    pattern = f"{label_start}*.{source_digest()}.*{SUFFIX}"
+def has_any(family: str, source: str) -> bool:
+    """Whether a family has an entry of this source."""
+    pattern = f"{family}*.{source}.*{SUFFIX}"
     return any(any(folder.glob(pattern)) for folder in folders() if os.access(folder, os.R_OK))
 
 
@@ -90,6 +81,7 @@ def save(name: str, content: bytes) -> None:
     for folder in folders():
         try:
             write(folder, name, content)
+            tidy(name)
             return
         except OSError as error:
             reasons.append(f"{folder} cannot be written ({error.strerror})")
@@ -97,18 +89,25 @@ def save(name: str, content: bytes) -> None:
     warnings.warn(f"{', and '.join(reasons)}, {advice}", CacheWarning, stacklevel=1)
 
 
-def _is_stale(path: Path) -> bool:
+def _origin(name: str) -> tuple[str, str]:
+    """An entry's family and source."""
+    label, _, rest = name.partition(".")
+    return label.partition("-")[0], rest.partition(".")[0]
+
+
+def _is_stale(path: Path, current: str) -> bool:
     age = time.time() - path.stat().st_mtime
     if path.suffix == ".tmp":
         return age > STALE_DRAFT_S
-    return source_digest() not in path.name and age > STALE_ENTRY_S
+    (family, source), (current_family, current_source) = _origin(path.name), _origin(current)
+    return family == current_family and source != current_source and age > STALE_ENTRY_S
 
 
-def tidy() -> None:
-    """Delete what killed runs and earlier versions have left."""
+def tidy(current: str) -> None:
+    """Delete what killed runs have left, and what other sources have left in the family of the entry `current`."""
     for folder in folders():
         with contextlib.suppress(OSError):
             for path in folder.glob(f"*{SUFFIX}*"):
                 with contextlib.suppress(OSError):
-                    if _is_stale(path):
+                    if _is_stale(path, current):
                         path.unlink()

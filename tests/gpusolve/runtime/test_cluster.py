@@ -153,9 +153,9 @@ def test_a_worker_without_gpusolve_or_with_another_version_is_refused(cluster):
         import sys
 
         del sys.meta_path[0]
-        from gpusolve_kernels.devices import cache
+        from gpusolve_kernels.devices import sources
 
-        cache.source_digest = lambda: "another"
+        sources.digest_of = lambda _: "another"
 
     cluster.workers(1)
     for change, message in ((hide, "does not have gpusolve installed"), (alter, "has another version of gpusolve")):

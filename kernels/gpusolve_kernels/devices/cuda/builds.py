@@ -9,15 +9,21 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from gpusolve_kernels.blocks import Field
-from gpusolve_kernels.devices import apart, cache
+from gpusolve_kernels.devices import apart, cache, launchers, sources
 from gpusolve_kernels.devices.apart import Abandon
 from gpusolve_kernels.devices.device import Build, Variant
 from gpusolve_kernels.lanes import Private, Shared
 
 COMPILER = "gpusolve_kernels.devices.cuda.compiler"
-LABEL = "cuda-"
+FAMILY = "cuda"
 SYMBOL = "gpusolve"  # Each kernel is a module of its own.
 WARPS_AT_ONCE = 16  # On one multiprocessor. That leaves each lane 128 registers.
+COMPILING = (
+    "launchers",
+    "numba_types",
+    "pruning",
+    *(f"cuda.{name}" for name in ("barriers", "builds", "compiler", "entries", "headers", "warps")),
+)
 TOOLS = ("numba", "numba-cuda", "nvidia-nvvm", "nvidia-nvjitlink", "nvidia-cuda-nvcc-cu12", "nvidia-nvjitlink-cu12")
 
 
@@ -36,8 +42,14 @@ def _versions() -> list[str]:
     return [each.version for name in TOOLS for each in importlib.metadata.distributions(name=name)]
 
 
+@functools.cache
+def _source() -> str:
+    kernels = {kernel.on_gpu.__module__ for kernel in launchers.BATCH_KERNELS.values()}
+    return sources.digest_behind(frozenset(kernels | {f"{sources.DEVICES}.{name}" for name in COMPILING}))
+
+
 def entry_name(build: Build, target: Target) -> str:
-    return cache.entry_name(LABEL + build.kernel, tuple(build.variant), tuple(target), _versions())
+    return cache.entry_name(f"{FAMILY}-{build.kernel}", _source(), tuple(build.variant), tuple(target), _versions())
 
 
 def room_of(field: Field) -> Shared | Private | None:
@@ -51,7 +63,7 @@ def has_compiler() -> bool:
 
 def any_cached() -> bool:
     """For any card. This needs no GPU to be opened."""
-    return cache.has_any(LABEL)
+    return cache.has_any(FAMILY, _source())
 
 
 def cached(builds: Collection[Build], target: Target) -> dict[Build, bytes]:

@@ -1,14 +1,14 @@
 """Compiling the CUDA C++ search with NVRTC, through CuPy. That needs no GPU, and runs in a process of its own."""
 
 import functools
-import hashlib
 import importlib.metadata
 import pickle
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from gpusolve_kernels.cuda import SOURCE, source_files
-from gpusolve_kernels.devices import apart, cache
+from gpusolve_kernels.devices import apart, cache, sources
 from gpusolve_kernels.devices.apart import Abandon
 from gpusolve_kernels.devices.cuda.builds import Target
 
@@ -45,7 +45,7 @@ def compile_here(source: str, options: Sequence[str], target: Target) -> Compile
 
 @functools.cache
 def source_digest() -> str:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in source_files())).hexdigest()[:16]
+    return sources.digest_of([Path(__file__), *source_files()])
 
 
 @functools.cache

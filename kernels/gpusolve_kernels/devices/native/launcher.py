@@ -13,11 +13,12 @@ import time
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Generic, ParamSpec, TypeVar, cast
 
 from gpusolve_kernels import blocks
 from gpusolve_kernels.blocks import Features, Field
-from gpusolve_kernels.devices import cache
+from gpusolve_kernels.devices import cache, sources
 from gpusolve_kernels.devices.apart import POLL_S, Abandon, AbandonedError
 from gpusolve_kernels.devices.native import machine, process
 from gpusolve_kernels.devices.native.machine import Entry, Kernel, Processor
@@ -27,6 +28,10 @@ Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer", covariant=True)
 
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"  # Numba's switch for debugging in plain Python.
+COMPILING = frozenset(
+    f"{sources.DEVICES}.{name}"
+    for name in ("launchers", "numba_types", "pruning", "native.lowering", "native.machine", "native.vector_types")
+)
 
 
 class Launcher(Generic[Arguments, Answer]):
@@ -73,7 +78,8 @@ class Launcher(Generic[Arguments, Answer]):
         return self.fuller
 
     def job(self, features: Features) -> Job:
-        return Job(self.library.name, (self.kernel,), machine.this_processor(), features, bitcode=self.library.bitcode)
+        general = self.library.general_job(machine.this_processor())
+        return replace(general, kernels=(self.kernel,), features=features, bitcode=self.library.bitcode)
 
     def specialised(self, features: Features) -> Entry | None:
         """The disk is asked once."""
@@ -103,14 +109,24 @@ class Library:
         self.launchers.append(launcher)
         return launcher
 
+    @property
+    def modules(self) -> frozenset[str]:
+        """Those that define its kernels, and those that compile them."""
+        return COMPILING | {launcher.function.__module__ for launcher in self.launchers}
+
     def general_job(self, processor: Processor) -> Job:
-        return Job(self.name, tuple(launcher.kernel for launcher in self.launchers), processor)
+        return Job(
+            self.name,
+            sources.digest_behind(self.modules),
+            tuple(launcher.kernel for launcher in self.launchers),
+            processor,
+        )
 
     def is_ready(self) -> bool:
         """Whether the general build is loaded, or could be just now."""
         if self._entries or INTERPRETED:
             return True
-        cache.tidy()
+        cache.tidy(self.general_job(machine.this_processor()).code_name)
         for processor in (machine.this_processor(), machine.any_processor()):
             job = self.general_job(processor)
             if (code := cache.load(job.code_name)) is not None:

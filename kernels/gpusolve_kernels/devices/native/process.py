@@ -15,6 +15,7 @@ COMPILER = "gpusolve_kernels.devices.native.compiler"
 @dataclass(frozen=True)
 class Job:
     library: str
+    source: str  # Its digest.
     kernels: tuple[Kernel, ...]
     processor: Processor
     features: Features = ()  # Those that are fixed.
@@ -24,11 +25,11 @@ class Job:
     @property
     def code_name(self) -> str:
         label = f"{self.library}-{'specialised' if self.features else 'general'}"
-        return cache.entry_name(label, self.kernels, self.features, tuple(self.processor))
+        return cache.entry_name(label, self.source, self.kernels, self.features, tuple(self.processor))
 
     @property
     def bitcode_name(self) -> str:
-        return cache.entry_name(f"{self.library}-bitcode", self.processor.triple)
+        return cache.entry_name(f"{self.library}-bitcode", self.source, self.processor.triple)
 
 
 class Products(NamedTuple):
