@@ -1,12 +1,17 @@
 """Random VROOM requests that use every feature, solved by gpusolve and by VROOM.
 
-    python -m bench.vroom_requests --count 200
+    python -m bench.vroom_requests --count 500
+    python -m bench.vroom_requests --count 100 --crowded
+    python -m bench.vroom_requests --count 500 --plans
 
-VROOM checks and prices both plans.
+Breaks are listed in any order, and some keys are a client's own. VROOM checks and prices both plans. On a crowded day,
+the fleet carries two thirds of the jobs. With --plans, both judge a random plan that has forced times.
 """
 
+import contextlib
 import json
 import tempfile
+import warnings
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -20,6 +25,7 @@ from bench.peers.days import vroom_input
 Json = dict[str, Any]
 
 DAY = 30_000
+KINDS = {"pickup", "delivery"}
 
 
 class Maker:
@@ -50,7 +56,7 @@ class Maker:
         visit = {"id": number, "location_index": self.whole(0, self.locations - 1), "service": self.whole(0, 600)}
         by_type = {"setup_per_type": {"slow": self.whole(0, 400)}, "service_per_type": {"slow": self.whole(0, 900)}}
         timed = self.some(0.5 * self.has_windows, time_windows=self.windows(0, DAY))
-        return visit | self.some(0.3, setup=self.whole(0, 300), **by_type) | timed
+        return visit | self.some(0.3, setup=self.whole(0, 300), **by_type) | timed | self.some(0.2, customer="Alder")
 
     def terms(self) -> Json:
         return self.some(0.3, skills=[self.whole(1, 3)], priority=self.whole(0, 100))
@@ -68,11 +74,12 @@ class Maker:
         } | self.terms()
 
     def breaks(self) -> list[Json]:
-        return [
+        breaks = [
             {"id": number, "service": self.whole(300, 1800), "time_windows": self.windows(start, start + 5000)}
             | self.some(0.3, max_load=self.amounts(8, 25))
             for number, start in enumerate((7000, 14_000)[: self.whole(1, 2)], 1)
         ]
+        return [breaks[index] | self.some(0.2, paid=True) for index in self.generator.permutation(len(breaks))]
 
     def vehicle(self, number: int) -> Json:
         ends = {"start_index": self.whole(0, 3), "end_index": self.whole(0, 3)}
@@ -87,7 +94,7 @@ class Maker:
             | (self.some(0.85, **ends) or ends)
             | {"skills": [skill for skill in (1, 2, 3) if self.happens(0.6)]}
             | self.some(0.3, type="slow", speed_factor=self.whole(6, 15) / 10, max_distance=self.whole(50_000, 200_000))
-            | self.some(0.3, **limits)
+            | self.some(0.3, **limits, startDescription="Yard")
             | self.some(0.6 * self.has_windows, **hours)
         )
 
@@ -113,14 +120,96 @@ class Maker:
             "jobs": [self.job(number) for number in range(1, self.jobs + 1)],
             "shipments": [self.shipment(number) for number in range(1, self.whole(0, self.jobs // 3) + 1)],
             "matrices": self.matrices(),
-        }
+        } | self.some(0.3, reference={"day": 1})
+
+    def crowded_request(self) -> Json:
+        """Every job has a priority and a load, and the fleet has room for two thirds of the load."""
+        jobs: list[Json] = [
+            self.visit(number) | {"delivery": [self.whole(1, 12)], "priority": self.whole(0, 100)}
+            for number in range(1, self.jobs + 1)
+        ]
+        count = 1 + self.jobs // 15
+        capacity = [sum(job["delivery"][0] for job in jobs) * 2 // (3 * count)]
+        van = {"start_index": 0, "end_index": 0, "capacity": capacity, "time_window": [0, DAY]}
+        return {"vehicles": [van | {"id": each} for each in range(count)], "jobs": jobs, "matrices": self.matrices()}
+
+    def planned_request(self) -> Json:
+        """Its steps put the tasks and most breaks anywhere."""
+        request = self.request()
+        tasks = [{"type": "job", "id": job["id"]} for job in request["jobs"]]
+        tasks += [
+            {"type": kind, "id": each[kind]["id"]} for each in request["shipments"] for kind in each.keys() & KINDS
+        ]
+        tasks.sort(key=lambda task: (task["type"], task["id"]))
+        owners = self.generator.integers(len(request["vehicles"]), size=len(tasks))
+        for number, van in enumerate(request["vehicles"]):
+            steps = [task for task, owner in zip(tasks, owners) if owner == number]
+            steps += [
+                {"type": "break", "id": each["id"]} for each in van.get("breaks", ()) if steps and self.happens(0.8)
+            ]
+            steps = [{"type": "start"}, *(steps[at] for at in self.generator.permutation(len(steps))), {"type": "end"}]
+            for at, step in enumerate(steps[:-1]):
+                time = self.whole(0, 4000) + at * 3000
+                step |= self.some(0.05, service_at=time) or self.some(
+                    0.06, service_after=time, service_before=time + 900
+                )
+            van |= {"steps": steps, "time_window": van.get("time_window", [0, DAY])} if len(steps) > 2 else {}
+        return request
+
+
+def _read(request: Json) -> gpusolve.Instance:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        path = Path(folder, "request.json")
+        path.write_text(json.dumps(request))
+        return gpusolve.read(path)
+
+
+def _in_brief(route: Json) -> Json:
+    """Without what depends on the choice among equally good timings."""
+    timed = ("delay", "lead_time")
+    return {
+        "cost": route["cost"],
+        "seconds outside windows": sum(each.get("duration", 0) for each in route["violations"]),
+        "length": route["steps"][-1]["arrival"] - route["steps"][0]["arrival"],
+        "causes": sorted(each["cause"] for each in route["violations"] if each["cause"] not in timed),
+        "causes at steps": [
+            sorted(each["cause"] for each in step["violations"] if each["cause"] not in timed)
+            for step in route["steps"]
+            if step["type"] != "break"
+        ],
+    }
+
+
+def plan_mode_differences(seed: int) -> list[str]:
+    """Between VROOM's verdict on a random plan and ours. Times may differ by a second a step, as each is rounded.
+
+    Ours may also be the better timing: VROOM's bounds rule out a few, such as a forced break before the first leg.
+    """
+    request = Maker(seed, most_jobs=10).planned_request()
+    ours = theirs = None
+    with contextlib.suppress(gpusolve.InputError):
+        instance = _read(request)
+        ours = json.loads(gpusolve.to_json(gpusolve.check(instance), vroom=instance))["routes"]
+    try:
+        theirs = vroom_input(request).check().to_dict()["routes"]
+    except Exception as error:  # pyvroom exports no class for it.
+        if "Infeasible route" not in str(error):
+            raise
+    if ours is None or theirs is None:
+        return [] if ours is theirs else [f"only {'gpusolve' if ours is None else 'VROOM'} refuses it"]
+    differences = []
+    for one, other in zip(ours, theirs, strict=True):
+        found, wanted = _in_brief(one), _in_brief(other)
+        gaps = [found.pop(name) - wanted.pop(name) for name in ("seconds outside windows", "length")]
+        if next((gap for gap in gaps if abs(gap) > len(one["steps"])), 0) > 0:
+            differences.append(f"its timing is worse, by {gaps}")
+        if abs(found.pop("cost") - wanted.pop("cost")) > len(one["steps"]) or found != wanted:
+            differences.append(f"{_in_brief(one)}, and VROOM has {_in_brief(other)}")
+    return differences
 
 
 def answered(request: Json, **options: Any) -> Json:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "request.json")
-        path.write_text(json.dumps(request))
-        instance = gpusolve.read(path)
+    instance = _read(request)
     answer: Json = json.loads(gpusolve.to_json(gpusolve.solve(instance, device="cpu", **options), vroom=instance))
     return answer
 
@@ -151,13 +240,20 @@ def rank(summary: Json) -> tuple[int, int, int]:
 
 def main() -> None:
     arguments = parser(__doc__)
-    arguments.add_argument("--count", type=int, default=200)
+    arguments.add_argument("--count", type=int, default=500)
     arguments.add_argument("--first", type=int, default=0)
     arguments.add_argument("--seconds", type=float, help="default: gpusolve's own")
+    arguments.add_argument("--crowded", action="store_true")
+    arguments.add_argument("--plans", action="store_true")
     options = arguments.parse_args()
+    seeds = range(options.first, options.first + options.count)
+    if options.plans:
+        differing = {seed: found for seed in seeds if (found := plan_mode_differences(seed))}
+        print(*differing.items(), f"{len(differing)} of {len(seeds)} plans are judged otherwise.", sep="\n")
+        return
     counts: Counter[str] = Counter()
-    for seed in range(options.first, options.first + options.count):
-        request = Maker(seed).request()
+    for seed in seeds:
+        request = Maker(seed, most_jobs=100).crowded_request() if options.crowded else Maker(seed).request()
         answer = answered(request, time_limit=options.seconds, threads=options.threads)
         ours = answer["summary"]
         theirs = checked_by_vroom(request, vroom_input(request).solve(5, options.threads).to_dict())
@@ -165,12 +261,14 @@ def main() -> None:
         outcomes = {
             "invalid": bool(checked["violations"]),
             "another cost": checked["cost"] != ours["cost"],
+            "less priority": theirs["priority"] > checked["priority"],
             "VROOM ahead": rank(theirs) < rank(checked),
             "level": rank(theirs) == rank(checked),
             "gpusolve ahead": rank(theirs) > rank(checked),
+            "more priority": theirs["priority"] < checked["priority"],
         }
         counts.update({name: int(happened) for name, happened in outcomes.items()})
-        if any(list(outcomes.values())[:3]):
+        if any(list(outcomes.values())[:4]):
             print(
                 seed, rank(ours), "checked:", checked["cost"], checked["violations"], "VROOM:", rank(theirs), flush=True
             )

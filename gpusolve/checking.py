@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import cast
 
-from gpusolve.encoding.given import completed
+from gpusolve.encoding.given import as_steps, completed
 from gpusolve.encoding.network import Network
 from gpusolve.formats.files import about
 from gpusolve.formats.plans import GivenPlan, read_plan
@@ -69,7 +69,7 @@ def check(
     objective = objective or cast(Objective, stated.objective_name) or instance.objective
     network = Network(instance if objective == instance.objective else replace(instance, objective=objective))
     with about(given.source):
-        plans = [completed(network, given.plan, given.where), *_completed_front(network, stated.front)]
+        plans = [as_steps(network, given.plan, given.where), *_completed_front(network, stated.front)]
     notes = [*given.notes, *_vehicle_notes(instance, given.plan)]
     claim = given.plan.objective
     del given  # A plan of a million stops takes a gigabyte.

@@ -1,9 +1,11 @@
 """Where a command's result goes."""
 
 import itertools
+import json
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -16,6 +18,9 @@ if TYPE_CHECKING:
     from gpusolve import Instance, Result
 
 Page = Literal["report", "drivers"]
+
+INPUT_ERROR = 2  # VROOM's codes.
+ROUTING_ERROR = 3
 
 
 def _is_same(a: str | Path, b: Path) -> bool:
@@ -86,6 +91,17 @@ class Outputs:
     @property
     def picks(self) -> bool:
         return (self.max_cost, self.max_dissatisfaction, self.max_co2) != (None, None, None)
+
+    @contextmanager
+    def answering_errors(self) -> Iterator[None]:
+        """With VROOM's format on standard output, a refusal is also printed there, as VROOM prints one."""
+        try:
+            yield
+        except gpusolve.InputError as error:
+            if self.out_format == "vroom" and STANDARD_OUTPUT in self.paths:
+                code = ROUTING_ERROR if isinstance(error, gpusolve.RoutingError) else INPUT_ERROR
+                print(json.dumps({"code": code, "error": str(error)}))
+            raise
 
     def require(self, instance: "Instance | None", inputs: Iterable[Path], *, may_have_front: bool = True) -> None:
         """Fail before the work, and not after it."""

@@ -54,7 +54,8 @@ def run(
     started = time.perf_counter()
     with session.interruptible() as cancel:
         steps = Steps(quiet, cancel)
-        instance = reading.read(file, steps)
+        with outputs.answering_errors():
+            instance = reading.read(file, steps)
         outputs.require(instance, [file, *reading.inputs()], may_have_front=co2_front or instance.has_soft_windows)
         require_apart([checkpoint] if checkpoint else [], [file, *reading.inputs()])
         # Importing it is part of the elapsed time.
@@ -63,7 +64,7 @@ def run(
         if searching.time_limit is not None and elapsed > max(searching.time_limit / 2, SLOW_READING_S):
             session.warn(f"reading took {elapsed:.0f} s of the time limit, which leaves little for the search")
         try:
-            with Display(quiet) as display:
+            with outputs.answering_errors(), Display(quiet) as display:
                 result = solve(
                     instance,
                     algorithm=algorithm,
@@ -110,8 +111,9 @@ def check(
     reading: Reading,
 ) -> None:
     """Price a plan, and list every rule that it breaks."""
-    instance = reading.read(file)
-    outputs.require(instance, [file, plan or file, *reading.inputs()])
-    result = gpusolve.check(instance, plan, objective=reading.objective, seed=seed, samples=samples)
+    with outputs.answering_errors():
+        instance = reading.read(file)
+        outputs.require(instance, [file, plan or file, *reading.inputs()])
+        result = gpusolve.check(instance, plan, objective=reading.objective, seed=seed, samples=samples)
     outputs.deliver(result, instance, complete=True)
     raise typer.Exit(0 if result.feasible else session.INFEASIBLE)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from gpusolve.encoding.itinerary import Itinerary
 from gpusolve.encoding.matching import matched
 from gpusolve.encoding.network import Network
+from gpusolve.encoding.plan_mode import is_for_plan_mode, timed_in_plan_mode
 from gpusolve.encoding.schedules import scheduled
 from gpusolve.model.checks import is_number
 from gpusolve.model.errors import InputError
@@ -37,6 +38,17 @@ def itineraries_of(network: Network, plan: Plan, where: Where = by_number) -> li
 def completed(network: Network, plan: Plan, where: Where = by_number) -> Plan:
     """With all that it leaves open filled in: vehicle types, depots, departures, speeds and charges."""
     return Plan(routes=scheduled(network, itineraries_of(network, plan, where)))
+
+
+def as_steps(network: Network, plan: Plan, where: Where = by_number) -> Plan:
+    """`completed`, but routes that are a VROOM request's steps are timed as in its plan mode."""
+    atlas = network.atlas
+    if faults := list(faults_of(atlas, plan, where)):
+        raise InputError(faults)
+    routes = [route for route in plan.routes if outline(atlas, route).body]
+    if not (routes and all(is_for_plan_mode(atlas, route) for route in routes)):
+        return completed(network, plan, where)
+    return Plan(routes=tuple(timed_in_plan_mode(atlas, route) for route in routes))
 
 
 def _trimmed_route(network: Network, route: Route, wanted: set[str]) -> Route:

@@ -30,9 +30,13 @@ class Draft:
     columns: tuple[str, ...] = ()  # A sheet's headers, for a refusal to show.
     road_ids: dict[str, str] = field(default_factory=dict)  # The id in the file, where a repeated one got a number.
     wanted_profiles: dict[str, str] = field(default_factory=dict)  # By vehicle, if the file has no roads for it.
+    own_roads: dict[str, Unchecked] = field(
+        default_factory=dict
+    )  # A request's matrices by profile, the main one first.
     plane_unit: float = 1.0  # Of a sheet's x and y, in metres.
     has_plane_unit: bool = False  # Whether anyone stated it.
     is_sheet: bool = False
+    is_request: bool = False  # Whether it is VROOM's.
     is_dated: bool = False  # Whether a sheet's times say which day they are on.
     is_overnight: bool = False  # Whether one of a sheet's windows goes on past midnight.
     is_stored: bool = False  # Whether it is from gpusolve's own format.

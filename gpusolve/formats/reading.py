@@ -57,7 +57,7 @@ def _from_json(source: Source, folder: Path, settings: Settings) -> Draft | list
     if document.get("format") == own_json.RESULT_FORMAT:
         raise InputError("this is a result, and an instance is needed here")
     if is_vroom(document):
-        draft = vroom.parse(document)
+        draft = vroom.parse(document, settings)
     elif mamut.recognises(document):
         draft = mamut.parse(document, folder)
     else:

@@ -115,6 +115,7 @@ class Route(Strict):
 
     `depot` is None if the vehicle starts at its first stop. `number` is the route's in a `.sol` file, if that matters.
     `geometry` is its line on the streets, as an encoded polyline with five decimals.
+    `forced_start` and `forced_end` are the windows that a VROOM request's steps set for the route's two ends.
     """
 
     vehicle: str | None = None
@@ -125,6 +126,8 @@ class Route(Strict):
     level_unit: Literal["distance", "litres", "kwh"] | None = None
     battery: Battery | None = None
     number: int | None = None
+    forced_start: Window | None = None
+    forced_end: Window | None = None
     breaks: tuple[Rest, ...] | None = None
     geometry: str | None = field(default=None, repr=False)
     stops: tuple[Stop, ...]

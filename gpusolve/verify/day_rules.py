@@ -6,7 +6,7 @@ from itertools import pairwise
 from gpusolve.model.fields import end_of, in_order
 from gpusolve.model.places import Depot, Station
 from gpusolve.verify.breach import Breach
-from gpusolve.verify.timeline import Drive, exceeds, release_of
+from gpusolve.verify.timeline import Drive, exceeds, miss_of, release_of
 
 
 def shipments(drive: Drive) -> Iterator[Breach]:
@@ -69,14 +69,10 @@ def breaks(drive: Drive) -> Iterator[Breach]:
     if taken != wanted:
         yield Breach("break", f"must take the breaks {', '.join(wanted)}, and takes {', '.join(taken) or 'none'}")
     for rule, leg, start, _ in drive.pauses:
-        due = end_of(in_order(rule.windows)[-1] if rule.windows else None)
-        if exceeds(start, due - drive.departure):
-            starts = words.time(drive.departure + start)
-            yield Breach(
-                "break window",
-                f"starts its {rule.name!r} at {starts}, after its window ends at {words.time(due)}",
-                rule.name,
-            )
+        if miss := miss_of(drive, in_order(rule.windows), start):
+            starts, bound = (words.time(drive.departure + time) for time in (start, start - miss))
+            side = "after its window ends" if miss > 0 else "before its window opens"
+            yield Breach("break window", f"starts its {rule.name!r} at {starts}, {side} at {bound}", rule.name, miss)
         for dimension, along in zip(drive.atlas.dimensions, drive.loads):
             if exceeds(along[leg], (rule.max_loads or {}).get(dimension.name, along[leg])):
                 load = words.amount(along[leg], dimension)

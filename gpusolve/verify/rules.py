@@ -13,7 +13,7 @@ from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve.verify import day_rules
 from gpusolve.verify.atlas import Atlas, Leg
 from gpusolve.verify.breach import Breach
-from gpusolve.verify.timeline import Drive, exceeds
+from gpusolve.verify.timeline import Drive, exceeds, miss_of
 
 
 def loads(drive: Drive) -> Iterator[Breach]:
@@ -39,13 +39,12 @@ def windows(drive: Drive) -> Iterator[Breach]:
     time = drive.atlas.words.time
     for visit in drive.visits:
         place = visit.place
-        spans = place.all_windows if isinstance(place, Customer) else ()
-        due = end_of(spans[-1] if spans else None)
-        if exceeds(visit.start, due - drive.departure):
-            message = (
-                f"serves {place.id} at {time(drive.departure + visit.start)}, after its window ends at {time(due)}"
+        if isinstance(place, Customer) and (miss := miss_of(drive, place.all_windows, visit.start)):
+            start = drive.departure + visit.start
+            side = "after its window ends" if miss > 0 else "before its window opens"
+            yield Breach(
+                "window", f"serves {place.id} at {time(start)}, {side} at {time(start - miss)}", place.id, miss
             )
-            yield Breach("window", message, place.id)
 
 
 def tank(drive: Drive) -> Iterator[Breach]:
@@ -95,10 +94,12 @@ def hours(drive: Drive) -> Iterator[Breach]:
     terms = drive.terms
     time = drive.atlas.words.time
     if exceeds(terms.opens - drive.departure, 0.0):
-        yield Breach("opening", f"leaves at {time(drive.departure)}, before the opening at {time(terms.opens)}")
+        message = f"leaves at {time(drive.departure)}, before the opening at {time(terms.opens)}"
+        yield Breach("opening", message, seconds=drive.departure - terms.opens)
     if exceeds(drive.elapsed, terms.closes - drive.departure):
         end = drive.departure + drive.elapsed
-        yield Breach("closing", f"ends at {time(end)}, after the closing at {time(terms.closes)}")
+        message = f"ends at {time(end)}, after the closing at {time(terms.closes)}"
+        yield Breach("closing", message, seconds=end - terms.closes)
 
 
 def duration(drive: Drive) -> Iterator[Breach]:

@@ -133,13 +133,24 @@ def exceeds(value: float, limit: float) -> bool:
 
 
 def _start(drive: Drive, windows: Sequence[Window], arrival: float, forced: Window | None = None) -> float:
-    """In the first window that is still open, if there is one."""
+    """In the first window that is still open, if there is one. Nobody waits past a forced time."""
     if forced is not None:
         arrival = max(arrival, forced[0] - drive.departure)
     for window in windows:
         if not exceeds(arrival, end_of(window) - drive.departure):
-            return max(arrival, window[0] - drive.departure)
+            return max(arrival, min(window[0], end_of(forced)) - drive.departure)
     return arrival
+
+
+def miss_of(drive: Drive, windows: Sequence[Window], start: float) -> float:
+    """How far a start is from the nearest window: above zero if it is too late, and below if it is too early."""
+    misses = []
+    for window in windows:
+        ready, due = window[0] - drive.departure, end_of(window) - drive.departure
+        if not (exceeds(start, due) or exceeds(ready, start)):
+            return 0.0
+        misses.append(start - ready if start < ready else start - due)
+    return min(misses, key=abs, default=0.0)
 
 
 def _pauses(drive: Drive, breaks: Sequence[Rest]) -> list[Pause]:

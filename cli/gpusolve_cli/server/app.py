@@ -37,6 +37,8 @@ async def _warm_up() -> None:
 
 def _add_vroom(app: FastAPI, config: Config, searches: workers.Queue) -> None:
     @app.post("/")
+    @app.post("/optimization")  # openrouteservice's clients call one of these two, by their version.
+    @app.post("/vroom/v0")
     async def solve() -> Response:
         return Job(vroom.answer, searches, config)
 

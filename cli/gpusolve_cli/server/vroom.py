@@ -26,15 +26,15 @@ def _document(work: Work) -> dict[str, Any]:
         document = json.loads(work.body.read_bytes())
     except (ValueError, RecursionError) as error:
         raise RefusalError(Cause.INPUT, f"{NO_REQUEST} ({error})") from None
-    if not isinstance(document, dict) or "format" in document:
+    if not isinstance(document, dict) or str(document.get("format")).startswith("gpusolve"):
         raise RefusalError(Cause.INPUT, NO_REQUEST)
     if "vehicles" not in document or document.keys().isdisjoint(("jobs", "shipments")):
         raise RefusalError(Cause.INPUT, NO_REQUEST)
     return document
 
 
-def _count(entries: object) -> int:
-    return len(entries) if isinstance(entries, list) else 0
+def _listed(entries: object) -> list[object]:
+    return entries if isinstance(entries, list) else []
 
 
 def _positive(options: dict[str, object], name: str) -> float | None:
@@ -46,16 +46,32 @@ def _positive(options: dict[str, object], name: str) -> float | None:
     return value
 
 
-def _drawn(work: Work, instance: "gpusolve.Instance", wants_geometry: bool) -> "gpusolve.Instance":
-    """A request's own matrices rule, and its routes may still be drawn along the server's streets."""
-    config = work.config
-    if not wants_geometry:
-        return replace(instance, streets=None)
-    if instance.streets:
-        return instance
-    if config.roads is None or instance.depots[0].lon is None:
+def _member(entry: object, key: object) -> Any:
+    """Of a request that is still unchecked. None if it has no such member."""
+    return entry.get(key) if isinstance(entry, dict) and isinstance(key, str) else None
+
+
+def _lacks_roads(document: dict[str, Any], vehicle: object) -> bool:
+    """Whether VROOM would ask its router for this vehicle's durations or distances."""
+    own = _member(document.get("matrices"), _member(vehicle, "profile") or "car")
+    has_durations = bool(_member(own, "durations") or (document.get("matrix") and not document.get("matrices")))
+    needs_distances = _member(vehicle, "max_distance") is not None or _member(_member(vehicle, "costs"), "per_km")
+    return not _member(own, "distances") and (not has_durations or bool(needs_distances))
+
+
+def _is_located(document: dict[str, Any]) -> bool:
+    return any(_member(vehicle, "start") or _member(vehicle, "end") for vehicle in _listed(document["vehicles"]))
+
+
+def _read(work: Work, document: dict[str, Any]) -> "gpusolve.Instance":
+    """A request's own matrices rule. The server's streets give what they lack, and the routes' lines."""
+    wants_geometry = bool(_member(document.get("options"), "g"))
+    lacks_roads = any(_lacks_roads(document, vehicle) for vehicle in _listed(document["vehicles"]))
+    streets = work.config.street_settings if (wants_geometry or lacks_roads) and _is_located(document) else {}
+    instance = gpusolve.read(work.body, None, progress=work.follow, **streets)
+    if wants_geometry and (not instance.streets or instance.depots[0].lon is None):
         raise RefusalError(Cause.ROUTING, NO_STREETS)
-    return replace(instance, streets={name: config.streets_of(name) for name in (None, *(instance.profiles or ()))})
+    return instance if wants_geometry else replace(instance, streets=None)
 
 
 def _solved(work: Work, instance: "gpusolve.Instance", options: dict[str, object]) -> "gpusolve.Result":
@@ -70,15 +86,16 @@ def _solved(work: Work, instance: "gpusolve.Instance", options: dict[str, object
 def answer(work: Work) -> Reply:
     began = time.perf_counter()
     document = _document(work)
-    work.require_small(_count(document.get("jobs")) + 2 * _count(document.get("shipments")))
+    work.require_small(len(_listed(document.get("jobs"))) + 2 * len(_listed(document.get("shipments"))))
     has_matrices = bool(document.get("matrices") or document.get("matrix"))
-    streets = {} if has_matrices else work.config.street_settings
-    instance = gpusolve.read(work.body, None, progress=work.follow, **streets)
-    options = document.get("options", {})
-    instance = _drawn(work, instance, bool(options.get("g")))
+    instance = _read(work, document)
+    options = document.get("options") or {}
     loading = time.perf_counter() - began
 
-    result = gpusolve.check(instance) if options.get("c") else _solved(work, instance, options)
+    if options.get("c"):  # With no steps, every task is unassigned.
+        result = gpusolve.check(instance, None if instance.routes else gpusolve.Plan(routes=()))
+    else:
+        result = _solved(work, instance, options)
     if instance.streets and not all(route.geometry for route in result.routes):
         raise RefusalError(Cause.ROUTING, (result.warnings or ("no geometry",))[-1])
     answered = json.loads(gpusolve.to_json(result, vroom=instance))

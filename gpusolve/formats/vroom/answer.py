@@ -12,7 +12,7 @@ from gpusolve.formats.vroom.names import own_id
 from gpusolve.formats.vroom.reading import GIVEN_LOCATION
 from gpusolve.model.contents import Objective
 from gpusolve.model.errors import InputError
-from gpusolve.model.fields import Unchecked, end_of
+from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer, Place
@@ -21,24 +21,11 @@ from gpusolve.verify.atlas import Atlas
 from gpusolve.verify.breach import Breach
 from gpusolve.verify.rules import breaches_of
 from gpusolve.verify.structure import faults_of, gaps_of
-from gpusolve.verify.timeline import Drive, Pause, Visit, drive_route
+from gpusolve.verify.timeline import Drive, Pause, Visit, drive_route, exceeds
 from gpusolve.verify.totals import objective_of, totals_of
 
-CAUSES = {
-    "window": "delay",
-    "closing": "delay",
-    "opening": "lead_time",
-    "capacity": "load",
-    "volume": "load",
-    "skill": "skills",
-    "shipment": "precedence",
-    "stops": "max_tasks",
-    "distance": "max_distance",
-    "driving": "max_travel_time",
-    "break": "missing_break",
-    "break window": "delay",
-    "break load": "max_load",
-}
+CAUSES = {"skill": "skills", "shipment": "precedence", "break load": "max_load"}
+AT_EACH_STEP = ("capacity", "volume", "stops", "distance", "driving", "break")  # The judge names these once a route.
 SUMMED = ("cost", "setup", "service", "duration", "waiting_time", "priority", "distance")
 
 
@@ -56,6 +43,12 @@ def _located(place: Place) -> Unchecked:
         point = json.loads((place.details or {})[GIVEN_LOCATION])
     row = int(place.location) if place.location and place.location.isdecimal() else None
     return {name: value for name, value in (("location", point), ("location_index", row)) if value is not None}
+
+
+def _violation(breach: Breach) -> Unchecked:
+    if breach.seconds is None:
+        return {"cause": CAUSES.get(breach.rule, breach.rule)}
+    return {"cause": "delay" if breach.seconds > 0 else "lead_time", "duration": round(abs(breach.seconds))}
 
 
 def _merged(violations: Sequence[Unchecked]) -> list[Unchecked]:
@@ -113,7 +106,10 @@ class _Answer:
         route |= {name: sum(step[name] for step in steps) for name in ("setup", "service", "waiting_time")}
         route |= {name: steps[-1][name] for name in ("duration", "distance") if name in steps[-1]}
         route["priority"] = sum(customer.priority or 0 for customer in drive.customers)
-        return route | {"steps": steps, "violations": _merged([each for step in steps for each in step["violations"]])}
+        violations = [each for step in steps for each in step["violations"]]
+        if {rule.name for rule in vehicle.breaks} - {pause.rule.name for pause in drive.pauses}:
+            violations.append({"cause": "missing_break"})
+        return route | {"steps": steps, "violations": _merged(violations)}
 
     def summary(self, routes: Sequence[Unchecked], unassigned: int) -> Unchecked:
         summed = [name for name in SUMMED if name != "distance" or self.has_distances]
@@ -130,17 +126,37 @@ class _Steps:
     def __init__(self, answer: _Answer, drive: Drive) -> None:
         self.answer = answer
         self.drive = drive
-        self.breaches = breaches_of(drive)
+        self.breaches = [each for each in breaches_of(drive) if each.rule not in AT_EACH_STEP]
+        self.served: set[str] = set()
         self.left = _floor(drive.departure)
         self.seconds = 0
         self.metres = 0.0
 
-    def _violations(self, breaches: Sequence[Breach], late: float) -> list[Unchecked]:
-        found: list[Unchecked] = [{"cause": CAUSES.get(breach.rule, breach.rule)} for breach in breaches]
-        timed = [
-            each | {"duration": round(late)} if each["cause"] in ("delay", "lead_time") else each for each in found
-        ]
-        return _merged(timed)
+    def _passed_limits(self, leg: int) -> list[Unchecked]:
+        """At the step that is being written, which shows the load on this leg."""
+        drive = self.drive
+        vehicle = drive.terms.vehicle
+        limits = [dimension.limit(vehicle, self.answer.has_distances) for dimension in drive.atlas.dimensions]
+        passed = {
+            "load": any(exceeds(along[leg], limit) for along, limit in zip(drive.loads, limits)),
+            "max_travel_time": vehicle.max_driving is not None and self.seconds > math.ceil(vehicle.max_driving),
+            "max_distance": vehicle.max_distance is not None and exceeds(self.metres, vehicle.max_distance),
+        }
+        return [{"cause": cause} for cause, is_passed in passed.items() if is_passed]
+
+    def _of_task(self, customer: Customer) -> list[Unchecked]:
+        """What VROOM reports of a task, beyond the judge's breaches."""
+        most = self.drive.terms.vehicle.max_stops
+        dropoff = self.answer.atlas.orders.dropoffs.get(customer.id)
+        self.served.add(customer.id)
+        passed = {
+            "max_tasks": most is not None and len(self.served) > most,
+            "precedence": dropoff is not None and dropoff.id in self.served,
+        }
+        return [{"cause": cause} for cause, is_passed in passed.items() if is_passed]
+
+    def _add(self, step: Unchecked, breaches: Sequence[Breach]) -> Unchecked:
+        return step | {"violations": _merged([*map(_violation, breaches), *step["violations"]])}
 
     def _step(self, head: Unchecked, times: tuple[float, float], work: tuple[float, float], leg: int) -> Unchecked:
         """`times` are its arrival and start, `work` its set-up and service, and `leg` the one whose load it shows."""
@@ -149,7 +165,7 @@ class _Steps:
         self.seconds += arrival - self.left
         self.left = start + setup + service
         step = head | {"setup": setup, "service": service, "waiting_time": start - arrival}
-        step |= {"arrival": arrival, "duration": self.seconds, "violations": []}
+        step |= {"arrival": arrival, "duration": self.seconds, "violations": self._passed_limits(leg)}
         if self.answer.dimensions:
             step["load"] = [_amount(along[leg]) for along in self.drive.loads[: len(self.answer.dimensions)]]
         return step | ({"distance": round(self.metres)} if self.answer.has_distances else {})
@@ -172,32 +188,28 @@ class _Steps:
             {"description": rule.description} if rule.description else {}
         )
         own = [each for each in self.breaches if each.rule.startswith("break ") and each.id == rule.name]
-        late = self.drive.departure + pause.start - max(map(end_of, rule.windows), default=0.0)
-        step = self._step(head, (arrival, pause.start), (0.0, rule.duration), pause.leg)
-        return step | {"violations": self._violations(own, late)}
+        return self._add(self._step(head, (arrival, pause.start), (0.0, rule.duration), pause.leg), own)
 
     def _stop(self, leg: int, visit: Visit) -> Unchecked:
         place = visit.place
         head: Unchecked = {"type": "reload" if place is self.drive.terms.reload_depot else "refuel", **_located(place)}
-        late = 0.0
         if isinstance(place, Customer):
             head = self.answer.task(place)
             head |= {"job": head["id"]}
-            late = self.drive.departure + visit.start - max(map(end_of, place.all_windows), default=0.0)
         work = (visit.setup, visit.end - visit.start - visit.setup)
         own = [each for each in self.breaches if each.id == place.id and not each.rule.startswith("break ")]
-        return self._step(head, (visit.arrival, visit.start), work, leg + 1) | {
-            "violations": self._violations(own, late)
-        }
+        step = self._step(head, (visit.arrival, visit.start), work, leg + 1)
+        step["violations"] += self._of_task(place) if isinstance(place, Customer) else []
+        return self._add(step, own)
 
     def all(self) -> list[Unchecked]:
         drive = self.drive
         terms = drive.terms
         visits = drive.visits
         of_route = [each for each in self.breaches if each.id is None]
-        at_start = [each for each in of_route if each.rule in ("opening", "capacity", "volume")]
+        at_start = [each for each in of_route if each.rule == "opening"]
         start = self._step({"type": "start", **_located(terms.start or visits[0].place)}, (0.0, 0.0), (0.0, 0.0), 0)
-        steps = [start | {"violations": self._violations(at_start, terms.opens - drive.departure)}]
+        steps = [self._add(start, at_start)]
         stops = visits if terms.end is None else visits[:-1]
         for leg, left in enumerate(chain([0.0], (visit.end for visit in stops))):
             steps += self._breaks(leg, left, visits[leg] if leg < len(visits) else None)
@@ -205,7 +217,7 @@ class _Steps:
                 steps.append(self._stop(leg, stops[leg]))
         end = self._step({"type": "end", **_located(visits[-1].place)}, (drive.elapsed,) * 2, (0.0, 0.0), len(stops))
         at_end = [each for each in of_route if each not in at_start]
-        return [*steps, end | {"violations": self._violations(at_end, drive.departure + drive.elapsed - terms.closes)}]
+        return [*steps, self._add(end, at_end)]
 
 
 def text(result: Result, instance: Instance) -> str:

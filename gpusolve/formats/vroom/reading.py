@@ -2,18 +2,21 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from gpusolve.formats.documents import build
 from gpusolve.formats.draft import Draft
+from gpusolve.formats.roads.routing import is_streets
 from gpusolve.formats.sense import legs
 from gpusolve.formats.sense.points import Points, on_earth
+from gpusolve.formats.settings import Settings
 from gpusolve.formats.vroom.faults import faults_of
 from gpusolve.formats.vroom.names import TaskIds, as_fields, by_dimension, task_ids, vehicle_names
 from gpusolve.formats.vroom.request import NOWHERE, Job, Pause, Request, Spot, Task, Van
 from gpusolve.formats.vroom.steps import route_of
+from gpusolve.formats.vroom.tidying import Tidier
 from gpusolve.model import limits
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Unchecked
@@ -36,9 +39,10 @@ HEADERS = {
 GIVEN_LOCATION = "location"  # The detail that keeps a location which is not used.
 
 
-def _is_mapped(spots: Sequence[Spot], roads: Mapping[str, Profile]) -> bool:
-    """Whether the locations are longitudes and latitudes. Those that a matrix contradicts are only labels.
+def _is_mapped(spots: Sequence[Spot], roads: Mapping[str, Profile], has_streets: bool) -> bool:
+    """Whether the locations are longitudes and latitudes.
 
+    Without streets, those that a matrix contradicts are only labels.
     Durations that would be right as minutes are refused.
     """
     if not spots or any(spot.point is None for spot in spots):
@@ -53,6 +57,8 @@ def _is_mapped(spots: Sequence[Spot], roads: Mapping[str, Profile]) -> bool:
         0 <= min(rows) <= max(rows) < len(each) for each in given.values()
     ):
         return False
+    if not given:
+        return True
     try:
         matrices = {name: matrix[np.ix_(rows, rows)] for name, matrix in given.items()}
         ids = [f"location {row}" for row in rows]
@@ -61,7 +67,7 @@ def _is_mapped(spots: Sequence[Spot], roads: Mapping[str, Profile]) -> bool:
         if any(fault.remedy == {"duration_unit": "min"} for fault in error.faults):
             problem = error.faults[0].problem.partition("; check")[0]
             raise InputError([Fault(f"{problem}; check the units, as VROOM's are seconds", field="matrices")]) from None
-        return False
+        return has_streets
     return True
 
 
@@ -132,7 +138,7 @@ def _vehicle(van: Van, name: str, depots: Mapping[Spot, str], profile: str | Non
         shift=van.time_window,
         skills=van.skills,
         kind=van.type,
-        breaks=tuple(map(_break, van.breaks)),
+        breaks=tuple(map(_break, van.breaks_in_order)),
         profile=profile,
         speed_factor=100 / math.floor(100 / van.speed_factor + 0.5),  # VROOM keeps two decimals of its inverse.
         max_stops=van.max_tasks,
@@ -165,6 +171,7 @@ def _set_roads(draft: Draft, roads: Mapping[str, Profile], spots: Sequence[Spot]
     """The first profile's are the instance's own."""
     limits.at_most(len(spots), limits.MATRIX_PLACES if roads else limits.PLACES, "places")
     layers = {name: _for_places(each, spots, draft.is_metric) for name, each in roads.items()}
+    draft.own_roads = {name: dict(layer) for name, layer in layers.items()}
     first = next(iter(layers.values()), {})
     main = {name: first.pop(name) for name in ("distances", "durations") if name in first}
     if "distances" not in main and not is_mapped:
@@ -187,20 +194,36 @@ def _notes(request: Request, metric: bool, has_unused_points: bool) -> list[str]
     return [*described, *(note for note, holds in conventions.items() if holds), *unused]
 
 
-def parse(document: Unchecked) -> Draft:
-    request = build(Request, document)
+def _guessed_distances(request: Request, routed: Collection[str]) -> list[str]:
+    """A warning, if a limit or a cost rests on distances that neither the request nor a router gives."""
+    roads = request.roads()
+    guessed = {name for name, each in roads.items() if each.distances is None and name not in routed}
+    vans = [van for van in request.vehicles if van.profile in guessed and (van.max_distance or van.costs.per_km)]
+    if not vans:
+        return []
+    return [
+        f"vehicle {vans[0].id} has a limit or a cost by distance, and its matrices have none; give them, or --roads"
+    ]
+
+
+def parse(document: Unchecked, settings: Settings) -> Draft:
+    tidier = Tidier()
+    request = build(Request, tidier.entry(document, Request))
+    has_streets = settings.roads is not None and is_streets(settings.roads)
+    routed = {van.profile for van in request.vehicles if has_streets or van.profile in settings.profiles}
     if not request.vehicles:
         raise InputError([Fault("is empty", field="vehicles")])
     roads = request.roads()
     tasks = list(request.tasks())
     ends, depots = _depots(request, bool(roads))
     spots = [*ends, *(task.visit.spot for task in tasks)]
-    is_mapped = _is_mapped(spots, roads)
-    if faults := list(faults_of(request, is_mapped)):
+    is_mapped = _is_mapped(spots, roads, has_streets)
+    if faults := list(faults_of(request, is_mapped, routed)):
         raise InputError(faults)
     metric = is_mapped or any(each.distances is not None for each in roads.values())
 
     draft = Draft(headers=HEADERS, others={"objective": "vroom", "units": "metric" if metric else "abstract"})
+    draft.is_request = True
     draft.trusts_matrices = bool(roads)
     ids = task_ids(request)
     has_priorities = any(task.order.priority for task in tasks)
@@ -214,8 +237,10 @@ def parse(document: Unchecked) -> Draft:
         _vehicle(van, name, depots, van.profile if van.profile in profiles else None, metric)
         for van, name in zip(request.vehicles, vehicle_names(request))
     ]
-    if not roads:
-        draft.wanted_profiles = {vehicle.name: van.profile for van, vehicle in zip(request.vehicles, draft.vehicles)}
+    draft.wanted_profiles = {
+        vehicle.name: van.profile for van, vehicle in zip(request.vehicles, draft.vehicles) if van.profile not in roads
+    }
+    draft.warnings += [*tidier.warnings(), *_guessed_distances(request, routed)]
     draft.others["routes"] = [route_of(*pair, ids) for pair in zip(request.vehicles, draft.vehicles) if pair[0].steps]
     draft.notes += _notes(request, metric, not is_mapped and any(spot.point for spot in spots))
     return draft

@@ -1,5 +1,6 @@
 """A VROOM request as it is written, with the defaults of its documentation."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -13,6 +14,7 @@ Amounts = tuple[float, ...]
 TaskType = Literal["job", "pickup", "delivery"]
 
 FASTEST_FACTOR = 5
+DEFAULT_PROFILE = "car"
 
 
 class Spot(NamedTuple):
@@ -39,6 +41,10 @@ class Pause(Strict):
     description: str = ""
     max_load: Amounts | None = None
 
+    @property
+    def windows(self) -> list[tuple[float, float]]:
+        return sorted(self.time_windows) or [(0.0, math.inf)]
+
 
 @dataclass(frozen=True)
 class Step(Strict):
@@ -53,7 +59,7 @@ class Step(Strict):
 class Van(Strict):
     id: Id
     description: str = ""
-    profile: str = "car"
+    profile: str = DEFAULT_PROFILE
     start: Point | None = None
     start_index: int | None = None
     end: Point | None = None
@@ -73,6 +79,11 @@ class Van(Strict):
     @property
     def ends(self) -> tuple[Spot, Spot]:
         return Spot(self.start, self.start_index), Spot(self.end, self.end_index)
+
+    @property
+    def breaks_in_order(self) -> list[Pause]:
+        """VROOM takes them by their first windows, however they are listed."""
+        return sorted(self.breaks, key=lambda pause: pause.windows[0])
 
 
 @dataclass(frozen=True)
@@ -142,4 +153,5 @@ class Request(Strict):
 
 
 def recognises(document: Unchecked) -> bool:
-    return "format" not in document and ("jobs" in document or "shipments" in document)
+    is_ours = str(document.get("format")).startswith("gpusolve")
+    return not is_ours and ("jobs" in document or "shipments" in document)

@@ -6,21 +6,25 @@ from gpusolve.model.fields import Window
 from gpusolve.model.result import Rest, Route, Stop
 from gpusolve.model.vehicles import Vehicle
 
+ANY_TIME: Window = (0.0, None)
+
 
 def _forced(step: Step) -> Window | None:
-    if step.service_at is not None:
-        return step.service_at, step.service_at
-    if step.service_after is None and step.service_before is None:
-        return None
-    return step.service_after or 0.0, step.service_before
+    earliest = [time for time in (step.service_at, step.service_after) if time is not None]
+    latest = [time for time in (step.service_at, step.service_before) if time is not None]
+    return (max(earliest, default=0.0), min(latest, default=None)) if earliest or latest else None
+
+
+def _forced_on(van: Van, kind: str) -> Window | None:
+    return next((_forced(step) for step in van.steps if step.type == kind), None)
 
 
 def _departure(van: Van) -> float | None:
-    """Where any time is forced, the vehicle leaves as early as it may."""
+    """Outside plan mode. Where any time is forced, the vehicle leaves as early as it may."""
     if not any(map(_forced, van.steps)):
         return None
     opens = van.time_window[0] if van.time_window else 0.0
-    earliest, latest = (_forced(van.steps[0]) if van.steps[0].type == "start" else None) or (0.0, None)
+    earliest, latest = _forced_on(van, "start") or ANY_TIME
     return max(earliest, opens if latest is None else min(opens, latest))
 
 
@@ -34,4 +38,11 @@ def route_of(van: Van, vehicle: Vehicle, ids: TaskIds) -> Route:
             stops.append(Stop(id=vehicle.end or vehicle.depot or "", kind="depot", forced=_forced(step)))
         elif step.type not in ("start", "end"):
             stops.append(Stop(id=ids[step.type, step.id or ""], forced=_forced(step)))
-    return Route(vehicle=vehicle.name, departure=_departure(van), breaks=tuple(breaks) or None, stops=tuple(stops))
+    return Route(
+        vehicle=vehicle.name,
+        departure=_departure(van),
+        forced_start=_forced_on(van, "start") or ANY_TIME,
+        forced_end=_forced_on(van, "end"),
+        breaks=tuple(breaks) or None,
+        stops=tuple(stops),
+    )

@@ -7,6 +7,7 @@ import pytest
 from gpusolve.streets.lines import decoded
 from tests.serving import REQUEST, serving
 from tests.streets import at, blocks_apart, stand_in
+from tests.support import FAULTS
 
 ON_THE_MAP = {"vehicles": [{"id": 1, "start": at(0, 0)}], "jobs": [{"id": 7, "location": at(4, 3)}]}
 
@@ -42,14 +43,28 @@ def test_plan_mode_keeps_the_steps(server):
         (REQUEST | {"jobs": [{"id": 7, "location_index": 9}]}, "jobs[0] (id 7), location_index: must be a row"),
         (REQUEST | {"options": {"l": "soon"}}, "options.l must be a number"),
         (REQUEST | {"options": 5}, "options: must be an object"),
-        (REQUEST | {"roads": "http://127.0.0.1:9"}, "roads: is not a field"),
+        (REQUEST | {"option": {}}, "option: is not a field"),
+        ((FAULTS / "outside" / "plan-impossible.json").read_bytes(), "Infeasible route for vehicle 1"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_wrong_request_is_an_input_error_and_harms_no_other(server, body, said):
     status, code, message = server.refusal(body)
     assert (status, code, said in message) == (400, 2, True), message
     assert server.ask("GET", "/health").status == 200
+
+
+@pytest.mark.parametrize("name", ["breaks-unsorted", "frontend-keys", "location-3d"])
+def test_a_request_is_read_as_vrooms_parser_reads_it(server, name):
+    answer = server.ask("POST", "/", (FAULTS / "outside" / f"vroom-{name}.json").read_bytes()).json()
+    assert (answer["summary"]["cost"], answer["unassigned"]) == (1820, [])
+
+
+def test_a_request_can_name_no_roads(server):
+    with stand_in() as (url, calls):
+        answer = server.ask("POST", "/", ON_THE_MAP | {"roads": url}).json()
+    assert calls == []
+    assert "these are ignored: roads" in answer["warnings"][0]
 
 
 def test_without_streets_the_answer_says_so_and_has_no_geometry(server):
@@ -76,7 +91,14 @@ def test_on_streets_with_and_without_geometry():
             "options": {"g": True},
         }
         [route] = server.ask("POST", "/", own).json()["routes"]
-        assert (route["duration"], "geometry" in route, [call.service for call in calls]) == (77, True, ["route"])
+        assert (route["duration"], "geometry" in route) == (77, True)
+        assert route["distance"] == round(blocks_apart(at(0, 0), at(4, 3)))
+
+        calls.clear()
+        assert server.ask("POST", "/", own | {"options": None}).json()["summary"]["duration"] == 77
+        assert calls == []
+        limited = {"vehicles": [own["vehicles"][0] | {"max_distance": 1300}], "options": {}}
+        assert server.ask("POST", "/", own | limited).json()["unassigned"] == []
 
         status, code, message = server.refusal(ON_THE_MAP | {"jobs": [{"id": 7, "location": at(9, 9)}]})
         assert (status, code, message.startswith("jobs[0] (id 7)")) == (500, 3, True)

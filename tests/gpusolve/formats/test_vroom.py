@@ -6,7 +6,7 @@ import pytest
 
 import gpusolve
 from bench import vroom_requests
-from tests.support import cli, ids, refusal, solve
+from tests.support import FAULTS, cli, ids, refusal, solve
 
 LEGS = [[0, 100, 200], [100, 0, 150], [200, 150, 0]]
 HOME = {"start_index": 0, "end_index": 0}
@@ -92,6 +92,9 @@ def test_the_papers_and_the_objective_cost_still_plan_the_green_day(saved):
         ({"speed_factor": 0}, {}, "speed_factor: must be above 0"),
         ({"max_distance": 5}, {}, "max_distance: needs distances"),
         ({"steps": [{"type": "job", "id": 9}]}, {}, "there is no job with the id 9"),
+        ({"steps": [{"type": "job", "id": 1}] * 2}, {}, "the job 1 is in the steps twice"),
+        ({"breaks": [{"id": 1}, {"id": 1}]}, {}, "the id 1 is used twice"),
+        ({"time_window": [0, 50], "breaks": [{"id": 1, "service": 60}]}, {}, "break 1: does not fit"),
         ({}, {"id": 2}, "'2' is used twice"),
         ({}, {"priority": 200}, "priority: must be at most 100"),
         ({}, {"time_window": [0, 1]}, "did you mean 'time_windows'?"),
@@ -122,30 +125,90 @@ def test_the_documented_examples(data):
     assert (checked.returncode, {"cause": "load"} in json.loads(checked.stdout)["summary"]["violations"]) == (3, True)
 
 
-FAULTS = {
-    "v_default_hour_rate": 1643.5,
-    "v_per_hour_durations": 1643.5,
-    "v_plane_small": 311,
-    "v_plane_large": 2466,
-    "v_sparse_null": 35,
-    "v_only_together": 4721,
-    "v_zero_capacity": 3532,
-    "v_other_end": 3131,
-    "v_steps": 120,
-}
+def outside(name):
+    return gpusolve.read(FAULTS / "outside" / f"{name}.json")
 
 
-@pytest.mark.parametrize("name", FAULTS)
-def test_requests_that_were_misread(data, name):
-    result = solve(gpusolve.read(data.parent / "faults" / "files" / f"{name}.json"))
-    assert (result.unserved, result.objective) == ((), pytest.approx(FAULTS[name]))
+@pytest.mark.parametrize(
+    ("name", "cost", "ignored"),
+    [
+        ("breaks-unsorted", 1820, None),
+        ("frontend-keys", 1820, "vehicles[].startDescription, vehicles[].endDescription"),
+        ("location-3d", 1820, "all but the first two entries of jobs[].location"),
+        ("amount-and-pickup", 1930, "jobs[].amount beside a delivery or a pickup"),
+    ],
+)
+def test_a_request_is_read_as_vrooms_parser_reads_it(name, cost, ignored):
+    instance = outside(f"vroom-{name}")
+    summary = answer(instance)["summary"]
+    assert (summary["cost"], summary["unassigned"]) == (cost, 0)
+    assert instance.warnings == (() if ignored is None else (f"as in VROOM, these are ignored: {ignored}",))
 
 
-def test_defaults_and_locations_change_no_plan(data):
-    def cost(folder, name):
-        return solve(gpusolve.read(data.parent / "faults" / folder / f"{name}.json"), 300).objective
+def test_empty_options_an_empty_profile_and_a_clients_own_keys_change_nothing(read):
+    matrices = {"car": {"durations": LEGS, "code": "Ok"}}
+    jobs = [job | {"_id": "a1", "customer": {"name": "Alder"}} for job in JOBS]
+    instance = read([{"profile": ""}], jobs, matrices=matrices, matrix=[[0]], options=None, format="json")
+    assert answer(instance)["summary"]["cost"] == 450
 
-    assert cost("checking", "vroom-default") == cost("checking", "vroom-3600")
-    assert [cost("checking", f"vroom-durations{end}") for end in ("", "-located")] == pytest.approx([3600, 3600])
-    assert min(cost("files", "v_options"), cost("files", "v_empty_fields")) > 0
-    assert "check the units" in refusal(cost, "files", "v_minutes")
+
+@pytest.mark.parametrize("slip", ["servce", "Service", "srevice", "services", "time-windows", "timeWindows"])
+def test_a_near_miss_of_a_missing_key_is_refused(read, slip):
+    assert f"{slip}: is not a field that gpusolve knows; did you mean" in refusal(read, jobs=[JOBS[0] | {slip: 1}])
+
+
+@pytest.mark.parametrize(
+    ("name", "violations", "start"),
+    [
+        ("service-at", [{"cause": "lead_time", "duration": 4000}], 1000),
+        ("lead-time", [{"cause": "lead_time", "duration": 800}, {"cause": "delay", "duration": 2712}], 1_600_418_141),
+    ],
+)
+def test_in_plan_mode_forced_times_are_hard_and_windows_are_soft(name, violations, start, saved):
+    instance = outside(f"plan-{name}")
+    for each in (instance, gpusolve.read(saved(gpusolve.to_json(instance)))):
+        found = answer(each, gpusolve.check(each))
+        step = found["routes"][0]["steps"][1]
+        assert found["summary"]["violations"] == violations
+        assert step["arrival"] + step["waiting_time"] == start
+
+
+def test_a_plan_that_cannot_be_timed_is_refused_with_vrooms_code():
+    run = cli("check", FAULTS / "outside" / "plan-impossible.json", "--out-format", "vroom")
+    assert (run.returncode, json.loads(run.stdout)["code"]) == (2, 2)
+    assert "Infeasible route for vehicle 1" in json.loads(run.stdout)["error"]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_random_plan_has_the_violations_that_vroom_finds(seed):
+    pytest.importorskip("vroom")
+    assert vroom_requests.plan_mode_differences(seed) == []
+
+
+@pytest.mark.parametrize("points", [[(3, 4), (6, 8), (9, 1)], [(900, 400), (600, 800), (100, 100)]])
+def test_locations_on_a_plane_change_no_plan(read, points):
+    jobs = [job | {"location": point} for job, point in zip(JOBS, points[1:])]
+    assert answer(read([{"start": points[0], "end": points[0]}], jobs))["summary"]["cost"] == 450
+
+
+def test_durations_in_minutes_are_refused(read):
+    jobs = [job | {"location": [9.0 + 0.1 * job["id"], 47.0]} for job in JOBS]
+    matrices = {"car": {"durations": [[0, 10, 20], [10, 0, 10], [20, 10, 0]]}}
+    assert "check the units" in refusal(read, [{"start": [9.0, 47.0], "end": [9.0, 47.0]}], jobs, matrices=matrices)
+
+
+def test_null_is_no_road_and_jobs_may_fit_only_together(read):
+    matrices = {"car": {"durations": [[0, 10, None], [None, 0, 15], [10, None, 0]]}}
+    assert answer(read(matrices=matrices))["summary"]["cost"] == 35
+
+
+def test_a_capacity_of_zero_takes_only_empty_jobs_and_an_end_may_be_elsewhere(read):
+    jobs = [JOBS[0] | {"delivery": [0]}, JOBS[1] | {"delivery": [1]}]
+    summary = answer(read([{"capacity": [0], "end_index": 2}], jobs))["summary"]
+    assert (summary["cost"], summary["unassigned"]) == (250, 1)
+
+
+def test_the_default_hour_and_empty_fields_change_no_cost(read):
+    jobs = [job | {"skills": [], "delivery": [], "description": ""} for job in JOBS]
+    van = {"costs": {"per_hour": 3600}, "breaks": [], "steps": []}
+    assert answer(read([van], jobs, shipments=[], options={"g": False}))["summary"]["cost"] == 450
