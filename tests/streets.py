@@ -44,6 +44,29 @@ def write_town(path, name="Long Street"):
     return path
 
 
+def write_bridges(path, bridges):
+    """Two banks, and a bridge for each of these pairs of tags: of its way, and of the node in its middle.
+
+    Bridge n joins `at(1, n)` and `at(3, n)`, where lanes from `at(0, n)` and `at(4, n)` end.
+    """
+    import osmium
+
+    def node(east, north):
+        return 1 + 5 * north + east
+
+    with osmium.SimpleWriter(osmium.io.File(str(path), "pbf")) as writer:
+        for north, east in np.ndindex(len(bridges), 5):
+            tags = bridges[north][1] if east == 2 else {}
+            writer.add_node(osmium.osm.mutable.Node(id=node(east, north), location=at(east, north), tags=tags))
+        ways = [([node(east, north) for north in range(len(bridges))], {}) for east in (1, 3)]
+        for north, (tags, _) in enumerate(bridges):
+            ways += [([node(east, north) for east in easts], {}) for easts in ((0, 1), (3, 4))]
+            ways.append(([node(east, north) for east in (1, 2, 3)], tags))
+        for number, (nodes, tags) in enumerate(ways, 1):
+            writer.add_way(osmium.osm.mutable.Way(id=number, nodes=nodes, tags={"highway": "secondary"} | tags))
+    return path
+
+
 def orders_at(points):
     """The first point is the depot."""
     return [

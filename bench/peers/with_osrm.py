@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from gpusolve.model.streets import Streets
 from gpusolve.streets.preparing import osrm_home, prepared
 from gpusolve.streets.router import silent
 
@@ -26,7 +27,7 @@ def _listens(port: int) -> bool:
 @contextmanager
 def routed(extract: Path, *options: str) -> Iterator[str]:
     """Its URL."""
-    graph = prepared(str(extract), "car", silent)
+    graph = prepared(Streets(str(extract)), silent)
     port = free_port()
     program = osrm_home() / "bin" / "osrm-routed"
     with subprocess.Popen(

@@ -207,6 +207,7 @@ def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> Non
     _stations(draft)
     if draft.is_sheet and not draft.is_dated:
         depots.follow_the_night(draft)
+    draft.others["stated"] = list(dict.fromkeys((*draft.others.get("stated", ()), *_stated(settings))))
     _travel(draft, settings, choices, tell)
     _traffic(draft, settings, choices)
     if faults := choices.unmet():
@@ -215,5 +216,4 @@ def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> Non
         draft.others["objective"] = settings.objective
     if settings.demand == "poisson":
         _poisson(draft, settings)
-    draft.others["stated"] = list(dict.fromkeys((*draft.others.get("stated", ()), *_stated(settings))))
     draft.warnings += [doubt for setting, doubt in draft.doubts.items() if getattr(settings, setting) is None]

@@ -1,6 +1,7 @@
 """gpusolve's own formats, for instances and results. Both are their dataclasses, written out.
 
 Version 2 adds the day's rules, and version 3 adds batteries, traffic, carbon, and a route's geometry.
+Version 4 of the instance adds a vehicle's weight and size, and the forced times of a route's first and last step.
 A file is written in the earliest version that has its fields, so that as many releases as can will open it.
 """
 
@@ -17,11 +18,11 @@ from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Place
 from gpusolve.model.result import Result, Route, Site
-from gpusolve.model.vehicles import Vehicle
+from gpusolve.model.vehicles import LORRY_FIELDS, Vehicle
 from gpusolve.streets.lines import is_line
 
 INSTANCE_FORMAT = "gpusolve-instance"
-INSTANCE_VERSION = 3
+INSTANCE_VERSION = 4
 RESULT_FORMAT = "gpusolve-result"
 RESULT_VERSION = 3
 LONG_FIELDS = ("violations", "unserved", "routes", "front", "history", "places")
@@ -52,6 +53,9 @@ def _needs_version_3(instance: Instance, values: Unchecked) -> bool:
 
 
 def _instance_version(instance: Instance, values: Unchecked) -> int:
+    has_lorries = any(getattr(vehicle, name) is not None for vehicle in instance.vehicles for name in LORRY_FIELDS)
+    if has_lorries or any(route.forced_start or route.forced_end for route in instance.routes):
+        return 4
     if _needs_version_3(instance, values):
         return 3
     of_places = _added_fields(Place)

@@ -26,6 +26,11 @@ from gpusolve.model.traffic import Traffic, problems_of
 from gpusolve.model.vehicles import BATTERY_FIELDS, Vehicle
 
 FASTEST_ROAD_MPS = 100.0
+LORRY_RANGES = {  # Beyond these, a value is in another unit.
+    **dict.fromkeys(("gross_weight", "axle_load"), (100, 500_000, "kg")),
+    **dict.fromkeys(("height", "width"), (0.5, 10, "metres")),
+    "length": (1, 60, "metres"),
+}
 METRIC_ONLY = (
     "cost_per_km",
     "wage_per_s",
@@ -171,7 +176,7 @@ def _vehicle(vehicle: Vehicle, instance: Contents) -> Problems:
         *_battery(vehicle, metric),
         *check_amounts(vehicle, ("fixed_cost", "cost_per_km", "wage_per_s", "max_duration")),
         *check_amounts(vehicle, ("capacity", "volume")),
-        *check_amounts(vehicle, ("range", "tank_litres"), positive=True),
+        *check_amounts(vehicle, ("range", "tank_litres", *LORRY_RANGES), positive=True),
         *check_amounts(vehicle, ("min_speed_kmh", "max_speed_kmh", "speed_kmh"), positive=True),
         *check_times("shift", vehicle.shift, 2, metric),
     ]
@@ -184,6 +189,9 @@ def _vehicle(vehicle: Vehicle, instance: Contents) -> Problems:
         yield "depot", "is missing, and there are several depots"
     if vehicle.range is not None and vehicle.tank_litres is not None:
         yield "tank_litres", "give either this or range, not both"
+    for name, (least, most, unit) in LORRY_RANGES.items():
+        if not numbers and not least <= (getattr(vehicle, name) or least) <= most:
+            yield name, f"must be from {least:,g} to {most:,g} {unit}, not {getattr(vehicle, name):g}"
     if not numbers and vehicle.min_speed_kmh > vehicle.max_speed_kmh:
         yield "min_speed_kmh", f"{vehicle.min_speed_kmh:g} is above max_speed_kmh, {vehicle.max_speed_kmh:g}"
     if not numbers and vehicle.fuel_rates().rolling < 0:

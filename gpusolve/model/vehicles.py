@@ -76,6 +76,10 @@ _BATTERIES = {
 }
 _ANY_BATTERY = {"charging_kw": math.inf, "auxiliary_kw": 2.0}
 BATTERY_FIELDS = ("start_level", "reserve", "charging_kw", "auxiliary_kw", "full_charges", "kwh_per_distance")
+LORRY_FIELDS = ("gross_weight", "axle_load", "height", "width", "length")
+
+CO2_PER_KG_OF_FUEL = 3.16
+USUAL_CO2_KG_PER_LITRE = round(CO2_PER_KG_OF_FUEL * _COMMON["fuel_g_per_litre"] / 1000, 5)
 
 
 class FuelRates(NamedTuple):
@@ -161,6 +165,12 @@ class Vehicle(Strict):
     full_charges: bool = False
     kwh_per_distance: float = 1.0  # Without metric units.
 
+    gross_weight: float | None = None  # These, in kilograms and metres, decide which streets the truck profile takes.
+    axle_load: float | None = None
+    height: float | None = None
+    width: float | None = None
+    length: float | None = None
+
     def __post_init__(self) -> None:
         freeze(self, "skills", "breaks", "done", "promised", "numbers")
 
@@ -204,13 +214,23 @@ class Vehicle(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Prices(Strict):
-    """The driver is paid until the route ends, from `departure` or from the `opening` of depot and shift."""
+    """The driver is paid until the route ends, from `departure` or from the `opening` of depot and shift.
+
+    Unless `co2_kg_per_litre` is given, CO2 follows the mass of each vehicle's fuel.
+    """
 
     currency: str = "RMB"
     fuel_per_litre: float = 12.0165
     wage_per_s: float = 0.0111
-    co2_kg_per_litre: float = 2.68
+    co2_kg_per_litre: float = USUAL_CO2_KG_PER_LITRE
     paid_from: Literal["departure", "opening"] = "departure"
     carbon_per_kg: float = 0.0  # Of CO2.
     electricity_per_kwh: float = 1.0
     co2_kg_per_kwh: float = 0.534
+
+    def co2_kg_per_litre_of(self, vehicle: Vehicle) -> float:
+        """For a vehicle that burns fuel."""
+        density = vehicle.engine.fuel_g_per_litre
+        if density is None or self.co2_kg_per_litre != USUAL_CO2_KG_PER_LITRE:
+            return self.co2_kg_per_litre
+        return CO2_PER_KG_OF_FUEL * density / 1000

@@ -20,7 +20,7 @@ def router_for(streets: Streets, tell: Tell = silent) -> Router:
         raise InputError(f"there is no road profile {streets.profile!r}; {suggest(streets.profile, ROAD_PROFILES)}")
     from gpusolve.streets.preparing import prepared
 
-    graph = prepared(streets.source, streets.profile, tell)  # It says what to install, so it comes before the import.
+    graph = prepared(streets, tell)  # It says what to install, so it comes before the import.
     from gpusolve.streets.embedded import Embedded
 
     return Embedded(Path(streets.source).name, graph)

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from gpusolve.model.errors import InputError
-from gpusolve.model.streets import RoadProfile
+from gpusolve.model.streets import Streets
 from gpusolve.streets import extracts
 from gpusolve.streets.router import Tell, at_step
 
@@ -29,11 +29,18 @@ def osrm_home() -> Path:
     return Path(spec.origin).parent
 
 
-def _script(profile: RoadProfile) -> str:
+def _own_script(streets: Streets) -> str:
+    if streets.profile == "car":
+        return ""
+    lorry = ", ".join(f"{name} = {float(value)!r}" for name, value in streets.lorry._asdict().items())
+    return f"LORRY = {{ {lorry} }}\n{TRUCK.read_text(encoding='utf-8')}"
+
+
+def _script(streets: Streets) -> str:
     """OSRM looks for a profile's libraries beside the profile, and ours is elsewhere."""
     folder = (osrm_home() / "share" / "profiles").as_posix()
     opening = f"package.path = [==[{folder}/?.lua;]==] .. package.path\nCAR = [==[{folder}/car.lua]==]\n"
-    return opening + (TRUCK.read_text(encoding="utf-8") if profile == "truck" else "return dofile(CAR)\n")
+    return opening + (_own_script(streets) or "return dofile(CAR)\n")
 
 
 def _failure(tool: str, status: int, log: str) -> str:
@@ -68,8 +75,9 @@ def _run(tool: str, arguments: list[str], folder: Path, on_log: Callable[[str], 
         raise InputError(_failure(tool, process.returncode, log.read_text(encoding="utf-8", errors="replace")))
 
 
-def prepared(extract: str, profile: RoadProfile, tell: Tell) -> Path:
+def prepared(streets: Streets, tell: Tell) -> Path:
     """The path of the graph. It is made only if the cache has none for this content."""
+    extract, profile = streets.source, streets.profile
     extracts.require_osrm(extract)
     extracts.require_extract(extract)
     step = f"Preparing {Path(extract).name} for the {profile} profile, only this once"
@@ -84,13 +92,13 @@ def prepared(extract: str, profile: RoadProfile, tell: Tell) -> Path:
     def fill(folder: Path) -> None:
         done(0.0)
         copy = shutil.copyfile(extract, folder / "streets.osm.pbf")  # OSRM goes by the name's ending.
-        (folder / "profile.lua").write_text(_script(profile), encoding="utf-8")
+        (folder / "profile.lua").write_text(_script(streets), encoding="utf-8")
         _run("osrm-extract", ["--profile", "profile.lua", copy.name], folder, follow(EXTRACTING))
         copy.unlink()
         _run("osrm-contract", [GRAPH], folder, follow(CONTRACTING))
         done(1.0)
 
-    recipe = importlib.metadata.version("osrm-bindings").encode() + TRUCK.read_bytes() * (profile == "truck")
+    recipe = (importlib.metadata.version("osrm-bindings") + _own_script(streets)).encode()
     try:
         return extracts.cached(extract, f"{profile}-{hashlib.sha256(recipe).hexdigest()[:8]}", fill, tell) / GRAPH
     except InputError as error:

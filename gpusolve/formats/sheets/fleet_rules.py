@@ -5,7 +5,7 @@ import re
 from gpusolve.formats.sheets import times
 from gpusolve.formats.sheets.cells import Content, Row
 from gpusolve.formats.sheets.numbers import as_text
-from gpusolve.formats.sheets.units import ENERGY, LENGTH, PLAIN, POWER, SHARE, TIME
+from gpusolve.formats.sheets.units import ENERGY, LENGTH, PLAIN, POWER, SHARE, TIME, WEIGHT
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.vocabulary import Meaning
 from gpusolve.formats.sheets.windows import Windows
@@ -22,10 +22,14 @@ MEANINGS = {
     "battery": Meaning(ENERGY, ("number",)),
     **dict.fromkeys(("charging_power", "auxiliary_power"), Meaning(POWER, ("number",))),
     **dict.fromkeys(("start_level", "reserve"), Meaning(SHARE)),
+    **dict.fromkeys(("gross_weight", "axle_load"), Meaning(WEIGHT, ("number", "weight"))),
+    **dict.fromkeys(("vehicle_height", "vehicle_width", "vehicle_length"), Meaning(LENGTH, ("number",))),
 }
 FAMILIES = {"capacity": Meaning(PLAIN)}
 ASSUMED_UNITS = {"break_duration": "minutes", "reload_time": "minutes", "max_driving": "hours", "distance_limit": "km"}
 ASSUMED_UNITS |= {"battery": "kWh", "charging_power": "kW", "auxiliary_power": "kW"}
+ASSUMED_UNITS |= {"gross_weight": "kg", "axle_load": "kg"}
+ASSUMED_UNITS |= dict.fromkeys(("vehicle_height", "vehicle_width", "vehicle_length"), "metres")
 
 
 def _breaks(values: Values, windows: Windows, row: Row) -> list[Break]:
@@ -74,4 +78,6 @@ def rules_of(values: Values, windows: Windows, row: Row, *, is_metric: bool) -> 
         "charging_kw": values.number(row, "charging_power"),
         "auxiliary_kw": values.number(row, "auxiliary_power"),
         **{name: values.share(row, name) for name in ("start_level", "reserve")},
+        **{name: values.number(row, name) for name in ("gross_weight", "axle_load")},
+        **{name: values.number(row, f"vehicle_{name}") for name in ("height", "width", "length")},
     }

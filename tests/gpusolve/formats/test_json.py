@@ -97,7 +97,7 @@ def test_a_result_has_the_promised_fields():
         ("420", '420, "demand": 1', "the key 'demand' appears twice in one object (id A1)"),
         ('"08:30"', '"8.30"', "customers[0].window[0] (id A1): must be a valid number"),
         ('"id": "A1", ', "", "customers[0], id: is missing"),
-        ('"version": 1', '"version": 4', "a newer gpusolve wrote this file"),
+        ('"version": 1', '"version": 5', "a newer gpusolve wrote this file"),
         ('"travel": {"detour_factor": 1.5}\n}', "", "the file may be cut short"),
         ("420", "[" * 100_000 + "]" * 100_000, "more levels of nesting than the limit of 32"),
     ],

@@ -140,3 +140,19 @@ def test_legs_in_liechtenstein_equal_the_servers_whole_table(data):
     for travel in (in_blocks, on(extract, points, max_snap=5000).travel):
         assert travel.distances.tolist() == np.clip(whole["distances"], 0, None).tolist()  # One is -1.
         assert travel.durations.tolist() == whole["durations"]
+
+
+@pytest.mark.osrm
+def test_a_requests_matrices_rule_and_the_streets_give_what_they_lack(town, saved):
+    ends = {"start": ACROSS[0], "start_index": 0}
+    request = {
+        "vehicles": [{"id": 1, **ends}, {"id": 2, "profile": "truck", **ends}],
+        "jobs": [{"id": 1, "location": ACROSS[1], "location_index": 1}],
+        "matrices": {"car": {"durations": [[0, 900], [400, 0]]}},
+    }
+    instance = gpusolve.read(saved(json.dumps(request)), roads=town)
+    car, truck = (instance.roads_of(vehicle.profile) for vehicle in instance.vehicles)
+    assert car.durations.tolist() == [[0, 900], [400, 0]]
+    assert car.distances[0, 1] == on(town, ACROSS).travel.distances[0, 1]
+    assert truck.distances[0, 1] > 8000
+    assert truck.durations[0, 1] not in (0, 900)
