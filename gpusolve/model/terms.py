@@ -92,7 +92,7 @@ def _supply(instance: Contents, vehicle: Vehicle) -> Supply:
     prices = instance.prices
     if vehicle.is_electric:
         return Supply(prices.electricity_per_kwh, prices.co2_kg_per_kwh)
-    return Supply(prices.fuel_per_litre, prices.co2_kg_per_litre)
+    return Supply(prices.fuel_per_litre, prices.co2_kg_per_litre_of(vehicle))
 
 
 def _money(instance: Contents, vehicle: Vehicle) -> Rates:

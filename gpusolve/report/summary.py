@@ -66,7 +66,7 @@ def _energy(result: Result) -> list[tuple[str, str]]:
     factors = []
     if totals.litres or totals.kwh is None:
         lines.append(("Fuel", f"{totals.litres:,.1f} litres"))
-        factors.append(f"{result.co2_kg_per_litre:g} kg a litre")
+        factors.append(f"{result.co2_kg_per_litre:.3g} kg a litre")
     if totals.kwh is not None:
         lines.append(("Electricity", f"{totals.kwh:,.1f} kWh"))
         factors.append(f"{result.co2_kg_per_kwh:g} kg a kWh")

@@ -74,6 +74,16 @@ def _periods(instance: Instance) -> tuple[tuple[float, float | None, float], ...
     return tuple((each.start, each.end, fmean(each.factors or [each.factor])) for each in instance.traffic.periods)
 
 
+def _co2_kg_per_litre(instance: Instance, plan: Plan) -> float:
+    """Where fuels differ, the mean of all that is burnt."""
+    factors = {
+        each.name: instance.prices.co2_kg_per_litre_of(each) for each in instance.vehicles if not each.is_electric
+    }
+    if len(set(factors.values())) > 1 and plan.totals.litres > 0:
+        return sum(route.totals.co2_kg for route in plan.routes if route.vehicle in factors) / plan.totals.litres
+    return next(iter(factors.values()), instance.prices.co2_kg_per_litre)
+
+
 @uncollected()
 def as_result(instance: Instance, plan: Plan, sketch: Sketch) -> Result:
     assert plan.status is not None
@@ -98,7 +108,7 @@ def as_result(instance: Instance, plan: Plan, sketch: Sketch) -> Result:
         objective_name=instance.objective,
         units=instance.units,
         currency=instance.prices.currency if metric else "",
-        co2_kg_per_litre=instance.prices.co2_kg_per_litre if metric else None,
+        co2_kg_per_litre=_co2_kg_per_litre(instance, plan) if metric else None,
         co2_kg_per_kwh=instance.prices.co2_kg_per_kwh if metric and instance.has_batteries else None,
         coordinates=_coordinates(instance.depots[0]),
         rules=tuple(rules) or None,

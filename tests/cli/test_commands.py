@@ -19,7 +19,7 @@ def test_run_writes_a_plan_that_check_accepts(tmp_path):
     assert run.returncode == 0
     assert all(
         word in run.stdout
-        for word in ("fuel", "wages", "litres", "at 2.68 kg a litre", "km", "Vehicles", "Device", "Routes are open")
+        for word in ("fuel", "wages", "litres", "at 2.33 kg a litre", "km", "Vehicles", "Device", "Routes are open")
     )
     assert "best" in run.stderr
     checked = cli("check", SMALL, "plan.sol", "--out", "-", cwd=tmp_path)

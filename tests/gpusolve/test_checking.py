@@ -50,7 +50,7 @@ def test_given_speeds_are_priced_as_they_are():
 
     totals = at(50).totals
     assert totals.cost == pytest.approx(25.2212 * 12.0165 + 7800 * 0.0111 + 7 + 200, abs=1e-3)
-    assert totals.co2_kg == pytest.approx(2.68 * totals.litres)
+    assert totals.co2_kg == pytest.approx(3.16 * 0.737 * totals.litres)
     assert at(50).notes[-1] == "The plan states 1, which is not what it costs here."
     assert [violation.rule for violation in at(120).violations] == ["speed"]
     assert "speed_kmh must be above zero" in refusal(at, 0)

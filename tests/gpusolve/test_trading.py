@@ -35,7 +35,7 @@ def front(day):
 
 def test_a_carbon_price_acts_as_dearer_fuel_and_is_shown_apart():
     taxed = solve(priced(TRIP, fuel_per_litre=10.0, carbon_per_kg=2.0), 5)
-    dearer = solve(priced(TRIP, fuel_per_litre=10.0 + 2.0 * 2.68), 5)
+    dearer = solve(priced(TRIP, fuel_per_litre=10.0 + 2.0 * gpusolve.Prices.co2_kg_per_litre), 5)
     totals = taxed.totals
     assert (totals.cost, totals.litres) == pytest.approx((dearer.totals.cost, dearer.totals.litres))
     assert (totals.fuel_cost, totals.carbon_cost) == pytest.approx((10 * totals.litres, 2 * totals.co2_kg))
@@ -120,3 +120,12 @@ def test_on_the_command_line():
     printed = in_process(*run, "--co2-front").stdout
     assert ("kg of CO2 to" in printed, "A tonne of CO2 costs 80" in printed) == (True, True)
     assert "or --co2-front" in refusal(in_process, *run)
+
+
+@pytest.mark.parametrize(("grams", "given", "factor"), [(None, None, 2.329), (835, None, 2.639), (835, 2.33, 2.33)])
+def test_co2_follows_the_mass_of_the_fuel_unless_a_factor_is_stored(grams, given, factor, saved):
+    instance = replace(TRIP, vehicles=[replace(TRIP.vehicles[0], engine=gpusolve.Engine(fuel_g_per_litre=grams))])
+    stored = gpusolve.to_json(instance if given is None else priced(instance, co2_kg_per_litre=given))
+    result = solve(gpusolve.read(saved(stored)), 5)
+    assert result.totals.co2_kg / result.totals.litres == pytest.approx(factor, abs=1e-3)
+    assert result.co2_kg_per_litre == pytest.approx(factor, abs=1e-3)

@@ -32,6 +32,9 @@ STOP_LISTS = [
 ]
 
 
+CORRECTED = {("names", "Prices", "()", "co2_kg_per_litre")}  # Defaults that gave a wrong result.
+
+
 def is_made_optional(released, current, key):
     if key == "required":
         return (released, current) == (True, False)
@@ -61,7 +64,7 @@ def is_required(entry):
 def test_every_name_argument_and_flag_is_still_there(release):
     released = json.loads((STORED / release / "surface.json").read_text())
     current = surface.describe()
-    assert losses(released, current) == []
+    assert [loss for loss in losses(released, current) if loss[0] not in CORRECTED] == []
     assert new_requirements(released, current) == []
 
 
