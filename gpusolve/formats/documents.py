@@ -2,6 +2,7 @@
 
 import functools
 import json
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeVar, cast, get_args, get_origin, get_type_hints
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 Kind = TypeVar("Kind")
 
 BATCH = 2000  # Entries of a long list.
+NOT_BLANK = re.compile(r"\S")
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> Unchecked:
@@ -34,11 +36,22 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> Unchecked:
     return values
 
 
-def parse_any_json(text: str) -> object:
+def _one_or_several(text: str) -> object:
+    decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
+    documents = []
+    end = 0
+    while more := NOT_BLANK.search(text, end):
+        document, end = decoder.raw_decode(text, more.start())
+        documents.append(document)
+    return documents[0] if len(documents) == 1 else documents
+
+
+def parse_any_json(text: str, *, may_be_several: bool = False) -> object:
+    """If the text `may_be_several` documents and is so, the answer is a list of them."""
     require_shallow(text)
     try:
         with uncollected():
-            return json.loads(text, object_pairs_hook=_without_repeats)
+            return _one_or_several(text) if may_be_several else json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         cut = "; the file may be cut short" if error.pos >= len(text.rstrip()) - 1 else ""
         raise InputError(

@@ -6,6 +6,7 @@ from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets.units import LENGTH, TIME
 from gpusolve.model.fields import Matrix
 
+NOT_SQUARE = "its sources and destinations differ; ask for the table from all places to all places"
 QUANTITIES = ("distances", "durations")
 UNITS = {"distances": LENGTH, "durations": TIME}
 

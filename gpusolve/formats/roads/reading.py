@@ -47,7 +47,9 @@ def read_roads(path: PathLike, quantity: str, ids: Sequence[str], settings: Sett
     with opened(path) as source:
         if source.is_json:
             require_small_json(source, has_places=False)
-            return replies.parse(parse_any_json(source.text(settings.encoding)[0]), quantity, settings)
+            return replies.parse(
+                parse_any_json(source.text(settings.encoding)[0], may_be_several=True), quantity, settings
+            )
         table = Table(source, settings.encoding)
         heads = [head for head in table.heads if head.rows]
         if not heads:

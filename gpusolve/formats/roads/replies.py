@@ -5,17 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.formats.roads.matrices import QUANTITIES, UNITS, Roads, chosen_unit, from_square
+from gpusolve.formats.roads import google
+from gpusolve.formats.roads.matrices import NOT_SQUARE, QUANTITIES, UNITS, Roads, chosen_unit, from_square
 from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets.units import LENGTH
-from gpusolve.model import limits
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Matrix, Unchecked
 from gpusolve.model.travel import Travel
 
-NO_ROAD = ("ZERO_RESULTS", "ROUTE_NOT_FOUND")
 UNKNOWN = "it is no table of OSRM, OpenRouteService, Valhalla or Google, and no list of lists"
-NOT_SQUARE = "its sources and destinations differ; ask for the table from all places to all places"
 
 
 def _matrices(rows: Unchecked) -> dict[str, Matrix]:
@@ -73,43 +71,6 @@ def _valhalla(document: Unchecked) -> Roads:
     return _in_metres(Roads(_matrices(table), locations=locations), document.get("units", "kilometers"))
 
 
-def _google_value(element: Unchecked, keys: tuple[str, ...]) -> float | None:
-    if element["status"] in NO_ROAD:
-        return None
-    if element["status"] != "OK":
-        raise InputError(f"Google reported {element['status']} for a leg")
-    return next(element[key] for key in keys if key in element)["value"]
-
-
-def _google_matrix(document: Unchecked) -> Roads:
-    if document.get("status", "OK") != "OK":
-        raise InputError(f"Google reported {document['status']}: {document.get('error_message', 'no table')}")
-    if document.get("origin_addresses") != document.get("destination_addresses"):
-        raise InputError(NOT_SQUARE)
-    keys = {"distances": ("distance", "distance"), "durations": ("duration_in_traffic", "duration")}
-    rows = [row["elements"] for row in document["rows"]]
-    return Roads(_matrices({name: [[_google_value(leg, keys[name]) for leg in row] for row in rows] for name in keys}))
-
-
-def _google_routes(elements: list[Unchecked]) -> Roads:
-    """The elements come in any order, and leave out whatever is zero."""
-    size = 1 + max(element.get(key, 0) for element in elements for key in ("originIndex", "destinationIndex"))
-    limits.at_most(size, limits.MATRIX_PLACES, "places in a matrix")
-    keys = {"distances": "distanceMeters", "durations": "duration"}
-    matrices = {
-        name: np.full((size, size), np.nan) for name, key in keys.items() if any(key in each for each in elements)
-    }
-    for element in elements:
-        if element.get("status", {}).get("code"):
-            raise InputError(f"Google reported an error for a leg: {element['status'].get('message', 'no message')}")
-        for name, matrix in matrices.items():
-            value = np.inf if element.get("condition") in NO_ROAD else str(element.get(keys[name], 0)).removesuffix("s")
-            matrix[element.get("originIndex", 0), element.get("destinationIndex", 0)] = float(value)
-    if any(np.isnan(matrix).any() for matrix in matrices.values()):
-        raise InputError(NOT_SQUARE)
-    return Roads(_matrices(matrices))
-
-
 def _bare(rows: list[object], quantity: str, settings: Settings) -> Roads:
     unit = chosen_unit(quantity, settings)
     matrix = _matrices({quantity: rows})[quantity] * UNITS[quantity].get(unit, 1.0)
@@ -117,14 +78,14 @@ def _bare(rows: list[object], quantity: str, settings: Settings) -> Roads:
 
 
 def _reply(document: Any, quantity: str, settings: Settings) -> Roads:
+    if google.recognises(document):
+        return google.parse(document)
     if isinstance(document, list):
-        return _google_routes(document) if isinstance(document[0], dict) else _bare(document, quantity, settings)
+        return _bare(document, quantity, settings)
     if "error" in document:
         raise InputError(f"the router reported an error: {document['error']!s:.200}")
     if "sources_to_targets" in document:
         return _valhalla(document)
-    if "rows" in document:
-        return _google_matrix(document)
     if document.keys() & {"code", *QUANTITIES}:
         return _osrm(document, settings)
     raise InputError(UNKNOWN)

@@ -1,3 +1,4 @@
+import itertools
 import json
 
 import numpy as np
@@ -5,7 +6,7 @@ import pytest
 
 import gpusolve
 from gpusolve.formats.roads import lists, streams
-from tests.support import advised, ids, refusal, solve
+from tests.support import FAULTS, advised, ids, refusal, solve
 
 # The depot is the second row, so that the file's order is not the instance's.
 SHEET = "id,lon,lat\na,116.41,39.9\ndepot,116.4,39.9\nb,116.5,39.9\n"
@@ -93,8 +94,32 @@ REPLIES = {
     "Google's distance matrix": {"status": "OK", "rows": [{"elements": row} for row in each_leg(google_element)]},
     "Google's routes": [element for row in each_leg(google_route) for element in row][::-1],
 }
+
+
+def in_replies(write, cuts=((0, 1), (2,))):
+    """The table in four parts, whose indices each start at zero."""
+    return [
+        [[write(at, to, METRES[a][b], SECONDS[a][b]) for to, b in enumerate(columns)] for at, a in enumerate(rows)]
+        for rows in cuts
+        for columns in cuts
+    ]
+
+
+def without_condition(a, b, metres, seconds):
+    legs = {} if metres is None else {"distanceMeters": metres, "staticDuration": f"{seconds}s"}
+    return {"originIndex": a, "destinationIndex": b} | legs
+
+
+SEVERAL = [list(itertools.chain(*reply)) for reply in in_replies(google_route)]
+SEVERAL[3][0]["duration"] = "0s"
+REPLIES["Google's routes in parts"] = SEVERAL
+REPLIES["Google's routes with no condition"] = list(itertools.chain(*each_leg(without_condition)))
+REPLIES["Google's distance matrix in parts"] = [
+    {"rows": [{"elements": row} for row in reply]} for reply in in_replies(google_element)
+]
 LEGS = LIST.partition("\n")[2]
 LISTS = {
+    "Google's replies one after another": "\n".join(map(json.dumps, SEVERAL)),
     "Spanish": "origen;destino;distancia (km);tiempo (min)\n" + LEGS.replace(",", ";").replace(".", ","),
     "unknown headers": "Mistä,Mihin,Matka km,Kesto min\n" + LEGS,
     "untidy": LIST.replace("a,b,9,10\n", "\n a , b ,9 km,0:10\n" + LIST.partition("\n")[0] + "\n"),
@@ -158,3 +183,23 @@ def test_a_long_list_is_read_in_parts(saved, monkeypatch):
     assert "row 6, time (min): 'soon'" in refusal(
         gpusolve.read, saved(SHEET), roads=saved(LIST.replace("12", "soon"), "roads")
     )
+
+
+@pytest.mark.parametrize(("name", "leg"), [("no-condition", np.inf), ("static-duration", 240)])
+def test_googles_replies_with_few_fields(name, leg):
+    instance = gpusolve.read(FAULTS / "outside" / "three-places.csv", roads=FAULTS / "outside" / f"google-{name}.json")
+    assert instance.travel.durations[1].tolist() == [120, 0, leg]
+
+
+@pytest.mark.parametrize(
+    ("document", "said"),
+    [
+        (list(itertools.chain(*SEVERAL)), "a leg is in it twice"),
+        (SEVERAL[:3], "do not make up a square table"),
+        ([SEVERAL[1], SEVERAL[0], SEVERAL[3], SEVERAL[2]], "a place is some way from itself"),
+        ([{"distanceMeters": 5}, {"destinationIndex": 1}], "add condition to the field mask"),
+        ([{"error": {"code": 400, "message": "too many elements"}}], "too many elements"),
+    ],
+)
+def test_googles_replies_that_leave_a_doubt_are_refused(saved, document, said):
+    assert said in refusal(gpusolve.read, saved(SHEET), roads=saved(json.dumps(document), "roads"))
