@@ -46,6 +46,17 @@ def _host_name(authority: str) -> str:
         return ""
 
 
+def _require_own_page(request: Request, authority: str) -> None:
+    """A proxy may drop the port from the Host header, as nginx's `$host` does. The browser's own word then counts."""
+    origin = request.headers.get("origin", f"http://{authority}").lower()
+    if origin in (f"http://{authority}", f"https://{authority}"):
+        return
+    is_same_host = _host_name(origin.partition("://")[2]) == _host_name(authority)
+    if not (is_same_host and request.headers.get("sec-fetch-site") == "same-origin"):
+        advice = "behind a proxy, pass the Host header on whole, as with nginx's 'proxy_set_header Host $http_host'"
+        raise RefusalError(Cause.FOREIGN, f"a page of another site may not call this server; {advice}")
+
+
 @dataclass(frozen=True)
 class Access:
     host: str  # That the server listens on.
@@ -58,17 +69,20 @@ class Access:
         return is_loopback(name) or is_own_address or name in (self.host.lower(), *self.names)
 
     def _has_token(self, request: Request) -> bool:
-        scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
-        given = (bearer * (scheme.lower() == "bearer"), request.query_params.get("token"), request.cookies.get(COOKIE))
+        header = request.headers.get("authorization", "")  # openrouteservice's clients send their key alone.
+        scheme, _, bearer = header.partition(" ")
+        given = (
+            bearer if scheme.lower() == "bearer" else header,
+            request.query_params.get("token"),
+            request.cookies.get(COOKIE),
+        )
         return any(hmac.compare_digest(each.encode(), (self.token or "").encode()) for each in given if each)
 
     def require(self, request: Request) -> None:
         authority = request.headers.get("host", "").lower()
         if not self.knows(_host_name(authority)):
             raise RefusalError(Cause.FOREIGN, "the Host header is not this server's; see serve --allow-host")
-        origin = request.headers.get("origin")
-        if origin is not None and origin.lower() not in (f"http://{authority}", f"https://{authority}"):
-            raise RefusalError(Cause.FOREIGN, "a page of another site may not call this server")
+        _require_own_page(request, authority)
         if self.token and request.scope["path"] not in OPEN_PATHS and not self._has_token(request):
             ways = "send 'Authorization: Bearer TOKEN', or add ?token=TOKEN to the address"
             raise RefusalError(Cause.NO_TOKEN, f"the token is missing or wrong; {ways}")

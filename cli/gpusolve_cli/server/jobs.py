@@ -20,21 +20,21 @@ from gpusolve_cli.server.working import BODY, Event, Task
 LINES = b"application/x-ndjson"
 
 
-async def _save_body(request: Request, path: Path, limits: Limits) -> None:
+async def _save_body(request: Request, path: Path, limits: Limits, queue: workers.Queue) -> None:
     most = limits.megabytes * 1e6
     too_large = f"the request is larger than this server's limit of {limits.megabytes:g} MB"
     if int(request.headers.get("content-length", 0)) > most:
         raise RefusalError(Cause.TOO_LARGE, too_large)
     try:
         with path.open("wb") as file:
-            async with asyncio.timeout(limits.upload_seconds):
+            async with queue.upload(limits.upload_seconds):
                 async for chunk in request.stream():
                     if file.tell() + len(chunk) > most:
                         raise RefusalError(Cause.TOO_LARGE, too_large)
                     file.write(chunk)
     except TimeoutError:
         raise RefusalError(
-            Cause.SLOW_UPLOAD, f"the request did not arrive within {limits.upload_seconds:g} s"
+            Cause.SLOW_UPLOAD, f"the request did not arrive within {limits.upload_seconds:g} s, or before many others"
         ) from None
 
 
@@ -82,9 +82,10 @@ class Job(Response):
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
-            with self.queue.place(), tempfile.TemporaryDirectory(prefix="gpusolve-") as name:
-                await _save_body(Request(scope, receive), Path(name) / BODY, self.config.limits)
-                reply = await _while_connected(receive, self._work(Path(name), send))
+            with tempfile.TemporaryDirectory(prefix="gpusolve-") as name:
+                await _save_body(Request(scope, receive), Path(name) / BODY, self.config.limits, self.queue)
+                with self.queue.place():
+                    reply = await _while_connected(receive, self._work(Path(name), send))
         except RefusalError as refusal:
             reply = refusal.reply
         except ClientDisconnect:

@@ -19,6 +19,7 @@ from gpusolve_cli.server.working import Event, Pause, Task, Told
 
 POLL_S = 0.1
 LONGEST_PAUSE_S = 3600.0
+SPARE_UPLOADS = 64  # Beyond one for each place in the queue.
 
 if sys.platform == "win32":
     CONTEXT = multiprocessing.get_context("spawn")
@@ -28,13 +29,30 @@ else:
 
 
 class Queue:
-    """A request has a place from before its body is read, and a turn while its worker runs."""
+    """A request has a place once its body has arrived, and a turn while its worker runs."""
 
     def __init__(self, turns: int, waiting: int, longest_wait_s: float) -> None:
         self.taken = 0
         self._places = turns + waiting
         self._turns = asyncio.Semaphore(turns)
         self._longest_wait_s = longest_wait_s
+        self._uploads: list[asyncio.Timeout] = []  # The oldest first.
+
+    @asynccontextmanager
+    async def upload(self, seconds: float) -> AsyncIterator[None]:
+        """Raises `TimeoutError` after so long, or sooner if it is the oldest of too many.
+
+        So clients that stall fill neither the queue nor the disk.
+        """
+        async with asyncio.timeout(seconds) as limit:
+            self._uploads.append(limit)
+            if len(self._uploads) > self._places + SPARE_UPLOADS and not (oldest := self._uploads.pop(0)).expired():
+                oldest.reschedule(0)
+            try:
+                yield
+            finally:
+                with suppress(ValueError):
+                    self._uploads.remove(limit)
 
     @contextmanager
     def place(self) -> Iterator[None]:

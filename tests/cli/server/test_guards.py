@@ -113,3 +113,23 @@ def test_a_files_name_is_only_a_title(server, tmp_path):
     form = {"orders": upload(EXAMPLES / "untidy.csv", f"../../{tmp_path}/monday.csv"), "plan": {"routes": []}}
     assert server.refusal(form, "/api/check", headers=BEARER)[2].startswith("monday.csv: ")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_page_behind_a_proxy_that_drops_the_port_may_call(server):
+    proxied = {"Host": "plans.test", "Origin": "https://plans.test:8443"}
+    assert status(server, **proxied, **{"Sec-Fetch-Site": "same-origin"}) == 200
+    for site in ({"Sec-Fetch-Site": "same-site"}, {}):
+        code, _, said = server.refusal(None, "/api/about", "GET", headers=BEARER | proxied | site)
+        assert (code, "$http_host" in said) == (403, True)
+    assert status(server, Origin="https://other.test", **{"Sec-Fetch-Site": "same-origin"}) == 403
+
+
+def test_openrouteservices_own_client_is_answered(server):
+    openrouteservice = pytest.importorskip("openrouteservice")
+    from openrouteservice.optimization import Job, Vehicle
+
+    client = openrouteservice.Client(key=TOKEN, base_url=server.url)
+    jobs = [Job(id=number, location=[9.0 + number / 100, 47.0], amount=[1]) for number in (1, 2)]
+    van = Vehicle(id=1, start=[9.0, 47.0], end=[9.0, 47.0], capacity=[2])
+    assert client.optimization(jobs=jobs, vehicles=[van])["summary"]["delivery"] == [2]
+    assert server.ask("POST", "/optimization", REQUEST, headers={"Authorization": TOKEN}).status == 200

@@ -75,6 +75,16 @@ def test_a_full_server_is_healthy_and_still_reads_a_sheet(server):
     until(lambda: not server.workers())
 
 
+def test_half_sent_requests_take_no_place_and_the_oldest_of_many_is_dropped(server):
+    with ExitStack() as clients:
+        oldest = clients.enter_context(connected(server, {}, length=99))
+        until(lambda: server.ask("POST", "/", REQUEST).status == 200)
+        for _ in range(80):
+            clients.enter_context(connected(server, {}, length=99))
+        assert oldest.recv(12) == b"HTTP/1.1 408"
+        assert server.cost() == 300
+
+
 @needs_proc
 @pytest.mark.parametrize(("path", "body"), [("/", lasting(200)), ("/api/plan", ORDERS | {"seconds": 200})])
 def test_a_client_that_leaves_ends_its_search(server, path, body):
