@@ -3,9 +3,11 @@
 import functools
 import os
 import signal
+import socket
 import sys
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 
 BAD_INPUT = 2
@@ -14,6 +16,7 @@ INTERRUPTED = 130
 STANDARD_OUTPUT = "-"
 STANDARD_ERROR = 2
 STOPPING = b"\nStopping. Ctrl-C now quits without a plan.\n"
+PATIENCE_S = 1.0  # For the main thread to quit by itself.
 
 
 def say(text: str) -> None:
@@ -34,6 +37,30 @@ def _stopping_signals() -> list[signal.Signals]:
     return [signal.SIGINT, signal.SIGTERM, hang_up]
 
 
+def _quit_on_second(signals: socket.socket, stopping: Collection[int]) -> None:
+    is_stopping = False
+    with signals:
+        while number := signals.recv(1):
+            if is_stopping and number[0] == signal.SIGINT:
+                time.sleep(PATIENCE_S)
+                os._exit(INTERRUPTED)
+            is_stopping |= number[0] in stopping
+
+
+@contextmanager
+def _quitting(stopping: Collection[int]) -> Iterator[None]:
+    """A second Ctrl-C ends the process even while the main thread is in a native call, where no handler can run."""
+    reader, writer = socket.socketpair()
+    writer.setblocking(False)
+    threading.Thread(target=_quit_on_second, args=(reader, stopping), name="signals", daemon=True).start()
+    with writer:
+        previous = signal.set_wakeup_fd(writer.fileno(), warn_on_full_buffer=False)
+        try:
+            yield
+        finally:
+            signal.set_wakeup_fd(previous)
+
+
 @contextmanager
 def interruptible() -> Iterator[threading.Event]:
     """The first signal is answered at once and sets the event, even while files are being read. Then Ctrl-C quits."""
@@ -48,7 +75,8 @@ def interruptible() -> Iterator[threading.Event]:
 
     previous = {number: signal.signal(number, interrupt) for number in _stopping_signals()}
     try:
-        yield cancel
+        with _quitting(previous):
+            yield cancel
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)

@@ -1,17 +1,25 @@
 """Whatever happens to the terminal or the process, the best plan reaches the disk."""
 
+import errno
+import io
 import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
 import gpusolve
+from gpusolve_cli import streams
 from tests.support import EXAMPLES, command
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+pytestmark = [
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"),
+    pytest.mark.usefixtures("libraries"),
+]
 
 SMALL = EXAMPLES / "small.json"
 
@@ -79,6 +87,58 @@ def test_a_closed_pipe_stops_no_file_from_being_written(tmp_path):
         assert run.wait(timeout=100) == 0
     assert gpusolve.check(gpusolve.read(SMALL), tmp_path / "stops.csv").feasible
     assert gpusolve.read_result(tmp_path / "plan.json").feasible
+
+
+@pytest.mark.parametrize("closed", [0, 1, 2])
+def test_a_closed_standard_stream_stops_no_file_from_being_written(tmp_path, closed):
+    options = {"stderr": subprocess.DEVNULL, "preexec_fn": lambda: os.close(closed)}
+    with started(tmp_path, "--iterations", 100, "--out", "plan.json", **options) as run:
+        assert run.wait(timeout=100) == 0
+    assert gpusolve.read_result(tmp_path / "plan.json").feasible
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_a_full_disk_under_standard_output_is_one_line_and_loses_no_file(tmp_path):
+    outputs = ("--out", "-", "--out", "plan.json", "--quiet")
+    with Path("/dev/full").open("w") as full, started(tmp_path, "--iterations", 100, *outputs, stdout=full) as run:
+        said = run.stderr.read()
+    assert run.returncode == 2
+    assert said.endswith("\nerror: standard output cannot be written: No space left on device\n")
+    assert "Traceback" not in said
+    assert gpusolve.read_result(tmp_path / "plan.json").feasible
+
+
+def test_a_closed_pipe_on_windows_counts_as_a_lost_reader(tmp_path):
+    class ClosedOnWindows(io.FileIO):
+        def write(self, data):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    class Stream(streams._Outliving, ClosedOnWindows):
+        pass
+
+    with Stream(tmp_path / "pipe", "w") as stream:
+        assert (stream.write(b"plan"), stream.failure) == (4, None)
+
+
+def test_a_second_ctrl_c_quits_even_inside_a_native_call():
+    script = """
+import ctypes, sys
+from gpusolve_cli import session
+with session.interruptible():
+    print("ready", flush=True)
+    lock = ctypes.create_string_buffer(64)
+    for _ in range(2):
+        ctypes.CDLL(None).pthread_mutex_lock(lock)
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as stuck:
+        try:
+            stuck.stdout.readline()
+            for _ in range(2):
+                time.sleep(0.2)
+                stuck.send_signal(signal.SIGINT)
+            assert stuck.wait(timeout=60) == 130
+        finally:
+            stuck.kill()
 
 
 def test_a_signal_during_compilation_ends_it_and_changes_no_file(tmp_path):
