@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from gpusolve.replanning import replan
     from gpusolve.report.exports import require_output, to_json, write
     from gpusolve.report.summary import summarise
-    from gpusolve.runtime.errors import DeviceError, SolverWarning
+    from gpusolve.runtime.errors import DeviceError, NoKernelsError, SolverWarning
     from gpusolve.runtime.hardware import devices
     from gpusolve.scoring.scorer import BatchScorer, BatchScores
     from gpusolve.solving import solve
@@ -47,6 +47,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Instance",
+    "NoKernelsError",
     "Period",
     "Plan",
     "Prices",
@@ -93,7 +94,7 @@ _HOMES = {
     "model.streets": ("Streets",),
     "streets.opening": ("prepare_streets",),
     "formats.settings": ("input_files",),
-    "runtime.errors": ("DeviceError", "SolverWarning"),
+    "runtime.errors": ("DeviceError", "NoKernelsError", "SolverWarning"),
     "formats.plans": ("read_result",),
     "formats.reading": ("columns", "read"),
     "formats.sheets.overview": ("SheetColumn",),

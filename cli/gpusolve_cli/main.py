@@ -56,8 +56,14 @@ def main() -> None:
     warnings.filterwarnings("always", category=UserWarning, module="gpusolve_cli")
     try:
         app(prog_name="gpusolve")
+    except SystemExit:
+        if not (failure := streams.output_failure()):
+            raise
+        session.say(f"error: {failure}")
+        sys.exit(session.BAD_INPUT)
     except Exception as error:
-        if not isinstance(error, gpusolve.InputError | gpusolve.DeviceError):  # Only now are they worth importing.
+        # Only now are these worth importing.
+        if not isinstance(error, gpusolve.InputError | gpusolve.DeviceError | gpusolve.NoKernelsError):
             raise
         message = error.explained(["gpusolve", *sys.argv[1:]]) if isinstance(error, gpusolve.InputError) else error
         session.say(f"error: {message}")

@@ -1,6 +1,9 @@
 """What can go wrong in a run, through no fault of its input."""
 
 from gpusolve.model.result import Result
+from gpusolve_kernels.devices.apart import NoKernelsError
+
+__all__ = ["DeviceError", "NoKernelsError", "SolverWarning", "WorkersLostError"]
 
 
 class DeviceError(RuntimeError):

@@ -31,3 +31,9 @@ def test_a_function_that_only_lanes_apart_call_has_no_barrier():
     assert (ptx.startswith(callee), ptx.count(f"{BARRIER}\n{STORE}")) == (True, 1)
     with pytest.raises(ValueError, match="lanes that are together call _ZN5inner"):
         with_barriers(f"{callee}.entry main()\n{body(CALL)}", calls_together=False)
+
+
+@pytest.mark.parametrize("ptx", [f".entry main() {{ {STORE} }}", f".entry main()\n{body('store.u64 [%rd1], %rd2;')}"])
+def test_ptx_in_a_form_that_the_pass_does_not_know_is_refused(ptx):
+    with pytest.raises(ValueError, match="no barrier could be placed"):
+        with_barriers(ptx)

@@ -48,6 +48,26 @@ def leg_for(problem: BareProblem, vehicle: VehicleType, a: int, b: int) -> float
 
 
 @inlined
+def road(problem: BareProblem, a: int, b: int) -> float:
+    """The leg as exact pricing sees it.
+
+    The search keeps stations out of its routes, so for it a missing road is as long as the way round by stations.
+    """
+    return problem.true_distance[a, b] if problem.has_bridges else leg(problem, a, b)
+
+
+@inlined
+def road_for(problem: BareProblem, vehicle: VehicleType, a: int, b: int) -> float:
+    return road(problem, origin(problem, vehicle, a), unsigned(b))
+
+
+@inlined
+def is_missing(problem: BareProblem, length: float) -> bool:
+    """Whether a leg, or a sum of legs, has no road."""
+    return problem.has_missing_roads and length == math.inf
+
+
+@inlined
 def leg_into(problem: BareProblem, vehicle: VehicleType, b: int, a: int) -> float:
     """`leg_for(a, b)`, for loops in which `b` stays the same."""
     return problem.inbound[b, origin(problem, vehicle, a)] if problem.has_matrix else leg(problem, a, b)
@@ -63,8 +83,14 @@ def leg_time(problem: BareProblem, vehicle: VehicleType, a: int, b: int, free_fl
 
 
 @inlined
+def time_at(problem: BareProblem, vehicle: VehicleType, a: int, b: int, length: float, pace: float) -> float:
+    """The time on a leg that may be missing, at a pace that may be zero."""
+    return math.inf if is_missing(problem, length) else leg_time(problem, vehicle, a, b, length * pace)
+
+
+@inlined
 def top_time(problem: BareProblem, vehicle: VehicleType, a: int, b: int, length: float) -> float:
-    return leg_time(problem, vehicle, a, b, length * vehicle.top_pace)
+    return time_at(problem, vehicle, a, b, length, vehicle.top_pace)
 
 
 @inlined

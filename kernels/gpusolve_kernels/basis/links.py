@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gpusolve_kernels.basis.legs import leg, leg_time
+from gpusolve_kernels.basis.legs import leg, leg_time, time_at
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import is_customer, work_time
 from gpusolve_kernels.basis.workspace import NOWHERE, BareWorkspace, Route, Stop
@@ -68,12 +68,12 @@ def eject(problem: BareProblem, space: BareWorkspace, customer: int) -> None:
 @inlined
 def quickest(problem: BareProblem, route: Route, a: Stop, b: Stop) -> float:
     """The time at top speed from a stop to the one that it is linked to."""
-    return leg_time(problem, problem.vehicles[route.vehicle], a.site, b.site, a.leg * route.pace)
+    return time_at(problem, problem.vehicles[route.vehicle], a.site, b.site, a.leg, route.pace)
 
 
 @inlined
 def insertion_times(problem: BareProblem, space: BareWorkspace, insertion: Insertion) -> tuple[float, float, float]:
-    """At top speed: the times on the legs `into`, `out` and `bypass`."""
+    """At top speed: the times on the legs `into`, `out` and `bypass`, none of which is missing."""
     pace = space.routes[insertion.slot].pace
     vehicle = vehicle_of(problem, space, insertion.slot)
     before = space.stops[insertion.before].site

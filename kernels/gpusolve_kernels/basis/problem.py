@@ -10,13 +10,15 @@ import math
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
+
 from gpusolve_kernels.blocks import PER_NODE, Block, DayFlag, Flag, unused
-from gpusolve_kernels.records import FloatCube, FloatMatrix, Floats, Index, IndexMatrix, Record, Table
+from gpusolve_kernels.records import FloatCube, FloatMatrix, Floats, Index, IndexMatrix, Integers, Record, Table
 
 OPEN_END = 0
 
-# Rounding in sums of legs must not make a plan that is exactly on a limit break it.
-SLACK = 1e-7
+# Rounding in sums of legs must not make a plan that is exactly on a limit break it. The judge allows the same.
+SLACK = 1e-6
 # Even a Unix timestamp holds a multiple of this exactly, so a plan costs the same on any clock.
 TICK_S = 2.0**-21
 
@@ -128,6 +130,9 @@ class BareProblem(Block):
     has_stations: Flag
     has_uncertainty: Flag
     has_shortcuts: Flag = False  # Some customers may only be servable together.
+    has_missing_roads: Flag = False  # Some legs are infinitely long. Test for that before any arithmetic on a leg.
+    has_bridges: Flag = False  # In a cell: a missing road has the legs of a way round by stations. See `road`.
+    is_checked: Flag = False  # Its kernels run in the checked build, and audit the plan after every move.
     prices_insertions: Flag  # A quote can miss a cost or a limit, so insertions are priced exactly.
 
     has_day_rules: DayFlag = False  # Any of those below, or of the units'.
@@ -165,6 +170,10 @@ class BareProblem(Block):
     duration: FloatMatrix  # [from, to]
     neighbours: IndexMatrix  # [node, rank]
     refills: Floats  # [mean load]: the exact expected returns to the depot, under Poisson demand
+
+    halt: Integers = unused(np.int32)  # The one word that changes while a kernel runs: see `basis.halting`.
+    bridges: FloatCube = unused(float, 3)  # [matrix and profile, from, station]: for the host, to make cells
+    true_distance: FloatMatrix = unused(float, 2)  # [from, to], if it `has_bridges`
 
     orders: Annotated[Table[Order], PER_NODE] = unused(Order)
     tolls: FloatMatrix = unused(float, 2)  # [from, to]

@@ -71,6 +71,7 @@ class State(Record):
     shrinking: bool  # Look for a plan that serves everyone, at any cost, and stop there.
     # Kept by the search.
     loaded: bool
+    building: bool  # This iteration only inserts the absent.
     thorough: bool  # In this iteration, look everywhere and never give up early.
     slots: int
     driven_routes: int

@@ -10,9 +10,10 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import TypeVar
 
-from gpusolve_kernels.devices import cache
+from gpusolve_kernels.devices import cache, sources
 
 POLL_S = 0.05
 ANSWER = b"\0products\0"  # Anything that the compiler's process prints comes before this.
@@ -38,10 +39,23 @@ class CompilerError(RuntimeError):
         return next((line for line in said if DIAGNOSTIC.search(line)), said[-1]).rpartition("CompilerError: ")[2]
 
 
+class NoKernelsError(CompilerError):
+    """The CPU's kernels cannot be compiled. The message is one line, and names the compiler's versions."""
+
+    @classmethod
+    def after(cls, error: CompilerError) -> "NoKernelsError":
+        from importlib.metadata import distributions
+
+        found = {name: next(iter(distributions(name=name)), None) for name in ("numba", "llvmlite", "numpy")}
+        versions = ", ".join(f"{name} {each.version if each else 'missing'}" for name, each in found.items())
+        python = sys.version.split()[0]
+        return cls(f"the CPU's kernels cannot be compiled with Python {python}, {versions}: {error.summary}")
+
+
 def _environment() -> dict[str, str]:
     """The same modules as here, and none of Numba's switches, which would change the code."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-    paths = [str(cache.PACKAGE.parent), *filter(None, sys.path)]
+    paths = [str(sources.PACKAGE.parent), *filter(None, sys.path)]
     return kept | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"}
 
 
@@ -79,17 +93,30 @@ def ask(module: str, job: object, abandon: Abandon, niceness: int = 0) -> bytes:
     return bytes(answer)
 
 
-def _end_with_the_parent() -> None:
+def _end_with_the_parent(pipe: int) -> None:
     """However it ends, its end of the pipe closes."""
-    os.read(sys.stdin.fileno(), 1)
+    with contextlib.suppress(OSError):  # Windows may report that as an error.
+        os.read(pipe, 1)
     os._exit(1)
+
+
+def _take_standard_input() -> int:
+    """Move the pipe to a descriptor of our own, and leave the null device in its place.
+
+    On Windows a library that is being loaded, as SciPy's are, asks about standard input, and would wait for ever
+    behind a thread that is reading from it.
+    """
+    pipe = os.dup(sys.stdin.fileno())
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return pipe
 
 
 def serve(do: Callable[[Job], object]) -> None:
     """In the compiler's process: read a job from standard input, and answer on standard output."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole process group, and is the parent's affair.
     job, niceness = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_end_with_the_parent, daemon=True).start()
+    threading.Thread(target=_end_with_the_parent, args=[_take_standard_input()], daemon=True).start()
     gc.disable()  # This process is short, and Numba makes many objects.
     if hasattr(os, "nice"):
         os.nice(niceness)

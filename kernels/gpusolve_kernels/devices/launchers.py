@@ -24,6 +24,7 @@ PAPERS = Library("papers", lacks=CORE.lacks)
 STRIPS = Library("strips", lacks=[*CORE.lacks, "has_uncertainty"])
 DAYS = Library("days")
 LIBRARIES = {library.name: library for library in (DAYS, CORE, PAPERS, STRIPS)}
+CHECKED = Library("checked", is_checked=True)  # No wheel carries it.
 FOR_PAPERS = [CORE, PAPERS]
 BATCH_KERNELS: dict[str, BatchKernel[...]] = {}
 
@@ -100,8 +101,18 @@ _also_for_days(anneal, measure_legs, find_neighbours, price_sequences, add_stati
 _also_for_days(search_rows.on_cpu, score_rows.on_cpu, inspect_rows.on_cpu)
 
 
+def _also_checked(*launchers: Launcher[..., object]) -> None:
+    for launcher in launchers:
+        launcher.checked = CHECKED.launcher(launcher.function)
+
+
+_also_checked(anneal, anneal_strips, price_sequences, add_stations, find_misses, time_route)
+
+
 def libraries_for(problem: Problem) -> list[Library]:
     """Those that the default algorithm needs."""
+    if problem.is_checked:
+        return [CORE, DAYS, CHECKED]
     if problem.has_day_rules:
         return [CORE, DAYS]
     return [CORE] if problem.prices_insertions and not problem.has_close_stations else [CORE, STRIPS]

@@ -1,7 +1,7 @@
 """Teaching Numba the marked functions and blocks, for the CPU and for CUDA alike."""
 
 import functools
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numba
@@ -14,7 +14,6 @@ from numba.np.arrayobj import populate_array
 
 from gpusolve_kernels import blocks, jit
 from gpusolve_kernels.blocks import Block, Field
-from gpusolve_kernels.devices.pruning import pruned
 from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.records import Bytes
 
@@ -32,6 +31,7 @@ PLAIN = {
 
 Context = Any  # The two targets' contexts share no base class.
 Function = Callable[..., object]
+Definition = tuple[Function, Mapping[str, object]]  # A function to compile, and Numba's options for it.
 
 
 class BlockType(types.Type):  # type: ignore[misc]
@@ -195,15 +195,14 @@ def teach_layout(register_model: Callable[..., Callable[..., object]], primitive
     register_model(BlockType)(BlockModel)
 
 
-def _define(function: Function, compiled: Function, inline: bool) -> None:
-    extending.overload(function, jit_options=OPTIONS | {"forceinline": inline}, strict=False)(lambda *_: compiled)
+def _define(function: Function, compiled: Function, options: Mapping[str, object]) -> None:
+    extending.overload(function, jit_options={**OPTIONS, **options}, strict=False)(lambda *_: compiled)
 
 
-def teach(own: Mapping[Function, Function], lacks: Collection[str], calls: Collection[Function] | None = None) -> None:
-    """Call this once, when every kernel module is imported. `own` has the target's own definitions.
+def teach(own: Mapping[Function, Function], define: Callable[[jit.Marked], Definition]) -> None:
+    """Call this once, when every kernel module is imported.
 
-    The flags in `lacks` are false for every problem that the code will see.
-    If `calls` are given, every other function is inlined.
+    `own` has the target's own definitions, and `define` says what to compile for each other kernel function.
     """
     teach_layout(extending.register_model, extending.models.PrimitiveModel)
     definitions: dict[Function, Function] = {
@@ -213,7 +212,7 @@ def teach(own: Mapping[Function, Function], lacks: Collection[str], calls: Colle
         **own,
     }
     for function, compiled in definitions.items():
-        _define(function, compiled, inline=True)
-    for function, inline in jit.MARKED:
-        if function not in definitions:
-            _define(function, pruned(function, lacks), inline if calls is None else function not in calls)
+        _define(function, compiled, {"forceinline": True})
+    for marked in jit.MARKED:
+        if marked.function not in definitions:
+            _define(marked.function, *define(marked))

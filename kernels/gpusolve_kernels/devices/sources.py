@@ -27,7 +27,7 @@ def file_of(module: str) -> Path | None:
 def imports_of(module: str) -> frozenset[str]:
     """The kernels' modules that a module imports."""
     path = file_of(module)
-    imported = set()
+    imported: set[str] = set()
     for source, members in IMPORT.findall(path.read_text(encoding="utf-8") if path else ""):
         names = [source] if file_of(source) else [f"{source}.{name}" for name in re.findall(r"\w+", members)]
         imported.update(filter(file_of, names))

@@ -77,4 +77,7 @@ def with_barriers(ptx: str, *, calls_together: bool = True) -> str:
             return body[0]
         return "\n".join(_guarded(body[0].split("\n"), calls_together))
 
-    return BODY.sub(guarded, ptx)
+    whole, bodies = BODY.subn(guarded, ptx)
+    if bodies == 0 or not any(map(STORE.match, ptx.split("\n"))):
+        raise ValueError("no function that stores anything was found in the PTX, so no barrier could be placed")
+    return whole

@@ -21,7 +21,7 @@ WARPS_AT_ONCE = 16  # On one multiprocessor. That leaves each lane 128 registers
 COMPILING = (
     "launchers",
     "numba_types",
-    "pruning",
+    "rewriting",
     *(f"cuda.{name}" for name in ("barriers", "builds", "compiler", "entries", "headers", "warps")),
 )
 TOOLS = ("numba", "numba-cuda", "nvidia-nvvm", "nvidia-nvjitlink", "nvidia-cuda-nvcc-cu12", "nvidia-nvjitlink-cu12")

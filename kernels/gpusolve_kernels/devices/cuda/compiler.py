@@ -19,6 +19,8 @@ from gpusolve_kernels.devices.cuda.builds import SYMBOL, WARPS_AT_ONCE, Target, 
 from gpusolve_kernels.devices.cuda.entries import cuda, entry_for
 from gpusolve_kernels.devices.device import BatchKernel, Variant
 from gpusolve_kernels.devices.launchers import BATCH_KERNELS
+from gpusolve_kernels.devices.native.launcher import CHECKED
+from gpusolve_kernels.devices.rewriting import pruned
 from gpusolve_kernels.lanes import WARP
 
 DEFINITION = re.compile(r"^define .*?\)(?=(?: [a-z#0-9]+)*(?: !dbg .*)?\s*\{)", re.MULTILINE)
@@ -27,6 +29,11 @@ DEFINITION = re.compile(r"^define .*?\)(?=(?: [a-z#0-9]+)*(?: !dbg .*)?\s*\{)", 
 def _calls(variant: Variant) -> list[Callable[..., object]]:
     """The functions that are not inlined."""
     return jit.BULKY if dict(variant.features).get("has_day_rules") else []
+
+
+def _definition(variant: Variant, marked: jit.Marked) -> numba_types.Definition:
+    lacks = [CHECKED, *(name for name, value in variant.features if not value)]
+    return pruned(marked.function, lacks), {"forceinline": marked.function not in _calls(variant)}
 
 
 def _with_attributes(variant: Variant, definition: re.Match[str]) -> str:
@@ -41,7 +48,10 @@ def _translate(compile_ir: Callable[..., bytes], variant: Variant, modules: Sequ
     """
     modules = list(dict.fromkeys(modules))  # Numba lists one for each path of calls that leads to it.
     if variant.workspace or _calls(variant):
-        modules = [DEFINITION.sub(functools.partial(_with_attributes, variant), module) for module in modules]
+        marked = [DEFINITION.sub(functools.partial(_with_attributes, variant), module) for module in modules]
+        if marked == modules:
+            raise ValueError("no function's definition was found in Numba's LLVM code")
+        modules = marked
     return compile_ir(modules, **options, fma=False)
 
 
@@ -51,12 +61,16 @@ def _ptx(kernel: BatchKernel[...], variant: Variant, capability: tuple[int, int]
     entry = entry_for(kernel, headers.arguments_for(fields))
     bounds = (WARP, WARPS_AT_ONCE if variant.workspace else 1) if kernel.takes_a_warp else None
     device = SimpleNamespace(compute_capability=capability)  # All that compiling asks of the driver.
+    translate = functools.partial(_translate, nvvm.compile_ir, variant)
     with (
         mock.patch("numba.cuda.dispatcher.get_current_device", return_value=device),
-        mock.patch.object(nvvm, "compile_ir", functools.partial(_translate, nvvm.compile_ir, variant)),
+        mock.patch.object(nvvm, "compile_ir", side_effect=translate) as patched,
     ):
         ptx, _ = cuda.compile_ptx(entry, (words,), cc=capability, launch_bounds=bounds)
-    ptx = ptx.replace(re.findall(r"\.entry\s+([\w$]+)", ptx)[0], SYMBOL)
+    if not patched.called:
+        raise RuntimeError("numba-cuda did not compile through nvvm.compile_ir, so its arithmetic may be fused")
+    [name] = re.findall(r"\.entry\s+([\w$]+)", ptx)
+    ptx = ptx.replace(name, SYMBOL)
     return with_barriers(ptx, calls_together=bool(variant.workspace)) if kernel.takes_a_warp else ptx
 
 
@@ -69,8 +83,9 @@ def assemble(ptx: str, capability: tuple[int, int]) -> bytes:
 def do(job: tuple[Sequence[str], Variant, Target]) -> list[bytes]:
     names, variant, target = job
     headers.fix(variant)
-    lacks = [name for name, value in variant.features if not value]
-    numba_types.teach(warps.definitions(variant) | {jit.prefetch: jit.prefetch}, lacks, _calls(variant))
+    numba_types.teach(
+        warps.definitions(variant) | {jit.prefetch: jit.prefetch}, functools.partial(_definition, variant)
+    )
     numba_types.teach_layout(extending.register_model, extending.models.PrimitiveModel)
     texts = [_ptx(BATCH_KERNELS[name], variant, target.capability) for name in names]
     return [text.encode() if target.as_ptx else assemble(text, target.capability) for text in texts]

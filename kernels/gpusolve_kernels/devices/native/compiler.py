@@ -1,7 +1,7 @@
 """The CPU compiler's own process."""
 
 from gpusolve_kernels.devices.apart import serve
-from gpusolve_kernels.devices.launchers import LIBRARIES
+from gpusolve_kernels.devices.launchers import CHECKED, LIBRARIES
 from gpusolve_kernels.devices.native import machine
 from gpusolve_kernels.devices.native.process import Job, Products
 
@@ -11,7 +11,7 @@ def do(job: Job) -> Products:
     if bitcode is None or not machine.can_read(bitcode):
         from gpusolve_kernels.devices.native.lowering import bitcode_of
 
-        bitcode = bitcode_of(LIBRARIES[job.library])
+        bitcode = bitcode_of(CHECKED if job.library == CHECKED.name else LIBRARIES[job.library])
     return Products(bitcode, machine.code_of(bitcode, job.kernels, job.features, job.processor))
 
 

@@ -19,8 +19,9 @@ from typing import Generic, ParamSpec, TypeVar, cast
 from gpusolve_kernels import blocks
 from gpusolve_kernels.blocks import Features, Field
 from gpusolve_kernels.devices import cache, sources
-from gpusolve_kernels.devices.apart import POLL_S, Abandon, AbandonedError
+from gpusolve_kernels.devices.apart import POLL_S, Abandon, AbandonedError, CompilerError, NoKernelsError
 from gpusolve_kernels.devices.native import machine, process
+from gpusolve_kernels.devices.native.faults import fault_at
 from gpusolve_kernels.devices.native.machine import Entry, Kernel, Processor
 from gpusolve_kernels.devices.native.process import Job
 
@@ -28,9 +29,15 @@ Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer", covariant=True)
 
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"  # Numba's switch for debugging in plain Python.
+CHECKED = "is_checked"  # The feature that asks for the checked build. Every other library is compiled without it.
+CHECKED_EFFORT = 1
+FULL_EFFORT = 3
 COMPILING = frozenset(
     f"{sources.DEVICES}.{name}"
-    for name in ("launchers", "numba_types", "pruning", "native.lowering", "native.machine", "native.vector_types")
+    for name in (
+        *("launchers", "numba_types", "rewriting"),
+        *("native.checking", "native.lowering", "native.machine", "native.vector_types"),
+    )
 )
 
 
@@ -41,8 +48,9 @@ class Launcher(Generic[Arguments, Answer]):
         self.function = function
         self.library = library
         self.symbol = f"gpusolve_{function.__name__}"
-        self.kernel = Kernel(self.symbol, has_lanes)
-        self.fuller: Launcher[Arguments, Answer] | None = None  # The same kernel in a library that lacks nothing.
+        self.kernel = Kernel(self.symbol, has_lanes, CHECKED_EFFORT if library.is_checked else FULL_EFFORT)
+        self.fuller: Launcher[Arguments, Answer] | None = None  # The same kernel in a library that lacks no rule.
+        self.checked: Launcher[Arguments, Answer] | None = None  # The same in the checked build.
         self.general_seconds: dict[Features, float] = defaultdict(float)  # Spent for want of a specialised build.
         self._specialised: dict[Features, Entry | None] = {}
 
@@ -65,17 +73,25 @@ class Launcher(Generic[Arguments, Answer]):
             words += blocks.argument_words(value, field)
         started = time.perf_counter()
         answer = entry(struct.pack(f"{len(words)}q", *words))
+        if self.library.is_checked and answer < 0:
+            raise fault_at(-answer)
         if specialised is None:
             self.general_seconds[features] += time.perf_counter() - started
         return cast(Answer, answer)
 
     def serving(self, features: Features) -> "Launcher[Arguments, Answer]":
-        """Itself, or else its fuller twin."""
-        if self.library.lacks.isdisjoint(name for name, value in features if value):
+        """Itself, or else its checked or its fuller twin. A kernel with no checked twin runs unchecked."""
+        if self.checked is not None and (CHECKED, 1) in features:
+            return self.checked
+        if self.library.lacks.isdisjoint(name for name, value in features if value and name != CHECKED):
             return self
         if self.fuller is None:
             raise TypeError(f"{self.function.__name__} is compiled without some of this problem's features")
         return self.fuller
+
+    def without_waiting(self, features: Features) -> Callable[Arguments, Answer]:
+        """The kernel in plain Python, if it has yet to be compiled."""
+        return self if self.serving(features).library.is_ready() else self.function
 
     def job(self, features: Features) -> Job:
         general = self.library.general_job(machine.this_processor())
@@ -94,9 +110,10 @@ class Launcher(Generic[Arguments, Answer]):
 class Library:
     """Kernels that are compiled together."""
 
-    def __init__(self, name: str, lacks: Iterable[str] = ()) -> None:
+    def __init__(self, name: str, lacks: Iterable[str] = (), *, is_checked: bool = False) -> None:
         self.name = name
-        self.lacks = frozenset(lacks)
+        self.is_checked = is_checked
+        self.lacks = frozenset(lacks if is_checked else [*lacks, CHECKED])
         self.launchers: list[Launcher[..., object]] = []
         self.bitcode: bytes | None = None  # If this process has made it. The disk may have taken no copy.
         self._entries: dict[str, Entry] = {}
@@ -152,7 +169,10 @@ class Library:
             )
             warnings.warn(message, cache.CacheWarning, stacklevel=1)
         job = self.general_job(machine.this_processor())
-        self.bitcode, code = process.build(job, abandon)
+        try:
+            self.bitcode, code = process.build(job, abandon)
+        except CompilerError as error:
+            raise NoKernelsError.after(error) from error
         self._entries = machine.load(code, job.kernels)
 
     def entry(self, symbol: str) -> Entry:

@@ -4,6 +4,7 @@ Left to itself, Numba optimises each callee and turns it into machine code, and 
 each caller. Here it only translates, and `machine` optimises the whole once.
 """
 
+import functools
 from collections.abc import Iterable
 
 import numba
@@ -15,9 +16,10 @@ from numba.core.registry import cpu_target
 
 from gpusolve_kernels import jit
 from gpusolve_kernels.devices import numba_types
-from gpusolve_kernels.devices.native import vector_types
+from gpusolve_kernels.devices.native import checking, vector_types
 from gpusolve_kernels.devices.native.launcher import Launcher, Library
-from gpusolve_kernels.devices.numba_types import BYTE, WORD, Context
+from gpusolve_kernels.devices.numba_types import BYTE, WORD, Context, Definition
+from gpusolve_kernels.devices.rewriting import pruned
 
 
 class Translation(JITCodeLibrary):  # type: ignore[misc]
@@ -51,30 +53,55 @@ def _reachable(libraries: Iterable[object]) -> list[Translation]:
 
 
 def _add_entry(context: Context, module: ir.Module, launcher: Launcher[..., object], compiled: CompileResult) -> None:
-    """`int64 symbol(header)`: read the arguments as a block's fields are read, and call the kernel."""
+    """`int64 symbol(header)`: read the arguments as a block's fields are read, and call the kernel.
+
+    If a kernel of the checked build raises, the answer is the address of Numba's record of that, negated.
+    """
     entry = ir.Function(module, ir.FunctionType(WORD, [BYTE.as_pointer()]), launcher.symbol)
     builder = ir.IRBuilder(entry.append_basic_block())
     header = numba_types.Header(builder, entry.args[0])
     values = [numba_types.read_argument(context, header, field) for field in launcher.fields.values()]
     returned = compiled.signature.return_type
     kernel = context.declare_function(module, compiled.fndesc)
-    _, answer = context.call_conv.call_function(builder, kernel, returned, compiled.signature.args, values)
+    status, answer = context.call_conv.call_function(builder, kernel, returned, compiled.signature.args, values)
+    if launcher.library.is_checked:
+        with builder.if_then(status.is_user_exc):
+            builder.ret(builder.neg(builder.ptrtoint(status.excinfoptr, WORD)))
     builder.ret(WORD(0) if returned == types.none else context.cast(builder, answer, returned, types.int64))
 
 
+def _definition(library: Library, marked: jit.Marked) -> Definition:
+    if library.is_checked:
+        return checking.guarded(marked.function), {"boundscheck": True}
+    return pruned(marked.function, library.lacks), {"forceinline": marked.inline}
+
+
+def _require_private_names(codegen: object) -> None:
+    """Setting an attribute that Numba no longer reads would do nothing, and raise nothing."""
+    for name in ("_library_class", "set_env"):
+        if not hasattr(codegen, name):
+            raise AttributeError(f"Numba's code generator has no {name} to replace")
+
+
 def bitcode_of(library: Library) -> bytes:
-    numba_types.teach({jit.prefetch: numba_types.prefetch}, library.lacks)
+    define = functools.partial(_definition, library)
+    numba_types.teach({jit.prefetch: numba_types.prefetch}, define)
     vector_types.teach()
+    checking.teach()
     context = cpu_target.target_context
     context.refresh()
     codegen = context.codegen()
+    _require_private_names(codegen)
     codegen._library_class = Translation
     codegen.set_env = lambda *_: None  # It needs machine code, and serves only calls from Python.
     entries = codegen.create_library("entries")
+    if not isinstance(entries, Translation):
+        raise TypeError("Numba's code generator has not taken up our kind of library")
     module = entries.create_ir_module("entries")
     for launcher in library.launchers:
         signature = tuple(map(numba_types.type_of, launcher.fields.values()))
-        compiled = numba.njit(signature, **numba_types.OPTIONS)(launcher.function).overloads[signature]
+        function, options = define(jit.Marked(launcher.function, inline=False))
+        compiled = numba.njit(signature, **numba_types.OPTIONS, **options)(function).overloads[signature]
         _add_entry(context, module, launcher, compiled)
         entries.add_linking_library(compiled.library)
     entries.add_ir_module(module)

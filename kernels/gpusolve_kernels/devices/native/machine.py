@@ -23,6 +23,7 @@ _one_at_a_time = threading.Lock()
 class Kernel(NamedTuple):
     symbol: str
     has_lanes: bool  # Its loops are written to be vectorised. Others are a quarter slower for it, being short.
+    effort: int = 3  # Of the optimiser, from 0 to 3.
 
 
 class Processor(NamedTuple):
@@ -53,11 +54,11 @@ def any_processor() -> Processor:
     return Processor(binding.get_process_triple(), "x86-64" if is_x86 else "generic", "")
 
 
-def _target(processor: Processor) -> binding.TargetMachine:
+def _target(processor: Processor, effort: int = 3) -> binding.TargetMachine:
     _start()
     target = binding.Target.from_triple(processor.triple)
     relocation = "static" if target.name.startswith("x86") else "default"
-    return target.create_target_machine(processor.name, processor.extensions, opt=3, reloc=relocation, jit=True)
+    return target.create_target_machine(processor.name, processor.extensions, opt=effort, reloc=relocation, jit=True)
 
 
 def can_read(bitcode: bytes) -> bool:
@@ -89,7 +90,7 @@ def _optimised(
     for symbol in (*module.functions, *module.global_variables):
         if not symbol.is_declaration and symbol.name not in entries:
             symbol.linkage = "internal"
-    tuning = binding.create_pipeline_tuning_options(speed_level=3)
+    tuning = binding.create_pipeline_tuning_options(speed_level=max(kernel.effort for kernel in kernels))
     tuning.loop_vectorization = tuning.loop_interleaving = any(kernel.has_lanes for kernel in kernels)
     builder = binding.create_pass_builder(_target(processor), tuning)
     unused = binding.create_new_module_pass_manager()
@@ -103,7 +104,8 @@ def code_of(bitcode: bytes, kernels: Collection[Kernel], features: Features, pro
     """An object file for the kernels with lanes, and one for the others."""
     groups = [[kernel for kernel in kernels if kernel.has_lanes == wanted] for wanted in (False, True)]
     modules = [_optimised(bitcode, group, features, processor) for group in groups if group]
-    return pickle.dumps([_target(processor).emit_object(module) for module in modules], protocol=4)
+    target = _target(processor, max(kernel.effort for kernel in kernels))
+    return pickle.dumps([target.emit_object(module) for module in modules], protocol=4)
 
 
 def load(code: bytes, kernels: Collection[Kernel]) -> dict[str, Entry]:

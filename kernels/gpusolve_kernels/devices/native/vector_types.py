@@ -63,13 +63,18 @@ class Call:
         single = self.builder.insert_element(self.empty(kind), self.number(argument, kind.element), LANE(0))
         return self.picked(single, single, [0] * kind.width)
 
-    def entry(self, array: int, index: ir.Value) -> ir.Value:
+    def entry(self, array: int, index: ir.Value, count: int = 1) -> ir.Value:
+        """A pointer to the first of `count` entries."""
+        if self.context.enable_boundscheck:
+            size = self.context.make_array(self.kinds[array])(self.context, self.builder, self.values[array]).nitems
+            for offset in (0, count - 1):
+                cgutils.do_boundscheck(self.context, self.builder, self.builder.add(index, index.type(offset)), size)
         data = data_of(self.context, self.builder, self.kinds[array], self.values[array])
         return self.builder.gep(data, [index], inbounds=True)
 
     def entries(self, kind: VectorType) -> ir.Value:
         """A pointer to a vector, in the array and at the index that are the first two arguments."""
-        start = self.entry(0, self.number(1, types.intp))
+        start = self.entry(0, self.number(1, types.intp), kind.width)
         return self.builder.bitcast(start, self.context.get_value_type(kind).as_pointer())
 
 
