@@ -3,7 +3,8 @@
 import argparse
 import csv
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,21 @@ def parser(doc: str | None) -> argparse.ArgumentParser:
     )
     arguments.add_argument("--threads", type=int, default=2)
     return arguments
+
+
+def seeds_by_outcome(outcome_of: Callable[[int], str], doc: str | None, count: int) -> dict[str, list[int]]:
+    """Try the seeds that the command line names, in several processes."""
+    arguments = argparse.ArgumentParser(description=doc, formatter_class=argparse.RawDescriptionHelpFormatter)
+    arguments.add_argument("--count", type=int, default=count)
+    arguments.add_argument("--first", type=int, default=0)
+    arguments.add_argument("--processes", type=int, default=2)
+    options = arguments.parse_args()
+    seeds = range(options.first, options.first + options.count)
+    grouped: dict[str, list[int]] = {}
+    with ProcessPoolExecutor(options.processes) as pool:
+        for seed, outcome in zip(seeds, pool.map(outcome_of, seeds, chunksize=10)):
+            grouped.setdefault(outcome, []).append(seed)
+    return grouped
 
 
 def published(path: Path) -> dict[str, str]:

@@ -12,6 +12,7 @@ from gpusolve import Break, Customer, Depot, Instance, Period, Profile, Station,
 HOUR = 3600.0
 OPENS = 6 * HOUR
 CLOSES = 18 * HOUR
+MATRICES = ("distances", "durations")
 
 
 @dataclass
@@ -175,6 +176,31 @@ def _traffic(mix: Mix) -> None:
         mix.others["objective"] = "duration"
 
 
+def _roads(mix: Mix) -> None:
+    """Legs that differ each way, so that a detour may beat the direct one."""
+    places = [*mix.depots, *mix.customers, *mix.others.get("stations", ())]
+    points = np.array([(place.x, place.y) for place in places], float)
+    straight = np.linalg.norm(points[:, None] - points, axis=2)
+    metres = (straight * mix.generator.uniform(1.0, 1.4, straight.shape)).round()
+    seconds = (metres / mix.generator.uniform(11, 17, straight.shape)).round()
+    mix.others["travel"] = Travel(distances=metres, durations=seconds, optimise_speed=bool(mix.whole(0, 1)))
+
+
+def _missing_roads(mix: Mix) -> None:
+    if "travel" not in mix.others:
+        _roads(mix)
+    share = mix.generator.uniform(0.03, 0.3)
+
+    def with_gaps(roads: Any) -> Any:
+        is_missing = mix.generator.random(np.shape(roads.distances)) < share
+        np.fill_diagonal(is_missing, False)
+        return replace(roads, **{name: np.where(is_missing, np.inf, getattr(roads, name)) for name in MATRICES})
+
+    mix.others["travel"] = with_gaps(mix.others["travel"])
+    if "profiles" in mix.others:
+        mix.others["profiles"] = {name: with_gaps(roads) for name, roads in mix.others["profiles"].items()}
+
+
 # In the order in which they are applied.
 RULES: dict[str, Callable[[Mix], None]] = {
     rule.__name__.strip("_").replace("_", " "): rule
@@ -184,10 +210,17 @@ RULES: dict[str, Callable[[Mix], None]] = {
         *(_profiles, _promises, _traffic),
     )
 }
+ROAD_RULES: dict[str, Callable[[Mix], None]] = {"roads": _roads, "missing roads": _missing_roads}
 
 
-def mixed(customers: int, seed: int, rules: Collection[str] | None = None, never: Collection[str] = ()) -> Instance:
-    """With these rules, or else about a third of all. The objective is drawn too."""
+def mixed(
+    customers: int,
+    seed: int,
+    rules: Collection[str] | None = None,
+    never: Collection[str] = (),
+    roads: Collection[str] = (),
+) -> Instance:
+    """With these rules, or else about a third of all, and with these `ROAD_RULES`. The objective is drawn too."""
     generator = np.random.default_rng(seed)
     count = max(customers // 6, 1)
     van = Vehicle(name="van", count=count, capacity=900, depot="depot", fixed_cost=20)
@@ -202,6 +235,9 @@ def mixed(customers: int, seed: int, rules: Collection[str] | None = None, never
     names = [name for name in RULES if name in (drawn if rules is None else rules)]
     for name in names:
         RULES[name](mix)
+    for name in roads:
+        ROAD_RULES[name](mix)
+    names += roads
     return Instance(
         name=", ".join(names), depots=mix.depots, customers=mix.customers, vehicles=mix.vehicles, **mix.others
     )

@@ -1,6 +1,8 @@
 """`solve`: from an instance and options to a result."""
 
 import contextlib
+import functools
+import math
 import os
 import threading
 import warnings
@@ -8,7 +10,7 @@ from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -30,6 +32,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.progress import Progress
 from gpusolve.model.result import Plan, Result
 from gpusolve.report.exports import require_output
+from gpusolve.runtime import halting
 from gpusolve.runtime.checkpoints import Checkpoint
 from gpusolve.runtime.choosing import choose_gpus, executor_for
 from gpusolve.runtime.clock import Clock
@@ -43,6 +46,7 @@ from gpusolve.runtime.race import Race
 from gpusolve.runtime.signals import interruptible
 from gpusolve.streets.tracing import traced
 from gpusolve.verify.expectation import FRESH_SAMPLES, Sampling
+from gpusolve.verify.judge import Reason
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.apart import AbandonedError
 from gpusolve_kernels.devices.cuda.drivers import GpuError
@@ -52,6 +56,10 @@ if TYPE_CHECKING:
     from distributed import Client
 
 GREEN_NOTE = "A paper's algorithm does not know the objective vroom, and so minimises the cost."
+OUT_OF_TIME = "the time was up before the first plan was finished"
+SCREENING = 0.25  # The most of a time limit that goes into finding the customers whom no plan can serve.
+
+Answer = TypeVar("Answer")
 
 
 @dataclass
@@ -67,16 +75,30 @@ class _Reporter:
 
     def _finished(self, result: Result) -> Result:
         notes = (*result.notes, *self.notes)
+        if result.simulation is not None and result.simulation.samples < self.sampling.samples:
+            notes += (f"There was time for only {result.simulation.samples:,} samples. `check` scores it on them all.",)
         return replace(
             self.described(result), interrupted=self.clock.cancel.is_set(), seconds=self.clock.seconds, notes=notes
         )
 
+    def _in_time(self, work: Callable[[], Answer]) -> Answer:
+        return halting.bounded(self.network.problem, halting.until(lambda: self.clock.is_up), work)
+
+    def _reason(self, run: Run) -> Reason:
+        best = run.best
+        if best is None or not len(best.absent):
+            reasons = self.reasons
+        else:
+            reasons = {**self._in_time(lambda: obstacles(self.network, best.row)), **self.reasons}
+        otherwise = OUT_OF_TIME if run.was_hurried else no_place(self.network)
+        return lambda name: reasons.get(name, otherwise)
+
     def of(self, run: Run) -> Result:
         if not run.found and self.clock.cancel.is_set():
             return self.of_no_search()
-        otherwise = no_place(self.network)
-        reasons = {**(obstacles(self.network, run.best.row) if run.best else {}), **self.reasons}
-        result = result_of(self.network, run.found, self.sampling, lambda name: reasons.get(name, otherwise))
+        start = run.start.judged if run.start else None
+        report = functools.partial(result_of, self.network, run.found, self.sampling, self._reason(run), start)
+        result = self._in_time(report) if self.network.problem.has_stations else report()
         return self._finished(
             replace(result, history=tuple(run.history), iterations=run.iterations, device=run.devices.name)
         )
@@ -100,6 +122,12 @@ def _open_checkpoint(path: PathLike, instance: Instance, sampling: Sampling) -> 
             undrawn = replace(instance, streets=None) if instance.streets else instance
             found = check(undrawn, path, objective=instance.objective, seed=sampling.seed, samples=sampling.samples)
     return Checkpoint(path, found)
+
+
+def _screened(network: Network, clock: Clock, time_limit: float | None) -> dict[str, str]:
+    last = clock.seconds + SCREENING * (time_limit or math.inf)
+    urgency = halting.until(lambda: clock.cancel.is_set() or clock.seconds > last)
+    return halting.bounded(network.problem, urgency, lambda: unreachable(network))
 
 
 def _search(run: Run, search: Callable[[Run], None], connect: Callable[[], Executor], notes: list[str]) -> None:
@@ -177,9 +205,9 @@ def solve(
     if iterations is None:
         iterations = options.own_iterations(settings, parameters or {}, time_limit)
     threads = int(threads or usable_cores())
-    sampling = Sampling(int(seed), samples)
     tell = progress or (lambda _: None)
     clock = Clock(elapsed, lambda: tell(Progress(0.0, 0.0, 0, None, compiling=True)), cancel)
+    sampling = Sampling(int(seed), samples, lambda: clock.cancel.is_set() or clock.seconds > (time_limit or math.inf))
 
     def described(result: Result) -> Result:
         return replace(result, algorithm=algorithm, parameters=asdict(settings), seed=sampling.seed, threads=threads)
@@ -202,14 +230,16 @@ def solve(
         except AbandonedError:
             return reporter.of_no_search()
 
-        reporter.reasons = unreachable(reporter.network)
-        network = reporter.network = Network(instance, reporter.reasons) if reporter.reasons else reporter.network
+        reporter.reasons = _screened(reporter.network, clock, time_limit)
+        if reporter.reasons and encoding_seconds < SCREENING * max(time_limit or math.inf, 1.0):
+            reporter.network = Network(instance, reporter.reasons)
+        network = reporter.network
         devices = Devices(network.problem, choice.device, choice.gpus, require_gpu, threads, clock)
         devices.awaits_kernels |= devices.is_named and time_limit is None
         devices.opening = choice.opening
         if is_default and is_local and not choice.is_final:
             devices.look_for_gpu(seconds)
-        executor = Threads(threads, lambda: devices.gpu)
+        executor = Threads(threads, lambda: devices.gpu, clock)
         run = Run(network, devices, executor, clock, np.random.default_rng(seed), iterations)
         devices.on_compiling = lambda: tell(Progress(clock.seconds, 0.0, 0, None, compiling_for_gpu=True))
         run.watch = Watcher(tell, saved, reporter.of, improved)

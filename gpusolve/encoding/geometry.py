@@ -1,10 +1,10 @@
-"""Matrices, neighbour lists and a plane to draw or cut the instance on."""
+"""Neighbour lists, and a plane to draw or cut the instance on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from gpusolve_kernels.devices.cells import NEIGHBOURS, is_crowded
+from gpusolve_kernels.devices.cells import LARGEST_MATRIX, NEIGHBOURS, is_crowded
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Indices, Longs, columns
 from gpusolve_kernels.search.cells import LATENESS_WEIGHT, WAIT_WEIGHT
@@ -13,23 +13,6 @@ from gpusolve_kernels.vectorised.legs import Nodes, distances, node_values
 FEW_NEIGHBOURS = 12  # Where cells find their own. These ignore windows.
 BLOCK_ROWS = 128
 NEARBY_ROWS = 1024
-
-
-def permuted(matrix: Floats, given_rows: Sequence[int]) -> Floats:
-    """A user's matrix in the kernels' order, after the free node where open routes end."""
-    out = np.zeros((len(given_rows) + 1, len(given_rows) + 1))
-    out[1:, 1:] = matrix[np.ix_(given_rows, given_rows)]
-    np.fill_diagonal(out, 0.0)
-    return out
-
-
-def measured(problem: Problem) -> Floats:
-    """The full matrix of a problem that has only coordinates."""
-    nodes = np.arange(len(problem.nodes))
-    out = np.zeros((len(nodes), len(nodes)))
-    for first in range(1, len(nodes), BLOCK_ROWS):
-        out[first : first + BLOCK_ROWS] = distances(problem, nodes[first : first + BLOCK_ROWS, None], nodes)
-    return out
 
 
 def _closeness(problem: Problem, origins: Nodes, targets: Nodes, has_deadlines: bool) -> Floats:
@@ -65,13 +48,17 @@ def _nearby(problem: Problem, customers: Longs, count: int) -> Iterator[tuple[Lo
 
 def _candidates(problem: Problem, customers: Longs, degree: int) -> Iterator[tuple[Longs, Longs]]:
     """Blocks of customers, as a column, with those who may be the neighbours of each."""
+    count = min((4 * degree if problem.has_times else degree) + 1, len(customers))
     if not problem.has_matrix:
-        reach = 4 * degree if problem.has_times else degree
-        yield from _nearby(problem, customers, min(reach + 1, len(customers)))
+        yield from _nearby(problem, customers, count)
         return
     for first in range(0, len(customers), BLOCK_ROWS):
         origins = customers[first : first + BLOCK_ROWS, None]
-        yield origins, np.broadcast_to(customers, (len(origins), len(customers)))
+        if len(customers) <= LARGEST_MATRIX:
+            yield origins, np.broadcast_to(customers, (len(origins), len(customers)))
+        else:
+            legs = problem.distance[origins[0, 0] : origins[-1, 0] + 1, problem.first_customer : problem.node_count]
+            yield origins, customers[np.argpartition(legs, count - 1, axis=1)[:, :count]]
 
 
 def nearest_neighbours(problem: Problem) -> Indices:

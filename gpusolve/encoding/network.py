@@ -2,6 +2,7 @@
 
 import functools
 import math
+import os
 from collections.abc import Collection
 from dataclasses import replace
 from typing import get_args
@@ -15,7 +16,7 @@ from gpusolve.encoding.loads import encode_loads
 from gpusolve.encoding.nodes import coordinates_of, encode_nodes
 from gpusolve.encoding.orders import lacks
 from gpusolve.encoding.shortcuts import has_shortcuts
-from gpusolve.encoding.stations import has_close_stations
+from gpusolve.encoding.stations import has_close_stations, has_few_stations
 from gpusolve.encoding.traffic import with_traffic
 from gpusolve.model import demand
 from gpusolve.model.bulk import uncollected
@@ -26,6 +27,7 @@ from gpusolve.model.travel import Rounding
 from gpusolve.verify.atlas import Atlas
 from gpusolve.verify.results import as_result
 from gpusolve_kernels.basis.problem import OPEN_END, VehicleType
+from gpusolve_kernels.devices.bridges import bridges_of
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Longs, Table, columns, table
 from gpusolve_kernels.vectorised.legs import distances
@@ -106,6 +108,7 @@ class Network:
             has_stations=instance.has_range,
             has_uncertainty=is_uncertain,
             has_max_duration=has_max_duration,
+            is_checked=os.environ.get("GPUSOLVE_CHECKED", "0") != "0",
             prices_insertions=is_uncertain or instance.has_range or (waiting_counts and not is_steady),
             first_station=1 + len(instance.depots),
             first_customer=self.first_customer,
@@ -115,6 +118,7 @@ class Network:
             spherical=spherical,
             triangular=triangular,
             drives_on_empty=instance.recourse == "classical",
+            tries_all_stations=not (triangular and instance.traffic is None) and has_few_stations(instance),
             quickest_refuel=quickest_refuel if triangular else 0.0,
             least_fee=min(columns(nodes)["fee"][1 + len(instance.depots) : self.first_customer].tolist(), default=0.0),
             nodes=nodes,
@@ -137,7 +141,13 @@ class Network:
         if demand.is_classical_poisson(self.instance, capacity):
             refills = demand.expected_returns(np.arange(int(capacity) + 2.0), capacity)
         neighbours = geometry.nearest_neighbours(self.problem)
-        return replace(self.problem, neighbours=neighbours, refills=refills, has_shortcuts=has_shortcuts(self.problem))
+        return replace(
+            self.problem,
+            neighbours=neighbours,
+            refills=refills,
+            bridges=bridges_of(self.problem),
+            has_shortcuts=has_shortcuts(self.problem),
+        )
 
     @functools.cached_property
     def positions(self) -> Floats:

@@ -10,6 +10,7 @@ from gpusolve.encoding.sequences import LABELS
 from gpusolve.verify.rules import breaches_of
 from gpusolve.verify.timeline import drive_route
 from gpusolve_kernels import rows
+from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.pricing.misses import AFTER_RELOAD, Miss
 from gpusolve_kernels.pricing.sequences import memo_for, scratch_for
@@ -54,7 +55,7 @@ def _candidates(network: Network, row: Integers) -> list[Integers]:
 
 
 def obstacles(network: Network, row: Integers) -> dict[str, str]:
-    """The reasons, by id."""
+    """The reasons, by id. Fewer, if it is halted."""
     problem = network.problem
     absent = np.setdiff1d(network.customers, row).astype(np.int32)
     if not len(absent) or problem.has_uncertainty:
@@ -67,20 +68,20 @@ def obstacles(network: Network, row: Integers) -> dict[str, str]:
     misses = table(Miss, len(absent))
     longest = max(map(len, routes), default=0) + 3
     scratch = scratch_for(problem, longest, LABELS)
-    launchers.find_misses(
+    found = launchers.find_misses(
         problem, rows.join(routes), absent, np.zeros(longest, np.int32), scratch, memo_for(problem, 1), misses
     )
     general = "" if problem.has_day_rules else f"{no_place(network)}; "
     reasons: dict[str, str] = {}
     judged = 0
-    for index, order in enumerate(absent.tolist()):
+    for index, order in enumerate(absent[:found].tolist()):
         miss = misses[index]
         reason = ""
         if miss.route < 0:
             reason = "the rule 'fleet' prevents it: no vehicle that may serve it is left"
         elif miss.excess == 0:
             reason = _if_it_fits(network, order, miss.cost)
-        elif (judged := judged + 1) <= MOST_MISSES:
+        elif (judged := judged + 1) <= MOST_MISSES and not is_halted(problem, HURRY):
             route = routes[miss.route]
             spare = f"a spare '{network.terms[rows.marker(route[0])].vehicle.name}'"
             reason = _broken(

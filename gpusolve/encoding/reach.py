@@ -1,22 +1,26 @@
 """Customers whom no plan can serve, and why."""
 
+import contextlib
 import functools
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.sequences import prices_alone
+from gpusolve.encoding.sequences import HaltedError, prices_alone
 from gpusolve.model.day_rules import BATTERIES, OPTIONAL, SKILLS, TRAFFIC
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer
 from gpusolve.model.words import Words
 from gpusolve.verify.timeline import exceeds
+from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.problem import OPEN_END
 from gpusolve_kernels.records import Floats, Integers, Mask, columns
 from gpusolve_kernels.vectorised.legs import Nodes, distances, legs_for
 
 NAMED_TYPES = 4  # In one reason.
+MOST_FOR_DETOURS = 1500  # Places. Among more, nobody is proved out of range where a detour may help.
 
 
 def _shortest_paths(legs: Floats, sources: Nodes) -> Floats:
@@ -52,17 +56,33 @@ class Reach:
         vehicle = columns(self.problem.vehicles)[self.vehicle_type]
         return legs_for(self.problem, vehicle, origins, targets, "top_pace")[1]
 
+    def _least_times(self, source: int, seconds_from: Callable[[int], Floats]) -> Floats:
+        """By Dijkstra's method, with the service on the way. It never holds more than one row of the matrix."""
+        service = columns(self.problem.nodes)["service"]
+        times = np.full(len(service), np.inf)
+        open_times = times.copy()
+        open_times[source] = 0.0
+        is_open = self.everywhere != OPEN_END
+        while open_times[node := int(open_times.argmin())] < np.inf:
+            if is_halted(self.problem, HURRY):
+                raise HaltedError
+            times[node] = open_times[node]
+            open_times[node] = np.inf
+            is_open[node] = False
+            np.minimum(open_times, times[node] + service[node] + seconds_from(node), out=open_times, where=is_open)
+        return times
+
     @functools.cached_property
     def quickest(self) -> tuple[Floats, Floats]:
         """The least time from the depot to each node, and from each node to the route's end."""
         if not self.detours_may_help:
             return self.direct_out, self.direct_back
-        service = columns(self.problem.nodes)["service"]
-        legs = self._seconds(self.everywhere[:, None], self.everywhere) + service[:, None]
-        out = self.direct_out if self.vehicle.start == OPEN_END else _shortest_paths(legs, self.vehicle.start)
-        if self.vehicle.end == OPEN_END:
-            return out, self.direct_back
-        return out, _shortest_paths(legs.T, self.vehicle.end) - service
+        out, back = self.direct_out, self.direct_back
+        if self.vehicle.start != OPEN_END:
+            out = self._least_times(self.vehicle.start, lambda node: self._seconds(node, self.everywhere))
+        if self.vehicle.end != OPEN_END:
+            back = self._least_times(self.vehicle.end, lambda node: self._seconds(self.everywhere, node))
+        return out, back
 
     def _time(self, value: float) -> str:
         return self.words.time(value + self.network.origin)
@@ -129,6 +149,8 @@ class Reach:
     def _stranded(self, customers: Integers) -> Integers:
         """Those whom the vehicle's range or the traffic rules out, alone and in company."""
         problem = self.problem
+        if self.detours_may_help and len(problem.nodes) > MOST_FOR_DETOURS:
+            return customers[:0]
         stranded = customers[np.isinf(prices_alone(problem, self.vehicle_type, customers))]
         if not (len(stranded) and self.detours_may_help):
             return stranded
@@ -167,6 +189,15 @@ class Reach:
             return False
         return self.problem.has_stations or self.problem.has_traffic
 
+    def _out_of_reach(self, slow: Integers, others: Integers) -> dict[int, str]:
+        """Fewer, if it is halted. The search then finds no place for the rest."""
+        reasons: dict[int, str] = {}
+        with contextlib.suppress(HaltedError):
+            reasons |= {node: reason for node in slow.tolist() if (reason := self._too_slow(node))}
+            if self._may_be_stranded():
+                reasons |= {node: self._out_of_range(node) for node in self._stranded(others).tolist()}
+        return reasons
+
     def reasons(self) -> dict[int, str]:
         """By node. Skills and size are the plainest reasons, and so win over the others."""
         customers = self.network.customers
@@ -174,19 +205,17 @@ class Reach:
             return dict.fromkeys(customers.tolist(), "there are no vehicles")
         slow = self._is_slow_alone()
         large = (self.sizes[customers] > self.network.loads.limits[self.vehicle_type]).any(axis=1)
-        stranded = self._stranded(customers[~slow & ~large]) if self._may_be_stranded() else customers[:0]
         barred = (
             customers[self.problem.allowed[customers, self.vehicle_type] == 0]
             if self.problem.has_skills
             else customers[:0]
         )
         causes = (
-            (stranded, self._out_of_range),
-            (customers[slow], self._too_slow),
             (customers[large], self._too_large),
             (barred, self._not_allowed),
         )
-        own = {node: reason for nodes, explain in causes for node in nodes.tolist() if (reason := explain(node))}
+        own = self._out_of_reach(customers[slow], customers[~slow & ~large])
+        own |= {node: reason for nodes, explain in causes for node in nodes.tolist() if (reason := explain(node))}
         return self._of_mates(own) | own
 
     def _of_mates(self, reasons: dict[int, str]) -> dict[int, str]:

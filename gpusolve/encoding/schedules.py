@@ -65,7 +65,7 @@ def _departure(network: Network, itinerary: Itinerary, best: float) -> float:
     if itinerary.departure is not None:
         return itinerary.departure
     if network.instance.units == "metric" and not network.problem.has_traffic:  # In traffic, the kernel has done this.
-        best = max(round(best / TICK_S) * TICK_S, float(network.problem.vehicles[itinerary.vehicle].opens))
+        best = max(math.floor(best / TICK_S) * TICK_S, float(network.problem.vehicles[itinerary.vehicle].opens))
     return network.origin + best
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve_kernels import rows
+from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.pricing.sequences import memo_for, scratch_for
 from gpusolve_kernels.problem import Problem
@@ -15,6 +16,10 @@ from gpusolve_kernels.records import Floats, Integers
 LABELS = 4096  # For refuelling during the search.
 FINAL_LABELS = 1 << 16
 PUNCTUALITY_FIRST = 1e6  # A price of dissatisfaction above any wage.
+
+
+class HaltedError(Exception):
+    """Pricing was told to end before it had an answer."""
 
 
 class Priced(NamedTuple):
@@ -30,11 +35,12 @@ def route_prices(
     problem: Problem,
     row: Integers,
     dissatisfaction_price: float = 0.0,
-    kernel: Callable[..., None] = launchers.price_sequences,
+    kernel: Callable[..., int] = launchers.price_sequences,
 ) -> Priced:
     out = np.empty((np.count_nonzero(row < 0), 2))
     priced = replace(problem, dissatisfaction_price=dissatisfaction_price)
-    kernel(priced, row, scratch_for(problem, _longest(row), LABELS), memo_for(problem, 1), out)
+    if kernel(priced, row, scratch_for(problem, _longest(row), LABELS), memo_for(problem, 1), out) < len(out):
+        raise HaltedError
     return Priced(out[:, 0], out[:, 1])
 
 
@@ -47,17 +53,26 @@ def prices_alone(problem: Problem, vehicle_type: int, customers: Integers) -> Fl
 def punctual_departures(problem: Problem, row: Integers) -> Floats:
     """When each route displeases least. That is too little work to wait for a compilation."""
     launcher = launchers.price_sequences
-    kernel = launcher if launcher.library.is_ready() else launcher.function
+    kernel = launcher.without_waiting(problem.features)
     return route_prices(problem, row, PUNCTUALITY_FIRST, kernel).departures
 
 
 def with_stations(problem: Problem, row: Integers, *, final: bool = False) -> Integers:
-    """The row with the best refuelling stops."""
+    """The row with the best refuelling stops. Raises `HaltedError` if it is halted.
+
+    The `final` stops are looked for more thoroughly. If that is halted, the rest get those that the search found.
+    """
     if not problem.has_stations:
         return row
     scratch = scratch_for(problem, _longest(row), FINAL_LABELS if final else LABELS)
-    parts = []
-    for route in rows.split(row):
+    routes = rows.split(row)
+    parts: list[Integers] = []
+    for number, route in enumerate(routes):
         count = launchers.add_stations(problem, route, scratch, final)
+        if is_halted(problem, HURRY):
+            if not final:
+                raise HaltedError
+            never_halted = replace(problem, halt=np.zeros_like(problem.halt))
+            return rows.join([*parts, with_stations(never_halted, rows.join(routes[number:]))])
         parts += [route[:1], scratch.chosen[:count].copy()]
     return rows.join(parts)

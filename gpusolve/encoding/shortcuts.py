@@ -8,11 +8,14 @@ from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, columns
 
 ALL_TRIANGLES = 150  # In a matrix of more nodes, only the legs from and to a depot or a station are tested.
+MOST_WORK = 1e8  # Simple steps: about a tenth of a second.
 
 
 def _has_shortcut(legs: Floats, halts: Floats, first_customer: int) -> bool:
     """Whether some leg is longer than the way by another customer, with the halt there."""
     tested = len(legs) if len(legs) <= ALL_TRIANGLES else first_customer
+    if tested * legs.size > MOST_WORK and tested > 3:  # To search as if there were one does less harm than to wait.
+        return True
     for way in (legs, legs.T):
         for origin in range(1, tested):
             onward = way[origin, first_customer:] + halts[first_customer:]
@@ -23,8 +26,10 @@ def _has_shortcut(legs: Floats, halts: Floats, first_customer: int) -> bool:
 
 
 def _each_can_go_alone(problem: Problem) -> bool:
-    """Whether there are vehicles enough to give every customer one of its own."""
+    """Whether there are vehicles enough to give every customer one of its own. False if that takes long to tell."""
     customers = np.arange(problem.first_customer, problem.node_count, dtype=np.int32)
+    if len(problem.vehicles) * len(customers) * (problem.first_customer - problem.first_station) ** 3 > MOST_WORK:
+        return False
     if problem.has_shipments:  # They join no chain.
         customers = customers[columns(problem.orders)["mate"][customers] == 0]
     plentiful = np.flatnonzero(columns(problem.vehicles)["count"] >= len(customers)).tolist()
@@ -36,7 +41,7 @@ def has_shortcuts(problem: Problem) -> bool:
     """True if a road is missing, or if a way past another customer beats a leg and a plan may depend on that."""
     if problem.triangular or not problem.has_matrix:
         return False
-    if np.isinf(problem.distance).any():
+    if problem.has_missing_roads:
         return True
     if _each_can_go_alone(problem):
         return False

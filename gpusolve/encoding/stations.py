@@ -1,17 +1,24 @@
-"""Whether stations are so close together that a route's stops can be estimated."""
+"""Whether stations are so few that all can be tried, or so close together that a route's stops can be estimated."""
 
 import numpy as np
 
+from gpusolve.model.instance import Instance
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import columns
 from gpusolve_kernels.strips.allocation import reach_of
 from gpusolve_kernels.vectorised.legs import distances
 
+FEW_CUSTOMERS = 6
+FEW_STATIONS = 4
 SAMPLE = 200  # Customers.
 
 # The usual way to the nearest station, as a share of the shortest reach.
 # Beyond this, pricing every insertion exactly gives the better plans.
 NEAR_REACH = 0.15
+
+
+def has_few_stations(instance: Instance) -> bool:
+    return len(instance.customers) <= FEW_CUSTOMERS and 0 < len(instance.stations) <= FEW_STATIONS
 
 
 def has_close_stations(problem: Problem) -> bool:

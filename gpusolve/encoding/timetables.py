@@ -41,8 +41,7 @@ def timed(network: Network, itinerary: Itinerary) -> Timed:
     )
     departure = math.nan if itinerary.departure is None else itinerary.departure - network.origin
     records = table(Gate, legs + 1 + SPARE_GATES)
-    launcher = launchers.time_route
-    kernel = launcher if launcher.library.is_ready() else launcher.function
+    kernel = launchers.time_route.without_waiting(network.problem.features)
     with np.errstate(divide="ignore", invalid="ignore"):
         kernel(network.problem, row_of([itinerary]), departure, stated, break_legs, records)
         gates = columns(records)[1 : legs + 1]

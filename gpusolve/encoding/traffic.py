@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpusolve.encoding import geometry
 from gpusolve.model.fields import DAY_S
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Place
@@ -42,7 +41,9 @@ def with_traffic(problem: Problem, instance: Instance, places: Sequence[Place], 
     classes = np.zeros((1, 1))
     if traffic.classes is not None:
         row_of = {place.id: row for row, place in enumerate(instance.places)}
-        classes = geometry.permuted(traffic.classes, [row_of[place.id] for place in places[1:]])
+        given_rows = [row_of[place.id] for place in places[1:]]
+        classes = np.pad(traffic.classes[np.ix_(given_rows, given_rows)], (1, 0))
+        np.fill_diagonal(classes, 0.0)
     if (quickest > 1).any():
         profiles = problem.duration.reshape(-1, len(places), len(places))
         problem = replace(problem, duration=(profiles / quickest[classes.astype(int)]).reshape(-1, len(places)))

@@ -2,12 +2,12 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from gpusolve.encoding.sequences import route_prices
+from gpusolve.encoding.sequences import HaltedError, route_prices
 from gpusolve.membranes.candidate import Candidate, leaving_out
 from gpusolve.membranes.pool import route_keys, select_routes
 from gpusolve_kernels import rows
@@ -191,5 +191,7 @@ def partition(problem: Problem, task: Partition) -> Partitioned:
     with ThreadPoolExecutor(1, thread_name_prefix="highs") as private:
         try:
             return Partitioned(private.submit(_partition, problem, task).result())
+        except HaltedError:
+            return Partitioned(replace(task.plan, cost=np.inf))
         except HighsError as error:
             return Partitioned(task.plan, str(error))

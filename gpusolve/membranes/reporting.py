@@ -6,12 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from gpusolve.encoding.network import Network
+from gpusolve.encoding.orders import lacks
 from gpusolve.encoding.schedules import plan_of
 from gpusolve.membranes import pareto
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.model.result import Plan, Result
 from gpusolve.verify.expectation import Sampling
 from gpusolve.verify.judge import Reason, count_faults, judge
+
+SAME_COST = 1e-9  # Relative.
+START_STANDS = "The search found nothing better, so this is the given plan as it was."
 
 
 def knee(plans: Sequence[Plan]) -> Plan:
@@ -30,11 +34,30 @@ def undominated(plans: Sequence[Plan]) -> list[Plan]:
     return kept
 
 
-def result_of(network: Network, candidates: Sequence[Candidate], sampling: Sampling, reason: Reason) -> Result:
-    """Of one plan, or of a front if the instance has soft windows."""
+def _rank(network: Network, plan: Plan) -> tuple[int, int, int]:
+    """What counts before the cost of a judged plan."""
+    left_out = {each.id for each in plan.unserved}
+    customers = network.instance.customers
+    each_lack = lacks(network.atlas, customers)[0] if network.atlas.rules else [1] * len(customers)
+    lack = sum(lack for customer, lack in zip(customers, each_lack) if customer.id in left_out)
+    return len(plan.violations), lack, len(plan.routes) * (network.instance.objective == "vehicles-then-distance")
+
+
+def _beats(network: Network, start: Plan, found: Plan) -> bool:
+    margin = SAME_COST * abs(found.objective)
+    return (*_rank(network, start), start.objective + margin) < (*_rank(network, found), found.objective)
+
+
+def result_of(
+    network: Network, candidates: Sequence[Candidate], sampling: Sampling, reason: Reason, start: Plan | None = None
+) -> Result:
+    """Of one plan, or of a front if the instance has soft windows. A judged `start` stands if it is the better."""
     plans = [plan_of(network, each.row, each.departures) for each in candidates] or [Plan(routes=())]
     judged = judge(network.atlas, plans, sampling, reason)
     del plans
+    if start is not None and _beats(network, start, judged[0]):
+        result = network.result_of(judge(network.atlas, [start], sampling, reason)[0])
+        return replace(result, notes=(*result.notes, START_STANDS))
     if not network.instance.has_soft_windows:
         return network.result_of(judged[0])
     front = undominated(judged)

@@ -10,10 +10,12 @@ from gpusolve.encoding.network import Network
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.starting import Start
 from gpusolve.model.result import Improvement
+from gpusolve.runtime import halting
 from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.executors import Executor
 from gpusolve.runtime.race import Race
+from gpusolve_kernels.basis.halting import HURRY
 from gpusolve_kernels.chance import random_states
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Longs
@@ -38,6 +40,7 @@ class Run:
 
     began: float = 0.0
     iterations: int = 0
+    was_hurried: bool = False  # The first plan was cut short.
     best: Candidate | None = None
     front: Sequence[Candidate] = ()
     history: list[Improvement] = field(default_factory=list)
@@ -69,7 +72,8 @@ class Run:
     def begin(self) -> None:
         """Start-up is over. Shares of the budget count from here, and even a slow start leaves a moment to search."""
         self.began = self.clock.seconds
-        if self.clock.deadline is not None:
+        self.was_hurried = halting.for_search(self.problem, self.clock)() == HURRY
+        if self.clock.deadline is not None and not self.was_hurried:
             self.clock.deadline = max(self.clock.deadline, self.began + min(self.clock.deadline, LEAST_SEARCH_S))
 
     @property

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.encoding.given import itineraries_of, trimmed
+from gpusolve.encoding.given import completed, itineraries_of, trimmed
 from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.schedules import scheduled
@@ -14,6 +14,9 @@ from gpusolve.formats.plans import Given
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.model.errors import InputError
 from gpusolve.model.result import Plan, Result
+from gpusolve.runtime.halting import may_build_slowly
+from gpusolve.verify.expectation import Sampling
+from gpusolve.verify.judge import judge
 from gpusolve.verify.rules import Tally
 from gpusolve.verify.timeline import drive_route
 from gpusolve_kernels import rows
@@ -24,6 +27,7 @@ class Start(NamedTuple):
     plan: Candidate  # Orders that are gone have left it, and new ones are absent from it.
     front: list[Candidate]  # The given plans that are feasible as they are, with their departures.
     notes: list[str]
+    judged: Plan | None = None  # The given plan, if it breaks no rule and the search might not get back to it.
 
 
 def _candidate(network: Network, itineraries: Sequence[Itinerary]) -> Candidate:
@@ -48,13 +52,33 @@ def _front(network: Network, plan: Plan) -> list[Candidate]:
     return [_candidate(network, itineraries) for itineraries in given if _breaks_no_rule(network, itineraries)]
 
 
+def _if_it_could_be_lost(network: Network, given: Plan, row: Integers) -> Plan | None:
+    """The search may find worse stations, breaks or speeds for the same routes, or be halted before it has them."""
+    problem = network.problem
+    if network.instance.is_uncertain or not (
+        may_build_slowly(problem) or problem.has_missing_roads or _is_refused(network, row)
+    ):
+        return None
+    try:
+        [judged] = judge(network.atlas, [completed(network, given)], Sampling())
+    except InputError:  # It has stops that are gone.
+        return None
+    return None if judged.violations else judged
+
+
+def _is_refused(network: Network, row: Integers) -> bool:
+    """Whether the kernels reject a route. The judge's tolerance grows with a limit, and theirs does not."""
+    return bool(np.isinf(route_prices(network.problem, row).costs).any())
+
+
 def start_from(network: Network, given: Given) -> Start:
     plan = _candidate(network, itineraries_of(network, trimmed(network, given.plan)))
     gone = sum(stop.id not in network.node_of for route in given.plan.routes for stop in route.stops)
     if gone and not plan.routes:
         raise InputError("the starting plan has no customer of this instance", given.source)
     note = f"Started from a given plan: {gone} of its stops are gone, and {len(plan.absent)} customers are new."
-    return Start(plan, _front(network, given.plan), [*given.notes, note])
+    judged = _if_it_could_be_lost(network, given.plan, plan.row)
+    return Start(plan, _front(network, given.plan), [*given.notes, note], judged)
 
 
 def _promised_route(network: Network, vehicle_type: int, given: Sequence[Integers]) -> Integers:

@@ -19,6 +19,7 @@ class Clock:
         self._zero = time.perf_counter() - head_start
         self._on_compile = on_compile
         self._paused_at: float | None = None
+        self._up_since: float | None = None
 
     @property
     def seconds(self) -> float:
@@ -32,6 +33,12 @@ class Clock:
     def is_up(self) -> bool:
         """Whether the deadline has passed, or the user has cancelled."""
         return self.cancel.is_set() or self.seconds_left <= 0
+
+    def seconds_overdue(self) -> float:
+        """Since this was first asked while the time was up."""
+        if self._up_since is None and self.is_up:
+            self._up_since = self.seconds
+        return 0.0 if self._up_since is None else self.seconds - self._up_since
 
     @contextmanager
     def paused(self, announce: Callable[[], None] = lambda: None) -> Iterator[None]:

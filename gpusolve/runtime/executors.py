@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Protocol, TypeVar, cast
 
+from gpusolve.runtime import halting
+from gpusolve.runtime.clock import Clock
 from gpusolve_kernels.devices.batch_search import Searcher
 from gpusolve_kernels.devices.cuda.simulator import is_simulated
 from gpusolve_kernels.devices.device import Device
@@ -55,14 +57,18 @@ def epoch_seconds_for(threads: int) -> float:
 
 
 class Threads:
-    """`gpu` gives the GPU, once there is one."""
+    """`gpu` gives the GPU, once there is one. The tasks of `map` are halted when the `clock` is up."""
 
-    def __init__(self, workers: int, gpu: Callable[[], Device | None] = lambda: None) -> None:
+    def __init__(
+        self, workers: int, gpu: Callable[[], Device | None] = lambda: None, clock: Clock | None = None
+    ) -> None:
         self.workers = workers
         self.epoch_seconds = epoch_seconds_for(workers)
         self.is_simulated = is_simulated()
         self._gpu = gpu
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="membrane")
+        self._single = ThreadPoolExecutor(1, thread_name_prefix="membrane")  # It never waits behind submitted work.
+        self._clock = clock or Clock()
         self._device = ThreadPoolExecutor(1, thread_name_prefix="device")
         self._searcher: Searcher | None = None
         self._closed = threading.Event()
@@ -72,9 +78,10 @@ class Threads:
         return int(self._gpu() is not None)
 
     def map(self, work: Work[Task, Outcome], problem: Problem, tasks: Sequence[Task]) -> list[Outcome]:
-        if self.workers == 1 or len(tasks) == 1:
-            return [work(problem, task) for task in tasks]
-        return list(self._pool.map(lambda task: work(problem, task), tasks))
+        pool = self._single if self.workers == 1 or len(tasks) == 1 else self._pool
+        futures = [pool.submit(work, problem, task) for task in tasks]
+        halting.await_all(futures, problem, halting.for_search(problem, self._clock))
+        return [future.result() for future in futures]
 
     def submit(self, work: Work[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
         return self._pool.submit(work, problem, task)
@@ -91,5 +98,5 @@ class Threads:
 
     def close(self) -> None:
         self._closed.set()
-        self._pool.shutdown(cancel_futures=True)
-        self._device.shutdown(cancel_futures=True)
+        for pool in (self._pool, self._single, self._device):
+            pool.shutdown(cancel_futures=True)

@@ -1,7 +1,7 @@
 """Plans under uncertain demand: expected totals and their intervals, from fresh samples."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +17,17 @@ from gpusolve.verify.totals import paid_before, priced
 FRESH_SAMPLES = 10_000
 SAMPLES_IN_A_DRAW = 500  # A seed's samples depend on this, so it is fixed.
 VALUES_AT_ONCE = 1 << 24
+FEW_CUSTOMERS = 1000  # These always get all their samples.
 Z_95 = 1.959963984540054
 
 
 @dataclass(frozen=True)
 class Sampling:
+    """The simulation of a large instance ends early, with fewer samples, once `is_over` is true."""
+
     seed: int = 1
     samples: int = FRESH_SAMPLES
+    is_over: Callable[[], bool] = field(default=lambda: False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.samples, int) or not FRESH_SAMPLES <= self.samples <= limits.SAMPLES:
@@ -45,13 +49,16 @@ def _batches(instance: Instance, sampling: Sampling) -> Iterator[tuple[slice, di
     customers = sorted(instance.customers, key=lambda customer: bool(customer.excluded))
     generator = np.random.default_rng([sampling.seed, 1])  # A stream that no search draws from.
     step = SAMPLES_IN_A_DRAW * max(VALUES_AT_ONCE // (SAMPLES_IN_A_DRAW * max(len(customers), 100)), 1)
-    for first in range(0, sampling.samples, step):
-        count = min(step, sampling.samples - first)
+    is_large = len(customers) > FEW_CUSTOMERS
+    first = 0
+    while first < sampling.samples and not (first and is_large and sampling.is_over()):
+        count = min(step, sampling.samples - first, first + SAMPLES_IN_A_DRAW if is_large else step)
         drawn = np.empty((len(customers), count))
         for start in range(0, count, SAMPLES_IN_A_DRAW):
             part = drawn[:, start : start + SAMPLES_IN_A_DRAW]
             part[:] = demand.draw(customers, generator, part.shape[1])
         yield slice(first, first + count), {customer.id: row for customer, row in zip(customers, drawn)}
+        first += count
 
 
 def _objective(drive: Drive, days: Days) -> PerDay:
@@ -95,7 +102,9 @@ def expect(instance: Instance, plans: Sequence[Sequence[Drive]], sampling: Sampl
     means = {key: np.zeros(4) for key in drives}
     objectives = np.zeros((len(plans), sampling.samples))
     levels = np.zeros((len(plans), sampling.samples))
+    samples = 0
     for part, demands in _batches(instance, sampling):
+        samples = part.stop
         for key, drive in drives.items():
             days = drive_days(drive, demands, part.stop - part.start)
             sums = [days.distance.sum(), days.litres.sum(), days.elapsed.sum(), days.ran_short.sum()]
@@ -104,17 +113,18 @@ def expect(instance: Instance, plans: Sequence[Sequence[Drive]], sampling: Sampl
             for index in users[key]:
                 objectives[index, part] += objective
                 levels[index, part] += days.dissatisfaction
+    means = {key: mean * (sampling.samples / samples) for key, mean in means.items()}
     return [
         Expected(
             totals=[_expected_totals(drive, *means[id(drive)][:3].tolist()) for drive in plan],
             short_chances=[min(float(means[id(drive)][3]), 1.0) for drive in plan],
             dissatisfaction=float(level.mean()),
             simulation=Simulation(
-                samples=sampling.samples,
+                samples=samples,
                 mean=float(objective.mean()),
                 interval=_interval(objective),
                 dissatisfaction_interval=_interval(level),
             ),
         )
-        for plan, objective, level in zip(plans, objectives, levels)
+        for plan, objective, level in zip(plans, objectives[:, :samples], levels[:, :samples])
     ]

@@ -76,10 +76,12 @@ def mean_leg_cost(problem: Problem, row: Integers) -> float:
         vehicle = columns(problem.vehicles)[types[legs]]
         origins = np.where(previous[legs] > 0, previous[legs], vehicle["start"])
         length, seconds = legs_for(problem, vehicle, origins, row[legs], "cruise_pace")
+        has_road = np.isfinite(length)  # A station links the others.
+        length, seconds = np.where(has_road, length, 0.0), np.where(has_road, seconds, 0.0)
         costs = vehicle["cruise_rate"] * length + (vehicle["per_second"] + vehicle["per_driving"]) * seconds
         if problem.tolls.size > 1 and problem.has_tariff:
             tolls = problem.tolls[origins + vehicle["profile"] * len(problem.nodes), row[legs]]
             costs = np.where(vehicle["has_tolls"], tolls, costs)
-        if costs.sum() > 0:
-            return float(costs.mean())
+        if costs[has_road].sum() > 0:
+            return float(costs[has_road].mean())
     return 1.0

@@ -7,13 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpusolve.algorithms.default.parameters import MembraneParameters
-from gpusolve.encoding.sequences import with_stations
+from gpusolve.encoding.sequences import HaltedError, with_stations
 from gpusolve.membranes.candidate import Candidate, best_of, merged
 from gpusolve.membranes.inner import InnerMembranes
 from gpusolve.membranes.partitioning import Effort, Partition, partition
 from gpusolve.membranes.pool import RoutePool
 from gpusolve.membranes.run import Run
 from gpusolve.membranes.separation import centres, separate_plan
+from gpusolve.runtime import halting
 from gpusolve.runtime.errors import SolverWarning
 from gpusolve_kernels import rows
 from gpusolve_kernels.records import Integers, Longs
@@ -71,10 +72,20 @@ class Skin:
         shuffled = self.run.generator.permutation(len(self.elite))
         return self.elite[shuffled[0]], self.elite[shuffled[-1]]
 
+    def _with_stations(self, children: Sequence[Integers]) -> Integers:
+        problem = self.run.problem
+        if not problem.has_stations:
+            return rows.stack(children)
+        urgency = halting.until(lambda: self.run.clock.is_up)
+        return halting.bounded(problem, urgency, lambda: rows.stack([with_stations(problem, row) for row in children]))
+
     def _fittest(self, children: Sequence[Integers], couples: Sequence[tuple[Candidate, Candidate]]) -> list[Integers]:
         """Of each couple's brood: the cheapest child that is feasible, and no copy of a parent."""
         run = self.run
-        scores = run.devices.score(rows.stack([with_stations(run.problem, child) for child in children]))
+        try:
+            scores = run.devices.score(self._with_stations(children))
+        except HaltedError:
+            return list(children[:: len(children) // len(couples)])
         chosen = []
         for brood, couple in zip(np.split(np.arange(len(children)), len(couples)), couples):
             costs = scores.cost[brood]

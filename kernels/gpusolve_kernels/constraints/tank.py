@@ -23,6 +23,7 @@ from gpusolve_kernels.route.trip import Trip
 class Data(duration.Data):
     quickest_refuel: float  # A bound on the time that any stop adds.
     least_fee: float = 0.0
+    tries_all_stations: bool = False  # For each route, even as shortcuts. Only a tiny problem can afford that.
     has_close_stations: bool = False  # Then a route's stops can be estimated, and found only once it has changed.
 
 

@@ -7,7 +7,7 @@ They leave out breaks, which only exact pricing follows.
 
 import math
 
-from gpusolve_kernels.basis.legs import top_time
+from gpusolve_kernels.basis.legs import is_missing, top_time
 from gpusolve_kernels.basis.links import Insertion, eject, insertion_times, quickest, vehicle_of
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.basis.traffic import arrival_after, departure_for
@@ -68,7 +68,7 @@ def extend(problem: BareProblem, space: BareWorkspace, slot: int, a: Stop, b: St
         return True
     start = earliest_start(problem, space.routes[slot], a, b)
     b.leave = start + b.service
-    return start <= b.due + SLACK
+    return start <= b.due + SLACK and not is_missing(problem, start)
 
 
 @inlined
@@ -139,7 +139,8 @@ def insert(problem: BareProblem, space: BareWorkspace, insertion: Insertion) -> 
     if problem.has_times:
         route = space.routes[insertion.slot]
         new = space.stops[insertion.customer]
-        new.leave = new.latest = math.nan  # Unequal to any time, so neither pass stops here.
+        new.leave = math.inf  # No time of a feasible route equals these, so neither pass stops here.
+        new.latest = -math.inf
         push_forward(problem, space, route, insertion.before)
         pull_back(problem, space, route, insertion.after, False)
 

@@ -12,6 +12,7 @@ import numpy as np
 from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.blocks import PER_NODE, marked
 from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.devices.bridges import with_bridges
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Indices, Integers, Longs, as_table, columns
 
@@ -50,7 +51,8 @@ def _with_legs(problem: Problem, members: Indices, cell: Problem) -> Problem:
         inbound = distance if problem.inbound is problem.distance else np.ascontiguousarray(distance.T)
         duration = _gathered(problem, problem.duration, members) if problem.has_roads else problem.duration
         tolls = _gathered(problem, problem.tolls, members) if problem.tolls.size > 1 else problem.tolls
-        return replace(cell, distance=distance, inbound=inbound, duration=duration, tolls=tolls)
+        cell = replace(cell, distance=distance, inbound=inbound, duration=duration, tolls=tolls)
+        return with_bridges(cell, members) if problem.bridges.size > 1 else cell
     if len(members) > LARGEST_MATRIX:
         return cell
     distance = np.empty((len(members), len(members)))

@@ -12,7 +12,7 @@ from gpusolve_kernels.basis.stations import is_station
 from gpusolve_kernels.jit import bulky, inlined, kernel_function, larger, smaller
 from gpusolve_kernels.pricing.gaps import MOST_CHARGERS, has_time_to_charge
 from gpusolve_kernels.pricing.stops import price_route
-from gpusolve_kernels.pricing.sweeps import Scratch, choose, prepare_sweeps, sweep_route, widened
+from gpusolve_kernels.pricing.sweeps import Scratch, choose, prepare_sweeps, sweep_exhaustively, sweep_route, widened
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.route.electric import sparing_pace
@@ -63,24 +63,6 @@ def drop_needless_stops(problem: Problem, vehicle_type: int, scratch: Scratch) -
                 choose(scratch, fewer, cost)
 
 
-@inlined
-def sweep_exhaustively(problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch) -> None:
-    """With one stop, then two and so on, while the labels last."""
-    vehicle = problem.vehicles[vehicle_type]
-    sweep = scratch.sweep
-    stations = problem.first_customer - problem.first_station
-    sweep.exhaustive = True
-    sweep.most_labels = min(sweep.most_labels, min(MOST_LABELS, MOST_EXTENSIONS // (stations + 1)))
-    sweep.time_pace = vehicle.top_pace
-    prepare_sweeps(problem, vehicle, customers, scratch, vehicle.slow_pace)
-    for most in range(1, len(scratch.trial) - len(customers) + 1):
-        sweep.most_stations = most
-        sweep.limit = sweep.cost
-        sweep_route(problem, vehicle_type, len(customers) + 1, scratch)
-        if not sweep.wants_more or sweep.labels == sweep.most_labels:
-            break
-
-
 @kernel_function
 def find_chargers(problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, final: bool) -> None:
     vehicle = problem.vehicles[vehicle_type]
@@ -96,7 +78,10 @@ def find_chargers(problem: Problem, vehicle_type: int, customers: Integers, scra
         sweep_at(problem, vehicle_type, customers, scratch, vehicle.slow_pace, vehicle.top_pace)
     if final and problem.triangular and not problem.has_traffic:
         sweep.unrefuelled = unrefuelled
-        sweep_exhaustively(problem, vehicle_type, customers, scratch)
+        stations = problem.first_customer - problem.first_station
+        sweep_exhaustively(
+            problem, vehicle_type, customers, scratch, min(MOST_LABELS, MOST_EXTENSIONS // (stations + 1))
+        )
     is_found = sweep.cost < math.inf and sweep.ruled_out < sweep.ceiling
     if is_found and (final or vehicle.top_pace < vehicle.slow_pace):
         drop_needless_stops(problem, vehicle_type, scratch)

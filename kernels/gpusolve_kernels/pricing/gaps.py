@@ -6,7 +6,7 @@ but for a battery: its labels are too many, and so they are pruned as if that he
 
 import math
 
-from gpusolve_kernels.basis.legs import leg_cost, leg_for, leg_into, leg_litres, leg_time
+from gpusolve_kernels.basis.legs import is_missing, leg_cost, leg_for, leg_into, leg_litres, leg_time
 from gpusolve_kernels.basis.problem import OPEN_END, SLACK, VehicleType
 from gpusolve_kernels.basis.stations import charging_rate, is_electric, serves
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
@@ -52,6 +52,7 @@ class Sweep(Record):
     candidates: int  # Stations in the shortlist. The first `unbeaten` are no worse in every way than another.
     unbeaten: int
     farthest: float  # Of them, from the gap's start.
+    has_arrived: bool  # In some sweep, a label has reached the route's end.
     cut: bool  # The limit ruled something out.
     exhaustive: bool  # No label dominates another.
 
@@ -124,6 +125,9 @@ def survey(
         gap.latest_to_fill = latest_to_fill
         gap.busy_after = busy if sweep.prunes else 0.0
         gap.used_after = used if sweep.prunes else math.inf
+        if is_missing(problem, gap.length):  # Then nothing is pruned, and no bound is needed.
+            gap.length = gap.seconds = gap.used = 0.0
+            continue
 
         seconds = leg_time(problem, vehicle, gap.start, gap.end, gap.length * sweep.time_pace)
         fuel_seconds = leg_time(problem, vehicle, gap.start, gap.end, gap.length * sweep.fuel_pace)

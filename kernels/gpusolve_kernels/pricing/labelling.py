@@ -2,7 +2,8 @@
 
 import math
 
-from gpusolve_kernels.basis.legs import leg_for, top_time
+from gpusolve_kernels.basis.halting import HURRY, is_halted
+from gpusolve_kernels.basis.legs import road_for, top_time
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.basis.stations import is_electric
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
@@ -20,8 +21,8 @@ def lasts_for(vehicle: VehicleType, gap: Gap, used: float, length: float, second
 @inlined
 def surely_reaches(problem: Problem, vehicle: VehicleType, gap: Gap, used: float, a: int, b: int) -> bool:
     """From one node to another, even at top speed."""
-    length = leg_for(problem, vehicle, a, b)
-    return lasts_for(vehicle, gap, used, length, top_time(problem, vehicle, a, b, length))
+    length = road_for(problem, vehicle, a, b)
+    return length < math.inf and lasts_for(vehicle, gap, used, length, top_time(problem, vehicle, a, b, length))
 
 
 @inlined
@@ -59,10 +60,10 @@ def visit_stations(
     at_stations = sweep.labels
     plain = is_plain(problem, vehicle, sweep)
     parent = front
-    while parent < sweep.labels < sweep.most_labels and sweep.candidates > 0:
+    while parent < sweep.labels < sweep.most_labels and sweep.candidates > 0 and not is_halted(problem, HURRY):
         old = labels[parent]
         is_chained = parent >= at_stations
-        is_spent = problem.has_batteries and old.stations == sweep.most_stations
+        is_spent = old.stations == sweep.most_stations
         sweep.wants_more |= is_spent
         may_go_on = old.alive and not (is_spent or (is_chained and old.ends_chain))
         if may_go_on and not needs_no_fill(problem, vehicle, sweep, gap, old):

@@ -5,7 +5,7 @@ An electric vehicle's label has charged as little as it can. What its last stati
 
 import math
 
-from gpusolve_kernels.basis.legs import leg_cost, leg_for, leg_time
+from gpusolve_kernels.basis.legs import leg_cost, leg_for, leg_time, road_for
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.basis.stations import charging_rate, is_electric
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
@@ -132,6 +132,8 @@ def has_prospects(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap
     busy = new.busy - problem.nodes[new.node].service
     if new.node != gap.end:
         onward = leg_for(problem, vehicle, new.node, gap.end)
+        if onward == math.inf:
+            return False
         arrival = new.clock + onward * sweep.time_pace
         busy = new.busy + onward * sweep.time_pace
     still_to_use = consumption(vehicle, onward, onward * sweep.fuel_pace, gap.load) + gap.used_after
@@ -155,13 +157,15 @@ def has_prospects(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap
 def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: Label, new: Label) -> bool:
     """Fill in `new`, which is `old` driven on to `new.node`. False if that leads nowhere."""
     node = problem.nodes[new.node]
-    length = leg_for(problem, vehicle, old.node, new.node)
+    length = road_for(problem, vehicle, old.node, new.node)
+    if length == math.inf:
+        return False
     arrived = new.node == gap.end
     cruising = leg_time(problem, vehicle, old.node, new.node, length * sweep.fuel_pace)
     used = old.used + consumption(vehicle, length, cruising, gap.load)
     seconds = leg_time(problem, vehicle, old.node, new.node, length * sweep.time_pace)
     start = larger(old.clock + seconds, node.ready)
-    if length == math.inf or start > gap.latest + SLACK:
+    if start > gap.latest + SLACK:
         return False
     if is_electric(problem, vehicle):
         new.used = used
@@ -186,8 +190,12 @@ def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: 
     if sweep.prunes and not has_prospects(problem, vehicle, sweep, gap, new):
         return False
     new.cost = old.cost + node.fee + leg_cost(vehicle, length, cruising, gap.load)
+    if sweep.exhaustive and not sweep.prunes:
+        new.floor = vehicle.fixed_cost + new.cost + vehicle.per_second * new.busy
+        if new.floor >= sweep.cost:
+            return False
     new.last_start = smaller(old.last_start, node.due - old.busy - seconds)
-    if arrived and not sweep.exhaustive:  # Fuel beyond what the rest of the route needs is no advantage.
+    if arrived and sweep.prunes and not sweep.exhaustive:  # Fuel beyond what the rest needs is no advantage.
         enough = vehicle.tank - gap.used_after
         new.used = larger(new.used, enough)
         if problem.has_batteries:

@@ -2,6 +2,7 @@
 
 import math
 
+from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.pricing.sequences import Memo, price_sequence
 from gpusolve_kernels.pricing.stops import Price, price_in_full
@@ -45,8 +46,10 @@ def lay_with(problem: Problem, route: Integers, order: int, at: int, mate_at: in
 
 @inlined
 def kinds_broken(price: Price) -> int:
+    if price.excess == math.inf:  # A road is missing.
+        return 2 + signed(price.load_excess > 0.0)
     others = price.excess - price.lateness - price.load_excess
-    return signed(price.lateness > 0.0) + signed(price.load_excess > 0.0) + signed(not others <= 1e-9 * price.excess)
+    return signed(price.lateness > 0.0) + signed(price.load_excess > 0.0) + signed(others > 1e-9 * price.excess)
 
 
 @inlined
@@ -74,6 +77,8 @@ def try_route(
             if (miss.route < 0 and not is_nearer) or kinds < miss.kinds or (kinds == miss.kinds and is_closer):
                 miss.at, miss.mate_at, miss.kinds, miss.excess, miss.cost = at, mate_at, kinds, excess, cost - before
                 is_nearer = True
+            if is_halted(problem, HURRY):
+                return is_nearer
             if price.lateness > 0.0 and price.lateness >= lateness:
                 break
             lateness = price.lateness
@@ -89,8 +94,11 @@ def find_misses(
     scratch: Scratch,
     memo: Table[Memo],
     misses: Table[Miss],
-) -> None:
-    """`row` has no stations and no padding, and may have empty routes. `out` holds any route and three stops."""
+) -> int:
+    """Fill `misses`, and return for how many of the orders.
+
+    `row` has no stations and no padding, and may have empty routes. `out` holds any route and three stops.
+    """
     for index in range(len(orders)):
         order = signed(orders[index])
         miss = misses[index]
@@ -102,5 +110,8 @@ def find_misses(
             is_allowed = not problem.has_skills or problem.allowed[order, marker(row[start])] != 0
             if is_allowed and try_route(problem, row[start:end], order, out, scratch, memo, miss):
                 miss.route = number
+            if is_halted(problem, HURRY):
+                return index
             start = end
             number += 1
+    return len(orders)

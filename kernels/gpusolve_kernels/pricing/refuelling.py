@@ -5,14 +5,20 @@ The limit of the sweeps grows until nothing beyond it can be cheaper than what w
 
 import math
 
+from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.basis.stations import is_electric
 from gpusolve_kernels.jit import inlined, kernel_function
 from gpusolve_kernels.pricing.charging import find_chargers
-from gpusolve_kernels.pricing.stops import price_route
-from gpusolve_kernels.pricing.sweeps import Scratch, choose, prepare_sweeps, sweep_route, widened
+from gpusolve_kernels.pricing.stops import price_in_full
+from gpusolve_kernels.pricing.sweeps import Scratch, choose, prepare_sweeps, sweep_exhaustively, sweep_route, widened
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.rows import marker
+
+# A route with at most this many legs times stations is called infeasible only after a second look.
+FEW_CHOICES = 24
+LAST_RESORT_LABELS = 256
+ALL_STATIONS_LABELS = 2048
 
 
 @inlined
@@ -44,6 +50,25 @@ def find_fills(problem: Problem, vehicle_type: int, customers: Integers, scratch
             return
 
 
+@inlined
+def look_again(problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch) -> None:
+    """Look for stops that the usual sweeps can miss.
+
+    A battery's labels are pruned as if a shorter way were always as good. And a label can lose to one that exact
+    pricing then rejects, for a rule that labels do not know.
+    """
+    vehicle = problem.vehicles[vehicle_type]
+    sweep = scratch.sweep
+    if sweep.prunes and is_electric(problem, vehicle):
+        sweep.prunes = sweep.exhaustive = False
+        sweep.most_labels = min(len(scratch.labels) - 1, LAST_RESORT_LABELS)
+        sweep.time_pace = vehicle.top_pace
+        prepare_sweeps(problem, vehicle, customers, scratch, vehicle.slow_pace)
+        sweep_route(problem, vehicle_type, len(customers) + 1, scratch)
+    if sweep.has_arrived and sweep.cost == math.inf:
+        sweep_exhaustively(problem, vehicle_type, customers, scratch, LAST_RESORT_LABELS)
+
+
 @kernel_function
 def best_stops(
     problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, ceiling: float, final: bool
@@ -54,21 +79,36 @@ def best_stops(
     """
     vehicle = problem.vehicles[vehicle_type]
     sweep = scratch.sweep
-    sweep.ceiling = ceiling
+    tries_all = problem.tries_all_stations and vehicle.tank < math.inf
+    sweep.ceiling = math.inf if tries_all else ceiling
     sweep.ruled_out = -math.inf
-    cost, excess = price_route(problem, vehicle_type, customers, scratch.gates)
+    cost, excess, lateness, load_excess = price_in_full(problem, vehicle_type, customers, scratch.gates)
     choose(scratch, customers, cost if excess == 0.0 else math.inf)
     slowing_cost = scratch.gates[0].slowing_cost if problem.has_batteries else 0.0
-    if excess == 0.0 and slowing_cost <= 0.0:
+    needs_no_stop = excess == 0.0 and slowing_cost <= 0.0
+    if needs_no_stop and not tries_all:
         return cost
+    if load_excess > 0.0 or (problem.triangular and vehicle.tank == math.inf):  # No station can help.
+        return sweep.cost
     sweep.unrefuelled = cost - slowing_cost
     sweep.fill_cost = problem.least_fee + vehicle.per_second * problem.quickest_refuel
-    sweep.exhaustive = False
+    sweep.exhaustive = sweep.has_arrived = False
     sweep.most_labels = sweep.most_stations = len(scratch.labels) - 1
-    if is_electric(problem, vehicle):
+    if is_electric(problem, vehicle) and not needs_no_stop:
         find_chargers(problem, vehicle_type, customers, scratch, final)
-    else:
+    elif not needs_no_stop:
         find_fills(problem, vehicle_type, customers, scratch, final)
+    if lateness > SLACK and cost < math.inf:  # It is late even with no stop.
+        return sweep.cost
+    if tries_all:
+        sweep.prunes = False
+        sweep.ruled_out = -math.inf
+        labels = LAST_RESORT_LABELS if problem.has_traffic else ALL_STATIONS_LABELS  # There, each is dear to price.
+        sweep_exhaustively(problem, vehicle_type, customers, scratch, labels)
+    elif problem.has_day_rules and sweep.cost == math.inf and sweep.ruled_out < ceiling:
+        choices = (len(customers) + 1) * (problem.first_customer - problem.first_station)
+        if choices <= FEW_CHOICES:
+            look_again(problem, vehicle_type, customers, scratch)
     return sweep.cost
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.jit import bulky, inlined, kernel_function
 from gpusolve_kernels.pricing.expectation import expected_price
@@ -19,6 +20,8 @@ from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.rows import marker, route_end
 
 HALF_KEY = (1 << 31) - 1
+NO_KEY = -1
+UNKNOWN = -math.inf
 
 
 class Memo(Record):
@@ -27,7 +30,7 @@ class Memo(Record):
     key: int
     cost: float
     departure: float
-    ruled_out: float  # On the way to it. The cost is NaN if a ceiling ended the way there.
+    ruled_out: float  # On the way to it. The cost is `UNKNOWN` if a ceiling ended the way there.
 
 
 def scratch_for(problem: Problem, customers: int, labels: int) -> Scratch:
@@ -88,14 +91,16 @@ def price_below(
         return (cost if excess == 0.0 else math.inf), departure_in_traffic(problem, scratch, cost)
     key = sequence_key(problem, vehicle_type, customers)
     known = memo[(key >> 20) % len(memo)]
-    if known.key != key or (problem.has_batteries and math.isnan(known.cost) and known.ruled_out < ceiling):
+    if known.key != key or (problem.has_batteries and known.cost == UNKNOWN and known.ruled_out < ceiling):
         known.key = key
         if problem.has_stations:
             known.cost = best_stops(problem, vehicle_type, customers, scratch, ceiling, False)
             known.departure = departure_in_traffic(problem, scratch, known.cost)
             known.ruled_out = scratch.sweep.ruled_out
             if known.ruled_out >= ceiling:
-                known.cost = math.nan
+                known.cost = UNKNOWN
+            if is_halted(problem, HURRY):  # The sweeps may have been cut short.
+                known.key = NO_KEY
         else:
             vehicle = problem.vehicles[vehicle_type]
             known.cost, known.departure = expected_price(problem, vehicle, customers, scratch.gates)
@@ -113,10 +118,13 @@ def price_sequence(
 
 
 @kernel_function
-def price_sequences(problem: Problem, row: Integers, scratch: Scratch, memo: Table[Memo], out: FloatMatrix) -> None:
-    """`out[route]` is the cost and departure of each route of a row without stations."""
+def price_sequences(problem: Problem, row: Integers, scratch: Scratch, memo: Table[Memo], out: FloatMatrix) -> int:
+    """`out[route]` is the cost and departure of each route of a row without stations. Returns how many it priced."""
     start = 0
     for route in range(len(out)):
         end = route_end(row, start)
         out[route, 0], out[route, 1] = price_sequence(problem, marker(row[start]), row[start + 1 : end], scratch, memo)
+        if is_halted(problem, HURRY):
+            return route
         start = end
+    return len(out)

@@ -80,4 +80,22 @@ def sweep_route(problem: Problem, vehicle_type: int, legs: int, scratch: Scratch
             cost, excess = price_route(problem, vehicle_type, scratch.trial[:count], scratch.gates)
             if excess == 0.0 and cost < sweep.cost:
                 choose(scratch, scratch.trial[:count], cost)
+    sweep.has_arrived |= first < sweep.labels
     return first < sweep.labels
+
+
+@bulky
+def sweep_exhaustively(problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, labels: int) -> None:
+    """Sweep with no dominance: for one stop, then two and so on, while so many labels last."""
+    vehicle = problem.vehicles[vehicle_type]
+    sweep = scratch.sweep
+    sweep.exhaustive = True
+    sweep.most_labels = min(len(scratch.labels) - 1, labels)
+    sweep.time_pace = vehicle.top_pace
+    prepare_sweeps(problem, vehicle, customers, scratch, vehicle.slow_pace)
+    for most in range(1, len(scratch.trial) - len(customers) + 1):
+        sweep.most_stations = most
+        sweep.limit = sweep.cost
+        sweep_route(problem, vehicle_type, len(customers) + 1, scratch)
+        if not sweep.wants_more or sweep.labels == sweep.most_labels:
+            break

@@ -2,7 +2,7 @@
 
 import math
 
-from gpusolve_kernels.basis.legs import leg_for, leg_time
+from gpusolve_kernels.basis.legs import leg_time, road_for
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.basis.stations import charging_rate
 from gpusolve_kernels.basis.visits import is_customer, window_at, work_time
@@ -65,12 +65,12 @@ def lay_gates(problem: BareProblem, vehicle: VehicleType, stops: Integers, gates
         last += 1
         gate = gates[last]
         gate.node = there
-        gate.length = leg_for(problem, vehicle, here, there)
+        gate.length = road_for(problem, vehicle, here, there)
         gate.least = leg_time(problem, vehicle, here, there, 0.0)
         gate.service = 0.0 if is_end else stay(problem, vehicle, here, there)
         gate.taken = gate.barred = 0
         if problem.has_traffic or problem.has_batteries:
-            gate.free = seconds_into(gate, vehicle.top_pace)
+            gate.free = seconds_into(gate, vehicle.top_pace) if gate.length < math.inf else math.inf
             gate.metres = gate.length
         if problem.has_batteries:
             gate.rate = 0.0 if is_end else charging_rate(problem, vehicle, there)

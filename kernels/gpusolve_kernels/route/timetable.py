@@ -17,7 +17,7 @@ from gpusolve_kernels.route.gates import gate_window, seconds_into
 from gpusolve_kernels.route.speeds import Gate, legal_pace, optimise_speeds
 
 MOST_DEPARTURES = 64  # That are tried, for other choices.
-NUDGE = 10 * SLACK
+NUDGE = 2.0**-10  # A step past a window's end that no tolerance can take for on time.
 BISECTIONS = 50
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from gpusolve_kernels.basis.legs import leg, leg_time, moving_litres
+from gpusolve_kernels.basis.legs import leg, leg_time, moving_litres, road
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, unsigned
 from gpusolve_kernels.records import Integers, Table
@@ -26,11 +26,36 @@ class Trip(NamedTuple):
 
 
 @inlined
+def has_every_road(problem: BareProblem, vehicle: VehicleType, stops: Integers) -> bool:
+    here = unsigned(vehicle.start)
+    count = 0
+    while count < len(stops) and stops[count] > PAD:
+        if road(problem, here, unsigned(stops[count])) == math.inf:
+            return False
+        here = unsigned(stops[count])
+        count += 1
+    return road(problem, here, unsigned(vehicle.end)) < math.inf
+
+
+@inlined
+def undrivable(problem: BareProblem, stops: Integers) -> Trip:
+    """A route that lacks a road: its stops and its load, at an infinite distance."""
+    count = 0
+    load = 0.0
+    while count < len(stops) and stops[count] > PAD:
+        load += problem.nodes[unsigned(stops[count])].demand
+        count += 1
+    return Trip(count, math.inf, 0.0, load, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+@inlined
 def drive(problem: BareProblem, vehicle: VehicleType, stops: Integers) -> Trip:
     """One pass over `stops`, up to the first entry that is no stop.
 
     Each window is turned into bounds on the departure, so no stop's arithmetic waits for the one before.
     """
+    if problem.has_missing_roads and not has_every_road(problem, vehicle, stops):
+        return undrivable(problem, stops)
     here = unsigned(vehicle.start)
     count = 0
     distance = litres = load = haul = fees = busy = late = 0.0

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from gpusolve_kernels.basis.halting import STOP, is_halted
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.basis.workspace import State
 from gpusolve_kernels.chance import uniform
@@ -18,6 +19,7 @@ from gpusolve_kernels.search.absence import (
     recall_some,
     unlink_order,
 )
+from gpusolve_kernels.search.audit import audit_plan
 from gpusolve_kernels.search.company import serve_in_company
 from gpusolve_kernels.search.plans import exact_cost, load, price_alone, store
 from gpusolve_kernels.search.recreate import recreate
@@ -108,6 +110,7 @@ def attempt(problem: Problem, space: Workspace, building: bool) -> Trial:
     """Ruin, recreate and decide. While `building`, only insert everyone who is absent."""
     state = space.state
     state.pending = 0
+    state.building = building
     state.thorough = building or uniform(state) < thorough_rate(problem, state)
     in_company = problem.has_shortcuts and state.thorough
     seed = signed(NO_SEED)
@@ -173,7 +176,7 @@ def note_best(space: Workspace) -> None:
 
 @kernel_function
 def anneal(problem: Problem, space: Workspace) -> None:
-    """Do `state.iterations` iterations. The first call loads `row`, and a later one carries on."""
+    """Do `state.iterations` iterations, unless halted. The first call loads `row`, and a later one carries on."""
     state = space.state
     building = not state.loaded
     if building:
@@ -181,12 +184,16 @@ def anneal(problem: Problem, space: Workspace) -> None:
         price_alone(problem, space)
         state.loaded = True
         state.best_lack = state.lack + 1
-    while building or (state.iterations > 0 and not (state.shrinking and state.lack == 0)):
+    while building or (
+        state.iterations > 0 and not (is_halted(problem, STOP) or (state.shrinking and state.lack == 0))
+    ):
         trial = attempt(problem, space, building)
         if trial.is_accepted:
             accept(problem, space, trial)
         else:
             reject(problem, space, trial)
+        if problem.is_checked:
+            audit_plan(problem, space)
         if not building:
             state.iterations -= 1
             state.temperature *= state.cooling

@@ -7,6 +7,7 @@ into a route as a whole. There is no backtracking: later iterations grow other c
 import math
 from typing import NamedTuple
 
+from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.legs import leg, top_time
 from gpusolve_kernels.basis.links import eject, link, make_pending, unlink
 from gpusolve_kernels.basis.problem import SLACK
@@ -208,7 +209,7 @@ def serve_in_company(problem: Problem, space: Workspace, may_poach: bool) -> boo
     space.chained[space.chain[middle]] = True
     chain = Chain(middle, middle, may_poach, uniform(state) < ANY_COMPANION_RATE)
     is_placed = False
-    while not is_placed and may_grow(problem, space, chain):
+    while not (is_placed or is_halted(problem, HURRY)) and may_grow(problem, space, chain):
         longer = grown(problem, space, chain)
         if longer.last - longer.first == chain.last - chain.first:
             break

@@ -83,7 +83,7 @@ def withdraw(problem: Problem, space: Workspace, customer: int, offer: Offer) ->
 
 @kernel_function
 def take_offer(problem: Problem, space: Workspace, customer: int, offer: Offer) -> float:
-    """Returns the rise in the route's value. If that is infinite, the route is as it was."""
+    """Insert an order, and return the rise in its route's value. If that is infinite, the route is as it was."""
     slot = signed(space.stops[offer.at].route)
     route = space.routes[slot]
     value = route.value
@@ -102,7 +102,7 @@ def take_offer(problem: Problem, space: Workspace, customer: int, offer: Offer) 
         holds = summarise_route(problem, space, slot)
     else:
         holds = refresh(problem, space, slot)
-    if holds:
+    if holds and value < math.inf:
         return route.value - value
     withdraw(problem, space, customer, offer)
     return math.inf

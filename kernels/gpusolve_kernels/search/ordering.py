@@ -4,6 +4,7 @@ A ticket is one integer: a key in float32, and then the customer's place in the 
 """
 
 from gpusolve_kernels.basis.legs import leg
+from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.chance import below, happens, shuffle
 from gpusolve_kernels.jit import bits_of, in_order, inlined, narrow, unsigned
 from gpusolve_kernels.lanes import lanes, rejoin, spread
@@ -14,7 +15,9 @@ RANDOM_DRAWS = 4
 UNTIMED_DRAWS = 11  # The later draws sort by windows.
 TIMED_DRAWS = 17
 BY_WORTH = TIMED_DRAWS
+BY_WORTH_PER_LOAD = BY_WORTH + 1  # As for a knapsack: two small orders may be worth more than a large one.
 BY_WORTH_RATE = 0.3  # Where some customers are optional.
+PER_LOAD_RATE = 0.3  # Of those.
 LACK_FIRST = 1e15
 PLACE_BITS = 0xFFFFFFFF
 
@@ -23,10 +26,12 @@ PLACE_BITS = 0xFFFFFFFF
 def sort_key(problem: Problem, customer: int, draw: int) -> float:
     """One of the rules of Christiaens and Vanden Berghe (2020), in their proportions."""
     node = problem.nodes[customer]
-    if problem.has_optional and draw == BY_WORTH:
-        return -(problem.orders[customer].lack * LACK_FIRST + problem.orders[customer].prize)
+    load = max(node.demand, abs(problem.orders[customer].gain)) if problem.has_cargo else node.demand
+    if problem.has_optional and draw >= BY_WORTH:
+        worth = problem.orders[customer].lack * LACK_FIRST + problem.orders[customer].prize
+        return -worth if draw == BY_WORTH else -worth / (load + SLACK)
     if draw < 8:
-        return -max(node.demand, abs(problem.orders[customer].gain)) if problem.has_cargo else -node.demand
+        return -load
     if draw < 10:
         return -leg(problem, customer, max(problem.vehicles[0].start, 1))
     if draw < UNTIMED_DRAWS:
@@ -68,9 +73,10 @@ def sort_pending(problem: Problem, space: Workspace) -> None:
     """Meanwhile `positions` holds the list as it was."""
     count = space.state.pending
     draw = below(space.state, TIMED_DRAWS if problem.has_times else UNTIMED_DRAWS)
-    if problem.has_optional and (space.state.driven_routes == 0 or happens(space.state, BY_WORTH_RATE)):
+    is_first_plan = problem.has_optional and space.state.building and space.state.driven_routes == 0
+    if problem.has_optional and (is_first_plan or happens(space.state, BY_WORTH_RATE)):
         shuffle(space.state, space.pending[:count])
-        draw = BY_WORTH
+        draw = BY_WORTH_PER_LOAD if not is_first_plan and happens(space.state, PER_LOAD_RATE) else BY_WORTH
     if draw < RANDOM_DRAWS:
         shuffle(space.state, space.pending[:count])
         return

@@ -6,9 +6,9 @@ carries the delay and the load along, so that each pair costs constant time.
 
 import math
 
-from gpusolve_kernels.basis.legs import leg_for
+from gpusolve_kernels.basis.legs import is_missing, leg_for
 from gpusolve_kernels.basis.links import vehicle_of
-from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.basis.visits import is_customer, work_time
 from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, kernel_function, signed, smaller, unsigned, wide
@@ -48,6 +48,14 @@ def quote_together(problem: Problem, space: Workspace, pickup: int, at: int) -> 
 
 
 @inlined
+def carrying_cost(problem: Problem, vehicle: VehicleType, pickup: int, length: float) -> float:
+    """The fuel for a shipment's weight on a leg."""
+    if is_missing(problem, length):
+        return math.inf
+    return vehicle.per_litre * vehicle.rolling * problem.orders[pickup].gain * length
+
+
+@inlined
 def bound_dropoffs(problem: Problem, space: Workspace, dropoff: int, at: int) -> None:
     """Fill `space.keys` for the stops after `at`: the least quote for the drop-off there, or further on."""
     here = unsigned(space.routes[space.stops[at].route].head + 1)
@@ -68,9 +76,9 @@ def best_dropoff(
     slot = stops[at].route
     vehicle = vehicle_of(problem, space, slot)
     dropoff = problem.orders[pickup].mate
-    per_distance = vehicle.per_litre * vehicle.rolling * problem.orders[pickup].gain  # For its weight.
     here = stops[at].after
-    together = quote_together(problem, space, pickup, at) + per_distance * leg_for(problem, vehicle, pickup, dropoff)
+    together = quote_together(problem, space, pickup, at)
+    together += carrying_cost(problem, vehicle, pickup, leg_for(problem, vehicle, pickup, dropoff))
     if smaller(together, quoted + space.keys[here]) > best.quote:
         return best
     leave = units.leave_with(problem, space, at, pickup)
@@ -87,8 +95,8 @@ def best_dropoff(
             break
         both = wide(quote(problem, space, dropoff, here))
         if problem.has_fuel:
-            quoted += per_distance * length
-            both += per_distance * leg_for(problem, vehicle, here, dropoff)
+            quoted += carrying_cost(problem, vehicle, pickup, length)
+            both += carrying_cost(problem, vehicle, pickup, leg_for(problem, vehicle, here, dropoff))
         both += quoted
         if both <= best.quote and drops_off(problem, space, slot, here, leave, dropoff, stops[here].after):
             best = better(space.state, best, Offer(both, signed(at), signed(here), signed(NO_RELOAD)), refused)

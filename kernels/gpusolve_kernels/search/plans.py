@@ -2,6 +2,7 @@
 
 import math
 
+from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.links import unlink
 from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.jit import inlined, kernel_function, signed
@@ -81,7 +82,7 @@ def load(problem: Problem, space: Workspace, row: Integers, within_fleet: bool) 
         end = route_end(row, start)
         vehicle_type = marker(row[start])
         slot = NOWHERE
-        if not within_fleet or has_spare(problem, space, vehicle_type):
+        if (not within_fleet or has_spare(problem, space, vehicle_type)) and not is_halted(problem, HURRY):
             slot = open_route(problem, space, vehicle_type)
         if slot != NOWHERE:
             link_nodes(problem, space, space.routes[slot], row[start + 1 : end])

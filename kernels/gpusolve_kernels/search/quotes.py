@@ -2,7 +2,7 @@
 
 import math
 
-from gpusolve_kernels.basis.legs import leg_for, leg_into, leg_tariff
+from gpusolve_kernels.basis.legs import is_missing, leg_for, leg_into, leg_tariff
 from gpusolve_kernels.basis.links import Insertion, added_work, vehicle_of
 from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, narrow, unsigned
@@ -47,13 +47,15 @@ def quote(problem: Problem, space: Workspace, customer: int, at: int) -> float:
     The route must have room for the customer. The units judge in float64, and the quote is a float32.
     """
     insertion = insertion_of(problem, space, customer, at)
+    if is_missing(problem, insertion.into + insertion.out):
+        return narrow(math.inf)
     feasible = units.admits(problem, space, insertion)
     if not problem.has_fuel:
         cost = narrow(detour_cost(space, insertion))
         if problem.has_tariff:
             cost = narrow(detour_cost(space, insertion) + added_tariff(problem, space, insertion))
         return cost if feasible else narrow(math.inf)
-    if not feasible or insertion.into + insertion.out == math.inf:
+    if not feasible:
         return narrow(math.inf)
     if problem.has_uncertainty:
         return narrow(uncertain_quote(problem, space, insertion))

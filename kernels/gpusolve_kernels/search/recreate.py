@@ -2,8 +2,9 @@
 
 import math
 
-from gpusolve_kernels.basis.links import link, make_pending
-from gpusolve_kernels.basis.workspace import NOWHERE
+from gpusolve_kernels.basis.halting import HURRY, STOP, is_halted
+from gpusolve_kernels.basis.links import link, make_pending, take_out
+from gpusolve_kernels.basis.workspace import NOWHERE, State
 from gpusolve_kernels.chance import happens, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
 from gpusolve_kernels.pricing.sequences import price_below
@@ -22,6 +23,11 @@ TRIED_OFFERS = 4
 THOROUGH_OFFERS = 24
 ANY_VEHICLE_RATE = 0.3
 OPEN_RATE = 0.05  # In a mixed fleet, a vehicle may pay only once it has several customers.
+
+
+@inlined
+def is_out_of_time(problem: Problem, state: State) -> bool:
+    return is_halted(problem, HURRY if state.building else STOP)
 
 
 @kernel_function
@@ -63,6 +69,8 @@ def cheapest(
                 return (at, quoted, quoted) if quoted < best_price else (best_at, best_quote, best_price)
             if not problem.has_uncertainty and quoted - larger(route.value - route.estimate, 0.0) >= best_price:
                 break
+            if is_out_of_time(problem, state):
+                break
             price = price_with(problem, space, customer, at, min(best_price, most))
             effort += 2 if price < math.inf else 1
             if price < best_price:
@@ -98,17 +106,22 @@ def is_shipment(problem: Problem, customer: int) -> bool:
 
 @inlined
 def serve_alone(problem: Problem, space: Workspace, customer: int, vehicle_type: int) -> float:
-    """Returns the new route's value, which is infinite if every slot is taken."""
+    """Open a route for an order, and return its value. That is infinite if no route was opened."""
     slot = open_route(problem, space, vehicle_type)
     if slot == NOWHERE:
         return math.inf
+    last = problem.orders[customer].mate if is_shipment(problem, customer) else customer
     link(problem, space, space.routes[slot].head, customer)
-    if is_shipment(problem, customer):
-        link(problem, space, customer, problem.orders[customer].mate)
-        customer = problem.orders[customer].mate
-    link(problem, space, customer, space.routes[slot].head + 1)
+    if last != customer:
+        link(problem, space, customer, last)
+    link(problem, space, last, space.routes[slot].head + 1)
+    if refresh(problem, space, slot):
+        return space.routes[slot].value
+    take_out(problem, space, signed(customer))  # Only a way by stations is in time, and the summaries do not see it.
+    if last != customer:
+        take_out(problem, space, signed(last))
     refresh(problem, space, slot)
-    return space.routes[slot].value
+    return math.inf
 
 
 @inlined
@@ -127,7 +140,7 @@ def take_best_offer(problem: Problem, space: Workspace, customer: int, single: O
             best = best_pair(problem, space, signed(customer), best, refused)
         if problem.has_reloads:
             best = best_trip(problem, space, signed(customer), best, refused)
-        if best.at == NO_STOP or best.quote >= lowest:
+        if best.at == NO_STOP or best.quote >= lowest or is_out_of_time(problem, space.state):
             break
         price = take_offer(problem, space, signed(customer), best)
         if price < math.inf:
@@ -155,6 +168,7 @@ def place(problem: Problem, space: Workspace, customer: int, allowance: float, m
     at = 0
     quoted = price = math.inf
     opens &= alone <= allowance and alone < math.inf
+    opens |= is_halted(problem, HURRY)
     while not (opens or is_shipment(problem, customer)):
         at, quoted, price = cheapest(problem, space, customer, everywhere, min(most, allowance))
         if everywhere or price < math.inf or most < math.inf:
@@ -180,7 +194,7 @@ def place(problem: Problem, space: Workspace, customer: int, allowance: float, m
 def recreate(problem: Problem, space: Workspace, allowance: float) -> bool:
     """Insert the pending customers, and leave those that fit nowhere pending.
 
-    Gives up, returning False, once the insertions have cost more than `allowance`.
+    Gives up, returning False, once the insertions have cost more than `allowance`, or the search is halted.
     """
     state = space.state
     sort_pending(problem, space)
@@ -197,6 +211,6 @@ def recreate(problem: Problem, space: Workspace, allowance: float) -> bool:
             make_pending(space, customer)
             price = absence_price(problem, state, customer)
         allowance -= price
-        if allowance < 0.0:
+        if allowance < 0.0 or (is_halted(problem, STOP) and not state.building):
             return False
     return True

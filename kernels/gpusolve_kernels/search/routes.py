@@ -2,7 +2,7 @@
 
 import math
 
-from gpusolve_kernels.basis.legs import leg_for, leg_tariff
+from gpusolve_kernels.basis.legs import is_missing, leg_for, leg_tariff
 from gpusolve_kernels.basis.links import Insertion, link, make_pending, take_out
 from gpusolve_kernels.basis.visits import is_customer, work_time
 from gpusolve_kernels.basis.workspace import NOWHERE, Route
@@ -11,6 +11,7 @@ from gpusolve_kernels.jit import bulky, inlined, kernel_function, signed, unsign
 from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, copy_record
+from gpusolve_kernels.search.audit import audit_links
 from gpusolve_kernels.search.cruise import cruise_estimate, cruise_insert
 from gpusolve_kernels.search.quotes import detour_cost
 from gpusolve_kernels.search.reloads import tidy_reloads
@@ -161,7 +162,7 @@ def walk(problem: Problem, space: Workspace, slot: int) -> bool:
         here = stop.after
         following = space.stops[here]
         distance += stop.leg
-        holds &= units.extend(problem, space, slot, stop, following)
+        holds &= not is_missing(problem, distance) and units.extend(problem, space, slot, stop, following)
         if here == tail:
             break
         following.route = slot
@@ -183,6 +184,8 @@ def summarise_route(problem: Problem, space: Workspace, slot: int) -> bool:
     A removal can make a route infeasible too, where a detour is quicker than the direct leg.
     """
     route = space.routes[slot]
+    if problem.is_checked:
+        audit_links(space, route)
     if problem.resummarises:
         fit_to_vehicle(problem, space, route)
     holds = walk(problem, space, unsigned(slot))
@@ -191,7 +194,7 @@ def summarise_route(problem: Problem, space: Workspace, slot: int) -> bool:
         route.estimate = 0.0
         return True
     recount(space, route, signed(route.vehicle))
-    if not (units.finish(problem, space, unsigned(slot)) and holds and route.distance < math.inf):
+    if not (holds and units.finish(problem, space, unsigned(slot))):
         return False
     running = cruise_estimate(problem, space, route) if is_cruising(problem) else route.per_distance * route.distance
     if running == math.inf:

@@ -2,12 +2,14 @@
 
 import math
 
+from gpusolve_kernels.basis.halting import STOP, is_halted
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.chance import happens, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Table
 from gpusolve_kernels.search.slopes import SHORT_ROUTE
+from gpusolve_kernels.strips.audit import audit_plan
 from gpusolve_kernels.strips.layout import Route, Strips
 from gpusolve_kernels.strips.plans import exact_cost, go_back, keep, load_row, restore, store_row
 from gpusolve_kernels.strips.recreate import recreate
@@ -128,7 +130,7 @@ def iterate(problem: Problem, space: Strips) -> None:
 
 @kernel_function
 def anneal_strips(problem: Problem, space: Strips) -> None:
-    """Do `state.iterations` iterations. The first call loads `row`, and a later one carries on."""
+    """Do `state.iterations` iterations, unless halted. The first call loads `row`, and a later one carries on."""
     state = space.state
     if not state.loaded:
         load_row(problem, space, space.row)
@@ -136,8 +138,10 @@ def anneal_strips(problem: Problem, space: Strips) -> None:
         state.best_cost = math.inf
         state.best_is_stored = True
         note_best(space)
-    while state.iterations > 0:
+    while state.iterations > 0 and not is_halted(problem, STOP):
         iterate(problem, space)
+        if problem.is_checked:
+            audit_plan(problem, space)
         state.iterations -= 1
         state.temperature *= state.cooling
     store_best(space)

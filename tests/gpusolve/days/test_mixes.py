@@ -11,6 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpusolve
+from bench.brute_force import left_out, optimum
+from bench.fuzzing import affordable
 from bench.mixes import RULES, mixed
 from gpusolve import Plan, Rest, Route, Stop
 from gpusolve.encoding.network import Network
@@ -34,7 +36,7 @@ from gpusolve_kernels.search.trips import best_trip
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 from gpusolve_kernels.workspace import allocate
 from tests import support
-from tests.gpusolve.days.support import judged, left_out, optimum, random_routes
+from tests.gpusolve.days.support import judged, random_routes
 from tests.kernels.test_search import epoch
 
 seeds = st.integers(0, 10**6)
@@ -173,7 +175,12 @@ def test_the_quote_for_a_new_trip_is_its_recomputed_cost(seed):
 @given(seed=seeds)
 def test_the_running_cost_of_a_hot_search_stays_true(seed):
     network = Network(mixed(20, seed))
-    outcome = epoch(network, seed, 500, temperature=3000.0 if network.instance.objective != "cost" else 30.0)
+    outcome = epoch(
+        network,
+        seed,
+        affordable(network.instance, 500),
+        temperature=3000.0 if network.instance.objective != "cost" else 30.0,
+    )
     for plan in (outcome.current, outcome.best):
         prizes = sum(network.places[node].prize or 0 for node in plan.absent)
         assert plan.cost == pytest.approx(route_prices(network.searchable, plan.row).costs.sum() + prizes, rel=1e-9)
@@ -184,8 +191,10 @@ def test_the_running_cost_of_a_hot_search_stays_true(seed):
 @given(seed=seeds)
 def test_tiny_instances_reach_the_optimum(seed):
     instance = mixed(5, seed)
+    if instance.has_batteries and instance.traffic:  # Then each sequence takes milliseconds to price.
+        instance = mixed(4, seed, instance.name.split(", "))
     result = support.solve(instance, 4000)
-    rank, cost = optimum(instance)
+    rank, cost, _ = optimum(instance)
     assert result.violations == ()
     assert left_out(instance, {each.id for each in result.unserved}) == rank
     if instance.has_batteries:  # The final plan's stops are found more thoroughly than those in `optimum`.

@@ -1,0 +1,62 @@
+"""Ways round the missing roads, by stations.
+
+The search keeps stations out of its routes. It would never put two stops side by side that have no road between
+them, though a station may link them. So a cell shows it the least that any such way can take. Exact pricing decides.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Floats, Indices
+
+NEAREST = 16  # Stations: those of a place that its ways round begin or end with.
+
+
+def _layers(problem: Problem) -> dict[str, Floats]:
+    """The matrices that a problem has, each as [profile, from, to]."""
+    size = len(problem.nodes)
+    matrices = {name: getattr(problem, name) for name in ("distance", "duration", "tolls")}
+    return {name: matrix.reshape(-1, size, size) for name, matrix in matrices.items() if matrix.size > 1}
+
+
+def _to_stations(legs: Floats, stations: slice) -> Floats:
+    """[from, station]: the shortest way there that passes only stations."""
+    between = legs[stations, stations].copy()
+    for via in range(len(between)):
+        np.minimum(between, between[:, via, None] + between[via], out=between)
+    direct = legs[:, stations]
+    reached = direct.copy()
+    for first in np.argsort(direct, axis=1)[:, :NEAREST].T:
+        np.minimum(reached, direct[np.arange(len(direct)), first, None] + between[first], out=reached)
+    return reached
+
+
+def bridges_of(problem: Problem) -> Floats:
+    """For `Problem.bridges`."""
+    stations = slice(problem.first_station, problem.first_customer)
+    if not (problem.has_missing_roads and problem.has_stations and stations.start < stations.stop):
+        return problem.bridges
+    return np.stack([_to_stations(legs, stations) for layers in _layers(problem).values() for legs in layers])
+
+
+def _bridge(legs: Floats, reached: Floats, stations: slice) -> None:
+    origins, targets = np.nonzero(np.isinf(legs))
+    onward = legs[stations]
+    shortest = np.full(len(origins), np.inf)
+    for last in np.argsort(onward, axis=0)[:NEAREST]:
+        np.minimum(shortest, reached[origins, last[targets]] + onward[last[targets], targets], out=shortest)
+    legs[origins, targets] = shortest
+
+
+def with_bridges(cell: Problem, members: Indices) -> Problem:
+    """The cell with the ways round in place of its missing roads."""
+    stations = slice(cell.first_station, cell.first_customer)
+    layers = {name: matrix.copy() for name, matrix in _layers(cell).items()}
+    for legs, reached in zip((legs for matrix in layers.values() for legs in matrix), cell.bridges):
+        _bridge(legs, reached[members], stations)
+    matrices: dict[str, Any] = {name: matrix.reshape(-1, len(members)) for name, matrix in layers.items()}
+    matrices |= {"inbound": np.ascontiguousarray(matrices["distance"].T), "bridges": np.zeros((1, 1, 1))}
+    return replace(cell, has_bridges=True, true_distance=cell.distance, **matrices)
