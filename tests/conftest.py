@@ -8,9 +8,8 @@ from hypothesis import HealthCheck, settings
 
 from bench.emulator import emulated
 from gpusolve_kernels.devices.launchers import STRIPS
-from gpusolve_kernels.devices.native import machine, process
 from tests import streets, support
-from tests.compiling import prepare_all
+from tests.compiling import bitcode_of, prepare_all
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -19,8 +18,8 @@ settings.load_profile("quick")
 
 
 def pytest_collection_modifyitems(items):
-    """Those that compile for a GPU go first, so that no worker ends alone with one of them."""
-    items.sort(key=lambda item: item.path.name not in ("test_mock.py", "test_ptx.py"))
+    """Those that take long go first, so that no worker ends alone with one of them."""
+    items.sort(key=lambda item: item.path.name not in ("test_mock.py", "test_ptx.py", "test_packaging.py"))
 
 
 def pytest_runtest_setup(item):
@@ -61,7 +60,7 @@ def referee(data):
 
 @pytest.fixture(scope="session")
 def strips_bitcode():
-    return process.build(STRIPS.general_job(machine.this_processor()), lambda: False).bitcode
+    return bitcode_of(STRIPS)
 
 
 @pytest.fixture

@@ -90,7 +90,7 @@ def test_an_install_from_git_solves(tmp_path):
     assert not (tmp_path / "site" / "gpusolve_kernels" / "shipped").exists()
     # The compiled code is the same as the checkout's, and takes half a minute to make again.
     for library in (launchers.CORE, launchers.STRIPS):
-        job = library.general_job(machine.this_processor())
+        job = library.general_job(machine.any_processor())
         cache.write(tmp_path / "cache" / "gpusolve", job.code_name, process.build(job, lambda: False).code)
     generate_and_solve(tmp_path, env)
 

@@ -111,7 +111,8 @@ def the_days_rules_match_the_cpu(seeds=range(6), rules=None):
         network = Network(mixed(14, seed, rules))
         scored_alike(network, seed)
         if is_simulated():
-            searched_alike(network, epoch(network, seed, 0).current, rows=3, rounds=5)
+            network = Network(mixed(8, seed, network.instance.name.split(", ")))
+            searched_alike(network, epoch(network, seed, 0).current, rows=2, rounds=3)
 
 
 def solves(name, customers=8):

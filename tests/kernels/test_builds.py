@@ -1,6 +1,8 @@
 """The general build, the specialised ones, and the cache that they are kept in."""
 
 import os
+import pickle
+import re
 import subprocess
 import sys
 import threading
@@ -8,6 +10,7 @@ import time
 from collections import defaultdict
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,12 +20,13 @@ from bench.kinds import KINDS
 from gpusolve.encoding.network import Network
 from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.compiling import is_long
-from gpusolve_kernels.devices import cache, launchers, sources
+from gpusolve_kernels.devices import apart, cache, launchers, sources
 from gpusolve_kernels.devices.apart import CompilerError
 from gpusolve_kernels.devices.native import machine, process, specialiser
 from gpusolve_kernels.devices.native.launcher import Library
 from gpusolve_kernels.workspace import Workspace, allocate
 from tests import support
+from tests.compiling import bitcode_of
 
 NAME = cache.entry_name("core-general", "source")
 
@@ -37,15 +41,15 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def bitcode():
     """Of the core library, so that a test waits only for the optimiser. Ask for it before `folder`."""
-    job = launchers.CORE.general_job(machine.this_processor())
-    return process.build(job, lambda: False).bitcode
+    return bitcode_of(launchers.CORE)
 
 
 def small_library(bitcode, folder):
     """The core library as a new process would see it, cut down to one small kernel."""
     library = Library("core")
+    gather = library.launcher(launchers.gather_legs.function)
     cache.write(folder, library.general_job(machine.this_processor()).bitcode_name, bitcode)
-    return library, library.launcher(launchers.gather_legs.function)
+    return library, gather
 
 
 def gathered(gather):
@@ -76,6 +80,7 @@ def test_one_build_serves_every_kind_without_numba():
     assert done.stdout.split() == ["False", str(sys.platform != "linux")], done.stderr
 
 
+@pytest.mark.usefixtures("libraries")
 def test_a_long_run_takes_up_a_specialised_build_that_gives_the_same_plan(strips_bitcode, folder, monkeypatch):
     instance = KINDS["green"](30, 1)
     anneal = launchers.anneal_strips
@@ -94,6 +99,7 @@ def test_a_long_run_takes_up_a_specialised_build_that_gives_the_same_plan(strips
     cancel = threading.Event()
     monkeypatch.setattr(specialiser, "WORTH_IT_S", 0.0)
     monkeypatch.setattr(specialiser, "NICENESS", 0)
+    monkeypatch.setattr(launchers, "libraries_for", lambda _: [launchers.STRIPS])  # No other kernel gets a turn.
     assert gpusolve.solve(instance, time_limit=300, threads=1, cancel=cancel, progress=until_it_is_there).interrupted
     anneal._specialised.clear()  # As in a later run.
     assert support.solve(instance, 3000).routes == general.routes
@@ -220,6 +226,22 @@ def test_a_compiler_that_fails_says_why(folder):
     job = replace(launchers.CORE.general_job(machine.this_processor()), library="misspelt")
     with pytest.raises(CompilerError, match=r"KeyError: .misspelt"):
         process.build(job, lambda: False)
+
+
+def test_kernels_that_cannot_be_compiled_are_one_line_with_the_versions(folder, tmp_path):
+    (tmp_path / "numba.py").write_text("raise ImportError('Numba needs another NumPy')")
+    run = support.cli("run", support.EXAMPLES / "small.json", "--quiet", env={"PYTHONPATH": str(tmp_path)})
+    assert run.returncode == 2
+    said = r"error: the CPU's kernels cannot be compiled with Python .*, numba 0.*, llvmlite 0.*needs another NumPy\n"
+    assert re.fullmatch(said, run.stderr), run.stderr
+
+
+def test_the_compiler_reads_its_parents_pipe_elsewhere_than_on_standard_input(tmp_path, monkeypatch):
+    """On Windows, loading SciPy would wait for ever behind that read."""
+    script = "import os; from gpusolve_kernels.devices.apart import serve; serve(lambda _: os.fstat(0).st_rdev)"
+    (tmp_path / "asking.py").write_text(script)
+    monkeypatch.syspath_prepend(tmp_path)
+    assert pickle.loads(apart.ask("asking", None, lambda: False)) == Path(os.devnull).stat().st_rdev
 
 
 @pytest.mark.parametrize("wrong", [np.zeros((2, 2), np.float32), np.zeros(4), np.zeros((2, 4))[:, ::2], [[0.0]]])
