@@ -103,7 +103,7 @@ class EmulatedCard(SimulatedDriver):
         self.processors = limits.processors
         self._source = source
         self._is_checked = is_checked
-        build = CHECKS if is_checked else ("-O2",)
+        build = CHECKS if is_checked else ("-O1",)  # The tests compile dozens, and run each only briefly.
         self._options = (*OPTIONS, *build, f"-DCHECKED={int(is_checked)}", f"-D__CUDA_ARCH__={limits.generation}00")
         self._shadows: dict[int, Integers] = {}  # By address.
 

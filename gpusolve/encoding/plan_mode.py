@@ -97,7 +97,8 @@ class _Program:
         entries = [(row, *entry) for row, (terms, _, _) in enumerate(self.rows) for entry in terms.items()]
         rows, columns, values = zip(*entries)
         _, lowest, highest = zip(*self.rows)
-        limits = LinearConstraint(coo_array((values, (rows, columns)), (len(self.rows), self.size)), lowest, highest)
+        cells = np.array([rows, columns], np.int32)  # An older SciPy takes no wider index.
+        limits = LinearConstraint(coo_array((values, tuple(cells)), (len(self.rows), self.size)), lowest, highest)
         costs = np.zeros(self.size)
         costs[list(goal)] = list(goal.values())
         is_choice = (np.arange(self.size) >= 2 * self.count) & whole

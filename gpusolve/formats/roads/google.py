@@ -66,8 +66,8 @@ def _routes_tile(elements: Sequence[Unchecked]) -> Tile:
         raise InputError(
             f"a leg is in it twice; have originIndex and destinationIndex in the field mask, and {SEVERAL}"
         )
-    if min(map(min, cells)) < 0:
-        raise InputError("an originIndex or a destinationIndex is below zero")
+    for index in (index for cell in cells for index in cell if not (isinstance(index, int) and index >= 0)):
+        raise InputError(f"an originIndex or a destinationIndex must be a whole number, zero or more, not {index!r}")
     shape = tuple(1 + max(indices) for indices in zip(*cells))
     limits.at_most(max(shape), limits.MATRIX_PLACES, "places in a matrix")
     given = {key for element in elements for key in element}

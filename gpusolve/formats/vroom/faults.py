@@ -71,6 +71,9 @@ def _steps(van: Van, known: Collection[tuple[str, str]], planned: set[tuple[str,
             yield f"steps[{number}]", f"there is no {step.type} with the id {step.id}"
         elif place is None and (step.type, step.id) in planned:
             yield f"steps[{number}]", f"the {step.type} {step.id} is in the steps twice"
+        for name in ("service_at", "service_after", "service_before"):
+            if not 0 <= (getattr(step, name) or 0) < math.inf:
+                yield f"steps[{number}].{name}", f"must be a time, zero or more, not {getattr(step, name)}"
         planned.add((step.type, step.id))
 
 

@@ -195,6 +195,7 @@ def test_googles_replies_with_few_fields(name, leg):
     ("document", "said"),
     [
         (list(itertools.chain(*SEVERAL)), "a leg is in it twice"),
+        ([{"originIndex": "1", "duration": "0s"}], "must be a whole number, zero or more, not '1'"),
         (SEVERAL[:3], "do not make up a square table"),
         ([SEVERAL[1], SEVERAL[0], SEVERAL[3], SEVERAL[2]], "a place is some way from itself"),
         ([{"distanceMeters": 5}, {"destinationIndex": 1}], "add condition to the field mask"),

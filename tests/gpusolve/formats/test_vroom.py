@@ -93,6 +93,7 @@ def test_the_papers_and_the_objective_cost_still_plan_the_green_day(saved):
         ({"max_distance": 5}, {}, "max_distance: needs distances"),
         ({"steps": [{"type": "job", "id": 9}]}, {}, "there is no job with the id 9"),
         ({"steps": [{"type": "job", "id": 1}] * 2}, {}, "the job 1 is in the steps twice"),
+        ({"steps": [{"type": "start", "service_at": float("nan")}]}, {}, "service_at: must be a time"),
         ({"breaks": [{"id": 1}, {"id": 1}]}, {}, "the id 1 is used twice"),
         ({"time_window": [0, 50], "breaks": [{"id": 1, "service": 60}]}, {}, "break 1: does not fit"),
         ({}, {"id": 2}, "'2' is used twice"),

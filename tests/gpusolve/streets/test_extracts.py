@@ -14,8 +14,8 @@ import pytest
 import gpusolve
 from bench.peers.with_osrm import routed
 from gpusolve.streets.lines import decoded
-from tests.streets import at, on, orders_at, scattered, write_town
-from tests.support import command, refusal, solve
+from tests.streets import at, on, orders_at, scattered, write_bridges
+from tests.support import FAULTS, command, refusal, solve
 
 ACROSS = [at(10, 2), at(13, 2)]  # By the bridge that bears no truck.
 
@@ -26,9 +26,15 @@ def cache(tmp_path, monkeypatch):
     return tmp_path / "cache"
 
 
+@pytest.fixture
+def hamlet(tmp_path):
+    """It is prepared in a moment, where the town takes seconds."""
+    return write_bridges(tmp_path / "hamlet.osm.pbf", [({}, {})] * 3)
+
+
 def prepares(extract):
     told = []
-    assert on(extract, ACROSS, progress=told.append).travel.distances[0, 1] == pytest.approx(456, abs=2)
+    assert on(extract, [at(0, 2), at(3, 2)], progress=told.append).travel.distances[0, 1] == pytest.approx(456, abs=2)
     return any(progress.preparing for progress in told)
 
 
@@ -44,26 +50,26 @@ def test_without_osrm_the_message_says_what_to_install(town, monkeypatch):
 
 
 @pytest.mark.osrm
-def test_an_extract_is_prepared_once_for_its_content(town, cache, tmp_path):
-    assert prepares(town)
-    assert not prepares(town)
-    assert not prepares(shutil.copy(town, tmp_path / "another name"))
+def test_an_extract_is_prepared_once_for_its_content(hamlet, cache, tmp_path):
+    assert prepares(hamlet)
+    assert not prepares(hamlet)
+    assert not prepares(shutil.copy(hamlet, tmp_path / "another name"))
     (tmp_path / "another name").unlink()
-    assert prepares(write_town(tmp_path / "another name", "New Street"))
+    assert prepares(write_bridges(tmp_path / "another name", [({"name": "New Street"}, {})] * 3))
 
 
 @pytest.mark.osrm
-def test_a_damaged_cache_is_made_again(town, cache):
-    assert prepares(town)
+def test_a_damaged_cache_is_made_again(hamlet, cache):
+    assert prepares(hamlet)
     next(cache.glob("*/*.hsgr")).write_bytes(b"cut")
-    assert prepares(town)
+    assert prepares(hamlet)
 
 
 @pytest.mark.osrm
-def test_two_runs_at_once_share_one_preparation(town, cache):
+def test_two_runs_at_once_share_one_preparation(hamlet, cache):
     def steps(_):
         told = []
-        on(town, ACROSS, progress=told.append)
+        on(hamlet, [at(0, 2), at(3, 2)], progress=told.append)
         return any(progress.step.startswith("Preparing") for progress in told)
 
     with ThreadPoolExecutor() as pool:
@@ -156,3 +162,21 @@ def test_a_requests_matrices_rule_and_the_streets_give_what_they_lack(town, save
     assert car.distances[0, 1] == on(town, ACROSS).travel.distances[0, 1]
     assert truck.distances[0, 1] > 8000
     assert truck.durations[0, 1] not in (0, 900)
+
+
+@pytest.mark.osrm
+@pytest.mark.parametrize("name", ["durations-only", "one-profile-routed"])
+def test_a_request_that_lacks_distances_or_a_profile_is_served_in_liechtenstein(data, name):
+    instance = gpusolve.read(FAULTS / "outside" / f"vroom-{name}.json", roads=data / "osm" / "liechtenstein.osm.pbf")
+    result = solve(instance, 100)
+    assert result.unserved == ()
+    assert 22_000 < result.totals.distance < 24_000
+
+
+@pytest.mark.osrm
+def test_a_requests_matrix_rules_even_where_the_streets_contradict_it(hamlet, saved):
+    request = json.loads((FAULTS / "outside" / "matrix-overruled.json").read_text())
+    request["vehicles"][0] |= {"start": at(0, 0), "end": at(0, 0)}
+    for north, job in enumerate(request["jobs"], 1):
+        job["location"] = at(4, north)
+    assert solve(gpusolve.read(saved(json.dumps(request)), roads=hamlet), 100).objective == 1500
