@@ -1,6 +1,7 @@
 """What every command shares: exit statuses, standard error, and signals."""
 
 import functools
+import math
 import os
 import signal
 import socket
@@ -16,6 +17,7 @@ INTERRUPTED = 130
 STANDARD_OUTPUT = "-"
 STANDARD_ERROR = 2
 STOPPING = b"\nStopping. Ctrl-C now quits without a plan.\n"
+ECHO_S = 0.1  # A wrapper such as `timeout` may pass one signal on twice.
 PATIENCE_S = 1.0  # For the main thread to quit by itself.
 
 
@@ -38,13 +40,14 @@ def _stopping_signals() -> list[signal.Signals]:
 
 
 def _quit_on_second(signals: socket.socket, stopping: Collection[int]) -> None:
-    is_stopping = False
+    first = math.inf
     with signals:
         while number := signals.recv(1):
-            if is_stopping and number[0] == signal.SIGINT:
+            if number[0] == signal.SIGINT and time.monotonic() > first + ECHO_S:
                 time.sleep(PATIENCE_S)
                 os._exit(INTERRUPTED)
-            is_stopping |= number[0] in stopping
+            if number[0] in stopping:
+                first = min(first, time.monotonic())
 
 
 @contextmanager

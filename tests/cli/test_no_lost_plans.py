@@ -134,7 +134,7 @@ with session.interruptible():
         try:
             stuck.stdout.readline()
             for _ in range(2):
-                time.sleep(0.2)
+                time.sleep(0.5)
                 stuck.send_signal(signal.SIGINT)
             assert stuck.wait(timeout=60) == 130
         finally:
