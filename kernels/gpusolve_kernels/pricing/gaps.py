@@ -6,7 +6,7 @@ but for a battery: its labels are too many, and so they are pruned as if that he
 
 import math
 
-from gpusolve_kernels.basis.legs import is_missing, leg_cost, leg_for, leg_into, leg_litres, leg_time
+from gpusolve_kernels.basis.legs import is_missing, leg_cost, leg_into, leg_litres, leg_time, road_for
 from gpusolve_kernels.basis.problem import OPEN_END, SLACK, VehicleType
 from gpusolve_kernels.basis.stations import charging_rate, is_electric, serves
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
@@ -119,7 +119,7 @@ def survey(
             latest_to_fill = smaller(node.due, latest_to_fill - node.service)
         load = gates[index + 1].load if problem.has_day_rules else load + node.demand
         busy += node.service
-        gap.length = leg_for(problem, vehicle, gap.start, gap.end)
+        gap.length = road_for(problem, vehicle, gap.start, gap.end)
         gap.load = load
         gap.latest = latest
         gap.latest_to_fill = latest_to_fill
@@ -146,11 +146,13 @@ def survey(
 
 @inlined
 def from_start(problem: Problem, vehicle: VehicleType, gap: Gap, station: int) -> float:
-    return leg_for(problem, vehicle, gap.start, station)
+    return road_for(problem, vehicle, gap.start, station)
 
 
 @inlined
 def to_end(problem: Problem, vehicle: VehicleType, gap: Gap, station: int) -> float:
+    if problem.has_bridges:
+        return road_for(problem, vehicle, station, gap.end)
     return 0.0 if gap.end == OPEN_END else leg_into(problem, vehicle, gap.end, station)
 
 

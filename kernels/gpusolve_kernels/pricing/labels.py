@@ -5,7 +5,7 @@ An electric vehicle's label has charged as little as it can. What its last stati
 
 import math
 
-from gpusolve_kernels.basis.legs import leg_cost, leg_for, leg_time, road_for
+from gpusolve_kernels.basis.legs import leg_cost, leg_time, road_for
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.basis.stations import charging_rate, is_electric
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
@@ -131,7 +131,7 @@ def has_prospects(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap
     arrival = new.clock - problem.nodes[new.node].service
     busy = new.busy - problem.nodes[new.node].service
     if new.node != gap.end:
-        onward = leg_for(problem, vehicle, new.node, gap.end)
+        onward = road_for(problem, vehicle, new.node, gap.end)
         if onward == math.inf:
             return False
         arrival = new.clock + onward * sweep.time_pace
