@@ -43,6 +43,8 @@ def completed(network: Network, plan: Plan, where: Where = by_number) -> Plan:
 def as_steps(network: Network, plan: Plan, where: Where = by_number) -> Plan:
     """`completed`, but routes that are a VROOM request's steps are timed as in its plan mode."""
     atlas = network.atlas
+    if all(route.forced_start is None for route in plan.routes):
+        return completed(network, plan, where)
     if faults := list(faults_of(atlas, plan, where)):
         raise InputError(faults)
     routes = [route for route in plan.routes if outline(atlas, route).body]

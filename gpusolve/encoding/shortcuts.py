@@ -1,7 +1,11 @@
 """Whether some customers may only be servable together."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
+from gpusolve.encoding.legs import BLOCK_LEGS
 from gpusolve.encoding.sequences import prices_alone
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.problem import Problem
@@ -11,16 +15,25 @@ ALL_TRIANGLES = 150  # In a matrix of more nodes, only the legs from and to a de
 MOST_WORK = 1e8  # Simple steps: about a tenth of a second.
 
 
-def _has_shortcut(legs: Floats, halts: Floats, first_customer: int) -> bool:
-    """Whether some leg is longer than the way by another customer, with the halt there."""
-    tested = len(legs) if len(legs) <= ALL_TRIANGLES else first_customer
-    if tested * legs.size > MOST_WORK and tested > 3:  # To search as if there were one does less harm than to wait.
+def _has_shortcut(legs: Callable[[Any], Floats], halts: Floats, first_customer: int) -> bool:
+    """Whether some leg is longer than the way by another customer, with the halt there.
+
+    `legs` gives a part of the matrix by its index. Blocks of rows are read, which stay in the cache.
+    """
+    size = len(halts)
+    tested = size if size <= ALL_TRIANGLES else first_customer
+    if tested * size**2 > MOST_WORK and tested > 3:  # To search as if there were one does less harm than to wait.
         return True
-    for way in (legs, legs.T):
-        for origin in range(1, tested):
-            onward = way[origin, first_customer:] + halts[first_customer:]
-            by_customer = (onward[:, None] + way[first_customer:, 1:]).min(axis=0, initial=np.inf)
-            if (by_customer < way[origin, 1:] - SLACK).any():
+    halts = np.where(np.arange(size) < first_customer, np.inf, halts)
+    count = BLOCK_LEGS // size + 1
+    for place in range(1, tested):
+        outward, inward = legs(np.s_[place]), legs(np.s_[:size, place])
+        for first in range(1, size, count):
+            rows = slice(first, min(first + count, size))
+            block = legs(rows)
+            from_place = ((outward + halts)[rows, None] + block[:, 1:]).min(axis=0) < outward[1:] - SLACK
+            to_place = (block + (inward + halts)).min(axis=1) < inward[rows] - SLACK
+            if from_place.any() or to_place.any():
                 return True
     return False
 
@@ -45,17 +58,17 @@ def has_shortcuts(problem: Problem) -> bool:
         return True
     if _each_can_go_alone(problem):
         return False
-    first_profile = slice(len(problem.nodes))
     service = columns(problem.nodes)["service"]
-    if problem.has_stations and _has_shortcut(
-        problem.distance[first_profile], np.zeros(len(service)), problem.first_customer
-    ):
+    if problem.has_stations and _has_shortcut(problem.distance.__getitem__, 0 * service, problem.first_customer):
         return True
     vehicles = columns(problem.vehicles)
     deadlines = np.concatenate([columns(problem.nodes)["due"], vehicles["closes"], vehicles["max_duration"]])
     if not np.isfinite(deadlines).any():
         return False
-    seconds = problem.distance * vehicles["top_pace"].max()
-    if problem.has_roads:
-        seconds = np.maximum(seconds, problem.duration)
-    return _has_shortcut(seconds[first_profile], service, problem.first_customer)
+    pace = vehicles["top_pace"].max()
+
+    def seconds(index: Any) -> Floats:
+        free_flow: Floats = problem.distance[index] * pace
+        return np.maximum(free_flow, problem.duration[index]) if problem.has_roads else free_flow
+
+    return _has_shortcut(seconds, service, problem.first_customer)

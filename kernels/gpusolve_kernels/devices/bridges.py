@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Indices
 
+BLOCK_ROWS = 64
 NEAREST = 16  # Stations: those of a place that its ways round begin or end with.
 
 
@@ -42,21 +44,25 @@ def bridges_of(problem: Problem) -> Floats:
     return np.stack([_to_stations(legs, stations) for layers in _layers(problem).values() for legs in layers])
 
 
-def _bridge(legs: Floats, reached: Floats, stations: slice) -> None:
-    origins, targets = np.nonzero(np.isinf(legs))
-    onward = legs[stations]
-    shortest = np.full(len(origins), np.inf)
-    for last in np.argsort(onward, axis=0)[:NEAREST]:
-        np.minimum(shortest, reached[origins, last[targets]] + onward[last[targets], targets], out=shortest)
-    legs[origins, targets] = shortest
+def _bridge(cell: Problem, legs: Floats, reached: Floats) -> None:
+    stations = slice(cell.first_station, cell.first_customer)
+    lasts = np.argsort(legs[stations], axis=0)[:NEAREST]
+    onward = np.take_along_axis(legs[stations], lasts, axis=0)
+    for first in range(0, len(legs), BLOCK_ROWS):
+        if is_halted(cell, HURRY):
+            return
+        block = legs[first : first + BLOCK_ROWS]
+        origins, targets = np.nonzero(np.isinf(block))
+        block[origins, targets] = (reached[first + origins, lasts[:, targets]] + onward[:, targets]).min(axis=0)
 
 
 def with_bridges(cell: Problem, members: Indices) -> Problem:
-    """The cell with the ways round in place of its missing roads."""
-    stations = slice(cell.first_station, cell.first_customer)
+    """The cell with the ways round in place of its missing roads. If it is halted, the cell as it was."""
     layers = {name: matrix.copy() for name, matrix in _layers(cell).items()}
     for legs, reached in zip((legs for matrix in layers.values() for legs in matrix), cell.bridges):
-        _bridge(legs, reached[members], stations)
+        _bridge(cell, legs, reached[members])
+    if is_halted(cell, HURRY):
+        return cell
     matrices: dict[str, Any] = {name: matrix.reshape(-1, len(members)) for name, matrix in layers.items()}
     matrices |= {"inbound": np.ascontiguousarray(matrices["distance"].T), "bridges": np.zeros((1, 1, 1))}
     return replace(cell, has_bridges=True, true_distance=cell.distance, **matrices)

@@ -82,3 +82,12 @@ def test_tiny_instances_reach_the_brute_force_optimum(seed):
 @pytest.mark.parametrize("kind", KINDS)
 def test_ordinary_instances_pay_nothing_for_it(kind):
     assert not Network(KINDS[kind](20, 1)).searchable.has_shortcuts
+
+
+@pytest.mark.parametrize("leg", [(0, 450), (450, 0), None])
+def test_a_slow_leg_at_the_depot_of_a_large_matrix_is_seen_either_way(leg):
+    points = np.random.default_rng(1).uniform(0, 100, (500, 2))
+    legs = np.linalg.norm(points[:, None] - points, axis=2)
+    if leg:
+        legs[leg] = 900
+    assert Network(abstract(legs, Vehicle(shift=(0, 1000), count=30))).searchable.has_shortcuts == bool(leg)
