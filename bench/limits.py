@@ -63,14 +63,19 @@ CASES: dict[str, Callable[[int, int], gpusolve.Instance]] = {
 }
 
 
+PAPERS = {"miha": "green", "hybrid-tabu": "green", "phea": "green", "mimoa": "uncertain", "memetic": "range"}
+CASES |= {algorithm: KINDS[kind] for algorithm, kind in PAPERS.items()}
+
+
 def measured(name: str, customers: int) -> dict[str, object]:
     instance = CASES[name](customers, 1)
+    solve = partial(gpusolve.solve, instance, algorithm=name if name in PAPERS else "membrane", threads=2, device="cpu")
     started = time.perf_counter()
-    result = gpusolve.solve(instance, time_limit=LIMIT_S, threads=2, device="cpu")
+    result = solve(time_limit=LIMIT_S)
     seconds = time.perf_counter() - started
     threading.Timer(SIGNAL_AFTER_S, os.kill, (os.getpid(), signal.SIGINT)).start()
     started = time.perf_counter()
-    interrupted = gpusolve.solve(instance, time_limit=600, threads=2, device="cpu")
+    interrupted = solve(time_limit=600)
     answered = time.perf_counter() - started - SIGNAL_AFTER_S
     assert interrupted.interrupted
     served = len(instance.customers) - len(result.unserved)

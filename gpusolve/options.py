@@ -16,6 +16,7 @@ REPORTING_S_PER_STOP = 6e-5
 REPORTING_OVER_ENCODING = 14  # Both are plain Python for each stop, so a slow machine slows them alike.
 TIMED_ENCODING = 20_000  # Customers. With fewer, the time of encoding is that of other things.
 FRONT_PLANS = 30
+FRONT_S_PER_STOP = 1e-4  # To judge a plan of a front on its first samples.
 SLOWER = 3  # An iteration under most of the day's rules takes about this many times as long.
 
 
@@ -55,6 +56,11 @@ def search_deadline(network: Network, time_limit: float, encoding_seconds: float
         reporting = REPORTING_OVER_ENCODING * encoding_seconds
     plans = FRONT_PLANS if network.instance.has_soft_windows else 1
     return max(time_limit - reporting * plans, time_limit / 2)
+
+
+def affordable_plans(network: Network, seconds: float) -> int:
+    """How many plans of a front can be judged in so many seconds and a second more. Its two ends always are."""
+    return max(int(min(max(seconds, 0.0) + 1.0, 1e6) / (FRONT_S_PER_STOP * max(len(network.customers), 1))), 2)
 
 
 def own_iterations(settings: Parameters, given: Collection[str], time_limit: float | None) -> int | None:

@@ -22,6 +22,7 @@ from gpusolve.encoding.obstacles import obstacles
 from gpusolve.encoding.reach import no_place, unreachable
 from gpusolve.formats.files import PathLike
 from gpusolve.formats.plans import GivenPlan, read_plan
+from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.reporting import result_of
 from gpusolve.membranes.run import Run
 from gpusolve.membranes.starting import start_from
@@ -70,6 +71,7 @@ class _Reporter:
     sampling: Sampling
     clock: Clock
     described: Callable[[Result], Result]  # Adds the options.
+    time_limit: float | None
     reasons: Mapping[str, str] = field(default_factory=dict)  # Why customers cannot be served, by id.
     notes: list[str] = field(default_factory=list)
 
@@ -93,12 +95,22 @@ class _Reporter:
         otherwise = OUT_OF_TIME if run.was_hurried else no_place(self.network)
         return lambda name: reasons.get(name, otherwise)
 
+    def _affordable(self, front: list[Candidate]) -> list[Candidate]:
+        """As many plans as there is time to judge, spread evenly from one end to the other."""
+        seconds = 0.0 if self.clock.cancel.is_set() else (self.time_limit or math.inf) - self.clock.seconds
+        count = min(options.affordable_plans(self.network, seconds), len(front))
+        return [front[index] for index in np.linspace(0, len(front) - 1, count).round().astype(int)]
+
     def of(self, run: Run) -> Result:
         if not run.found and self.clock.cancel.is_set():
             return self.of_no_search()
         start = run.start.judged if run.start else None
-        report = functools.partial(result_of, self.network, run.found, self.sampling, self._reason(run), start)
+        found = self._affordable(run.found)
+        report = functools.partial(result_of, self.network, found, self.sampling, self._reason(run), start)
         result = self._in_time(report) if self.network.problem.has_stations else report()
+        if len(found) < len(run.found):
+            note = f"There was time to judge only {len(found)} of the front's {len(run.found)} plans."
+            result = replace(result, notes=(*result.notes, note))
         return self._finished(
             replace(result, history=tuple(run.history), iterations=run.iterations, device=run.devices.name)
         )
@@ -219,7 +231,7 @@ def solve(
         if given is None and instance.routes and is_default:
             given = read_plan(Plan(routes=tuple(instance.routes)), instance)
         began_encoding = clock.seconds
-        reporter = _Reporter(Network(instance), sampling, clock, described)
+        reporter = _Reporter(Network(instance), sampling, clock, described, time_limit)
         encoding_seconds = clock.seconds - began_encoding
         seconds = options.expected_seconds(reporter.network, time_limit, iterations)
         choice = choose_gpus(reporter.network if is_default else None, device, require_gpu, cluster, seconds, clock)
@@ -231,7 +243,8 @@ def solve(
             return reporter.of_no_search()
 
         reporter.reasons = _screened(reporter.network, clock, time_limit)
-        if reporter.reasons and encoding_seconds < SCREENING * max(time_limit or math.inf, 1.0):
+        is_affordable = encoding_seconds < SCREENING * max(time_limit or math.inf, 1.0) and not clock.cancel.is_set()
+        if reporter.reasons and is_affordable:  # Otherwise the search keeps them, and finds them no place.
             reporter.network = Network(instance, reporter.reasons)
         network = reporter.network
         devices = Devices(network.problem, choice.device, choice.gpus, require_gpu, threads, clock)

@@ -1,7 +1,9 @@
 """The memetic algorithm for refuelling of Peng et al. (2019)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from gpusolve.encoding.sequences import LABELS, with_stations
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.epoch import MEMO_SLOTS
 from gpusolve.membranes.run import Run
+from gpusolve.runtime import halting
 from gpusolve_kernels import rows
 from gpusolve_kernels.chance import Die
 from gpusolve_kernels.devices import launchers
@@ -78,6 +81,9 @@ class Operators:
             keys=np.zeros(customers),
             cost=np.zeros(1),
         )
+
+    def in_time(self, step: Callable[..., Candidate], *plans: Candidate) -> Candidate:
+        return halting.bounded_if_large(self.problem, self.run.clock, partial(step, *plans))
 
     def _filled(self, kept: Integers, customers: Integers) -> Candidate:
         self.row[: len(kept)] = kept
@@ -154,23 +160,30 @@ def search(run: Run, parameters: MemeticParameters) -> None:
     """
     operators = Operators(run, parameters)
     size = parameters.population
-    plans = [operators.construct() for _ in range(size + 1)]
-    stops = operators.publish(plans)
+    plans: list[Candidate] = []
+    stops: list[Integers] = []
+    while len(plans) <= size:
+        plans.append(operators.in_time(operators.construct))
+        stops += operators.publish(plans[-1:])
+        if run.clock.is_up:
+            return
     distances = np.full((size + 1, size + 1), np.inf)
 
     def settle(index: int, plan: Candidate) -> None:
         plans[index] = plan
         [stops[index]] = operators.publish([plan])
-        distances[index] = distances[:, index] = [operators.distance(stops[index], other) for other in stops]
+        if not run.clock.is_up:
+            distances[index] = distances[:, index] = [operators.distance(stops[index], other) for other in stops]
         distances[index, index] = np.inf
 
     for index in range(size):
         if not run.clock.is_up:
-            settle(index, operators.improve(plans[index]))
+            settle(index, operators.in_time(operators.improve, plans[index]))
             run.advance(0)
     while not run.over:
         first, second = run.generator.choice(size, 2, replace=False)
-        settle(size, operators.improve(operators.cross(plans[first], plans[second])))
+        child = operators.in_time(operators.cross, plans[first], plans[second])
+        settle(size, operators.in_time(operators.improve, child))
         scores = goodness(np.minimum([plan.cost for plan in plans], 1e300), distances, parameters.quality_weight)
         is_copy = any(abs(plan.cost - plans[size].cost) < BETTER for plan in plans[:size])
         if scores[size] > scores[:size].min() and not is_copy:

@@ -177,7 +177,9 @@ class Tissue:
 def search(run: Run, parameters: MimoaParameters) -> None:
     """Algorithm 1."""
     tissue = Tissue(run, parameters)
-    operating = [tissue.initial() for _ in range(2 if parameters.guided else 1)]
+    operating = [tissue.initial()]
+    if parameters.guided and not run.clock.is_up:
+        operating.append(tissue.initial())
     control = operating[0]
     offered = Population.of(operating)
     tissue.publish(offered)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusolve.membranes.run import Run
+from gpusolve.runtime import halting
 from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Device, fill
@@ -79,7 +81,11 @@ class Breeder:
         children: Integers = device.empty((len(batch), self.width), np.int32)
         toolboxes = self._toolboxes_for(device, len(batch))
         apply = device.launch(launchers.apply_jobs, len(batch), entries=children.size, workers=len(toolboxes))
-        apply(self.problem, toolboxes, parents, batch, seed, children)
+        breed = partial(apply, self.problem, toolboxes, parents, batch, seed, children)
+        if device is self.run.devices.cpu:
+            halting.bounded_if_large(self.problem, self.run.clock, breed)
+        else:
+            breed()
         return children
 
     def construct(self, operators: Sequence[int]) -> Integers:

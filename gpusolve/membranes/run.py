@@ -10,12 +10,10 @@ from gpusolve.encoding.network import Network
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.starting import Start
 from gpusolve.model.result import Improvement
-from gpusolve.runtime import halting
 from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.executors import Executor
 from gpusolve.runtime.race import Race
-from gpusolve_kernels.basis.halting import HURRY
 from gpusolve_kernels.chance import random_states
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Longs
@@ -72,7 +70,8 @@ class Run:
     def begin(self) -> None:
         """Start-up is over. Shares of the budget count from here, and even a slow start leaves a moment to search."""
         self.began = self.clock.seconds
-        self.was_hurried = halting.for_search(self.problem, self.clock)() == HURRY
+        self.was_hurried = self.clock.has_hurried
+        self.clock.has_plan = True
         if self.clock.deadline is not None and not self.was_hurried:
             self.clock.deadline = max(self.clock.deadline, self.began + min(self.clock.deadline, LEAST_SEARCH_S))
 

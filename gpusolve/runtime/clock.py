@@ -16,10 +16,11 @@ class Clock:
     ) -> None:
         self.deadline: float | None = None  # In `seconds`.
         self.cancel = cancel or threading.Event()
+        self.has_plan = False  # Until then, the end waits longer for work that is under way.
+        self.has_hurried = False  # Whether it has cut such work short.
         self._zero = time.perf_counter() - head_start
         self._on_compile = on_compile
         self._paused_at: float | None = None
-        self._up_since: float | None = None
 
     @property
     def seconds(self) -> float:
@@ -33,12 +34,6 @@ class Clock:
     def is_up(self) -> bool:
         """Whether the deadline has passed, or the user has cancelled."""
         return self.cancel.is_set() or self.seconds_left <= 0
-
-    def seconds_overdue(self) -> float:
-        """Since this was first asked while the time was up."""
-        if self._up_since is None and self.is_up:
-            self._up_since = self.seconds
-        return 0.0 if self._up_since is None else self.seconds - self._up_since
 
     @contextmanager
     def paused(self, announce: Callable[[], None] = lambda: None) -> Iterator[None]:

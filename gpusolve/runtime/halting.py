@@ -17,9 +17,9 @@ Answer = TypeVar("Answer")
 Urgency = Callable[[], int]  # Gives one of the levels of `gpusolve_kernels.basis.halting`.
 
 LOOK_S = 0.02
-GRACE_S = 1.0  # For a first plan, once the time is up,
-CANCELLED_GRACE_S = 0.4  # and after a signal.
-MOMENT_S = 0.15  # For each step of reporting, once the time is up.
+FIRST_PLAN_S = 1.0  # It gets this long even if the time is up.
+MOMENT_S = 0.15  # The same for any other work.
+QUICK_CUSTOMERS = 1500  # With fewer, a call of a paper's operator is short enough as it is.
 
 
 def may_build_slowly(problem: Problem) -> bool:
@@ -28,11 +28,17 @@ def may_build_slowly(problem: Problem) -> bool:
 
 
 def for_search(problem: Problem, clock: Clock) -> Urgency:
+    """For work that starts now."""
+    started = time.perf_counter()
+
     def urgency() -> int:
         if not clock.is_up:
             return GO_ON
-        grace = CANCELLED_GRACE_S if clock.cancel.is_set() else GRACE_S
-        return HURRY if clock.seconds_overdue() > grace and may_build_slowly(problem) else STOP
+        least = MOMENT_S if clock.has_plan or clock.cancel.is_set() else FIRST_PLAN_S
+        if time.perf_counter() < started + least or not may_build_slowly(problem):
+            return STOP
+        clock.has_hurried = True
+        return HURRY
 
     return urgency
 
@@ -59,3 +65,10 @@ def bounded(problem: Problem, urgency: Urgency, work: Callable[[], Answer]) -> A
         future = helper.submit(work)
         await_all([future], problem, urgency)
         return future.result()
+
+
+def bounded_if_large(problem: Problem, clock: Clock, work: Callable[[], Answer]) -> Answer:
+    """Do one of many small steps, and halt it when the time is up. A small problem is spared the cost of a thread."""
+    if problem.node_count - problem.first_customer < QUICK_CUSTOMERS:
+        return work()
+    return bounded(problem, until(lambda: clock.is_up), work)

@@ -9,10 +9,13 @@ import pytest
 
 import gpusolve
 from bench import brute_force, fuzzing
+from bench.kinds import KINDS
 from bench.mixes import mixed
-from gpusolve import Customer, Depot, Instance, Route, Station, Stop, Travel, Vehicle
+from gpusolve import Customer, Depot, Instance, Route, Station, Stop, Travel, Vehicle, options
+from gpusolve.algorithms import memetic
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import HaltedError, route_prices, with_stations
+from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.reporting import START_STANDS
 from gpusolve.verify.timeline import ABSOLUTE_TOLERANCE
 from gpusolve_kernels import rows
@@ -20,9 +23,10 @@ from gpusolve_kernels.basis.halting import HURRY, STOP
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.native.faults import KernelFault
+from gpusolve_kernels.operators import jobs
 from gpusolve_kernels.workspace import allocate
 from tests.kernels.test_search import epoch
-from tests.support import FAULTS, ids, plane, solve
+from tests.support import FAULTS, ids, plane, run_for, solve
 
 FUZZED = 300
 
@@ -108,9 +112,9 @@ def test_a_first_plan_among_many_stations_ends_in_time(how):
     """It would take a minute. `python -m bench.limits` has the times."""
     cancel = threading.Event()
     threading.Timer(0.5, cancel.set).start()
-    options = {"time_limit": 0.5} if how == "a limit" else {"time_limit": 600, "cancel": cancel}
+    limits = {"time_limit": 0.5} if how == "a limit" else {"time_limit": 600, "cancel": cancel}
     started = time.perf_counter()
-    result = solve(stored("ev-300-stations"), None, **options)
+    result = solve(stored("ev-300-stations"), None, **limits)
     assert time.perf_counter() - started < 20
     assert result.violations == ()
 
@@ -127,6 +131,34 @@ def test_a_halted_search_does_no_iteration_and_a_hurried_one_prices_nothing():
         route_prices(network.problem, outcome.best.row)
 
 
+def test_a_halted_operator_of_a_paper_leaves_a_plan_as_it_was():
+    run = run_for(KINDS["green"](30, 1))
+    breeder = Breeder(run)
+    parents = breeder.construct([jobs.RANDOM_START])
+    rebuilding = job_batch([jobs.SINGLE_PARENT], rate=1.0)
+    assert (breeder.apply(parents, rebuilding) != parents).any()
+    run.network.problem.halt[0] = HURRY
+    assert (breeder.apply(parents, rebuilding) == parents).all()
+
+
+def test_a_halted_memetic_start_gives_each_customer_a_route():
+    run = run_for(KINDS["range"](30, 1))
+    operators = memetic.Operators(run, memetic.MemeticParameters())
+    assert operators.construct().routes < 30
+    run.network.problem.halt[0] = HURRY
+    assert operators.construct().routes == 30
+
+
+def test_a_front_is_thinned_to_what_can_be_judged_in_time(monkeypatch):
+    instance = KINDS["uncertain"](20, 1)
+    whole = solve(instance, 20, algorithm="mimoa")
+    monkeypatch.setattr(options, "FRONT_S_PER_STOP", 10.0)
+    thinned = solve(instance, 20, algorithm="mimoa", time_limit=100)
+    assert len(whole.front) > 2
+    assert len(thinned.front) == 2
+    assert any("time to judge only 2" in note for note in thinned.notes)
+
+
 def test_the_final_stations_are_found_even_in_a_hurry():
     network = Network(stored("battery-shipment-called-infeasible"))
     row = rows.encode([(0, [network.node_of[name] for name in ("c2", "c0", "c1", "c3")])])
@@ -138,6 +170,10 @@ def test_the_final_stations_are_found_even_in_a_hurry():
 @pytest.mark.parametrize("first", range(0, FUZZED, 50))
 def test_random_instances_pass_the_checked_build(first):
     assert {seed: fault for seed in range(first, first + 50) if (fault := fuzzing.fault_of(seed))} == {}
+
+
+def test_a_cell_with_bridges_finds_the_same_stations_as_the_whole_problem():
+    assert fuzzing.fault_of(3570) == ""
 
 
 def lose_a_link(problem, space):

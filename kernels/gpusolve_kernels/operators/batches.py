@@ -2,6 +2,7 @@
 
 import math
 
+from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.links import unlink
 from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import below, stream, uniform
@@ -116,7 +117,10 @@ def apply_jobs(
     seed: int,
     children: IntegerMatrix,
 ) -> None:
-    """A job that finds no feasible change gives a copy of its parent. Jobs of one parent share its loading."""
+    """Write a child for each job. Jobs of one parent share its loading.
+
+    A job that finds no feasible change gives a copy of its parent, and so does one that is halted before it begins.
+    """
     tools = read_toolbox(toolboxes[share.worker])
     space = tools.space
     loaded = -2
@@ -124,10 +128,10 @@ def apply_jobs(
     for index in items(share):
         job = batch[index]
         job.random = stream(seed, job.stream)
-        if uniform(job) < job.skip_rate:
+        parent = -1 if job.operator <= jobs.I1_START or job.operator >= jobs.DECODE else job.parent
+        if uniform(job) < job.skip_rate or (parent >= 0 and is_halted(problem, HURRY)):
             copy_row(parents[job.parent], children[index])
             continue
-        parent = -1 if job.operator <= jobs.I1_START or job.operator >= jobs.DECODE else job.parent
         if parent != loaded:
             load(problem, space, parents[parent] if parent >= 0 else parents[0][:0], False)
             loaded = parent

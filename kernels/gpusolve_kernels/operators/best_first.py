@@ -6,6 +6,7 @@ That is looked into only when the bid is about to win. Even then, its own route 
 
 import math
 
+from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.legs import leg, leg_for, leg_into
 from gpusolve_kernels.basis.links import Insertion
 from gpusolve_kernels.basis.workspace import NOWHERE
@@ -111,11 +112,14 @@ def best_alone(problem: Problem, tools: Toolbox, criteria: Criteria) -> int:
 
 @kernel_function
 def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None:
-    """Insert the pending customers, the best by `criteria` first. When none fits, the best alone starts a route."""
+    """Insert the pending customers, the best by `criteria` first. When none fits, the best alone starts a route.
+
+    If it is halted, it leaves the rest to the caller.
+    """
     space = tools.space
     state = tools.space.state
     newest = NOWHERE
-    while state.pending > 0:
+    while state.pending > 0 and not is_halted(problem, HURRY):
         index = best_bidder(problem, tools, newest, criteria)
         has_position = index < state.pending
         if not has_position:

@@ -2,6 +2,7 @@
 
 import math
 
+from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.legs import leg
 from gpusolve_kernels.chance import Dice, Die, below
 from gpusolve_kernels.jit import inlined, kernel_function
@@ -37,7 +38,7 @@ def insert_greedily(problem: Problem, bench: Bench, row: Integers, length: int, 
     """Put each customer where it costs least, a route of its own included. Returns the row's length."""
     for customer in customers:
         row[length + 1] = customer
-        chosen = cheapest_position(problem, bench, row, length)
+        chosen = -1 if is_halted(problem, HURRY) else cheapest_position(problem, bench, row, length)
         if chosen < 0:
             row[length] = marker(0)
             length = length + 1
@@ -59,7 +60,7 @@ def pick_near(problem: Problem, bench: Bench, dice: Dice, route: Integers, waiti
     found = 0
     for index in range(len(waiting)):
         keys[index] = leg(problem, here, waiting[index])
-    while found < candidates:
+    while found < candidates and not is_halted(problem, HURRY):
         nearest = 0
         for index in range(len(waiting)):
             nearest = index if keys[index] < keys[nearest] else nearest
