@@ -53,7 +53,7 @@ def _green_with_range(customers: int, seed: int) -> Instance:
 
 
 def among_close_stations(customers: int, seed: int) -> Instance:
-    """Of the kind `green-range`, with so many stations that strips can hold it."""
+    """Of the kind `green-range`, with so many stations that its fills can be estimated."""
     instance = generate(customers, seed=seed, stations=30)
     stations = [replace(station, refuel_time=600.0, price=3.0) for station in instance.stations]
     return replace(instance, vehicles=[replace(instance.vehicles[0], range=70_000.0, open=False)], stations=stations)

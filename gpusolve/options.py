@@ -7,6 +7,7 @@ from numbers import Integral
 from gpusolve.algorithms.default.parameters import MANY_ITERATIONS
 from gpusolve.algorithms.parameters import Parameters
 from gpusolve.encoding.network import Network
+from gpusolve.model import day_rules
 from gpusolve.model.checks import is_number
 from gpusolve.model.errors import InputError
 
@@ -17,7 +18,8 @@ REPORTING_OVER_ENCODING = 14  # Both are plain Python for each stop, so a slow m
 TIMED_ENCODING = 20_000  # Customers. With fewer, the time of encoding is that of other things.
 FRONT_PLANS = 30
 FRONT_S_PER_STOP = 1e-4  # To judge a plan of a front on its first samples.
-SLOWER = 3  # An iteration under most of the day's rules takes about this many times as long.
+SLOWER = 3  # An iteration under most of the day's rules takes about this many times as long,
+QUICK_RULES = {day_rules.OPTIONAL, day_rules.SKILLS, day_rules.OTHER_ENDS, day_rules.BATTERIES}  # but not under these.
 
 
 def require_whole(name: str, value: int | None, low: int, high: float) -> None:
@@ -38,7 +40,7 @@ def default_seconds(network: Network) -> float:
     customers = len(network.customers)
     if customers > 2000:
         return min(customers // 66, 120)
-    return min(max(round(customers / 33), 1) * (SLOWER if network.problem.resummarises else 1), 30)
+    return min(max(round(customers / 33), 1) * (1 if set(network.atlas.rules) <= QUICK_RULES else SLOWER), 30)
 
 
 def expected_seconds(network: Network, time_limit: float | None, iterations: int | None) -> float:

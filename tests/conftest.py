@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from bench.emulator import emulated
-from gpusolve_kernels.devices.launchers import STRIPS
+from gpusolve_kernels.devices.launchers import SISR
 from tests import streets, support
 from tests.compiling import bitcode_of, prepare_all
 
@@ -59,8 +59,8 @@ def referee(data):
 
 
 @pytest.fixture(scope="session")
-def strips_bitcode():
-    return bitcode_of(STRIPS)
+def sisr_bitcode():
+    return bitcode_of(SISR)
 
 
 @pytest.fixture

@@ -5,7 +5,10 @@ import graphlib
 
 import pytest
 
+from gpusolve_kernels.blocks import FEATURE, marked
 from gpusolve_kernels.devices import sources
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.segments import rules
 from tests.support import ROOT
 
 # Each line may import its own members, and those of the lines below it.
@@ -24,16 +27,14 @@ LAYERS = [
     "gpusolve_kernels.devices",
     "gpusolve_kernels.cuda",
     "gpusolve_kernels.operators gpusolve_kernels.vectorised",
-    "gpusolve_kernels.strips",
-    "gpusolve_kernels.search",
-    "gpusolve_kernels.workspace",
+    "gpusolve_kernels.sisr gpusolve_kernels.linked gpusolve_kernels.subproblems",
     "gpusolve_kernels.pricing",
     "gpusolve_kernels.problem",
-    "gpusolve_kernels.constraints",
+    "gpusolve_kernels.segments",
     "gpusolve_kernels.route",
     "gpusolve_kernels.basis",
     "gpusolve_kernels.rows gpusolve_kernels.chance gpusolve_kernels.scores gpusolve_kernels.blocks",
-    "gpusolve_kernels.lanes gpusolve_kernels.vectors",
+    "gpusolve_kernels.lanes gpusolve_kernels.vectors gpusolve_kernels.hooks",
     "gpusolve_kernels.jit gpusolve_kernels.records",
 ]
 DEPTH = {part: depth for depth, line in enumerate(LAYERS) for part in line.split()}
@@ -107,11 +108,26 @@ def test_the_command_line_uses_only_the_public_api():
     assert {name for name in used_by("gpusolve_cli") if not within(name, "gpusolve_cli")} == {"gpusolve"}
 
 
-def test_the_search_names_no_unit():
-    callers = [f"gpusolve_kernels.{folder}" for folder in ("search", "strips", "operators", "pricing", "devices")]
-    assert {name for name in used_by(*callers) if within(name, "gpusolve_kernels.constraints")} == {
-        "gpusolve_kernels.constraints.units"
-    }
+def test_only_the_list_of_rules_names_a_rule():
+    modules = {f"gpusolve_kernels.segments.{name}" for name, each in vars(rules).items() if hasattr(each, "RULE")}
+    others = {name for name in FILES if not within(name, "gpusolve_kernels.segments")}
+    assert len(modules) == len(rules.RULES)
+    assert modules.isdisjoint(used_by(*others - {"gpusolve_kernels"}))
+
+
+def test_the_search_tests_no_flag_of_a_rule():
+    """Its own few flags say only what an order and a route may be made of."""
+    flags = {*marked(Problem, FEATURE), *marked(rules.Segments, FEATURE)} - {"is_checked", "dimensions"}
+    flags |= {name for name in Problem.__dataclass_fields__ if name.startswith("has_")}
+    for module in (name for name in FILES if within(name, "gpusolve_kernels.sisr")):
+        kernels = [node for node in ast.parse(FILES[module].read_text()).body if getattr(node, "decorator_list", [])]
+        read = {node.attr for kernel in kernels for node in ast.walk(kernel) if isinstance(node, ast.Attribute)}
+        assert read.isdisjoint(flags), module
+
+
+def test_the_search_does_not_stand_on_linked_routes():
+    folders = [f"gpusolve_kernels.{name}" for name in ("sisr", "segments", "pricing")]
+    assert [name for name in used_by(*folders) if within(name, "gpusolve_kernels.linked")] == []
 
 
 def test_only_the_devices_import_numba():

@@ -70,7 +70,7 @@ def test_the_wheel_solves_without_compiling(tmp_path):
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64" or not shutil.which("objdump"), reason="needs objdump for x86-64")
-@pytest.mark.parametrize("library", ["core", "strips"])
+@pytest.mark.parametrize("library", ["core", "sisr"])
 def test_the_wheels_build_has_no_instruction_beyond_the_first_x86_64(library, tmp_path):
     """What is listed as `tzcnt` is `rep bsf`, which every x86-64 runs."""
     job = launchers.LIBRARIES[library].general_job(machine.any_processor())
@@ -89,7 +89,7 @@ def test_an_install_from_git_solves(tmp_path):
     env = installed(f"git+{ROOT.as_uri()}", tmp_path)
     assert not (tmp_path / "site" / "gpusolve_kernels" / "shipped").exists()
     # The compiled code is the same as the checkout's, and takes half a minute to make again.
-    for library in (launchers.CORE, launchers.STRIPS):
+    for library in (launchers.CORE, launchers.SISR):
         job = library.general_job(machine.any_processor())
         cache.write(tmp_path / "cache" / "gpusolve", job.code_name, process.build(job, lambda: False).code)
     generate_and_solve(tmp_path, env)

@@ -20,8 +20,6 @@ from gpusolve_kernels.records import columns
 
 NO_STOP_LIMIT = 1 << 40
 
-# Under these rules, an insertion changes only the legs beside it.
-LOCAL = {rules.OPTIONAL, rules.SKILLS, rules.OTHER_ENDS, rules.BATTERIES}
 CARGO = {rules.PICKUPS, rules.SHIPMENTS, rules.RELOADS}
 TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING, rules.TRAFFIC}
 
@@ -71,14 +69,12 @@ def _flags(problem: Problem, atlas: Atlas) -> Unchecked:
     vehicles = columns(problem.vehicles)
     is_rough |= rules.TRAFFIC in used and bool(np.isfinite(vehicles["max_driving"]).any())
     all_are_priced = problem.prices_insertions or waiting_counts or is_rough
-    vehicles["is_quoted_exactly"] = (vehicles["breaks"] == 0) & (not all_are_priced)
     return {
         "has_day_rules": True,
         "has_times": problem.has_times
         or bool(used & TIMED)
         or bool((np.isfinite(vehicles["reload_closes"]) & (vehicles["reloads"] > 0)).any()),
         "prices_insertions": all_are_priced or rules.BREAKS in used,
-        "resummarises": not used <= LOCAL,
         "has_optional": bool(used & {rules.OPTIONAL, rules.REPLANNING, rules.TARIFF}),
         "has_profiles": rules.PROFILES in used,
         "has_tariff": rules.TARIFF in used,

@@ -12,10 +12,10 @@ from gpusolve.runtime import halting
 from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Device, fill
+from gpusolve_kernels.linked.workspace import allocate
 from gpusolve_kernels.operators.jobs import Bid, Criteria, Job, Toolbox
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Bytes, Floats, Integers, Longs, Table, as_table, columns, table
-from gpusolve_kernels.workspace import allocate
 
 RANKED = 64
 SOLOMON = Criteria(detour=0.5, push=0.5, saving=1.0, remoteness=1.0)

@@ -10,23 +10,21 @@ import numpy as np
 from gpusolve.encoding.sequences import LABELS
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve_kernels import rows
-from gpusolve_kernels.basis.workspace import State
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cells import from_cell, members_of, separate, to_cell
 from gpusolve_kernels.pricing.sequences import Memo, memo_for
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Indices, Integers, Longs, Table
-from gpusolve_kernels.strips.allocation import allocate_strips, fits_strips
-from gpusolve_kernels.strips.layout import Strips
-from gpusolve_kernels.workspace import Workspace, allocate
+from gpusolve_kernels.records import Indices, Integers, Longs, Record, Table, columns
+from gpusolve_kernels.sisr.unassigned import FOUNDERS
+from gpusolve_kernels.sisr.workspace import Workspace, allocate
 
 LARGEST_CELL = 1400  # Customers.
 LONG_ROUTE = 50  # Customers.
 MEMO_SLOTS = 1 << 18
 SLICE_SECONDS = 0.005  # Between looks at the clock.
 FIRST_SLICE = 32  # Iterations.
-
-Space = Workspace | Strips
+GROWTH = 2  # Within one epoch, a route may become this many times the longest,
+SPARE_STOPS = 4  # and this many stops more.
 
 _thread = threading.local()
 
@@ -60,7 +58,6 @@ class Epoch:
     iterations: int = 0
     seconds: float | None = None
     dissatisfaction_price: float = 0.0
-    keeps_all: bool = False  # No customer who is served need ever be left out.
     shrinking: bool = False
     is_first: bool = False  # Then it starts by serving all that it can, whatever their prizes.
     absences: Integers = field(default_factory=nobody)  # [node], while shrinking
@@ -81,7 +78,7 @@ def _memo(problem: Problem) -> Table[Memo]:
     return _thread.memo
 
 
-def set_moves(state: State, moves: Moves) -> None:
+def set_moves(state: Record, moves: Moves) -> None:
     for name, value in vars(moves).items():
         setattr(state, name, value)
 
@@ -90,7 +87,8 @@ def cooling_factor(hot: float, cold: float, steps: float) -> float:
     return float((cold / hot) ** (1 / max(steps, 1))) if hot > 0 else 1.0
 
 
-def _candidate(row: Integers, cost: float, lack: int, members: Indices, cell: Problem) -> Candidate:
+def candidate_of(row: Integers, cost: float, lack: int, members: Indices, cell: Problem) -> Candidate:
+    """A cell's plan in the problem's own numbers."""
     left_out = nobody()
     if lack or cell.has_optional:
         served = np.zeros(len(members), bool)
@@ -101,14 +99,7 @@ def _candidate(row: Integers, cost: float, lack: int, members: Indices, cell: Pr
     )
 
 
-def _anneal(cell: Problem, space: Space) -> None:
-    if isinstance(space, Strips):
-        launchers.anneal_strips(cell, space)
-    else:
-        launchers.anneal(cell, space)
-
-
-def _run_for(cell: Problem, space: Space, epoch: Epoch, started: float, seconds: float) -> int:
+def _run_for(cell: Problem, space: Workspace, epoch: Epoch, started: float, seconds: float) -> int:
     """Search in slices, each sized by the speed so far, to end on time."""
     state = space.state
     hot, cold = epoch.temperatures
@@ -118,7 +109,7 @@ def _run_for(cell: Problem, space: Space, epoch: Epoch, started: float, seconds:
     while now < started + seconds or done == 0:
         state.iterations = count
         state.temperature = hot * cooling_factor(hot, cold, 1) ** min((now - started) / seconds, 1.0)
-        _anneal(cell, space)
+        launchers.anneal_routes(cell, space)
         done += count - state.iterations
         now = time.perf_counter()
         if state.iterations:
@@ -129,12 +120,12 @@ def _run_for(cell: Problem, space: Space, epoch: Epoch, started: float, seconds:
     return int(done)
 
 
-def _run_iterations(cell: Problem, space: Space, epoch: Epoch) -> int:
+def _run_iterations(cell: Problem, space: Workspace, epoch: Epoch) -> int:
     state = space.state
     state.iterations = epoch.iterations
     state.temperature = epoch.temperatures[0]
     state.cooling = cooling_factor(*epoch.temperatures, epoch.iterations)
-    _anneal(cell, space)
+    launchers.anneal_routes(cell, space)
     return epoch.iterations - int(state.iterations)
 
 
@@ -145,35 +136,8 @@ def cell_of(problem: Problem, epoch: Epoch) -> tuple[Indices, Problem]:
     return members, replace(separate(problem, members, epoch.fleet), dissatisfaction_price=epoch.dissatisfaction_price)
 
 
-def start_workspace(space: Space, cell: Problem, epoch: Epoch) -> None:
-    space.row[: len(epoch.plan.row)] = to_cell(epoch.plan.row, cell.first_customer)
-    set_moves(space.state, epoch.moves)
-    space.state.random = epoch.random
-    space.state.shrinking = epoch.shrinking
-    space.state.forced = len(epoch.plan.absent) if epoch.is_first else 0
-    space.state.cooling = 1.0
-
-
-def outcome_of(space: Space, cell: Problem, members: Indices, iterations: int, absences: Integers) -> Outcome:
-    state = space.state
-    current = _candidate(space.row, state.cost + state.prizes, state.lack, members, cell)
-    best = _candidate(space.best_row, state.best_cost, state.best_lack, members, cell)
-    return Outcome(current, best, iterations, absences)
-
-
-def _most_routes(epoch: Epoch) -> int:
-    plan = epoch.plan
-    return max(min(int(epoch.fleet.sum()), 2 * plan.routes + len(plan.absent) + 16), plan.routes)
-
-
-def _workspace(cell: Problem, epoch: Epoch, memo: Table[Memo]) -> Workspace:
-    space = replace(allocate(cell, _most_routes(epoch), LABELS, 1), memo=memo)
-    start_workspace(space, cell, epoch)
-    return space
-
-
-def _for_strips(moves: Moves, plan: Candidate) -> Moves:
-    """They do best with smaller ruins unless routes are long, and their hints make a thorough look seldom needed."""
+def _scaled(moves: Moves, plan: Candidate) -> Moves:
+    """Make ruins smaller unless routes are long. With hints, a thorough look is seldom needed."""
     growth = min(max(plan.route_size / LONG_ROUTE, 1.0), 2.0)
     return replace(
         moves,
@@ -183,30 +147,48 @@ def _for_strips(moves: Moves, plan: Candidate) -> Moves:
     )
 
 
-def _strips(cell: Problem, epoch: Epoch, memo: Table[Memo]) -> Strips | None:
-    """The faster form, if it can hold this cell. It can neither complete a plan nor repair one."""
+def _most_routes(epoch: Epoch) -> int:
     plan = epoch.plan
-    if not (epoch.keeps_all and plan.routes and len(plan.absent) == 0 and cell.has_matrix and fits_strips(cell)):
-        return None
-    longest = int(np.diff(np.flatnonzero(plan.row < 0), append=len(plan.row)).max())
-    space = allocate_strips(cell, _most_routes(epoch), longest, LABELS, memo)
-    start_workspace(space, cell, replace(epoch, moves=_for_strips(epoch.moves, plan)))
-    launchers.anneal_strips(cell, space)
-    return space if np.isfinite(space.state.cost) else None
+    return max(min(int(epoch.fleet.sum()), 2 * plan.routes + len(plan.absent) + 16), plan.routes)
+
+
+def _most_stops(cell: Problem, epoch: Epoch) -> int:
+    """How long a route may grow in this epoch. Unless the unassigned have only prizes, one route may take them all."""
+    plan = epoch.plan
+    longest = int(np.diff(np.flatnonzero(plan.row < 0), append=len(plan.row)).max(initial=0))
+    newcomers = len(plan.absent) if plan.lack or epoch.is_first or not plan.routes else FOUNDERS
+    customers = cell.node_count - cell.first_customer
+    most = customers if cell.has_shortcuts else GROWTH * longest + newcomers + SPARE_STOPS
+    return max(min(most, customers + cell.most_reloads + 1), longest)
+
+
+def workspace_for(problem: Problem, cell: Problem, epoch: Epoch) -> Workspace:
+    """Memory for a cell of the problem, with the epoch's plan and settings in it."""
+    types = np.flatnonzero(columns(problem.vehicles)["count"]).astype(np.int32)
+    space = allocate(cell, _most_routes(epoch), _most_stops(cell, epoch), types, LABELS, _memo(problem))
+    space.row[: len(epoch.plan.row)] = to_cell(epoch.plan.row, cell.first_customer)
+    set_moves(space.state, _scaled(epoch.moves, epoch.plan))
+    space.state.random = epoch.random
+    space.state.minimises_fleet = epoch.shrinking
+    space.state.forced = len(epoch.plan.absent) if epoch.is_first else 0
+    space.state.cooling = 1.0
+    return space
 
 
 def search_epoch(problem: Problem, epoch: Epoch) -> Outcome:
     started = time.perf_counter()
     members, cell = cell_of(problem, epoch)
-    memo = _memo(problem)
-    space = _strips(cell, epoch, memo) or _workspace(cell, epoch, memo)
+    space = workspace_for(problem, cell, epoch)
+    state = space.state
     absences = epoch.absences.copy()
-    if epoch.shrinking and isinstance(space, Workspace):
+    if epoch.shrinking:
         space.absences[:] = absences[members]
     if epoch.seconds:
         done = _run_for(cell, space, epoch, started, epoch.seconds)
     else:
         done = _run_iterations(cell, space, epoch)
-    if epoch.shrinking and isinstance(space, Workspace):
+    if epoch.shrinking:
         absences[members] = space.absences
-    return outcome_of(space, cell, members, done, absences)
+    current = candidate_of(space.row, state.cost + state.prizes, state.priority, members, cell)
+    best = candidate_of(space.best_row, state.best_cost, state.best_priority, members, cell)
+    return Outcome(current, best, done, absences)

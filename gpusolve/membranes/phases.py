@@ -7,10 +7,10 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from gpusolve.membranes.budget import epoch_iterations
-from gpusolve.membranes.candidate import Candidate, best_of
-from gpusolve.membranes.epoch import Epoch, Outcome
+from gpusolve.membranes.candidate import Candidate, best_of, merged
+from gpusolve.membranes.epoch import LARGEST_CELL, Epoch, Outcome
 from gpusolve.membranes.inner import InnerMembranes, rejoined
-from gpusolve.membranes.sweeps import Sweep
+from gpusolve.membranes.sweeps import Sweep, priced
 from gpusolve_kernels.records import Longs
 
 PARTIAL_SHARE = 0.3  # Of the epochs that end in a partial plan, where that is allowed.
@@ -85,8 +85,7 @@ class Cooling:
         elif self._step == 0.0:
             self._step = run.executor.epoch_seconds / run.seconds
         temperatures = (self._temperature(now), self._temperature(now + self._step))
-        keeps_all = not self.inner.may_leave_out
-        return [replace(epoch, temperatures=temperatures, keeps_all=keeps_all) for epoch in epochs]
+        return [replace(epoch, temperatures=temperatures) for epoch in epochs]
 
     def _steered(self) -> InnerMembranes:
         """The cost of leaving a customer out, set so that a steady share of epochs leave out more than they need."""
@@ -112,7 +111,8 @@ class Cooling:
 class Serving:
     """Looks for a plan within `fleet` that serves everyone, at any cost (Christiaens and Vanden Berghe, 2020).
 
-    Afterwards, `best` is the plan that leaves out the fewest.
+    Each membrane has a plan of its own, unless that is too large for one cell. They then share one plan, and search
+    the cells that have unassigned customers. Afterwards, `best` is the plan that leaves out the fewest.
     """
 
     def __init__(self, inner: InnerMembranes, plan: Candidate, fleet: Longs, until: float, may_give_up: bool) -> None:
@@ -123,10 +123,26 @@ class Serving:
         self._fleet = fleet
         self._may_give_up = may_give_up
         self._began = inner.run.progress
-        self._plans = [plan] * inner.count
-        self._absences = [np.zeros(len(inner.run.problem.nodes), np.int32)] * inner.count
+        self._is_large = plan.size > LARGEST_CELL
+        self._plans = [plan] * (1 if self._is_large else inner.count)
+        self._absences = [np.zeros(len(inner.run.problem.nodes), np.int32)] * len(self._plans)
+        self._settled: list[Candidate] = []  # Of a large plan: the cells that this epoch leaves alone.
+
+    def _cells_to_serve(self) -> list[Epoch]:
+        inner = replace(self._inner, fleet=self._fleet)
+        [plan], [absences] = self._plans, self._absences
+        cells = inner.separate(plan, 0.0, inner.cells_for(plan, 1))
+        self._settled = [priced(inner.run.problem, cell.plan) for cell in cells if not len(cell.plan.absent)]
+        return [replace(cell, shrinking=True, absences=absences) for cell in cells if len(cell.plan.absent)]
+
+    def _rejoined(self, outcomes: Sequence[Outcome]) -> Outcome:
+        current, best, iterations, absences = zip(*outcomes)
+        whole = [merged([*self._settled, *cells]) for cells in (current, best)]
+        return Outcome(whole[0], whole[1], sum(iterations), np.maximum.reduce(absences))
 
     def epochs(self) -> list[Epoch]:
+        if self._is_large:
+            return self._cells_to_serve()
         states = self._inner.run.random_states(self._inner.count)
         return [
             Epoch(plan, self._fleet, self._inner.moves, state, shrinking=True, absences=absences)
@@ -135,6 +151,8 @@ class Serving:
 
     def absorb(self, outcomes: Sequence[Outcome]) -> None:
         run = self._inner.run
+        if self._is_large:
+            outcomes = [self._rejoined(outcomes)]
         self._plans = [outcome.current for outcome in outcomes]
         self._absences = [outcome.absences for outcome in outcomes]
         self.best = best_of([self.best, *(outcome.best for outcome in outcomes)])

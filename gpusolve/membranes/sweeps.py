@@ -17,7 +17,8 @@ def regions_for(inner: InnerMembranes) -> int:
     return math.ceil(len(inner.run.network.customers) / (REGION * inner.count))
 
 
-def _priced(problem: Problem, part: Candidate, dissatisfaction_price: float) -> Candidate:
+def priced(problem: Problem, part: Candidate, dissatisfaction_price: float = 0.0) -> Candidate:
+    """A part of a plan, with its cost and the priority that it leaves out."""
     cost = route_prices(problem, part.row, dissatisfaction_price).costs.sum()
     prizes = columns(problem.orders)["prize"][part.absent].sum() if problem.has_optional else 0.0
     return leaving_out(problem, part.row, part.absent, float(cost + prizes))
@@ -39,7 +40,7 @@ class Sweep:
         parts = separate_plan(run.network, self.plan, inner.fleet, regions_for(inner), run.generator)
         self._regions = [part for part, _ in parts]
         if len(parts) > 1:
-            self._regions = [_priced(run.problem, part, self.dissatisfaction_price) for part in self._regions]
+            self._regions = [priced(run.problem, part, self.dissatisfaction_price) for part in self._regions]
         self._best = list(self._regions)
         self._fleets = [fleet for _, fleet in parts]
         self._turn = 0

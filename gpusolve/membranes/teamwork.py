@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpusolve.membranes.candidate import nobody
-from gpusolve.membranes.epoch import Epoch, Outcome, cell_of, cooling_factor, outcome_of, start_workspace
+from gpusolve.membranes.epoch import Epoch, Outcome, candidate_of, cell_of, cooling_factor, set_moves
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.batch_search import Blank, Searcher, Teams
+from gpusolve_kernels.devices.cells import to_cell
+from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Bytes, Indices
-from gpusolve_kernels.workspace import Workspace
 
 Stop = Callable[[], bool]
 
@@ -43,10 +44,11 @@ class Worked(NamedTuple):
 
 
 def is_ready(problem: Problem, nodes: int, searcher: Searcher, _: Stop) -> bool:
-    return searcher.device.is_ready(Blank(problem, nodes).builds)
+    return launchers.TEAMS.is_ready() and searcher.device.is_ready(Blank(problem, nodes).builds)
 
 
 def prepare(problem: Problem, nodes: int, searcher: Searcher, stop: Stop) -> None:
+    launchers.TEAMS.prepare(stop)
     searcher.device.prepare(Blank(problem, nodes).builds, stop)
 
 
@@ -90,16 +92,21 @@ def load_teams(problem: Problem, epochs: Sequence[Epoch], teams: Teams, seeds: i
     starts = teams.blank.copies(len(epochs))
     for memory, (_, cell), epoch in zip(starts, cells, epochs):
         space = Workspace.within(memory)
-        start_workspace(space, cell, epoch)
-        launchers.anneal(cell, space)  # With no iterations, this loads the plan.
+        space.row[: len(epoch.plan.row)] = to_cell(epoch.plan.row, cell.first_customer)
+        set_moves(space.state, epoch.moves)
+        space.state.random = epoch.random
+        launchers.load_plan(cell, space)
     teams.load([cell for _, cell in cells], starts, seeds)
     return cells
 
 
 def _outcome(memory: Bytes, cell: Problem, members: Indices, iterations: float) -> Outcome:
     space = Workspace.within(memory)
-    launchers.anneal(cell, space)  # And this stores it.
-    return outcome_of(space, cell, members, round(iterations), nobody())
+    launchers.store_plan(space)
+    state = space.state
+    current = candidate_of(space.row, state.cost, state.absent, members, cell)
+    best = candidate_of(space.best_row, state.best_cost, state.best_absent, members, cell)
+    return Outcome(current, best, round(iterations), nobody())
 
 
 def _search(problem: Problem, work: Teamwork, epochs: Sequence[Epoch], teams: Teams, ends: float, stop: Stop) -> Worked:

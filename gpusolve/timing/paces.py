@@ -2,7 +2,6 @@
 
 import math
 import time
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
-from gpusolve.membranes.epoch import Epoch, cell_of, search_epoch
+from gpusolve.membranes.epoch import Epoch, cell_of, search_epoch, workspace_for
 from gpusolve.timing.samples import NEVER_ABSENT, SampleCells, SamplePopulation
 from gpusolve_kernels.cuda import COST_MARGIN
 from gpusolve_kernels.devices import launchers
@@ -36,8 +35,8 @@ def of_one_thread(network: Network, plan: Candidate) -> Pace:
     parameters = MembraneParameters()
     warm = parameters.reheat * mean_leg_cost(network.problem, plan.row)
     epoch = Epoch(plan, network.fleet, parameters.moves(NEVER_ABSENT), 1, (warm, warm), seconds=LEAST_SECONDS)
-    epoch = replace(epoch, keeps_all=True)
-    specialise(launchers.anneal_strips, cell_of(network.searchable, epoch)[1].features)
+    cell = cell_of(network.searchable, epoch)[1]
+    specialise(launchers.anneal_routes, cell.features + workspace_for(network.searchable, cell, epoch).features)
     started = time.perf_counter()
     iterations = search_epoch(network.searchable, epoch).iterations
     return Pace(iterations, time.perf_counter() - started)

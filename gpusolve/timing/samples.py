@@ -20,8 +20,8 @@ from gpusolve_kernels.cuda import structs
 from gpusolve_kernels.devices.batch_search import Blank, Searcher, Teams
 from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.cuda.population import Look, Population
+from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.records import Floats, Integers
-from gpusolve_kernels.workspace import Workspace
 
 NEVER_ABSENT = 1e9
 

@@ -1,13 +1,13 @@
-"""A whole problem: the basis, and every unit's data."""
+"""A whole problem: the basis, and every rule's data."""
 
 from dataclasses import dataclass
 
 from gpusolve_kernels.blocks import reader_of
-from gpusolve_kernels.constraints.units import UnitData
+from gpusolve_kernels.segments.rules import Data
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Problem(UnitData):
+class Problem(Data):
     pass
 
 

@@ -14,7 +14,7 @@ from gpusolve import checking
 from gpusolve.encoding import geometry, schedules
 from gpusolve.encoding.network import Network
 from gpusolve.formats.plans import read_plan
-from gpusolve.membranes import sweeps
+from gpusolve.membranes import inner, phases, sweeps
 from gpusolve.report import page
 from gpusolve.report.basemaps import Basemap
 from gpusolve.verify import judge
@@ -122,3 +122,24 @@ def test_regions_in_turn_improve_a_plan_and_keep_its_cost_true(monkeypatch, make
     assert result.feasible
     assert result.objective < 0.99 * result.history[0].objective
     assert result.objective == pytest.approx(result.history[-1].objective, rel=1e-6)
+
+
+def test_a_large_plan_loses_vehicles_cell_by_cell(monkeypatch):
+    instance = replace(KINDS["windows"](400, 1), objective="vehicles-then-distance")
+    sizes = []
+    real = phases.Serving.epochs
+
+    def watched(self):
+        epochs = real(self)
+        sizes.extend(epoch.plan.size for epoch in epochs)
+        return epochs
+
+    monkeypatch.setattr(phases.Serving, "epochs", watched)
+    monkeypatch.setattr(phases, "LARGEST_CELL", 150)
+    monkeypatch.setattr(inner, "USUAL_CELL", 150)
+    monkeypatch.setattr(inner, "LARGEST_CELL", 150)
+    result = support.solve(instance, 30_000)
+    assert result.feasible
+    assert result.history[-1].objective == pytest.approx(result.objective)
+    assert len(result.routes) < result.history[0].vehicles
+    assert 0 < max(sizes) < 200

@@ -24,7 +24,8 @@ from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.native.faults import KernelFault
 from gpusolve_kernels.operators import jobs
-from gpusolve_kernels.workspace import allocate
+from gpusolve_kernels.pricing.sequences import memo_for
+from gpusolve_kernels.sisr.workspace import allocate
 from tests.kernels.test_search import epoch
 from tests.support import FAULTS, ids, plane, run_for, solve
 
@@ -176,8 +177,8 @@ def test_a_cell_with_bridges_finds_the_same_stations_as_the_whole_problem():
     assert fuzzing.fault_of(3570) == ""
 
 
-def lose_a_link(problem, space):
-    space.stops[problem.first_customer].before = problem.first_customer
+def misplace(problem, space):
+    space.place_of[problem.first_customer] += 1
 
 
 def misprice(problem, space):
@@ -195,22 +196,21 @@ def spoil_a_number(problem, space):
 @pytest.mark.parametrize(
     ("damage", "said"),
     [
-        (lose_a_link, "two links disagree"),
+        (misplace, "a customer is misplaced"),
         (misprice, "cost is not that of its routes"),
         (point_outside, "out of bounds"),
-        (spoil_a_number, "NaN in .* at search/"),
+        (spoil_a_number, "NaN in .* at sisr/"),
     ],
 )
 def test_the_checked_build_names_each_kind_of_fault(damage, said):
     problem = replace(Network(plane([(0, 0), (1, 0), (2, 0), (3, 1)])).searchable, is_checked=True)
-    space = allocate(problem, 3, 1, 1)
+    space = allocate(problem, 3, 3, np.zeros(1, np.int32), 1, memo_for(problem, 1))
     space.state.random = space.state.nearest = space.state.mean_removed = space.state.longest_string = 1
-    launchers.anneal(problem, space)
+    launchers.anneal_routes(problem, space)
     damage(problem, space)
-    space.kept.stops[:] = space.stops
     space.state.iterations = 20
     with pytest.raises(KernelFault, match=said):
-        launchers.anneal(problem, space)
+        launchers.anneal_routes(problem, space)
 
 
 @pytest.mark.parametrize("seed", [8, 41, 48, 64, 102, 162, 224, 291])

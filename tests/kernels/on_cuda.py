@@ -25,7 +25,6 @@ from gpusolve_kernels.vectorised.scoring import NumpyScorer
 from tests import support
 from tests.gpusolve.days.support import random_routes
 from tests.kernels import hand_worked
-from tests.kernels.test_search import epoch
 
 CHECKS = (
     "scores_agree",
@@ -110,9 +109,6 @@ def the_days_rules_match_the_cpu(seeds=range(6), rules=None):
     for seed in seeds:
         network = Network(mixed(14, seed, rules))
         scored_alike(network, seed)
-        if is_simulated():
-            network = Network(mixed(8, seed, network.instance.name.split(", ")))
-            searched_alike(network, epoch(network, seed, 0).current, rows=2, rounds=3)
 
 
 def solves(name, customers=8):

@@ -24,7 +24,7 @@ from gpusolve_kernels.devices import apart, cache, launchers, sources
 from gpusolve_kernels.devices.apart import CompilerError
 from gpusolve_kernels.devices.native import machine, process, specialiser
 from gpusolve_kernels.devices.native.launcher import Library
-from gpusolve_kernels.workspace import Workspace, allocate
+from gpusolve_kernels.linked.workspace import Workspace, allocate
 from tests import support
 from tests.compiling import bitcode_of
 
@@ -62,9 +62,9 @@ def test_a_library_is_named_after_its_own_source_alone():
     def modules(library):
         return {name.removeprefix("gpusolve_kernels.") for name in sources.modules_behind(library.modules)}
 
-    assert modules(launchers.STRIPS) >= {"strips.anneal", "pricing.labels", "blocks", "devices.native.machine"}
-    assert modules(launchers.STRIPS).isdisjoint({"operators.moves", "search.teams", "cuda.layout", "devices.cache"})
-    assert modules(launchers.DAYS).isdisjoint({"strips.anneal", "operators.moves", "vectorised.scoring"})
+    assert modules(launchers.SISR) >= {"sisr.anneal", "pricing.labels", "blocks", "devices.native.machine"}
+    assert modules(launchers.SISR).isdisjoint({"operators.moves", "linked.teams", "cuda.layout", "devices.cache"})
+    assert modules(launchers.DAYS).isdisjoint({"linked.teams", "operators.moves", "vectorised.scoring"})
 
 
 @pytest.mark.usefixtures("libraries")
@@ -81,12 +81,12 @@ def test_one_build_serves_every_kind_without_numba():
 
 
 @pytest.mark.usefixtures("libraries")
-def test_a_long_run_takes_up_a_specialised_build_that_gives_the_same_plan(strips_bitcode, folder, monkeypatch):
+def test_a_long_run_takes_up_a_specialised_build_that_gives_the_same_plan(sisr_bitcode, folder, monkeypatch):
     instance = KINDS["green"](30, 1)
-    anneal = launchers.anneal_strips
+    anneal = launchers.anneal_routes
     monkeypatch.setattr(anneal, "_specialised", {})
     monkeypatch.setattr(anneal, "general_seconds", defaultdict(float))
-    monkeypatch.setattr(launchers.STRIPS, "bitcode", strips_bitcode)
+    monkeypatch.setattr(launchers.SISR, "bitcode", sisr_bitcode)
     general = support.solve(instance, 3000)
     [features] = anneal.general_seconds
     assert anneal.specialised(features) is None
@@ -99,7 +99,7 @@ def test_a_long_run_takes_up_a_specialised_build_that_gives_the_same_plan(strips
     cancel = threading.Event()
     monkeypatch.setattr(specialiser, "WORTH_IT_S", 0.0)
     monkeypatch.setattr(specialiser, "NICENESS", 0)
-    monkeypatch.setattr(launchers, "libraries_for", lambda _: [launchers.STRIPS])  # No other kernel gets a turn.
+    monkeypatch.setattr(launchers, "libraries_for", lambda _: [launchers.SISR])  # No other kernel gets a turn.
     assert gpusolve.solve(instance, time_limit=300, threads=1, cancel=cancel, progress=until_it_is_there).interrupted
     anneal._specialised.clear()  # As in a later run.
     assert support.solve(instance, 3000).routes == general.routes
@@ -118,7 +118,7 @@ def test_under_an_iteration_limit_the_pace_says_whether_a_run_is_long(done, dead
 
 def test_the_background_compiler_ends_with_its_run(folder, monkeypatch):
     library = Library("core")
-    busy = library.launcher(launchers.anneal.function)
+    busy = library.launcher(launchers.price_sequences.function)
     children = []
     real = subprocess.Popen
     monkeypatch.setattr(

@@ -1,4 +1,4 @@
-"""The search's constant-time prices, run as plain Python so that each one can be looked at."""
+"""The constant-time prices of linked routes as plain Python, and the search's running costs."""
 
 import math
 from dataclasses import replace
@@ -16,12 +16,12 @@ from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.epoch import Epoch, search_epoch
 from gpusolve_kernels import rows
-from gpusolve_kernels.basis.links import unlink
-from gpusolve_kernels.search.plans import load
-from gpusolve_kernels.search.positions import all_positions
-from gpusolve_kernels.search.quotes import quote
-from gpusolve_kernels.search.routes import conclude, insert, lay_out, refresh
-from gpusolve_kernels.workspace import allocate
+from gpusolve_kernels.linked.links import unlink
+from gpusolve_kernels.linked.plans import load
+from gpusolve_kernels.linked.positions import all_positions
+from gpusolve_kernels.linked.quotes import quote
+from gpusolve_kernels.linked.routes import conclude, insert, lay_out, refresh
+from gpusolve_kernels.linked.workspace import allocate
 from tests import support
 
 FLOAT32_COST = 2e-4  # Quotes are float32, and these routes cost up to a few hundred.

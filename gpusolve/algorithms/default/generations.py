@@ -8,7 +8,7 @@ from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.epoch import LONG_ROUTE
 from gpusolve_kernels.cuda import structs
-from gpusolve_kernels.search.slopes import SHORT_ROUTE
+from gpusolve_kernels.sisr.fleet_bias import SHORT_ROUTE
 
 ITERATIONS_PER_ROUND = 2  # The most for one warp, as in anneal.cuh.
 GENERATIONS = 400  # In a cooling, at least, if it has that many rounds.

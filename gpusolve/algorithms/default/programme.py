@@ -24,7 +24,6 @@ from gpusolve.membranes.sweeps import regions_for
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices.apart import POLL_S
 from gpusolve_kernels.records import Longs, columns
-from gpusolve_kernels.strips.allocation import fits_strips
 
 # Shares of the budget.
 DESCENT = 0.005
@@ -70,7 +69,9 @@ def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes
 
 def heat_needed(inner: InnerMembranes, plan: Candidate) -> float:
     """Long routes melt only when they are hot. For short ones, so much heat is a waste of time."""
-    if inner.may_leave_out or not fits_strips(inner.run.problem):
+    problem = inner.run.problem
+    is_priced = problem.prices_insertions and not problem.has_close_stations
+    if inner.may_leave_out or problem.has_day_rules or problem.has_shortcuts or is_priced:
         return 1.0
     heat = plan.route_size / USUAL_ROUTE
     if np.ptp(columns(inner.run.problem.vehicles)["fixed_cost"]) > 0:

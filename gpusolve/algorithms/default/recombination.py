@@ -155,8 +155,7 @@ class Recombination:
         region, frozen, fleet = self._region(child.row, REGION, is_new)
         temperatures = (skin.mean_leg * skin.parameters.reheat, skin.mean_leg * skin.parameters.end_temperature / 2)
         plan = Candidate(region, absent=child.absent)
-        keeps_all = not self._inner.may_leave_out
-        epoch = Epoch(plan, fleet, self._inner.moves, run.seed(), temperatures, keeps_all=keeps_all)
+        epoch = Epoch(plan, fleet, self._inner.moves, run.seed(), temperatures)
         if run.iteration_limit is None:
             epoch = replace(epoch, seconds=min(OFFSPRING_S, run.clock.seconds_left - SHORTEST_JOB_S / 2))
         else:

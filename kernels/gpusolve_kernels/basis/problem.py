@@ -12,7 +12,7 @@ from typing import Annotated
 
 import numpy as np
 
-from gpusolve_kernels.blocks import PER_NODE, Block, DayFlag, Flag, unused
+from gpusolve_kernels.blocks import PER_NODE, Block, Count, DayFlag, Flag, unused
 from gpusolve_kernels.records import FloatCube, FloatMatrix, Floats, Index, IndexMatrix, Integers, Record, Table
 
 OPEN_END = 0
@@ -93,7 +93,6 @@ class VehicleType(Record):
     # The day's rules.
     resumes_at_depot: bool  # After its done stops, it reloads or ends.
     has_tolls: bool
-    is_quoted_exactly: bool  # Though the problem `prices_insertions`.
     profile: int
     kind: int  # Its column in `services` and `setups`.
     slowness: float  # A factor on the roads' durations.
@@ -121,7 +120,7 @@ class VehicleType(Record):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BareProblem(Block):
-    """A problem before the units have added their data."""
+    """A problem without the data that only one rule reads."""
 
     has_matrix: Flag  # Legs are looked up, rather than measured from coordinates.
     has_times: Flag  # The clock matters, for a limit or for a cost.
@@ -129,14 +128,15 @@ class BareProblem(Block):
     has_fuel: Flag  # The cost depends on load, speed or waiting.
     has_stations: Flag
     has_uncertainty: Flag
+    has_max_duration: Flag
+    dimensions: Count  # Of load.
     has_shortcuts: Flag = False  # Some customers may only be servable together.
     has_missing_roads: Flag = False  # Some legs are infinitely long. Test for that before any arithmetic on a leg.
     has_bridges: Flag = False  # In a cell: a missing road has the legs of a way round by stations. See `road`.
     is_checked: Flag = False  # Its kernels run in the checked build, and audit the plan after every move.
     prices_insertions: Flag  # A quote can miss a cost or a limit, so insertions are priced exactly.
 
-    has_day_rules: DayFlag = False  # Any of those below, or of the units'.
-    resummarises: DayFlag = False  # An insertion changes more than the legs beside it.
+    has_day_rules: DayFlag = False  # Any of those below, or of the rules' own.
     has_optional: DayFlag = False  # Customers differ in what it costs to leave them out.
     has_profiles: DayFlag = False
     has_tariff: DayFlag = False
@@ -146,6 +146,8 @@ class BareProblem(Block):
     has_releases: DayFlag = False
     has_reloads: DayFlag = False
     has_shipments: DayFlag = False
+    has_cargo: DayFlag = False  # Then there are two columns for each dimension: all the deliveries', then the pickups'.
+    has_promises: DayFlag = False
     has_traffic: DayFlag = False
     has_batteries: DayFlag = False
 
@@ -157,6 +159,10 @@ class BareProblem(Block):
     spherical: bool
     triangular: bool  # No detour is shorter than the direct leg.
     drives_on_empty: bool  # The classical rule for uncertain demand.
+    quickest_refuel: float  # A bound on the time that any stop at a station adds.
+    least_fee: float = 0.0
+    tries_all_stations: bool = False  # For each route, even as shortcuts. Only a tiny problem can afford that.
+    has_close_stations: bool = False  # Then a route's stops can be estimated, and found only once it has changed.
     dissatisfaction_price: float = 0.0
     most_reloads: int = 0
     repeats_daily: bool = False  # The traffic.
@@ -164,6 +170,8 @@ class BareProblem(Block):
 
     nodes: Annotated[Table[Node], PER_NODE]
     vehicles: Table[VehicleType]
+    amounts: Annotated[FloatMatrix, PER_NODE]  # [node, dimension]
+    limits: FloatMatrix  # [vehicle type, dimension]
     # Each further profile adds as many `from` rows again to the matrices.
     distance: FloatMatrix  # [from, to]; infinite where there is no road
     inbound: FloatMatrix  # [to, from]: the same legs, so that those into one node are adjacent too
@@ -183,6 +191,7 @@ class BareProblem(Block):
     windows: Annotated[FloatCube, PER_NODE] = unused(float, 3)
     break_windows: FloatCube = unused(float, 3)
     break_lengths: Floats = unused(float)
+    break_loads: FloatMatrix = unused(float, 2)  # [break, dimension]: the most on board while it is taken
     period_ends: Floats = unused(float)  # The last is infinite.
     slowdowns: FloatMatrix = unused(float, 2)  # [class of road, period]: a leg's time, over its least
     road_classes: FloatMatrix = unused(float, 2)  # [from, to], if there are several

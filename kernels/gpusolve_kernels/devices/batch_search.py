@@ -11,11 +11,11 @@ from gpusolve_kernels.blocks import ON_CHIP, WORD, header_words, marked
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cuda.population import Kernels, Population
 from gpusolve_kernels.devices.device import Build, Device, Variant, fill, records
+from gpusolve_kernels.linked.changes import MOST_ROUTES, Post
+from gpusolve_kernels.linked.teams import Notice, Tally
+from gpusolve_kernels.linked.workspace import Workspace, allocate, snapshot_for
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Bytes, Longs, Records, aligned_bytes, table
-from gpusolve_kernels.search.changes import MOST_ROUTES, Post
-from gpusolve_kernels.search.teams import Notice, Tally
-from gpusolve_kernels.workspace import Workspace, allocate, snapshot_for
 
 LABELS = 256
 MEMO_SLOTS = 1024

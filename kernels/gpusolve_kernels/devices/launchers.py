@@ -6,24 +6,27 @@ The papers' operators and the day's rules are libraries apart, so that a run com
 from collections.abc import Callable
 from typing import Concatenate
 
+from gpusolve_kernels import subproblems
 from gpusolve_kernels.blocks import DAY, marked
 from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build
 from gpusolve_kernels.devices.native.launcher import Launcher, Library
 from gpusolve_kernels.lanes import Share
+from gpusolve_kernels.linked import anneal as annealing
+from gpusolve_kernels.linked import teams
 from gpusolve_kernels.operators import adaptive, fronts, generations, refuelled, selection, sequences, zoned
 from gpusolve_kernels.operators import batches as operators
 from gpusolve_kernels.pricing import batches, days, inspection, misses, refuelling, samples, windowed
 from gpusolve_kernels.pricing import sequences as pricing
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.search import anneal as annealing
-from gpusolve_kernels.search import cells, teams
-from gpusolve_kernels.strips import anneal as strips
+from gpusolve_kernels.sisr import anneal as sisr
+from gpusolve_kernels.sisr.workspace import Workspace
 
 CORE = Library("core", lacks=marked(Problem, DAY))
 PAPERS = Library("papers", lacks=CORE.lacks)
-STRIPS = Library("strips", lacks=[*CORE.lacks, "has_uncertainty"])
+SISR = Library("sisr", lacks=[*CORE.lacks, *marked(Workspace, DAY)])
+TEAMS = Library("teams", lacks=CORE.lacks)
 DAYS = Library("days")
-LIBRARIES = {library.name: library for library in (DAYS, CORE, PAPERS, STRIPS)}
+LIBRARIES = {library.name: library for library in (DAYS, SISR, CORE, PAPERS, TEAMS)}
 CHECKED = Library("checked", is_checked=True)  # No wheel carries it.
 FOR_PAPERS = [CORE, PAPERS]
 BATCH_KERNELS: dict[str, BatchKernel[...]] = {}
@@ -44,12 +47,13 @@ def _batch(
 
 
 # For the CPU alone.
-anneal = CORE.launcher(annealing.anneal)
-anneal_strips = STRIPS.launcher(strips.anneal_strips)
-gather_legs = CORE.launcher(cells.gather_legs)
-measure_legs = CORE.launcher(cells.measure_legs)
-gather_neighbours = CORE.launcher(cells.gather_neighbours)
-find_neighbours = CORE.launcher(cells.find_neighbours)
+anneal_routes = SISR.launcher(sisr.anneal_routes)
+load_plan = TEAMS.launcher(annealing.load_plan)
+store_plan = TEAMS.launcher(annealing.store_plan)
+gather_legs = CORE.launcher(subproblems.gather_legs)
+measure_legs = CORE.launcher(subproblems.measure_legs)
+gather_neighbours = CORE.launcher(subproblems.gather_neighbours)
+find_neighbours = CORE.launcher(subproblems.find_neighbours)
 price_sequences = CORE.launcher(pricing.price_sequences)
 add_stations = CORE.launcher(refuelling.add_stations)
 find_misses = CORE.launcher(misses.find_misses)
@@ -61,7 +65,7 @@ common_subsequence = PAPERS.launcher(sequences.common_subsequence)
 fill_zones = PAPERS.launcher(zoned.fill_zones)
 
 # Searching and scoring.
-search_rows = _batch(CORE, teams.search_rows, warps=True)
+search_rows = _batch(TEAMS, teams.search_rows, warps=True)
 score_rows = _batch(CORE, batches.score_rows, warps=True, on_gpu=windowed.score_in_warps)
 simulate_rows = _batch(CORE, samples.simulate_rows, warps=True, on_gpu=samples.simulate_in_warps, has_lanes=True)
 average = _batch(CORE, samples.average)
@@ -97,8 +101,8 @@ def _also_for_days(*launchers: Launcher[..., object]) -> None:
         launcher.fuller = DAYS.launcher(launcher.function, has_lanes=launcher.kernel.has_lanes)
 
 
-_also_for_days(anneal, measure_legs, find_neighbours, price_sequences, add_stations, find_misses)
-_also_for_days(search_rows.on_cpu, score_rows.on_cpu, inspect_rows.on_cpu)
+_also_for_days(anneal_routes, measure_legs, find_neighbours, price_sequences, add_stations, find_misses)
+_also_for_days(score_rows.on_cpu, inspect_rows.on_cpu)
 
 
 def _also_checked(*launchers: Launcher[..., object]) -> None:
@@ -106,16 +110,14 @@ def _also_checked(*launchers: Launcher[..., object]) -> None:
         launcher.checked = CHECKED.launcher(launcher.function)
 
 
-_also_checked(anneal, anneal_strips, price_sequences, add_stations, find_misses, time_route)
+_also_checked(anneal_routes, price_sequences, add_stations, find_misses, time_route)
 
 
 def libraries_for(problem: Problem) -> list[Library]:
     """Those that the default algorithm needs."""
     if problem.is_checked:
         return [CORE, DAYS, CHECKED]
-    if problem.has_day_rules:
-        return [CORE, DAYS]
-    return [CORE] if problem.prices_insertions and not problem.has_close_stations else [CORE, STRIPS]
+    return [CORE, DAYS if problem.has_day_rules else SISR]
 
 
 # The small kernels that see no problem, and so have one build for all. They are compiled together.

@@ -3,11 +3,13 @@
 import math
 
 from gpusolve_kernels.basis.halting import HURRY, is_halted
-from gpusolve_kernels.basis.links import unlink
-from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import below, stream, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.lanes import Share, items
+from gpusolve_kernels.linked.links import unlink
+from gpusolve_kernels.linked.plans import load, store
+from gpusolve_kernels.linked.routes import conclude
+from gpusolve_kernels.linked.stops import NOWHERE
 from gpusolve_kernels.operators import jobs
 from gpusolve_kernels.operators.best_first import put_best_first
 from gpusolve_kernels.operators.constructions import append_by_priority, decode
@@ -32,8 +34,6 @@ from gpusolve_kernels.operators.sequences import (
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import ByteMatrix, FloatMatrix, IntegerMatrix, Table
 from gpusolve_kernels.rows import copy_row, count_stops, length_of, route_end
-from gpusolve_kernels.search.plans import load, store
-from gpusolve_kernels.search.routes import conclude
 
 BEST, DEAREST, CHEAPEST, SECOND_CHEAPEST = range(4)
 

@@ -8,16 +8,16 @@ import math
 
 from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.legs import leg, leg_for, leg_into
-from gpusolve_kernels.basis.links import Insertion
-from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.lanes import first_least, spread
+from gpusolve_kernels.linked.links import Insertion
+from gpusolve_kernels.linked.positions import may_take
+from gpusolve_kernels.linked.quotes import insertion_of
+from gpusolve_kernels.linked.stops import NOWHERE
+from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.operators.editing import bid, bid_with, fits, insertion_cost, may_meet, put, put_alone
 from gpusolve_kernels.operators.jobs import Criteria, Toolbox
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.search.positions import may_take
-from gpusolve_kernels.search.quotes import insertion_of
-from gpusolve_kernels.workspace import Workspace
 
 
 @inlined

@@ -3,15 +3,15 @@
 import math
 
 from gpusolve_kernels.basis.legs import leg
-from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
+from gpusolve_kernels.linked.stops import NOWHERE
+from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.operators import jobs
 from gpusolve_kernels.operators.editing import arrival, detour, put, put_alone
 from gpusolve_kernels.operators.jobs import Job
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
-from gpusolve_kernels.workspace import Workspace
 
 TIE_BREAK = 1e-9  # Among equal deadlines or waits, the nearest customer wins.
 

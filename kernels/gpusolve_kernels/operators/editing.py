@@ -3,18 +3,18 @@
 import math
 
 from gpusolve_kernels.basis.legs import leg, top_time
-from gpusolve_kernels.basis.links import Insertion, insertion_times, link, take_out
 from gpusolve_kernels.basis.problem import SLACK
-from gpusolve_kernels.basis.workspace import NOWHERE
-from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller, unsigned
+from gpusolve_kernels.linked.constraints import units
+from gpusolve_kernels.linked.links import Insertion, insertion_times, link, take_out
+from gpusolve_kernels.linked.positions import may_take
+from gpusolve_kernels.linked.quotes import detour_cost, insertion_of
+from gpusolve_kernels.linked.recreate import price_with
+from gpusolve_kernels.linked.routes import insert, open_route, refresh, reprice, touch
+from gpusolve_kernels.linked.stops import NOWHERE
+from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.operators.jobs import Criteria, Toolbox
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.search.positions import may_take
-from gpusolve_kernels.search.quotes import detour_cost, insertion_of
-from gpusolve_kernels.search.recreate import price_with
-from gpusolve_kernels.search.routes import insert, open_route, refresh, reprice, touch
-from gpusolve_kernels.workspace import Workspace
 
 
 @kernel_function

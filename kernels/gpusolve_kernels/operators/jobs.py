@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpusolve_kernels.blocks import Block, reader_of
+from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.records import Floats, IntegerMatrix, Mask, Record, Table
-from gpusolve_kernels.workspace import Workspace
 
 (
     # Constructions, which take no parent.

@@ -2,16 +2,16 @@
 
 import math
 
-from gpusolve_kernels.basis.links import link
-from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import below
 from gpusolve_kernels.jit import inlined, kernel_function, signed
+from gpusolve_kernels.linked.links import link
+from gpusolve_kernels.linked.positions import all_positions
+from gpusolve_kernels.linked.routes import conclude, touch
+from gpusolve_kernels.linked.stops import NOWHERE
+from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.operators.editing import arrival, detour, holds, put, put_alone, put_cheapest, remove
 from gpusolve_kernels.operators.jobs import Job, Toolbox
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.search.positions import all_positions
-from gpusolve_kernels.search.routes import conclude, touch
-from gpusolve_kernels.workspace import Workspace
 
 SWAP_ATTEMPTS = 200
 BY_COST, BY_WAIT = range(2)

@@ -1,17 +1,17 @@
 """Changes to whole routes. Route number k of a freshly loaded row is in slot k + 1."""
 
-from gpusolve_kernels.basis.links import link
-from gpusolve_kernels.basis.workspace import NOWHERE
 from gpusolve_kernels.chance import below, shuffle, uniform
 from gpusolve_kernels.jit import kernel_function, signed
+from gpusolve_kernels.linked.links import link
+from gpusolve_kernels.linked.routes import dissolve, lay_out, open_route, touch
+from gpusolve_kernels.linked.stops import NOWHERE
+from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.operators.constructions import decode
 from gpusolve_kernels.operators.editing import holds, put_cheapest, remove
 from gpusolve_kernels.operators.jobs import Job, Toolbox
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.rows import route_end
-from gpusolve_kernels.search.routes import dissolve, lay_out, open_route, touch
-from gpusolve_kernels.workspace import Workspace
 
 
 @kernel_function

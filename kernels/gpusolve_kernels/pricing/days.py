@@ -6,7 +6,6 @@ from gpusolve_kernels.basis.legs import leg_tariff
 from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.basis.stations import is_electric
 from gpusolve_kernels.basis.visits import is_customer
-from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Record, Table
@@ -17,6 +16,7 @@ from gpusolve_kernels.route.timetable import Leaving, choose, drive_gates, timet
 from gpusolve_kernels.route.traffic import timetable_in_traffic
 from gpusolve_kernels.route.trip import Trip
 from gpusolve_kernels.rows import marker
+from gpusolve_kernels.segments import rules
 
 ANY_LEG = -1
 
@@ -50,7 +50,7 @@ def drive_day(problem: Problem, vehicle_type: int, stops: Integers, gates: Table
             fees += vehicle.per_work * gate.service if is_customer(problem, gate.node) else 0.0
     if distance == math.inf or not problem.has_times:
         return Trip(last - 1, distance, 0.0, load, haul, 0.0, fees, 0.0, 0.0)
-    units.bar_breaks(problem, vehicle_type, gates, last)
+    rules.bar_breaks(problem, vehicle_type, gates, last)
     optimises = problem.has_fuel and vehicle.top_pace < vehicle.slow_pace
     if is_electric(problem, vehicle):
         table = timetable_on_battery(problem, vehicle, gates, last, own_leaving(vehicle, gates), optimises)
@@ -73,7 +73,7 @@ def time_route(
     vehicle_type = marker(route[0])
     vehicle = problem.vehicles[vehicle_type]
     last = lay_gates(problem, vehicle, route[1:], gates)
-    units.bar_breaks(problem, vehicle_type, gates, last)
+    rules.bar_breaks(problem, vehicle_type, gates, last)
     for index in range(1, last + 1):
         gate = gates[index]
         if gate.length == math.inf:

@@ -10,25 +10,9 @@ import math
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Floats, Integers, Table
-from gpusolve_kernels.route.recourse import dissatisfaction, plan_call, soft_window
+from gpusolve_kernels.records import Integers, Table
+from gpusolve_kernels.route.recourse import dissatisfaction, expected_refills, plan_call, soft_window
 from gpusolve_kernels.route.speeds import Gate
-
-NEGLIGIBLE_DEVIATIONS = 5.0
-
-
-@kernel_function
-def expected_refills(exact: Floats, capacity: float, mean: float, variance: float) -> float:
-    whole = int(mean)
-    if whole + 1 < len(exact):
-        return exact[whole] + (mean - whole) * (exact[whole + 1] - exact[whole])
-    deviation = math.sqrt(variance)
-    refills = 0.0
-    loaded = capacity
-    while loaded + SLACK < mean + NEGLIGIBLE_DEVIATIONS * deviation:
-        refills += 0.5 * math.erfc((loaded - mean) / (deviation * math.sqrt(2.0))) if deviation > 0.0 else 1.0
-        loaded += capacity
-    return refills
 
 
 @inlined

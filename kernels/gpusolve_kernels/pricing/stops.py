@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
-from gpusolve_kernels.constraints import units
 from gpusolve_kernels.jit import bulky, inlined, kernel_function, signed
 from gpusolve_kernels.pricing.days import drive_day
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
 from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.route.trip import drive, drive_well, trip_cost
+from gpusolve_kernels.segments import rules
 
 
 class Price(NamedTuple):
@@ -27,13 +27,15 @@ def plus(a: Price, b: Price) -> Price:
 @bulky
 def price_day(problem: Problem, vehicle_type: int, row: Integers, gates: Table[Gate]) -> tuple[Price, int]:
     trip = drive_day(problem, vehicle_type, row, gates)
-    load_excess = units.load_excess(problem, vehicle_type, row, trip)
-    load_excess += units.cargo_excess(problem, vehicle_type, gates, trip)
+    load_excess = rules.load_excess(problem, vehicle_type, row, trip)
+    load_excess += rules.cargo_excess(problem, vehicle_type, gates, trip)
     if trip.distance == math.inf:
         return Price(math.inf, math.inf, math.inf, load_excess), trip.stops
-    excess = units.excess(problem, vehicle_type, row, trip) + units.day_excess(problem, vehicle_type, gates, trip)
+    excess = rules.trip_excess(problem, vehicle_type, row, trip) + rules.schedule_excess(
+        problem, vehicle_type, gates, trip
+    )
     cost = trip_cost(problem.vehicles[vehicle_type], trip, trip.moving_litres, trip.paid)
-    return Price(cost, excess, units.lateness(problem, vehicle_type, row, trip), load_excess), trip.stops
+    return Price(cost, excess, rules.lateness(problem, vehicle_type, row, trip), load_excess), trip.stops
 
 
 @inlined
@@ -46,17 +48,17 @@ def price_stops(problem: Problem, vehicle_type: int, row: Integers, gates: Table
         return price_day(problem, signed(vehicle_type), row, gates)
     vehicle = problem.vehicles[vehicle_type]
     trip = drive(problem, vehicle, row)
-    load_excess = units.load_excess(problem, vehicle_type, row, trip)
+    load_excess = rules.load_excess(problem, vehicle_type, row, trip)
     if trip.distance == math.inf:
         return Price(math.inf, math.inf, math.inf, load_excess), trip.stops
     litres = trip.moving_litres
     paid = trip.paid
-    excess = units.excess(problem, vehicle_type, row, trip)
+    excess = rules.trip_excess(problem, vehicle_type, row, trip)
     optimised = problem.has_fuel and vehicle.top_pace < vehicle.slow_pace and excess == 0.0
     if optimised:
         litres, paid = drive_well(problem, vehicle, row[: trip.stops], gates)
-    excess += units.excess_as_driven(problem, vehicle_type, row, trip, gates, optimised)
-    lateness = units.lateness(problem, vehicle_type, row, trip)
+    excess += rules.excess_as_driven(problem, vehicle_type, row, trip, gates, optimised)
+    lateness = rules.lateness(problem, vehicle_type, row, trip)
     return Price(trip_cost(vehicle, trip, litres, paid), excess, lateness, load_excess), trip.stops
 
 

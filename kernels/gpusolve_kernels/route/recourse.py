@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 from gpusolve_kernels.basis.legs import leg, leg_cost, leg_time
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, Node, VehicleType
-from gpusolve_kernels.jit import inlined, larger, smaller
+from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
+from gpusolve_kernels.records import Floats
+
+NEGLIGIBLE_DEVIATIONS = 5.0
 
 
 class SoftWindow(NamedTuple):
@@ -103,3 +106,17 @@ def make_call(call: Call, day: Day, demand: float) -> Day:
 def day_cost(vehicle: VehicleType, day: Day, departure: float) -> float:
     paid = day.clock - (vehicle.opens if vehicle.paid_from_opening else departure)
     return vehicle.fixed_cost + day.cost + vehicle.per_second * paid
+
+
+@kernel_function
+def expected_refills(exact: Floats, capacity: float, mean: float, variance: float) -> float:
+    whole = int(mean)
+    if whole + 1 < len(exact):
+        return exact[whole] + (mean - whole) * (exact[whole + 1] - exact[whole])
+    deviation = math.sqrt(variance)
+    refills = 0.0
+    loaded = capacity
+    while loaded + SLACK < mean + NEGLIGIBLE_DEVIATIONS * deviation:
+        refills += 0.5 * math.erfc((loaded - mean) / (deviation * math.sqrt(2.0))) if deviation > 0.0 else 1.0
+        loaded += capacity
+    return refills

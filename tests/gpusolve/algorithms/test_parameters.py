@@ -7,6 +7,7 @@ import pytest
 
 import gpusolve
 from bench.kinds import KINDS
+from bench.mixes import mixed
 from gpusolve.algorithms.catalogue import ALGORITHMS
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from tests import support
@@ -100,7 +101,7 @@ DEFAULT_TRIALS = {
     | {"cooling_effort": 100, "mean_removed": 3, "longest_string": 2, "split_rate": 1, "split_stop": 0.9}
     | {"blink_rate": 0.4, "rewire_rate": 0, "thorough_rate": 1, "ejections": 0},
     lambda seed: KINDS["capacity"](70, seed): {"reheat": 9, "elite": 1, "offspring": 1, "partition_share": 0},
-    lambda seed: KINDS["range"](40, seed): {"nearest": 1},
+    lambda seed: mixed(40, seed, ["prizes"]): {"nearest": 1},
     lambda seed: support.with_vehicle(KINDS["capacity"](70, seed), capacity=150): {"pressure": 999},
     small_fleet: {"fleet_share": 0},
     lambda seed: KINDS["uncertain"](15, seed): {"trade_offs": 2, "front_size": 2, "samples": 2},

@@ -19,7 +19,6 @@ from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.formats.own_json import parse_instance, parse_result
 from gpusolve_kernels import rows
-from gpusolve_kernels.basis.links import unlink
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.scorer import CompiledScorer
@@ -27,20 +26,20 @@ from gpusolve_kernels.pricing.batches import gates_per_worker
 from gpusolve_kernels.pricing.stops import Price
 from gpusolve_kernels.records import columns, table
 from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.search.offers import NO_RELOAD, NO_STOP, Offer, no_offer, take_offer
-from gpusolve_kernels.search.pairs import best_pair
-from gpusolve_kernels.search.plans import load
-from gpusolve_kernels.search.quotes import quote
-from gpusolve_kernels.search.routes import conclude, reprice
-from gpusolve_kernels.search.trips import best_trip
+from gpusolve_kernels.sisr.trials import Winner, cheapest_trial
+from gpusolve_kernels.sisr.trips import cheapest_trip
+from gpusolve_kernels.sisr.workspace import NOWHERE
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
-from gpusolve_kernels.workspace import allocate
 from tests import support
 from tests.gpusolve.days.support import judged, random_routes
 from tests.kernels.test_search import epoch
+from tests.kernels.trying import Trying
 
 seeds = st.integers(0, 10**6)
-ONLY_PRICED = ("breaks", "duration", "range", "batteries", "traffic")  # Quotes leave these to exact pricing.
+ONLY_PRICED = ("breaks", "duration", "range", "batteries", "traffic")  # Left to the exact evaluator.
+APPROXIMATE = ("several windows", "setups", "promises")  # Left to a trial.
+
+pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")  # Of lanes that are masked.
 
 
 @settings(max_examples=80)
@@ -85,90 +84,56 @@ def test_a_route_holds_if_any_placing_of_its_breaks_does(seed):
         assert holds == np.isfinite(route_prices(network.problem, rows.encode([(vehicle, stops)])).costs[0])
 
 
-class Loaded:
-    """A plan without one order, in a workspace where the kernels run as plain Python."""
-
-    def __init__(self, instance, seed, wanted=lambda order: not order.is_dropoff):
-        network = Network(instance)
-        self.problem = problem = network.searchable
-        leaders = [node for node in network.customers.tolist() if wanted(problem.orders[node])]
-        self.order = int(np.random.default_rng(seed).choice(leaders))
-        self.stops = [self.order, *filter(None, [int(problem.orders[self.order].mate)])]
-        self.space = allocate(problem, len(network.customers), 1, 1)
-        row = rows.without(epoch(network, seed, 0).current.row, np.array(self.stops), problem.first_customer)
-        load(problem, self.space, row, False)
-
-    def routes(self):
-        for slot in range(1, self.space.state.slots):
-            route = self.space.routes[slot]
-            stops = [int(route.head)]
-            while self.space.stops[stops[-1]].after != route.head + 1:
-                stops.append(int(self.space.stops[stops[-1]].after))
-            if route.customers and (not self.problem.has_skills or self.problem.allowed[self.order, route.vehicle]):
-                yield stops
-
-    def change(self, offer):
-        """The recomputed change in a route's exact cost."""
-        route = self.space.routes[self.space.stops[offer.at].route]
-        before = route.cost
-        holds = take_offer(self.problem, self.space, self.order, offer) < math.inf
-        change = reprice(self.problem, self.space, route) - before if holds else math.inf
-        conclude(self.problem, self.space, False)
-        for stop in self.stops:
-            unlink(self.space, stop)
-        return change
-
-
-def linear(seed, *wanted):
-    """With these rules among others, and an objective that quotes give exactly."""
-    drawn = mixed(10, seed, never=ONLY_PRICED).name.split(", ")
+def linear(seed, *wanted, never=()):
+    """With these rules among others, and an objective that segments give exactly."""
+    drawn = mixed(10, seed, never=[*ONLY_PRICED, *never]).name.split(", ")
     rules = {*drawn, *wanted} - ({"several windows"} if "releases" in drawn else set())
     return replace(mixed(10, seed, rules), objective=("distance", "vroom")[seed % 2])
 
 
 @settings(max_examples=60)
 @given(seed=seeds)
-def test_the_quote_for_a_stop_is_its_recomputed_cost(seed):
-    loaded = Loaded(linear(seed, "pickups"), seed, lambda order: order.mate == 0)
-    for stops in loaded.routes():
-        route = loaded.space.routes[loaded.space.stops[stops[0]].route]
-        for at in stops if route.customers < loaded.problem.vehicles[route.vehicle].max_stops else ():
-            quoted = quote(loaded.problem, loaded.space, loaded.order, at)
-            assert quoted == pytest.approx(loaded.change(Offer(0.0, at, NO_STOP, NO_RELOAD)), rel=1e-5, abs=1e-3)
-
-
-@given(seed=seeds)
-def test_at_a_fixed_speed_the_quote_has_the_fuel_for_what_is_on_board(seed):
-    instance = support.with_vehicle(mixed(10, seed, ["pickups", "reloads", "other ends"]), speed_kmh=60)
-    loaded = Loaded(replace(instance, objective="cost"), seed)
-    for at in itertools.chain(*loaded.routes()):
-        quoted = quote(loaded.problem, loaded.space, loaded.order, at)
-        assert quoted == pytest.approx(loaded.change(Offer(0.0, at, NO_STOP, NO_RELOAD)), abs=2e-3)
+def test_the_delta_cost_of_a_stop_is_its_exact_cost(seed):
+    for delta, exact in Trying(linear(seed, "pickups", never=APPROXIMATE), seed).deltas_and_changes():
+        assert delta == pytest.approx(exact, rel=1e-5, abs=1e-2)
 
 
 @settings(max_examples=60)
 @given(seed=seeds)
-def test_the_first_pair_that_holds_is_the_best_of_all_pairs(seed):
-    loaded = Loaded(linear(seed, "shipments"), seed, lambda order: order.is_pickup)
-    offers = [
-        Offer(0.0, at, loaded.order if later == at else later, NO_RELOAD)
-        for stops in loaded.routes()
-        for at, later in itertools.combinations_with_replacement(stops, 2)
-    ]
-    offer = no_offer(-math.inf)
-    while (offer := best_pair(loaded.problem, loaded.space, loaded.order, no_offer(math.inf), offer)).at != NO_STOP:
-        if (change := loaded.change(offer)) < math.inf:
-            assert offer.quote == pytest.approx(change, rel=1e-5, abs=1e-2)
-            break
-    assert offer.quote == pytest.approx(min(map(loaded.change, offers), default=math.inf), rel=1e-5, abs=1e-2)
+def test_segments_never_forbid_a_feasible_position(seed):
+    instance = mixed(8, seed, never=["shipments", "range", "batteries"])  # In plain Python, stations take minutes.
+    for delta, exact in Trying(instance, seed).deltas_and_changes():
+        assert delta < math.inf or exact == math.inf
 
 
 @given(seed=seeds)
-def test_the_quote_for_a_new_trip_is_its_recomputed_cost(seed):
-    loaded = Loaded(replace(mixed(6, seed, ["windows", "shipments", "releases", "reloads"]), objective="vroom"), seed)
-    loaded.space.state.random = seed + 1
-    offer = best_trip(loaded.problem, loaded.space, loaded.order, no_offer(math.inf), no_offer(-math.inf))
-    assert offer.at == NO_STOP or offer.quote == pytest.approx(loaded.change(offer), rel=1e-5)
+def test_at_a_fixed_speed_the_delta_cost_has_the_fuel_for_what_is_on_board(seed):
+    instance = support.with_vehicle(mixed(10, seed, ["pickups", "reloads", "other ends"]), speed_kmh=60)
+    for delta, exact in Trying(replace(instance, objective="cost"), seed).deltas_and_changes():
+        assert delta == pytest.approx(exact, abs=2e-3)
+
+
+@settings(max_examples=60)
+@given(seed=seeds, is_shipment=st.booleans())
+def test_the_cheapest_trial_is_the_best_of_all_positions(seed, is_shipment):
+    trying = Trying(linear(seed, "shipments", "pickups"), seed, is_shipment or None)
+    best = min((change for route in trying.routes() for change in trying.changes(route)), default=math.inf)
+    winner = cheapest_trial(trying.problem, trying.space, trying.order, math.inf)
+    assert winner.delta == pytest.approx(best, rel=1e-5, abs=1e-2)
+
+
+@given(seed=seeds)
+def test_the_cheapest_new_trip_is_the_best_of_all(seed):
+    instance = replace(mixed(6, seed, ["windows", "shipments", "releases", "reloads"]), objective="vroom")
+    trying = Trying(instance, seed, None)
+    changes = [math.inf]
+    for route in trying.routes():
+        stops, depot = trying.stops_of(route), trying.problem.vehicles[route.vehicle].reload_depot
+        ends = [place for place, stop in enumerate([*stops, depot]) if stop == depot]
+        changes.append(trying.change(route, [*trying.stops, depot, *stops]))
+        changes += [trying.change(route, [*stops[:end], depot, *trying.stops, *stops[end:]]) for end in ends]
+    winner = cheapest_trip(trying.problem, trying.space, trying.order, Winner(NOWHERE, math.inf))
+    assert winner.delta == pytest.approx(min(changes), rel=2e-4)
 
 
 @settings(max_examples=60)

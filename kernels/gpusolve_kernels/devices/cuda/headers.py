@@ -19,8 +19,8 @@ from gpusolve_kernels.devices.cuda.builds import room_of
 from gpusolve_kernels.devices.device import Variant
 from gpusolve_kernels.devices.numba_types import BYTE, WORD, Context, Header
 from gpusolve_kernels.lanes import Private, Share
+from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.workspace import Workspace
 
 GLOBAL_MEMORY = 1
 SHARED_MEMORY = 3

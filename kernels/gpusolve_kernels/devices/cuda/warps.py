@@ -15,8 +15,8 @@ from gpusolve_kernels.devices.device import Variant
 from gpusolve_kernels.devices.numba_types import WORD, Context, Function
 from gpusolve_kernels.jit import signed
 from gpusolve_kernels.lanes import WARP, Number
+from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.records import Bytes, Longs, Row, Table, copy_record
-from gpusolve_kernels.workspace import Workspace
 
 EVERY_LANE = 0xFFFFFFFF
 WORDS: Field = blocks.lay_out({"words": Longs})["words"]

@@ -1,0 +1,112 @@
+"""Routes as arrays: the memory that every rule reads.
+
+A route is a run of entries in each of several columns: one entry for each leg, with the stop that the leg leads to.
+So a vector holds eight insertion positions. The last entry is the leg to the route's end, and those after it mean
+nothing. A depot before the last entry is a reload.
+
+The columns are cut into buffers of equal width. A slot holds one route, and owns two buffers. The route is changed in
+the spare one while the other keeps it, so rejecting an iteration copies no stop.
+
+The columns are float32, and their limits are a little lenient. They only choose positions: a changed route is priced
+in float64 before it is accepted.
+"""
+
+from dataclasses import dataclass
+
+from gpusolve_kernels.blocks import Block, Flag
+from gpusolve_kernels.records import FloatMatrix, Index, Indices, Integers, Narrow, NarrowMatrix, Narrows, Record, Table
+
+# Two slots are never driven. An insertion is tried in the first, and the best one so far waits in the second.
+TRIAL, WINNER, FIRST_SLOT = range(3)
+
+NO_ROAD = 1e15  # The length and time of a missing road. Being finite, it never gives a NaN.
+
+
+class Route(Record):
+    """One cache line."""
+
+    start: int  # Its first entry.
+    legs: int  # One more than its stops.
+    cost: float  # Exact, if it `is_priced`.
+    estimate: float  # The cost that its segments give.
+    vehicle: Index
+    buffer: Index
+    gap: Index  # The leg that bridges the last string that was removed.
+    reloads: Index
+    opens: Narrow  # The earliest departure.
+    departure: Narrow  # The best one when it was last priced, under soft windows or in traffic.
+    is_touched: bool  # In this iteration.
+    is_priced: bool
+
+
+class Visit(Record):
+    ready: Narrow
+    due: Narrow
+    service: Narrow
+    demand: Narrow
+
+
+class Rates(Record):
+    """A vehicle type's hours, and what it pays."""
+
+    row: Index  # Where its profile begins in the matrices.
+    opens: Narrow
+    last_start: Narrow  # The last departure from which the wage counts.
+    first_end: Narrow  # No route ends sooner, because of its breaks.
+    closes: Narrow
+    longest: Narrow  # A route's duration at cruise speed.
+    pause: Narrow  # All of its breaks.
+    slowness: Narrow  # A factor on the roads' durations.
+    top_pace: Narrow
+    pace: Narrow  # When cruising.
+    per_distance: Narrow  # When empty, and without the wage. Where legs have own speeds, without engine and drag too.
+    per_engine: Narrow  # For a second of such a leg,
+    per_drag: Narrow  # and for its distance times its squared speed.
+    per_load_distance: Narrow
+    per_second: Narrow
+    speed_up: Narrow  # The penalty for making up lateness.
+    reach: Narrow  # The distance on a full tank or battery.
+    fill_time: Narrow
+    fill_fee: Narrow
+
+
+class Changes(Record):
+    """The counts of one iteration."""
+
+    random: int
+    touched: int
+    removed: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RouteArrays(Block):
+    state: Changes
+    width: int  # Of a buffer.
+    most_legs: int  # A route with fewer can take one more order, and its last vector still lies within its buffer.
+
+    # The problem in float32. Each further profile adds as many rows again to the matrices.
+    is_symmetric: Flag
+    distance: NarrowMatrix  # [from, to]
+    inbound: NarrowMatrix  # [to, from]
+    duration: NarrowMatrix
+    inbound_duration: NarrowMatrix
+    visits: Table[Visit]  # [node], and then each vehicle type's reload
+    rates: Table[Rates]  # [vehicle type]
+
+    routes: Table[Route]  # [slot]
+    spare_buffers: Indices  # [slot]
+    closed: Narrows  # [slot]: zero if its route is untouched and may take a customer, and otherwise infinite
+    room: FloatMatrix  # [buffer, dimension]: the load that the route can still take
+    touched: Indices  # The slots that this iteration has changed.
+    removed: Indices  # The orders to insert. A shipment's pickup stands for both of its stops.
+
+    # The columns that move with a stop.
+    stop: Integers
+    leg: Narrows
+    road: Narrows  # The leg's own duration.
+    ready: Narrows
+    due: Narrows
+    service: Narrows
+    demand: Narrows
+
+    cruising: Narrows  # In traffic: the leg's time at its time of day.

@@ -1,0 +1,117 @@
+"""Backhauls: they follow all the other stops of their trip, and no trip has only backhauls.
+
+That is a rule about each two stops in a row, so it needs no segment.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpusolve_kernels.basis.problem import BareProblem
+from gpusolve_kernels.basis.visits import is_customer
+from gpusolve_kernels.blocks import DayFlag
+from gpusolve_kernels.jit import inlined, kernel_function, narrow
+from gpusolve_kernels.records import Narrows, Table, columns
+from gpusolve_kernels.route.gates import is_depot
+from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.segments.arrays import Route, RouteArrays
+from gpusolve_kernels.segments.editing import eject
+from gpusolve_kernels.segments.legs import Insertion, broken_if, of_origins, origin_of, stop_at
+from gpusolve_kernels.segments.narrowing import Sizes
+from gpusolve_kernels.segments.rule import Rule
+from gpusolve_kernels.vectors import WIDTH, Vector, anywhere, counting, filled, gather, where
+
+DEPOT, LINEHAUL, BACKHAUL = range(3)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Data(BareProblem):
+    has_backhauls: DayFlag = False
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Segments(RouteArrays):
+    directions: Narrows  # [node]
+
+
+def allocate(problem: Data, _: Sizes) -> dict[str, Any]:
+    directions = np.where(columns(problem.orders)["is_backhaul"], BACKHAUL, LINEHAUL).astype(np.float32)
+    directions[: problem.first_customer] = DEPOT
+    return {"directions": directions}
+
+
+@inlined
+def is_out_of_order(before: Vector, after: Vector) -> Vector:
+    is_alone = (before == narrow(DEPOT)) & (after == narrow(BACKHAUL))
+    return is_alone | ((before == narrow(BACKHAUL)) & (after == narrow(LINEHAUL)))
+
+
+@inlined
+def summarise(problem: Data, space: Segments, route: Route) -> float:
+    is_broken = False
+    if problem.has_backhauls:
+        end = route.start + route.legs
+        for at in range(route.start, end, WIDTH):
+            before = of_origins(problem, space, route, at, space.directions)
+            is_broken |= anywhere(
+                is_out_of_order(before, gather(space.directions, space.stop, at)) & (counting(at) < end)
+            )
+    return broken_if(is_broken)
+
+
+@inlined
+def excess(problem: Data, space: Segments, route: Route, insertion: Insertion, most: Vector) -> Vector:
+    if not problem.has_backhauls:
+        return most
+    before = of_origins(problem, space, route, insertion.at, space.directions)
+    own = filled(space.directions[insertion.customer])
+    after = gather(space.directions, space.stop, insertion.at)
+    return where(is_out_of_order(before, own) | is_out_of_order(own, after), narrow(1.0), most)
+
+
+@kernel_function
+def _eject_misplaced(problem: Data, space: Segments, route: Route) -> None:
+    at = route.start
+    while at < route.start + route.legs - 1:
+        before = space.directions[origin_of(problem, space, route, at)]
+        own = space.directions[stop_at(space, at)]
+        if own == BACKHAUL and before == DEPOT:
+            eject(problem, space, route, at)
+        elif own == LINEHAUL and before == BACKHAUL:
+            at -= 1
+            eject(problem, space, route, at)
+        else:
+            at += 1
+
+
+@inlined
+def tidy(problem: Data, space: Segments, route: Route) -> None:
+    """Eject the backhauls that are out of place."""
+    if problem.has_backhauls:
+        _eject_misplaced(problem, space, route)
+
+
+@inlined
+def may_follow(problem: Data, a: int, b: int) -> bool:
+    if problem.orders[b].is_backhaul:
+        return is_customer(problem, a)
+    return not (problem.orders[a].is_backhaul and is_customer(problem, b))
+
+
+@inlined
+def schedule_excess(problem: Data, _: int, gates: Table[Gate], trip: Trip) -> float:
+    """The stops that are out of place. Stations do not count."""
+    faults = 0
+    if problem.has_backhauls:
+        before = gates[0].node
+        for index in range(1, trip.stops + 1):
+            node = gates[index].node
+            if is_customer(problem, node) or is_depot(problem, node):
+                faults += not may_follow(problem, before, node)
+                before = node
+    return float(faults)
+
+
+RULE = Rule(allocate=allocate, summarise=summarise, excess=excess, tidy=tidy, schedule_excess=schedule_excess)

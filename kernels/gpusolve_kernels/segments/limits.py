@@ -1,0 +1,92 @@
+"""Limits: a route has at most so many stops, so much distance and so much driving time."""
+
+from dataclasses import dataclass
+
+from gpusolve_kernels.basis.problem import BareProblem, VehicleType
+from gpusolve_kernels.basis.visits import is_customer
+from gpusolve_kernels.blocks import DayFlag
+from gpusolve_kernels.jit import inlined, narrow, signed
+from gpusolve_kernels.records import Narrow, Record, Table, table
+from gpusolve_kernels.route.gates import seconds_into
+from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.segments.arrays import Route, RouteArrays
+from gpusolve_kernels.segments.legs import Insertion, added_driving, broken_if, detour_of, driving_of, total_of
+from gpusolve_kernels.segments.narrowing import lenient
+from gpusolve_kernels.segments.orders import NO_PARTNER, dropoff_of
+from gpusolve_kernels.segments.rule import Rule, over
+from gpusolve_kernels.vectors import Vector, higher
+
+
+class Leeway(Record):
+    """What a route has left of its limits."""
+
+    distance: Narrow
+    driving: Narrow
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Data(BareProblem):
+    has_limits: DayFlag = False
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Segments(RouteArrays):
+    leeways: Table[Leeway]  # [buffer]
+
+
+@inlined
+def spare_stops(problem: Data, route: Route) -> int:
+    return problem.vehicles[route.vehicle].max_stops - (route.legs - 1 - signed(route.reloads))
+
+
+@inlined
+def summarise(problem: Data, space: Segments, route: Route) -> float:
+    if not problem.has_limits:
+        return 0.0
+    vehicle = problem.vehicles[route.vehicle]
+    leeway = space.leeways[route.buffer]
+    leeway.distance = narrow(lenient(vehicle.max_distance)) - total_of(space.leg, route)
+    leeway.driving = narrow(lenient(vehicle.max_driving)) - driving_of(problem, space, route)
+    return broken_if(leeway.distance < 0.0 or leeway.driving < 0.0 or spare_stops(problem, route) < 0)
+
+
+@inlined
+def may_serve(problem: Data, _: Segments, route: Route, customer: int) -> bool:
+    return not problem.has_limits or spare_stops(problem, route) > (dropoff_of(problem, customer) != NO_PARTNER)
+
+
+@inlined
+def excess(problem: Data, space: Segments, route: Route, insertion: Insertion, most: Vector) -> Vector:
+    if not problem.has_limits:
+        return most
+    leeway = space.leeways[route.buffer]
+    return higher(higher(detour_of(insertion) - leeway.distance, added_driving(insertion) - leeway.driving), most)
+
+
+@inlined
+def passed(vehicle: VehicleType, customers: int, distance: float, driving: float) -> float:
+    too_many = float(max(customers - vehicle.max_stops, 0))
+    return too_many + over(distance, vehicle.max_distance) + over(driving, vehicle.max_driving)
+
+
+@inlined
+def schedule_excess(problem: Data, vehicle_type: int, gates: Table[Gate], trip: Trip) -> float:
+    if not problem.has_limits:
+        return 0.0
+    vehicle = problem.vehicles[vehicle_type]
+    customers = 0
+    driving = 0.0
+    for index in range(1, trip.stops + 2):
+        customers += is_customer(problem, gates[index].node)
+        driving += seconds_into(gates[index], vehicle.top_pace)
+    return passed(vehicle, customers, trip.distance, driving)
+
+
+RULE = Rule(
+    allocate=lambda _, sizes: {"leeways": table(Leeway, sizes.buffers)},
+    summarise=summarise,
+    may_serve=may_serve,
+    excess=excess,
+    schedule_excess=schedule_excess,
+)

@@ -1,0 +1,60 @@
+"""Reloads: a route goes back to its vehicle's depot no more often than it may, and has no empty trip."""
+
+from gpusolve_kernels.basis.problem import BareProblem
+from gpusolve_kernels.jit import inlined, kernel_function, signed
+from gpusolve_kernels.records import Table
+from gpusolve_kernels.route.gates import is_depot
+from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.segments.arrays import Route, RouteArrays
+from gpusolve_kernels.segments.editing import eject, measure, put
+from gpusolve_kernels.segments.legs import broken_if, stop_at, trip_end
+from gpusolve_kernels.segments.rule import Rule
+
+
+@inlined
+def summarise(problem: BareProblem, space: RouteArrays, route: Route) -> float:
+    if not problem.has_reloads:
+        return 0.0
+    reloads = 0
+    at = trip_end(problem, space, route, route.start)
+    while at < route.start + route.legs - 1:
+        reloads += 1
+        at = trip_end(problem, space, route, at + 1)
+    route.reloads = reloads
+    return broken_if(reloads > problem.vehicles[route.vehicle].reloads)
+
+
+@kernel_function
+def _drop_empty_trips(problem: BareProblem, space: RouteArrays, route: Route) -> None:
+    at = trip_end(problem, space, route, route.start)
+    while at < route.start + route.legs - 1:
+        if at == route.start or stop_at(space, at + 1) < problem.first_customer:
+            eject(problem, space, route, at)
+        else:
+            put(problem, space, route, at, signed(problem.vehicles[route.vehicle].reload_depot))
+            at += 1
+            measure(problem, space, route, at)
+        at = trip_end(problem, space, route, at)
+
+
+@inlined
+def tidy(problem: BareProblem, space: RouteArrays, route: Route) -> None:
+    """Drop the empty trips, and make the other reloads those of the route's vehicle."""
+    if problem.has_reloads:
+        _drop_empty_trips(problem, space, route)
+
+
+@inlined
+def schedule_excess(problem: BareProblem, vehicle_type: int, gates: Table[Gate], trip: Trip) -> float:
+    """The reloads that are too many, or at the wrong depot. A late release shows as lateness."""
+    vehicle = problem.vehicles[vehicle_type]
+    reloads = elsewhere = 0
+    for index in range(1, trip.stops + 1):
+        if is_depot(problem, gates[index].node):
+            reloads += 1
+            elsewhere += gates[index].node != vehicle.reload_depot
+    return float(max(reloads - vehicle.reloads, 0) + elsewhere)
+
+
+RULE = Rule(summarise=summarise, tidy=tidy, schedule_excess=schedule_excess)

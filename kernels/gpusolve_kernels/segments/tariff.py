@@ -1,0 +1,79 @@
+"""A tariff: a price for each second of driving, or a toll for each leg, and a price for each second of work."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpusolve_kernels.basis.problem import BareProblem
+from gpusolve_kernels.basis.visits import work_time
+from gpusolve_kernels.jit import inlined, narrow, unsigned, wide
+from gpusolve_kernels.records import NarrowMatrix, Narrows
+from gpusolve_kernels.segments.arrays import NO_ROAD, Route, RouteArrays
+from gpusolve_kernels.segments.legs import (
+    Insertion,
+    added_driving,
+    driving_of,
+    of_origins,
+    origin_of,
+    row_of,
+    stop_at,
+    total_of,
+)
+from gpusolve_kernels.segments.narrowing import Sizes
+from gpusolve_kernels.segments.rule import Rule
+from gpusolve_kernels.vectors import Vector, gather, load
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Segments(RouteArrays):
+    tolls: NarrowMatrix  # [from, to]
+    inbound_tolls: NarrowMatrix  # [to, from]
+    toll: Narrows  # The leg's.
+
+
+def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
+    tolls = np.minimum(problem.tolls, NO_ROAD).astype(np.float32)
+    profiles = tolls.reshape(-1, tolls.shape[1], tolls.shape[1])
+    inbound = np.ascontiguousarray(profiles.swapaxes(1, 2)).reshape(tolls.shape)
+    return {"tolls": tolls, "inbound_tolls": inbound, **sizes.columns(tolls.size > 1, "toll")}
+
+
+@inlined
+def work_of(problem: BareProblem, space: Segments, route: Route) -> float:
+    vehicle = problem.vehicles[route.vehicle]
+    work = 0.0
+    for at in range(route.start, route.start + route.legs - 1):
+        if stop_at(space, at) >= problem.first_customer:
+            work += work_time(problem, vehicle, origin_of(problem, space, route, at), stop_at(space, at))
+    return work
+
+
+@inlined
+def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
+    if not problem.has_tariff:
+        return 0.0
+    vehicle = problem.vehicles[route.vehicle]
+    cost = vehicle.per_work * work_of(problem, space, route) if vehicle.per_work > 0.0 else 0.0
+    if not vehicle.has_tolls:
+        return cost + vehicle.per_driving * wide(driving_of(problem, space, route))
+    for at in range(route.start, route.start + route.legs):
+        row = row_of(problem, space.rates[route.vehicle], origin_of(problem, space, route, at))
+        space.toll[unsigned(at)] = space.tolls[row, stop_at(space, at)]
+    return cost + wide(total_of(space.toll, route))
+
+
+@inlined
+def delta_cost(problem: BareProblem, space: Segments, route: Route, insertion: Insertion, cost: Vector) -> Vector:
+    if not problem.has_tariff:
+        return cost
+    vehicle = problem.vehicles[route.vehicle]
+    cost = cost + narrow(vehicle.per_work) * insertion.service
+    if not vehicle.has_tolls:
+        return cost + narrow(vehicle.per_driving) * added_driving(insertion)
+    row = row_of(problem, space.rates[route.vehicle], insertion.customer)
+    into = of_origins(problem, space, route, insertion.at, space.inbound_tolls[row])
+    return cost + (into + gather(space.tolls[row], space.stop, insertion.at) - load(space.toll, insertion.at))
+
+
+RULE = Rule(allocate=allocate, summarise=summarise, delta_cost=delta_cost)

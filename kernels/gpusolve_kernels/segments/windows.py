@@ -1,0 +1,142 @@
+"""Time windows, at top speed.
+
+A prefix's segment is `leave`, the earliest time to start on the next leg. A suffix's is `latest`, the last arrival that
+keeps it on time. Each window is turned into bounds on the departure, so both are scans, and no stop waits for the one
+before. Of several windows this sees only the hull, and it knows no traffic: `timeline` then tightens both columns.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from gpusolve_kernels.basis.problem import BareProblem
+from gpusolve_kernels.jit import inlined, larger, narrow, unsigned
+from gpusolve_kernels.records import Integers, Narrows, columns
+from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.segments.arrays import Route, RouteArrays
+from gpusolve_kernels.segments.editing import eject
+from gpusolve_kernels.segments.legs import Insertion, broken_if, legs_at, quickest_at, stop_at
+from gpusolve_kernels.segments.narrowing import Sizes
+from gpusolve_kernels.segments.rule import Rule, over
+from gpusolve_kernels.vectors import (
+    WIDTH,
+    Vector,
+    all_first,
+    all_last,
+    anywhere,
+    counting,
+    filled,
+    higher,
+    highest_up,
+    load,
+    lower,
+    lowest_down,
+    shifted_up,
+    store,
+    sums_up,
+    where,
+)
+
+LATEST_TIME = 1e6  # Float32 cannot tell later ones apart well enough.
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Segments(RouteArrays):
+    leave: Narrows
+    latest: Narrows
+    has_late_hours: bool
+
+
+def has_late_hours(problem: BareProblem) -> bool:
+    """Whether a window or a shift opens too late for float32."""
+    return bool(max(columns(problem.nodes)["ready"].max(), columns(problem.vehicles)["opens"].max()) > LATEST_TIME)
+
+
+def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
+    return {**sizes.columns(problem.has_times, "leave", "latest"), "has_late_hours": has_late_hours(problem)}
+
+
+@inlined
+def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
+    if not problem.has_times:
+        return 0.0
+    rates = space.rates[route.vehicle]
+    start = route.start
+    end = start + route.legs
+    busy = filled(narrow(0.0))
+    no_wait = filled(route.opens)  # The first departure that meets no wait.
+    is_late = busy > busy
+    at = start
+    while at < end:
+        leave = busy + no_wait
+        service = load(space.service, at)
+        busy = busy + sums_up(legs_at(problem, space, rates, at).quickest + service)
+        arrival = busy - service
+        no_wait = higher(highest_up(load(space.ready, at) - arrival), no_wait)
+        is_late = is_late | ((no_wait > load(space.due, at) - arrival) & (counting(at) < end))
+        store(space.leave, at, shifted_up(busy + no_wait, leave))
+        store(space.latest, at, arrival)
+        busy = all_last(busy)
+        no_wait = all_last(no_wait)
+        at += WIDTH
+    last_start = filled(narrow(math.inf))
+    while at > start:
+        at -= WIDTH
+        arrival = load(space.latest, at)
+        in_time = where(counting(at) < end, load(space.due, at) - arrival, narrow(math.inf))
+        last_start = lower(lowest_down(in_time), last_start)
+        store(space.latest, at, arrival + last_start)
+        last_start = all_first(last_start)
+    return broken_if(anywhere(is_late))
+
+
+@inlined
+def lateness(space: Segments, insertion: Insertion, leave: Vector) -> Vector:
+    """At the customer or after it, if each leg is begun at this time. It is negative where there is time to spare."""
+    visit = space.visits[insertion.customer]
+    start = higher(leave + insertion.into.quickest, visit.ready)
+    arrival = start + (insertion.out.quickest + insertion.service)
+    return higher(start - visit.due, arrival - load(space.latest, insertion.at))
+
+
+@inlined
+def excess(problem: BareProblem, space: Segments, _: Route, insertion: Insertion, most: Vector) -> Vector:
+    return higher(lateness(space, insertion, load(space.leave, insertion.at)), most) if problem.has_times else most
+
+
+@inlined
+def repair(problem: BareProblem, space: Segments, route: Route, most_removed: int) -> None:
+    """Eject the customers whom the route reaches too late."""
+    if not problem.has_times:
+        return
+    rates = space.rates[route.vehicle]
+    leave = rates.opens
+    at = route.start
+    while at < route.start + route.legs - 1 and space.state.removed <= most_removed:
+        start = larger(leave + quickest_at(problem, space, rates, at), space.ready[unsigned(at)])
+        if start <= space.due[unsigned(at)] or stop_at(space, at) < problem.first_customer:
+            leave = start + space.service[unsigned(at)]
+            at += 1
+        else:
+            eject(problem, space, route, at)
+
+
+@inlined
+def needs_evaluator(_: BareProblem, space: Segments, __: Route) -> bool:
+    return space.has_late_hours
+
+
+@inlined
+def trip_excess(problem: BareProblem, vehicle_type: int, stops: Integers, trip: Trip) -> float:
+    return over(trip.lateness, 0.0)
+
+
+RULE = Rule(
+    allocate=allocate,
+    summarise=summarise,
+    excess=excess,
+    is_approximate=has_late_hours,
+    needs_evaluator=needs_evaluator,
+    repair=repair,
+    trip_excess=trip_excess,
+)
