@@ -22,7 +22,7 @@ from gpusolve.encoding.obstacles import obstacles
 from gpusolve.encoding.reach import no_place, unreachable
 from gpusolve.formats.files import PathLike
 from gpusolve.formats.plans import GivenPlan, read_plan
-from gpusolve.membranes.candidate import Candidate
+from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.reporting import result_of
 from gpusolve.membranes.run import Run
 from gpusolve.membranes.starting import start_from
@@ -86,8 +86,12 @@ class _Reporter:
     def _in_time(self, work: Callable[[], Answer]) -> Answer:
         return halting.bounded(self.network.problem, halting.until(lambda: self.clock.is_up), work)
 
+    def _named(self, run: Run, plan: Candidate) -> Candidate:
+        given = run.start.plan.row if run.start else nobody()
+        return replace(plan, row=self.network.namesakes.named(plan.row, given, self.network.first_customer))
+
     def _reason(self, run: Run) -> Reason:
-        best = run.best
+        best = run.best and self._named(run, run.best)
         if best is None or not len(best.absent):
             reasons = self.reasons
         else:
@@ -105,7 +109,7 @@ class _Reporter:
         if not run.found and self.clock.cancel.is_set():
             return self.of_no_search()
         start = run.start.judged if run.start else None
-        found = self._affordable(run.found)
+        found = [self._named(run, plan) for plan in self._affordable(run.found)]
         report = functools.partial(result_of, self.network, found, self.sampling, self._reason(run), start)
         result = self._in_time(report) if self.network.problem.has_stations else report()
         if len(found) < len(run.found):

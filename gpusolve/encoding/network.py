@@ -13,6 +13,7 @@ from gpusolve.encoding import fleet, geometry
 from gpusolve.encoding.day import with_day_rules
 from gpusolve.encoding.legs import with_legs
 from gpusolve.encoding.loads import encode_loads
+from gpusolve.encoding.namesakes import Namesakes
 from gpusolve.encoding.nodes import coordinates_of, encode_nodes
 from gpusolve.encoding.orders import lacks
 from gpusolve.encoding.shortcuts import has_shortcuts
@@ -29,7 +30,7 @@ from gpusolve.verify.results import as_result
 from gpusolve_kernels.basis.problem import OPEN_END, VehicleType
 from gpusolve_kernels.devices.bridges import bridges_of
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Floats, Integers, Longs, Table, columns, table
+from gpusolve_kernels.records import Floats, Integers, Longs, Table, as_table, columns, table
 from gpusolve_kernels.vectorised.legs import distances
 
 
@@ -141,8 +142,11 @@ class Network:
         if demand.is_classical_poisson(self.instance, capacity):
             refills = demand.expected_returns(np.arange(int(capacity) + 2.0), capacity)
         neighbours = geometry.nearest_neighbours(self.problem)
+        vehicles = columns(self.problem.vehicles).copy()
+        vehicles["count"] = self.namesakes.merged_fleet
         return replace(
             self.problem,
+            vehicles=as_table(vehicles, VehicleType),
             neighbours=neighbours,
             refills=refills,
             bridges=bridges_of(self.problem),
@@ -180,6 +184,10 @@ class Network:
     def fleet(self) -> Longs:
         """How many vehicles there are of each type."""
         return columns(self.problem.vehicles)["count"].copy()
+
+    @functools.cached_property
+    def namesakes(self) -> Namesakes:
+        return Namesakes(self.instance.vehicles, self.fleet)
 
     @functools.cached_property
     def required_lack(self) -> int:

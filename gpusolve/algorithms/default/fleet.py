@@ -52,6 +52,6 @@ def fit_fleet(inner: InnerMembranes, plan: Candidate, until: float) -> Phases[tu
         return inner, plan
     while (smaller := (yield from one_route_fewer(inner, plan, until))) is not None:
         plan = smaller
-    if len(inner.fleet) == 1:
-        inner = replace(inner, fleet=rows.fleet_use(plan.row, 1))
+    if np.count_nonzero(inner.fleet) == 1:
+        inner = replace(inner, fleet=rows.fleet_use(plan.row, len(inner.fleet)))
     return inner, plan

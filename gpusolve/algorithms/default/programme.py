@@ -55,10 +55,11 @@ class Rounds(NamedTuple):
 
 def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes, Candidate]:
     moves = fitted(parameters.moves(0.0), run.problem)
-    inner = InnerMembranes(run, parameters.membranes or run.executor.workers, moves, run.network.fleet)
+    inner = InnerMembranes(run, parameters.membranes or run.executor.workers, moves, run.network.namesakes.merged_fleet)
     start = run.start.plan if run.start else Candidate(nobody(), absent=run.network.customers)
     if run.problem.has_promises:
         start = with_promises(run.network, start.row)
+    start = replace(start, row=run.network.namesakes.merged(start.row))
     [plan] = inner.complete([start], is_first=run.start is None)
     run.offer(plan)
     run.begin()
