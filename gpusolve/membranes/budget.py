@@ -11,6 +11,8 @@ from gpusolve.membranes.run import Run
 EPOCH_ITERATIONS = 8000  # For each cell, when the budget is iterations.
 SHORTER_WITH_A_GPU = 4  # Its cells are small, and so must be cut anew more often.
 LONGEST_EPOCH_S = 0.6
+ENOUGH_EPOCHS = 300  # A longer run has longer epochs, so that less of it goes into making cells,
+LEISURELY_EPOCH_S = 0.15  # up to this length.
 SECONDS_PER_LEG = 1e-7  # Of a cell's matrix. An epoch of this length spends about a tenth on making that.
 
 
@@ -44,7 +46,8 @@ class Budget:
         if run.iteration_limit is None:
             waves = math.ceil(len(epochs) / run.executor.workers)
             legs = min(max(epoch.plan.size for epoch in epochs), LARGEST_CELL) ** 2
-            wanted = max(max(run.executor.epoch_seconds, SECONDS_PER_LEG * legs) * waves, least_seconds)
+            leisurely = min(run.seconds / ENOUGH_EPOCHS, LEISURELY_EPOCH_S)
+            wanted = max(max(run.executor.epoch_seconds, SECONDS_PER_LEG * legs) * waves, leisurely, least_seconds)
             self.epoch_seconds = seconds = min(wanted, LONGEST_EPOCH_S, (until - run.progress) * run.seconds)
             return [replace(epoch, seconds=max(seconds / waves, 1e-3)) for epoch in epochs]
         left = min(math.ceil(until * run.iteration_limit), run.iteration_limit) - run.iterations

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusolve_kernels.lanes import Share
-from gpusolve_kernels.records import CACHE_LINE, Axes, Bytes, Longs, Record, Table, aligned_bytes, layout
+from gpusolve_kernels.records import CACHE_LINE, Axes, Bytes, Longs, Record, Table, address_of, aligned_bytes, layout
 
 WORD = 8
 
@@ -67,7 +67,7 @@ class Block:
     def header(self) -> Longs:
         """For the arrays as they lie in this process, which the block keeps alive."""
         header = np.zeros(header_words(type(self)), np.int64)
-        header[:] = list(self.words(address_of(header), address_of))
+        header[:] = self.words(address_of(header), address_of)
         return header
 
     @functools.cached_property
@@ -81,10 +81,12 @@ class Block:
     def __getstate__(self) -> dict[str, object]:
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
-    def words(self, origin: int, locate: Locate) -> Iterator[int]:
+    def words(self, origin: int, locate: Locate) -> list[int]:
         """The header, if it starts at `origin`."""
+        words: list[int] = []
         for name, field in fields_of(type(self)).items():
-            yield from words_of(getattr(self, name), field, origin, locate)
+            words += words_of(getattr(self, name), field, origin, locate)
+        return words
 
     def arrays(self) -> Iterator[Array]:
         for name, field in fields_of(type(self)).items():
@@ -106,7 +108,7 @@ class Block:
             starts[key] = size + -size % CACHE_LINE
             size = starts[key] + array.nbytes
         memory = aligned_bytes(size + -size % CACHE_LINE)
-        header = np.array(list(self.words(0, lambda array: starts[id(array)])), np.int64)
+        header = np.array(self.words(0, lambda array: starts[id(array)]), np.int64)
         memory[: header.nbytes] = header.view(np.uint8)
         for key, array in distinct.items():
             memory[starts[key] : starts[key] + array.nbytes] = array.reshape(-1).view(np.uint8)
@@ -193,17 +195,15 @@ def _fields_of(kind: type) -> dict[str, Field]:
 fields_of: Callable[[type], dict[str, Field]] = functools.cache(_fields_of)
 
 
+@functools.cache
 def header_words(kind: type) -> int:
     return sum(field.words for field in fields_of(kind).values())
 
 
-def marked(kind: type, mark: str) -> list[str]:
+@functools.cache
+def marked(kind: type, mark: str) -> tuple[str, ...]:
     """The names of a block's fields that carry a mark."""
-    return [name for name, field in fields_of(kind).items() if mark in field.marks]
-
-
-def address_of(array: Array) -> int:
-    return array.ctypes.data
+    return tuple(name for name, field in fields_of(kind).items() if mark in field.marks)
 
 
 def checked(value: object, field: Field) -> Array:
@@ -212,23 +212,25 @@ def checked(value: object, field: Field) -> Array:
     array = getattr(value, "base", None) if is_record else value
     if not isinstance(array, np.ndarray) or array.dtype != field.dtype or not array.flags.c_contiguous:
         raise TypeError(f"a kernel needs a contiguous array of {field.dtype}, not {value!r:.200}")
-    if (array.size != 1) if is_record else (array.ndim != field.axes):
+    if (array.size != 1) if is_record else (array.ndim != field.words - 1):
         raise TypeError(f"a kernel needs {field.axes} axes, and was given the shape {array.shape}")
     return array
 
 
 def words_of(value: object, field: Field, origin: int, locate: Locate) -> Sequence[int]:
     """One value's part of the header that starts at `origin`."""
+    if field.kind is np.ndarray:
+        array = checked(value, field)
+        return (locate(array) - origin, *array.shape)
+    if field.kind is bool or field.kind is int:
+        return (int(value),)  # type: ignore[call-overload]
     if field.kind is float:
         return struct.unpack("q", struct.pack("d", value))
-    if field.kind in (int, bool):
-        return [int(cast(int, value))]
     if field.kind is Share:
         return cast(Share, value)
     if field.dtype is None:
-        return list(cast(Block, value).words(origin + WORD * field.word, locate))
-    array = checked(value, field)
-    return [locate(array) - origin, *array.shape[: field.axes]]
+        return cast(Block, value).words(origin + WORD * field.word, locate)
+    return (locate(checked(value, field)) - origin,)
 
 
 def argument_words(value: object, field: Field) -> Sequence[int]:

@@ -4,6 +4,7 @@ Compiled code passes a record as one pointer, and a table of records keeps a sto
 cache line. A record class only declares the layout: it is never instantiated.
 """
 
+import ctypes
 import functools
 import math
 from collections.abc import Callable
@@ -80,10 +81,18 @@ def _layout(record: type) -> np.dtype[np.void]:
 layout: Callable[[type], np.dtype[np.void]] = functools.cache(_layout)
 
 
+def address_of(array: NDArray[np.generic]) -> int:
+    """Where a contiguous array's first byte is."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
+    except (TypeError, ValueError):  # It is read-only or empty. This way takes four times as long.
+        return array.ctypes.data
+
+
 def aligned_bytes(size: int) -> Bytes:
     """Zeroed memory that starts on a cache line."""
     memory = np.zeros(size + CACHE_LINE, np.uint8)
-    skip = -memory.ctypes.data % CACHE_LINE
+    skip = -address_of(memory) % CACHE_LINE
     return memory[skip : skip + size]
 
 

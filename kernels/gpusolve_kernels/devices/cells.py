@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve_kernels.basis.problem import VehicleType
+from gpusolve_kernels.basis.problem import Node, VehicleType
 from gpusolve_kernels.blocks import PER_NODE, marked
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.bridges import with_bridges
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Floats, Indices, Integers, Longs, as_table, columns
+from gpusolve_kernels.records import Floats, Indices, Integers, Longs, Table, as_table, columns
 
 # Above this many nodes, legs are measured when they are needed.
 LARGEST_MATRIX = 2600
@@ -43,21 +43,18 @@ def _gathered(problem: Problem, matrix: Floats, members: Indices) -> Floats:
     return out.reshape(-1, len(members))
 
 
-def _with_legs(problem: Problem, members: Indices, cell: Problem) -> Problem:
-    if len(problem.road_classes) > 1:
-        cell = replace(cell, road_classes=_gathered(problem, problem.road_classes, members))
+def _legs(problem: Problem, members: Indices, nodes: Table[Node]) -> dict[str, Any]:
+    """A cell's matrices, by their names in a problem."""
+    matrices = {name: getattr(problem, name) for name in ("distance", "duration", "tolls", "road_classes")}
+    legs: dict[str, Any] = {name: _gathered(problem, each, members) for name, each in matrices.items() if each.size > 1}
     if problem.has_matrix:
-        distance = _gathered(problem, problem.distance, members)
-        inbound = distance if problem.inbound is problem.distance else np.ascontiguousarray(distance.T)
-        duration = _gathered(problem, problem.duration, members) if problem.has_roads else problem.duration
-        tolls = _gathered(problem, problem.tolls, members) if problem.tolls.size > 1 else problem.tolls
-        cell = replace(cell, distance=distance, inbound=inbound, duration=duration, tolls=tolls)
-        return with_bridges(cell, members) if problem.bridges.size > 1 else cell
+        is_symmetric = problem.inbound is problem.distance
+        return legs | {"inbound": legs["distance"] if is_symmetric else np.ascontiguousarray(legs["distance"].T)}
     if len(members) > LARGEST_MATRIX:
-        return cell
+        return legs
     distance = np.empty((len(members), len(members)))
-    launchers.measure_legs(problem, cell.nodes, distance)
-    return replace(cell, has_matrix=True, distance=distance, inbound=distance)
+    launchers.measure_legs(problem, nodes, distance)
+    return legs | {"has_matrix": True, "distance": distance, "inbound": distance}
 
 
 def separate(problem: Problem, members: Indices, fleet: Longs) -> Problem:
@@ -74,13 +71,15 @@ def separate(problem: Problem, members: Indices, fleet: Longs) -> Problem:
         vehicles=as_table(vehicles, VehicleType),
         neighbours=np.zeros((len(members), problem.neighbours.shape[1]), np.uint32),
         **per_node,
+        **_legs(problem, members, per_node["nodes"]),
     )
     local = np.zeros(len(problem.nodes), np.uint32)
     local[members[problem.first_customer :]] = np.arange(problem.first_customer, len(members))
     if problem.has_shipments:
         columns(cell.orders)["mate"] = local[columns(cell.orders)["mate"]]
     launchers.gather_neighbours(problem.neighbours, members, local, cell.nodes, cell.neighbours)
-    cell = _with_legs(problem, members, cell)
+    if problem.bridges.size > 1:
+        cell = with_bridges(cell, members)
     if is_crowded(problem) and cell.has_matrix:
         cell = replace(cell, neighbours=np.zeros((len(members), CROWD_NEIGHBOURS), np.uint32))
         launchers.find_neighbours(cell, np.empty(len(members)), np.empty(len(members), np.uint32))

@@ -42,6 +42,13 @@ class Insertion(NamedTuple):
     bypass: Legs  # The legs as they are.
 
 
+class Span(NamedTuple):
+    """A route's entries from `first` up to `end`."""
+
+    first: int
+    end: int
+
+
 class Inward(NamedTuple):
     """The way to the customer from the stop before the first lane, in every lane."""
 

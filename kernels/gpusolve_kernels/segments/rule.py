@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.jit import inlined
-from gpusolve_kernels.segments.legs import Insertion
+from gpusolve_kernels.segments.legs import Insertion, Span
 from gpusolve_kernels.vectors import Vector
 
 
@@ -25,6 +25,7 @@ class Rule(NamedTuple):
     # Inserting a customer, from the coarsest test to the finest. The last three join the segments on both sides of
     # eight legs. Each is given what the rules before it have made, and returns that with its own part.
     may_serve: Callable[..., bool] | None = None  # (route, customer): whether any position might do
+    bracket: Callable[..., Span] | None = None  # (route, customer, span): leave out the legs that cannot
     adjust: Callable[..., Insertion] | None = None  # (route, insertion): change its times
     excess: Callable[..., Vector] | None = None  # (route, insertion, excess): the most by which a limit is passed
     delta_cost: Callable[..., Vector] | None = None  # (route, insertion, cost)

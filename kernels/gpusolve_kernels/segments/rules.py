@@ -90,8 +90,8 @@ def _adjusted(first: Hook, second: Hook) -> Hook:
 
 
 def _carried(first: Hook, second: Hook) -> Hook:
-    def carried(problem: Data, space: Segments, route: Route, insertion: Insertion, so_far: Any) -> Any:
-        return second(problem, space, route, insertion, first(problem, space, route, insertion, so_far))
+    def carried(problem: Data, space: Segments, route: Route, given: Any, so_far: Any) -> Any:
+        return second(problem, space, route, given, first(problem, space, route, given, so_far))
 
     return inlined(carried)
 
@@ -102,6 +102,7 @@ def _hooks(name: str) -> list[Hook]:
 
 summarise = functools.reduce(added, _hooks("summarise"))
 may_serve = functools.reduce(both, _hooks("may_serve"))
+bracket = functools.reduce(_carried, _hooks("bracket"))
 adjust = functools.reduce(_adjusted, _hooks("adjust"))
 excess = functools.reduce(_carried, _hooks("excess"))
 delta_cost = functools.reduce(_carried, _hooks("delta_cost"))

@@ -15,7 +15,7 @@ from gpusolve_kernels.records import Integers, Narrows, columns
 from gpusolve_kernels.route.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
-from gpusolve_kernels.segments.legs import Insertion, broken_if, legs_at, quickest_at, stop_at
+from gpusolve_kernels.segments.legs import Insertion, Span, broken_if, legs_at, quickest_at, stop_at
 from gpusolve_kernels.segments.narrowing import Sizes
 from gpusolve_kernels.segments.rule import Rule, over
 from gpusolve_kernels.vectors import (
@@ -26,6 +26,7 @@ from gpusolve_kernels.vectors import (
     anywhere,
     counting,
     filled,
+    first_true,
     higher,
     highest_up,
     load,
@@ -38,6 +39,7 @@ from gpusolve_kernels.vectors import (
 )
 
 LATEST_TIME = 1e6  # Float32 cannot tell later ones apart well enough.
+SHORT_ROUTE = 2 * WIDTH  # Legs. To judge them all is quicker than to look for those that are in time.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -91,6 +93,25 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
 
 
 @inlined
+def bracket(problem: BareProblem, space: Segments, route: Route, customer: int, span: Span) -> Span:
+    """Leave out the legs that must end before the customer's window opens, and those that begin after it has closed."""
+    if not problem.has_times or route.legs <= SHORT_ROUTE or problem.has_setups:
+        return span
+    visit = space.visits[customer]
+    done = visit.ready + visit.service
+    first, end = span
+    while first < end and not anywhere(load(space.latest, first) >= done):
+        first += WIDTH
+    if first >= end:
+        return Span(end, end)
+    first += first_true(load(space.latest, first) >= done)
+    last = first
+    while last < end and not anywhere(load(space.leave, last) > visit.due):
+        last += WIDTH
+    return Span(first, min(last + first_true(load(space.leave, last) > visit.due), end) if last < end else end)
+
+
+@inlined
 def lateness(space: Segments, insertion: Insertion, leave: Vector) -> Vector:
     """At the customer or after it, if each leg is begun at this time. It is negative where there is time to spare."""
     visit = space.visits[insertion.customer]
@@ -134,6 +155,7 @@ def trip_excess(problem: BareProblem, vehicle_type: int, stops: Integers, trip: 
 RULE = Rule(
     allocate=allocate,
     summarise=summarise,
+    bracket=bracket,
     excess=excess,
     is_approximate=has_late_hours,
     needs_evaluator=needs_evaluator,

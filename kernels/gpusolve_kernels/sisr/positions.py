@@ -9,7 +9,7 @@ from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Narrows
 from gpusolve_kernels.segments import rules
 from gpusolve_kernels.segments.arrays import Route
-from gpusolve_kernels.segments.legs import Insertion, insertion_at, inward_at
+from gpusolve_kernels.segments.legs import Insertion, Span, insertion_at, inward_at
 from gpusolve_kernels.sisr.hints import LOOK_RATE, outlook_in
 from gpusolve_kernels.sisr.routes import may_take
 from gpusolve_kernels.sisr.workspace import BLINKS, Workspace
@@ -67,9 +67,8 @@ def scan_route(
     """Improve on the best candidates with a route's positions."""
     route = space.routes[slot]
     best_deltas, best_positions = best
-    positions = counting(signed(slot) << space.place_bits)
-    at = route.start
-    end = at + route.legs
+    at, end = rules.bracket(problem, space, route, customer, Span(route.start, route.start + route.legs))
+    positions = counting((signed(slot) << space.place_bits) + at - route.start)
     inward = inward_at(problem, space, route, customer, at)
     while at < end:
         insertion, inward = insertion_at(problem, space, route, customer, at, inward)
@@ -88,6 +87,9 @@ def store_deltas(
     """Write the delta cost of the positions from entry `first` up to `end` into a column. Returns the least."""
     blink = draw_bits(space.state)
     least = filled(narrow(math.inf))
+    for at in range(first, end, WIDTH):
+        store(column, at, least)
+    first, end = rules.bracket(problem, space, route, customer, Span(first, end))
     inward = inward_at(problem, space, route, customer, first)
     for at in range(first, end, WIDTH):
         insertion, inward = insertion_at(problem, space, route, customer, at, inward)
