@@ -13,8 +13,9 @@ from gpusolve.membranes.inner import InnerMembranes, rejoined
 from gpusolve.membranes.sweeps import Sweep, priced
 from gpusolve_kernels.records import Longs
 
-PARTIAL_SHARE = 0.3  # Of the epochs that end in a partial plan, where that is allowed.
+PARTIAL_SHARE = 0.1  # Of the epochs that end in a partial plan, where that is allowed.
 ABSENCE_STEP = 1.3
+LONGEST_PARTIAL = 10  # Epochs in a row. The search then goes back to its last plan that served as many as the best.
 
 # A fleet is given up early if this many customers are still left out when this share of its time is gone.
 HOPELESS = ((6, 0.1), (3, 0.3))
@@ -53,6 +54,8 @@ class Cooling:
         self.until = until
         self.best = list(plans)
         self._sweeps = [Sweep(plan, price) for plan, price in zip(plans, prices or [0.0] * len(plans))]
+        self._last_whole = list(plans)
+        self._partial_epochs = [0] * len(plans)
         self._temperatures = temperatures
         self._listener = listener
         self._groups: list[list[Epoch]] = []
@@ -96,6 +99,17 @@ class Cooling:
         temperature = self._temperature(self._epoch_began)
         return self.inner.with_absence_cost(float(np.clip(cost, temperature, 1e9 * temperature)))
 
+    def _leave_dead_ends(self, found: Sequence[Candidate]) -> None:
+        """With a very tight fleet, a search that has left a customer out may never find it a place again."""
+        for index, plan in enumerate(found):
+            self._partial_epochs[index] += 1
+            if plan.lack <= self.best[index].lack:
+                self._last_whole[index] = plan
+                self._partial_epochs[index] = 0
+            elif self._partial_epochs[index] == LONGEST_PARTIAL:
+                self._sweeps[index] = Sweep(self._last_whole[index], self._sweeps[index].dissatisfaction_price)
+                self._partial_epochs[index] = 0
+
     def absorb(self, outcomes: Sequence[Outcome]) -> None:
         progress = self.inner.run.progress
         current = rejoined(self._groups, [outcome.current for outcome in outcomes])
@@ -105,6 +119,7 @@ class Cooling:
         self._step = progress - self._epoch_began
         if self.inner.may_leave_out:
             self.inner = self._steered()
+            self._leave_dead_ends(found)
         self._listener(self._plans, found, self._cooled(progress))
 
 

@@ -1,11 +1,19 @@
 """How a plan is shared among the inner membranes."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from gpusolve.membranes.candidate import Candidate
+from bench.kinds import KINDS
+from gpusolve.algorithms.default.parameters import MembraneParameters
+from gpusolve.algorithms.default.programme import first_plan
+from gpusolve.membranes.candidate import Candidate, nobody
+from gpusolve.membranes.epoch import Outcome
 from gpusolve.membranes.inner import InnerMembranes
+from gpusolve.membranes.phases import LONGEST_PARTIAL, Cooling
 from gpusolve_kernels import rows
+from tests import support
 
 
 @pytest.mark.parametrize(
@@ -24,3 +32,16 @@ def test_many_membranes_do_not_cut_a_plan_into_cells_of_few_routes(customers, ro
     row = rows.encode((0, stops) for stops in np.array_split(np.arange(2, 2 + customers), routes))
     inner = InnerMembranes(run=None, count=membranes, moves=None, fleet=None)
     assert inner.cells_for(Candidate(row), membranes) == cells
+
+
+def test_a_cooling_that_stays_partial_goes_back_to_its_last_whole_plan():
+    run = support.run_for(KINDS["capacity"](20, 1))
+    inner, whole = first_plan(run, MembraneParameters())
+    cooling = Cooling(replace(inner, may_leave_out=True), [whole], 1.0, (1.0, 1.0), lambda *_: None)
+    partial = Candidate(whole.row[:-1], whole.cost - 1, absent=whole.row[-1:])
+    left_out = []
+    for _ in range(LONGEST_PARTIAL + 1):
+        [epoch] = cooling.epochs()
+        left_out.append(len(epoch.plan.absent))
+        cooling.absorb([Outcome(partial, partial, 1, nobody())])
+    assert left_out == [0, *[1] * (LONGEST_PARTIAL - 1), 0]
