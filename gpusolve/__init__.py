@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from gpusolve.checking import check
     from gpusolve.comparing import Comparison, compare
     from gpusolve.formats.generated import generate
-    from gpusolve.formats.plans import read_result
+    from gpusolve.formats.plans.reading import read_result
     from gpusolve.formats.reading import columns, read
     from gpusolve.formats.settings import input_files
     from gpusolve.formats.sheets.overview import SheetColumn
@@ -95,7 +95,7 @@ _HOMES = {
     "streets.opening": ("prepare_streets",),
     "formats.settings": ("input_files",),
     "runtime.errors": ("DeviceError", "NoKernelsError", "SolverWarning"),
-    "formats.plans": ("read_result",),
+    "formats.plans.reading": ("read_result",),
     "formats.reading": ("columns", "read"),
     "formats.sheets.overview": ("SheetColumn",),
     "moving": ("move",),

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpusolve.algorithms import catalogue
 from gpusolve.formats.files import PathLike, write_file
-from gpusolve.formats.stop_list import as_text
+from gpusolve.formats.plans.stop_list import as_text
 from gpusolve.intervals import difference
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance

@@ -7,7 +7,7 @@ import numpy as np
 from gpusolve.checking import check
 from gpusolve.encoding.given import completed
 from gpusolve.encoding.network import Network
-from gpusolve.formats.plans import GivenPlan, read_plan
+from gpusolve.formats.plans.reading import GivenPlan, read_plan
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gpusolve.checking import check
-from gpusolve.formats.plans import GivenPlan, read_plan
+from gpusolve.formats.plans.reading import GivenPlan, read_plan
 from gpusolve.model.checks import is_number
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import clock_seconds, end_of

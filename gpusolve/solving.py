@@ -21,7 +21,7 @@ from gpusolve.encoding.network import Network
 from gpusolve.encoding.obstacles import obstacles
 from gpusolve.encoding.reach import no_place, unreachable
 from gpusolve.formats.files import PathLike
-from gpusolve.formats.plans import GivenPlan, read_plan
+from gpusolve.formats.plans.reading import GivenPlan, read_plan
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.reporting import result_of
 from gpusolve.membranes.run import Run

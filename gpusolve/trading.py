@@ -13,7 +13,7 @@ from typing import Any
 from gpusolve import options
 from gpusolve.algorithms import catalogue
 from gpusolve.checking import check
-from gpusolve.formats.plans import GivenPlan
+from gpusolve.formats.plans.reading import GivenPlan
 from gpusolve.membranes.reporting import knee, undominated
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance

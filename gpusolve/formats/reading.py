@@ -6,20 +6,9 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from gpusolve.formats import (
-    cordeau,
-    evrptw,
-    green_vrp,
-    mamut,
-    overrides,
-    own_json,
-    prp,
-    shipments,
-    solomon,
-    vrplib,
-    vrplib_parts,
-)
+from gpusolve.formats import overrides, own_json
 from gpusolve.formats.advice import advise
+from gpusolve.formats.benchmarks import cordeau, evrptw, green_vrp, mamut, prp, shipments, solomon, vrplib, vrplib_parts
 from gpusolve.formats.documents import parse_any_json
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.files import PathLike, about

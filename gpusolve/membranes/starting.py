@@ -10,7 +10,7 @@ from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.schedules import scheduled
 from gpusolve.encoding.sequences import route_prices
-from gpusolve.formats.plans import Given
+from gpusolve.formats.plans.reading import Given
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.model.errors import InputError
 from gpusolve.model.result import Plan, Result

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from gpusolve.formats.calls import BREAK, START, Call, calls_of, left_out, places_of
+from gpusolve.formats.plans.calls import BREAK, START, Call, calls_of, left_out, places_of
 from gpusolve.model.fields import clock_text, nearest_minute
 from gpusolve.model.result import Result, Site
 from gpusolve.model.words import Words

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Literal, get_args
 
-from gpusolve.formats import geojson, gpx, own_json, sol, stop_list
+from gpusolve.formats import own_json
 from gpusolve.formats.files import PathLike, about, require_writable, write_file
+from gpusolve.formats.plans import geojson, gpx, sol, stop_list
 from gpusolve.formats.vroom import answer
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
@@ -89,7 +90,7 @@ def _export(result: Result, suffix: str, page: Page, basemap: PathLike | None) -
         return result_picture(result, suffix[1:])
     _require_whole(result)
     if suffix == WORKBOOK:
-        from gpusolve.formats.route_book.writing import content
+        from gpusolve.formats.plans.route_book.writing import content
 
         return content(result)
     return _page(result, page, basemap) if suffix in PAGES else TEXT_WRITERS[suffix](result)

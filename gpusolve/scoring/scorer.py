@@ -14,7 +14,7 @@ from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.schedules import scheduled
 from gpusolve.formats.files import about
-from gpusolve.formats.plans import GivenPlan, read_plan
+from gpusolve.formats.plans.reading import GivenPlan, read_plan
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance

@@ -13,7 +13,7 @@ from bench.kinds import KINDS
 from gpusolve import checking
 from gpusolve.encoding import geometry, schedules
 from gpusolve.encoding.network import Network
-from gpusolve.formats.plans import read_plan
+from gpusolve.formats.plans.reading import read_plan
 from gpusolve.membranes import inner, phases, sweeps
 from gpusolve.report import page
 from gpusolve.report.basemaps import Basemap

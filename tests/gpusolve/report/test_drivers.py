@@ -8,7 +8,7 @@ import pytest
 
 import gpusolve
 from bench.kinds import KINDS
-from gpusolve.formats.calls import calls_of, places_of
+from gpusolve.formats.plans.calls import calls_of, places_of
 from gpusolve.streets.lines import decoded
 from tests.pages import HOSTILE, hostile, opened
 from tests.streets import on, scattered, stand_in

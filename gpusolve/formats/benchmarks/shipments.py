@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpusolve.formats.benchmarks.lines import Line, lines_of
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.lines import Line, lines_of
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.fields import Matrix, Unchecked

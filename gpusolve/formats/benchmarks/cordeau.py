@@ -2,8 +2,8 @@
 
 import re
 
+from gpusolve.formats.benchmarks.lines import Line, lines_of
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.lines import Line, lines_of
 from gpusolve.model import limits
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Customer, Depot

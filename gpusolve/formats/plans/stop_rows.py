@@ -5,14 +5,14 @@ from collections.abc import Collection
 from typing import NamedTuple
 from unicodedata import normalize
 
-from gpusolve.formats.calls import LEFT_OUT, START, TURNS
+from gpusolve.formats.plans.calls import LEFT_OUT, START, TURNS
+from gpusolve.formats.plans.stop_edits import Edits, Listed
 from gpusolve.formats.sheets import times
 from gpusolve.formats.sheets.cells import Grid, Row
 from gpusolve.formats.sheets.header import find_header
 from gpusolve.formats.sheets.units import PLAIN
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary
-from gpusolve.formats.stop_edits import Edits, Listed
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import clock_seconds
 from gpusolve.model.result import Plan, Route, Stop

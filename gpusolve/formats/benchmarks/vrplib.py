@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpusolve.formats.benchmarks.lines import Line, is_number
+from gpusolve.formats.benchmarks.vrplib_fleet import add_fleet
+from gpusolve.formats.benchmarks.vrplib_parts import NODE_SECTIONS, Parts, recognises, split
+from gpusolve.formats.benchmarks.vrplib_travel import travel_of
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.lines import Line, is_number
-from gpusolve.formats.vrplib_fleet import add_fleet
-from gpusolve.formats.vrplib_parts import NODE_SECTIONS, Parts, recognises, split
-from gpusolve.formats.vrplib_travel import travel_of
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked

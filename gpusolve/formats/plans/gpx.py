@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from gpusolve.formats.calls import Call, calls_of, places_of
+from gpusolve.formats.plans.calls import Call, calls_of, places_of
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import clock_text, nearest_minute
 from gpusolve.model.result import Result

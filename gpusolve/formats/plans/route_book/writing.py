@@ -9,9 +9,9 @@ from typing import NamedTuple
 import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
-from gpusolve.formats.calls import calls_of, left_out, places_of
-from gpusolve.formats.route_book import layout
-from gpusolve.formats.route_book.columns import Style, Value, columns_of
+from gpusolve.formats.plans.calls import calls_of, left_out, places_of
+from gpusolve.formats.plans.route_book import layout
+from gpusolve.formats.plans.route_book.columns import Style, Value, columns_of
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import DAY_S, is_timestamp, nearest_minute

@@ -2,8 +2,8 @@
 
 import re
 
+from gpusolve.formats.benchmarks.lines import lines_of
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.lines import lines_of
 from gpusolve.model.errors import InputError
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.vehicles import Vehicle

@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from gpusolve.formats.calls import START, TURNS
-from gpusolve.formats.route_book import layout
+from gpusolve.formats.plans.calls import START, TURNS
+from gpusolve.formats.plans.route_book import layout
 from gpusolve.formats.sheets.cells import Grid, Row
 from gpusolve.formats.sheets.header import TITLE_ROWS
 from gpusolve.formats.sheets.numbers import as_text

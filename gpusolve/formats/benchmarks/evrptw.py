@@ -2,8 +2,8 @@
 
 import re
 
+from gpusolve.formats.benchmarks.lines import Line, lines_of, split_parameters
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.lines import Line, lines_of, split_parameters
 from gpusolve.model.places import Customer, Depot, Station
 from gpusolve.model.travel import Travel
 from gpusolve.model.vehicles import Vehicle

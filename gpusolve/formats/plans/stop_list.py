@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterator
 
-from gpusolve.formats.calls import Call, calls_of, detail_headers, left_out, places_of
+from gpusolve.formats.plans.calls import Call, calls_of, detail_headers, left_out, places_of
 from gpusolve.formats.sheets.vocabulary import Vocabulary
 from gpusolve.model.fields import clock_text
 from gpusolve.model.result import Result, Site, Stop

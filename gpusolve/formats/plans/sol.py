@@ -10,7 +10,7 @@ Where an instance numbers its vehicles, route k is vehicle k's. Routes may then 
 import re
 from collections.abc import Sequence
 
-from gpusolve.formats.lines import lines_of
+from gpusolve.formats.benchmarks.lines import lines_of
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Plan, Result, Route, Stop
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from gpusolve.formats.lines import Line, is_number, lines_of
+from gpusolve.formats.benchmarks.lines import Line, is_number, lines_of
 from gpusolve.model import limits
 from gpusolve.model.errors import suggest
 

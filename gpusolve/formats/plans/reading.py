@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.formats import own_json, sol, stop_rows
+from gpusolve.formats import own_json
 from gpusolve.formats.documents import parse_json
 from gpusolve.formats.files import PathLike, about
-from gpusolve.formats.route_book import reading as route_book
+from gpusolve.formats.plans import sol, stop_rows
+from gpusolve.formats.plans.route_book import reading as route_book
 from gpusolve.formats.sheets import grid
 from gpusolve.formats.sheets.workbooks.loading import is_workbook
 from gpusolve.formats.sources import opened

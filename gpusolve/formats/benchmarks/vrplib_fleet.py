@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from gpusolve.formats.benchmarks.lines import Line
+from gpusolve.formats.benchmarks.vrplib_parts import ONE_VEHICLE, VEHICLE_SECTIONS, Parts
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.lines import Line
-from gpusolve.formats.vrplib_parts import ONE_VEHICLE, VEHICLE_SECTIONS, Parts
 from gpusolve.model import limits
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.vehicles import Vehicle

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
+from gpusolve.formats.benchmarks.lines import Line, is_number, lines_of, split_parameters
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.lines import Line, is_number, lines_of, split_parameters
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.travel import Travel
 from gpusolve.model.vehicles import Vehicle

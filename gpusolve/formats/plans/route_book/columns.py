@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from gpusolve.formats.calls import Call, detail_headers
-from gpusolve.formats.route_book import layout
+from gpusolve.formats.plans.calls import Call, detail_headers
+from gpusolve.formats.plans.route_book import layout
 from gpusolve.model.result import Result
 from gpusolve.model.words import Words
 

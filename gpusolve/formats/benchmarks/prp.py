@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gpusolve.formats.benchmarks.lines import is_number, lines_of
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.lines import is_number, lines_of
 from gpusolve.model import limits
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.travel import Travel

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpusolve.formats.vrplib_parts import TRIANGLES, Parts
+from gpusolve.formats.benchmarks.vrplib_parts import TRIANGLES, Parts
 from gpusolve.model import limits
 from gpusolve.model.fields import Matrix
 from gpusolve.model.travel import Rounding, Travel
