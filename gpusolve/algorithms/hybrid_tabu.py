@@ -8,8 +8,8 @@ from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import COST, Population
 from gpusolve.membranes.run import Run
 from gpusolve_kernels.devices.device import Replicated
-from gpusolve_kernels.operators import jobs
-from gpusolve_kernels.operators.jobs import Job
+from gpusolve_kernels.papers import jobs
+from gpusolve_kernels.papers.jobs import Job
 from gpusolve_kernels.records import Table
 
 

@@ -16,9 +16,9 @@ from gpusolve.runtime import halting
 from gpusolve_kernels import rows
 from gpusolve_kernels.chance import Die
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.operators import adaptive, benches
-from gpusolve_kernels.operators.adaptive import BEST, BETTER, Walk
-from gpusolve_kernels.operators.exchanges import MOVES
+from gpusolve_kernels.papers import adaptive, benches
+from gpusolve_kernels.papers.adaptive import BEST, BETTER, Walk
+from gpusolve_kernels.papers.exchanges import MOVES
 from gpusolve_kernels.pricing.sequences import memo_for, scratch_for
 from gpusolve_kernels.records import Floats, Integers, single, table
 

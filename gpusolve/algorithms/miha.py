@@ -12,7 +12,7 @@ from gpusolve.membranes.run import Run
 from gpusolve_kernels.chance import Die, random_states
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Replicated, joined, records
-from gpusolve_kernels.operators import jobs
+from gpusolve_kernels.papers import jobs
 
 # Fewer membranes take the first of these, so that a lone one has the strongest.
 STARTS = (

@@ -13,7 +13,7 @@ from gpusolve.membranes.run import Run
 from gpusolve_kernels import rows as encoding
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Device, Replicated, records
-from gpusolve_kernels.operators import zoned
+from gpusolve_kernels.papers import zoned
 from gpusolve_kernels.records import Floats, Integers, Table, columns, table
 
 K_MEANS_ITERATIONS = 100

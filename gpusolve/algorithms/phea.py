@@ -10,9 +10,9 @@ from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import Population
 from gpusolve.membranes.run import Run
 from gpusolve_kernels.devices.device import Replicated
-from gpusolve_kernels.operators import jobs
-from gpusolve_kernels.operators.jobs import Job
-from gpusolve_kernels.operators.sequences import OTHER_ORDERS
+from gpusolve_kernels.papers import jobs
+from gpusolve_kernels.papers.jobs import Job
+from gpusolve_kernels.papers.sequences import OTHER_ORDERS
 from gpusolve_kernels.records import Integers, Longs, Table
 
 

@@ -13,8 +13,8 @@ from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.pricing.days import ANY_LEG, Given
 from gpusolve_kernels.records import columns, table
-from gpusolve_kernels.route.breaks import SPARE_GATES
-from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.schedule.breaks import SPARE_GATES
+from gpusolve_kernels.schedule.speeds import Gate
 
 
 class Timed(NamedTuple):

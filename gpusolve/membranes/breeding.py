@@ -13,7 +13,7 @@ from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Device, fill
 from gpusolve_kernels.linked.workspace import allocate
-from gpusolve_kernels.operators.jobs import Bid, Criteria, Job, Toolbox
+from gpusolve_kernels.papers.jobs import Bid, Criteria, Job, Toolbox
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Bytes, Floats, Integers, Longs, Table, as_table, columns, table
 

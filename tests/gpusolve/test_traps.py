@@ -23,7 +23,7 @@ from gpusolve_kernels.basis.halting import HURRY, STOP
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.native.faults import KernelFault
-from gpusolve_kernels.operators import jobs
+from gpusolve_kernels.papers import jobs
 from gpusolve_kernels.pricing.sequences import memo_for
 from gpusolve_kernels.sisr.workspace import allocate
 from tests.kernels.test_search import epoch

@@ -63,8 +63,8 @@ def test_a_library_is_named_after_its_own_source_alone():
         return {name.removeprefix("gpusolve_kernels.") for name in sources.modules_behind(library.modules)}
 
     assert modules(launchers.SISR) >= {"sisr.anneal", "pricing.labels", "blocks", "devices.native.machine"}
-    assert modules(launchers.SISR).isdisjoint({"operators.moves", "linked.teams", "cuda.layout", "devices.cache"})
-    assert modules(launchers.DAYS).isdisjoint({"linked.teams", "operators.moves", "vectorised.scoring"})
+    assert modules(launchers.SISR).isdisjoint({"papers.moves", "linked.teams", "cuda.layout", "devices.cache"})
+    assert modules(launchers.DAYS).isdisjoint({"linked.teams", "papers.moves", "vectorised.scoring"})
 
 
 @pytest.mark.usefixtures("libraries")

@@ -13,8 +13,8 @@ from gpusolve_kernels.devices.native.launcher import Launcher, Library
 from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.linked import anneal as annealing
 from gpusolve_kernels.linked import teams
-from gpusolve_kernels.operators import adaptive, fronts, generations, refuelled, selection, sequences, zoned
-from gpusolve_kernels.operators import batches as operators
+from gpusolve_kernels.papers import adaptive, fronts, generations, refuelled, selection, sequences, zoned
+from gpusolve_kernels.papers import batches as breeding
 from gpusolve_kernels.pricing import batches, days, inspection, misses, refuelling, samples, windowed
 from gpusolve_kernels.pricing import sequences as pricing
 from gpusolve_kernels.problem import Problem
@@ -84,8 +84,8 @@ hold_tournaments = _batch(PAPERS, selection.hold_tournaments)
 draw_order = _batch(PAPERS, selection.draw_order)
 
 # Breeding.
-apply_jobs = _batch(PAPERS, operators.apply_jobs, warps=True)
-rank_routes = _batch(PAPERS, operators.rank_routes)
+apply_jobs = _batch(PAPERS, breeding.apply_jobs, warps=True)
+rank_routes = _batch(PAPERS, breeding.rank_routes)
 vary = _batch(PAPERS, zoned.vary, warps=True, has_lanes=True)
 draw_miha_jobs = _batch(PAPERS, generations.draw_miha_jobs)
 rank_for_mating = _batch(PAPERS, generations.rank_for_mating)

@@ -10,8 +10,8 @@ from gpusolve_kernels.pricing.samples import LANES
 from gpusolve_kernels.pricing.stops import Price
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, layout
-from gpusolve_kernels.route.recourse import Day
-from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.schedule.recourse import Day
+from gpusolve_kernels.schedule.speeds import Gate
 from gpusolve_kernels.scores import Outcomes, Scores
 
 GATE_BYTES = 1 << 26  # The most that all workers' gates take.

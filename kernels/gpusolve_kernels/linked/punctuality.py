@@ -5,7 +5,7 @@ from gpusolve_kernels.jit import kernel_function, smaller
 from gpusolve_kernels.linked.links import Insertion, insertion_times
 from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.route.recourse import dissatisfaction, expected_refills, soft_window
+from gpusolve_kernels.schedule.recourse import dissatisfaction, expected_refills, soft_window
 
 
 @kernel_function

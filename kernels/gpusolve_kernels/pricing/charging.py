@@ -15,7 +15,7 @@ from gpusolve_kernels.pricing.stops import price_route
 from gpusolve_kernels.pricing.sweeps import Scratch, choose, prepare_sweeps, sweep_exhaustively, sweep_route, widened
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
-from gpusolve_kernels.route.electric import sparing_pace
+from gpusolve_kernels.schedule.electric import sparing_pace
 
 MOST_LABELS = 8192  # In a sweep that drops none.
 MOST_EXTENSIONS = 100_000  # The same, for its labels times the stations.

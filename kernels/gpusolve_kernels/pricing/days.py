@@ -9,13 +9,13 @@ from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Record, Table
-from gpusolve_kernels.route.electric import timetable_on_battery
-from gpusolve_kernels.route.gates import GIVEN, lay_gates
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.timetable import Leaving, choose, drive_gates, timetable
-from gpusolve_kernels.route.traffic import timetable_in_traffic
-from gpusolve_kernels.route.trip import Trip
 from gpusolve_kernels.rows import marker
+from gpusolve_kernels.schedule.electric import timetable_on_battery
+from gpusolve_kernels.schedule.gates import GIVEN, lay_gates
+from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.timetable import Leaving, choose, drive_gates, timetable
+from gpusolve_kernels.schedule.traffic import timetable_in_traffic
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments import rules
 
 ANY_LEG = -1

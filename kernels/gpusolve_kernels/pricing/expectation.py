@@ -11,8 +11,8 @@ from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
-from gpusolve_kernels.route.recourse import dissatisfaction, expected_refills, plan_call, soft_window
-from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.schedule.recourse import dissatisfaction, expected_refills, plan_call, soft_window
+from gpusolve_kernels.schedule.speeds import Gate
 
 
 @inlined

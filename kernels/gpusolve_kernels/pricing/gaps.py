@@ -12,8 +12,8 @@ from gpusolve_kernels.basis.stations import charging_rate, is_electric, serves
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Record, Table
-from gpusolve_kernels.route.gates import lay_gates
-from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.schedule.gates import lay_gates
+from gpusolve_kernels.schedule.speeds import Gate
 
 MOST_CHARGERS = 24  # In one gap. Of more, only the unbeaten are tried.
 

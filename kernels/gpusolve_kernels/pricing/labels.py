@@ -12,7 +12,7 @@ from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
 from gpusolve_kernels.pricing.gaps import Gap, Sweep, consumption, fills_for, floor_of
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Record, Table
-from gpusolve_kernels.route.charges import minds_duration
+from gpusolve_kernels.schedule.charges import minds_duration
 
 MOST_RIVALS = 16  # Of an electric vehicle's labels at one customer.
 

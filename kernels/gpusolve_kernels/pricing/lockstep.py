@@ -8,8 +8,8 @@ from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, prefetch, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers
-from gpusolve_kernels.route.trip import Trip, drive
 from gpusolve_kernels.rows import PAD
+from gpusolve_kernels.schedule.trip import Trip, drive
 from gpusolve_kernels.vectors import Vector, store, where, wide_vector
 
 CACHED_NODES = 400  # A matrix of more is too large for a core's cache.

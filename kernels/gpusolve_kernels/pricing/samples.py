@@ -7,8 +7,8 @@ from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.lanes import Share, items, rejoin, spread
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatCube, FloatMatrix, Floats, IntegerMatrix, Integers
-from gpusolve_kernels.route.recourse import Call, Day, day_cost, make_call, plan_call
 from gpusolve_kernels.rows import marker, route_end
+from gpusolve_kernels.schedule.recourse import Call, Day, day_cost, make_call, plan_call
 
 LANES = 256  # Samples at a time: their state stays in the first cache.
 

@@ -15,9 +15,9 @@ from gpusolve_kernels.pricing.stops import price_route
 from gpusolve_kernels.pricing.sweeps import Scratch
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Integers, Record, Table, single, table
-from gpusolve_kernels.route.breaks import SPARE_GATES
-from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.rows import marker, route_end
+from gpusolve_kernels.schedule.breaks import SPARE_GATES
+from gpusolve_kernels.schedule.speeds import Gate
 
 HALF_KEY = (1 << 31) - 1
 NO_KEY = -1

@@ -7,8 +7,8 @@ from gpusolve_kernels.jit import bulky, inlined, kernel_function, signed
 from gpusolve_kernels.pricing.days import drive_day
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.trip import drive, drive_well, trip_cost
+from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.trip import drive, drive_well, trip_cost
 from gpusolve_kernels.segments import rules
 
 

@@ -17,7 +17,7 @@ from gpusolve_kernels.pricing.labels import Label
 from gpusolve_kernels.pricing.stops import price_route
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
-from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.schedule.speeds import Gate
 
 FIRST_DETOUR = 0.02  # Of the route's length.
 LIMIT_GROWTH = 4.0

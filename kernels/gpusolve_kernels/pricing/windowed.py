@@ -12,9 +12,9 @@ from gpusolve_kernels.pricing.batches import first_gate, gates_per_worker, set_t
 from gpusolve_kernels.pricing.stops import Price, plus, price_stops
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers, Shorts, Table
-from gpusolve_kernels.route.breaks import SPARE_GATES
-from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.rows import copy_row, length_of, marker, route_end
+from gpusolve_kernels.schedule.breaks import SPARE_GATES
+from gpusolve_kernels.schedule.speeds import Gate
 
 WINDOW = 1024  # Entries.
 PRIVATE_GATES = 40

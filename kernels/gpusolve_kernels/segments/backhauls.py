@@ -13,9 +13,9 @@ from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.blocks import DayFlag
 from gpusolve_kernels.jit import inlined, kernel_function, narrow
 from gpusolve_kernels.records import Narrows, Table, columns
-from gpusolve_kernels.route.gates import is_depot
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.schedule.gates import is_depot
+from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import Insertion, broken_if, of_origins, origin_of, stop_at

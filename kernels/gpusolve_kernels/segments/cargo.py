@@ -16,9 +16,9 @@ from gpusolve_kernels.blocks import PER_NODE, unused
 from gpusolve_kernels.chance import happens
 from gpusolve_kernels.jit import inlined, kernel_function, larger, narrow, wide
 from gpusolve_kernels.records import FloatMatrix, NarrowMatrix, Narrows, Table
-from gpusolve_kernels.route.gates import is_depot
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.schedule.gates import is_depot
+from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import Insertion, detour_of, stop_at, trip_end

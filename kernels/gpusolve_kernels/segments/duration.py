@@ -10,7 +10,7 @@ from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.blocks import Flag
 from gpusolve_kernels.jit import inlined, narrow
 from gpusolve_kernels.records import Integers, Narrows
-from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, added_driving, broken_if, driving_of, total_of
 from gpusolve_kernels.segments.narrowing import Sizes, lenient, may_wait, narrows

@@ -11,10 +11,10 @@ from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.stations import is_electric, is_station, serves
 from gpusolve_kernels.jit import inlined, kernel_function, larger, narrow, wide
 from gpusolve_kernels.records import Integers, Narrows, Table
-from gpusolve_kernels.route.electric import battery_excess
-from gpusolve_kernels.route.gates import seconds_into
-from gpusolve_kernels.route.speeds import Gate, legal_pace
-from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.schedule.electric import battery_excess
+from gpusolve_kernels.schedule.gates import seconds_into
+from gpusolve_kernels.schedule.speeds import Gate, legal_pace
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, added_driving, detour_of, driving_of, total_of
 from gpusolve_kernels.segments.narrowing import lenient, narrows

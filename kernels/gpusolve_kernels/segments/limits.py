@@ -7,9 +7,9 @@ from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.blocks import DayFlag
 from gpusolve_kernels.jit import inlined, narrow, signed
 from gpusolve_kernels.records import Narrow, Record, Table, table
-from gpusolve_kernels.route.gates import seconds_into
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.schedule.gates import seconds_into
+from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, added_driving, broken_if, detour_of, driving_of, total_of
 from gpusolve_kernels.segments.narrowing import lenient

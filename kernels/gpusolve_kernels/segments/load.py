@@ -8,7 +8,7 @@ from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.chance import happens
 from gpusolve_kernels.jit import inlined, signed, unsigned
 from gpusolve_kernels.records import Integers
-from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.rule import Rule, over

@@ -12,9 +12,9 @@ from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.jit import inlined, larger, narrow, unsigned
 from gpusolve_kernels.records import Narrows, Table
-from gpusolve_kernels.route.gates import is_depot
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.schedule.gates import is_depot
+from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, broken_if, stop_at
 from gpusolve_kernels.segments.rule import Rule

@@ -3,9 +3,9 @@
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.route.gates import is_depot
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.schedule.gates import is_depot
+from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject, measure, put
 from gpusolve_kernels.segments.legs import broken_if, stop_at, trip_end

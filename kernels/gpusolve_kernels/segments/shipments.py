@@ -11,9 +11,9 @@ import numpy as np
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.jit import inlined, kernel_function
 from gpusolve_kernels.records import Integers, Table
-from gpusolve_kernels.route.gates import is_depot
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.schedule.gates import is_depot
+from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import stop_at

@@ -9,8 +9,8 @@ from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.blocks import PER_NODE, DayFlag, unused
 from gpusolve_kernels.jit import inlined
 from gpusolve_kernels.records import ByteMatrix, Table
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import stop_at

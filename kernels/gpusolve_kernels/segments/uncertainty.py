@@ -12,7 +12,7 @@ from gpusolve_kernels.basis.legs import leg
 from gpusolve_kernels.basis.problem import BareProblem, Node
 from gpusolve_kernels.jit import inlined, larger, narrow, unsigned
 from gpusolve_kernels.records import FloatMatrix
-from gpusolve_kernels.route.recourse import expected_refills
+from gpusolve_kernels.schedule.recourse import expected_refills
 from gpusolve_kernels.segments import windows
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.legs import Insertion, added_driving, stop_at

@@ -12,7 +12,7 @@ from typing import Any
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.jit import inlined, larger, narrow, unsigned
 from gpusolve_kernels.records import Integers, Narrows, columns
-from gpusolve_kernels.route.trip import Trip
+from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import Insertion, Span, broken_if, legs_at, quickest_at, stop_at

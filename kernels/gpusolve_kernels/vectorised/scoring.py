@@ -10,7 +10,7 @@ from gpusolve_kernels.pricing.batches import gates_per_worker, score_rows
 from gpusolve_kernels.pricing.stops import Price
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Mask, table
-from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.schedule.speeds import Gate
 from gpusolve_kernels.scores import Outcomes, Scores
 from gpusolve_kernels.vectorised.legs import Routes, litres, node_values, unpack
 from gpusolve_kernels.vectorised.schedule import Windows, optimal_schedule

@@ -11,7 +11,7 @@ from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices.launchers import common_subsequence, walk_on
-from gpusolve_kernels.operators import adaptive
+from gpusolve_kernels.papers import adaptive
 from tests import support
 
 # M1 to M8, as (customers moved, whether two runs are swapped, whether between routes).

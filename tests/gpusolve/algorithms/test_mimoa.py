@@ -8,7 +8,7 @@ from gpusolve.membranes import pareto
 from gpusolve.membranes.population import Population
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices.cpu import Cpu
-from gpusolve_kernels.operators import zoned
+from gpusolve_kernels.papers import zoned
 from gpusolve_kernels.records import columns, table
 from tests import support
 

@@ -9,8 +9,8 @@ from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import EXCESS, Population
 from gpusolve_kernels import rows
-from gpusolve_kernels.operators import jobs
-from gpusolve_kernels.operators.sequences import OTHER_ORDERS, order_crossover, permute
+from gpusolve_kernels.papers import jobs
+from gpusolve_kernels.papers.sequences import OTHER_ORDERS, order_crossover, permute
 from tests import support
 
 LINE = [(x, 0) for x in range(7)]

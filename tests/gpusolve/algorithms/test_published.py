@@ -8,7 +8,7 @@ from bench.kinds import KINDS
 from gpusolve.algorithms import hybrid_tabu, miha, phea
 from gpusolve.algorithms.catalogue import ALGORITHMS
 from gpusolve.membranes.population import COST, Population
-from gpusolve_kernels.operators import jobs
+from gpusolve_kernels.papers import jobs
 from tests import support
 
 KIND_FOR = {"mimoa": "uncertain", "memetic": "range"}

@@ -25,7 +25,7 @@ from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.pricing.batches import gates_per_worker
 from gpusolve_kernels.pricing.stops import Price
 from gpusolve_kernels.records import columns, table
-from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.schedule.speeds import Gate
 from gpusolve_kernels.sisr.trials import Winner, cheapest_trial
 from gpusolve_kernels.sisr.trips import cheapest_trip
 from gpusolve_kernels.sisr.workspace import NOWHERE

@@ -15,8 +15,8 @@ from gpusolve_kernels.linked.positions import may_take
 from gpusolve_kernels.linked.quotes import insertion_of
 from gpusolve_kernels.linked.stops import NOWHERE
 from gpusolve_kernels.linked.workspace import Workspace
-from gpusolve_kernels.operators.editing import bid, bid_with, fits, insertion_cost, may_meet, put, put_alone
-from gpusolve_kernels.operators.jobs import Criteria, Toolbox
+from gpusolve_kernels.papers.editing import bid, bid_with, fits, insertion_cost, may_meet, put, put_alone
+from gpusolve_kernels.papers.jobs import Criteria, Toolbox
 from gpusolve_kernels.problem import Problem
 
 

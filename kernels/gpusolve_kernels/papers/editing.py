@@ -13,7 +13,7 @@ from gpusolve_kernels.linked.recreate import price_with
 from gpusolve_kernels.linked.routes import insert, open_route, refresh, reprice, touch
 from gpusolve_kernels.linked.stops import NOWHERE
 from gpusolve_kernels.linked.workspace import Workspace
-from gpusolve_kernels.operators.jobs import Criteria, Toolbox
+from gpusolve_kernels.papers.jobs import Criteria, Toolbox
 from gpusolve_kernels.problem import Problem
 
 

@@ -6,9 +6,9 @@ from gpusolve_kernels.linked.links import link
 from gpusolve_kernels.linked.routes import dissolve, lay_out, open_route, touch
 from gpusolve_kernels.linked.stops import NOWHERE
 from gpusolve_kernels.linked.workspace import Workspace
-from gpusolve_kernels.operators.constructions import decode
-from gpusolve_kernels.operators.editing import holds, put_cheapest, remove
-from gpusolve_kernels.operators.jobs import Job, Toolbox
+from gpusolve_kernels.papers.constructions import decode
+from gpusolve_kernels.papers.editing import holds, put_cheapest, remove
+from gpusolve_kernels.papers.jobs import Job, Toolbox
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.rows import route_end

@@ -10,20 +10,20 @@ from gpusolve_kernels.linked.links import unlink
 from gpusolve_kernels.linked.plans import load, store
 from gpusolve_kernels.linked.routes import conclude
 from gpusolve_kernels.linked.stops import NOWHERE
-from gpusolve_kernels.operators import jobs
-from gpusolve_kernels.operators.best_first import put_best_first
-from gpusolve_kernels.operators.constructions import append_by_priority, decode
-from gpusolve_kernels.operators.editing import by_distance, put_cheapest
-from gpusolve_kernels.operators.jobs import Criteria, Job, Toolbox, read_toolbox
-from gpusolve_kernels.operators.moves import BY_COST, BY_WAIT, move_elsewhere, rank_customers, relocate, swap
-from gpusolve_kernels.operators.rebuilds import (
+from gpusolve_kernels.papers import jobs
+from gpusolve_kernels.papers.best_first import put_best_first
+from gpusolve_kernels.papers.constructions import append_by_priority, decode
+from gpusolve_kernels.papers.editing import by_distance, put_cheapest
+from gpusolve_kernels.papers.jobs import Criteria, Job, Toolbox, read_toolbox
+from gpusolve_kernels.papers.moves import BY_COST, BY_WAIT, move_elsewhere, rank_customers, relocate, swap
+from gpusolve_kernels.papers.rebuilds import (
     adopt_route,
     dissolve_some,
     merge_routes,
     put_in_random_order,
     split_route,
 )
-from gpusolve_kernels.operators.sequences import (
+from gpusolve_kernels.papers.sequences import (
     all_customers,
     any_route,
     order_crossover,

@@ -9,8 +9,8 @@ from gpusolve_kernels.linked.positions import all_positions
 from gpusolve_kernels.linked.routes import conclude, touch
 from gpusolve_kernels.linked.stops import NOWHERE
 from gpusolve_kernels.linked.workspace import Workspace
-from gpusolve_kernels.operators.editing import arrival, detour, holds, put, put_alone, put_cheapest, remove
-from gpusolve_kernels.operators.jobs import Job, Toolbox
+from gpusolve_kernels.papers.editing import arrival, detour, holds, put, put_alone, put_cheapest, remove
+from gpusolve_kernels.papers.jobs import Job, Toolbox
 from gpusolve_kernels.problem import Problem
 
 SWAP_ATTEMPTS = 200

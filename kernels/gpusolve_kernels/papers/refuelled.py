@@ -6,7 +6,7 @@ from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.legs import leg
 from gpusolve_kernels.chance import Dice, Die, below
 from gpusolve_kernels.jit import inlined, kernel_function
-from gpusolve_kernels.operators.benches import Bench, Move, change_in, describe, may_be_in_time, price
+from gpusolve_kernels.papers.benches import Bench, Move, change_in, describe, may_be_in_time, price
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.rows import marker

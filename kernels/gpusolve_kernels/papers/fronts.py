@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
 from gpusolve_kernels.lanes import Share, first_least, lane, lanes, of_lane, rejoin, spread
-from gpusolve_kernels.operators.selection import is_repeat
+from gpusolve_kernels.papers.selection import is_repeat
 from gpusolve_kernels.records import FloatMatrix, Floats, Integers
 
 LEAST_RANGE = 1e-300

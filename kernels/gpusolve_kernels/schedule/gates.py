@@ -8,8 +8,8 @@ from gpusolve_kernels.basis.stations import charging_rate
 from gpusolve_kernels.basis.visits import is_customer, window_at, work_time
 from gpusolve_kernels.jit import inlined, kernel_function, larger, unsigned
 from gpusolve_kernels.records import Integers, Table
-from gpusolve_kernels.route.speeds import Gate
 from gpusolve_kernels.rows import PAD
+from gpusolve_kernels.schedule.speeds import Gate
 
 GIVEN = -1.0  # As a gate's `free`: its plan gives the leg's time, which is its `least` whatever the traffic.
 

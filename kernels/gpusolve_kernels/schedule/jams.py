@@ -7,8 +7,8 @@ from gpusolve_kernels.basis.traffic import arrival_from, class_of, effort, perio
 from gpusolve_kernels.basis.visits import open_window
 from gpusolve_kernels.jit import inlined, larger, signed, smaller
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.route.gates import GIVEN
-from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.schedule.gates import GIVEN
+from gpusolve_kernels.schedule.speeds import Gate
 
 
 class Way(NamedTuple):

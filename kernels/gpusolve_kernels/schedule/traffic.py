@@ -15,12 +15,12 @@ from gpusolve_kernels.basis.traffic import INSTANT, departure_for, period_at
 from gpusolve_kernels.basis.visits import last_start, open_window
 from gpusolve_kernels.jit import bulky, inlined, kernel_function, larger, signed, smaller
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.route.breaks import BARRED, place_breaks
-from gpusolve_kernels.route.charges import set_charge
-from gpusolve_kernels.route.gates import GIVEN, gate_window, is_depot
-from gpusolve_kernels.route.jams import Way, break_from, drag_factor, least_driving, way_into
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.timetable import NUDGE, Leaving, Timetable, timetable
+from gpusolve_kernels.schedule.breaks import BARRED, place_breaks
+from gpusolve_kernels.schedule.charges import set_charge
+from gpusolve_kernels.schedule.gates import GIVEN, gate_window, is_depot
+from gpusolve_kernels.schedule.jams import Way, break_from, drag_factor, least_driving, way_into
+from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.timetable import NUDGE, Leaving, Timetable, timetable
 
 MOST_PIECES = 2000
 DAY_S = 86_400.0  # A route that never waits gains nothing by leaving a day later.

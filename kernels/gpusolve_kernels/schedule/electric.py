@@ -9,11 +9,11 @@ from gpusolve_kernels.basis.legs import leg_litres
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.route.charges import choose_charges
-from gpusolve_kernels.route.gates import GIVEN, seconds_into
-from gpusolve_kernels.route.speeds import Gate, legal_pace
-from gpusolve_kernels.route.timetable import Leaving, Timetable, timetable
-from gpusolve_kernels.route.traffic import timetable_in_traffic
+from gpusolve_kernels.schedule.charges import choose_charges
+from gpusolve_kernels.schedule.gates import GIVEN, seconds_into
+from gpusolve_kernels.schedule.speeds import Gate, legal_pace
+from gpusolve_kernels.schedule.timetable import Leaving, Timetable, timetable
+from gpusolve_kernels.schedule.traffic import timetable_in_traffic
 
 BISECTIONS = 24
 ROUNDS = 4  # In traffic, the charges change the times, and so the speeds and the energy.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gpusolve_kernels.basis.legs import leg, leg_into
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.jit import inlined, kernel_function, unsigned
-from gpusolve_kernels.operators.benches import (
+from gpusolve_kernels.papers.benches import (
     Bench,
     Move,
     Pairing,

@@ -12,9 +12,9 @@ from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import open_window
 from gpusolve_kernels.jit import bulky, inlined, kernel_function, larger, smaller
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.route.breaks import BARRED, place_breaks
-from gpusolve_kernels.route.gates import gate_window, seconds_into
-from gpusolve_kernels.route.speeds import Gate, legal_pace, optimise_speeds
+from gpusolve_kernels.schedule.breaks import BARRED, place_breaks
+from gpusolve_kernels.schedule.gates import gate_window, seconds_into
+from gpusolve_kernels.schedule.speeds import Gate, legal_pace, optimise_speeds
 
 MOST_DEPARTURES = 64  # That are tried, for other choices.
 NUDGE = 2.0**-10  # A step past a window's end that no tolerance can take for on time.

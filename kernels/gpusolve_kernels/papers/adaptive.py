@@ -2,9 +2,9 @@
 
 from gpusolve_kernels.chance import shuffle, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger
-from gpusolve_kernels.operators.benches import Bench, describe
-from gpusolve_kernels.operators.exchanges import MOVES, apply_move, best_move, drop_empty_routes
-from gpusolve_kernels.operators.refuelled import insert_greedily
+from gpusolve_kernels.papers.benches import Bench, describe
+from gpusolve_kernels.papers.exchanges import MOVES, apply_move, best_move, drop_empty_routes
+from gpusolve_kernels.papers.refuelled import insert_greedily
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, IntegerMatrix, Integers, Record
 

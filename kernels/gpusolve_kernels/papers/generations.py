@@ -6,12 +6,12 @@ A kernel that takes one item does all its work in that one.
 from gpusolve_kernels.chance import Die, below, stream, uniform
 from gpusolve_kernels.jit import inlined, kernel_function
 from gpusolve_kernels.lanes import Share, items
-from gpusolve_kernels.operators import jobs, zoned
-from gpusolve_kernels.operators.batches import BEST, CHEAPEST, DEAREST, SECOND_CHEAPEST
-from gpusolve_kernels.operators.fronts import dominates, room_among
-from gpusolve_kernels.operators.jobs import Job
-from gpusolve_kernels.operators.selection import tournament
-from gpusolve_kernels.operators.zoned import ZonedJob
+from gpusolve_kernels.papers import jobs, zoned
+from gpusolve_kernels.papers.batches import BEST, CHEAPEST, DEAREST, SECOND_CHEAPEST
+from gpusolve_kernels.papers.fronts import dominates, room_among
+from gpusolve_kernels.papers.jobs import Job
+from gpusolve_kernels.papers.selection import tournament
+from gpusolve_kernels.papers.zoned import ZonedJob
 from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers, Table
 
 MIHA_MUTATIONS = (jobs.SHIFT, jobs.SPLIT_ROUTE, jobs.MERGE_ROUTES)

@@ -10,9 +10,9 @@ from gpusolve_kernels.basis.traffic import class_of
 from gpusolve_kernels.basis.visits import open_window
 from gpusolve_kernels.jit import bulky, inlined, larger, signed
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.route.gates import gate_window, seconds_into
-from gpusolve_kernels.route.jams import Way, least_driving
-from gpusolve_kernels.route.speeds import Gate
+from gpusolve_kernels.schedule.gates import gate_window, seconds_into
+from gpusolve_kernels.schedule.jams import Way, least_driving
+from gpusolve_kernels.schedule.speeds import Gate
 
 BARRED = 1.0  # The lateness of a break on a leg that does not allow it.
 CHOICE_BITS = 4

@@ -12,8 +12,8 @@ import math
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.jit import bulky, inlined, larger, smaller
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.route.speeds import Gate
-from gpusolve_kernels.route.timetable import Leaving, settle
+from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.timetable import Leaving, settle
 
 FORWARD = 1
 BACKWARD = -1

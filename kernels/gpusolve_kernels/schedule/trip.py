@@ -7,8 +7,8 @@ from gpusolve_kernels.basis.legs import leg, leg_time, moving_litres, road
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, unsigned
 from gpusolve_kernels.records import Integers, Table
-from gpusolve_kernels.route.speeds import Gate, legal_pace, optimise_speeds
 from gpusolve_kernels.rows import PAD
+from gpusolve_kernels.schedule.speeds import Gate, legal_pace, optimise_speeds
 
 
 class Trip(NamedTuple):

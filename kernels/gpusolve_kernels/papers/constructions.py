@@ -7,9 +7,9 @@ from gpusolve_kernels.chance import uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
 from gpusolve_kernels.linked.stops import NOWHERE
 from gpusolve_kernels.linked.workspace import Workspace
-from gpusolve_kernels.operators import jobs
-from gpusolve_kernels.operators.editing import arrival, detour, put, put_alone
-from gpusolve_kernels.operators.jobs import Job
+from gpusolve_kernels.papers import jobs
+from gpusolve_kernels.papers.editing import arrival, detour, put, put_alone
+from gpusolve_kernels.papers.jobs import Job
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
 
