@@ -158,8 +158,7 @@ def _most_stops(cell: Problem, epoch: Epoch) -> int:
     longest = int(np.diff(np.flatnonzero(plan.row < 0), append=len(plan.row)).max(initial=0))
     newcomers = len(plan.absent) if plan.lack or epoch.is_first or not plan.routes else FOUNDERS
     customers = cell.node_count - cell.first_customer
-    most = customers if cell.has_shortcuts else GROWTH * longest + newcomers + SPARE_STOPS
-    return max(min(most, customers + cell.most_reloads + 1), longest)
+    return max(min(GROWTH * longest + newcomers + SPARE_STOPS, customers + cell.most_reloads + 1), longest)
 
 
 def workspace_for(problem: Problem, cell: Problem, epoch: Epoch) -> Workspace:
