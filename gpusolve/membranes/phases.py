@@ -9,7 +9,7 @@ import numpy as np
 from gpusolve.membranes.budget import epoch_iterations
 from gpusolve.membranes.candidate import Candidate, best_of, merged
 from gpusolve.membranes.epoch import LARGEST_CELL, Epoch, Outcome
-from gpusolve.membranes.inner import InnerMembranes, rejoined
+from gpusolve.membranes.inner import FEWEST_ROUTES, InnerMembranes, rejoined
 from gpusolve.membranes.sweeps import Sweep, priced
 from gpusolve_kernels.records import Longs
 
@@ -146,7 +146,8 @@ class Serving:
     def _cells_to_serve(self) -> list[Epoch]:
         inner = replace(self._inner, fleet=self._fleet)
         [plan], [absences] = self._plans, self._absences
-        cells = inner.separate(plan, 0.0, inner.cells_for(plan, 1))
+        count = min(inner.cells_for(plan, 1), max(plan.routes // FEWEST_ROUTES, 1))  # A cell needs routes to fill.
+        cells = inner.separate(plan, 0.0, count)
         self._settled = [priced(inner.run.problem, cell.plan) for cell in cells if not len(cell.plan.absent)]
         return [replace(cell, shrinking=True, absences=absences) for cell in cells if len(cell.plan.absent)]
 

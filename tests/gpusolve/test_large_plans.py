@@ -143,3 +143,10 @@ def test_a_large_plan_loses_vehicles_cell_by_cell(monkeypatch):
     assert result.history[-1].objective == pytest.approx(result.objective)
     assert len(result.routes) < result.history[0].vehicles
     assert 0 < max(sizes) < 200
+
+
+def test_a_large_plan_with_fewer_vehicles_than_cells_serves_everyone_at_once(monkeypatch):
+    for module in (phases, inner):
+        monkeypatch.setattr(module, "LARGEST_CELL", 50)
+    instance = support.with_vehicle(KINDS["capacity"](400, 1), capacity=None, count=2)
+    assert support.solve(instance, 2).feasible
