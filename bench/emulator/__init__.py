@@ -19,14 +19,13 @@ from unittest import mock
 
 import numpy as np
 
-from gpusolve_kernels.blocks import address_of
 from gpusolve_kernels.cuda import KERNELS, SOURCE
 from gpusolve_kernels.cuda.layout import Limits
 from gpusolve_kernels.devices import cache, sources
 from gpusolve_kernels.devices.apart import Abandon
 from gpusolve_kernels.devices.cuda.drivers import GpuError, Launch, Stopwatch
 from gpusolve_kernels.devices.cuda.simulator import SimulatedDriver
-from gpusolve_kernels.records import Bytes, Integers, aligned_bytes
+from gpusolve_kernels.records import Bytes, Integers, address_of, aligned_bytes
 
 HERE = Path(__file__).parent
 SMALL_CARD = Limits(generation=9, processors=2, threads=128, registers=65_536, shared_bytes=65_536, reserved_bytes=0)

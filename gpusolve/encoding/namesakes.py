@@ -50,7 +50,7 @@ class Namesakes:
             if chosen[route] < 0 and spare[vehicle_type] and self._first_like[vehicle_type] == groups[route]:
                 chosen[route] = vehicle_type
                 spare[vehicle_type] -= 1
-        for route in np.flatnonzero(chosen < 0):
+        for route in np.flatnonzero(chosen < 0).tolist():
             chosen[route] = np.flatnonzero((self._first_like == groups[route]) & (spare > 0))[0]
             spare[chosen[route]] -= 1
         named = row.copy()

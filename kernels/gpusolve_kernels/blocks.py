@@ -195,15 +195,17 @@ def _fields_of(kind: type) -> dict[str, Field]:
 fields_of: Callable[[type], dict[str, Field]] = functools.cache(_fields_of)
 
 
-@functools.cache
-def header_words(kind: type) -> int:
+def _header_words(kind: type) -> int:
     return sum(field.words for field in fields_of(kind).values())
 
 
-@functools.cache
-def marked(kind: type, mark: str) -> tuple[str, ...]:
+def _marked(kind: type, mark: str) -> tuple[str, ...]:
     """The names of a block's fields that carry a mark."""
     return tuple(name for name, field in fields_of(kind).items() if mark in field.marks)
+
+
+header_words: Callable[[type], int] = functools.cache(_header_words)
+marked: Callable[[type, str], tuple[str, ...]] = functools.cache(_marked)
 
 
 def checked(value: object, field: Field) -> Array:

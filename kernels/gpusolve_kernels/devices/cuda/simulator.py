@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpusolve_kernels.blocks import Block, Field, address_of, arguments_of
+from gpusolve_kernels.blocks import Block, Field, arguments_of
 from gpusolve_kernels.devices.cuda.builds import Target, room_of
 from gpusolve_kernels.devices.cuda.drivers import GpuError, Start
 from gpusolve_kernels.devices.launchers import BATCH_KERNELS
 from gpusolve_kernels.lanes import WARP, Share
-from gpusolve_kernels.records import Bytes, aligned_bytes
+from gpusolve_kernels.records import Bytes, address_of, aligned_bytes
 
 MEMORY_BYTES = 1 << 28
 
