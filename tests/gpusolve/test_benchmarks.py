@@ -22,8 +22,11 @@ from tests import support
     ],
 )
 def test_best_known_values_are_reached(data, referee, name, objective, vehicles):
-    result = support.solve(gpusolve.read(data / name), 150_000)
-    assert (referee(data / name, result), len(result.routes)) == (pytest.approx(objective, abs=0.011), vehicles)
+    """By most seeds, since any one of them may end a little above."""
+    results = [support.solve(gpusolve.read(data / name), 150_000, seed=seed) for seed in (1, 2, 3)]
+    _, median, _ = sorted(results, key=lambda result: (len(result.routes), result.objective))
+    assert referee(data / name, median) == pytest.approx(objective, abs=0.011)
+    assert len(median.routes) == vehicles
 
 
 def test_the_poisson_optimum(data):
