@@ -10,11 +10,12 @@ import numpy as np
 from gpusolve.encoding.sequences import LABELS
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve_kernels import rows
+from gpusolve_kernels.basis.moves import MoveSettings
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cells import from_cell, members_of, separate, to_cell
 from gpusolve_kernels.pricing.sequences import Memo, memo_for
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Indices, Integers, Longs, Record, Table, columns
+from gpusolve_kernels.records import Indices, Integers, Longs, Table, columns
 from gpusolve_kernels.sisr.unassigned import FOUNDERS
 from gpusolve_kernels.sisr.workspace import Workspace, allocate
 
@@ -78,7 +79,7 @@ def _memo(problem: Problem) -> Table[Memo]:
     return _thread.memo
 
 
-def set_moves(state: Record, moves: Moves) -> None:
+def set_moves(state: MoveSettings, moves: Moves) -> None:
     for name, value in vars(moves).items():
         setattr(state, name, value)
 

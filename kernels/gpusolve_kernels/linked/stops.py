@@ -7,6 +7,7 @@ tail. Slot 0 is never driven: it holds the customers who are in no route.
 from dataclasses import dataclass
 from typing import Annotated
 
+from gpusolve_kernels.basis.moves import MoveSettings
 from gpusolve_kernels.blocks import ON_CHIP, Block
 from gpusolve_kernels.records import Index, Indices, Narrow, Record, Table
 
@@ -47,21 +48,10 @@ class Route(Record):
     departure: float
 
 
-class State(Record):
+class State(MoveSettings):
     # Set by the caller.
     random: int
     temperature: float
-    absence_cost: float  # For each absent customer.
-    mean_removed: float
-    longest_string: float
-    split_rate: float
-    split_stop: float
-    blink_rate: float
-    rewire_rate: float
-    thorough_rate: float
-    nearest: int
-    pressure: float  # Towards fewer, fuller routes.
-    ejections: int  # How many customers a rewiring may push out.
     # Kept by the search.
     thorough: bool  # In this iteration, look everywhere and never give up early.
     slots: int

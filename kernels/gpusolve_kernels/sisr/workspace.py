@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpusolve_kernels.basis.moves import MoveSettings
 from gpusolve_kernels.blocks import DayFlag, Flag
 from gpusolve_kernels.pricing.sequences import Memo, scratch_for
 from gpusolve_kernels.pricing.sweeps import Scratch
@@ -29,22 +30,11 @@ NOWHERE = TRIAL  # The slot of a customer who is in no route. It always counts a
 BLINKS = 1024  # A power of two.
 
 
-class State(Changes):
-    # Set by the caller. docs/algorithms.md explains the settings of the moves.
+class State(MoveSettings, Changes):
+    # Set by the caller.
     iterations: int  # Still to do.
     temperature: float
     cooling: float  # The factor per iteration.
-    absence_cost: float  # For a unit of unassigned priority.
-    mean_removed: float
-    longest_string: float
-    split_rate: float
-    split_stop: float
-    blink_rate: float
-    rewire_rate: float
-    thorough_rate: float
-    nearest: int
-    pressure: float  # Towards fewer, fuller routes.
-    ejections: int  # How many orders a change to whole routes may push out.
     forced: int  # So many of the removed orders are inserted, if they fit, whatever their prizes.
     minimises_fleet: bool  # Look for a plan that serves everyone, at any cost, and stop there.
     # Of one iteration.
