@@ -14,15 +14,11 @@ from typing import NamedTuple
 from bench.common import print_table
 from bench.kinds import KINDS
 from bench.mixes import RULES, mixed
-from gpusolve.algorithms.default.cutting import WORKSPACE_NODES
 from gpusolve.encoding.network import Network
-from gpusolve_kernels.cuda.features import is_supported
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.batch_search import Blank
 from gpusolve_kernels.devices.cuda import builds
-from gpusolve_kernels.devices.device import Build, Variant
+from gpusolve_kernels.devices.device import Build
 
-USUAL_NODES = WORKSPACE_NODES[1]
 CAPABILITIES = ((7, 5), (8, 6), (9, 0))
 
 
@@ -38,13 +34,10 @@ def find_ptxas() -> Path:
     return next(Path(str(file.locate())) for file in files if file.stem == "ptxas")
 
 
-def main_builds(network: Network, nodes: int = WORKSPACE_NODES[0]) -> list[Build]:
-    """The teams' search if a card would run it, and the scoring that fits."""
+def scoring_build(network: Network) -> Build:
+    """The kernel that scores a network's plans."""
     problem = network.problem
-    scoring = launchers.simulate_rows if problem.has_uncertainty else launchers.score_rows
-    has_teams = not (is_supported(problem) or problem.has_day_rules)
-    searches = Blank(network.searchable, nodes).builds if has_teams else []
-    return [*searches, Build(scoring.name, Variant(problem.features))]
+    return Build((launchers.simulate_rows if problem.has_uncertainty else launchers.score_rows).name, problem.features)
 
 
 def usage_of(build: Build, capability: tuple[int, int], compiled_for: tuple[int, int] | None = None) -> Usage:
@@ -73,9 +66,7 @@ def row_for(kind: str, build: Build) -> dict[str, object]:
 def main() -> None:
     makers = KINDS | {"every-rule": lambda customers, seed: mixed(customers, seed, RULES)}
     kinds = sys.argv[1:] or makers
-    print_table(
-        row_for(kind, build) for kind in kinds for build in main_builds(Network(makers[kind](12, 1)), USUAL_NODES)
-    )
+    print_table(row_for(kind, scoring_build(Network(makers[kind](12, 1)))) for kind in kinds)
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from gpusolve.timing.samples import SamplePopulation, sample_plan
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cuda.gpu import Gpu
-from gpusolve_kernels.devices.device import Build, Variant
+from gpusolve_kernels.devices.device import Build
 from gpusolve_kernels.devices.scorer import CompiledScorer
 
 START_ITERATIONS = 100_000
@@ -56,7 +56,7 @@ def search(network: Network, counts: Any) -> dict[str, object]:
 def scoring(network: Network, counts: Any) -> dict[str, object]:
     plans = rows.stack([sample_plan(network, 200, seed).row for seed in range(SCORED_PLANS)])
     gpu = Gpu(0)
-    gpu.prepare([Build(launchers.score_rows.name, Variant(network.problem.features))])
+    gpu.prepare([Build(launchers.score_rows.name, network.problem.features)])
     counts.stats()
     scores = CompiledScorer(network.problem, gpu).score(plans)
     seen = counts.stats()

@@ -213,7 +213,6 @@ def solve(
         instance = replace(instance, objective=objective)
     search, settings = catalogue.choose(algorithm, instance).load(parameters or {})
     catalogue.warn_of_idle(algorithm, settings, parameters or {})
-    is_local = cluster is None or cluster == "local"
     if (len(ordinals(device)) > 1 or start is not None or cluster is not None) and not is_default:
         raise InputError(
             f"{algorithm} builds its own starting plans, on one machine and device; use {catalogue.DEFAULT}"
@@ -254,8 +253,6 @@ def solve(
         devices = Devices(network.problem, choice.device, choice.gpus, require_gpu, threads, clock)
         devices.awaits_kernels |= devices.is_named and time_limit is None
         devices.opening = choice.opening
-        if is_default and is_local and not choice.is_final:
-            devices.look_for_gpu(seconds)
         executor = Threads(threads, lambda: devices.gpu, clock)
         run = Run(network, devices, executor, clock, np.random.default_rng(seed), iterations)
         devices.on_compiling = lambda: tell(Progress(clock.seconds, 0.0, 0, None, compiling_for_gpu=True))

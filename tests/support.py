@@ -11,7 +11,6 @@ import sys
 import warnings
 from dataclasses import replace
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -25,7 +24,6 @@ from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.executors import Threads
 from gpusolve_kernels import rows
-from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 
 ROOT = Path(__file__).parents[1]
@@ -37,20 +35,6 @@ SIMULATOR = {"NUMBA_ENABLE_CUDASIM": "1"}
 
 def solve(instance, iterations=3000, **options):
     return gpusolve.solve(instance, **{"iterations": iterations, "threads": 1, "device": "cpu"} | options)
-
-
-class StandIn(Cpu):
-    name = "stand-in"
-
-
-def solve_in_teams(instance, iterations, **options):
-    """The CPU's launcher stands in for a GPU. As in Numba's simulator, every problem is searched in teams."""
-    with (
-        mock.patch("gpusolve.runtime.choosing.open_gpus", return_value=[StandIn()]),
-        mock.patch("gpusolve.runtime.choosing.is_simulated", return_value=True),
-        mock.patch("gpusolve.runtime.executors.is_simulated", return_value=True),
-    ):
-        return solve(instance, iterations, device=0, **options)
 
 
 def as_json(value):

@@ -27,7 +27,7 @@ LAYERS = [
     "gpusolve_kernels.devices",
     "gpusolve_kernels.cuda",
     "gpusolve_kernels.papers gpusolve_kernels.vectorised",
-    "gpusolve_kernels.sisr gpusolve_kernels.linked gpusolve_kernels.subproblems",
+    "gpusolve_kernels.sisr gpusolve_kernels.subproblems",
     "gpusolve_kernels.pricing",
     "gpusolve_kernels.problem",
     "gpusolve_kernels.segments",
@@ -123,11 +123,6 @@ def test_the_search_tests_no_flag_of_a_rule():
         kernels = [node for node in ast.parse(FILES[module].read_text()).body if getattr(node, "decorator_list", [])]
         read = {node.attr for kernel in kernels for node in ast.walk(kernel) if isinstance(node, ast.Attribute)}
         assert read.isdisjoint(flags), module
-
-
-def test_the_search_does_not_stand_on_linked_routes():
-    folders = [f"gpusolve_kernels.{name}" for name in ("sisr", "segments", "pricing")]
-    assert [name for name in used_by(*folders) if within(name, "gpusolve_kernels.linked")] == []
 
 
 def test_only_the_devices_import_numba():

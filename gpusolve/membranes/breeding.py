@@ -12,8 +12,8 @@ from gpusolve.runtime import halting
 from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Device, fill
-from gpusolve_kernels.linked.workspace import allocate
 from gpusolve_kernels.papers.jobs import Bid, Criteria, Job, Toolbox
+from gpusolve_kernels.papers.linked_stops import allocate
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Bytes, Floats, Integers, Longs, Table, as_table, columns, table
 
@@ -56,7 +56,7 @@ class Breeder:
         self.slots = min(routes, customers) + 1
         self.width = customers + self.slots
         self._toolbox = Toolbox(
-            space=allocate(self.problem, self.slots, 1, 1),
+            space=allocate(self.problem, self.slots),
             bids=table(Bid, nodes),
             ranked=np.zeros((2, min(RANKED, customers)), np.int32),
             i1=np.array(self.i1, float),

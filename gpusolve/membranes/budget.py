@@ -9,7 +9,6 @@ from gpusolve.membranes.epoch import LARGEST_CELL, Epoch
 from gpusolve.membranes.run import Run
 
 EPOCH_ITERATIONS = 8000  # For each cell, when the budget is iterations.
-SHORTER_WITH_A_GPU = 4  # Its cells are small, and so must be cut anew more often.
 LONGEST_EPOCH_S = 0.6
 ENOUGH_EPOCHS = 300  # A longer run has longer epochs, so that less of it goes into making cells,
 LEISURELY_EPOCH_S = 0.15  # up to this length.
@@ -17,8 +16,6 @@ SECONDS_PER_LEG = 1e-7  # Of a cell's matrix. An epoch of this length spends abo
 
 
 def epoch_iterations(run: Run) -> int:
-    if run.devices.anneals:
-        return EPOCH_ITERATIONS // SHORTER_WITH_A_GPU
     return EPOCH_ITERATIONS // 4 if run.problem.prices_insertions else EPOCH_ITERATIONS
 
 
@@ -27,19 +24,17 @@ class Budget:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._speed = 0.0  # Useful iterations a second, of all membranes together.
-        self._yield = 1.0  # Useful iterations, for each that counts against a limit.
+        self._speed = 0.0  # Iterations a second, of all membranes together.
         self._started = 0.0
-        self.epoch_seconds: float | None = None  # Of the last epoch, if the budget is time.
 
     def affordable(self, share: float) -> float:
-        """About how many useful iterations a share buys."""
+        """About how many iterations a share buys."""
         run = self._run
         if run.iteration_limit is None:
             return share * (self._speed * run.seconds)
-        return share * (self._yield * run.iteration_limit)
+        return share * run.iteration_limit
 
-    def allot(self, epochs: Sequence[Epoch], until: float, least_seconds: float = 0.0) -> list[Epoch]:
+    def allot(self, epochs: Sequence[Epoch], until: float) -> list[Epoch]:
         """Give each cell its seconds or iterations, to end before the share `until` is spent."""
         run = self._run
         self._started = time.perf_counter()
@@ -47,16 +42,14 @@ class Budget:
             waves = math.ceil(len(epochs) / run.executor.workers)
             legs = min(max(epoch.plan.size for epoch in epochs), LARGEST_CELL) ** 2
             leisurely = min(run.seconds / ENOUGH_EPOCHS, LEISURELY_EPOCH_S)
-            wanted = max(max(run.executor.epoch_seconds, SECONDS_PER_LEG * legs) * waves, leisurely, least_seconds)
-            self.epoch_seconds = seconds = min(wanted, LONGEST_EPOCH_S, (until - run.progress) * run.seconds)
+            wanted = max(max(run.executor.epoch_seconds, SECONDS_PER_LEG * legs) * waves, leisurely)
+            seconds = min(wanted, LONGEST_EPOCH_S, (until - run.progress) * run.seconds)
             return [replace(epoch, seconds=max(seconds / waves, 1e-3)) for epoch in epochs]
         left = min(math.ceil(until * run.iteration_limit), run.iteration_limit) - run.iterations
         total = min(epoch_iterations(run) * len(epochs), max(left, 1))
         return [replace(epoch, iterations=(total + index) // len(epochs)) for index, epoch in enumerate(epochs)]
 
-    def spend(self, iterations: int, on_gpus: int = 0, useful: int | None = None) -> None:
-        """A GPU's iterations come on top of a limit on them. Only some of them are useful, as its rows are rivals."""
-        useful = iterations if useful is None else useful
-        self._speed = max(0.8 * self._speed, useful / max(time.perf_counter() - self._started, 1e-6))
-        self._yield = max(useful / max(iterations, 1), 1.0)
-        self._run.advance(iterations + on_gpus if self._run.iteration_limit is None else iterations)
+    def spend(self, iterations: int) -> None:
+        """Count the iterations of the epochs that were allotted last."""
+        self._speed = max(0.8 * self._speed, iterations / max(time.perf_counter() - self._started, 1e-6))
+        self._run.advance(iterations)

@@ -10,7 +10,6 @@ import numpy as np
 from gpusolve.encoding.sequences import LABELS
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve_kernels import rows
-from gpusolve_kernels.basis.moves import MoveSettings
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cells import from_cell, members_of, separate, to_cell
 from gpusolve_kernels.pricing.sequences import Memo, memo_for
@@ -77,11 +76,6 @@ def _memo(problem: Problem) -> Table[Memo]:
         _thread.nodes = problem.nodes
         _thread.memo = memo_for(problem, MEMO_SLOTS)
     return _thread.memo
-
-
-def set_moves(state: MoveSettings, moves: Moves) -> None:
-    for name, value in vars(moves).items():
-        setattr(state, name, value)
 
 
 def cooling_factor(hot: float, cold: float, steps: float) -> float:
@@ -167,7 +161,8 @@ def workspace_for(problem: Problem, cell: Problem, epoch: Epoch) -> Workspace:
     types = np.flatnonzero(columns(problem.vehicles)["count"]).astype(np.int32)
     space = allocate(cell, _most_routes(epoch), _most_stops(cell, epoch), types, LABELS, _memo(problem))
     space.row[: len(epoch.plan.row)] = to_cell(epoch.plan.row, cell.first_customer)
-    set_moves(space.state, _scaled(epoch.moves, epoch.plan))
+    for name, value in vars(_scaled(epoch.moves, epoch.plan)).items():
+        setattr(space.state, name, value)
     space.state.random = epoch.random
     space.state.minimises_fleet = epoch.shrinking
     space.state.forced = len(epoch.plan.absent) if epoch.is_first else 0

@@ -29,13 +29,25 @@ class Choice(NamedTuple):
     gpus: list[Gpu]
     opening: Future[Opened] | None = None  # One that is being opened beside the search.
     notes: tuple[str, ...] = ()
-    is_final: bool = False  # Otherwise, `auto` may still open one for Numba's kernels.
 
 
-def _without_a_gpu(network: Network, device: str | int, required: bool) -> Choice:
-    reason = f"the search on a GPU does not have these rules: {', '.join(network.atlas.rules)}"
-    if required:
+def _lacking_on_a_gpu(network: Network) -> str:
+    """Why the search on a GPU cannot take a problem."""
+    problem = network.problem
+    others = {"a range": problem.has_stations, "uncertain demand or soft windows": problem.has_uncertainty}
+    rules = network.atlas.rules or [name for name, is_used in others.items() if is_used]
+    return f"the search on a GPU does not have these rules: {', '.join(rules)}"
+
+
+def _without_a_search(network: Network, device: str | int, required: bool, has_cluster: bool, clock: Clock) -> Choice:
+    """The CPU searches. A GPU that is required scores the batches, if it can."""
+    reason = _lacking_on_a_gpu(network)
+    if required and network.atlas.rules:
         raise DeviceError(f"a GPU is required, but {reason}")
+    if required:
+        with clock.paused():
+            gpus = open_gpus(device, required, has_cluster)
+        return Choice(device, gpus, notes=(f"The GPU only scored plans, because {reason}.",))
     if ordinals(device):
         Opened([], reason).warn()
     return Choice("cpu", [], notes=(f"The CPU made this plan, because {reason}.",))
@@ -48,15 +60,15 @@ def choose_gpus(
     wanted = ordinals(device)
     is_local = cluster is None or cluster == "local"
     if network is not None and device not in CPU_ONLY and not is_simulated() and (has_driver() or not is_local):
-        if network.atlas.rules:
-            return _without_a_gpu(network, device, required)
-        if is_supported(network.problem) and is_local and len(wanted) < 2 and not required:
+        if not is_supported(network.problem):
+            return _without_a_search(network, device, required, not is_local, clock)
+        if is_local and len(wanted) < 2 and not required:
             if not wanted and seconds < (WORTH_AN_OPEN_CARD_S if "cupy" in sys.modules else WORTH_A_POPULATION_S):
-                return Choice(device, [], is_final=True)
+                return Choice(device, [])
             if cluster is None:
-                return Choice(device, [], open_in_background(wanted), is_final=True)
+                return Choice(device, [], open_in_background(wanted))
             if not wanted:  # A local cluster must know its GPUs when it starts.
-                return Choice(device, try_to_open([]).gpus, is_final=True)
+                return Choice(device, try_to_open([]).gpus)
     with clock.paused() if required else contextlib.nullcontext():
         return Choice(device, open_gpus(device, required, has_cluster=not is_local))
 

@@ -46,8 +46,7 @@ class Devices:
         self.gpu = gpus[0] if gpus else None
         self.current: Device = self.cpu
         self.failed = False
-        self.anneals = False  # Whether the default algorithm has enlisted GPUs, here or on workers,
-        self.has_annealed = False  # and whether they have done an epoch.
+        self.has_worked = False  # Whether a GPU, here or on a worker, has done a task for the default algorithm.
         self.opening: Future[Opened] | None = None  # A GPU that is being opened beside the search.
         self.is_late = False  # Whether a GPU was wanted, and is not at work yet.
         self.on_compiling: Callable[[], None] = lambda: None
@@ -58,9 +57,9 @@ class Devices:
     @property
     def name(self) -> str:
         """What has really run."""
-        if self.gpu and (self.gpu.launches or self.has_annealed):
+        if self.gpu and (self.gpu.launches or self.has_worked):
             return self.gpu.name
-        if self.has_annealed and not self.failed:
+        if self.has_worked and not self.failed:
             return "cuda:0"
         return (self._numpy or self.cpu).name
 
@@ -105,7 +104,7 @@ class Devices:
 
     def conclude(self) -> None:
         """Warn if a GPU that was named did not get ready in time."""
-        is_late = self.is_opening() or (self.is_late and not self.has_annealed)
+        is_late = self.is_opening() or (self.is_late and not self.has_worked)
         if is_late and self.is_named and not self._clock.cancel.is_set():
             warnings.warn(NOT_READY, SolverWarning, stacklevel=2)
 
@@ -125,7 +124,7 @@ class Devices:
             self.gpu = None
             self.current = self.cpu
             self.failed = True
-            self.anneals = self.is_late = False
+            self.is_late = False
             if self.required:
                 raise DeviceError(f"{name} failed: {error}") from error
             warnings.warn(f"{name} failed, so the run goes on with the CPU: {error}", SolverWarning, stacklevel=2)

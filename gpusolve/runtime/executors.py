@@ -3,13 +3,14 @@
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
 from typing import Protocol, TypeVar, cast
 
 from gpusolve.runtime import halting
 from gpusolve.runtime.clock import Clock
-from gpusolve_kernels.devices.batch_search import Searcher
+from gpusolve_kernels.devices.cuda.gpu import Gpu
+from gpusolve_kernels.devices.cuda.population import Kernels, Population
 from gpusolve_kernels.devices.cuda.simulator import is_simulated
-from gpusolve_kernels.devices.device import Device
 from gpusolve_kernels.problem import Problem
 
 Task = TypeVar("Task")
@@ -19,8 +20,18 @@ Later = TypeVar("Later", covariant=True)
 SHORTEST_EPOCH_S = 0.04
 EPOCH_S_PER_THREAD = 0.005
 
+
+@dataclass
+class GpuState:
+    """What a GPU keeps of one problem between its tasks."""
+
+    gpu: Gpu
+    kernels: Kernels | None = None
+    population: Population | None = None
+
+
 Work = Callable[[Problem, Task], Outcome]
-GpuWork = Callable[[Problem, Task, Searcher, Callable[[], bool]], Outcome]
+GpuWork = Callable[[Problem, Task, GpuState, Callable[[], bool]], Outcome]
 
 
 class Pending(Protocol[Later]):
@@ -59,9 +70,7 @@ def epoch_seconds_for(threads: int) -> float:
 class Threads:
     """`gpu` gives the GPU, once there is one. The tasks of `map` are halted when the `clock` is up."""
 
-    def __init__(
-        self, workers: int, gpu: Callable[[], Device | None] = lambda: None, clock: Clock | None = None
-    ) -> None:
+    def __init__(self, workers: int, gpu: Callable[[], Gpu | None] = lambda: None, clock: Clock | None = None) -> None:
         self.workers = workers
         self.epoch_seconds = epoch_seconds_for(workers)
         self.is_simulated = is_simulated()
@@ -70,7 +79,7 @@ class Threads:
         self._single = ThreadPoolExecutor(1, thread_name_prefix="membrane")  # It never waits behind submitted work.
         self._clock = clock or Clock()
         self._device = ThreadPoolExecutor(1, thread_name_prefix="device")
-        self._searcher: Searcher | None = None
+        self._gpu_state: GpuState | None = None
         self._closed = threading.Event()
 
     @property
@@ -87,11 +96,11 @@ class Threads:
         return self._pool.submit(work, problem, task)
 
     def on_gpu(self, gpu: int, work: GpuWork[Task, Outcome], problem: Problem, task: Task) -> Pending[Outcome]:
-        if self._searcher is None:
-            device = self._gpu()
-            assert device is not None
-            self._searcher = Searcher(device)
-        return self._device.submit(work, problem, task, self._searcher, self._closed.is_set)
+        if self._gpu_state is None:
+            opened = self._gpu()
+            assert opened is not None
+            self._gpu_state = GpuState(opened)
+        return self._device.submit(work, problem, task, self._gpu_state, self._closed.is_set)
 
     def wait_for_gpu(self, pending: Sequence[Pending[Outcome]], seconds: float) -> None:
         wait(cast(Sequence[Future[Outcome]], pending), seconds)

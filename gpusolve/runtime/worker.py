@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import distributed
 
-from gpusolve.runtime.executors import GpuWork, Outcome, Task, Work
+from gpusolve.runtime.executors import GpuState, GpuWork, Outcome, Task, Work
 from gpusolve_kernels.devices import launchers, sources
-from gpusolve_kernels.devices.batch_search import Searcher
 from gpusolve_kernels.devices.cuda import nvrtc
 from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.cuda.simulator import is_simulated
@@ -56,7 +55,7 @@ class Session:
 
     def __init__(self, packed: bytes, is_long: bool) -> None:
         self.problem: Problem = pickle.loads(packed)
-        self.searcher: Searcher | None = None
+        self.gpu_state: GpuState | None = None
         if is_long:
             weakref.finalize(self, Specialiser(launchers.libraries_for(self.problem)).open().close)
 
@@ -70,8 +69,8 @@ def run_task(session: Session, work: Work[Task, Outcome], task: Task) -> Outcome
 
 def run_on_gpu(session: Session, work: GpuWork[Task, Outcome], task: Task, ordinals: list[int]) -> Outcome:
     """Local workers are named by their place in `ordinals`. Any other uses the first GPU that it sees."""
-    if session.searcher is None:
+    if session.gpu_state is None:
         ordinal = ordinals[int(distributed.get_worker().name)] if ordinals else 0
-        session.searcher = Searcher(Gpu(ordinal))
+        session.gpu_state = GpuState(Gpu(ordinal))
     distributed.secede()  # Waiting for a GPU takes no core, so the worker may run an epoch meanwhile.
-    return work(session.problem, task, session.searcher, _abandonment())
+    return work(session.problem, task, session.gpu_state, _abandonment())

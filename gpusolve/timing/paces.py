@@ -11,16 +11,13 @@ from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.epoch import Epoch, cell_of, search_epoch, workspace_for
-from gpusolve.timing.samples import NEVER_ABSENT, SampleCells, SamplePopulation
+from gpusolve.timing.samples import NEVER_ABSENT, SamplePopulation
 from gpusolve_kernels.cuda import COST_MARGIN
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.batch_search import Teams
-from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.native.specialiser import specialise
 
 LEAST_SECONDS = 0.2  # Of a timing.
-TEAM_ITERATIONS = 4
 
 
 class Pace(NamedTuple):
@@ -57,20 +54,3 @@ def of_population(network: Network, plan: Candidate, gpu: Gpu, warps: int) -> Pa
     serves_all = np.array_equal(np.sort(look.best[look.best > 0]), network.customers)
     agrees = serves_all and math.isclose(look.predicted_cost, exact, rel_tol=COST_MARGIN)
     return Pace(look.iterations, look.seconds, max(with_transfers - look.seconds, 0.0), agrees)
-
-
-def of_teams(network: Network, plan: Candidate, simulator: Gpu, rows: int) -> Pace:
-    """One round of teams, which are the only search that Numba's simulator runs."""
-    sample = SampleCells(network, plan, MembraneParameters())
-    found = []
-    for device in (Cpu(), simulator):
-        teams = Teams(device, sample.blank, rows)
-        device.prepare(sample.blank.builds)
-        started = time.perf_counter()
-        sample.load(teams)
-        loaded = time.perf_counter()
-        teams.advance(TEAM_ITERATIONS, sample.temperature)
-        seconds = time.perf_counter() - loaded
-        found.append(sample.outcomes(teams))
-    expected, simulated = found
-    return Pace(simulated.iterations, seconds, loaded - started, np.array_equal(simulated.plans, expected.plans))

@@ -145,13 +145,13 @@ def _scoring(
 
 def _search(network: Network, warps: int, gpus: dict[str, Gpu], devices: Sequence[str]) -> Iterator[Measurement]:
     plan = sample_plan(network, START_ITERATIONS * len(network.customers))
-    for device in (each for each in devices if each != "numpy"):
-        if device not in gpus:
+    for device in devices:
+        if device == "cpu":
             pace = paces.of_one_thread(network, plan)
-        elif gpus[device].simulated:
-            pace = paces.of_teams(network, plan, gpus[device], warps)
-        else:
+        elif device in gpus and not gpus[device].simulated:
             pace = paces.of_population(network, plan, gpus[device], warps)
+        else:  # Neither NumPy nor Numba's simulator has a search.
+            continue
         yield Measurement(
             kernel="search",
             device=gpus[device].name if device in gpus else "cpu, 1 thread",

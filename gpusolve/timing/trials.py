@@ -19,7 +19,6 @@ from gpusolve.timing.throughput import KERNELS, benchmark
 PLANS_PER_CUSTOMER = 4  # In a batch to score, and warps in a search.
 CHECKED_GENERATIONS = 2
 CHECKED_ITERATIONS = 300
-FEW_ROWS = {"device_rows": 4, "device_iterations": 4}
 PAPERS = ("miha", "hybrid-tabu", "mimoa")
 
 
@@ -41,9 +40,12 @@ class Trial(NamedTuple):
 def _kernels(device: int, customers: int, threads: int) -> Iterator[Finding]:
     for kernel in KERNELS:
         batch = PLANS_PER_CUSTOMER * customers
-        cpu, gpu = benchmark(
+        cpu, *on_gpu = benchmark(
             kernels=[kernel], customers=[customers], batches=[batch], devices=["cpu", str(device)], threads=threads
         )
+        if not on_gpu:  # Numba's simulator has no search.
+            continue
+        [gpu] = on_gpu
         measure = "iterations a second (CPU: one thread)" if kernel == "search" else "plans a second"
         rates = (cpu.plans_per_second, gpu.plans_per_second)
         yield Finding(f"Kernel {kernel}, {batch:,} rows", measure, *rates, rates[1] / rates[0], gpu.agrees)
@@ -52,7 +54,7 @@ def _kernels(device: int, customers: int, threads: int) -> Iterator[Finding]:
 def _default(device: int, customers: int, shared: dict[str, Any]) -> Finding:
     """A timed run may end before the GPU has a turn, so a short run of iterations is checked too."""
     instance = generate(customers)
-    few = solve(instance, device=device, require_gpu=True, iterations=CHECKED_ITERATIONS, parameters=FEW_ROWS)
+    few = solve(instance, device=device, require_gpu=True, iterations=CHECKED_ITERATIONS)
     gpu = solve(instance, device=device, require_gpu=True, **shared)
     cpu = solve(instance, device="cpu", **shared)
     is_correct = gpu.feasible and few.feasible and few.device != cpu.device

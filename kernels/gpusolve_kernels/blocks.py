@@ -37,9 +37,6 @@ DayFlag = Annotated[bool, FEATURE, DAY]
 # An array that has an entry for each node, which a cell cuts down to its own nodes.
 PER_NODE = "per node"
 
-# An array that a warp keeps in shared memory, if there is room. These are packed first, the smallest foremost.
-ON_CHIP = "on chip"
-
 Array = NDArray[np.generic]
 Features = tuple[tuple[str, int], ...]
 Locate = Callable[[Array], int]  # Where an array's first byte is.
@@ -98,10 +95,7 @@ class Block:
 
     def packed(self) -> Bytes:
         """The header and copies of the arrays in one run of bytes, which holds at any address and on any device."""
-        fields = fields_of(type(self))
-        on_chip = [checked(getattr(self, name), fields[name]) for name in marked(type(self), ON_CHIP)]
-        ordered = [*sorted(on_chip, key=lambda array: array.nbytes), *self.arrays()]
-        distinct = {id(array): array for array in ordered}
+        distinct = {id(array): array for array in self.arrays()}
         starts = {}
         size = WORD * header_words(type(self))
         for key, array in distinct.items():
@@ -118,13 +112,6 @@ class Block:
     def within(cls, memory: Bytes) -> Self:
         """The block that is packed at the start of `memory`. Its arrays are views."""
         return cls(**{name: _value(memory, field) for name, field in fields_of(cls).items()})
-
-    @classmethod
-    def span(cls, memory: Bytes, name: str) -> slice:
-        """Where an array or a record lies, in the block that is packed at the start of `memory`."""
-        array = checked(_value(memory, fields_of(cls)[name]), fields_of(cls)[name])
-        start = address_of(array) - address_of(memory)
-        return slice(start, start + array.nbytes)
 
 
 def unused(element: type, axes: int = 1) -> Any:

@@ -18,7 +18,7 @@ class Marked(NamedTuple):
 
 MARKED: list[Marked] = []
 BULKY: list[Callable[..., object]] = []
-MAGNITUDE = 0x7FFFFFFF  # All but the sign of a float32.
+LARGEST_INT32 = 0x7FFFFFFF
 
 
 def kernel_function(function: Function) -> Function:
@@ -58,22 +58,6 @@ unsigned = cast(Callable[[int], int], np.uint32)
 # Arithmetic stays in float32 only if every operand is narrow, the constants too.
 narrow = cast(Callable[[float], float], np.float32)
 wide = cast(Callable[[float], float], np.float64)
-
-
-def bits_of(value: float) -> int:
-    """The bits of a float32, as a signed integer."""
-    return int(np.float32(value).view(np.int32))
-
-
-def float_of(bits: int) -> float:
-    """The float32 with these bits, as a float64."""
-    return wide(np.int32(bits).view(np.float32).item())
-
-
-@inlined
-def in_order(bits: int) -> int:
-    """A float32's bits as an integer that sorts as the float does, and back."""
-    return bits ^ ((bits >> 31) & MAGNITUDE)
 
 
 def prefetch(array: object, index: int) -> None:

@@ -11,7 +11,6 @@ These are the definitions for a single lane. `devices.cuda.warps` has those for 
 from typing import NamedTuple, TypeVar
 
 from gpusolve_kernels.jit import inlined
-from gpusolve_kernels.records import Bytes
 
 Number = TypeVar("Number", int, float)
 
@@ -98,13 +97,3 @@ def total(value: int) -> int:
         value += of_lane(value, lane() ^ distance)
         distance //= 2
     return value
-
-
-@inlined
-def to_chip(memory: Bytes) -> None:
-    """Bring a packed block's `ON_CHIP` arrays into shared memory. A CPU has its caches for that."""
-
-
-@inlined
-def from_chip(memory: Bytes) -> None:
-    """Write them back."""

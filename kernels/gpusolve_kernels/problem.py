@@ -2,13 +2,9 @@
 
 from dataclasses import dataclass
 
-from gpusolve_kernels.blocks import reader_of
 from gpusolve_kernels.segments.rules import Data
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Problem(Data):
     pass
-
-
-read_problem = reader_of(Problem)

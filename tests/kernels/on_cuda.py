@@ -8,19 +8,11 @@ from hypothesis import strategies as st
 import gpusolve
 from bench.kinds import KINDS
 from bench.mixes import mixed
-from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.sequences import route_prices
-from gpusolve.membranes.candidate import Candidate
-from gpusolve.membranes.epoch import cell_of
-from gpusolve.timing.samples import SampleCells
-from gpusolve.timing.trials import FEW_ROWS
-from gpusolve_kernels.devices.batch_search import Teams
-from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.cuda.simulator import is_simulated
 from gpusolve_kernels.devices.scorer import CompiledScorer
-from gpusolve_kernels.rows import encode, stack, trim
+from gpusolve_kernels.rows import encode, stack
 from gpusolve_kernels.vectorised.scoring import NumpyScorer
 from tests import support
 from tests.gpusolve.days.support import random_routes
@@ -29,14 +21,14 @@ from tests.kernels import hand_worked
 CHECKS = (
     "scores_agree",
     "hand_worked_routes",
-    "search_improves_and_matches_the_cpu",
     "the_days_rules_match_the_cpu",
     "every_algorithm_solves",
     "the_benchmark_agrees",
 )
 SOLVES = {
-    "default": ("membrane", "green", 600, FEW_ROWS | {"cooling_effort": 0.03, "offspring": 4}),
-    "front": ("membrane", "uncertain", 300, FEW_ROWS | {"samples": 4, "trade_offs": 4}),
+    "default": ("membrane", "green", 600, {"cooling_effort": 0.03, "offspring": 4}),
+    "front": ("membrane", "uncertain", 300, {"samples": 4, "trade_offs": 4}),
+    "range": ("membrane", "range", 600, {"cooling_effort": 0.03, "offspring": 4}),
     "miha": ("miha", "green", 2, {"population": 4, "neighbours": 3}),
     "hybrid-tabu": ("hybrid-tabu", "green", 2, {"random_moves": 3}),
     "phea": ("phea", "green", 2, {"population": 4}),
@@ -74,30 +66,6 @@ def hand_worked_routes():
         hand_worked.assert_case(cuda_scorer, case)
 
 
-def searched_alike(network, plan, rows, rounds):
-    sample, found = SampleCells(network, plan, MembraneParameters()), []
-    for device in (Gpu(0), Cpu()):
-        teams = Teams(device, sample.blank, rows)
-        sample.load(teams)
-        for _ in range(rounds):
-            teams.advance(3, sample.temperature / 10)
-        found.append(sample.outcomes(teams))
-    np.testing.assert_array_equal(found[0].plans, found[1].plans)
-    np.testing.assert_allclose(found[0].costs, found[1].costs, rtol=1e-12)
-    for row, cell in zip(found[0].plans, sample.cells):
-        assert np.isfinite(route_prices(cell_of(sample.problem, cell)[1], trim(row)).costs).all()
-    return found[0]
-
-
-def search_improves_and_matches_the_cpu(kinds=("range",), rows=3, rounds=5):
-    """Teams. The simulator searches with them for every problem."""
-    for kind in ("green", "windows", "capacity", *kinds) if is_simulated() else kinds:
-        network = Network(KINDS[kind](16, 3))
-        plan = Candidate(encode((0, [customer]) for customer in network.customers))
-        found = searched_alike(network, plan, rows, rounds)
-        assert found.costs.sum() < route_prices(network.searchable, plan.row)[0].sum() - 1, kind
-
-
 def scored_alike(network, seed):
     plans = stack([encode(random_routes(network, np.random.default_rng(seed), 5)) for _ in range(2)])
     found, expected = (scorer(network.problem).score(plans) for scorer in (cuda_scorer, CompiledScorer))
@@ -117,7 +85,7 @@ def solves(name, customers=8):
     result = support.solve(instance, iterations, device=0, require_gpu=True, **options)
     assert (result.device, result.feasible) == (Gpu(0).name, True)
     assert gpusolve.check(instance, result).objective == pytest.approx(result.objective)
-    if algorithm != "membrane":
+    if name != "default" or is_simulated():  # Only a population searches in its own way.
         on_cpu = support.solve(instance, iterations, **options)
         assert (result.objective, len(result.front)) == (pytest.approx(on_cpu.objective), len(on_cpu.front))
     return result
@@ -132,4 +100,4 @@ def the_benchmark_agrees():
     measured = list(gpusolve.benchmark(customers=[8], batches=[2], devices=["0"]))
     assert [(each.agrees, each.device, each.transfer_seconds > 0) for each in measured] == [
         (True, Gpu(0).name, True)
-    ] * 5
+    ] * (4 if is_simulated() else 5)

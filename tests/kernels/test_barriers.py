@@ -10,9 +10,8 @@ def body(*lines):
     return "\n".join(["{", *lines, "\tret;", "}", ""])
 
 
-def test_a_called_function_has_barriers_too():
-    ptx = with_barriers(f".func _ZN5inner()\n{body(STORE)}.entry main()\n{body(CALL, STORE)}")
-    assert ptx.count(f"{BARRIER}\n{STORE}") == 2
+def test_lanes_that_are_together_meet_before_a_store():
+    assert f"{BARRIER}\n{STORE}" in with_barriers(f".entry main()\n{body(STORE)}")
 
 
 def test_lanes_that_are_apart_store_with_no_barrier():
@@ -20,17 +19,12 @@ def test_lanes_that_are_apart_store_with_no_barrier():
     assert with_barriers(ptx) == ptx
 
 
-def test_lanes_that_are_apart_may_call_nothing():
-    with pytest.raises(ValueError, match="lanes that are apart call _ZN5inner"):
-        with_barriers(f".entry main()\n{body(APART, CALL, TOGETHER)}")
-
-
 def test_a_function_that_only_lanes_apart_call_has_no_barrier():
     callee = f".func _ZN5inner()\n{body(STORE)}"
-    ptx = with_barriers(f"{callee}.entry main()\n{body(APART, CALL, TOGETHER, STORE)}", calls_together=False)
+    ptx = with_barriers(f"{callee}.entry main()\n{body(APART, CALL, TOGETHER, STORE)}")
     assert (ptx.startswith(callee), ptx.count(f"{BARRIER}\n{STORE}")) == (True, 1)
     with pytest.raises(ValueError, match="lanes that are together call _ZN5inner"):
-        with_barriers(f"{callee}.entry main()\n{body(CALL)}", calls_together=False)
+        with_barriers(f"{callee}.entry main()\n{body(CALL)}")
 
 
 @pytest.mark.parametrize("ptx", [f".entry main() {{ {STORE} }}", f".entry main()\n{body('store.u64 [%rd1], %rd2;')}"])

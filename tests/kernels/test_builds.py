@@ -24,7 +24,7 @@ from gpusolve_kernels.devices import apart, cache, launchers, sources
 from gpusolve_kernels.devices.apart import CompilerError
 from gpusolve_kernels.devices.native import machine, process, specialiser
 from gpusolve_kernels.devices.native.launcher import Library
-from gpusolve_kernels.linked.workspace import Workspace, allocate
+from gpusolve_kernels.papers.linked_stops import LinkedPlan, allocate
 from tests import support
 from tests.compiling import bitcode_of
 
@@ -63,8 +63,8 @@ def test_a_library_is_named_after_its_own_source_alone():
         return {name.removeprefix("gpusolve_kernels.") for name in sources.modules_behind(library.modules)}
 
     assert modules(launchers.SISR) >= {"sisr.anneal", "pricing.labels", "blocks", "devices.native.machine"}
-    assert modules(launchers.SISR).isdisjoint({"papers.moves", "linked.teams", "cuda.layout", "devices.cache"})
-    assert modules(launchers.DAYS).isdisjoint({"linked.teams", "papers.moves", "vectorised.scoring"})
+    assert modules(launchers.SISR).isdisjoint({"papers.moves", "cuda.layout", "devices.cache"})
+    assert modules(launchers.DAYS).isdisjoint({"papers.moves", "vectorised.scoring"})
 
 
 @pytest.mark.usefixtures("libraries")
@@ -252,11 +252,11 @@ def test_an_array_of_another_layout_never_reaches_a_kernel(wrong):
 
 def test_a_packed_block_holds_at_any_address():
     problem = replace(Network(KINDS["green-range"](5, 1)).problem, dissatisfaction_price=2.5)
-    space = allocate(problem, 3, 4, 5)
-    space.state.temperature = 7.0
-    space.scratch.chosen[:] = 9
+    space = allocate(problem, 3)
+    space.state.slots = 7
+    space.kept.room[:] = 9
     moved_problem = type(problem).within(problem.packed().copy())
-    moved_space = Workspace.within(space.packed().copy())
+    moved_space = LinkedPlan.within(space.packed().copy())
     assert (moved_problem.features, moved_problem.dissatisfaction_price) == (problem.features, 2.5)
     for moved, block in ((moved_problem, problem), (moved_space, space)):
         for found, expected in zip(moved.arrays(), block.arrays(), strict=True):

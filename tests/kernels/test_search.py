@@ -1,4 +1,4 @@
-"""The constant-time prices of linked routes as plain Python, and the search's running costs."""
+"""The papers' linked routes as plain Python, and the search's running costs."""
 
 import math
 from dataclasses import replace
@@ -13,18 +13,15 @@ from gpusolve import Instance, Travel, Vehicle
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
+from gpusolve.membranes.breeding import at_top_speed
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.epoch import Epoch, search_epoch
 from gpusolve_kernels import rows
-from gpusolve_kernels.linked.links import unlink
-from gpusolve_kernels.linked.plans import load
-from gpusolve_kernels.linked.positions import all_positions
-from gpusolve_kernels.linked.quotes import quote
-from gpusolve_kernels.linked.routes import conclude, insert, lay_out, refresh
-from gpusolve_kernels.linked.workspace import allocate
+from gpusolve_kernels.papers.editing import fits
+from gpusolve_kernels.papers.insertions import all_positions, put
+from gpusolve_kernels.papers.linked_routes import conclude, lay_out, load, unlink
+from gpusolve_kernels.papers.linked_stops import allocate
 from tests import support
-
-FLOAT32_COST = 2e-4  # Quotes are float32, and these routes cost up to a few hundred.
 
 
 def epoch(network, seed, iterations, temperature=0.0):
@@ -35,55 +32,28 @@ def epoch(network, seed, iterations, temperature=0.0):
     )
 
 
-def insertions(instance, seed):
-    """For one customer and each position: the quote, the recomputed change in the estimate, and the exact change."""
-    network = Network(instance)
-    problem, customer = network.problem, int(np.random.default_rng(seed).choice(network.customers))
-    space = allocate(problem, len(network.customers), 1, 1)
-    load(problem, space, rows.without(epoch(network, seed, 0).current.row, np.array([customer])), False)
+@pytest.mark.parametrize("kind", ["capacity", "windows", "green", "roads"])
+@settings(max_examples=15)
+@given(seed=st.integers(0, 10**6), hours=st.none() | st.floats(2, 6))
+def test_a_linked_route_judges_an_insertion_as_the_numpy_scorer_does(kind, seed, hours):
+    instance = KINDS[kind](12, seed)
+    network = Network(support.with_vehicle(instance, max_duration=hours and 3600 * hours))
+    problem, customer = at_top_speed(network.problem), int(np.random.default_rng(seed).choice(network.customers))
+    space = allocate(problem, len(network.customers))
+    load(problem, space, rows.without(epoch(network, seed, 0).current.row, np.array([customer])))
     for at in space.positions[: all_positions(problem, space, customer)].tolist():
-        slot = int(space.stops[at].route)
-        route, quoted = space.routes[slot], quote(problem, space, customer, at)
-        estimate, cost = route.estimate, route.cost
-        with np.errstate(invalid="ignore"):
-            insert(problem, space, customer, at, quoted)
-        kept_up = [*space.room[slot], route.distance, route.time_cost]
-        recomputed = route.estimate - estimate if refresh(problem, space, slot) else math.inf
-        if quoted < math.inf:
-            assert kept_up == pytest.approx([*space.room[slot], route.distance, route.time_cost], rel=1e-5)
-        sequence = space.sequence[: lay_out(space, route, space.sequence, 0)]
-        yield quoted, recomputed, support.cheapest_of(network, [(0, sequence)]) - cost
+        is_feasible = fits(problem, space, customer, at)
+        route = space.routes[put(problem, space, customer, at)]
+        sequence = space.row[: lay_out(space, route, space.row, 0)]
+        assert is_feasible == math.isfinite(support.cheapest_of(network, [(0, sequence)]))
         conclude(problem, space, False)
         unlink(space, customer)
 
 
-@pytest.mark.parametrize("kind", ["capacity", "windows", "green", "roads"])
-@settings(max_examples=15)
-@given(seed=st.integers(0, 10**6))
-def test_predicted_move_costs_equal_recomputed_ones(kind, seed):
-    for quoted, recomputed, exact in insertions(KINDS[kind](12, seed), seed):
-        assert quoted == pytest.approx(recomputed, abs=FLOAT32_COST)
-        assert math.isinf(quoted) == math.isinf(exact)
-
-
-@pytest.mark.parametrize("kind", ["capacity", "windows", "green", "roads"])
-@settings(max_examples=15)
-@given(seed=st.integers(0, 10**6), is_open=st.booleans())
-def test_at_a_fixed_speed_the_prediction_is_the_exact_cost(kind, seed, is_open):
-    instance = support.with_vehicle(
-        KINDS[kind](12, 2 * seed), open=is_open, **({"speed_kmh": 70} if kind == "green" else {})
-    )
-    for quoted, _, exact in insertions(instance, seed):
-        assert quoted == pytest.approx(exact, abs=FLOAT32_COST)
-
-
-def test_predictions_follow_the_direction_of_one_way_legs():
+@pytest.mark.parametrize("algorithm", ["membrane", "hybrid-tabu"])
+def test_a_search_follows_the_direction_of_one_way_legs(algorithm):
     ring = 100 - 99 * np.roll(np.eye(4), 1, axis=1)
-    instance = Instance.from_arrays(distances=ring, units="abstract")
-    found = [each for seed in range(8) for each in insertions(instance, seed)]
-    assert len(found) > 8
-    assert all(quoted == exact for quoted, _, exact in found)
-    assert support.solve(instance).objective == 4
+    assert support.solve(Instance.from_arrays(distances=ring, units="abstract"), 50, algorithm=algorithm).objective == 4
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpusolve.algorithms.default.parameters import MembraneParameters
+from gpusolve.algorithms.default.scoring import BatchScoring
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes import pareto
 from gpusolve.membranes.candidate import Candidate
@@ -31,6 +32,7 @@ class Archive:
         self.run = run
         self.size = parameters.front_size
         self.demands = run.network.draw_demands(run.generator, parameters.samples)
+        self._scoring = BatchScoring(run, parameters)
 
     def _timed(self, plan: Candidate, price: float) -> Candidate:
         if plan.departures is not None:
@@ -40,7 +42,7 @@ class Archive:
     def _scored(self, plans: Sequence[Candidate]) -> list[Candidate]:
         routes = rows.stack([route for plan in plans for route in rows.split(plan.row)])
         departures = np.concatenate([plan.departures for plan in plans if plan.departures is not None])
-        outcomes = self.run.devices.simulate(routes, departures, self.demands)
+        outcomes = self._scoring.simulate(routes, departures, self.demands)
         firsts = np.cumsum([0, *(plan.routes for plan in plans[:-1])])
         costs = np.add.reduceat(outcomes.cost.mean(axis=1), firsts).tolist()
         levels = np.add.reduceat(outcomes.dissatisfaction.mean(axis=1), firsts).tolist()

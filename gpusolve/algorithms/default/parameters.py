@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpusolve.algorithms.parameters import Parameters, between, chance
+from gpusolve.algorithms.parameters import Parameters, between, chance, unused
 from gpusolve.membranes.epoch import Moves
 from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem
@@ -41,12 +41,17 @@ class MembraneParameters(Parameters):
     samples: int = between(1, 10_000, default=500)
     device_plans: int = between(0, 4096, default=0)  # Zero fills the card.
     device_culled: float = between(0, 0.5, default=0.05)
-    device_rows: int = between(0, 1 << 20, default=512)
+    device_temperature: float = between(1e-9, default=1.0)
+    device_rows: int = between(0, 1 << 20, default=512)  # Zero turns GPUs off.
+    # Accepted, so that programs which set them keep working.
     device_seeds: int = between(1, 1024, default=128)
     device_customers: int = between(2, 400, default=180)
     device_round: int = between(1, 100_000, default=16)
     device_iterations: int = between(1, default=125)
-    device_temperature: float = between(1e-9, default=1.0)
+
+    def idle(self) -> dict[str, str]:
+        names = ["device_seeds", "device_customers", "device_round", "device_iterations"]
+        return unused([*names, "device_rows"] if self.device_rows else names, "a GPU sizes its own search", True)
 
     def moves(self, absence_cost: float) -> Moves:
         given = {name: getattr(self, name) for name in Moves.__dataclass_fields__ if name != "absence_cost"}

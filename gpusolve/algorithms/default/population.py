@@ -190,6 +190,6 @@ class PopulationCooling:
         island.round_seconds = max(look.seconds / look.rounds, 1e-7)
         island.best, *sample = (checked_plan(run, row, self._inner.fleet) for row in (look.best, *look.sample))
         self._settings = generations.settings_for(sample[0], self._parameters)  # Routes grow as they become fewer.
-        run.devices.has_annealed = True
+        run.devices.has_worked = True
         self._host.take(island.best, sample, self._cooled(run.progress))
         run.advance(look.iterations if run.iteration_limit is None else 0)

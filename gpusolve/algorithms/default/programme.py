@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.algorithms.default.annealers import Annealers
-from gpusolve.algorithms.default.cards import Cards, holds_populations
+from gpusolve.algorithms.default.cards import Cards
 from gpusolve.algorithms.default.fleet import fit_fleet, one_route_fewer
 from gpusolve.algorithms.default.front import trace_front
 from gpusolve.algorithms.default.generations import START_HEAT
 from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost
 from gpusolve.algorithms.default.population import PopulationCooling
+from gpusolve.algorithms.default.scoring import BatchScoring
 from gpusolve.algorithms.default.skin import Skin
+from gpusolve.membranes.budget import Budget
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.inner import InnerMembranes
 from gpusolve.membranes.phases import Cooling, Phases, Until
@@ -80,15 +81,14 @@ def heat_needed(inner: InnerMembranes, plan: Candidate) -> float:
     return min(max(heat, LEAST_HEAT), MOST_HEAT)
 
 
-def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, annealers: Annealers) -> Rounds:
+def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, budget: Budget) -> Rounds:
     """As many coolings as the rest of the budget affords."""
     customers = max(len(inner.run.network.customers), SMALL_INSTANCE)
-    iterations = annealers.budget.affordable(max(1 - inner.run.progress, 0.0))
+    iterations = budget.affordable(max(1 - inner.run.progress, 0.0))
     coolings = iterations / (parameters.cooling_effort * customers**2)
     side_by_side = inner.count
     if coolings < 2 * inner.count:
         side_by_side = max(inner.count // inner.cells_for(plan, inner.count), 1)
-    side_by_side = max(side_by_side, min(annealers.plans_at_once(), int(coolings / 2)))
     heat = heat_needed(inner, plan) * min(math.sqrt(iterations / customers / FULL_HEAT), 1.0)
     return Rounds(max(int(coolings / side_by_side), 1), side_by_side, heat)
 
@@ -187,14 +187,14 @@ def hand_over(
 
 
 def cool(
-    inner: InnerMembranes, skin: Skin, plan: Candidate, is_warm: bool, annealers: Annealers, cards: Cards
+    inner: InnerMembranes, skin: Skin, plan: Candidate, is_warm: bool, budget: Budget, cards: Cards
 ) -> Phases[None]:
     """Spend the rest of the budget on the cards. The CPU cools until they are ready, and if there are none."""
     run = inner.run
     parameters = skin.parameters
 
     def on_cpu(plan: Candidate, is_warm: bool) -> Phases[None]:
-        yield from cool_and_recombine(inner, skin, plan, rounds_for(inner, plan, parameters, annealers), is_warm)
+        yield from cool_and_recombine(inner, skin, plan, rounds_for(inner, plan, parameters, budget), is_warm)
 
     if not plan.complete:
         cards.dismiss("it takes only a plan that serves every customer, and none was found in time")
@@ -209,13 +209,9 @@ def cool(
         yield from on_cpu(run.best or start, is_warm or run.progress > 1 / 2)
 
 
-def programme(run: Run, parameters: MembraneParameters, annealers: Annealers, cards: Cards) -> Phases[None]:
+def programme(run: Run, parameters: MembraneParameters, budget: Budget, cards: Cards) -> Phases[None]:
     inner, first = first_plan(run, parameters)
-    if not holds_populations(run):
-        annealers.enlist_gpus(parameters, first)
-    if annealers.is_compiling() and (run.devices.awaits_kernels or run.iteration_limit is not None):
-        with run.clock.compiling():
-            first = yield from await_gpus(inner, first, parameters, annealers.is_compiling)
+    BatchScoring(run, parameters).prepare(first)
     descent = Cooling(inner, [first], run.progress + DESCENT, (0.0, 0.0), lambda _, best, __: run.offer(best[0]))
     yield descent
     [plan] = descent.best
@@ -234,4 +230,4 @@ def programme(run: Run, parameters: MembraneParameters, annealers: Annealers, ca
             inner = replace(inner, moves=replace(inner.moves, pressure=0.0))
         elif not run.problem.has_reloads:  # A new trip is as good as a spare vehicle.
             mean_leg *= TIGHT_FLEET_HEAT
-    yield from cool(inner, Skin(run, parameters, mean_leg), plan, is_warm, annealers, cards)
+    yield from cool(inner, Skin(run, parameters, mean_leg), plan, is_warm, budget, cards)

@@ -1,9 +1,10 @@
 """The main loop: ruin and recreate in inner membranes, on cells of the current plans, one epoch after another."""
 
-from gpusolve.algorithms.default.annealers import Annealers
 from gpusolve.algorithms.default.cards import Cards
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.algorithms.default.programme import programme
+from gpusolve.membranes.budget import Budget
+from gpusolve.membranes.epoch import search_epoch
 from gpusolve.membranes.run import Run
 
 PARAMETERS = MembraneParameters
@@ -14,10 +15,12 @@ def search(run: Run, parameters: MembraneParameters) -> None:
 
     GPUs get ready meanwhile. Once they are, the programme hands the cooling to them: see `population.py`.
     """
-    annealers = Annealers(run)
+    budget = Budget(run)
     cards = Cards(run, parameters)
-    for phase in programme(run, parameters, annealers, cards):
+    for phase in programme(run, parameters, budget, cards):
         while run.progress < phase.until and not (phase.is_done or run.over):
-            outcomes = annealers.search(phase.epochs(), phase.until)
+            epochs = budget.allot(phase.epochs(), phase.until)
+            outcomes = run.executor.map(search_epoch, run.problem, epochs)
+            budget.spend(sum(outcome.iterations for outcome in outcomes))
             phase.absorb(outcomes)
             cards.poll()

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpusolve.algorithms.default.parameters import MembraneParameters
+from gpusolve.algorithms.default.scoring import BatchScoring
 from gpusolve.encoding.sequences import HaltedError, with_stations
 from gpusolve.membranes.candidate import Candidate, best_of, merged
 from gpusolve.membranes.inner import InnerMembranes
@@ -31,6 +32,7 @@ class Skin:
         self.mean_leg = mean_leg
         self.elite: list[Candidate] = []
         self.pool = RoutePool(run.problem)
+        self._scoring = BatchScoring(run, parameters)
         self._fruitless = 0  # Partitions in a row.
         self._rest = 0.0  # Rounds until the next.
 
@@ -81,9 +83,8 @@ class Skin:
 
     def _fittest(self, children: Sequence[Integers], couples: Sequence[tuple[Candidate, Candidate]]) -> list[Integers]:
         """Of each couple's brood: the cheapest child that is feasible, and no copy of a parent."""
-        run = self.run
         try:
-            scores = run.devices.score(self._with_stations(children))
+            scores = self._scoring.score(self._with_stations(children))
         except HaltedError:
             return list(children[:: len(children) // len(couples)])
         chosen = []

@@ -1,1 +1,1 @@
-"""What every constraint builds on: nodes, vehicles, legs and linked routes."""
+"""What every constraint builds on: nodes, vehicles and legs."""

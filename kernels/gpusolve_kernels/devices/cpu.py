@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 from gpusolve_kernels.blocks import features_among
 from gpusolve_kernels.devices.apart import Abandon
 from gpusolve_kernels.devices.cuda.memory import Resident
-from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build, Element, Values, Variant
+from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build, Element, Values
 from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.records import Bytes, Floats, Integers, aligned_bytes
 
@@ -63,7 +63,6 @@ class Cpu:
         *,
         entries: int = 0,
         workers: int | None = None,
-        variant: Variant | None = None,
     ) -> Callable[Arguments, None]:
         count = self.workers_for(min(items, workers or items, entries // ENTRIES_PER_THREAD))
         shares = [Share(worker, items * worker // count, items * (worker + 1) // count) for worker in range(count)]
@@ -71,14 +70,12 @@ class Cpu:
         def run(*arguments: Arguments.args, **_: Arguments.kwargs) -> None:
             started = time.perf_counter()
             values = [self.own(value) for value in arguments]
-            chosen = variant or Variant(features_among(values))
-            helping = [
-                self._helpers.submit(kernel.on_cpu.run, [share, *values], chosen.features) for share in shares[1:]
-            ]
-            kernel.on_cpu.run([shares[0], *values], chosen.features)
+            features = features_among(values)
+            helping = [self._helpers.submit(kernel.on_cpu.run, [share, *values], features) for share in shares[1:]]
+            kernel.on_cpu.run([shares[0], *values], features)
             for future in helping:
                 future.result()
-            self.launched[Build(kernel.name, chosen)] = None
+            self.launched[Build(kernel.name, features)] = None
             self.launches += 1
             self.seconds += time.perf_counter() - started
 
@@ -91,4 +88,4 @@ class Cpu:
         return True
 
     def prepare(self, wanted: Collection[Build], abandon: Abandon = lambda: False) -> None:
-        """The general builds serve every variant."""
+        """The general builds serve every problem."""

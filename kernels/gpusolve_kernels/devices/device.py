@@ -28,17 +28,11 @@ class BatchKernel(Generic[Arguments]):
     takes_a_warp: bool  # For each worker. Otherwise a worker is one thread.
 
 
-class Variant(NamedTuple):
-    """What a kernel is specialised to."""
-
-    features: Features = ()
-    workspace: tuple[int, ...] = ()  # The header of every workspace that it will see, if they are all alike.
-    chip_bytes: int = 0  # The arrays that start within this many bytes of such a workspace are in shared memory.
-
-
 class Build(NamedTuple):
+    """A kernel, specialised to a problem's features."""
+
     kernel: str
-    variant: Variant = Variant()
+    features: Features = ()
 
 
 class Device(Protocol):
@@ -73,7 +67,6 @@ class Device(Protocol):
         *,
         entries: int = 0,
         workers: int | None = None,
-        variant: Variant | None = None,
     ) -> Callable[Arguments, None]:
         """Call the answer with the kernel's arguments. Those that it writes must be the device's own.
 

@@ -11,8 +11,6 @@ from gpusolve_kernels.blocks import DAY, marked
 from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build
 from gpusolve_kernels.devices.native.launcher import Launcher, Library
 from gpusolve_kernels.lanes import Share
-from gpusolve_kernels.linked import anneal as annealing
-from gpusolve_kernels.linked import teams
 from gpusolve_kernels.papers import adaptive, fronts, generations, refuelled, selection, sequences, zoned
 from gpusolve_kernels.papers import batches as breeding
 from gpusolve_kernels.pricing import batches, days, inspection, misses, refuelling, samples, windowed
@@ -24,9 +22,8 @@ from gpusolve_kernels.sisr.workspace import Workspace
 CORE = Library("core", lacks=marked(Problem, DAY))
 PAPERS = Library("papers", lacks=CORE.lacks)
 SISR = Library("sisr", lacks=[*CORE.lacks, *marked(Workspace, DAY)])
-TEAMS = Library("teams", lacks=CORE.lacks)
 DAYS = Library("days")
-LIBRARIES = {library.name: library for library in (DAYS, SISR, CORE, PAPERS, TEAMS)}
+LIBRARIES = {library.name: library for library in (DAYS, SISR, CORE, PAPERS)}
 CHECKED = Library("checked", is_checked=True)  # No wheel carries it.
 FOR_PAPERS = [CORE, PAPERS]
 BATCH_KERNELS: dict[str, BatchKernel[...]] = {}
@@ -48,8 +45,6 @@ def _batch(
 
 # For the CPU alone.
 anneal_routes = SISR.launcher(sisr.anneal_routes)
-load_plan = TEAMS.launcher(annealing.load_plan)
-store_plan = TEAMS.launcher(annealing.store_plan)
 gather_legs = CORE.launcher(subproblems.gather_legs)
 measure_legs = CORE.launcher(subproblems.measure_legs)
 gather_neighbours = CORE.launcher(subproblems.gather_neighbours)
@@ -64,8 +59,7 @@ pseudo_greedy = PAPERS.launcher(refuelled.pseudo_greedy)
 common_subsequence = PAPERS.launcher(sequences.common_subsequence)
 fill_zones = PAPERS.launcher(zoned.fill_zones)
 
-# Searching and scoring.
-search_rows = _batch(TEAMS, teams.search_rows, warps=True)
+# Scoring.
 score_rows = _batch(CORE, batches.score_rows, warps=True, on_gpu=windowed.score_in_warps)
 simulate_rows = _batch(CORE, samples.simulate_rows, warps=True, on_gpu=samples.simulate_in_warps, has_lanes=True)
 average = _batch(CORE, samples.average)
@@ -121,8 +115,4 @@ def libraries_for(problem: Problem) -> list[Library]:
 
 
 # The small kernels that see no problem, and so have one build for all. They are compiled together.
-PLAIN_BUILDS = [
-    Build(name)
-    for name, kernel in BATCH_KERNELS.items()
-    if kernel is not search_rows and "problem" not in kernel.on_gpu.__annotations__
-]
+PLAIN_BUILDS = [Build(name) for name, kernel in BATCH_KERNELS.items() if "problem" not in kernel.on_gpu.__annotations__]

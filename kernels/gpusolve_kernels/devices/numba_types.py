@@ -151,24 +151,6 @@ def _reader(kind: type[Block]) -> Callable[[Bytes], Block]:
 
 
 @extending.intrinsic  # type: ignore[untyped-decorator]
-def _bits_of(_: Context, value: types.Float) -> object:
-    def emit(context: Context, builder: ir.IRBuilder, _: object, values: list[ir.Value]) -> ir.Value:
-        return builder.sext(builder.bitcast(values[0], cgutils.int32_t), WORD)
-
-    return types.int64(types.float32), emit
-
-
-@extending.intrinsic  # type: ignore[untyped-decorator]
-def _float_of(_: Context, bits: types.Integer) -> object:
-    def emit(context: Context, builder: ir.IRBuilder, _: object, values: list[ir.Value]) -> ir.Value:
-        return builder.fpext(
-            builder.bitcast(builder.trunc(values[0], cgutils.int32_t), ir.FloatType()), ir.DoubleType()
-        )
-
-    return types.float64(types.int64), emit
-
-
-@extending.intrinsic  # type: ignore[untyped-decorator]
 def _prefetch(_: Context, array: types.Array, index: types.Integer) -> object:
     def emit(context: Context, builder: ir.IRBuilder, _: object, values: list[ir.Value]) -> ir.Value:
         address = builder.gep(data_of(context, builder, array, values[0]), [values[1]])
@@ -205,12 +187,8 @@ def teach(own: Mapping[Function, Function], define: Callable[[jit.Marked], Defin
     `own` has the target's own definitions, and `define` says what to compile for each other kernel function.
     """
     teach_layout(extending.register_model, extending.models.PrimitiveModel)
-    definitions: dict[Function, Function] = {
-        jit.bits_of: lambda value: _bits_of(value),
-        jit.float_of: lambda bits: _float_of(bits),
-        **{reader: _reader(kind) for reader, kind in blocks.READERS.items()},
-        **own,
-    }
+    definitions: dict[Function, Function] = {reader: _reader(kind) for reader, kind in blocks.READERS.items()}
+    definitions.update(own)
     for function, compiled in definitions.items():
         _define(function, compiled, {"forceinline": True})
     for marked in jit.MARKED:

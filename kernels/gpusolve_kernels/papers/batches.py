@@ -6,15 +6,13 @@ from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.chance import below, stream, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.lanes import Share, items
-from gpusolve_kernels.linked.links import unlink
-from gpusolve_kernels.linked.plans import load, store
-from gpusolve_kernels.linked.routes import conclude
-from gpusolve_kernels.linked.stops import NOWHERE
 from gpusolve_kernels.papers import jobs
 from gpusolve_kernels.papers.best_first import put_best_first
 from gpusolve_kernels.papers.constructions import append_by_priority, decode
 from gpusolve_kernels.papers.editing import by_distance, put_cheapest
 from gpusolve_kernels.papers.jobs import Criteria, Job, Toolbox, read_toolbox
+from gpusolve_kernels.papers.linked_routes import conclude, load, store, unlink
+from gpusolve_kernels.papers.linked_stops import NOWHERE
 from gpusolve_kernels.papers.moves import BY_COST, BY_WAIT, move_elsewhere, rank_customers, relocate, swap
 from gpusolve_kernels.papers.rebuilds import (
     adopt_route,
@@ -72,11 +70,11 @@ def operate(problem: Problem, tools: Toolbox, job: Job, parents: IntegerMatrix) 
     space = tools.space
     operator = job.operator
     state = space.state
-    state.pending = 0
+    state.unrouted = 0
     if operator <= jobs.I1_START:
-        state.pending = state.absent
-        for index in range(state.absent):
-            space.pending[index] = space.absent[index]
+        state.unrouted = state.unassigned
+        for index in range(state.unassigned):
+            space.unrouted[index] = space.unassigned[index]
     if jobs.SHORT_ROUTES <= operator <= jobs.SINGLE_PARENT:
         dissolve_some(problem, space, job)
 
@@ -133,7 +131,7 @@ def apply_jobs(
             copy_row(parents[job.parent], children[index])
             continue
         if parent != loaded:
-            load(problem, space, parents[parent] if parent >= 0 else parents[0][:0], False)
+            load(problem, space, parents[parent] if parent >= 0 else parents[0][:0])
             loaded = parent
             is_ranked = False
         if jobs.HIGH_COST <= job.operator <= jobs.LONG_WAIT and not is_ranked:
@@ -146,8 +144,8 @@ def apply_jobs(
                 put_cheapest(problem, tools, customer, -1)
         store(space, children[index])
         conclude(problem, space, False)
-        for position in range(space.state.absent):
-            unlink(space, signed(space.absent[position]))
+        for position in range(space.state.unassigned):
+            unlink(space, signed(space.unassigned[position]))
 
 
 @kernel_function

@@ -10,13 +10,10 @@ from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.legs import leg, leg_for, leg_into
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.lanes import first_least, spread
-from gpusolve_kernels.linked.links import Insertion
-from gpusolve_kernels.linked.positions import may_take
-from gpusolve_kernels.linked.quotes import insertion_of
-from gpusolve_kernels.linked.stops import NOWHERE
-from gpusolve_kernels.linked.workspace import Workspace
-from gpusolve_kernels.papers.editing import bid, bid_with, fits, insertion_cost, may_meet, put, put_alone
+from gpusolve_kernels.papers.editing import bid, bid_with, fits, insertion_cost, may_meet, put_alone
+from gpusolve_kernels.papers.insertions import Insertion, insertion_of, may_take, put
 from gpusolve_kernels.papers.jobs import Criteria, Toolbox
+from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
 from gpusolve_kernels.problem import Problem
 
 
@@ -29,7 +26,7 @@ def bid_afresh(problem: Problem, tools: Toolbox, customer: int, criteria: Criter
 
 
 @inlined
-def insertion_after(problem: Problem, space: Workspace, at: int, customer: int) -> Insertion:
+def insertion_after(problem: Problem, space: LinkedPlan, at: int, customer: int) -> Insertion:
     """`insertion_of`, for loops in which the position stays the same."""
     stop = space.stops[at]
     into = leg_for(problem, problem.vehicles[0], stop.site, customer)
@@ -76,15 +73,15 @@ def remoteness(problem: Problem, customer: int) -> float:
 
 @inlined
 def best_bidder(problem: Problem, tools: Toolbox, newest: int, criteria: Criteria) -> int:
-    """The number of the pending customer with the best bid. Past the last if none fits.
+    """The number of the unrouted customer with the best bid. Past the last if none fits.
 
     Each gets a lane. Exact prices share one scratch, so there they take turns.
     """
-    count = tools.space.state.pending
+    count = tools.space.state.unrouted
     chosen = count
     lowest = math.inf
     for index in range(count) if problem.prices_insertions else spread(count):
-        customer = signed(tools.space.pending[index])
+        customer = signed(tools.space.unrouted[index])
         own = tools.bids[customer]
         renew_bid(problem, tools, customer, newest, criteria)
         bonus = criteria.remoteness * remoteness(problem, customer) if criteria.remoteness > 0.0 else 0.0
@@ -99,10 +96,10 @@ def best_bidder(problem: Problem, tools: Toolbox, newest: int, criteria: Criteri
 @inlined
 def best_alone(problem: Problem, tools: Toolbox, criteria: Criteria) -> int:
     """The number of the one to start a route: the farthest if `criteria` favour the remote, or else the nearest."""
-    chosen = tools.space.state.pending
+    chosen = tools.space.state.unrouted
     lowest = math.inf
-    for index in spread(tools.space.state.pending):
-        remote = remoteness(problem, signed(tools.space.pending[index]))
+    for index in spread(tools.space.state.unrouted):
+        remote = remoteness(problem, signed(tools.space.unrouted[index]))
         key = -remote if criteria.remoteness > 0.0 else remote
         if key < lowest:
             chosen = index
@@ -112,21 +109,21 @@ def best_alone(problem: Problem, tools: Toolbox, criteria: Criteria) -> int:
 
 @kernel_function
 def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None:
-    """Insert the pending customers, the best by `criteria` first. When none fits, the best alone starts a route.
+    """Insert the unrouted customers, the best by `criteria` first. When none fits, the best alone starts a route.
 
     If it is halted, it leaves the rest to the caller.
     """
     space = tools.space
     state = tools.space.state
     newest = NOWHERE
-    while state.pending > 0 and not is_halted(problem, HURRY):
+    while state.unrouted > 0 and not is_halted(problem, HURRY):
         index = best_bidder(problem, tools, newest, criteria)
-        has_position = index < state.pending
+        has_position = index < state.unrouted
         if not has_position:
             index = best_alone(problem, tools, criteria)
-        newest = signed(space.pending[index])
-        state.pending -= 1
-        space.pending[index] = space.pending[state.pending]
+        newest = signed(space.unrouted[index])
+        state.unrouted -= 1
+        space.unrouted[index] = space.unrouted[state.unrouted]
         if has_position:
             put(problem, space, newest, tools.bids[newest].at)
         elif put_alone(problem, space, newest) == NOWHERE:

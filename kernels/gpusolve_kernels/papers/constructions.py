@@ -5,11 +5,11 @@ import math
 from gpusolve_kernels.basis.legs import leg
 from gpusolve_kernels.chance import uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
-from gpusolve_kernels.linked.stops import NOWHERE
-from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.papers import jobs
-from gpusolve_kernels.papers.editing import arrival, detour, put, put_alone
+from gpusolve_kernels.papers.editing import arrival, detour, put_alone
+from gpusolve_kernels.papers.insertions import put
 from gpusolve_kernels.papers.jobs import Job
+from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
 
@@ -17,7 +17,7 @@ TIE_BREAK = 1e-9  # Among equal deadlines or waits, the nearest customer wins.
 
 
 @inlined
-def priority(problem: Problem, space: Workspace, job: Job, last: int, customer: int) -> float:
+def priority(problem: Problem, space: LinkedPlan, job: Job, last: int, customer: int) -> float:
     """The lowest goes next. `last` is a stop, or -1 at the depot."""
     vehicle = problem.vehicles[0]
     node = problem.nodes[customer]
@@ -35,15 +35,15 @@ def priority(problem: Problem, space: Workspace, job: Job, last: int, customer: 
 
 
 @kernel_function
-def append_by_priority(problem: Problem, space: Workspace, job: Job) -> None:
-    """Extend one route with the best pending customer that fits, until none does. Then start another."""
+def append_by_priority(problem: Problem, space: LinkedPlan, job: Job) -> None:
+    """Extend one route with the best unrouted customer that fits, until none does. Then start another."""
     state = space.state
     last = -1
-    while state.pending > 0:
+    while state.unrouted > 0:
         chosen = -1
         lowest = math.inf
-        for index in range(state.pending):
-            customer = signed(space.pending[index])
+        for index in range(state.unrouted):
+            customer = signed(space.unrouted[index])
             key = priority(problem, space, job, last, customer)
             if key < lowest and (last < 0 or detour(problem, space, customer, last) < math.inf):
                 chosen = index
@@ -51,15 +51,15 @@ def append_by_priority(problem: Problem, space: Workspace, job: Job) -> None:
         if chosen < 0:
             last = -1
             continue
-        customer = signed(space.pending[chosen])
-        state.pending -= 1
-        space.pending[chosen] = space.pending[state.pending]
+        customer = signed(space.unrouted[chosen])
+        state.unrouted -= 1
+        space.unrouted[chosen] = space.unrouted[state.unrouted]
         slot = put_alone(problem, space, customer) if last < 0 else put(problem, space, customer, last)
         last = -1 if slot == NOWHERE else customer
 
 
 @kernel_function
-def decode(problem: Problem, space: Workspace, sequence: Integers) -> None:
+def decode(problem: Problem, space: LinkedPlan, sequence: Integers) -> None:
     """Serve customers in order. A new route starts at a marker, and wherever the next customer does not fit."""
     last = -1
     for entry in sequence:

@@ -5,49 +5,47 @@ import math
 from gpusolve_kernels.basis.legs import leg, top_time
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller, unsigned
-from gpusolve_kernels.linked.constraints import units
-from gpusolve_kernels.linked.links import Insertion, insertion_times, link, take_out
-from gpusolve_kernels.linked.positions import may_take
-from gpusolve_kernels.linked.quotes import detour_cost, insertion_of
-from gpusolve_kernels.linked.recreate import price_with
-from gpusolve_kernels.linked.routes import insert, open_route, refresh, reprice, touch
-from gpusolve_kernels.linked.stops import NOWHERE
-from gpusolve_kernels.linked.workspace import Workspace
+from gpusolve_kernels.papers.insertions import (
+    Insertion,
+    detour_of,
+    insertion_of,
+    insertion_times,
+    is_in_time,
+    may_take,
+    passes_evaluator,
+    put,
+)
 from gpusolve_kernels.papers.jobs import Criteria, Toolbox
+from gpusolve_kernels.papers.linked_routes import link, open_route, refresh, take_out, touch
+from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
 from gpusolve_kernels.problem import Problem
 
 
 @kernel_function
-def holds(problem: Problem, space: Workspace, slot: int) -> bool:
+def holds(problem: Problem, space: LinkedPlan, slot: int) -> bool:
     """Refresh a route, and return whether it is feasible."""
-    feasible = refresh(problem, space, slot)
-    return feasible and not (problem.prices_insertions and reprice(problem, space, space.routes[slot]) == math.inf)
+    if not refresh(problem, space, slot):
+        return False
+    return not problem.prices_insertions or passes_evaluator(problem, space, space.routes[slot], signed(0), signed(-1))
 
 
 @inlined
-def detour(problem: Problem, space: Workspace, customer: int, at: int) -> float:
-    """Infinite if `customer` cannot follow stop `at`."""
+def detour(problem: Problem, space: LinkedPlan, customer: int, at: int) -> float:
+    """The distance that a customer adds after stop `at`. It is infinite if the customer does not fit there."""
     if not may_take(problem, space, space.stops[at].route, customer):
         return math.inf
     insertion = insertion_of(problem, space, customer, at)
-    added = detour_cost(space, insertion) if units.admits(problem, space, insertion) else math.inf
+    added = detour_of(insertion) if is_in_time(problem, space, insertion) else math.inf
     is_priced = added < math.inf and problem.prices_insertions
-    if is_priced and price_with(problem, space, customer, at, math.inf) == math.inf:
+    if is_priced and not passes_evaluator(problem, space, space.routes[insertion.slot], signed(customer), signed(at)):
         return math.inf
     return added
 
 
 @kernel_function
-def put(problem: Problem, space: Workspace, customer: int, at: int) -> int:
-    """Returns the route."""
-    insert(problem, space, customer, at, 0.0)
-    return signed(space.stops[at].route)
-
-
-@kernel_function
-def put_alone(problem: Problem, space: Workspace, customer: int) -> int:
+def put_alone(problem: Problem, space: LinkedPlan, customer: int) -> int:
     """Returns the new route, or NOWHERE if there can be none."""
-    slot = open_route(problem, space, 0)
+    slot = open_route(space)
     if slot != NOWHERE:
         link(problem, space, signed(space.routes[slot].head), customer)
         link(problem, space, customer, space.routes[slot].head + 1)
@@ -59,7 +57,7 @@ def put_alone(problem: Problem, space: Workspace, customer: int) -> int:
 
 
 @kernel_function
-def remove(problem: Problem, space: Workspace, customer: int) -> bool:
+def remove(problem: Problem, space: LinkedPlan, customer: int) -> bool:
     slot = signed(space.stops[customer].route)
     touch(space, slot)
     take_out(problem, space, customer)
@@ -72,13 +70,13 @@ def travel_time(problem: Problem, a: int, b: int) -> float:
 
 
 @inlined
-def arrival(problem: Problem, space: Workspace, at: int, customer: int) -> float:
+def arrival(problem: Problem, space: LinkedPlan, at: int, customer: int) -> float:
     stop = space.stops[at]
     return stop.leave + travel_time(problem, stop.site, customer)
 
 
 @inlined
-def delay(problem: Problem, space: Workspace, insertion: Insertion) -> float:
+def delay(problem: Problem, space: LinkedPlan, insertion: Insertion) -> float:
     """How much later the next stop's service starts."""
     node = problem.nodes[insertion.customer]
     following = space.stops[insertion.after]
@@ -88,16 +86,16 @@ def delay(problem: Problem, space: Workspace, insertion: Insertion) -> float:
 
 
 @inlined
-def insertion_cost(problem: Problem, space: Workspace, insertion: Insertion, criteria: Criteria) -> float:
+def insertion_cost(problem: Problem, space: LinkedPlan, insertion: Insertion, criteria: Criteria) -> float:
     """Whether or not the customer fits there."""
-    cost = criteria.detour * (detour_cost(space, insertion) + (1.0 - criteria.saving) * insertion.bypass)
+    cost = criteria.detour * (detour_of(insertion) + (1.0 - criteria.saving) * insertion.bypass)
     if criteria.push > 0.0:
         cost += criteria.push * delay(problem, space, insertion)
     return cost
 
 
 @inlined
-def may_meet(problem: Problem, space: Workspace, customer: int, before: int, after: int) -> bool:
+def may_meet(problem: Problem, space: LinkedPlan, customer: int, before: int, after: int) -> bool:
     """Whether a customer's window could be met between two stops, if driving took no time."""
     node = problem.nodes[unsigned(customer)]
     is_early_enough = space.stops[unsigned(before)].leave <= node.due + SLACK
@@ -105,7 +103,7 @@ def may_meet(problem: Problem, space: Workspace, customer: int, before: int, aft
 
 
 @kernel_function
-def fits(problem: Problem, space: Workspace, customer: int, at: int) -> bool:
+def fits(problem: Problem, space: LinkedPlan, customer: int, at: int) -> bool:
     return detour(problem, space, customer, at) < math.inf
 
 
@@ -118,7 +116,7 @@ def bid_with(problem: Problem, tools: Toolbox, insertion: Insertion, criteria: C
     at = signed(insertion.before)
     is_elsewhere = slot != best.route
     matters = (cost < best.cost) | (is_elsewhere & (cost < best.elsewhere))
-    may_win = matters & units.admits(problem, tools.space, insertion)  # No branch: each is as good as random.
+    may_win = matters & is_in_time(problem, tools.space, insertion)  # No branch: each is as good as random.
     if may_win and (not problem.prices_insertions or fits(problem, tools.space, signed(insertion.customer), at)):
         if is_elsewhere:
             best.elsewhere = smaller(best.elsewhere, larger(cost, best.cost))

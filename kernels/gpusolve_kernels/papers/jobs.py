@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpusolve_kernels.blocks import Block, reader_of
-from gpusolve_kernels.linked.workspace import Workspace
+from gpusolve_kernels.papers.linked_stops import LinkedPlan
 from gpusolve_kernels.records import Floats, IntegerMatrix, Mask, Record, Table
 
 (
@@ -65,7 +65,7 @@ class Criteria(NamedTuple):
 
 
 class Bid(Record):
-    """A pending customer's best position."""
+    """A unrouted customer's best position."""
 
     cost: float
     at: int
@@ -75,7 +75,7 @@ class Bid(Record):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Toolbox(Block):
-    space: Workspace
+    space: LinkedPlan
     bids: Table[Bid]  # [node]
     ranked: IntegerMatrix  # [by cost or by wait, rank]: the parent's customers
     i1: Floats  # The fields of `Criteria`.

@@ -4,13 +4,11 @@ import math
 
 from gpusolve_kernels.chance import below
 from gpusolve_kernels.jit import inlined, kernel_function, signed
-from gpusolve_kernels.linked.links import link
-from gpusolve_kernels.linked.positions import all_positions
-from gpusolve_kernels.linked.routes import conclude, touch
-from gpusolve_kernels.linked.stops import NOWHERE
-from gpusolve_kernels.linked.workspace import Workspace
-from gpusolve_kernels.papers.editing import arrival, detour, holds, put, put_alone, put_cheapest, remove
+from gpusolve_kernels.papers.editing import arrival, detour, holds, put_alone, put_cheapest, remove
+from gpusolve_kernels.papers.insertions import all_positions, put
 from gpusolve_kernels.papers.jobs import Job, Toolbox
+from gpusolve_kernels.papers.linked_routes import conclude, link, touch
+from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
 from gpusolve_kernels.problem import Problem
 
 SWAP_ATTEMPTS = 200
@@ -23,7 +21,7 @@ def any_customer(problem: Problem, job: Job) -> int:
 
 
 @inlined
-def exchange(problem: Problem, space: Workspace, a: int, b: int) -> None:
+def exchange(problem: Problem, space: LinkedPlan, a: int, b: int) -> None:
     stops = space.stops
     if stops[b].after == a:
         a, b = b, a
@@ -39,7 +37,7 @@ def exchange(problem: Problem, space: Workspace, a: int, b: int) -> None:
 
 
 @kernel_function
-def swap(problem: Problem, space: Workspace, job: Job) -> bool:
+def swap(problem: Problem, space: LinkedPlan, job: Job) -> bool:
     """Exchange two random customers, drawing again until no constraint is broken."""
     for _ in range(SWAP_ATTEMPTS):
         a = any_customer(problem, job)
@@ -93,7 +91,7 @@ def move_elsewhere(problem: Problem, tools: Toolbox, customer: int) -> bool:
 
 
 @kernel_function
-def relocate(problem: Problem, space: Workspace, job: Job, within_route: bool) -> bool:
+def relocate(problem: Problem, space: LinkedPlan, job: Job, within_route: bool) -> bool:
     """Move a random customer to a random feasible position. Outside its route, a new route is one of them."""
     customer = any_customer(problem, job)
     before = signed(space.stops[customer].before)

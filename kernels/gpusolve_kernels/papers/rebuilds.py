@@ -2,20 +2,18 @@
 
 from gpusolve_kernels.chance import below, shuffle, uniform
 from gpusolve_kernels.jit import kernel_function, signed
-from gpusolve_kernels.linked.links import link
-from gpusolve_kernels.linked.routes import dissolve, lay_out, open_route, touch
-from gpusolve_kernels.linked.stops import NOWHERE
-from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.papers.constructions import decode
 from gpusolve_kernels.papers.editing import holds, put_cheapest, remove
 from gpusolve_kernels.papers.jobs import Job, Toolbox
+from gpusolve_kernels.papers.linked_routes import dissolve, lay_out, link_after, open_route, touch
+from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.rows import route_end
 
 
 @kernel_function
-def dissolve_some(problem: Problem, space: Workspace, job: Job) -> None:
+def dissolve_some(problem: Problem, space: LinkedPlan, job: Job) -> None:
     """Every route with fewer than `job.first` customers, and each other one with the chance `job.rate`."""
     for slot in range(1, space.state.slots):
         customers = space.routes[slot].customers
@@ -25,14 +23,14 @@ def dissolve_some(problem: Problem, space: Workspace, job: Job) -> None:
 
 @kernel_function
 def put_in_random_order(problem: Problem, tools: Toolbox, job: Job) -> None:
-    pending = tools.space.pending[: tools.space.state.pending]
-    shuffle(job, pending)
-    for customer in pending:
+    unrouted = tools.space.unrouted[: tools.space.state.unrouted]
+    shuffle(job, unrouted)
+    for customer in unrouted:
         put_cheapest(problem, tools, signed(customer), -1)
 
 
 @kernel_function
-def adopt_route(problem: Problem, space: Workspace, mate: Integers, number: int) -> bool:
+def adopt_route(problem: Problem, space: LinkedPlan, mate: Integers, number: int) -> bool:
     """Take a route of `mate` as it is. Its customers leave the routes that they were in."""
     start = 0
     for _ in range(number):
@@ -49,18 +47,15 @@ def adopt_route(problem: Problem, space: Workspace, mate: Integers, number: int)
 
 
 @kernel_function
-def append_to(problem: Problem, space: Workspace, slot: int, last: int, customers: Integers) -> bool:
+def append_to(problem: Problem, space: LinkedPlan, slot: int, last: int, customers: Integers) -> bool:
     """End a route with `customers` after its stop `last`."""
     touch(space, slot)
-    for customer in customers:
-        link(problem, space, last, signed(customer))
-        last = signed(customer)
-    link(problem, space, last, space.routes[slot].head + 1)
+    link_after(problem, space, slot, last, customers)
     return holds(problem, space, slot)
 
 
 @kernel_function
-def split_route(problem: Problem, space: Workspace, job: Job) -> bool:
+def split_route(problem: Problem, space: LinkedPlan, job: Job) -> bool:
     """Break a route in two, at a random stop."""
     slot = job.first + 1
     sequence = space.row
@@ -68,7 +63,7 @@ def split_route(problem: Problem, space: Workspace, job: Job) -> bool:
     if length < 2:
         return False
     cut = 1 + below(job, length - 1)
-    other = open_route(problem, space, 0)
+    other = open_route(space)
     return (
         other != NOWHERE
         and append_to(problem, space, slot, signed(sequence[cut - 1]), sequence[:0])
@@ -77,7 +72,7 @@ def split_route(problem: Problem, space: Workspace, job: Job) -> bool:
 
 
 @kernel_function
-def merge_routes(problem: Problem, space: Workspace, front: int, back: int) -> bool:
+def merge_routes(problem: Problem, space: LinkedPlan, front: int, back: int) -> bool:
     sequence = space.row
     head = signed(space.routes[back].head)
     length = lay_out(space, space.routes[back], sequence, 0)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from gpusolve_kernels.chance import draw_bits
-from gpusolve_kernels.jit import MAGNITUDE, inlined, kernel_function, narrow, signed, smaller, unsigned, wide
+from gpusolve_kernels.jit import LARGEST_INT32, inlined, kernel_function, narrow, signed, smaller, unsigned, wide
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Narrows
 from gpusolve_kernels.segments import rules
@@ -101,7 +101,7 @@ def store_deltas(
 
 @inlined
 def position_of(best: Candidates, delta: float) -> int:
-    return signed(lowest_of(where(best.deltas == delta, best.positions, MAGNITUDE)))
+    return signed(lowest_of(where(best.deltas == delta, best.positions, LARGEST_INT32)))
 
 
 @inlined

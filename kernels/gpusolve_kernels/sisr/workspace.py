@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusolve_kernels.basis.moves import MoveSettings
 from gpusolve_kernels.blocks import DayFlag, Flag
 from gpusolve_kernels.pricing.sequences import Memo, scratch_for
 from gpusolve_kernels.pricing.sweeps import Scratch
@@ -30,7 +29,19 @@ NOWHERE = TRIAL  # The slot of a customer who is in no route. It always counts a
 BLINKS = 1024  # A power of two.
 
 
-class State(MoveSettings, Changes):
+class State(Changes):
+    # The settings of ruin and recreate, which docs/algorithms.md explains.
+    absence_cost: float  # For a unit of unassigned priority.
+    mean_removed: float
+    longest_string: float
+    split_rate: float
+    split_stop: float
+    blink_rate: float
+    rewire_rate: float
+    thorough_rate: float
+    nearest: int
+    pressure: float  # Towards fewer, fuller routes.
+    ejections: int  # How many orders a change to whole routes may push out.
     # Set by the caller.
     iterations: int  # Still to do.
     temperature: float

@@ -6,9 +6,9 @@ import pytest
 
 import gpusolve
 from bench.kinds import KINDS
-from gpusolve.algorithms.default.annealers import Annealers
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.algorithms.default.programme import first_plan, rounds_for
+from gpusolve.membranes.budget import Budget
 from gpusolve.membranes.run import Run
 from tests import support
 
@@ -20,7 +20,7 @@ def heat(capacity, iterations, fixed_costs=(0.0,)):
     run = support.run_for(replace(instance, vehicles=vehicles, objective="cost"))
     run.iteration_limit = iterations
     parameters = MembraneParameters()
-    return rounds_for(*first_plan(run, parameters), parameters, Annealers(run)).heat
+    return rounds_for(*first_plan(run, parameters), parameters, Budget(run)).heat
 
 
 def test_one_route_of_eighty_starts_twice_as_hot_and_short_ones_cooler():

@@ -87,10 +87,6 @@ def small_fleet(seed):
     return dataclasses.replace(KINDS["windows"](40, seed), objective="vehicles-then-distance")
 
 
-def in_teams(seed):
-    return KINDS["range"](40, seed)
-
-
 def on_a_card(seed):
     return KINDS["capacity"](60, seed)
 
@@ -105,28 +101,32 @@ DEFAULT_TRIALS = {
     lambda seed: support.with_vehicle(KINDS["capacity"](70, seed), capacity=150): {"pressure": 999},
     small_fleet: {"fleet_share": 0},
     lambda seed: KINDS["uncertain"](15, seed): {"trade_offs": 2, "front_size": 2, "samples": 2},
-    on_a_card: {"device_plans": 1, "device_culled": 0.5},
-    in_teams: {"device_rows": 1, "device_seeds": 1, "device_customers": 5, "device_round": 1}
-    | {"device_iterations": 1, "device_temperature": 99},
+    on_a_card: {"device_plans": 1, "device_culled": 0.5, "device_temperature": 99, "device_rows": 0},
 }
+IDLE = ["device_seeds", "device_customers", "device_round", "device_iterations"]
 
 
-@pytest.mark.parametrize("parameter", [entry.name for entry in dataclasses.fields(MembraneParameters)])
+@pytest.mark.parametrize(
+    "parameter", [entry.name for entry in dataclasses.fields(MembraneParameters) if entry.name not in IDLE]
+)
 def test_each_parameter_of_the_default_changes_a_run(parameter, request):
     [(make, other)] = [(make, others[parameter]) for make, others in DEFAULT_TRIALS.items() if parameter in others]
-    base = {"cooling_effort": 0.02, "device_rows": 4, "device_iterations": 4}
+    base = {"cooling_effort": 0.02}
     if make is on_a_card:
         request.getfixturevalue("emulator")
 
     def found(seed, parameters):
         options = {"seed": seed, "parameters": parameters}
-        if make is in_teams:
-            result = support.solve_in_teams(make(seed), 60, **options)
-        else:
-            result = support.solve(make(seed), 1500, device=0 if make is on_a_card else "cpu", **options)
+        result = support.solve(make(seed), 1500, device=0 if make is on_a_card else "cpu", **options)
         return [step.objective for step in result.history], len(result.front)
 
     assert any(found(seed, base) != found(seed, base | {parameter: other}) for seed in range(1, 7))
+
+
+@pytest.mark.parametrize("parameter", [*IDLE, "device_rows"])
+def test_the_sizes_of_a_gpus_search_are_accepted_with_a_warning(parameter):
+    with pytest.warns(gpusolve.SolverWarning, match=f"the parameter {parameter} has no effect on membrane"):
+        assert support.solve(KINDS["capacity"](8, 1), 100, parameters={parameter: 7}).feasible
 
 
 @pytest.mark.parametrize(("name", "parameter"), [("tabu", "population"), ("ga", "tabu-length")])

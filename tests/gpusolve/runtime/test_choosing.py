@@ -69,6 +69,12 @@ def test_the_days_rules_run_on_the_cpu_with_a_note(device, warnings):
     card.assert_not_called()
 
 
+@pytest.mark.parametrize(("kind", "rule"), [("range", "a range"), ("uncertain", "uncertain demand or soft windows")])
+def test_a_range_and_uncertain_demand_run_on_the_cpu_with_a_warning(kind, rule):
+    with emulated(mock.Mock()), pytest.warns(gpusolve.SolverWarning, match=f"does not have these rules: {rule}"):
+        assert support.solve(KINDS[kind](8, 1), 300, device=0).device == "cpu"
+
+
 def test_the_days_rules_are_refused_if_a_gpu_is_required():
     with emulated(), pytest.raises(gpusolve.DeviceError, match="does not have these rules: skills"):
         support.solve(WITH_SKILLS, device=0, require_gpu=True)

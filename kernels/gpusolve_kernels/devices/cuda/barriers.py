@@ -31,7 +31,7 @@ def _successors(lines: list[str], labels: dict[str, int], number: int) -> Iterat
         yield number + 1
 
 
-def _together(lines: list[str], calls_together: bool) -> dict[int, bool]:
+def _together(lines: list[str]) -> dict[int, bool]:
     """For each line that can be reached, whether the lanes are together there."""
     labels = {label[1]: number for number, line in enumerate(lines) if (label := LABEL.match(line))}
     reached: set[tuple[int, bool]] = set()
@@ -45,14 +45,14 @@ def _together(lines: list[str], calls_together: bool) -> dict[int, bool]:
     for number, is_together in reached:
         if is_together and (number, False) in reached and STORE.match(lines[number]):
             raise ValueError(f"lanes reach {lines[number].strip()} both together and apart: a spread is not rejoined")
-        if is_together != calls_together and CALLEE.match(lines[number]):
-            raise ValueError(f"lanes that are {'together' if is_together else 'apart'} call {lines[number].strip()}")
+        if is_together and CALLEE.match(lines[number]):
+            raise ValueError(f"lanes that are together call {lines[number].strip()}")
     return dict(reached)
 
 
-def _guarded(lines: list[str], calls_together: bool) -> Iterator[str]:
+def _guarded(lines: list[str]) -> Iterator[str]:
     """Stores to the fields of one record, one straight after another, share a barrier."""
-    together = _together(lines, calls_together)
+    together = _together(lines)
     base = None
     offsets: set[str] = set()
     for number, line in enumerate(lines):
@@ -68,14 +68,12 @@ def _guarded(lines: list[str], calls_together: bool) -> Iterator[str]:
         yield line
 
 
-def with_barriers(ptx: str, *, calls_together: bool = True) -> str:
-    """The functions that are not inlined must all be called by the lanes together, or else all by lanes apart."""
+def with_barriers(ptx: str) -> str:
+    """Put barriers into a kernel. A function that is not inlined gets none, so only lanes apart may call it."""
 
     def guarded(body: re.Match[str]) -> str:
         is_callee = ptx.rfind(".func", 0, body.start()) > ptx.rfind(".entry", 0, body.start())
-        if is_callee and not calls_together:
-            return body[0]
-        return "\n".join(_guarded(body[0].split("\n"), calls_together))
+        return body[0] if is_callee else "\n".join(_guarded(body[0].split("\n")))
 
     whole, bodies = BODY.subn(guarded, ptx)
     if bodies == 0 or not any(map(STORE.match, ptx.split("\n"))):

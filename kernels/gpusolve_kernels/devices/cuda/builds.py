@@ -11,13 +11,12 @@ from typing import NamedTuple
 from gpusolve_kernels.blocks import Field
 from gpusolve_kernels.devices import apart, cache, launchers, sources
 from gpusolve_kernels.devices.apart import Abandon
-from gpusolve_kernels.devices.device import Build, Variant
+from gpusolve_kernels.devices.device import Build
 from gpusolve_kernels.lanes import Private, Shared
 
 COMPILER = "gpusolve_kernels.devices.cuda.compiler"
 FAMILY = "cuda"
 SYMBOL = "gpusolve"  # Each kernel is a module of its own.
-WARPS_AT_ONCE = 16  # On one multiprocessor. That leaves each lane 128 registers.
 COMPILING = (
     "launchers",
     "numba_types",
@@ -49,7 +48,7 @@ def _source() -> str:
 
 
 def entry_name(build: Build, target: Target) -> str:
-    return cache.entry_name(f"{FAMILY}-{build.kernel}", _source(), tuple(build.variant), tuple(target), _versions())
+    return cache.entry_name(f"{FAMILY}-{build.kernel}", _source(), build.features, tuple(target), _versions())
 
 
 def room_of(field: Field) -> Shared | Private | None:
@@ -76,11 +75,11 @@ def make(builds: Collection[Build], target: Target, abandon: Abandon) -> dict[Bu
     with apart.only_builder(min(entry_name(build, target) for build in builds), abandon):
         codes = cached(builds, target)
         missing = [build for build in builds if build not in codes]
-        # Numba is taught one variant for good, so each needs a process of its own. Other kernels can join any.
-        variants = list(dict.fromkeys(build.variant for build in missing if build.variant != Variant())) or [Variant()]
-        for variant in variants:
-            group = [build for build in missing if build not in codes and build.variant in (variant, Variant())]
-            job = ([build.kernel for build in group], variant, target)
+        # Numba is taught one mix of features for good, so each needs a process. Kernels that have none can join any.
+        mixes = list(dict.fromkeys(build.features for build in missing if build.features)) or [()]
+        for features in mixes:
+            group = [build for build in missing if build not in codes and build.features in (features, ())]
+            job = ([build.kernel for build in group], features, target)
             for build, code in zip(group, pickle.loads(apart.ask(COMPILER, job, abandon)) if group else ()):
                 codes[build] = code
                 cache.save(entry_name(build, target), code)

@@ -11,13 +11,14 @@ from numba.cuda import extending
 from numba.cuda.cudadrv import driver, nvvm
 
 from gpusolve_kernels import blocks, jit
+from gpusolve_kernels.blocks import Features
 from gpusolve_kernels.devices import numba_types
 from gpusolve_kernels.devices.apart import serve
 from gpusolve_kernels.devices.cuda import headers, warps
 from gpusolve_kernels.devices.cuda.barriers import with_barriers
-from gpusolve_kernels.devices.cuda.builds import SYMBOL, WARPS_AT_ONCE, Target, room_of
+from gpusolve_kernels.devices.cuda.builds import SYMBOL, Target, room_of
 from gpusolve_kernels.devices.cuda.entries import cuda, entry_for
-from gpusolve_kernels.devices.device import BatchKernel, Variant
+from gpusolve_kernels.devices.device import BatchKernel
 from gpusolve_kernels.devices.launchers import BATCH_KERNELS
 from gpusolve_kernels.devices.native.launcher import CHECKED
 from gpusolve_kernels.devices.rewriting import pruned
@@ -26,42 +27,44 @@ from gpusolve_kernels.lanes import WARP
 DEFINITION = re.compile(r"^define .*?\)(?=(?: [a-z#0-9]+)*(?: !dbg .*)?\s*\{)", re.MULTILINE)
 
 
-def _calls(variant: Variant) -> list[Callable[..., object]]:
+def _calls(features: Features) -> list[Callable[..., object]]:
     """The functions that are not inlined."""
-    return jit.BULKY if dict(variant.features).get("has_day_rules") else []
+    return jit.BULKY if dict(features).get("has_day_rules") else []
 
 
-def _definition(variant: Variant, marked: jit.Marked) -> numba_types.Definition:
-    lacks = [CHECKED, *(name for name, value in variant.features if not value)]
-    return pruned(marked.function, lacks), {"forceinline": marked.function not in _calls(variant)}
+def _definition(features: Features, marked: jit.Marked) -> numba_types.Definition:
+    lacks = [CHECKED, *(name for name, value in features if not value)]
+    return pruned(marked.function, lacks), {"forceinline": marked.function not in _calls(features)}
 
 
-def _with_attributes(variant: Variant, definition: re.Match[str]) -> str:
-    is_call = any(f"{len(each.__name__)}{each.__name__}B" in definition[0] for each in _calls(variant))
+def _with_attributes(features: Features, definition: re.Match[str]) -> str:
+    is_call = any(f"{len(each.__name__)}{each.__name__}B" in definition[0] for each in _calls(features))
     return f"{definition[0]} optsize{' noinline' * is_call}"
 
 
-def _translate(compile_ir: Callable[..., bytes], variant: Variant, modules: Sequence[str], **options: object) -> bytes:
+def _translate(
+    compile_ir: Callable[..., bytes], features: Features, modules: Sequence[str], **options: object
+) -> bytes:
     """With no fused arithmetic, so that a GPU rounds as the CPU does.
 
-    The search is compiled for size. Its loops are short, and unrolling them would spill registers.
+    A kernel that makes calls is compiled for size. Its loops are short, and unrolling them would spill registers.
     """
     modules = list(dict.fromkeys(modules))  # Numba lists one for each path of calls that leads to it.
-    if variant.workspace or _calls(variant):
-        marked = [DEFINITION.sub(functools.partial(_with_attributes, variant), module) for module in modules]
+    if _calls(features):
+        marked = [DEFINITION.sub(functools.partial(_with_attributes, features), module) for module in modules]
         if marked == modules:
             raise ValueError("no function's definition was found in Numba's LLVM code")
         modules = marked
     return compile_ir(modules, **options, fma=False)
 
 
-def _ptx(kernel: BatchKernel[...], variant: Variant, capability: tuple[int, int]) -> str:
+def _ptx(kernel: BatchKernel[...], features: Features, capability: tuple[int, int]) -> str:
     fields = blocks.arguments_of(kernel.on_gpu)
     words = types.UniTuple(types.int64, sum(field.words for field in fields.values() if not room_of(field)))
     entry = entry_for(kernel, headers.arguments_for(fields))
-    bounds = (WARP, WARPS_AT_ONCE if variant.workspace else 1) if kernel.takes_a_warp else None
+    bounds = (WARP, 1) if kernel.takes_a_warp else None
     device = SimpleNamespace(compute_capability=capability)  # All that compiling asks of the driver.
-    translate = functools.partial(_translate, nvvm.compile_ir, variant)
+    translate = functools.partial(_translate, nvvm.compile_ir, features)
     with (
         mock.patch("numba.cuda.dispatcher.get_current_device", return_value=device),
         mock.patch.object(nvvm, "compile_ir", side_effect=translate) as patched,
@@ -71,7 +74,7 @@ def _ptx(kernel: BatchKernel[...], variant: Variant, capability: tuple[int, int]
         raise RuntimeError("numba-cuda did not compile through nvvm.compile_ir, so its arithmetic may be fused")
     [name] = re.findall(r"\.entry\s+([\w$]+)", ptx)
     ptx = ptx.replace(name, SYMBOL)
-    return with_barriers(ptx, calls_together=bool(variant.workspace)) if kernel.takes_a_warp else ptx
+    return with_barriers(ptx) if kernel.takes_a_warp else ptx
 
 
 def assemble(ptx: str, capability: tuple[int, int]) -> bytes:
@@ -80,14 +83,12 @@ def assemble(ptx: str, capability: tuple[int, int]) -> bytes:
     return bytes(linker.complete().code)
 
 
-def do(job: tuple[Sequence[str], Variant, Target]) -> list[bytes]:
-    names, variant, target = job
-    headers.fix(variant)
-    numba_types.teach(
-        warps.definitions(variant) | {jit.prefetch: jit.prefetch}, functools.partial(_definition, variant)
-    )
+def do(job: tuple[Sequence[str], Features, Target]) -> list[bytes]:
+    names, features, target = job
+    headers.fix(features)
+    numba_types.teach(warps.definitions() | {jit.prefetch: jit.prefetch}, functools.partial(_definition, features))
     numba_types.teach_layout(extending.register_model, extending.models.PrimitiveModel)
-    texts = [_ptx(BATCH_KERNELS[name], variant, target.capability) for name in names]
+    texts = [_ptx(BATCH_KERNELS[name], features, target.capability) for name in names]
     return [text.encode() if target.as_ptx else assemble(text, target.capability) for text in texts]
 
 

@@ -15,15 +15,15 @@ from gpusolve_kernels.blocks import Block, Field
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.apart import Abandon, CompilerError
 from gpusolve_kernels.devices.cuda import builds
-from gpusolve_kernels.devices.cuda.builds import WARPS_AT_ONCE
 from gpusolve_kernels.devices.cuda.drivers import CupyDriver, Driver, GpuError, GpuMemoryError, Start
 from gpusolve_kernels.devices.cuda.memory import DeviceBytes, Resident, bytes_of
 from gpusolve_kernels.devices.cuda.simulator import SimulatedDriver, is_simulated
-from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build, Element, Values, Variant
+from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build, Element, Values
 from gpusolve_kernels.lanes import WARP
 from gpusolve_kernels.records import Bytes, Floats, Integers
 
 THREADS = 64  # In a block, where a worker is a thread. Small blocks reach more multiprocessors.
+WARPS_AT_ONCE = 16  # On one multiprocessor.
 MEMORY_SHARE = 0.5  # Of what is free: the most that scratch memory takes.
 ROUND_TRIPS = 5
 
@@ -147,14 +147,13 @@ class Gpu:
         *,
         entries: int = 0,
         workers: int | None = None,
-        variant: Variant | None = None,
     ) -> Callable[Arguments, None]:
         each = math.ceil(items / (workers or items)) if items else 0
 
         def run(*arguments: Arguments.args, **_: Arguments.kwargs) -> None:
             if items == 0:
                 return
-            build = Build(kernel.name, variant or Variant(blocks.features_among(arguments)))
+            build = Build(kernel.name, blocks.features_among(arguments))
             if build not in self._ready and not self.is_ready([build]):
                 self.on_missing(build)
             values = [self._placed(value) if isinstance(value, Block) else self.own(value) for value in arguments]

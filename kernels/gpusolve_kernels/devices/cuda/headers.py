@@ -1,8 +1,4 @@
-"""How a CUDA kernel reads its arguments and its blocks. Only the compiler's own process imports this.
-
-Each kernel is compiled for one variant. Its features are constants, and so is the layout of a search's workspace,
-which saves the loads and the registers that would hold it.
-"""
+"""How a CUDA kernel reads its arguments and its blocks. Only the compiler's own process imports this."""
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
@@ -13,18 +9,15 @@ from numba import extending, types
 from numba.core import cgutils
 
 from gpusolve_kernels import blocks
-from gpusolve_kernels.blocks import Block, Field
+from gpusolve_kernels.blocks import Features, Field
 from gpusolve_kernels.devices import numba_types
 from gpusolve_kernels.devices.cuda.builds import room_of
-from gpusolve_kernels.devices.device import Variant
 from gpusolve_kernels.devices.numba_types import BYTE, WORD, Context, Header
 from gpusolve_kernels.lanes import Private, Share
-from gpusolve_kernels.linked.workspace import Workspace
 from gpusolve_kernels.problem import Problem
 
 GLOBAL_MEMORY = 1
 SHARED_MEMORY = 3
-CHIP = "gpusolve_chip"
 
 
 def shared_memory(builder: ir.IRBuilder, name: str, size: int) -> ir.Value:
@@ -48,24 +41,6 @@ class WithFeatures(Header):
         return WORD(self.features[name])
 
 
-class Fixed(Header):
-    """A header that is known. `start` is its own offset in the workspace."""
-
-    def __init__(self, variant: Variant, start: int, builder: ir.IRBuilder, pointer: ir.Value) -> None:
-        super().__init__(builder, pointer)
-        self.variant = variant
-        self.start = start
-
-    def word(self, index: int) -> ir.Value:
-        return WORD(self.variant.workspace[self.start // blocks.WORD + index])
-
-    def at_offset(self, field: Field) -> ir.Value:
-        offset = self.start + self.word(field.word).constant
-        if offset >= self.variant.chip_bytes:
-            return super().at_offset(field)
-        return self.builder.gep(shared_memory(self.builder, CHIP, self.variant.chip_bytes), [WORD(offset)])
-
-
 class Parameters(Header):
     """The words of a launch."""
 
@@ -81,14 +56,9 @@ class Parameters(Header):
         return self.builder.addrspacecast(pointer, BYTE.as_pointer())
 
 
-def fix(variant: Variant) -> None:
-    """For all that this process will compile."""
-    numba_types.HEADERS[Problem] = functools.partial(WithFeatures, dict(variant.features))
-    if variant.workspace:
-        numba_types.HEADERS[Workspace] = functools.partial(Fixed, variant, 0)
-        for field in blocks.fields_of(Workspace).values():
-            if issubclass(field.kind, Block):
-                numba_types.HEADERS[field.kind] = functools.partial(Fixed, variant, blocks.WORD * field.word)
+def fix(features: Features) -> None:
+    """Make a problem's features constants, in all that this process will compile."""
+    numba_types.HEADERS[Problem] = functools.partial(WithFeatures, dict(features))
 
 
 def _argument(context: Context, header: Header, name: str, field: Field) -> ir.Value:

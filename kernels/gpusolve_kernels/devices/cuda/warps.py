@@ -6,20 +6,14 @@ from llvmlite import ir
 from numba import extending, types
 
 from gpusolve_kernels import blocks, lanes
-from gpusolve_kernels.blocks import Field, header_words
-from gpusolve_kernels.devices import numba_types
 from gpusolve_kernels.devices.cuda import barriers
 from gpusolve_kernels.devices.cuda.entries import cuda
-from gpusolve_kernels.devices.cuda.headers import CHIP, shared_memory
-from gpusolve_kernels.devices.device import Variant
 from gpusolve_kernels.devices.numba_types import WORD, Context, Function
 from gpusolve_kernels.jit import signed
 from gpusolve_kernels.lanes import WARP, Number
-from gpusolve_kernels.linked.workspace import Workspace
-from gpusolve_kernels.records import Bytes, Longs, Row, Table, copy_record
+from gpusolve_kernels.records import Row, Table, copy_record
 
 EVERY_LANE = 0xFFFFFFFF
-WORDS: Field = blocks.lay_out({"words": Longs})["words"]
 
 
 def _barrier(comment: str) -> Callable[[], None]:
@@ -31,21 +25,6 @@ def _barrier(comment: str) -> Callable[[], None]:
             return context.get_dummy_value()
 
         return types.void(), emit
-
-    return extending.intrinsic(typed)
-
-
-def _both_copies(size: int) -> Callable[[Bytes], tuple[Longs, Longs]]:
-    """The first bytes of a packed block as words: where it lies, and in shared memory."""
-    kind = types.UniTuple(numba_types.type_of(WORDS), 2)
-
-    def typed(_: Context, memory: types.Array) -> object:
-        def emit(context: Context, builder: ir.IRBuilder, _: object, values: list[ir.Value]) -> ir.Value:
-            starts = (numba_types.data_of(context, builder, memory, values[0]), shared_memory(builder, CHIP, size))
-            arrays = [numba_types.array_at(context, builder, WORDS, at, [WORD(size // blocks.WORD)]) for at in starts]
-            return context.make_tuple(builder, kind, arrays)
-
-        return kind(memory), emit
 
     return extending.intrinsic(typed)
 
@@ -71,12 +50,9 @@ def _copy_record(source: Table[Row], target: Table[Row], index: int) -> None:
     _copy_words(source[index], target[index])
 
 
-def definitions(variant: Variant) -> dict[Function, Function]:
+def definitions() -> dict[Function, Function]:
     part = _barrier(barriers.APART)
     meet = _barrier(barriers.TOGETHER)
-    copies = _both_copies(max(variant.chip_bytes, blocks.WORD))
-    first_word = header_words(Workspace)
-    words = max(variant.chip_bytes // blocks.WORD - first_word, 0)
 
     def spread(count: int) -> range:
         part()
@@ -85,18 +61,6 @@ def definitions(variant: Variant) -> dict[Function, Function]:
     def of_lane(value: Number, other: int) -> Number:
         return cuda.shfl_sync(EVERY_LANE, value, other)
 
-    def to_chip(memory: Bytes) -> None:
-        packed, chip = copies(memory)
-        for word in lanes.spread(words):
-            chip[first_word + word] = packed[first_word + word]
-        meet()
-
-    def from_chip(memory: Bytes) -> None:
-        packed, chip = copies(memory)
-        for word in lanes.spread(words):
-            packed[first_word + word] = chip[first_word + word]
-        meet()
-
     return {
         copy_record: _copy_record,
         lanes.lanes: lambda: WARP,
@@ -104,6 +68,4 @@ def definitions(variant: Variant) -> dict[Function, Function]:
         lanes.spread: spread,
         lanes.rejoin: lambda: meet(),
         lanes.of_lane: of_lane,
-        lanes.to_chip: to_chip,
-        lanes.from_chip: from_chip,
     }
