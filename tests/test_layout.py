@@ -27,7 +27,7 @@ LAYERS = [
     "gpusolve_kernels.devices",
     "gpusolve_kernels.cuda",
     "gpusolve_kernels.papers gpusolve_kernels.vectorised",
-    "gpusolve_kernels.sisr gpusolve_kernels.subproblems",
+    "gpusolve_kernels.sisr gpusolve_kernels.subproblems gpusolve_kernels.bisection",
     "gpusolve_kernels.pricing",
     "gpusolve_kernels.problem",
     "gpusolve_kernels.segments",

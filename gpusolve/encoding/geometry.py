@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpusolve_kernels.devices.cells import LARGEST_MATRIX, NEIGHBOURS, is_crowded
+from gpusolve_kernels.devices.subproblem import LARGEST_MATRIX, NEIGHBOURS, is_large
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Indices, Longs, columns
 from gpusolve_kernels.subproblems import LATENESS_WEIGHT, WAIT_WEIGHT
@@ -65,12 +65,12 @@ def nearest_neighbours(problem: Problem) -> Indices:
     """[node, rank], for the customers to be served. Also sets each one's degree."""
     nodes = columns(problem.nodes)
     customers = np.arange(problem.first_customer, problem.node_count)
-    degree = max(min(FEW_NEIGHBOURS if is_crowded(problem) else NEIGHBOURS, len(customers) - 1), 0)
+    degree = max(min(FEW_NEIGHBOURS if is_large(problem) else NEIGHBOURS, len(customers) - 1), 0)
     out = np.zeros((len(nodes), max(degree, 1)), np.uint32)
     nodes["degree"][customers] = degree
     if degree == 0:
         return out
-    if is_crowded(problem) and not problem.has_matrix:
+    if is_large(problem) and not problem.has_matrix:
         for origins, nearby in _nearby(problem, customers, degree + 1):
             # A customer may come after others at the same spot.
             out[origins[:, 0]] = np.where(nearby[:, 1:] == origins, nearby[:, :1], nearby[:, 1:])

@@ -14,7 +14,7 @@ from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Place
 from gpusolve.model.travel import Profile
-from gpusolve_kernels.devices.cells import LARGEST_MATRIX
+from gpusolve_kernels.devices.subproblem import LARGEST_MATRIX
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Longs, columns
 from gpusolve_kernels.vectorised.legs import distances, rounded

@@ -31,6 +31,7 @@ from gpusolve_kernels.basis.problem import OPEN_END, VehicleType
 from gpusolve_kernels.devices.bridges import bridges_of
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Longs, Table, as_table, columns, table
+from gpusolve_kernels.segments.narrowing import has_late_hours, may_wait
 from gpusolve_kernels.vectorised.legs import distances
 
 
@@ -151,6 +152,8 @@ class Network:
             refills=refills,
             bridges=bridges_of(self.problem),
             has_shortcuts=has_shortcuts(self.problem),
+            may_wait=not self.problem.has_max_duration or may_wait(self.problem),
+            has_late_hours=has_late_hours(self.problem),
         )
 
     @functools.cached_property

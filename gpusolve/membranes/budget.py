@@ -10,7 +10,7 @@ from gpusolve.membranes.run import Run
 
 EPOCH_ITERATIONS = 8000  # For each cell, when the budget is iterations.
 LONGEST_EPOCH_S = 0.6
-ENOUGH_EPOCHS = 300  # A longer run has longer epochs, so that less of it goes into making cells,
+ENOUGH_EPOCHS = 240  # A longer run has longer epochs, so that less of it goes into making cells,
 LEISURELY_EPOCH_S = 0.15  # up to this length.
 SECONDS_PER_LEG = 1e-7  # Of a cell's matrix. An epoch of this length spends about a tenth on making that.
 

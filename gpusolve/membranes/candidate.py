@@ -1,5 +1,6 @@
 """One plan during a search."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -33,7 +34,7 @@ class Candidate:
     def lack(self) -> int:
         return len(self.absent) if self.given_lack is None else self.given_lack
 
-    @property
+    @functools.cached_property
     def routes(self) -> int:
         return int(np.count_nonzero(self.row < 0))
 
@@ -59,6 +60,8 @@ class Candidate:
 
 def merged(parts: Sequence[Candidate]) -> Candidate:
     """The plan made of cells that share no customer."""
+    if len(parts) == 1:
+        return parts[0]
     absent = rows.join(part.absent for part in parts)
     lack = sum(part.lack for part in parts)
     return Candidate(rows.join(part.row for part in parts), sum(part.cost for part in parts), absent, given_lack=lack)

@@ -2,31 +2,34 @@
 
 import threading
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from gpusolve.encoding.sequences import LABELS
 from gpusolve.membranes.candidate import Candidate, nobody
-from gpusolve_kernels import rows
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.cells import from_cell, members_of, separate, to_cell
+from gpusolve_kernels.devices.subproblem import Subproblem
 from gpusolve_kernels.pricing.sequences import Memo, memo_for
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Indices, Integers, Longs, Table, columns
+from gpusolve_kernels.records import Integers, Longs, Table, columns, overwrite
 from gpusolve_kernels.sisr.unassigned import FOUNDERS
-from gpusolve_kernels.sisr.workspace import Workspace, allocate
+from gpusolve_kernels.sisr.workspace import Workspace, allocate, resize
 
 LARGEST_CELL = 1400  # Customers.
 LONG_ROUTE = 50  # Customers.
 MEMO_SLOTS = 1 << 18
-SLICE_SECONDS = 0.005  # Between looks at the clock.
-FIRST_SLICE = 32  # Iterations.
+HEADROOM = 1.3  # In a workspace, so that it serves many epochs.
+
+# The search looks at the clock between slices of iterations.
+FIRST_SLICE = 32  # Where the speed is not known.
+SLICE_GROWTH = 30  # Times all the iterations so far.
+LONGEST_SLICE = 0.6  # Of an epoch: the longest slice.
+EARLY = 0.02  # An epoch may end this share too soon.
+
 GROWTH = 2  # Within one epoch, a route may become this many times the longest,
 SPARE_STOPS = 4  # and this many stops more.
-
-_thread = threading.local()
 
 
 @dataclass(frozen=True)
@@ -70,76 +73,46 @@ class Outcome(NamedTuple):
     absences: Integers
 
 
-def _memo(problem: Problem) -> Table[Memo]:
-    """The thread's memo of prices outlives the epoch. It changes only how soon they are known."""
-    if getattr(_thread, "nodes", None) is not problem.nodes:
-        _thread.nodes = problem.nodes
-        _thread.memo = memo_for(problem, MEMO_SLOTS)
-    return _thread.memo
-
-
 def cooling_factor(hot: float, cold: float, steps: float) -> float:
     return float((cold / hot) ** (1 / max(steps, 1))) if hot > 0 else 1.0
 
 
-def candidate_of(row: Integers, cost: float, lack: int, members: Indices, cell: Problem) -> Candidate:
-    """A cell's plan in the problem's own numbers."""
-    left_out = nobody()
-    if lack or cell.has_optional:
-        served = np.zeros(len(members), bool)
-        served[row[row > 0]] = served[: cell.first_customer] = True
-        left_out = members[~served].astype(np.int32)
-    return Candidate(
-        from_cell(row, members), float(cost), left_out, given_lack=int(lack) if cell.has_optional else None
-    )
-
-
-def _run_for(cell: Problem, space: Workspace, epoch: Epoch, started: float, seconds: float) -> int:
+def _run_for(problem: Problem, space: Workspace, epoch: Epoch, started: float, seconds: float) -> int:
     """Search in slices, each sized by the speed so far, to end on time."""
-    state = space.state
     hot, cold = epoch.temperatures
     done = 0
-    count = FIRST_SLICE
+    speeds = _memory.speeds
+    count = max(int(LONGEST_SLICE * seconds * speeds[epoch.shrinking]), FIRST_SLICE)
     now = began = time.perf_counter()
-    while now < started + seconds or done == 0:
-        state.iterations = count
-        state.temperature = hot * cooling_factor(hot, cold, 1) ** min((now - started) / seconds, 1.0)
-        launchers.anneal_routes(cell, space)
-        done += count - state.iterations
+    while now < started + (1 - EARLY) * seconds or done == 0:
+        temperature = hot * cooling_factor(hot, cold, 1) ** min((now - started) / seconds, 1.0)
+        left = launchers.anneal_routes(problem, space, count, temperature, 1.0)
+        done += count - left
         now = time.perf_counter()
-        if state.iterations:
+        if left:
             break
-        speed = done / (now - began)
-        slice_seconds = min(started + seconds - now, max(SLICE_SECONDS, seconds / 4))
-        count = 1 + int(min(speed * slice_seconds, 8 * done))
-    return int(done)
+        speed = speeds[epoch.shrinking] = done / (now - began)
+        count = 1 + int(min(speed * min(started + seconds - now, LONGEST_SLICE * seconds), SLICE_GROWTH * done))
+    return done
 
 
-def _run_iterations(cell: Problem, space: Workspace, epoch: Epoch) -> int:
-    state = space.state
-    state.iterations = epoch.iterations
-    state.temperature = epoch.temperatures[0]
-    state.cooling = cooling_factor(*epoch.temperatures, epoch.iterations)
-    launchers.anneal_routes(cell, space)
-    return epoch.iterations - int(state.iterations)
+def _run_iterations(problem: Problem, space: Workspace, epoch: Epoch) -> int:
+    cooling = cooling_factor(*epoch.temperatures, epoch.iterations)
+    return epoch.iterations - launchers.anneal_routes(problem, space, epoch.iterations, epoch.temperatures[0], cooling)
 
 
-def cell_of(problem: Problem, epoch: Epoch) -> tuple[Indices, Problem]:
-    """Its members, and the cell itself."""
-    plan = epoch.plan
-    members = members_of(problem, rows.join([plan.row[plan.row >= problem.first_customer], plan.absent]))
-    return members, replace(separate(problem, members, epoch.fleet), dissatisfaction_price=epoch.dissatisfaction_price)
-
-
-def _scaled(moves: Moves, plan: Candidate) -> Moves:
-    """Make ruins smaller unless routes are long. With hints, a thorough look is seldom needed."""
-    growth = min(max(plan.route_size / LONG_ROUTE, 1.0), 2.0)
-    return replace(
-        moves,
-        mean_removed=max(moves.mean_removed * growth * 0.8, 1.0),
-        longest_string=max(moves.longest_string * growth * 2 / 3, 1.0),
-        thorough_rate=moves.thorough_rate / 4,
-    )
+def _settings(epoch: Epoch) -> dict[str, float]:
+    """The search's state at the start. Ruins are smaller unless routes are long, and hints spare thorough looks."""
+    moves = epoch.moves
+    growth = min(max(epoch.plan.route_size / LONG_ROUTE, 1.0), 2.0)
+    return vars(moves) | {
+        "mean_removed": max(moves.mean_removed * growth * 0.8, 1.0),
+        "longest_string": max(moves.longest_string * growth * 2 / 3, 1.0),
+        "thorough_rate": moves.thorough_rate / 4,
+        "random": epoch.random,
+        "minimises_fleet": epoch.shrinking,
+        "forced": len(epoch.plan.absent) if epoch.is_first else 0,
+    }
 
 
 def _most_routes(epoch: Epoch) -> int:
@@ -147,43 +120,81 @@ def _most_routes(epoch: Epoch) -> int:
     return max(min(int(epoch.fleet.sum()), 2 * plan.routes + len(plan.absent) + 16), plan.routes)
 
 
-def _most_stops(cell: Problem, epoch: Epoch) -> int:
+def _most_stops(subproblem: Subproblem, epoch: Epoch) -> int:
     """How long a route may grow in this epoch. Unless the unassigned have only prizes, one route may take them all."""
     plan = epoch.plan
-    longest = int(np.diff(np.flatnonzero(plan.row < 0), append=len(plan.row)).max(initial=0))
+    problem = subproblem.problem
+    longest = subproblem.longest_route
     newcomers = len(plan.absent) if plan.lack or epoch.is_first or not plan.routes else FOUNDERS
-    customers = cell.node_count - cell.first_customer
-    return max(min(GROWTH * longest + newcomers + SPARE_STOPS, customers + cell.most_reloads + 1), longest)
+    customers = problem.node_count - problem.first_customer
+    return max(min(GROWTH * longest + newcomers + SPARE_STOPS, customers + problem.most_reloads + 1), longest)
 
 
-def workspace_for(problem: Problem, cell: Problem, epoch: Epoch) -> Workspace:
-    """Memory for a cell of the problem, with the epoch's plan and settings in it."""
-    types = np.flatnonzero(columns(problem.vehicles)["count"]).astype(np.int32)
-    space = allocate(cell, _most_routes(epoch), _most_stops(cell, epoch), types, LABELS, _memo(problem))
-    space.row[: len(epoch.plan.row)] = to_cell(epoch.plan.row, cell.first_customer)
-    for name, value in vars(_scaled(epoch.moves, epoch.plan)).items():
-        setattr(space.state, name, value)
-    space.state.random = epoch.random
-    space.state.minimises_fleet = epoch.shrinking
-    space.state.forced = len(epoch.plan.absent) if epoch.is_first else 0
-    space.state.cooling = 1.0
-    return space
+class _Memory(threading.local):
+    """What a thread keeps from one epoch for the next. It changes an epoch's speed, and never its outcome."""
+
+    subproblem: Subproblem | None = None
+    space: Workspace | None = None
+    memo: Table[Memo]
+    speeds: list[float]  # Iterations a second in the last epoch of a cooling, and of fleet minimisation.
 
 
-def search_epoch(problem: Problem, epoch: Epoch) -> Outcome:
+_memory = _Memory()
+
+
+def _subproblem_for(whole: Problem, plan: Candidate) -> Subproblem:
+    nodes = whole.first_customer + int(np.count_nonzero(plan.row >= whole.first_customer)) + len(plan.absent)
+    if _memory.subproblem is None or _memory.subproblem.whole is not whole:
+        _memory.memo = memo_for(whole, MEMO_SLOTS)
+        _memory.speeds = [0.0, 0.0]
+    if _memory.subproblem is None or not _memory.subproblem.suits(whole, nodes):
+        _memory.subproblem = _memory.space = None  # So that the old and the new are never both held.
+        _memory.subproblem = Subproblem(whole, nodes)
+    return _memory.subproblem
+
+
+def _workspace_for(subproblem: Subproblem, epoch: Epoch) -> Workspace:
+    routes = _most_routes(epoch)
+    stops = _most_stops(subproblem, epoch)
+    if _memory.space is None or not resize(_memory.space, routes, stops):
+        types = np.flatnonzero(columns(subproblem.whole.vehicles)["count"]).astype(np.int32)
+        roomy = (int(HEADROOM * routes), int(HEADROOM * stops))
+        _memory.space = allocate(subproblem.problem, *roomy, types, LABELS, _memory.memo)
+        resize(_memory.space, routes, stops)
+    return _memory.space
+
+
+def set_up(whole: Problem, epoch: Epoch) -> tuple[Subproblem, Workspace]:
+    """An epoch's subproblem, and a workspace with its plan and settings. They last until this thread's next epoch."""
+    plan = epoch.plan
+    subproblem = _subproblem_for(whole, plan)
+    row = subproblem.cut(plan.row, plan.absent, epoch.fleet, epoch.dissatisfaction_price)
+    space = _workspace_for(subproblem, epoch)
+    space.row[: len(row)] = row
+    overwrite(space.state, **_settings(epoch))
+    return subproblem, space
+
+
+def _candidate(subproblem: Subproblem, own_row: Integers, cost: float, lack: int) -> Candidate:
+    row, absent = subproblem.whole_row(own_row)
+    return Candidate(row, cost, absent, given_lack=lack if subproblem.whole.has_optional else None)
+
+
+def search_epoch(whole: Problem, epoch: Epoch) -> Outcome:
+    """Anneal an epoch's plan, as a subproblem of the whole."""
     started = time.perf_counter()
-    members, cell = cell_of(problem, epoch)
-    space = workspace_for(problem, cell, epoch)
-    state = space.state
-    absences = epoch.absences.copy()
+    subproblem, space = set_up(whole, epoch)
+    absences = epoch.absences
     if epoch.shrinking:
-        space.absences[:] = absences[members]
+        space.absences[: len(subproblem.members)] = absences[subproblem.members]
     if epoch.seconds:
-        done = _run_for(cell, space, epoch, started, epoch.seconds)
+        done = _run_for(subproblem.problem, space, epoch, started, epoch.seconds)
     else:
-        done = _run_iterations(cell, space, epoch)
+        done = _run_iterations(subproblem.problem, space, epoch)
     if epoch.shrinking:
-        absences[members] = space.absences
-    current = candidate_of(space.row, state.cost + state.prizes, state.priority, members, cell)
-    best = candidate_of(space.best_row, state.best_cost, state.best_priority, members, cell)
+        absences = absences.copy()
+        absences[subproblem.members] = space.absences[: len(subproblem.members)]
+    state = space.state
+    current = _candidate(subproblem, space.row, float(state.cost + state.prizes), int(state.priority))
+    best = _candidate(subproblem, space.best_row, float(state.best_cost), int(state.best_priority))
     return Outcome(current, best, done, absences)

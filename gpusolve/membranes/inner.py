@@ -1,16 +1,15 @@
 """The inner membranes: how many there are, what they search with, and how plans are shared among them."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from gpusolve.membranes.candidate import Candidate, merged
+from gpusolve.membranes.decomposition import decompose
 from gpusolve.membranes.epoch import LARGEST_CELL, Epoch, Moves, search_epoch
 from gpusolve.membranes.run import Run
-from gpusolve.membranes.separation import separate_plan
-from gpusolve_kernels.devices.cells import is_crowded
+from gpusolve_kernels.devices.subproblem import is_large
 from gpusolve_kernels.records import Longs
 
 USUAL_CELL = 700  # Customers: more would not fit a core's cache.
@@ -44,9 +43,10 @@ class InnerMembranes:
 
     def separate(self, plan: Candidate, dissatisfaction_price: float, cells: int) -> list[Epoch]:
         run = self.run
+        parts = decompose(run.network, plan, self.fleet, cells, run.generator)
         return [
-            Epoch(part, fleet, self.moves, run.random_states(1)[0], dissatisfaction_price=dissatisfaction_price)
-            for part, fleet in separate_plan(run.network, plan, self.fleet, cells, run.generator)
+            Epoch(part, fleet, self.moves, random, dissatisfaction_price=dissatisfaction_price)
+            for (part, fleet), random in zip(parts, run.random_states(len(parts)).tolist())
         ]
 
     def complete(
@@ -54,7 +54,7 @@ class InnerMembranes:
     ) -> list[Candidate]:
         """Price plans, and insert their absent customers greedily. Infeasible routes are taken apart first."""
         run = self.run
-        size = CROWDED_CELL if is_crowded(run.problem) else LARGEST_CELL
+        size = CROWDED_CELL if is_large(run.problem) else LARGEST_CELL
         cells = math.ceil(len(run.network.customers) / size)
         groups = [self.separate(plan, price, cells) for plan, price in zip(plans, prices or [0.0] * len(plans))]
         outcomes = run.executor.map(
@@ -65,5 +65,5 @@ class InnerMembranes:
 
 def rejoined(groups: Sequence[Sequence[Epoch]], cells: Sequence[Candidate]) -> list[Candidate]:
     """A plan for each group, from what became of all groups' cells."""
-    ends = np.cumsum([len(group) for group in groups])
+    ends = itertools.accumulate(map(len, groups))
     return [merged(cells[end - len(group) : end]) for group, end in zip(groups, ends)]

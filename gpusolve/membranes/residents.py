@@ -84,8 +84,8 @@ def advance(_: Problem, stretch: Stretch, state: GpuState, __: Stop) -> Look | N
 
 def prepare_scoring(problem: Problem, rows: Integers, state: GpuState, stop: Stop) -> Scores:
     """Compile the kernels that score this problem's plans, and score a first batch."""
-    kernels = [launchers.score_rows, launchers.simulate_rows] if problem.has_uncertainty else [launchers.score_rows]
-    state.gpu.prepare([Build(kernel.name, problem.features) for kernel in kernels], stop)
+    kernels = [launchers.score_rows.name, *[launchers.simulate_rows.name] * problem.has_uncertainty]
+    state.gpu.prepare([Build(name, problem.features) for name in kernels], stop)
     return score(problem, rows, state, stop)
 
 

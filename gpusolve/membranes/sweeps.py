@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate, leaving_out, merged
+from gpusolve.membranes.decomposition import decompose
 from gpusolve.membranes.inner import InnerMembranes
-from gpusolve.membranes.separation import separate_plan
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Longs, columns
 
@@ -37,7 +37,7 @@ class Sweep:
 
     def _cut(self, inner: InnerMembranes) -> None:
         run = inner.run
-        parts = separate_plan(run.network, self.plan, inner.fleet, regions_for(inner), run.generator)
+        parts = decompose(run.network, self.plan, inner.fleet, regions_for(inner), run.generator)
         self._regions = [part for part, _ in parts]
         if len(parts) > 1:
             self._regions = [priced(run.problem, part, self.dissatisfaction_price) for part in self._regions]

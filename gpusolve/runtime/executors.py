@@ -18,7 +18,7 @@ Outcome = TypeVar("Outcome")
 Later = TypeVar("Later", covariant=True)
 
 SHORTEST_EPOCH_S = 0.04
-EPOCH_S_PER_THREAD = 0.005
+EPOCH_S_PER_THREAD = 0.008
 
 
 @dataclass

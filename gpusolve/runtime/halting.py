@@ -16,7 +16,7 @@ from gpusolve_kernels.problem import Problem
 Answer = TypeVar("Answer")
 Urgency = Callable[[], int]  # Gives one of the levels of `gpusolve_kernels.basis.halting`.
 
-LOOK_S = 0.02
+LOOK_S = 0.05
 FIRST_PLAN_S = 1.0  # It gets this long even if the time is up.
 MOMENT_S = 0.15  # The same for any other work.
 QUICK_CUSTOMERS = 1500  # With fewer, a call of a paper's operator is short enough as it is.

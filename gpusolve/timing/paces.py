@@ -10,7 +10,7 @@ from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
-from gpusolve.membranes.epoch import Epoch, cell_of, search_epoch, workspace_for
+from gpusolve.membranes.epoch import Epoch, search_epoch, set_up
 from gpusolve.timing.samples import NEVER_ABSENT, SamplePopulation
 from gpusolve_kernels.cuda import COST_MARGIN
 from gpusolve_kernels.devices import launchers
@@ -32,8 +32,8 @@ def of_one_thread(network: Network, plan: Candidate) -> Pace:
     parameters = MembraneParameters()
     warm = parameters.reheat * mean_leg_cost(network.problem, plan.row)
     epoch = Epoch(plan, network.fleet, parameters.moves(NEVER_ABSENT), 1, (warm, warm), seconds=LEAST_SECONDS)
-    cell = cell_of(network.searchable, epoch)[1]
-    specialise(launchers.anneal_routes, cell.features + workspace_for(network.searchable, cell, epoch).features)
+    subproblem, space = set_up(network.searchable, epoch)
+    specialise(launchers.anneal_routes, subproblem.problem.features + space.features)
     started = time.perf_counter()
     iterations = search_epoch(network.searchable, epoch).iterations
     return Pace(iterations, time.perf_counter() - started)

@@ -34,7 +34,7 @@ Count = Annotated[int, FEATURE]
 DAY = "day"
 DayFlag = Annotated[bool, FEATURE, DAY]
 
-# An array that has an entry for each node, which a cell cuts down to its own nodes.
+# An array that has an entry for each node, which a subproblem cuts down to its own nodes.
 PER_NODE = "per node"
 
 Array = NDArray[np.generic]
@@ -77,6 +77,15 @@ class Block:
 
     def __getstate__(self) -> dict[str, object]:
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+
+    def assign(self, **numbers: float) -> None:
+        """Change numbers in place, while no kernel runs. That spares a block that is used again a new header."""
+        for name, number in numbers.items():
+            field = fields_of(type(self))[name]
+            assert field.dtype is None
+            assert FEATURE not in field.marks
+            object.__setattr__(self, name, number)
+            [self.header[field.word]] = words_of(number, field, 0, address_of)
 
     def words(self, origin: int, locate: Locate) -> list[int]:
         """The header, if it starts at `origin`."""
@@ -172,7 +181,7 @@ def arguments_of(kernel: Callable[..., object]) -> dict[str, Field]:
 
 
 def features_among(arguments: Sequence[object]) -> Features:
-    return tuple(feature for value in arguments if isinstance(value, Block) for feature in value.features)
+    return sum([value.features for value in arguments if isinstance(value, Block)], ())
 
 
 def _fields_of(kind: type) -> dict[str, Field]:

@@ -107,6 +107,14 @@ def single(record: type[Row]) -> Row:
     return table(record, 1)[0]
 
 
+def overwrite(record: Record, **values: float) -> None:
+    """Set some fields of a `single` record, and all the others to zero."""
+    fields = cast(np.record, record)
+    cast(Records, fields.base).view(np.uint8)[:] = 0
+    for name, value in values.items():
+        fields[name] = value
+
+
 def columns(records: Table[Row]) -> Records:
     """The same table, typed for NumPy's access by field name."""
     return np.asarray(records)

@@ -18,7 +18,7 @@ from gpusolve.membranes import inner, phases, sweeps
 from gpusolve.report import page
 from gpusolve.report.basemaps import Basemap
 from gpusolve.verify import judge
-from gpusolve_kernels.devices import cells
+from gpusolve_kernels.devices import subproblem
 from tests import support
 
 
@@ -88,14 +88,15 @@ def test_a_report_of_too_many_stops_draws_the_first_routes_and_says_so(monkeypat
 def test_in_a_crowd_a_cell_finds_the_neighbours_that_a_small_instance_has(monkeypatch, kind):
     network = Network(KINDS[kind](60, 1))
     problem = network.searchable
-    monkeypatch.setattr(cells, "CROWD", 10)
+    monkeypatch.setattr(subproblem, "LARGE_INSTANCE", 10)
     unknown = replace(problem, neighbours=np.zeros_like(problem.neighbours))
-    cell = cells.separate(unknown, cells.members_of(problem, network.customers), network.fleet)
-    np.testing.assert_array_equal(cell.neighbours, problem.neighbours[:, : cells.CROWD_NEIGHBOURS])
+    cut = subproblem.Subproblem(unknown, problem.node_count)
+    cut.cut(network.customers[:0], network.customers, network.fleet, 0.0)
+    np.testing.assert_array_equal(cut.problem.neighbours, problem.neighbours[:, : subproblem.OWN_NEIGHBOURS])
 
 
 def test_in_a_crowd_the_nearest_are_listed_and_never_the_customer_itself(monkeypatch):
-    monkeypatch.setattr(cells, "CROWD", 10)
+    monkeypatch.setattr(subproblem, "LARGE_INSTANCE", 10)
     points = np.random.default_rng(1).random((80, 2))
     points[30:35] = points[30]
     points[50:] = points[50]
@@ -115,7 +116,7 @@ def with_prizes(customers, seed):
 
 @pytest.mark.parametrize("make", [KINDS["green"], KINDS["range"], with_prizes])
 def test_regions_in_turn_improve_a_plan_and_keep_its_cost_true(monkeypatch, make):
-    monkeypatch.setattr(cells, "CROWD", 10)
+    monkeypatch.setattr(subproblem, "LARGE_INSTANCE", 10)
     monkeypatch.setattr(sweeps, "REGION", 100)
     instance = make(400, 1)
     result = support.solve(instance, 40_000)

@@ -190,7 +190,7 @@ def point_outside(problem, space):
 
 
 def spoil_a_number(problem, space):
-    space.state.temperature = np.nan
+    space.state.mean_removed = np.nan
 
 
 @pytest.mark.parametrize(
@@ -206,11 +206,10 @@ def test_the_checked_build_names_each_kind_of_fault(damage, said):
     problem = replace(Network(plane([(0, 0), (1, 0), (2, 0), (3, 1)])).searchable, is_checked=True)
     space = allocate(problem, 3, 3, np.zeros(1, np.int32), 1, memo_for(problem, 1))
     space.state.random = space.state.nearest = space.state.mean_removed = space.state.longest_string = 1
-    launchers.anneal_routes(problem, space)
+    launchers.anneal_routes(problem, space, 0, 0.0, 1.0)
     damage(problem, space)
-    space.state.iterations = 20
     with pytest.raises(KernelFault, match=said):
-        launchers.anneal_routes(problem, space)
+        launchers.anneal_routes(problem, space, 20, 0.0, 1.0)
 
 
 @pytest.mark.parametrize("seed", [8, 41, 48, 64, 102, 162, 224, 291])

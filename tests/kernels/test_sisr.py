@@ -1,11 +1,13 @@
 """The search on route arrays: its delta costs as plain Python, and its plans as machine code."""
 
+import functools
 import math
 import pickle
 import platform
 import re
 import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -21,9 +23,10 @@ from gpusolve.encoding import legs
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate, nobody
-from gpusolve.membranes.epoch import Epoch, cell_of, search_epoch, workspace_for
+from gpusolve.membranes.decomposition import decompose
+from gpusolve.membranes.epoch import Epoch, search_epoch, set_up
 from gpusolve_kernels import rows
-from gpusolve_kernels.devices import cells, launchers
+from gpusolve_kernels.devices import launchers, subproblem
 from gpusolve_kernels.devices.native import machine
 from gpusolve_kernels.sisr.anneal import anneal_routes
 from tests import support
@@ -81,13 +84,26 @@ def test_a_hot_search_keeps_every_rule_and_a_true_cost(kind, seed, is_mixed):
         assert (rows.fleet_use(plan.row, len(network.fleet)) <= network.fleet).all()
 
 
+@settings(max_examples=40)
+@given(seed=st.integers(0, 10**6))
+def test_an_epoch_owes_nothing_to_the_ones_that_its_thread_ran_before(seed):
+    network = Network(mixed(24, seed, never=["range", "batteries"], roads=["roads"] * (seed % 2)))
+    whole = hot_epoch(network, seed, 200)
+    parts = decompose(network, whole.plan, whole.fleet, 2, np.random.default_rng(seed))
+    epochs = [replace(whole, plan=plan, fleet=fleet) for plan, fleet in parts]
+
+    def last_outcome(epochs):
+        with ThreadPoolExecutor(1) as thread:
+            *_, outcome = thread.map(functools.partial(search_epoch, network.searchable), epochs)
+        return outcome.current.row.tolist(), outcome.best.row.tolist(), outcome.current.cost
+
+    assert last_outcome([whole, *epochs]) == last_outcome(epochs[-1:])
+
+
 def searched_in(anneal, network, iterations):
     epoch = hot_epoch(network, 1, iterations)
-    cell = cell_of(network.searchable, epoch)[1]
-    space = workspace_for(network.searchable, cell, epoch)
-    space.state.iterations = iterations
-    space.state.temperature = 30.0
-    anneal(cell, space)
+    subproblem, space = set_up(network.searchable, epoch)
+    anneal(subproblem.problem, space, iterations, 30.0, 1.0)
     return space.row.tolist(), float(space.state.cost)
 
 
@@ -145,7 +161,7 @@ def test_windows_that_open_too_late_for_float32_are_still_kept():
 def test_a_subproblem_with_no_matrix_gives_the_same_plan(kind, monkeypatch):
     instance = KINDS[kind](40, 1)
     with_matrix = support.solve(instance, 2000)
-    for module in (cells, legs):
+    for module in (subproblem, legs):
         monkeypatch.setattr(module, "LARGEST_MATRIX", 10)
     assert not Network(instance).problem.has_matrix
     assert support.ids(support.solve(instance, 2000)) == support.ids(with_matrix)

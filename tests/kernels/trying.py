@@ -36,7 +36,8 @@ class Trying:
         load_row(problem, self.space, row)
 
     def routes(self):
-        return [self.space.routes[slot] for slot in range(FIRST_SLOT, self.space.state.slots)]
+        routes = (self.space.routes[slot] for slot in range(FIRST_SLOT, self.space.state.slots))
+        return [route for route in routes if route.legs > 1]
 
     def stops_of(self, route):
         return self.space.stop[route.start : route.start + route.legs - 1].tolist()

@@ -14,11 +14,11 @@ import numpy as np
 from gpusolve.algorithms.default.skin import LONGEST_PARTITION_S, POOLED_FROM, UNTIMED_EFFORT, Skin
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate, merged
+from gpusolve.membranes.decomposition import centres
 from gpusolve.membranes.epoch import LARGEST_CELL, Epoch, search_epoch
 from gpusolve.membranes.inner import FEWEST_ROUTES, InnerMembranes
 from gpusolve.membranes.partitioning import Effort, Partition, Partitioned, partition
 from gpusolve.membranes.pool import RoutePool, route_keys, select_routes
-from gpusolve.membranes.separation import centres
 from gpusolve.runtime.executors import Pending
 from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem

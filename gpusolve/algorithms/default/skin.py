@@ -10,11 +10,11 @@ from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.algorithms.default.scoring import BatchScoring
 from gpusolve.encoding.sequences import HaltedError, with_stations
 from gpusolve.membranes.candidate import Candidate, best_of, merged
+from gpusolve.membranes.decomposition import centres, decompose
 from gpusolve.membranes.inner import InnerMembranes
 from gpusolve.membranes.partitioning import Effort, Partition, partition
 from gpusolve.membranes.pool import RoutePool
 from gpusolve.membranes.run import Run
-from gpusolve.membranes.separation import centres, separate_plan
 from gpusolve.runtime import halting
 from gpusolve.runtime.errors import SolverWarning
 from gpusolve_kernels import rows
@@ -132,7 +132,7 @@ class Skin:
         self._rest -= 1
         if share <= 0 or self._rest > 0 or not best.routes:
             return
-        parts = separate_plan(run.network, best, fleet, cells, run.generator)
+        parts = decompose(run.network, best, fleet, cells, run.generator)
         effort = self._effort(share, len(parts))
         routes = self.pool.routes()
         tasks = [Partition(part, routes, vehicles, effort) for part, vehicles in parts]

@@ -1,11 +1,9 @@
 """Ways round the missing roads, by stations.
 
 The search keeps stations out of its routes. It would never put two stops side by side that have no road between
-them, though a station may link them. So a cell shows it the least that any such way can take. Exact pricing decides.
+them, though a station may link them. So a subproblem shows it the least that any such way can take.
+Exact pricing decides.
 """
-
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -44,25 +42,22 @@ def bridges_of(problem: Problem) -> Floats:
     return np.stack([_to_stations(legs, stations) for layers in _layers(problem).values() for legs in layers])
 
 
-def _bridge(cell: Problem, legs: Floats, reached: Floats) -> None:
-    stations = slice(cell.first_station, cell.first_customer)
+def _bridge(subproblem: Problem, legs: Floats, reached: Floats) -> None:
+    stations = slice(subproblem.first_station, subproblem.first_customer)
     lasts = np.argsort(legs[stations], axis=0)[:NEAREST]
     onward = np.take_along_axis(legs[stations], lasts, axis=0)
     for first in range(0, len(legs), BLOCK_ROWS):
-        if is_halted(cell, HURRY):
+        if is_halted(subproblem, HURRY):
             return
         block = legs[first : first + BLOCK_ROWS]
         origins, targets = np.nonzero(np.isinf(block))
         block[origins, targets] = (reached[first + origins, lasts[:, targets]] + onward[:, targets]).min(axis=0)
 
 
-def with_bridges(cell: Problem, members: Indices) -> Problem:
-    """The cell with the ways round in place of its missing roads. If it is halted, the cell as it was."""
-    layers = {name: matrix.copy() for name, matrix in _layers(cell).items()}
-    for legs, reached in zip((legs for matrix in layers.values() for legs in matrix), cell.bridges):
-        _bridge(cell, legs, reached[members])
-    if is_halted(cell, HURRY):
-        return cell
-    matrices: dict[str, Any] = {name: matrix.reshape(-1, len(members)) for name, matrix in layers.items()}
-    matrices |= {"inbound": np.ascontiguousarray(matrices["distance"].T), "bridges": np.zeros((1, 1, 1))}
-    return replace(cell, has_bridges=True, true_distance=cell.distance, **matrices)
+def add_bridges(subproblem: Problem, members: Indices) -> None:
+    """Put the ways round in place of a subproblem's missing roads, as far as there is time."""
+    subproblem.true_distance[:] = subproblem.distance
+    count = len(members)
+    matrices = (legs[:count, :count] for layers in _layers(subproblem).values() for legs in layers)
+    for legs, reached in zip(matrices, subproblem.bridges):
+        _bridge(subproblem, legs, reached[members])

@@ -6,7 +6,7 @@ The papers' operators and the day's rules are libraries apart, so that a run com
 from collections.abc import Callable
 from typing import Concatenate
 
-from gpusolve_kernels import subproblems
+from gpusolve_kernels import bisection, subproblems
 from gpusolve_kernels.blocks import DAY, marked
 from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build
 from gpusolve_kernels.devices.native.launcher import Launcher, Library
@@ -47,8 +47,11 @@ def _batch(
 anneal_routes = SISR.launcher(sisr.anneal_routes)
 gather_legs = CORE.launcher(subproblems.gather_legs)
 measure_legs = CORE.launcher(subproblems.measure_legs)
-gather_neighbours = CORE.launcher(subproblems.gather_neighbours)
+number_members = CORE.launcher(subproblems.number_members)
+restore_numbers = CORE.launcher(subproblems.restore_numbers)
+connect = CORE.launcher(subproblems.connect)
 find_neighbours = CORE.launcher(subproblems.find_neighbours)
+group_routes = CORE.launcher(bisection.group_routes)
 price_sequences = CORE.launcher(pricing.price_sequences)
 add_stations = CORE.launcher(refuelling.add_stations)
 find_misses = CORE.launcher(misses.find_misses)
@@ -96,7 +99,7 @@ def _also_for_days(*launchers: Launcher[..., object]) -> None:
 
 
 _also_for_days(anneal_routes, measure_legs, find_neighbours, price_sequences, add_stations, find_misses)
-_also_for_days(score_rows.on_cpu, inspect_rows.on_cpu)
+_also_for_days(connect, group_routes, score_rows.on_cpu, inspect_rows.on_cpu)
 
 
 def _also_checked(*launchers: Launcher[..., object]) -> None:

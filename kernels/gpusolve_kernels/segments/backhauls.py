@@ -4,7 +4,6 @@ That is a rule about each two stops in a row, so it needs no segment.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,14 +11,13 @@ from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.blocks import DayFlag
 from gpusolve_kernels.jit import inlined, kernel_function, narrow
-from gpusolve_kernels.records import Narrows, Table, columns
+from gpusolve_kernels.records import Narrows, Table
 from gpusolve_kernels.schedule.gates import is_depot
 from gpusolve_kernels.schedule.speeds import Gate
 from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import Insertion, broken_if, of_origins, origin_of, stop_at
-from gpusolve_kernels.segments.narrowing import Sizes
 from gpusolve_kernels.segments.rule import Rule
 from gpusolve_kernels.vectors import WIDTH, Vector, anywhere, counting, filled, gather, where
 
@@ -36,10 +34,11 @@ class Segments(RouteArrays):
     directions: Narrows  # [node]
 
 
-def allocate(problem: Data, _: Sizes) -> dict[str, Any]:
-    directions = np.where(columns(problem.orders)["is_backhaul"], BACKHAUL, LINEHAUL).astype(np.float32)
-    directions[: problem.first_customer] = DEPOT
-    return {"directions": directions}
+@inlined
+def prepare(problem: Data, space: Segments) -> None:
+    if problem.has_backhauls:
+        for customer in range(problem.first_customer, problem.node_count):
+            space.directions[customer] = BACKHAUL if problem.orders[customer].is_backhaul else LINEHAUL
 
 
 @inlined
@@ -114,4 +113,11 @@ def schedule_excess(problem: Data, _: int, gates: Table[Gate], trip: Trip) -> fl
     return float(faults)
 
 
-RULE = Rule(allocate=allocate, summarise=summarise, excess=excess, tidy=tidy, schedule_excess=schedule_excess)
+RULE = Rule(
+    allocate=lambda problem, _: {"directions": np.full(len(problem.orders), DEPOT, np.float32)},
+    prepare=prepare,
+    summarise=summarise,
+    excess=excess,
+    tidy=tidy,
+    schedule_excess=schedule_excess,
+)

@@ -71,15 +71,24 @@ def allocate(problem: Data, sizes: Sizes) -> dict[str, Any]:
     if not problem.has_cargo:
         return dict.fromkeys(matrices, narrows(1).reshape(1, 1)) | distances
     count = problem.gains.shape[1]
-    limits = problem.limits[:, :count]
+    capacities = (problem.limits[:, :count] * (1 + FLOAT32_ERROR) + SLACK).astype(np.float32)
+    amounts = [np.zeros((count, len(problem.nodes)), np.float32) for _ in range(2)]
     loads = [narrows(count * sizes.buffers * sizes.width).reshape(count, -1) for _ in range(3)]
-    arrays = [problem.amounts[:, :count].T, problem.gains.T, limits * (1 + FLOAT32_ERROR) + SLACK, *loads]
-    return {name: np.ascontiguousarray(array, np.float32) for name, array in zip(matrices, arrays)} | distances
+    return dict(zip(matrices, [*amounts, capacities, *loads])) | distances
 
 
 @inlined
 def dimensions(problem: Data) -> int:
     return problem.dimensions // 2
+
+
+@inlined
+def prepare(problem: Data, space: Segments) -> None:
+    if problem.has_cargo:
+        for dimension in range(dimensions(problem)):
+            for node in range(problem.node_count):
+                space.delivered[dimension, node] = problem.amounts[node, dimension]
+                space.gained[dimension, node] = problem.gains[node, dimension]
 
 
 @inlined
@@ -253,6 +262,7 @@ def schedule_excess(problem: Data, vehicle_type: int, gates: Table[Gate], trip: 
 
 RULE = Rule(
     allocate=allocate,
+    prepare=prepare,
     summarise=summarise,
     excess=excess,
     delta_cost=delta_cost,

@@ -13,7 +13,7 @@ from gpusolve_kernels.records import Integers, Narrows
 from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, added_driving, broken_if, driving_of, total_of
-from gpusolve_kernels.segments.narrowing import Sizes, lenient, may_wait, narrows
+from gpusolve_kernels.segments.narrowing import Sizes, lenient, narrows
 from gpusolve_kernels.segments.rule import Rule, over
 from gpusolve_kernels.vectors import Vector, higher
 
@@ -26,7 +26,7 @@ class Segments(RouteArrays):
 
 def applies(problem: BareProblem) -> bool:
     is_followed = problem.has_fuel and not problem.prices_insertions
-    return problem.has_max_duration and may_wait(problem) and not is_followed
+    return problem.has_max_duration and problem.may_wait and not is_followed
 
 
 def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from gpusolve_kernels.segments.arrays import NO_ROAD, Rates, Route, RouteArrays,
 from gpusolve_kernels.vectors import WIDTH
 
 FLOAT32_ERROR = 1e-6  # Of a sum, as a share of it.
+LATEST_TIME = 1e6  # Float32 cannot tell later ones apart well enough.
 USUAL_PACE = 0.072  # Seconds a metre, at 50 km/h. On roads a vehicle has no pace of its own.
 MOST_ADDED = 3  # Stops, by one insertion: a shipment and a reload.
 
@@ -33,6 +34,10 @@ class Sizes(NamedTuple):
     def buffers(self) -> int:
         """The first is unused, so that every route has an entry before its own."""
         return 2 * self.slots + 1
+
+    @property
+    def most_legs(self) -> int:
+        return self.width - WIDTH - MOST_ADDED
 
     @property
     def padded_slots(self) -> int:
@@ -77,9 +82,14 @@ def may_wait(problem: BareProblem) -> bool:
     return bool(last_opening > vehicles["opens"].min())
 
 
+def has_late_hours(problem: BareProblem) -> bool:
+    """Whether a window or a shift opens too late for float32."""
+    return bool(max(columns(problem.nodes)["ready"].max(), columns(problem.vehicles)["opens"].max()) > LATEST_TIME)
+
+
 @inlined
-def _set_hours(problem: BareProblem, rates: Rates, vehicle_type: int, waits: bool) -> None:
-    """Where no vehicle `waits`, a limit on its duration is a closing time."""
+def _set_hours(problem: BareProblem, rates: Rates, vehicle_type: int) -> None:
+    """Set a vehicle type's hours. Where no vehicle waits, a limit on its duration is a closing time."""
     vehicle = problem.vehicles[vehicle_type]
     last_end = lenient(vehicle.opens + vehicle.max_duration)
     is_steady = vehicle.top_pace == vehicle.cruise_pace and not problem.prices_insertions
@@ -96,7 +106,7 @@ def _set_hours(problem: BareProblem, rates: Rates, vehicle_type: int, waits: boo
     rates.last_start = last_start
     rates.first_end = first_end
     rates.pause = pause
-    rates.closes = smaller(lenient(vehicle.closes), math.inf if waits else last_end)
+    rates.closes = smaller(lenient(vehicle.closes), math.inf if problem.may_wait else last_end)
     rates.longest = last_end - vehicle.opens if is_steady else math.inf
 
 
@@ -128,19 +138,21 @@ def _set_visit(visit: Visit, ready: float, due: float, service: float, demand: f
 
 
 @kernel_function
-def _narrow_matrix(source: FloatMatrix, target: NarrowMatrix) -> None:
-    for origin in range(len(target)):
-        legs = source[origin]
-        narrowed = target[origin]
-        for node in range(len(narrowed)):
-            narrowed[node] = smaller(legs[node], NO_ROAD)
+def narrow_matrix(problem: BareProblem, source: FloatMatrix, target: NarrowMatrix) -> None:
+    """Copy the legs among a problem's nodes to float32, in each profile."""
+    for row in range(0, len(target), target.shape[1]):
+        for origin in range(row, row + problem.node_count):
+            legs = source[origin]
+            narrowed = target[origin]
+            for node in range(problem.node_count):
+                narrowed[node] = smaller(legs[node], NO_ROAD)
 
 
 @kernel_function
-def _transpose(source: NarrowMatrix, target: NarrowMatrix) -> None:
-    """Each profile by itself, in tiles that stay in the cache."""
-    nodes = target.shape[1]
-    for row in range(0, len(target), nodes):
+def transpose(problem: BareProblem, source: NarrowMatrix, target: NarrowMatrix) -> None:
+    """Transpose each profile by itself, in tiles that stay in the cache."""
+    nodes = problem.node_count
+    for row in range(0, len(target), target.shape[1]):
         for first in range(0, nodes, 2 * WIDTH):
             for origin in range(nodes):
                 for node in range(first, min(first + 2 * WIDTH, nodes)):
@@ -148,23 +160,23 @@ def _transpose(source: NarrowMatrix, target: NarrowMatrix) -> None:
 
 
 @kernel_function
-def narrow_problem(problem: BareProblem, space: RouteArrays, waits: bool) -> None:
+def narrow_problem(problem: BareProblem, space: RouteArrays) -> None:
     """Fill the matrices, visits and rates that `allocate_arrays` has made room for."""
     if problem.has_matrix:
-        _narrow_matrix(problem.distance, space.distance)
+        narrow_matrix(problem, problem.distance, space.distance)
         if not space.is_symmetric:
-            _transpose(space.distance, space.inbound)
+            transpose(problem, space.distance, space.inbound)
         if problem.has_roads:
-            _narrow_matrix(problem.duration, space.duration)
-            _transpose(space.duration, space.inbound_duration)
-    for index in range(len(problem.nodes)):
+            narrow_matrix(problem, problem.duration, space.duration)
+            transpose(problem, space.duration, space.inbound_duration)
+    for index in range(problem.node_count):
         node = problem.nodes[index]
         _set_visit(space.visits[index], node.ready, node.due, node.service, node.demand)
     for vehicle_type in range(len(problem.vehicles)):
         vehicle = problem.vehicles[vehicle_type]
         reload = space.visits[len(problem.nodes) + vehicle_type]
         _set_visit(reload, vehicle.reload_opens, vehicle.reload_closes, vehicle.reload_time, 0.0)
-        _set_hours(problem, space.rates[vehicle_type], vehicle_type, waits)
+        _set_hours(problem, space.rates[vehicle_type], vehicle_type)
         _set_prices(problem, space.rates[vehicle_type], vehicle_type)
 
 
@@ -172,12 +184,12 @@ def _matrices(problem: BareProblem) -> dict[str, Any]:
     """Without a matrix, one row of each takes the legs that are being looked at."""
     shape = problem.distance.shape if problem.has_matrix else (1, len(problem.nodes))
     is_symmetric = problem.has_matrix and problem.inbound is problem.distance and not problem.has_roads
-    distance = np.empty(shape, np.float32)
-    times = np.empty((2, *shape) if problem.has_roads else (2, 1, 1), np.float32)
+    distance = np.zeros(shape, np.float32)
+    times = np.zeros((2, *shape) if problem.has_roads else (2, 1, 1), np.float32)
     return {
         "is_symmetric": is_symmetric,
         "distance": distance,
-        "inbound": distance if is_symmetric else np.empty(shape, np.float32),
+        "inbound": distance if is_symmetric else np.zeros(shape, np.float32),
         "duration": times[0],
         "inbound_duration": times[1],
     }
@@ -195,7 +207,7 @@ def allocate_arrays(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
     nodes = len(problem.nodes)
     return {
         "width": sizes.width,
-        "most_legs": sizes.width - WIDTH - MOST_ADDED,
+        "most_legs": sizes.most_legs,
         **_matrices(problem),
         "visits": table(Visit, nodes + len(problem.vehicles)),
         "rates": _rates(problem),

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.jit import inlined, larger, narrow, unsigned
-from gpusolve_kernels.records import Narrows, columns
+from gpusolve_kernels.records import Narrows
 from gpusolve_kernels.segments import windows
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.legs import Insertion, broken_if, legs_at, stop_at, trip_end
@@ -46,8 +46,15 @@ class Segments(windows.Segments):
 
 
 def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
-    releases = columns(problem.orders)["release"].astype(np.float32)
+    releases = np.zeros(len(problem.orders), np.float32)
     return {"releases": releases, **sizes.columns(problem.has_releases, "since_departure", "last_departure")}
+
+
+@inlined
+def prepare(problem: BareProblem, space: Segments) -> None:
+    if problem.has_releases:
+        for node in range(problem.node_count):
+            space.releases[node] = problem.orders[node].release
 
 
 @inlined
@@ -102,6 +109,7 @@ def excess(problem: BareProblem, space: Segments, _: Route, insertion: Insertion
 
 RULE = Rule(
     allocate=allocate,
+    prepare=prepare,
     summarise=summarise,
     excess=excess,
     is_approximate=lambda problem: problem.has_releases and problem.has_fuel,  # The wage of a later start.

@@ -19,6 +19,8 @@ class Rule(NamedTuple):
     # (problem, sizes): the rule's own columns and tables, by their names in its `Segments`.
     allocate: Callable[..., dict[str, Any]] | None = None
 
+    prepare: Callable[..., None] | None = None  # (): fill those tables, whatever they hold, from a subproblem
+
     # (route): renew the segments of every prefix and suffix. Returns the rule's cost, or infinity if it is broken.
     summarise: Callable[..., float] | None = None
 

@@ -100,6 +100,7 @@ def _hooks(name: str) -> list[Hook]:
     return [hook for rule in RULES if (hook := getattr(rule, name)) is not None]
 
 
+prepare = functools.reduce(in_turn, _hooks("prepare"))
 summarise = functools.reduce(added, _hooks("summarise"))
 may_serve = functools.reduce(both, _hooks("may_serve"))
 bracket = functools.reduce(_carried, _hooks("bracket"))

@@ -8,7 +8,7 @@ import numpy as np
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.visits import work_time
 from gpusolve_kernels.jit import inlined, narrow, unsigned
-from gpusolve_kernels.records import NarrowMatrix, Narrows, columns
+from gpusolve_kernels.records import NarrowMatrix, Narrows
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, of_origins, origin_of, stop_at
 from gpusolve_kernels.segments.narrowing import Sizes
@@ -24,9 +24,18 @@ class Segments(RouteArrays):
 
 def allocate(problem: BareProblem, _: Sizes) -> dict[str, Any]:
     return {
-        "locations": columns(problem.orders)["location"].astype(np.float32),
-        "setups": np.ascontiguousarray(problem.setups.T, np.float32),
+        "locations": np.zeros(len(problem.orders), np.float32),
+        "setups": np.zeros(problem.setups.shape[::-1], np.float32),
     }
+
+
+@inlined
+def prepare(problem: BareProblem, space: Segments) -> None:
+    if problem.has_setups:
+        for node in range(problem.node_count):
+            space.locations[node] = problem.orders[node].location
+            for kind in range(len(space.setups)):
+                space.setups[kind, node] = problem.setups[node, kind]
 
 
 @inlined
@@ -56,4 +65,10 @@ def adjust(problem: BareProblem, space: Segments, route: Route, insertion: Inser
     return Insertion(at, customer, service, into, out, bypass)
 
 
-RULE = Rule(allocate=allocate, summarise=summarise, adjust=adjust, is_approximate=lambda problem: problem.has_setups)
+RULE = Rule(
+    allocate=allocate,
+    prepare=prepare,
+    summarise=summarise,
+    adjust=adjust,
+    is_approximate=lambda problem: problem.has_setups,
+)

@@ -9,7 +9,7 @@ from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.visits import work_time
 from gpusolve_kernels.jit import inlined, narrow, unsigned, wide
 from gpusolve_kernels.records import NarrowMatrix, Narrows
-from gpusolve_kernels.segments.arrays import NO_ROAD, Route, RouteArrays
+from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import (
     Insertion,
     added_driving,
@@ -20,7 +20,7 @@ from gpusolve_kernels.segments.legs import (
     stop_at,
     total_of,
 )
-from gpusolve_kernels.segments.narrowing import Sizes
+from gpusolve_kernels.segments.narrowing import Sizes, narrow_matrix, transpose
 from gpusolve_kernels.segments.rule import Rule
 from gpusolve_kernels.vectors import Vector, gather, load
 
@@ -33,10 +33,15 @@ class Segments(RouteArrays):
 
 
 def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
-    tolls = np.minimum(problem.tolls, NO_ROAD).astype(np.float32)
-    profiles = tolls.reshape(-1, tolls.shape[1], tolls.shape[1])
-    inbound = np.ascontiguousarray(profiles.swapaxes(1, 2)).reshape(tolls.shape)
+    tolls, inbound = np.zeros((2, *problem.tolls.shape), np.float32)
     return {"tolls": tolls, "inbound_tolls": inbound, **sizes.columns(tolls.size > 1, "toll")}
+
+
+@inlined
+def prepare(problem: BareProblem, space: Segments) -> None:
+    if problem.has_tariff and len(problem.tolls) > 1:
+        narrow_matrix(problem, problem.tolls, space.tolls)
+        transpose(problem, space.tolls, space.inbound_tolls)
 
 
 @inlined
@@ -76,4 +81,4 @@ def delta_cost(problem: BareProblem, space: Segments, route: Route, insertion: I
     return cost + (into + gather(space.tolls[row], space.stop, insertion.at) - load(space.toll, insertion.at))
 
 
-RULE = Rule(allocate=allocate, summarise=summarise, delta_cost=delta_cost)
+RULE = Rule(allocate=allocate, prepare=prepare, summarise=summarise, delta_cost=delta_cost)

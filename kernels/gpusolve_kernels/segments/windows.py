@@ -7,16 +7,14 @@ before. Of several windows this sees only the hull, and it knows no traffic: `ti
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.jit import inlined, larger, narrow, unsigned
-from gpusolve_kernels.records import Integers, Narrows, columns
+from gpusolve_kernels.records import Integers, Narrows
 from gpusolve_kernels.schedule.trip import Trip
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import Insertion, Span, broken_if, legs_at, quickest_at, stop_at
-from gpusolve_kernels.segments.narrowing import Sizes
 from gpusolve_kernels.segments.rule import Rule, over
 from gpusolve_kernels.vectors import (
     WIDTH,
@@ -38,7 +36,6 @@ from gpusolve_kernels.vectors import (
     where,
 )
 
-LATEST_TIME = 1e6  # Float32 cannot tell later ones apart well enough.
 SHORT_ROUTE = 2 * WIDTH  # Legs. To judge them all is quicker than to look for those that are in time.
 
 
@@ -46,16 +43,6 @@ SHORT_ROUTE = 2 * WIDTH  # Legs. To judge them all is quicker than to look for t
 class Segments(RouteArrays):
     leave: Narrows
     latest: Narrows
-    has_late_hours: bool
-
-
-def has_late_hours(problem: BareProblem) -> bool:
-    """Whether a window or a shift opens too late for float32."""
-    return bool(max(columns(problem.nodes)["ready"].max(), columns(problem.vehicles)["opens"].max()) > LATEST_TIME)
-
-
-def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
-    return {**sizes.columns(problem.has_times, "leave", "latest"), "has_late_hours": has_late_hours(problem)}
 
 
 @inlined
@@ -143,8 +130,8 @@ def repair(problem: BareProblem, space: Segments, route: Route, most_removed: in
 
 
 @inlined
-def needs_evaluator(_: BareProblem, space: Segments, __: Route) -> bool:
-    return space.has_late_hours
+def needs_evaluator(problem: BareProblem, _: Segments, __: Route) -> bool:
+    return problem.has_late_hours
 
 
 @inlined
@@ -153,11 +140,11 @@ def trip_excess(problem: BareProblem, vehicle_type: int, stops: Integers, trip: 
 
 
 RULE = Rule(
-    allocate=allocate,
+    allocate=lambda problem, sizes: sizes.columns(problem.has_times, "leave", "latest"),
     summarise=summarise,
     bracket=bracket,
     excess=excess,
-    is_approximate=has_late_hours,
+    is_approximate=lambda problem: problem.has_late_hours,
     needs_evaluator=needs_evaluator,
     repair=repair,
     trip_excess=trip_excess,

@@ -165,18 +165,23 @@ def build(problem: Problem, space: Workspace) -> None:
 
 
 @kernel_function
-def anneal_routes(problem: Problem, space: Workspace) -> None:
-    """Do `state.iterations` iterations, unless halted. The first call starts from `row`, and a later one carries on."""
+def anneal_routes(problem: Problem, space: Workspace, iterations: int, temperature: float, cooling: float) -> int:
+    """Do so many iterations, each of which multiplies the temperature by `cooling`. Returns how many it left undone.
+
+    The first call starts from `row`, and a later one carries on.
+    """
     state = space.state
+    state.temperature = temperature
     if not state.is_loaded:
         build(problem, space)
     while True:
         if problem.is_checked:
             audit_plan(problem, space)
-        if state.iterations == 0 or is_halted(problem, STOP) or (state.minimises_fleet and state.priority == 0):
+        if iterations == 0 or is_halted(problem, STOP) or (state.minimises_fleet and state.priority == 0):
             break
         iterate(problem, space)
-        state.iterations -= 1
-        state.temperature *= state.cooling
+        iterations -= 1
+        state.temperature *= cooling
     store_best(space)
     store_row(space, space.row)
+    return iterations

@@ -9,6 +9,7 @@ from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, copy_record
 from gpusolve_kernels.rows import marker, pad, route_end
+from gpusolve_kernels.segments import rules
 from gpusolve_kernels.segments.arrays import FIRST_SLOT, NO_ROAD
 from gpusolve_kernels.segments.bounds import plain_leg_cost
 from gpusolve_kernels.segments.editing import fit_to_vehicle, put, weigh
@@ -91,31 +92,52 @@ def price_alone(problem: Problem, space: Workspace, customer: int) -> None:
 
 
 @inlined
-def prepare(problem: Problem, space: Workspace) -> None:
-    """Make a plan with no routes, and the tables that never change."""
-    state = space.state
-    narrow_problem(problem, space, space.waits)
-    state.slots = FIRST_SLOT
-    state.seed = below(state, problem.node_count - problem.first_customer)
-    for slot in range(len(space.routes)):
+def clear_routes(problem: Problem, space: Workspace) -> None:
+    space.state.slots = FIRST_SLOT
+    for slot in range(space.most_slots):
         route = space.routes[slot]
         route.buffer = 2 * slot + 1
         route.start = (2 * slot + 1) * space.width
         route.legs = 1
+        route.cost = route.estimate = route.opens = route.departure = 0.0
+        route.vehicle = route.gap = route.reloads = 0
         route.is_touched = slot < FIRST_SLOT
         route.is_priced = True
         space.spare_buffers[slot] = 2 * slot + 2
         copy_record(space.routes, space.kept_routes, slot)
     for slot in range(len(space.closed)):
         space.closed[slot] = math.inf
+        space.changed_at[slot] = 0
+    for vehicle_type in range(len(problem.vehicles)):
+        space.in_use[vehicle_type] = 0
+
+
+@inlined
+def prepare_customer(problem: Problem, space: Workspace, customer: int) -> None:
+    space.slot_of[customer] = NOWHERE
+    space.looked_at[customer] = 0
+    for slot in range(space.most_slots):
+        space.hints[customer, slot] = 0.0
+    space.round_trips[customer] = space.steps[customer] = space.services[customer] = 0.0
+    if begins_order(problem, customer):
+        price_alone(problem, space, customer)
+    if priority_of(problem, customer) > 0:
+        space.steps[customer] = step_of(problem, space, customer)
+        space.services[customer] = problem.nodes[customer].service
+
+
+@inlined
+def prepare(problem: Problem, space: Workspace) -> None:
+    """Make a plan with no routes, and the tables that never change. An earlier search may have used the memory."""
+    state = space.state
+    narrow_problem(problem, space)
+    rules.prepare(problem, space)
+    clear_routes(problem, space)
+    state.seed = below(state, problem.node_count - problem.first_customer)
     for index in range(len(space.blinks)):
         space.blinks[index] = math.inf if happens(state, state.blink_rate) else 0.0
     for customer in range(problem.first_customer, problem.node_count):
-        if begins_order(problem, customer):
-            price_alone(problem, space, customer)
-        if priority_of(problem, customer) > 0:
-            space.steps[customer] = step_of(problem, space, customer)
-            space.services[customer] = problem.nodes[customer].service
+        prepare_customer(problem, space, customer)
 
 
 @inlined

@@ -108,7 +108,7 @@ def open_route(problem: Problem, space: Workspace, vehicle_type: int) -> int:
     slot = FIRST_SLOT
     while slot < state.slots and space.routes[slot].legs > 1:
         slot += 1
-    if slot == len(space.routes):
+    if slot == space.most_slots:
         return NOWHERE
     state.slots = max(state.slots, slot + 1)
     blank(problem, space, unsigned(slot))

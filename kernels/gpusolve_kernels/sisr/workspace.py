@@ -22,10 +22,11 @@ from gpusolve_kernels.records import (
 )
 from gpusolve_kernels.segments import rules
 from gpusolve_kernels.segments.arrays import FIRST_SLOT, TRIAL, Changes, Route
-from gpusolve_kernels.segments.narrowing import Sizes, allocate_arrays, may_wait, narrows
+from gpusolve_kernels.segments.narrowing import Sizes, allocate_arrays, narrows
 from gpusolve_kernels.vectors import WIDTH
 
 NOWHERE = TRIAL  # The slot of a customer who is in no route. It always counts as touched.
+LEAST_USE = 0.3  # Of the slots, and of their width.
 BLINKS = 1024  # A power of two.
 
 
@@ -43,9 +44,7 @@ class State(Changes):
     pressure: float  # Towards fewer, fuller routes.
     ejections: int  # How many orders a change to whole routes may push out.
     # Set by the caller.
-    iterations: int  # Still to do.
     temperature: float
-    cooling: float  # The factor per iteration.
     forced: int  # So many of the removed orders are inserted, if they fit, whatever their prizes.
     minimises_fleet: bool  # Look for a plan that serves everyone, at any cost, and stop there.
     # Of one iteration.
@@ -84,7 +83,7 @@ class Workspace(rules.Segments):
     has_trips: DayFlag
     has_fixed_stops: DayFlag  # Some stops stay, though a string takes those around them.
     ranks_orders: DayFlag  # Orders differ in what it costs to leave them out.
-    waits: bool
+    most_slots: int
     place_bits: int  # A position is a slot, and then this many bits for a leg's place in its route.
     types: Integers  # The vehicle types that there are any of.
 
@@ -128,10 +127,25 @@ class Workspace(rules.Segments):
     best_row: Integers
 
 
+def _sizes(routes: int, stops: int) -> Sizes:
+    return Sizes.holding(routes + FIRST_SLOT, stops + 2)
+
+
+def resize(space: Workspace, routes: int, stops: int) -> bool:
+    """Give a workspace the limits of a new one for so many routes and stops. Returns whether its memory suits."""
+    sizes = _sizes(routes, stops)
+    slots = len(space.routes)
+    width = len(space.stop) // Sizes(slots, 0).buffers
+    space.assign(
+        width=sizes.width, most_legs=sizes.most_legs, most_slots=sizes.slots, place_bits=sizes.width.bit_length()
+    )
+    return LEAST_USE * slots <= sizes.slots <= slots and LEAST_USE * width <= sizes.width <= width
+
+
 def allocate(problem: Problem, routes: int, stops: int, types: Integers, labels: int, memo: Table[Memo]) -> Workspace:
     """For up to so many `routes`, each of up to so many `stops`, that are driven by vehicles of these `types`."""
     nodes = len(problem.nodes)
-    sizes = Sizes.holding(routes + FIRST_SLOT, stops + 2)
+    sizes = _sizes(routes, stops)
     slots = sizes.padded_slots
     row_length = nodes + sizes.slots * (1 + problem.most_reloads)
     return Workspace(
@@ -146,7 +160,7 @@ def allocate(problem: Problem, routes: int, stops: int, types: Integers, labels:
         has_trips=problem.has_reloads,
         has_fixed_stops=problem.has_reloads or problem.has_promises,
         ranks_orders=problem.has_optional,
-        waits=problem.has_max_duration and may_wait(problem),
+        most_slots=sizes.slots,
         place_bits=sizes.width.bit_length(),
         types=types,
         alone=np.full((nodes, len(problem.vehicles)), np.inf),

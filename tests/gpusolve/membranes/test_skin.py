@@ -13,9 +13,9 @@ from bench.kinds import KINDS
 from gpusolve import Vehicle
 from gpusolve.encoding.network import Network
 from gpusolve.membranes.candidate import Candidate, merged
+from gpusolve.membranes.decomposition import decompose
 from gpusolve.membranes.partitioning import Effort, Partition, partition
 from gpusolve.membranes.pool import RoutePool
-from gpusolve.membranes.separation import separate_plan
 from gpusolve.runtime.clock import Clock
 from gpusolve_kernels import rows
 from tests import support
@@ -26,7 +26,7 @@ def test_cells_share_out_every_route_customer_and_vehicle(seed, cells, absent):
     network, generator = Network(KINDS["capacity"](40, 1)), np.random.default_rng(seed)
     left_out = generator.permutation(network.customers)[:absent]
     plan = Candidate(rows.without(rows.trim(support.random_rows(network, generator, 1)[0]), left_out), absent=left_out)
-    parts, fleets = zip(*separate_plan(network, plan, np.array([45]), cells, generator))
+    parts, fleets = zip(*decompose(network, plan, np.array([45]), cells, generator))
     whole = merged(parts)
     assert (sorted(rows.decode(whole.row)), sorted(whole.absent)) == (sorted(rows.decode(plan.row)), sorted(left_out))
     assert sum(fleets) == 45

@@ -52,6 +52,7 @@ class Launcher(Generic[Arguments, Answer]):
         self.fuller: Launcher[Arguments, Answer] | None = None  # The same kernel in a library that lacks no rule.
         self.checked: Launcher[Arguments, Answer] | None = None  # The same in the checked build.
         self.general_seconds: dict[Features, float] = defaultdict(float)  # Spent for want of a specialised build.
+        self._serving: dict[Features, Launcher[Arguments, Answer]] = {}
         self._specialised: dict[Features, Entry | None] = {}
 
     @functools.cached_property
@@ -64,7 +65,8 @@ class Launcher(Generic[Arguments, Answer]):
     def run(self, values: Sequence[object], features: Features) -> Answer:
         if INTERPRETED:
             return cast(Callable[..., Answer], self.function)(*values)
-        if (serving := self.serving(features)) is not self:
+        serving = self._serving.get(features) or self._serving.setdefault(features, self.serving(features))
+        if serving is not self:
             return serving.run(values, features)
         specialised = self.specialised(features)
         entry = specialised or self.library.entry(self.symbol)

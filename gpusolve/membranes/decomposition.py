@@ -1,0 +1,56 @@
+"""Decomposition: a plan cut into groups of nearby routes, which can be improved side by side."""
+
+import itertools
+
+import numpy as np
+
+from gpusolve.encoding.network import Network
+from gpusolve.membranes.candidate import Candidate
+from gpusolve_kernels import rows
+from gpusolve_kernels.bisection import Group, Piece
+from gpusolve_kernels.chance import Die, random_states
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.records import Floats, Integers, Longs, columns, overwrite, single, table
+
+
+def centres(network: Network, row: Integers) -> tuple[Floats, Longs]:
+    """Each route's mean position, and its number of customers."""
+    starts = np.flatnonzero(row < 0)
+    if not len(starts):
+        return np.empty((0, 2)), np.empty(0, int)
+    sizes = np.diff(starts, append=len(row)) - 1
+    # A marker reads as node 0, which lies at the plane's origin. A reload counts as a customer.
+    return np.add.reduceat(network.plane[np.maximum(row, 0)], starts) / sizes[:, None], sizes
+
+
+def _share(spare: Longs, claims: Floats, generator: np.random.Generator) -> Longs:
+    """[cell, vehicle type]: the spare vehicles, in proportion to each cell's claim."""
+    bounds = claims.cumsum()
+    offsets = generator.uniform(1e-6, 1 - 1e-6, len(spare))
+    shares = (bounds[:, None] / bounds[-1] * spare + offsets).astype(int)
+    shares[1:] -= shares[:-1].copy()
+    return shares
+
+
+def decompose(
+    network: Network, plan: Candidate, fleet: Longs, cells: int, generator: np.random.Generator
+) -> list[tuple[Candidate, Longs]]:
+    """At most `cells` cells, each with the vehicles that it may use."""
+    if cells == 1:
+        return [(plan, fleet)]
+    entries = rows.join([plan.row, plan.absent])
+    length = len(plan.row)
+    random = single(Die)
+    overwrite(random, random=random_states(generator, 1)[0])
+    pieces = table(Piece, plan.routes + len(plan.absent))
+    groups = table(Group, cells)
+    used = np.zeros((cells, len(fleet)), np.int64)
+    out = np.empty_like(entries)
+    count = launchers.group_routes(network.problem, entries, length, network.plane, random, pieces, groups, used, out)
+    ends = [(0, 0), *columns(groups)[["row_end", "unassigned_end"]][:count].tolist()]
+    parts = [
+        Candidate(out[first:end], absent=out[length + first_absent : length + end_absent])
+        for (first, first_absent), (end, end_absent) in itertools.pairwise(ends)
+    ]
+    claims = np.array([len(part.absent) + 1e-3 for part in parts])
+    return list(zip(parts, used[:count] + _share(np.maximum(fleet - used.sum(axis=0), 0), claims, generator)))
