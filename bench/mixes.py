@@ -176,6 +176,14 @@ def _traffic(mix: Mix) -> None:
         mix.others["objective"] = "duration"
 
 
+def _ride_times(mix: Mix) -> None:
+    if "traffic" in mix.others or mix.vehicles[0].battery_kwh:
+        return
+    pickups = {customer.picked_up_at for customer in mix.customers}
+    mix.change_customers(0.5, lambda: {"max_ride": mix.whole(0.4 * HOUR, 2 * HOUR)})
+    mix.customers = [replace(each, max_ride=None) if each.id in pickups else each for each in mix.customers]
+
+
 def _roads(mix: Mix) -> None:
     """Legs that differ each way, so that a detour may beat the direct one."""
     places = [*mix.depots, *mix.customers, *mix.others.get("stations", ())]
@@ -207,7 +215,7 @@ RULES: dict[str, Callable[[Mix], None]] = {
     for rule in (
         *(_windows, _several_windows, _named_loads, _pickups, _backhauls, _shipments, _prizes, _priorities, _skills),
         *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _batteries),
-        *(_profiles, _promises, _traffic),
+        *(_profiles, _promises, _traffic, _ride_times),
     )
 }
 ROAD_RULES: dict[str, Callable[[Mix], None]] = {"roads": _roads, "missing roads": _missing_roads}

@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 
 import pytest
 
@@ -83,7 +84,10 @@ def test_each_folder_imports_only_from_below():
 def test_the_cache_sees_every_import_of_the_kernels():
     for module in (name for name in FILES if within(name, "gpusolve_kernels") and FILES[name].stem != "__init__"):
         parsed = {name for name in IMPORTS[module] if name in FILES and FILES[name].stem != "__init__"}
-        assert sources.imports_of(module) == parsed, module
+        if module == rules.__name__:
+            assert sources.imports_of(module) >= parsed | {each.__name__ for each in rules.MODULES}
+        else:
+            assert sources.imports_of(module) == parsed, module
 
 
 def test_there_is_no_circle():
@@ -109,10 +113,17 @@ def test_the_command_line_uses_only_the_public_api():
 
 
 def test_only_the_list_of_rules_names_a_rule():
-    modules = {f"gpusolve_kernels.segments.{name}" for name, each in vars(rules).items() if hasattr(each, "RULE")}
+    modules = {name for name, path in FILES.items() if "\nRULE = Rule(" in path.read_text(encoding="utf-8")}
     others = {name for name in FILES if not within(name, "gpusolve_kernels.segments")}
-    assert len(modules) == len(rules.RULES)
+    assert modules == {each.__name__ for each in rules.MODULES}
     assert modules.isdisjoint(used_by(*others - {"gpusolve_kernels"}))
+
+
+def test_in_the_kernels_the_rule_of_ride_times_is_one_module_and_one_line():
+    kernels = {name: path for name, path in FILES.items() if within(name, "gpusolve_kernels")}
+    del kernels["gpusolve_kernels.segments.rides"]
+    lines = [line.strip() for path in kernels.values() for line in path.read_text(encoding="utf-8").splitlines()]
+    assert [line for line in lines if re.search(r"(\b|_)rides\b|max_ride", line)] == ['"rides",']
 
 
 def test_the_search_tests_no_flag_of_a_rule():

@@ -21,7 +21,7 @@ from gpusolve_kernels.records import columns
 NO_STOP_LIMIT = 1 << 40
 
 CARGO = {rules.PICKUPS, rules.SHIPMENTS, rules.RELOADS}
-TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING, rules.TRAFFIC}
+TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING, rules.TRAFFIC, rules.RIDES}
 
 
 def _or_infinity(limit: float | None) -> float:
@@ -110,6 +110,8 @@ def with_day_rules(
         fields |= orders.skill_fields(atlas, places)
     if rules.SEVERAL_WINDOWS in used:
         fields |= orders.window_fields(places, origin)
+    if rules.RIDES in used:
+        fields |= orders.ride_fields(places)
     if rules.BREAKS in used:
         fields |= _break_fields(atlas, loads, origin)
     if rules.BATTERIES in used:

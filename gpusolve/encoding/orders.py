@@ -110,6 +110,11 @@ def window_fields(places: Sequence[Place], origin: float) -> Unchecked:
     return {"has_several_windows": True, "windows": window_table(owners, origin)}
 
 
+def ride_fields(places: Sequence[Place]) -> Unchecked:
+    limits = [place.max_ride if isinstance(place, Customer) else None for place in places]
+    return {"has_rides": True, "max_rides": np.array([math.inf if limit is None else limit for limit in limits], float)}
+
+
 def setup_fields(places: Sequence[Place], kinds: Sequence[str]) -> Unchecked:
     customers = _customers(places)
     services, setups = np.zeros((2, len(places), len(kinds)))

@@ -1,7 +1,7 @@
 """gpusolve's own formats, for instances and results. Both are their dataclasses, written out.
 
 Version 2 adds the day's rules, and version 3 adds batteries, traffic, carbon, and a route's geometry.
-Version 4 of the instance adds a vehicle's weight and size, and the forced times of a route's first and last step.
+Version 4 of the instance adds ride times, a vehicle's weight and size, and the forced times of a route's ends.
 A file is written in the earliest version that has its fields, so that as many releases as can will open it.
 """
 
@@ -54,7 +54,8 @@ def _needs_version_3(instance: Instance, values: Unchecked) -> bool:
 
 def _instance_version(instance: Instance, values: Unchecked) -> int:
     has_lorries = any(getattr(vehicle, name) is not None for vehicle in instance.vehicles for name in LORRY_FIELDS)
-    if has_lorries or any(route.forced_start or route.forced_end for route in instance.routes):
+    has_rides = any(customer.max_ride is not None for customer in instance.customers)
+    if has_lorries or has_rides or any(route.forced_start or route.forced_end for route in instance.routes):
         return 4
     if _needs_version_3(instance, values):
         return 3

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpusolve.model.contents import Contents
-from gpusolve.model.day_rules import rules_of
+from gpusolve.model.day_rules import RULES, rules_of
 from gpusolve.model.errors import Fault
 
 MOST_LOADS = 10_000
@@ -43,6 +43,9 @@ def unsupported(instance: Contents) -> Iterator[Fault]:
         yield Fault(f"'{instance.objective}' needs metric units, and these are {instance.units}", field="objective")
     if instance.traffic is not None and instance.objective == "vroom":
         yield Fault("traffic does not combine with the objective vroom; give --objective cost, or duration")
+    used = rules_of(instance)
+    for name in used:
+        yield from (Fault(f"{name} do not combine with {other}") for other in RULES[name].excludes if other in used)
     if instance.is_uncertain:
         for feature, present in _clashes_with_uncertainty(instance).items():
             if present:

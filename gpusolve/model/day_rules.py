@@ -16,6 +16,7 @@ class Rule(NamedTuple):
     customer_fields: tuple[str, ...] = ()
     vehicle_fields: tuple[str, ...] = ()
     of_instance: Callable[[Contents], bool] = lambda _: False
+    excludes: tuple[str, ...] = ()  # The rules that it does not combine with.
 
 
 PICKUPS = "pickups"
@@ -31,6 +32,7 @@ OTHER_ENDS = "other starts and ends"
 PROFILES = "profiles and speed factors"
 SETUPS = "set-up times"
 LIMITS = "limits on stops, distance and driving"
+RIDES = "ride times"
 REPLANNING = "replanning"
 TARIFF = "the objective vroom"
 TRAFFIC = "traffic"
@@ -50,6 +52,7 @@ RULES = {
     PROFILES: Rule((), ("profile", "speed_factor")),
     SETUPS: Rule(("setup", "service_by_kind", "setup_by_kind")),
     LIMITS: Rule((), ("max_stops", "max_distance", "max_driving")),
+    RIDES: Rule(("max_ride",), excludes=(TRAFFIC, BATTERIES)),
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),

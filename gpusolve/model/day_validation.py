@@ -32,6 +32,7 @@ def _unknown(names: Collection[str], known: Collection[str], what: str) -> Itera
 
 def _customer_fields(customer: Customer, metric: bool) -> Problems:
     yield from check_amounts(customer, ("pickup", "pickup_volume", "prize", "release", "setup"))
+    yield from check_amounts(customer, ("max_ride",), positive=True)
     yield from check_table(customer, "amounts", "pickup_amounts", "service_by_kind", "setup_by_kind")
     yield from check_whole(customer, "priority", limits.PRIORITY)
     yield from check_names(customer, "skills")
@@ -94,6 +95,8 @@ class _Links:
             yield f"{source!r} has a delivery too; give the pickup a stop of its own, with the amounts at the drop-off"
         elif any(each.collected(stop) for each in self.dimensions for stop in (pickup, dropoff)):
             yield "a shipment carries the drop-off's demand, so neither of its stops may have a pickup amount"
+        elif pickup.max_ride is not None:
+            yield f"{source!r} has a max_ride; give it at the drop-off"
         elif pickup.backhaul or dropoff.backhaul:
             yield "a shipment cannot be a backhaul"
         elif bool(pickup.excluded) != bool(dropoff.excluded):

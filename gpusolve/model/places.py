@@ -72,6 +72,7 @@ class Customer(Place):
     setup: Time = 0.0
     service_by_kind: dict[str, Time] | None = field(default=None, hash=False)
     setup_by_kind: dict[str, Time] | None = field(default=None, hash=False)
+    max_ride: Time | None = None  # From the end of loading, at its pickup or a depot, to the start of its service.
 
     def __post_init__(self) -> None:
         if self.windows != () or self.skills != ():

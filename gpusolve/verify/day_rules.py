@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from gpusolve.model.fields import end_of, in_order
-from gpusolve.model.places import Depot, Station
+from gpusolve.model.places import Customer, Depot, Station
 from gpusolve.verify.breach import Breach
 from gpusolve.verify.timeline import Drive, exceeds, miss_of, release_of
 
@@ -94,6 +94,20 @@ def limits(drive: Drive) -> Iterator[Breach]:
             yield Breach(rule, f"{does.format(said(value))}, over the limit of {said(limit)}")
 
 
+def rides(drive: Drive) -> Iterator[Breach]:
+    """A shipment that was never picked up has no ride to judge."""
+    said = drive.atlas.words.duration
+    loaded: dict[str | None, float] = {None: 0.0}  # When loading ended: by the pickup's id, or else at a depot.
+    for visit in drive.visits:
+        place = visit.place
+        loaded[None if isinstance(place, Depot) else place.id] = visit.end
+        if isinstance(place, Customer) and place.max_ride is not None and place.picked_up_at in loaded:
+            ride = visit.start - loaded[place.picked_up_at]
+            if exceeds(ride, place.max_ride):
+                over = f"{said(ride)}, over the limit of {said(place.max_ride)}"
+                yield Breach("ride", f"delivers to {place.id} after a ride of {over}", place.id)
+
+
 def promises(drive: Drive) -> Iterator[Breach]:
     """A promised stop that is in no route is a required customer left out, and no breach here."""
     vehicle = drive.terms.vehicle
@@ -163,6 +177,7 @@ ROUTE_RULES: list[Callable[[Drive], Iterator[Breach]]] = [
     release,
     breaks,
     limits,
+    rides,
     promises,
     history,
     forced_times,

@@ -31,7 +31,7 @@ ORDERS = Vocabulary(
         **dict.fromkeys(("backhaul", "picked_up_at", "skills"), Meaning()),
         **dict.fromkeys(("prize", "priority"), Meaning(PLAIN, ("number",))),
         "release": Meaning(TIME, ("clock", "dated", "number")),
-        "setup": Meaning(TIME, ("number", "duration", "clock")),
+        **dict.fromkeys(("setup", "max_ride"), Meaning(TIME, ("number", "duration", "clock"))),
         "charging_power": Meaning(POWER, ("number",)),
     },
     dict.fromkeys(("amount", "pickup"), Meaning(PLAIN)) | dict.fromkeys(("service", "setup"), Meaning(TIME)),

@@ -5,7 +5,7 @@ from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.words import squeezed
 from gpusolve.model.fields import Unchecked
 
-FIELDS = ("pickup", "pickup_volume", "backhaul", "picked_up_at", "prize", "priority", "skills", "setup")
+FIELDS = ("pickup", "pickup_volume", "backhaul", "picked_up_at", "prize", "priority", "skills", "setup", "max_ride")
 NOTHING = {"", "0", "00", "false"}
 
 
@@ -32,7 +32,7 @@ class OrderRules:
             "picked_up_at": values.text(row, "picked_up_at") or None,
             "priority": values.whole(row, "priority"),
             "skills": values.names(row, "skills"),
-            "setup": values.duration(row, "setup", 60.0),
+            **{name: values.duration(row, name, 60.0) for name in ("setup", "max_ride")},
         }
         families = {
             "amounts": values.members("amount", lambda name: values.amount(row, name)),

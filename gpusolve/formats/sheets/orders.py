@@ -205,7 +205,7 @@ class OrderSheet:
         columns = self.values.columns
         weight = "tonnes" if self.is_jd else "kg"
         units = {"weight": weight, "deviation": weight, "volume": "m3", "service": "minutes", "x": "m", "y": "m"}
-        units |= {"pickup": "kg", "pickup_volume": "m3", "setup": "minutes"}
+        units |= {"pickup": "kg", "pickup_volume": "m3", "setup": "minutes", "max_ride": "minutes"}
         units |= dict.fromkeys(WINDOW, self.settings.time_unit or "")
         notes = self.values.notes(units, "Carried to the stop list, and not planned on")
         if self.is_jd:

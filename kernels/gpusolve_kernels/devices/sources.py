@@ -8,6 +8,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 DEVICES = f"{PACKAGE.name}.devices"
+RULES = f"{PACKAGE.name}.segments.rules"
 
 # Parsing would be surer, but takes a third of a second in every run. A test holds the two to the same modules.
 IMPORT = re.compile(rf"^ *from ({PACKAGE.name}[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -31,7 +32,9 @@ def imports_of(module: str) -> frozenset[str]:
     for source, members in IMPORT.findall(path.read_text(encoding="utf-8") if path else ""):
         names = [source] if file_of(source) else [f"{source}.{name}" for name in re.findall(r"\w+", members)]
         imported.update(filter(file_of, names))
-    return frozenset(imported)
+    if module == RULES:  # It imports the modules beside it by their names.
+        imported.update(f"{PACKAGE.name}.segments.{each.stem}" for each in (PACKAGE / "segments").glob("[a-z]*.py"))
+    return frozenset(imported - {module})
 
 
 @functools.cache

@@ -7,6 +7,7 @@ from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.basis.stations import is_electric
 from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.jit import inlined, kernel_function, larger
+from gpusolve_kernels.pricing.limited import within_limits
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Record, Table
 from gpusolve_kernels.rows import marker
@@ -58,6 +59,8 @@ def drive_day(problem: Problem, vehicle_type: int, stops: Integers, gates: Table
         table = timetable_in_traffic(problem, vehicle, gates, last, own_leaving(vehicle, gates), optimises)
     else:
         table = timetable(problem, vehicle, gates, last, own_leaving(vehicle, gates), optimises)
+        if rules.limits_timetable(problem):
+            table = within_limits(problem, vehicle, gates, last, table)
     litres = table.moving_litres
     return Trip(last - 1, distance, litres, load, haul, table.paid, fees, table.lateness, table.least_duration)
 
@@ -94,6 +97,9 @@ def time_route(
         gates[0].time = timetable_on_battery(problem, vehicle, gates, last, leaving, optimises).departure
     elif problem.has_traffic:
         timetable_in_traffic(problem, vehicle, gates, last, leaving, optimises)
+    elif rules.limits_timetable(problem):
+        cheapest = timetable(problem, vehicle, gates, last, leaving, optimises)
+        gates[0].time = within_limits(problem, vehicle, gates, last, cheapest).departure
     elif optimises or vehicle.per_second > 0.0:
         gates[0].time = timetable(problem, vehicle, gates, last, leaving, optimises).departure
     else:  # Every timetable costs the same, so the driver gets the shortest day.

@@ -46,6 +46,9 @@ class Rule(NamedTuple):
     trip_excess: Callable[..., float] | None = None  # (vehicle type, stops, trip): from the totals at top speed
     schedule_excess: Callable[..., float] | None = None  # (vehicle type, gates, trip): stop by stop
     excess_as_driven: Callable[..., float] | None = None  # (vehicle type, stops, trip, gates, optimised)
+    # A limit on times that a later departure or a higher speed may keep. The evaluator then chooses those.
+    limits_timetable: Callable[..., bool] | None = None  # (): whether the problem has one
+    timetable_excess: Callable[..., float] | None = None  # (gates, last), where a gate's `time` is its start of service
 
 
 @inlined

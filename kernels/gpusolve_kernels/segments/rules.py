@@ -1,85 +1,65 @@
 """All the rules as one. The search calls these hooks, and names no rule."""
 
 import functools
+import importlib
+from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gpusolve_kernels.hooks import Hook, added, both, either, in_turn
 from gpusolve_kernels.jit import inlined
-from gpusolve_kernels.segments import (
-    backhauls,
-    breaks,
-    cargo,
-    distance,
-    duration,
-    energy,
-    fuel,
-    limits,
-    load,
-    promises,
-    releases,
-    reloads,
-    setups,
-    shipments,
-    skills,
-    tariff,
-    timeline,
-    traffic,
-    uncertainty,
-    windows,
-)
-from gpusolve_kernels.segments.arrays import Route
+from gpusolve_kernels.segments import cargo, fuel, load, skills, windows
+from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion
 from gpusolve_kernels.segments.narrowing import Sizes
-from gpusolve_kernels.segments.rule import Rule
 
-# The hooks run in this order. A rule that changes a stop's hours comes before those that read them.
-RULES: tuple[Rule, ...] = (
-    skills.RULE,
-    backhauls.RULE,
-    shipments.RULE,
-    reloads.RULE,
-    setups.RULE,
-    releases.RULE,
-    windows.RULE,
-    timeline.RULE,
-    breaks.RULE,
-    traffic.RULE,
-    load.RULE,
-    cargo.RULE,
-    duration.RULE,
-    limits.RULE,
-    promises.RULE,
-    energy.RULE,
-    distance.RULE,
-    tariff.RULE,
-    fuel.RULE,
-    uncertainty.RULE,
+# Each is a module beside this one, with a `RULE`, and perhaps with `Data` and `Segments` of its own. The hooks run in
+# this order, so a rule that changes a stop's hours comes before those that read them.
+NAMES = (
+    "skills",
+    "backhauls",
+    "shipments",
+    "reloads",
+    "setups",
+    "releases",
+    "windows",
+    "timeline",
+    "breaks",
+    "traffic",
+    "load",
+    "cargo",
+    "duration",
+    "limits",
+    "rides",
+    "promises",
+    "energy",
+    "distance",
+    "tariff",
+    "fuel",
+    "uncertainty",
 )
+MODULES = [importlib.import_module(f"{__package__}.{name}") for name in NAMES]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Data(backhauls.Data, cargo.Data, limits.Data, skills.Data):
-    """A problem, with every rule's own data."""
+def _combined(name: str) -> type:
+    """A block with the fields of every rule's class of that name."""
+    own = {getattr(module, name): None for module in MODULES if hasattr(module, name)}
+    declared = Counter(field for each in own for field in vars(each).get("__annotations__", ()))
+    if shared := [field for field, count in declared.items() if count > 1]:
+        raise TypeError(f"two rules declare the field {shared[0]}")
+    bases = tuple(each for each in own if not any(each in other.__mro__[1:] for other in own))
+    return dataclass(frozen=True, kw_only=True, eq=False)(type(name, bases, {"__module__": __name__}))
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Segments(
-    backhauls.Segments,
-    cargo.Segments,
-    duration.Segments,
-    energy.Segments,
-    fuel.Segments,
-    limits.Segments,
-    promises.Segments,
-    releases.Segments,
-    setups.Segments,
-    shipments.Segments,
-    tariff.Segments,
-    traffic.Segments,
-    uncertainty.Segments,
-):
-    """The route arrays, with every rule's own columns."""
+if TYPE_CHECKING:  # A checker needs only the fields that are read outside their rules.
+
+    @dataclass(frozen=True, kw_only=True, eq=False)
+    class Data(cargo.Data, skills.Data): ...
+
+    Segments = RouteArrays
+else:
+    Data = _combined("Data")
+    Segments = _combined("Segments")
 
 
 def _adjusted(first: Hook, second: Hook) -> Hook:
@@ -97,7 +77,7 @@ def _carried(first: Hook, second: Hook) -> Hook:
 
 
 def _hooks(name: str) -> list[Hook]:
-    return [hook for rule in RULES if (hook := getattr(rule, name)) is not None]
+    return [hook for module in MODULES if (hook := getattr(module.RULE, name)) is not None]
 
 
 prepare = functools.reduce(in_turn, _hooks("prepare"))
@@ -113,6 +93,8 @@ tidy = functools.reduce(in_turn, _hooks("tidy"))
 trip_excess = functools.reduce(added, _hooks("trip_excess"))
 schedule_excess = functools.reduce(added, _hooks("schedule_excess"))
 excess_as_driven = functools.reduce(added, _hooks("excess_as_driven"))
+limits_timetable = functools.reduce(either, _hooks("limits_timetable"))
+timetable_excess = functools.reduce(added, _hooks("timetable_excess"))
 
 least_wage = fuel.least_wage
 bar_breaks = cargo.bar_breaks

@@ -61,6 +61,7 @@ CASES = [
     ("stops", street([A, B], max_stops=1), route("A"), route("A B")),
     ("distance", street([A, B], max_distance=20_000), route("A"), route("B")),
     ("driving", street([A, B], max_driving=1200), route("A"), route("B")),
+    ("ride", street([replace(A, service=600), replace(B, max_ride=1500)]), route("B A"), route("A B")),
     ("battery", street([A, B], preset="electric-van", battery_kwh=6), route("A"), route("B")),
     ("promise", street([A, B], promised=["B", "A"]), route("B A"), route("A B")),
     ("promise", street([A], [replace(VAN, name="other")], promised=["A"]), route("A"), route("A", vehicle="other")),
