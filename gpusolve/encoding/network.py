@@ -135,6 +135,12 @@ class Network:
             limits=self.loads.limits,
         )
 
+    def _is_planar(self) -> bool:
+        problem = self.problem
+        travel = self.instance.travel
+        is_straight = travel.distances is None and not problem.spherical and travel.rounding in ("none", "nearest")
+        return is_straight and not (problem.has_times or problem.has_day_rules)
+
     @functools.cached_property
     def searchable(self) -> Problem:
         """The problem with what only a search needs."""
@@ -152,6 +158,7 @@ class Network:
             refills=refills,
             bridges=bridges_of(self.problem),
             has_shortcuts=has_shortcuts(self.problem),
+            is_planar=self._is_planar(),
             may_wait=not self.problem.has_max_duration or may_wait(self.problem),
             has_late_hours=has_late_hours(self.problem),
         )

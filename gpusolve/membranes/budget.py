@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from gpusolve.membranes.epoch import LARGEST_CELL, Epoch
 from gpusolve.membranes.run import Run
+from gpusolve_kernels.devices.subproblem import needs_matrix
 
 EPOCH_ITERATIONS = 8000  # For each cell, when the budget is iterations.
 LONGEST_EPOCH_S = 0.6
@@ -40,7 +41,8 @@ class Budget:
         self._started = time.perf_counter()
         if run.iteration_limit is None:
             waves = math.ceil(len(epochs) / run.executor.workers)
-            legs = min(max(epoch.plan.size for epoch in epochs), LARGEST_CELL) ** 2
+            size = max(epoch.plan.size for epoch in epochs)
+            legs = min(size, LARGEST_CELL) ** 2 if needs_matrix(run.problem, size) else 0
             leisurely = min(run.seconds / ENOUGH_EPOCHS, LEISURELY_EPOCH_S)
             wanted = max(max(run.executor.epoch_seconds, SECONDS_PER_LEG * legs) * waves, leisurely)
             seconds = min(wanted, LONGEST_EPOCH_S, (until - run.progress) * run.seconds)

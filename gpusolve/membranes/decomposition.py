@@ -12,6 +12,10 @@ from gpusolve_kernels.chance import Die, random_states
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.records import Floats, Integers, Longs, columns, overwrite, single, table
 
+# The shares of decompositions that are all sectors around the depot, and that begin with two. Other cuts are straight.
+ALL_SECTORS = 0.3
+TWO_SECTORS = 0.2
+
 
 def centres(network: Network, row: Integers) -> tuple[Floats, Longs]:
     """Each route's mean position, and its number of customers."""
@@ -40,13 +44,17 @@ def decompose(
         return [(plan, fleet)]
     entries = rows.join([plan.row, plan.absent])
     length = len(plan.row)
+    draw = generator.random()
+    sectors = cells if draw < ALL_SECTORS else 1 + (draw < ALL_SECTORS + TWO_SECTORS)
     random = single(Die)
     overwrite(random, random=random_states(generator, 1)[0])
     pieces = table(Piece, plan.routes + len(plan.absent))
     groups = table(Group, cells)
     used = np.zeros((cells, len(fleet)), np.int64)
     out = np.empty_like(entries)
-    count = launchers.group_routes(network.problem, entries, length, network.plane, random, pieces, groups, used, out)
+    count = launchers.group_routes(
+        network.problem, entries, length, network.plane, sectors, random, pieces, groups, used, out
+    )
     ends = [(0, 0), *columns(groups)[["row_end", "unassigned_end"]][:count].tolist()]
     parts = [
         Candidate(out[first:end], absent=out[length + first_absent : length + end_absent])

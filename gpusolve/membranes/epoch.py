@@ -1,5 +1,6 @@
 """An epoch of one inner membrane: a pure function of the problem, a cell's rows, a random state and a budget."""
 
+import math
 import threading
 import time
 from dataclasses import dataclass, field
@@ -19,6 +20,10 @@ from gpusolve_kernels.sisr.workspace import Workspace, allocate, resize
 
 LARGEST_CELL = 1400  # Customers.
 LONG_ROUTE = 50  # Customers.
+MOST_CROSSINGS = 10  # In an iteration.
+LOCAL_HEAT = 0.7
+USUAL_RUIN = 0.8  # Times `mean_removed`,
+SMALL_RUIN = 0.6  # and where a large plan has CROSS exchange too.
 MEMO_SLOTS = 1 << 18
 HEADROOM = 1.3  # In a workspace, so that it serves many epochs.
 
@@ -42,6 +47,7 @@ class Moves:
     split_stop: float
     blink_rate: float
     rewire_rate: float
+    cross_rate: float
     thorough_rate: float
     nearest: int
     absence_cost: float
@@ -101,14 +107,23 @@ def _run_iterations(problem: Problem, space: Workspace, epoch: Epoch) -> int:
     return epoch.iterations - launchers.anneal_routes(problem, space, epoch.iterations, epoch.temperatures[0], cooling)
 
 
-def _settings(epoch: Epoch) -> dict[str, float]:
-    """The search's state at the start. Ruins are smaller unless routes are long, and hints spare thorough looks."""
-    moves = epoch.moves
-    growth = min(max(epoch.plan.route_size / LONG_ROUTE, 1.0), 2.0)
-    return vars(moves) | {
-        "mean_removed": max(moves.mean_removed * growth * 0.8, 1.0),
-        "longest_string": max(moves.longest_string * growth * 2 / 3, 1.0),
-        "thorough_rate": moves.thorough_rate / 4,
+def _settings(whole: Problem, epoch: Epoch) -> dict[str, float]:
+    """The search's state at the start.
+
+    Long routes need larger ruins, unless CROSS exchange reshapes them. Hints spare most thorough looks.
+    """
+    settings: dict[str, float] = dict(vars(epoch.moves))
+    route_size = epoch.plan.route_size
+    cross_rate = settings.pop("cross_rate")
+    crossings = 0 if epoch.shrinking else min(math.ceil(cross_rate * route_size), MOST_CROSSINGS)
+    growth = 1.0 if crossings else min(max(route_size / LONG_ROUTE, 1.0), 2.0)
+    ruin = SMALL_RUIN if crossings and whole.node_count > LARGEST_CELL else USUAL_RUIN
+    return settings | {
+        "mean_removed": max(epoch.moves.mean_removed * growth * ruin, 1.0),
+        "longest_string": max(epoch.moves.longest_string * growth * 2 / 3, 1.0),
+        "thorough_rate": epoch.moves.thorough_rate / 4,
+        "crossings": crossings,
+        "local_heat": LOCAL_HEAT if crossings and route_size > LONG_ROUTE else 0.0,
         "random": epoch.random,
         "minimises_fleet": epoch.shrinking,
         "forced": len(epoch.plan.absent) if epoch.is_first else 0,
@@ -171,7 +186,7 @@ def set_up(whole: Problem, epoch: Epoch) -> tuple[Subproblem, Workspace]:
     row = subproblem.cut(plan.row, plan.absent, epoch.fleet, epoch.dissatisfaction_price)
     space = _workspace_for(subproblem, epoch)
     space.row[: len(row)] = row
-    overwrite(space.state, **_settings(epoch))
+    overwrite(space.state, **_settings(whole, epoch))
     return subproblem, space
 
 

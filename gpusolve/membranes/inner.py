@@ -9,9 +9,10 @@ from gpusolve.membranes.candidate import Candidate, merged
 from gpusolve.membranes.decomposition import decompose
 from gpusolve.membranes.epoch import LARGEST_CELL, Epoch, Moves, search_epoch
 from gpusolve.membranes.run import Run
-from gpusolve_kernels.devices.subproblem import is_large
+from gpusolve_kernels.devices.subproblem import is_large, needs_matrix
 from gpusolve_kernels.records import Longs
 
+LARGEST_PLANAR_CELL = 3500  # Customers, where no matrix is needed.
 USUAL_CELL = 700  # Customers: more would not fit a core's cache.
 ROUTES_IN_A_CELL = 35  # Long routes gain more from having this much company than they lose in speed.
 CROWDED_CELL = 500  # For greedy insertion, whose work grows with the square.
@@ -31,10 +32,14 @@ class InnerMembranes:
     def with_absence_cost(self, cost: float) -> "InnerMembranes":
         return replace(self, moves=replace(self.moves, absence_cost=cost))
 
+    @property
+    def largest_cell(self) -> int:
+        return LARGEST_CELL if needs_matrix(self.run.problem, LARGEST_CELL) else LARGEST_PLANAR_CELL
+
     def cells_for(self, plan: Candidate, membranes: int) -> int:
         """How many cells make the best use of some membranes."""
         customers = plan.size
-        size = min(max(ROUTES_IN_A_CELL * plan.route_size, USUAL_CELL), LARGEST_CELL)
+        size = min(max(ROUTES_IN_A_CELL * plan.route_size, USUAL_CELL), self.largest_cell)
         if customers > size * membranes:
             return membranes * math.ceil(customers / (size * membranes))
         routes = plan.routes + len(plan.absent)

@@ -8,13 +8,14 @@ import numpy as np
 
 from gpusolve.membranes.budget import epoch_iterations
 from gpusolve.membranes.candidate import Candidate, best_of, merged
-from gpusolve.membranes.epoch import LARGEST_CELL, Epoch, Outcome
+from gpusolve.membranes.epoch import LARGEST_CELL, LONG_ROUTE, Epoch, Outcome
 from gpusolve.membranes.inner import FEWEST_ROUTES, InnerMembranes, rejoined
 from gpusolve.membranes.sweeps import Sweep, priced
 from gpusolve_kernels.records import Longs
 
 PARTIAL_SHARE = 0.1  # Of the epochs that end in a partial plan, where that is allowed.
 ABSENCE_STEP = 1.3
+CROSSING_POWER = 0.6  # With CROSS exchange, long routes melt soon. So less of their cooling is spent hot.
 LONGEST_PARTIAL = 10  # Epochs in a row. The search then goes back to its last plan that served as many as the best.
 
 # A fleet is given up early if this many customers are still left out when this share of its time is gone.
@@ -37,7 +38,10 @@ class Phase(Protocol):
 
 
 class Cooling:
-    """Anneals plans side by side. Afterwards, `best` is the best that each became."""
+    """Anneals plans side by side. Afterwards, `best` is the best that each became.
+
+    With `resamplings`, this is population annealing: a plan gives way to a better one about so many times.
+    """
 
     is_done = False
 
@@ -49,6 +53,7 @@ class Cooling:
         temperatures: tuple[float, float],
         listener: Listener,
         prices: Sequence[float] | None = None,
+        resamplings: float = 0.0,
     ) -> None:
         self.inner = inner
         self.until = until
@@ -57,7 +62,10 @@ class Cooling:
         self._last_whole = list(plans)
         self._partial_epochs = [0] * len(plans)
         self._temperatures = temperatures
+        self._power = CROSSING_POWER if inner.moves.cross_rate and plans[0].route_size > LONG_ROUTE else 1.0
         self._listener = listener
+        self._resamplings = resamplings
+        self._resampled = 0
         self._groups: list[list[Epoch]] = []
         self._began = self._epoch_began = inner.run.progress
         self._step = 0.0  # The share of the budget that an epoch takes.
@@ -67,7 +75,8 @@ class Cooling:
 
     def _temperature(self, progress: float) -> float:
         hot, cold = self._temperatures
-        return hot * (cold / hot) ** min(self._cooled(progress), 1.0) if hot > 0 else 0.0
+        cooled = min(max(self._cooled(progress), 0.0), 1.0) ** self._power
+        return float(hot * (cold / hot) ** cooled) if hot > 0 else 0.0
 
     @property
     def _plans(self) -> list[Candidate]:
@@ -110,6 +119,15 @@ class Cooling:
                 self._sweeps[index] = Sweep(self._last_whole[index], self._sweeps[index].dissatisfaction_price)
                 self._partial_epochs[index] = 0
 
+    def _resample(self, cooled: float) -> None:
+        """Replace the worst plans by copies of the best, as often as is due by now."""
+        due = min(int(cooled * self._resamplings * len(self._sweeps)) - self._resampled, len(self._sweeps) // 2)
+        if due > 0:
+            ranking = sorted(range(len(self._sweeps)), key=lambda index: self._sweeps[index].plan.rank)
+            for better, worse in zip(ranking[:due], reversed(ranking)):
+                self._sweeps[worse] = Sweep(self._sweeps[better].plan, self._sweeps[better].dissatisfaction_price)
+            self._resampled += due
+
     def absorb(self, outcomes: Sequence[Outcome]) -> None:
         progress = self.inner.run.progress
         current = rejoined(self._groups, [outcome.current for outcome in outcomes])
@@ -121,6 +139,7 @@ class Cooling:
             self.inner = self._steered()
             self._leave_dead_ends(found)
         self._listener(self._plans, found, self._cooled(progress))
+        self._resample(self._cooled(progress))
 
 
 class Serving:

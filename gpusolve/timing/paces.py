@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost
+from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
@@ -31,7 +31,14 @@ def of_one_thread(network: Network, plan: Candidate) -> Pace:
     """The CPU's own search, in its specialised build."""
     parameters = MembraneParameters()
     warm = parameters.reheat * mean_leg_cost(network.problem, plan.row)
-    epoch = Epoch(plan, network.fleet, parameters.moves(NEVER_ABSENT), 1, (warm, warm), seconds=LEAST_SECONDS)
+    epoch = Epoch(
+        plan,
+        network.fleet,
+        fitted(parameters.moves(NEVER_ABSENT), network.problem),
+        1,
+        (warm, warm),
+        seconds=LEAST_SECONDS,
+    )
     subproblem, space = set_up(network.searchable, epoch)
     specialise(launchers.anneal_routes, subproblem.problem.features + space.features)
     started = time.perf_counter()

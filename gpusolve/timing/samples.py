@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpusolve.algorithms.default.generations import settings_for
-from gpusolve.algorithms.default.parameters import MembraneParameters, mean_leg_cost
+from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost
 from gpusolve.encoding.network import Network
 from gpusolve.membranes import residents
 from gpusolve.membranes.candidate import Candidate, nobody
@@ -23,9 +23,8 @@ def sample_plan(network: Network, iterations: int, seed: int = 1) -> Candidate:
     """A first plan, cooled for so long."""
     parameters = MembraneParameters()
     random = int(random_states(np.random.default_rng(seed), 1)[0])
-    building = Epoch(
-        Candidate(nobody(), absent=network.customers), network.fleet, parameters.moves(NEVER_ABSENT), random
-    )
+    moves = fitted(parameters.moves(NEVER_ABSENT), network.problem)
+    building = Epoch(Candidate(nobody(), absent=network.customers), network.fleet, moves, random)
     first = search_epoch(network.searchable, building).best
     mean_leg = mean_leg_cost(network.problem, first.row)
     temperatures = (mean_leg * parameters.reheat, mean_leg * parameters.end_temperature)

@@ -2,14 +2,12 @@
 
 import math
 
-from gpusolve_kernels.chance import Die, below, happens, uniform
+from gpusolve_kernels.chance import Die, below, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Integers, LongMatrix, Record, Table
 from gpusolve_kernels.rows import marker, route_end
 from gpusolve_kernels.segments.orders import NO_PARTNER, begins_order, dropoff_of
-
-AROUND_DEPOT_RATE = 0.5  # Of first cuts. All others are straight.
 
 
 class Piece(Record):
@@ -77,19 +75,31 @@ def turn_of(along: float, across: float) -> float:
 
 
 @inlined
-def set_keys(pieces: Table[Piece], members: Integers, random: Die, is_first: bool) -> None:
-    """Choose a cut at a random angle. A later cut goes across the longer side, which keeps the groups compact."""
+def any_direction(random: Die) -> tuple[float, float]:
     x = y = 1.0
     while x * x + y * y > 1.0:
         x = 2.0 * uniform(random) - 1.0
         y = 2.0 * uniform(random) - 1.0
-    is_around_depot = is_first and happens(random, AROUND_DEPOT_RATE)
+    return x, y
+
+
+@inlined
+def key_by_angle(pieces: Table[Piece], members: Integers, random: Die) -> None:
+    """Prepare cuts into sectors around the depot, from a random angle on."""
+    x, y = any_direction(random)
+    for member in members:
+        piece = pieces[member]
+        piece.key = turn_of(x * piece.x + y * piece.y, x * piece.y - y * piece.x)
+
+
+@inlined
+def key_by_line(pieces: Table[Piece], members: Integers, random: Die, is_first: bool) -> None:
+    """Prepare a straight cut at a random angle. A later one goes across the longer side, for compact groups."""
+    x, y = any_direction(random)
     if not is_first and spread_along(pieces, members, -y, x) > spread_along(pieces, members, x, y):
         x, y = -y, x
     for member in members:
-        piece = pieces[member]
-        along = x * piece.x + y * piece.y
-        piece.key = turn_of(along, x * piece.y - y * piece.x) if is_around_depot else along
+        pieces[member].key = x * pieces[member].x + y * pieces[member].y
 
 
 @inlined
@@ -124,10 +134,14 @@ def split(pieces: Table[Piece], members: Integers, random: Die, share: float) ->
 
 
 @inlined
-def bisect(pieces: Table[Piece], order: Integers, random: Die, groups: Table[Group]) -> int:
-    """Give each piece a group, of similar numbers of stops. Returns how many groups there are."""
+def bisect(pieces: Table[Piece], order: Integers, random: Die, groups: Table[Group], sectors: int) -> int:
+    """Give each piece a group, of similar numbers of stops. Returns how many groups there are.
+
+    The first cuts make about so many `sectors`, and the later ones are straight.
+    """
     for place in range(len(order)):
         order[place] = place
+    key_by_angle(pieces, order, random)
     groups[0].end = len(order)
     groups[0].parts = len(groups)
     count = 1
@@ -136,7 +150,8 @@ def bisect(pieces: Table[Piece], order: Integers, random: Die, groups: Table[Gro
         group = groups[number]
         while group.parts > 1 and group.end - group.first > 1:
             members = order[group.first : group.end]
-            set_keys(pieces, members, random, count == 1)
+            if group.parts * sectors <= len(groups):
+                key_by_line(pieces, members, random, count == 1)
             other = groups[count]
             other.first = group.first + split(pieces, members, random, (group.parts // 2) / group.parts)
             other.end = group.end
@@ -172,6 +187,7 @@ def group_routes(
     plan: Integers,
     length: int,
     plane: FloatMatrix,
+    sectors: int,
     random: Die,
     pieces: Table[Piece],
     groups: Table[Group],
@@ -184,7 +200,7 @@ def group_routes(
     order. `fleets[group, vehicle type]` counts the routes.
     """
     count = list_pieces(problem, plan[:length], plan[length:], plane, pieces)
-    found = bisect(pieces, out[:count], random, groups)
+    found = bisect(pieces, out[:count], random, groups, sectors)
     reserve(pieces[:count], groups)
     for index in range(count):
         piece = pieces[index]

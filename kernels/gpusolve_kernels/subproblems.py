@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gpusolve_kernels.basis.legs import measure
+from gpusolve_kernels.basis.legs import distance_between
 from gpusolve_kernels.basis.problem import Node
 from gpusolve_kernels.blocks import Block
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, unsigned
@@ -13,6 +13,8 @@ from gpusolve_kernels.rows import PAD
 # How much a forced wait or lateness between two customers counts against their being near (Vidal et al., 2013).
 WAIT_WEIGHT = 0.2
 LATENESS_WEIGHT = 1.0
+
+TILE = 16  # Rows.
 
 
 class Counts(Record):
@@ -89,10 +91,15 @@ def gather_legs(source: FloatMatrix, members: Indices, out: FloatMatrix) -> None
 
 @kernel_function
 def measure_legs(problem: Problem, nodes: Table[Node], out: FloatMatrix) -> None:
+    """Fill a symmetric matrix, a few rows at a time, so that their mirror images share cache lines."""
+    for first in range(1, len(nodes), TILE):
+        end = min(first + TILE, len(nodes))
+        for b in range(1, end):
+            for a in range(max(first, b), end):
+                length = distance_between(problem, nodes[unsigned(a)], nodes[unsigned(b)])
+                out[unsigned(a), unsigned(b)] = out[unsigned(b), unsigned(a)] = length
     for a in range(len(nodes)):
         out[a, 0] = out[0, a] = 0.0
-        for b in range(1, a + 1):
-            out[a, b] = out[b, a] = measure(problem, nodes[a], nodes[b])
 
 
 @kernel_function

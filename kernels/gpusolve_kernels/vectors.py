@@ -56,6 +56,10 @@ def where(mask: Vector, chosen: Vector | float, otherwise: Vector | float) -> Ve
     return np.where(mask, chosen, otherwise)
 
 
+def square_root(values: Vector) -> Vector:
+    return np.sqrt(values)
+
+
 def first_lane(values: Vector) -> Any:
     return values[0]
 

@@ -9,9 +9,11 @@ from gpusolve.membranes.epoch import Moves
 from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, columns
+from gpusolve_kernels.sisr.plans import STEP_RANK
 from gpusolve_kernels.vectorised.legs import legs_for
 
 MANY_ITERATIONS = 10_000_000  # Under `auto`, a run of fewer leaves a GPU alone.
+MOST_STEPS = 2.0  # In the unit of temperature. A step leads to a near neighbour.
 SAMPLED_LEGS = 50_000  # The most that a mean is taken over.
 
 
@@ -28,6 +30,7 @@ class MembraneParameters(Parameters):
     split_stop: float = chance(0.1)
     blink_rate: float = between(0, 0.5, default=0.01)
     rewire_rate: float = chance(0.4)
+    cross_rate: float = between(0, 100, default=0.18)
     thorough_rate: float = chance(0.02)
     nearest: int = between(1, 64, default=20)
     pressure: float = between(0, default=0.3)
@@ -58,8 +61,16 @@ class MembraneParameters(Parameters):
         return Moves(**given, absence_cost=absence_cost)
 
 
+def suits_cross_exchange(problem: Problem) -> bool:
+    """Whether loads are all that limits the strings that two routes may swap."""
+    return not (problem.has_times or problem.has_day_rules)
+
+
 def fitted(moves: Moves, problem: Problem) -> Moves:
     """Smaller ruins where a shipment's stop takes its mate along, or where routes are made of short trips."""
+    if suits_cross_exchange(problem):
+        return moves
+    moves = replace(moves, cross_rate=0.0)
     if problem.has_shipments:
         return replace(
             moves,
@@ -73,7 +84,7 @@ def fitted(moves: Moves, problem: Problem) -> Moves:
 
 
 def mean_leg_cost(problem: Problem, row: Integers) -> float:
-    """The unit of temperature: what a plan pays, on average, to go from one customer to the next."""
+    """What a plan pays, on average, to go from one customer to the next."""
     types = rows.marker(row[row < 0])[rows.route_numbers(row)]
     previous = np.roll(row, 1)
     for counts in ((row >= problem.first_customer) & (previous >= problem.first_customer), row > 0):
@@ -90,3 +101,16 @@ def mean_leg_cost(problem: Problem, row: Integers) -> float:
         if costs[has_road].sum() > 0:
             return float(costs[has_road].mean())
     return 1.0
+
+
+def temperature_unit(problem: Problem, row: Integers) -> float:
+    """The mean cost of a leg. A large plan is still poor when that is taken, so near neighbours may cap it."""
+    mean_leg = mean_leg_cost(problem, row)
+    if not suits_cross_exchange(problem) or not len(row):
+        return mean_leg
+    customers = np.arange(problem.first_customer, problem.node_count)[:: 1 + problem.node_count // SAMPLED_LEGS]
+    ranks = np.minimum(columns(problem.nodes)["degree"][customers], STEP_RANK) - 1
+    if ranks.min() < 0:
+        return mean_leg
+    steps = np.column_stack([np.full(len(customers), row[0]), customers, problem.neighbours[customers, ranks]])
+    return min(mean_leg, MOST_STEPS * mean_leg_cost(problem, steps.ravel().astype(np.int32)))

@@ -11,7 +11,7 @@ from gpusolve.algorithms.default.cards import Cards
 from gpusolve.algorithms.default.fleet import fit_fleet, one_route_fewer
 from gpusolve.algorithms.default.front import trace_front
 from gpusolve.algorithms.default.generations import START_HEAT
-from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost
+from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost, temperature_unit
 from gpusolve.algorithms.default.population import PopulationCooling
 from gpusolve.algorithms.default.scoring import BatchScoring
 from gpusolve.algorithms.default.skin import Skin
@@ -38,6 +38,8 @@ FULL_HEAT = 1000  # Iterations for each customer. A shorter run starts cooler.
 USUAL_ROUTE = 40  # Customers. Such routes start at the start temperature, and others in proportion,
 LEAST_HEAT = 0.45  # down to this share of it
 MOST_HEAT = 3.0  # and up to this.
+CROSSING_HEAT = 1.5  # The most where CROSS exchange reshapes long routes.
+RESAMPLINGS = 8.0
 FLEET_MIX_HEAT = 4.0  # Where fixed costs differ, a better mix of vehicles lies beyond a dearer one.
 LONE_COOLING = 0.3  # The routes of one cooling recombine less well, and get this much of the time for it.
 FIRST_ABSENCE_COST = 40.0  # In mean legs.
@@ -75,7 +77,7 @@ def heat_needed(inner: InnerMembranes, plan: Candidate) -> float:
     is_priced = problem.prices_insertions and not problem.has_close_stations
     if inner.may_leave_out or problem.has_day_rules or problem.has_shortcuts or is_priced:
         return 1.0
-    heat = plan.route_size / USUAL_ROUTE
+    heat = min(plan.route_size / USUAL_ROUTE, CROSSING_HEAT if inner.moves.cross_rate else math.inf)
     if np.ptp(columns(inner.run.problem.vehicles)["fixed_cost"]) > 0:
         heat *= FLEET_MIX_HEAT
     return min(max(heat, LEAST_HEAT), MOST_HEAT)
@@ -122,6 +124,7 @@ def cool_and_recombine(
         recombining = 0.0
     start_temperature = max(parameters.start_temperature * rounds.heat, parameters.end_temperature)
     cold = skin.mean_leg * parameters.end_temperature
+    resamplings = RESAMPLINGS if rounds.in_turn == 1 else 0.0  # Later coolings need plans that differ.
     for number in range(rounds.in_turn):
         if number == 1 and not inner.may_leave_out:
             share = min((1 - run.progress) / rounds.in_turn, FEWER_ROUTES)
@@ -130,7 +133,8 @@ def cool_and_recombine(
         is_fresh = number * rounds.side_by_side < min(parameters.elite, coolings / 2)
         plans = [plan] * rounds.side_by_side if is_fresh else skin.offspring(inner, rounds.side_by_side)
         hot = skin.mean_leg * (start_temperature if is_fresh and not is_warm else parameters.reheat)
-        cooling = Cooling(inner, plans, run.progress + share * (1 - recombining), (hot, cold), skin.listen)
+        until = run.progress + share * (1 - recombining)
+        cooling = Cooling(inner, plans, until, (hot, cold), skin.listen, resamplings=resamplings)
         yield cooling
         inner = cooling.inner
         skin.absorb(cooling.best)
@@ -216,7 +220,7 @@ def programme(run: Run, parameters: MembraneParameters, budget: Budget, cards: C
     yield descent
     [plan] = descent.best
     cards.prepare_for(plan)
-    mean_leg = mean_leg_cost(run.problem, plan.row)
+    mean_leg = temperature_unit(run.problem, plan.row)
     if run.network.instance.has_soft_windows and parameters.trade_offs > 1:
         yield from trace_front(inner, plan, parameters, mean_leg)
         return

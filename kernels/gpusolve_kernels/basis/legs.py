@@ -6,8 +6,8 @@ from gpusolve_kernels.basis.problem import DOWN, NEAREST, OPEN_END, TRUNCATED, U
 from gpusolve_kernels.jit import inlined, kernel_function, larger, unsigned
 
 
-@kernel_function
-def measure(problem: BareProblem, a: Node, b: Node) -> float:
+@inlined
+def distance_between(problem: BareProblem, a: Node, b: Node) -> float:
     """The distance between two places. On a sphere they are unit vectors."""
     dx = a.x - b.x
     dy = a.y - b.y
@@ -25,6 +25,12 @@ def measure(problem: BareProblem, a: Node, b: Node) -> float:
     if problem.rounding == DOWN:
         return float(math.floor(exact))
     return exact
+
+
+@kernel_function
+def measure(problem: BareProblem, a: Node, b: Node) -> float:
+    """`distance_between`, for the callers that are not worth a copy of it."""
+    return distance_between(problem, a, b)
 
 
 @inlined

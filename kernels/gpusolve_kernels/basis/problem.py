@@ -165,6 +165,7 @@ class BareProblem(Block):
     has_close_stations: bool = False  # Then a route's stops can be estimated, and found only once it has changed.
     dissatisfaction_price: float = 0.0
     most_reloads: int = 0
+    is_planar: bool = False  # Legs are straight lines, and nothing but their cost depends on them.
     may_wait: bool = True  # Otherwise no vehicle gains by leaving later than it could.
     has_late_hours: bool = False  # A window or a shift opens too late for float32.
     repeats_daily: bool = False  # The traffic.

@@ -19,6 +19,7 @@ from gpusolve_kernels.subproblems import Counts, Numbering
 
 # Above this many nodes, legs are measured when they are needed.
 LARGEST_MATRIX = 2600
+LARGEST_PLANAR_MATRIX = 300
 
 NEIGHBOURS = 64
 LARGE_INSTANCE = 30_000  # Nodes.
@@ -34,14 +35,21 @@ def is_large(problem: Problem) -> bool:
     return problem.node_count > LARGE_INSTANCE
 
 
+def needs_matrix(whole: Problem, nodes: int) -> bool:
+    """Whether a subproblem of so many nodes has one. A straight line is sooner measured than read from a large one."""
+    if whole.is_planar and not is_large(whole):
+        return nodes <= LARGEST_PLANAR_MATRIX
+    return whole.has_matrix or nodes <= LARGEST_MATRIX
+
+
 def _matrices(whole: Problem, capacity: int, has_matrix: bool) -> dict[str, Any]:
     """Empty matrices, by their names in a problem."""
+    if not has_matrix:
+        return dict.fromkeys(("distance", "inbound"), np.zeros((1, 1)))
     layers = {name: len(getattr(whole, name)) // len(whole.nodes) for name in MATRICES}
     if not whole.has_matrix:
-        layers["distance"] = int(has_matrix)
+        layers["distance"] = 1
     fields: dict[str, Any] = {name: np.zeros((count * capacity, capacity)) for name, count in layers.items() if count}
-    if not has_matrix:
-        return fields
     distance = fields["distance"]
     if whole.bridges.size > 1:
         fields |= {"has_bridges": True, "true_distance": np.zeros_like(distance)}
@@ -57,11 +65,11 @@ class Subproblem:
     def __init__(self, whole: Problem, nodes: int) -> None:
         self.whole = whole
         capacity = min(int(HEADROOM * nodes), whole.node_count)
-        has_matrix = whole.has_matrix or nodes <= LARGEST_MATRIX
+        has_matrix = needs_matrix(whole, nodes)
         arrays = {name: getattr(whole, name) for name in marked(Problem, PER_NODE)}
         self._per_node = {name: array for name, array in arrays.items() if len(array) > 1}
         fields = _matrices(whole, capacity, has_matrix)
-        self._gathered = [name for name in MATRICES if name in fields and len(getattr(whole, name)) > 1]
+        self._gathered = [name for name in MATRICES if has_matrix and len(getattr(whole, name)) > 1]
         fields |= {name: np.zeros((capacity, *each.shape[1:]), each.dtype) for name, each in self._per_node.items()}
         self._finds_neighbours = is_large(whole) and has_matrix
         degree = OWN_NEIGHBOURS if self._finds_neighbours else whole.neighbours.shape[1]
@@ -95,7 +103,7 @@ class Subproblem:
 
     def suits(self, whole: Problem, nodes: int) -> bool:
         """Whether this memory is right for so many nodes of a problem."""
-        is_alike = whole is self.whole and self.problem.has_matrix == (whole.has_matrix or nodes <= LARGEST_MATRIX)
+        is_alike = whole is self.whole and self.problem.has_matrix == needs_matrix(whole, nodes)
         return is_alike and LEAST_USE * len(self.problem.nodes) <= nodes <= len(self.problem.nodes)
 
     def cut(self, row: Integers, unassigned: Integers, fleet: Longs, dissatisfaction_price: float) -> Integers:

@@ -90,6 +90,8 @@ class RouteArrays(Block):
     inbound: NarrowMatrix  # [to, from]
     duration: NarrowMatrix
     inbound_duration: NarrowMatrix
+    has_points: Flag  # In place of the matrices: a planar problem's legs are measured eight at a time.
+    points: NarrowMatrix  # [node, x or y], around the first depot
     visits: Table[Visit]  # [node], and then each vehicle type's reload
     rates: Table[Rates]  # [vehicle type]
 
@@ -108,5 +110,7 @@ class RouteArrays(Block):
     due: Narrows
     service: Narrows
     demand: Narrows
+    x: Narrows
+    y: Narrows
 
     cruising: Narrows  # In traffic: the leg's time at its time of day.

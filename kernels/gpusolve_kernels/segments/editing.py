@@ -63,6 +63,9 @@ def put(problem: BareProblem, space: RouteArrays, route: Route, at: int, node: i
         space.service[entry] = visit.service
     if problem.has_fuel:
         space.demand[entry] = visit.demand
+    if space.has_points:
+        space.x[entry] = space.points[unsigned(node), 0]
+        space.y[entry] = space.points[unsigned(node), 1]
 
 
 @kernel_function
@@ -102,6 +105,9 @@ def copy_entries(problem: BareProblem, space: RouteArrays, source: int, target: 
             _copy(space.service, source, target)
         if problem.has_fuel:
             _copy(space.demand, source, target)
+        if space.has_points:
+            _copy(space.x, source, target)
+            _copy(space.y, source, target)
         source += WIDTH
         target += WIDTH
 
@@ -249,6 +255,9 @@ def insert_from(problem: BareProblem, space: RouteArrays, route: Route, source: 
             _part(space.service, old, new, ahead, visit.service)
         if problem.has_fuel:
             _part(space.demand, old, new, ahead, visit.demand)
+        if space.has_points:
+            _part(space.x, old, new, ahead, space.points[node, 0])
+            _part(space.y, old, new, ahead, space.points[node, 1])
         offset -= WIDTH
     for dimension in range(problem.dimensions):
         space.room[route.buffer, dimension] -= problem.amounts[node, dimension]

@@ -1,10 +1,10 @@
 """Eight legs at a time: those of a route, and those that an insertion would add."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpusolve_kernels.basis.legs import leg
-from gpusolve_kernels.basis.problem import BareProblem
+from gpusolve_kernels.basis.problem import NEAREST, OPEN_END, BareProblem
 from gpusolve_kernels.jit import inlined, kernel_function, narrow, signed, unsigned
 from gpusolve_kernels.records import Narrows
 from gpusolve_kernels.segments.arrays import Rates, Route, RouteArrays
@@ -20,9 +20,12 @@ from gpusolve_kernels.vectors import (
     higher,
     load,
     shifted_up,
+    square_root,
     sum_of,
     where,
 )
+
+NO_FRACTION = 2.0**23
 
 
 class Legs(NamedTuple):
@@ -75,10 +78,20 @@ def row_of(problem: BareProblem, rates: Rates, node: int) -> int:
 
 
 @inlined
+def rounded(problem: BareProblem, lengths: Any) -> Any:
+    """Float32 lengths as a planar problem rounds them. A sum with so large a number keeps no fraction."""
+    return (lengths + narrow(NO_FRACTION)) - narrow(NO_FRACTION) if problem.rounding == NEAREST else lengths
+
+
+@inlined
 def length_between(problem: BareProblem, space: RouteArrays, rates: Rates, origin: int, target: int) -> float:
     if problem.has_matrix:
         return space.distance[row_of(problem, rates, origin), target]
-    return narrow(leg(problem, origin, target))
+    if not space.has_points:
+        return narrow(leg(problem, origin, target))
+    x = space.points[origin, 0] - space.points[target, 0]
+    y = space.points[origin, 1] - space.points[target, 1]
+    return narrow(0.0) if target == OPEN_END else narrow(rounded(problem, narrow(math.sqrt(x * x + y * y))))
 
 
 @inlined
@@ -171,7 +184,7 @@ def inward_at(problem: BareProblem, space: RouteArrays, route: Route, customer: 
     if problem.has_matrix:
         length = space.inbound[row_of(problem, rates, customer), origin]
     else:
-        length = narrow(leg(problem, origin, customer))
+        length = length_between(problem, space, rates, origin, unsigned(customer))
     road = space.inbound_duration[row_of(problem, rates, customer), origin] if problem.has_roads else length
     return Inward(filled(length), filled(road))
 
@@ -184,6 +197,14 @@ def _measure_lanes(problem: BareProblem, space: RouteArrays, customer: int, at: 
 
 
 @inlined
+def lengths_from(problem: BareProblem, space: RouteArrays, customer: int, at: int) -> Vector:
+    """The straight lines from a customer to the stops of eight entries."""
+    x = load(space.x, at) - space.points[customer, 0]
+    y = load(space.y, at) - space.points[customer, 1]
+    return where(load(space.stop, at) == OPEN_END, narrow(0.0), rounded(problem, square_root(x * x + y * y)))
+
+
+@inlined
 def insertion_at(
     problem: BareProblem, space: RouteArrays, route: Route, customer: int, at: int, inward: Inward
 ) -> tuple[Insertion, Inward]:
@@ -193,10 +214,14 @@ def insertion_at(
     """
     rates = space.rates[route.vehicle]
     row = row_of(problem, rates, customer)
-    if not problem.has_matrix:
-        _measure_lanes(problem, space, customer, at)
-        row = unsigned(0)
-    length_out = road_out = length_back = road_back = gather(space.distance[row], space.stop, at)
+    if space.has_points:
+        length_out = lengths_from(problem, space, customer, at)
+    else:
+        if not problem.has_matrix:
+            _measure_lanes(problem, space, customer, at)
+            row = unsigned(0)
+        length_out = gather(space.distance[row], space.stop, at)
+    road_out = length_back = road_back = length_out
     if not space.is_symmetric:
         length_back = gather(space.inbound[row], space.stop, at)
     if problem.has_roads:

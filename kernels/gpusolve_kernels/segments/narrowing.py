@@ -172,6 +172,9 @@ def narrow_problem(problem: BareProblem, space: RouteArrays) -> None:
     for index in range(problem.node_count):
         node = problem.nodes[index]
         _set_visit(space.visits[index], node.ready, node.due, node.service, node.demand)
+        if space.has_points:
+            space.points[index, 0] = problem.scale * (node.x - problem.nodes[1].x)
+            space.points[index, 1] = problem.scale * (node.y - problem.nodes[1].y)
     for vehicle_type in range(len(problem.vehicles)):
         vehicle = problem.vehicles[vehicle_type]
         reload = space.visits[len(problem.nodes) + vehicle_type]
@@ -183,7 +186,8 @@ def narrow_problem(problem: BareProblem, space: RouteArrays) -> None:
 def _matrices(problem: BareProblem) -> dict[str, Any]:
     """Without a matrix, one row of each takes the legs that are being looked at."""
     shape = problem.distance.shape if problem.has_matrix else (1, len(problem.nodes))
-    is_symmetric = problem.has_matrix and problem.inbound is problem.distance and not problem.has_roads
+    is_symmetric = problem.is_planar or (problem.has_matrix and problem.inbound is problem.distance)
+    is_symmetric &= not problem.has_roads
     distance = np.zeros(shape, np.float32)
     times = np.zeros((2, *shape) if problem.has_roads else (2, 1, 1), np.float32)
     return {
@@ -205,10 +209,13 @@ def _rates(problem: BareProblem) -> Table[Rates]:
 def allocate_arrays(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
     """The fields of `RouteArrays`, but for its state."""
     nodes = len(problem.nodes)
+    has_points = problem.is_planar and not problem.has_matrix
     return {
         "width": sizes.width,
         "most_legs": sizes.most_legs,
         **_matrices(problem),
+        "has_points": has_points,
+        "points": np.zeros((nodes if has_points else 1, 2), np.float32),
         "visits": table(Visit, nodes + len(problem.vehicles)),
         "rates": _rates(problem),
         "routes": table(Route, sizes.slots),
@@ -222,5 +229,6 @@ def allocate_arrays(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
         **sizes.columns(problem.has_roads, "road"),
         **sizes.columns(problem.has_times, "ready", "due", "service"),
         **sizes.columns(problem.has_fuel, "demand"),
+        **sizes.columns(has_points, "x", "y"),
         **sizes.columns(problem.has_traffic, "cruising"),
     }

@@ -5,9 +5,10 @@ import math
 from gpusolve_kernels.basis.halting import STOP, is_halted
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.chance import happens, uniform
-from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, unsigned
+from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, unsigned, wide
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.sisr.audit import audit_plan
+from gpusolve_kernels.sisr.cross_exchange import cross_at
 from gpusolve_kernels.sisr.fleet_bias import fleet_bias
 from gpusolve_kernels.sisr.plans import go_back, keep, load_row, restore, store_row
 from gpusolve_kernels.sisr.recreate import recreate, recreate_with_chains
@@ -118,6 +119,23 @@ def next_seed(problem: Problem, space: Workspace) -> int:
     return unsigned(problem.first_customer + state.seed)
 
 
+@kernel_function
+def try_crossings(problem: Problem, space: Workspace) -> None:
+    """Try a CROSS exchange at each of the next few customers."""
+    state = space.state
+    state.removed = state.retried = 0
+    bound = -state.temperature * math.log(uniform(state))
+    for _ in range(state.crossings):
+        state.crossed = state.crossed + 1 if state.crossed + 1 < problem.node_count - problem.first_customer else 0
+        customer = unsigned(problem.first_customer + state.crossed)
+        threshold = bound * wide(space.heat[customer])
+        if cross_at(problem, space, customer, threshold):
+            change = cost_change(problem, space)
+            if change + fleet_bias(problem, space) < threshold:
+                accept(problem, space, change)
+            go_back(space)
+
+
 @inlined
 def iterate(problem: Problem, space: Workspace) -> None:
     """Ruin, recreate and decide. The threshold is drawn first, so that a hopeless iteration can end early."""
@@ -133,7 +151,9 @@ def iterate(problem: Problem, space: Workspace) -> None:
             retry_any(space, state.unassigned)
     threshold = math.inf
     if not state.minimises_fleet:
-        threshold = removed_penalty(problem, space) - state.temperature * math.log(uniform(state))
+        threshold = removed_penalty(problem, space) - state.temperature * wide(space.heat[seed]) * math.log(
+            uniform(state)
+        )
 
     is_whole = ruin(problem, space, seed, uses_chains)
     if is_whole and uses_chains:
@@ -179,6 +199,8 @@ def anneal_routes(problem: Problem, space: Workspace, iterations: int, temperatu
             audit_plan(problem, space)
         if iterations == 0 or is_halted(problem, STOP) or (state.minimises_fleet and state.priority == 0):
             break
+        if state.crossings > 0:
+            try_crossings(problem, space)
         iterate(problem, space)
         iterations -= 1
         state.temperature *= cooling

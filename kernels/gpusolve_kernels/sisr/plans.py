@@ -4,7 +4,7 @@ import math
 
 from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.chance import below, happens
-from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
+from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller, unsigned, wide
 from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, copy_record
@@ -21,6 +21,7 @@ from gpusolve_kernels.sisr.routes import exact_cost, open_route, spare_count, su
 from gpusolve_kernels.sisr.unassigned import add_unassigned
 from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
 
+MOST_SPARSITY = 6.0  # A step counts as at most this many times the mean, or that share of it.
 STEP_RANK = 6  # A customer's step leads to this neighbour.
 
 
@@ -127,17 +128,31 @@ def prepare_customer(problem: Problem, space: Workspace, customer: int) -> None:
 
 
 @inlined
+def set_heat(problem: Problem, space: Workspace) -> None:
+    """Make the search cooler where customers are dense, so that dense and sparse parts settle at the same time."""
+    mean = 0.0
+    for customer in range(problem.first_customer, problem.node_count):
+        mean += wide(space.steps[customer]) / (problem.node_count - problem.first_customer)
+    for customer in range(problem.first_customer, problem.node_count):
+        space.heat[customer] = 1.0
+        if space.state.local_heat > 0.0 and space.steps[customer] > 0.0:
+            ratio = smaller(larger(wide(space.steps[customer]) / mean, 1.0 / MOST_SPARSITY), MOST_SPARSITY)
+            space.heat[customer] = ratio**space.state.local_heat
+
+
+@inlined
 def prepare(problem: Problem, space: Workspace) -> None:
     """Make a plan with no routes, and the tables that never change. An earlier search may have used the memory."""
     state = space.state
     narrow_problem(problem, space)
     rules.prepare(problem, space)
     clear_routes(problem, space)
-    state.seed = below(state, problem.node_count - problem.first_customer)
+    state.crossed = state.seed = below(state, problem.node_count - problem.first_customer)
     for index in range(len(space.blinks)):
         space.blinks[index] = math.inf if happens(state, state.blink_rate) else 0.0
     for customer in range(problem.first_customer, problem.node_count):
         prepare_customer(problem, space, customer)
+    set_heat(problem, space)
 
 
 @inlined

@@ -43,6 +43,8 @@ class State(Changes):
     nearest: int
     pressure: float  # Towards fewer, fuller routes.
     ejections: int  # How many orders a change to whole routes may push out.
+    crossings: int  # How many CROSS exchanges are tried before each ruin.
+    local_heat: float  # The power of a customer's step that the temperature there follows.
     # Set by the caller.
     temperature: float
     forced: int  # So many of the removed orders are inserted, if they fit, whatever their prizes.
@@ -63,7 +65,8 @@ class State(Changes):
     prizes: float  # Of the unassigned.
     cost: float  # Of the routes.
     stamp: int  # Counts the changes to routes.
-    seed: int  # The last ruin's, among the customers.
+    seed: int  # The last ruin's, among the customers,
+    crossed: int  # and the last CROSS exchange's.
     # Of the best plan.
     best_priority: int
     best_cost: float  # With the prizes.
@@ -91,6 +94,7 @@ class Workspace(rules.Segments):
     least_alone: Floats  # [customer]
     round_trips: Narrows  # [customer]: the same without the fixed cost, or zero if it cannot go alone
     steps: Narrows  # [customer]: the cost of driving to a neighbour, or zero if the order is optional
+    heat: Narrows  # [customer]: a factor on the temperature of the moves there
     services: Narrows  # [customer]: its service, or zero if the order is optional
 
     kept_routes: Table[Route]  # As they were before this iteration.
@@ -167,6 +171,7 @@ def allocate(problem: Problem, routes: int, stops: int, types: Integers, labels:
         least_alone=np.zeros(nodes),
         round_trips=narrows(nodes),
         steps=narrows(nodes),
+        heat=narrows(nodes),
         services=narrows(nodes),
         kept_routes=table(Route, sizes.slots),
         slot_of=np.zeros(nodes, np.uint32),

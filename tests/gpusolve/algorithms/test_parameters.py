@@ -96,7 +96,13 @@ DEFAULT_TRIALS = {
     lambda seed: KINDS["windows"](40, seed): {"membranes": 3, "start_temperature": 50, "end_temperature": 1.5}
     | {"cooling_effort": 100, "mean_removed": 3, "longest_string": 2, "split_rate": 1, "split_stop": 0.9}
     | {"blink_rate": 0.4, "rewire_rate": 0, "thorough_rate": 1, "ejections": 0},
-    lambda seed: KINDS["capacity"](70, seed): {"reheat": 9, "elite": 1, "offspring": 1, "partition_share": 0},
+    lambda seed: KINDS["capacity"](70, seed): {
+        "cross_rate": 0,
+        "reheat": 9,
+        "elite": 1,
+        "offspring": 1,
+        "partition_share": 0,
+    },
     lambda seed: mixed(40, seed, ["prizes"]): {"nearest": 1},
     lambda seed: support.with_vehicle(KINDS["capacity"](70, seed), capacity=150): {"pressure": 999},
     small_fleet: {"fleet_share": 0},

@@ -30,8 +30,19 @@ from tests import support
 )
 def test_many_membranes_do_not_cut_a_plan_into_cells_of_few_routes(customers, routes, membranes, cells):
     row = rows.encode((0, stops) for stops in np.array_split(np.arange(2, 2 + customers), routes))
-    inner = InnerMembranes(run=None, count=membranes, moves=None, fleet=None)
+    inner = InnerMembranes(run=support.run_for(KINDS["windows"](5, 1)), count=membranes, moves=None, fleet=None)
     assert inner.cells_for(Candidate(row), membranes) == cells
+
+
+def test_a_cooling_that_resamples_replaces_its_worst_plan_by_its_best():
+    run = support.run_for(KINDS["capacity"](20, 1))
+    inner, plan = first_plan(run, MembraneParameters())
+    cooling = Cooling(inner, [plan] * 3, 1.0, (1.0, 1.0), lambda *_: None, resamplings=1.0)
+    cooling.epochs()
+    run.advance(run.iteration_limit // 2)
+    plans = [replace(plan, cost=cost) for cost in (2.0, 3.0, 1.0)]
+    cooling.absorb([Outcome(each, each, 1, nobody()) for each in plans])
+    assert [epoch.plan.cost for epoch in cooling.epochs()] == [2.0, 1.0, 1.0]
 
 
 def test_a_cooling_that_stays_partial_goes_back_to_its_last_whole_plan():

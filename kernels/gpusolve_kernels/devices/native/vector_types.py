@@ -153,6 +153,12 @@ def _where(call: Call) -> ir.Value:
     return call.builder.select(call.values[0], call.vector(1, call.answer), call.vector(2, call.answer))
 
 
+def _square_root(call: Call) -> ir.Value:
+    [values] = call.values
+    kind = ir.FunctionType(values.type, [values.type])
+    return call.builder.call(cgutils.get_or_insert_function(call.builder.module, kind, "llvm.sqrt.v8f32"), [values])
+
+
 def _anywhere(call: Call) -> ir.Value:
     bits = call.builder.bitcast(call.values[0], ir.IntType(WIDTH))
     return call.builder.icmp_unsigned("!=", bits, bits.type(0))
@@ -187,6 +193,7 @@ def teach() -> None:
     _define(vectors.filled, lambda value: VectorType(value), _fill, types.Number)
     _define(vectors.counting, lambda first: VectorType(types.int32), _counting, index)
     _define(vectors.where, lambda mask, a, b: _shared_type(a, b), _where, VectorType, types.Any, types.Any)
+    _define(vectors.square_root, lambda values: values, _square_root, VectorType)
     _define(vectors.first_true, lambda mask: types.intp, _first_true, VectorType)
     _define(vectors.anywhere, lambda mask: types.boolean, _anywhere, VectorType)
     _define(
