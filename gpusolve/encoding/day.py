@@ -10,43 +10,14 @@ from gpusolve.encoding import orders
 from gpusolve.encoding.batteries import battery_fields
 from gpusolve.encoding.loads import Loads
 from gpusolve.model import day_rules as rules
-from gpusolve.model.fields import Unchecked, end_of
-from gpusolve.model.places import Customer, Place
-from gpusolve.model.terms import Terms
+from gpusolve.model.fields import Unchecked
+from gpusolve.model.places import Place
 from gpusolve.verify.atlas import Atlas
-from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import columns
 
-NO_STOP_LIMIT = 1 << 40
-
 CARGO = {rules.PICKUPS, rules.SHIPMENTS, rules.RELOADS}
 TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING, rules.TRAFFIC, rules.RIDES}
-
-
-def _or_infinity(limit: float | None) -> float:
-    return math.inf if limit is None else limit
-
-
-def _set_vehicle(record: VehicleType, atlas: Atlas, terms: Terms, node_of: Mapping[str, int], origin: float) -> None:
-    vehicle = terms.vehicle
-    done = [isinstance(atlas.places[name], Customer) for name in vehicle.done]
-    record.done = sum(done)
-    record.resumes_at_depot = bool(done) and not done[-1]
-    record.leaves_by = record.opens if done else math.inf
-    record.max_stops = NO_STOP_LIMIT if vehicle.max_stops is None else vehicle.max_stops
-    record.max_distance = _or_infinity(vehicle.max_distance)
-    record.max_driving = _or_infinity(vehicle.max_driving)
-    record.slowness = 1 / vehicle.speed_factor
-    record.per_driving, record.per_work = terms.tariff or (0.0, 0.0)
-    record.fixed_cost += record.per_work * sum(rule.duration for rule in vehicle.breaks)
-    record.has_tolls = terms.roads.costs is not None
-    hours = terms.reload_depot.window
-    record.reloads = vehicle.reloads
-    record.reload_depot = node_of[terms.reload_depot.id]
-    record.reload_time = vehicle.reload_time
-    record.reload_opens = max(hours[0] - origin, 0.0) if hours else 0.0
-    record.reload_closes = end_of(hours) - origin
 
 
 def _break_fields(atlas: Atlas, loads: Loads, origin: float) -> Unchecked:
@@ -95,8 +66,6 @@ def with_day_rules(
     instance = atlas.instance
     used = set(atlas.rules)
     vehicles = columns(problem.vehicles)
-    for index, terms in enumerate(atlas.terms.values()):
-        _set_vehicle(problem.vehicles[index], atlas, terms, node_of, origin)
     kinds, vehicles["kind"] = np.unique([vehicle.kind for vehicle in instance.vehicles], return_inverse=True)
     vehicles["breaks"] = [len(vehicle.breaks) for vehicle in instance.vehicles]
     vehicles["first_break"] = np.cumsum(vehicles["breaks"]) - vehicles["breaks"]

@@ -1,20 +1,32 @@
-"""Vehicle types as kernel records: hours, paces and the objective's rates."""
+"""Vehicle types as kernel records: hours, limits, reloads, paces and the objective's rates."""
 
 import math
+from collections.abc import Mapping
 
+from gpusolve.model.fields import end_of
 from gpusolve.model.instance import Instance
 from gpusolve.model.terms import Terms, ideal_pace, speed_rates
 from gpusolve.model.vehicles import FuelRates
 from gpusolve_kernels.basis.problem import VehicleType
 
+NO_STOP_LIMIT = 1 << 40
+
+
+def _or_infinity(limit: float | None) -> float:
+    return math.inf if limit is None else limit
+
 
 def set_limits(record: VehicleType, instance: Instance, terms: Terms, origin: float) -> None:
     customers = instance.customers
-    count = terms.vehicle.count
+    vehicle = terms.vehicle
+    count = vehicle.count
     record.count = len(customers) if count is None else min(count, len(customers))
     record.opens = terms.opens - origin
     record.closes = terms.closes - origin
     record.max_duration = terms.max_duration
+    record.max_stops = NO_STOP_LIMIT if vehicle.max_stops is None else vehicle.max_stops
+    record.max_distance = _or_infinity(vehicle.max_distance)
+    record.max_driving = _or_infinity(vehicle.max_driving)
     record.tank = terms.tank
     record.tank_in_litres = terms.tank_in_litres
     record.capacity = terms.capacity
@@ -23,7 +35,25 @@ def set_limits(record: VehicleType, instance: Instance, terms: Terms, origin: fl
         record.capacity = 1e3 * (sum(each.demand for each in customers) + sum(each.deviation for each in customers) + 1)
 
 
+def set_reloads(record: VehicleType, terms: Terms, depot_nodes: Mapping[str, int], origin: float) -> None:
+    hours = terms.reload_depot.window
+    record.reloads = terms.vehicle.reloads
+    record.reload_depot = depot_nodes[terms.reload_depot.id]
+    record.reload_time = terms.vehicle.reload_time
+    record.reload_opens = max(hours[0] - origin, 0.0) if hours else 0.0
+    record.reload_closes = end_of(hours) - origin
+
+
+def set_progress(record: VehicleType, terms: Terms, depot_nodes: Mapping[str, int]) -> None:
+    """Record the stops that it has done. If there are any, it has left at its opening, which must be set already."""
+    at_depots = [name in depot_nodes for name in terms.vehicle.done]
+    record.done = at_depots.count(False)
+    record.resumes_at_depot = bool(at_depots) and at_depots[-1]
+    record.leaves_by = record.opens if at_depots else math.inf
+
+
 def set_paces(record: VehicleType, instance: Instance, terms: Terms) -> None:
+    record.slowness = 1 / terms.vehicle.speed_factor
     record.top_pace, record.cruise_pace, record.slow_pace = terms.paces
     record.start_pace = record.cruise_pace
     record.paid_from_opening = instance.prices.paid_from == "opening"
@@ -48,6 +78,9 @@ def _moving_litres(fuel: FuelRates, pace: float) -> float:
 def set_costs(record: VehicleType, terms: Terms) -> None:
     """The paces must be set already."""
     record.fixed_cost, record.per_litre, record.per_second, record.per_distance = terms.counted
+    record.per_driving, record.per_work = terms.tariff or (0.0, 0.0)
+    record.fixed_cost += record.per_work * sum(rule.duration for rule in terms.vehicle.breaks)
+    record.has_tolls = terms.roads.costs is not None
     record.cruise_rate = record.least_rate = record.per_distance
     fuel = terms.fuel
     if fuel is not None:

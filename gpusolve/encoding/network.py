@@ -77,6 +77,8 @@ class Network:
             record.start = node_of[terms.start.id] if terms.start else OPEN_END
             record.end = node_of[terms.end.id] if terms.end else OPEN_END
             fleet.set_limits(record, self.instance, terms, self.origin)
+            fleet.set_reloads(record, terms, node_of, self.origin)
+            fleet.set_progress(record, terms, node_of)
             fleet.set_paces(record, self.instance, terms)
             fleet.set_costs(record, terms)
         return records

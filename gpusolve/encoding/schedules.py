@@ -1,26 +1,39 @@
 """Filling in the departures and speeds that routes leave open. What they give is kept, whether or not it is allowed."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, repeat
+from itertools import accumulate, chain, pairwise, repeat
+from typing import NamedTuple
 
 import numpy as np
 
 from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import punctual_departures, with_stations
-from gpusolve.encoding.timetables import Timed, timed
 from gpusolve.model.bulk import uncollected
-from gpusolve.model.result import Plan, Route, Stop
-from gpusolve.model.vehicles import KMH_PER_MPS
+from gpusolve.model.result import Plan, Rest, Route, Stop
+from gpusolve.model.vehicles import KMH_PER_MPS, Vehicle
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.problem import TICK_S
-from gpusolve_kernels.records import Floats, Integers
-from gpusolve_kernels.vectorised.legs import Routes, unpack
-from gpusolve_kernels.vectorised.scoring import Timetable, timetable
+from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.pricing.days import ANY_LEG, Planned
+from gpusolve_kernels.records import Floats, IntegerMatrix, Integers, columns, table
+from gpusolve_kernels.schedule.breaks import SPARE_GATES
+from gpusolve_kernels.schedule.speeds import Gate
 
-BATCH_ENTRIES = 100_000
+BATCH_ROUTES = 20_000
+WORTH_COMPILING = 50_000  # Fewer legs take less time in plain Python than their kernel takes to compile.
+
+
+class Timetable(NamedTuple):
+    """Of one route, with an entry for each leg."""
+
+    departure: float  # On the kernels' clock.
+    speeds_kmh: Sequence[float | None]
+    charges_kwh: Sequence[float | None]
+    breaks_taken: Sequence[int]  # On that leg and before it.
 
 
 def _punctual(network: Network, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
@@ -29,36 +42,63 @@ def _punctual(network: Network, itineraries: Sequence[Itinerary]) -> list[Itiner
     return [replace(each, departure=time) if each.departure is None else each for each, time in zip(itineraries, best)]
 
 
-def _given_speeds(routes: Routes, itineraries: Sequence[Itinerary]) -> Floats:
-    """[route, position], and NaN where there is none."""
-    speeds = np.full(routes.length.shape, np.nan)
-    for line, each in zip(speeds, itineraries):
-        line[1 : 1 + len(each.speeds_kmh)] = np.array(each.speeds_kmh, float)
-    return speeds
+def _along_legs(given: Sequence[Sequence[float | None]], starts: Sequence[int]) -> Floats:
+    """The values of all routes, leg by leg, and NaN where there is none."""
+    values = np.full(starts[-1], math.nan)
+    for start, each in zip(starts, given):
+        if each:
+            values[start : start + len(each)] = np.array(each, float)
+    return values
 
 
-def _timetable(network: Network, routes: Routes, itineraries: Sequence[Itinerary], speeds: Floats) -> Timetable:
-    """A leg with a given speed becomes a fixed time of no length, and the others are made to fit."""
-    has_road = np.isfinite(routes.length)
-    length = np.where(has_road, routes.length, 0.0)
-    least = np.where(has_road, routes.least, 0.0)
-    is_given = ~np.isnan(speeds) & (length > 0)
-    least[is_given] = KMH_PER_MPS * length[is_given] / speeds[is_given]
-    length[is_given] = 0.0
+def _break_legs(network: Network, itineraries: Sequence[Itinerary]) -> IntegerMatrix:
+    """[route, break]: the leg on which each is given."""
+    most = max(len(terms.vehicle.breaks) for terms in network.terms)
+    legs = np.full((len(itineraries), max(most, 1)), ANY_LEG, np.int32)
+    for line, each in zip(legs, itineraries):
+        for number, rule in enumerate(network.terms[each.vehicle].vehicle.breaks):
+            if rule.name in each.breaks:
+                line[number] = each.breaks[rule.name].after
+    return legs
+
+
+def _timetables(network: Network, itineraries: Sequence[Itinerary]) -> Iterator[Timetable]:
+    """Each route's timetable, from the kernel that prices routes for the search."""
+    metric = network.instance.units == "metric"
+    legs = [len(each.stops) + 1 for each in itineraries]
+    starts = [0, *accumulate(legs)]
+    given_kmh = _along_legs([each.speeds_kmh for each in itineraries if metric], starts)
+    records = table(Planned, starts[-1])
+    planned = columns(records)
+    planned["speed"] = given_kmh / KMH_PER_MPS
+    planned["kwh"] = _along_legs([each.charges_kwh for each in itineraries], starts)
     departures = np.array([each.departure for each in itineraries], float) - network.origin
-    leaves_as_given = ~np.isnan(departures)
-    routes.vehicle["opens"][leaves_as_given] = departures[leaves_as_given]
-    everyone = np.ones(len(itineraries), bool)
-    return timetable(network.problem, routes._replace(length=length, least=least), everyone, leaves_as_given)
+    gates = table(Gate, max(legs) + 1 + SPARE_GATES)
 
-
-def _all_speeds(routes: Routes, seconds: Floats, given: Floats) -> Floats:
-    """NaN where a leg has no speed. One of no length shows the cruise speed."""
+    launcher = launchers.time_routes
+    kernel = launcher if starts[-1] > WORTH_COMPILING else launcher.without_waiting(network.problem.features)
     with np.errstate(divide="ignore", invalid="ignore"):
-        moving = KMH_PER_MPS * routes.length / seconds
-        standing = KMH_PER_MPS / routes.of_vehicle("cruise_pace")
-    found = np.where(routes.length > 0, moving, standing)
-    return np.where(np.isnan(given), np.where(np.isfinite(found), found, np.nan), given)
+        kernel(network.problem, row_of(itineraries), departures, records, _break_legs(network, itineraries), gates)
+
+    found_kmh = KMH_PER_MPS * planned["speed"] if metric else given_kmh
+    speeds = _or_none(np.where(np.isnan(given_kmh), found_kmh, given_kmh))
+    charges = _or_none(planned["kwh"])
+    breaks = planned["breaks"].tolist()
+    for departure, (start, end) in zip(departures.tolist(), pairwise(starts)):
+        yield Timetable(departure, speeds[start:end], charges[start:end], breaks[start:end])
+
+
+def _or_none(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def _rests(vehicle: Vehicle, itinerary: Itinerary, taken: Sequence[int]) -> tuple[Rest, ...]:
+    """The vehicle's breaks, in the order in which they are taken."""
+    rests = [
+        itinerary.breaks.get(rule.name, Rest(name=rule.name, after=bisect_right(taken, number)))
+        for number, rule in enumerate(vehicle.breaks)
+    ]
+    return tuple(sorted(rests, key=lambda rest: rest.after))
 
 
 def _departure(network: Network, itinerary: Itinerary, best: float) -> float:
@@ -69,59 +109,35 @@ def _departure(network: Network, itinerary: Itinerary, best: float) -> float:
     return network.origin + best
 
 
-def _route(network: Network, itinerary: Itinerary, times: Timed) -> Route:
+def _route(network: Network, itinerary: Itinerary, times: Timetable) -> Route:
     terms = network.terms[itinerary.vehicle]
     names = [network.places[node].id for node in itinerary.stops]
     if terms.end is not None:
         names.append(terms.end.id)
     forced_windows = chain(itinerary.forced, repeat(None))
-    charges = chain(times.charges_kwh, repeat(None))
     return Route(
         vehicle=terms.vehicle.name,
         depot=terms.start.id if terms.start else None,
         departure=_departure(network, itinerary, times.departure),
-        breaks=times.breaks or None,
+        breaks=_rests(terms.vehicle, itinerary, times.breaks_taken) or None,
         stops=tuple(
-            Stop(id=name, speed_kmh=None if math.isnan(speed) else speed, forced=forced, charge_kwh=charge)
-            for name, speed, forced, charge in zip(names, times.speeds_kmh, forced_windows, charges)
+            Stop(id=name, speed_kmh=speed, forced=forced, charge_kwh=charge)
+            for name, speed, forced, charge in zip(names, times.speeds_kmh, forced_windows, times.charges_kwh)
         ),
     )
 
 
 def _scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route, ...]:
-    if network.problem.has_day_rules:
-        return tuple(_route(network, each, timed(network, each)) for each in itineraries)
     if network.instance.has_soft_windows and any(each.departure is None for each in itineraries):
         itineraries = _punctual(network, itineraries)
-    routes = unpack(network.problem, rows.stack([row_of(itineraries)]))
-    metric = network.instance.units == "metric"
-    speeds = _given_speeds(routes, itineraries if metric else ())
-    times = _timetable(network, routes, itineraries, speeds)
-    if metric:
-        speeds = _all_speeds(routes, times.seconds, speeds)
-    return tuple(
-        _route(network, each, Timed(departure, line[1 : len(each.stops) + 2].tolist()))
-        for each, departure, line in zip(itineraries, times.departure.tolist(), speeds)
-    )
-
-
-def _batches(itineraries: Sequence[Itinerary]) -> Iterator[Sequence[Itinerary]]:
-    """A batch's arrays have a line for each route, as long as its longest."""
-    first = longest = 0
-    for index, each in enumerate(itineraries):
-        longest = max(longest, len(each.stops))
-        if index > first and (index + 1 - first) * longest > BATCH_ENTRIES:
-            yield itineraries[first:index]
-            first = index
-            longest = len(each.stops)
-    if itineraries:
-        yield itineraries[first:]
+    return tuple(_route(network, *each) for each in zip(itineraries, _timetables(network, itineraries)))
 
 
 @uncollected()
 def scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route, ...]:
     """Complete routes, for `verify` to judge."""
-    return tuple(route for batch in _batches(itineraries) for route in _scheduled(network, batch))
+    batches = (itineraries[first : first + BATCH_ROUTES] for first in range(0, len(itineraries), BATCH_ROUTES))
+    return tuple(route for batch in batches for route in _scheduled(network, batch))
 
 
 def plan_of(network: Network, row: Integers, departures: Floats | None = None) -> Plan:

@@ -64,7 +64,7 @@ def test_routes_get_the_same_timetables_in_batches(monkeypatch):
     instance = gpusolve.generate(100)
     routes = support.ids(support.solve(instance, 0))
     whole = gpusolve.check(instance, routes)
-    monkeypatch.setattr(schedules, "BATCH_ENTRIES", 25)
+    monkeypatch.setattr(schedules, "BATCH_ROUTES", 3)
     batched = gpusolve.check(instance, routes)
     assert support.ids(batched) == routes
     assert [route.totals.cost for route in batched.routes] == pytest.approx([each.totals.cost for each in whole.routes])

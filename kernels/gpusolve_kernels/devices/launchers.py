@@ -55,7 +55,7 @@ group_routes = CORE.launcher(bisection.group_routes)
 price_sequences = CORE.launcher(pricing.price_sequences)
 add_stations = CORE.launcher(refuelling.add_stations)
 find_misses = CORE.launcher(misses.find_misses)
-time_route = DAYS.launcher(days.time_route)
+time_routes = CORE.launcher(days.time_routes)
 walk_on = PAPERS.launcher(adaptive.walk_on)
 insert_greedily = PAPERS.launcher(refuelled.insert_greedily)
 pseudo_greedy = PAPERS.launcher(refuelled.pseudo_greedy)
@@ -99,7 +99,7 @@ def _also_for_days(*launchers: Launcher[..., object]) -> None:
 
 
 _also_for_days(anneal_routes, measure_legs, find_neighbours, price_sequences, add_stations, find_misses)
-_also_for_days(connect, group_routes, score_rows.on_cpu, inspect_rows.on_cpu)
+_also_for_days(time_routes, connect, group_routes, score_rows.on_cpu, inspect_rows.on_cpu)
 
 
 def _also_checked(*launchers: Launcher[..., object]) -> None:
@@ -107,7 +107,7 @@ def _also_checked(*launchers: Launcher[..., object]) -> None:
         launcher.checked = CHECKED.launcher(launcher.function)
 
 
-_also_checked(anneal_routes, price_sequences, add_stations, find_misses, time_route)
+_also_checked(anneal_routes, price_sequences, add_stations, find_misses, time_routes)
 
 
 def libraries_for(problem: Problem) -> list[Library]:

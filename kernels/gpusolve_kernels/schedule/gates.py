@@ -38,15 +38,17 @@ def load_trips(problem: BareProblem, gates: Table[Gate], last: int) -> None:
         release = -math.inf
         has_begun = first == 0  # A vehicle's own opening allows for the time now.
         while not is_depot(problem, gates[end].node):
-            order = problem.orders[gates[end].node]
             load += problem.nodes[gates[end].node].demand
-            release = larger(release, order.release)
-            has_begun |= order.is_done
+            if problem.has_releases:
+                order = problem.orders[gates[end].node]
+                release = larger(release, order.release)
+                has_begun |= order.is_done
             end += 1
         gates[first].release = release if has_begun else larger(release, problem.now)
         for index in range(first + 1, end + 1):
             gates[index].load = load
-            load += problem.orders[gates[index].node].gain
+            node = gates[index].node
+            load += problem.orders[node].gain if problem.has_cargo else -problem.nodes[node].demand
         first = end
 
 

@@ -35,7 +35,7 @@ def _starts(windows: Windows, departure: Floats, seconds: Floats) -> Floats:
     return elapsed + np.maximum(np.maximum.accumulate(windows.ready - elapsed, axis=1), departure[:, None])
 
 
-def timetable(problem: Problem, routes: Routes, wanted: Mask, leaves_at_opening: Mask | bool = False) -> Timetable:
+def timetable(problem: Problem, routes: Routes, wanted: Mask) -> Timetable:
     """Optimal for the `wanted` routes that can be on time. The others go at top speed, and wait least."""
     vehicle = routes.vehicle
     service = np.cumsum(node_values(problem, "service", routes.path), axis=1)
@@ -43,7 +43,6 @@ def timetable(problem: Problem, routes: Routes, wanted: Mask, leaves_at_opening:
     ready = np.where(routes.is_stop, node_values(problem, "ready", routes.path) - earlier, -np.inf)
     due = np.where(routes.is_stop, node_values(problem, "due", routes.path), np.inf) - earlier
     ready[:, 0] = vehicle["opens"]
-    due[:, 0] = np.where(leaves_at_opening, vehicle["opens"], np.inf)
     seconds = np.maximum(routes.length * routes.of_vehicle("top_pace"), routes.least)
     elapsed = np.cumsum(seconds, axis=1)
     unhurried = (ready - elapsed).max(axis=1)
