@@ -1,7 +1,7 @@
 """The table of the day's rules in docs/rules.md, from the one that refuses what does not combine."""
 
 from gpusolve.algorithms.catalogue import ALGORITHMS
-from gpusolve.model.day_rules import RULES
+from gpusolve.model.rules import RULES
 
 
 def table() -> str:

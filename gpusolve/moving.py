@@ -13,7 +13,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer
 from gpusolve.model.result import Plan, Result, Route, Stop
 from gpusolve.verify.atlas import Atlas
-from gpusolve.verify.rules import breaches_of
+from gpusolve.verify.rules import violations_of
 from gpusolve.verify.structure import outline
 from gpusolve.verify.timeline import drive_route
 from gpusolve.verify.totals import objective_of, totals_of
@@ -47,7 +47,7 @@ def _rank(network: Network, route: Route) -> tuple[int, float]:
     """Its broken rules, and its cost."""
     [scheduled] = completed(network, Plan(routes=(route,))).routes
     drive = drive_route(network.atlas, scheduled)
-    return len(breaches_of(drive)), objective_of(network.instance.objective, totals_of(drive))
+    return len(violations_of(drive)), objective_of(network.instance.objective, totals_of(drive))
 
 
 def _worth_trying(network: Network, body: Sequence[str], name: str, positions: range) -> Sequence[int]:

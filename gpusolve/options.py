@@ -7,7 +7,7 @@ from numbers import Integral
 from gpusolve.algorithms.default.parameters import MANY_ITERATIONS
 from gpusolve.algorithms.parameters import Parameters
 from gpusolve.encoding.network import Network
-from gpusolve.model import day_rules
+from gpusolve.model import rules
 from gpusolve.model.checks import is_number
 from gpusolve.model.errors import InputError
 
@@ -19,7 +19,7 @@ TIMED_ENCODING = 20_000  # Customers. With fewer, the time of encoding is that o
 FRONT_PLANS = 30
 FRONT_S_PER_STOP = 1e-4  # To judge a plan of a front on its first samples.
 SLOWER = 3  # An iteration under most of the day's rules takes about this many times as long,
-QUICK_RULES = {day_rules.OPTIONAL, day_rules.SKILLS, day_rules.OTHER_ENDS, day_rules.BATTERIES}  # but not under these.
+QUICK_RULES = {rules.OPTIONAL, rules.SKILLS, rules.OTHER_ENDS, rules.BATTERIES}  # but not under these.
 
 
 def require_whole(name: str, value: int | None, low: int, high: float) -> None:

@@ -13,7 +13,7 @@ import gpusolve
 from bench import combinations
 from gpusolve.algorithms.catalogue import ALGORITHMS
 from gpusolve.formats.settings import Settings
-from gpusolve.model.day_rules import RULES
+from gpusolve.model.rules import RULES
 from tests.support import EXAMPLES, ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 from gpusolve.algorithms.parameters import Parameters
 from gpusolve.membranes.run import Run
-from gpusolve.model.day_rules import RULES, rules_of
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
+from gpusolve.model.rules import RULES, rules_of
 from gpusolve.runtime.errors import SolverWarning
 
 DEFAULT = "membrane"

@@ -8,7 +8,7 @@ import numpy as np
 from gpusolve.encoding.itinerary import Itinerary
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.schedules import scheduled
-from gpusolve.verify.rules import breaches_of
+from gpusolve.verify.rules import violations_of
 from gpusolve.verify.timeline import drive_route
 from gpusolve.verify.totals import objective_of, totals_of
 from gpusolve_kernels.records import Floats, Longs
@@ -19,14 +19,14 @@ SHORTAGE = 1.5  # A vehicle too many is a little worse than one route that break
 def _costs(network: Network, choices: Sequence[Sequence[Itinerary]]) -> tuple[Floats, float]:
     """[route, vehicle type] as `verify` judges each, and the price in them of breaking a rule."""
     costs = np.full((len(choices), len(network.terms)), np.inf)
-    breaches = np.zeros(costs.shape)
+    violations = np.zeros(costs.shape)
     for index, options in enumerate(choices):
         for option, route in zip(options, scheduled(network, options)):
             drive = drive_route(network.atlas, route)
             costs[index, option.vehicle] = objective_of(network.instance.objective, totals_of(drive))
-            breaches[index, option.vehicle] = len(breaches_of(drive))
+            violations[index, option.vehicle] = len(violations_of(drive))
     price = 4 * (1 + np.where(np.isfinite(costs), costs, 0.0).max(axis=1).sum())
-    return costs + price * np.where(breaches > 0, 2 - 1 / np.maximum(breaches, 1), 0.0), price
+    return costs + price * np.where(violations > 0, 2 - 1 / np.maximum(violations, 1), 0.0), price
 
 
 def _assigned(costs: Floats, counts: Floats, shortage: float) -> Longs:

@@ -10,12 +10,12 @@ from typing import get_args
 import numpy as np
 
 from gpusolve.encoding import fleet, geometry
-from gpusolve.encoding.day import with_day_rules
 from gpusolve.encoding.legs import with_legs
 from gpusolve.encoding.loads import encode_loads
 from gpusolve.encoding.namesakes import Namesakes
 from gpusolve.encoding.nodes import coordinates_of, encode_nodes
 from gpusolve.encoding.orders import lacks
+from gpusolve.encoding.rules import with_rules
 from gpusolve.encoding.shortcuts import has_shortcuts
 from gpusolve.encoding.stations import has_close_stations, has_few_stations
 from gpusolve.encoding.traffic import with_traffic
@@ -56,7 +56,7 @@ class Network:
         self.loads = encode_loads(self.atlas, self.places)
         problem = self._without_legs()
         if self.atlas.rules:
-            problem = with_day_rules(problem, self.atlas, self.places, self.node_of, self.loads, self.origin)
+            problem = with_rules(problem, self.atlas, self.places, self.node_of, self.loads, self.origin)
         self.problem = with_legs(problem, instance, self.places)
         if instance.traffic is not None:
             self.problem = with_traffic(self.problem, instance, self.places, self.origin)

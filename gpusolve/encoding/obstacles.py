@@ -7,7 +7,7 @@ from gpusolve.encoding.network import Network
 from gpusolve.encoding.reach import no_place
 from gpusolve.encoding.schedules import scheduled
 from gpusolve.encoding.sequences import LABELS
-from gpusolve.verify.rules import breaches_of
+from gpusolve.verify.rules import violations_of
 from gpusolve.verify.timeline import drive_route
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.halting import HURRY, is_halted
@@ -42,10 +42,10 @@ def _if_it_fits(network: Network, order: int, cost: float) -> str:
 
 def _broken(network: Network, itinerary: Itinerary, who: str) -> str:
     [route] = scheduled(network, [itinerary])
-    breaches = breaches_of(drive_route(network.atlas, route))
-    breaches = [breach for breach in breaches if breach.rule != "range"] or breaches  # The route lacks its stations.
-    rules = " and ".join(dict.fromkeys(f"'{breach.rule}'" for breach in breaches))
-    return f"the rule {rules} prevents it: at best, {who} then {breaches[0].message}" if breaches else ""
+    violations = violations_of(drive_route(network.atlas, route))
+    violations = [each for each in violations if each.rule != "range"] or violations  # The route lacks its stations.
+    rules = " and ".join(dict.fromkeys(f"'{violation.rule}'" for violation in violations))
+    return f"the rule {rules} prevents it: at best, {who} then {violations[0].message}" if violations else ""
 
 
 def _candidates(network: Network, row: Integers) -> list[Integers]:

@@ -9,9 +9,9 @@ import numpy as np
 
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import HaltedError, prices_alone
-from gpusolve.model.day_rules import BATTERIES, OPTIONAL, SKILLS, TRAFFIC
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer
+from gpusolve.model.rules import BATTERIES, OPTIONAL, SKILLS, TRAFFIC
 from gpusolve.model.words import Words
 from gpusolve.verify.timeline import exceeds
 from gpusolve_kernels.basis.halting import HURRY, is_halted

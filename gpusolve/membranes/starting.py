@@ -17,7 +17,7 @@ from gpusolve.model.result import Plan, Result
 from gpusolve.runtime.halting import may_build_slowly
 from gpusolve.verify.expectation import Sampling
 from gpusolve.verify.judge import judge
-from gpusolve.verify.rules import Tally
+from gpusolve.verify.tally import Tally
 from gpusolve.verify.timeline import drive_route
 from gpusolve_kernels import rows
 from gpusolve_kernels.records import Integers

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpusolve.model.contents import Contents
-from gpusolve.model.day_rules import RULES, rules_of
 from gpusolve.model.errors import Fault
+from gpusolve.model.rules import RULES, rules_of
 
 MOST_LOADS = 10_000
 

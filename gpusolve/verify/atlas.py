@@ -4,12 +4,12 @@ import functools
 import math
 from typing import NamedTuple
 
-from gpusolve.model.day_rules import rules_of
 from gpusolve.model.fields import Matrix
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import dimensions_of
 from gpusolve.model.orders import Orders
 from gpusolve.model.places import Place
+from gpusolve.model.rules import rules_of
 from gpusolve.model.terms import Terms, terms_of
 from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve.model.words import Words

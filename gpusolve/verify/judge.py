@@ -11,9 +11,9 @@ from gpusolve.model.places import Customer
 from gpusolve.model.result import Plan, Route, Totals, Unserved
 from gpusolve.verify.atlas import Atlas
 from gpusolve.verify.expectation import Expected, Sampling, expect
-from gpusolve.verify.rules import Tally
 from gpusolve.verify.stops import rests_of, stops_of
 from gpusolve.verify.structure import faults_of, gaps_of
+from gpusolve.verify.tally import Tally
 from gpusolve.verify.timeline import Drive, drive_route
 from gpusolve.verify.totals import objective_of, totals_of
 

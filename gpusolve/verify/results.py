@@ -5,11 +5,11 @@ from dataclasses import replace
 from statistics import fmean
 
 from gpusolve.model.bulk import uncollected
-from gpusolve.model.day_rules import rules_of
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.result import Coordinates, Plan, Result, Site
+from gpusolve.model.rules import rules_of
 from gpusolve.model.words import Words
 from gpusolve.verify.assumptions import assumed, reused
 from gpusolve.verify.conventions import describe

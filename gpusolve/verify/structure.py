@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from gpusolve.model.checks import is_number
-from gpusolve.model.day_rules import RELOADS
 from gpusolve.model.errors import Fault, suggest
 from gpusolve.model.places import Depot, Station
 from gpusolve.model.result import Plan, Route, Stop
+from gpusolve.model.rules import RELOADS
 from gpusolve.model.terms import Terms
 from gpusolve.verify.atlas import Atlas
 

@@ -9,7 +9,7 @@ from gpusolve.formats.sense.points import Points, apart, on_earth
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Matrix
 from gpusolve.model.travel import DETOUR_FACTOR
-from gpusolve.model.validation import FASTEST_ROAD_MPS
+from gpusolve.model.validation.settings import FASTEST_ROAD_MPS
 from gpusolve.model.vehicles import KMH_PER_MPS
 
 SNAP_M = 2000.0  # How far a router may move a place to reach a road.

@@ -18,11 +18,11 @@ from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer, Place
 from gpusolve.model.result import Result
 from gpusolve.verify.atlas import Atlas
-from gpusolve.verify.breach import Breach
-from gpusolve.verify.rules import breaches_of
+from gpusolve.verify.rules import violations_of
 from gpusolve.verify.structure import faults_of, gaps_of
 from gpusolve.verify.timeline import Drive, Pause, Visit, drive_route, exceeds
 from gpusolve.verify.totals import objective_of, totals_of
+from gpusolve.verify.violation import RouteViolation
 
 CAUSES = {"skill": "skills", "shipment": "precedence", "break load": "max_load"}
 AT_EACH_STEP = ("capacity", "volume", "stops", "distance", "driving", "break")  # The judge names these once a route.
@@ -45,10 +45,10 @@ def _located(place: Place) -> Unchecked:
     return {name: value for name, value in (("location", point), ("location_index", row)) if value is not None}
 
 
-def _violation(breach: Breach) -> Unchecked:
-    if breach.seconds is None:
-        return {"cause": CAUSES.get(breach.rule, breach.rule)}
-    return {"cause": "delay" if breach.seconds > 0 else "lead_time", "duration": round(abs(breach.seconds))}
+def _violation(violation: RouteViolation) -> Unchecked:
+    if violation.seconds is None:
+        return {"cause": CAUSES.get(violation.rule, violation.rule)}
+    return {"cause": "delay" if violation.seconds > 0 else "lead_time", "duration": round(abs(violation.seconds))}
 
 
 def _merged(violations: Sequence[Unchecked]) -> list[Unchecked]:
@@ -126,7 +126,7 @@ class _Steps:
     def __init__(self, answer: _Answer, drive: Drive) -> None:
         self.answer = answer
         self.drive = drive
-        self.breaches = [each for each in breaches_of(drive) if each.rule not in AT_EACH_STEP]
+        self.violations = [each for each in violations_of(drive) if each.rule not in AT_EACH_STEP]
         self.served: set[str] = set()
         self.left = _floor(drive.departure)
         self.seconds = 0
@@ -145,7 +145,7 @@ class _Steps:
         return [{"cause": cause} for cause, is_passed in passed.items() if is_passed]
 
     def _of_task(self, customer: Customer) -> list[Unchecked]:
-        """What VROOM reports of a task, beyond the judge's breaches."""
+        """What VROOM reports of a task, beyond the judge's violations."""
         most = self.drive.terms.vehicle.max_stops
         dropoff = self.answer.atlas.orders.dropoffs.get(customer.id)
         self.served.add(customer.id)
@@ -155,8 +155,8 @@ class _Steps:
         }
         return [{"cause": cause} for cause, is_passed in passed.items() if is_passed]
 
-    def _add(self, step: Unchecked, breaches: Sequence[Breach]) -> Unchecked:
-        return step | {"violations": _merged([*map(_violation, breaches), *step["violations"]])}
+    def _add(self, step: Unchecked, violations: Sequence[RouteViolation]) -> Unchecked:
+        return step | {"violations": _merged([*map(_violation, violations), *step["violations"]])}
 
     def _step(self, head: Unchecked, times: tuple[float, float], work: tuple[float, float], leg: int) -> Unchecked:
         """`times` are its arrival and start, `work` its set-up and service, and `leg` the one whose load it shows."""
@@ -187,7 +187,7 @@ class _Steps:
         head = {"type": "break", "id": own_id(rule.name)} | (
             {"description": rule.description} if rule.description else {}
         )
-        own = [each for each in self.breaches if each.rule.startswith("break ") and each.id == rule.name]
+        own = [each for each in self.violations if each.rule.startswith("break ") and each.id == rule.name]
         return self._add(self._step(head, (arrival, pause.start), (0.0, rule.duration), pause.leg), own)
 
     def _stop(self, leg: int, visit: Visit) -> Unchecked:
@@ -197,7 +197,7 @@ class _Steps:
             head = self.answer.task(place)
             head |= {"job": head["id"]}
         work = (visit.setup, visit.end - visit.start - visit.setup)
-        own = [each for each in self.breaches if each.id == place.id and not each.rule.startswith("break ")]
+        own = [each for each in self.violations if each.id == place.id and not each.rule.startswith("break ")]
         step = self._step(head, (visit.arrival, visit.start), work, leg + 1)
         step["violations"] += self._of_task(place) if isinstance(place, Customer) else []
         return self._add(step, own)
@@ -206,7 +206,7 @@ class _Steps:
         drive = self.drive
         terms = drive.terms
         visits = drive.visits
-        of_route = [each for each in self.breaches if each.id is None]
+        of_route = [each for each in self.violations if each.id is None]
         at_start = [each for each in of_route if each.rule == "opening"]
         start = self._step({"type": "start", **_located(terms.start or visits[0].place)}, (0.0, 0.0), (0.0, 0.0), 0)
         steps = [self._add(start, at_start)]

@@ -2,7 +2,7 @@
 
 from gpusolve.encoding.itinerary import Itinerary
 from gpusolve.encoding.schedules import scheduled
-from gpusolve.verify.rules import breaches_of
+from gpusolve.verify.rules import violations_of
 from gpusolve.verify.timeline import drive_route
 from gpusolve.verify.totals import objective_of, totals_of
 
@@ -11,7 +11,7 @@ def judged(network, vehicle, stops):
     """The judge's cost of one route, and the rules that it breaks."""
     [route] = scheduled(network, [Itinerary(vehicle, stops)])
     drive = drive_route(network.atlas, route)
-    return objective_of(network.instance.objective, totals_of(drive)), breaches_of(drive)
+    return objective_of(network.instance.objective, totals_of(drive)), violations_of(drive)
 
 
 def random_routes(network, generator, count):

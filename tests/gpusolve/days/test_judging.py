@@ -1,14 +1,15 @@
-"""Each of the day's rules, broken and kept by hand."""
+"""Each rule of a route, broken and kept by hand."""
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import gpusolve
 from bench.mixes import mixed
-from gpusolve import Break, Plan, Profile, Rest, Route, Stop
+from gpusolve import Break, Plan, Profile, Rest, Route, Station, Stop, Travel
 from gpusolve.algorithms.catalogue import ALGORITHMS, DEFAULT
-from gpusolve.verify import day_rules
+from gpusolve.verify import rules
 from tests.gpusolve.days.street import HOUR, VAN, at, street
 from tests.support import refusal, solve
 
@@ -16,6 +17,8 @@ A, B = at(10, "A", demand=100), at(20, "B", demand=100)
 LUNCH = Break(name="lunch", duration=1800, windows=[(12 * HOUR, 12.5 * HOUR)])
 SHIPMENT = [at(10, "A"), replace(B, picked_up_at="A")]
 MORNING = {"shift": (8 * HOUR, None)}
+CHARGER = Station(id="plug", x=5000, y=0, charging_kw=50)
+ONE_WAY = Travel(distances=np.where(np.tri(4, k=-1) * [0, 0, 1, 0], np.inf, 1000 * (1 - np.eye(4))))
 
 
 def route(names, departure=None, vehicle="van", **others):
@@ -24,6 +27,13 @@ def route(names, departure=None, vehicle="van", **others):
 
 # The rule that is broken, an instance, and a route that keeps the rule and one that breaks it.
 CASES = [
+    ("road", replace(street([A, B]), travel=ONE_WAY), route("A B"), route("B A")),
+    ("speed", street([A]), route("A"), Route(stops=(Stop(id="A", speed_kmh=200.0),))),
+    ("range", street([A, B], range=30_000), route("A"), route("B")),
+    ("station", replace(street([A], range=90_000), stations=[CHARGER]), route("A"), route("A plug")),
+    ("opening", street([A], **MORNING), route("A", 8 * HOUR), route("A", 7 * HOUR)),
+    ("duration", street([A, B], max_duration=1500), route("A"), route("B")),
+    ("excluded", street([A, replace(B, excluded="on holiday")]), route("A"), route("A B")),
     ("capacity", street([replace(A, pickup=950), B]), route("B A"), route("A B")),
     (
         "capacity",
@@ -89,9 +99,10 @@ def test_a_broken_rule_is_named(rule, instance, keeping, breaking):
     assert ({each.rule for each in broken.violations}, broken.feasible) == ({rule}, False)
 
 
-def test_every_rule_has_a_way_to_be_broken():
-    """`breaks` and `limits` have three each, and two of these rules are older."""
-    assert len({case[0] for case in CASES}) == len(day_rules.ROUTE_RULES) + 2 + 2 + 2
+@pytest.mark.parametrize("rule", rules.ROUTE_RULES, ids=lambda rule: rule.__name__)
+def test_every_rule_has_a_way_to_be_broken(rule, monkeypatch):
+    monkeypatch.setattr(rules, "ROUTE_RULES", [rule])
+    assert any(gpusolve.check(instance, Plan(routes=(breaking,))).violations for _, instance, _, breaking in CASES)
 
 
 def test_fuel_follows_the_weight_on_board():

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from gpusolve import Customer
-from gpusolve.model.validation import _place, is_plainly_valid
+from gpusolve.model.validation.places import is_plainly_valid, problems_of_place
 
 ODD_NUMBERS = [-1.0, -1, 0, 91.0, -91.0, 181.0, 2e13, math.nan, math.inf, -math.inf, True, "5", None]
 ODD_VALUES = {
@@ -26,6 +26,6 @@ def test_it_passes_the_usual_customer_and_no_wrong_one(axes, name):
     usual = Customer(id="a", demand=5.0, window=(10.0, 20.0), **dict.fromkeys(axes, 8.5))
     assert is_plainly_valid(usual, axes)
     customers = [replace(usual, **{name: value}) for value in ODD_VALUES[name]]
-    wrong = [customer for customer in customers if list(_place(customer, axes, True))]
+    wrong = [customer for customer in customers if list(problems_of_place(customer, axes, True))]
     assert wrong
     assert [customer for customer in wrong if is_plainly_valid(customer, axes)] == []

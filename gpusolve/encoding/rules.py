@@ -9,7 +9,7 @@ import numpy as np
 from gpusolve.encoding import orders
 from gpusolve.encoding.batteries import battery_fields
 from gpusolve.encoding.loads import Loads
-from gpusolve.model import day_rules as rules
+from gpusolve.model import rules
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Place
 from gpusolve.verify.atlas import Atlas
@@ -59,7 +59,7 @@ def _flags(problem: Problem, atlas: Atlas) -> Unchecked:
     }
 
 
-def with_day_rules(
+def with_rules(
     problem: Problem, atlas: Atlas, places: Sequence[Place], node_of: Mapping[str, int], loads: Loads, origin: float
 ) -> Problem:
     """This also fills in the rest of the problem's own records."""

@@ -1,4 +1,4 @@
-"""The day's rules: all that goes beyond one delivery in one window. This table says which an instance uses."""
+"""The rules that an instance may use, by name: the fields that turn each on, and what it does not combine with."""
 
 from collections.abc import Callable, Sequence
 from operator import attrgetter
@@ -61,8 +61,13 @@ RULES = {
 
 
 # A customer's fields for any of them, and for named dimensions.
-day_fields = attrgetter("amounts", *(name for rule in RULES.values() for name in rule.customer_fields))
-PLAIN_CUSTOMER = day_fields(Customer)
+_rule_fields = attrgetter("amounts", *(name for rule in RULES.values() for name in rule.customer_fields))
+_DEFAULTS = _rule_fields(Customer)
+
+
+def has_rule_fields(customer: Customer) -> bool:
+    """Whether any is set. Most customers of a large instance have none, and are passed over quickly."""
+    return bool(_rule_fields(customer) != _DEFAULTS)
 
 
 def _is_set(owners: Sequence[object], kind: type, name: str) -> bool:
@@ -71,7 +76,7 @@ def _is_set(owners: Sequence[object], kind: type, name: str) -> bool:
 
 
 def rules_of(instance: Contents) -> list[str]:
-    customers = [customer for customer in instance.customers if day_fields(customer) != PLAIN_CUSTOMER]
+    customers = list(filter(has_rule_fields, instance.customers))
     return [
         name
         for name, rule in RULES.items()

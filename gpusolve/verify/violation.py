@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Breach(NamedTuple):
+class RouteViolation(NamedTuple):
     rule: str
     message: str  # Follows the words "route 3".
     id: str | None = None

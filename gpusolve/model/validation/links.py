@@ -1,4 +1,4 @@
-"""What makes the day's rules valid, in an instance whose basics are."""
+"""What one part of an instance may say of another: shipments, promises, depots, profiles and dimensions."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
@@ -6,21 +6,14 @@ from collections.abc import Collection, Iterator, Mapping
 from gpusolve.model import limits
 from gpusolve.model.checks import (
     Problems,
-    check_amounts,
-    check_matrix,
-    check_names,
     check_table,
-    check_whole,
     check_windows,
     is_number,
 )
 from gpusolve.model.contents import Contents
-from gpusolve.model.day_rules import PLAIN_CUSTOMER, day_fields
-from gpusolve.model.errors import Fault, suggest
+from gpusolve.model.errors import suggest
 from gpusolve.model.loads import DIMENSIONS, dimensions_of
 from gpusolve.model.places import Customer
-from gpusolve.model.result import Route
-from gpusolve.model.travel import MATRICES, Profile
 from gpusolve.model.vehicles import Break, Vehicle
 
 
@@ -28,19 +21,6 @@ def _unknown(names: Collection[str], known: Collection[str], what: str) -> Itera
     for name in names:
         if name not in known:
             yield f"{what} {name!r}" + (f"; {suggest(str(name), known)}" if 0 < len(known) < 1000 else "")
-
-
-def _customer_fields(customer: Customer, metric: bool) -> Problems:
-    yield from check_amounts(customer, ("pickup", "pickup_volume", "prize", "release", "setup"))
-    yield from check_amounts(customer, ("max_ride",), positive=True)
-    yield from check_table(customer, "amounts", "pickup_amounts", "service_by_kind", "setup_by_kind")
-    yield from check_whole(customer, "priority", limits.PRIORITY)
-    yield from check_names(customer, "skills")
-    yield from check_windows(customer.windows, metric)
-    if customer.windows and customer.window:
-        yield "windows", "give either this or window, not both"
-    if not isinstance(customer.picked_up_at, str | None):
-        yield "picked_up_at", f"must be an id, as text, not {customer.picked_up_at!r}"
 
 
 def _break(rest: Break, metric: bool, dimensions: Collection[str]) -> Iterator[str]:
@@ -54,26 +34,8 @@ def _break(rest: Break, metric: bool, dimensions: Collection[str]) -> Iterator[s
     yield from (f"{rest.name}, {name}: {problem}" for name, problem in problems)
 
 
-def _vehicle_fields(vehicle: Vehicle, metric: bool) -> Problems:
-    yield from check_amounts(vehicle, ("reload_time", "max_distance", "max_driving", "cost_per_distance"))
-    yield from check_amounts(vehicle, ("cost_per_driving_hour", "cost_per_service_hour"))
-    yield from check_amounts(vehicle, ("speed_factor",), positive=True)
-    yield from check_table(vehicle, "capacities")
-    yield from check_whole(vehicle, "reloads", limits.RELOADS)
-    yield from check_whole(vehicle, "max_stops")
-    yield from check_names(vehicle, "skills", "done", "promised")
-    if not (isinstance(vehicle.breaks, tuple) and all(isinstance(each, Break) for each in vehicle.breaks)):
-        yield "breaks", "must hold only Break objects"
-    if not (isinstance(vehicle.numbers, tuple) and all(type(each) is int and each > 0 for each in vehicle.numbers)):
-        yield "numbers", f"must be whole numbers from 1, not {vehicle.numbers!r:.60}"
-    if metric and vehicle.cost_per_distance != 1:
-        yield "cost_per_distance", "is for units that are not metric; set cost_per_km"
-    if vehicle.open and vehicle.end is not None:
-        yield "end", "is given, but the route is open"
-
-
-class _Links:
-    """Checks of what one part of an instance says of another."""
+class Links:
+    """Checks for an instance in which each field is valid on its own."""
 
     def __init__(self, instance: Contents) -> None:
         self.instance = instance
@@ -147,50 +109,3 @@ class _Links:
         names = [dimension.name for dimension in self.dimensions]
         yield from (("breaks", problem) for rest in vehicle.breaks for problem in _break(rest, self.metric, names))
         yield from self._promises(vehicle)
-
-
-def _profile(instance: Contents, profile: Profile) -> Problems:
-    ids = [place.id for place in instance.places]
-    for name in MATRICES:
-        if (matrix := getattr(profile, name)) is not None:
-            yield from check_matrix(matrix, name, ids)
-    if profile.durations is not None and instance.travel.durations is None:
-        yield "durations", "are given, so the instance's travel needs durations too"
-
-
-def _of_instance(instance: Contents) -> Iterator[Fault]:
-    if instance.now is not None and not (is_number(instance.now) and instance.now >= 0):
-        yield Fault(f"must be a time, zero or more, not {instance.now!r}", field="now")
-    if not all(isinstance(route, Route) for route in instance.routes):
-        yield Fault("must hold only Route objects", field="routes")
-    for name, profile in (instance.profiles or {}).items():
-        if not isinstance(profile, Profile):
-            yield Fault("must hold only Profile objects", field="profiles")
-        else:
-            yield from (Fault(problem, f"profiles.{name}", field) for field, problem in _profile(instance, profile))
-
-
-def _customer_faults(index: int, customer: Customer, problems: Problems) -> Iterator[Fault]:
-    where = f"customers[{index}] (id {customer.id})"
-    return (Fault(problem, where, name, "customers", index) for name, problem in problems)
-
-
-def _vehicle_faults(index: int, vehicle: Vehicle, problems: Problems) -> Iterator[Fault]:
-    where = f"vehicles[{index}] ({vehicle.name})"
-    return (Fault(problem, where, name, "vehicles", index) for name, problem in problems)
-
-
-def day_faults(instance: Contents) -> list[Fault]:
-    """The links between fields are checked only once each field is right on its own."""
-    metric = instance.units == "metric"
-    customers = [each for each in enumerate(instance.customers) if day_fields(each[1]) != PLAIN_CUSTOMER]
-    vehicles = list(enumerate(instance.vehicles))
-    faults = list(_of_instance(instance))
-    faults += [fault for at, each in customers for fault in _customer_faults(at, each, _customer_fields(each, metric))]
-    faults += [fault for at, each in vehicles for fault in _vehicle_faults(at, each, _vehicle_fields(each, metric))]
-    if faults:
-        return faults
-    links = _Links(instance)
-    limits.at_most(len(links.dimensions), limits.DIMENSIONS, "dimensions of load")
-    faults += [fault for at, each in customers for fault in _customer_faults(at, each, links.of_customer(each))]
-    return faults + [fault for at, each in vehicles for fault in _vehicle_faults(at, each, links.of_vehicle(each))]

@@ -1,0 +1,56 @@
+"""Rules on who serves whom: skills, exclusions, and what is promised or done."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from gpusolve.model.places import Depot, Station
+from gpusolve.verify.timeline import Drive, exceeds
+from gpusolve.verify.violation import RouteViolation
+
+
+def skills(drive: Drive) -> Iterator[RouteViolation]:
+    for customer in drive.customers:
+        if lacking := [skill for skill in customer.skills if skill not in drive.terms.vehicle.skills]:
+            yield RouteViolation("skill", f"serves {customer.id} without the skill {' or '.join(lacking)}", customer.id)
+
+
+def exclusions(drive: Drive) -> Iterator[RouteViolation]:
+    for customer in drive.customers:
+        if customer.excluded:
+            yield RouteViolation(
+                "excluded", f"serves {customer.id}, who is not to be served: {customer.excluded}", customer.id
+            )
+
+
+def promises(drive: Drive) -> Iterator[RouteViolation]:
+    """A promised stop that is in no route is a required customer left out, and no violation here."""
+    vehicle = drive.terms.vehicle
+    orders = drive.atlas.orders
+    promised_to = orders.promised_to
+    for customer in drive.customers:
+        if promised_to.get(customer.id, vehicle) is not vehicle:
+            owner = promised_to[customer.id].name
+            yield RouteViolation("promise", f"serves {customer.id}, who is promised to '{owner}'", customer.id)
+    for trip in drive.trips:
+        if not any(customer.id in orders.done for customer in trip):
+            for name in (customer.id for customer in trip if customer.id in orders.aboard):
+                yield RouteViolation("promise", f"reloads before it serves {name}, whose goods are on board", name)
+    turns = {name: turn for turn, name in enumerate((*vehicle.done, *vehicle.promised))}
+    for before, after in pairwise(customer.id for customer in drive.customers if customer.id in turns):
+        if turns[after] < turns[before]:
+            yield RouteViolation("promise", f"serves {after} after {before}, against the promised order", after)
+
+
+def history(drive: Drive) -> Iterator[RouteViolation]:
+    """The route begins as it was driven."""
+    terms = drive.terms
+    if not terms.vehicle.done:
+        return
+    time = drive.atlas.words.time
+    if exceeds(drive.departure - terms.opens, 0.0):
+        yield RouteViolation("done", f"leaves at {time(drive.departure)}, but has left at {time(terms.opens)}")
+    places = [visit.place for visit in drive.visits if not isinstance(visit.place, Station)]
+    for name, place in zip(terms.vehicle.done, places):
+        if place.id != name and not (isinstance(place, Depot) and isinstance(drive.atlas.places[name], Depot)):
+            yield RouteViolation("done", f"goes to {place.id} where it has gone to {name}", place.id)
+            return

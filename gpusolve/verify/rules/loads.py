@@ -1,0 +1,61 @@
+"""Rules on what a vehicle carries: capacities, shipments, backhauls and reloads."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from gpusolve.model.fields import end_of
+from gpusolve.model.loads import WEIGHT
+from gpusolve.verify.timeline import Drive, exceeds
+from gpusolve.verify.violation import RouteViolation
+
+
+def capacities(drive: Drive) -> Iterator[RouteViolation]:
+    words = drive.atlas.words
+    restocks = drive.atlas.is_uncertain and drive.atlas.instance.recourse == "restock"
+    for dimension, along in zip(drive.atlas.dimensions, drive.loads):
+        amount = max(along)
+        limit = dimension.limit(drive.terms.vehicle, words.metric)
+        if exceeds(amount, limit) and not (restocks and dimension is WEIGHT):
+            amounts = {"amount": words.amount(amount, dimension), "limit": words.amount(limit, dimension)}
+            yield RouteViolation(dimension.rule, dimension.overloaded.format(**amounts))
+
+
+def shipments(drive: Drive) -> Iterator[RouteViolation]:
+    orders = drive.atlas.orders
+    for trip in drive.trips:
+        turn = {customer.id: position for position, customer in enumerate(trip)}
+        for name, position in turn.items():
+            pickup = orders.pickups.get(name)
+            dropoff = orders.dropoffs.get(name)
+            if pickup is not None and turn.get(pickup.id, position) >= position:
+                yield RouteViolation("shipment", f"delivers to {name} without first picking up at {pickup.id}", name)
+            if dropoff is not None and dropoff.id not in turn:
+                yield RouteViolation(
+                    "shipment", f"picks up at {name}, and does not deliver to {dropoff.id} on that trip", name
+                )
+
+
+def backhauls(drive: Drive) -> Iterator[RouteViolation]:
+    for trip in drive.trips:
+        if trip and trip[0].backhaul:
+            yield RouteViolation("backhaul", f"begins a trip with the backhaul {trip[0].id}", trip[0].id)
+        for before, after in pairwise(trip):
+            if before.backhaul and not after.backhaul:
+                yield RouteViolation("backhaul", f"serves {after.id} after the backhaul {before.id}", after.id)
+
+
+def reloads(drive: Drive) -> Iterator[RouteViolation]:
+    terms = drive.terms
+    time = drive.atlas.words.time
+    if len(drive.reloads) > terms.vehicle.reloads:
+        yield RouteViolation(
+            "reloads", f"reloads {len(drive.reloads)} times, and may do so {terms.vehicle.reloads} times"
+        )
+    closes = end_of(terms.reload_depot.window)
+    for visit in drive.reloads:
+        name = visit.place.id
+        if visit.place is not terms.reload_depot:
+            yield RouteViolation("reloads", f"reloads at {name}, and not at {terms.reload_depot.id}", name)
+        elif exceeds(visit.start, closes - drive.departure):
+            message = f"reloads at {time(drive.departure + visit.start)}, after the closing at {time(closes)}"
+            yield RouteViolation("closing", message, name)

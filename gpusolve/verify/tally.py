@@ -1,0 +1,47 @@
+"""The rules of a whole plan: each customer is served once, and the fleet is large enough."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+from gpusolve.model.result import Violation
+from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.rules import violations_of
+from gpusolve.verify.timeline import Drive
+
+
+class Tally:
+    """What the rules of a whole plan need to know of its drives, so that no drive has to be kept."""
+
+    def __init__(self, atlas: Atlas) -> None:
+        self.atlas = atlas
+        self.visits: Counter[str] = Counter()  # By customer.
+        self.routes: Counter[str] = Counter()  # By vehicle type.
+        self._of_routes: list[Violation] = []
+
+    def add(self, drive: Drive) -> None:
+        self.visits.update([customer.id for customer in drive.customers])
+        self.routes[drive.terms.vehicle.name] += 1
+        number = self.routes.total()
+        self._of_routes += [
+            Violation(rule=violation.rule, message=f"route {number} {violation.message}", route=number, id=violation.id)
+            for violation in violations_of(drive)
+        ]
+
+    def violations(self) -> tuple[Violation, ...]:
+        return (*self._of_routes, *(violation for rule in PLAN_RULES for violation in rule(self)))
+
+
+def repeats(tally: Tally) -> Iterator[Violation]:
+    for name, visits in tally.visits.items():
+        if visits > 1:
+            yield Violation(rule="repeat", message=f"customer {name} is served {visits} times", id=name)
+
+
+def fleet(tally: Tally) -> Iterator[Violation]:
+    for name, used in tally.routes.items():
+        count = tally.atlas.terms[name].vehicle.count
+        if count is not None and used > count:
+            yield Violation(rule="fleet", message=f"{used} routes need a '{name}', and there are {count}")
+
+
+PLAN_RULES: list[Callable[[Tally], Iterator[Violation]]] = [repeats, fleet]
