@@ -15,7 +15,7 @@ test: $(VENV)/installed-test
 
 wheel: $(VENV)/installed
 	rm -rf build/shipped
-	$(VENV)/bin/python -m gpusolve_kernels.devices.native.shipping build/shipped
+	$(VENV)/bin/python -m gpusolve_kernels.devices.shipping build/shipped
 	GPUSOLVE_SHIPPED=build/shipped $(VENV)/bin/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
 
 $(VENV)/bin/python:

@@ -31,7 +31,7 @@ from bench.kinds import KINDS
 from bench.quality import MATCH, files_of
 from gpusolve.algorithms.default.population import PopulationCooling
 from gpusolve.runtime.hardware import usable_cores
-from gpusolve_kernels.devices import cache
+from gpusolve_kernels.compiler import cache
 from gpusolve_kernels.devices.cuda.population import Look, Population
 
 ROOT = Path(__file__).parents[1]

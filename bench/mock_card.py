@@ -12,8 +12,8 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from unittest import mock
 
+from gpusolve_kernels.compiler.subprocesses import Abandon
 from gpusolve_kernels.cuda.layout import Limits
-from gpusolve_kernels.devices.apart import Abandon
 from gpusolve_kernels.devices.cuda import drivers, nvrtc
 from gpusolve_kernels.devices.cuda.builds import Target
 

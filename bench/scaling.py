@@ -13,7 +13,7 @@ from unittest import mock
 import gpusolve
 from bench.common import parser, print_table
 from gpusolve.runtime.executors import Threads
-from gpusolve_kernels.devices.native.launcher import Launcher, Library
+from gpusolve_kernels.compiler.launcher import Launcher, Library
 
 Rows = Iterator[dict[str, Any]]
 

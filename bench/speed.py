@@ -22,11 +22,11 @@ import gpusolve
 from bench.common import OUT, best_known, gap, parser, print_table
 from gpusolve.runtime.executors import Threads
 from gpusolve.timing.throughput import fastest, sample_plans
+from gpusolve_kernels.compiler.specialiser import specialise
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.native.specialiser import specialise
 from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.records import Floats, Integers
-from gpusolve_kernels.vectorised.scoring import NumpyScorer
+from gpusolve_kernels.scoring.vectorised.scoring import NumpyScorer
 
 Rows = Iterator[dict[str, Any]]
 COMMAND = [sys.executable, "-m", "gpusolve_cli"]

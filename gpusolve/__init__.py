@@ -7,9 +7,9 @@ if TYPE_CHECKING:
     from gpusolve.checking import check
     from gpusolve.comparing import Comparison, compare
     from gpusolve.formats.generated import generate
+    from gpusolve.formats.options.settings import input_files
     from gpusolve.formats.plans.reading import read_result
     from gpusolve.formats.reading import columns, read
-    from gpusolve.formats.settings import input_files
     from gpusolve.formats.sheets.overview import SheetColumn
     from gpusolve.model.errors import InputError, InputWarning, RoutingError
     from gpusolve.model.instance import Instance
@@ -93,7 +93,7 @@ _HOMES = {
     "model.errors": ("InputError", "InputWarning", "RoutingError"),
     "model.streets": ("Streets",),
     "streets.opening": ("prepare_streets",),
-    "formats.settings": ("input_files",),
+    "formats.options.settings": ("input_files",),
     "runtime.errors": ("DeviceError", "NoKernelsError", "SolverWarning"),
     "formats.plans.reading": ("read_result",),
     "formats.reading": ("columns", "read"),

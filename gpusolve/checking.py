@@ -7,7 +7,7 @@ from typing import cast
 
 from gpusolve.encoding.given import as_steps, completed
 from gpusolve.encoding.network import Network
-from gpusolve.formats.files import about
+from gpusolve.formats.io.files import about
 from gpusolve.formats.plans.reading import GivenPlan, read_plan
 from gpusolve.model.contents import Objective
 from gpusolve.model.errors import InputError

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpusolve.algorithms import catalogue
-from gpusolve.formats.files import PathLike, write_file
+from gpusolve.formats.io.files import PathLike, write_file
 from gpusolve.formats.plans.stop_list import as_text
 from gpusolve.intervals import difference
 from gpusolve.model.errors import InputError

@@ -20,7 +20,7 @@ from gpusolve.checking import check
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.obstacles import obstacles
 from gpusolve.encoding.reach import no_place, unreachable
-from gpusolve.formats.files import PathLike
+from gpusolve.formats.io.files import PathLike
 from gpusolve.formats.plans.reading import GivenPlan, read_plan
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.reporting import result_of
@@ -48,10 +48,10 @@ from gpusolve.runtime.signals import interruptible
 from gpusolve.streets.tracing import traced
 from gpusolve.verify.expectation import FRESH_SAMPLES, Sampling
 from gpusolve.verify.judge import Reason
+from gpusolve_kernels.compiler.specialiser import Specialiser
+from gpusolve_kernels.compiler.subprocesses import AbandonedError
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.apart import AbandonedError
 from gpusolve_kernels.devices.cuda.drivers import GpuError
-from gpusolve_kernels.devices.native.specialiser import Specialiser
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -7,10 +7,9 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from gpusolve_kernels.devices import cache
+from gpusolve_kernels.compiler import cache, machine, process
+from gpusolve_kernels.compiler.launcher import Library
 from gpusolve_kernels.devices.launchers import CHECKED, LIBRARIES
-from gpusolve_kernels.devices.native import machine, process
-from gpusolve_kernels.devices.native.launcher import Library
 
 ALL = {"days": LIBRARIES["days"], CHECKED.name: CHECKED} | LIBRARIES  # The slowest first.
 

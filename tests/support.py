@@ -24,7 +24,7 @@ from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.executors import Threads
 from gpusolve_kernels import rows
-from gpusolve_kernels.vectorised.scoring import NumpyScorer
+from gpusolve_kernels.scoring.vectorised.scoring import NumpyScorer
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"

@@ -12,7 +12,7 @@ import pytest
 import gpusolve
 from bench import combinations
 from gpusolve.algorithms.catalogue import ALGORITHMS
-from gpusolve.formats.settings import Settings
+from gpusolve.formats.options.settings import Settings
 from gpusolve.model.rules import RULES
 from tests.support import EXAMPLES, ROOT, cli
 

@@ -7,7 +7,7 @@ import re
 import pytest
 
 from gpusolve_kernels.blocks import FEATURE, marked
-from gpusolve_kernels.devices import sources
+from gpusolve_kernels.compiler import sources
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.segments import rules
 from tests.support import ROOT
@@ -26,15 +26,16 @@ LAYERS = [
     "gpusolve.verify gpusolve.streets",
     "gpusolve.model",
     "gpusolve_kernels.devices",
+    "gpusolve_kernels.compiler",
     "gpusolve_kernels.cuda",
-    "gpusolve_kernels.papers gpusolve_kernels.vectorised",
+    "gpusolve_kernels.papers gpusolve_kernels.scoring",
     "gpusolve_kernels.sisr gpusolve_kernels.subproblems gpusolve_kernels.bisection",
     "gpusolve_kernels.pricing",
     "gpusolve_kernels.problem",
     "gpusolve_kernels.segments",
     "gpusolve_kernels.schedule",
     "gpusolve_kernels.basis",
-    "gpusolve_kernels.rows gpusolve_kernels.chance gpusolve_kernels.scores gpusolve_kernels.blocks",
+    "gpusolve_kernels.rows gpusolve_kernels.chance gpusolve_kernels.blocks",
     "gpusolve_kernels.lanes gpusolve_kernels.vectors gpusolve_kernels.hooks",
     "gpusolve_kernels.jit gpusolve_kernels.records",
 ]
@@ -136,7 +137,9 @@ def test_the_search_tests_no_flag_of_a_rule():
         assert read.isdisjoint(flags), module
 
 
-def test_only_the_devices_import_numba():
+def test_only_the_compiler_and_the_devices_import_numba():
     assert [
-        module for module in FILES if "numba" in IMPORTS[module] and not within(module, "gpusolve_kernels.devices")
+        module
+        for module in FILES
+        if "numba" in IMPORTS[module] and not within(module, "gpusolve_kernels.compiler", "gpusolve_kernels.devices")
     ] == []

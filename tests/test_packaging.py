@@ -13,8 +13,8 @@ import pytest
 
 import gpusolve
 from gpusolve_kernels import cuda
-from gpusolve_kernels.devices import cache, launchers
-from gpusolve_kernels.devices.native import machine, process
+from gpusolve_kernels.compiler import cache, machine, process
+from gpusolve_kernels.devices import launchers
 from tests.support import ROOT
 
 pytestmark = pytest.mark.skipif(
@@ -57,7 +57,7 @@ def generate_and_solve(folder, env, *options):
 
 
 def test_the_wheel_solves_without_compiling(tmp_path):
-    run(sys.executable, "-m", "gpusolve_kernels.devices.native.shipping", tmp_path / "shipped")
+    run(sys.executable, "-m", "gpusolve_kernels.devices.shipping", tmp_path / "shipped")
     shipping = os.environ | {"GPUSOLVE_SHIPPED": str(tmp_path / "shipped")}
     run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT, env=shipping)
     [wheel] = tmp_path.glob("*.whl")

@@ -19,10 +19,10 @@ from unittest import mock
 
 import numpy as np
 
+from gpusolve_kernels.compiler import cache, sources
+from gpusolve_kernels.compiler.subprocesses import Abandon
 from gpusolve_kernels.cuda import KERNELS, SOURCE
 from gpusolve_kernels.cuda.layout import Limits
-from gpusolve_kernels.devices import cache, sources
-from gpusolve_kernels.devices.apart import Abandon
 from gpusolve_kernels.devices.cuda.drivers import GpuError, Launch, Stopwatch
 from gpusolve_kernels.devices.cuda.simulator import SimulatedDriver
 from gpusolve_kernels.records import Bytes, Integers, address_of, aligned_bytes

@@ -11,7 +11,7 @@ from gpusolve.encoding.network import Network
 from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve_kernels.basis.problem import OPEN_END
 from gpusolve_kernels.records import Floats, columns
-from gpusolve_kernels.vectorised.legs import distances
+from gpusolve_kernels.scoring.vectorised.legs import distances
 
 Integers = NDArray[np.int64]
 Routes = list[list[int]]

@@ -7,8 +7,8 @@ import numpy as np
 from gpusolve_kernels.devices.subproblem import LARGEST_MATRIX, NEIGHBOURS, is_large
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Indices, Longs, columns
+from gpusolve_kernels.scoring.vectorised.legs import Nodes, distances, node_values
 from gpusolve_kernels.subproblems import LATENESS_WEIGHT, WAIT_WEIGHT
-from gpusolve_kernels.vectorised.legs import Nodes, distances, node_values
 
 FEW_NEIGHBOURS = 12  # Where cells find their own. These ignore windows.
 BLOCK_ROWS = 128

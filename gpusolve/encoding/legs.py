@@ -17,7 +17,7 @@ from gpusolve.model.travel import Profile
 from gpusolve_kernels.devices.subproblem import LARGEST_MATRIX
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Longs, columns
-from gpusolve_kernels.vectorised.legs import distances, rounded
+from gpusolve_kernels.scoring.vectorised.legs import distances, rounded
 
 NAMES = {"distance": "distances", "duration": "durations", "tolls": "costs"}  # In a problem, and in a profile.
 BLOCK_LEGS = 1 << 17

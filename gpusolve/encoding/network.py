@@ -31,8 +31,8 @@ from gpusolve_kernels.basis.problem import OPEN_END, VehicleType
 from gpusolve_kernels.devices.bridges import bridges_of
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Longs, Table, as_table, columns, table
+from gpusolve_kernels.scoring.vectorised.legs import distances
 from gpusolve_kernels.segments.narrowing import has_late_hours, may_wait
-from gpusolve_kernels.vectorised.legs import distances
 
 
 class Network:

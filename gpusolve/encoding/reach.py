@@ -17,7 +17,7 @@ from gpusolve.verify.timeline import exceeds
 from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.problem import OPEN_END
 from gpusolve_kernels.records import Floats, Integers, Mask, columns
-from gpusolve_kernels.vectorised.legs import Nodes, distances, legs_for
+from gpusolve_kernels.scoring.vectorised.legs import Nodes, distances, legs_for
 
 NAMED_TYPES = 4  # In one reason.
 MOST_FOR_DETOURS = 1500  # Places. Among more, nobody is proved out of range where a detour may help.

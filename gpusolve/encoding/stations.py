@@ -5,8 +5,8 @@ import numpy as np
 from gpusolve.model.instance import Instance
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import columns
+from gpusolve_kernels.scoring.vectorised.legs import distances
 from gpusolve_kernels.segments.narrowing import reach_of
-from gpusolve_kernels.vectorised.legs import distances
 
 FEW_CUSTOMERS = 6
 FEW_STATIONS = 4

@@ -1,1 +1,1 @@
-"""One module for each file format. `reading` tells them apart by content."""
+"""A folder for each family of file formats. `reading` tells them apart by content."""

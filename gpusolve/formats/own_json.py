@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import fields
 from operator import attrgetter
 
-from gpusolve.formats.documents import adapter, build_long, without_header
-from gpusolve.formats.dumping import json_parts, plain
+from gpusolve.formats.io.documents import adapter, build_long, without_header
+from gpusolve.formats.io.dumping import json_parts, plain
 from gpusolve.model import limits
 from gpusolve.model.contents import Contents
 from gpusolve.model.errors import Fault, InputError

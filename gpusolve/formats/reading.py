@@ -6,13 +6,16 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from gpusolve.formats import overrides, own_json
-from gpusolve.formats.advice import advise
+from gpusolve.formats import own_json
 from gpusolve.formats.benchmarks import cordeau, evrptw, green_vrp, mamut, prp, shipments, solomon, vrplib, vrplib_parts
-from gpusolve.formats.documents import parse_any_json
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.files import PathLike, about
-from gpusolve.formats.settings import Settings, gather
+from gpusolve.formats.io.documents import parse_any_json
+from gpusolve.formats.io.files import PathLike, about
+from gpusolve.formats.io.sources import Source, opened
+from gpusolve.formats.io.survey import require_small_json, require_small_table
+from gpusolve.formats.options import overrides
+from gpusolve.formats.options.advice import advise
+from gpusolve.formats.options.settings import Settings, gather
 from gpusolve.formats.sheets import frames, grid
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
@@ -20,8 +23,6 @@ from gpusolve.formats.sheets.header import TITLE_ROWS
 from gpusolve.formats.sheets.order_book import orders_header, read_orders
 from gpusolve.formats.sheets.overview import SheetColumn, overview_of
 from gpusolve.formats.sheets.workbooks.loading import is_workbook
-from gpusolve.formats.sources import Source, opened
-from gpusolve.formats.survey import require_small_json, require_small_table
 from gpusolve.formats.vroom import reading as vroom
 from gpusolve.formats.vroom.request import recognises as is_vroom
 from gpusolve.model import limits

@@ -17,7 +17,7 @@ from gpusolve_kernels.devices.device import Build
 from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Longs
-from gpusolve_kernels.scores import Outcomes, Scores
+from gpusolve_kernels.scoring.scores import Outcomes, Scores
 
 Stop = Callable[[], bool]
 

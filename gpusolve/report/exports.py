@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from gpusolve.formats import own_json
-from gpusolve.formats.files import PathLike, about, require_writable, write_file
+from gpusolve.formats.io.files import PathLike, about, require_writable, write_file
 from gpusolve.formats.plans import geojson, gpx, sol, stop_list
 from gpusolve.formats.vroom import answer
 from gpusolve.model.errors import InputError, suggest

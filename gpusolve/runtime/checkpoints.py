@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpusolve.formats.files import PathLike
+from gpusolve.formats.io.files import PathLike
 from gpusolve.model.errors import InputError
 from gpusolve.model.result import Result
 from gpusolve.report.exports import write

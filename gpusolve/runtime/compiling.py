@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 
 from gpusolve.runtime.clock import Clock
-from gpusolve_kernels.devices.native.launcher import Library
+from gpusolve_kernels.compiler.launcher import Library
 
 # With less time left, a specialised build might not be ready before the end. A busy core gives it a third of its time.
 LONG_RUN_S = 20.0

@@ -18,8 +18,8 @@ from gpusolve_kernels.devices.device import Device
 from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers
-from gpusolve_kernels.scores import Outcomes, Scorer, Scores
-from gpusolve_kernels.vectorised.scoring import NumpyScorer
+from gpusolve_kernels.scoring.scores import Outcomes, Scorer, Scores
+from gpusolve_kernels.scoring.vectorised.scoring import NumpyScorer
 
 # Under `auto`, the least seconds that a run must have left for Numba's kernels.
 WORTH_COMPILING_S = 120.0

@@ -1,7 +1,7 @@
 """What can go wrong in a run, through no fault of its input."""
 
 from gpusolve.model.result import Result
-from gpusolve_kernels.devices.apart import NoKernelsError
+from gpusolve_kernels.compiler.subprocesses import NoKernelsError
 
 __all__ = ["DeviceError", "NoKernelsError", "SolverWarning", "WorkersLostError"]
 

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import distributed
 
 from gpusolve.runtime.executors import GpuState, GpuWork, Outcome, Task, Work
-from gpusolve_kernels.devices import launchers, sources
+from gpusolve_kernels.compiler import sources
+from gpusolve_kernels.compiler.specialiser import Specialiser
+from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cuda import nvrtc
 from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.cuda.simulator import is_simulated
-from gpusolve_kernels.devices.native.specialiser import Specialiser
 from gpusolve_kernels.problem import Problem
 
 

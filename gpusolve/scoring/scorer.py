@@ -13,7 +13,7 @@ from gpusolve.encoding.given import itineraries_of
 from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.schedules import scheduled
-from gpusolve.formats.files import about
+from gpusolve.formats.io.files import about
 from gpusolve.formats.plans.reading import GivenPlan, read_plan
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError
@@ -23,13 +23,13 @@ from gpusolve.runtime.errors import DeviceError
 from gpusolve.runtime.hardware import usable_cores
 from gpusolve.scoring.tensors import Tensor, as_rows, lent, module_of, returned
 from gpusolve_kernels import rows as encoding
+from gpusolve_kernels.compiler.specialiser import WORTH_IT_S, specialise
+from gpusolve_kernels.compiler.subprocesses import CompilerError
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.apart import CompilerError
 from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.cuda.drivers import GpuError
 from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.device import Device, Replicated
-from gpusolve_kernels.devices.native.specialiser import WORTH_IT_S, specialise
 from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.records import Floats, Integers
 

@@ -12,10 +12,10 @@ from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.epoch import Epoch, search_epoch, set_up
 from gpusolve.timing.samples import NEVER_ABSENT, SamplePopulation
+from gpusolve_kernels.compiler.specialiser import specialise
 from gpusolve_kernels.cuda import COST_MARGIN
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cuda.gpu import Gpu
-from gpusolve_kernels.devices.native.specialiser import specialise
 
 LEAST_SECONDS = 0.2  # Of a timing.
 

@@ -22,15 +22,15 @@ from gpusolve.timing import paces
 from gpusolve.timing.paces import LEAST_SECONDS
 from gpusolve.timing.samples import sample_plan
 from gpusolve_kernels import rows as encoding
+from gpusolve_kernels.compiler.specialiser import specialise
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.cuda.drivers import GpuError
 from gpusolve_kernels.devices.cuda.gpu import Gpu
-from gpusolve_kernels.devices.native.specialiser import specialise
 from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.records import Floats, Integers
-from gpusolve_kernels.scores import Outcomes, Scorer, Scores
-from gpusolve_kernels.vectorised.scoring import NumpyScorer
+from gpusolve_kernels.scoring.scores import Outcomes, Scorer, Scores
+from gpusolve_kernels.scoring.vectorised.scoring import NumpyScorer
 
 KERNELS = ("green", "fixed-speed", "refuelling", "rsm-dsl", "search")
 SAMPLES = 32

@@ -1,7 +1,7 @@
 """Vectors: eight float32s, or four float64s, that a CPU works on with one instruction.
 
 A vector has the operators of a NumPy array, and a number beside it counts in every lane.
-These are the definitions in plain Python. `devices.native.vector_types` has those that are compiled.
+These are the definitions in plain Python. `compiler.vector_types` has those that are compiled.
 LLVM splits a vector for a processor with narrower registers, and the results are the same.
 
 Nothing checks an index. An array needs `WIDTH` entries from each index that is read or written.

@@ -21,8 +21,8 @@ from gpusolve.verify.timeline import ABSOLUTE_TOLERANCE
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.halting import HURRY, STOP
 from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.compiler.faults import KernelFault
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.native.faults import KernelFault
 from gpusolve_kernels.papers import jobs
 from gpusolve_kernels.pricing.sequences import memo_for
 from gpusolve_kernels.sisr.workspace import allocate

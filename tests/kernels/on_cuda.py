@@ -13,7 +13,7 @@ from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.cuda.simulator import is_simulated
 from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.rows import encode, stack
-from gpusolve_kernels.vectorised.scoring import NumpyScorer
+from gpusolve_kernels.scoring.vectorised.scoring import NumpyScorer
 from tests import support
 from tests.gpusolve.days.support import random_routes
 from tests.kernels import hand_worked

@@ -20,10 +20,10 @@ from bench.kinds import KINDS
 from gpusolve.encoding.network import Network
 from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.compiling import is_long
-from gpusolve_kernels.devices import apart, cache, launchers, sources
-from gpusolve_kernels.devices.apart import CompilerError
-from gpusolve_kernels.devices.native import machine, process, specialiser
-from gpusolve_kernels.devices.native.launcher import Library
+from gpusolve_kernels.compiler import cache, machine, process, sources, specialiser, subprocesses
+from gpusolve_kernels.compiler.launcher import Library
+from gpusolve_kernels.compiler.subprocesses import CompilerError
+from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.papers.linked_stops import LinkedPlan, allocate
 from tests import support
 from tests.compiling import bitcode_of
@@ -62,9 +62,9 @@ def test_a_library_is_named_after_its_own_source_alone():
     def modules(library):
         return {name.removeprefix("gpusolve_kernels.") for name in sources.modules_behind(library.modules)}
 
-    assert modules(launchers.SISR) >= {"sisr.anneal", "pricing.labels", "blocks", "devices.native.machine"}
-    assert modules(launchers.SISR).isdisjoint({"papers.moves", "cuda.layout", "devices.cache"})
-    assert modules(launchers.DAYS).isdisjoint({"papers.moves", "vectorised.scoring"})
+    assert modules(launchers.SISR) >= {"sisr.anneal", "pricing.labels", "blocks", "compiler.machine"}
+    assert modules(launchers.SISR).isdisjoint({"papers.moves", "cuda.layout", "compiler.cache"})
+    assert modules(launchers.DAYS).isdisjoint({"papers.moves", "scoring.vectorised.scoring"})
 
 
 @pytest.mark.usefixtures("libraries")
@@ -238,10 +238,10 @@ def test_kernels_that_cannot_be_compiled_are_one_line_with_the_versions(folder, 
 
 def test_the_compiler_reads_its_parents_pipe_elsewhere_than_on_standard_input(tmp_path, monkeypatch):
     """On Windows, loading SciPy would wait for ever behind that read."""
-    script = "import os; from gpusolve_kernels.devices.apart import serve; serve(lambda _: os.fstat(0).st_rdev)"
+    script = "import os; from gpusolve_kernels.compiler.subprocesses import serve; serve(lambda _: os.fstat(0).st_rdev)"
     (tmp_path / "asking.py").write_text(script)
     monkeypatch.syspath_prepend(tmp_path)
-    assert pickle.loads(apart.ask("asking", None, lambda: False)) == Path(os.devnull).stat().st_rdev
+    assert pickle.loads(subprocesses.ask("asking", None, lambda: False)) == Path(os.devnull).stat().st_rdev
 
 
 @pytest.mark.parametrize("wrong", [np.zeros((2, 2), np.float32), np.zeros(4), np.zeros((2, 4))[:, ::2], [[0.0]]])

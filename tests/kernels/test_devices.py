@@ -12,7 +12,7 @@ from gpusolve import Prices
 from gpusolve.encoding.network import Network
 from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.scorer import CompiledScorer
-from gpusolve_kernels.vectorised.scoring import NumpyScorer
+from gpusolve_kernels.scoring.vectorised.scoring import NumpyScorer
 from tests import support
 from tests.kernels import on_cuda
 

@@ -9,7 +9,7 @@ from gpusolve import Instance, Vehicle
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve_kernels.devices.scorer import CompiledScorer
-from gpusolve_kernels.vectorised.scoring import NumpyScorer
+from gpusolve_kernels.scoring.vectorised.scoring import NumpyScorer
 from tests import support
 from tests.kernels import hand_worked
 

@@ -26,8 +26,8 @@ from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.decomposition import decompose
 from gpusolve.membranes.epoch import Epoch, search_epoch, set_up
 from gpusolve_kernels import rows
+from gpusolve_kernels.compiler import machine
 from gpusolve_kernels.devices import launchers, subproblem
-from gpusolve_kernels.devices.native import machine
 from gpusolve_kernels.sisr.anneal import anneal_routes
 from tests import support
 from tests.kernels.trying import Trying

@@ -10,7 +10,7 @@ from gpusolve import Instance, Travel
 from gpusolve.encoding.network import Network
 from gpusolve_kernels import vectors
 from gpusolve_kernels.devices.scorer import CompiledScorer
-from gpusolve_kernels.pricing.lockstep import fits_lanes, score_together
+from gpusolve_kernels.scoring.lockstep import fits_lanes, score_together
 from tests import support
 
 SCANS = {"sums": np.add, "highest": np.maximum, "lowest": np.minimum}

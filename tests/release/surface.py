@@ -8,7 +8,7 @@ import typer.main
 
 import gpusolve
 from gpusolve.algorithms.catalogue import ALGORITHMS
-from gpusolve.formats.settings import Settings
+from gpusolve.formats.options.settings import Settings
 from gpusolve_cli.main import app
 
 PLAIN = (bool, int, float, str, type(None))

@@ -9,8 +9,8 @@ from gpusolve.membranes.epoch import Moves
 from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, columns
+from gpusolve_kernels.scoring.vectorised.legs import legs_for
 from gpusolve_kernels.sisr.plans import STEP_RANK
-from gpusolve_kernels.vectorised.legs import legs_for
 
 MANY_ITERATIONS = 10_000_000  # Under `auto`, a run of fewer leaves a GPU alone.
 MOST_STEPS = 2.0  # In the unit of temperature. A step leads to a near neighbour.

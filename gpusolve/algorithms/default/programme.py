@@ -23,7 +23,7 @@ from gpusolve.membranes.run import Run
 from gpusolve.membranes.starting import with_promises
 from gpusolve.membranes.sweeps import regions_for
 from gpusolve_kernels import rows
-from gpusolve_kernels.devices.apart import POLL_S
+from gpusolve_kernels.compiler.subprocesses import POLL_S
 from gpusolve_kernels.records import Longs, columns
 
 # Shares of the budget.

@@ -12,11 +12,11 @@ from gpusolve.membranes.residents import Samples
 from gpusolve.membranes.run import Run
 from gpusolve.runtime.executors import GpuWork, Outcome, Task
 from gpusolve_kernels import rows
-from gpusolve_kernels.devices.apart import POLL_S
+from gpusolve_kernels.compiler.subprocesses import POLL_S
 from gpusolve_kernels.devices.cuda.drivers import GpuError
 from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.records import Floats, Integers
-from gpusolve_kernels.scores import Outcomes, Scores
+from gpusolve_kernels.scoring.scores import Outcomes, Scores
 
 GRACE_S = 1.0  # For a batch that is under way when time is up.
 

@@ -9,10 +9,10 @@ from typing import Literal
 
 import numpy as np
 
-from gpusolve.formats.documents import build, parse_json
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.files import about
-from gpusolve.formats.sources import opened
+from gpusolve.formats.io.documents import build, parse_json
+from gpusolve.formats.io.files import about
+from gpusolve.formats.io.sources import opened
 from gpusolve.model import limits
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Matrix, Strict, Unchecked

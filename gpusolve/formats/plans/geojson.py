@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gpusolve.formats.dumping import json_parts, plain
+from gpusolve.formats.io.dumping import json_parts, plain
 from gpusolve.model.errors import InputError
 from gpusolve.model.result import Result, Site
 from gpusolve.model.streets import CREDIT

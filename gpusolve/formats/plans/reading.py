@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.formats import own_json
-from gpusolve.formats.documents import parse_json
-from gpusolve.formats.files import PathLike, about
+from gpusolve.formats.io.documents import parse_json
+from gpusolve.formats.io.files import PathLike, about
+from gpusolve.formats.io.sources import opened
 from gpusolve.formats.plans import sol, stop_rows
 from gpusolve.formats.plans.route_book import reading as route_book
 from gpusolve.formats.sheets import grid
 from gpusolve.formats.sheets.workbooks.loading import is_workbook
-from gpusolve.formats.sources import opened
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Plan, Result, Route, Stop

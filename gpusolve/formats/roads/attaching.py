@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.files import PathLike, about
+from gpusolve.formats.io.files import PathLike, about
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.roads.directions import mirror
 from gpusolve.formats.roads.matrices import Roads
 from gpusolve.formats.roads.reading import read_roads
 from gpusolve.formats.sense import legs
 from gpusolve.formats.sense.points import Points
-from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Matrix, Unchecked

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.roads.directions import is_half
 from gpusolve.formats.roads.matrices import QUANTITIES, UNITS, Roads, chosen_unit
 from gpusolve.formats.roads.streams import Floats, Record, Table
-from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets.cells import PADDING, Content, Row, trimmed
 from gpusolve.formats.sheets.header import Header
 from gpusolve.formats.sheets.numbers import as_text

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from gpusolve.formats.settings import Settings
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets.units import LENGTH, TIME
 from gpusolve.model.fields import Matrix
 

@@ -3,18 +3,18 @@
 import statistics
 from collections.abc import Sequence
 
-from gpusolve.formats.documents import parse_any_json
-from gpusolve.formats.files import PathLike
+from gpusolve.formats.io.documents import parse_any_json
+from gpusolve.formats.io.files import PathLike
+from gpusolve.formats.io.sources import opened
+from gpusolve.formats.io.survey import require_small_json
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.roads import lists, replies, squares
 from gpusolve.formats.roads.matrices import Roads
 from gpusolve.formats.roads.streams import Table
-from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.header import Header, find_header
 from gpusolve.formats.sheets.numbers import as_text
-from gpusolve.formats.sources import opened
-from gpusolve.formats.survey import require_small_json
 from gpusolve.model.errors import InputError
 
 WIDEST_LIST = 20

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.roads import google
 from gpusolve.formats.roads.matrices import NOT_SQUARE, QUANTITIES, UNITS, Roads, chosen_unit, from_square
-from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets.units import LENGTH
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Matrix, Unchecked

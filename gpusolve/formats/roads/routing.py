@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from gpusolve.formats.draft import Draft
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sense import snapping
 from gpusolve.formats.sense.points import Points
-from gpusolve.formats.settings import Settings
 from gpusolve.model import limits
 from gpusolve.model.errors import Fault, InputError, RoutingError
 from gpusolve.model.streets import CREDIT, RoadProfile, Streets, is_url

@@ -6,11 +6,11 @@ A VROOM request's own matrices rule over streets, which give only what those lac
 from dataclasses import replace
 
 from gpusolve.formats.draft import Draft
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.roads.attaching import attach
 from gpusolve.formats.roads.lorries import Sources, fit_to_lorries
 from gpusolve.formats.roads.matrices import QUANTITIES
 from gpusolve.formats.roads.routing import PROFILE_NAMES, is_streets, measure, streets_at
-from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked

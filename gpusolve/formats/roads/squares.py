@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.roads.matrices import UNITS, Roads, chosen_unit, from_square
 from gpusolve.formats.roads.streams import Floats, Table
-from gpusolve.formats.settings import Settings
 from gpusolve.formats.sheets.cells import Content, Grid, Row, trimmed
 from gpusolve.formats.sheets.numbers import NumberStyle, UnclearError, as_text, decimal_marks, is_blank
 from gpusolve.formats.sheets.units import LENGTH, TIME

@@ -7,14 +7,14 @@ from collections.abc import Generator, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusolve.formats.encodings import encoding_of
+from gpusolve.formats.io.encodings import encoding_of
+from gpusolve.formats.io.sources import CHUNK, Source
+from gpusolve.formats.io.survey import require_small_table
 from gpusolve.formats.sheets import delimited
 from gpusolve.formats.sheets.cells import Content, Grid
 from gpusolve.formats.sheets.values import EVIDENCE_ROWS
 from gpusolve.formats.sheets.words import known_words
 from gpusolve.formats.sheets.workbooks import loading
-from gpusolve.formats.sources import CHUNK, Source
-from gpusolve.formats.survey import require_small_table
 from gpusolve.model.errors import InputError
 
 Record = tuple[int, Sequence[Content]]  # A row's number, and its cells as they are in the file.

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from gpusolve.formats.settings import Settings
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets.words import squeezed
 from gpusolve.model.errors import Fault, suggest
 

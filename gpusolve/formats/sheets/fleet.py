@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from gpusolve.formats.files import PathLike, about
-from gpusolve.formats.settings import Settings
+from gpusolve.formats.io.files import PathLike, about
+from gpusolve.formats.io.sources import opened
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets import fleet_rules, footers, grid
 from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.choices import Choices
@@ -16,7 +17,6 @@ from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary, unit_in
 from gpusolve.formats.sheets.windows import Windows
 from gpusolve.formats.sheets.words import mentions, squeezed, words_for
-from gpusolve.formats.sources import opened
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked

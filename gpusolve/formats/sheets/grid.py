@@ -1,11 +1,11 @@
 """A CSV file or a workbook as rows of cells."""
 
+from gpusolve.formats.io.sources import Source
+from gpusolve.formats.io.survey import require_small_table
 from gpusolve.formats.sheets import delimited
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.words import known_words
 from gpusolve.formats.sheets.workbooks import loading
-from gpusolve.formats.sources import Source
-from gpusolve.formats.survey import require_small_table
 
 
 def tables(

@@ -1,6 +1,6 @@
 """Which rows of an order sheet are depots, customers and stations."""
 
-from gpusolve.formats.settings import Settings
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.numbers import as_text
 from gpusolve.formats.sheets.shapes import rough_number

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.files import PathLike, about
-from gpusolve.formats.settings import Settings
+from gpusolve.formats.io.files import PathLike, about
+from gpusolve.formats.io.sources import opened
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets import grid, order_columns, suspects
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
@@ -12,7 +13,6 @@ from gpusolve.formats.sheets.header import Header, find_header
 from gpusolve.formats.sheets.joining import joined, shared_key
 from gpusolve.formats.sheets.order_columns import ORDERS, PLANNED, is_placed
 from gpusolve.formats.sheets.orders import OrderSheet
-from gpusolve.formats.sources import opened
 from gpusolve.model import limits
 from gpusolve.model.errors import Fault, InputError
 

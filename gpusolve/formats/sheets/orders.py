@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.settings import Settings
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets import footers, times
 from gpusolve.formats.sheets.cells import NO_VALUE, Content, Row
 from gpusolve.formats.sheets.header import Header

@@ -1,7 +1,8 @@
 """A sheet of traffic: a row for each period, with its start, its end and its speed factor."""
 
-from gpusolve.formats.files import PathLike, about
-from gpusolve.formats.settings import Settings
+from gpusolve.formats.io.files import PathLike, about
+from gpusolve.formats.io.sources import opened
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets import grid, times
 from gpusolve.formats.sheets.cells import Content, Row
 from gpusolve.formats.sheets.choices import Choices
@@ -10,7 +11,6 @@ from gpusolve.formats.sheets.order_columns import is_for_people
 from gpusolve.formats.sheets.units import SHARE, TIME
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary
-from gpusolve.formats.sources import opened
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import DAY_S

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import cast
 
-from gpusolve.formats.dumping import dump_json
+from gpusolve.formats.io.dumping import dump_json
 from gpusolve.formats.vroom.names import own_id
 from gpusolve.formats.vroom.reading import GIVEN_LOCATION
 from gpusolve.model.contents import Objective

@@ -6,12 +6,12 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from gpusolve.formats.documents import build
 from gpusolve.formats.draft import Draft
+from gpusolve.formats.io.documents import build
+from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.roads.routing import is_streets
 from gpusolve.formats.sense import legs
 from gpusolve.formats.sense.points import Points, on_earth
-from gpusolve.formats.settings import Settings
 from gpusolve.formats.vroom.faults import faults_of
 from gpusolve.formats.vroom.names import TaskIds, as_fields, by_dimension, task_ids, vehicle_names
 from gpusolve.formats.vroom.request import NOWHERE, Job, Pause, Request, Spot, Task, Van

@@ -10,7 +10,7 @@ from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.lanes import WARP
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, columns
-from gpusolve_kernels.vectorised.legs import distances, road_times
+from gpusolve_kernels.scoring.vectorised.legs import distances, road_times
 
 ENDS = 2  # A route's start and end take a position each.
 GROWTH = 1.5  # A route may become this many times as long as the plan's longest,

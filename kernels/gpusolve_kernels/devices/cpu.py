@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from gpusolve_kernels.blocks import features_among
-from gpusolve_kernels.devices.apart import Abandon
+from gpusolve_kernels.compiler.subprocesses import Abandon
 from gpusolve_kernels.devices.cuda.memory import Resident
 from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build, Element, Values
 from gpusolve_kernels.lanes import Share

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from gpusolve_kernels.blocks import Features
-from gpusolve_kernels.devices.apart import Abandon
-from gpusolve_kernels.devices.native.launcher import Launcher
+from gpusolve_kernels.compiler.launcher import Launcher
+from gpusolve_kernels.compiler.subprocesses import Abandon
 from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.records import Bytes, Floats, Integers, Row, Table, layout
 

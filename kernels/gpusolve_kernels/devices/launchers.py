@@ -8,14 +8,15 @@ from typing import Concatenate
 
 from gpusolve_kernels import bisection, subproblems
 from gpusolve_kernels.blocks import DAY, marked
+from gpusolve_kernels.compiler.launcher import Launcher, Library
 from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build
-from gpusolve_kernels.devices.native.launcher import Launcher, Library
 from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.papers import adaptive, fronts, generations, refuelled, selection, sequences, zoned
 from gpusolve_kernels.papers import batches as breeding
-from gpusolve_kernels.pricing import batches, days, inspection, misses, refuelling, samples, windowed
+from gpusolve_kernels.pricing import days, misses, refuelling
 from gpusolve_kernels.pricing import sequences as pricing
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.scoring import batches, inspection, samples, windowed
 from gpusolve_kernels.sisr import anneal as sisr
 from gpusolve_kernels.sisr.workspace import Workspace
 

@@ -5,14 +5,14 @@ import numpy as np
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.device import Device, records
-from gpusolve_kernels.pricing.batches import gates_per_worker
-from gpusolve_kernels.pricing.samples import LANES
 from gpusolve_kernels.pricing.stops import Price
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, layout
 from gpusolve_kernels.schedule.recourse import Day
 from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.scores import Outcomes, Scores
+from gpusolve_kernels.scoring.batches import gates_per_worker
+from gpusolve_kernels.scoring.samples import LANES
+from gpusolve_kernels.scoring.scores import Outcomes, Scores
 
 GATE_BYTES = 1 << 26  # The most that all workers' gates take.
 SAMPLES_PER_ENTRY = 8  # As many cost a CPU about what scoring an entry does.

@@ -96,7 +96,7 @@ def test_another_sites_page_is_refused(server):
 
 
 def test_a_request_can_name_no_file_and_no_url(server):
-    from gpusolve.formats.settings import PATHS
+    from gpusolve.formats.options.settings import PATHS
 
     fleet = str(EXAMPLES / "day-fleet.csv")
     with stand_in() as (url, calls):

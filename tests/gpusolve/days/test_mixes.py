@@ -22,14 +22,14 @@ from gpusolve_kernels import rows
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.scorer import CompiledScorer
-from gpusolve_kernels.pricing.batches import gates_per_worker
 from gpusolve_kernels.pricing.stops import Price
 from gpusolve_kernels.records import columns, table
 from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.scoring.batches import gates_per_worker
+from gpusolve_kernels.scoring.vectorised.scoring import NumpyScorer
 from gpusolve_kernels.sisr.trials import Winner, cheapest_trial
 from gpusolve_kernels.sisr.trips import cheapest_trip
 from gpusolve_kernels.sisr.workspace import NOWHERE
-from gpusolve_kernels.vectorised.scoring import NumpyScorer
 from tests import support
 from tests.gpusolve.days.support import judged, random_routes
 from tests.kernels.test_search import epoch

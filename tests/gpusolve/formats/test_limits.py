@@ -5,7 +5,7 @@ import json
 import pytest
 
 import gpusolve
-from gpusolve.formats import sources, survey
+from gpusolve.formats.io import sources, survey
 from gpusolve.model import limits
 from tests import workbooks
 from tests.support import refusal

@@ -7,8 +7,8 @@ import tracemalloc
 import pytest
 
 import gpusolve
-from gpusolve.formats import documents
-from gpusolve.formats.dumping import dump_json
+from gpusolve.formats.io import documents
+from gpusolve.formats.io.dumping import dump_json
 from gpusolve.model.bulk import uncollected
 from tests import support
 

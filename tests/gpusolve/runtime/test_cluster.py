@@ -153,7 +153,7 @@ def test_a_worker_without_gpusolve_or_with_another_version_is_refused(cluster):
         import sys
 
         del sys.meta_path[0]
-        from gpusolve_kernels.devices import sources
+        from gpusolve_kernels.compiler import sources
 
         sources.digest_of = lambda _: "another"
 

@@ -6,9 +6,9 @@ from unittest import mock
 import pytest
 
 from bench.registers import CARDS, H100, PROBLEMS, usage_of
+from gpusolve_kernels.compiler import subprocesses
 from gpusolve_kernels.cuda import SOURCE, structs
 from gpusolve_kernels.cuda.layout import constants_of, layout_for
-from gpusolve_kernels.devices import apart
 from gpusolve_kernels.devices.cuda import nvrtc
 from gpusolve_kernels.devices.cuda.builds import Target
 
@@ -36,13 +36,13 @@ def test_the_hosts_structs_have_the_sources_sizes_and_offsets():
     source = f'#include "population.cuh"\n{assertions}'
     assert len(claims) > 70
     nvrtc.compile_here(source, CONSTANTS, HOPPER)
-    with pytest.raises(apart.CompilerError):
+    with pytest.raises(subprocesses.CompilerError):
         nvrtc.compile_here(source.replace("->due) == 4", "->due) == 8"), CONSTANTS, HOPPER)
 
 
 def test_machine_code_is_made_once_and_kept(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    with mock.patch.object(apart, "ask", side_effect=apart.ask) as ask:
+    with mock.patch.object(subprocesses, "ask", side_effect=subprocesses.ask) as ask:
         made, kept = (nvrtc.search_code(CONSTANTS, HOPPER, lambda: False) for _ in range(2))
     assert made.startswith(b"\x7fELF")
     assert kept == made
@@ -55,6 +55,6 @@ def test_a_card_that_is_newer_than_the_compiler_gets_ptx():
 
 
 def test_a_compilers_error_is_given_in_words():
-    with pytest.raises(apart.CompilerError) as raised:
+    with pytest.raises(subprocesses.CompilerError) as raised:
         nvrtc.search_code([each for each in CONSTANTS if "COPIES" not in each], HOPPER, lambda: False)
     assert raised.value.summary.endswith('error: identifier "COPIES" is undefined')

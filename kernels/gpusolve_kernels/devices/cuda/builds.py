@@ -9,20 +9,18 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from gpusolve_kernels.blocks import Field
-from gpusolve_kernels.devices import apart, cache, launchers, sources
-from gpusolve_kernels.devices.apart import Abandon
+from gpusolve_kernels.compiler import cache, sources, subprocesses
+from gpusolve_kernels.compiler.subprocesses import Abandon
+from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Build
 from gpusolve_kernels.lanes import Private, Shared
 
 COMPILER = "gpusolve_kernels.devices.cuda.compiler"
 FAMILY = "cuda"
 SYMBOL = "gpusolve"  # Each kernel is a module of its own.
-COMPILING = (
-    "launchers",
-    "numba_types",
-    "rewriting",
-    *(f"cuda.{name}" for name in ("barriers", "builds", "compiler", "entries", "headers", "warps")),
-)
+COMPILING = sources.TRANSLATING | {
+    f"{sources.DEVICES}.cuda.{name}" for name in ("barriers", "builds", "compiler", "entries", "headers", "warps")
+}
 TOOLS = ("numba", "numba-cuda", "nvidia-nvvm", "nvidia-nvjitlink", "nvidia-cuda-nvcc-cu12", "nvidia-nvjitlink-cu12")
 
 
@@ -44,7 +42,7 @@ def _versions() -> list[str]:
 @functools.cache
 def _source() -> str:
     kernels = {kernel.on_gpu.__module__ for kernel in launchers.BATCH_KERNELS.values()}
-    return sources.digest_behind(frozenset(kernels | {f"{sources.DEVICES}.{name}" for name in COMPILING}))
+    return sources.digest_behind(COMPILING | kernels)
 
 
 def entry_name(build: Build, target: Target) -> str:
@@ -72,7 +70,7 @@ def cached(builds: Collection[Build], target: Target) -> dict[Build, bytes]:
 
 def make(builds: Collection[Build], target: Target, abandon: Abandon) -> dict[Build, bytes]:
     """The code of each, which is kept on disk. Raises `AbandonedError` soon after `abandon` is true."""
-    with apart.only_builder(min(entry_name(build, target) for build in builds), abandon):
+    with subprocesses.only_builder(min(entry_name(build, target) for build in builds), abandon):
         codes = cached(builds, target)
         missing = [build for build in builds if build not in codes]
         # Numba is taught one mix of features for good, so each needs a process. Kernels that have none can join any.
@@ -80,7 +78,7 @@ def make(builds: Collection[Build], target: Target, abandon: Abandon) -> dict[Bu
         for features in mixes:
             group = [build for build in missing if build not in codes and build.features in (features, ())]
             job = ([build.kernel for build in group], features, target)
-            for build, code in zip(group, pickle.loads(apart.ask(COMPILER, job, abandon)) if group else ()):
+            for build, code in zip(group, pickle.loads(subprocesses.ask(COMPILER, job, abandon)) if group else ()):
                 codes[build] = code
                 cache.save(entry_name(build, target), code)
         return codes

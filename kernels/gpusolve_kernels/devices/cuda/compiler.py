@@ -12,16 +12,16 @@ from numba.cuda.cudadrv import driver, nvvm
 
 from gpusolve_kernels import blocks, jit
 from gpusolve_kernels.blocks import Features
-from gpusolve_kernels.devices import numba_types
-from gpusolve_kernels.devices.apart import serve
+from gpusolve_kernels.compiler import numba_types
+from gpusolve_kernels.compiler.launcher import CHECKED
+from gpusolve_kernels.compiler.rewriting import pruned
+from gpusolve_kernels.compiler.subprocesses import serve
 from gpusolve_kernels.devices.cuda import headers, warps
 from gpusolve_kernels.devices.cuda.barriers import with_barriers
 from gpusolve_kernels.devices.cuda.builds import SYMBOL, Target, room_of
 from gpusolve_kernels.devices.cuda.entries import cuda, entry_for
 from gpusolve_kernels.devices.device import BatchKernel
 from gpusolve_kernels.devices.launchers import BATCH_KERNELS
-from gpusolve_kernels.devices.native.launcher import CHECKED
-from gpusolve_kernels.devices.rewriting import pruned
 from gpusolve_kernels.lanes import WARP
 
 DEFINITION = re.compile(r"^define .*?\)(?=(?: [a-z#0-9]+)*(?: !dbg .*)?\s*\{)", re.MULTILINE)

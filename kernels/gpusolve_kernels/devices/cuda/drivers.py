@@ -11,9 +11,9 @@ from typing import Protocol
 
 import numpy as np
 
+from gpusolve_kernels.compiler.subprocesses import Abandon, AbandonedError, CompilerError
 from gpusolve_kernels.cuda import KERNELS, WITH_WORKSPACE
 from gpusolve_kernels.cuda.layout import Limits
-from gpusolve_kernels.devices.apart import Abandon, AbandonedError, CompilerError
 from gpusolve_kernels.devices.cuda import nvrtc
 from gpusolve_kernels.devices.cuda.builds import SYMBOL, Target
 from gpusolve_kernels.devices.cuda.memory import DeviceBytes

@@ -12,8 +12,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpusolve_kernels import blocks
 from gpusolve_kernels.blocks import Block, Field
+from gpusolve_kernels.compiler.subprocesses import Abandon, CompilerError
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.devices.apart import Abandon, CompilerError
 from gpusolve_kernels.devices.cuda import builds
 from gpusolve_kernels.devices.cuda.drivers import CupyDriver, Driver, GpuError, GpuMemoryError, Start
 from gpusolve_kernels.devices.cuda.memory import DeviceBytes, Resident, bytes_of

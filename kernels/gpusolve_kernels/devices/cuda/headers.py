@@ -10,9 +10,9 @@ from numba.core import cgutils
 
 from gpusolve_kernels import blocks
 from gpusolve_kernels.blocks import Features, Field
-from gpusolve_kernels.devices import numba_types
+from gpusolve_kernels.compiler import numba_types
+from gpusolve_kernels.compiler.numba_types import BYTE, WORD, Context, Header
 from gpusolve_kernels.devices.cuda.builds import room_of
-from gpusolve_kernels.devices.numba_types import BYTE, WORD, Context, Header
 from gpusolve_kernels.lanes import Private, Share
 from gpusolve_kernels.problem import Problem
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from gpusolve_kernels.compiler import cache, sources, subprocesses
+from gpusolve_kernels.compiler.subprocesses import Abandon
 from gpusolve_kernels.cuda import SOURCE, source_files
-from gpusolve_kernels.devices import apart, cache, sources
-from gpusolve_kernels.devices.apart import Abandon
 from gpusolve_kernels.devices.cuda.builds import Target
 
 COMPILER = "gpusolve_kernels.devices.cuda.nvrtc"
@@ -38,7 +38,7 @@ def compile_here(source: str, options: Sequence[str], target: Target) -> Compile
         code = nvrtc.getPTX(program) if as_ptx else nvrtc.getCUBIN(program) + b"\0"
         return Compiled(code, nvrtc.getProgramLog(program))
     except nvrtc.NVRTCError as error:
-        raise apart.CompilerError(f"{nvrtc.getProgramLog(program)}\n{error}") from None
+        raise subprocesses.CompilerError(f"{nvrtc.getProgramLog(program)}\n{error}") from None
     finally:
         nvrtc.destroyProgram(program)
 
@@ -58,9 +58,9 @@ def search_code(constants: Sequence[str], target: Target, abandon: Abandon) -> b
     name = cache.entry_name(LABEL, source_digest(), tuple(constants), tuple(target), _versions())
     if (code := cache.load(name)) is not None:
         return code
-    with apart.only_builder(name, abandon):
+    with subprocesses.only_builder(name, abandon):
         if (code := cache.load(name)) is None:
-            code = pickle.loads(apart.ask(COMPILER, (constants, target), abandon))
+            code = pickle.loads(subprocesses.ask(COMPILER, (constants, target), abandon))
             cache.save(name, code)
         return code
 
@@ -70,4 +70,4 @@ def _do(job: tuple[Sequence[str], Target]) -> bytes:
 
 
 if __name__ == "__main__":
-    apart.serve(_do)
+    subprocesses.serve(_do)

@@ -15,12 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusolve_kernels import rows
+from gpusolve_kernels.compiler.subprocesses import Abandon
 from gpusolve_kernels.cuda import WITH_WORKSPACE, structs
 from gpusolve_kernels.cuda.encoding import encode
 from gpusolve_kernels.cuda.envelope import Envelope
 from gpusolve_kernels.cuda.features import features_of
 from gpusolve_kernels.cuda.layout import Limits, constants_of, layout_for
-from gpusolve_kernels.devices.apart import Abandon
 from gpusolve_kernels.devices.cuda.drivers import Driver, GpuError, Launch, Stopwatch
 from gpusolve_kernels.devices.cuda.memory import DeviceBytes, bytes_of
 from gpusolve_kernels.lanes import WARP

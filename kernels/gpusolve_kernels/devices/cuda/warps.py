@@ -6,9 +6,9 @@ from llvmlite import ir
 from numba import extending, types
 
 from gpusolve_kernels import blocks, lanes
+from gpusolve_kernels.compiler.numba_types import WORD, Context, Function
 from gpusolve_kernels.devices.cuda import barriers
 from gpusolve_kernels.devices.cuda.entries import cuda
-from gpusolve_kernels.devices.numba_types import WORD, Context, Function
 from gpusolve_kernels.jit import signed
 from gpusolve_kernels.lanes import WARP, Number
 from gpusolve_kernels.records import Row, Table, copy_record

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Self
 
 from gpusolve_kernels.blocks import Features
-from gpusolve_kernels.devices.apart import Abandon, AbandonedError, CompilerError
-from gpusolve_kernels.devices.native import process
-from gpusolve_kernels.devices.native.launcher import Launcher, Library
+from gpusolve_kernels.compiler import process
+from gpusolve_kernels.compiler.launcher import Launcher, Library
+from gpusolve_kernels.compiler.subprocesses import Abandon, AbandonedError, CompilerError
 
 WORTH_IT_S = 1.0  # A launcher that has spent this long in the general build gets one of its own.
 LOOK_S = 0.1

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from gpusolve_kernels.devices import cache, sources
+from gpusolve_kernels.compiler import cache, sources
 
 POLL_S = 0.05
 ANSWER = b"\0products\0"  # Anything that the compiler's process prints comes before this.

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from gpusolve_kernels.blocks import Features
-from gpusolve_kernels.devices import apart, cache
-from gpusolve_kernels.devices.apart import Abandon
-from gpusolve_kernels.devices.native.machine import Kernel, Processor
+from gpusolve_kernels.compiler import cache, subprocesses
+from gpusolve_kernels.compiler.machine import Kernel, Processor
+from gpusolve_kernels.compiler.subprocesses import Abandon
 
-COMPILER = "gpusolve_kernels.devices.native.compiler"
+COMPILER = "gpusolve_kernels.devices.compiling"
 
 
 @dataclass(frozen=True)
@@ -39,12 +39,14 @@ class Products(NamedTuple):
 
 def build(job: Job, abandon: Abandon) -> Products:
     """Make a job's machine code, and keep it on disk. Raises `AbandonedError` soon after `abandon` is true."""
-    with apart.only_builder(job.code_name, abandon):
+    with subprocesses.only_builder(job.code_name, abandon):
         bitcode = job.bitcode or cache.load(job.bitcode_name)
         code = cache.load(job.code_name)
         if code is not None and bitcode is not None:
             return Products(bitcode, code)
-        products: Products = pickle.loads(apart.ask(COMPILER, replace(job, bitcode=bitcode), abandon, job.niceness))
+        products: Products = pickle.loads(
+            subprocesses.ask(COMPILER, replace(job, bitcode=bitcode), abandon, job.niceness)
+        )
         if products.bitcode != bitcode:
             cache.save(job.bitcode_name, products.bitcode)
         cache.save(job.code_name, products.code)

@@ -8,6 +8,9 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 DEVICES = f"{PACKAGE.name}.devices"
+COMPILER = f"{PACKAGE.name}.compiler"
+LAUNCHERS = f"{DEVICES}.launchers"
+TRANSLATING = frozenset([LAUNCHERS, f"{COMPILER}.numba_types", f"{COMPILER}.rewriting"])  # They shape every build.
 RULES = f"{PACKAGE.name}.segments.rules"
 
 # Parsing would be surer, but takes a third of a second in every run. A test holds the two to the same modules.
@@ -39,14 +42,14 @@ def imports_of(module: str) -> frozenset[str]:
 
 @functools.cache
 def modules_behind(modules: frozenset[str]) -> tuple[str, ...]:
-    """These, and all that they import. Most of `devices` only calls the code, so of that only those given count.
+    """These, and all that they import. Of `devices` and `compiler`, which mostly call the code, only those given count.
 
     `launchers` imports the kernels of every library, and so is not followed.
     """
     found = set(modules)
-    waiting = list(modules - {f"{DEVICES}.launchers"})
+    waiting = list(modules - {LAUNCHERS})
     while waiting:
-        new = {name for name in imports_of(waiting.pop()) if not name.startswith(DEVICES)} - found
+        new = {name for name in imports_of(waiting.pop()) if not name.startswith((DEVICES, COMPILER))} - found
         found |= new
         waiting += new
     return tuple(sorted(found))

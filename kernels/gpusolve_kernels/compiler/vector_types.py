@@ -8,7 +8,7 @@ from numba import extending, types
 from numba.core import cgutils
 
 from gpusolve_kernels import vectors
-from gpusolve_kernels.devices.numba_types import Context, Function, data_of
+from gpusolve_kernels.compiler.numba_types import Context, Function, data_of
 from gpusolve_kernels.vectors import WIDE, WIDTH
 
 LANE = cgutils.int32_t

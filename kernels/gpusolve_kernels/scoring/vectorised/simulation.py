@@ -7,7 +7,7 @@ import numpy as np
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats
-from gpusolve_kernels.vectorised.legs import Nodes, Routes, distances, litres, node_values, road_times
+from gpusolve_kernels.scoring.vectorised.legs import Nodes, Routes, distances, litres, node_values, road_times
 
 
 class Days(NamedTuple):

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast, get_args, get_origin, get_
 
 import numpy as np
 
-from gpusolve.formats.dumping import plain
-from gpusolve.formats.survey import require_shallow
+from gpusolve.formats.io.dumping import plain
+from gpusolve.formats.io.survey import require_shallow
 from gpusolve.model.bulk import uncollected
 from gpusolve.model.errors import Fault, InputError, suggest
 from gpusolve.model.fields import Unchecked

@@ -8,13 +8,13 @@ from typing import Annotated
 
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.lanes import Private, Share, Shared, items, lane, lanes, of_lane, rejoin, spread
-from gpusolve_kernels.pricing.batches import first_gate, gates_per_worker, set_totals
 from gpusolve_kernels.pricing.stops import Price, plus, price_stops
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers, Shorts, Table
 from gpusolve_kernels.rows import copy_row, length_of, marker, route_end
 from gpusolve_kernels.schedule.breaks import SPARE_GATES
 from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.scoring.batches import first_gate, gates_per_worker, set_totals
 
 WINDOW = 1024  # Entries.
 PRIVATE_GATES = 40

@@ -6,8 +6,8 @@ from pathlib import Path
 from llvmlite import ir
 from numba import extending, types
 
-from gpusolve_kernels.devices.numba_types import Context, Function
-from gpusolve_kernels.devices.rewriting import rewritten
+from gpusolve_kernels.compiler.numba_types import Context, Function
+from gpusolve_kernels.compiler.rewriting import rewritten
 
 DECIDING = ("int", "min", "max", "smaller", "larger")
 

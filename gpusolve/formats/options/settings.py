@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeVar
 
-from gpusolve.formats.documents import build
-from gpusolve.formats.dumping import plain
-from gpusolve.formats.files import PathLike, about
-from gpusolve.formats.sources import opened
-from gpusolve.formats.survey import require_shallow
+from gpusolve.formats.io.documents import build
+from gpusolve.formats.io.dumping import plain
+from gpusolve.formats.io.files import PathLike, about
+from gpusolve.formats.io.sources import opened
+from gpusolve.formats.io.survey import require_shallow
 from gpusolve.model.contents import Objective
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Id, Strict, Time, Unchecked

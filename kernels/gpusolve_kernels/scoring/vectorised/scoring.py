@@ -6,15 +6,15 @@ import numpy as np
 
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.lanes import Share
-from gpusolve_kernels.pricing.batches import gates_per_worker, score_rows
 from gpusolve_kernels.pricing.stops import Price
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Mask, table
 from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.scores import Outcomes, Scores
-from gpusolve_kernels.vectorised.legs import Routes, litres, node_values, unpack
-from gpusolve_kernels.vectorised.schedule import Windows, optimal_schedule
-from gpusolve_kernels.vectorised.simulation import simulate
+from gpusolve_kernels.scoring.batches import gates_per_worker, score_rows
+from gpusolve_kernels.scoring.scores import Outcomes, Scores
+from gpusolve_kernels.scoring.vectorised.legs import Routes, litres, node_values, unpack
+from gpusolve_kernels.scoring.vectorised.schedule import Windows, optimal_schedule
+from gpusolve_kernels.scoring.vectorised.simulation import simulate
 
 ENTRIES_PER_BATCH = 1 << 16  # Keeps the temporaries in cache.
 

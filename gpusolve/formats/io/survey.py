@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from gpusolve.formats.io.sources import CHUNK, Source
 from gpusolve.formats.sheets.delimited import SEPARATORS
-from gpusolve.formats.sources import CHUNK, Source
 from gpusolve.model import limits
 
 NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in b'[]{}",')

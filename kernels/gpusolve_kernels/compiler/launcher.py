@@ -18,12 +18,11 @@ from typing import Generic, ParamSpec, TypeVar, cast
 
 from gpusolve_kernels import blocks
 from gpusolve_kernels.blocks import Features, Field
-from gpusolve_kernels.devices import cache, sources
-from gpusolve_kernels.devices.apart import POLL_S, Abandon, AbandonedError, CompilerError, NoKernelsError
-from gpusolve_kernels.devices.native import machine, process
-from gpusolve_kernels.devices.native.faults import fault_at
-from gpusolve_kernels.devices.native.machine import Entry, Kernel, Processor
-from gpusolve_kernels.devices.native.process import Job
+from gpusolve_kernels.compiler import cache, machine, process, sources
+from gpusolve_kernels.compiler.faults import fault_at
+from gpusolve_kernels.compiler.machine import Entry, Kernel, Processor
+from gpusolve_kernels.compiler.process import Job
+from gpusolve_kernels.compiler.subprocesses import POLL_S, Abandon, AbandonedError, CompilerError, NoKernelsError
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer", covariant=True)
@@ -32,13 +31,9 @@ INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"  # Numba's switch 
 CHECKED = "is_checked"  # The feature that asks for the checked build. Every other library is compiled without it.
 CHECKED_EFFORT = 1
 FULL_EFFORT = 3
-COMPILING = frozenset(
-    f"{sources.DEVICES}.{name}"
-    for name in (
-        *("launchers", "numba_types", "rewriting"),
-        *("native.checking", "native.lowering", "native.machine", "native.vector_types"),
-    )
-)
+COMPILING = sources.TRANSLATING | {
+    f"{sources.COMPILER}.{name}" for name in ("checking", "lowering", "machine", "vector_types")
+}
 
 
 class Launcher(Generic[Arguments, Answer]):

@@ -7,13 +7,13 @@ import math
 
 from gpusolve_kernels.jit import inlined, kernel_function
 from gpusolve_kernels.lanes import Share, items
-from gpusolve_kernels.pricing.lockstep import fetch_legs, fits_lanes, has_route, score_together
 from gpusolve_kernels.pricing.stops import Price, plus, price_stops
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Floats, IntegerMatrix, Integers, Table
 from gpusolve_kernels.rows import marker
 from gpusolve_kernels.schedule.breaks import SPARE_GATES
 from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.scoring.lockstep import fetch_legs, fits_lanes, has_route, score_together
 from gpusolve_kernels.vectors import WIDE
 
 

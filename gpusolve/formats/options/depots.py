@@ -4,7 +4,7 @@ import statistics
 from dataclasses import replace
 
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.settings import Settings, changed
+from gpusolve.formats.options.settings import Settings, changed
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.order_book import read_depots
 from gpusolve.model.errors import Fault, InputError

@@ -6,12 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from gpusolve.formats import depots
 from gpusolve.formats.draft import Draft
+from gpusolve.formats.options import depots
+from gpusolve.formats.options.settings import RUSH_HOUR_NAME, Settings, changed
 from gpusolve.formats.roads.sourcing import add_roads
 from gpusolve.formats.sense import legs, places
 from gpusolve.formats.sense.points import Points
-from gpusolve.formats.settings import RUSH_HOUR_NAME, Settings, changed
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.fleet import read_fleet
 from gpusolve.formats.sheets.periods import read_periods

@@ -15,11 +15,10 @@ from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 
 from gpusolve_kernels import jit
-from gpusolve_kernels.devices import numba_types
-from gpusolve_kernels.devices.native import checking, vector_types
-from gpusolve_kernels.devices.native.launcher import Launcher, Library
-from gpusolve_kernels.devices.numba_types import BYTE, WORD, Context, Definition
-from gpusolve_kernels.devices.rewriting import pruned
+from gpusolve_kernels.compiler import checking, numba_types, vector_types
+from gpusolve_kernels.compiler.launcher import Launcher, Library
+from gpusolve_kernels.compiler.numba_types import BYTE, WORD, Context, Definition
+from gpusolve_kernels.compiler.rewriting import pruned
 
 
 class Translation(JITCodeLibrary):  # type: ignore[misc]

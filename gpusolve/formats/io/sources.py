@@ -9,8 +9,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
 
-from gpusolve.formats.encodings import Familiarity, decode, marked_encoding
-from gpusolve.formats.files import PathLike
+from gpusolve.formats.io.encodings import Familiarity, decode, marked_encoding
+from gpusolve.formats.io.files import PathLike
 from gpusolve.model import limits
 from gpusolve.model.errors import InputError
 

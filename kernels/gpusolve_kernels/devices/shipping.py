@@ -1,4 +1,4 @@
-"""The builds that a wheel carries: python -m gpusolve_kernels.devices.native.shipping FOLDER
+"""The builds that a wheel carries: python -m gpusolve_kernels.devices.shipping FOLDER
 
 The general builds use only the instructions that every processor of this family has. Their bitcode goes
 with them, so that a specialised build needs only the optimiser.
@@ -9,10 +9,9 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from gpusolve_kernels.devices import cache
+from gpusolve_kernels.compiler import cache, machine, process
+from gpusolve_kernels.compiler.launcher import Library
 from gpusolve_kernels.devices.launchers import LIBRARIES
-from gpusolve_kernels.devices.native import machine, process
-from gpusolve_kernels.devices.native.launcher import Library
 
 
 def ship(folder: Path, library: Library) -> None:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import platformdirs
 
-from gpusolve_kernels.devices.sources import PACKAGE
+from gpusolve_kernels.compiler.sources import PACKAGE
 
 SHIPPED = PACKAGE / "shipped"  # Only a wheel has it.
 SUFFIX = ".kernels"
