@@ -43,7 +43,7 @@ class Optimum(NamedTuple):
 
 
 def left_out(instance: gpusolve.Instance, ids: Collection[str]) -> Rank:
-    orders = Network(instance).atlas.orders
+    orders = Network(instance).index.orders
     customers = [customer for customer in instance.customers if customer.id in ids]
     optional = [orders.priority(each) for each in customers if orders.is_optional(each)]
     ranked = [priority for priority in optional if priority is not None]
@@ -75,7 +75,7 @@ def _cheapest_route(network: Network, most_stations: int, vehicle: int, members:
     routes = [stops for order in orders for stops in _with_reloads(order, record.reload_depot, record.reloads)]
     costs = route_prices(problem, rows.encode((vehicle, stops) for stops in routes)).costs
     stations = range(problem.first_station, problem.first_customer)
-    if stations and most_stations and record.tank < math.inf:
+    if stations and most_stations and record.energy_capacity < math.inf:
         width = max(map(len, routes)) + most_stations
         filled = [each for stops in routes for each in _with_stations(stops, stations, most_stations)]
         plans = [[rows.marker(vehicle), *each, *[rows.PAD] * (width - len(each))] for each in filled]
@@ -93,13 +93,13 @@ def optimum(instance: gpusolve.Instance, most_stations: int = 0) -> Optimum:
     vehicles = [vehicle for vehicle, count in enumerate(network.fleet) for _ in range(count)]
     found = []
     for owners in itertools.product(range(len(vehicles) + 1), repeat=len(customers)):
-        *served, absent = (
+        *served, unassigned = (
             tuple(itertools.compress(customers, np.equal(owners, owner))) for owner in range(len(vehicles) + 1)
         )
         routes = [cheapest(vehicle, members) if members else (0.0, ()) for vehicle, members in zip(vehicles, served)]
-        prizes = sum(getattr(network.places[node], "prize", None) or 0 for node in absent)
+        prizes = sum(getattr(network.places[node], "prize", None) or 0 for node in unassigned)
         if (cost := prizes + sum(cost for cost, _ in routes)) < math.inf:
-            rank = rank_of(frozenset(network.places[node].id for node in absent))
+            rank = rank_of(frozenset(network.places[node].id for node in unassigned))
             found.append(Optimum(rank, cost, [stops for _, stops in routes]))
     return min(found)
 

@@ -1,4 +1,4 @@
-"""The table of the day's rules in docs/rules.md, from the one that refuses what does not combine."""
+"""The table of the rules in docs/rules.md, from the one that refuses what does not combine."""
 
 from gpusolve.algorithms.catalogue import ALGORITHMS
 from gpusolve.model.rules import RULES

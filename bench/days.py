@@ -1,4 +1,4 @@
-"""The sets with the day's rules, against best-known values, and against PyVRP or VROOM.
+"""The sets with side constraints, against best-known values, and against PyVRP or VROOM.
 
     python -m bench.days hfvrp vrpb --every 2 --peer
     python -m bench.days li-lim sartori --most-stops 400 --peer

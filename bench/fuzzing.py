@@ -19,7 +19,7 @@ from bench.mixes import ROAD_RULES, RULES, mixed
 ITERATIONS = 300
 SLOWER = {"traffic": 6, "batteries": 2, "breaks": 2}  # With these rules, there are so many times fewer iterations.
 ROADS = [(), ("roads",), ("missing roads",), ("missing roads",)]
-PLAIN_RULES = ("windows", "duration", "range")  # With no others, the build without the day's rules has its turn.
+PLAIN_RULES = ("windows", "duration", "range")  # With no others, the small library has its turn.
 
 
 def _with_gaps(instance: gpusolve.Instance, generator: np.random.Generator) -> gpusolve.Instance:

@@ -1,4 +1,4 @@
-"""Small random instances, each with a random mix of the day's rules."""
+"""Small random instances, each with a random mix of the rules."""
 
 import itertools
 from collections.abc import Callable, Collection

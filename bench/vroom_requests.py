@@ -39,11 +39,11 @@ class Maker:
     def whole(self, low: int, high: int) -> int:
         return int(self.generator.integers(low, high + 1))
 
-    def happens(self, chance: float) -> bool:
-        return bool(self.generator.random() < chance)
+    def happens(self, probability: float) -> bool:
+        return bool(self.generator.random() < probability)
 
-    def some(self, chance: float, **fields: object) -> Json:
-        return {name: value for name, value in fields.items() if self.happens(chance)}
+    def some(self, probability: float, **fields: object) -> Json:
+        return {name: value for name, value in fields.items() if self.happens(probability)}
 
     def amounts(self, low: int, high: int) -> list[int]:
         return [self.whole(low, high) for _ in range(self.dimensions)]

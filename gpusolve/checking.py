@@ -75,7 +75,7 @@ def check(
     del given  # A plan of a million stops takes a gigabyte.
     seed = next(each for each in (seed, stated.seed, 1) if each is not None)
     sampling = Sampling(seed, samples) if instance.is_uncertain else Sampling()
-    judged, *front = judge(network.atlas, plans, sampling)
+    judged, *front = judge(network.index, plans, sampling)
     del plans
     if claim and not math.isclose(claim, judged.objective, rel_tol=1e-6, abs_tol=0.0051):
         notes.append(f"The plan states {claim:.10g}, which is not what it costs here.")

@@ -12,7 +12,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer
 from gpusolve.model.result import Plan, Result, Route, Stop
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.rules import violations_of
 from gpusolve.verify.structure import outline
 from gpusolve.verify.timeline import drive_route
@@ -21,32 +21,32 @@ from gpusolve.verify.totals import objective_of, totals_of
 MOST_TRIED = 150  # Positions in a route. In a longer one, those beside the nearest stops.
 
 
-def _body(atlas: Atlas, route: Route) -> list[str]:
-    return [stop.id for stop in outline(atlas, route).body]
+def _body(index: InstanceIndex, route: Route) -> list[str]:
+    return [stop.id for stop in outline(index, route).body]
 
 
 def _with_body(route: Route, body: Sequence[str]) -> Route:
     return Route(vehicle=route.vehicle, stops=tuple(Stop(id=name) for name in body))
 
 
-def _without(atlas: Atlas, route: Route, names: Sequence[str]) -> Route:
+def _without(index: InstanceIndex, route: Route, names: Sequence[str]) -> Route:
     """A reload that is left with no order before or after it goes too."""
-    body = _body(atlas, route)
+    body = _body(index, route)
     if set(names).isdisjoint(body):
         return route
-    depots = {depot.id for depot in atlas.instance.depots}
+    depots = {depot.id for depot in index.instance.depots}
     kept: list[str] = []
     for name in body:
         is_idle_reload = name in depots and (not kept or kept[-1] in depots)
         kept += [name] * (name not in names and not is_idle_reload)
     kept = kept[:-1] if kept and kept[-1] in depots else kept
-    return _with_body(route, kept if any(isinstance(atlas.places[name], Customer) for name in kept) else [])
+    return _with_body(route, kept if any(isinstance(index.places[name], Customer) for name in kept) else [])
 
 
 def _rank(network: Network, route: Route) -> tuple[int, float]:
     """Its broken rules, and its cost."""
     [scheduled] = completed(network, Plan(routes=(route,))).routes
-    drive = drive_route(network.atlas, scheduled)
+    drive = drive_route(network.index, scheduled)
     return len(violations_of(drive)), objective_of(network.instance.objective, totals_of(drive))
 
 
@@ -59,7 +59,7 @@ def _worth_trying(network: Network, body: Sequence[str], name: str, positions: r
 
 
 def _inserted(network: Network, route: Route, name: str, positions: range) -> Route:
-    body = _body(network.atlas, route)
+    body = _body(network.index, route)
     tried = _worth_trying(network, body, name, positions)
     options = [_with_body(route, [*body[:at], name, *body[at:]]) for at in tried]
     return min(options, key=lambda option: _rank(network, option))
@@ -67,11 +67,11 @@ def _inserted(network: Network, route: Route, name: str, positions: range) -> Ro
 
 def _with_order(network: Network, route: Route, stop: str, names: Sequence[str], position: int | None) -> Route:
     """The named stop is placed first, and then the other end of a shipment, on its proper side."""
-    length = len(_body(network.atlas, route))
+    length = len(_body(network.index, route))
     if position is not None and not 1 <= position <= length + 1:
         raise InputError(f"the position must be from 1 to {length + 1}, not {position}")
     route = _inserted(network, route, stop, range(length + 1) if position is None else range(position - 1, position))
-    at = _body(network.atlas, route).index(stop)
+    at = _body(network.index, route).index(stop)
     if names[0] != stop:
         return _inserted(network, route, names[0], range(at + 1))
     return _inserted(network, route, names[1], range(at + 1, length + 2)) if len(names) > 1 else route
@@ -86,14 +86,14 @@ def move(
     Without a `position`, it goes where the route breaks the fewest rules, and then costs least.
     """
     network = Network(instance)
-    atlas = network.atlas
-    customer = atlas.places.get(str(stop))
+    index = network.index
+    customer = index.places.get(str(stop))
     if not isinstance(customer, Customer):
         raise InputError(f"{stop!r} is no customer of the instance")
     given = read_plan(plan, instance)
-    pickup_first = sorted(atlas.orders.stops(customer), key=lambda each: each.picked_up_at is not None)
+    pickup_first = sorted(index.orders.stops(customer), key=lambda each: each.picked_up_at is not None)
     names = [each.id for each in pickup_first]
-    routes = [_without(atlas, each, names) for each in completed(network, given.plan, given.where).routes]
+    routes = [_without(index, each, names) for each in completed(network, given.plan, given.where).routes]
     if route is not None:
         routes.append(Route(stops=()))
         if not 1 <= route <= len(routes):

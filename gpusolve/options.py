@@ -18,7 +18,7 @@ REPORTING_OVER_ENCODING = 14  # Both are plain Python for each stop, so a slow m
 TIMED_ENCODING = 20_000  # Customers. With fewer, the time of encoding is that of other things.
 FRONT_PLANS = 30
 FRONT_S_PER_STOP = 1e-4  # To judge a plan of a front on its first samples.
-SLOWER = 3  # An iteration under most of the day's rules takes about this many times as long,
+SLOWER = 3  # An iteration under most rules takes about this many times as long,
 QUICK_RULES = {rules.OPTIONAL, rules.SKILLS, rules.OTHER_ENDS, rules.BATTERIES}  # but not under these.
 
 
@@ -40,7 +40,7 @@ def default_seconds(network: Network) -> float:
     customers = len(network.customers)
     if customers > 2000:
         return min(customers // 66, 120)
-    return min(max(round(customers / 33), 1) * (1 if set(network.atlas.rules) <= QUICK_RULES else SLOWER), 30)
+    return min(max(round(customers / 33), 1) * (1 if set(network.index.rules) <= QUICK_RULES else SLOWER), 30)
 
 
 def expected_seconds(network: Network, time_limit: float | None, iterations: int | None) -> float:
@@ -54,7 +54,7 @@ def search_deadline(network: Network, time_limit: float, encoding_seconds: float
     """A user's limit, less the time to judge and report the plans."""
     customers = len(network.customers)
     reporting = REPORTING_S_PER_STOP * customers
-    if customers > TIMED_ENCODING and not network.problem.has_day_rules:
+    if customers > TIMED_ENCODING and not network.problem.needs_schedule:
         reporting = REPORTING_OVER_ENCODING * encoding_seconds
     plans = FRONT_PLANS if network.instance.has_soft_windows else 1
     return max(time_limit - reporting * plans, time_limit / 2)

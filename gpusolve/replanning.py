@@ -15,7 +15,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer
 from gpusolve.model.result import Route, Stop
 from gpusolve.model.vehicles import Break, Vehicle
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 
 BREAK_LEEWAY = 1.0  # For the start of one that has been taken.
 
@@ -33,7 +33,7 @@ def _timed_routes(instance: Instance, plan: GivenPlan) -> Sequence[Route]:
     return routes if is_timed and all(route.vehicle in names for route in routes) else check(instance, plan).routes
 
 
-def _progress(atlas: Atlas, route: Route, now: float, promised: Collection[str]) -> _Progress:
+def _progress(index: InstanceIndex, route: Route, now: float, promised: Collection[str]) -> _Progress:
     """A stop is done once the vehicle has set out for it. What is on board is promised."""
     left = [route.departure, *(stop.end for stop in route.stops)]
     count = sum(time is not None and time < now for time in left[:-1])
@@ -42,21 +42,21 @@ def _progress(atlas: Atlas, route: Route, now: float, promised: Collection[str])
     done: list[Stop] = []
     for stop in route.stops[:count]:
         is_reload = stop.kind == "depot" and bool(done) and done[-1].kind != "depot"
-        if is_reload or isinstance(atlas.places.get(stop.id), Customer):
+        if is_reload or isinstance(index.places.get(stop.id), Customer):
             done.append(stop)
     if done and done[-1].kind != "depot" and (left[-1] or 0.0) < now:  # An open route that has ended.
-        done.append(Stop(id=atlas.terms[route.vehicle or ""].depot.id, kind="depot"))
+        done.append(Stop(id=index.terms[route.vehicle or ""].depot.id, kind="depot"))
     visited = {stop.id for stop in done}
     is_loaded = bool(done) and done[-1].kind != "depot"
-    depot = atlas.terms[route.vehicle or ""].reload_depot.id
+    depot = index.terms[route.vehicle or ""].reload_depot.id
     kept: list[str] = []
     for stop in route.stops[count:]:
-        place = atlas.places.get(stop.id)
+        place = index.places.get(stop.id)
         if is_loaded and stop.task == "reload":
             kept.append(depot)  # What is promised after this is not on board.
         is_loaded &= stop.kind != "depot"
         if isinstance(place, Customer) and not place.excluded:
-            has_goods = any(atlas.orders.loaded(place, dimension) for dimension in atlas.dimensions)
+            has_goods = any(index.orders.loaded(place, dimension) for dimension in index.dimensions)
             is_on_board = place.picked_up_at in visited or (is_loaded and has_goods)
             kept += [stop.id] * (is_on_board or stop.id in promised)
     return _Progress(done, kept[:-1] if kept[-1:] == [depot] else kept)
@@ -92,7 +92,7 @@ def replan(instance: Instance, plan: GivenPlan, now: float | str, promised: Coll
     time = float(now) if isinstance(now, str) and re.fullmatch(r"\d+(\.\d*)?", now) else clock_seconds(now)
     if not (isinstance(time, int | float) and is_number(time)):
         raise InputError(f"now must be a time, such as 11:30, not {now!r}")
-    atlas = Atlas(instance)
+    index = InstanceIndex(instance)
     routes = _timed_routes(instance, plan)
     promised = set(map(str, promised))
     if unplanned := promised - {stop.id for route in routes for stop in route.stops if stop.kind == "customer"}:
@@ -102,15 +102,15 @@ def replan(instance: Instance, plan: GivenPlan, now: float | str, promised: Coll
     starts: dict[str, float] = {}
     start_routes = []
     for route in routes:
-        vehicle = atlas.terms[route.vehicle or ""].vehicle
-        progress = _progress(atlas, route, time, {*promised, *vehicle.promised})
+        vehicle = index.terms[route.vehicle or ""].vehicle
+        progress = _progress(index, route, time, {*promised, *vehicle.promised})
         name = vehicle.name
         if progress.done or progress.promised:
             taken[name] += 1
             name = name if vehicle.count == 1 else f"{name} #{taken[name]}"
             vehicles.append(_own_vehicle(vehicle, name, route, progress, time))
             starts |= {stop.id: stop.start or 0.0 for stop in progress.done if stop.kind == "customer"}
-        stops = tuple(Stop(id=stop.id, kind=stop.kind) for stop in route.stops if stop.id in atlas.places)
+        stops = tuple(Stop(id=stop.id, kind=stop.kind) for stop in route.stops if stop.id in index.places)
         start_routes.append(Route(vehicle=name, stops=stops))
     for vehicle in instance.vehicles:
         count = vehicle.count and vehicle.count - taken[vehicle.name]

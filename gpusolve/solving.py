@@ -92,7 +92,7 @@ class _Reporter:
 
     def _reason(self, run: Run) -> Reason:
         best = run.best and self._named(run, run.best)
-        if best is None or not len(best.absent):
+        if best is None or not len(best.unassigned):
             reasons = self.reasons
         else:
             reasons = {**self._in_time(lambda: obstacles(self.network, best.row)), **self.reasons}

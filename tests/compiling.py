@@ -11,7 +11,7 @@ from gpusolve_kernels.compiler import cache, machine, process
 from gpusolve_kernels.compiler.launcher import Library
 from gpusolve_kernels.devices.launchers import CHECKED, LIBRARIES
 
-ALL = {"days": LIBRARIES["days"], CHECKED.name: CHECKED} | LIBRARIES  # The slowest first.
+ALL = {"full": LIBRARIES["full"], CHECKED.name: CHECKED} | LIBRARIES  # The slowest first.
 
 
 def bitcode_of(library):

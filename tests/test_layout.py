@@ -35,7 +35,7 @@ LAYERS = [
     "gpusolve_kernels.segments",
     "gpusolve_kernels.schedule",
     "gpusolve_kernels.basis",
-    "gpusolve_kernels.rows gpusolve_kernels.chance gpusolve_kernels.blocks",
+    "gpusolve_kernels.rows gpusolve_kernels.randomness gpusolve_kernels.blocks",
     "gpusolve_kernels.lanes gpusolve_kernels.vectors gpusolve_kernels.hooks",
     "gpusolve_kernels.jit gpusolve_kernels.records",
 ]

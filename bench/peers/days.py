@@ -1,4 +1,4 @@
-"""PyVRP and VROOM on the sets with the day's rules. Each gives its plan as the text of a `.sol` file."""
+"""PyVRP and VROOM on the sets with side constraints. Each gives its plan as the text of a `.sol` file."""
 
 import json
 import multiprocessing

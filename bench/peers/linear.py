@@ -56,7 +56,7 @@ def _cost_per_metre(network: Network) -> float:
     day = min(nodes["due"].max(), vehicle.closes) - nodes["ready"].min()
     routes = max(nodes["demand"].sum() / vehicle.capacity, nodes["service"].sum() / (SERVICE_SHARE * day))
     mean_load = nodes["demand"].sum() / routes / 2
-    return float(vehicle.cruise_rate + vehicle.per_litre * vehicle.rolling * mean_load)
+    return float(vehicle.cruise_rate + vehicle.per_energy * vehicle.rolling * mean_load)
 
 
 def linear_instance(instance: Instance) -> Instance:

@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 
-from gpusolve.algorithms.parameters import Parameters, between, chance
+from gpusolve.algorithms.parameters import Parameters, between, probability
 from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import COST, Population
 from gpusolve.membranes.run import Run
@@ -22,7 +22,7 @@ class HybridTabuParameters(Parameters):
     random_moves: int = between(0, 10_000, default=40)
     high_cost_moves: int = between(0, 10_000, default=5)
     short_route: int = between(0, default=3)
-    destroy_rate: float = chance(0.5)
+    destroy_rate: float = probability(0.5)
 
 
 PARAMETERS = HybridTabuParameters

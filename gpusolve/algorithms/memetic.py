@@ -7,19 +7,19 @@ from functools import partial
 
 import numpy as np
 
-from gpusolve.algorithms.parameters import Parameters, between, chance, unused
+from gpusolve.algorithms.parameters import Parameters, between, probability, unused
 from gpusolve.encoding.sequences import LABELS, with_stations
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.epoch import MEMO_SLOTS
 from gpusolve.membranes.run import Run
 from gpusolve.runtime import halting
 from gpusolve_kernels import rows
-from gpusolve_kernels.chance import Die
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.papers import adaptive, benches
+from gpusolve_kernels.papers import adaptive, memory
 from gpusolve_kernels.papers.adaptive import BEST, BETTER, Walk
 from gpusolve_kernels.papers.exchanges import MOVES
 from gpusolve_kernels.pricing.sequences import memo_for, scratch_for
+from gpusolve_kernels.randomness import RandomState
 from gpusolve_kernels.records import Floats, Integers, single, table
 
 MOST_PAIRINGS = 1 << 20
@@ -38,7 +38,7 @@ class MemeticParameters(Parameters):
     better_reward: float = between(0, default=1.0)
     punishment: float = between(1e-6, 1, default=0.9)
     perturbation_divisor: float = between(1, default=5.0)
-    quality_weight: float = chance(0.7)
+    quality_weight: float = probability(0.7)
     patience: float = between(1e-3, default=5.0)
     adaptive: bool = True
 
@@ -69,12 +69,12 @@ class Operators:
         customers = len(run.network.customers)
         self.row = np.zeros(2 * customers + 3, np.int32)
         self.plans = np.zeros((3, len(self.row)), np.int32)  # Of the local search.
-        self.bench = benches.Bench(
+        self.memory = memory.OperatorMemory(
             scratch=scratch_for(self.problem, customers, LABELS),
             memo=memo_for(self.problem, MEMO_SLOTS),
-            entries=table(benches.Entry, len(self.row)),
-            spans=table(benches.Span, customers + 1),
-            pairings=table(benches.Pairing, min(1 << (4 * len(self.problem.nodes) ** 2).bit_length(), MOST_PAIRINGS)),
+            entries=table(memory.Entry, len(self.row)),
+            spans=table(memory.Span, customers + 1),
+            pairings=table(memory.Pairing, min(1 << (4 * len(self.problem.nodes) ** 2).bit_length(), MOST_PAIRINGS)),
             route=np.zeros(customers + 1, np.int32),
             customers=run.network.customers.astype(np.int32),
             is_removed=np.zeros(len(self.problem.nodes), bool),
@@ -87,15 +87,15 @@ class Operators:
 
     def _filled(self, kept: Integers, customers: Integers) -> Candidate:
         self.row[: len(kept)] = kept
-        length = launchers.insert_greedily(self.problem, self.bench, self.row, len(kept), customers)
-        return Candidate(self.row[:length].copy(), float(self.bench.cost[0]))
+        length = launchers.insert_greedily(self.problem, self.memory, self.row, len(kept), customers)
+        return Candidate(self.row[:length].copy(), float(self.memory.cost[0]))
 
     def construct(self) -> Candidate:
-        seed = single(Die)
+        seed = single(RandomState)
         customers = self.run.network.customers
         seed.random = self.run.random_states(1)[0]
         length = launchers.pseudo_greedy(
-            self.problem, self.bench, seed, customers.copy(), self.parameters.candidates, self.row
+            self.problem, self.memory, seed, customers.copy(), self.parameters.candidates, self.row
         )
         return self._filled(self.row[:length], customers[:0])
 
@@ -106,7 +106,7 @@ class Operators:
         while len(left):
             starts = np.flatnonzero(left < 0)
             prices = np.empty((np.count_nonzero(left < 0), 2))
-            launchers.price_sequences(self.problem, left, self.bench.scratch, self.bench.memo, prices)
+            launchers.price_sequences(self.problem, left, self.memory.scratch, self.memory.memo, prices)
             sizes = np.diff(starts, append=len(left))
             best = np.argmin(prices[:, 0] / (sizes - 1))
             taken.append(left[starts[best] : starts[best] + sizes[best]])
@@ -136,7 +136,7 @@ class Operators:
         scores = np.ones(MOVES)
         steps = 1 + LAUNCH_WORK // len(plan.row) ** 2
         while walk.idle < walk.patience and not self.run.clock.is_up:
-            launchers.walk_on(self.problem, self.bench, walk, scores, self.plans, steps)
+            launchers.walk_on(self.problem, self.memory, walk, scores, self.plans, steps)
         return Candidate(self.plans[BEST, : walk.best_length].copy(), float(walk.best_cost))
 
     def publish(self, plans: list[Candidate]) -> list[Integers]:

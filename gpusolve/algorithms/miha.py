@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusolve.algorithms.parameters import Parameters, between, chance, unused
+from gpusolve.algorithms.parameters import Parameters, between, probability, unused
 from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import COST, Population
 from gpusolve.membranes.run import Run
-from gpusolve_kernels.chance import Die, random_states
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Replicated, joined, records
 from gpusolve_kernels.papers import jobs
+from gpusolve_kernels.randomness import RandomState, random_states
 
 # Fewer membranes take the first of these, so that a lone one has the strongest.
 STARTS = (
@@ -32,14 +32,14 @@ class MihaParameters(Parameters):
 
     iterations: int = between(0, default=500)
     communication_interval: int = between(1, default=150)
-    level3_rate: float = chance(0.8)
+    level3_rate: float = probability(0.8)
     archive: int = between(1, 10_000, default=100)
     neighbours: int = between(1, 10_000, default=100)
     tabu_length: int = between(1, 10_000, default=30)
     population: int = between(1, 10_000, default=100)
-    mutation_rate: float = chance(0.8)
-    crossover_rate: float = chance(0.2)
-    i1_alpha: float = chance(0.5)
+    mutation_rate: float = probability(0.8)
+    crossover_rate: float = probability(0.2)
+    i1_alpha: float = probability(0.5)
     i1_mu: float = between(0, default=1.0)
     i1_lambda: float = between(0, default=1.0)
     membranes: int = between(1, len(STARTS), default=len(STARTS))
@@ -114,7 +114,14 @@ def evolve(
     batch = records(device, jobs.Job, 2 * couples + mutants)
     for_jobs, for_children = random_states(generator, 2).tolist()
     draw = device.launch(launchers.draw_miha_jobs, 1)
-    draw(breeder.rank_routes(skin.rows), couples, for_jobs, records(device, Die, 1), skin.numbers(len(skin)), batch)
+    draw(
+        breeder.rank_routes(skin.rows),
+        couples,
+        for_jobs,
+        records(device, RandomState, 1),
+        skin.numbers(len(skin)),
+        batch,
+    )
     children = breeder.apply(skin.rows, batch, seed=for_children)
     return (skin + Population.scored(run, children)).fittest(size)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpusolve.algorithms.parameters import Parameters, between, chance, unused
+from gpusolve.algorithms.parameters import Parameters, between, probability, unused
 from gpusolve.membranes import pareto
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.population import Population
@@ -28,12 +28,12 @@ class MimoaParameters(Parameters):
     iterations: int = between(0, default=500)
     population: int = between(2, 10_000, default=300)
     zones: int = between(1, 1000, default=4)
-    crossover_rate: float = chance(0.7)
-    mutation_rate: float = chance(0.4)
+    crossover_rate: float = probability(0.7)
+    mutation_rate: float = probability(0.4)
     merge_threshold: int = between(0, default=7)
     split_threshold: int = between(1, default=15)
     samples: int = between(1, 10_000, default=10)
-    local_search_rate: float = chance(1.0)
+    local_search_rate: float = probability(1.0)
     guided: bool = True
     crowding: bool = False
 

@@ -17,7 +17,7 @@ def between(low: float, high: float = 1e9, *, default: Number) -> Number:
     return field(default=default, metadata={"bounds": (low, high)})
 
 
-def chance(default: float) -> float:
+def probability(default: float) -> float:
     return between(0, 1, default=default)
 
 

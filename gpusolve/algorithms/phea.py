@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusolve.algorithms.parameters import Parameters, between, chance, unused
+from gpusolve.algorithms.parameters import Parameters, between, probability, unused
 from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.population import Population
 from gpusolve.membranes.run import Run
@@ -25,13 +25,13 @@ class PheaParameters(Parameters):
     cells: int = between(1, 10_000, default=5)
     exchange_interval: int = between(1, default=20)
     output_interval: int = between(1, default=40)
-    exchange_rate: float = chance(0.5)
-    order_crossover_rate: float = chance(0.1)
-    single_parent_rate: float = chance(0.1)
-    mutation_rate: float = chance(1.0)
+    exchange_rate: float = probability(0.5)
+    order_crossover_rate: float = probability(0.1)
+    single_parent_rate: float = probability(0.1)
+    mutation_rate: float = probability(1.0)
     short_route: int = between(0, default=4)
     tournament: int = between(1, 100, default=2)
-    keep_route_rate: float = chance(0.7)
+    keep_route_rate: float = probability(0.7)
     joins_routes: bool = True
     within_route: bool = False
     keeps_parents: bool = True
@@ -76,9 +76,11 @@ class Operators:
         plans = np.arange(parameters.population)
         mutants = np.repeat(plans, OTHER_ORDERS)
 
-        def step(operator: int, parents: Longs, chance: float = 1.0, **fields: ArrayLike) -> Replicated[Table[Job]]:
+        def step(
+            operator: int, parents: Longs, probability: float = 1.0, **fields: ArrayLike
+        ) -> Replicated[Table[Job]]:
             operators = np.full(len(parents), operator)
-            return Replicated(job_batch(operators, parent=parents, stream=parents, skip_rate=1 - chance, **fields))
+            return Replicated(job_batch(operators, parent=parents, stream=parents, skip_rate=1 - probability, **fields))
 
         self.decoding = step(jobs.DECODE, plans)
         self.crossover = step(jobs.ORDER_CROSSOVER, plans, parameters.order_crossover_rate, mate=plans + len(plans))

@@ -27,8 +27,8 @@ def set_limits(record: VehicleType, instance: Instance, terms: Terms, origin: fl
     record.max_stops = NO_STOP_LIMIT if vehicle.max_stops is None else vehicle.max_stops
     record.max_distance = _or_infinity(vehicle.max_distance)
     record.max_driving = _or_infinity(vehicle.max_driving)
-    record.tank = terms.tank
-    record.tank_in_litres = terms.tank_in_litres
+    record.energy_capacity = terms.tank
+    record.counts_energy = terms.tank_in_litres
     record.capacity = terms.capacity
     if terms.capacity == math.inf and instance.is_uncertain:
         # The arithmetic of refills needs a number, and no day's demand comes near this one.
@@ -62,14 +62,14 @@ def set_paces(record: VehicleType, instance: Instance, terms: Terms) -> None:
     elif record.paid_from_opening and terms.fuel is not None and record.top_pace > 0:
         # Time before the first window is paid for anyway, so a route starts at the speed that is best for fuel.
         rates = speed_rates(terms.money, terms.counted)
-        cruise = ideal_pace(terms.fuel, rates.per_litre, rates.per_second)
+        cruise = ideal_pace(terms.fuel, rates.per_energy, rates.per_second)
         thrifty = ideal_pace(terms.fuel)
         if cruise > 0:
             record.start_pace = max(thrifty, record.top_pace)
-            record.end_haste = cruise**-3 - thrifty**-3
+            record.end_speed_up = cruise**-3 - thrifty**-3
 
 
-def _moving_litres(fuel: FuelRates, pace: float) -> float:
+def _moving_energy(fuel: FuelRates, pace: float) -> float:
     """Engine and drag, per metre."""
     pace = pace or ideal_pace(fuel)
     return fuel.engine * pace + fuel.drag / pace**2
@@ -77,7 +77,7 @@ def _moving_litres(fuel: FuelRates, pace: float) -> float:
 
 def set_costs(record: VehicleType, terms: Terms) -> None:
     """The paces must be set already."""
-    record.fixed_cost, record.per_litre, record.per_second, record.per_distance = terms.counted
+    record.fixed_cost, record.per_energy, record.per_second, record.per_distance = terms.counted
     record.per_driving, record.per_work = terms.tariff or (0.0, 0.0)
     record.fixed_cost += record.per_work * sum(rule.duration for rule in terms.vehicle.breaks)
     record.has_tolls = terms.roads.costs is not None
@@ -86,6 +86,6 @@ def set_costs(record: VehicleType, terms: Terms) -> None:
     if fuel is not None:
         record.engine, record.rolling, record.drag, record.curb_kg = fuel
         rolling = fuel.rolling * fuel.curb_kg
-        record.top_litres = _moving_litres(fuel, record.top_pace)
-        record.cruise_rate += record.per_litre * (_moving_litres(fuel, record.cruise_pace) + rolling)
-        record.least_rate += record.per_litre * (_moving_litres(fuel, record.slow_pace) + rolling)
+        record.top_energy = _moving_energy(fuel, record.top_pace)
+        record.cruise_rate += record.per_energy * (_moving_energy(fuel, record.cruise_pace) + rolling)
+        record.least_rate += record.per_energy * (_moving_energy(fuel, record.slow_pace) + rolling)

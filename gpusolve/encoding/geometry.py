@@ -10,7 +10,7 @@ from gpusolve_kernels.records import Floats, Indices, Longs, columns
 from gpusolve_kernels.scoring.vectorised.legs import Nodes, distances, node_values
 from gpusolve_kernels.subproblems import LATENESS_WEIGHT, WAIT_WEIGHT
 
-FEW_NEIGHBOURS = 12  # Where cells find their own. These ignore windows.
+FEW_NEIGHBOURS = 12  # Where subproblems find their own. These ignore windows.
 BLOCK_ROWS = 128
 NEARBY_ROWS = 1024
 

@@ -16,20 +16,20 @@ from gpusolve.verify.structure import Where, by_number, faults_of, outline, poss
 
 def _choices(network: Network, route: Route) -> list[Itinerary]:
     """The route with each vehicle type that it could mean. None if it goes nowhere."""
-    ends = outline(network.atlas, route)
+    ends = outline(network.index, route)
     nodes = [network.node_of[stop.id] for stop in ends.body]
     stops = [stop for stop in (*ends.body, ends.end) if stop is not None]
     speeds = [stop.speed_kmh for stop in stops]
     forced = [stop.forced for stop in stops]
     charges = [stop.charge_kwh for stop in stops]
-    types = [network.type_of[terms.vehicle.name] for terms in possible_types(network.atlas, route)]
+    types = [network.type_of[terms.vehicle.name] for terms in possible_types(network.index, route)]
     breaks = {rest.name: rest for rest in route.breaks or ()}
     return [Itinerary(each, nodes, route.departure, speeds, breaks, forced, charges) for each in types if nodes]
 
 
 def itineraries_of(network: Network, plan: Plan, where: Where = by_number) -> list[Itinerary]:
     """Raises `InputError` if it is no plan of the instance."""
-    if faults := list(faults_of(network.atlas, plan, where)):
+    if faults := list(faults_of(network.index, plan, where)):
         raise InputError(faults)
     choices = [_choices(network, route) for route in plan.routes]
     return matched(network, [options for options in choices if options])
@@ -42,37 +42,37 @@ def completed(network: Network, plan: Plan, where: Where = by_number) -> Plan:
 
 def as_steps(network: Network, plan: Plan, where: Where = by_number) -> Plan:
     """`completed`, but routes that are a VROOM request's steps are timed as in its plan mode."""
-    atlas = network.atlas
+    index = network.index
     if all(route.forced_start is None for route in plan.routes):
         return completed(network, plan, where)
-    if faults := list(faults_of(atlas, plan, where)):
+    if faults := list(faults_of(index, plan, where)):
         raise InputError(faults)
-    routes = [route for route in plan.routes if outline(atlas, route).body]
-    if not (routes and all(is_for_plan_mode(atlas, route) for route in routes)):
+    routes = [route for route in plan.routes if outline(index, route).body]
+    if not (routes and all(is_for_plan_mode(index, route) for route in routes)):
         return completed(network, plan, where)
-    return Plan(routes=tuple(timed_in_plan_mode(atlas, route) for route in routes))
+    return Plan(routes=tuple(timed_in_plan_mode(index, route) for route in routes))
 
 
 def _trimmed_route(network: Network, route: Route, wanted: set[str]) -> Route:
     """Takes the route's customers out of `wanted`."""
-    atlas = network.atlas
-    ends = outline(atlas, route)
+    index = network.index
+    ends = outline(index, route)
     present = wanted.intersection(stop.id for stop in route.stops)
-    present -= {name for name in present if (mate := atlas.orders.mate(name)) and mate.id not in present}
+    present -= {name for name in present if (mate := index.orders.mate(name)) and mate.id not in present}
     wanted -= present
     names: list[str] = []
     for stop in ends.body:
-        is_reload = network.problem.has_reloads and isinstance(atlas.places.get(stop.id), Depot)
+        is_reload = network.problem.has_reloads and isinstance(index.places.get(stop.id), Depot)
         if stop.id in present or (is_reload and names and present and names[-1] != stop.id):
             names.append(stop.id)
             present.discard(stop.id)
     trimmed = Route(
-        vehicle=route.vehicle if route.vehicle in atlas.terms else None,
+        vehicle=route.vehicle if route.vehicle in index.terms else None,
         departure=route.departure if is_number(route.departure) else None,
         stops=tuple(Stop(id=name) for name in names),
     )
     based = replace(trimmed, depot=ends.start or (ends.end.id if ends.end else None))
-    return based if possible_types(atlas, based) else trimmed
+    return based if possible_types(index, based) else trimmed
 
 
 def trimmed(network: Network, plan: Plan) -> Plan:

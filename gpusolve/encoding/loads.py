@@ -10,7 +10,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.loads import WEIGHT, Dimension
 from gpusolve.model.places import Customer, Place
 from gpusolve.model.vehicles import Vehicle
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 from gpusolve_kernels.records import Floats
 
 
@@ -40,17 +40,17 @@ def tabulated(
     return amounts
 
 
-def encode_loads(atlas: Atlas, places: Sequence[Place]) -> Loads:
+def encode_loads(index: InstanceIndex, places: Sequence[Place]) -> Loads:
     """Of the dimensions after weight, only those that limit some vehicle or break."""
-    instance = atlas.instance
+    instance = index.instance
     limits = np.array(
-        [[_limit(instance, vehicle, each) for each in atlas.dimensions] for vehicle in instance.vehicles], float
+        [[_limit(instance, vehicle, each) for each in index.dimensions] for vehicle in instance.vehicles], float
     )
     of_breaks = {name for vehicle in instance.vehicles for rule in vehicle.breaks for name in rule.max_loads or ()}
     used = [
-        index
-        for index, each in enumerate(atlas.dimensions)
-        if each is WEIGHT or np.isfinite(limits[:, index]).any() or each.name in of_breaks
+        number
+        for number, each in enumerate(index.dimensions)
+        if each is WEIGHT or np.isfinite(limits[:, number]).any() or each.name in of_breaks
     ]
-    dimensions = [atlas.dimensions[index] for index in used]
-    return Loads(dimensions, tabulated(places, dimensions, atlas.orders.loaded), np.ascontiguousarray(limits[:, used]))
+    dimensions = [index.dimensions[number] for number in used]
+    return Loads(dimensions, tabulated(places, dimensions, index.orders.loaded), np.ascontiguousarray(limits[:, used]))

@@ -22,7 +22,7 @@ def _costs(network: Network, choices: Sequence[Sequence[Itinerary]]) -> tuple[Fl
     violations = np.zeros(costs.shape)
     for index, options in enumerate(choices):
         for option, route in zip(options, scheduled(network, options)):
-            drive = drive_route(network.atlas, route)
+            drive = drive_route(network.index, route)
             costs[index, option.vehicle] = objective_of(network.instance.objective, totals_of(drive))
             violations[index, option.vehicle] = len(violations_of(drive))
     price = 4 * (1 + np.where(np.isfinite(costs), costs, 0.0).max(axis=1).sum())

@@ -14,7 +14,7 @@ from gpusolve.encoding.legs import with_legs
 from gpusolve.encoding.loads import encode_loads
 from gpusolve.encoding.namesakes import Namesakes
 from gpusolve.encoding.nodes import coordinates_of, encode_nodes
-from gpusolve.encoding.orders import lacks
+from gpusolve.encoding.orders import priorities_of
 from gpusolve.encoding.rules import with_rules
 from gpusolve.encoding.shortcuts import has_shortcuts
 from gpusolve.encoding.stations import has_close_stations, has_few_stations
@@ -25,14 +25,14 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Place
 from gpusolve.model.result import Plan, Result
 from gpusolve.model.travel import Rounding
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.results import as_result
 from gpusolve_kernels.basis.problem import OPEN_END, VehicleType
 from gpusolve_kernels.devices.bridges import bridges_of
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Longs, Table, as_table, columns, table
 from gpusolve_kernels.scoring.vectorised.legs import distances
-from gpusolve_kernels.segments.narrowing import has_late_hours, may_wait
+from gpusolve_kernels.segments.allocation import has_late_hours, may_wait
 
 
 class Network:
@@ -41,8 +41,8 @@ class Network:
     @uncollected()
     def __init__(self, instance: Instance, left_out: Collection[str] = ()) -> None:
         self.instance = instance
-        self.atlas = Atlas(instance)
-        self.terms = list(self.atlas.terms.values())
+        self.index = InstanceIndex(instance)
+        self.terms = list(self.index.terms.values())
         self.origin = min(terms.opens for terms in self.terms)  # The instance's time at the kernels' zero.
 
         active = [customer for customer in instance.customers if not customer.excluded and customer.id not in left_out]
@@ -53,10 +53,10 @@ class Network:
         self.customers: Integers = np.arange(self.first_customer, self.first_customer + len(active), dtype=np.int32)
 
         self.lost_prizes = sum(customer.prize or 0.0 for customer in idle if not customer.excluded)
-        self.loads = encode_loads(self.atlas, self.places)
+        self.loads = encode_loads(self.index, self.places)
         problem = self._without_legs()
-        if self.atlas.rules:
-            problem = with_rules(problem, self.atlas, self.places, self.node_of, self.loads, self.origin)
+        if self.index.rules:
+            problem = with_rules(problem, self.index, self.places, self.node_of, self.loads, self.origin)
         self.problem = with_legs(problem, instance, self.places)
         if instance.traffic is not None:
             self.problem = with_traffic(self.problem, instance, self.places, self.origin)
@@ -89,7 +89,7 @@ class Network:
         nodes = encode_nodes(
             self.places, self.origin, counts_fees=instance.objective == "cost", has_batteries=instance.has_batteries
         )
-        is_uncertain = self.atlas.is_uncertain
+        is_uncertain = self.index.is_uncertain
         has_roads = travel.durations is not None
         has_max_duration = any(math.isfinite(terms.max_duration) for terms in self.terms)
         has_closing = any(math.isfinite(terms.closes) for terms in self.terms)
@@ -97,7 +97,7 @@ class Network:
         # Whether a duration limit holds depends on waiting. The summaries follow that only at one fixed speed.
         waiting_counts = has_max_duration and bool(columns(nodes)["ready"].any())
         is_steady = instance.prices.paid_from == "departure" and all(len(set(each.paces)) == 1 for each in self.terms)
-        is_green = any(each.counted.per_litre or each.counted.per_second or each.tank_in_litres for each in self.terms)
+        is_green = any(each.counted.per_energy or each.counted.per_second or each.tank_in_litres for each in self.terms)
         has_fuel = is_green or is_uncertain or (waiting_counts and not instance.has_range)
         spherical = instance.depots[0].lon is not None
         triangular = travel.distances is None and not (has_roads or instance.profiles) and travel.rounding == "none"
@@ -141,7 +141,7 @@ class Network:
         problem = self.problem
         travel = self.instance.travel
         is_straight = travel.distances is None and not problem.spherical and travel.rounding in ("none", "nearest")
-        return is_straight and not (problem.has_times or problem.has_day_rules)
+        return is_straight and not (problem.has_times or problem.needs_schedule)
 
     @functools.cached_property
     def searchable(self) -> Problem:
@@ -202,14 +202,14 @@ class Network:
         return Namesakes(self.instance.vehicles, self.fleet)
 
     @functools.cached_property
-    def required_lack(self) -> int:
-        """A plan of less lack serves every required order."""
-        return lacks(self.atlas, self.instance.customers)[1] if self.atlas.rules else 1
+    def required_priority(self) -> int:
+        """The priority of a required order. A plan whose unassigned priority is lower serves them all."""
+        return priorities_of(self.index, self.instance.customers)[1] if self.index.rules else 1
 
     @functools.cached_property
     def has_required(self) -> bool:
         """Whether any order ranks before cost, by being required or by its priority."""
-        return not self.problem.has_optional or bool(columns(self.problem.orders)["lack"].any())
+        return not self.problem.has_optional or bool(columns(self.problem.orders)["priority"].any())
 
     def draw_demands(self, generator: np.random.Generator, samples: int) -> Floats:
         """[node, sample]. Drawn on the host, so every device sees the same values."""

@@ -25,7 +25,7 @@ def _with_order(network: Network, route: Integers, order: int, miss: Miss) -> It
     stops = route[1:].tolist()
     vehicle_type = int(rows.marker(route[0]))
     mate = (
-        [int(network.problem.orders[order].mate)] if network.places[order].id in network.atlas.orders.dropoffs else []
+        [int(network.problem.orders[order].mate)] if network.places[order].id in network.index.orders.dropoffs else []
     )
     if miss.at == AFTER_RELOAD:
         return Itinerary(vehicle_type, [*stops, int(network.problem.vehicles[vehicle_type].reload_depot), order, *mate])
@@ -35,14 +35,14 @@ def _with_order(network: Network, route: Integers, order: int, miss: Miss) -> It
 
 def _if_it_fits(network: Network, order: int, cost: float) -> str:
     terms = network.problem.orders[order] if network.problem.has_optional else None
-    if terms is not None and terms.lack == 0 and cost >= terms.prize:
+    if terms is not None and terms.priority == 0 and cost >= terms.prize:
         return f"serving it would cost {cost:.6g}, and its prize is {terms.prize:.6g}"
     return "it would fit, but the search ended first"
 
 
 def _broken(network: Network, itinerary: Itinerary, who: str) -> str:
     [route] = scheduled(network, [itinerary])
-    violations = violations_of(drive_route(network.atlas, route))
+    violations = violations_of(drive_route(network.index, route))
     violations = [each for each in violations if each.rule != "range"] or violations  # The route lacks its stations.
     rules = " and ".join(dict.fromkeys(f"'{violation.rule}'" for violation in violations))
     return f"the rule {rules} prevents it: at best, {who} then {violations[0].message}" if violations else ""
@@ -57,24 +57,24 @@ def _candidates(network: Network, row: Integers) -> list[Integers]:
 def obstacles(network: Network, row: Integers) -> dict[str, str]:
     """The reasons, by id. Fewer, if it is halted."""
     problem = network.problem
-    absent = np.setdiff1d(network.customers, row).astype(np.int32)
-    if not len(absent) or problem.has_uncertainty:
+    unassigned = np.setdiff1d(network.customers, row).astype(np.int32)
+    if not len(unassigned) or problem.has_uncertainty:
         return {}
     if problem.has_shipments:
-        absent = absent[~columns(problem.orders)["is_dropoff"][absent]]
+        unassigned = unassigned[~columns(problem.orders)["is_dropoff"][unassigned]]
     routes = _candidates(network, row)
     work = sum(len(route) ** 2 for route in routes) * (100 if problem.has_stations else 1)
-    absent = absent[: int(MOST_WORK / max(work, 1))]
-    misses = table(Miss, len(absent))
+    unassigned = unassigned[: int(MOST_WORK / max(work, 1))]
+    misses = table(Miss, len(unassigned))
     longest = max(map(len, routes), default=0) + 3
     scratch = scratch_for(problem, longest, LABELS)
     found = launchers.find_misses(
-        problem, rows.join(routes), absent, np.zeros(longest, np.int32), scratch, memo_for(problem, 1), misses
+        problem, rows.join(routes), unassigned, np.zeros(longest, np.int32), scratch, memo_for(problem, 1), misses
     )
-    general = "" if problem.has_day_rules else f"{no_place(network)}; "
+    general = "" if problem.needs_schedule else f"{no_place(network)}; "
     reasons: dict[str, str] = {}
     judged = 0
-    for index, order in enumerate(absent[:found].tolist()):
+    for index, order in enumerate(unassigned[:found].tolist()):
         miss = misses[index]
         reason = ""
         if miss.route < 0:
@@ -90,6 +90,6 @@ def obstacles(network: Network, row: Integers) -> dict[str, str]:
                 f"route {miss.route + 1}" if len(route) > 1 else spare,
             )
         name = network.places[order].id
-        mate = network.atlas.orders.mate(name)
+        mate = network.index.orders.mate(name)
         reasons |= dict.fromkeys([name, mate.id] if mate else [name], general + reason) if reason else {}
     return reasons

@@ -1,4 +1,4 @@
-"""What the day's rules say of customers, as the kernels' arrays. Each function gives some of a problem's fields."""
+"""What the rules say of customers, as the kernels' arrays. Each function gives some of a problem's fields."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ from gpusolve.encoding.loads import Loads, tabulated
 from gpusolve.model.fields import Unchecked, Window, end_of, in_order
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer, Place
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 from gpusolve_kernels.basis.problem import Order
 from gpusolve_kernels.records import Floats, Longs, Records, columns, table
 
@@ -21,40 +21,40 @@ def _customers(places: Sequence[Place]) -> list[Customer]:
     return [place for place in places if isinstance(place, Customer)]
 
 
-def lacks(atlas: Atlas, customers: Sequence[Customer]) -> tuple[Longs, int]:
+def priorities_of(index: InstanceIndex, customers: Sequence[Customer]) -> tuple[Longs, int]:
     """What leaving each out counts before any cost, and what a required one does.
 
     That outweighs all priorities. A point of priority outweighs any number of stops, as in VROOM.
     """
-    orders = atlas.orders
+    orders = index.orders
     priorities = [orders.priority(each) for each in customers]
     point = 1 + sum(priority is not None for priority in priorities)
     of_priority = np.array([0 if each is None else each * point + 1 for each in priorities], np.int64)
     required = int(of_priority.sum()) + 1
-    lack = [
+    ranked = [
         own if orders.is_optional(each) else required * (PROMISE_WEIGHT if each.id in orders.promised_to else 1)
         for each, own in zip(customers, of_priority.tolist())
     ]
-    return np.array(lack, np.int64), required
+    return np.array(ranked, np.int64), required
 
 
-def _set_shipments(orders: Records, atlas: Atlas, node_of: Mapping[str, int]) -> None:
-    pickups = [node_of[name] for name in atlas.orders.dropoffs]
-    dropoffs = [node_of[dropoff.id] for dropoff in atlas.orders.dropoffs.values()]
+def _set_shipments(orders: Records, index: InstanceIndex, node_of: Mapping[str, int]) -> None:
+    pickups = [node_of[name] for name in index.orders.dropoffs]
+    dropoffs = [node_of[dropoff.id] for dropoff in index.orders.dropoffs.values()]
     orders["mate"][pickups], orders["mate"][dropoffs] = dropoffs, pickups
     orders["is_pickup"][pickups] = orders["is_dropoff"][dropoffs] = True
     orders["release"][pickups] = np.maximum(orders["release"][pickups], orders["release"][dropoffs])
     orders["prize"][pickups] += orders["prize"][dropoffs]
-    orders["lack"][pickups] += orders["lack"][dropoffs]
-    orders["prize"][dropoffs] = orders["lack"][dropoffs] = 0
+    orders["priority"][pickups] += orders["priority"][dropoffs]
+    orders["prize"][dropoffs] = orders["priority"][dropoffs] = 0
 
 
-def _set_promises(orders: Records, atlas: Atlas, node_of: Mapping[str, int]) -> None:
-    for vehicle in atlas.instance.vehicles:
+def _set_promises(orders: Records, index: InstanceIndex, node_of: Mapping[str, int]) -> None:
+    for vehicle in index.instance.vehicles:
         turn = 0
         follows_reload = False
         for name in (*vehicle.done, *vehicle.promised):
-            is_customer = isinstance(atlas.places[name], Customer)
+            is_customer = isinstance(index.places[name], Customer)
             if is_customer:
                 turn += 1
                 order = orders[node_of[name]]
@@ -62,7 +62,7 @@ def _set_promises(orders: Records, atlas: Atlas, node_of: Mapping[str, int]) -> 
             follows_reload = not is_customer
 
 
-def order_fields(atlas: Atlas, places: Sequence[Place], node_of: Mapping[str, int], origin: float) -> Unchecked:
+def order_fields(index: InstanceIndex, places: Sequence[Place], node_of: Mapping[str, int], origin: float) -> Unchecked:
     records = table(Order, len(places))
     orders = columns(records)
     customers = _customers(places)
@@ -70,27 +70,27 @@ def order_fields(atlas: Atlas, places: Sequence[Place], node_of: Mapping[str, in
     orders["location"][1:] = [spots.setdefault(place.spot, len(spots) + 1) for place in places[1:]]
     orders["release"] = -math.inf
     served = orders[len(places) - len(customers) :]
-    releases = map(atlas.orders.release, customers)
+    releases = map(index.orders.release, customers)
     served["release"] = [-math.inf if time is None else time - origin for time in releases]
-    served["gain"] = [atlas.orders.gain(customer, WEIGHT) for customer in customers]
+    served["gain"] = [index.orders.gain(customer, WEIGHT) for customer in customers]
     served["prize"] = [customer.prize or 0.0 for customer in customers]
-    served["lack"], _ = lacks(atlas, customers)
-    served["is_optional"] = [atlas.orders.is_optional(customer) for customer in customers]
-    served["is_aboard"] = [customer.id in atlas.orders.aboard for customer in customers]
+    served["priority"], _ = priorities_of(index, customers)
+    served["is_optional"] = [index.orders.is_optional(customer) for customer in customers]
+    served["is_aboard"] = [customer.id in index.orders.aboard for customer in customers]
     served["is_backhaul"] = [customer.backhaul for customer in customers]
-    _set_shipments(orders, atlas, node_of)
-    _set_promises(orders, atlas, node_of)
+    _set_shipments(orders, index, node_of)
+    _set_promises(orders, index, node_of)
     return {"orders": records}
 
 
-def cargo_fields(atlas: Atlas, places: Sequence[Place], loads: Loads) -> Unchecked:
+def cargo_fields(index: InstanceIndex, places: Sequence[Place], loads: Loads) -> Unchecked:
     collected = tabulated(places, loads.dimensions, lambda customer, dimension: dimension.collected(customer))
     return {
         "has_cargo": True,
         "dimensions": 2 * len(loads.dimensions),
         "amounts": np.hstack([loads.amounts, collected]),
         "limits": np.hstack([loads.limits, loads.limits]),
-        "gains": tabulated(places, loads.dimensions, atlas.orders.gain),
+        "gains": tabulated(places, loads.dimensions, index.orders.gain),
     }
 
 
@@ -123,13 +123,13 @@ def setup_fields(places: Sequence[Place], kinds: Sequence[str]) -> Unchecked:
     return {"has_setups": True, "services": services, "setups": setups}
 
 
-def skill_fields(atlas: Atlas, places: Sequence[Place]) -> Unchecked:
-    vehicles = atlas.instance.vehicles
-    promised_to = atlas.orders.promised_to
+def skill_fields(index: InstanceIndex, places: Sequence[Place]) -> Unchecked:
+    vehicles = index.instance.vehicles
+    promised_to = index.orders.promised_to
     allowed = np.ones((len(places), len(vehicles)), np.uint8)
     for node, place in enumerate(places):
         if isinstance(place, Customer):
-            stops = atlas.orders.stops(place)
+            stops = index.orders.stops(place)
             skills = {skill for stop in stops for skill in stop.skills}
             owners = {promised_to[stop.id].name for stop in stops if stop.id in promised_to}
             if skills or owners:

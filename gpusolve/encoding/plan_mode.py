@@ -15,7 +15,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Window, end_of, in_order
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.result import Route, Stop
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.structure import outline
 from gpusolve.verify.timeline import Drive, drive_route
 from gpusolve_kernels.records import Floats
@@ -32,14 +32,14 @@ class Step(NamedTuple):
     forced: Window | None
 
 
-def is_for_plan_mode(atlas: Atlas, route: Route) -> bool:
+def is_for_plan_mode(index: InstanceIndex, route: Route) -> bool:
     """Whether it is from a request's steps, in an instance that VROOM could have."""
-    instance = atlas.instance
+    instance = index.instance
     is_vrooms = instance.objective == "vroom" and instance.traffic is None and not instance.has_range
-    if not (is_vrooms and route.forced_start is not None and route.vehicle in atlas.terms):
+    if not (is_vrooms and route.forced_start is not None and route.vehicle in index.terms):
         return False
-    body = outline(atlas, route).body
-    return bool(body) and all(isinstance(atlas.places[stop.id], Customer) for stop in body)
+    body = outline(index, route).body
+    return bool(body) and all(isinstance(index.places[stop.id], Customer) for stop in body)
 
 
 def _steps(drive: Drive, route: Route) -> Iterator[Step]:
@@ -147,13 +147,13 @@ def _pinned(route: Route, steps: Sequence[Step], starts: Sequence[float]) -> Rou
     return replace(route, breaks=breaks or None, stops=stops)
 
 
-def timed_in_plan_mode(atlas: Atlas, route: Route) -> Route:
+def timed_in_plan_mode(index: InstanceIndex, route: Route) -> Route:
     """The route, complete for the judge. Raises `InputError` if no timing keeps its forced times."""
-    terms = atlas.terms[route.vehicle or ""]
-    ends = outline(atlas, route)
+    terms = index.terms[route.vehicle or ""]
+    ends = outline(index, route)
     home = [ends.end or Stop(id=terms.end.id)] if terms.end else []
     route = replace(route, depot=terms.start.id if terms.start else None, departure=0.0, stops=(*ends.body, *home))
-    drive = drive_route(atlas, route)
+    drive = drive_route(index, route)
     if not all(visit.planned.has_road for visit in drive.visits):
         return replace(route, departure=terms.opens)
     steps = list(_steps(drive, route))
@@ -162,5 +162,5 @@ def timed_in_plan_mode(atlas: Atlas, route: Route) -> Route:
         raise InputError(f"Infeasible route for vehicle {route.vehicle}: no timing keeps the forced times of its steps")
     route = replace(route, departure=float(starts[0]))
     pinned = _pinned(route, steps, starts.tolist())
-    natural, chosen = (_starts_of(drive_route(atlas, each)) for each in (route, pinned))
+    natural, chosen = (_starts_of(drive_route(index, each)) for each in (route, pinned))
     return route if np.allclose(natural, chosen, rtol=0, atol=NOISE_S) else pinned

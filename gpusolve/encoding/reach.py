@@ -38,7 +38,7 @@ class Reach:
     def __init__(self, network: Network, vehicle_type: int) -> None:
         self.network = network
         self.problem = network.problem
-        self.words = network.atlas.words
+        self.words = network.index.words
         self.vehicle_type = vehicle_type
         self.vehicle = network.problem.vehicles[vehicle_type]
         self.everywhere = np.arange(len(network.places))
@@ -130,7 +130,9 @@ class Reach:
             tank = f"a battery of {battery.kwh:.4g} kWh"
             return f"no charging stops serve it in time with {tank}; the nearest charge is {nearest} away"
         tank = (
-            f"a tank of {vehicle.tank:g} litres" if vehicle.tank_in_litres else f"a range of {distance(vehicle.tank)}"
+            f"a tank of {vehicle.energy_capacity:g} litres"
+            if vehicle.counts_energy
+            else f"a range of {distance(vehicle.energy_capacity)}"
         )
         return f"no refuelling stops serve it in time with {tank}; the nearest fill is {nearest} away"
 
@@ -147,7 +149,7 @@ class Reach:
         return out
 
     def _stranded(self, customers: Integers) -> Integers:
-        """Those whom the vehicle's range or the traffic rules out, alone and in company."""
+        """Those whom the vehicle's range or the traffic rules out, alone and with others."""
         problem = self.problem
         if self.detours_may_help and len(problem.nodes) > MOST_FOR_DETOURS:
             return customers[:0]
@@ -167,7 +169,7 @@ class Reach:
         return np.maximum(np.maximum(loaded, loaded + self.problem.gains), -self.problem.gains)
 
     def _not_allowed(self, customer: int) -> str:
-        orders = self.network.atlas.orders
+        orders = self.network.index.orders
         place = self.network.places[customer]
         assert isinstance(place, Customer)
         has = self.network.instance.vehicles[self.vehicle_type].skills
@@ -183,8 +185,8 @@ class Reach:
         return ""
 
     def _may_be_stranded(self) -> bool:
-        """Under most of the day's rules, a customer who cannot go alone may well go with others."""
-        rules = set(self.network.atlas.rules)
+        """Under many rules, such as backhauls, a customer who cannot go alone may well go with others."""
+        rules = set(self.network.index.rules)
         if rules and not (rules <= {BATTERIES, TRAFFIC, OPTIONAL, SKILLS} and self.problem.triangular):
             return False
         return self.problem.has_stations or self.problem.has_traffic

@@ -1,4 +1,4 @@
-"""A problem with the day's rules added."""
+"""A problem with the data and the flags of each rule that its instance uses."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from gpusolve.encoding.loads import Loads
 from gpusolve.model import rules
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Place
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import columns
 
@@ -20,8 +20,8 @@ CARGO = {rules.PICKUPS, rules.SHIPMENTS, rules.RELOADS}
 TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING, rules.TRAFFIC, rules.RIDES}
 
 
-def _break_fields(atlas: Atlas, loads: Loads, origin: float) -> Unchecked:
-    breaks = [rule for vehicle in atlas.instance.vehicles for rule in vehicle.breaks]
+def _break_fields(index: InstanceIndex, loads: Loads, origin: float) -> Unchecked:
+    breaks = [rule for vehicle in index.instance.vehicles for rule in vehicle.breaks]
     most = [[(rule.max_loads or {}).get(each.name, math.inf) for each in loads.dimensions] for rule in breaks]
     return {
         "has_breaks": True,
@@ -31,8 +31,8 @@ def _break_fields(atlas: Atlas, loads: Loads, origin: float) -> Unchecked:
     }
 
 
-def _flags(problem: Problem, atlas: Atlas) -> Unchecked:
-    used = set(atlas.rules)
+def _flags(problem: Problem, index: InstanceIndex) -> Unchecked:
+    used = set(index.rules)
     has_releases = bool(used & {rules.RELEASES, rules.REPLANNING})
     # The summaries leave out breaks, and the waiting that comes of several windows, releases or set-ups.
     waiting_counts = problem.has_max_duration and bool(used & (TIMED | {rules.SETUPS, rules.RELOADS}))
@@ -41,7 +41,7 @@ def _flags(problem: Problem, atlas: Atlas) -> Unchecked:
     is_rough |= rules.TRAFFIC in used and bool(np.isfinite(vehicles["max_driving"]).any())
     all_are_priced = problem.prices_insertions or waiting_counts or is_rough
     return {
-        "has_day_rules": True,
+        "needs_schedule": True,
         "has_times": problem.has_times
         or bool(used & TIMED)
         or bool((np.isfinite(vehicles["reload_closes"]) & (vehicles["reloads"] > 0)).any()),
@@ -60,31 +60,36 @@ def _flags(problem: Problem, atlas: Atlas) -> Unchecked:
 
 
 def with_rules(
-    problem: Problem, atlas: Atlas, places: Sequence[Place], node_of: Mapping[str, int], loads: Loads, origin: float
+    problem: Problem,
+    index: InstanceIndex,
+    places: Sequence[Place],
+    node_of: Mapping[str, int],
+    loads: Loads,
+    origin: float,
 ) -> Problem:
     """This also fills in the rest of the problem's own records."""
-    instance = atlas.instance
-    used = set(atlas.rules)
+    instance = index.instance
+    used = set(index.rules)
     vehicles = columns(problem.vehicles)
     kinds, vehicles["kind"] = np.unique([vehicle.kind for vehicle in instance.vehicles], return_inverse=True)
     vehicles["breaks"] = [len(vehicle.breaks) for vehicle in instance.vehicles]
     vehicles["first_break"] = np.cumsum(vehicles["breaks"]) - vehicles["breaks"]
 
-    fields = _flags(problem, atlas) | orders.order_fields(atlas, places, node_of, origin)
+    fields = _flags(problem, index) | orders.order_fields(index, places, node_of, origin)
     fields["most_reloads"] = int(vehicles["reloads"].max())
     fields["now"] = -math.inf if instance.now is None else instance.now - origin
     if used & CARGO or any(rule.max_loads for vehicle in instance.vehicles for rule in vehicle.breaks):
-        fields |= orders.cargo_fields(atlas, places, loads)
+        fields |= orders.cargo_fields(index, places, loads)
     if used & {rules.SKILLS, rules.REPLANNING}:
-        fields |= orders.skill_fields(atlas, places)
+        fields |= orders.skill_fields(index, places)
     if rules.SEVERAL_WINDOWS in used:
         fields |= orders.window_fields(places, origin)
     if rules.RIDES in used:
         fields |= orders.ride_fields(places)
     if rules.BREAKS in used:
-        fields |= _break_fields(atlas, loads, origin)
+        fields |= _break_fields(index, loads, origin)
     if rules.BATTERIES in used:
-        fields |= battery_fields(problem, atlas, places)
+        fields |= battery_fields(problem, index, places)
     if rules.SETUPS in used:
         fields |= orders.setup_fields(places, kinds.tolist())
         first = problem.first_customer

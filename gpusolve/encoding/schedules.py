@@ -18,10 +18,10 @@ from gpusolve.model.vehicles import KMH_PER_MPS, Vehicle
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.problem import TICK_S
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.pricing.days import ANY_LEG, Planned
+from gpusolve_kernels.pricing.given import ANY_LEG, Planned
 from gpusolve_kernels.records import Floats, IntegerMatrix, Integers, columns, table
-from gpusolve_kernels.schedule.breaks import SPARE_GATES
-from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 
 BATCH_ROUTES = 20_000
 WORTH_COMPILING = 50_000  # Fewer legs take less time in plain Python than their kernel takes to compile.
@@ -73,12 +73,12 @@ def _timetables(network: Network, itineraries: Sequence[Itinerary]) -> Iterator[
     planned["speed"] = given_kmh / KMH_PER_MPS
     planned["kwh"] = _along_legs([each.charges_kwh for each in itineraries], starts)
     departures = np.array([each.departure for each in itineraries], float) - network.origin
-    gates = table(Gate, max(legs) + 1 + SPARE_GATES)
+    schedule = table(ScheduleEntry, max(legs) + 1 + SPARE_ENTRIES)
 
     launcher = launchers.time_routes
     kernel = launcher if starts[-1] > WORTH_COMPILING else launcher.without_waiting(network.problem.features)
     with np.errstate(divide="ignore", invalid="ignore"):
-        kernel(network.problem, row_of(itineraries), departures, records, _break_legs(network, itineraries), gates)
+        kernel(network.problem, row_of(itineraries), departures, records, _break_legs(network, itineraries), schedule)
 
     found_kmh = KMH_PER_MPS * planned["speed"] if metric else given_kmh
     speeds = _or_none(np.where(np.isnan(given_kmh), found_kmh, given_kmh))

@@ -6,7 +6,7 @@ from gpusolve.model.instance import Instance
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import columns
 from gpusolve_kernels.scoring.vectorised.legs import distances
-from gpusolve_kernels.segments.narrowing import reach_of
+from gpusolve_kernels.segments.allocation import reach_of
 
 FEW_CUSTOMERS = 6
 FEW_STATIONS = 4
@@ -30,7 +30,7 @@ def has_close_stations(problem: Problem) -> bool:
     has_hours = (
         np.isfinite(columns(problem.nodes)["due"][stations]).any() or columns(problem.nodes)["ready"][stations].any()
     )
-    if problem.has_day_rules or has_hours or (problem.has_max_duration and columns(problem.nodes)["ready"].any()):
+    if problem.needs_schedule or has_hours or (problem.has_max_duration and columns(problem.nodes)["ready"].any()):
         return False
     nearest = distances(problem, customers[:: len(customers) // SAMPLE + 1, None], stations).min(axis=1)
     return bool(np.median(nearest) <= NEAR_REACH * reach_of(problem).min())

@@ -1,6 +1,7 @@
 """gpusolve's own formats, for instances and results. Both are their dataclasses, written out.
 
-Version 2 adds the day's rules, and version 3 adds batteries, traffic, carbon, and a route's geometry.
+Version 2 adds pickups, breaks, skills and other rules.
+Version 3 adds batteries, traffic, carbon, and a route's geometry.
 Version 4 of the instance adds ride times, a vehicle's weight and size, and the forced times of a route's ends.
 A file is written in the earliest version that has its fields, so that as many releases as can will open it.
 """

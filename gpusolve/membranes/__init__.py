@@ -1,1 +1,1 @@
-"""The parts that algorithms are wired from: populations, epochs, cell separation and the route pool."""
+"""The parts that algorithms are wired from: populations, epochs, decomposition and the route pool."""

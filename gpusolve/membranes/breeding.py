@@ -12,7 +12,7 @@ from gpusolve.runtime import halting
 from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Device, fill
-from gpusolve_kernels.papers.jobs import Bid, Criteria, Job, Toolbox
+from gpusolve_kernels.papers.jobs import Criteria, InsertionCandidate, Job, Toolbox
 from gpusolve_kernels.papers.linked_stops import allocate
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Bytes, Floats, Integers, Longs, Table, as_table, columns, table
@@ -24,7 +24,7 @@ SOLOMON = Criteria(detour=0.5, push=0.5, saving=1.0, remoteness=1.0)
 def at_top_speed(problem: Problem) -> Problem:
     """The same constraints, with distance for the cost: all that the operators need to know."""
     vehicles = columns(problem.vehicles).copy()
-    vehicles["fixed_cost"] = vehicles["per_litre"] = vehicles["per_second"] = 0.0
+    vehicles["fixed_cost"] = vehicles["per_energy"] = vehicles["per_second"] = 0.0
     vehicles["per_distance"] = vehicles["cruise_rate"] = vehicles["least_rate"] = 1.0
     # Only the summaries for fuel follow the waiting that a duration includes.
     is_priced = problem.prices_insertions or (problem.has_max_duration and bool(columns(problem.nodes)["ready"].any()))
@@ -57,7 +57,7 @@ class Breeder:
         self.width = customers + self.slots
         self._toolbox = Toolbox(
             space=allocate(self.problem, self.slots),
-            bids=table(Bid, nodes),
+            candidates=table(InsertionCandidate, nodes),
             ranked=np.zeros((2, min(RANKED, customers)), np.int32),
             i1=np.array(self.i1, float),
             sequences=np.zeros((2, 2 * customers + 1), np.int32),

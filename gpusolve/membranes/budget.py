@@ -5,15 +5,15 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gpusolve.membranes.epoch import LARGEST_CELL, Epoch
+from gpusolve.membranes.epoch import LARGEST_SUBPROBLEM, Epoch
 from gpusolve.membranes.run import Run
 from gpusolve_kernels.devices.subproblem import needs_matrix
 
-EPOCH_ITERATIONS = 8000  # For each cell, when the budget is iterations.
+EPOCH_ITERATIONS = 8000  # For each subproblem, when the budget is iterations.
 LONGEST_EPOCH_S = 0.6
-ENOUGH_EPOCHS = 240  # A longer run has longer epochs, so that less of it goes into making cells,
+ENOUGH_EPOCHS = 240  # A longer run has longer epochs, so that less of it goes into making subproblems,
 LEISURELY_EPOCH_S = 0.15  # up to this length.
-SECONDS_PER_LEG = 1e-7  # Of a cell's matrix. An epoch of this length spends about a tenth on making that.
+SECONDS_PER_LEG = 1e-7  # Of a subproblem's matrix. An epoch of this length spends about a tenth on making that.
 
 
 def epoch_iterations(run: Run) -> int:
@@ -36,13 +36,13 @@ class Budget:
         return share * run.iteration_limit
 
     def allot(self, epochs: Sequence[Epoch], until: float) -> list[Epoch]:
-        """Give each cell its seconds or iterations, to end before the share `until` is spent."""
+        """Give each subproblem its seconds or iterations, to end before the share `until` is spent."""
         run = self._run
         self._started = time.perf_counter()
         if run.iteration_limit is None:
             waves = math.ceil(len(epochs) / run.executor.workers)
             size = max(epoch.plan.size for epoch in epochs)
-            legs = min(size, LARGEST_CELL) ** 2 if needs_matrix(run.problem, size) else 0
+            legs = min(size, LARGEST_SUBPROBLEM) ** 2 if needs_matrix(run.problem, size) else 0
             leisurely = min(run.seconds / ENOUGH_EPOCHS, LEISURELY_EPOCH_S)
             wanted = max(max(run.executor.epoch_seconds, SECONDS_PER_LEG * legs) * waves, leisurely)
             seconds = min(wanted, LONGEST_EPOCH_S, (until - run.progress) * run.seconds)

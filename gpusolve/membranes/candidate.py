@@ -19,20 +19,20 @@ def nobody() -> Integers:
 class Candidate:
     """An unpadded row, and the customers that it leaves out. Under soft windows, each route's departure.
 
-    `cost` includes the prizes of the absent. Their `lack` is their number, unless it is given.
+    `cost` includes the prizes of the unassigned. Their `unassigned_priority` is their number, unless it is given.
     """
 
     row: Integers
     cost: float = np.inf
-    absent: Integers = field(default_factory=nobody)
+    unassigned: Integers = field(default_factory=nobody)
     excess: float = 0.0
     dissatisfaction: float | None = None
     departures: Floats | None = None
-    given_lack: int | None = None
+    given_priority: int | None = None
 
     @property
-    def lack(self) -> int:
-        return len(self.absent) if self.given_lack is None else self.given_lack
+    def unassigned_priority(self) -> int:
+        return len(self.unassigned) if self.given_priority is None else self.given_priority
 
     @functools.cached_property
     def routes(self) -> int:
@@ -40,39 +40,44 @@ class Candidate:
 
     @property
     def size(self) -> int:
-        """Its stops, and the absent."""
-        return len(self.row) - self.routes + len(self.absent)
+        """Its stops, and the unassigned."""
+        return len(self.row) - self.routes + len(self.unassigned)
 
     @property
     def route_size(self) -> float:
-        """The mean. Each of the absent counts as a route."""
-        return self.size / max(self.routes + len(self.absent), 1)
+        """The mean. Each of the unassigned counts as a route."""
+        return self.size / max(self.routes + len(self.unassigned), 1)
 
     @property
     def complete(self) -> bool:
-        return self.lack == 0 and self.excess == 0
+        return self.unassigned_priority == 0 and self.excess == 0
 
     @property
     def rank(self) -> tuple[float, int, float]:
         """Lower is better."""
-        return self.excess, self.lack, self.cost
+        return self.excess, self.unassigned_priority, self.cost
 
 
 def merged(parts: Sequence[Candidate]) -> Candidate:
-    """The plan made of cells that share no customer."""
+    """The plan made of subproblems that share no customer."""
     if len(parts) == 1:
         return parts[0]
-    absent = rows.join(part.absent for part in parts)
-    lack = sum(part.lack for part in parts)
-    return Candidate(rows.join(part.row for part in parts), sum(part.cost for part in parts), absent, given_lack=lack)
+    unassigned = rows.join(part.unassigned for part in parts)
+    unassigned_priority = sum(part.unassigned_priority for part in parts)
+    return Candidate(
+        rows.join(part.row for part in parts),
+        sum(part.cost for part in parts),
+        unassigned,
+        given_priority=unassigned_priority,
+    )
 
 
 def best_of(candidates: Sequence[Candidate]) -> Candidate:
     return min(candidates, key=lambda candidate: candidate.rank)
 
 
-def leaving_out(problem: Problem, row: Integers, absent: Integers, cost: float = np.inf) -> Candidate:
-    """With the lack of these absent customers."""
+def leaving_out(problem: Problem, row: Integers, unassigned: Integers, cost: float = np.inf) -> Candidate:
+    """A plan with these unassigned customers, and the sum of their priorities."""
     if not problem.has_optional:
-        return Candidate(row, cost, absent)
-    return Candidate(row, cost, absent, given_lack=int(columns(problem.orders)["lack"][absent].sum()))
+        return Candidate(row, cost, unassigned)
+    return Candidate(row, cost, unassigned, given_priority=int(columns(problem.orders)["priority"][unassigned].sum()))

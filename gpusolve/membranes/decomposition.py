@@ -8,8 +8,8 @@ from gpusolve.encoding.network import Network
 from gpusolve.membranes.candidate import Candidate
 from gpusolve_kernels import rows
 from gpusolve_kernels.bisection import Group, Piece
-from gpusolve_kernels.chance import Die, random_states
 from gpusolve_kernels.devices import launchers
+from gpusolve_kernels.randomness import RandomState, random_states
 from gpusolve_kernels.records import Floats, Integers, Longs, columns, overwrite, single, table
 
 # The shares of decompositions that are all sectors around the depot, and that begin with two. Other cuts are straight.
@@ -28,7 +28,7 @@ def centres(network: Network, row: Integers) -> tuple[Floats, Longs]:
 
 
 def _share(spare: Longs, claims: Floats, generator: np.random.Generator) -> Longs:
-    """[cell, vehicle type]: the spare vehicles, in proportion to each cell's claim."""
+    """[subproblem, vehicle type]: the spare vehicles, in proportion to each subproblem's claim."""
     bounds = claims.cumsum()
     offsets = generator.uniform(1e-6, 1 - 1e-6, len(spare))
     shares = (bounds[:, None] / bounds[-1] * spare + offsets).astype(int)
@@ -37,28 +37,28 @@ def _share(spare: Longs, claims: Floats, generator: np.random.Generator) -> Long
 
 
 def decompose(
-    network: Network, plan: Candidate, fleet: Longs, cells: int, generator: np.random.Generator
+    network: Network, plan: Candidate, fleet: Longs, subproblems: int, generator: np.random.Generator
 ) -> list[tuple[Candidate, Longs]]:
-    """At most `cells` cells, each with the vehicles that it may use."""
-    if cells == 1:
+    """At most `subproblems` subproblems, each with the vehicles that it may use."""
+    if subproblems == 1:
         return [(plan, fleet)]
-    entries = rows.join([plan.row, plan.absent])
+    entries = rows.join([plan.row, plan.unassigned])
     length = len(plan.row)
     draw = generator.random()
-    sectors = cells if draw < ALL_SECTORS else 1 + (draw < ALL_SECTORS + TWO_SECTORS)
-    random = single(Die)
+    sectors = subproblems if draw < ALL_SECTORS else 1 + (draw < ALL_SECTORS + TWO_SECTORS)
+    random = single(RandomState)
     overwrite(random, random=random_states(generator, 1)[0])
-    pieces = table(Piece, plan.routes + len(plan.absent))
-    groups = table(Group, cells)
-    used = np.zeros((cells, len(fleet)), np.int64)
+    pieces = table(Piece, plan.routes + len(plan.unassigned))
+    groups = table(Group, subproblems)
+    used = np.zeros((subproblems, len(fleet)), np.int64)
     out = np.empty_like(entries)
     count = launchers.group_routes(
         network.problem, entries, length, network.plane, sectors, random, pieces, groups, used, out
     )
     ends = [(0, 0), *columns(groups)[["row_end", "unassigned_end"]][:count].tolist()]
     parts = [
-        Candidate(out[first:end], absent=out[length + first_absent : length + end_absent])
+        Candidate(out[first:end], unassigned=out[length + first_absent : length + end_absent])
         for (first, first_absent), (end, end_absent) in itertools.pairwise(ends)
     ]
-    claims = np.array([len(part.absent) + 1e-3 for part in parts])
+    claims = np.array([len(part.unassigned) + 1e-3 for part in parts])
     return list(zip(parts, used[:count] + _share(np.maximum(fleet - used.sum(axis=0), 0), claims, generator)))

@@ -1,4 +1,4 @@
-"""An epoch of one inner membrane: a pure function of the problem, a cell's rows, a random state and a budget."""
+"""An epoch of one inner membrane: a pure function of the problem, a subproblem's rows, a random state and a budget."""
 
 import math
 import threading
@@ -18,7 +18,7 @@ from gpusolve_kernels.records import Integers, Longs, Table, columns, overwrite
 from gpusolve_kernels.sisr.unassigned import FOUNDERS
 from gpusolve_kernels.sisr.workspace import Workspace, allocate, resize
 
-LARGEST_CELL = 1400  # Customers.
+LARGEST_SUBPROBLEM = 1400  # Customers.
 LONG_ROUTE = 50  # Customers.
 MOST_CROSSINGS = 10  # In an iteration.
 LOCAL_HEAT = 0.7
@@ -46,9 +46,9 @@ class Moves:
     split_rate: float
     split_stop: float
     blink_rate: float
-    rewire_rate: float
+    two_opt_rate: float
     cross_rate: float
-    thorough_rate: float
+    full_neighbourhood_rate: float
     nearest: int
     absence_cost: float
     pressure: float
@@ -67,9 +67,9 @@ class Epoch:
     iterations: int = 0
     seconds: float | None = None
     dissatisfaction_price: float = 0.0
-    shrinking: bool = False
+    minimises_fleet: bool = False
     is_first: bool = False  # Then it starts by serving all that it can, whatever their prizes.
-    absences: Integers = field(default_factory=nobody)  # [node], while shrinking
+    absences: Integers = field(default_factory=nobody)  # [node], in fleet minimisation
 
 
 class Outcome(NamedTuple):
@@ -88,7 +88,7 @@ def _run_for(problem: Problem, space: Workspace, epoch: Epoch, started: float, s
     hot, cold = epoch.temperatures
     done = 0
     speeds = _memory.speeds
-    count = max(int(LONGEST_SLICE * seconds * speeds[epoch.shrinking]), FIRST_SLICE)
+    count = max(int(LONGEST_SLICE * seconds * speeds[epoch.minimises_fleet]), FIRST_SLICE)
     now = began = time.perf_counter()
     while now < started + (1 - EARLY) * seconds or done == 0:
         temperature = hot * cooling_factor(hot, cold, 1) ** min((now - started) / seconds, 1.0)
@@ -97,7 +97,7 @@ def _run_for(problem: Problem, space: Workspace, epoch: Epoch, started: float, s
         now = time.perf_counter()
         if left:
             break
-        speed = speeds[epoch.shrinking] = done / (now - began)
+        speed = speeds[epoch.minimises_fleet] = done / (now - began)
         count = 1 + int(min(speed * min(started + seconds - now, LONGEST_SLICE * seconds), SLICE_GROWTH * done))
     return done
 
@@ -110,29 +110,30 @@ def _run_iterations(problem: Problem, space: Workspace, epoch: Epoch) -> int:
 def _settings(whole: Problem, epoch: Epoch) -> dict[str, float]:
     """The search's state at the start.
 
-    Long routes need larger ruins, unless CROSS exchange reshapes them. Hints spare most thorough looks.
+    Long routes need larger ruins, unless CROSS exchange reshapes them.
+    Hints spare most searches of the full neighbourhood.
     """
     settings: dict[str, float] = dict(vars(epoch.moves))
     route_size = epoch.plan.route_size
     cross_rate = settings.pop("cross_rate")
-    crossings = 0 if epoch.shrinking else min(math.ceil(cross_rate * route_size), MOST_CROSSINGS)
+    crossings = 0 if epoch.minimises_fleet else min(math.ceil(cross_rate * route_size), MOST_CROSSINGS)
     growth = 1.0 if crossings else min(max(route_size / LONG_ROUTE, 1.0), 2.0)
-    ruin = SMALL_RUIN if crossings and whole.node_count > LARGEST_CELL else USUAL_RUIN
+    ruin = SMALL_RUIN if crossings and whole.node_count > LARGEST_SUBPROBLEM else USUAL_RUIN
     return settings | {
         "mean_removed": max(epoch.moves.mean_removed * growth * ruin, 1.0),
         "longest_string": max(epoch.moves.longest_string * growth * 2 / 3, 1.0),
-        "thorough_rate": epoch.moves.thorough_rate / 4,
+        "full_neighbourhood_rate": epoch.moves.full_neighbourhood_rate / 4,
         "crossings": crossings,
         "local_heat": LOCAL_HEAT if crossings and route_size > LONG_ROUTE else 0.0,
         "random": epoch.random,
-        "minimises_fleet": epoch.shrinking,
-        "forced": len(epoch.plan.absent) if epoch.is_first else 0,
+        "minimises_fleet": epoch.minimises_fleet,
+        "forced": len(epoch.plan.unassigned) if epoch.is_first else 0,
     }
 
 
 def _most_routes(epoch: Epoch) -> int:
     plan = epoch.plan
-    return max(min(int(epoch.fleet.sum()), 2 * plan.routes + len(plan.absent) + 16), plan.routes)
+    return max(min(int(epoch.fleet.sum()), 2 * plan.routes + len(plan.unassigned) + 16), plan.routes)
 
 
 def _most_stops(subproblem: Subproblem, epoch: Epoch) -> int:
@@ -140,7 +141,7 @@ def _most_stops(subproblem: Subproblem, epoch: Epoch) -> int:
     plan = epoch.plan
     problem = subproblem.problem
     longest = subproblem.longest_route
-    newcomers = len(plan.absent) if plan.lack or epoch.is_first or not plan.routes else FOUNDERS
+    newcomers = len(plan.unassigned) if plan.unassigned_priority or epoch.is_first or not plan.routes else FOUNDERS
     customers = problem.node_count - problem.first_customer
     return max(min(GROWTH * longest + newcomers + SPARE_STOPS, customers + problem.most_reloads + 1), longest)
 
@@ -158,7 +159,7 @@ _memory = _Memory()
 
 
 def _subproblem_for(whole: Problem, plan: Candidate) -> Subproblem:
-    nodes = whole.first_customer + int(np.count_nonzero(plan.row >= whole.first_customer)) + len(plan.absent)
+    nodes = whole.first_customer + int(np.count_nonzero(plan.row >= whole.first_customer)) + len(plan.unassigned)
     if _memory.subproblem is None or _memory.subproblem.whole is not whole:
         _memory.memo = memo_for(whole, MEMO_SLOTS)
         _memory.speeds = [0.0, 0.0]
@@ -183,16 +184,18 @@ def set_up(whole: Problem, epoch: Epoch) -> tuple[Subproblem, Workspace]:
     """An epoch's subproblem, and a workspace with its plan and settings. They last until this thread's next epoch."""
     plan = epoch.plan
     subproblem = _subproblem_for(whole, plan)
-    row = subproblem.cut(plan.row, plan.absent, epoch.fleet, epoch.dissatisfaction_price)
+    row = subproblem.cut(plan.row, plan.unassigned, epoch.fleet, epoch.dissatisfaction_price)
     space = _workspace_for(subproblem, epoch)
     space.row[: len(row)] = row
     overwrite(space.state, **_settings(whole, epoch))
     return subproblem, space
 
 
-def _candidate(subproblem: Subproblem, own_row: Integers, cost: float, lack: int) -> Candidate:
-    row, absent = subproblem.whole_row(own_row)
-    return Candidate(row, cost, absent, given_lack=lack if subproblem.whole.has_optional else None)
+def _candidate(subproblem: Subproblem, own_row: Integers, cost: float, unassigned_priority: int) -> Candidate:
+    row, unassigned = subproblem.whole_row(own_row)
+    return Candidate(
+        row, cost, unassigned, given_priority=unassigned_priority if subproblem.whole.has_optional else None
+    )
 
 
 def search_epoch(whole: Problem, epoch: Epoch) -> Outcome:
@@ -200,13 +203,13 @@ def search_epoch(whole: Problem, epoch: Epoch) -> Outcome:
     started = time.perf_counter()
     subproblem, space = set_up(whole, epoch)
     absences = epoch.absences
-    if epoch.shrinking:
+    if epoch.minimises_fleet:
         space.absences[: len(subproblem.members)] = absences[subproblem.members]
     if epoch.seconds:
         done = _run_for(subproblem.problem, space, epoch, started, epoch.seconds)
     else:
         done = _run_iterations(subproblem.problem, space, epoch)
-    if epoch.shrinking:
+    if epoch.minimises_fleet:
         absences = absences.copy()
         absences[subproblem.members] = space.absences[: len(subproblem.members)]
     state = space.state

@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 
 from gpusolve.membranes.candidate import Candidate, merged
 from gpusolve.membranes.decomposition import decompose
-from gpusolve.membranes.epoch import LARGEST_CELL, Epoch, Moves, search_epoch
+from gpusolve.membranes.epoch import LARGEST_SUBPROBLEM, Epoch, Moves, search_epoch
 from gpusolve.membranes.run import Run
 from gpusolve_kernels.devices.subproblem import is_large, needs_matrix
 from gpusolve_kernels.records import Longs
 
-LARGEST_PLANAR_CELL = 3500  # Customers, where no matrix is needed.
-USUAL_CELL = 700  # Customers: more would not fit a core's cache.
-ROUTES_IN_A_CELL = 35  # Long routes gain more from having this much company than they lose in speed.
-CROWDED_CELL = 500  # For greedy insertion, whose work grows with the square.
-SMALLEST_CELL = 100
-FEWEST_ROUTES = 4  # In a cell.
-ROUTES_IN_MANY_CELLS = 10  # In each of more than two. With fewer, a membrane does better on a plan of its own.
+LARGEST_PLANAR_SUBPROBLEM = 3500  # Customers, where no matrix is needed.
+USUAL_SUBPROBLEM = 700  # Customers: more would not fit a core's cache.
+USUAL_ROUTES = 35  # In a subproblem. Long routes gain more from so many neighbours than they lose in speed.
+INSERTION_SUBPROBLEM = 500  # For greedy insertion, whose work grows with the square.
+SMALLEST_SUBPROBLEM = 100
+FEWEST_ROUTES = 4  # In a subproblem.
+FEWEST_ROUTES_IN_MANY = 10  # In each of more than two. With fewer, a membrane does better on a plan of its own.
 
 
 @dataclass(frozen=True)
@@ -33,22 +33,22 @@ class InnerMembranes:
         return replace(self, moves=replace(self.moves, absence_cost=cost))
 
     @property
-    def largest_cell(self) -> int:
-        return LARGEST_CELL if needs_matrix(self.run.problem, LARGEST_CELL) else LARGEST_PLANAR_CELL
+    def largest_subproblem(self) -> int:
+        return LARGEST_SUBPROBLEM if needs_matrix(self.run.problem, LARGEST_SUBPROBLEM) else LARGEST_PLANAR_SUBPROBLEM
 
-    def cells_for(self, plan: Candidate, membranes: int) -> int:
-        """How many cells make the best use of some membranes."""
+    def subproblems_for(self, plan: Candidate, membranes: int) -> int:
+        """How many subproblems make the best use of some membranes."""
         customers = plan.size
-        size = min(max(ROUTES_IN_A_CELL * plan.route_size, USUAL_CELL), self.largest_cell)
+        size = min(max(USUAL_ROUTES * plan.route_size, USUAL_SUBPROBLEM), self.largest_subproblem)
         if customers > size * membranes:
             return membranes * math.ceil(customers / (size * membranes))
-        routes = plan.routes + len(plan.absent)
-        by_routes = max(min(routes // FEWEST_ROUTES, 2), routes // ROUTES_IN_MANY_CELLS)
-        return max(min(membranes, customers // SMALLEST_CELL, by_routes), 1)
+        routes = plan.routes + len(plan.unassigned)
+        by_routes = max(min(routes // FEWEST_ROUTES, 2), routes // FEWEST_ROUTES_IN_MANY)
+        return max(min(membranes, customers // SMALLEST_SUBPROBLEM, by_routes), 1)
 
-    def separate(self, plan: Candidate, dissatisfaction_price: float, cells: int) -> list[Epoch]:
+    def separate(self, plan: Candidate, dissatisfaction_price: float, subproblems: int) -> list[Epoch]:
         run = self.run
-        parts = decompose(run.network, plan, self.fleet, cells, run.generator)
+        parts = decompose(run.network, plan, self.fleet, subproblems, run.generator)
         return [
             Epoch(part, fleet, self.moves, random, dissatisfaction_price=dissatisfaction_price)
             for (part, fleet), random in zip(parts, run.random_states(len(parts)).tolist())
@@ -57,18 +57,18 @@ class InnerMembranes:
     def complete(
         self, plans: Sequence[Candidate], prices: Sequence[float] | None = None, *, is_first: bool = False
     ) -> list[Candidate]:
-        """Price plans, and insert their absent customers greedily. Infeasible routes are taken apart first."""
+        """Price plans, and insert their unassigned customers greedily. Infeasible routes are taken apart first."""
         run = self.run
-        size = CROWDED_CELL if is_large(run.problem) else LARGEST_CELL
-        cells = math.ceil(len(run.network.customers) / size)
-        groups = [self.separate(plan, price, cells) for plan, price in zip(plans, prices or [0.0] * len(plans))]
+        size = INSERTION_SUBPROBLEM if is_large(run.problem) else LARGEST_SUBPROBLEM
+        subproblems = math.ceil(len(run.network.customers) / size)
+        groups = [self.separate(plan, price, subproblems) for plan, price in zip(plans, prices or [0.0] * len(plans))]
         outcomes = run.executor.map(
             search_epoch, run.problem, [replace(epoch, is_first=is_first) for group in groups for epoch in group]
         )
         return rejoined(groups, [outcome.current for outcome in outcomes])
 
 
-def rejoined(groups: Sequence[Sequence[Epoch]], cells: Sequence[Candidate]) -> list[Candidate]:
-    """A plan for each group, from what became of all groups' cells."""
+def rejoined(groups: Sequence[Sequence[Epoch]], subproblems: Sequence[Candidate]) -> list[Candidate]:
+    """A plan for each group, from what became of all groups' subproblems."""
     ends = itertools.accumulate(map(len, groups))
-    return [merged(cells[end - len(group) : end]) for group, end in zip(groups, ends)]
+    return [merged(subproblems[end - len(group) : end]) for group, end in zip(groups, ends)]

@@ -52,7 +52,7 @@ def _is_free(problem: Problem) -> Mask:
     if not problem.has_optional:
         return np.zeros(len(problem.nodes), bool)
     orders = columns(problem.orders)
-    is_free: Mask = orders["is_optional"] & (orders["lack"] + orders["lack"][orders["mate"]] == 0)
+    is_free: Mask = orders["is_optional"] & (orders["priority"] + orders["priority"][orders["mate"]] == 0)
     return is_free
 
 
@@ -71,7 +71,7 @@ def _columns(problem: Problem, task: Partition) -> tuple[Integers, Floats]:
     foreign = np.ones(len(problem.nodes), bool)
     foreign[task.plan.row[task.plan.row > 0]] = foreign[: problem.first_customer] = False
     if problem.has_optional:
-        foreign[task.plan.absent[_is_free(problem)[task.plan.absent]]] = False
+        foreign[task.plan.unassigned[_is_free(problem)[task.plan.unassigned]]] = False
     inside = ~np.logical_or.reduceat(foreign[np.maximum(task.routes, 0)], np.flatnonzero(task.routes < 0))
     inside[np.flatnonzero(inside)[: -task.effort.routes]] = False
     row = rows.join([task.plan.row, select_routes(task.routes, inside)])
@@ -163,10 +163,10 @@ def _partition(problem: Problem, task: Partition) -> Candidate:
     started = time.perf_counter()
     own = task.plan.routes
     row, costs = _columns(problem, task)
-    members = rows.join([task.plan.row[task.plan.row >= problem.first_customer], task.plan.absent])
+    members = rows.join([task.plan.row[task.plan.row >= problem.first_customer], task.plan.unassigned])
     prizes = columns(problem.orders)["prize"][members].sum() if problem.has_optional else 0.0
     net = costs[:own].sum()
-    plan = leaving_out(problem, task.plan.row, task.plan.absent, float(net + prizes))
+    plan = leaving_out(problem, task.plan.row, task.plan.unassigned, float(net + prizes))
     seconds = task.effort.seconds and task.effort.seconds - (time.perf_counter() - started)
     model = _Model(problem, row, costs, task.fleet, seconds)
     reduced, bound = model.reduced_costs() or (costs, net)

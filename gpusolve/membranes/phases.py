@@ -1,4 +1,4 @@
-"""The kinds of phase that a search is made of. Each hands out an epoch's cells, and takes in what became of them."""
+"""The phases that a search is made of. Each hands out an epoch's subproblems, and takes in their outcomes."""
 
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 
 from gpusolve.membranes.budget import epoch_iterations
 from gpusolve.membranes.candidate import Candidate, best_of, merged
-from gpusolve.membranes.epoch import LARGEST_CELL, LONG_ROUTE, Epoch, Outcome
+from gpusolve.membranes.epoch import LARGEST_SUBPROBLEM, LONG_ROUTE, Epoch, Outcome
 from gpusolve.membranes.inner import FEWEST_ROUTES, InnerMembranes, rejoined
 from gpusolve.membranes.sweeps import Sweep, priced
 from gpusolve_kernels.records import Longs
@@ -82,15 +82,15 @@ class Cooling:
     def _plans(self) -> list[Candidate]:
         return [sweep.plan for sweep in self._sweeps]
 
-    def _cells(self, sweep: Sweep) -> list[Epoch]:
+    def _subproblems(self, sweep: Sweep) -> list[Epoch]:
         region, inner = sweep.region(self.inner)
-        cells = inner.cells_for(region, max(inner.count // len(self._sweeps), 1))
-        return inner.separate(region, sweep.dissatisfaction_price, cells)
+        subproblems = inner.subproblems_for(region, max(inner.count // len(self._sweeps), 1))
+        return inner.separate(region, sweep.dissatisfaction_price, subproblems)
 
     def epochs(self) -> list[Epoch]:
         run = self.inner.run
         self._epoch_began = now = run.progress
-        self._groups = [self._cells(sweep) for sweep in self._sweeps]
+        self._groups = [self._subproblems(sweep) for sweep in self._sweeps]
         epochs = [epoch for group in self._groups for epoch in group]
         if run.iteration_limit is not None:
             self._step = epoch_iterations(run) * len(epochs) / run.iteration_limit
@@ -102,8 +102,12 @@ class Cooling:
     def _steered(self) -> InnerMembranes:
         """The cost of leaving a customer out, set so that a steady share of epochs leave out more than they need."""
         run = self.inner.run
-        needed = run.best.lack if run.best and run.best.lack < run.network.required_lack else 0
-        partial = np.mean([plan.lack > needed for plan in self._plans])
+        needed = (
+            run.best.unassigned_priority
+            if run.best and run.best.unassigned_priority < run.network.required_priority
+            else 0
+        )
+        partial = np.mean([plan.unassigned_priority > needed for plan in self._plans])
         cost = self.inner.moves.absence_cost * ABSENCE_STEP ** (partial - PARTIAL_SHARE)
         temperature = self._temperature(self._epoch_began)
         return self.inner.with_absence_cost(float(np.clip(cost, temperature, 1e9 * temperature)))
@@ -112,7 +116,7 @@ class Cooling:
         """With a very tight fleet, a search that has left a customer out may never find it a place again."""
         for index, plan in enumerate(found):
             self._partial_epochs[index] += 1
-            if plan.lack <= self.best[index].lack:
+            if plan.unassigned_priority <= self.best[index].unassigned_priority:
                 self._last_whole[index] = plan
                 self._partial_epochs[index] = 0
             elif self._partial_epochs[index] == LONGEST_PARTIAL:
@@ -145,42 +149,52 @@ class Cooling:
 class Serving:
     """Looks for a plan within `fleet` that serves everyone, at any cost (Christiaens and Vanden Berghe, 2020).
 
-    Each membrane has a plan of its own, unless that is too large for one cell. They then share one plan, and search
-    the cells that have unassigned customers. Afterwards, `best` is the plan that leaves out the fewest.
+    Each membrane has a plan of its own, unless that is too large for one subproblem. They then share one plan, and
+    search the subproblems that have unassigned customers. Afterwards, `best` is the plan that leaves out the fewest.
     """
 
     def __init__(self, inner: InnerMembranes, plan: Candidate, fleet: Longs, until: float, may_give_up: bool) -> None:
         self.until = until
         self.best = plan
-        self.is_done = plan.lack == 0
+        self.is_done = plan.unassigned_priority == 0
         self._inner = inner
         self._fleet = fleet
         self._may_give_up = may_give_up
         self._began = inner.run.progress
-        self._is_large = plan.size > LARGEST_CELL
+        self._is_large = plan.size > LARGEST_SUBPROBLEM
         self._plans = [plan] * (1 if self._is_large else inner.count)
         self._absences = [np.zeros(len(inner.run.problem.nodes), np.int32)] * len(self._plans)
-        self._settled: list[Candidate] = []  # Of a large plan: the cells that this epoch leaves alone.
+        self._settled: list[Candidate] = []  # Of a large plan: the subproblems that this epoch leaves alone.
 
-    def _cells_to_serve(self) -> list[Epoch]:
+    def _subproblems_to_serve(self) -> list[Epoch]:
         inner = replace(self._inner, fleet=self._fleet)
         [plan], [absences] = self._plans, self._absences
-        count = min(inner.cells_for(plan, 1), max(plan.routes // FEWEST_ROUTES, 1))  # A cell needs routes to fill.
-        cells = inner.separate(plan, 0.0, count)
-        self._settled = [priced(inner.run.problem, cell.plan) for cell in cells if not len(cell.plan.absent)]
-        return [replace(cell, shrinking=True, absences=absences) for cell in cells if len(cell.plan.absent)]
+        count = min(
+            inner.subproblems_for(plan, 1), max(plan.routes // FEWEST_ROUTES, 1)
+        )  # A subproblem needs routes to fill.
+        subproblems = inner.separate(plan, 0.0, count)
+        self._settled = [
+            priced(inner.run.problem, subproblem.plan)
+            for subproblem in subproblems
+            if not len(subproblem.plan.unassigned)
+        ]
+        return [
+            replace(subproblem, minimises_fleet=True, absences=absences)
+            for subproblem in subproblems
+            if len(subproblem.plan.unassigned)
+        ]
 
     def _rejoined(self, outcomes: Sequence[Outcome]) -> Outcome:
         current, best, iterations, absences = zip(*outcomes)
-        whole = [merged([*self._settled, *cells]) for cells in (current, best)]
+        whole = [merged([*self._settled, *subproblems]) for subproblems in (current, best)]
         return Outcome(whole[0], whole[1], sum(iterations), np.maximum.reduce(absences))
 
     def epochs(self) -> list[Epoch]:
         if self._is_large:
-            return self._cells_to_serve()
+            return self._subproblems_to_serve()
         states = self._inner.run.random_states(self._inner.count)
         return [
-            Epoch(plan, self._fleet, self._inner.moves, state, shrinking=True, absences=absences)
+            Epoch(plan, self._fleet, self._inner.moves, state, minimises_fleet=True, absences=absences)
             for plan, absences, state in zip(self._plans, self._absences, states)
         ]
 
@@ -192,10 +206,10 @@ class Serving:
         self._absences = [outcome.absences for outcome in outcomes]
         self.best = best_of([self.best, *(outcome.best for outcome in outcomes)])
         run.offer(self.best)
-        left_out = self.best.lack // run.network.required_lack // (1 + run.problem.has_shipments)
+        left_out = self.best.unassigned_priority // run.network.required_priority // (1 + run.problem.has_shipments)
         spent = (run.progress - self._began) / (self.until - self._began)
         is_hopeless = any(left_out >= count and spent > share for count, share in HOPELESS)
-        self.is_done = self.best.lack == 0 or (self._may_give_up and is_hopeless)
+        self.is_done = self.best.unassigned_priority == 0 or (self._may_give_up and is_hopeless)
 
 
 class Until:

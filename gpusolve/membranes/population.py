@@ -9,9 +9,9 @@ import numpy as np
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.run import Run
 from gpusolve_kernels import rows as encoding
-from gpusolve_kernels.chance import Die
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Device, joined, records
+from gpusolve_kernels.randomness import RandomState
 from gpusolve_kernels.records import Floats, Integers
 
 EXCESS, COST = range(2)
@@ -85,12 +85,12 @@ class Population:
         device = self.device
         winners = self.numbers(count)
         hold = device.launch(launchers.hold_tournaments, count)
-        hold(device.order(self.keys), entrants, self.run.seed(), records(device, Die, count), winners)
+        hold(device.order(self.keys), entrants, self.run.seed(), records(device, RandomState, count), winners)
         return self.take(winners)
 
     def shuffled(self) -> "Population":
         order = self.numbers(len(self))
-        self.device.launch(launchers.draw_order, 1)(self.run.seed(), records(self.device, Die, 1), order)
+        self.device.launch(launchers.draw_order, 1)(self.run.seed(), records(self.device, RandomState, 1), order)
         return self.take(order)
 
     def key(self, number: int = 0) -> tuple[float, float]:

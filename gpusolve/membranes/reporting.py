@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.orders import lacks
+from gpusolve.encoding.orders import priorities_of
 from gpusolve.encoding.schedules import plan_of
 from gpusolve.membranes import pareto
 from gpusolve.membranes.candidate import Candidate
@@ -38,9 +38,17 @@ def _rank(network: Network, plan: Plan) -> tuple[int, int, int]:
     """What counts before the cost of a judged plan."""
     left_out = {each.id for each in plan.unserved}
     customers = network.instance.customers
-    each_lack = lacks(network.atlas, customers)[0] if network.atlas.rules else [1] * len(customers)
-    lack = sum(lack for customer, lack in zip(customers, each_lack) if customer.id in left_out)
-    return len(plan.violations), lack, len(plan.routes) * (network.instance.objective == "vehicles-then-distance")
+    each_priority = priorities_of(network.index, customers)[0] if network.index.rules else [1] * len(customers)
+    unassigned_priority = sum(
+        unassigned_priority
+        for customer, unassigned_priority in zip(customers, each_priority)
+        if customer.id in left_out
+    )
+    return (
+        len(plan.violations),
+        unassigned_priority,
+        len(plan.routes) * (network.instance.objective == "vehicles-then-distance"),
+    )
 
 
 def _beats(network: Network, start: Plan, found: Plan) -> bool:
@@ -53,10 +61,10 @@ def result_of(
 ) -> Result:
     """Of one plan, or of a front if the instance has soft windows. A judged `start` stands if it is the better."""
     plans = [plan_of(network, each.row, each.departures) for each in candidates] or [Plan(routes=())]
-    judged = judge(network.atlas, plans, sampling, reason)
+    judged = judge(network.index, plans, sampling, reason)
     del plans
     if start is not None and _beats(network, start, judged[0]):
-        result = network.result_of(judge(network.atlas, [start], sampling, reason)[0])
+        result = network.result_of(judge(network.index, [start], sampling, reason)[0])
         return replace(result, notes=(*result.notes, START_STANDS))
     if not network.instance.has_soft_windows:
         return network.result_of(judged[0])

@@ -14,8 +14,8 @@ from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.executors import Executor
 from gpusolve.runtime.race import Race
-from gpusolve_kernels.chance import random_states
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import random_states
 from gpusolve_kernels.records import Longs
 
 HISTORY_POINTS = 400
@@ -121,7 +121,7 @@ class Run:
                     iterations=self.iterations,
                     objective=float(objective),
                     vehicles=best.routes,
-                    feasible=best.excess == 0 and best.lack < self.network.required_lack,
+                    feasible=best.excess == 0 and best.unassigned_priority < self.network.required_priority,
                     dissatisfaction=dissatisfaction,
                 )
             )

@@ -24,7 +24,7 @@ from gpusolve_kernels.records import Integers
 
 
 class Start(NamedTuple):
-    plan: Candidate  # Orders that are gone have left it, and new ones are absent from it.
+    plan: Candidate  # Orders that are gone have left it, and new ones are unassigned in it.
     front: list[Candidate]  # The given plans that are feasible as they are, with their departures.
     notes: list[str]
     judged: Plan | None = None  # The given plan, if it breaks no rule and the search might not get back to it.
@@ -33,14 +33,14 @@ class Start(NamedTuple):
 def _candidate(network: Network, itineraries: Sequence[Itinerary]) -> Candidate:
     row = row_of(itineraries)
     departures = np.array([each.departure for each in itineraries], float) - network.origin
-    absent = np.setdiff1d(network.customers, row).astype(np.int32)
-    return Candidate(row, absent=absent, departures=None if np.isnan(departures).any() else departures)
+    unassigned = np.setdiff1d(network.customers, row).astype(np.int32)
+    return Candidate(row, unassigned=unassigned, departures=None if np.isnan(departures).any() else departures)
 
 
 def _breaks_no_rule(network: Network, itineraries: Sequence[Itinerary]) -> bool:
-    tally = Tally(network.atlas)
+    tally = Tally(network.index)
     for route in scheduled(network, itineraries):
-        tally.add(drive_route(network.atlas, route))
+        tally.add(drive_route(network.index, route))
     return not tally.violations()
 
 
@@ -60,7 +60,7 @@ def _if_it_could_be_lost(network: Network, given: Plan, row: Integers) -> Plan |
     ):
         return None
     try:
-        [judged] = judge(network.atlas, [completed(network, given)], Sampling())
+        [judged] = judge(network.index, [completed(network, given)], Sampling())
     except InputError:  # It has stops that are gone.
         return None
     return None if judged.violations else judged
@@ -76,7 +76,7 @@ def start_from(network: Network, given: Given) -> Start:
     gone = sum(stop.id not in network.node_of for route in given.plan.routes for stop in route.stops)
     if gone and not plan.routes:
         raise InputError("the starting plan has no customer of this instance", given.source)
-    note = f"Started from a given plan: {gone} of its stops are gone, and {len(plan.absent)} customers are new."
+    note = f"Started from a given plan: {gone} of its stops are gone, and {len(plan.unassigned)} customers are new."
     judged = _if_it_could_be_lost(network, given.plan, plan.row)
     return Start(plan, _front(network, given.plan), [*given.notes, note], judged)
 
@@ -106,4 +106,4 @@ def with_promises(network: Network, row: Integers) -> Candidate:
     fixed = rows.join(_promised_route(network, vehicle_type, given) for vehicle_type in types)
     others = rows.join(route for route in given if rows.marker(route[0]) not in types)
     row = rows.join([fixed, rows.without(others, fixed[fixed >= problem.first_customer], problem.first_customer)])
-    return Candidate(row, absent=np.setdiff1d(network.customers, row).astype(np.int32))
+    return Candidate(row, unassigned=np.setdiff1d(network.customers, row).astype(np.int32))

@@ -20,8 +20,8 @@ def regions_for(inner: InnerMembranes) -> int:
 def priced(problem: Problem, part: Candidate, dissatisfaction_price: float = 0.0) -> Candidate:
     """A part of a plan, with its cost and the priority that it leaves out."""
     cost = route_prices(problem, part.row, dissatisfaction_price).costs.sum()
-    prizes = columns(problem.orders)["prize"][part.absent].sum() if problem.has_optional else 0.0
-    return leaving_out(problem, part.row, part.absent, float(cost + prizes))
+    prizes = columns(problem.orders)["prize"][part.unassigned].sum() if problem.has_optional else 0.0
+    return leaving_out(problem, part.row, part.unassigned, float(cost + prizes))
 
 
 class Sweep:

@@ -35,7 +35,8 @@ class Stop(Strict):
     """`distance` and `speed_kmh` are of the leg into it. `load` and the tank's or battery's `level` are on arrival.
 
     `via` lists the turns since the stop before, if the vehicle had to refill. The leg is then the last of those.
-    The fields after it are set under the day's rules. `setup` is the first part of the time from `start` to `end`.
+    The fields after it are set if the instance uses any named rule.
+    `setup` is the first part of the time from `start` to `end`.
     `driving` is the time on the leg without its breaks. `amounts` are the other dimensions' loads on arrival.
     `forced` is a window that a given plan sets for the start. `charge_kwh` is what a battery takes there.
     """
@@ -245,7 +246,7 @@ class Result(Plan):
     co2_kg_per_litre: float | None = None
     co2_kg_per_kwh: float | None = None
     coordinates: Coordinates = "x-y"
-    rules: tuple[str, ...] | None = None  # The day's rules that the instance uses.
+    rules: tuple[str, ...] | None = None  # The named rules that the instance uses.
     traffic: tuple[tuple[float, float | None, float], ...] | None = None  # Each period, and its mean factor.
     assumed: tuple[str, ...] | None = None
     warnings: tuple[str, ...] | None = None

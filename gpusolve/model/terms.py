@@ -20,7 +20,7 @@ HOUR = {"metric": 3600.0, "miles-minutes": 60.0, "abstract": 1.0}  # In each sys
 
 class Rates(NamedTuple):
     fixed: float = 0.0
-    per_litre: float = 0.0
+    per_energy: float = 0.0
     per_second: float = 0.0
     per_distance: float = 0.0
 
@@ -102,8 +102,8 @@ def _money(instance: Contents, vehicle: Vehicle) -> Rates:
     prices = instance.prices
     wage = prices.wage_per_s if vehicle.wage_per_s is None else vehicle.wage_per_s
     supply = _supply(instance, vehicle)
-    per_litre = supply.price + prices.carbon_per_kg * supply.co2_kg
-    return Rates(vehicle.fixed_cost, per_litre, wage, vehicle.cost_per_km / 1000)
+    per_energy = supply.price + prices.carbon_per_kg * supply.co2_kg
+    return Rates(vehicle.fixed_cost, per_energy, wage, vehicle.cost_per_km / 1000)
 
 
 def _counted(instance: Contents, money: Rates, supply: Supply, roads: Profile) -> Rates:
@@ -113,9 +113,9 @@ def _counted(instance: Contents, money: Rates, supply: Supply, roads: Profile) -
         return Rates(fixed=money.fixed, per_distance=money.per_distance * has_distance_cost)
     priced = {
         "cost": money,
-        "fuel": Rates(per_litre=supply.price),
+        "fuel": Rates(per_energy=supply.price),
         "wage": Rates(per_second=money.per_second),
-        "co2": Rates(per_litre=supply.co2_kg),
+        "co2": Rates(per_energy=supply.co2_kg),
         "duration": Rates(per_second=1.0),
     }
     return priced.get(objective, Rates(per_distance=1.0))
@@ -123,16 +123,16 @@ def _counted(instance: Contents, money: Rates, supply: Supply, roads: Profile) -
 
 def speed_rates(money: Rates, counted: Rates) -> Rates:
     """Speeds serve the objective. Under one that does not depend on them, they serve the cost."""
-    return counted if counted.per_litre or counted.per_second else money
+    return counted if counted.per_energy or counted.per_second else money
 
 
-def ideal_pace(fuel: FuelRates, per_litre: float = 0.0, wage: float = 0.0) -> float:
+def ideal_pace(fuel: FuelRates, per_energy: float = 0.0, wage: float = 0.0) -> float:
     """Where saving a second costs as much in drag as it saves in engine friction and `wage`."""
     if wage == 0:
         return (2 * fuel.drag / fuel.engine) ** (1 / 3)
-    if per_litre == 0:
+    if per_energy == 0:
         return 0.0
-    return (2 * fuel.drag / (fuel.engine + wage / per_litre)) ** (1 / 3)
+    return (2 * fuel.drag / (fuel.engine + wage / per_energy)) ** (1 / 3)
 
 
 def speed_limits(vehicle: Vehicle) -> tuple[float, float]:
@@ -151,7 +151,7 @@ def _paces(instance: Contents, vehicle: Vehicle, fuel: FuelRates | None, rates: 
     slowest, top = (KMH_PER_MPS / speed for speed in speed_limits(vehicle))
     if instance.objective == "vroom":  # It counts time, and no fuel.
         return Paces(top, top, top)
-    cruise = ideal_pace(fuel, rates.per_litre, rates.per_second)
+    cruise = ideal_pace(fuel, rates.per_energy, rates.per_second)
     return Paces(top, min(max(cruise, top), slowest), min(max(ideal_pace(fuel), top), slowest))
 
 

@@ -35,14 +35,14 @@ def _lacking_on_a_gpu(network: Network) -> str:
     """Why the search on a GPU cannot take a problem."""
     problem = network.problem
     others = {"a range": problem.has_stations, "uncertain demand or soft windows": problem.has_uncertainty}
-    rules = network.atlas.rules or [name for name, is_used in others.items() if is_used]
+    rules = network.index.rules or [name for name, is_used in others.items() if is_used]
     return f"the search on a GPU does not have these rules: {', '.join(rules)}"
 
 
 def _without_a_search(network: Network, device: str | int, required: bool, has_cluster: bool, clock: Clock) -> Choice:
     """The CPU searches. A GPU that is required scores the batches, if it can."""
     reason = _lacking_on_a_gpu(network)
-    if required and network.atlas.rules:
+    if required and network.index.rules:
         raise DeviceError(f"a GPU is required, but {reason}")
     if required:
         with clock.paused():

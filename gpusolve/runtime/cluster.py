@@ -1,4 +1,4 @@
-"""Epochs and cells as tasks on a Dask cluster. The problem is sent once to each worker. After that, only rows travel.
+"""Epochs as tasks on a Dask cluster. The problem is sent once to each worker. After that, only rows travel.
 
 Each task is given to one worker by name. If that worker dies or falls silent, the task goes to another.
 No wait outlasts the deadline, or the user's cancelling, by more than a moment.

@@ -63,7 +63,7 @@ class Executor(Protocol):
 
 
 def epoch_seconds_for(threads: int) -> float:
-    """Python prepares one cell at a time, so more threads need longer epochs to hide that."""
+    """Python prepares one subproblem at a time, so more threads need longer epochs to hide that."""
     return max(SHORTEST_EPOCH_S, EPOCH_S_PER_THREAD * threads)
 
 

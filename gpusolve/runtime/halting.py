@@ -24,7 +24,7 @@ QUICK_CUSTOMERS = 1500  # With fewer, a call of a paper's operator is short enou
 
 def may_build_slowly(problem: Problem) -> bool:
     """Whether one insertion can take long. Otherwise a first plan is always finished, as it is worth the wait."""
-    return problem.prices_insertions or problem.has_day_rules or problem.has_shortcuts
+    return problem.prices_insertions or problem.needs_schedule or problem.has_shortcuts
 
 
 def for_search(problem: Problem, clock: Clock) -> Urgency:

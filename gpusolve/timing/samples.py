@@ -11,10 +11,10 @@ from gpusolve.membranes import residents
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.epoch import Epoch, search_epoch
 from gpusolve.runtime.executors import GpuState
-from gpusolve_kernels.chance import random_states
 from gpusolve_kernels.cuda import structs
 from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.cuda.population import Look, Population
+from gpusolve_kernels.randomness import random_states
 
 NEVER_ABSENT = 1e9
 
@@ -24,7 +24,7 @@ def sample_plan(network: Network, iterations: int, seed: int = 1) -> Candidate:
     parameters = MembraneParameters()
     random = int(random_states(np.random.default_rng(seed), 1)[0])
     moves = fitted(parameters.moves(NEVER_ABSENT), network.problem)
-    building = Epoch(Candidate(nobody(), absent=network.customers), network.fleet, moves, random)
+    building = Epoch(Candidate(nobody(), unassigned=network.customers), network.fleet, moves, random)
     first = search_epoch(network.searchable, building).best
     mean_leg = mean_leg_cost(network.problem, first.row)
     temperatures = (mean_leg * parameters.reheat, mean_leg * parameters.end_temperature)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpusolve.model.demand import EMPTY
 from gpusolve.model.places import Customer, Place, Station
-from gpusolve.verify.atlas import Leg, litres_on
+from gpusolve.verify.index import Leg, litres_on
 from gpusolve.verify.timeline import Drive, Visit
 
 PerDay = NDArray[np.float64]
@@ -52,8 +52,8 @@ def _drive_leg(days: Days, drive: Drive, leg: Leg) -> None:
 def _by_way_of_the_depot(drive: Drive, origin: Place, target: Place) -> NDArray[np.float64]:
     """Distance, time and litres, going there empty and leaving it full."""
     terms = drive.terms
-    home = drive.atlas.leg(origin, terms.depot, terms)
-    out = drive.atlas.leg(terms.depot, target, terms)
+    home = drive.index.leg(origin, terms.depot, terms)
+    out = drive.index.leg(terms.depot, target, terms)
     litres = litres_on(terms, home, 0.0) + litres_on(terms, out, terms.capacity)
     return np.array([home.length + out.length, home.seconds + out.seconds, litres])
 
@@ -88,7 +88,7 @@ def drive_days(drive: Drive, demands: Mapping[str, PerDay], count: int) -> Days:
     """`demands` has each customer's demand on each of `count` days."""
     capacity = drive.terms.capacity
     days = Days(np.full(count, float(capacity)), *np.zeros((4, count)), ran_short=np.zeros(count, bool))  # type: ignore[misc]
-    reloads = drive.atlas.instance.recourse == "restock" and math.isfinite(capacity)
+    reloads = drive.index.instance.recourse == "restock" and math.isfinite(capacity)
     for visit in drive.visits:
         place = visit.place
         _drive_leg(days, drive, visit.planned)

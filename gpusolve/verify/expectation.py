@@ -63,8 +63,8 @@ def _batches(instance: Instance, sampling: Sampling) -> Iterator[tuple[slice, di
 
 def _objective(drive: Drive, days: Days) -> PerDay:
     rates = drive.terms.counted
-    fees = drive.fees if drive.atlas.instance.objective == "cost" else 0.0
-    running = rates.per_distance * days.distance + rates.per_litre * days.litres
+    fees = drive.fees if drive.index.instance.objective == "cost" else 0.0
+    running = rates.per_distance * days.distance + rates.per_energy * days.litres
     return rates.fixed + fees + running + rates.per_second * (days.elapsed + paid_before(drive))
 
 
@@ -79,14 +79,14 @@ def _poisson_distance(drive: Drive) -> float:
     means = np.cumsum([customer.demand for customer in drive.customers], dtype=float)
     returns = np.diff(demand.expected_returns(means, terms.capacity), prepend=0.0)
     round_trips = [
-        drive.atlas.leg(customer, terms.depot, terms).length + drive.atlas.leg(terms.depot, customer, terms).length
+        drive.index.leg(customer, terms.depot, terms).length + drive.index.leg(terms.depot, customer, terms).length
         for customer in drive.customers
     ]
     return sum(visit.planned.length for visit in drive.visits) + float(returns @ round_trips)
 
 
 def _expected_totals(drive: Drive, distance: float, litres: float, elapsed: float) -> Totals:
-    instance = drive.atlas.instance
+    instance = drive.index.instance
     if instance.units != "metric" and demand.is_classical_poisson(instance, drive.terms.capacity):
         distance = _poisson_distance(drive)
     return priced(drive, distance, litres, elapsed)

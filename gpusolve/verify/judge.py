@@ -9,8 +9,8 @@ from gpusolve.model.bulk import uncollected
 from gpusolve.model.errors import InputError
 from gpusolve.model.places import Customer
 from gpusolve.model.result import Plan, Route, Totals, Unserved
-from gpusolve.verify.atlas import Atlas
 from gpusolve.verify.expectation import Expected, Sampling, expect
+from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.stops import rests_of, stops_of
 from gpusolve.verify.structure import faults_of, gaps_of
 from gpusolve.verify.tally import Tally
@@ -49,17 +49,17 @@ def _with_routes(plan: Plan, routes: Sequence[Route], objective: str) -> Plan:
     )
 
 
-def _unserved(atlas: Atlas, customer: Customer, reason: Reason) -> Unserved:
+def _unserved(index: InstanceIndex, customer: Customer, reason: Reason) -> Unserved:
     if customer.excluded:
         return Unserved(id=customer.id, reason=customer.excluded, required=False)
-    is_optional = atlas.orders.is_optional(customer)
+    is_optional = index.orders.is_optional(customer)
     return Unserved(id=customer.id, reason=reason(customer.id), required=not is_optional, optional=is_optional or None)
 
 
-def _verdict(atlas: Atlas, tally: Tally, reason: Reason) -> Plan:
+def _verdict(index: InstanceIndex, tally: Tally, reason: Reason) -> Plan:
     """The status, violations and unserved customers of some drives, in a plan that has no routes yet."""
-    left_out = [customer for customer in atlas.instance.customers if customer.id not in tally.visits]
-    unserved = tuple(_unserved(atlas, customer, reason) for customer in left_out)
+    left_out = [customer for customer in index.instance.customers if customer.id not in tally.visits]
+    unserved = tuple(_unserved(index, customer, reason) for customer in left_out)
     prizes = [customer.prize for customer in left_out if customer.prize is not None and not customer.excluded]
     violations = tally.violations()
     is_broken = bool(violations) or any(customer.required for customer in unserved)
@@ -72,44 +72,44 @@ def _verdict(atlas: Atlas, tally: Tally, reason: Reason) -> Plan:
     )
 
 
-def _judged(atlas: Atlas, drives: Iterable[Drive], reason: Reason) -> Plan:
+def _judged(index: InstanceIndex, drives: Iterable[Drive], reason: Reason) -> Plan:
     """Where vehicles have numbers, each route takes the next of its type's."""
-    numbers = {name: iter(terms.vehicle.numbers) for name, terms in atlas.terms.items()}
-    tally = Tally(atlas)
+    numbers = {name: iter(terms.vehicle.numbers) for name, terms in index.terms.items()}
+    tally = Tally(index)
     routes = []
     for drive in drives:
         tally.add(drive)
         routes.append(_route(drive, next(numbers[drive.terms.vehicle.name], None)))
-    return _with_routes(_verdict(atlas, tally, reason), routes, atlas.instance.objective)
+    return _with_routes(_verdict(index, tally, reason), routes, index.instance.objective)
 
 
-def _with_expectation(atlas: Atlas, plan: Plan, expected: Expected) -> Plan:
+def _with_expectation(index: InstanceIndex, plan: Plan, expected: Expected) -> Plan:
     routes = [
         replace(route, totals=totals, short_chance=chance)
         for route, totals, chance in zip(plan.routes, expected.totals, expected.short_chances)
     ]
-    level = expected.dissatisfaction if atlas.instance.has_soft_windows else None
+    level = expected.dissatisfaction if index.instance.has_soft_windows else None
     plan = replace(plan, dissatisfaction=level, simulation=expected.simulation)
-    return _with_routes(plan, routes, atlas.instance.objective)
+    return _with_routes(plan, routes, index.instance.objective)
 
 
 @uncollected()
-def judge(atlas: Atlas, plans: Sequence[Plan], sampling: Sampling, reason: Reason = in_no_route) -> list[Plan]:
+def judge(index: InstanceIndex, plans: Sequence[Plan], sampling: Sampling, reason: Reason = in_no_route) -> list[Plan]:
     """Each plan with its timelines, totals and verdict.
 
     Only its vehicles, departures, ids, speeds, charges and breaks are read.
     Nothing is repaired. A plan that is incomplete, or is no plan of the instance, raises `InputError`.
     """
     for plan in plans:
-        if faults := list(faults_of(atlas, plan)) or list(gaps_of(atlas, plan)):
+        if faults := list(faults_of(index, plan)) or list(gaps_of(index, plan)):
             raise InputError(faults)
-    drive = functools.partial(drive_route, atlas)
-    if not atlas.is_uncertain:
-        return [_judged(atlas, map(drive, plan.routes), reason) for plan in plans]
+    drive = functools.partial(drive_route, index)
+    if not index.is_uncertain:
+        return [_judged(index, map(drive, plan.routes), reason) for plan in plans]
     drive_once = functools.cache(drive)  # The plans of a front share many routes.
     driven = [[drive_once(route) for route in plan.routes] for plan in plans]
-    judged = [_judged(atlas, drives, reason) for drives in driven]
-    return [_with_expectation(atlas, *each) for each in zip(judged, expect(atlas.instance, driven, sampling))]
+    judged = [_judged(index, drives, reason) for drives in driven]
+    return [_with_expectation(index, *each) for each in zip(judged, expect(index.instance, driven, sampling))]
 
 
 def count_faults(plan: Plan) -> tuple[int, int]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gpusolve.model.places import Customer, Place, Station
 from gpusolve.model.result import Kind, Rest, Stop, Task
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.timeline import Drive, Visit
 
 
@@ -15,11 +15,11 @@ def kind_of(place: Place) -> Kind:
     return "station" if isinstance(place, Station) else "depot"
 
 
-def _task(atlas: Atlas, customer: Customer) -> Task:
-    collects = customer.id in atlas.orders.dropoffs or any(each.collected(customer) for each in atlas.dimensions)
+def _task(index: InstanceIndex, customer: Customer) -> Task:
+    collects = customer.id in index.orders.dropoffs or any(each.collected(customer) for each in index.dimensions)
     if not collects:
         return "delivery"
-    return "delivery and pickup" if any(each.amount(customer) for each in atlas.dimensions) else "pickup"
+    return "delivery and pickup" if any(each.amount(customer) for each in index.dimensions) else "pickup"
 
 
 def _as_stop(visit: Visit, departure: float) -> Stop:
@@ -39,19 +39,19 @@ def _as_stop(visit: Visit, departure: float) -> Stop:
     )
 
 
-def _in_full(drive: Drive, index: int, stop: Stop) -> Stop:
-    atlas = drive.atlas
-    visit = drive.visits[index]
-    is_reload = stop.kind == "depot" and (index < len(drive.visits) - 1 or drive.terms.end is None)
-    loads = list(zip(atlas.dimensions, drive.loads))[1:]
-    amounts = {dimension.name: max(along[index], 0.0) for dimension, along in loads if any(along)}
-    task = _task(atlas, visit.place) if isinstance(visit.place, Customer) else "reload" if is_reload else None
+def _in_full(drive: Drive, number: int, stop: Stop) -> Stop:
+    index = drive.index
+    visit = drive.visits[number]
+    is_reload = stop.kind == "depot" and (number < len(drive.visits) - 1 or drive.terms.end is None)
+    loads = list(zip(index.dimensions, drive.loads))[1:]
+    amounts = {dimension.name: max(along[number], 0.0) for dimension, along in loads if any(along)}
+    task = _task(index, visit.place) if isinstance(visit.place, Customer) else "reload" if is_reload else None
     return replace(stop, task=task, setup=visit.setup or None, driving=visit.planned.seconds, amounts=amounts or None)
 
 
 def stops_of(drive: Drive) -> tuple[Stop, ...]:
     stops = [_as_stop(visit, drive.departure) for visit in drive.visits]
-    if drive.atlas.rules or drive.terms.vehicle.capacities:
+    if drive.index.rules or drive.terms.vehicle.capacities:
         stops = [_in_full(drive, index, stop) for index, stop in enumerate(stops)]
     return tuple(stops)
 

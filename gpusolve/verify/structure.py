@@ -9,7 +9,7 @@ from gpusolve.model.places import Depot, Station
 from gpusolve.model.result import Plan, Route, Stop
 from gpusolve.model.rules import RELOADS
 from gpusolve.model.terms import Terms
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 
 Where = Callable[[int, int], str]  # The place in the user's file, from a route's index and a stop's.
 
@@ -26,14 +26,14 @@ class Outline(NamedTuple):
     end: Stop | None
 
 
-def _is_depot(atlas: Atlas, stop: Stop) -> bool:
-    return isinstance(atlas.places.get(stop.id), Depot)
+def _is_depot(index: InstanceIndex, stop: Stop) -> bool:
+    return isinstance(index.places.get(stop.id), Depot)
 
 
-def outline(atlas: Atlas, route: Route) -> Outline:
+def outline(index: InstanceIndex, route: Route) -> Outline:
     body = list(route.stops)
-    start = body.pop(0).id if body and _is_depot(atlas, body[0]) else route.depot
-    end = body.pop() if body and _is_depot(atlas, body[-1]) else None
+    start = body.pop(0).id if body and _is_depot(index, body[0]) else route.depot
+    end = body.pop() if body and _is_depot(index, body[-1]) else None
     return Outline(start, body, end)
 
 
@@ -47,46 +47,46 @@ def _misfit(terms: Terms, ends: Outline) -> str:
     return ""
 
 
-def named_types(atlas: Atlas, route: Route) -> list[Terms]:
+def named_types(index: InstanceIndex, route: Route) -> list[Terms]:
     """The type that a route names, or else all."""
-    return [atlas.terms[route.vehicle]] if route.vehicle in atlas.terms else list(atlas.terms.values())
+    return [index.terms[route.vehicle]] if route.vehicle in index.terms else list(index.terms.values())
 
 
-def possible_types(atlas: Atlas, route: Route) -> list[Terms]:
+def possible_types(index: InstanceIndex, route: Route) -> list[Terms]:
     """Those of the named types that start and end where the route does."""
-    ends = outline(atlas, route)
-    return [terms for terms in named_types(atlas, route) if not _misfit(terms, ends)]
+    ends = outline(index, route)
+    return [terms for terms in named_types(index, route) if not _misfit(terms, ends)]
 
 
-def _route_problems(atlas: Atlas, route: Route) -> Iterator[tuple[str, str]]:
-    ends = outline(atlas, route)
-    if route.vehicle is not None and route.vehicle not in atlas.terms and len(atlas.terms) > 1:
-        yield "vehicle", f"{route.vehicle!r} is unknown; {suggest(route.vehicle, atlas.terms)}"
+def _route_problems(index: InstanceIndex, route: Route) -> Iterator[tuple[str, str]]:
+    ends = outline(index, route)
+    if route.vehicle is not None and route.vehicle not in index.terms and len(index.terms) > 1:
+        yield "vehicle", f"{route.vehicle!r} is unknown; {suggest(route.vehicle, index.terms)}"
     if route.depot not in (None, ends.start):
         yield "depot", f"is {route.depot}, but the first stop is depot {ends.start}"
-    if ends.start is not None and not isinstance(atlas.places.get(ends.start), Depot):
+    if ends.start is not None and not isinstance(index.places.get(ends.start), Depot):
         yield "depot", f"{ends.start} is not a depot of the instance"
-    elif not possible_types(atlas, route):
-        named = named_types(atlas, route)
+    elif not possible_types(index, route):
+        named = named_types(index, route)
         nearest = next((terms for terms in named if terms.depot.id == ends.start), named[0])
         yield "", _misfit(nearest, ends)
     if route.departure is not None and not is_number(route.departure):
         yield "departure", f"must be a finite number, not {route.departure}"
     for rest in route.breaks or ():
-        if not all(any(rule.name == rest.name for rule in terms.vehicle.breaks) for terms in named_types(atlas, route)):
+        if not all(any(rule.name == rest.name for rule in terms.vehicle.breaks) for terms in named_types(index, route)):
             yield "breaks", f"its vehicle has no break {rest.name!r}"
         elif not 0 <= rest.after <= len(ends.body):
             yield "breaks", f"{rest.name!r} must come after 0 to {len(ends.body)} stops, not {rest.after}"
 
 
-def _stop_problem(atlas: Atlas, stop: Stop, is_at_an_end: bool) -> str:
-    if stop.id not in atlas.places:
+def _stop_problem(index: InstanceIndex, stop: Stop, is_at_an_end: bool) -> str:
+    if stop.id not in index.places:
         return "is not in the instance"
-    if _is_depot(atlas, stop) and not is_at_an_end and RELOADS not in atlas.rules:
+    if _is_depot(index, stop) and not is_at_an_end and RELOADS not in index.rules:
         return "is a depot, in mid-route"
     if stop.speed_kmh is not None and not (is_number(stop.speed_kmh) and stop.speed_kmh > 0):
         return f"speed_kmh must be above zero, not {stop.speed_kmh}"
-    place = atlas.places[stop.id]
+    place = index.places[stop.id]
     if stop.charge_kwh is not None and not (isinstance(place, Station) and place.is_charger):
         return "has a charge_kwh, and is no charging station"
     if stop.charge_kwh is not None and not (is_number(stop.charge_kwh) and stop.charge_kwh >= 0):
@@ -94,24 +94,24 @@ def _stop_problem(atlas: Atlas, stop: Stop, is_at_an_end: bool) -> str:
     return ""
 
 
-def faults_of(atlas: Atlas, plan: Plan, where: Where = by_number) -> Iterator[Fault]:
+def faults_of(index: InstanceIndex, plan: Plan, where: Where = by_number) -> Iterator[Fault]:
     """Of what the plan gives. It may leave anything open."""
-    for index, route in enumerate(plan.routes):
-        for name, problem in _route_problems(atlas, route):
-            yield Fault(problem, where(index, 0), name)
+    for number, route in enumerate(plan.routes):
+        for name, problem in _route_problems(index, route):
+            yield Fault(problem, where(number, 0), name)
         for position, stop in enumerate(route.stops):
-            if problem := _stop_problem(atlas, stop, position in (0, len(route.stops) - 1)):
-                yield Fault(problem, where(index, position), f"stop {stop.id}")
+            if problem := _stop_problem(index, stop, position in (0, len(route.stops) - 1)):
+                yield Fault(problem, where(number, position), f"stop {stop.id}")
 
 
-def gaps_of(atlas: Atlas, plan: Plan) -> Iterator[Fault]:
+def gaps_of(index: InstanceIndex, plan: Plan) -> Iterator[Fault]:
     """What a plan leaves open, and must not if it is to be judged. A leg with no speed is at cruise speed."""
-    for index, route in enumerate(plan.routes):
-        where = by_number(index, 0)
-        ends = outline(atlas, route)
-        if route.vehicle not in atlas.terms or route.departure is None:
+    for number, route in enumerate(plan.routes):
+        where = by_number(number, 0)
+        ends = outline(index, route)
+        if route.vehicle not in index.terms or route.departure is None:
             yield Fault("needs its vehicle type and its departure", where)
-        elif ends.end is None and not atlas.terms[route.vehicle].vehicle.open:
+        elif ends.end is None and not index.terms[route.vehicle].vehicle.open:
             yield Fault("does not end with its depot", where)
         if not ends.body or ends.body[0] is not route.stops[0]:
             yield Fault("must begin with its first customer or station", where)

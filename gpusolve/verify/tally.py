@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from gpusolve.model.result import Violation
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.rules import violations_of
 from gpusolve.verify.timeline import Drive
 
@@ -12,8 +12,8 @@ from gpusolve.verify.timeline import Drive
 class Tally:
     """What the rules of a whole plan need to know of its drives, so that no drive has to be kept."""
 
-    def __init__(self, atlas: Atlas) -> None:
-        self.atlas = atlas
+    def __init__(self, index: InstanceIndex) -> None:
+        self.index = index
         self.visits: Counter[str] = Counter()  # By customer.
         self.routes: Counter[str] = Counter()  # By vehicle type.
         self._of_routes: list[Violation] = []
@@ -39,7 +39,7 @@ def repeats(tally: Tally) -> Iterator[Violation]:
 
 def fleet(tally: Tally) -> Iterator[Violation]:
     for name, used in tally.routes.items():
-        count = tally.atlas.terms[name].vehicle.count
+        count = tally.index.terms[name].vehicle.count
         if count is not None and used > count:
             yield Violation(rule="fleet", message=f"{used} routes need a '{name}', and there are {count}")
 

@@ -14,7 +14,7 @@ from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.result import Rest, Route, Stop, Turn
 from gpusolve.model.terms import HOUR, Terms
 from gpusolve.model.vehicles import Break
-from gpusolve.verify.atlas import Atlas, Leg, litres_on
+from gpusolve.verify.index import InstanceIndex, Leg, litres_on
 from gpusolve.verify.traffic import Outset, leg_in_traffic
 
 ABSOLUTE_TOLERANCE = 1e-6
@@ -56,7 +56,7 @@ class Pause(NamedTuple):
 class Drive:
     """Under uncertain demand, this is the day on which every customer takes its mean."""
 
-    atlas: Atlas
+    index: InstanceIndex
     terms: Terms
     departure: float
     load: float
@@ -72,7 +72,7 @@ class Drive:
     def loads(self) -> list[list[float]]:
         """[dimension, visit]: on the leg into each, and then after the last."""
         places = [visit.place for visit in self.visits]
-        return [loads_along(self.atlas, places, dimension) for dimension in self.atlas.dimensions]
+        return [loads_along(self.index, places, dimension) for dimension in self.index.dimensions]
 
     @property
     def trips(self) -> list[list[Customer]]:
@@ -109,21 +109,21 @@ def trips_of(places: Sequence[Place]) -> list[list[Customer]]:
     return trips
 
 
-def loads_along(atlas: Atlas, places: Sequence[Place], dimension: Dimension) -> list[float]:
+def loads_along(index: InstanceIndex, places: Sequence[Place], dimension: Dimension) -> list[float]:
     """On the leg into each place, and then after the last."""
-    loaded = (sum(atlas.orders.loaded(customer, dimension) for customer in trip) for trip in trips_of(places))
+    loaded = (sum(index.orders.loaded(customer, dimension) for customer in trip) for trip in trips_of(places))
     loads = [float(next(loaded))]
     for place in places:
-        gain = atlas.orders.gain(place, dimension) if isinstance(place, Customer) else 0.0
+        gain = index.orders.gain(place, dimension) if isinstance(place, Customer) else 0.0
         loads.append(next(loaded) if isinstance(place, Depot) else loads[-1] + gain)
     return loads
 
 
-def release_of(atlas: Atlas, trip: Sequence[Customer]) -> float:
+def release_of(index: InstanceIndex, trip: Sequence[Customer]) -> float:
     """When a trip may leave."""
-    times = [atlas.orders.release(customer) for customer in trip]
-    if not any(customer.id in atlas.orders.done for customer in trip):
-        times.append(atlas.instance.now)
+    times = [index.orders.release(customer) for customer in trip]
+    if not any(customer.id in index.orders.done for customer in trip):
+        times.append(index.instance.now)
     return max((time for time in times if time is not None), default=-math.inf)
 
 
@@ -189,8 +189,8 @@ def _turn(drive: Drive, place: Place, kind: Literal["short", "refill"], leg: Leg
 def _refill(drive: Drive, origin: Place, target: Place, via: list[Turn]) -> Leg:
     """Drive empty to the depot, and full to `target`. Returns that last leg."""
     depot = drive.terms.depot
-    home = drive.atlas.leg(origin, depot, drive.terms)
-    out = drive.atlas.leg(depot, target, drive.terms)
+    home = drive.index.leg(origin, depot, drive.terms)
+    out = drive.index.leg(depot, target, drive.terms)
     drive.load = 0.0
     _move(drive, home)
     via.append(_turn(drive, depot, "refill", home))
@@ -203,8 +203,8 @@ def _reach(drive: Drive, origin: Place, place: Place, planned: Leg) -> tuple[Leg
     """Drive on until the vehicle can serve the place. Returns the last leg, the turns, and the demand still open."""
     via: list[Turn] = []
     demand = place.demand if isinstance(place, Customer) else 0.0
-    refills = drive.atlas.is_uncertain and isinstance(place, Customer) and math.isfinite(drive.terms.capacity)
-    if refills and drive.load <= EMPTY and drive.atlas.instance.recourse == "restock":
+    refills = drive.index.is_uncertain and isinstance(place, Customer) and math.isfinite(drive.terms.capacity)
+    if refills and drive.load <= EMPTY and drive.index.instance.recourse == "restock":
         leg = _refill(drive, origin, place, via)
     else:
         leg = planned
@@ -230,7 +230,7 @@ def _fill(drive: Drive, station: Station, charge_kwh: float | None) -> None:
     drive.fees += station.price
     if power := terms.charging_kw(station):
         charge_kwh = max(terms.tank - drive.level, 0.0) if charge_kwh is None else charge_kwh
-        drive.elapsed += HOUR[drive.atlas.instance.units] * charge_kwh / power
+        drive.elapsed += HOUR[drive.index.instance.units] * charge_kwh / power
         drive.level += charge_kwh
         visit = visit._replace(charge_kwh=charge_kwh)
     elif terms.battery is None and not station.is_charger:
@@ -241,11 +241,11 @@ def _fill(drive: Drive, station: Station, charge_kwh: float | None) -> None:
 def _visit(drive: Drive, origin: Place | None, place: Place, stop: Stop, breaks: Sequence[Rest]) -> None:
     """With no `origin`, the route starts at the place."""
     pauses = _pauses(drive, breaks) if breaks else []
-    if drive.atlas.instance.traffic is None:
-        planned = drive.atlas.leg(origin or place, place, drive.terms, stop.speed_kmh)
+    if drive.index.instance.traffic is None:
+        planned = drive.index.leg(origin or place, place, drive.terms, stop.speed_kmh)
     else:
         outset = Outset(drive.departure, drive.elapsed, [(pause.start, pause.end) for pause in pauses])
-        planned = leg_in_traffic(drive.atlas, origin or place, place, drive.terms, stop.speed_kmh, outset)
+        planned = leg_in_traffic(drive.index, origin or place, place, drive.terms, stop.speed_kmh, outset)
     leg, via, demand = _reach(drive, origin or place, place, planned)
     _rest(drive, pauses)
     arrival = drive.elapsed
@@ -268,31 +268,31 @@ def _reload(drive: Drive, depot: Depot, trip: Sequence[Customer]) -> None:
     """At the last visit. The vehicle leaves once it is loaded, and the trip is released."""
     visit = drive.visits[-1]
     start = _start(drive, [depot.window] if depot.window else [], visit.arrival)
-    drive.elapsed = max(start + drive.terms.vehicle.reload_time, release_of(drive.atlas, trip) - drive.departure)
+    drive.elapsed = max(start + drive.terms.vehicle.reload_time, release_of(drive.index, trip) - drive.departure)
     drive.visits[-1] = visit._replace(start=start, end=drive.elapsed)
 
 
-def drive_route(atlas: Atlas, route: Route) -> Drive:
+def drive_route(index: InstanceIndex, route: Route) -> Drive:
     """The route must be complete. A vehicle leaves with its customers' orders, or full if demand is uncertain."""
     assert route.vehicle is not None
     assert route.departure is not None
-    terms = atlas.terms[route.vehicle]
-    places = [atlas.places[stop.id] for stop in route.stops]
-    loads = loads_along(atlas, places, WEIGHT)
-    load = terms.capacity if atlas.is_uncertain and math.isfinite(terms.capacity) else loads[0]
+    terms = index.terms[route.vehicle]
+    places = [index.places[stop.id] for stop in route.stops]
+    loads = loads_along(index, places, WEIGHT)
+    load = terms.capacity if index.is_uncertain and math.isfinite(terms.capacity) else loads[0]
     level = terms.tank if terms.battery is None else terms.battery.start_kwh
-    drive = Drive(atlas, terms, float(route.departure), float(load), float(level))
+    drive = Drive(index, terms, float(route.departure), float(load), float(level))
     breaks: defaultdict[int, list[Rest]] = defaultdict(list)
     for rest in route.breaks or ():
         breaks[rest.after].append(rest)
     later_trips = iter(trips_of(places)[1:])
     origin: Place | None = terms.start
-    for index, (place, stop) in enumerate(zip(places, route.stops)):
-        _visit(drive, origin, place, stop, breaks[index])
-        if isinstance(place, Depot) and (index < len(places) - 1 or terms.end is None):
+    for number, (place, stop) in enumerate(zip(places, route.stops)):
+        _visit(drive, origin, place, stop, breaks[number])
+        if isinstance(place, Depot) and (number < len(places) - 1 or terms.end is None):
             _reload(drive, place, next(later_trips))
-        if not atlas.is_uncertain:
-            drive.load = loads[index + 1]
+        if not index.is_uncertain:
+            drive.load = loads[number + 1]
         origin = place
     _rest(drive, _pauses(drive, breaks[len(places)]))
     return drive

@@ -15,7 +15,7 @@ def _tariff(drive: Drive) -> float | None:
 
 def priced(drive: Drive, distance: float, litres: float, elapsed: float) -> Totals:
     """A route's totals, if it drives this far, uses this much energy and ends this long after its departure."""
-    prices = drive.atlas.instance.prices
+    prices = drive.index.instance.prices
     money = drive.terms.money
     paid = elapsed + paid_before(drive)
     supply = drive.terms.supply
@@ -45,7 +45,7 @@ def priced(drive: Drive, distance: float, litres: float, elapsed: float) -> Tota
 
 def paid_before(drive: Drive) -> float:
     """The time before the departure for which the driver is paid."""
-    return drive.departure - drive.terms.opens if drive.atlas.instance.prices.paid_from == "opening" else 0.0
+    return drive.departure - drive.terms.opens if drive.index.instance.prices.paid_from == "opening" else 0.0
 
 
 def totals_of(drive: Drive) -> Totals:

@@ -8,7 +8,7 @@ from gpusolve.model.places import Place
 from gpusolve.model.terms import Terms
 from gpusolve.model.traffic import stretches_after
 from gpusolve.model.vehicles import KMH_PER_MPS
-from gpusolve.verify.atlas import Atlas, Leg
+from gpusolve.verify.index import InstanceIndex, Leg
 
 Spans = Iterator[tuple[float, float]]  # Of driving, in order: the seconds, and the factor that holds in them.
 
@@ -21,12 +21,12 @@ class Outset(NamedTuple):
     pauses: Sequence[tuple[float, float]]
 
 
-def _spans(atlas: Atlas, road: int, outset: Outset) -> Spans:
-    traffic = atlas.instance.traffic
+def _spans(index: InstanceIndex, road: int, outset: Outset) -> Spans:
+    traffic = index.instance.traffic
     assert traffic is not None
     clock = outset.leaves
     for stops, resumes in (*outset.pauses, (math.inf, math.inf)):
-        for end, period in stretches_after(traffic, outset.departure + clock, repeats_daily=atlas.words.metric):
+        for end, period in stretches_after(traffic, outset.departure + clock, repeats_daily=index.words.metric):
             until = min(end - outset.departure, stops)
             if until > clock:
                 yield until - clock, period.factor_of(road)
@@ -56,18 +56,20 @@ def _shares(spans: Spans, seconds: float) -> Iterator[tuple[float, float]]:
             return
 
 
-def leg_in_traffic(atlas: Atlas, a: Place, b: Place, terms: Terms, speed_kmh: float | None, outset: Outset) -> Leg:
+def leg_in_traffic(
+    index: InstanceIndex, a: Place, b: Place, terms: Terms, speed_kmh: float | None, outset: Outset
+) -> Leg:
     """A given speed is the leg's mean. With none, it is driven at cruise speed as far as road and traffic allow."""
-    leg = atlas.leg(a, b, terms, speed_kmh)
-    road = atlas.road_class(a, b)
-    has_speed = leg.length > 0 and atlas.words.metric
+    leg = index.leg(a, b, terms, speed_kmh)
+    road = index.road_class(a, b)
+    has_speed = leg.length > 0 and index.words.metric
     seconds = leg.seconds
     if speed_kmh is None or not has_speed:
         usual_seconds = max(leg.length * terms.paces.top, leg.road_seconds)
-        seconds = max(leg.length * terms.paces.cruise, _seconds_for(_spans(atlas, road, outset), usual_seconds))
+        seconds = max(leg.length * terms.paces.cruise, _seconds_for(_spans(index, road, outset), usual_seconds))
     if seconds == 0:
         return leg
-    shares = list(_shares(_spans(atlas, road, outset), seconds))
+    shares = list(_shares(_spans(index, road, outset), seconds))
     mean = sum(factor * share for factor, share in shares)
     cubes = sum(factor**3 * share for factor, share in shares)
     if speed_kmh is None and has_speed:

@@ -2,9 +2,9 @@
 
 import math
 
-from gpusolve_kernels.chance import Die, below, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller, unsigned
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import RandomState, below, uniform
 from gpusolve_kernels.records import FloatMatrix, Integers, LongMatrix, Record, Table
 from gpusolve_kernels.rows import marker, route_end
 from gpusolve_kernels.segments.orders import NO_PARTNER, begins_order, dropoff_of
@@ -75,7 +75,7 @@ def turn_of(along: float, across: float) -> float:
 
 
 @inlined
-def any_direction(random: Die) -> tuple[float, float]:
+def any_direction(random: RandomState) -> tuple[float, float]:
     x = y = 1.0
     while x * x + y * y > 1.0:
         x = 2.0 * uniform(random) - 1.0
@@ -84,7 +84,7 @@ def any_direction(random: Die) -> tuple[float, float]:
 
 
 @inlined
-def key_by_angle(pieces: Table[Piece], members: Integers, random: Die) -> None:
+def key_by_angle(pieces: Table[Piece], members: Integers, random: RandomState) -> None:
     """Prepare cuts into sectors around the depot, from a random angle on."""
     x, y = any_direction(random)
     for member in members:
@@ -93,7 +93,7 @@ def key_by_angle(pieces: Table[Piece], members: Integers, random: Die) -> None:
 
 
 @inlined
-def key_by_line(pieces: Table[Piece], members: Integers, random: Die, is_first: bool) -> None:
+def key_by_line(pieces: Table[Piece], members: Integers, random: RandomState, is_first: bool) -> None:
     """Prepare a straight cut at a random angle. A later one goes across the longer side, for compact groups."""
     x, y = any_direction(random)
     if not is_first and spread_along(pieces, members, -y, x) > spread_along(pieces, members, x, y):
@@ -103,7 +103,7 @@ def key_by_line(pieces: Table[Piece], members: Integers, random: Die, is_first: 
 
 
 @inlined
-def split(pieces: Table[Piece], members: Integers, random: Die, share: float) -> int:
+def split(pieces: Table[Piece], members: Integers, random: RandomState, share: float) -> int:
     """Put the lowest keys first, by quickselect. Returns how many of them have that share of the stops."""
     wanted = 0.0
     for member in members:
@@ -134,7 +134,7 @@ def split(pieces: Table[Piece], members: Integers, random: Die, share: float) ->
 
 
 @inlined
-def bisect(pieces: Table[Piece], order: Integers, random: Die, groups: Table[Group], sectors: int) -> int:
+def bisect(pieces: Table[Piece], order: Integers, random: RandomState, groups: Table[Group], sectors: int) -> int:
     """Give each piece a group, of similar numbers of stops. Returns how many groups there are.
 
     The first cuts make about so many `sectors`, and the later ones are straight.
@@ -188,7 +188,7 @@ def group_routes(
     length: int,
     plane: FloatMatrix,
     sectors: int,
-    random: Die,
+    random: RandomState,
     pieces: Table[Piece],
     groups: Table[Group],
     fleets: LongMatrix,

@@ -30,9 +30,9 @@ FEATURE = "feature"
 Flag = Annotated[bool, FEATURE]
 Count = Annotated[int, FEATURE]
 
-# A flag of the day's rules. Their code is as long as all the rest, so only one library has it.
-DAY = "day"
-DayFlag = Annotated[bool, FEATURE, DAY]
+# A flag that only the full library is compiled with. Such code doubles a compilation, and many runs need none of it.
+FULL_ONLY = "full only"
+FullFlag = Annotated[bool, FEATURE, FULL_ONLY]
 
 # An array that has an entry for each node, which a subproblem cuts down to its own nodes.
 PER_NODE = "per node"

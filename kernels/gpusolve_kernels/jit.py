@@ -17,7 +17,7 @@ class Marked(NamedTuple):
 
 
 MARKED: list[Marked] = []
-BULKY: list[Callable[..., object]] = []
+NOINLINE: list[Callable[..., object]] = []
 LARGEST_INT32 = 0x7FFFFFFF
 
 
@@ -33,9 +33,9 @@ def inlined(function: Function) -> Function:
     return function
 
 
-def bulky(function: Function) -> Function:
-    """A kernel function that the day's rules make too large for a GPU's kernels to copy into every caller."""
-    BULKY.append(function)
+def noinline(function: Function) -> Function:
+    """A kernel function that stays a call on a GPU, where a schedule makes it too large to copy into every caller."""
+    NOINLINE.append(function)
     return kernel_function(function)
 
 
@@ -55,9 +55,9 @@ def smaller(a: float, b: float) -> float:
 signed = cast(Callable[[int], int], np.int64)
 unsigned = cast(Callable[[int], int], np.uint32)
 
-# Arithmetic stays in float32 only if every operand is narrow, the constants too.
-narrow = cast(Callable[[float], float], np.float32)
-wide = cast(Callable[[float], float], np.float64)
+# Arithmetic stays in float32 only if every operand is float32, the constants too.
+float32 = cast(Callable[[float], float], np.float32)
+float64 = cast(Callable[[float], float], np.float64)
 
 
 def prefetch(array: object, index: int) -> None:

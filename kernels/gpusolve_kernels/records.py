@@ -23,7 +23,7 @@ class Axes(NamedTuple):
 
 
 Floats = NDArray[np.float64]
-Narrows = NDArray[np.float32]
+Float32s = NDArray[np.float32]
 Integers = NDArray[np.int32]
 Shorts = NDArray[np.int16]
 Indices = NDArray[np.uint32]
@@ -33,7 +33,7 @@ Bytes = NDArray[np.uint8]
 Records = NDArray[np.void]
 
 FloatMatrix = Annotated[Floats, Axes(2)]
-NarrowMatrix = Annotated[Narrows, Axes(2)]
+Float32Matrix = Annotated[Float32s, Axes(2)]
 IntegerMatrix = Annotated[Integers, Axes(2)]
 IndexMatrix = Annotated[Indices, Axes(2)]
 LongMatrix = Annotated[Longs, Axes(2)]
@@ -43,13 +43,13 @@ FloatCube = Annotated[Floats, Axes(3)]
 # A field that is unsigned, so that compiled code skips the test for a negative index. Never subtract two of them.
 Index = Annotated[int, np.uint32]
 
-Narrow = Annotated[float, np.float32]
+Float32 = Annotated[float, np.float32]
 
 CACHE_LINE = 64
 
 
 class Record:
-    """Fields are `float`, `Narrow`, `int`, `Index` or `bool`. Their names must not be attributes of `np.record`."""
+    """Fields are `float`, `Float32`, `int`, `Index` or `bool`. Their names must not be attributes of `np.record`."""
 
 
 Row = TypeVar("Row", bound=Record)
@@ -73,7 +73,7 @@ def copy_record(source: Table[Row], target: Table[Row], index: int) -> None:
 
 
 def _layout(record: type) -> np.dtype[np.void]:
-    kinds = {float: np.float64, Narrow: np.float32, int: np.int64, bool: np.bool_, Index: np.uint32}
+    kinds = {float: np.float64, Float32: np.float32, int: np.int64, bool: np.bool_, Index: np.uint32}
     fields = [(name, kinds[kind]) for name, kind in get_type_hints(record, include_extras=True).items()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusolve_kernels.jit import inlined, narrow
+from gpusolve_kernels.jit import float32, inlined
 
 WIDTH = 8
-WIDE = 4  # Lanes, where the numbers are float64.
+FLOAT64_WIDTH = 4  # Lanes, where the numbers are float64.
 
 Vector = NDArray[Any]
 Shuffle = Callable[[Vector, Vector], Vector]
@@ -42,7 +42,7 @@ def filled(value: float) -> Vector:
     return np.full(WIDTH, value)
 
 
-def wide_vector(a: float, b: float, c: float, d: float) -> Vector:
+def float64_vector(a: float, b: float, c: float, d: float) -> Vector:
     return np.array([a, b, c, d], np.float64)
 
 
@@ -121,7 +121,7 @@ def lower(a: Vector, b: Vector | float) -> Vector:
 @inlined
 def sums_up(values: Vector) -> Vector:
     """Each lane with all those before it."""
-    zeros = filled(narrow(0.0))
+    zeros = filled(float32(0.0))
     values = values + _up_one(values, zeros)
     values = values + _up_two(values, zeros)
     return values + _up_four(values, zeros)
@@ -130,7 +130,7 @@ def sums_up(values: Vector) -> Vector:
 @inlined
 def sums_down(values: Vector) -> Vector:
     """Each lane with all those after it."""
-    zeros = filled(narrow(0.0))
+    zeros = filled(float32(0.0))
     values = values + _down_one(values, zeros)
     values = values + _down_two(values, zeros)
     return values + _down_four(values, zeros)

@@ -29,9 +29,9 @@ def test_the_judge_keeps_no_drive(monkeypatch):
     alive = []
     real = judge.drive_route
 
-    def watched(atlas, route):
+    def watched(index, route):
         alive.append(sum(each() is not None for each in drives))
-        drive = real(atlas, route)
+        drive = real(index, route)
         drives.append(weakref.ref(drive))
         return drive
 
@@ -136,9 +136,9 @@ def test_a_large_plan_loses_vehicles_cell_by_cell(monkeypatch):
         return epochs
 
     monkeypatch.setattr(phases.Serving, "epochs", watched)
-    monkeypatch.setattr(phases, "LARGEST_CELL", 150)
-    monkeypatch.setattr(inner, "USUAL_CELL", 150)
-    monkeypatch.setattr(inner, "LARGEST_CELL", 150)
+    monkeypatch.setattr(phases, "LARGEST_SUBPROBLEM", 150)
+    monkeypatch.setattr(inner, "USUAL_SUBPROBLEM", 150)
+    monkeypatch.setattr(inner, "LARGEST_SUBPROBLEM", 150)
     result = support.solve(instance, 30_000)
     assert result.feasible
     assert result.history[-1].objective == pytest.approx(result.objective)
@@ -148,6 +148,6 @@ def test_a_large_plan_loses_vehicles_cell_by_cell(monkeypatch):
 
 def test_a_large_plan_with_fewer_vehicles_than_cells_serves_everyone_at_once(monkeypatch):
     for module in (phases, inner):
-        monkeypatch.setattr(module, "LARGEST_CELL", 50)
+        monkeypatch.setattr(module, "LARGEST_SUBPROBLEM", 50)
     instance = support.with_vehicle(KINDS["capacity"](400, 1), capacity=None, count=2)
     assert support.solve(instance, 2).feasible

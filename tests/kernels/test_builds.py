@@ -64,7 +64,7 @@ def test_a_library_is_named_after_its_own_source_alone():
 
     assert modules(launchers.SISR) >= {"sisr.anneal", "pricing.labels", "blocks", "compiler.machine"}
     assert modules(launchers.SISR).isdisjoint({"papers.moves", "cuda.layout", "compiler.cache"})
-    assert modules(launchers.DAYS).isdisjoint({"papers.moves", "scoring.vectorised.scoring"})
+    assert modules(launchers.FULL).isdisjoint({"papers.moves", "scoring.vectorised.scoring"})
 
 
 @pytest.mark.usefixtures("libraries")
@@ -198,7 +198,7 @@ def test_stale_files_are_cleared_and_fresh_ones_are_not(folder):
         f"{NAME}.2.tmp": 0,
         "core-bitcode.old.kernels": 1e6,
         "core-bitcode.new.kernels": 0,
-        "days-bitcode.other.kernels": 1e6,
+        "full-bitcode.other.kernels": 1e6,
         "notes": 1e7,
     }
     folder.mkdir()

@@ -25,7 +25,7 @@ from tests import support
 
 
 def epoch(network, seed, iterations, temperature=0.0):
-    start = Candidate(nobody(), absent=network.customers)
+    start = Candidate(nobody(), unassigned=network.customers)
     moves = MembraneParameters().moves(1e9)
     return search_epoch(
         network.searchable, Epoch(start, network.fleet, moves, (1 << 40) + seed, (temperature, temperature), iterations)
@@ -73,7 +73,7 @@ def test_the_running_cost_of_a_hot_search_stays_true(kind, seed):
     outcome = epoch(network, seed, 2000, temperature=30.0)
     for plan in (outcome.current, outcome.best):
         assert plan.cost == pytest.approx(route_prices(network.searchable, plan.row)[0].sum(), rel=1e-9)
-        assert sorted([*plan.row[plan.row > 0], *plan.absent]) == network.customers.tolist()
+        assert sorted([*plan.row[plan.row > 0], *plan.unassigned]) == network.customers.tolist()
         assert (rows.fleet_use(plan.row, len(network.fleet)) <= network.fleet).all()
 
 

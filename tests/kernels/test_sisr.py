@@ -41,7 +41,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")  
 
 
 def first_plan(network, seed):
-    start = Candidate(nobody(), absent=network.customers)
+    start = Candidate(nobody(), unassigned=network.customers)
     return search_epoch(network.searchable, Epoch(start, network.fleet, MOVES, (1 << 40) + seed)).current
 
 

@@ -32,7 +32,7 @@ class Trying:
         types = np.arange(len(problem.vehicles), dtype=np.int32)
         self.space = allocate(problem, count, count + problem.most_reloads, types, LABELS, memo_for(problem, 64))
         self.space.state.random = seed + 1
-        self.space.state.is_thorough = True
+        self.space.state.has_full_neighbourhood = True
         load_row(problem, self.space, row)
 
     def routes(self):

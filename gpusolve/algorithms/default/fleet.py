@@ -33,7 +33,7 @@ def one_route_fewer(inner: InnerMembranes, plan: Candidate, until: float) -> Pha
     shortest, *others = sorted(rows.split(plan.row), key=len)
     problem = inner.run.problem
     smaller = leaving_out(
-        problem, rows.join(others), rows.join([shortest[shortest >= problem.first_customer], plan.absent])
+        problem, rows.join(others), rows.join([shortest[shortest >= problem.first_customer], plan.unassigned])
     )
     if smaller.complete:  # Only prizes are lost, which annealing weighs by itself.
         return None
@@ -44,7 +44,7 @@ def one_route_fewer(inner: InnerMembranes, plan: Candidate, until: float) -> Pha
 
 def fit_fleet(inner: InnerMembranes, plan: Candidate, until: float) -> Phases[tuple[InnerMembranes, Candidate]]:
     """Serve everyone. Then, if vehicles come first, take routes away up to the budget's share `until`."""
-    lacks_required = plan.lack >= inner.run.network.required_lack
+    lacks_required = plan.unassigned_priority >= inner.run.network.required_priority
     serving = Serving(inner, plan, inner.fleet, TIGHT_FLEET if lacks_required else PRIORITIES, may_give_up=False)
     yield serving
     plan = serving.best

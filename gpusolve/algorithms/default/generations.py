@@ -36,8 +36,8 @@ def settings_for(plan: Candidate, parameters: MembraneParameters) -> structs.Set
         split_rate=parameters.split_rate,
         mean_spared=-1 / min(math.log(goes_on), -1 / LONGEST_SPARED) if goes_on > 0 else 0.0,
         blink_rate=parameters.blink_rate,
-        rewire_rate=parameters.rewire_rate,
-        thorough_rate=parameters.thorough_rate / 4,
+        two_opt_rate=parameters.rewire_rate,
+        full_neighbourhood_rate=parameters.thorough_rate / 4,
         fleet_pressure=parameters.pressure * max(plan.route_size - SHORT_ROUTE, 0.0),
         ejections=parameters.ejections,
     )

@@ -1,10 +1,11 @@
 """The default algorithm's parameters, and the settings that follow from them and from the instance."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from gpusolve.algorithms.parameters import Parameters, between, chance, unused
+from gpusolve.algorithms.parameters import Parameters, between, probability, unused
 from gpusolve.membranes.epoch import Moves
 from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem
@@ -26,12 +27,12 @@ class MembraneParameters(Parameters):
     cooling_effort: float = between(1e-9, default=15.0)  # A cooling's iterations, over the customers squared.
     mean_removed: float = between(1, 1000, default=15.0)
     longest_string: float = between(1, 1000, default=15.0)
-    split_rate: float = chance(0.5)
-    split_stop: float = chance(0.1)
+    split_rate: float = probability(0.5)
+    split_stop: float = probability(0.1)
     blink_rate: float = between(0, 0.5, default=0.01)
-    rewire_rate: float = chance(0.4)
+    rewire_rate: float = probability(0.4)
     cross_rate: float = between(0, 100, default=0.18)
-    thorough_rate: float = chance(0.02)
+    thorough_rate: float = probability(0.02)
     nearest: int = between(1, 64, default=20)
     pressure: float = between(0, default=0.3)
     ejections: int = between(0, 1000, default=8)
@@ -57,13 +58,14 @@ class MembraneParameters(Parameters):
         return unused([*names, "device_rows"] if self.device_rows else names, "a GPU sizes its own search", True)
 
     def moves(self, absence_cost: float) -> Moves:
-        given = {name: getattr(self, name) for name in Moves.__dataclass_fields__ if name != "absence_cost"}
-        return Moves(**given, absence_cost=absence_cost)
+        renamed = {"two_opt_rate": self.rewire_rate, "full_neighbourhood_rate": self.thorough_rate}
+        given: dict[str, Any] = vars(self) | renamed | {"absence_cost": absence_cost}
+        return Moves(**{name: given[name] for name in Moves.__dataclass_fields__})
 
 
 def suits_cross_exchange(problem: Problem) -> bool:
     """Whether loads are all that limits the strings that two routes may swap."""
-    return not (problem.has_times or problem.has_day_rules)
+    return not (problem.has_times or problem.needs_schedule)
 
 
 def fitted(moves: Moves, problem: Problem) -> Moves:

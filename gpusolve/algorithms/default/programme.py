@@ -59,7 +59,7 @@ class Rounds(NamedTuple):
 def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes, Candidate]:
     moves = fitted(parameters.moves(0.0), run.problem)
     inner = InnerMembranes(run, parameters.membranes or run.executor.workers, moves, run.network.namesakes.merged_fleet)
-    start = run.start.plan if run.start else Candidate(nobody(), absent=run.network.customers)
+    start = run.start.plan if run.start else Candidate(nobody(), unassigned=run.network.customers)
     if run.problem.has_promises:
         start = with_promises(run.network, start.row)
     start = replace(start, row=run.network.namesakes.merged(start.row))
@@ -75,7 +75,7 @@ def heat_needed(inner: InnerMembranes, plan: Candidate) -> float:
     """Long routes melt only when they are hot. For short ones, so much heat is a waste of time."""
     problem = inner.run.problem
     is_priced = problem.prices_insertions and not problem.has_close_stations
-    if inner.may_leave_out or problem.has_day_rules or problem.has_shortcuts or is_priced:
+    if inner.may_leave_out or problem.needs_schedule or problem.has_shortcuts or is_priced:
         return 1.0
     heat = min(plan.route_size / USUAL_ROUTE, CROSSING_HEAT if inner.moves.cross_rate else math.inf)
     if np.ptp(columns(inner.run.problem.vehicles)["fixed_cost"]) > 0:
@@ -90,7 +90,7 @@ def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParam
     coolings = iterations / (parameters.cooling_effort * customers**2)
     side_by_side = inner.count
     if coolings < 2 * inner.count:
-        side_by_side = max(inner.count // inner.cells_for(plan, inner.count), 1)
+        side_by_side = max(inner.count // inner.subproblems_for(plan, inner.count), 1)
     heat = heat_needed(inner, plan) * min(math.sqrt(iterations / customers / FULL_HEAT), 1.0)
     return Rounds(max(int(coolings / side_by_side), 1), side_by_side, heat)
 
@@ -141,7 +141,7 @@ def cool_and_recombine(
         if run.over:
             return
         membranes = max(inner.count // rounds.side_by_side, 1)
-        skin.partition(inner.fleet, share * recombining, inner.cells_for(plan, membranes))
+        skin.partition(inner.fleet, share * recombining, inner.subproblems_for(plan, membranes))
     yield Cooling(inner, skin.elite[:1], 1.0, (cold, cold / 3), skin.listen)
 
 
@@ -227,7 +227,9 @@ def programme(run: Run, parameters: MembraneParameters, budget: Budget, cards: C
     is_warm = run.start is not None and plan.cost > GOOD_START * first.cost
     fleet_share = min(parameters.fleet_share * (SHIPMENT_FLEET if run.problem.has_shipments else 1), MOST_FOR_FLEET)
     inner, plan = yield from fit_fleet(inner, plan, fleet_share)
-    is_full = plan.routes >= inner.fleet.sum() if plan.complete else plan.lack < run.network.required_lack
+    is_full = (
+        plan.routes >= inner.fleet.sum() if plan.complete else plan.unassigned_priority < run.network.required_priority
+    )
     if is_full and run.network.has_required:
         inner = with_no_spare(inner, inner.fleet, mean_leg)
         if run.problem.has_shipments:  # Their plans come out shorter with no more heat, and with no pressure.

@@ -15,7 +15,7 @@ from gpusolve.algorithms.default.skin import LONGEST_PARTITION_S, POOLED_FROM, U
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate, merged
 from gpusolve.membranes.decomposition import centres
-from gpusolve.membranes.epoch import LARGEST_CELL, Epoch, search_epoch
+from gpusolve.membranes.epoch import LARGEST_SUBPROBLEM, Epoch, search_epoch
 from gpusolve.membranes.inner import FEWEST_ROUTES, InnerMembranes
 from gpusolve.membranes.partitioning import Effort, Partition, Partitioned, partition
 from gpusolve.membranes.pool import RoutePool, route_keys, select_routes
@@ -131,7 +131,7 @@ class Recombination:
     def _start_partition(self, now: float) -> None:
         run = self._run
         best = self._skin.elite[0]
-        region, frozen, fleet = self._region(best.row, LARGEST_CELL, np.zeros(best.routes, bool))
+        region, frozen, fleet = self._region(best.row, LARGEST_SUBPROBLEM, np.zeros(best.routes, bool))
         effort = UNTIMED_EFFORT
         self._next_partition = now + STEPS_PER_PARTITION
         if run.iteration_limit is None:
@@ -154,7 +154,7 @@ class Recombination:
         is_new = ~np.isin(its_routes, takers_routes)
         region, frozen, fleet = self._region(child.row, REGION, is_new)
         temperatures = (skin.mean_leg * skin.parameters.reheat, skin.mean_leg * skin.parameters.end_temperature / 2)
-        plan = Candidate(region, absent=child.absent)
+        plan = Candidate(region, unassigned=child.unassigned)
         epoch = Epoch(plan, fleet, self._inner.moves, run.seed(), temperatures)
         if run.iteration_limit is None:
             epoch = replace(epoch, seconds=min(OFFSPRING_S, run.clock.seconds_left - SHORTEST_JOB_S / 2))

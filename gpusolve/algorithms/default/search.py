@@ -1,4 +1,4 @@
-"""The main loop: ruin and recreate in inner membranes, on cells of the current plans, one epoch after another."""
+"""The main loop: ruin and recreate in inner membranes, on subproblems of the current plans, one epoch after another."""
 
 from gpusolve.algorithms.default.cards import Cards
 from gpusolve.algorithms.default.parameters import MembraneParameters
@@ -11,7 +11,7 @@ PARAMETERS = MembraneParameters
 
 
 def search(run: Run, parameters: MembraneParameters) -> None:
-    """Each phase says which cells to search, and how hot. Between phases, the programme lets the skin recombine.
+    """Each phase says which subproblems to search, and how hot. Between phases, the programme lets the skin recombine.
 
     GPUs get ready meanwhile. Once they are, the programme hands the cooling to them: see `population.py`.
     """

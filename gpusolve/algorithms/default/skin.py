@@ -44,7 +44,7 @@ class Skin:
 
     def keep(self, plans: Sequence[Candidate]) -> None:
         """Keep the best plans. Two of the same cost are taken to be the same."""
-        distinct = {(plan.lack, round(plan.cost, 6)): plan for plan in (*plans, *self.elite)}
+        distinct = {(plan.unassigned_priority, round(plan.cost, 6)): plan for plan in (*plans, *self.elite)}
         self.elite = sorted(distinct.values(), key=lambda plan: plan.rank)[: self.parameters.elite]
         self.run.offer(self.elite[0])
 
@@ -68,7 +68,7 @@ class Skin:
         """A child's remnants of routes are taken apart, until it has no more than its parent."""
         by_size = sorted(rows.split(child), key=len, reverse=True)
         row = rows.join(by_size[:routes])
-        return Candidate(row, absent=np.setdiff1d(self.run.network.customers, row).astype(np.int32))
+        return Candidate(row, unassigned=np.setdiff1d(self.run.network.customers, row).astype(np.int32))
 
     def _parents(self) -> tuple[Candidate, Candidate]:
         shuffled = self.run.generator.permutation(len(self.elite))
@@ -112,27 +112,30 @@ class Skin:
         repaired = inner.complete([self._within(child, taker.routes) for child, taker in zip(chosen, takers)])
         if is_uncertain or inner.may_leave_out:
             return repaired
-        return [child if child.lack <= taker.lack else taker for child, taker in zip(repaired, takers)]
+        return [
+            child if child.unassigned_priority <= taker.unassigned_priority else taker
+            for child, taker in zip(repaired, takers)
+        ]
 
-    def _effort(self, share: float, cells: int) -> Effort:
+    def _effort(self, share: float, subproblems: int) -> Effort:
         run = self.run
         if run.iteration_limit is not None:
             return UNTIMED_EFFORT
         seconds = min(share * (1 + self._fruitless), 1 - run.progress) * run.seconds
-        return Effort(seconds=min(seconds, LONGEST_PARTITION_S) * min(run.executor.workers / cells, 1))
+        return Effort(seconds=min(seconds, LONGEST_PARTITION_S) * min(run.executor.workers / subproblems, 1))
 
     def give_up_partitioning(self, failure: str) -> None:
         warnings.warn(f"{failure}, so the run goes on without set partitioning", SolverWarning, stacklevel=3)
         self._rest = math.inf
 
-    def partition(self, fleet: Longs, share: float, cells: int) -> None:
+    def partition(self, fleet: Longs, share: float, subproblems: int) -> None:
         """Recombine the pool by set partitioning, for at most a share of the time. While in vain, less often."""
         run = self.run
         best = self.elite[0]
         self._rest -= 1
         if share <= 0 or self._rest > 0 or not best.routes:
             return
-        parts = decompose(run.network, best, fleet, cells, run.generator)
+        parts = decompose(run.network, best, fleet, subproblems, run.generator)
         effort = self._effort(share, len(parts))
         routes = self.pool.routes()
         tasks = [Partition(part, routes, vehicles, effort) for part, vehicles in parts]

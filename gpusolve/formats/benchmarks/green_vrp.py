@@ -9,7 +9,7 @@ from gpusolve.formats.draft import Draft
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.travel import Travel
 from gpusolve.model.vehicles import Vehicle
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 
 RADIUS_MILES = 4182.44949  # The benchmark's own, not the earth's.
 AB_HEADER = ("name", "customers", "stations", "minutes", "range", "speed", "service", "refuelling")
@@ -53,12 +53,12 @@ def _ab_limits(lines: list[Line]) -> tuple[Limits, list[Line]]:
 
 def _exclude_distant(draft: Draft, limits: Limits) -> None:
     """The benchmark drops a customer whom no round trip with at most one station serves."""
-    atlas = Atlas(draft.finish())
-    [terms] = atlas.terms.values()
+    index = InstanceIndex(draft.finish())
+    [terms] = index.terms.values()
     spare = limits.longest - limits.refuelling - limits.service
 
     def miles(a: Place, b: Place) -> float:
-        return atlas.leg(a, b, terms).length
+        return index.leg(a, b, terms).length
 
     def is_served(customer: Customer, out: float) -> bool:
         if 2 * out <= limits.range and 2 * out / limits.speed <= spare:
@@ -68,11 +68,11 @@ def _exclude_distant(draft: Draft, limits: Limits) -> None:
             max(half) <= limits.range and sum(half) / limits.speed + limits.refuelling <= spare for half in halves
         )
 
-    for index, customer in enumerate(draft.customers):
+    for number, customer in enumerate(draft.customers):
         out = miles(terms.depot, customer)
         if not is_served(customer, out):
             reason = f"at {out:.1f} miles, no round trip with at most one station serves it, so the benchmark drops it"
-            draft.customers[index] = replace(customer, excluded=reason)
+            draft.customers[number] = replace(customer, excluded=reason)
 
 
 def parse(text: str) -> Draft:

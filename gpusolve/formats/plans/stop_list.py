@@ -21,7 +21,7 @@ def as_text(text: str) -> str:
 
 
 def _has_rules(result: Result) -> bool:
-    """The day's rules, or named loads."""
+    """Whether the plan's instance uses any named rule, or named loads."""
     return bool(result.rules or (result.routes and result.routes[0].stops[0].driving is not None))
 
 

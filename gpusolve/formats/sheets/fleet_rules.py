@@ -1,4 +1,4 @@
-"""The columns of a fleet sheet that hold the day's rules."""
+"""The columns of a fleet sheet that hold rules, such as breaks and reloads."""
 
 import re
 

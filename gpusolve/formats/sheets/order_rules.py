@@ -1,4 +1,4 @@
-"""The columns of an order sheet that hold the day's rules."""
+"""The columns of an order sheet that hold rules, such as skills and pickups."""
 
 from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.values import Values

@@ -17,7 +17,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer, Place
 from gpusolve.model.result import Result
-from gpusolve.verify.atlas import Atlas
+from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.rules import violations_of
 from gpusolve.verify.structure import faults_of, gaps_of
 from gpusolve.verify.timeline import Drive, Pause, Visit, drive_route, exceeds
@@ -63,17 +63,17 @@ def _merged(violations: Sequence[Unchecked]) -> list[Unchecked]:
 
 class _Answer:
     def __init__(self, instance: Instance) -> None:
-        self.atlas = atlas = Atlas(instance)
+        self.index = index = InstanceIndex(instance)
         vehicles = instance.vehicles
         self.has_distances = instance.units == "metric"
         limited = [
             any(each.capacity is not None for each in vehicles),
             any(each.volume is not None for each in vehicles),
         ]
-        self.dimensions = atlas.dimensions if len(atlas.dimensions) > 2 or limited[1] else [WEIGHT] * limited[0]
+        self.dimensions = index.dimensions if len(index.dimensions) > 2 or limited[1] else [WEIGHT] * limited[0]
 
     def task(self, customer: Customer) -> Unchecked:
-        orders = self.atlas.orders
+        orders = self.index.orders
         kind = "pickup" if customer.id in orders.dropoffs else "delivery" if customer.picked_up_at else "job"
         described = {"description": customer.name} if customer.name else {}
         return {"type": kind, "id": own_id(customer.id), **_located(customer), **described}
@@ -82,7 +82,7 @@ class _Answer:
         terms = drive.terms
         totals = totals_of(drive)
         if terms.tariff is None:
-            return round(objective_of(self.atlas.instance.objective, totals))
+            return round(objective_of(self.index.instance.objective, totals))
         work = terms.tariff.work * drive.work
         travel = (totals.tariff or 0.0) - terms.counted.fixed - work
         if terms.roads.costs is None:
@@ -92,7 +92,7 @@ class _Answer:
     def route(self, drive: Drive) -> Unchecked:
         vehicle = drive.terms.vehicle
         steps = _Steps(self, drive).all()
-        shipped = self.atlas.orders.dropoffs
+        shipped = self.index.orders.dropoffs
         route: Unchecked = {"vehicle": own_id(vehicle.name)}
         route |= {"description": vehicle.description} if vehicle.description else {}
         route["cost"] = self._cost(drive, steps[-1]["duration"], steps[-1].get("distance", 0))
@@ -136,7 +136,7 @@ class _Steps:
         """At the step that is being written, which shows the load on this leg."""
         drive = self.drive
         vehicle = drive.terms.vehicle
-        limits = [dimension.limit(vehicle, self.answer.has_distances) for dimension in drive.atlas.dimensions]
+        limits = [dimension.limit(vehicle, self.answer.has_distances) for dimension in drive.index.dimensions]
         passed = {
             "load": any(exceeds(along[leg], limit) for along, limit in zip(drive.loads, limits)),
             "max_travel_time": vehicle.max_driving is not None and self.seconds > math.ceil(vehicle.max_driving),
@@ -147,7 +147,7 @@ class _Steps:
     def _of_task(self, customer: Customer) -> list[Unchecked]:
         """What VROOM reports of a task, beyond the judge's violations."""
         most = self.drive.terms.vehicle.max_stops
-        dropoff = self.answer.atlas.orders.dropoffs.get(customer.id)
+        dropoff = self.answer.index.orders.dropoffs.get(customer.id)
         self.served.add(customer.id)
         passed = {
             "max_tasks": most is not None and len(self.served) > most,
@@ -227,12 +227,12 @@ def text(result: Result, instance: Instance) -> str:
     if result.objective_name not in ("", instance.objective):
         instance = replace(instance, objective=cast(Objective, result.objective_name))
     answer = _Answer(instance)
-    atlas = answer.atlas
-    if faults := list(faults_of(atlas, result)) or list(gaps_of(atlas, result)):
+    index = answer.index
+    if faults := list(faults_of(index, result)) or list(gaps_of(index, result)):
         raise InputError(faults)
-    order = list(atlas.terms)
+    order = list(index.terms)
     planned = sorted(result.routes, key=lambda route: order.index(route.vehicle or ""))
-    drives = [drive_route(atlas, route) for route in planned]
+    drives = [drive_route(index, route) for route in planned]
     lines = [{"geometry": route.geometry} if route.geometry else {} for route in planned]
     routes = [answer.route(drive) | line for drive, line in zip(drives, lines)]
     served = {customer.id for drive in drives for customer in drive.customers}

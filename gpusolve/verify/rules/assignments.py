@@ -25,7 +25,7 @@ def exclusions(drive: Drive) -> Iterator[RouteViolation]:
 def promises(drive: Drive) -> Iterator[RouteViolation]:
     """A promised stop that is in no route is a required customer left out, and no violation here."""
     vehicle = drive.terms.vehicle
-    orders = drive.atlas.orders
+    orders = drive.index.orders
     promised_to = orders.promised_to
     for customer in drive.customers:
         if promised_to.get(customer.id, vehicle) is not vehicle:
@@ -46,11 +46,11 @@ def history(drive: Drive) -> Iterator[RouteViolation]:
     terms = drive.terms
     if not terms.vehicle.done:
         return
-    time = drive.atlas.words.time
+    time = drive.index.words.time
     if exceeds(drive.departure - terms.opens, 0.0):
         yield RouteViolation("done", f"leaves at {time(drive.departure)}, but has left at {time(terms.opens)}")
     places = [visit.place for visit in drive.visits if not isinstance(visit.place, Station)]
     for name, place in zip(terms.vehicle.done, places):
-        if place.id != name and not (isinstance(place, Depot) and isinstance(drive.atlas.places[name], Depot)):
+        if place.id != name and not (isinstance(place, Depot) and isinstance(drive.index.places[name], Depot)):
             yield RouteViolation("done", f"goes to {place.id} where it has gone to {name}", place.id)
             return

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from gpusolve.model.terms import speed_limits
 from gpusolve.model.vehicles import KMH_PER_MPS
-from gpusolve.verify.atlas import Leg
+from gpusolve.verify.index import Leg
 from gpusolve.verify.timeline import Drive, exceeds
 from gpusolve.verify.violation import RouteViolation
 
@@ -20,7 +20,7 @@ def roads(drive: Drive) -> Iterator[RouteViolation]:
 
 def _speed_limits(drive: Drive, leg: Leg) -> tuple[float, float]:
     """A road's own mean speed is the only one, or else the highest if speeds are optimised. Traffic scales both."""
-    travel = drive.atlas.instance.travel
+    travel = drive.index.instance.travel
     road = KMH_PER_MPS * leg.length / leg.road_seconds if leg.road_seconds else math.inf
     if travel.durations is not None and not travel.optimise_speed:
         return road * leg.traffic_factor, road * leg.traffic_factor
@@ -42,7 +42,7 @@ def speeds(drive: Drive) -> Iterator[RouteViolation]:
 
 def limits(drive: Drive) -> Iterator[RouteViolation]:
     vehicle = drive.terms.vehicle
-    words = drive.atlas.words
+    words = drive.index.words
     measures: list[tuple[str, str, float, float | None, Callable[[float], str]]] = [
         ("stops", "makes {} stops", len(drive.customers), vehicle.max_stops, str),
         ("distance", "drives {}", drive.distance, vehicle.max_distance, words.distance),

@@ -12,12 +12,12 @@ def tank(drive: Drive) -> Iterator[RouteViolation]:
     for visit in drive.visits:
         if drive.terms.battery is None and exceeds(-visit.level, 0.0):
             in_litres = drive.terms.tank_in_litres
-            short = f"{-visit.level:.6g} litres" if in_litres else drive.atlas.words.distance(-visit.level)
+            short = f"{-visit.level:.6g} litres" if in_litres else drive.index.words.distance(-visit.level)
             yield RouteViolation("range", f"runs out of fuel {short} short of {visit.place.id}", visit.place.id)
 
 
 def stations(drive: Drive) -> Iterator[RouteViolation]:
-    time = drive.atlas.words.time
+    time = drive.index.words.time
     for visit in drive.visits:
         station = visit.place
         if not isinstance(station, Station):

@@ -10,9 +10,9 @@ from gpusolve.verify.violation import RouteViolation
 
 
 def capacities(drive: Drive) -> Iterator[RouteViolation]:
-    words = drive.atlas.words
-    restocks = drive.atlas.is_uncertain and drive.atlas.instance.recourse == "restock"
-    for dimension, along in zip(drive.atlas.dimensions, drive.loads):
+    words = drive.index.words
+    restocks = drive.index.is_uncertain and drive.index.instance.recourse == "restock"
+    for dimension, along in zip(drive.index.dimensions, drive.loads):
         amount = max(along)
         limit = dimension.limit(drive.terms.vehicle, words.metric)
         if exceeds(amount, limit) and not (restocks and dimension is WEIGHT):
@@ -21,7 +21,7 @@ def capacities(drive: Drive) -> Iterator[RouteViolation]:
 
 
 def shipments(drive: Drive) -> Iterator[RouteViolation]:
-    orders = drive.atlas.orders
+    orders = drive.index.orders
     for trip in drive.trips:
         turn = {customer.id: position for position, customer in enumerate(trip)}
         for name, position in turn.items():
@@ -46,7 +46,7 @@ def backhauls(drive: Drive) -> Iterator[RouteViolation]:
 
 def reloads(drive: Drive) -> Iterator[RouteViolation]:
     terms = drive.terms
-    time = drive.atlas.words.time
+    time = drive.index.words.time
     if len(drive.reloads) > terms.vehicle.reloads:
         yield RouteViolation(
             "reloads", f"reloads {len(drive.reloads)} times, and may do so {terms.vehicle.reloads} times"

@@ -9,7 +9,7 @@ from gpusolve.verify.violation import RouteViolation
 
 
 def windows(drive: Drive) -> Iterator[RouteViolation]:
-    time = drive.atlas.words.time
+    time = drive.index.words.time
     for visit in drive.visits:
         place = visit.place
         if isinstance(place, Customer) and (miss := miss_of(drive, place.all_windows, visit.start)):
@@ -22,7 +22,7 @@ def windows(drive: Drive) -> Iterator[RouteViolation]:
 
 def hours(drive: Drive) -> Iterator[RouteViolation]:
     terms = drive.terms
-    time = drive.atlas.words.time
+    time = drive.index.words.time
     if exceeds(terms.opens - drive.departure, 0.0):
         message = f"leaves at {time(drive.departure)}, before the opening at {time(terms.opens)}"
         yield RouteViolation("opening", message, seconds=drive.departure - terms.opens)
@@ -33,7 +33,7 @@ def hours(drive: Drive) -> Iterator[RouteViolation]:
 
 
 def duration(drive: Drive) -> Iterator[RouteViolation]:
-    said = drive.atlas.words.duration
+    said = drive.index.words.duration
     if exceeds(drive.elapsed, drive.terms.max_duration):
         yield RouteViolation(
             "duration", f"lasts {said(drive.elapsed)}, over the limit of {said(drive.terms.max_duration)}"
@@ -42,8 +42,8 @@ def duration(drive: Drive) -> Iterator[RouteViolation]:
 
 def release(drive: Drive) -> Iterator[RouteViolation]:
     """A later trip waits for its own."""
-    time = drive.atlas.words.time
-    released = release_of(drive.atlas, drive.trips[0])
+    time = drive.index.words.time
+    released = release_of(drive.index, drive.trips[0])
     if exceeds(released - drive.departure, 0.0):
         yield RouteViolation(
             "release", f"leaves at {time(drive.departure)}, before its orders are released at {time(released)}"
@@ -51,7 +51,7 @@ def release(drive: Drive) -> Iterator[RouteViolation]:
 
 
 def breaks(drive: Drive) -> Iterator[RouteViolation]:
-    words = drive.atlas.words
+    words = drive.index.words
     wanted = [rule.name for rule in drive.terms.vehicle.breaks]
     taken = [pause.rule.name for pause in drive.pauses]
     if taken != wanted:
@@ -65,7 +65,7 @@ def breaks(drive: Drive) -> Iterator[RouteViolation]:
             yield RouteViolation(
                 "break window", f"starts its {rule.name!r} at {starts}, {side} at {bound}", rule.name, miss
             )
-        for dimension, along in zip(drive.atlas.dimensions, drive.loads):
+        for dimension, along in zip(drive.index.dimensions, drive.loads):
             if exceeds(along[leg], (rule.max_loads or {}).get(dimension.name, along[leg])):
                 load = words.amount(along[leg], dimension)
                 yield RouteViolation(
@@ -75,7 +75,7 @@ def breaks(drive: Drive) -> Iterator[RouteViolation]:
 
 def rides(drive: Drive) -> Iterator[RouteViolation]:
     """A shipment that was never picked up has no ride to judge."""
-    said = drive.atlas.words.duration
+    said = drive.index.words.duration
     loaded: dict[str | None, float] = {None: 0.0}  # When loading ended: by the pickup's id, or else at a depot.
     for visit in drive.visits:
         place = visit.place
@@ -88,7 +88,7 @@ def rides(drive: Drive) -> Iterator[RouteViolation]:
 
 
 def forced_times(drive: Drive) -> Iterator[RouteViolation]:
-    time = drive.atlas.words.time
+    time = drive.index.words.time
     starts = [(visit.place.id, visit.start, visit.forced) for visit in drive.visits]
     for name, start, forced in starts + [(pause.rule.name, pause.start, pause.forced) for pause in drive.pauses]:
         if exceeds(start, end_of(forced) - drive.departure):

@@ -37,7 +37,7 @@ def measure(problem: BareProblem, a: Node, b: Node) -> float:
 def leg(problem: BareProblem, a: int, b: int) -> float:
     if problem.has_matrix:
         return problem.distance[a, b]
-    if b == OPEN_END or (problem.has_day_rules and a == OPEN_END):
+    if b == OPEN_END or (problem.needs_schedule and a == OPEN_END):
         return 0.0
     return measure(problem, problem.nodes[a], problem.nodes[b])
 
@@ -110,18 +110,18 @@ def leg_tariff(problem: BareProblem, vehicle: VehicleType, a: int, b: int, lengt
 
 
 @inlined
-def moving_litres(vehicle: VehicleType, metres: float, seconds: float) -> float:
+def moving_energy(vehicle: VehicleType, metres: float, seconds: float) -> float:
     """The part of CMEM fuel that depends on speed: engine friction and air drag."""
     speed = metres / seconds if seconds > 0.0 else 0.0
     return vehicle.engine * seconds + vehicle.drag * metres * speed * speed
 
 
 @inlined
-def leg_litres(vehicle: VehicleType, metres: float, seconds: float, load_kg: float) -> float:
-    return moving_litres(vehicle, metres, seconds) + vehicle.rolling * (vehicle.curb_kg + load_kg) * metres
+def leg_energy(vehicle: VehicleType, metres: float, seconds: float, load_kg: float) -> float:
+    return moving_energy(vehicle, metres, seconds) + vehicle.rolling * (vehicle.curb_kg + load_kg) * metres
 
 
 @inlined
 def leg_cost(vehicle: VehicleType, metres: float, seconds: float, load_kg: float) -> float:
     """All that a leg costs, but for the wage."""
-    return vehicle.per_distance * metres + vehicle.per_litre * leg_litres(vehicle, metres, seconds, load_kg)
+    return vehicle.per_distance * metres + vehicle.per_energy * leg_energy(vehicle, metres, seconds, load_kg)

@@ -3,7 +3,7 @@
 Node 0 is where open routes end or start, at no distance from anywhere. Depots follow, then stations, then
 customers. A pace is time per distance. Of an electric vehicle, a litre stands for a kWh.
 
-The day's rules are all those beyond one delivery in one window. A problem has the data of only those that it uses.
+A problem has the data of only the rules that it uses.
 """
 
 import math
@@ -12,7 +12,7 @@ from typing import Annotated
 
 import numpy as np
 
-from gpusolve_kernels.blocks import PER_NODE, Block, Count, DayFlag, Flag, unused
+from gpusolve_kernels.blocks import PER_NODE, Block, Count, Flag, FullFlag, unused
 from gpusolve_kernels.records import FloatCube, FloatMatrix, Floats, Index, IndexMatrix, Integers, Record, Table
 
 OPEN_END = 0
@@ -33,7 +33,7 @@ class Node(Record):
     due: float  # The last start. At a charger, that of a charge of nothing.
     fee: float  # The price of a stop at a station.
     degree: int  # How many neighbours are listed.
-    key: int  # Random bits that name this node in every cell.
+    key: int  # Random bits that name this node in every subproblem.
     x: float
     y: float
     z: float
@@ -45,12 +45,12 @@ class Node(Record):
 
 
 class Order(Record):
-    """What the day's rules add to a customer's node. A shipment's prize and lack stand at its pickup."""
+    """What an order has beyond a demand and a window. A shipment's prize and priority stand at its pickup."""
 
     gain: float  # The weight on board after the stop, less that before it.
     release: float
     prize: float
-    lack: int  # How much leaving it out ranks before any cost.
+    priority: int  # How much leaving it out ranks before any cost.
     mate: Index  # The other stop of its shipment, or zero.
     location: Index  # Nodes that share one need no set-up between them. Depots have one too.
     turn: Index  # Its place among its vehicle's done and promised stops, from 1, or zero.
@@ -75,22 +75,21 @@ class VehicleType(Record):
     cruise_pace: float  # Best for fuel and wage together.
     slow_pace: float  # Best for fuel: to take longer, wait.
     start_pace: float  # Best at the start of a route, before speed limits.
-    end_haste: float  # What the cube of the best speed gains from a route's start to its end.
+    end_speed_up: float  # What the cube of the best speed gains from a route's start to its end.
     engine: float  # Litres per second.
     drag: float  # Litres per metre and squared speed.
     rolling: float  # Litres per metre and kilogram.
-    top_litres: float  # Engine and drag, per metre at the top pace.
+    top_energy: float  # Engine and drag, per metre at the top pace.
     curb_kg: float
-    tank: float
+    energy_capacity: float
     fixed_cost: float
-    per_litre: float
+    per_energy: float
     per_second: float
     per_distance: float
     cruise_rate: float  # All that an empty vehicle pays per distance when cruising, but for the wage.
     least_rate: float  # The same at the slow pace.
-    tank_in_litres: bool  # Otherwise it is a range.
+    counts_energy: bool  # Otherwise it is a range.
     paid_from_opening: bool
-    # The day's rules.
     resumes_at_depot: bool  # After its done stops, it reloads or ends.
     has_tolls: bool
     profile: int
@@ -110,7 +109,7 @@ class VehicleType(Record):
     reload_time: float
     reload_opens: float
     reload_closes: float
-    is_electric: bool  # Its `tank` is the battery above the reserve.
+    is_electric: bool  # Its `energy_capacity` is the battery above the reserve.
     full_charges: bool
     used_at_start: float  # Of the tank.
     kwh_per_unit: float  # Of the tank.
@@ -132,24 +131,26 @@ class BareProblem(Block):
     dimensions: Count  # Of load.
     has_shortcuts: Flag = False  # Some customers may only be servable together.
     has_missing_roads: Flag = False  # Some legs are infinitely long. Test for that before any arithmetic on a leg.
-    has_bridges: Flag = False  # In a cell: a missing road has the legs of a way round by stations. See `road`.
+    has_bridges: Flag = False  # In a subproblem: a missing road has the legs of a way round by stations. See `road`.
     is_checked: Flag = False  # Its kernels run in the checked build, and audit the plan after every move.
     prices_insertions: Flag  # A quote can miss a cost or a limit, so insertions are priced exactly.
 
-    has_day_rules: DayFlag = False  # Any of those below, or of the rules' own.
-    has_optional: DayFlag = False  # Customers differ in what it costs to leave them out.
-    has_profiles: DayFlag = False
-    has_tariff: DayFlag = False
-    has_setups: DayFlag = False  # The work at a stop depends on the vehicle, or on the stop before.
-    has_several_windows: DayFlag = False
-    has_breaks: DayFlag = False
-    has_releases: DayFlag = False
-    has_reloads: DayFlag = False
-    has_shipments: DayFlag = False
-    has_cargo: DayFlag = False  # Then there are two columns for each dimension: all the deliveries', then the pickups'.
-    has_promises: DayFlag = False
-    has_traffic: DayFlag = False
-    has_batteries: DayFlag = False
+    needs_schedule: FullFlag = False  # A rule reads each stop's times or load, so one pass cannot price a route.
+    has_optional: FullFlag = False  # Customers differ in what it costs to leave them out.
+    has_profiles: FullFlag = False
+    has_tariff: FullFlag = False
+    has_setups: FullFlag = False  # The work at a stop depends on the vehicle, or on the stop before.
+    has_several_windows: FullFlag = False
+    has_breaks: FullFlag = False
+    has_releases: FullFlag = False
+    has_reloads: FullFlag = False
+    has_shipments: FullFlag = False
+    has_cargo: FullFlag = (
+        False  # Then there are two columns for each dimension: all the deliveries', then the pickups'.
+    )
+    has_promises: FullFlag = False
+    has_traffic: FullFlag = False
+    has_batteries: FullFlag = False
 
     first_station: int
     first_customer: int
@@ -183,7 +184,7 @@ class BareProblem(Block):
     refills: Floats  # [mean load]: the exact expected returns to the depot, under Poisson demand
 
     halt: Integers = unused(np.int32)  # The one word that changes while a kernel runs: see `basis.halting`.
-    bridges: FloatCube = unused(float, 3)  # [matrix and profile, from, station]: for the host, to make cells
+    bridges: FloatCube = unused(float, 3)  # [matrix and profile, from, station]: for the host, to make subproblems
     true_distance: FloatMatrix = unused(float, 2)  # [from, to], if it `has_bridges`
 
     orders: Annotated[Table[Order], PER_NODE] = unused(Order)

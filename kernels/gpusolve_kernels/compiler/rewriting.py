@@ -30,8 +30,8 @@ def rewritten(function: Function, change: ast.NodeTransformer, *helpers: Functio
     assert isinstance(outer, ast.FunctionDef)
     outer.body = [ast.fix_missing_locations(change.visit(ast.increment_lineno(definition, code.co_firstlineno - 1)))]
     changed = _inner(_inner(compile(module, code.co_filename, "exec"), "outer"), code.co_name)
-    cells = dict(zip(code.co_freevars, function.__closure__ or ()))
-    closure = tuple(cells[name] for name in changed.co_freevars)
+    subproblems = dict(zip(code.co_freevars, function.__closure__ or ()))
+    closure = tuple(subproblems[name] for name in changed.co_freevars)
     names = function.__globals__ | {helper.__name__: helper for helper in helpers}
     return FunctionType(changed.replace(co_qualname=code.co_qualname), names, closure=closure)
 

@@ -9,7 +9,7 @@ from numba.core import cgutils
 
 from gpusolve_kernels import vectors
 from gpusolve_kernels.compiler.numba_types import Context, Function, data_of
-from gpusolve_kernels.vectors import WIDE, WIDTH
+from gpusolve_kernels.vectors import FLOAT64_WIDTH, WIDTH
 
 LANE = cgutils.int32_t
 
@@ -133,9 +133,9 @@ def _gather(call: Call) -> ir.Value:
     return values
 
 
-def _wide(call: Call) -> ir.Value:
+def _float64(call: Call) -> ir.Value:
     values = call.empty(call.answer)
-    for lane in range(WIDE):
+    for lane in range(FLOAT64_WIDTH):
         values = call.builder.insert_element(values, call.number(lane, types.float64), LANE(lane))
     return values
 
@@ -189,7 +189,12 @@ def teach() -> None:
         *(array, index, VectorType),
     )
     _define(vectors.gather, lambda values, indices, at: VectorType(values.dtype), _gather, array, array, index)
-    _define(vectors.wide_vector, lambda a, b, c, d: VectorType(types.float64, WIDE), _wide, *[types.Number] * WIDE)
+    _define(
+        vectors.float64_vector,
+        lambda a, b, c, d: VectorType(types.float64, FLOAT64_WIDTH),
+        _float64,
+        *[types.Number] * FLOAT64_WIDTH,
+    )
     _define(vectors.filled, lambda value: VectorType(value), _fill, types.Number)
     _define(vectors.counting, lambda first: VectorType(types.int32), _counting, index)
     _define(vectors.where, lambda mask, a, b: _shared_type(a, b), _where, VectorType, types.Any, types.Any)

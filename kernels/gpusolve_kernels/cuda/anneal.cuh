@@ -9,7 +9,7 @@
 
 constexpr int ITERATIONS_PER_ROUND = 2;  // At most, for each warp.
 constexpr int NO_CLAIM = HIGHEST;
-constexpr float ANY_COST = UNBOUNDED / 2;  // An allowance that affords every feasible insertion.
+constexpr float ANY_COST = UNBOUNDED / 2;  // An acceptance bound that affords every feasible insertion.
 
 struct Tally {
     long long iterations;
@@ -74,9 +74,9 @@ DEVICE int iterate(Search& search, Move& move, float temperature) {
     float threshold = temperature * search.random.exponential();
     move = Move();
     if (!ruin(search, move)) return NO_CLAIM;
-    float allowance = threshold + savings_of(search, move);
-    if (search.random.happens(search.settings.thorough_rate)) allowance = ANY_COST;
-    if (!recreate(search, move, allowance)) return NO_CLAIM;
+    float acceptance_bound = threshold + savings_of(search, move);
+    if (search.random.happens(search.settings.full_neighbourhood_rate)) acceptance_bound = ANY_COST;
+    if (!recreate(search, move, acceptance_bound)) return NO_CLAIM;
     float change = change_of(search, move, temperature);
     // A move that changes no cost would only stand in the way of others.
     return change < threshold && change != 0.0f ? tagged(ordered(change - threshold), warp()) : NO_CLAIM;

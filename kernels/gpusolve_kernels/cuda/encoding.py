@@ -56,10 +56,10 @@ def _neighbours(problem: Problem, nodes: Integers) -> Integers:
 
 def _vehicles(problem: Problem, scales: Scales) -> Records:
     given = columns(problem.vehicles)
-    per_litre = given["per_litre"]
+    per_energy = given["per_energy"]
     first_capacity = problem.limits[:, 0] * scales.loads[0]
     can_fill = (first_capacity > 0) & (first_capacity < LARGEST_SUM)
-    per_length = given["per_distance"] + per_litre * given["rolling"] * given["curb_kg"]
+    per_length = given["per_distance"] + per_energy * given["rolling"] * given["curb_kg"]
     values = {
         "start": given["start"],
         "end": given["end"],
@@ -73,15 +73,15 @@ def _vehicles(problem: Problem, scales: Scales) -> Records:
         "per_load": np.divide(1.0, first_capacity, out=np.zeros(len(given)), where=can_fill),
         "fixed_cost": given["fixed_cost"],
         "per_length": per_length / scales.length,
-        "per_haul": per_litre * given["rolling"] / scales.length,
+        "per_load_distance": per_energy * given["rolling"] / scales.length,
         "per_tick": given["per_second"] / scales.time,
-        "per_engine_tick": per_litre * given["engine"] / scales.time,
-        "per_drag": per_litre * given["drag"] * scales.pace**2 / scales.length,
+        "per_engine_tick": per_energy * given["engine"] / scales.time,
+        "per_drag": per_energy * given["drag"] * scales.pace**2 / scales.length,
         "per_cruise_length": (given["cruise_rate"] - per_length) / scales.length,
         "fastest_pace": given["top_pace"] * scales.pace,
         "slowest_pace": given["slow_pace"] * scales.pace,
         "start_pace": given["start_pace"] * scales.pace,
-        "end_haste": given["end_haste"] / scales.pace**3,
+        "end_speed_up": given["end_speed_up"] / scales.pace**3,
     }
     vehicles = np.zeros(len(given), np.dtype(structs.Vehicle))
     for name, column in values.items():

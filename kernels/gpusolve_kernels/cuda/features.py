@@ -20,13 +20,13 @@ class Features(NamedTuple):
 
 def is_supported(problem: Problem) -> bool:
     """Whether the CUDA source has all of the problem's rules."""
-    return not (problem.has_day_rules or problem.has_stations or problem.has_uncertainty)
+    return not (problem.needs_schedule or problem.has_stations or problem.has_uncertainty)
 
 
 def features_of(problem: Problem, *, has_matrix: bool, has_gaps: bool) -> Features:
     """The features of a supported problem. The two that depend on the card and on the encoding are given."""
     vehicles = columns(problem.vehicles)
-    has_fuel = bool(vehicles["per_litre"].any() or vehicles["per_second"].any())
+    has_fuel = bool(vehicles["per_energy"].any() or vehicles["per_second"].any())
     return Features(
         dimensions=problem.dimensions,
         has_mixed_fleet=len(vehicles) > 1,

@@ -40,7 +40,7 @@ struct Vehicle {
 
     float fixed_cost;
     float per_length;  // With the rolling resistance of the empty vehicle.
-    float per_haul;    // For weight times length.
+    float per_load_distance;    // For weight times length.
     float per_tick;    // The wage.
     float per_engine_tick;
     float per_drag;           // For length times squared speed.

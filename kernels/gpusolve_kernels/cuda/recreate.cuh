@@ -72,7 +72,7 @@ DEVICE unsigned routes_near(const Search& search, int node) {
 
 // The best position that is found for a customer. The changed routes are always tried. Then come the routes near it,
 // if need be or by chance, and spare vehicles if a route of its own could be cheaper. With `opens`, it gets one.
-DEVICE Candidate choose_position(Search& search, const Move& move, const Customer& customer, float allowance,
+DEVICE Candidate choose_position(Search& search, const Move& move, const Customer& customer, float acceptance_bound,
                                  bool opens) {
     enum Stage { CHANGED, NEAR, SPARE, DONE };
     const Totals& mine = move.totals(search);
@@ -85,10 +85,10 @@ DEVICE Candidate choose_position(Search& search, const Move& move, const Custome
         if (routes) best = cheapest_in(search, move, routes, customer, best);
         if (++stage == DONE || !move.has_free_copy()) return best;
         routes = 0;
-        if (stage == NEAR && (best.cost >= allowance || search.random.happens(LOOK_RATE))) {
+        if (stage == NEAR && (best.cost >= acceptance_bound || search.random.happens(LOOK_RATE))) {
             routes = routes_near(search, customer.node) & ~move.changed & with_room;
         } else if (stage == SPARE) {
-            if (search.problem.own_route[customer.node] >= fminf(best.cost, allowance)) return best;
+            if (search.problem.own_route[customer.node] >= fminf(best.cost, acceptance_bound)) return best;
             routes = move.spare_vehicles(search) & with_room;
             // Like vehicles need one look. A random one is least likely to be claimed by another warp.
             if (routes && (opens || !HAS_MIXED_FLEET)) routes = 1u << search.any_of(routes);
@@ -96,8 +96,8 @@ DEVICE Candidate choose_position(Search& search, const Move& move, const Custome
     }
 }
 
-// Reinserts the removed customers. Gives up, returning false, once that must cost more than `allowance`.
-DEVICE bool recreate(Search& search, Move& move, float allowance) {
+// Reinserts the removed customers. Gives up, returning false, once that must cost more than `acceptance bound`.
+DEVICE bool recreate(Search& search, Move& move, float acceptance_bound) {
     const Problem& problem = search.problem;
     bool is_waiting = lane() < move.removed;
     int my_customer = is_waiting ? search.subproblem.removed[warp()][lane()] : OPEN_END;
@@ -117,11 +117,11 @@ DEVICE bool recreate(Search& search, Move& move, float allowance) {
         if (lane() == holder) my_turn = LOWEST;
         Customer customer(problem, from_lane(my_customer, holder));
         unpaid_ticks -= customer.visit.service;
-        float affordable = allowance - (HAS_FUEL ? problem.least_wage * fmaxf(unpaid_ticks, 0.0f) : 0.0f);
+        float affordable = acceptance_bound - (HAS_FUEL ? problem.least_wage * fmaxf(unpaid_ticks, 0.0f) : 0.0f);
 
         Candidate best = choose_position(search, move, customer, affordable, opens);
         if (best.cost >= affordable) return false;
-        allowance -= best.cost;
+        acceptance_bound -= best.cost;
         const Route& route = move.route(search, best.route());
         if (contains(move.changed, best.route())) unpaid_ticks += Rules::idle_ticks(route.totals);
         Totals after = insert(problem, route, move.copy_of(search, best.route()), best.position(), customer);

@@ -146,10 +146,10 @@ DEVICE unsigned other_vehicles(Search& search, const Move& move, int number) {
 
 // Perhaps changes the ruined route `number` as a whole. Vehicle reassignment is an exchange of tails that are the
 // whole routes, and splitting a route is an exchange with a spare vehicle.
-DEVICE void rewire(Search& search, Move& move, Remnant& remnant, int number) {
+DEVICE void reconnect(Search& search, Move& move, Remnant& remnant, int number) {
     Random& random = search.random;
     bool reassigns = HAS_MIXED_FLEET && random.happens(REASSIGN_RATE);
-    if (!reassigns && !random.happens(search.settings.rewire_rate)) return;
+    if (!reassigns && !random.happens(search.settings.two_opt_rate)) return;
     float kind = random.uniform();
     unsigned partners = move.changed & ~(1u << number);
     if (reassigns) {
@@ -210,6 +210,6 @@ DEVICE bool repair(Search& search, Move& move, const Remnant& remnant) {
 DEVICE bool ruin(Search& search, Move& move) {
     Remnant remnant = {lane() < ROUTES ? move.totals(search).stops : 0, 0};
     int first_route = remove_strings(search, move, remnant);
-    rewire(search, move, remnant, first_route);
+    reconnect(search, move, remnant, first_route);
     return repair(search, move, remnant);
 }

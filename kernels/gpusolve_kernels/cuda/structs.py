@@ -16,7 +16,7 @@ class Vehicle(ctypes.Structure):
     _fields_ = (
         *_fields(c_int, "start end count opens closes max_duration is_paid_from_opening"),
         *_fields(c_uint, "top_pace cruise_pace"),
-        *_fields(c_float, "per_load fixed_cost per_length per_haul per_tick"),
+        *_fields(c_float, "per_load fixed_cost per_length per_load_distance per_tick"),
         *_fields(c_float, "per_engine_tick per_drag per_cruise_length"),
         *_fields(c_float, "fastest_pace slowest_pace start_pace end_haste"),
     )
@@ -42,7 +42,8 @@ class Problem(ctypes.Structure):
 
 class Settings(ctypes.Structure):
     _fields_ = (
-        *_fields(c_float, "longest_string most_strings split_rate mean_spared blink_rate rewire_rate thorough_rate"),
+        *_fields(c_float, "longest_string most_strings split_rate mean_spared blink_rate"),
+        *_fields(c_float, "two_opt_rate full_neighbourhood_rate"),
         ("fleet_pressure", c_float),
         ("ejections", c_int),
     )

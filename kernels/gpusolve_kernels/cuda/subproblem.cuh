@@ -31,8 +31,8 @@ struct Settings {
     float split_rate;  // For a string: that it spares a run of stops in its middle.
     float mean_spared;
     float blink_rate;  // For a position: that it is overlooked.
-    float rewire_rate;
-    float thorough_rate;
+    float two_opt_rate;
+    float full_neighbourhood_rate;
     float fleet_pressure;  // In temperatures, for a whole route.
     int ejections;
 };

@@ -1,30 +1,30 @@
 """Every kernel that Python launches.
 
-The papers' operators and the day's rules are libraries apart, so that a run compiles only what it needs.
+They are compiled in several libraries, so that a run waits only for what it needs. The full one has every flag.
 """
 
 from collections.abc import Callable
 from typing import Concatenate
 
 from gpusolve_kernels import bisection, subproblems
-from gpusolve_kernels.blocks import DAY, marked
+from gpusolve_kernels.blocks import FULL_ONLY, marked
 from gpusolve_kernels.compiler.launcher import Launcher, Library
 from gpusolve_kernels.devices.device import Arguments, BatchKernel, Build
 from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.papers import adaptive, fronts, generations, refuelled, selection, sequences, zoned
 from gpusolve_kernels.papers import batches as breeding
-from gpusolve_kernels.pricing import days, misses, refuelling
+from gpusolve_kernels.pricing import given, misses, refuelling
 from gpusolve_kernels.pricing import sequences as pricing
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.scoring import batches, inspection, samples, windowed
 from gpusolve_kernels.sisr import anneal as sisr
 from gpusolve_kernels.sisr.workspace import Workspace
 
-CORE = Library("core", lacks=marked(Problem, DAY))
+CORE = Library("core", lacks=marked(Problem, FULL_ONLY))
 PAPERS = Library("papers", lacks=CORE.lacks)
-SISR = Library("sisr", lacks=[*CORE.lacks, *marked(Workspace, DAY)])
-DAYS = Library("days")
-LIBRARIES = {library.name: library for library in (DAYS, SISR, CORE, PAPERS)}
+SISR = Library("sisr", lacks=[*CORE.lacks, *marked(Workspace, FULL_ONLY)])
+FULL = Library("full")
+LIBRARIES = {library.name: library for library in (FULL, SISR, CORE, PAPERS)}
 CHECKED = Library("checked", is_checked=True)  # No wheel carries it.
 FOR_PAPERS = [CORE, PAPERS]
 BATCH_KERNELS: dict[str, BatchKernel[...]] = {}
@@ -56,7 +56,7 @@ group_routes = CORE.launcher(bisection.group_routes)
 price_sequences = CORE.launcher(pricing.price_sequences)
 add_stations = CORE.launcher(refuelling.add_stations)
 find_misses = CORE.launcher(misses.find_misses)
-time_routes = CORE.launcher(days.time_routes)
+time_routes = CORE.launcher(given.time_routes)
 walk_on = PAPERS.launcher(adaptive.walk_on)
 insert_greedily = PAPERS.launcher(refuelled.insert_greedily)
 pseudo_greedy = PAPERS.launcher(refuelled.pseudo_greedy)
@@ -94,13 +94,13 @@ allocate_guides = _batch(PAPERS, generations.allocate_guides)
 count_first_side = _batch(PAPERS, generations.count_first_side)
 
 
-def _also_for_days(*launchers: Launcher[..., object]) -> None:
+def _also_in_full(*launchers: Launcher[..., object]) -> None:
     for launcher in launchers:
-        launcher.fuller = DAYS.launcher(launcher.function, has_lanes=launcher.kernel.has_lanes)
+        launcher.fuller = FULL.launcher(launcher.function, has_lanes=launcher.kernel.has_lanes)
 
 
-_also_for_days(anneal_routes, measure_legs, find_neighbours, price_sequences, add_stations, find_misses)
-_also_for_days(time_routes, connect, group_routes, score_rows.on_cpu, inspect_rows.on_cpu)
+_also_in_full(anneal_routes, measure_legs, find_neighbours, price_sequences, add_stations, find_misses)
+_also_in_full(time_routes, connect, group_routes, score_rows.on_cpu, inspect_rows.on_cpu)
 
 
 def _also_checked(*launchers: Launcher[..., object]) -> None:
@@ -114,8 +114,8 @@ _also_checked(anneal_routes, price_sequences, add_stations, find_misses, time_ro
 def libraries_for(problem: Problem) -> list[Library]:
     """Those that the default algorithm needs."""
     if problem.is_checked:
-        return [CORE, DAYS, CHECKED]
-    return [CORE, DAYS if problem.has_day_rules else SISR]
+        return [CORE, FULL, CHECKED]
+    return [CORE, FULL if problem.needs_schedule else SISR]
 
 
 # The small kernels that see no problem, and so have one build for all. They are compiled together.

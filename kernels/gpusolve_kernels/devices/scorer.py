@@ -9,12 +9,12 @@ from gpusolve_kernels.pricing.stops import Price
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, layout
 from gpusolve_kernels.schedule.recourse import Day
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.scoring.batches import gates_per_worker
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
+from gpusolve_kernels.scoring.batches import entries_per_worker
 from gpusolve_kernels.scoring.samples import LANES
 from gpusolve_kernels.scoring.scores import Outcomes, Scores
 
-GATE_BYTES = 1 << 26  # The most that all workers' gates take.
+ENTRY_BYTES = 1 << 26  # The most that all workers' entries take.
 SAMPLES_PER_ENTRY = 8  # As many cost a CPU about what scoring an entry does.
 
 
@@ -41,14 +41,14 @@ class CompiledScorer:
         """[field of `Price`, plan]. Also fills `route_costs[plan, route]`, if it is given."""
         device = self.device
         plans, width = rows.shape
-        each = gates_per_worker(self.problem, width)
-        workers = device.workers_for(min(plans, GATE_BYTES // (each * layout(Gate).itemsize)))
-        gates = records(device, Gate, workers * each)
+        each = entries_per_worker(self.problem, width)
+        workers = device.workers_for(min(plans, ENTRY_BYTES // (each * layout(ScheduleEntry).itemsize)))
+        schedule = records(device, ScheduleEntry, workers * each)
         totals: Floats = device.empty((len(Price._fields), plans), np.float64)
         if route_costs is None:
             route_costs = device.empty((plans, 0), np.float64)
         score = device.launch(launchers.score_rows, plans, entries=rows.size, workers=workers)
-        score(self.problem, rows, gates, totals, route_costs)
+        score(self.problem, rows, schedule, totals, route_costs)
         return totals
 
     def outcomes(self, rows: Integers, departures: Floats, demands: Floats) -> Floats:

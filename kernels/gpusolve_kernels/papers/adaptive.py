@@ -1,11 +1,11 @@
 """Algorithm 2 of Peng et al. (2019): a local search that favours the moves that have helped."""
 
-from gpusolve_kernels.chance import shuffle, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger
-from gpusolve_kernels.papers.benches import Bench, describe
 from gpusolve_kernels.papers.exchanges import MOVES, apply_move, best_move, drop_empty_routes
+from gpusolve_kernels.papers.memory import OperatorMemory, describe
 from gpusolve_kernels.papers.refuelled import insert_greedily
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import shuffle, uniform
 from gpusolve_kernels.records import Floats, IntegerMatrix, Integers, Record
 
 CURRENT, BEST, SPARE = range(3)
@@ -66,45 +66,47 @@ def copy(source: Integers, target: Integers) -> None:
 
 
 @kernel_function
-def perturb(problem: Problem, bench: Bench, walk: Walk, plans: IntegerMatrix) -> None:
+def perturb(problem: Problem, memory: OperatorMemory, walk: Walk, plans: IntegerMatrix) -> None:
     """Take random customers out of the best plan, and put them back greedily."""
-    shuffle(walk, bench.customers)
-    for index in range(len(bench.customers)):
-        bench.is_removed[bench.customers[index]] = index < walk.removed
+    shuffle(walk, memory.customers)
+    for index in range(len(memory.customers)):
+        memory.is_removed[memory.customers[index]] = index < walk.removed
     length = 0
     for entry in plans[BEST][: walk.best_length]:
-        if entry < 0 or not bench.is_removed[entry]:
+        if entry < 0 or not memory.is_removed[entry]:
             plans[CURRENT, length] = entry
             length += 1
     length = drop_empty_routes(plans[CURRENT][:length])
-    walk.length = insert_greedily(problem, bench, plans[CURRENT], length, bench.customers[: walk.removed])
+    walk.length = insert_greedily(problem, memory, plans[CURRENT], length, memory.customers[: walk.removed])
 
 
 @kernel_function
-def walk_on(problem: Problem, bench: Bench, walk: Walk, scores: Floats, plans: IntegerMatrix, steps: int) -> None:
+def walk_on(
+    problem: Problem, memory: OperatorMemory, walk: Walk, scores: Floats, plans: IntegerMatrix, steps: int
+) -> None:
     """Take some steps, or fewer if its patience runs out."""
-    routes = describe(problem, bench, plans[CURRENT][: walk.length])
+    routes = describe(problem, memory, plans[CURRENT][: walk.length])
     for _ in range(steps):
         if walk.idle >= walk.patience:
             return
         number = pick(walk, scores, uniform(walk))
-        move = best_move(problem, bench, plans[CURRENT][: walk.length], routes, number)
+        move = best_move(problem, memory, plans[CURRENT][: walk.length], routes, number)
         is_better = move.source >= 0
         if is_better:
             walk.length = apply_move(plans[CURRENT][: walk.length], move, plans[SPARE])
             copy(plans[SPARE][: walk.length], plans[CURRENT])
-            routes = describe(problem, bench, plans[CURRENT][: walk.length])
+            routes = describe(problem, memory, plans[CURRENT][: walk.length])
             walk.untried = ALL_MOVES
         else:
             walk.untried &= ~(1 << number)
-        is_best = bench.cost[0] < walk.best_cost - BETTER
+        is_best = memory.cost[0] < walk.best_cost - BETTER
         scores[number] = rescored(walk, scores[number], is_better, is_best)
         walk.idle = 0 if is_best else walk.idle + 1
         if is_best:
             copy(plans[CURRENT][: walk.length], plans[BEST])
             walk.best_length = walk.length
-            walk.best_cost = bench.cost[0]
+            walk.best_cost = memory.cost[0]
         if walk.untried == 0:
-            perturb(problem, bench, walk, plans)
-            routes = describe(problem, bench, plans[CURRENT][: walk.length])
+            perturb(problem, memory, walk, plans)
+            routes = describe(problem, memory, plans[CURRENT][: walk.length])
             walk.untried = ALL_MOVES

@@ -3,7 +3,6 @@
 import math
 
 from gpusolve_kernels.basis.halting import HURRY, is_halted
-from gpusolve_kernels.chance import below, stream, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.lanes import Share, items
 from gpusolve_kernels.papers import jobs
@@ -30,6 +29,7 @@ from gpusolve_kernels.papers.sequences import (
     without_markers,
 )
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import below, stream, uniform
 from gpusolve_kernels.records import ByteMatrix, FloatMatrix, IntegerMatrix, Table
 from gpusolve_kernels.rows import copy_row, count_stops, length_of, route_end
 

@@ -1,7 +1,7 @@
-"""Inserting many customers, each time the one with the best bid.
+"""Inserting many customers, each time the one with the best candidate.
 
-A bid is never above its customer's best position, but an insertion may have spoilt the position that it names.
-That is looked into only when the bid is about to win. Even then, its own route is usually the only one to look at.
+A candidate is never above its customer's best position, but an insertion may have spoilt the position that it names.
+That is checked only when the candidate is about to win. Even then, its own route is usually the only one to look at.
 """
 
 import math
@@ -10,7 +10,7 @@ from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.legs import leg, leg_for, leg_into
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.lanes import first_least, spread
-from gpusolve_kernels.papers.editing import bid, bid_with, fits, insertion_cost, may_meet, put_alone
+from gpusolve_kernels.papers.editing import candidate, candidate_with, fits, insertion_cost, may_meet, put_alone
 from gpusolve_kernels.papers.insertions import Insertion, insertion_of, may_take, put
 from gpusolve_kernels.papers.jobs import Criteria, Toolbox
 from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
@@ -18,11 +18,11 @@ from gpusolve_kernels.problem import Problem
 
 
 @inlined
-def bid_afresh(problem: Problem, tools: Toolbox, customer: int, criteria: Criteria) -> None:
-    own = tools.bids[customer]
+def find_candidate(problem: Problem, tools: Toolbox, customer: int, criteria: Criteria) -> None:
+    own = tools.candidates[customer]
     own.cost = own.elsewhere = math.inf
     own.route = NOWHERE
-    bid(problem, tools, customer, (1, tools.space.state.slots), criteria, -1)
+    candidate(problem, tools, customer, (1, tools.space.state.slots), criteria, -1)
 
 
 @inlined
@@ -35,35 +35,35 @@ def insertion_after(problem: Problem, space: LinkedPlan, at: int, customer: int)
 
 
 @inlined
-def renew_bid(problem: Problem, tools: Toolbox, customer: int, newest: int, criteria: Criteria) -> None:
-    """Now that the customer `newest` is in. If it is NOWHERE, there are no bids yet."""
+def renew_candidate(problem: Problem, tools: Toolbox, customer: int, newest: int, criteria: Criteria) -> None:
+    """Now that the customer `newest` is in. If it is NOWHERE, there are no candidates yet."""
     if newest == NOWHERE:
-        bid_afresh(problem, tools, customer, criteria)
+        find_candidate(problem, tools, customer, criteria)
         return
     stop = tools.space.stops[newest]
     slot = signed(stop.route)
     if not may_take(problem, tools.space, slot, customer):
         return
     if criteria.push > 0.0 or not problem.triangular:
-        bid(problem, tools, customer, (slot, slot + 1), criteria, -1)
+        candidate(problem, tools, customer, (slot, slot + 1), criteria, -1)
     elif may_meet(problem, tools.space, customer, stop.before, stop.after):
         # The route's other positions cost the same as before, and none has become feasible.
-        bid_with(problem, tools, insertion_after(problem, tools.space, stop.before, customer), criteria)
-        bid_with(problem, tools, insertion_after(problem, tools.space, unsigned(newest), customer), criteria)
+        candidate_with(problem, tools, insertion_after(problem, tools.space, stop.before, customer), criteria)
+        candidate_with(problem, tools, insertion_after(problem, tools.space, unsigned(newest), customer), criteria)
 
 
 @inlined
-def confirm_bid(problem: Problem, tools: Toolbox, customer: int, criteria: Criteria) -> None:
-    """Make a bid exact."""
+def confirm_candidate(problem: Problem, tools: Toolbox, customer: int, criteria: Criteria) -> None:
+    """Make a candidate exact."""
     space = tools.space
-    own = tools.bids[customer]
+    own = tools.candidates[customer]
     is_as_cheap = insertion_cost(problem, space, insertion_of(problem, space, customer, own.at), criteria) <= own.cost
     if is_as_cheap and fits(problem, space, customer, own.at):
         return
     own.cost = math.inf
-    bid(problem, tools, customer, (own.route, own.route + 1), criteria, -1)
+    candidate(problem, tools, customer, (own.route, own.route + 1), criteria, -1)
     if own.cost > own.elsewhere:
-        bid_afresh(problem, tools, customer, criteria)
+        find_candidate(problem, tools, customer, criteria)
 
 
 @inlined
@@ -73,7 +73,7 @@ def remoteness(problem: Problem, customer: int) -> float:
 
 @inlined
 def best_bidder(problem: Problem, tools: Toolbox, newest: int, criteria: Criteria) -> int:
-    """The number of the unrouted customer with the best bid. Past the last if none fits.
+    """The number of the unrouted customer with the best candidate. Past the last if none fits.
 
     Each gets a lane. Exact prices share one scratch, so there they take turns.
     """
@@ -82,11 +82,11 @@ def best_bidder(problem: Problem, tools: Toolbox, newest: int, criteria: Criteri
     lowest = math.inf
     for index in range(count) if problem.prices_insertions else spread(count):
         customer = signed(tools.space.unrouted[index])
-        own = tools.bids[customer]
-        renew_bid(problem, tools, customer, newest, criteria)
+        own = tools.candidates[customer]
+        renew_candidate(problem, tools, customer, newest, criteria)
         bonus = criteria.remoteness * remoteness(problem, customer) if criteria.remoteness > 0.0 else 0.0
         if own.cost - bonus < lowest:
-            confirm_bid(problem, tools, customer, criteria)
+            confirm_candidate(problem, tools, customer, criteria)
         if own.cost - bonus < lowest:
             chosen = index
             lowest = own.cost - bonus
@@ -125,6 +125,6 @@ def put_best_first(problem: Problem, tools: Toolbox, criteria: Criteria) -> None
         state.unrouted -= 1
         space.unrouted[index] = space.unrouted[state.unrouted]
         if has_position:
-            put(problem, space, newest, tools.bids[newest].at)
+            put(problem, space, newest, tools.candidates[newest].at)
         elif put_alone(problem, space, newest) == NOWHERE:
             newest = NOWHERE

@@ -3,7 +3,6 @@
 import math
 
 from gpusolve_kernels.basis.legs import leg
-from gpusolve_kernels.chance import uniform
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
 from gpusolve_kernels.papers import jobs
 from gpusolve_kernels.papers.editing import arrival, detour, put_alone
@@ -11,6 +10,7 @@ from gpusolve_kernels.papers.insertions import put
 from gpusolve_kernels.papers.jobs import Job
 from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import uniform
 from gpusolve_kernels.records import Integers
 
 TIE_BREAK = 1e-9  # Among equal deadlines or waits, the nearest customer wins.

@@ -108,9 +108,9 @@ def fits(problem: Problem, space: LinkedPlan, customer: int, at: int) -> bool:
 
 
 @inlined
-def bid_with(problem: Problem, tools: Toolbox, insertion: Insertion, criteria: Criteria) -> None:
-    """Better a customer's bid with one position, in a route that has room for it."""
-    best = tools.bids[insertion.customer]
+def candidate_with(problem: Problem, tools: Toolbox, insertion: Insertion, criteria: Criteria) -> None:
+    """Better a customer's candidate with one position, in a route that has room for it."""
+    best = tools.candidates[insertion.customer]
     cost = insertion_cost(problem, tools.space, insertion, criteria)
     slot = signed(insertion.slot)
     at = signed(insertion.before)
@@ -127,7 +127,7 @@ def bid_with(problem: Problem, tools: Toolbox, insertion: Insertion, criteria: C
 
 
 @kernel_function
-def bid(
+def candidate(
     problem: Problem, tools: Toolbox, customer: int, slots: tuple[int, int], criteria: Criteria, barred: int
 ) -> None:
     """The same with the positions in a range of routes, other than after stop `barred`."""
@@ -140,7 +140,7 @@ def bid(
         while has_room and at != route.head + 1 and space.stops[unsigned(at)].leave <= due:
             following = space.stops[unsigned(at)].after
             if at != barred and may_meet(problem, space, customer, at, following):
-                bid_with(problem, tools, insertion_of(problem, space, unsigned(customer), unsigned(at)), criteria)
+                candidate_with(problem, tools, insertion_of(problem, space, unsigned(customer), unsigned(at)), criteria)
             at = signed(following)
 
 
@@ -152,9 +152,9 @@ def by_distance() -> Criteria:
 @kernel_function
 def put_cheapest(problem: Problem, tools: Toolbox, customer: int, barred: int) -> bool:
     """Where it adds the least distance, or else in a new route."""
-    tools.bids[customer].cost = math.inf
-    tools.bids[customer].elsewhere = -math.inf  # Nobody asks for the second best.
-    bid(problem, tools, customer, (1, tools.space.state.slots), by_distance(), barred)
-    if tools.bids[customer].cost == math.inf:
+    tools.candidates[customer].cost = math.inf
+    tools.candidates[customer].elsewhere = -math.inf  # Nobody asks for the second best.
+    candidate(problem, tools, customer, (1, tools.space.state.slots), by_distance(), barred)
+    if tools.candidates[customer].cost == math.inf:
         return put_alone(problem, tools.space, customer) != NOWHERE
-    return put(problem, tools.space, customer, tools.bids[customer].at) != NOWHERE
+    return put(problem, tools.space, customer, tools.candidates[customer].at) != NOWHERE

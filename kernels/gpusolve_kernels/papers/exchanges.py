@@ -9,9 +9,9 @@ from typing import NamedTuple
 from gpusolve_kernels.basis.legs import leg, leg_into
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.jit import inlined, kernel_function, unsigned
-from gpusolve_kernels.papers.benches import (
-    Bench,
+from gpusolve_kernels.papers.memory import (
     Move,
+    OperatorMemory,
     Pairing,
     Span,
     change_in,
@@ -39,10 +39,10 @@ class Run(NamedTuple):
 
 
 @inlined
-def run_at(bench: Bench, position: int, count: int) -> Run:
-    head = bench.entries[unsigned(position)]
-    tail = bench.entries[unsigned(position + count)]
-    second = bench.entries[unsigned(position + count // 2)]
+def run_at(memory: OperatorMemory, position: int, count: int) -> Run:
+    head = memory.entries[unsigned(position)]
+    tail = memory.entries[unsigned(position + count)]
+    second = memory.entries[unsigned(position + count // 2)]
     return Run(
         unsigned(head.before),
         unsigned(head.node),
@@ -76,29 +76,31 @@ def consider(best: Pairing, change: float, move: Move, one: Span, two: Span) -> 
 
 @kernel_function
 def move_within(
-    problem: Problem, bench: Bench, row: Integers, size: int, swaps: bool, span: Span, best: Pairing
+    problem: Problem, memory: OperatorMemory, row: Integers, size: int, swaps: bool, span: Span, best: Pairing
 ) -> None:
     """Find the best move in one route. The direct legs rule out most of them at once."""
     count = size if swaps else 0
     for source in range(span.start + 1, span.end - size + 1):
-        taken = run_at(bench, source, size)
+        taken = run_at(memory, source, size)
         for target in range(source + size if swaps else span.start + 1, span.end - count + 1):
             if not swaps and source <= target <= source + size:
                 continue
-            at_source, at_target = end_changes(problem, taken, run_at(bench, target, count), swaps)
-            floor = problem.vehicles[0].per_distance * (at_source + at_target) - span.slack
-            if floor < best.change or target == source + size:  # The floor does not hold for runs that touch.
+            at_source, at_target = end_changes(problem, taken, run_at(memory, target, count), swaps)
+            lower_bound = problem.vehicles[0].per_distance * (at_source + at_target) - span.slack
+            if (
+                lower_bound < best.change or target == source + size
+            ):  # The lower bound does not hold for runs that touch.
                 move = Move(source, size, target, count)
-                consider(best, change_in(problem, bench, row, move, span), move, span, span)
+                consider(best, change_in(problem, memory, row, move, span), move, span, span)
 
 
 @kernel_function
 def change_between(
-    problem: Problem, bench: Bench, row: Integers, move: Move, one: Span, two: Span, bound: float
+    problem: Problem, memory: OperatorMemory, row: Integers, move: Move, one: Span, two: Span, bound: float
 ) -> float:
     """Of a move from the route `one` to the route `two`. Infinite if it cannot be below `bound`."""
-    taken = run_at(bench, move.source, move.taken)
-    given = run_at(bench, move.target, move.given)
+    taken = run_at(memory, move.source, move.taken)
+    given = run_at(memory, move.target, move.given)
     at_source, at_target = end_changes(problem, taken, given, move.given > 0)
     length = taken.length - given.length
     service = taken.service - given.service
@@ -106,42 +108,42 @@ def change_between(
         return math.inf
     if not may_be_in_time(problem, one.length + at_source - length, one.service - service):
         return math.inf
-    change = change_in(problem, bench, row, move, two)
+    change = change_in(problem, memory, row, move, two)
     if change + problem.vehicles[0].per_distance * (at_source - length) - one.slack >= bound:
         return math.inf
-    return change + change_in(problem, bench, row, move, one)
+    return change + change_in(problem, memory, row, move, one)
 
 
 @inlined
 def move_between(
-    problem: Problem, bench: Bench, row: Integers, size: int, swaps: bool, one: Span, two: Span, best: Pairing
+    problem: Problem, memory: OperatorMemory, row: Integers, size: int, swaps: bool, one: Span, two: Span, best: Pairing
 ) -> None:
     """Find the best move from the route `one` to the route `two`."""
     count = size if swaps else 0
     rate = problem.vehicles[0].per_distance
     slack = one.slack + two.slack
     for source in range(one.start + 1, one.end - size + 1):
-        taken = run_at(bench, source, size)
+        taken = run_at(memory, source, size)
         if not swaps and not may_be_in_time(problem, two.length, two.service + taken.service):
             continue
         for target in range(two.start + 1, two.end - count + 1):
-            at_source, at_target = end_changes(problem, taken, run_at(bench, target, count), swaps)
+            at_source, at_target = end_changes(problem, taken, run_at(memory, target, count), swaps)
             if rate * (at_source + at_target) - slack < best.change:
                 move = Move(source, size, target, count)
-                consider(best, change_between(problem, bench, row, move, one, two, best.change), move, one, two)
+                consider(best, change_between(problem, memory, row, move, one, two, best.change), move, one, two)
 
 
 @kernel_function
 def pair(
-    problem: Problem, bench: Bench, row: Integers, size: int, swaps: bool, one: Span, two: Span, best: Pairing
+    problem: Problem, memory: OperatorMemory, row: Integers, size: int, swaps: bool, one: Span, two: Span, best: Pairing
 ) -> None:
     best.change = -SLACK
     if one.start == two.start:
-        move_within(problem, bench, row, size, swaps, one, best)
+        move_within(problem, memory, row, size, swaps, one, best)
     elif swaps:  # Each of the two gets a loop of its own.
-        move_between(problem, bench, row, size, True, one, two, best)
+        move_between(problem, memory, row, size, True, one, two, best)
     else:
-        move_between(problem, bench, row, size, False, one, two, best)
+        move_between(problem, memory, row, size, False, one, two, best)
 
 
 @inlined
@@ -162,7 +164,7 @@ def apply_move(row: Integers, move: Move, out: Integers) -> int:
 
 
 @kernel_function
-def best_move(problem: Problem, bench: Bench, row: Integers, routes: int, number: int) -> Move:
+def best_move(problem: Problem, memory: OperatorMemory, row: Integers, routes: int, number: int) -> Move:
     """Of one of the eight kinds, in the row that was described last. If none improves it, its source is -1."""
     is_apart = number >= KINDS
     kind = number % KINDS
@@ -171,18 +173,18 @@ def best_move(problem: Problem, bench: Bench, row: Integers, routes: int, number
     best = -SLACK
     chosen = Move(-1, 0, -1, 0)
     for first in range(routes):
-        one = bench.spans[first]
+        one = memory.spans[first]
         line = (kind * problem.node_count + row[one.start + 1]) * problem.node_count  # By first customers.
         lowest = 0 if is_apart and not swaps else first
         for second in range(lowest, routes if is_apart else first + 1):
             if is_apart and second == first:
                 continue
-            two = bench.spans[unsigned(second)]
-            known = bench.pairings[unsigned((line + row[two.start + 1]) & (len(bench.pairings) - 1))]
+            two = memory.spans[unsigned(second)]
+            known = memory.pairings[unsigned((line + row[two.start + 1]) & (len(memory.pairings) - 1))]
             key = one.key ^ (two.key >> 1) ^ kind
             if known.key != key:
                 known.key = key
-                pair(problem, bench, row, size, swaps, one, two, known)
+                pair(problem, memory, row, size, swaps, one, two, known)
             if known.change < best:
                 best = known.change
                 chosen = Move(one.start + known.source, size, two.start + known.target, size * swaps)

@@ -29,7 +29,7 @@ def dominates(points: FloatMatrix, a: int, others: FloatMatrix, b: int) -> bool:
 
 
 @kernel_function
-def rank_fronts(_: Share, points: FloatMatrix, order: Integers, floors: Floats, ranks: Integers) -> None:
+def rank_fronts(_: Share, points: FloatMatrix, order: Integers, lower_bounds: Floats, ranks: Integers) -> None:
     """One item. Non-dominated sorting in one sweep: a plan joins the first front whose last point lies above it."""
     fronts = 0
     for place in range(len(order)):
@@ -41,12 +41,12 @@ def rank_fronts(_: Share, points: FloatMatrix, order: Integers, floors: Floats, 
         high = fronts
         while low < high:
             middle = (low + high) // 2
-            if floors[middle] > points[plan, 1]:
+            if lower_bounds[middle] > points[plan, 1]:
                 high = middle
             else:
                 low = middle + 1
         ranks[plan] = low
-        floors[low] = points[plan, 1]
+        lower_bounds[low] = points[plan, 1]
         fronts = max(fronts, low + 1)
 
 

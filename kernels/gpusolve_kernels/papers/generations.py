@@ -3,7 +3,6 @@
 A kernel that takes one item does all its work in that one.
 """
 
-from gpusolve_kernels.chance import Die, below, stream, uniform
 from gpusolve_kernels.jit import inlined, kernel_function
 from gpusolve_kernels.lanes import Share, items
 from gpusolve_kernels.papers import jobs, zoned
@@ -12,6 +11,7 @@ from gpusolve_kernels.papers.fronts import dominates, room_among
 from gpusolve_kernels.papers.jobs import Job
 from gpusolve_kernels.papers.selection import tournament
 from gpusolve_kernels.papers.zoned import ZonedJob
+from gpusolve_kernels.randomness import RandomState, below, stream, uniform
 from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers, Table
 
 MIHA_MUTATIONS = (jobs.SHIFT, jobs.SPLIT_ROUTE, jobs.MERGE_ROUTES)
@@ -31,15 +31,21 @@ def set_job(batch: Table[Job], index: int, operator: int, parent: int, first: in
 
 @kernel_function
 def draw_miha_jobs(
-    _: Share, ranked: IntegerMatrix, couples: int, seed: int, dice: Table[Die], tally: Integers, batch: Table[Job]
+    _: Share,
+    ranked: IntegerMatrix,
+    couples: int,
+    seed: int,
+    states: Table[RandomState],
+    tally: Integers,
+    batch: Table[Job],
 ) -> None:
     """One item. Tournament winners exchange their best routes, and random plans mutate. The plans are in order."""
-    die = dice[0]
-    die.random = seed
+    rng = states[0]
+    rng.random = seed
     plans = len(ranked)
     for couple in range(couples):
-        one = tournament(die, plans, 2)
-        other = tournament(die, plans, 2)
+        one = tournament(rng, plans, 2)
+        other = tournament(rng, plans, 2)
         set_job(batch, 2 * couple, jobs.ROUTE_EXCHANGE, one, int(ranked[other, BEST])).mate = other
         set_job(batch, 2 * couple + 1, jobs.ROUTE_EXCHANGE, other, int(ranked[one, BEST])).mate = one
     # One plan's mutants follow each other, and so share its loading.
@@ -47,10 +53,10 @@ def draw_miha_jobs(
         tally[plan] = 0
     index = 2 * couples
     for _mutant in range(len(batch) - index):
-        tally[below(die, plans)] += 1
+        tally[below(rng, plans)] += 1
     for plan in range(plans):
         for _mutant in range(tally[plan]):
-            operator = MIHA_MUTATIONS[below(die, len(MIHA_MUTATIONS))]
+            operator = MIHA_MUTATIONS[below(rng, len(MIHA_MUTATIONS))]
             first = ranked[plan, DEAREST if operator == jobs.SPLIT_ROUTE else CHEAPEST]
             set_job(batch, index, operator, plan, int(first)).second = ranked[plan, SECOND_CHEAPEST]
             index += 1

@@ -89,7 +89,7 @@ def passes_evaluator(problem: Problem, space: LinkedPlan, route: Route, customer
             place -= 1
         space.sequence[place] = customer
         length += 1
-    cost, excess = price_route(problem, signed(0), space.sequence[:length], space.gates)
+    cost, excess = price_route(problem, signed(0), space.sequence[:length], space.schedule)
     return length == 0 or (excess == 0.0 and cost < math.inf)
 
 

@@ -64,7 +64,7 @@ class Criteria(NamedTuple):
     remoteness: float
 
 
-class Bid(Record):
+class InsertionCandidate(Record):
     """A unrouted customer's best position."""
 
     cost: float
@@ -76,7 +76,7 @@ class Bid(Record):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Toolbox(Block):
     space: LinkedPlan
-    bids: Table[Bid]  # [node]
+    candidates: Table[InsertionCandidate]  # [node]
     ranked: IntegerMatrix  # [by cost or by wait, rank]: the parent's customers
     i1: Floats  # The fields of `Criteria`.
     sequences: IntegerMatrix  # [2, entry]

@@ -13,7 +13,7 @@ from gpusolve_kernels.blocks import Block
 from gpusolve_kernels.pricing.sequences import scratch_for
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Floats, Index, Indices, Integers, Record, Table, single, table
-from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 
 NOWHERE = 0
 
@@ -65,7 +65,7 @@ class LinkedPlan(Routes):
     keys: Floats  # To sort by.
     sequence: Integers  # A route, laid out for the exact evaluator,
     row: Integers  # and one to split or join.
-    gates: Table[Gate]
+    schedule: Table[ScheduleEntry]
 
 
 def allocate(problem: Problem, routes: int) -> LinkedPlan:
@@ -89,5 +89,5 @@ def allocate(problem: Problem, routes: int) -> LinkedPlan:
         keys=np.zeros(stops),
         sequence=np.zeros(nodes, np.int32),
         row=np.zeros(nodes, np.int32),
-        gates=scratch_for(problem, nodes, 1).gates,
+        schedule=scratch_for(problem, nodes, 1).schedule,
     )

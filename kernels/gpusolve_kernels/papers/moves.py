@@ -2,7 +2,6 @@
 
 import math
 
-from gpusolve_kernels.chance import below
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.papers.editing import arrival, detour, holds, put_alone, put_cheapest, remove
 from gpusolve_kernels.papers.insertions import all_positions, put
@@ -10,6 +9,7 @@ from gpusolve_kernels.papers.jobs import Job, Toolbox
 from gpusolve_kernels.papers.linked_routes import conclude, link, touch
 from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import below
 
 SWAP_ATTEMPTS = 200
 BY_COST, BY_WAIT = range(2)

@@ -1,6 +1,5 @@
 """Changes to whole routes. Route number k of a freshly loaded row is in slot k + 1."""
 
-from gpusolve_kernels.chance import below, shuffle, uniform
 from gpusolve_kernels.jit import kernel_function, signed
 from gpusolve_kernels.papers.constructions import decode
 from gpusolve_kernels.papers.editing import holds, put_cheapest, remove
@@ -8,6 +7,7 @@ from gpusolve_kernels.papers.jobs import Job, Toolbox
 from gpusolve_kernels.papers.linked_routes import dissolve, lay_out, link_after, open_route, touch
 from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import below, shuffle, uniform
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.rows import route_end
 

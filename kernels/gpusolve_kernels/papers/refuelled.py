@@ -4,29 +4,29 @@ import math
 
 from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.legs import leg
-from gpusolve_kernels.chance import Dice, Die, below
 from gpusolve_kernels.jit import inlined, kernel_function
-from gpusolve_kernels.papers.benches import Bench, Move, change_in, describe, may_be_in_time, price
+from gpusolve_kernels.papers.memory import Move, OperatorMemory, change_in, describe, may_be_in_time, price
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import HasRandomState, RandomState, below
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.rows import marker
 
 
 @inlined
-def cheapest_position(problem: Problem, bench: Bench, row: Integers, length: int) -> int:
+def cheapest_position(problem: Problem, memory: OperatorMemory, row: Integers, length: int) -> int:
     """For the customer that waits at `row[length + 1]`. -1 if a route of its own costs least."""
     customer = row[length + 1]
     service = problem.nodes[customer].service
-    best = price(problem, bench, row[length + 1 : length + 2])
+    best = price(problem, memory, row[length + 1 : length + 2])
     chosen = -1
-    for number in range(describe(problem, bench, row[:length])):
-        span = bench.spans[number]
+    for number in range(describe(problem, memory, row[:length])):
+        span = memory.spans[number]
         for position in range(span.start + 1, span.end + 1):
-            entry = bench.entries[position]
+            entry = memory.entries[position]
             added = leg(problem, entry.before, customer) + leg(problem, customer, entry.node) - entry.leg
-            floor = problem.vehicles[0].per_distance * added - span.slack
-            if floor < best and may_be_in_time(problem, span.length + added, span.service + service):
-                change = change_in(problem, bench, row, Move(length + 1, 1, position, 0), span)
+            lower_bound = problem.vehicles[0].per_distance * added - span.slack
+            if lower_bound < best and may_be_in_time(problem, span.length + added, span.service + service):
+                change = change_in(problem, memory, row, Move(length + 1, 1, position, 0), span)
                 if change < best:
                     best = change
                     chosen = position
@@ -34,11 +34,11 @@ def cheapest_position(problem: Problem, bench: Bench, row: Integers, length: int
 
 
 @kernel_function
-def insert_greedily(problem: Problem, bench: Bench, row: Integers, length: int, customers: Integers) -> int:
+def insert_greedily(problem: Problem, memory: OperatorMemory, row: Integers, length: int, customers: Integers) -> int:
     """Put each customer where it costs least, a route of its own included. Returns the row's length."""
     for customer in customers:
         row[length + 1] = customer
-        chosen = -1 if is_halted(problem, HURRY) else cheapest_position(problem, bench, row, length)
+        chosen = -1 if is_halted(problem, HURRY) else cheapest_position(problem, memory, row, length)
         if chosen < 0:
             row[length] = marker(0)
             length = length + 1
@@ -47,15 +47,17 @@ def insert_greedily(problem: Problem, bench: Bench, row: Integers, length: int, 
             row[position] = row[position - 1]
         row[chosen] = customer
         length = length + 1
-    describe(problem, bench, row[:length])
+    describe(problem, memory, row[:length])
     return length
 
 
 @inlined
-def pick_near(problem: Problem, bench: Bench, dice: Dice, route: Integers, waiting: Integers, candidates: int) -> int:
+def pick_near(
+    problem: Problem, memory: OperatorMemory, rng: HasRandomState, route: Integers, waiting: Integers, candidates: int
+) -> int:
     """One of the nearest waiting customers that can end `route`, whose last entry is spare. -1 if none can."""
     here = route[-2] if len(route) > 1 else problem.vehicles[0].start
-    keys = bench.keys
+    keys = memory.keys
     chosen = -1
     found = 0
     for index in range(len(waiting)):
@@ -68,21 +70,23 @@ def pick_near(problem: Problem, bench: Bench, dice: Dice, route: Integers, waiti
             break
         route[-1] = waiting[nearest]
         keys[nearest] = math.inf
-        if price(problem, bench, route) < math.inf:
+        if price(problem, memory, route) < math.inf:
             found += 1
-            chosen = nearest if below(dice, found) == 0 else chosen
+            chosen = nearest if below(rng, found) == 0 else chosen
     return chosen
 
 
 @kernel_function
-def pseudo_greedy(problem: Problem, bench: Bench, seed: Die, waiting: Integers, candidates: int, row: Integers) -> int:
+def pseudo_greedy(
+    problem: Problem, memory: OperatorMemory, seed: RandomState, waiting: Integers, candidates: int, row: Integers
+) -> int:
     """The k-pseudo-greedy start of Felipe et al. (2014). Returns the row's length."""
     count = len(waiting)
     start = 0
     length = 1
     row[0] = marker(0)
     while count > 0:
-        chosen = pick_near(problem, bench, seed, row[start + 1 : length + 1], waiting[:count], candidates)
+        chosen = pick_near(problem, memory, seed, row[start + 1 : length + 1], waiting[:count], candidates)
         if chosen < 0 and length > start + 1:
             row[length] = marker(0)
             start = length

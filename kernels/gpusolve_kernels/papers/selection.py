@@ -5,9 +5,9 @@ A kernel that takes one item does all its work in that one.
 
 import math
 
-from gpusolve_kernels.chance import Dice, Die, below, shuffle, stream
 from gpusolve_kernels.jit import inlined, kernel_function, unsigned
 from gpusolve_kernels.lanes import Share, items, spread, total
+from gpusolve_kernels.randomness import HasRandomState, RandomState, below, shuffle, stream
 from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers, Table
 from gpusolve_kernels.rows import PAD, copy_row
 
@@ -115,27 +115,27 @@ def choose_in_groups(share: Share, keys: FloatMatrix, chosen: Integers) -> None:
 
 
 @inlined
-def tournament(die: Dice, plans: int, entrants: int) -> int:
+def tournament(rng: HasRandomState, plans: int, entrants: int) -> int:
     """The winner's place."""
     place = plans
     for _ in range(entrants):
-        place = min(place, below(die, plans))
+        place = min(place, below(rng, plans))
     return place
 
 
 @kernel_function
 def hold_tournaments(
-    share: Share, order: Integers, entrants: int, seed: int, dice: Table[Die], winners: Integers
+    share: Share, order: Integers, entrants: int, seed: int, rng: Table[RandomState], winners: Integers
 ) -> None:
     for index in items(share):
-        dice[index].random = stream(seed, index)
-        winners[index] = order[tournament(dice[index], len(order), entrants)]
+        rng[index].random = stream(seed, index)
+        winners[index] = order[tournament(rng[index], len(order), entrants)]
 
 
 @kernel_function
-def draw_order(_: Share, seed: int, dice: Table[Die], order: Integers) -> None:
+def draw_order(_: Share, seed: int, rng: Table[RandomState], order: Integers) -> None:
     """One item."""
-    dice[0].random = seed
+    rng[0].random = seed
     for plan in range(len(order)):
         order[plan] = plan
-    shuffle(dice[0], order)
+    shuffle(rng[0], order)

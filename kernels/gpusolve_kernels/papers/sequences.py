@@ -1,8 +1,8 @@
 """Operators on plain sequences of customers."""
 
-from gpusolve_kernels.chance import Dice, below
 from gpusolve_kernels.jit import inlined, kernel_function
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import HasRandomState, below
 from gpusolve_kernels.records import Integers, Mask
 from gpusolve_kernels.rows import route_end
 
@@ -41,9 +41,9 @@ def order_crossover(first: Integers, second: Integers, low: int, high: int, is_k
 
 
 @inlined
-def any_route(dice: Dice, row: Integers) -> tuple[int, int]:
+def any_route(rng: HasRandomState, row: Integers) -> tuple[int, int]:
     """Where it starts and ends. Each route is as likely as it is long."""
-    start = below(dice, len(row))
+    start = below(rng, len(row))
     while start > 0 and row[start] > 0:
         start = start - 1
     return start, min(route_end(row, start), len(row))
@@ -62,12 +62,12 @@ def without_markers(row: Integers) -> int:
 
 
 @inlined
-def three_points(dice: Dice, row: Integers) -> tuple[int, int, int]:
+def three_points(rng: HasRandomState, row: Integers) -> tuple[int, int, int]:
     """The positions of three different customers, which the row must have."""
     while True:
-        a = below(dice, len(row))
-        b = below(dice, len(row))
-        c = below(dice, len(row))
+        a = below(rng, len(row))
+        b = below(rng, len(row))
+        c = below(rng, len(row))
         if min(row[a], row[b], row[c]) > 0 and a != b and b != c and a != c:
             return a, b, c
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 from gpusolve_kernels.basis.legs import leg
 from gpusolve_kernels.blocks import Block
-from gpusolve_kernels.chance import below, shuffle
 from gpusolve_kernels.jit import inlined, kernel_function
 from gpusolve_kernels.lanes import Share, items
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import below, shuffle
 from gpusolve_kernels.records import IntegerMatrix, Integers, Record, Table
 from gpusolve_kernels.rows import PAD, copy_row, length_of, marker, pad, reverse, route_end
 

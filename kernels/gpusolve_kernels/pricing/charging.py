@@ -9,7 +9,7 @@ import math
 
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.basis.stations import is_station
-from gpusolve_kernels.jit import bulky, inlined, kernel_function, larger, smaller
+from gpusolve_kernels.jit import inlined, kernel_function, larger, noinline, smaller
 from gpusolve_kernels.pricing.gaps import MOST_CHARGERS, has_time_to_charge
 from gpusolve_kernels.pricing.stops import price_route
 from gpusolve_kernels.pricing.sweeps import Scratch, choose, prepare_sweeps, sweep_exhaustively, sweep_route, widened
@@ -21,7 +21,7 @@ MOST_LABELS = 8192  # In a sweep that drops none.
 MOST_EXTENSIONS = 100_000  # The same, for its labels times the stations.
 
 
-@bulky
+@noinline
 def sweep_at(
     problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, fuel_pace: float, time_pace: float
 ) -> bool:
@@ -31,21 +31,21 @@ def sweep_at(
     legs = len(customers) + 1
     has_many = problem.first_customer - problem.first_station > MOST_CHARGERS
     sweep.time_pace = time_pace
-    floor = prepare_sweeps(problem, vehicle, customers, scratch, fuel_pace)
+    lower_bound = prepare_sweeps(problem, vehicle, customers, scratch, fuel_pace)
     if sweep.prunes and not has_time_to_charge(problem, vehicle, scratch.gaps[:legs]):
         return False
     slowed_cost = sweep.cost
-    ruled_out = floor
+    ruled_out = lower_bound
     while ruled_out < sweep.cost:
         sweep.ruled_out = larger(sweep.ruled_out, ruled_out)
-        if ruled_out >= sweep.ceiling:
+        if ruled_out >= sweep.upper_bound:
             return True
         sweep_route(problem, vehicle_type, legs, scratch)
         is_found = sweep.cost < slowed_cost
         if not sweep.cut or (is_found and has_many):
             break
         ruled_out = sweep.limit
-        sweep.limit = sweep.cost if is_found else smaller(widened(sweep, floor), sweep.cost)
+        sweep.limit = sweep.cost if is_found else smaller(widened(sweep, lower_bound), sweep.cost)
     return sweep.cost < math.inf
 
 
@@ -58,7 +58,7 @@ def drop_needless_stops(problem: Problem, vehicle_type: int, scratch: Scratch) -
             fewer = scratch.trial[: sweep.chosen - 1]
             for index in range(len(fewer)):
                 fewer[index] = scratch.chosen[index + (index >= position)]
-            cost, excess = price_route(problem, vehicle_type, fewer, scratch.gates)
+            cost, excess = price_route(problem, vehicle_type, fewer, scratch.schedule)
             if excess == 0.0 and cost <= sweep.cost + SLACK:
                 choose(scratch, fewer, cost)
 
@@ -82,6 +82,6 @@ def find_chargers(problem: Problem, vehicle_type: int, customers: Integers, scra
         sweep_exhaustively(
             problem, vehicle_type, customers, scratch, min(MOST_LABELS, MOST_EXTENSIONS // (stations + 1))
         )
-    is_found = sweep.cost < math.inf and sweep.ruled_out < sweep.ceiling
+    is_found = sweep.cost < math.inf and sweep.ruled_out < sweep.upper_bound
     if is_found and (final or vehicle.top_pace < vehicle.slow_pace):
         drop_needless_stops(problem, vehicle_type, scratch)

@@ -12,26 +12,26 @@ from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
 from gpusolve_kernels.schedule.recourse import dissatisfaction, expected_refills, plan_call, soft_window
-from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 
 
 @inlined
-def displeasure(problem: Problem, customers: Integers, gates: Table[Gate], departure: float) -> float:
-    """A gate holds the sooner arrival as `ready`, the later as `due`, and the later one's chance as `pace`."""
+def displeasure(problem: Problem, customers: Integers, schedule: Table[ScheduleEntry], departure: float) -> float:
+    """An entry holds the sooner arrival as `ready`, the later as `due`, and the later one's chance as `pace`."""
     total = 0.0
     for index in range(len(customers)):
-        gate = gates[index]
+        entry = schedule[index]
         window = soft_window(problem.nodes[customers[index]])
-        sooner = dissatisfaction(window, departure + gate.ready)
+        sooner = dissatisfaction(window, departure + entry.ready)
         total += sooner
-        if gate.pace > 0.0:
-            total += gate.pace * (dissatisfaction(window, departure + gate.due) - sooner)
+        if entry.pace > 0.0:
+            total += entry.pace * (dissatisfaction(window, departure + entry.due) - sooner)
     return total
 
 
 @kernel_function
 def expected_price(
-    problem: Problem, vehicle: VehicleType, customers: Integers, gates: Table[Gate]
+    problem: Problem, vehicle: VehicleType, customers: Integers, schedule: Table[ScheduleEntry]
 ) -> tuple[float, float]:
     """Expected cost plus priced dissatisfaction, and the departure that makes it least."""
     here = vehicle.start
@@ -41,13 +41,13 @@ def expected_price(
         there = customers[index] if index < len(customers) else vehicle.end
         call = plan_call(problem, vehicle, here, there)
         node = problem.nodes[there]
-        gate = gates[index]
+        entry = schedule[index]
         cost += call.direct_cost + call.direct_cost_per_kg * (vehicle.capacity * (1.0 + refills) - mean)
         elapsed += call.direct_time
         each = delay / refills if refills > 0.0 else 0.0
-        gate.ready = elapsed + math.floor(refills) * each
-        gate.due = gate.ready + each
-        gate.pace = refills - math.floor(refills)
+        entry.ready = elapsed + math.floor(refills) * each
+        entry.due = entry.ready + each
+        entry.pace = refills - math.floor(refills)
         mean = mean + node.demand
         variance = variance + node.variance
         more = expected_refills(problem.refills, vehicle.capacity, mean, variance) - refills
@@ -71,8 +71,8 @@ def expected_price(
             if node.early_rate == 0.0:
                 continue
             bound = node.ideal_to - SLACK if candidate % 2 else node.ideal_from + SLACK
-            departure = larger(bound - gates[candidate // 2].ready, vehicle.opens)
-        value = price * displeasure(problem, customers, gates, departure)
+            departure = larger(bound - schedule[candidate // 2].ready, vehicle.opens)
+        value = price * displeasure(problem, customers, schedule, departure)
         if vehicle.paid_from_opening:
             value += vehicle.per_second * (departure - vehicle.opens)
         if value < best:

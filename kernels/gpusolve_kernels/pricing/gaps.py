@@ -1,19 +1,19 @@
-"""A route before any station is chosen: its gaps, floors under its cost, and the stations worth trying.
+"""A route before any station is chosen: its gaps, lower bounds under its cost, and the stations worth trying.
 
-The floors and the pruning hold where no detour is shorter than the direct leg. Elsewhere every station is tried,
+The lower bounds and the pruning hold where no detour is shorter than the direct leg. Elsewhere every station is tried,
 but for a battery: its labels are too many, and so they are pruned as if that held.
 """
 
 import math
 
-from gpusolve_kernels.basis.legs import is_missing, leg_cost, leg_into, leg_litres, leg_time, road_for
+from gpusolve_kernels.basis.legs import is_missing, leg_cost, leg_energy, leg_into, leg_time, road_for
 from gpusolve_kernels.basis.problem import OPEN_END, SLACK, VehicleType
 from gpusolve_kernels.basis.stations import charging_rate, is_electric, serves
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Record, Table
-from gpusolve_kernels.schedule.gates import lay_gates
-from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.entries import lay_out
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 
 MOST_CHARGERS = 24  # In one gap. Of more, only the unbeaten are tried.
 
@@ -41,13 +41,13 @@ class Sweep(Record):
     prunes: bool
     fuel_pace: float
     time_pace: float
-    limit: float  # Labels whose floor is above it are left for a later sweep.
+    limit: float  # Labels whose lower bound is above it are left for a later sweep.
     unhurried: float  # The cost of the route without stations, if no window made it wait or hurry.
     unrefuelled: float  # Its true cost, if the tank were large enough.
     fill_cost: float  # The least that a fill adds to `unhurried`.
     cost: float  # Of the best route so far, which has `chosen` stops.
     chosen: int
-    ceiling: float  # With a battery, the sweeps give up once `ruled_out` reaches it.
+    upper_bound: float  # With a battery, the sweeps give up once `ruled_out` reaches it.
     ruled_out: float  # They have found nothing up to this cost.
     candidates: int  # Stations in the shortlist. The first `unbeaten` are no worse in every way than another.
     unbeaten: int
@@ -59,15 +59,15 @@ class Sweep(Record):
 
 @inlined
 def consumption(vehicle: VehicleType, length: float, seconds: float, load: float) -> float:
-    return leg_litres(vehicle, length, seconds, load) if vehicle.tank_in_litres else length
+    return leg_energy(vehicle, length, seconds, load) if vehicle.counts_energy else length
 
 
 @inlined
 def fills_for(vehicle: VehicleType, used: float) -> float:
     """The fewest with which a vehicle that leaves full can use this much."""
-    if used <= vehicle.tank + SLACK:
+    if used <= vehicle.energy_capacity + SLACK:
         return 0.0
-    return float(math.floor(used / (vehicle.tank + 2.0 * SLACK)))
+    return float(math.floor(used / (vehicle.energy_capacity + 2.0 * SLACK)))
 
 
 @inlined
@@ -77,7 +77,7 @@ def unhurried_rate(vehicle: VehicleType) -> float:
 
 
 @inlined
-def floor_of(vehicle: VehicleType, sweep: Sweep, detour: float, at_stations: float) -> float:
+def lower_bound_of(vehicle: VehicleType, sweep: Sweep, detour: float, at_stations: float) -> float:
     """Under the cost of a route with this detour, whose stops cost `at_stations` in fees and wages.
 
     The first bound is tight for a route that never waits. The second is for one whose waits hide its stops.
@@ -88,7 +88,7 @@ def floor_of(vehicle: VehicleType, sweep: Sweep, detour: float, at_stations: flo
 
 @inlined
 def longest_detour(vehicle: VehicleType, sweep: Sweep, at_stations: float) -> float:
-    """That keeps `floor_of` within the limit."""
+    """That keeps `lower_bound_of` within the limit."""
     longest = math.inf
     if unhurried_rate(vehicle) > 0.0:
         longest = (sweep.limit - sweep.unhurried - at_stations) / unhurried_rate(vehicle)
@@ -99,11 +99,16 @@ def longest_detour(vehicle: VehicleType, sweep: Sweep, at_stations: float) -> fl
 
 @kernel_function
 def survey(
-    problem: Problem, vehicle: VehicleType, customers: Integers, gaps: Table[Gap], gates: Table[Gate], sweep: Sweep
+    problem: Problem,
+    vehicle: VehicleType,
+    customers: Integers,
+    gaps: Table[Gap],
+    schedule: Table[ScheduleEntry],
+    sweep: Sweep,
 ) -> tuple[float, float]:
     """Fill the gaps from the back. Returns the route's length, and what it uses."""
-    if problem.has_day_rules:
-        lay_gates(problem, vehicle, customers, gates)
+    if problem.needs_schedule:
+        lay_out(problem, vehicle, customers, schedule)
     last = len(customers)
     latest = vehicle.closes
     latest_to_fill = -math.inf
@@ -117,7 +122,7 @@ def survey(
         if index < last:
             latest = smaller(node.due, latest - node.service) if sweep.prunes else node.due
             latest_to_fill = smaller(node.due, latest_to_fill - node.service)
-        load = gates[index + 1].load if problem.has_day_rules else load + node.demand
+        load = schedule[index + 1].load if problem.needs_schedule else load + node.demand
         busy += node.service
         gap.length = road_for(problem, vehicle, gap.start, gap.end)
         gap.load = load
@@ -234,7 +239,7 @@ def shortlist(
 @kernel_function
 def has_time_to_charge(problem: Problem, vehicle: VehicleType, gaps: Table[Gap]) -> bool:
     """Whether the route would be on time if its vehicle could charge anywhere, at the best rate."""
-    level = vehicle.tank - vehicle.used_at_start
+    level = vehicle.energy_capacity - vehicle.used_at_start
     clock = vehicle.opens
     rate = vehicle.quickest_charging
     for index in range(len(gaps)):
@@ -246,6 +251,6 @@ def has_time_to_charge(problem: Problem, vehicle: VehicleType, gaps: Table[Gap])
             return False
         level = larger(level, 0.0)
         if clock < node.ready and rate > 0.0:
-            level = smaller(level + (node.ready - clock) / rate, vehicle.tank)
+            level = smaller(level + (node.ready - clock) / rate, vehicle.energy_capacity)
         clock = larger(clock, node.ready) + node.service
     return True

@@ -15,7 +15,7 @@ from gpusolve_kernels.records import Integers, Table
 
 @inlined
 def lasts_for(vehicle: VehicleType, gap: Gap, used: float, length: float, seconds: float) -> bool:
-    return used + consumption(vehicle, length, seconds, gap.load) <= vehicle.tank + SLACK
+    return used + consumption(vehicle, length, seconds, gap.load) <= vehicle.energy_capacity + SLACK
 
 
 @inlined
@@ -37,7 +37,7 @@ def is_plain(problem: Problem, vehicle: VehicleType, sweep: Sweep) -> bool:
 
     Nor need it be with a battery, which may charge at a quicker station first, or while the next one is still closed.
     """
-    return sweep.prunes and not (sweep.exhaustive and (vehicle.tank_in_litres or is_electric(problem, vehicle)))
+    return sweep.prunes and not (sweep.exhaustive and (vehicle.counts_energy or is_electric(problem, vehicle)))
 
 
 @inlined

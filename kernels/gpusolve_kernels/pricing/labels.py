@@ -9,7 +9,7 @@ from gpusolve_kernels.basis.legs import leg_cost, leg_time, road_for
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.basis.stations import charging_rate, is_electric
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
-from gpusolve_kernels.pricing.gaps import Gap, Sweep, consumption, fills_for, floor_of
+from gpusolve_kernels.pricing.gaps import Gap, Sweep, consumption, fills_for, lower_bound_of
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Record, Table
 from gpusolve_kernels.schedule.charges import minds_duration
@@ -24,7 +24,7 @@ class Label(Record):
     cost: float  # Without the wage, which follows from the three times below.
     detour: float
     at_stations: float  # Their fees, and the wage for their time.
-    floor: float  # Under the cost of every route that begins so.
+    lower_bound: float  # Under the cost of every route that begins so.
     used: float  # The room in the tank.
     spare: float
     rate: float  # The time to charge a unit of the spare.
@@ -74,7 +74,7 @@ def admit(problem: Problem, vehicle: VehicleType, labels: Table[Label], sweep: S
 
 @inlined
 def thin_out(rivals: Table[Label]) -> None:
-    """Keep only those with the lowest floors, and the one that can go furthest."""
+    """Keep only those with the lowest lower bounds, and the one that can go furthest."""
     alive = furthest = 0
     for index in range(len(rivals)):
         label = rivals[index]
@@ -85,7 +85,11 @@ def thin_out(rivals: Table[Label]) -> None:
     for _ in range(alive - MOST_RIVALS):
         worst = -1
         for index in range(len(rivals)):
-            if rivals[index].alive and index != furthest and (worst < 0 or rivals[index].floor > rivals[worst].floor):
+            if (
+                rivals[index].alive
+                and index != furthest
+                and (worst < 0 or rivals[index].lower_bound > rivals[worst].lower_bound)
+            ):
                 worst = index
         rivals[worst].alive = False
 
@@ -105,11 +109,11 @@ def drive_on_battery(problem: Problem, vehicle: VehicleType, old: Label, new: La
     new.spare = old.spare
     new.rate = old.rate
     new.charging = old.charging
-    if new.used - new.spare > vehicle.tank + SLACK:
+    if new.used - new.spare > vehicle.energy_capacity + SLACK:
         return False
     if new.spare > 0.0:
         while_waiting = larger(node.ready - new.clock, 0.0) / new.rate
-        charge_for(new, smaller(larger(new.used - vehicle.tank, while_waiting), new.spare))
+        charge_for(new, smaller(larger(new.used - vehicle.energy_capacity, while_waiting), new.spare))
     new.clock = larger(new.clock, node.ready)
     rate = charging_rate(problem, vehicle, new.node)
     if rate > 0.0:
@@ -140,7 +144,7 @@ def has_prospects(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap
     fills = fills_for(vehicle, new.used + still_to_use)
     if is_electric(problem, vehicle):
         fills = fills_for(vehicle, new.used - new.spare + still_to_use)
-        charging = larger(new.used + still_to_use - vehicle.tank, 0.0) * vehicle.quickest_charging
+        charging = larger(new.used + still_to_use - vehicle.energy_capacity, 0.0) * vehicle.quickest_charging
         if arrival + gap.busy_after + fills * problem.quickest_refuel + charging > vehicle.closes + SLACK:
             return False
     latest = gap.latest_to_fill if fills > 0.0 and new.node == gap.end else gap.latest
@@ -148,9 +152,9 @@ def has_prospects(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap
     if arrival > latest + SLACK or duration > vehicle.max_duration + SLACK:
         return False
     detour = new.detour if new.node == gap.end else new.detour + onward - gap.length
-    new.floor = floor_of(vehicle, sweep, detour, new.at_stations + fills * sweep.fill_cost)
-    sweep.cut |= new.floor > sweep.limit
-    return new.floor <= sweep.limit
+    new.lower_bound = lower_bound_of(vehicle, sweep, detour, new.at_stations + fills * sweep.fill_cost)
+    sweep.cut |= new.lower_bound > sweep.limit
+    return new.lower_bound <= sweep.limit
 
 
 @kernel_function
@@ -173,7 +177,7 @@ def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: 
         if not drive_on_battery(problem, vehicle, old, new):
             return False
         start = new.clock
-    elif used > vehicle.tank + SLACK:
+    elif used > vehicle.energy_capacity + SLACK:
         return False
     else:
         new.used = used if arrived else 0.0
@@ -186,17 +190,17 @@ def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: 
     new.at_stations = old.at_stations + (0.0 if arrived else node.fee + vehicle.per_second * node.service)
     new.busy = old.busy + seconds + node.service
     new.clock = start + node.service
-    new.floor = -math.inf
+    new.lower_bound = -math.inf
     if sweep.prunes and not has_prospects(problem, vehicle, sweep, gap, new):
         return False
     new.cost = old.cost + node.fee + leg_cost(vehicle, length, cruising, gap.load)
     if sweep.exhaustive and not sweep.prunes:
-        new.floor = vehicle.fixed_cost + new.cost + vehicle.per_second * new.busy
-        if new.floor >= sweep.cost:
+        new.lower_bound = vehicle.fixed_cost + new.cost + vehicle.per_second * new.busy
+        if new.lower_bound >= sweep.cost:
             return False
     new.last_start = smaller(old.last_start, node.due - old.busy - seconds)
     if arrived and sweep.prunes and not sweep.exhaustive:  # Fuel beyond what the rest needs is no advantage.
-        enough = vehicle.tank - gap.used_after
+        enough = vehicle.energy_capacity - gap.used_after
         new.used = larger(new.used, enough)
         if problem.has_batteries:
             new.spare = smaller(new.spare, new.used - enough)

@@ -67,7 +67,7 @@ def try_route(
         lateness = math.inf
         for mate_at in range(first, stops + 1 if is_shipment else first + 1):
             sequence = out[: lay_with(problem, route, order, at, mate_at, out)]
-            price = price_in_full(problem, vehicle_type, sequence, scratch.gates)
+            price = price_in_full(problem, vehicle_type, sequence, scratch.schedule)
             cost, excess = price.cost, price.excess
             if problem.has_stations and excess > 0.0 and price.lateness + price.load_excess == 0.0:
                 cost = price_sequence(problem, vehicle_type, sequence, scratch, memo)[0]

@@ -25,7 +25,7 @@ ALL_STATIONS_LABELS = 2048
 def find_fills(problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, final: bool) -> None:
     """Dominance is exact at a fixed speed.
 
-    With free speeds it can drop a slower label that would have needed less haste. So `final` ends with a sweep that
+    With free speeds it can drop a slower label that would have needed less speed. So `final` ends with a sweep that
     drops none.
     """
     vehicle = problem.vehicles[vehicle_type]
@@ -33,15 +33,15 @@ def find_fills(problem: Problem, vehicle_type: int, customers: Integers, scratch
     free_speed = vehicle.top_pace < vehicle.slow_pace
     sweep.prunes = problem.triangular
     sweep.time_pace = vehicle.top_pace
-    floor = prepare_sweeps(problem, vehicle, customers, scratch, vehicle.cruise_pace)
+    lower_bound = prepare_sweeps(problem, vehicle, customers, scratch, vehicle.cruise_pace)
     while True:
         arrives = sweep_route(problem, vehicle_type, len(customers) + 1, scratch)
         found = sweep.cost < math.inf
         if sweep.cut and sweep.limit < sweep.cost:
-            sweep.limit = sweep.cost if found else widened(sweep, floor)
-        elif arrives and not found and vehicle.tank_in_litres and sweep.fuel_pace > vehicle.top_pace:
-            # The haste that the windows ask for may have emptied the tank.
-            floor = prepare_sweeps(problem, vehicle, customers, scratch, vehicle.top_pace)
+            sweep.limit = sweep.cost if found else widened(sweep, lower_bound)
+        elif arrives and not found and vehicle.counts_energy and sweep.fuel_pace > vehicle.top_pace:
+            # The speed-up that the windows ask for may have emptied the tank.
+            lower_bound = prepare_sweeps(problem, vehicle, customers, scratch, vehicle.top_pace)
         elif found and final and free_speed and problem.triangular and not sweep.exhaustive:
             sweep.exhaustive = True
             prepare_sweeps(problem, vehicle, customers, scratch, vehicle.slow_pace)
@@ -71,24 +71,24 @@ def look_again(problem: Problem, vehicle_type: int, customers: Integers, scratch
 
 @kernel_function
 def best_stops(
-    problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, ceiling: float, final: bool
+    problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, upper_bound: float, final: bool
 ) -> float:
     """The cost of `customers` with their best stops, or infinity. The route is left in `scratch.chosen`.
 
-    If `scratch.sweep.ruled_out` reaches the `ceiling`, the stops were not looked for to the end.
+    If `scratch.sweep.ruled_out` reaches the `upper_bound`, the stops were not looked for to the end.
     """
     vehicle = problem.vehicles[vehicle_type]
     sweep = scratch.sweep
-    tries_all = problem.tries_all_stations and vehicle.tank < math.inf
-    sweep.ceiling = math.inf if tries_all else ceiling
+    tries_all = problem.tries_all_stations and vehicle.energy_capacity < math.inf
+    sweep.upper_bound = math.inf if tries_all else upper_bound
     sweep.ruled_out = -math.inf
-    cost, excess, lateness, load_excess = price_in_full(problem, vehicle_type, customers, scratch.gates)
+    cost, excess, lateness, load_excess = price_in_full(problem, vehicle_type, customers, scratch.schedule)
     choose(scratch, customers, cost if excess == 0.0 else math.inf)
-    slowing_cost = scratch.gates[0].slowing_cost if problem.has_batteries else 0.0
+    slowing_cost = scratch.schedule[0].slowing_cost if problem.has_batteries else 0.0
     needs_no_stop = excess == 0.0 and slowing_cost <= 0.0
     if needs_no_stop and not tries_all:
         return cost
-    if load_excess > 0.0 or (problem.triangular and vehicle.tank == math.inf):  # No station can help.
+    if load_excess > 0.0 or (problem.triangular and vehicle.energy_capacity == math.inf):  # No station can help.
         return sweep.cost
     sweep.unrefuelled = cost - slowing_cost
     sweep.fill_cost = problem.least_fee + vehicle.per_second * problem.quickest_refuel
@@ -105,7 +105,7 @@ def best_stops(
         sweep.ruled_out = -math.inf
         labels = LAST_RESORT_LABELS if problem.has_traffic else ALL_STATIONS_LABELS  # There, each is dear to price.
         sweep_exhaustively(problem, vehicle_type, customers, scratch, labels)
-    elif problem.has_day_rules and sweep.cost == math.inf and sweep.ruled_out < ceiling:
+    elif problem.needs_schedule and sweep.cost == math.inf and sweep.ruled_out < upper_bound:
         choices = (len(customers) + 1) * (problem.first_customer - problem.first_station)
         if choices <= FEW_CHOICES:
             look_again(problem, vehicle_type, customers, scratch)

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.problem import SLACK
-from gpusolve_kernels.jit import bulky, inlined, kernel_function
+from gpusolve_kernels.jit import inlined, kernel_function, noinline
 from gpusolve_kernels.pricing.expectation import expected_price
 from gpusolve_kernels.pricing.gaps import Gap, Sweep
 from gpusolve_kernels.pricing.labels import Label
@@ -16,8 +16,8 @@ from gpusolve_kernels.pricing.sweeps import Scratch
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Integers, Record, Table, single, table
 from gpusolve_kernels.rows import marker, route_end
-from gpusolve_kernels.schedule.breaks import SPARE_GATES
-from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 
 HALF_KEY = (1 << 31) - 1
 NO_KEY = -1
@@ -30,21 +30,21 @@ class Memo(Record):
     key: int
     cost: float
     departure: float
-    ruled_out: float  # On the way to it. The cost is `UNKNOWN` if a ceiling ended the way there.
+    ruled_out: float  # On the way to it. The cost is `UNKNOWN` if an upper bound ended the way there.
 
 
 def scratch_for(problem: Problem, customers: int, labels: int) -> Scratch:
     """Memory to price routes of up to `customers` customers."""
     customers += problem.most_reloads + 1 if problem.has_reloads else 0
     if not problem.has_stations:
-        gates = customers + 2 if problem.has_fuel or problem.has_day_rules else 1
+        schedule = customers + 2 if problem.has_fuel or problem.needs_schedule else 1
         gaps = labels = longest = 1
     else:
         longest = 2 * customers + 2 * problem.first_customer
-        gates = longest + 2
+        schedule = longest + 2
         gaps = customers + 1
     return Scratch(
-        gates=table(Gate, gates + SPARE_GATES * problem.has_breaks),
+        schedule=table(ScheduleEntry, schedule + SPARE_ENTRIES * problem.has_breaks),
         gaps=table(Gap, gaps),
         labels=table(Label, labels),
         sweep=single(Sweep),
@@ -75,37 +75,37 @@ def sequence_key(problem: Problem, vehicle_type: int, customers: Integers) -> in
 @inlined
 def departure_in_traffic(problem: Problem, scratch: Scratch, cost: float) -> float:
     """Of the route that was driven last."""
-    return scratch.gates[0].time if problem.has_traffic and cost < math.inf else 0.0
+    return scratch.schedule[0].time if problem.has_traffic and cost < math.inf else 0.0
 
 
-@bulky
+@noinline
 def price_below(
-    problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, memo: Table[Memo], ceiling: float
+    problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, memo: Table[Memo], upper_bound: float
 ) -> tuple[float, float]:
-    """`price_sequence`. If the sweeps for chargers rule out all up to the `ceiling`, the cost is just above it.
+    """`price_sequence`. If the sweeps for chargers rule out all up to the `upper_bound`, the cost is just above it.
 
     The answer is the same whatever the memo holds.
     """
     if not (problem.has_stations or problem.has_uncertainty):
-        cost, excess = price_route(problem, vehicle_type, customers, scratch.gates)
+        cost, excess = price_route(problem, vehicle_type, customers, scratch.schedule)
         return (cost if excess == 0.0 else math.inf), departure_in_traffic(problem, scratch, cost)
     key = sequence_key(problem, vehicle_type, customers)
     known = memo[(key >> 20) % len(memo)]
-    if known.key != key or (problem.has_batteries and known.cost == UNKNOWN and known.ruled_out < ceiling):
+    if known.key != key or (problem.has_batteries and known.cost == UNKNOWN and known.ruled_out < upper_bound):
         known.key = key
         if problem.has_stations:
-            known.cost = best_stops(problem, vehicle_type, customers, scratch, ceiling, False)
+            known.cost = best_stops(problem, vehicle_type, customers, scratch, upper_bound, False)
             known.departure = departure_in_traffic(problem, scratch, known.cost)
             known.ruled_out = scratch.sweep.ruled_out
-            if known.ruled_out >= ceiling:
+            if known.ruled_out >= upper_bound:
                 known.cost = UNKNOWN
             if is_halted(problem, HURRY):  # The sweeps may have been cut short.
                 known.key = NO_KEY
         else:
             vehicle = problem.vehicles[vehicle_type]
-            known.cost, known.departure = expected_price(problem, vehicle, customers, scratch.gates)
-    if problem.has_batteries and known.ruled_out >= ceiling:
-        return ceiling + SLACK * (1.0 + abs(ceiling)), 0.0
+            known.cost, known.departure = expected_price(problem, vehicle, customers, scratch.schedule)
+    if problem.has_batteries and known.ruled_out >= upper_bound:
+        return upper_bound + SLACK * (1.0 + abs(upper_bound)), 0.0
     return known.cost, known.departure
 
 

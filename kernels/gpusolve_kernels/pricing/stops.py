@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from gpusolve_kernels.jit import bulky, inlined, kernel_function, signed
-from gpusolve_kernels.pricing.days import drive_day
+from gpusolve_kernels.jit import inlined, kernel_function, noinline, signed
+from gpusolve_kernels.pricing.timetables import drive_schedule
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.schedule.trip import drive, drive_well, trip_cost
+from gpusolve_kernels.schedule.driving import drive, drive_optimally, route_cost
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.segments import rules
 
 
@@ -24,52 +24,58 @@ def plus(a: Price, b: Price) -> Price:
     return Price(a.cost + b.cost, a.excess + b.excess, a.lateness + b.lateness, a.load_excess + b.load_excess)
 
 
-@bulky
-def price_day(problem: Problem, vehicle_type: int, row: Integers, gates: Table[Gate]) -> tuple[Price, int]:
-    trip = drive_day(problem, vehicle_type, row, gates)
-    load_excess = rules.load_excess(problem, vehicle_type, row, trip)
-    load_excess += rules.cargo_excess(problem, vehicle_type, gates, trip)
-    if trip.distance == math.inf:
-        return Price(math.inf, math.inf, math.inf, load_excess), trip.stops
-    excess = rules.trip_excess(problem, vehicle_type, row, trip) + rules.schedule_excess(
-        problem, vehicle_type, gates, trip
+@noinline
+def price_schedule(
+    problem: Problem, vehicle_type: int, row: Integers, schedule: Table[ScheduleEntry]
+) -> tuple[Price, int]:
+    totals = drive_schedule(problem, vehicle_type, row, schedule)
+    load_excess = rules.load_excess(problem, vehicle_type, row, totals)
+    load_excess += rules.cargo_excess(problem, vehicle_type, schedule, totals)
+    if totals.distance == math.inf:
+        return Price(math.inf, math.inf, math.inf, load_excess), totals.stops
+    excess = rules.route_excess(problem, vehicle_type, row, totals) + rules.schedule_excess(
+        problem, vehicle_type, schedule, totals
     )
-    cost = trip_cost(problem.vehicles[vehicle_type], trip, trip.moving_litres, trip.paid)
-    return Price(cost, excess, rules.lateness(problem, vehicle_type, row, trip), load_excess), trip.stops
+    cost = route_cost(problem.vehicles[vehicle_type], totals, totals.moving_energy, totals.paid)
+    return Price(cost, excess, rules.lateness(problem, vehicle_type, row, totals), load_excess), totals.stops
 
 
 @inlined
-def price_stops(problem: Problem, vehicle_type: int, row: Integers, gates: Table[Gate]) -> tuple[Price, int]:
+def price_stops(
+    problem: Problem, vehicle_type: int, row: Integers, schedule: Table[ScheduleEntry]
+) -> tuple[Price, int]:
     """The price and the number of the stops at the start of `row`.
 
     A route that has some excess at top speed is priced at top speed.
     """
-    if problem.has_day_rules:
-        return price_day(problem, signed(vehicle_type), row, gates)
+    if problem.needs_schedule:
+        return price_schedule(problem, signed(vehicle_type), row, schedule)
     vehicle = problem.vehicles[vehicle_type]
-    trip = drive(problem, vehicle, row)
-    load_excess = rules.load_excess(problem, vehicle_type, row, trip)
-    if trip.distance == math.inf:
-        return Price(math.inf, math.inf, math.inf, load_excess), trip.stops
-    litres = trip.moving_litres
-    paid = trip.paid
-    excess = rules.trip_excess(problem, vehicle_type, row, trip)
+    totals = drive(problem, vehicle, row)
+    load_excess = rules.load_excess(problem, vehicle_type, row, totals)
+    if totals.distance == math.inf:
+        return Price(math.inf, math.inf, math.inf, load_excess), totals.stops
+    energy = totals.moving_energy
+    paid = totals.paid
+    excess = rules.route_excess(problem, vehicle_type, row, totals)
     optimised = problem.has_fuel and vehicle.top_pace < vehicle.slow_pace and excess == 0.0
     if optimised:
-        litres, paid = drive_well(problem, vehicle, row[: trip.stops], gates)
-    excess += rules.excess_as_driven(problem, vehicle_type, row, trip, gates, optimised)
-    lateness = rules.lateness(problem, vehicle_type, row, trip)
-    return Price(trip_cost(vehicle, trip, litres, paid), excess, lateness, load_excess), trip.stops
+        energy, paid = drive_optimally(problem, vehicle, row[: totals.stops], schedule)
+    excess += rules.excess_as_driven(problem, vehicle_type, row, totals, schedule, optimised)
+    lateness = rules.lateness(problem, vehicle_type, row, totals)
+    return Price(route_cost(vehicle, totals, energy, paid), excess, lateness, load_excess), totals.stops
 
 
 @kernel_function
-def price_in_full(problem: Problem, vehicle_type: int, stops: Integers, gates: Table[Gate]) -> Price:
-    price, _ = price_stops(problem, vehicle_type, stops, gates)
+def price_in_full(problem: Problem, vehicle_type: int, stops: Integers, schedule: Table[ScheduleEntry]) -> Price:
+    price, _ = price_stops(problem, vehicle_type, stops, schedule)
     return price
 
 
 @inlined
-def price_route(problem: Problem, vehicle_type: int, stops: Integers, gates: Table[Gate]) -> tuple[float, float]:
+def price_route(
+    problem: Problem, vehicle_type: int, stops: Integers, schedule: Table[ScheduleEntry]
+) -> tuple[float, float]:
     """The cost and excess of one route."""
-    price = price_in_full(problem, vehicle_type, stops, gates)
+    price = price_in_full(problem, vehicle_type, stops, schedule)
     return price.cost, price.excess

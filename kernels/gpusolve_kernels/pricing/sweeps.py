@@ -1,6 +1,6 @@
 """Sweeps along a route, and the exact price of the stops that they propose.
 
-A sweep keeps only the labels whose floor is within a limit.
+A sweep keeps only the labels whose lower bound is within a limit.
 Labels know nothing of traffic, breaks, set-ups, releases or the gaps between windows. Exact pricing judges those.
 """
 
@@ -10,14 +10,14 @@ from dataclasses import dataclass
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.basis.stations import is_electric
 from gpusolve_kernels.blocks import Block
-from gpusolve_kernels.jit import bulky, inlined, larger
-from gpusolve_kernels.pricing.gaps import Gap, Sweep, fills_for, floor_of, survey, unhurried_rate
+from gpusolve_kernels.jit import inlined, larger, noinline
+from gpusolve_kernels.pricing.gaps import Gap, Sweep, fills_for, lower_bound_of, survey, unhurried_rate
 from gpusolve_kernels.pricing.labelling import label_route, trace
 from gpusolve_kernels.pricing.labels import Label
 from gpusolve_kernels.pricing.stops import price_route
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
-from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 
 FIRST_DETOUR = 0.02  # Of the route's length.
 LIMIT_GROWTH = 4.0
@@ -27,7 +27,7 @@ LIMIT_GROWTH = 4.0
 class Scratch(Block):
     """Working memory for pricing one route at a time."""
 
-    gates: Table[Gate]
+    schedule: Table[ScheduleEntry]
     gaps: Table[Gap]
     labels: Table[Label]
     sweep: Sweep
@@ -46,28 +46,28 @@ def choose(scratch: Scratch, stops: Integers, cost: float) -> None:
 
 @inlined
 def prepare_sweeps(problem: Problem, vehicle: VehicleType, customers: Integers, scratch: Scratch, pace: float) -> float:
-    """For fuel that is used at this pace. Sets a first limit, and returns the floor under any choice of stops."""
+    """For fuel that is used at this pace. Sets a first limit, and returns the lower bound under any choice of stops."""
     sweep = scratch.sweep
     sweep.fuel_pace = pace
     sweep.limit = math.inf
-    distance, used = survey(problem, vehicle, customers, scratch.gaps, scratch.gates, sweep)
+    distance, used = survey(problem, vehicle, customers, scratch.gaps, scratch.schedule, sweep)
     if not sweep.prunes:
         return 0.0
     used += vehicle.used_at_start
     if is_electric(problem, vehicle):
-        sweep.unhurried += vehicle.per_second * larger(used - vehicle.tank, 0.0) * vehicle.quickest_charging
-    floor = floor_of(vehicle, sweep, 0.0, fills_for(vehicle, used) * sweep.fill_cost)
+        sweep.unhurried += vehicle.per_second * larger(used - vehicle.energy_capacity, 0.0) * vehicle.quickest_charging
+    lower_bound = lower_bound_of(vehicle, sweep, 0.0, fills_for(vehicle, used) * sweep.fill_cost)
     if unhurried_rate(vehicle) > 0.0:
-        sweep.limit = floor + FIRST_DETOUR * distance * unhurried_rate(vehicle) + SLACK
-    return floor
+        sweep.limit = lower_bound + FIRST_DETOUR * distance * unhurried_rate(vehicle) + SLACK
+    return lower_bound
 
 
 @inlined
-def widened(sweep: Sweep, floor: float) -> float:
-    return floor + (sweep.limit - floor) * LIMIT_GROWTH
+def widened(sweep: Sweep, lower_bound: float) -> float:
+    return lower_bound + (sweep.limit - lower_bound) * LIMIT_GROWTH
 
 
-@bulky
+@noinline
 def sweep_route(problem: Problem, vehicle_type: int, legs: int, scratch: Scratch) -> bool:
     """Price each label that reaches the end and may be the best. Returns whether any reaches it."""
     sweep = scratch.sweep
@@ -75,16 +75,18 @@ def sweep_route(problem: Problem, vehicle_type: int, legs: int, scratch: Scratch
     vehicle = problem.vehicles[vehicle_type]
     first = label_route(problem, vehicle, sweep, scratch.gaps[:legs], labels, scratch.shortlist)
     for last in range(first, sweep.labels):
-        count = trace(labels, last, scratch.trial) if labels[last].alive and labels[last].floor < sweep.cost else 0
+        count = (
+            trace(labels, last, scratch.trial) if labels[last].alive and labels[last].lower_bound < sweep.cost else 0
+        )
         if count > 0:
-            cost, excess = price_route(problem, vehicle_type, scratch.trial[:count], scratch.gates)
+            cost, excess = price_route(problem, vehicle_type, scratch.trial[:count], scratch.schedule)
             if excess == 0.0 and cost < sweep.cost:
                 choose(scratch, scratch.trial[:count], cost)
     sweep.has_arrived |= first < sweep.labels
     return first < sweep.labels
 
 
-@bulky
+@noinline
 def sweep_exhaustively(problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, labels: int) -> None:
     """Sweep with no dominance: for one stop, then two and so on, while so many labels last."""
     vehicle = problem.vehicles[vehicle_type]

@@ -4,15 +4,15 @@ A pass along the route charges only when it must, or when it would otherwise wai
 it could still add as its `spare`, and the quickest spare is taken first. That gives the earliest end, as a linear
 programme would. The same pass from the end back to the start gives the latest departure.
 
-A level is what is left above the reserve. Times leave out all service, as the gates' windows do.
+A level is what is left above the reserve. Times leave out all service, as the entries' windows do.
 """
 
 import math
 
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
-from gpusolve_kernels.jit import bulky, inlined, larger, smaller
+from gpusolve_kernels.jit import inlined, larger, noinline, smaller
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.schedule.timetable import Leaving, settle
 
 FORWARD = 1
@@ -28,18 +28,20 @@ def minds_duration(vehicle: VehicleType) -> bool:
 
 
 @inlined
-def set_charge(problem: BareProblem, gate: Gate, charge: float) -> None:
-    if not gate.is_charge_given:
-        gate.charge = charge
-    gate.service = problem.nodes[gate.node].service + gate.charge * gate.rate
+def set_charge(problem: BareProblem, entry: ScheduleEntry, charge: float) -> None:
+    if not entry.is_charge_given:
+        entry.charge = charge
+    entry.service = problem.nodes[entry.node].service + entry.charge * entry.rate
 
 
 @inlined
-def draw(gates: Table[Gate], oldest: int, here: int, step: int, lacking: float, idle: float) -> tuple[float, float]:
+def draw(
+    schedule: Table[ScheduleEntry], oldest: int, here: int, step: int, lacking: float, idle: float
+) -> tuple[float, float]:
     """Charge what is `lacking`, and what more fits in the `idle` time. Returns the amount, and its time."""
     amount = seconds = 0.0
     for index in range(oldest, here, step):
-        source = gates[index]
+        source = schedule[index]
         if source.spare > 0.0:
             wanted = larger(lacking - amount, (idle - seconds) / source.rate)
             taken = smaller(wanted, source.spare)
@@ -53,90 +55,92 @@ def draw(gates: Table[Gate], oldest: int, here: int, step: int, lacking: float, 
 
 
 @inlined
-def plug_in(gates: Table[Gate], oldest: int, here: int, step: int, room: float) -> float:
+def plug_in(schedule: Table[ScheduleEntry], oldest: int, here: int, step: int, room: float) -> float:
     """This station can fill the `room` in the battery, where no quicker one can. Returns the time of all the spares."""
-    gate = gates[here]
+    entry = schedule[here]
     seconds = 0.0
     for index in range(oldest, here, step):
-        earlier = gates[index]
-        if earlier.rate >= gate.rate:
+        earlier = schedule[index]
+        if earlier.rate >= entry.rate:
             earlier.spare = 0.0
         room -= earlier.spare
         seconds += earlier.spare * earlier.rate
-    gate.spare = larger(room, 0.0)
-    return seconds + gate.spare * gate.rate
+    entry.spare = larger(room, 0.0)
+    return seconds + entry.spare * entry.rate
 
 
 @inlined
-def give_up(gates: Table[Gate], newest: int, oldest: int, step: int, seconds: float) -> None:
+def give_up(schedule: Table[ScheduleEntry], newest: int, oldest: int, step: int, seconds: float) -> None:
     """The slowest spares, of so many seconds."""
     for index in range(newest, oldest - step, -step):
-        source = gates[index]
+        source = schedule[index]
         if source.spare > 0.0 and seconds > 0.0:
             lost = smaller(seconds / source.rate, source.spare)
             source.spare -= lost
             seconds -= lost * source.rate
 
 
-@bulky
-def soonest_end(vehicle: VehicleType, gates: Table[Gate], last: int, clock: float, step: int) -> float:
-    """Infinite if no charges will do. Each gate's `level` is left as the amount that it charges.
+@noinline
+def soonest_end(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, clock: float, step: int) -> float:
+    """Infinite if no charges will do. Each entry's `level` is left as the amount that it charges.
 
     Backward, time is negated, and the level is the room in the battery.
     """
     here = oldest = newest = 0 if step == FORWARD else last
-    level = vehicle.tank - (vehicle.used_at_start if step == FORWARD else 0.0)
-    gates[here].spare = spare_time = 0.0
+    level = vehicle.energy_capacity - (vehicle.used_at_start if step == FORWARD else 0.0)
+    schedule[here].spare = spare_time = 0.0
     for _ in range(last):
         here += step
-        gate = gates[here]
-        leg = gate if step == FORWARD else gates[here + 1]
-        ready = gate.ready if step == FORWARD else -gate.due
-        due = gate.due if step == FORWARD else -gate.ready
-        gate.spare = gate.level = 0.0
+        entry = schedule[here]
+        leg = entry if step == FORWARD else schedule[here + 1]
+        ready = entry.ready if step == FORWARD else -entry.due
+        due = entry.due if step == FORWARD else -entry.ready
+        entry.spare = entry.level = 0.0
         clock += leg.least
         level -= leg.used + (vehicle.used_at_start if here == 0 else 0.0)
         if spare_time > 0.0 and (level < 0.0 or clock < ready):
-            amount, seconds = draw(gates, oldest, newest + step, step, -level, ready - clock if clock < ready else 0.0)
+            amount, seconds = draw(
+                schedule, oldest, newest + step, step, -level, ready - clock if clock < ready else 0.0
+            )
             level += amount
             clock += seconds
             spare_time -= seconds
         clock = larger(clock, ready)
         if level < -SLACK or clock > due + SLACK:
             return math.inf
-        if here > 0 and gate.rate > 0.0:
-            spare_time = plug_in(gates, oldest, here, step, vehicle.tank - level)
+        if here > 0 and entry.rate > 0.0:
+            spare_time = plug_in(schedule, oldest, here, step, vehicle.energy_capacity - level)
             newest = here
-            while oldest != here and gates[oldest].spare == 0.0:
+            while oldest != here and schedule[oldest].spare == 0.0:
                 oldest += step
         if clock + spare_time > due:
-            give_up(gates, newest, oldest, step, clock + spare_time - due)
+            give_up(schedule, newest, oldest, step, clock + spare_time - due)
             spare_time = larger(due - clock, 0.0)
     return clock
 
 
 @inlined
-def shortest_departure(vehicle: VehicleType, gates: Table[Gate], last: int) -> float:
+def shortest_departure(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int) -> float:
     """Of a route that can be driven. With one rate it is the latest. With several, the duration is convex in it."""
-    early = no_wait = gates[0].ready
+    early = no_wait = schedule[0].ready
     slowest = 0.0
     quickest = math.inf
     driving = 0.0
     for index in range(1, last + 1):
-        gate = gates[index]
-        driving += gate.least
-        no_wait = larger(no_wait, gate.ready - driving)
-        if gate.rate > 0.0:
-            slowest = larger(slowest, gate.rate)
-            quickest = smaller(quickest, gate.rate)
+        entry = schedule[index]
+        driving += entry.least
+        no_wait = larger(no_wait, entry.ready - driving)
+        if entry.rate > 0.0:
+            slowest = larger(slowest, entry.rate)
+            quickest = smaller(quickest, entry.rate)
     if no_wait == early:
         return early
-    gates[0].due = smaller(gates[0].due, no_wait)
-    late = -soonest_end(vehicle, gates, last, -gates[last].due, BACKWARD)
+    schedule[0].due = smaller(schedule[0].due, no_wait)
+    late = -soonest_end(vehicle, schedule, last, -schedule[last].due, BACKWARD)
     for _ in range(BISECTIONS if quickest < slowest and late > early else 0):
         middle = 0.5 * (early + late)
-        end = soonest_end(vehicle, gates, last, middle, FORWARD)
-        if soonest_end(vehicle, gates, last, middle + PROBE, FORWARD) - end < PROBE - SLACK:
+        end = soonest_end(vehicle, schedule, last, middle, FORWARD)
+        if soonest_end(vehicle, schedule, last, middle + PROBE, FORWARD) - end < PROBE - SLACK:
             early = middle
         else:
             late = middle
@@ -144,47 +148,49 @@ def shortest_departure(vehicle: VehicleType, gates: Table[Gate], last: int) -> f
 
 
 @inlined
-def fill_up(vehicle: VehicleType, gates: Table[Gate], last: int) -> None:
+def fill_up(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int) -> None:
     """Make each station's `level` the amount that fills the battery."""
     room = vehicle.used_at_start
     for index in range(1, last + 1):
-        gate = gates[index]
-        room += gate.used
-        gate.level = room if gate.rate > 0.0 else 0.0
-        room -= gate.level
+        entry = schedule[index]
+        room += entry.used
+        entry.level = room if entry.rate > 0.0 else 0.0
+        room -= entry.level
 
 
 @inlined
-def take_what_is_needed(problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int) -> None:
+def take_what_is_needed(problem: BareProblem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int) -> None:
     """Turn the amounts in `level` into charges, less what would be left at the end. `level` is then true again."""
-    surplus = vehicle.tank - vehicle.used_at_start
+    surplus = vehicle.energy_capacity - vehicle.used_at_start
     for index in range(1, last + 1):
-        gate = gates[index]
-        gate.spare = surplus - gate.used  # The level on arrival.
-        surplus = gate.spare + gate.level
+        entry = schedule[index]
+        entry.spare = surplus - entry.used  # The level on arrival.
+        surplus = entry.spare + entry.level
     for index in range(last, 0, -1):
-        gate = gates[index]
-        if gate.rate > 0.0:
-            needless = 0.0 if vehicle.full_charges else larger(smaller(surplus, gate.level), 0.0)
-            set_charge(problem, gate, gate.level - needless)
-            surplus = smaller(surplus - needless, gate.spare)
-        gate.level = gate.spare + gate.charge
+        entry = schedule[index]
+        if entry.rate > 0.0:
+            needless = 0.0 if vehicle.full_charges else larger(smaller(surplus, entry.level), 0.0)
+            set_charge(problem, entry, entry.level - needless)
+            surplus = smaller(surplus - needless, entry.spare)
+        entry.level = entry.spare + entry.charge
 
 
-@bulky
-def choose_charges(problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving) -> None:
+@noinline
+def choose_charges(
+    problem: BareProblem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, leaving: Leaving
+) -> None:
     """For each leg's `least` and `used`. A route that no charges keep on time gets those that its battery needs."""
     holds = False
     if not vehicle.full_charges:
         for index in range(1, last):
-            if gates[index].rate > 0.0:
-                set_charge(problem, gates[index], 0.0)
-        settle(problem, vehicle, gates, last, leaving, leaving.earliest, vehicle.top_pace)
-        holds = soonest_end(vehicle, gates, last, leaving.earliest, FORWARD) < math.inf
+            if schedule[index].rate > 0.0:
+                set_charge(problem, schedule[index], 0.0)
+        settle(problem, vehicle, schedule, last, leaving, leaving.earliest, vehicle.top_pace)
+        holds = soonest_end(vehicle, schedule, last, leaving.earliest, FORWARD) < math.inf
     if holds and minds_duration(vehicle):
-        end = soonest_end(vehicle, gates, last, shortest_departure(vehicle, gates, last), FORWARD)
+        end = soonest_end(vehicle, schedule, last, shortest_departure(vehicle, schedule, last), FORWARD)
         if end == math.inf:  # Rounding has made the latest departure late.
-            soonest_end(vehicle, gates, last, leaving.earliest, FORWARD)
+            soonest_end(vehicle, schedule, last, leaving.earliest, FORWARD)
     if not holds:
-        fill_up(vehicle, gates, last)
-    take_what_is_needed(problem, vehicle, gates, last)
+        fill_up(vehicle, schedule, last)
+    take_what_is_needed(problem, vehicle, schedule, last)

@@ -5,13 +5,13 @@ that pace, and it then eases off wherever it has time. The pace is the first tha
 charging, that of cruising, or the top pace. It is slower on a stretch that the battery would otherwise not last.
 """
 
-from gpusolve_kernels.basis.legs import leg_litres
+from gpusolve_kernels.basis.legs import leg_energy
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, larger
 from gpusolve_kernels.records import Table
 from gpusolve_kernels.schedule.charges import choose_charges
-from gpusolve_kernels.schedule.gates import GIVEN, seconds_into
-from gpusolve_kernels.schedule.speeds import Gate, legal_pace
+from gpusolve_kernels.schedule.entries import GIVEN, seconds_into
+from gpusolve_kernels.schedule.speeds import ScheduleEntry, legal_pace
 from gpusolve_kernels.schedule.timetable import Leaving, Timetable, timetable
 from gpusolve_kernels.schedule.traffic import timetable_in_traffic
 
@@ -21,35 +21,35 @@ MARGIN = 1.002  # On the energy, if a round left the battery short.
 
 
 @inlined
-def use_in(vehicle: VehicleType, gate: Gate, seconds: float) -> float:
-    return leg_litres(vehicle, gate.metres, seconds, gate.load) if vehicle.tank_in_litres else gate.metres
+def use_in(vehicle: VehicleType, entry: ScheduleEntry, seconds: float) -> float:
+    return leg_energy(vehicle, entry.metres, seconds, entry.load) if vehicle.counts_energy else entry.metres
 
 
 @inlined
-def seconds_at(gate: Gate, pace: float) -> float:
-    return gate.least if gate.free == GIVEN else larger(gate.free, gate.metres * pace)
+def seconds_at(entry: ScheduleEntry, pace: float) -> float:
+    return entry.least if entry.free == GIVEN else larger(entry.free, entry.metres * pace)
 
 
 @inlined
-def use_between(vehicle: VehicleType, gates: Table[Gate], first: int, end: int, pace: float) -> float:
+def use_between(vehicle: VehicleType, schedule: Table[ScheduleEntry], first: int, end: int, pace: float) -> float:
     used = 0.0
     for index in range(first + 1, end + 1):
-        used += use_in(vehicle, gates[index], seconds_at(gates[index], pace))
+        used += use_in(vehicle, schedule[index], seconds_at(schedule[index], pace))
     return used
 
 
 @inlined
-def lasting_pace(vehicle: VehicleType, gates: Table[Gate], first: int, end: int, fast: float) -> float:
-    """The quickest, from `fast` on, at which the battery lasts from one gate to another. If none does, `fast`."""
-    level = vehicle.tank - (vehicle.used_at_start if first == 0 else 0.0)
+def lasting_pace(vehicle: VehicleType, schedule: Table[ScheduleEntry], first: int, end: int, fast: float) -> float:
+    """The quickest, from `fast` on, at which the battery lasts from one entry to another. If none does, `fast`."""
+    level = vehicle.energy_capacity - (vehicle.used_at_start if first == 0 else 0.0)
     slow = vehicle.slow_pace
-    if slow <= fast or use_between(vehicle, gates, first, end, fast) <= level:
+    if slow <= fast or use_between(vehicle, schedule, first, end, fast) <= level:
         return fast
-    if use_between(vehicle, gates, first, end, slow) > level:
+    if use_between(vehicle, schedule, first, end, slow) > level:
         return fast
     for _ in range(BISECTIONS):
         middle = 0.5 * (fast + slow)
-        if use_between(vehicle, gates, first, end, middle) > level:
+        if use_between(vehicle, schedule, first, end, middle) > level:
             fast = middle
         else:
             slow = middle
@@ -57,92 +57,97 @@ def lasting_pace(vehicle: VehicleType, gates: Table[Gate], first: int, end: int,
 
 
 @kernel_function
-def hold(vehicle: VehicleType, gates: Table[Gate], last: int, pace: float) -> None:
+def hold(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, pace: float) -> None:
     """Make each leg take at least as long as at this pace, and set what it then uses."""
     first = 0
     while first < last:
         end = first + 1
-        while end < last and gates[end].rate == 0.0:
+        while end < last and schedule[end].rate == 0.0:
             end += 1
-        lasting = lasting_pace(vehicle, gates, first, end, pace)
+        lasting = lasting_pace(vehicle, schedule, first, end, pace)
         for index in range(first + 1, end + 1):
-            gate = gates[index]
-            gate.least = gate.held = seconds_at(gate, lasting)
-            gate.used = use_in(vehicle, gate, gate.least)
+            entry = schedule[index]
+            entry.least = entry.held = seconds_at(entry, lasting)
+            entry.used = use_in(vehicle, entry, entry.least)
         first = end
 
 
 @inlined
-def battery_excess(vehicle: VehicleType, gates: Table[Gate], last: int) -> float:
+def battery_excess(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int) -> float:
     """The most by which the level falls below the reserve."""
     used = vehicle.used_at_start
     most = 0.0
     for index in range(1, last + 1):
-        used += gates[index].used
+        used += schedule[index].used
         most = larger(most, used)
-        used -= gates[index].charge
-    return most - vehicle.tank if most > vehicle.tank + SLACK else 0.0
+        used -= schedule[index].charge
+    return most - vehicle.energy_capacity if most > vehicle.energy_capacity + SLACK else 0.0
 
 
 @kernel_function
 def drive_on(
-    problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving, optimises: bool
+    problem: BareProblem,
+    vehicle: VehicleType,
+    schedule: Table[ScheduleEntry],
+    last: int,
+    leaving: Leaving,
+    optimises: bool,
 ) -> Timetable:
     """With the charges as they are. Leaves what each leg uses."""
     if problem.has_traffic:
-        return timetable_in_traffic(problem, vehicle, gates, last, leaving, optimises)
-    table = timetable(problem, vehicle, gates, last, leaving, optimises)
+        return timetable_in_traffic(problem, vehicle, schedule, last, leaving, optimises)
+    table = timetable(problem, vehicle, schedule, last, leaving, optimises)
     for index in range(1, last + 1):
-        gate = gates[index]
-        gate.used = use_in(vehicle, gate, seconds_into(gate, gate.pace))
+        entry = schedule[index]
+        entry.used = use_in(vehicle, entry, seconds_into(entry, entry.pace))
     return table
 
 
 @inlined
-def keeps_hours(vehicle: VehicleType, gates: Table[Gate], last: int, table: Timetable) -> bool:
+def keeps_hours(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, table: Timetable) -> bool:
     driving = 0.0
     for index in range(1, last + 1):
-        driving += gates[index].least
+        driving += schedule[index].least
     is_short = table.least_duration <= vehicle.max_duration + SLACK and driving <= vehicle.max_driving + SLACK
     return table.lateness <= SLACK and is_short
 
 
 @inlined
-def keep_speeds(gates: Table[Gate], last: int) -> None:
+def keep_speeds(schedule: Table[ScheduleEntry], last: int) -> None:
     for index in range(1, last + 1):
-        gate = gates[index]
-        gate.least = gate.held = seconds_into(gate, gate.pace)
+        entry = schedule[index]
+        entry.least = entry.held = seconds_into(entry, entry.pace)
 
 
 @kernel_function
 def drive_at(
-    problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving, pace: float
+    problem: BareProblem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, leaving: Leaving, pace: float
 ) -> Timetable:
     """No quicker than this pace. Once the speeds are known, the charges are chosen again for what is really used."""
     eases_off = problem.has_fuel and pace < vehicle.slow_pace
-    hold(vehicle, gates, last, pace)
-    choose_charges(problem, vehicle, gates, last, leaving)
-    table = drive_on(problem, vehicle, gates, last, leaving, eases_off)
+    hold(vehicle, schedule, last, pace)
+    choose_charges(problem, vehicle, schedule, last, leaving)
+    table = drive_on(problem, vehicle, schedule, last, leaving, eases_off)
     if eases_off:
-        keep_speeds(gates, last)
+        keep_speeds(schedule, last)
     for number in range(ROUNDS if problem.has_traffic else int(eases_off)):
-        is_on_time = keeps_hours(vehicle, gates, last, table)
-        if number > 0 and is_on_time and battery_excess(vehicle, gates, last) == 0.0:
+        is_on_time = keeps_hours(vehicle, schedule, last, table)
+        if number > 0 and is_on_time and battery_excess(vehicle, schedule, last) == 0.0:
             break
         for index in range(1, last + 1 if number > 0 else 0):
-            gates[index].used *= MARGIN
+            schedule[index].used *= MARGIN
         hours = Leaving(table.departure, table.departure) if problem.has_traffic and is_on_time else leaving
-        choose_charges(problem, vehicle, gates, last, hours)
-        table = drive_on(problem, vehicle, gates, last, hours, False)
+        choose_charges(problem, vehicle, schedule, last, hours)
+        table = drive_on(problem, vehicle, schedule, last, hours, False)
     return table
 
 
 @inlined
-def slowest_charger(gates: Table[Gate], last: int) -> float:
+def slowest_charger(schedule: Table[ScheduleEntry], last: int) -> float:
     """Its rate, or zero if the route has none."""
     rate = 0.0
     for index in range(1, last):
-        rate = larger(rate, gates[index].rate)
+        rate = larger(rate, schedule[index].rate)
     return rate
 
 
@@ -151,35 +156,40 @@ def sparing_pace(vehicle: VehicleType, rate: float) -> float:
     """The best, if each kWh also costs the wage for charging it at this rate."""
     if vehicle.per_second * rate * vehicle.drag == 0.0:
         return vehicle.cruise_pace
-    kwh_for_a_second = vehicle.per_second / (vehicle.per_litre + vehicle.per_second * rate)
+    kwh_for_a_second = vehicle.per_second / (vehicle.per_energy + vehicle.per_second * rate)
     return legal_pace(vehicle, (2.0 * vehicle.drag / (vehicle.engine + kwh_for_a_second)) ** (1.0 / 3.0))
 
 
 @inlined
 def time_and_energy_cost(vehicle: VehicleType, table: Timetable) -> float:
-    return vehicle.per_litre * table.moving_litres + vehicle.per_second * table.paid
+    return vehicle.per_energy * table.moving_energy + vehicle.per_second * table.paid
 
 
 @kernel_function
 def timetable_on_battery(
-    problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving, optimises: bool
+    problem: BareProblem,
+    vehicle: VehicleType,
+    schedule: Table[ScheduleEntry],
+    last: int,
+    leaving: Leaving,
+    optimises: bool,
 ) -> Timetable:
-    """The gates are left with their paces, charges and breaks."""
-    rate = slowest_charger(gates, last)
+    """The schedule is left with its paces, charges and breaks."""
+    rate = slowest_charger(schedule, last)
     unslowed_cost = 0.0
     if rate == 0.0:
-        table = drive_on(problem, vehicle, gates, last, leaving, optimises)
-        if not optimises or table.lateness > SLACK or battery_excess(vehicle, gates, last) == 0.0:
+        table = drive_on(problem, vehicle, schedule, last, leaving, optimises)
+        if not optimises or table.lateness > SLACK or battery_excess(vehicle, schedule, last) == 0.0:
             return table
-        if use_between(vehicle, gates, 0, last, vehicle.slow_pace) > vehicle.tank - vehicle.used_at_start:
+        if use_between(vehicle, schedule, 0, last, vehicle.slow_pace) > vehicle.energy_capacity - vehicle.used_at_start:
             return table
         unslowed_cost = time_and_energy_cost(vehicle, table)
     pace = sparing_pace(vehicle, rate)
     while True:
-        table = drive_at(problem, vehicle, gates, last, leaving, pace)
-        if pace == vehicle.top_pace or keeps_hours(vehicle, gates, last, table):
+        table = drive_at(problem, vehicle, schedule, last, leaving, pace)
+        if pace == vehicle.top_pace or keeps_hours(vehicle, schedule, last, table):
             break
         pace = vehicle.cruise_pace if pace > vehicle.cruise_pace else vehicle.top_pace
     if rate == 0.0:
-        gates[0].slowing_cost = time_and_energy_cost(vehicle, table) - unslowed_cost
+        schedule[0].slowing_cost = time_and_energy_cost(vehicle, table) - unslowed_cost
     return table

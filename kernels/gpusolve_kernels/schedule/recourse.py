@@ -72,7 +72,7 @@ def plan_call(problem: BareProblem, vehicle: VehicleType, here: int, there: int)
     back_cost, back_time = steady_leg(problem, vehicle, there, depot, 0.0)
     return Call(
         direct_cost,
-        vehicle.per_litre * vehicle.rolling * leg(problem, here, there),
+        vehicle.per_energy * vehicle.rolling * leg(problem, here, there),
         direct_time,
         home_cost + out_cost,
         home_time + out_time,

@@ -16,8 +16,8 @@ PIN_TOLERANCE = 1e-9
 MAX_SECANT_STEPS = 80
 
 
-class Gate(Record):
-    """A stop, and the leg into it. Gate 0 is the departure. Times leave out all earlier service."""
+class ScheduleEntry(Record):
+    """A stop, and the leg into it. Entry 0 is the departure. Times leave out all earlier service."""
 
     length: float
     least: float  # The road's own duration.
@@ -26,7 +26,7 @@ class Gate(Record):
     time: float
     pace: float
     pinned: bool
-    # Under the day's rules.
+    # Set by `lay_out`.
     node: Index
     taken: Index  # How many breaks, on this leg and before it.
     barred: Index  # A bit for each break that may not be taken on this leg.
@@ -45,76 +45,76 @@ class Gate(Record):
     is_charge_given: bool
     spare: float  # What it could charge beyond that.
     level: float  # On leaving.
-    slowing_cost: float  # In gate 0, of a route with no charger: what it pays for making its battery last.
+    slowing_cost: float  # In entry 0, of a route with no charger: what it pays for making its battery last.
 
 
 @inlined
-def gate_time(gate: Gate, pace: float) -> float:
-    return larger((gate.length + SHORTEST_LEG) * pace, gate.least)
+def leg_seconds(entry: ScheduleEntry, pace: float) -> float:
+    return larger((entry.length + SHORTEST_LEG) * pace, entry.least)
 
 
 @inlined
-def miss(gate: Gate) -> float:
-    return larger(gate.ready - gate.time, gate.time - gate.due)
+def miss(entry: ScheduleEntry) -> float:
+    return larger(entry.ready - entry.time, entry.time - entry.due)
 
 
 @inlined
-def pin(gate: Gate) -> None:
-    gate.time = smaller(larger(gate.time, gate.ready), gate.due)
-    gate.pinned = True
+def pin(entry: ScheduleEntry) -> None:
+    entry.time = smaller(larger(entry.time, entry.ready), entry.due)
+    entry.pinned = True
 
 
 @inlined
-def pin_first(gates: Table[Gate], last: int, pace: float) -> int:
-    """The gate that holds back an otherwise steady vehicle the most is served the moment it opens."""
+def pin_first(schedule: Table[ScheduleEntry], last: int, pace: float) -> int:
+    """The entry that holds back an otherwise steady vehicle the most is served the moment it opens."""
     first = 0
-    departure = gates[0].ready
+    departure = schedule[0].ready
     elapsed = 0.0
-    gates[0].pinned = False
+    schedule[0].pinned = False
     for index in range(1, last + 1):
-        gates[index].pinned = False
-        elapsed += gate_time(gates[index], pace)
-        if gates[index].ready - elapsed > departure:
+        schedule[index].pinned = False
+        elapsed += leg_seconds(schedule[index], pace)
+        if schedule[index].ready - elapsed > departure:
             first = index
-            departure = gates[index].ready - elapsed
-    gates[first].time = gates[first].ready
-    gates[first].pinned = True
+            departure = schedule[index].ready - elapsed
+    schedule[first].time = schedule[first].ready
+    schedule[first].pinned = True
     return first
 
 
 @inlined
-def pull_head(gates: Table[Gate], first: int, pace: float) -> int:
-    """Schedule the gates before pin `first`. Returns the pin that is now the first."""
+def pull_head(schedule: Table[ScheduleEntry], first: int, pace: float) -> int:
+    """Schedule the entries before pin `first`. Returns the pin that is now the first."""
     while True:
         worst = first
         furthest = PIN_TOLERANCE
         for index in range(first, 0, -1):
-            gates[index].pace = pace
-            gates[index - 1].time = gates[index].time - gate_time(gates[index], pace)
-            if miss(gates[index - 1]) > furthest:
+            schedule[index].pace = pace
+            schedule[index - 1].time = schedule[index].time - leg_seconds(schedule[index], pace)
+            if miss(schedule[index - 1]) > furthest:
                 worst = index - 1
-                furthest = miss(gates[index - 1])
+                furthest = miss(schedule[index - 1])
         if worst == first:
             return first
-        pin(gates[worst])
+        pin(schedule[worst])
         first = worst
 
 
 @inlined
-def pace_between(gates: Table[Gate], left: int, right: int) -> float:
+def pace_between(schedule: Table[ScheduleEntry], left: int, right: int) -> float:
     """The pace that joins two pins. Legs whose roads are slower drop out, round by round."""
     pace = math.inf
     while True:
-        seconds = gates[right].time - gates[left].time
+        seconds = schedule[right].time - schedule[left].time
         length = 0.0
         held = False
         for index in range(left + 1, right + 1):
-            gate = gates[index]
-            held |= gate.least > 0.0
-            if (gate.length + SHORTEST_LEG) * pace < gate.least:
-                seconds -= gate.least
+            entry = schedule[index]
+            held |= entry.least > 0.0
+            if (entry.length + SHORTEST_LEG) * pace < entry.least:
+                seconds -= entry.least
             else:
-                length += gate.length + SHORTEST_LEG
+                length += entry.length + SHORTEST_LEG
         if length == 0.0 or seconds <= 0.0:
             return 0.0
         if not held or seconds / length >= pace:
@@ -123,29 +123,29 @@ def pace_between(gates: Table[Gate], left: int, right: int) -> float:
 
 
 @kernel_function
-def pull_taut(gates: Table[Gate], last: int, start_pace: float, end_pace: float) -> float:
-    """Set every gate's time and pace. Returns the route's duration, without service."""
-    left = pull_head(gates, pin_first(gates, last, start_pace), start_pace)
+def pull_taut(schedule: Table[ScheduleEntry], last: int, start_pace: float, end_pace: float) -> float:
+    """Set every entry's time and pace. Returns the route's duration, without service."""
+    left = pull_head(schedule, pin_first(schedule, last, start_pace), start_pace)
     while left < last:
         right = left + 1
-        while right < last and not gates[right].pinned:
+        while right < last and not schedule[right].pinned:
             right += 1
-        pace = pace_between(gates, left, right) if gates[right].pinned else end_pace
+        pace = pace_between(schedule, left, right) if schedule[right].pinned else end_pace
         worst = left
         furthest = PIN_TOLERANCE
         for index in range(left + 1, right + 1):
-            gate = gates[index]
-            gate.pace = pace
-            if not gate.pinned:
-                gate.time = gates[index - 1].time + gate_time(gate, pace)
-                if miss(gate) > furthest:
+            entry = schedule[index]
+            entry.pace = pace
+            if not entry.pinned:
+                entry.time = schedule[index - 1].time + leg_seconds(entry, pace)
+                if miss(entry) > furthest:
                     worst = index
-                    furthest = miss(gate)
+                    furthest = miss(entry)
         if worst == left:
             left = right
         else:
-            pin(gates[worst])
-    return gates[last].time - gates[0].time
+            pin(schedule[worst])
+    return schedule[last].time - schedule[0].time
 
 
 @inlined
@@ -154,33 +154,33 @@ def legal_pace(vehicle: VehicleType, pace: float) -> float:
 
 
 @kernel_function
-def schedule_from(vehicle: VehicleType, gates: Table[Gate], last: int, start_pace: float) -> float:
+def schedule_from(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, start_pace: float) -> float:
     end_pace = start_pace
-    if vehicle.end_haste > 0.0:
-        end_pace = (start_pace**-3.0 + vehicle.end_haste) ** (-1.0 / 3.0)
-    return pull_taut(gates, last, legal_pace(vehicle, start_pace), legal_pace(vehicle, end_pace))
+    if vehicle.end_speed_up > 0.0:
+        end_pace = (start_pace**-3.0 + vehicle.end_speed_up) ** (-1.0 / 3.0)
+    return pull_taut(schedule, last, legal_pace(vehicle, start_pace), legal_pace(vehicle, end_pace))
 
 
 @kernel_function
-def optimise_speeds(vehicle: VehicleType, gates: Table[Gate], last: int, longest: float) -> float:
+def optimise_speeds(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, longest: float) -> float:
     """Schedule a route that is feasible at top speed. Returns its duration, at most `longest`.
 
     A binding limit acts as a higher wage. The Illinois method finds the pace that this implies.
     """
     slow = vehicle.start_pace
     fast = vehicle.top_pace
-    duration = schedule_from(vehicle, gates, last, slow)
+    duration = schedule_from(vehicle, schedule, last, slow)
     over = duration - longest
     if over <= SLACK:
         return duration
-    duration = schedule_from(vehicle, gates, last, fast)
+    duration = schedule_from(vehicle, schedule, last, fast)
     under = duration - longest
     side = 0
     for _ in range(MAX_SECANT_STEPS):
         if under >= 0.0 or abs(duration - longest) <= SLACK:
             break
         pace = fast + (slow - fast) * under / (under - over)
-        duration = schedule_from(vehicle, gates, last, pace)
+        duration = schedule_from(vehicle, schedule, last, pace)
         if duration > longest:
             slow = pace
             over = duration - longest

@@ -1,20 +1,20 @@
-"""The timetable of a route under the day's rules.
+"""The timetable of a route: its windows, its breaks and its speeds.
 
 First each stop gets one of its windows, and each break a leg. On the clock that stands still during service, a break
-is an instant between two gates. So it only narrows their windows, and speeds are then optimised as on any route.
+is an instant between two entries. So it only narrows their windows, and speeds are then optimised as on any route.
 """
 
 import math
 from typing import NamedTuple
 
-from gpusolve_kernels.basis.legs import moving_litres
+from gpusolve_kernels.basis.legs import moving_energy
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import open_window
-from gpusolve_kernels.jit import bulky, inlined, kernel_function, larger, smaller
+from gpusolve_kernels.jit import inlined, kernel_function, larger, noinline, smaller
 from gpusolve_kernels.records import Table
 from gpusolve_kernels.schedule.breaks import BARRED, place_breaks
-from gpusolve_kernels.schedule.gates import gate_window, seconds_into
-from gpusolve_kernels.schedule.speeds import Gate, legal_pace, optimise_speeds
+from gpusolve_kernels.schedule.entries import entry_window, seconds_into
+from gpusolve_kernels.schedule.speeds import ScheduleEntry, legal_pace, optimise_speeds
 
 MOST_DEPARTURES = 64  # That are tried, for other choices.
 NUDGE = 2.0**-10  # A step past a window's end that no tolerance can take for on time.
@@ -44,63 +44,63 @@ class Timetable(NamedTuple):
     least_duration: float
     departure: float
     paid: float
-    moving_litres: float
+    moving_energy: float
 
 
 @inlined
 def narrow_windows(
-    problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, clock: float, pace: float
+    problem: BareProblem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, clock: float, pace: float
 ) -> tuple[float, float]:
-    """Give each gate the window that a vehicle meets if it leaves at `clock`. Returns breaks' lateness, and service."""
+    """Give each entry the window that a vehicle meets, leaving at `clock`. Returns breaks' lateness, and service."""
     late = service = 0.0
     for index in range(1, last + 1):
-        before = gates[index - 1]
-        gate = gates[index]
-        arrival = clock + seconds_into(gate, pace)
+        before = schedule[index - 1]
+        entry = schedule[index]
+        arrival = clock + seconds_into(entry, pace)
         rested = -math.inf
-        for number in range(before.taken, gate.taken):
+        for number in range(before.taken, entry.taken):
             ready, due = open_window(problem.break_windows, vehicle.first_break + number, clock)
             before.due = smaller(before.due, due - service)
             rested = larger(rested, ready - service)
-            late = larger(late, BARRED if gate.barred >> number & 1 else rested - (due - service))
+            late = larger(late, BARRED if entry.barred >> number & 1 else rested - (due - service))
             length = problem.break_lengths[vehicle.first_break + number]
             service += length
             clock = larger(clock, ready) + length
             arrival = larger(arrival + length, clock)
-        ready, due = gate_window(problem, vehicle, gate, index == last, arrival)
-        gate.ready = larger(ready - service, rested)
-        gate.due = due - service
-        clock = larger(arrival, ready) + gate.service
-        service += gate.service
+        ready, due = entry_window(problem, vehicle, entry, index == last, arrival)
+        entry.ready = larger(ready - service, rested)
+        entry.due = due - service
+        clock = larger(arrival, ready) + entry.service
+        service += entry.service
     return late, service
 
 
-@bulky
+@noinline
 def settle(
     problem: BareProblem,
     vehicle: VehicleType,
-    gates: Table[Gate],
+    schedule: Table[ScheduleEntry],
     last: int,
     leaving: Leaving,
     departure: float,
     pace: float,
 ) -> Timing:
     """Make the choices that suit this departure and pace."""
-    gates[0].ready, gates[0].due = leaving
+    schedule[0].ready, schedule[0].due = leaving
     if problem.has_breaks and vehicle.breaks > 0:
-        place_breaks(problem, vehicle, gates, last, departure, pace)
-    late, service = narrow_windows(problem, vehicle, gates, last, departure, pace)
+        place_breaks(problem, vehicle, schedule, last, departure, pace)
+    late, service = narrow_windows(problem, vehicle, schedule, last, departure, pace)
     driving = 0.0
-    no_wait = gates[0].ready
-    last_departure = gates[0].due
+    no_wait = schedule[0].ready
+    last_departure = schedule[0].due
     late = larger(late, no_wait - last_departure)
     for index in range(1, last + 1):
-        gate = gates[index]
-        driving += seconds_into(gate, vehicle.top_pace)
-        no_wait = larger(no_wait, gate.ready - driving)
-        late = larger(late, no_wait - (gate.due - driving))
-        last_departure = smaller(last_departure, gate.due - driving)
-    departure = larger(smaller(last_departure, no_wait), gates[0].ready)
+        entry = schedule[index]
+        driving += seconds_into(entry, vehicle.top_pace)
+        no_wait = larger(no_wait, entry.ready - driving)
+        late = larger(late, no_wait - (entry.due - driving))
+        last_departure = smaller(last_departure, entry.due - driving)
+    departure = larger(smaller(last_departure, no_wait), schedule[0].ready)
     waiting = no_wait - departure
     return Timing(late, departure, last_departure, waiting + driving + service, waiting, service)
 
@@ -114,14 +114,14 @@ def has_choices(problem: BareProblem) -> bool:
 def choose(
     problem: BareProblem,
     vehicle: VehicleType,
-    gates: Table[Gate],
+    schedule: Table[ScheduleEntry],
     last: int,
     leaving: Leaving,
     pace: float,
     minds_waiting: bool,
 ) -> Timing:
     """The earliest choices are on time if any are. While waiting matters, those of later departures are tried."""
-    best = latest = settle(problem, vehicle, gates, last, leaving, leaving.earliest, pace)
+    best = latest = settle(problem, vehicle, schedule, last, leaving, leaving.earliest, pace)
     if not has_choices(problem) or best.lateness > SLACK:
         return best
     chosen = tried = leaving.earliest
@@ -132,31 +132,31 @@ def choose(
         if not tried - NUDGE < latest.last_departure < leaving.latest - NUDGE:
             break
         tried = latest.last_departure + NUDGE
-        latest = settle(problem, vehicle, gates, last, leaving, tried, pace)
+        latest = settle(problem, vehicle, schedule, last, leaving, tried, pace)
         if latest.lateness <= SLACK and latest.duration < best.duration - SLACK:
             best = latest
             chosen = tried
-    return best if chosen == tried else settle(problem, vehicle, gates, last, leaving, chosen, pace)
+    return best if chosen == tried else settle(problem, vehicle, schedule, last, leaving, chosen, pace)
 
 
 @inlined
-def driving_within(gates: Table[Gate], last: int, slowest: float) -> float:
+def driving_within(schedule: Table[ScheduleEntry], last: int, slowest: float) -> float:
     driving = 0.0
     for index in range(1, last + 1):
-        driving += seconds_into(gates[index], smaller(gates[index].pace, slowest))
+        driving += seconds_into(schedule[index], smaller(schedule[index].pace, slowest))
     return driving
 
 
 @inlined
-def slowest_pace(vehicle: VehicleType, gates: Table[Gate], last: int) -> float:
+def slowest_pace(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int) -> float:
     """The slowest that keeps the limit on driving time. A quicker leg only waits longer."""
     slow = vehicle.slow_pace
     fast = vehicle.top_pace
-    if vehicle.max_driving == math.inf or driving_within(gates, last, slow) <= vehicle.max_driving:
+    if vehicle.max_driving == math.inf or driving_within(schedule, last, slow) <= vehicle.max_driving:
         return slow
     for _ in range(BISECTIONS):
         middle = 0.5 * (slow + fast)
-        if driving_within(gates, last, middle) > vehicle.max_driving:
+        if driving_within(schedule, last, middle) > vehicle.max_driving:
             slow = middle
         else:
             fast = middle
@@ -164,24 +164,26 @@ def slowest_pace(vehicle: VehicleType, gates: Table[Gate], last: int) -> float:
 
 
 @kernel_function
-def drive_gates(vehicle: VehicleType, gates: Table[Gate], last: int, timing: Timing, optimises: bool) -> Timetable:
-    """Set each gate's pace: the best one if it `optimises` and the route is on time, or else the top pace."""
+def set_paces(
+    vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, timing: Timing, optimises: bool
+) -> Timetable:
+    """Set each entry's pace: the best one if it `optimises` and the route is on time, or else the top pace."""
     departure = timing.departure
     slowest = vehicle.top_pace
     if optimises and timing.lateness <= SLACK and timing.duration <= vehicle.max_duration + SLACK:
-        optimise_speeds(vehicle, gates, last, vehicle.max_duration - timing.service)
-        departure = gates[0].time
-        slowest = slowest_pace(vehicle, gates, last)
+        optimise_speeds(vehicle, schedule, last, vehicle.max_duration - timing.service)
+        departure = schedule[0].time
+        slowest = slowest_pace(vehicle, schedule, last)
     clock = departure
-    litres = 0.0
+    energy = 0.0
     for index in range(1, last + 1):
-        gate = gates[index]
-        gate.pace = smaller(legal_pace(vehicle, gate.pace), slowest)
-        seconds = seconds_into(gate, gate.pace)
-        litres += moving_litres(vehicle, gate.length, seconds)
-        clock = larger(clock + seconds, gate.ready)
+        entry = schedule[index]
+        entry.pace = smaller(legal_pace(vehicle, entry.pace), slowest)
+        seconds = seconds_into(entry, entry.pace)
+        energy += moving_energy(vehicle, entry.length, seconds)
+        clock = larger(clock + seconds, entry.ready)
     paid = clock + timing.service - (vehicle.opens if vehicle.paid_from_opening else departure)
-    return Timetable(timing.lateness, timing.duration, departure, paid, litres)
+    return Timetable(timing.lateness, timing.duration, departure, paid, energy)
 
 
 @inlined
@@ -189,25 +191,30 @@ def running_cost(vehicle: VehicleType, table: Timetable) -> float:
     """The part that depends on the timetable. Infinite if that breaks a limit."""
     if table.lateness > SLACK or table.least_duration > vehicle.max_duration + SLACK:
         return math.inf
-    return vehicle.per_litre * table.moving_litres + vehicle.per_second * table.paid
+    return vehicle.per_energy * table.moving_energy + vehicle.per_second * table.paid
 
 
-@bulky
+@noinline
 def timetable(
-    problem: BareProblem, vehicle: VehicleType, gates: Table[Gate], last: int, leaving: Leaving, optimises: bool
+    problem: BareProblem,
+    vehicle: VehicleType,
+    schedule: Table[ScheduleEntry],
+    last: int,
+    leaving: Leaving,
+    optimises: bool,
 ) -> Timetable:
-    """The gates are left with their paces and breaks.
+    """The schedule is left with its paces and breaks.
 
-    The choices that suit top speed may ask for haste, so those that suit cruise speed are tried as well.
+    The choices that suit top speed may ask for a speed-up, so those that suit cruise speed are tried as well.
     """
     saves_wage = vehicle.per_second > 0.0 and not vehicle.paid_from_opening
-    hasty = choose(problem, vehicle, gates, last, leaving, vehicle.top_pace, saves_wage)
-    table = drive_gates(vehicle, gates, last, hasty, optimises)
+    at_top_speed = choose(problem, vehicle, schedule, last, leaving, vehicle.top_pace, saves_wage)
+    table = set_paces(vehicle, schedule, last, at_top_speed, optimises)
     if not (optimises and has_choices(problem)) or running_cost(vehicle, table) == math.inf:
         return table
-    calm = choose(problem, vehicle, gates, last, leaving, vehicle.cruise_pace, saves_wage)
-    other = drive_gates(vehicle, gates, last, calm, optimises)
+    calm = choose(problem, vehicle, schedule, last, leaving, vehicle.cruise_pace, saves_wage)
+    other = set_paces(vehicle, schedule, last, calm, optimises)
     if running_cost(vehicle, other) <= running_cost(vehicle, table):
         return other
-    hasty = choose(problem, vehicle, gates, last, leaving, vehicle.top_pace, saves_wage)
-    return drive_gates(vehicle, gates, last, hasty, optimises)
+    at_top_speed = choose(problem, vehicle, schedule, last, leaving, vehicle.top_pace, saves_wage)
+    return set_paces(vehicle, schedule, last, at_top_speed, optimises)

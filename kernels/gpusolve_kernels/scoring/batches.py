@@ -11,21 +11,21 @@ from gpusolve_kernels.pricing.stops import Price, plus, price_stops
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Floats, IntegerMatrix, Integers, Table
 from gpusolve_kernels.rows import marker
-from gpusolve_kernels.schedule.breaks import SPARE_GATES
-from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.scoring.lockstep import fetch_legs, fits_lanes, has_route, score_together
-from gpusolve_kernels.vectors import WIDE
+from gpusolve_kernels.vectors import FLOAT64_WIDTH
 
 
 @inlined
-def first_gate(problem: Problem, start: int) -> int:
-    """For the route at `start` of a row. Long routes get gates of their own, so lanes can price them at once."""
+def first_entry(problem: Problem, start: int) -> int:
+    """For the route at `start` of a row. Long routes get entries of their own, so lanes can price them at once."""
     return 2 * start if problem.has_breaks else start + start // 16
 
 
 @inlined
-def gates_per_worker(problem: Problem, width: int) -> int:
-    return first_gate(problem, width) + 2 + SPARE_GATES
+def entries_per_worker(problem: Problem, width: int) -> int:
+    return first_entry(problem, width) + 2 + SPARE_ENTRIES
 
 
 @inlined
@@ -34,12 +34,12 @@ def set_totals(totals: FloatMatrix, plan: int, price: Price) -> None:
 
 
 @inlined
-def score_alone(problem: Problem, row: Integers, gates: Table[Gate], route_costs: Floats) -> Price:
+def score_alone(problem: Problem, row: Integers, schedule: Table[ScheduleEntry], route_costs: Floats) -> Price:
     start = route = fetched = 0
     total = Price(0.0, 0.0, 0.0, 0.0)
     while has_route(row, start):
         fetched = fetch_legs(problem, row, fetched, start)
-        price, stops = price_stops(problem, marker(row[start]), row[start + 1 :], gates)
+        price, stops = price_stops(problem, marker(row[start]), row[start + 1 :], schedule)
         if stops > 0:
             total = plus(total, price)
         if route < len(route_costs):
@@ -54,16 +54,16 @@ def score_rows(
     share: Share,
     problem: Problem,
     rows: IntegerMatrix,
-    gates: Table[Gate],
+    schedule: Table[ScheduleEntry],
     totals: FloatMatrix,
     route_costs: FloatMatrix,
 ) -> None:
-    own_gates = gates[share.worker * gates_per_worker(problem, rows.shape[1]) :]
+    own_schedule = schedule[share.worker * entries_per_worker(problem, rows.shape[1]) :]
     unscored = share.first
     if fits_lanes(problem) and route_costs.shape[1] == 0:
-        while unscored + WIDE <= share.last:
+        while unscored + FLOAT64_WIDTH <= share.last:
             score_together(problem, rows, totals, unscored)
-            unscored += WIDE
+            unscored += FLOAT64_WIDTH
     for plan in items(share):
         if plan >= unscored or not totals[0, plan] < math.inf:
-            set_totals(totals, plan, score_alone(problem, rows[plan], own_gates, route_costs[plan]))
+            set_totals(totals, plan, score_alone(problem, rows[plan], own_schedule, route_costs[plan]))

@@ -9,8 +9,8 @@ from gpusolve_kernels.jit import inlined, kernel_function, prefetch, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers
 from gpusolve_kernels.rows import PAD
-from gpusolve_kernels.schedule.trip import Trip, drive
-from gpusolve_kernels.vectors import Vector, store, where, wide_vector
+from gpusolve_kernels.schedule.driving import RouteTotals, drive
+from gpusolve_kernels.vectors import Vector, float64_vector, store, where
 
 CACHED_NODES = 400  # A matrix of more is too large for a core's cache.
 AHEAD = 16  # Legs to fetch at a time.
@@ -19,7 +19,7 @@ AHEAD = 16  # Legs to fetch at a time.
 @inlined
 def fits_lanes(problem: Problem) -> bool:
     """One vehicle type at one speed, with windows and a weight."""
-    if problem.has_day_rules or problem.has_stations or problem.has_roads:
+    if problem.needs_schedule or problem.has_stations or problem.has_roads:
         return False
     vehicle = problem.vehicles[0]
     has_free_speed = problem.has_fuel and vehicle.top_pace < vehicle.slow_pace
@@ -47,11 +47,11 @@ def has_route(row: Integers, start: int) -> bool:
 
 
 @inlined
-def next_trip(problem: Problem, row: Integers, start: int, fetched: int) -> tuple[Trip, int, int]:
+def next_trip(problem: Problem, row: Integers, start: int, fetched: int) -> tuple[RouteTotals, int, int]:
     """It has no stops if the plan has no more routes. Also returns the next `start` and `fetched`."""
     fetched = fetch_legs(problem, row, fetched, start)
-    trip = drive(problem, problem.vehicles[0], row[unsigned(start + 1) :])
-    return trip, start + 1 + trip.stops, fetched
+    totals = drive(problem, problem.vehicles[0], row[unsigned(start + 1) :])
+    return totals, start + 1 + totals.stops, fetched
 
 
 @inlined
@@ -60,12 +60,12 @@ def over(values: Vector, limit: float) -> Vector:
 
 
 @inlined
-def costs_of(problem: Problem, vehicle: VehicleType, distance: Vector, haul: Vector, paid: Vector) -> Vector:
-    litres = vehicle.rolling * (vehicle.curb_kg * distance + haul)
+def costs_of(problem: Problem, vehicle: VehicleType, distance: Vector, load_distance: Vector, paid: Vector) -> Vector:
+    energy = vehicle.rolling * (vehicle.curb_kg * distance + load_distance)
     if problem.has_fuel:
-        litres = vehicle.top_litres * distance + litres
+        energy = vehicle.top_energy * distance + energy
     return vehicle.fixed_cost + (
-        vehicle.per_distance * distance + vehicle.per_litre * litres + vehicle.per_second * paid
+        vehicle.per_distance * distance + vehicle.per_energy * energy + vehicle.per_second * paid
     )
 
 
@@ -79,20 +79,20 @@ def score_together(problem: Problem, rows: IntegerMatrix, totals: FloatMatrix, f
     row_d = rows[first + 3]
     at_a = at_b = at_c = at_d = 0
     fetched_a = fetched_b = fetched_c = fetched_d = 0
-    cost = excess = lateness = load_excess = wide_vector(0.0, 0.0, 0.0, 0.0)
+    cost = excess = lateness = load_excess = float64_vector(0.0, 0.0, 0.0, 0.0)
     while has_route(row_a, at_a) or has_route(row_b, at_b) or has_route(row_c, at_c) or has_route(row_d, at_d):
         a, at_a, fetched_a = next_trip(problem, row_a, at_a, fetched_a)
         b, at_b, fetched_b = next_trip(problem, row_b, at_b, fetched_b)
         c, at_c, fetched_c = next_trip(problem, row_c, at_c, fetched_c)
         d, at_d, fetched_d = next_trip(problem, row_d, at_d, fetched_d)
-        is_driven = wide_vector(a.stops, b.stops, c.stops, d.stops) > 0.0
-        distance = wide_vector(a.distance, b.distance, c.distance, d.distance)
-        haul = wide_vector(a.haul, b.haul, c.haul, d.haul)
-        paid = wide_vector(a.paid, b.paid, c.paid, d.paid)
-        late = where(is_driven, over(wide_vector(a.lateness, b.lateness, c.lateness, d.lateness), 0.0), 0.0)
-        overload = over(wide_vector(a.load, b.load, c.load, d.load), problem.limits[0, 0])
-        overtime = over(wide_vector(a.duration, b.duration, c.duration, d.duration), vehicle.max_duration)
-        cost = cost + where(is_driven, costs_of(problem, vehicle, distance, haul, paid), 0.0)
+        is_driven = float64_vector(a.stops, b.stops, c.stops, d.stops) > 0.0
+        distance = float64_vector(a.distance, b.distance, c.distance, d.distance)
+        load_distance = float64_vector(a.load_distance, b.load_distance, c.load_distance, d.load_distance)
+        paid = float64_vector(a.paid, b.paid, c.paid, d.paid)
+        late = where(is_driven, over(float64_vector(a.lateness, b.lateness, c.lateness, d.lateness), 0.0), 0.0)
+        overload = over(float64_vector(a.load, b.load, c.load, d.load), problem.limits[0, 0])
+        overtime = over(float64_vector(a.duration, b.duration, c.duration, d.duration), vehicle.max_duration)
+        cost = cost + where(is_driven, costs_of(problem, vehicle, distance, load_distance, paid), 0.0)
         excess = excess + where(is_driven, late + overload + overtime, 0.0)
         lateness = lateness + late
         load_excess = load_excess + overload

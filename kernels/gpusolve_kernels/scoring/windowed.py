@@ -1,6 +1,6 @@
 """Scoring a batch of rows on a GPU: a warp for each row, and a lane for each route.
 
-The warp copies a window of the row into shared memory, so the row is read in whole sectors. A lane's gates are in
+The warp copies a window of the row into shared memory, so the row is read in whole sectors. A lane's entries are in
 local memory. The routes are added up in order, so the totals have the CPU's bits.
 """
 
@@ -12,12 +12,12 @@ from gpusolve_kernels.pricing.stops import Price, plus, price_stops
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers, Shorts, Table
 from gpusolve_kernels.rows import copy_row, length_of, marker, route_end
-from gpusolve_kernels.schedule.breaks import SPARE_GATES
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.scoring.batches import first_gate, gates_per_worker, set_totals
+from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
+from gpusolve_kernels.scoring.batches import entries_per_worker, first_entry, set_totals
 
 WINDOW = 1024  # Entries.
-PRIVATE_GATES = 40
+PRIVATE_ENTRIES = 40
 
 
 @inlined
@@ -53,13 +53,13 @@ def list_routes(entries: Integers, starts: Shorts) -> int:
 
 @inlined
 def price_from(
-    problem: Problem, entries: Integers, start: int, near: Table[Gate], far: Table[Gate]
+    problem: Problem, entries: Integers, start: int, near: Table[ScheduleEntry], far: Table[ScheduleEntry]
 ) -> tuple[Price, int]:
-    """The route at `start`, and where it ends. Two routes that are too long for `near` get different gates of `far`."""
+    """Price the route at `start`, and say where it ends. A route too long for `near` gets its own part of `far`."""
     end = route_end(entries, start)
-    spare = SPARE_GATES if problem.has_breaks else 0
-    gates = near if end - start + spare < len(near) else far[first_gate(problem, start) :]
-    price, stops = price_stops(problem, marker(entries[start]), entries[start + 1 : end], gates)
+    spare = SPARE_ENTRIES if problem.has_breaks else 0
+    schedule = near if end - start + spare < len(near) else far[first_entry(problem, start) :]
+    price, stops = price_stops(problem, marker(entries[start]), entries[start + 1 : end], schedule)
     return price if stops > 0 else Price(0.0, 0.0, 0.0, 0.0), end
 
 
@@ -77,14 +77,14 @@ def score_in_warps(
     share: Share,
     problem: Problem,
     rows: IntegerMatrix,
-    gates: Table[Gate],
+    schedule: Table[ScheduleEntry],
     totals: FloatMatrix,
     route_costs: FloatMatrix,
     window: Annotated[Integers, Shared(WINDOW)],
     starts: Annotated[Shorts, Shared(WINDOW)],
-    near: Annotated[Table[Gate], Private(PRIVATE_GATES)],
+    near: Annotated[Table[ScheduleEntry], Private(PRIVATE_ENTRIES)],
 ) -> None:
-    far = gates[share.worker * gates_per_worker(problem, rows.shape[1]) :]
+    far = schedule[share.worker * entries_per_worker(problem, rows.shape[1]) :]
     for plan in items(share):
         rest = rows[plan]
         total = Price(0.0, 0.0, 0.0, 0.0)

@@ -14,7 +14,17 @@ in float64 before it is accepted.
 from dataclasses import dataclass
 
 from gpusolve_kernels.blocks import Block, Flag
-from gpusolve_kernels.records import FloatMatrix, Index, Indices, Integers, Narrow, NarrowMatrix, Narrows, Record, Table
+from gpusolve_kernels.records import (
+    Float32,
+    Float32Matrix,
+    Float32s,
+    FloatMatrix,
+    Index,
+    Indices,
+    Integers,
+    Record,
+    Table,
+)
 
 # Two slots are never driven. An insertion is tried in the first, and the best one so far waits in the second.
 TRIAL, WINNER, FIRST_SLOT = range(3)
@@ -33,41 +43,41 @@ class Route(Record):
     buffer: Index
     gap: Index  # The leg that bridges the last string that was removed.
     reloads: Index
-    opens: Narrow  # The earliest departure.
-    departure: Narrow  # The best one when it was last priced, under soft windows or in traffic.
+    opens: Float32  # The earliest departure.
+    departure: Float32  # The best one when it was last priced, under soft windows or in traffic.
     is_touched: bool  # In this iteration.
     is_priced: bool
 
 
 class Visit(Record):
-    ready: Narrow
-    due: Narrow
-    service: Narrow
-    demand: Narrow
+    ready: Float32
+    due: Float32
+    service: Float32
+    demand: Float32
 
 
 class Rates(Record):
     """A vehicle type's hours, and what it pays."""
 
     row: Index  # Where its profile begins in the matrices.
-    opens: Narrow
-    last_start: Narrow  # The last departure from which the wage counts.
-    first_end: Narrow  # No route ends sooner, because of its breaks.
-    closes: Narrow
-    longest: Narrow  # A route's duration at cruise speed.
-    pause: Narrow  # All of its breaks.
-    slowness: Narrow  # A factor on the roads' durations.
-    top_pace: Narrow
-    pace: Narrow  # When cruising.
-    per_distance: Narrow  # When empty, and without the wage. Where legs have own speeds, without engine and drag too.
-    per_engine: Narrow  # For a second of such a leg,
-    per_drag: Narrow  # and for its distance times its squared speed.
-    per_load_distance: Narrow
-    per_second: Narrow
-    speed_up: Narrow  # The penalty for making up lateness.
-    reach: Narrow  # The distance on a full tank or battery.
-    fill_time: Narrow
-    fill_fee: Narrow
+    opens: Float32
+    last_start: Float32  # The last departure from which the wage counts.
+    first_end: Float32  # No route ends sooner, because of its breaks.
+    closes: Float32
+    longest: Float32  # A route's duration at cruise speed.
+    pause: Float32  # All of its breaks.
+    slowness: Float32  # A factor on the roads' durations.
+    top_pace: Float32
+    pace: Float32  # When cruising.
+    per_distance: Float32  # When empty, and without the wage. Where legs have own speeds, without engine and drag too.
+    per_engine: Float32  # For a second of such a leg,
+    per_drag: Float32  # and for its distance times its squared speed.
+    per_load_distance: Float32
+    per_second: Float32
+    speed_up: Float32  # The penalty for making up lateness.
+    reach: Float32  # The distance on a full tank or battery.
+    fill_time: Float32
+    fill_fee: Float32
 
 
 class Changes(Record):
@@ -86,31 +96,31 @@ class RouteArrays(Block):
 
     # The problem in float32. Each further profile adds as many rows again to the matrices.
     is_symmetric: Flag
-    distance: NarrowMatrix  # [from, to]
-    inbound: NarrowMatrix  # [to, from]
-    duration: NarrowMatrix
-    inbound_duration: NarrowMatrix
+    distance: Float32Matrix  # [from, to]
+    inbound: Float32Matrix  # [to, from]
+    duration: Float32Matrix
+    inbound_duration: Float32Matrix
     has_points: Flag  # In place of the matrices: a planar problem's legs are measured eight at a time.
-    points: NarrowMatrix  # [node, x or y], around the first depot
+    points: Float32Matrix  # [node, x or y], around the first depot
     visits: Table[Visit]  # [node], and then each vehicle type's reload
     rates: Table[Rates]  # [vehicle type]
 
     routes: Table[Route]  # [slot]
     spare_buffers: Indices  # [slot]
-    closed: Narrows  # [slot]: zero if its route is untouched and may take a customer, and otherwise infinite
+    closed: Float32s  # [slot]: zero if its route is untouched and may take a customer, and otherwise infinite
     room: FloatMatrix  # [buffer, dimension]: the load that the route can still take
     touched: Indices  # The slots that this iteration has changed.
     removed: Indices  # The orders to insert. A shipment's pickup stands for both of its stops.
 
     # The columns that move with a stop.
     stop: Integers
-    leg: Narrows
-    road: Narrows  # The leg's own duration.
-    ready: Narrows
-    due: Narrows
-    service: Narrows
-    demand: Narrows
-    x: Narrows
-    y: Narrows
+    leg: Float32s
+    road: Float32s  # The leg's own duration.
+    ready: Float32s
+    due: Float32s
+    service: Float32s
+    demand: Float32s
+    x: Float32s
+    y: Float32s
 
-    cruising: Narrows  # In traffic: the leg's time at its time of day.
+    cruising: Float32s  # In traffic: the leg's time at its time of day.

@@ -9,12 +9,12 @@ import numpy as np
 
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.visits import is_customer
-from gpusolve_kernels.blocks import DayFlag
-from gpusolve_kernels.jit import inlined, kernel_function, narrow
-from gpusolve_kernels.records import Narrows, Table
-from gpusolve_kernels.schedule.gates import is_depot
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.schedule.trip import Trip
+from gpusolve_kernels.blocks import FullFlag
+from gpusolve_kernels.jit import float32, inlined, kernel_function
+from gpusolve_kernels.records import Float32s, Table
+from gpusolve_kernels.schedule.driving import RouteTotals
+from gpusolve_kernels.schedule.entries import is_depot
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import Insertion, broken_if, of_origins, origin_of, stop_at
@@ -26,12 +26,12 @@ DEPOT, LINEHAUL, BACKHAUL = range(3)
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(BareProblem):
-    has_backhauls: DayFlag = False
+    has_backhauls: FullFlag = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(RouteArrays):
-    directions: Narrows  # [node]
+    directions: Float32s  # [node]
 
 
 @inlined
@@ -43,8 +43,8 @@ def prepare(problem: Data, space: Segments) -> None:
 
 @inlined
 def is_out_of_order(before: Vector, after: Vector) -> Vector:
-    is_alone = (before == narrow(DEPOT)) & (after == narrow(BACKHAUL))
-    return is_alone | ((before == narrow(BACKHAUL)) & (after == narrow(LINEHAUL)))
+    is_alone = (before == float32(DEPOT)) & (after == float32(BACKHAUL))
+    return is_alone | ((before == float32(BACKHAUL)) & (after == float32(LINEHAUL)))
 
 
 @inlined
@@ -67,7 +67,7 @@ def excess(problem: Data, space: Segments, route: Route, insertion: Insertion, m
     before = of_origins(problem, space, route, insertion.at, space.directions)
     own = filled(space.directions[insertion.customer])
     after = gather(space.directions, space.stop, insertion.at)
-    return where(is_out_of_order(before, own) | is_out_of_order(own, after), narrow(1.0), most)
+    return where(is_out_of_order(before, own) | is_out_of_order(own, after), float32(1.0), most)
 
 
 @kernel_function
@@ -100,13 +100,13 @@ def may_follow(problem: Data, a: int, b: int) -> bool:
 
 
 @inlined
-def schedule_excess(problem: Data, _: int, gates: Table[Gate], trip: Trip) -> float:
+def schedule_excess(problem: Data, _: int, schedule: Table[ScheduleEntry], totals: RouteTotals) -> float:
     """The stops that are out of place. Stations do not count."""
     faults = 0
     if problem.has_backhauls:
-        before = gates[0].node
-        for index in range(1, trip.stops + 1):
-            node = gates[index].node
+        before = schedule[0].node
+        for index in range(1, totals.stops + 1):
+            node = schedule[index].node
             if is_customer(problem, node) or is_depot(problem, node):
                 faults += not may_follow(problem, before, node)
                 before = node

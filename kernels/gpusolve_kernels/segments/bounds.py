@@ -4,7 +4,7 @@ import math
 
 from gpusolve_kernels.basis.legs import leg_for, leg_tariff, leg_time, top_time
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
-from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, unsigned, wide
+from gpusolve_kernels.jit import float64, inlined, kernel_function, larger, smaller, unsigned
 from gpusolve_kernels.records import Integers
 from gpusolve_kernels.segments.arrays import NO_ROAD, Route
 from gpusolve_kernels.segments.editing import visit_of
@@ -39,7 +39,7 @@ def least_detour(problem: BareProblem, space: Segments, route: Route, at: int, n
     here = origin_of(problem, space, route, at)
     cost = -plain_leg_cost(problem, vehicle, here, stop_at(space, at))
     for node in nodes:
-        service = wide(visit_of(problem, space, route, node).service)
+        service = float64(visit_of(problem, space, route, node).service)
         cost += plain_leg_cost(problem, vehicle, here, unsigned(node)) + vehicle.per_second * service
         cost += vehicle.per_work * service if node >= problem.first_customer else 0.0
         here = unsigned(node)
@@ -54,7 +54,7 @@ def may_be_on_time(problem: BareProblem, space: Segments, route: Route, at: int,
     vehicle = problem.vehicles[route.vehicle]
     here = origin_of(problem, space, route, at)
     # The release of the first trip may hold back only the stops that are there now.
-    clock = vehicle.opens if at == route.start else wide(space.leave[unsigned(at)])
+    clock = vehicle.opens if at == route.start else float64(space.leave[unsigned(at)])
     for node in nodes:
         visit = visit_of(problem, space, route, node)
         if problem.has_releases and here < problem.first_customer:
@@ -62,7 +62,7 @@ def may_be_on_time(problem: BareProblem, space: Segments, route: Route, at: int,
         clock += top_time(problem, vehicle, here, unsigned(node), leg_for(problem, vehicle, here, unsigned(node)))
         if clock > visit.due:
             return False
-        clock = larger(clock, wide(visit.ready)) + wide(visit.service)
+        clock = larger(clock, float64(visit.ready)) + float64(visit.service)
         here = unsigned(node)
     after = stop_at(space, at)
     seconds = top_time(problem, vehicle, here, after, leg_for(problem, vehicle, here, after))

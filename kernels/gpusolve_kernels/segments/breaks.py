@@ -8,10 +8,10 @@ import math
 
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.visits import DUE, READY
-from gpusolve_kernels.jit import inlined, narrow
+from gpusolve_kernels.jit import float32, inlined
+from gpusolve_kernels.segments.allocation import lenient
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.legs import legs_at
-from gpusolve_kernels.segments.narrowing import lenient
 from gpusolve_kernels.segments.rule import Rule
 from gpusolve_kernels.segments.windows import Segments
 from gpusolve_kernels.vectors import WIDTH, anywhere, counting, higher, load
@@ -21,11 +21,11 @@ from gpusolve_kernels.vectors import WIDTH, anywhere, counting, higher, load
 def fits_a_leg(problem: BareProblem, space: Segments, route: Route, number: int) -> bool:
     """Whether a break fits in any of its windows, with the other breaks left aside."""
     rates = space.rates[route.vehicle]
-    length = narrow(problem.break_lengths[number])
+    length = float32(problem.break_lengths[number])
     end = route.start + route.legs
     for window in range(problem.break_windows.shape[1]):
-        ready = narrow(problem.break_windows[number, window, READY])
-        due = narrow(lenient(problem.break_windows[number, window, DUE]))
+        ready = float32(problem.break_windows[number, window, READY])
+        due = float32(lenient(problem.break_windows[number, window, DUE]))
         for at in range(route.start, end, WIDTH):
             leave = load(space.leave, at)
             arrival = higher(leave + legs_at(problem, space, rates, at).quickest, ready) + length

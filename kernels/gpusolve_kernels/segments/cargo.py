@@ -13,16 +13,16 @@ import numpy as np
 
 from gpusolve_kernels.basis.problem import SLACK, BareProblem
 from gpusolve_kernels.blocks import PER_NODE, unused
-from gpusolve_kernels.chance import happens
-from gpusolve_kernels.jit import inlined, kernel_function, larger, narrow, wide
-from gpusolve_kernels.records import FloatMatrix, NarrowMatrix, Narrows, Table
-from gpusolve_kernels.schedule.gates import is_depot
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.schedule.trip import Trip
+from gpusolve_kernels.jit import float32, float64, inlined, kernel_function, larger
+from gpusolve_kernels.randomness import happens
+from gpusolve_kernels.records import Float32Matrix, Float32s, FloatMatrix, Table
+from gpusolve_kernels.schedule.driving import RouteTotals
+from gpusolve_kernels.schedule.entries import is_depot
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
+from gpusolve_kernels.segments.allocation import FLOAT32_ERROR, Sizes, float32s, lenient
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import Insertion, detour_of, stop_at, trip_end
-from gpusolve_kernels.segments.narrowing import FLOAT32_ERROR, Sizes, lenient, narrows
 from gpusolve_kernels.segments.orders import NO_PARTNER, dropoff_of
 from gpusolve_kernels.segments.rule import Rule, over
 from gpusolve_kernels.vectors import (
@@ -55,25 +55,25 @@ class Data(BareProblem):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(RouteArrays):
-    delivered: NarrowMatrix  # [dimension, node]: what is loaded for it at the depot
-    gained: NarrowMatrix  # [dimension, node]: on board after it, less before
-    capacities: NarrowMatrix  # [vehicle type, dimension]
-    on_board: NarrowMatrix  # [dimension, entry]
-    peak_before: NarrowMatrix
-    peak_after: NarrowMatrix
-    trip_before: Narrows  # For fuel: the trip's distance before the leg,
-    trip_after: Narrows  # and after it.
+    delivered: Float32Matrix  # [dimension, node]: what is loaded for it at the depot
+    gained: Float32Matrix  # [dimension, node]: on board after it, less before
+    capacities: Float32Matrix  # [vehicle type, dimension]
+    on_board: Float32Matrix  # [dimension, entry]
+    peak_before: Float32Matrix
+    peak_after: Float32Matrix
+    trip_before: Float32s  # For fuel: the trip's distance before the leg,
+    trip_after: Float32s  # and after it.
 
 
 def allocate(problem: Data, sizes: Sizes) -> dict[str, Any]:
     matrices = ("delivered", "gained", "capacities", "on_board", "peak_before", "peak_after")
     distances = sizes.columns(problem.has_cargo and problem.has_fuel, "trip_before", "trip_after")
     if not problem.has_cargo:
-        return dict.fromkeys(matrices, narrows(1).reshape(1, 1)) | distances
+        return dict.fromkeys(matrices, float32s(1).reshape(1, 1)) | distances
     count = problem.gains.shape[1]
     capacities = (problem.limits[:, :count] * (1 + FLOAT32_ERROR) + SLACK).astype(np.float32)
     amounts = [np.zeros((count, len(problem.nodes)), np.float32) for _ in range(2)]
-    loads = [narrows(count * sizes.buffers * sizes.width).reshape(count, -1) for _ in range(3)]
+    loads = [float32s(count * sizes.buffers * sizes.width).reshape(count, -1) for _ in range(3)]
     return dict(zip(matrices, [*amounts, capacities, *loads])) | distances
 
 
@@ -94,10 +94,10 @@ def prepare(problem: Data, space: Segments) -> None:
 @inlined
 def loaded_for(space: Segments, first: int, last: int, dimension: int) -> float:
     """What the trip with these first and last entries leaves with."""
-    total = filled(narrow(0.0))
+    total = filled(float32(0.0))
     for at in range(first, last, WIDTH):
-        total = total + where(counting(at) < last, gather(space.delivered[dimension], space.stop, at), narrow(0.0))
-    return narrow(sum_of(total))
+        total = total + where(counting(at) < last, gather(space.delivered[dimension], space.stop, at), float32(0.0))
+    return float32(sum_of(total))
 
 
 @inlined
@@ -108,7 +108,7 @@ def summarise_loads(space: Segments, first: int, last: int, dimension: int) -> f
     at = first
     while at <= last:
         after = amount + sums_up(
-            where(counting(at) < last, gather(space.gained[dimension], space.stop, at), narrow(0.0))
+            where(counting(at) < last, gather(space.gained[dimension], space.stop, at), float32(0.0))
         )
         on_board = shifted_up(after, amount)
         peak = higher(highest_up(on_board), all_last(peak))
@@ -121,15 +121,15 @@ def summarise_loads(space: Segments, first: int, last: int, dimension: int) -> f
         at -= WIDTH
         peak = higher(highest_down(load(space.on_board[dimension], at)), all_first(peak))
         store(space.peak_after[dimension], at, peak)
-    return narrow(first_lane(peak))
+    return float32(first_lane(peak))
 
 
 @inlined
 def summarise_distances(space: Segments, first: int, last: int) -> float:
     """Renew one trip's distances, and return its weight times distance."""
-    driven = load_distance = filled(narrow(0.0))
+    driven = load_distance = filled(float32(0.0))
     for at in range(first, last + 1, WIDTH):
-        length = where(counting(at) <= last, load(space.leg, at), narrow(0.0))
+        length = where(counting(at) <= last, load(space.leg, at), float32(0.0))
         after = driven + sums_up(length)
         store(space.trip_before, at, shifted_up(after, driven))
         store(space.trip_after, at, after)
@@ -137,7 +137,7 @@ def summarise_distances(space: Segments, first: int, last: int) -> float:
         driven = all_last(after)
     for at in range(first, last + 1, WIDTH):
         store(space.trip_after, at, driven - load(space.trip_after, at))
-    return wide(sum_of(load_distance))
+    return float64(sum_of(load_distance))
 
 
 @inlined
@@ -154,7 +154,7 @@ def summarise(problem: Data, space: Segments, route: Route) -> float:
         if problem.has_fuel:
             load_distance += summarise_distances(space, first, last)
         first = last + 1
-    return wide(space.rates[route.vehicle].per_load_distance) * load_distance if fits else math.inf
+    return float64(space.rates[route.vehicle].per_load_distance) * load_distance if fits else math.inf
 
 
 @inlined
@@ -195,7 +195,7 @@ def _lighten_trips(problem: Data, space: Segments, route: Route, most_removed: i
         last = trip_end(problem, space, route, first)
         for dimension in range(dimensions(problem)):
             limit = lenient(problem.limits[route.vehicle, dimension])
-            overload = wide(loaded_for(space, first, last, dimension)) - limit
+            overload = float64(loaded_for(space, first, last, dimension)) - limit
             from_front = overload > 0.0 and happens(space.state, 0.5)
             while overload > 0.0 and first < last and space.state.removed <= most_removed:
                 at = first if from_front else last - 1
@@ -213,27 +213,27 @@ def repair(problem: Data, space: Segments, route: Route, most_removed: int) -> N
 
 
 @inlined
-def loaded_at(problem: Data, gates: Table[Gate], first: int, dimension: int) -> float:
-    """What the trip from gate `first` leaves with."""
+def loaded_at(problem: Data, schedule: Table[ScheduleEntry], first: int, dimension: int) -> float:
+    """What the trip from entry `first` leaves with."""
     amount = 0.0
     index = first + 1
-    while not is_depot(problem, gates[index].node):
-        amount += problem.amounts[gates[index].node, dimension]
+    while not is_depot(problem, schedule[index].node):
+        amount += problem.amounts[schedule[index].node, dimension]
         index += 1
     return amount
 
 
 @inlined
-def amount_on_board(problem: Data, gates: Table[Gate], index: int, dimension: int, before: float) -> float:
-    """On the leg from a gate, given the amount on the leg into it."""
-    node = gates[index].node
+def amount_on_board(problem: Data, schedule: Table[ScheduleEntry], index: int, dimension: int, before: float) -> float:
+    """On the leg from an entry, given the amount on the leg into it."""
+    node = schedule[index].node
     if is_depot(problem, node):
-        return loaded_at(problem, gates, index, dimension)
+        return loaded_at(problem, schedule, index, dimension)
     return before + problem.gains[node, dimension]
 
 
 @inlined
-def bar_breaks(problem: Data, vehicle_type: int, gates: Table[Gate], last: int) -> None:
+def bar_breaks(problem: Data, vehicle_type: int, schedule: Table[ScheduleEntry], last: int) -> None:
     """On the legs that carry too much for them."""
     if not (problem.has_breaks and problem.has_cargo):
         return
@@ -241,20 +241,20 @@ def bar_breaks(problem: Data, vehicle_type: int, gates: Table[Gate], last: int) 
     for dimension in range(dimensions(problem)):
         amount = 0.0
         for index in range(last):
-            amount = amount_on_board(problem, gates, index, dimension, amount)
+            amount = amount_on_board(problem, schedule, index, dimension, amount)
             for number in range(vehicle.breaks):
                 if amount > problem.break_loads[vehicle.first_break + number, dimension] + SLACK:
-                    gates[index + 1].barred |= 1 << number
+                    schedule[index + 1].barred |= 1 << number
 
 
 @inlined
-def schedule_excess(problem: Data, vehicle_type: int, gates: Table[Gate], trip: Trip) -> float:
+def schedule_excess(problem: Data, vehicle_type: int, schedule: Table[ScheduleEntry], totals: RouteTotals) -> float:
     total = 0.0
     if problem.has_cargo:
         for dimension in range(dimensions(problem)):
             amount = most = 0.0
-            for index in range(trip.stops + 1):
-                amount = amount_on_board(problem, gates, index, dimension, amount)
+            for index in range(totals.stops + 1):
+                amount = amount_on_board(problem, schedule, index, dimension, amount)
                 most = larger(most, amount)
             total += over(most, problem.limits[vehicle_type, dimension])
     return total

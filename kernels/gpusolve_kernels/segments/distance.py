@@ -3,7 +3,7 @@
 import math
 
 from gpusolve_kernels.basis.problem import BareProblem
-from gpusolve_kernels.jit import inlined, narrow, wide
+from gpusolve_kernels.jit import float32, float64, inlined
 from gpusolve_kernels.segments.arrays import NO_ROAD, Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, detour_of, total_of
 from gpusolve_kernels.segments.rule import Rule
@@ -14,7 +14,7 @@ LONGEST = NO_ROAD / 2
 
 @inlined
 def summarise(problem: BareProblem, space: RouteArrays, route: Route) -> float:
-    distance = wide(total_of(space.leg, route))
+    distance = float64(total_of(space.leg, route))
     if problem.has_missing_roads and distance > LONGEST:
         return math.inf
     return 0.0 if problem.has_fuel else problem.vehicles[route.vehicle].per_distance * distance
@@ -24,7 +24,7 @@ def summarise(problem: BareProblem, space: RouteArrays, route: Route) -> float:
 def excess(problem: BareProblem, _: RouteArrays, __: Route, insertion: Insertion, most: Vector) -> Vector:
     if not problem.has_missing_roads:
         return most
-    return higher(insertion.into.length + insertion.out.length - narrow(LONGEST), most)
+    return higher(insertion.into.length + insertion.out.length - float32(LONGEST), most)
 
 
 @inlined

@@ -8,12 +8,12 @@ from typing import Any
 
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.blocks import Flag
-from gpusolve_kernels.jit import inlined, narrow
-from gpusolve_kernels.records import Integers, Narrows
-from gpusolve_kernels.schedule.trip import Trip
+from gpusolve_kernels.jit import float32, inlined
+from gpusolve_kernels.records import Float32s, Integers
+from gpusolve_kernels.schedule.driving import RouteTotals
+from gpusolve_kernels.segments.allocation import Sizes, float32s, lenient
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, added_driving, broken_if, driving_of, total_of
-from gpusolve_kernels.segments.narrowing import Sizes, lenient, narrows
 from gpusolve_kernels.segments.rule import Rule, over
 from gpusolve_kernels.vectors import Vector, higher
 
@@ -21,7 +21,7 @@ from gpusolve_kernels.vectors import Vector, higher
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(RouteArrays):
     bounds_duration: Flag
-    spare_time: Narrows  # [buffer]
+    spare_time: Float32s  # [buffer]
 
 
 def applies(problem: BareProblem) -> bool:
@@ -30,7 +30,7 @@ def applies(problem: BareProblem) -> bool:
 
 
 def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
-    return {"bounds_duration": applies(problem), "spare_time": narrows(sizes.buffers)}
+    return {"bounds_duration": applies(problem), "spare_time": float32s(sizes.buffers)}
 
 
 @inlined
@@ -38,7 +38,7 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
     if not space.bounds_duration:
         return 0.0
     busy = driving_of(problem, space, route) + total_of(space.service, route) + space.rates[route.vehicle].pause
-    space.spare_time[route.buffer] = narrow(lenient(problem.vehicles[route.vehicle].max_duration)) - busy
+    space.spare_time[route.buffer] = float32(lenient(problem.vehicles[route.vehicle].max_duration)) - busy
     return broken_if(space.spare_time[route.buffer] < 0.0)
 
 
@@ -55,8 +55,8 @@ def needs_evaluator(_: BareProblem, space: Segments, __: Route) -> bool:
 
 
 @inlined
-def trip_excess(problem: BareProblem, vehicle_type: int, stops: Integers, trip: Trip) -> float:
-    return over(trip.duration, problem.vehicles[vehicle_type].max_duration)
+def route_excess(problem: BareProblem, vehicle_type: int, stops: Integers, totals: RouteTotals) -> float:
+    return over(totals.duration, problem.vehicles[vehicle_type].max_duration)
 
 
 RULE = Rule(
@@ -65,5 +65,5 @@ RULE = Rule(
     excess=excess,
     is_approximate=applies,
     needs_evaluator=needs_evaluator,
-    trip_excess=trip_excess,
+    route_excess=route_excess,
 )

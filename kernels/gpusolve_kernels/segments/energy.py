@@ -6,18 +6,18 @@ its distance. That says whether it may need a station at all, and rules out an i
 
 from dataclasses import dataclass
 
-from gpusolve_kernels.basis.legs import leg, leg_litres, leg_time
+from gpusolve_kernels.basis.legs import leg, leg_energy, leg_time
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.stations import is_electric, is_station, serves
-from gpusolve_kernels.jit import inlined, kernel_function, larger, narrow, wide
-from gpusolve_kernels.records import Integers, Narrows, Table
+from gpusolve_kernels.jit import float32, float64, inlined, kernel_function, larger
+from gpusolve_kernels.records import Float32s, Integers, Table
+from gpusolve_kernels.schedule.driving import RouteTotals
 from gpusolve_kernels.schedule.electric import battery_excess
-from gpusolve_kernels.schedule.gates import seconds_into
-from gpusolve_kernels.schedule.speeds import Gate, legal_pace
-from gpusolve_kernels.schedule.trip import Trip
+from gpusolve_kernels.schedule.entries import seconds_into
+from gpusolve_kernels.schedule.speeds import ScheduleEntry, legal_pace
+from gpusolve_kernels.segments.allocation import float32s, lenient
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, added_driving, detour_of, driving_of, total_of
-from gpusolve_kernels.segments.narrowing import lenient, narrows
 from gpusolve_kernels.segments.rule import Rule, over
 from gpusolve_kernels.vectors import Vector, higher, where
 
@@ -26,8 +26,8 @@ SURE_SHARE = 0.6  # Of a reach that is only estimated: a shorter route is taken 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(RouteArrays):
-    distances: Narrows  # [buffer]
-    time_after_fill: Narrows  # [buffer]: what is left of the longest duration, after the quickest fill
+    distances: Float32s  # [buffer]
+    time_after_fill: Float32s  # [buffer]: what is left of the longest duration, after the quickest fill
 
 
 @inlined
@@ -36,16 +36,16 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
         longest = lenient(problem.vehicles[route.vehicle].max_duration) - problem.quickest_refuel
         busy = driving_of(problem, space, route) + total_of(space.service, route)
         space.distances[route.buffer] = total_of(space.leg, route)
-        space.time_after_fill[route.buffer] = narrow(longest) - busy
+        space.time_after_fill[route.buffer] = float32(longest) - busy
     return 0.0
 
 
 @inlined
 def excess(problem: BareProblem, space: Segments, route: Route, insertion: Insertion, most: Vector) -> Vector:
-    if not problem.has_stations or problem.has_close_stations or problem.vehicles[route.vehicle].tank_in_litres:
+    if not problem.has_stations or problem.has_close_stations or problem.vehicles[route.vehicle].counts_energy:
         return most
-    needs_fill = space.distances[route.buffer] + detour_of(insertion) > narrow(
-        lenient(problem.vehicles[route.vehicle].tank)
+    needs_fill = space.distances[route.buffer] + detour_of(insertion) > float32(
+        lenient(problem.vehicles[route.vehicle].energy_capacity)
     )
     overtime = added_driving(insertion) + insertion.service - space.time_after_fill[route.buffer]
     return where(needs_fill, higher(overtime, most), most)
@@ -59,13 +59,20 @@ def needs_evaluator(problem: BareProblem, space: Segments, route: Route) -> bool
     if problem.tries_all_stations or problem.has_bridges:
         return True
     vehicle = problem.vehicles[route.vehicle]
-    reach = wide(space.rates[route.vehicle].reach) * (1.0 - vehicle.used_at_start / max(vehicle.tank, 1e-9))
-    return space.distances[route.buffer] >= (SURE_SHARE * reach if vehicle.tank_in_litres else reach)
+    reach = float64(space.rates[route.vehicle].reach) * (
+        1.0 - vehicle.used_at_start / max(vehicle.energy_capacity, 1e-9)
+    )
+    return space.distances[route.buffer] >= (SURE_SHARE * reach if vehicle.counts_energy else reach)
 
 
 @kernel_function
 def most_used(
-    problem: BareProblem, vehicle_type: int, stops: Integers, load: float, gates: Table[Gate], optimised: bool
+    problem: BareProblem,
+    vehicle_type: int,
+    stops: Integers,
+    load: float,
+    schedule: Table[ScheduleEntry],
+    optimised: bool,
 ) -> float:
     """The most that is used between two fills."""
     vehicle = problem.vehicles[vehicle_type]
@@ -74,9 +81,9 @@ def most_used(
     for index in range(len(stops) + 1):
         there = stops[index] if index < len(stops) else vehicle.end
         length = leg(problem, here, there)
-        if vehicle.tank_in_litres:
-            pace = legal_pace(vehicle, gates[index + 1].pace) if optimised else vehicle.top_pace
-            used += leg_litres(vehicle, length, leg_time(problem, vehicle, here, there, length * pace), load)
+        if vehicle.counts_energy:
+            pace = legal_pace(vehicle, schedule[index + 1].pace) if optimised else vehicle.top_pace
+            used += leg_energy(vehicle, length, leg_time(problem, vehicle, here, there, length * pace), load)
         else:
             used += length
         most = larger(most, used)
@@ -89,41 +96,50 @@ def most_used(
 
 @inlined
 def excess_as_driven(
-    problem: BareProblem, vehicle_type: int, stops: Integers, trip: Trip, gates: Table[Gate], optimised: bool
+    problem: BareProblem,
+    vehicle_type: int,
+    stops: Integers,
+    totals: RouteTotals,
+    schedule: Table[ScheduleEntry],
+    optimised: bool,
 ) -> float:
     if not problem.has_stations:
         return 0.0
-    most = most_used(problem, vehicle_type, stops[: trip.stops], trip.load, gates, optimised)
-    return over(most, problem.vehicles[vehicle_type].tank)
+    most = most_used(problem, vehicle_type, stops[: totals.stops], totals.load, schedule, optimised)
+    return over(most, problem.vehicles[vehicle_type].energy_capacity)
 
 
 @inlined
-def schedule_excess(problem: BareProblem, vehicle_type: int, gates: Table[Gate], trip: Trip) -> float:
+def schedule_excess(
+    problem: BareProblem, vehicle_type: int, schedule: Table[ScheduleEntry], totals: RouteTotals
+) -> float:
     """The energy that is lacking, and the stops at the wrong kind of station. A reload does not fill the tank."""
     if not problem.has_stations:
         return 0.0
     vehicle = problem.vehicles[vehicle_type]
     wrong_stations = 0.0
-    for index in range(1, trip.stops + 1):
-        wrong_stations += is_station(problem, gates[index].node) and not serves(problem, vehicle, gates[index].node)
+    for index in range(1, totals.stops + 1):
+        wrong_stations += is_station(problem, schedule[index].node) and not serves(
+            problem, vehicle, schedule[index].node
+        )
     if is_electric(problem, vehicle):
-        return wrong_stations + battery_excess(vehicle, gates, trip.stops + 1)
+        return wrong_stations + battery_excess(vehicle, schedule, totals.stops + 1)
     used = most = 0.0
-    for index in range(1, trip.stops + 2):
-        gate = gates[index]
+    for index in range(1, totals.stops + 2):
+        entry = schedule[index]
         if problem.has_traffic:
-            used += gate.used
+            used += entry.used
         else:
-            litres = leg_litres(vehicle, gate.length, seconds_into(gate, gate.pace), gate.load)
-            used += litres if vehicle.tank_in_litres else gate.length
+            energy = leg_energy(vehicle, entry.length, seconds_into(entry, entry.pace), entry.load)
+            used += energy if vehicle.counts_energy else entry.length
         most = larger(most, used)
-        if is_station(problem, gate.node):
+        if is_station(problem, entry.node):
             used = 0.0
-    return wrong_stations + over(most, vehicle.tank)
+    return wrong_stations + over(most, vehicle.energy_capacity)
 
 
 RULE = Rule(
-    allocate=lambda _, sizes: {"distances": narrows(sizes.buffers), "time_after_fill": narrows(sizes.buffers)},
+    allocate=lambda _, sizes: {"distances": float32s(sizes.buffers), "time_after_fill": float32s(sizes.buffers)},
     summarise=summarise,
     excess=excess,
     is_approximate=lambda problem: problem.has_stations and not problem.has_close_stations,

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpusolve_kernels.basis.problem import BareProblem
-from gpusolve_kernels.jit import inlined, larger, narrow, wide
-from gpusolve_kernels.records import Narrow, Narrows, Record, Table, table
+from gpusolve_kernels.jit import float32, float64, inlined, larger
+from gpusolve_kernels.records import Float32, Float32s, Record, Table, table
+from gpusolve_kernels.segments.allocation import Sizes
 from gpusolve_kernels.segments.arrays import Rates, Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, Legs, detour_of, legs_at
-from gpusolve_kernels.segments.narrowing import Sizes
 from gpusolve_kernels.segments.rule import Rule
 from gpusolve_kernels.vectors import (
     WIDTH,
@@ -50,24 +50,24 @@ COLUMNS = ("elapsed", "driven", "carried", "head_ready", "head_due", "tail_ready
 class Cruise(Record):
     """A whole route's segment."""
 
-    distance: Narrow
-    busy: Narrow  # Driving and serving.
-    late: Narrow  # The worst, at any stop.
-    waiting: Narrow
-    time_cost: Narrow  # The wage, and the penalty for speeding up.
+    distance: Float32
+    busy: Float32  # Driving and serving.
+    late: Float32  # The worst, at any stop.
+    waiting: Float32
+    time_cost: Float32  # The wage, and the penalty for speeding up.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(RouteArrays):
     cruises: Table[Cruise]  # [buffer]
-    elapsed: Narrows
-    driven: Narrows
-    carried: Narrows
-    head_ready: Narrows
-    head_due: Narrows
-    tail_ready: Narrows
-    tail_due: Narrows
-    wait: Narrows
+    elapsed: Float32s
+    driven: Float32s
+    carried: Float32s
+    head_ready: Float32s
+    head_due: Float32s
+    tail_ready: Float32s
+    tail_due: Float32s
+    wait: Float32s
 
 
 def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
@@ -80,22 +80,26 @@ def empty_cost(problem: BareProblem, rates: Rates, legs: Legs) -> Vector:
     cost = rates.per_distance * legs.length
     if not (problem.has_roads or problem.has_traffic):
         return cost
-    speed = legs.length / higher(legs.cruising, narrow(SHORTEST_TIME))
+    speed = legs.length / higher(legs.cruising, float32(SHORTEST_TIME))
     return cost + rates.per_engine * legs.cruising + rates.per_drag * legs.length * speed * speed
 
 
 @inlined
 def fills_in(rates: Rates, distance: Vector) -> Vector:
     """The fewest that a distance needs. Beyond two, the steps are smoothed."""
-    tanks = distance / rates.reach
-    smoothed = higher(tanks - narrow(0.5), narrow(2.0))
-    return where(tanks > narrow(2.0), smoothed, where(tanks > narrow(1.0), filled(narrow(1.0)), narrow(0.0)))
+    energy_capacities = distance / rates.reach
+    smoothed = higher(energy_capacities - float32(0.5), float32(2.0))
+    return where(
+        energy_capacities > float32(2.0),
+        smoothed,
+        where(energy_capacities > float32(1.0), filled(float32(1.0)), float32(0.0)),
+    )
 
 
 @inlined
 def time_cost(problem: BareProblem, rates: Rates, busy: Vector, wait: Vector, late: Vector, distance: Vector) -> Vector:
     """The wage, and the penalty for speeding up. Breaks and fills are taken to use up any wait."""
-    driving = higher(distance * rates.pace, late + narrow(SHORTEST_TIME))
+    driving = higher(distance * rates.pace, late + float32(SHORTEST_TIME))
     cost = rates.speed_up * late * (late / driving)
     if problem.has_breaks:
         wait = higher(wait, rates.pause)
@@ -111,7 +115,7 @@ def summarise_heads(problem: BareProblem, space: Segments, route: Route, last_st
     """Renew the prefixes. This leaves each stop's own bounds in the columns of the tails."""
     rates = space.rates[route.vehicle]
     end = route.start + route.legs
-    busy = driven = wait = filled(narrow(0.0))
+    busy = driven = wait = filled(float32(0.0))
     ready = filled(route.opens)
     due = filled(last_start)
     at = route.start
@@ -119,11 +123,11 @@ def summarise_heads(problem: BareProblem, space: Segments, route: Route, last_st
         is_leg = counting(at) < end
         legs = legs_at(problem, space, rates, at)
         service = load(space.service, at)
-        next_busy = busy + sums_up(where(is_leg, legs.cruising + service, narrow(0.0)))
-        next_driven = driven + sums_up(where(is_leg, legs.length, narrow(0.0)))
+        next_busy = busy + sums_up(where(is_leg, legs.cruising + service, float32(0.0)))
+        next_driven = driven + sums_up(where(is_leg, legs.length, float32(0.0)))
         arrival = next_busy - service
-        own_ready = where(is_leg, load(space.ready, at) - arrival, narrow(-math.inf))
-        own_due = where(is_leg, load(space.due, at) - arrival, narrow(math.inf))
+        own_ready = where(is_leg, load(space.ready, at) - arrival, float32(-math.inf))
+        own_due = where(is_leg, load(space.due, at) - arrival, float32(math.inf))
         next_ready = higher(highest_up(own_ready), ready)
         next_due = lower(lowest_up(own_due), due)
         next_wait = higher(highest_up(own_ready - next_due), wait)
@@ -154,9 +158,9 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
     summarise_heads(problem, space, route, last_start)
     start = route.start
     end = start + route.legs
-    carried = wait = late = moving = filled(narrow(0.0))
-    ready = filled(narrow(-math.inf))
-    due = filled(narrow(math.inf))
+    carried = wait = late = moving = filled(float32(0.0))
+    ready = filled(float32(-math.inf))
+    due = filled(float32(math.inf))
     at = start + (route.legs + WIDTH - 1) // WIDTH * WIDTH
     while at > start:
         at -= WIDTH
@@ -169,10 +173,10 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
         late = higher(load(space.head_ready, at) - own_due, late)
         cost = empty_cost(problem, rates, legs)
         if not problem.has_cargo:  # Otherwise `cargo` follows the load.
-            carried = sums_down(where(is_leg, load(space.demand, at), narrow(0.0))) + all_first(carried)
+            carried = sums_down(where(is_leg, load(space.demand, at), float32(0.0))) + all_first(carried)
             cost = cost + rates.per_load_distance * carried * legs.length
             store(space.carried, at, carried)
-        moving = moving + where(is_leg, cost, narrow(0.0))
+        moving = moving + where(is_leg, cost, float32(0.0))
         store(space.tail_ready, at, ready)
         store(space.tail_due, at, due)
         store(space.wait, at, higher(load(space.wait, at), wait))
@@ -181,7 +185,7 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
     whole.waiting = first_lane(wait)
     timed = time_cost(problem, rates, filled(whole.busy), wait, filled(whole.late), filled(whole.distance))
     whole.time_cost = first_lane(timed)
-    return wide(sum_of(moving) + whole.time_cost) if whole.busy + whole.waiting <= rates.longest else math.inf
+    return float64(sum_of(moving) + whole.time_cost) if whole.busy + whole.waiting <= rates.longest else math.inf
 
 
 @inlined
@@ -215,7 +219,7 @@ def delta_cost(problem: BareProblem, space: Segments, route: Route, insertion: I
     late = higher(higher(head_ready - due, higher(head_ready, ready) - tail_due), whole.late)
     busy = whole.busy + delay
     timed = time_cost(problem, rates, busy, wait, late, whole.distance + detour)
-    return where(busy + wait <= rates.longest, cost + moving + (timed - whole.time_cost), narrow(math.inf))
+    return where(busy + wait <= rates.longest, cost + moving + (timed - whole.time_cost), float32(math.inf))
 
 
 @inlined
@@ -226,8 +230,8 @@ def least_wage(problem: BareProblem, space: Segments, service: float) -> float:
     per_second = math.inf
     for index in range(space.state.touched):
         route = space.routes[space.touched[index]]
-        service -= wide(space.cruises[route.buffer].waiting) if route.legs > 1 else 0.0
-        per_second = min(per_second, wide(space.rates[route.vehicle].per_second))
+        service -= float64(space.cruises[route.buffer].waiting) if route.legs > 1 else 0.0
+        per_second = min(per_second, float64(space.rates[route.vehicle].per_second))
     return service * per_second if service > 0.0 and space.state.touched > 0 else 0.0
 
 

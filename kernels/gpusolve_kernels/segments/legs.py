@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from gpusolve_kernels.basis.legs import leg
 from gpusolve_kernels.basis.problem import NEAREST, OPEN_END, BareProblem
-from gpusolve_kernels.jit import inlined, kernel_function, narrow, signed, unsigned
-from gpusolve_kernels.records import Narrows
+from gpusolve_kernels.jit import float32, inlined, kernel_function, signed, unsigned
+from gpusolve_kernels.records import Float32s
 from gpusolve_kernels.segments.arrays import Rates, Route, RouteArrays
 from gpusolve_kernels.vectors import (
     WIDTH,
@@ -80,7 +80,7 @@ def row_of(problem: BareProblem, rates: Rates, node: int) -> int:
 @inlined
 def rounded(problem: BareProblem, lengths: Any) -> Any:
     """Float32 lengths as a planar problem rounds them. A sum with so large a number keeps no fraction."""
-    return (lengths + narrow(NO_FRACTION)) - narrow(NO_FRACTION) if problem.rounding == NEAREST else lengths
+    return (lengths + float32(NO_FRACTION)) - float32(NO_FRACTION) if problem.rounding == NEAREST else lengths
 
 
 @inlined
@@ -88,16 +88,16 @@ def length_between(problem: BareProblem, space: RouteArrays, rates: Rates, origi
     if problem.has_matrix:
         return space.distance[row_of(problem, rates, origin), target]
     if not space.has_points:
-        return narrow(leg(problem, origin, target))
+        return float32(leg(problem, origin, target))
     x = space.points[origin, 0] - space.points[target, 0]
     y = space.points[origin, 1] - space.points[target, 1]
-    return narrow(0.0) if target == OPEN_END else narrow(rounded(problem, narrow(math.sqrt(x * x + y * y))))
+    return float32(0.0) if target == OPEN_END else float32(rounded(problem, float32(math.sqrt(x * x + y * y))))
 
 
 @inlined
 def road_between(problem: BareProblem, space: RouteArrays, rates: Rates, origin: int, target: int) -> float:
     """A leg's own duration, if the problem has roads."""
-    return space.duration[row_of(problem, rates, origin), target] if problem.has_roads else narrow(0.0)
+    return space.duration[row_of(problem, rates, origin), target] if problem.has_roads else float32(0.0)
 
 
 @inlined
@@ -134,28 +134,28 @@ def added_driving(insertion: Insertion) -> Vector:
 
 
 @inlined
-def total_of(column: Narrows, route: Route) -> float:
+def total_of(column: Float32s, route: Route) -> float:
     """The sum of a route's entries."""
     end = route.start + route.legs
-    total = filled(narrow(0.0))
+    total = filled(float32(0.0))
     at = route.start
     while at < end:
-        total = total + where(counting(at) < end, load(column, at), narrow(0.0))
+        total = total + where(counting(at) < end, load(column, at), float32(0.0))
         at += WIDTH
-    return narrow(sum_of(total))
+    return float32(sum_of(total))
 
 
 @inlined
 def driving_of(problem: BareProblem, space: RouteArrays, route: Route) -> float:
     """A route's driving time at top speed."""
     end = route.start + route.legs
-    total = filled(narrow(0.0))
+    total = filled(float32(0.0))
     at = route.start
     while at < end:
         legs = legs_at(problem, space, space.rates[route.vehicle], at)
-        total = total + where(counting(at) < end, legs.quickest, narrow(0.0))
+        total = total + where(counting(at) < end, legs.quickest, float32(0.0))
         at += WIDTH
-    return narrow(sum_of(total))
+    return float32(sum_of(total))
 
 
 @inlined
@@ -170,7 +170,7 @@ def trip_end(problem: BareProblem, space: RouteArrays, route: Route, at: int) ->
 
 
 @inlined
-def of_origins(problem: BareProblem, space: RouteArrays, route: Route, at: int, values: Narrows) -> Vector:
+def of_origins(problem: BareProblem, space: RouteArrays, route: Route, at: int, values: Float32s) -> Vector:
     """The values of the nodes that eight legs leave."""
     of_start = values[problem.vehicles[route.vehicle].start]
     return where(counting(at) > route.start, gather(values, space.stop, at - 1), of_start)
@@ -201,7 +201,7 @@ def lengths_from(problem: BareProblem, space: RouteArrays, customer: int, at: in
     """The straight lines from a customer to the stops of eight entries."""
     x = load(space.x, at) - space.points[customer, 0]
     y = load(space.y, at) - space.points[customer, 1]
-    return where(load(space.stop, at) == OPEN_END, narrow(0.0), rounded(problem, square_root(x * x + y * y)))
+    return where(load(space.stop, at) == OPEN_END, float32(0.0), rounded(problem, square_root(x * x + y * y)))
 
 
 @inlined

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import is_customer
-from gpusolve_kernels.blocks import DayFlag
-from gpusolve_kernels.jit import inlined, narrow, signed
-from gpusolve_kernels.records import Narrow, Record, Table, table
-from gpusolve_kernels.schedule.gates import seconds_into
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.schedule.trip import Trip
+from gpusolve_kernels.blocks import FullFlag
+from gpusolve_kernels.jit import float32, inlined, signed
+from gpusolve_kernels.records import Float32, Record, Table, table
+from gpusolve_kernels.schedule.driving import RouteTotals
+from gpusolve_kernels.schedule.entries import seconds_into
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
+from gpusolve_kernels.segments.allocation import lenient
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, added_driving, broken_if, detour_of, driving_of, total_of
-from gpusolve_kernels.segments.narrowing import lenient
 from gpusolve_kernels.segments.orders import NO_PARTNER, dropoff_of
 from gpusolve_kernels.segments.rule import Rule, over
 from gpusolve_kernels.vectors import Vector, higher
@@ -21,13 +21,13 @@ from gpusolve_kernels.vectors import Vector, higher
 class Leeway(Record):
     """What a route has left of its limits."""
 
-    distance: Narrow
-    driving: Narrow
+    distance: Float32
+    driving: Float32
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(BareProblem):
-    has_limits: DayFlag = False
+    has_limits: FullFlag = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,8 +46,8 @@ def summarise(problem: Data, space: Segments, route: Route) -> float:
         return 0.0
     vehicle = problem.vehicles[route.vehicle]
     leeway = space.leeways[route.buffer]
-    leeway.distance = narrow(lenient(vehicle.max_distance)) - total_of(space.leg, route)
-    leeway.driving = narrow(lenient(vehicle.max_driving)) - driving_of(problem, space, route)
+    leeway.distance = float32(lenient(vehicle.max_distance)) - total_of(space.leg, route)
+    leeway.driving = float32(lenient(vehicle.max_driving)) - driving_of(problem, space, route)
     return broken_if(leeway.distance < 0.0 or leeway.driving < 0.0 or spare_stops(problem, route) < 0)
 
 
@@ -71,16 +71,16 @@ def passed(vehicle: VehicleType, customers: int, distance: float, driving: float
 
 
 @inlined
-def schedule_excess(problem: Data, vehicle_type: int, gates: Table[Gate], trip: Trip) -> float:
+def schedule_excess(problem: Data, vehicle_type: int, schedule: Table[ScheduleEntry], totals: RouteTotals) -> float:
     if not problem.has_limits:
         return 0.0
     vehicle = problem.vehicles[vehicle_type]
     customers = 0
     driving = 0.0
-    for index in range(1, trip.stops + 2):
-        customers += is_customer(problem, gates[index].node)
-        driving += seconds_into(gates[index], vehicle.top_pace)
-    return passed(vehicle, customers, trip.distance, driving)
+    for index in range(1, totals.stops + 2):
+        customers += is_customer(problem, schedule[index].node)
+        driving += seconds_into(schedule[index], vehicle.top_pace)
+    return passed(vehicle, customers, totals.distance, driving)
 
 
 RULE = Rule(

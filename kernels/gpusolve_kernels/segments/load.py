@@ -5,10 +5,10 @@ With pickups or reloads, the room only rules routes out, and `cargo` follows the
 """
 
 from gpusolve_kernels.basis.problem import BareProblem
-from gpusolve_kernels.chance import happens
 from gpusolve_kernels.jit import inlined, signed, unsigned
+from gpusolve_kernels.randomness import happens
 from gpusolve_kernels.records import Integers
-from gpusolve_kernels.schedule.trip import Trip
+from gpusolve_kernels.schedule.driving import RouteTotals
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.rule import Rule, over
@@ -43,17 +43,17 @@ def repair(problem: BareProblem, space: RouteArrays, route: Route, most_removed:
 
 
 @inlined
-def trip_excess(problem: BareProblem, vehicle_type: int, stops: Integers, trip: Trip) -> float:
+def route_excess(problem: BareProblem, vehicle_type: int, stops: Integers, totals: RouteTotals) -> float:
     """The trip has added up the weight already."""
     if problem.has_cargo:
         return 0.0
-    total = over(trip.load, problem.limits[vehicle_type, WEIGHT])
+    total = over(totals.load, problem.limits[vehicle_type, WEIGHT])
     for dimension in range(WEIGHT + 1, problem.dimensions):
         carried = 0.0
-        for index in range(trip.stops):
+        for index in range(totals.stops):
             carried += problem.amounts[unsigned(stops[index]), dimension]
         total += over(carried, problem.limits[vehicle_type, dimension])
     return total
 
 
-RULE = Rule(may_serve=may_serve, repair=repair, trip_excess=trip_excess)
+RULE = Rule(may_serve=may_serve, repair=repair, route_excess=route_excess)

@@ -33,7 +33,7 @@ def order_of(problem: BareProblem, customer: int) -> int:
 @inlined
 def priority_of(problem: BareProblem, customer: int) -> int:
     """How much leaving the order out ranks before any cost."""
-    return problem.orders[customer].lack if problem.has_optional else 1
+    return problem.orders[customer].priority if problem.has_optional else 1
 
 
 @inlined

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import is_customer
-from gpusolve_kernels.jit import inlined, larger, narrow, unsigned
-from gpusolve_kernels.records import Narrows, Table
-from gpusolve_kernels.schedule.gates import is_depot
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.schedule.trip import Trip
+from gpusolve_kernels.jit import float32, inlined, larger, unsigned
+from gpusolve_kernels.records import Float32s, Table
+from gpusolve_kernels.schedule.driving import RouteTotals
+from gpusolve_kernels.schedule.entries import is_depot
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, broken_if, stop_at
 from gpusolve_kernels.segments.rule import Rule
@@ -23,8 +23,8 @@ from gpusolve_kernels.vectors import Vector, load, where
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(RouteArrays):
-    last_turn: Narrows
-    next_turn: Narrows
+    last_turn: Float32s
+    next_turn: Float32s
 
 
 @inlined
@@ -58,11 +58,11 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
 def excess(problem: BareProblem, space: Segments, route: Route, insertion: Insertion, most: Vector) -> Vector:
     if not problem.has_promises:
         return most
-    turn = narrow(turn_of(problem, problem.vehicles[route.vehicle], insertion.customer))
-    most = where(load(space.next_turn, insertion.at) <= turn, narrow(1.0), most)
+    turn = float32(turn_of(problem, problem.vehicles[route.vehicle], insertion.customer))
+    most = where(load(space.next_turn, insertion.at) <= turn, float32(1.0), most)
     if problem.orders[insertion.customer].turn == 0:
         return most
-    return where(load(space.last_turn, insertion.at) >= turn, narrow(1.0), most)
+    return where(load(space.last_turn, insertion.at) >= turn, float32(1.0), most)
 
 
 @inlined
@@ -82,7 +82,9 @@ def may_come(problem: BareProblem, vehicle: VehicleType, passed: float, after_re
 
 
 @inlined
-def schedule_excess(problem: BareProblem, vehicle_type: int, gates: Table[Gate], trip: Trip) -> float:
+def schedule_excess(
+    problem: BareProblem, vehicle_type: int, schedule: Table[ScheduleEntry], totals: RouteTotals
+) -> float:
     """The stops that are out of turn."""
     faults = 0
     if problem.has_promises:
@@ -90,8 +92,8 @@ def schedule_excess(problem: BareProblem, vehicle_type: int, gates: Table[Gate],
         turn = 0.0
         after_reload = True
         has_reloaded = False  # Since the last done stop.
-        for index in range(1, trip.stops + 1):
-            node = gates[index].node
+        for index in range(1, totals.stops + 1):
+            node = schedule[index].node
             has_reloaded = (has_reloaded or is_depot(problem, node)) and not problem.orders[node].is_done
             faults += problem.orders[node].is_aboard and has_reloaded
             if is_customer(problem, node):

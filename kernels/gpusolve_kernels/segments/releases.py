@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from gpusolve_kernels.basis.problem import BareProblem
-from gpusolve_kernels.jit import inlined, larger, narrow, unsigned
-from gpusolve_kernels.records import Narrows
+from gpusolve_kernels.jit import float32, inlined, larger, unsigned
+from gpusolve_kernels.records import Float32s
 from gpusolve_kernels.segments import windows
+from gpusolve_kernels.segments.allocation import Sizes, lenient
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.legs import Insertion, broken_if, legs_at, stop_at, trip_end
-from gpusolve_kernels.segments.narrowing import Sizes, lenient
 from gpusolve_kernels.segments.orders import is_done
 from gpusolve_kernels.segments.rule import Rule
 from gpusolve_kernels.vectors import (
@@ -40,9 +40,9 @@ from gpusolve_kernels.vectors import (
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(windows.Segments):
-    releases: Narrows  # [node]
-    since_departure: Narrows
-    last_departure: Narrows
+    releases: Float32s  # [node]
+    since_departure: Float32s
+    last_departure: Float32s
 
 
 def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
@@ -63,8 +63,8 @@ def summarise_trip(
 ) -> float:
     """Renew one trip's segments, and return its release. This overwrites the start of the next trip."""
     rates = space.rates[route.vehicle]
-    release = filled(narrow(-math.inf))
-    busy = filled(narrow(0.0))
+    release = filled(float32(-math.inf))
+    busy = filled(float32(0.0))
     last_departure = filled(leaves_by)
     for at in range(first, last + 1, WIDTH):
         release = where(counting(at) < last, higher(gather(space.releases, space.stop, at), release), release)
@@ -75,7 +75,7 @@ def summarise_trip(
         store(space.last_departure, at, shifted_up(bounds, last_departure))
         busy = all_last(done)
         last_departure = all_last(bounds)
-    return narrow(highest_of(release))
+    return float32(highest_of(release))
 
 
 @inlined
@@ -84,17 +84,17 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
     if not problem.has_releases:
         return 0.0
     vehicle = problem.vehicles[route.vehicle]
-    leaves_by = narrow(lenient(vehicle.leaves_by))
+    leaves_by = float32(lenient(vehicle.leaves_by))
     last = trip_end(problem, space, route, route.start)
     release = summarise_trip(problem, space, route, route.start, last, leaves_by)
     route.opens = larger(space.rates[route.vehicle].opens, release)
     while last < route.start + route.legs - 1:
         reload = last
         last = trip_end(problem, space, route, reload + 1)
-        release = summarise_trip(problem, space, route, reload + 1, last, narrow(math.inf))
+        release = summarise_trip(problem, space, route, reload + 1, last, float32(math.inf))
         if not is_done(problem, stop_at(space, reload + 1)):
-            release = larger(release, narrow(problem.now))
-        space.ready[unsigned(reload)] = larger(narrow(vehicle.reload_opens), release - narrow(vehicle.reload_time))
+            release = larger(release, float32(problem.now))
+        space.ready[unsigned(reload)] = larger(float32(vehicle.reload_opens), release - float32(vehicle.reload_time))
     return broken_if(route.opens > leaves_by)
 
 

@@ -3,9 +3,9 @@
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.jit import inlined, kernel_function, signed
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.schedule.gates import is_depot
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.schedule.trip import Trip
+from gpusolve_kernels.schedule.driving import RouteTotals
+from gpusolve_kernels.schedule.entries import is_depot
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject, measure, put
 from gpusolve_kernels.segments.legs import broken_if, stop_at, trip_end
@@ -46,14 +46,16 @@ def tidy(problem: BareProblem, space: RouteArrays, route: Route) -> None:
 
 
 @inlined
-def schedule_excess(problem: BareProblem, vehicle_type: int, gates: Table[Gate], trip: Trip) -> float:
+def schedule_excess(
+    problem: BareProblem, vehicle_type: int, schedule: Table[ScheduleEntry], totals: RouteTotals
+) -> float:
     """The reloads that are too many, or at the wrong depot. A late release shows as lateness."""
     vehicle = problem.vehicles[vehicle_type]
     reloads = elsewhere = 0
-    for index in range(1, trip.stops + 1):
-        if is_depot(problem, gates[index].node):
+    for index in range(1, totals.stops + 1):
+        if is_depot(problem, schedule[index].node):
             reloads += 1
-            elsewhere += gates[index].node != vehicle.reload_depot
+            elsewhere += schedule[index].node != vehicle.reload_depot
     return float(max(reloads - vehicle.reloads, 0) + elsewhere)
 
 

@@ -10,14 +10,14 @@ from typing import Annotated, Any
 import numpy as np
 
 from gpusolve_kernels.basis.problem import BareProblem
-from gpusolve_kernels.blocks import PER_NODE, DayFlag, unused
-from gpusolve_kernels.jit import inlined, kernel_function, narrow, signed, smaller, unsigned, wide
-from gpusolve_kernels.records import Floats, Integers, Narrows, Table
-from gpusolve_kernels.schedule.gates import is_depot
-from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.blocks import PER_NODE, FullFlag, unused
+from gpusolve_kernels.jit import float32, float64, inlined, kernel_function, signed, smaller, unsigned
+from gpusolve_kernels.records import Float32s, Floats, Integers, Table
+from gpusolve_kernels.schedule.entries import is_depot
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
+from gpusolve_kernels.segments.allocation import Sizes, lenient
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, added_driving, broken_if, quickest_at, stop_at
-from gpusolve_kernels.segments.narrowing import Sizes, lenient
 from gpusolve_kernels.segments.orders import order_of
 from gpusolve_kernels.segments.rule import Rule, over
 from gpusolve_kernels.vectors import Vector, higher, load
@@ -27,14 +27,14 @@ NOT_LOADED = -1
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(BareProblem):
-    has_rides: DayFlag = False
+    has_rides: FullFlag = False
     max_rides: Annotated[Floats, PER_NODE] = unused(float)  # Infinite where there is no limit.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(RouteArrays):
-    trip_time: Narrows  # A prefix's segment: the trip's driving and service before the leg.
-    ride_slack: Narrows  # The least time that any ride over the leg has to spare.
+    trip_time: Float32s  # A prefix's segment: the trip's driving and service before the leg.
+    ride_slack: Float32s  # The least time that any ride over the leg has to spare.
     last_seen: Integers  # [node]: its entry in the route that was summarised last
 
 
@@ -61,16 +61,16 @@ def _follow_rides(problem: Data, space: Segments, route: Route) -> bool:
         space.trip_time[at] = clock
         space.ride_slack[at] = math.inf
         space.last_seen[stop] = at
-        clock += wide(quickest_at(problem, space, space.rates[route.vehicle], at))
+        clock += float64(quickest_at(problem, space, space.rates[route.vehicle], at))
         if problem.max_rides[stop] < math.inf:
             pickup = order_of(problem, stop)
             first = trip_start if pickup == stop else leg_after_pickup(space, route, pickup)
             if trip_start <= first <= at:
-                slack = lenient(wide(space.trip_time[first]) + problem.max_rides[stop]) - clock
+                slack = lenient(float64(space.trip_time[first]) + problem.max_rides[stop]) - clock
                 is_broken |= slack < 0.0
                 for leg in range(first, at + 1):
-                    space.ride_slack[leg] = smaller(wide(space.ride_slack[leg]), slack)
-        clock += wide(space.service[at])
+                    space.ride_slack[leg] = smaller(float64(space.ride_slack[leg]), slack)
+        clock += float64(space.service[at])
         if is_depot(problem, stop):
             trip_start = at + 1
             clock = 0.0
@@ -92,8 +92,8 @@ def excess(problem: Data, space: Segments, route: Route, insertion: Insertion, m
     loaded = 0.0
     if order_of(problem, customer) != customer:
         first = leg_after_pickup(space, route, order_of(problem, customer))
-        loaded = math.inf if first == NOT_LOADED else wide(space.trip_time[first])
-    latest = narrow(lenient(loaded + problem.max_rides[customer]))
+        loaded = math.inf if first == NOT_LOADED else float64(space.trip_time[first])
+    latest = float32(lenient(loaded + problem.max_rides[customer]))
     return higher(load(space.trip_time, insertion.at) + insertion.into.quickest - latest, most)
 
 
@@ -108,17 +108,17 @@ def needs_evaluator(problem: Data, _: Segments, __: Route) -> bool:
 
 
 @inlined
-def timetable_excess(problem: Data, gates: Table[Gate], last: int) -> float:
+def timetable_excess(problem: Data, schedule: Table[ScheduleEntry], last: int) -> float:
     """By how much the rides are too long, in all."""
     total = 0.0
     for index in range(1, last if problem.has_rides else 0):
-        node = gates[index].node
+        node = schedule[index].node
         if problem.max_rides[node] < math.inf:
             loading = index - 1
-            while not is_depot(problem, gates[loading].node) and gates[loading].node != order_of(problem, node):
+            while not is_depot(problem, schedule[loading].node) and schedule[loading].node != order_of(problem, node):
                 loading -= 1
-            loaded = gates[loading].time + (gates[loading].service if loading > 0 else 0.0)
-            total += over(gates[index].time - loaded, problem.max_rides[node])
+            loaded = schedule[loading].time + (schedule[loading].service if loading > 0 else 0.0)
+            total += over(schedule[index].time - loaded, problem.max_rides[node])
     return total
 
 

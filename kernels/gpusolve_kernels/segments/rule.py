@@ -43,12 +43,14 @@ class Rule(NamedTuple):
 
     # For the exact evaluator, with the problem alone for a first argument. Each gives the amount by which a limit is
     # passed, in float64.
-    trip_excess: Callable[..., float] | None = None  # (vehicle type, stops, trip): from the totals at top speed
-    schedule_excess: Callable[..., float] | None = None  # (vehicle type, gates, trip): stop by stop
-    excess_as_driven: Callable[..., float] | None = None  # (vehicle type, stops, trip, gates, optimised)
+    route_excess: Callable[..., float] | None = None  # (vehicle type, stops, trip): from the totals at top speed
+    schedule_excess: Callable[..., float] | None = None  # (vehicle type, schedule, trip): stop by stop
+    excess_as_driven: Callable[..., float] | None = None  # (vehicle type, stops, trip, schedule, optimised)
     # A limit on times that a later departure or a higher speed may keep. The evaluator then chooses those.
     limits_timetable: Callable[..., bool] | None = None  # (): whether the problem has one
-    timetable_excess: Callable[..., float] | None = None  # (gates, last), where a gate's `time` is its start of service
+    timetable_excess: Callable[..., float] | None = (
+        None  # (schedule, last), where an entry's `time` is its start of service
+    )
 
 
 @inlined

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from gpusolve_kernels.hooks import Hook, added, both, either, in_turn
 from gpusolve_kernels.jit import inlined
 from gpusolve_kernels.segments import cargo, fuel, load, skills, windows
-from gpusolve_kernels.segments.arrays import Route, RouteArrays
+from gpusolve_kernels.segments.allocation import Sizes
+from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.legs import Insertion
-from gpusolve_kernels.segments.narrowing import Sizes
 
 # Each is a module beside this one, with a `RULE`, and perhaps with `Data` and `Segments` of its own. The hooks run in
 # this order, so a rule that changes a stop's hours comes before those that read them.
@@ -56,7 +56,8 @@ if TYPE_CHECKING:  # A checker needs only the fields that are read outside their
     @dataclass(frozen=True, kw_only=True, eq=False)
     class Data(cargo.Data, skills.Data): ...
 
-    Segments = RouteArrays
+    @dataclass(frozen=True, kw_only=True, eq=False)
+    class Segments(windows.Segments, fuel.Segments): ...
 else:
     Data = _combined("Data")
     Segments = _combined("Segments")
@@ -90,7 +91,7 @@ delta_cost = functools.reduce(_carried, _hooks("delta_cost"))
 needs_evaluator = functools.reduce(either, _hooks("needs_evaluator"))
 repair = functools.reduce(in_turn, _hooks("repair"))
 tidy = functools.reduce(in_turn, _hooks("tidy"))
-trip_excess = functools.reduce(added, _hooks("trip_excess"))
+route_excess = functools.reduce(added, _hooks("route_excess"))
 schedule_excess = functools.reduce(added, _hooks("schedule_excess"))
 excess_as_driven = functools.reduce(added, _hooks("excess_as_driven"))
 limits_timetable = functools.reduce(either, _hooks("limits_timetable"))
@@ -100,8 +101,8 @@ least_wage = fuel.least_wage
 bar_breaks = cargo.bar_breaks
 
 # Parts of the excess, for those who want them apart.
-lateness = windows.trip_excess
-load_excess = load.trip_excess
+lateness = windows.route_excess
+load_excess = load.route_excess
 cargo_excess = cargo.schedule_excess
 
 

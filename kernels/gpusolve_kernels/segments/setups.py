@@ -7,19 +7,19 @@ import numpy as np
 
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.visits import work_time
-from gpusolve_kernels.jit import inlined, narrow, unsigned
-from gpusolve_kernels.records import NarrowMatrix, Narrows
+from gpusolve_kernels.jit import float32, inlined, unsigned
+from gpusolve_kernels.records import Float32Matrix, Float32s
+from gpusolve_kernels.segments.allocation import Sizes
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, of_origins, origin_of, stop_at
-from gpusolve_kernels.segments.narrowing import Sizes
 from gpusolve_kernels.segments.rule import Rule
 from gpusolve_kernels.vectors import filled, gather, where
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(RouteArrays):
-    locations: Narrows  # [node]
-    setups: NarrowMatrix  # [kind of vehicle, node]
+    locations: Float32s  # [node]
+    setups: Float32Matrix  # [kind of vehicle, node]
 
 
 def allocate(problem: BareProblem, _: Sizes) -> dict[str, Any]:
@@ -60,8 +60,8 @@ def adjust(problem: BareProblem, space: Segments, route: Route, insertion: Inser
     own = space.locations[customer]
     before = of_origins(problem, space, route, at, space.locations)
     is_shared = gather(space.locations, space.stop, at) == own
-    setup = space.setups[kind, customer] - where(is_shared, gather(space.setups[kind], space.stop, at), narrow(0.0))
-    service = filled(narrow(problem.services[customer, kind])) + where(before == own, narrow(0.0), setup)
+    setup = space.setups[kind, customer] - where(is_shared, gather(space.setups[kind], space.stop, at), float32(0.0))
+    service = filled(float32(problem.services[customer, kind])) + where(before == own, float32(0.0), setup)
     return Insertion(at, customer, service, into, out, bypass)
 
 

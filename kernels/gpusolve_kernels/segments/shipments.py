@@ -11,9 +11,9 @@ import numpy as np
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.jit import inlined, kernel_function
 from gpusolve_kernels.records import Integers, Table
-from gpusolve_kernels.schedule.gates import is_depot
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.schedule.trip import Trip
+from gpusolve_kernels.schedule.driving import RouteTotals
+from gpusolve_kernels.schedule.entries import is_depot
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import stop_at
@@ -52,24 +52,24 @@ def tidy(problem: BareProblem, space: Segments, route: Route) -> None:
 
 
 @inlined
-def is_on_board(problem: BareProblem, gates: Table[Gate], index: int) -> bool:
-    """Whether the trip has made the pickup for the drop-off at a gate."""
-    pickup = problem.orders[gates[index].node].mate
-    while gates[index].node != pickup and not is_depot(problem, gates[index].node):
+def is_on_board(problem: BareProblem, schedule: Table[ScheduleEntry], index: int) -> bool:
+    """Whether the trip has made the pickup for the drop-off at an entry."""
+    pickup = problem.orders[schedule[index].node].mate
+    while schedule[index].node != pickup and not is_depot(problem, schedule[index].node):
         index -= 1
-    return gates[index].node == pickup
+    return schedule[index].node == pickup
 
 
 @inlined
-def schedule_excess(problem: BareProblem, _: int, gates: Table[Gate], trip: Trip) -> float:
+def schedule_excess(problem: BareProblem, _: int, schedule: Table[ScheduleEntry], totals: RouteTotals) -> float:
     """The stops that lack their mates."""
     parted = 0
     if problem.has_shipments:
-        for index in range(1, trip.stops + 1):
-            order = problem.orders[gates[index].node]
+        for index in range(1, totals.stops + 1):
+            order = problem.orders[schedule[index].node]
             parted += order.is_pickup
             if order.is_dropoff:
-                parted += -1 if is_on_board(problem, gates, index) else 1
+                parted += -1 if is_on_board(problem, schedule, index) else 1
     return float(abs(parted))
 
 

@@ -6,11 +6,11 @@ from typing import Annotated
 import numpy as np
 
 from gpusolve_kernels.basis.problem import BareProblem
-from gpusolve_kernels.blocks import PER_NODE, DayFlag, unused
+from gpusolve_kernels.blocks import PER_NODE, FullFlag, unused
 from gpusolve_kernels.jit import inlined
 from gpusolve_kernels.records import ByteMatrix, Table
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.schedule.trip import Trip
+from gpusolve_kernels.schedule.driving import RouteTotals
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import stop_at
@@ -19,7 +19,7 @@ from gpusolve_kernels.segments.rule import Rule
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(BareProblem):
-    has_skills: DayFlag = False
+    has_skills: FullFlag = False
     allowed: Annotated[ByteMatrix, PER_NODE] = unused(np.uint8, 2)  # [node, vehicle type]
 
 
@@ -39,12 +39,12 @@ def repair(problem: Data, space: RouteArrays, route: Route, most_removed: int) -
 
 
 @inlined
-def schedule_excess(problem: Data, vehicle_type: int, gates: Table[Gate], trip: Trip) -> float:
+def schedule_excess(problem: Data, vehicle_type: int, schedule: Table[ScheduleEntry], totals: RouteTotals) -> float:
     """The customers whom it may not serve."""
     faults = 0
     if problem.has_skills:
-        for index in range(1, trip.stops + 1):
-            faults += problem.allowed[gates[index].node, vehicle_type] == 0
+        for index in range(1, totals.stops + 1):
+            faults += problem.allowed[schedule[index].node, vehicle_type] == 0
     return float(faults)
 
 

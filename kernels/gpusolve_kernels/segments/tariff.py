@@ -7,8 +7,9 @@ import numpy as np
 
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.visits import work_time
-from gpusolve_kernels.jit import inlined, narrow, unsigned, wide
-from gpusolve_kernels.records import NarrowMatrix, Narrows
+from gpusolve_kernels.jit import float32, float64, inlined, unsigned
+from gpusolve_kernels.records import Float32Matrix, Float32s
+from gpusolve_kernels.segments.allocation import Sizes, float32_matrix, transpose
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import (
     Insertion,
@@ -20,16 +21,15 @@ from gpusolve_kernels.segments.legs import (
     stop_at,
     total_of,
 )
-from gpusolve_kernels.segments.narrowing import Sizes, narrow_matrix, transpose
 from gpusolve_kernels.segments.rule import Rule
 from gpusolve_kernels.vectors import Vector, gather, load
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(RouteArrays):
-    tolls: NarrowMatrix  # [from, to]
-    inbound_tolls: NarrowMatrix  # [to, from]
-    toll: Narrows  # The leg's.
+    tolls: Float32Matrix  # [from, to]
+    inbound_tolls: Float32Matrix  # [to, from]
+    toll: Float32s  # The leg's.
 
 
 def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
@@ -40,7 +40,7 @@ def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
 @inlined
 def prepare(problem: BareProblem, space: Segments) -> None:
     if problem.has_tariff and len(problem.tolls) > 1:
-        narrow_matrix(problem, problem.tolls, space.tolls)
+        float32_matrix(problem, problem.tolls, space.tolls)
         transpose(problem, space.tolls, space.inbound_tolls)
 
 
@@ -61,11 +61,11 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
     vehicle = problem.vehicles[route.vehicle]
     cost = vehicle.per_work * work_of(problem, space, route) if vehicle.per_work > 0.0 else 0.0
     if not vehicle.has_tolls:
-        return cost + vehicle.per_driving * wide(driving_of(problem, space, route))
+        return cost + vehicle.per_driving * float64(driving_of(problem, space, route))
     for at in range(route.start, route.start + route.legs):
         row = row_of(problem, space.rates[route.vehicle], origin_of(problem, space, route, at))
         space.toll[unsigned(at)] = space.tolls[row, stop_at(space, at)]
-    return cost + wide(total_of(space.toll, route))
+    return cost + float64(total_of(space.toll, route))
 
 
 @inlined
@@ -73,9 +73,9 @@ def delta_cost(problem: BareProblem, space: Segments, route: Route, insertion: I
     if not problem.has_tariff:
         return cost
     vehicle = problem.vehicles[route.vehicle]
-    cost = cost + narrow(vehicle.per_work) * insertion.service
+    cost = cost + float32(vehicle.per_work) * insertion.service
     if not vehicle.has_tolls:
-        return cost + narrow(vehicle.per_driving) * added_driving(insertion)
+        return cost + float32(vehicle.per_driving) * added_driving(insertion)
     row = row_of(problem, space.rates[route.vehicle], insertion.customer)
     into = of_origins(problem, space, route, insertion.at, space.inbound_tolls[row])
     return cost + (into + gather(space.tolls[row], space.stop, insertion.at) - load(space.toll, insertion.at))

@@ -9,10 +9,10 @@ import math
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.traffic import arrival_after, departure_for
 from gpusolve_kernels.basis.visits import first_start, last_start
-from gpusolve_kernels.jit import inlined, kernel_function, larger, unsigned, wide
+from gpusolve_kernels.jit import float64, inlined, kernel_function, larger, unsigned
+from gpusolve_kernels.segments.allocation import FLOAT32_ERROR, lenient
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.legs import origin_of, quickest_at, stop_at
-from gpusolve_kernels.segments.narrowing import FLOAT32_ERROR, lenient
 from gpusolve_kernels.segments.rule import Rule
 from gpusolve_kernels.segments.windows import Segments
 
@@ -26,18 +26,18 @@ def applies(problem: BareProblem) -> bool:
 def push_forward(problem: BareProblem, space: Segments, route: Route) -> bool:
     """Renew the earliest times. Returns whether the route is on time."""
     rates = space.rates[route.vehicle]
-    leave = wide(route.opens)
+    leave = float64(route.opens)
     is_on_time = True
     for at in range(route.start, route.start + route.legs):
         entry = unsigned(at)
         stop = stop_at(space, at)
-        free = wide(quickest_at(problem, space, rates, at))
+        free = float64(quickest_at(problem, space, rates, at))
         space.leave[entry] = leave
         arrival = arrival_after(problem, origin_of(problem, space, route, at), stop, leave, free)
-        ready = first_start(problem, stop, wide(space.ready[entry]), arrival * (1.0 - FLOAT32_ERROR))
+        ready = first_start(problem, stop, float64(space.ready[entry]), arrival * (1.0 - FLOAT32_ERROR))
         start = larger(arrival, ready)
         is_on_time &= start <= space.due[entry]
-        leave = start + wide(space.service[entry])
+        leave = start + float64(space.service[entry])
     return is_on_time
 
 
@@ -45,15 +45,15 @@ def push_forward(problem: BareProblem, space: Segments, route: Route) -> bool:
 def pull_back(problem: BareProblem, space: Segments, route: Route) -> None:
     """Renew the latest times."""
     rates = space.rates[route.vehicle]
-    latest = wide(rates.closes)
+    latest = float64(rates.closes)
     for at in range(route.start + route.legs - 1, route.start, -1):
         before = unsigned(at - 1)
         origin = stop_at(space, at - 1)
-        free = wide(quickest_at(problem, space, rates, at))
+        free = float64(quickest_at(problem, space, rates, at))
         leave = (
             departure_for(problem, origin, stop_at(space, at), latest, free) if problem.has_traffic else latest - free
         )
-        latest = last_start(problem, origin, wide(space.due[before]), leave - wide(space.service[before]))
+        latest = last_start(problem, origin, float64(space.due[before]), leave - float64(space.service[before]))
         space.latest[before] = lenient(latest)
 
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.traffic import arrival_from, class_of, period_at
-from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, unsigned, wide
-from gpusolve_kernels.records import Integers, Narrows
+from gpusolve_kernels.jit import float64, inlined, kernel_function, larger, smaller, unsigned
+from gpusolve_kernels.records import Float32s, Integers
+from gpusolve_kernels.segments.allocation import Sizes, float32s
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, Legs, origin_of, quickest_at, stop_at
-from gpusolve_kernels.segments.narrowing import Sizes, narrows
 from gpusolve_kernels.segments.rule import Rule
 from gpusolve_kernels.vectors import WIDTH, Vector, higher, load
 
@@ -23,28 +23,28 @@ from gpusolve_kernels.vectors import WIDTH, Vector, higher, load
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(RouteArrays):
     period: Integers  # In which the leg begins.
-    slowdowns: Narrows  # For scratch: a vector for the legs into a customer, and one for those out of it.
+    slowdowns: Float32s  # For scratch: a vector for the legs into a customer, and one for those out of it.
 
 
 def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
     period = sizes.columns(problem.has_traffic, "period")["period"]
-    return {"period": period.view(np.int32), "slowdowns": narrows(2 * WIDTH)}
+    return {"period": period.view(np.int32), "slowdowns": float32s(2 * WIDTH)}
 
 
 @kernel_function
 def _time_legs(problem: BareProblem, space: Segments, route: Route) -> None:
     rates = space.rates[route.vehicle]
-    clock = wide(larger(route.departure, route.opens))
+    clock = float64(larger(route.departure, route.opens))
     for at in range(route.start, route.start + route.legs):
         entry = unsigned(at)
         road = class_of(problem, origin_of(problem, space, route, at), stop_at(space, at))
         period = period_at(problem, clock)
-        arrival, _ = arrival_from(problem, road, period, clock, wide(quickest_at(problem, space, rates, at)))
-        seconds = larger(arrival - clock, wide(space.leg[entry] * rates.pace))
+        arrival, _ = arrival_from(problem, road, period, clock, float64(quickest_at(problem, space, rates, at)))
+        seconds = larger(arrival - clock, float64(space.leg[entry] * rates.pace))
         space.period[entry] = period
         space.cruising[entry] = seconds
-        start = smaller(larger(clock + seconds, wide(space.ready[entry])), wide(space.due[entry]))
-        clock = start + wide(space.service[entry])
+        start = smaller(larger(clock + seconds, float64(space.ready[entry])), float64(space.due[entry]))
+        clock = start + float64(space.service[entry])
 
 
 @inlined

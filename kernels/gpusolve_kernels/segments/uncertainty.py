@@ -10,7 +10,7 @@ import numpy as np
 
 from gpusolve_kernels.basis.legs import leg
 from gpusolve_kernels.basis.problem import BareProblem, Node
-from gpusolve_kernels.jit import inlined, larger, narrow, unsigned
+from gpusolve_kernels.jit import float32, inlined, larger, unsigned
 from gpusolve_kernels.records import FloatMatrix
 from gpusolve_kernels.schedule.recourse import expected_refills
 from gpusolve_kernels.segments import windows
@@ -50,7 +50,7 @@ def refill_cost(problem: BareProblem, space: Segments, route: Route, customer: i
     refills = expected_refills(
         problem.refills, vehicle.capacity, moments[MEAN] + node.demand, moments[VARIANCE] + node.variance
     )
-    rate = vehicle.cruise_rate + 0.5 * vehicle.per_litre * vehicle.rolling * vehicle.capacity
+    rate = vehicle.cruise_rate + 0.5 * vehicle.per_energy * vehicle.rolling * vehicle.capacity
     round_trip = 2.0 * leg(problem, customer, vehicle.start) * (rate + vehicle.per_second * vehicle.top_pace)
     return (refills - moments[REFILLS]) * round_trip if refills > moments[REFILLS] else 0.0
 
@@ -58,14 +58,14 @@ def refill_cost(problem: BareProblem, space: Segments, route: Route, customer: i
 @inlined
 def dissatisfaction(node: Node, arrival: Vector) -> Vector:
     """Equation 10 of Niu et al. (2021)."""
-    early = (narrow(node.ideal_from) - arrival) * narrow(node.early_rate)
-    late = (arrival - narrow(node.ideal_to)) * narrow(node.late_rate)
-    return lower(higher(early, higher(late, narrow(0.0))), narrow(1.0))
+    early = (float32(node.ideal_from) - arrival) * float32(node.early_rate)
+    late = (arrival - float32(node.ideal_to)) * float32(node.late_rate)
+    return lower(higher(early, higher(late, float32(0.0))), float32(1.0))
 
 
 @inlined
 def added_dissatisfaction(problem: BareProblem, space: Segments, route: Route, insertion: Insertion) -> Vector:
-    shift = larger(route.departure - route.opens, narrow(0.0))
+    shift = larger(route.departure - route.opens, float32(0.0))
     delay = added_driving(insertion) + insertion.service
     sooner = lower(delay, shift)
     arrival = load(space.leave, insertion.at) + insertion.into.quickest + shift
@@ -75,7 +75,7 @@ def added_dissatisfaction(problem: BareProblem, space: Segments, route: Route, i
         node = problem.nodes[stop_at(space, at)]
         arrival = filled(space.leave[unsigned(at + 1)] - space.service[unsigned(at)] + shift)
         now = dissatisfaction(node, arrival)
-        arrival = arrival + where(counting(insertion.at) <= at, delay, narrow(0.0))
+        arrival = arrival + where(counting(insertion.at) <= at, delay, float32(0.0))
         delayed = delayed + (dissatisfaction(node, arrival) - now)
         advanced = advanced + (dissatisfaction(node, arrival - sooner) - now)
     return lower(delayed, advanced)
@@ -85,10 +85,10 @@ def added_dissatisfaction(problem: BareProblem, space: Segments, route: Route, i
 def delta_cost(problem: BareProblem, space: Segments, route: Route, insertion: Insertion, cost: Vector) -> Vector:
     if not problem.has_uncertainty:
         return cost
-    cost = cost + narrow(refill_cost(problem, space, route, insertion.customer))
+    cost = cost + float32(refill_cost(problem, space, route, insertion.customer))
     if problem.dissatisfaction_price == 0.0:
         return cost
-    return cost + narrow(problem.dissatisfaction_price) * added_dissatisfaction(problem, space, route, insertion)
+    return cost + float32(problem.dissatisfaction_price) * added_dissatisfaction(problem, space, route, insertion)
 
 
 @inlined

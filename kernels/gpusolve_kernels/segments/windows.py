@@ -9,9 +9,9 @@ import math
 from dataclasses import dataclass
 
 from gpusolve_kernels.basis.problem import BareProblem
-from gpusolve_kernels.jit import inlined, larger, narrow, unsigned
-from gpusolve_kernels.records import Integers, Narrows
-from gpusolve_kernels.schedule.trip import Trip
+from gpusolve_kernels.jit import float32, inlined, larger, unsigned
+from gpusolve_kernels.records import Float32s, Integers
+from gpusolve_kernels.schedule.driving import RouteTotals
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
 from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import Insertion, Span, broken_if, legs_at, quickest_at, stop_at
@@ -41,8 +41,8 @@ SHORT_ROUTE = 2 * WIDTH  # Legs. To judge them all is quicker than to look for t
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segments(RouteArrays):
-    leave: Narrows
-    latest: Narrows
+    leave: Float32s
+    latest: Float32s
 
 
 @inlined
@@ -52,7 +52,7 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
     rates = space.rates[route.vehicle]
     start = route.start
     end = start + route.legs
-    busy = filled(narrow(0.0))
+    busy = filled(float32(0.0))
     no_wait = filled(route.opens)  # The first departure that meets no wait.
     is_late = busy > busy
     at = start
@@ -68,11 +68,11 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
         busy = all_last(busy)
         no_wait = all_last(no_wait)
         at += WIDTH
-    last_start = filled(narrow(math.inf))
+    last_start = filled(float32(math.inf))
     while at > start:
         at -= WIDTH
         arrival = load(space.latest, at)
-        in_time = where(counting(at) < end, load(space.due, at) - arrival, narrow(math.inf))
+        in_time = where(counting(at) < end, load(space.due, at) - arrival, float32(math.inf))
         last_start = lower(lowest_down(in_time), last_start)
         store(space.latest, at, arrival + last_start)
         last_start = all_first(last_start)
@@ -135,8 +135,8 @@ def needs_evaluator(problem: BareProblem, _: Segments, __: Route) -> bool:
 
 
 @inlined
-def trip_excess(problem: BareProblem, vehicle_type: int, stops: Integers, trip: Trip) -> float:
-    return over(trip.lateness, 0.0)
+def route_excess(problem: BareProblem, vehicle_type: int, stops: Integers, totals: RouteTotals) -> float:
+    return over(totals.lateness, 0.0)
 
 
 RULE = Rule(
@@ -147,5 +147,5 @@ RULE = Rule(
     is_approximate=lambda problem: problem.has_late_hours,
     needs_evaluator=needs_evaluator,
     repair=repair,
-    trip_excess=trip_excess,
+    route_excess=route_excess,
 )

@@ -4,9 +4,9 @@ import math
 
 from gpusolve_kernels.basis.halting import STOP, is_halted
 from gpusolve_kernels.basis.problem import SLACK
-from gpusolve_kernels.chance import happens, uniform
-from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, unsigned, wide
+from gpusolve_kernels.jit import float64, inlined, kernel_function, larger, smaller, unsigned
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import happens, uniform
 from gpusolve_kernels.sisr.audit import audit_plan
 from gpusolve_kernels.sisr.cross_exchange import cross_at
 from gpusolve_kernels.sisr.fleet_bias import fleet_bias
@@ -18,9 +18,9 @@ from gpusolve_kernels.sisr.unassigned import eases_absences, removed_penalty, re
 from gpusolve_kernels.sisr.workspace import Workspace
 from gpusolve_kernels.vectors import WIDTH, anywhere, counting, load
 
-# Where customers may need chains, a small problem affords more thorough iterations, and needs them.
-THOROUGH_CUSTOMERS = 6.0
-MOST_THOROUGH = 0.5
+# Where customers may need chains, a small problem affords more iterations on the full neighbourhood, and needs them.
+FULL_CUSTOMERS = 6.0
+MOST_FULL_RATE = 0.5
 
 
 @inlined
@@ -104,11 +104,11 @@ def accept(problem: Problem, space: Workspace, change: float) -> None:
 
 
 @inlined
-def thorough_rate(problem: Problem, space: Workspace) -> float:
+def full_neighbourhood_rate(problem: Problem, space: Workspace) -> float:
     if not space.needs_chains:
-        return space.state.thorough_rate
-    affordable = THOROUGH_CUSTOMERS / (problem.node_count - problem.first_customer)
-    return larger(space.state.thorough_rate, smaller(affordable, MOST_THOROUGH))
+        return space.state.full_neighbourhood_rate
+    affordable = FULL_CUSTOMERS / (problem.node_count - problem.first_customer)
+    return larger(space.state.full_neighbourhood_rate, smaller(affordable, MOST_FULL_RATE))
 
 
 @inlined
@@ -128,7 +128,7 @@ def try_crossings(problem: Problem, space: Workspace) -> None:
     for _ in range(state.crossings):
         state.crossed = state.crossed + 1 if state.crossed + 1 < problem.node_count - problem.first_customer else 0
         customer = unsigned(problem.first_customer + state.crossed)
-        threshold = bound * wide(space.heat[customer])
+        threshold = bound * float64(space.heat[customer])
         if cross_at(problem, space, customer, threshold):
             change = cost_change(problem, space)
             if change + fleet_bias(problem, space) < threshold:
@@ -142,8 +142,8 @@ def iterate(problem: Problem, space: Workspace) -> None:
     state = space.state
     state.removed = state.retried = state.forced = 0
     state.founds_route = False
-    state.is_thorough = happens(state, thorough_rate(problem, space))
-    uses_chains = space.needs_chains and state.is_thorough
+    state.has_full_neighbourhood = happens(state, full_neighbourhood_rate(problem, space))
+    uses_chains = space.needs_chains and state.has_full_neighbourhood
     seed = next_seed(problem, space)
     if state.unassigned > 0:
         seed = retry_some(problem, space, seed)
@@ -151,7 +151,7 @@ def iterate(problem: Problem, space: Workspace) -> None:
             retry_any(space, state.unassigned)
     threshold = math.inf
     if not state.minimises_fleet:
-        threshold = removed_penalty(problem, space) - state.temperature * wide(space.heat[seed]) * math.log(
+        threshold = removed_penalty(problem, space) - state.temperature * float64(space.heat[seed]) * math.log(
             uniform(state)
         )
 
@@ -159,7 +159,7 @@ def iterate(problem: Problem, space: Workspace) -> None:
     if is_whole and uses_chains:
         is_whole = recreate_with_chains(problem, space, True)
     elif is_whole:
-        is_whole = recreate(problem, space, math.inf if state.is_thorough else threshold + savings(space))
+        is_whole = recreate(problem, space, math.inf if state.has_full_neighbourhood else threshold + savings(space))
     if is_whole and (not state.minimises_fleet or eases_absences(problem, space)):
         change = cost_change(problem, space)
         if change + fleet_bias(problem, space) + removed_penalty(problem, space) < threshold:
@@ -172,7 +172,7 @@ def build(problem: Problem, space: Workspace) -> None:
     """Load the row, and insert all that it leaves unassigned."""
     state = space.state
     load_row(problem, space, space.row)
-    state.is_building = state.is_thorough = True
+    state.is_building = state.has_full_neighbourhood = True
     retry_any(space, state.unassigned)
     if space.needs_chains:
         recreate_with_chains(problem, space, False)

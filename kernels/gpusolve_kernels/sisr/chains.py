@@ -10,9 +10,9 @@ from typing import NamedTuple
 from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.legs import leg_for
 from gpusolve_kernels.basis.problem import SLACK
-from gpusolve_kernels.chance import below, happens, uniform
-from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned, wide
+from gpusolve_kernels.jit import float64, inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import below, happens, uniform
 from gpusolve_kernels.segments.arrays import FIRST_SLOT, TRIAL
 from gpusolve_kernels.segments.bounds import quickest_link
 from gpusolve_kernels.segments.editing import adopt, eject, touch
@@ -141,12 +141,12 @@ def rank_positions(problem: Problem, space: Workspace, chain: Chain, slot: int) 
     for at in range(route.start, end):
         origin = origin_of(problem, space, route, at)
         ties = leg_for(problem, vehicle, origin, first) + leg_for(problem, vehicle, last, stop_at(space, at))
-        space.deltas[at] = ties * (1.0 + uniform(space.state)) - wide(space.leg[at])
+        space.deltas[at] = ties * (1.0 + uniform(space.state)) - float64(space.leg[at])
         if quickest_link(problem, vehicle, signed(origin), signed(first)) == math.inf:
             space.deltas[at] = math.inf
     for at in range(end, end + WIDTH):
         space.deltas[at] = math.inf
-    return wide(least_of(space.deltas, route.start, end))
+    return float64(least_of(space.deltas, route.start, end))
 
 
 @kernel_function

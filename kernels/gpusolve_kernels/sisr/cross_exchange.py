@@ -6,9 +6,9 @@ Long, full routes lie side by side for much of their way. Ruin and recreate move
 
 from typing import NamedTuple
 
-from gpusolve_kernels.chance import draw_bits
-from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned, wide
+from gpusolve_kernels.jit import float64, inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import draw_bits
 from gpusolve_kernels.rows import reverse
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.editing import append, blank, copy_entries, fit_to_vehicle, put
@@ -47,7 +47,7 @@ def crossing_cost(problem: Problem, space: Workspace, one: Side, two: Side) -> f
     added += length_between(problem, space, rates, other, node_at(problem, space, first, one.last + one.step))
     saved = space.leg[unsigned(first.start + one.last + (one.step > 0))]
     saved += space.leg[unsigned(second.start + two.last + (two.step > 0))]
-    return wide(rates.per_distance * (added - saved))
+    return float64(rates.per_distance * (added - saved))
 
 
 @inlined
@@ -71,10 +71,10 @@ def best_ends(problem: Problem, space: Workspace, one: Side, two: Side, most: fl
     for _ in range(MOST_STOPS):
         if a != end_a and (surplus <= 0.0 or b == end_b):
             a += one.step
-            surplus += wide(space.visits[stop_at(space, first.start + a)].demand)
+            surplus += float64(space.visits[stop_at(space, first.start + a)].demand)
         elif b != end_b:
             b += two.step
-            surplus -= wide(space.visits[stop_at(space, second.start + b)].demand)
+            surplus -= float64(space.visits[stop_at(space, second.start + b)].demand)
         else:
             break
         if -space.room[first.buffer, 0] <= surplus <= space.room[second.buffer, 0]:

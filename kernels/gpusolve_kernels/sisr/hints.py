@@ -6,7 +6,7 @@ until the route is looked at again.
 
 import math
 
-from gpusolve_kernels.jit import inlined, narrow
+from gpusolve_kernels.jit import float32, inlined
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.sisr.workspace import Workspace
 from gpusolve_kernels.vectors import Vector, load, lower, store, where
@@ -37,13 +37,13 @@ def outlook_in(problem: Problem, space: Workspace, customer: int, first: int) ->
     """Fade the hints for eight routes, and return them. They are infinite where a route is closed, or has no room."""
     hints = load(space.hints[customer], first)
     capped = lower(hints, space.round_trips[customer])
-    faded = lower(capped, (capped - space.steps[customer]) * narrow(FADE))
+    faded = lower(capped, (capped - space.steps[customer]) * float32(FADE))
     hints = where(load(space.changed_at, first) > space.looked_at[customer], faded, hints)
     store(space.hints[customer], first, hints)
-    if space.state.is_thorough:  # A blink may have hidden the only position.
+    if space.state.has_full_neighbourhood:  # A blink may have hidden the only position.
         hints = lower(hints, capped)
     outlook = hints + load(space.closed, first)
     for dimension in range(problem.dimensions):
-        is_full = load(space.kept_room[dimension], first) < narrow(problem.amounts[customer, dimension])
-        outlook = where(is_full, narrow(math.inf), outlook)
+        is_full = load(space.kept_room[dimension], first) < float32(problem.amounts[customer, dimension])
+        outlook = where(is_full, float32(math.inf), outlook)
     return outlook

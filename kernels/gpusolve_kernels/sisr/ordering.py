@@ -2,9 +2,9 @@
 
 from gpusolve_kernels.basis.legs import leg
 from gpusolve_kernels.basis.problem import SLACK
-from gpusolve_kernels.chance import below, draw_bits, happens, shuffle
-from gpusolve_kernels.jit import inlined, narrow, unsigned
+from gpusolve_kernels.jit import float32, inlined, unsigned
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import below, draw_bits, happens, shuffle
 from gpusolve_kernels.segments.orders import priority_of, prize_of, weight_of
 from gpusolve_kernels.sisr.workspace import Workspace
 from gpusolve_kernels.vectors import WIDTH, counting, load, store, where
@@ -53,7 +53,7 @@ def sort_removed(problem: Problem, space: Workspace) -> None:
     count = space.state.removed
     draw = draw_key(space)
     for index in range(count):
-        space.keys[index] = narrow(sort_key(problem, space, space.removed[index], draw))
+        space.keys[index] = float32(sort_key(problem, space, space.removed[index], draw))
     first = 0
     while first < count:
         keys = load(space.keys, first)

@@ -3,18 +3,18 @@
 import math
 
 from gpusolve_kernels.basis.halting import HURRY, is_halted
-from gpusolve_kernels.chance import below, happens
-from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller, unsigned, wide
+from gpusolve_kernels.jit import float64, inlined, kernel_function, larger, signed, smaller, unsigned
 from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import below, happens
 from gpusolve_kernels.records import Integers, copy_record
 from gpusolve_kernels.rows import marker, pad, route_end
 from gpusolve_kernels.segments import rules
+from gpusolve_kernels.segments.allocation import float32_problem
 from gpusolve_kernels.segments.arrays import FIRST_SLOT, NO_ROAD
 from gpusolve_kernels.segments.bounds import plain_leg_cost
 from gpusolve_kernels.segments.editing import fit_to_vehicle, put, weigh
 from gpusolve_kernels.segments.legs import stop_at
-from gpusolve_kernels.segments.narrowing import narrow_problem
 from gpusolve_kernels.segments.orders import NO_PARTNER, begins_order, dropoff_of, priority_of
 from gpusolve_kernels.sisr.hints import note_change, reopen
 from gpusolve_kernels.sisr.routes import exact_cost, open_route, spare_count, summarise
@@ -132,11 +132,11 @@ def set_heat(problem: Problem, space: Workspace) -> None:
     """Make the search cooler where customers are dense, so that dense and sparse parts settle at the same time."""
     mean = 0.0
     for customer in range(problem.first_customer, problem.node_count):
-        mean += wide(space.steps[customer]) / (problem.node_count - problem.first_customer)
+        mean += float64(space.steps[customer]) / (problem.node_count - problem.first_customer)
     for customer in range(problem.first_customer, problem.node_count):
         space.heat[customer] = 1.0
         if space.state.local_heat > 0.0 and space.steps[customer] > 0.0:
-            ratio = smaller(larger(wide(space.steps[customer]) / mean, 1.0 / MOST_SPARSITY), MOST_SPARSITY)
+            ratio = smaller(larger(float64(space.steps[customer]) / mean, 1.0 / MOST_SPARSITY), MOST_SPARSITY)
             space.heat[customer] = ratio**space.state.local_heat
 
 
@@ -144,7 +144,7 @@ def set_heat(problem: Problem, space: Workspace) -> None:
 def prepare(problem: Problem, space: Workspace) -> None:
     """Make a plan with no routes, and the tables that never change. An earlier search may have used the memory."""
     state = space.state
-    narrow_problem(problem, space)
+    float32_problem(problem, space)
     rules.prepare(problem, space)
     clear_routes(problem, space)
     state.crossed = state.seed = below(state, problem.node_count - problem.first_customer)

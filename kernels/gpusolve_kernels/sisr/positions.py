@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from gpusolve_kernels.chance import draw_bits
-from gpusolve_kernels.jit import LARGEST_INT32, inlined, kernel_function, narrow, signed, smaller, unsigned, wide
+from gpusolve_kernels.jit import LARGEST_INT32, float32, float64, inlined, kernel_function, signed, smaller, unsigned
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Narrows
+from gpusolve_kernels.randomness import draw_bits
+from gpusolve_kernels.records import Float32s
 from gpusolve_kernels.segments import rules
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.legs import Insertion, Span, insertion_at, inward_at
@@ -51,13 +51,13 @@ def deltas_of(problem: Problem, space: Workspace, route: Route, insertion: Inser
     insertion = rules.adjust(problem, space, route, insertion)
     blinks = load(space.blinks, (blink + insertion.at) & (BLINKS - 1))
     deltas = rules.delta_cost(problem, space, route, insertion, blinks)
-    excess = rules.excess(problem, space, route, insertion, filled(narrow(0.0)))
-    return where((counting(insertion.at) < end) & (excess <= narrow(0.0)), deltas, narrow(math.inf))
+    excess = rules.excess(problem, space, route, insertion, filled(float32(0.0)))
+    return where((counting(insertion.at) < end) & (excess <= float32(0.0)), deltas, float32(math.inf))
 
 
 @inlined
 def no_candidates() -> Candidates:
-    return Candidates(filled(narrow(math.inf)), counting(0))
+    return Candidates(filled(float32(math.inf)), counting(0))
 
 
 @inlined
@@ -82,11 +82,11 @@ def scan_route(
 
 @kernel_function
 def store_deltas(
-    problem: Problem, space: Workspace, route: Route, customer: int, first: int, end: int, column: Narrows
+    problem: Problem, space: Workspace, route: Route, customer: int, first: int, end: int, column: Float32s
 ) -> float:
     """Write the delta cost of the positions from entry `first` up to `end` into a column. Returns the least."""
     blink = draw_bits(space.state)
-    least = filled(narrow(math.inf))
+    least = filled(float32(math.inf))
     for at in range(first, end, WIDTH):
         store(column, at, least)
     first, end = rules.bracket(problem, space, route, customer, Span(first, end))
@@ -96,7 +96,7 @@ def store_deltas(
         deltas = deltas_of(problem, space, route, insertion, end, blink)
         store(column, at, deltas)
         least = lower(deltas, least)
-    return wide(lowest_of(least))
+    return float64(lowest_of(least))
 
 
 @inlined
@@ -122,15 +122,15 @@ def cheapest_position(problem: Problem, space: Workspace, customer: int, most: f
     blink = draw_bits(state)
     position, delta = cheapest_touched(problem, space, customer, blink)
     if (blink >> 16) >= LOOK_RATE * (1 << 16) and delta < most < math.inf:
-        return position, wide(delta)
+        return position, float64(delta)
 
-    bound = smaller(delta, narrow(most))
+    bound = smaller(delta, float32(most))
     first = 0
     while first < state.slots:
         outlook = outlook_in(problem, space, customer, first)
         while anywhere(outlook < bound):
             slot = unsigned(first + first_true(outlook < bound))
-            outlook = where(counting(first) == slot, narrow(math.inf), outlook)
+            outlook = where(counting(first) == slot, float32(math.inf), outlook)
             best = no_candidates()
             if may_take(problem, space, space.routes[slot], customer):
                 best = scan_route(problem, space, slot, customer, blink, best)
@@ -140,4 +140,4 @@ def cheapest_position(problem: Problem, space: Workspace, customer: int, most: f
                 position = position_of(best, least)
         first += WIDTH
     space.looked_at[customer] = state.stamp
-    return position, wide(delta)
+    return position, float64(delta)

@@ -3,9 +3,9 @@
 import math
 
 from gpusolve_kernels.basis.halting import HURRY, STOP, is_halted
-from gpusolve_kernels.chance import happens, uniform
-from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned, wide
+from gpusolve_kernels.jit import float64, inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import happens, uniform
 from gpusolve_kernels.segments import rules
 from gpusolve_kernels.segments.arrays import WINNER
 from gpusolve_kernels.segments.editing import adopt, blank, insert_from
@@ -78,7 +78,7 @@ def place_directly(problem: Problem, space: Workspace, customer: int, most: floa
         alone = serve_alone(problem, space, customer, spare_vehicle(problem, space, customer, most))
         if alone < math.inf:
             return alone
-    if space.has_trips and (wide(space.round_trips[customer]) < most or space.state.is_thorough):
+    if space.has_trips and (float64(space.round_trips[customer]) < most or space.state.has_full_neighbourhood):
         trip = cheapest_trip(problem, space, customer, Winner(signed(NOWHERE), most))
         if trip.slot != NOWHERE:
             adopt(space, unsigned(WINNER), unsigned(trip.slot))
@@ -132,13 +132,13 @@ def recreate(problem: Problem, space: Workspace, bound: float) -> bool:
     state.removed = 0
     steps = service = 0.0
     for index in range(count):
-        steps += wide(space.steps[space.ordered[index]])
-        service += wide(space.services[space.ordered[index]])
+        steps += float64(space.steps[space.ordered[index]])
+        service += float64(space.services[space.ordered[index]])
     opens_route = state.founds_route or (space.is_mixed and state.touched > 0 and happens(state, OPEN_RATE))
     for index in range(count):
         customer = space.ordered[unsigned(index)]
-        steps -= wide(space.steps[customer])
-        service -= wide(space.services[customer])
+        steps -= float64(space.steps[customer])
+        service -= float64(space.services[customer])
         most = bound - (RESERVE * steps + rules.least_wage(problem, space, service))
         worth = worth_of(problem, space, customer) if space.ranks_orders and index >= state.forced else math.inf
         cost = place(problem, space, customer, min(most, worth), opens_route and index == 0)

@@ -1,8 +1,8 @@
 """Changes to ruined routes as wholes: 2-opt*, 2-opt, splitting, and vehicle reassignment."""
 
-from gpusolve_kernels.chance import below, happens, uniform
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import below, happens, uniform
 from gpusolve_kernels.rows import reverse
 from gpusolve_kernels.segments.arrays import FIRST_SLOT, TRIAL, Route
 from gpusolve_kernels.segments.editing import append, copy_entries, fit_to_vehicle, measure, put, touch

@@ -27,10 +27,12 @@ def summarise(problem: Problem, space: Workspace, route: Route) -> bool:
 
 
 @kernel_function
-def price(problem: Problem, space: Workspace, route: Route, ceiling: float) -> None:
-    """Give a route its cost in float64: infinite if it breaks a rule, and perhaps too low if it is above `ceiling`."""
+def price(problem: Problem, space: Workspace, route: Route, upper_bound: float) -> None:
+    """Give a route its cost in float64: infinite if it breaks a rule, and perhaps too low above `upper_bound`."""
     stops = space.stop[route.start : route.start + route.legs - 1]
-    route.cost, route.departure = price_below(problem, signed(route.vehicle), stops, space.scratch, space.memo, ceiling)
+    route.cost, route.departure = price_below(
+        problem, signed(route.vehicle), stops, space.scratch, space.memo, upper_bound
+    )
     route.is_priced = True
 
 

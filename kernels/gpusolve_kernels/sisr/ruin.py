@@ -1,8 +1,8 @@
 """Removing adjacent strings of customers."""
 
-from gpusolve_kernels.chance import below, happens, uniform
 from gpusolve_kernels.jit import inlined, larger, signed, smaller, unsigned
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import below, happens, uniform
 from gpusolve_kernels.segments import rules
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.editing import append, blank, copy_entries, take_off
@@ -131,7 +131,7 @@ def reshape(problem: Problem, space: Workspace) -> bool:
         reassign(problem, space)
     elif space.has_trips and happens(state, REARRANGE_RATE):
         rearrange_trips(problem, space)
-    elif happens(state, state.rewire_rate):
+    elif happens(state, state.two_opt_rate):
         reconnect(problem, space)
     else:
         return space.has_trips and state.has_joined_trips

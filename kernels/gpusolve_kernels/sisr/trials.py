@@ -8,10 +8,10 @@ import math
 from typing import NamedTuple
 
 from gpusolve_kernels.basis.halting import HURRY, STOP, is_halted
-from gpusolve_kernels.chance import happens
-from gpusolve_kernels.jit import inlined, kernel_function, larger, narrow, signed, smaller, unsigned, wide
+from gpusolve_kernels.jit import float32, float64, inlined, kernel_function, larger, signed, smaller, unsigned
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Integers, Narrows
+from gpusolve_kernels.randomness import happens
+from gpusolve_kernels.records import Float32s, Integers
 from gpusolve_kernels.segments import rules
 from gpusolve_kernels.segments.arrays import TRIAL, WINNER, Route
 from gpusolve_kernels.segments.editing import adopt, begin_trial
@@ -57,16 +57,16 @@ def is_out_of_time(problem: Problem, space: Workspace) -> bool:
 
 
 @inlined
-def least_of(column: Narrows, first: int, end: int) -> float:
+def least_of(column: Float32s, first: int, end: int) -> float:
     """The entries from `end` to the end of their vector must be infinite."""
-    least = filled(narrow(math.inf))
+    least = filled(float32(math.inf))
     for at in range(first, end, WIDTH):
         least = lower(load(column, at), least)
-    return narrow(lowest_of(least))
+    return float32(lowest_of(least))
 
 
 @inlined
-def entry_of(column: Narrows, first: int, value: float) -> int:
+def entry_of(column: Float32s, first: int, value: float) -> int:
     """The first from `first` on that has this value. There must be one."""
     while not anywhere(load(column, first) == value):
         first += WIDTH
@@ -117,7 +117,7 @@ def bound_pairs(problem: Problem, space: Workspace, route: Route, pickup: int, d
         return math.inf
     store_deltas(problem, space, route, dropoff, route.start, end, space.dropoff_deltas)
     at = route.start + (route.legs + WIDTH - 1) // WIDTH * WIDTH
-    least = onward = filled(narrow(math.inf))
+    least = onward = filled(float32(math.inf))
     store(space.dropoff_deltas, at, onward)
     while at > route.start:
         at -= WIDTH
@@ -126,7 +126,7 @@ def bound_pairs(problem: Problem, space: Workspace, route: Route, pickup: int, d
         bounds = lower(alone + onward, higher(alone, load(space.dropoff_deltas, at)))  # Later, or on the same leg.
         store(space.deltas, at, bounds)
         least = lower(bounds, least)
-    return wide(lowest_of(least))
+    return float64(lowest_of(least))
 
 
 @kernel_function
@@ -154,18 +154,18 @@ def try_dropoffs(problem: Problem, space: Workspace, slot: int, place: int, drop
     end = trip_end(problem, space, trial, first) + 1
     least = store_deltas(problem, space, trial, dropoff, first, end, space.dropoff_deltas)
     for _ in range(TRIED_DROPOFFS):
-        bound = wide(space.pickup_deltas[route.start + place]) + least
+        bound = float64(space.pickup_deltas[route.start + place]) + least
         if bound - doubt_of(problem, space, route) >= most:
             space.state.effort += 1
             return larger(bound, most)
-        at = entry_of(space.dropoff_deltas, first, narrow(least))
+        at = entry_of(space.dropoff_deltas, first, float32(least))
         insert_node(problem, space, trial, trial.start, at - trial.start, dropoff)
         delta = trial_delta(problem, space, route, most, False)
         if delta < math.inf:
             return delta
         write_trial(problem, space, signed(slot), place, space.sequence[:1])
         space.dropoff_deltas[at] = math.inf
-        least = wide(least_of(space.dropoff_deltas, first, end))
+        least = float64(least_of(space.dropoff_deltas, first, end))
     return math.inf
 
 
@@ -182,7 +182,7 @@ def try_cheapest(problem: Problem, space: Workspace, slot: int, customer: int, m
         delta = trial_delta(problem, space, route, most, False)
     space.deltas[at] = math.inf
     space.bounds[slot] = least_of(space.deltas, route.start, route.start + route.legs)
-    space.tried[slot] = smaller(wide(space.tried[slot]), delta)
+    space.tried[slot] = smaller(float64(space.tried[slot]), delta)
     return delta
 
 
@@ -190,7 +190,7 @@ def try_cheapest(problem: Problem, space: Workspace, slot: int, customer: int, m
 def refine(problem: Problem, space: Workspace, customer: int, winner: Winner) -> Winner:
     """Scan and try, the lowest bound first, while that could beat the winner."""
     state = space.state
-    while state.effort < MOST_EFFORT or (state.is_thorough and winner.slot == NOWHERE):
+    while state.effort < MOST_EFFORT or (state.has_full_neighbourhood and winner.slot == NOWHERE):
         bound = least_of(space.bounds, 0, state.slots)
         if bound == math.inf or is_out_of_time(problem, space):
             break
@@ -215,7 +215,7 @@ def add_hints(problem: Problem, space: Workspace, customer: int) -> None:
     for first in range(0, space.state.slots, WIDTH):
         outlook = outlook_in(problem, space, customer, first)
         store(space.bounds, first, lower(outlook, load(space.bounds, first)))
-        store(space.tried, first, where(outlook < narrow(math.inf), narrow(UNSCANNED), load(space.tried, first)))
+        store(space.tried, first, where(outlook < float32(math.inf), float32(UNSCANNED), load(space.tried, first)))
     space.looked_at[customer] = space.state.stamp
 
 
@@ -225,11 +225,11 @@ def cheapest_trial(problem: Problem, space: Workspace, customer: int, most: floa
     state = space.state
     state.effort = 0
     for first in range(0, state.slots, WIDTH):
-        store(space.bounds, first, filled(narrow(math.inf)))
+        store(space.bounds, first, filled(float32(math.inf)))
     for index in range(state.touched):
         bound_route(problem, space, space.touched[index], customer)
     winner = Winner(signed(NOWHERE), most)
-    looks = most == math.inf or state.is_thorough or happens(state, LOOK_RATE)
+    looks = most == math.inf or state.has_full_neighbourhood or happens(state, LOOK_RATE)
     while True:
         if looks:
             add_hints(problem, space, customer)

@@ -2,9 +2,9 @@
 
 import math
 
-from gpusolve_kernels.chance import below, happens
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import below, happens
 from gpusolve_kernels.segments.arrays import FIRST_SLOT, TRIAL, WINNER, Route
 from gpusolve_kernels.segments.bounds import least_detour, may_be_on_time
 from gpusolve_kernels.segments.editing import adopt, fit_to_vehicle, put, touch

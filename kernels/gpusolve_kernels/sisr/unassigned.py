@@ -3,9 +3,9 @@
 import math
 
 from gpusolve_kernels.basis.problem import SLACK
-from gpusolve_kernels.chance import below, happens
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.randomness import below, happens
 from gpusolve_kernels.segments.orders import dropoff_of, order_of, priority_of, prize_of
 from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
 

@@ -4,25 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusolve_kernels.blocks import DayFlag, Flag
+from gpusolve_kernels.blocks import Flag, FullFlag
 from gpusolve_kernels.pricing.sequences import Memo, scratch_for
 from gpusolve_kernels.pricing.sweeps import Scratch
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import (
+    Float32Matrix,
+    Float32s,
     FloatMatrix,
     Floats,
     Indices,
     Integers,
     Mask,
-    NarrowMatrix,
-    Narrows,
     Table,
     single,
     table,
 )
 from gpusolve_kernels.segments import rules
+from gpusolve_kernels.segments.allocation import Sizes, allocate_arrays, float32s
 from gpusolve_kernels.segments.arrays import FIRST_SLOT, TRIAL, Changes, Route
-from gpusolve_kernels.segments.narrowing import Sizes, allocate_arrays, narrows
 from gpusolve_kernels.vectors import WIDTH
 
 NOWHERE = TRIAL  # The slot of a customer who is in no route. It always counts as touched.
@@ -38,8 +38,8 @@ class State(Changes):
     split_rate: float
     split_stop: float
     blink_rate: float
-    rewire_rate: float
-    thorough_rate: float
+    two_opt_rate: float
+    full_neighbourhood_rate: float
     nearest: int
     pressure: float  # Towards fewer, fuller routes.
     ejections: int  # How many orders a change to whole routes may push out.
@@ -51,7 +51,7 @@ class State(Changes):
     minimises_fleet: bool  # Look for a plan that serves everyone, at any cost, and stop there.
     # Of one iteration.
     is_building: bool  # It only inserts the unassigned, and checks each insertion with the exact evaluator.
-    is_thorough: bool  # It searches the full neighbourhood, and never gives up early.
+    has_full_neighbourhood: bool  # It searches the full neighbourhood, and never gives up early.
     founds_route: bool  # Its first insertion opens a route.
     has_joined_trips: bool
     retried: int  # How many of the unassigned it tries to serve.
@@ -82,20 +82,20 @@ class Workspace(rules.Segments):
     is_timed: Flag  # The order of stops matters for more than their distance.
     needs_trials: Flag  # An insertion that the segments allow may still fail.
     needs_chains: Flag  # Some customers may only be servable together.
-    has_pairs: DayFlag  # Some orders have two stops.
-    has_trips: DayFlag
-    has_fixed_stops: DayFlag  # Some stops stay, though a string takes those around them.
-    ranks_orders: DayFlag  # Orders differ in what it costs to leave them out.
+    has_pairs: FullFlag  # Some orders have two stops.
+    has_trips: FullFlag
+    has_fixed_stops: FullFlag  # Some stops stay, though a string takes those around them.
+    ranks_orders: FullFlag  # Orders differ in what it costs to leave them out.
     most_slots: int
     place_bits: int  # A position is a slot, and then this many bits for a leg's place in its route.
     types: Integers  # The vehicle types that there are any of.
 
     alone: FloatMatrix  # [customer, vehicle type]: the cost of a route of its own
     least_alone: Floats  # [customer]
-    round_trips: Narrows  # [customer]: the same without the fixed cost, or zero if it cannot go alone
-    steps: Narrows  # [customer]: the cost of driving to a neighbour, or zero if the order is optional
-    heat: Narrows  # [customer]: a factor on the temperature of the moves there
-    services: Narrows  # [customer]: its service, or zero if the order is optional
+    round_trips: Float32s  # [customer]: the same without the fixed cost, or zero if it cannot go alone
+    steps: Float32s  # [customer]: the cost of driving to a neighbour, or zero if the order is optional
+    heat: Float32s  # [customer]: a factor on the temperature of the moves there
+    services: Float32s  # [customer]: its service, or zero if the order is optional
 
     kept_routes: Table[Route]  # As they were before this iteration.
     slot_of: Indices  # [customer], in the kept plan
@@ -106,22 +106,22 @@ class Workspace(rules.Segments):
     absences: Integers  # [customer]: how often fleet minimisation has left it out
 
     # For the routes that an iteration has not touched: see `hints`.
-    hints: NarrowMatrix  # [customer, slot]
+    hints: Float32Matrix  # [customer, slot]
     looked_at: Integers  # [customer]: the stamp at which its hints last faded
     changed_at: Integers  # [slot]
-    kept_room: NarrowMatrix  # [dimension, slot]
+    kept_room: Float32Matrix  # [dimension, slot]
 
     # For one insertion: see `trials`.
-    deltas: Narrows  # [entry]: a bound on the cost of each position that is still untried
-    pickup_deltas: Narrows
-    dropoff_deltas: Narrows
-    bounds: Narrows  # [slot]: the least of those
-    tried: Narrows  # [slot]: the least cost of the positions that have been tried
+    deltas: Float32s  # [entry]: a bound on the cost of each position that is still untried
+    pickup_deltas: Float32s
+    dropoff_deltas: Float32s
+    bounds: Float32s  # [slot]: the least of those
+    tried: Float32s  # [slot]: the least cost of the positions that have been tried
 
     ordered: Indices  # The removed orders in their turns.
-    keys: Narrows  # To sort by.
+    keys: Float32s  # To sort by.
     turns: Integers
-    blinks: Narrows  # Infinite for a position to overlook, and otherwise zero.
+    blinks: Float32s  # Infinite for a position to overlook, and otherwise zero.
     sequence: Integers  # A few stops to insert together, or two routes to rearrange.
     homes: Indices  # [customer]: its slot just now, while a chain grows
     is_chained: Mask  # [customer]
@@ -169,10 +169,10 @@ def allocate(problem: Problem, routes: int, stops: int, types: Integers, labels:
         types=types,
         alone=np.full((nodes, len(problem.vehicles)), np.inf),
         least_alone=np.zeros(nodes),
-        round_trips=narrows(nodes),
-        steps=narrows(nodes),
-        heat=narrows(nodes),
-        services=narrows(nodes),
+        round_trips=float32s(nodes),
+        steps=float32s(nodes),
+        heat=float32s(nodes),
+        services=float32s(nodes),
         kept_routes=table(Route, sizes.slots),
         slot_of=np.zeros(nodes, np.uint32),
         place_of=np.zeros(nodes, np.uint32),
@@ -180,18 +180,18 @@ def allocate(problem: Problem, routes: int, stops: int, types: Integers, labels:
         unassigned=np.zeros(nodes, np.uint32),
         unassigned_at=np.zeros(nodes, np.uint32),
         absences=np.zeros(nodes, np.int32),
-        hints=narrows(nodes * slots).reshape(nodes, slots),
+        hints=float32s(nodes * slots).reshape(nodes, slots),
         looked_at=np.zeros(nodes, np.int32),
-        changed_at=narrows(slots).view(np.int32),
-        kept_room=narrows(problem.dimensions * slots).reshape(-1, slots),
+        changed_at=float32s(slots).view(np.int32),
+        kept_room=float32s(problem.dimensions * slots).reshape(-1, slots),
         **sizes.columns(True, "deltas"),
         **sizes.columns(problem.has_shipments, "pickup_deltas", "dropoff_deltas"),
-        bounds=narrows(slots),
-        tried=narrows(slots),
+        bounds=float32s(slots),
+        tried=float32s(slots),
         ordered=np.zeros(nodes, np.uint32),
-        keys=narrows(nodes + WIDTH),
+        keys=float32s(nodes + WIDTH),
         turns=np.zeros(nodes + WIDTH, np.int32),
-        blinks=narrows(BLINKS + WIDTH),
+        blinks=float32s(BLINKS + WIDTH),
         sequence=np.zeros(2 * max(nodes, sizes.width) + 2, np.int32),
         homes=np.zeros(nodes, np.uint32),
         is_chained=np.zeros(nodes, bool),

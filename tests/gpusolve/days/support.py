@@ -1,4 +1,4 @@
-"""Slow but plain ways to draw and judge routes under the day's rules."""
+"""Slow but plain ways to draw and judge routes under shipments, reloads and other rules."""
 
 from gpusolve.encoding.itinerary import Itinerary
 from gpusolve.encoding.schedules import scheduled
@@ -10,7 +10,7 @@ from gpusolve.verify.totals import objective_of, totals_of
 def judged(network, vehicle, stops):
     """The judge's cost of one route, and the rules that it breaks."""
     [route] = scheduled(network, [Itinerary(vehicle, stops)])
-    drive = drive_route(network.atlas, route)
+    drive = drive_route(network.index, route)
     return objective_of(network.instance.objective, totals_of(drive)), violations_of(drive)
 
 

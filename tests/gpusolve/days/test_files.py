@@ -1,4 +1,4 @@
-"""The day's rules in sheets and in benchmark files."""
+"""The rules in sheets and in benchmark files."""
 
 import csv
 import io

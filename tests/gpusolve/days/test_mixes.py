@@ -1,4 +1,4 @@
-"""Properties that hold for any mix of the day's rules."""
+"""Properties that hold for any mix of the rules."""
 
 import itertools
 import json
@@ -24,8 +24,8 @@ from gpusolve_kernels.devices.cpu import Cpu
 from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.pricing.stops import Price
 from gpusolve_kernels.records import columns, table
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.scoring.batches import gates_per_worker
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
+from gpusolve_kernels.scoring.batches import entries_per_worker
 from gpusolve_kernels.scoring.vectorised.scoring import NumpyScorer
 from gpusolve_kernels.sisr.trials import Winner, cheapest_trial
 from gpusolve_kernels.sisr.trips import cheapest_trip
@@ -63,9 +63,11 @@ def test_a_price_owes_nothing_to_what_its_memory_held(seed):
     plans = rows.stack([rows.encode([route]) for route in random_routes(network, np.random.default_rng(seed), 12)])
     totals = np.zeros((2, len(Price._fields), len(plans)))
     for byte, out in zip((0, 0xFF), totals):
-        gates = table(Gate, gates_per_worker(problem, plans.shape[1]))
-        columns(gates).view(np.uint8)[:] = byte
-        Cpu().launch(launchers.score_rows, len(plans), workers=1)(problem, plans, gates, out, np.zeros((len(plans), 0)))
+        schedule = table(ScheduleEntry, entries_per_worker(problem, plans.shape[1]))
+        columns(schedule).view(np.uint8)[:] = byte
+        Cpu().launch(launchers.score_rows, len(plans), workers=1)(
+            problem, plans, schedule, out, np.zeros((len(plans), 0))
+        )
     np.testing.assert_array_equal(*totals)
 
 
@@ -147,9 +149,9 @@ def test_the_running_cost_of_a_hot_search_stays_true(seed):
         temperature=3000.0 if network.instance.objective != "cost" else 30.0,
     )
     for plan in (outcome.current, outcome.best):
-        prizes = sum(network.places[node].prize or 0 for node in plan.absent)
+        prizes = sum(network.places[node].prize or 0 for node in plan.unassigned)
         assert plan.cost == pytest.approx(route_prices(network.searchable, plan.row).costs.sum() + prizes, rel=1e-9)
-        assert sorted([*plan.row[plan.row >= network.first_customer], *plan.absent]) == network.customers.tolist()
+        assert sorted([*plan.row[plan.row >= network.first_customer], *plan.unassigned]) == network.customers.tolist()
 
 
 @settings(max_examples=60)

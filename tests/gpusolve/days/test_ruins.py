@@ -1,4 +1,4 @@
-"""The size of a ruin under the day's rules."""
+"""The size of a ruin under shipments, reloads and other rules."""
 
 import pytest
 

@@ -28,10 +28,10 @@ from tests import support
         (3000, 300, 2, 6),
     ],
 )
-def test_many_membranes_do_not_cut_a_plan_into_cells_of_few_routes(customers, routes, membranes, cells):
+def test_many_membranes_do_not_cut_a_plan_into_cells_of_few_routes(customers, routes, membranes, subproblems):
     row = rows.encode((0, stops) for stops in np.array_split(np.arange(2, 2 + customers), routes))
     inner = InnerMembranes(run=support.run_for(KINDS["windows"](5, 1)), count=membranes, moves=None, fleet=None)
-    assert inner.cells_for(Candidate(row), membranes) == cells
+    assert inner.subproblems_for(Candidate(row), membranes) == subproblems
 
 
 def test_a_cooling_that_resamples_replaces_its_worst_plan_by_its_best():
@@ -49,10 +49,10 @@ def test_a_cooling_that_stays_partial_goes_back_to_its_last_whole_plan():
     run = support.run_for(KINDS["capacity"](20, 1))
     inner, whole = first_plan(run, MembraneParameters())
     cooling = Cooling(replace(inner, may_leave_out=True), [whole], 1.0, (1.0, 1.0), lambda *_: None)
-    partial = Candidate(whole.row[:-1], whole.cost - 1, absent=whole.row[-1:])
+    partial = Candidate(whole.row[:-1], whole.cost - 1, unassigned=whole.row[-1:])
     left_out = []
     for _ in range(LONGEST_PARTIAL + 1):
         [epoch] = cooling.epochs()
-        left_out.append(len(epoch.plan.absent))
+        left_out.append(len(epoch.plan.unassigned))
         cooling.absorb([Outcome(partial, partial, 1, nobody())])
     assert left_out == [0, *[1] * (LONGEST_PARTIAL - 1), 0]

@@ -21,14 +21,19 @@ from gpusolve_kernels import rows
 from tests import support
 
 
-@given(seed=st.integers(0, 10**6), cells=st.integers(1, 9), absent=st.integers(0, 40))
-def test_cells_share_out_every_route_customer_and_vehicle(seed, cells, absent):
+@given(seed=st.integers(0, 10**6), subproblems=st.integers(1, 9), unassigned=st.integers(0, 40))
+def test_cells_share_out_every_route_customer_and_vehicle(seed, subproblems, unassigned):
     network, generator = Network(KINDS["capacity"](40, 1)), np.random.default_rng(seed)
-    left_out = generator.permutation(network.customers)[:absent]
-    plan = Candidate(rows.without(rows.trim(support.random_rows(network, generator, 1)[0]), left_out), absent=left_out)
-    parts, fleets = zip(*decompose(network, plan, np.array([45]), cells, generator))
+    left_out = generator.permutation(network.customers)[:unassigned]
+    plan = Candidate(
+        rows.without(rows.trim(support.random_rows(network, generator, 1)[0]), left_out), unassigned=left_out
+    )
+    parts, fleets = zip(*decompose(network, plan, np.array([45]), subproblems, generator))
     whole = merged(parts)
-    assert (sorted(rows.decode(whole.row)), sorted(whole.absent)) == (sorted(rows.decode(plan.row)), sorted(left_out))
+    assert (sorted(rows.decode(whole.row)), sorted(whole.unassigned)) == (
+        sorted(rows.decode(plan.row)),
+        sorted(left_out),
+    )
     assert sum(fleets) == 45
     assert all(part.routes <= fleet for part, fleet in zip(parts, fleets))
 

@@ -76,7 +76,7 @@ def test_the_judge_and_the_kernels_agree_on_each_sampled_day(seed):
     departures = generator.integers(0, 9000, 1).astype(float)
     demands = network.draw_demands(generator, 50).round(-2)  # So that a vehicle is sometimes left exactly empty.
     outcomes = CompiledScorer(network.problem).simulate(row[None], departures, demands)
-    drive = drive_route(network.atlas, plan_of(network, row, departures).routes[0])
+    drive = drive_route(network.index, plan_of(network, row, departures).routes[0])
     days = drive_days(drive, {name: demands[node] for name, node in network.node_of.items()}, 50)
-    costs = drive.terms.money.per_litre * days.litres + drive.terms.money.per_second * days.elapsed
+    costs = drive.terms.money.per_energy * days.litres + drive.terms.money.per_second * days.elapsed
     np.testing.assert_allclose([costs, days.dissatisfaction, days.ran_short], np.array(outcomes)[:, 0], atol=1e-6)

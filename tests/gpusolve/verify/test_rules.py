@@ -13,8 +13,8 @@ from bench.kinds import KINDS
 from gpusolve import Depot, Plan, Route, Station, Stop, Travel
 from gpusolve.model.loads import DIMENSIONS
 from gpusolve.verify import rules
-from gpusolve.verify.atlas import Atlas
 from gpusolve.verify.expectation import Sampling
+from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.judge import judge
 from tests import support
 
@@ -241,5 +241,5 @@ def test_a_speed_is_not_replaced_by_the_roads_own():
     ],
 )
 def test_the_judge_fills_in_nothing(route, message):
-    atlas = Atlas(support.plane([(0, 0), (1, 0)]))
-    assert message in support.refusal(judge, atlas, [Plan(routes=(route,))], Sampling())
+    index = InstanceIndex(support.plane([(0, 0), (1, 0)]))
+    assert message in support.refusal(judge, index, [Plan(routes=(route,))], Sampling())

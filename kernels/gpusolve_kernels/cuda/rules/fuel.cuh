@@ -10,21 +10,21 @@ struct LoadDistance : Rule {
         float carried;  // On the leg to the next stop.
     };
     struct Totals {
-        float haul;  // Weight times length, over all legs.
+        float load_distance;  // Weight times length, over all legs.
     };
 
     static DEVICE bool renew(const Problem& problem, const Vehicle&, auto& route, auto& totals) {
         int end = totals.stops + 1;
         int driven = 0;
         float delivered = 0.0f;
-        float haul = 0.0f;
+        float load_distance = 0.0f;
         sweep_forward(end, [&](int position) {
             bool is_stop = position <= end;
             int length = is_stop ? route.stop[position].leg.length : 0;
             float weight = is_stop ? problem.visits[route.stop[position].node].weight : 0.0f;
             driven += prefix_sum(length);
             delivered += prefix_sum(weight);
-            haul += weight * (driven - length);
+            load_distance += weight * (driven - length);
             if (is_stop) {
                 route.stop[position].driven = driven - length;
                 route.stop[position].carried = -delivered;  // The whole load is added once it is known.
@@ -35,13 +35,13 @@ struct LoadDistance : Rule {
         sweep_forward(end, [&](int position) {
             if (position <= end) route.stop[position].carried += delivered;
         });
-        totals.haul = warp_sum(haul);
+        totals.load_distance = warp_sum(load_distance);
         return true;
     }
 
     static DEVICE void extend(const auto& insertion, auto& totals) {
-        totals.haul += insertion.customer.visit.weight * (insertion.before.driven + insertion.into.length);
-        totals.haul += insertion.before.carried * Distance::detour(insertion);
+        totals.load_distance += insertion.customer.visit.weight * (insertion.before.driven + insertion.into.length);
+        totals.load_distance += insertion.before.carried * Distance::detour(insertion);
     }
 
     static DEVICE void mend(const auto& insertion, int offset, auto& stop) {
@@ -50,7 +50,9 @@ struct LoadDistance : Rule {
         if (offset > 0) stop.driven += Distance::detour(insertion);
     }
 
-    static DEVICE float cost(const Vehicle& vehicle, const auto& totals) { return vehicle.per_haul * totals.haul; }
+    static DEVICE float cost(const Vehicle& vehicle, const auto& totals) {
+        return vehicle.per_load_distance * totals.load_distance;
+    }
 };
 
 // The cost of engine friction and air drag, on a leg that takes `ticks`.

@@ -45,13 +45,13 @@ struct OptimalSpeeds : Rule {
     // Making up a share x of the driving time costs about 3/2 x^2 of what that time costs in wage and engine friction.
     // Only some legs can help, so twice that is charged.
     static DEVICE float cost(const Vehicle& vehicle, const auto& totals) {
-        constexpr float HASTE = 3.0f;
+        constexpr float SPEED_UP_PENALTY = 3.0f;
         int duration = totals.cruising.elapsed + idle_ticks(totals);
         int paid = vehicle.is_paid_from_opening ? paid_ticks(vehicle, totals.cruising) : duration;
         float late = HAS_MAX_DURATION ? max(totals.lateness, duration - vehicle.max_duration) : totals.lateness;
         float driving = fmaxf(totals.length * (vehicle.cruise_pace * 0x1p-32f), late + 1.0f);
-        float haste = HASTE * (vehicle.per_tick + vehicle.per_engine_tick) * late * __fdividef(late, driving);
-        return vehicle.per_tick * paid + haste;
+        float penalty = SPEED_UP_PENALTY * (vehicle.per_tick + vehicle.per_engine_tick) * late * __fdividef(late, driving);
+        return vehicle.per_tick * paid + penalty;
     }
 
     static DEVICE float correction(const Problem& problem, const Vehicle& vehicle, const auto& route) {

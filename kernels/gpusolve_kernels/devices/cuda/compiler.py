@@ -29,7 +29,7 @@ DEFINITION = re.compile(r"^define .*?\)(?=(?: [a-z#0-9]+)*(?: !dbg .*)?\s*\{)", 
 
 def _calls(features: Features) -> list[Callable[..., object]]:
     """The functions that are not inlined."""
-    return jit.BULKY if dict(features).get("has_day_rules") else []
+    return jit.NOINLINE if dict(features).get("needs_schedule") else []
 
 
 def _definition(features: Features, marked: jit.Marked) -> numba_types.Definition:

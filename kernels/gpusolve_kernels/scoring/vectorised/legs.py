@@ -78,7 +78,7 @@ def unpack(problem: Problem, rows: Integers) -> Routes:
     return Routes(starts // rows.shape[1], vehicle_type, vehicle, path, is_stop, length, least)
 
 
-def litres(routes: Routes, length: Floats, seconds: Floats, load: Floats | float) -> Floats:
+def energy(routes: Routes, length: Floats, seconds: Floats, load: Floats | float) -> Floats:
     """CMEM fuel, for arrays with a line for each route."""
     speed = np.divide(length, seconds, out=np.zeros_like(length), where=seconds > 0)
     mass = routes.of_vehicle("curb_kg") + load

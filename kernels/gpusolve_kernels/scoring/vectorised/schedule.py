@@ -71,7 +71,7 @@ def _taut(windows: Windows, start_pace: Floats, end_pace: Floats) -> tuple[Float
 
 def _schedule_from(windows: Windows, vehicle: Records, pace: Floats) -> tuple[Floats, Floats]:
     with np.errstate(divide="ignore"):
-        end_pace = np.where(vehicle["end_haste"] > 0, 1 / np.cbrt(pace**-3.0 + vehicle["end_haste"]), pace)
+        end_pace = np.where(vehicle["end_speed_up"] > 0, 1 / np.cbrt(pace**-3.0 + vehicle["end_speed_up"]), pace)
     start, end = (np.clip(p, vehicle["top_pace"], vehicle["slow_pace"])[:, None] for p in (pace, end_pace))
     return _taut(windows, start, end)
 

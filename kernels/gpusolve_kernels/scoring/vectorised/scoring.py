@@ -9,10 +9,10 @@ from gpusolve_kernels.lanes import Share
 from gpusolve_kernels.pricing.stops import Price
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Mask, table
-from gpusolve_kernels.schedule.speeds import Gate
-from gpusolve_kernels.scoring.batches import gates_per_worker, score_rows
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
+from gpusolve_kernels.scoring.batches import entries_per_worker, score_rows
 from gpusolve_kernels.scoring.scores import Outcomes, Scores
-from gpusolve_kernels.scoring.vectorised.legs import Routes, litres, node_values, unpack
+from gpusolve_kernels.scoring.vectorised.legs import Routes, energy, node_values, unpack
 from gpusolve_kernels.scoring.vectorised.schedule import Windows, optimal_schedule
 from gpusolve_kernels.scoring.vectorised.simulation import simulate
 
@@ -63,9 +63,9 @@ def timetable(problem: Problem, routes: Routes, wanted: Mask) -> Timetable:
 
 
 def _shortfall(problem: Problem, routes: Routes, burnt: Floats) -> Floats:
-    total = np.cumsum(np.where(routes.of_vehicle("tank_in_litres"), burnt, routes.length), axis=1)
+    total = np.cumsum(np.where(routes.of_vehicle("counts_energy"), burnt, routes.length), axis=1)
     last_fill = np.maximum.accumulate(np.where(routes.path < problem.first_customer, total, 0.0), axis=1)
-    return _over((total[:, 1:] - last_fill[:, :-1]).max(axis=1), routes.vehicle["tank"])
+    return _over((total[:, 1:] - last_fill[:, :-1]).max(axis=1), routes.vehicle["energy_capacity"])
 
 
 def price_routes(problem: Problem, routes: Routes) -> Scores:
@@ -83,9 +83,9 @@ def price_routes(problem: Problem, routes: Routes) -> Scores:
         times = timetable(problem, routes, (excess == 0) & bool(problem.has_fuel))
         excess += times.excess
         if problem.has_fuel:
-            burnt = litres(routes, routes.length, times.seconds, load[:, None] - np.cumsum(demand, axis=1) + demand)
+            burnt = energy(routes, routes.length, times.seconds, load[:, None] - np.cumsum(demand, axis=1) + demand)
             paid = times.finish - np.where(vehicle["paid_from_opening"], vehicle["opens"], times.departure)
-            cost += vehicle["per_litre"] * burnt.sum(axis=1) + vehicle["per_second"] * paid
+            cost += vehicle["per_energy"] * burnt.sum(axis=1) + vehicle["per_second"] * paid
     if problem.has_stations:
         cost += node_values(problem, "fee", routes.path).sum(axis=1)
         excess += _shortfall(problem, routes, burnt)
@@ -93,11 +93,11 @@ def price_routes(problem: Problem, routes: Routes) -> Scores:
 
 
 def _interpreted(problem: Problem, rows: Integers) -> Scores:
-    """The day's rules have no vector form, so the kernel itself runs as plain Python."""
-    gates = table(Gate, gates_per_worker(problem, rows.shape[1]))
+    """A schedule has no vector form, so the kernel itself runs as plain Python."""
+    schedule = table(ScheduleEntry, entries_per_worker(problem, rows.shape[1]))
     totals = np.empty((len(Price._fields), len(rows)))
     with np.errstate(invalid="ignore"):
-        score_rows(Share(0, 0, len(rows)), problem, rows, gates, totals, np.empty((len(rows), 0)))
+        score_rows(Share(0, 0, len(rows)), problem, rows, schedule, totals, np.empty((len(rows), 0)))
     return Scores(totals[0], totals[1])
 
 
@@ -108,7 +108,7 @@ class NumpyScorer:
         self.problem = problem
 
     def score(self, rows: Integers) -> Scores:
-        if self.problem.has_day_rules:
+        if self.problem.needs_schedule:
             return _interpreted(self.problem, rows)
         scores = Scores(np.empty(len(rows)), np.empty(len(rows)))
         step = max(ENTRIES_PER_BATCH // rows.shape[1], 1)

@@ -7,7 +7,7 @@ import numpy as np
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats
-from gpusolve_kernels.scoring.vectorised.legs import Nodes, Routes, distances, litres, node_values, road_times
+from gpusolve_kernels.scoring.vectorised.legs import Nodes, Routes, distances, energy, node_values, road_times
 
 
 class Days(NamedTuple):
@@ -17,7 +17,7 @@ class Days(NamedTuple):
     dissatisfaction: Floats
     refills: Floats
     distance: Floats
-    litres: Floats
+    energy: Floats
     paid: Floats
 
 
@@ -29,7 +29,7 @@ def simulate(problem: Problem, routes: Routes, departures: Floats, demands: Floa
         """[distance, time or litres, route, sample]"""
         length = distances(problem, origins, targets)
         seconds = np.maximum(length * routes.of_vehicle("cruise_pace"), road_times(problem, origins, targets))
-        return np.stack(np.broadcast_arrays(length, seconds, litres(routes, length, seconds, load)))
+        return np.stack(np.broadcast_arrays(length, seconds, energy(routes, length, seconds, load)))
 
     load = np.repeat(capacity, demands.shape[1], axis=1)
     totals = np.zeros((3, *load.shape))
@@ -55,5 +55,5 @@ def simulate(problem: Problem, routes: Routes, departures: Floats, demands: Floa
     distance, duration, burnt = totals
     paid = duration + routes.of_vehicle("paid_from_opening") * (departures[:, None] - routes.of_vehicle("opens"))
     cost = routes.of_vehicle("fixed_cost") + routes.of_vehicle("per_distance") * distance
-    cost += routes.of_vehicle("per_litre") * burnt + routes.of_vehicle("per_second") * paid
+    cost += routes.of_vehicle("per_energy") * burnt + routes.of_vehicle("per_second") * paid
     return Days(cost, dissatisfaction, all_refills, distance, burnt, paid)

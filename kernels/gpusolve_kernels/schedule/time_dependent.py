@@ -7,8 +7,8 @@ from gpusolve_kernels.basis.traffic import arrival_from, class_of, effort, perio
 from gpusolve_kernels.basis.visits import open_window
 from gpusolve_kernels.jit import inlined, larger, signed, smaller
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.schedule.gates import GIVEN
-from gpusolve_kernels.schedule.speeds import Gate
+from gpusolve_kernels.schedule.entries import GIVEN
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
 
 
 class Way(NamedTuple):
@@ -21,10 +21,10 @@ class Way(NamedTuple):
 
 
 @inlined
-def way_into(problem: BareProblem, gates: Table[Gate], index: int, leave: float) -> Way:
-    before = gates[index - 1]
-    gate = gates[index]
-    return Way(class_of(problem, before.node, gate.node), leave, signed(before.taken), signed(gate.taken))
+def way_into(problem: BareProblem, schedule: Table[ScheduleEntry], index: int, leave: float) -> Way:
+    before = schedule[index - 1]
+    entry = schedule[index]
+    return Way(class_of(problem, before.node, entry.node), leave, signed(before.taken), signed(entry.taken))
 
 
 @inlined
@@ -36,11 +36,11 @@ def break_from(problem: BareProblem, vehicle: VehicleType, number: int, time: fl
 
 
 @inlined
-def least_driving(problem: BareProblem, vehicle: VehicleType, gate: Gate, way: Way) -> float:
-    if gate.free == GIVEN:
-        return gate.least
+def least_driving(problem: BareProblem, vehicle: VehicleType, entry: ScheduleEntry, way: Way) -> float:
+    if entry.free == GIVEN:
+        return entry.least
     clock = way.leave
-    free = gate.free
+    free = entry.free
     driving = 0.0
     if problem.has_breaks:
         for number in range(way.first, way.end):

@@ -47,7 +47,7 @@ class Pairing(Record):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Bench(Block):
+class OperatorMemory(Block):
     scratch: Scratch
     memo: Table[Memo]
     entries: Table[Entry]
@@ -70,28 +70,28 @@ class Move(NamedTuple):
 
 
 @kernel_function
-def price(problem: Problem, bench: Bench, customers: Integers) -> float:
+def price(problem: Problem, memory: OperatorMemory, customers: Integers) -> float:
     """Of a route, with its best refuelling stops."""
-    return price_sequence(problem, 0, customers, bench.scratch, bench.memo)[0] if len(customers) else 0.0
+    return price_sequence(problem, 0, customers, memory.scratch, memory.memo)[0] if len(customers) else 0.0
 
 
 @kernel_function
-def describe(problem: Problem, bench: Bench, row: Integers) -> int:
+def describe(problem: Problem, memory: OperatorMemory, row: Integers) -> int:
     """Fill in the entries, the spans and the cost. Returns the number of routes."""
     vehicle = problem.vehicles[0]
     start = 0
     routes = 0
-    bench.cost[0] = 0.0
+    memory.cost[0] = 0.0
     while start < len(row):
         end = route_end(row, start)
-        span = bench.spans[routes]
+        span = memory.spans[routes]
         span.start = start
         span.end = end
         span.key = sequence_key(problem, 0, row[start + 1 : end])
-        span.cost = price(problem, bench, row[start + 1 : end])
+        span.cost = price(problem, memory, row[start + 1 : end])
         span.length = span.service = 0.0
         for position in range(start + 1, end + 1):
-            entry = bench.entries[position]
+            entry = memory.entries[position]
             entry.before = row[position - 1] if position > start + 1 else vehicle.start
             entry.node = row[position] if position < end else vehicle.end
             entry.leg = leg(problem, entry.before, entry.node)
@@ -99,7 +99,7 @@ def describe(problem: Problem, bench: Bench, row: Integers) -> int:
             span.length += entry.leg
             span.service += entry.service
         span.slack = span.cost - vehicle.per_distance * span.length
-        bench.cost[0] += span.cost
+        memory.cost[0] += span.cost
         start = end
         routes = routes + 1
     return routes
@@ -111,7 +111,7 @@ def may_be_in_time(problem: Problem, length: float, service: float) -> bool:
     vehicle = problem.vehicles[0]
     if not problem.triangular or length == math.inf:
         return True
-    fills = 0.0 if vehicle.tank_in_litres else fills_for(vehicle, length)
+    fills = 0.0 if vehicle.counts_energy else fills_for(vehicle, length)
     refuelling = fills * problem.quickest_refuel if fills > 0.0 else 0.0
     longest = smaller(vehicle.max_duration, vehicle.closes - vehicle.opens)
     return length * vehicle.top_pace + service + refuelling <= longest + SLACK
@@ -136,7 +136,7 @@ def copy_moved(row: Integers, move: Move, low: int, high: int, out: Integers) ->
 
 
 @kernel_function
-def change_in(problem: Problem, bench: Bench, row: Integers, move: Move, span: Span) -> float:
+def change_in(problem: Problem, memory: OperatorMemory, row: Integers, move: Move, span: Span) -> float:
     """What a move does to one route's cost."""
-    count = copy_moved(row, move, span.start + 1, span.end, bench.route)
-    return price(problem, bench, bench.route[:count]) - span.cost
+    count = copy_moved(row, move, span.start + 1, span.end, memory.route)
+    return price(problem, memory, memory.route[:count]) - span.cost

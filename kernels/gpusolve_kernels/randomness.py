@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from gpusolve_kernels.jit import inlined, kernel_function, narrow
+from gpusolve_kernels.jit import float32, inlined, kernel_function
 from gpusolve_kernels.records import Indices, Integers, Longs, Record
 
 MULTIPLIER = 2051013963
@@ -16,13 +16,13 @@ MIXER = 0x45D9F3B
 LOW_BITS = 0xFFFFFFFF
 
 
-class Dice(Protocol):
+class HasRandomState(Protocol):
     """Any record that holds a random state."""
 
     random: int
 
 
-class Die(Record):
+class RandomState(Record):
     random: int
 
 
@@ -47,32 +47,32 @@ def stream(seed: int, number: int) -> int:
 
 
 @inlined
-def draw_bits(dice: Dice) -> int:
+def draw_bits(rng: HasRandomState) -> int:
     """32 of them."""
-    dice.random = MULTIPLIER * (dice.random & LOW_BITS) + (dice.random >> 32)
-    return dice.random & LOW_BITS
+    rng.random = MULTIPLIER * (rng.random & LOW_BITS) + (rng.random >> 32)
+    return rng.random & LOW_BITS
 
 
 @inlined
-def uniform(dice: Dice) -> float:
+def uniform(rng: HasRandomState) -> float:
     """Strictly between 0 and 1."""
-    return (draw_bits(dice) + 0.5) / 4294967296.0
+    return (draw_bits(rng) + 0.5) / 4294967296.0
 
 
 @inlined
-def happens(dice: Dice, chance: float) -> bool:
+def happens(rng: HasRandomState, probability: float) -> bool:
     """In float32, which a GPU does far sooner."""
-    return narrow(draw_bits(dice) >> 8) < narrow(chance) * narrow(1 << 24)
+    return float32(draw_bits(rng) >> 8) < float32(probability) * float32(1 << 24)
 
 
 @inlined
-def below(dice: Dice, limit: int) -> int:
+def below(rng: HasRandomState, limit: int) -> int:
     """The limit must be under 2**31."""
-    return draw_bits(dice) * int(limit) >> 32
+    return draw_bits(rng) * int(limit) >> 32
 
 
 @kernel_function
-def shuffle(dice: Dice, items: Integers | Indices) -> None:
+def shuffle(rng: HasRandomState, items: Integers | Indices) -> None:
     for last in range(len(items) - 1, 0, -1):
-        other = below(dice, last + 1)
+        other = below(rng, last + 1)
         items[last], items[other] = items[other], items[last]

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpusolve_kernels.basis.problem import SLACK, BareProblem
 from gpusolve_kernels.jit import inlined, kernel_function, smaller
-from gpusolve_kernels.records import FloatMatrix, Floats, NarrowMatrix, Narrows, Table, aligned_bytes, columns, table
+from gpusolve_kernels.records import Float32Matrix, Float32s, FloatMatrix, Floats, Table, aligned_bytes, columns, table
 from gpusolve_kernels.segments.arrays import NO_ROAD, Rates, Route, RouteArrays, Visit
 from gpusolve_kernels.vectors import WIDTH
 
@@ -47,15 +47,15 @@ class Sizes(NamedTuple):
         """Columns by their names. Those of a rule that the problem lacks take no room."""
         if not is_used:
             return dict.fromkeys(names, UNUSED)
-        return {name: narrows(self.buffers * self.width) for name in names}
+        return {name: float32s(self.buffers * self.width) for name in names}
 
 
-def narrows(count: int) -> Narrows:
+def float32s(count: int) -> Float32s:
     """Zeros that start on a cache line."""
     return aligned_bytes(4 * count).view(np.float32)
 
 
-UNUSED = narrows(1)
+UNUSED = float32s(1)
 
 
 @inlined
@@ -69,8 +69,8 @@ def reach_of(problem: BareProblem) -> Floats:
     vehicles = columns(problem.vehicles)
     pace = np.where(vehicles["cruise_pace"] > 0, vehicles["cruise_pace"], USUAL_PACE)
     load = np.where(np.isfinite(vehicles["capacity"]), vehicles["capacity"] / 2, 0.0)
-    litres = vehicles["engine"] * pace + vehicles["drag"] / pace**2 + vehicles["rolling"] * (vehicles["curb_kg"] + load)
-    return vehicles["tank"] / np.where(vehicles["tank_in_litres"], litres, 1.0)
+    energy = vehicles["engine"] * pace + vehicles["drag"] / pace**2 + vehicles["rolling"] * (vehicles["curb_kg"] + load)
+    return vehicles["energy_capacity"] / np.where(vehicles["counts_energy"], energy, 1.0)
 
 
 def may_wait(problem: BareProblem) -> bool:
@@ -96,7 +96,7 @@ def _set_hours(problem: BareProblem, rates: Rates, vehicle_type: int) -> None:
     last_start = vehicle.opens if vehicle.paid_from_opening else math.inf
     first_end = -math.inf
     pause = 0.0
-    if problem.has_day_rules:
+    if problem.needs_schedule:
         last_start = smaller(last_start, vehicle.leaves_by)
         for number in range(vehicle.first_break, vehicle.first_break + vehicle.breaks):
             last_start = smaller(last_start, problem.break_windows[number, -1, 1])
@@ -113,18 +113,18 @@ def _set_hours(problem: BareProblem, rates: Rates, vehicle_type: int) -> None:
 @inlined
 def _set_prices(problem: BareProblem, rates: Rates, vehicle_type: int) -> None:
     vehicle = problem.vehicles[vehicle_type]
-    per_litre = vehicle.per_litre
-    rolling = vehicle.per_distance + per_litre * vehicle.rolling * vehicle.curb_kg
+    per_energy = vehicle.per_energy
+    rolling = vehicle.per_distance + per_energy * vehicle.rolling * vehicle.curb_kg
     rates.row = vehicle.profile * len(problem.nodes)
     rates.slowness = vehicle.slowness if problem.has_profiles else 1.0
     rates.top_pace = vehicle.top_pace
     rates.pace = vehicle.cruise_pace
     rates.per_distance = rolling if problem.has_roads or problem.has_traffic else vehicle.cruise_rate
-    rates.per_engine = per_litre * vehicle.engine
-    rates.per_drag = per_litre * vehicle.drag
-    rates.per_load_distance = per_litre * vehicle.rolling
+    rates.per_engine = per_energy * vehicle.engine
+    rates.per_drag = per_energy * vehicle.drag
+    rates.per_load_distance = per_energy * vehicle.rolling
     rates.per_second = vehicle.per_second
-    rates.speed_up = SPEED_UP * (vehicle.per_second + per_litre * vehicle.engine)
+    rates.speed_up = SPEED_UP * (vehicle.per_second + per_energy * vehicle.engine)
     rates.fill_time = problem.quickest_refuel
     rates.fill_fee = problem.least_fee
 
@@ -138,7 +138,7 @@ def _set_visit(visit: Visit, ready: float, due: float, service: float, demand: f
 
 
 @kernel_function
-def narrow_matrix(problem: BareProblem, source: FloatMatrix, target: NarrowMatrix) -> None:
+def float32_matrix(problem: BareProblem, source: FloatMatrix, target: Float32Matrix) -> None:
     """Copy the legs among a problem's nodes to float32, in each profile."""
     for row in range(0, len(target), target.shape[1]):
         for origin in range(row, row + problem.node_count):
@@ -149,7 +149,7 @@ def narrow_matrix(problem: BareProblem, source: FloatMatrix, target: NarrowMatri
 
 
 @kernel_function
-def transpose(problem: BareProblem, source: NarrowMatrix, target: NarrowMatrix) -> None:
+def transpose(problem: BareProblem, source: Float32Matrix, target: Float32Matrix) -> None:
     """Transpose each profile by itself, in tiles that stay in the cache."""
     nodes = problem.node_count
     for row in range(0, len(target), target.shape[1]):
@@ -160,14 +160,14 @@ def transpose(problem: BareProblem, source: NarrowMatrix, target: NarrowMatrix) 
 
 
 @kernel_function
-def narrow_problem(problem: BareProblem, space: RouteArrays) -> None:
+def float32_problem(problem: BareProblem, space: RouteArrays) -> None:
     """Fill the matrices, visits and rates that `allocate_arrays` has made room for."""
     if problem.has_matrix:
-        narrow_matrix(problem, problem.distance, space.distance)
+        float32_matrix(problem, problem.distance, space.distance)
         if not space.is_symmetric:
             transpose(problem, space.distance, space.inbound)
         if problem.has_roads:
-            narrow_matrix(problem, problem.duration, space.duration)
+            float32_matrix(problem, problem.duration, space.duration)
             transpose(problem, space.duration, space.inbound_duration)
     for index in range(problem.node_count):
         node = problem.nodes[index]
@@ -220,11 +220,11 @@ def allocate_arrays(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
         "rates": _rates(problem),
         "routes": table(Route, sizes.slots),
         "spare_buffers": np.zeros(sizes.slots, np.uint32),
-        "closed": narrows(sizes.padded_slots),
+        "closed": float32s(sizes.padded_slots),
         "room": np.zeros((sizes.buffers, problem.dimensions)),
         "touched": np.zeros(sizes.slots, np.uint32),
         "removed": np.zeros(nodes, np.uint32),
-        "stop": narrows(sizes.buffers * sizes.width).view(np.int32),
+        "stop": float32s(sizes.buffers * sizes.width).view(np.int32),
         **sizes.columns(True, "leg"),
         **sizes.columns(problem.has_roads, "road"),
         **sizes.columns(problem.has_times, "ready", "due", "service"),

@@ -65,7 +65,7 @@ def litres_on(terms: Terms, leg: Leg, load_kg: float) -> float:
     return engine + rolling + drag
 
 
-class Atlas:
+class InstanceIndex:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.words = Words(instance.units == "metric")

@@ -3,22 +3,22 @@
 import math
 from typing import NamedTuple
 
-from gpusolve_kernels.basis.legs import leg, leg_time, moving_litres, road
+from gpusolve_kernels.basis.legs import leg, leg_time, moving_energy, road
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller, unsigned
 from gpusolve_kernels.records import Integers, Table
 from gpusolve_kernels.rows import PAD
-from gpusolve_kernels.schedule.speeds import Gate, legal_pace, optimise_speeds
+from gpusolve_kernels.schedule.speeds import ScheduleEntry, legal_pace, optimise_speeds
 
 
-class Trip(NamedTuple):
+class RouteTotals(NamedTuple):
     """A route driven at top speed."""
 
     stops: int
     distance: float
-    moving_litres: float
+    moving_energy: float
     load: float
-    haul: float  # Load times distance, over all legs.
+    load_distance: float  # Load times distance, over all legs.
     paid: float
     fees: float  # Of stations, and of a tariff.
     lateness: float  # The worst, at a stop or at the end.
@@ -38,18 +38,18 @@ def has_every_road(problem: BareProblem, vehicle: VehicleType, stops: Integers) 
 
 
 @inlined
-def undrivable(problem: BareProblem, stops: Integers) -> Trip:
+def undrivable(problem: BareProblem, stops: Integers) -> RouteTotals:
     """A route that lacks a road: its stops and its load, at an infinite distance."""
     count = 0
     load = 0.0
     while count < len(stops) and stops[count] > PAD:
         load += problem.nodes[unsigned(stops[count])].demand
         count += 1
-    return Trip(count, math.inf, 0.0, load, 0.0, 0.0, 0.0, 0.0, 0.0)
+    return RouteTotals(count, math.inf, 0.0, load, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @inlined
-def drive(problem: BareProblem, vehicle: VehicleType, stops: Integers) -> Trip:
+def drive(problem: BareProblem, vehicle: VehicleType, stops: Integers) -> RouteTotals:
     """One pass over `stops`, up to the first entry that is no stop.
 
     Each window is turned into bounds on the departure, so no stop's arithmetic waits for the one before.
@@ -58,7 +58,7 @@ def drive(problem: BareProblem, vehicle: VehicleType, stops: Integers) -> Trip:
         return undrivable(problem, stops)
     here = unsigned(vehicle.start)
     count = 0
-    distance = litres = load = haul = fees = busy = late = 0.0
+    distance = energy = load = load_distance = fees = busy = late = 0.0
     no_wait = vehicle.opens  # The first departure that meets no wait.
     last_start = math.inf  # The last departure that is on time.
     while count < len(stops) and stops[count] > PAD:
@@ -67,13 +67,13 @@ def drive(problem: BareProblem, vehicle: VehicleType, stops: Integers) -> Trip:
         length = leg(problem, here, there)
         distance += length
         load += node.demand
-        haul += node.demand * distance
+        load_distance += node.demand * distance
         if problem.has_stations:
             fees += node.fee
         if problem.has_times:
             seconds = leg_time(problem, vehicle, here, there, length * vehicle.top_pace)
             if problem.has_roads:
-                litres += moving_litres(vehicle, length, seconds)
+                energy += moving_energy(vehicle, length, seconds)
             busy += seconds
             no_wait = larger(no_wait, node.ready - busy)
             in_time = node.due - busy
@@ -94,47 +94,49 @@ def drive(problem: BareProblem, vehicle: VehicleType, stops: Integers) -> Trip:
         late = larger(late, clock - vehicle.closes)
         paid = clock - vehicle.opens if vehicle.paid_from_opening else duration
         if problem.has_roads:
-            litres += moving_litres(vehicle, length, seconds)
+            energy += moving_energy(vehicle, length, seconds)
         elif problem.has_fuel:
-            litres = vehicle.top_litres * distance
-    return Trip(count, distance, litres, load, haul, paid, fees, late, duration)
+            energy = vehicle.top_energy * distance
+    return RouteTotals(count, distance, energy, load, load_distance, paid, fees, late, duration)
 
 
 @inlined
-def trip_cost(vehicle: VehicleType, trip: Trip, moving: float, paid: float) -> float:
-    litres = moving + vehicle.rolling * (vehicle.curb_kg * trip.distance + trip.haul)
-    running = vehicle.per_distance * trip.distance + vehicle.per_litre * litres + vehicle.per_second * paid
-    return vehicle.fixed_cost + trip.fees + running
+def route_cost(vehicle: VehicleType, totals: RouteTotals, moving: float, paid: float) -> float:
+    energy = moving + vehicle.rolling * (vehicle.curb_kg * totals.distance + totals.load_distance)
+    running = vehicle.per_distance * totals.distance + vehicle.per_energy * energy + vehicle.per_second * paid
+    return vehicle.fixed_cost + totals.fees + running
 
 
 @kernel_function
-def drive_well(problem: BareProblem, vehicle: VehicleType, stops: Integers, gates: Table[Gate]) -> tuple[float, float]:
-    """The moving litres and paid time at optimal speeds, which are left in `gates`."""
+def drive_optimally(
+    problem: BareProblem, vehicle: VehicleType, stops: Integers, schedule: Table[ScheduleEntry]
+) -> tuple[float, float]:
+    """The moving litres and paid time at optimal speeds, which are left in `schedule`."""
     last = len(stops) + 1
     here = vehicle.start
     service = 0.0
-    gates[0].ready = vehicle.opens
-    gates[0].due = math.inf
+    schedule[0].ready = vehicle.opens
+    schedule[0].due = math.inf
     for index in range(1, last + 1):
-        gate = gates[index]
+        entry = schedule[index]
         if index < last:
             there = stops[index - 1]
-            gate.ready = problem.nodes[there].ready - service
-            gate.due = problem.nodes[there].due - service
+            entry.ready = problem.nodes[there].ready - service
+            entry.due = problem.nodes[there].due - service
         else:
             there = vehicle.end
-            gate.ready = -math.inf
-            gate.due = vehicle.closes - service
-        gate.length = leg(problem, here, there)
-        gate.least = leg_time(problem, vehicle, here, there, 0.0)
+            entry.ready = -math.inf
+            entry.due = vehicle.closes - service
+        entry.length = leg(problem, here, there)
+        entry.least = leg_time(problem, vehicle, here, there, 0.0)
         service += problem.nodes[there].service
         here = there
-    duration = optimise_speeds(vehicle, gates, last, vehicle.max_duration - service)
-    litres = 0.0
+    duration = optimise_speeds(vehicle, schedule, last, vehicle.max_duration - service)
+    energy = 0.0
     for index in range(1, last + 1):
-        gate = gates[index]
-        seconds = larger(gate.length * legal_pace(vehicle, gate.pace), gate.least)
-        litres += moving_litres(vehicle, gate.length, seconds)
+        entry = schedule[index]
+        seconds = larger(entry.length * legal_pace(vehicle, entry.pace), entry.least)
+        energy += moving_energy(vehicle, entry.length, seconds)
     if vehicle.paid_from_opening:
-        return litres, service + (gates[last].time - vehicle.opens)
-    return litres, service + duration
+        return energy, service + (schedule[last].time - vehicle.opens)
+    return energy, service + duration

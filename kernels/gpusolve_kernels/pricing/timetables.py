@@ -1,0 +1,69 @@
+"""A route's cheapest timetable under all of its rules, and what it comes to."""
+
+import math
+
+from gpusolve_kernels.basis.legs import leg_tariff
+from gpusolve_kernels.basis.problem import VehicleType
+from gpusolve_kernels.basis.stations import is_electric
+from gpusolve_kernels.basis.visits import is_customer
+from gpusolve_kernels.jit import inlined, kernel_function, larger
+from gpusolve_kernels.pricing.limited import within_limits
+from gpusolve_kernels.problem import Problem
+from gpusolve_kernels.records import Integers, Table
+from gpusolve_kernels.schedule.driving import RouteTotals
+from gpusolve_kernels.schedule.electric import timetable_on_battery
+from gpusolve_kernels.schedule.entries import lay_out
+from gpusolve_kernels.schedule.speeds import ScheduleEntry
+from gpusolve_kernels.schedule.timetable import Leaving, Timetable, timetable
+from gpusolve_kernels.schedule.traffic import timetable_in_traffic
+from gpusolve_kernels.segments import rules
+
+
+@inlined
+def own_leaving(vehicle: VehicleType, schedule: Table[ScheduleEntry]) -> Leaving:
+    return Leaving(larger(vehicle.opens, schedule[0].release), vehicle.leaves_by)
+
+
+@inlined
+def has_own_timetable(problem: Problem, vehicle: VehicleType) -> bool:
+    """Whether more than windows and breaks decides when a vehicle drives."""
+    return is_electric(problem, vehicle) or problem.has_traffic or rules.limits_timetable(problem)
+
+
+@inlined
+def cheapest_timetable(
+    problem: Problem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, leaving: Leaving, optimises: bool
+) -> Timetable:
+    """Leave the best speeds, breaks and charges in the schedule. The search and the final plan both go by this."""
+    if is_electric(problem, vehicle):
+        return timetable_on_battery(problem, vehicle, schedule, last, leaving, optimises)
+    if problem.has_traffic:
+        return timetable_in_traffic(problem, vehicle, schedule, last, leaving, optimises)
+    table = timetable(problem, vehicle, schedule, last, leaving, optimises)
+    return within_limits(problem, vehicle, schedule, last, table) if rules.limits_timetable(problem) else table
+
+
+@kernel_function
+def drive_schedule(problem: Problem, vehicle_type: int, stops: Integers, schedule: Table[ScheduleEntry]) -> RouteTotals:
+    """Like `drive`, but the litres and the paid time are those of optimal speeds, which are left in `schedule`."""
+    vehicle = problem.vehicles[vehicle_type]
+    last = lay_out(problem, vehicle, stops, schedule)
+    distance = load = load_distance = fees = 0.0
+    for index in range(1, last + 1):
+        entry = schedule[index]
+        distance += entry.length
+        load += problem.nodes[entry.node].demand
+        load_distance += entry.load * entry.length
+        fees += problem.nodes[entry.node].fee
+        if problem.has_tariff:
+            fees += leg_tariff(problem, vehicle, schedule[index - 1].node, entry.node, entry.length)
+            fees += vehicle.per_work * entry.service if is_customer(problem, entry.node) else 0.0
+    if distance == math.inf or not problem.has_times:
+        return RouteTotals(last - 1, distance, 0.0, load, load_distance, 0.0, fees, 0.0, 0.0)
+    rules.bar_breaks(problem, vehicle_type, schedule, last)
+    optimises = problem.has_fuel and vehicle.top_pace < vehicle.slow_pace
+    table = cheapest_timetable(problem, vehicle, schedule, last, own_leaving(vehicle, schedule), optimises)
+    energy = table.moving_energy
+    return RouteTotals(
+        last - 1, distance, energy, load, load_distance, table.paid, fees, table.lateness, table.least_duration
+    )
