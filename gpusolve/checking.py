@@ -25,7 +25,10 @@ def _vehicle_notes(instance: Instance, given: Plan) -> Iterator[str]:
 
 
 def _with_front(result: Result, front: Sequence[Plan]) -> Result:
-    """A result offers every plan of its front, so it is feasible only if they all are."""
+    """Judge a result with its front.
+
+    A result offers every plan of its front, so it is feasible only if they all are.
+    """
     broken = [
         Violation(rule="front", message=f"plan {number} of the front is infeasible: {_first_fault(plan)}")
         for number, plan in enumerate(front, 1)

@@ -159,7 +159,7 @@ class Comparison:
         return [row for label, instances in groups for row in self._differences(label, instances)]
 
     def write_differences(self, path: PathLike) -> None:
-        """As CSV."""
+        """Write the differences as CSV."""
         _write_csv(path, self.differences())
 
 

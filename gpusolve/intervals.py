@@ -43,8 +43,9 @@ class Interval:
 
 
 def difference(values: ArrayLike, reference: ArrayLike, *, in_per_cent: bool) -> Interval:
-    """Both are [instance, seed]. Each seed gives one sample: its mean difference over the instances.
+    """The mean difference between two algorithms, with its interval. Both are [instance, seed].
 
+    Each seed gives one sample: its mean difference over the instances.
     Per cents are of the reference's mean on each instance. Where that is zero, they are of one.
     """
     base = np.asarray(reference, float)

@@ -30,7 +30,7 @@ def _with_body(route: Route, body: Sequence[str]) -> Route:
 
 
 def _without(index: InstanceIndex, route: Route, names: Sequence[str]) -> Route:
-    """A reload that is left with no order before or after it goes too."""
+    """A route without an order. A reload that is left with no order before or after it goes too."""
     body = _body(index, route)
     if set(names).isdisjoint(body):
         return route
@@ -66,7 +66,10 @@ def _inserted(network: Network, route: Route, name: str, positions: range) -> Ro
 
 
 def _with_order(network: Network, route: Route, stop: str, names: Sequence[str], position: int | None) -> Route:
-    """The named stop is placed first, and then the other end of a shipment, on its proper side."""
+    """A route with an order at its best position.
+
+    The named stop is placed first, and then the other end of a shipment, on its proper side.
+    """
     length = len(_body(network.index, route))
     if position is not None and not 1 <= position <= length + 1:
         raise InputError(f"the position must be from 1 to {length + 1}, not {position}")

@@ -66,6 +66,6 @@ def affordable_plans(network: Network, seconds: float) -> int:
 
 
 def own_iterations(settings: Parameters, given: Collection[str], time_limit: float | None) -> int | None:
-    """A paper's own budget applies unless a time limit replaces it."""
+    """The iteration limit of a run. A paper's own budget applies unless a time limit replaces it."""
     applies = time_limit is None or "iterations" in given
     return getattr(settings, "iterations", None) if applies else None

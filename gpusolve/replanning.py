@@ -26,7 +26,7 @@ class _Progress(NamedTuple):
 
 
 def _timed_routes(instance: Instance, plan: GivenPlan) -> Sequence[Route]:
-    """A result's own times hold, even if orders have come and gone since."""
+    """A plan's routes with their times. A result's own times hold, even if orders have come and gone since."""
     routes = read_plan(plan, instance).plan.routes
     names = {vehicle.name for vehicle in instance.vehicles}
     is_timed = all(None not in (route.departure, stop.start, stop.end) for route in routes for stop in route.stops)
@@ -34,7 +34,10 @@ def _timed_routes(instance: Instance, plan: GivenPlan) -> Sequence[Route]:
 
 
 def _progress(index: InstanceIndex, route: Route, now: float, promised: Collection[str]) -> _Progress:
-    """A stop is done once the vehicle has set out for it. What is on board is promised."""
+    """What a vehicle has done by now, and what it still owes.
+
+    A stop is done once the vehicle has set out for it. What is on board is promised.
+    """
     left = [route.departure, *(stop.end for stop in route.stops)]
     count = sum(time is not None and time < now for time in left[:-1])
     if count and route.stops[count - 1].kind == "station":  # Stations are chosen anew, but the way there is driven.
@@ -63,7 +66,7 @@ def _progress(index: InstanceIndex, route: Route, now: float, promised: Collecti
 
 
 def _break(rule: Break, route: Route, now: float) -> Break:
-    """One that has been taken stays when it was. Any other is still to come."""
+    """A break as it stands now. One that has been taken stays when it was. Any other is still to come."""
     start = next((rest.start for rest in route.breaks or () if rest.name == rule.name), None)
     if start is not None and start < now:
         return replace(rule, windows=[(start, start + BREAK_LEEWAY)])

@@ -147,7 +147,10 @@ def _screened(network: Network, clock: Clock, time_limit: float | None) -> dict[
 
 
 def _search(run: Run, search: Callable[[Run], None], connect: Callable[[], Executor], notes: list[str]) -> None:
-    """If the workers are lost, the best plan so far stands. If there is none yet, it is made here."""
+    """Run a search on the run's workers.
+
+    If the workers are lost, the best plan so far stands. If there is none yet, it is made here.
+    """
     local = run.executor
     try:
         with closing(connect()) as run.executor:
@@ -163,7 +166,10 @@ def _search(run: Run, search: Callable[[Run], None], connect: Callable[[], Execu
 
 
 def _search_in_batches(run: Run, search: Callable[[], None]) -> None:
-    """A GPU that fails takes the populations with it. The CPU then starts again, and the best plan stands."""
+    """Run a paper's algorithm.
+
+    A GPU that fails takes the populations with it. The CPU then starts again, and the best plan stands.
+    """
     first_state = run.generator.bit_generator.state
     try:
         with closing(Race(run.devices, run.clock)) as run.race, contextlib.suppress(AbandonedError):
@@ -198,7 +204,7 @@ def solve(
     cancel: threading.Event | None = None,
     elapsed: float = 0.0,
 ) -> Result:
-    """Find a plan. docs/api.md describes each option.
+    """Find the cheapest plan for an instance within a limit on time or iterations, and return it as judged.
 
     Ctrl-C, or setting `cancel`, ends the search early: the result then holds the best plan so far, and is
     marked `interrupted`. `elapsed` is the part of `time_limit` that the caller has spent already.

@@ -47,13 +47,13 @@ def _even_price(pair: Pair) -> float:
 
 
 def _widest(front: Sequence[Plan], tried: set[float]) -> Pair | None:
-    """By the rectangle between them, in which a further plan could lie."""
+    """The widest gap on a front, by the rectangle between two neighbours, in which a further plan could lie."""
     pairs = [pair for pair in itertools.pairwise(front) if _even_price(pair) not in tried]
     return max(pairs, key=lambda pair: _even_price(pair) * (pair[0].rival - pair[1].rival) ** 2, default=None)
 
 
 def _untimed(plan: Plan) -> Plan:
-    """At another price, other speeds and times are best."""
+    """A plan without its speeds and times. At another price, other speeds and times are best."""
     routes = (Route(vehicle=each.vehicle, stops=tuple(Stop(id=stop.id) for stop in each.stops)) for each in plan.routes)
     return Plan(routes=tuple(routes))
 

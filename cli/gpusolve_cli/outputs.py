@@ -24,7 +24,7 @@ ROUTING_ERROR = 3
 
 
 def _is_same(a: str | Path, b: Path) -> bool:
-    """A file may have several names, by links or on a disk that ignores case."""
+    """Whether two paths name one file. A file may have several names, by links or on a disk that ignores case."""
     try:
         return Path(a).samefile(b)
     except OSError:
@@ -44,7 +44,7 @@ def save(
     page: Page = "report",
     basemap: str | None = None,
 ) -> None:
-    """With `vroom`, a result's JSON is VROOM's answer for that instance."""
+    """Write a result or an instance. With `vroom`, a result's JSON is VROOM's answer for that instance."""
     if path == STANDARD_OUTPUT:
         sys.stdout.buffer.write(gpusolve.to_json(value, vroom=vroom).encode(errors="backslashreplace"))
         sys.stdout.flush()
@@ -94,7 +94,10 @@ class Outputs:
 
     @contextmanager
     def answering_errors(self) -> Iterator[None]:
-        """With VROOM's format on standard output, a refusal is also printed there, as VROOM prints one."""
+        """Let an input error pass through.
+
+        With VROOM's format on standard output, a refusal is also printed there, as VROOM prints one.
+        """
         try:
             yield
         except gpusolve.InputError as error:
@@ -104,7 +107,7 @@ class Outputs:
             raise
 
     def require(self, instance: "Instance | None", inputs: Iterable[Path], *, may_have_front: bool = True) -> None:
-        """Fail before the work, and not after it."""
+        """Refuse outputs that could not be written. Fail before the work, and not after it."""
         for page, whose in ((self.report, "a report's"), (self.drivers, "the drivers' page's")):
             if page is not None and page.suffix.lower() not in (".html", ".htm"):
                 raise gpusolve.InputError(f"{whose} name must end in .html", str(page))

@@ -25,7 +25,7 @@ Samples = Annotated[
 
 
 def _rescue_path(file: Path) -> Path:
-    """For an interrupted run that was given nowhere to write. It is never a file that exists."""
+    """A path for an interrupted run that was given nowhere to write. It is never a file that exists."""
     names = (Path(f"{file.stem}-interrupted{f'-{number}' * (number > 1)}.json") for number in range(1, 1 << 30))
     return next(path for path in names if not path.exists())
 

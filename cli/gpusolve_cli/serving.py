@@ -52,7 +52,7 @@ class Planning:
     threads: Annotated[int | None, option("Of each search. Default: one for each core.", metavar="N")] = None
 
     def config(self, limits: Limits) -> Config:
-        """All that can be refused is refused now, and extracts are prepared."""
+        """The server's configuration. All that can be refused is refused now, and extracts are prepared."""
         profiles = pairs(self.profile, "--profile")
         if self.roads is None and (profiles or self.road_profile):
             raise gpusolve.InputError("--profile and --road-profile need --roads")

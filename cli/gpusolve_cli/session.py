@@ -27,12 +27,12 @@ def say(text: str) -> None:
 
 @functools.cache
 def warn(text: str) -> None:
-    """Once, though reading and the result both give it. Text from a file must not steer the terminal."""
+    """Show a warning once, though reading and the result both give it. Text from a file must not steer the terminal."""
     say("warning: " + "".join(letter if letter.isprintable() else " " for letter in text))
 
 
 def _stopping_signals() -> list[signal.Signals]:
-    """Under `nohup`, a hang-up stays ignored."""
+    """The signals that stop a run. Under `nohup`, a hang-up stays ignored."""
     hang_up = getattr(signal, "SIGHUP", None)
     if hang_up is None or signal.getsignal(hang_up) is signal.SIG_IGN:
         return [signal.SIGINT, signal.SIGTERM]
@@ -52,7 +52,10 @@ def _quit_on_second(signals: socket.socket, stopping: Collection[int]) -> None:
 
 @contextmanager
 def _quitting(stopping: Collection[int]) -> Iterator[None]:
-    """A second Ctrl-C ends the process even while the main thread is in a native call, where no handler can run."""
+    """Let a further signal end the process.
+
+    A second Ctrl-C ends the process even while the main thread is in a native call, where no handler can run.
+    """
     reader, writer = socket.socketpair()
     writer.setblocking(False)
     threading.Thread(target=_quit_on_second, args=(reader, stopping), name="signals", daemon=True).start()
@@ -66,7 +69,10 @@ def _quitting(stopping: Collection[int]) -> Iterator[None]:
 
 @contextmanager
 def interruptible() -> Iterator[threading.Event]:
-    """The first signal is answered at once and sets the event, even while files are being read. Then Ctrl-C quits."""
+    """Turn signals into a request to stop.
+
+    The first signal is answered at once and sets the event, even while files are being read. Then Ctrl-C quits.
+    """
     cancel = threading.Event()
 
     def interrupt(*_: object) -> None:

@@ -42,7 +42,10 @@ def _outliving(stream: TextIO) -> TextIO:
 
 
 def _open_closed_streams() -> None:
-    """After `2>&-`, the next file to be opened would get that descriptor, and every message with it."""
+    """Give each closed standard stream the null device.
+
+    After `2>&-`, the next file to be opened would get that descriptor, and every message with it.
+    """
     for descriptor, name in enumerate(STANDARD):
         try:
             os.fstat(descriptor)

@@ -54,7 +54,7 @@ PARAMETERS = MemeticParameters
 
 
 def goodness(costs: Floats, distances: Floats, quality_weight: float) -> Floats:
-    """Equation 7. `distances` is between each two plans, and infinite on the diagonal."""
+    """Each plan's goodness, by equation 7. `distances` is between each two plans, and infinite on the diagonal."""
     apart = distances.min(axis=1)
     quality = (costs.max() - costs) / (np.ptp(costs) + 1)
     diversity = (apart - apart.min()) / (np.ptp(apart) + 1)
@@ -147,14 +147,14 @@ class Operators:
         return [row[row > 0] for row in full]
 
     def distance(self, first: Integers, second: Integers) -> int:
-        """Equation 6."""
+        """The distance between two plans, by equation 6."""
         return 2 * len(self.problem.nodes) - launchers.common_subsequence(
             first, second, np.zeros(len(second) + 1, np.int32)
         )
 
 
 def search(run: Run, parameters: MemeticParameters) -> None:
-    """Algorithm 1. The last place in the population holds the child.
+    """Run the paper's algorithm 1. The last place in the population holds the child.
 
     A child that costs the same as a member is taken for a copy, and stays out. Copies would soon be all there is.
     """

@@ -175,7 +175,7 @@ class Tissue:
 
 
 def search(run: Run, parameters: MimoaParameters) -> None:
-    """Algorithm 1."""
+    """Run the paper's algorithm 1."""
     tissue = Tissue(run, parameters)
     operating = [tissue.initial()]
     if parameters.guided and not run.clock.is_up:

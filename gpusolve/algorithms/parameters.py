@@ -22,7 +22,7 @@ def probability(default: float) -> float:
 
 
 def unused(names: Iterable[str], reason: str, applies: bool) -> dict[str, str]:
-    """A part of `Parameters.idle`."""
+    """Say why some parameters have no effect, if that is so. See `Parameters.idle`."""
     return dict.fromkeys(names if applies else (), reason)
 
 

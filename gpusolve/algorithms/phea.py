@@ -49,7 +49,7 @@ PARAMETERS = PheaParameters
 
 
 def separate(population: Population, cells: int) -> list[Population]:
-    """At random, into cells whose sizes differ by one at most."""
+    """Divide the population at random, into cells whose sizes differ by one at most."""
     shuffled = population.shuffled()
     parts = np.array_split(np.arange(len(population)), min(cells, len(population)))
     return [shuffled[int(part[0]) : int(part[-1]) + 1] for part in parts]

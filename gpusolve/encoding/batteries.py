@@ -12,7 +12,7 @@ from gpusolve_kernels.problem import Problem
 
 
 def battery_fields(problem: Problem, index: InstanceIndex, places: Sequence[Place]) -> Unchecked:
-    """This also fills in the electric vehicles' records."""
+    """A problem's fields for batteries. This also fills in the electric vehicles' records."""
     hour = HOUR[index.instance.units]
     for number, terms in enumerate(index.terms.values()):
         if terms.battery is None:

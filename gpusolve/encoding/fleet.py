@@ -70,13 +70,13 @@ def set_paces(record: VehicleType, instance: Instance, terms: Terms) -> None:
 
 
 def _moving_energy(fuel: FuelRates, pace: float) -> float:
-    """Engine and drag, per metre."""
+    """The energy for engine and drag, per metre."""
     pace = pace or ideal_pace(fuel)
     return fuel.engine * pace + fuel.drag / pace**2
 
 
 def set_costs(record: VehicleType, terms: Terms) -> None:
-    """The paces must be set already."""
+    """Set what the vehicle costs and uses. The paces must be set already."""
     record.fixed_cost, record.per_energy, record.per_second, record.per_distance = terms.counted
     record.per_driving, record.per_work = terms.tariff or (0.0, 0.0)
     record.fixed_cost += record.per_work * sum(rule.duration for rule in terms.vehicle.breaks)

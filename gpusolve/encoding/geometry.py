@@ -62,7 +62,7 @@ def _candidates(problem: Problem, customers: Longs, degree: int) -> Iterator[tup
 
 
 def nearest_neighbours(problem: Problem) -> Indices:
-    """[node, rank], for the customers to be served. Also sets each one's degree."""
+    """The neighbour lists as [node, rank], for the customers to be served. Also sets each one's degree."""
     nodes = columns(problem.nodes)
     customers = np.arange(problem.first_customer, problem.node_count)
     degree = max(min(FEW_NEIGHBOURS if is_large(problem) else NEIGHBOURS, len(customers) - 1), 0)

@@ -28,7 +28,7 @@ def _choices(network: Network, route: Route) -> list[Itinerary]:
 
 
 def itineraries_of(network: Network, plan: Plan, where: Where = by_number) -> list[Itinerary]:
-    """Raises `InputError` if it is no plan of the instance."""
+    """A plan's routes in the kernels' numbers. Raises `InputError` if it is no plan of the instance."""
     if faults := list(faults_of(network.index, plan, where)):
         raise InputError(faults)
     choices = [_choices(network, route) for route in plan.routes]
@@ -36,7 +36,7 @@ def itineraries_of(network: Network, plan: Plan, where: Where = by_number) -> li
 
 
 def completed(network: Network, plan: Plan, where: Where = by_number) -> Plan:
-    """With all that it leaves open filled in: vehicle types, depots, departures, speeds and charges."""
+    """A plan with all that it leaves open filled in: vehicle types, depots, departures, speeds and charges."""
     return Plan(routes=scheduled(network, itineraries_of(network, plan, where)))
 
 
@@ -54,7 +54,7 @@ def as_steps(network: Network, plan: Plan, where: Where = by_number) -> Plan:
 
 
 def _trimmed_route(network: Network, route: Route, wanted: set[str]) -> Route:
-    """Takes the route's customers out of `wanted`."""
+    """A route with only the wanted customers. Takes the route's customers out of `wanted`."""
     index = network.index
     ends = outline(index, route)
     present = wanted.intersection(stop.id for stop in route.stops)

@@ -26,7 +26,7 @@ THREADS = 4
 
 
 def _for_each(work: Callable[[int], bool], firsts: Sequence[int]) -> bool:
-    """Returns whether the work returned true for any."""
+    """Do some work on each part. Returns whether the work returned true for any."""
     if len(firsts) < THREADS:
         return any(list(map(work, firsts)))
     with ThreadPoolExecutor(THREADS) as pool:
@@ -59,7 +59,7 @@ def _fill(
 
 
 def _transposed(matrix: Floats) -> Floats:
-    """The matrix itself, if it is symmetric."""
+    """The transposed matrix, which is the matrix itself if it is symmetric."""
     size = matrix.shape[1]
 
     def tiles(first: int) -> Iterable[tuple[slice, slice]]:
@@ -79,7 +79,7 @@ def _transposed(matrix: Floats) -> Floats:
 
 
 def with_legs(problem: Problem, instance: Instance, places: Sequence[Place]) -> Problem:
-    """This also gives each vehicle type its profile."""
+    """A problem with its matrices. This also gives each vehicle type its profile."""
     travel = instance.travel
     is_measured = travel.distances is None and travel.durations is None and not instance.profiles
     if is_measured and len(places) > LARGEST_MATRIX:

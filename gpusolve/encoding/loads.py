@@ -33,7 +33,7 @@ def _limit(instance: Instance, vehicle: Vehicle, dimension: Dimension) -> float:
 def tabulated(
     places: Sequence[Place], dimensions: Sequence[Dimension], amount: Callable[[Customer, Dimension], float]
 ) -> Floats:
-    """[node, dimension]"""
+    """An amount of each customer, as [node, dimension]"""
     amounts = np.zeros((len(places), len(dimensions)))
     for column, dimension in enumerate(dimensions):
         amounts[:, column] = [amount(place, dimension) if isinstance(place, Customer) else 0.0 for place in places]
@@ -41,7 +41,10 @@ def tabulated(
 
 
 def encode_loads(index: InstanceIndex, places: Sequence[Place]) -> Loads:
-    """Of the dimensions after weight, only those that limit some vehicle or break."""
+    """The amounts and the limits of load.
+
+    Of the dimensions after weight, only those that limit some vehicle or break.
+    """
     instance = index.instance
     limits = np.array(
         [[_limit(instance, vehicle, each) for each in index.dimensions] for vehicle in instance.vehicles], float

@@ -15,7 +15,7 @@ NEVER_OPEN = -1.0  # As a `due`. Without batteries, the kernels know only one ki
 
 
 def coordinates_of(places: Sequence[Place]) -> Floats | None:
-    """[node, 2], as they were given. Node 0 is no place, and lies at the first depot."""
+    """The coordinates as [node, 2], as they were given. Node 0 is no place, and lies at the first depot."""
     located = [places[1], *places[1:]]
     if places[1].lon is not None:
         return np.array([(place.lon, place.lat) for place in located], float)
@@ -50,7 +50,10 @@ def _hull(customer: Customer) -> Window | None:
 
 
 def encode_nodes(places: Sequence[Place], origin: float, *, counts_fees: bool, has_batteries: bool) -> Table[Node]:
-    """`places` has the depots, then the stations and then the customers. `origin` is the time at the kernels' zero."""
+    """A record for each place.
+
+    `places` has the depots, then the stations and then the customers. `origin` is the time at the kernels' zero.
+    """
     records = table(Node, len(places))
     nodes = columns(records)
     nodes["due"] = np.inf

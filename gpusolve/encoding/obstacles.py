@@ -55,7 +55,7 @@ def _candidates(network: Network, row: Integers) -> list[Integers]:
 
 
 def obstacles(network: Network, row: Integers) -> dict[str, str]:
-    """The reasons, by id. Fewer, if it is halted."""
+    """Why each unassigned order is in no route, by id. There are fewer reasons if it is halted."""
     problem = network.problem
     unassigned = np.setdiff1d(network.customers, row).astype(np.int32)
     if not len(unassigned) or problem.has_uncertainty:

@@ -17,7 +17,7 @@ PROMISE_WEIGHT = 100  # A promised order ranks as this many required ones.
 
 
 def _customers(places: Sequence[Place]) -> list[Customer]:
-    """They are the last nodes."""
+    """The customers, which are the last nodes."""
     return [place for place in places if isinstance(place, Customer)]
 
 
@@ -95,7 +95,7 @@ def cargo_fields(index: InstanceIndex, places: Sequence[Place], loads: Loads) ->
 
 
 def window_table(owners: Sequence[Sequence[Window]], origin: float) -> Floats:
-    """[owner, window, ready or due], padded with each one's last window."""
+    """Windows as [owner, window, ready or due], padded with each one's last window."""
     ordered = [in_order(windows) or [(origin, None)] for windows in owners]
     count = max(map(len, ordered))
     padded = [[*windows, *windows[-1:] * (count - len(windows))] for windows in ordered]

@@ -122,7 +122,10 @@ class _Program:
         return values
 
     def starts(self) -> Floats | None:
-        """None if no timing keeps the forced times. The windows are chosen first, and then the times without slack."""
+        """The best start of each task.
+
+        None if no timing keeps the forced times. The windows are chosen first, and then the times without slack.
+        """
         choices = slice(2 * self.count, None)
         if (self.lower > self.upper).any():
             return None
@@ -139,7 +142,7 @@ def _starts_of(drive: Drive) -> list[float]:
 
 
 def _pinned(route: Route, steps: Sequence[Step], starts: Sequence[float]) -> Route:
-    """With each task and break forced to its start."""
+    """A route with each task and break forced to its start."""
     at_stops = iter((start, start) for step, start in zip(steps[1:], starts[1:]) if step.driving is not None)
     at_breaks = iter((start, start) for step, start in zip(steps, starts) if step.driving is None)
     breaks = tuple(replace(rest, forced=next(at_breaks)) for rest in route.breaks or ())

@@ -24,7 +24,7 @@ MOST_FOR_DETOURS = 1500  # Places. Among more, nobody is proved out of range whe
 
 
 def _shortest_paths(legs: Floats, sources: Nodes) -> Floats:
-    """[source, node]. An open end leads nowhere."""
+    """The shortest paths, as [source, node]. An open end leads nowhere."""
     from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
     legs = legs.copy()
@@ -57,7 +57,10 @@ class Reach:
         return legs_for(self.problem, vehicle, origins, targets, "top_pace")[1]
 
     def _least_times(self, source: int, seconds_from: Callable[[int], Floats]) -> Floats:
-        """By Dijkstra's method, with the service on the way. It never holds more than one row of the matrix."""
+        """The least times, by Dijkstra's method, with the service on the way.
+
+        It never holds more than one row of the matrix.
+        """
         service = columns(self.problem.nodes)["service"]
         times = np.full(len(service), np.inf)
         open_times = times.copy()
@@ -110,7 +113,7 @@ class Reach:
         return ""
 
     def _is_slow_alone(self) -> Mask:
-        """[customer]"""
+        """For each customer, whether a route of its own takes too long."""
         customers = self.network.customers
         nodes = columns(self.problem.nodes)[customers]
         out = self.direct_out[customers]
@@ -137,12 +140,12 @@ class Reach:
         return f"no refuelling stops serve it in time with {tank}; the nearest fill is {nearest} away"
 
     def _is_late_in_traffic(self, customer: int) -> bool:
-        """Even with no need to refuel."""
+        """Whether traffic makes each customer late, even with no need to refuel."""
         unlimited = replace(self.problem, has_stations=False, has_batteries=False)
         return bool(np.isinf(prices_alone(unlimited, self.vehicle_type, np.array([customer], np.int32))[0]))
 
     def _shortened(self, legs: Floats) -> Floats:
-        """With the legs from and to each fill as short as any way past other places."""
+        """The problem with the legs from and to each fill as short as any way past other places."""
         out = legs.copy()
         out[self.fills, 1:] = _shortest_paths(legs, self.fills)[:, 1:]
         out[1:, self.fills] = _shortest_paths(legs.T, self.fills).T[1:]
@@ -185,14 +188,17 @@ class Reach:
         return ""
 
     def _may_be_stranded(self) -> bool:
-        """Under many rules, such as backhauls, a customer who cannot go alone may well go with others."""
+        """Whether a customer who cannot go alone is surely unreachable.
+
+        Under many rules, such as backhauls, a customer who cannot go alone may well go with others.
+        """
         rules = set(self.network.index.rules)
         if rules and not (rules <= {BATTERIES, TRAFFIC, OPTIONAL, SKILLS} and self.problem.triangular):
             return False
         return self.problem.has_stations or self.problem.has_traffic
 
     def _out_of_reach(self, slow: Integers, others: Integers) -> dict[int, str]:
-        """Fewer, if it is halted. The search then finds no place for the rest."""
+        """The customers who cannot be reached. Fewer, if it is halted. The search then finds no place for the rest."""
         reasons: dict[int, str] = {}
         with contextlib.suppress(HaltedError):
             reasons |= {node: reason for node in slow.tolist() if (reason := self._too_slow(node))}
@@ -201,7 +207,10 @@ class Reach:
         return reasons
 
     def reasons(self) -> dict[int, str]:
-        """By node. Skills and size are the plainest reasons, and so win over the others."""
+        """Why each customer cannot be served, by node.
+
+        Skills and size are the plainest reasons, and so win over the others.
+        """
         customers = self.network.customers
         if self.vehicle.count == 0:
             return dict.fromkeys(customers.tolist(), "there are no vehicles")

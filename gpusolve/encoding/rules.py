@@ -67,7 +67,7 @@ def with_rules(
     loads: Loads,
     origin: float,
 ) -> Problem:
-    """This also fills in the rest of the problem's own records."""
+    """A problem with the data of the rules in use. This also fills in the rest of the problem's own records."""
     instance = index.instance
     used = set(index.rules)
     vehicles = columns(problem.vehicles)

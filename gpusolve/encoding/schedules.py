@@ -37,7 +37,7 @@ class Timetable(NamedTuple):
 
 
 def _punctual(network: Network, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
-    """A route with no departure leaves when it displeases least."""
+    """Give each route that has no departure the one at which it displeases least."""
     best = (network.origin + punctual_departures(network.problem, row_of(itineraries))).tolist()
     return [replace(each, departure=time) if each.departure is None else each for each, time in zip(itineraries, best)]
 

@@ -45,7 +45,7 @@ def route_prices(
 
 
 def prices_alone(problem: Problem, vehicle_type: int, customers: Integers) -> Floats:
-    """Of a route for each customer."""
+    """The cost of a route for each customer."""
     markers = np.full_like(customers, rows.marker(vehicle_type))
     return route_prices(problem, np.column_stack([markers, customers]).ravel()).costs
 

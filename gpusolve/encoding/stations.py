@@ -22,7 +22,10 @@ def has_few_stations(instance: Instance) -> bool:
 
 
 def has_close_stations(problem: Problem) -> bool:
-    """Only green costs have an estimate for them. It cannot follow the waits that count towards a limit on duration."""
+    """Whether a route's fills can be estimated.
+
+    Only green costs have an estimate for them. It cannot follow the waits that count towards a limit on duration.
+    """
     customers = np.arange(problem.first_customer, problem.node_count)
     stations = np.arange(problem.first_station, problem.first_customer)
     if not (problem.has_stations and problem.has_fuel and len(stations) and len(customers)):

@@ -26,7 +26,10 @@ def _horizon(problem: Problem) -> float:
 
 
 def with_traffic(problem: Problem, instance: Instance, places: Sequence[Place], origin: float) -> Problem:
-    """The problem must have its legs. With a factor above 1, their durations become the quickest period's."""
+    """A problem with its periods and slowdowns.
+
+    The problem must have its legs. With a factor above 1, their durations become the quickest period's.
+    """
     traffic = instance.traffic
     assert traffic is not None
     repeats_daily = instance.units == "metric"

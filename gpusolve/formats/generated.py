@@ -30,7 +30,7 @@ WIDTH_HOURS = (0.5, 1, 1, 1, 1.5, 1.5, 2, 2, 2, 2.5, 2.5, 3)
 
 
 def _positions(generator: np.random.Generator, count: int) -> Iterator[Unchecked]:
-    """Some in neighbourhoods, which are denser towards the centre, and the rest anywhere."""
+    """Draw positions: some in neighbourhoods, which are denser towards the centre, and the rest anywhere."""
     hubs = generator.normal(0, 0.45, (40, 2))
     clustered = hubs[generator.integers(len(hubs), size=count)] + generator.normal(0, 0.1, (count, 2))
     inside = (np.abs(clustered) < 1).all(axis=1) & (generator.random(count) < CLUSTERED_SHARE)
@@ -39,7 +39,7 @@ def _positions(generator: np.random.Generator, count: int) -> Iterator[Unchecked
 
 
 def _parcels(generator: np.random.Generator) -> Unchecked:
-    """As on JD Logistics' day: mostly light orders, half an hour at the door, and windows of up to three hours."""
+    """Draw orders as on JD Logistics' day: mostly light, half an hour at the door, windows of up to three hours."""
     demand = round(min(max(generator.lognormal(4.9, 1.25), 10.0), 2400.0), 1)
     start = HOUR_S * START_HOURS[generator.integers(len(START_HOURS))]
     width = HOUR_S * WIDTH_HOURS[generator.integers(len(WIDTH_HOURS))]
@@ -48,7 +48,7 @@ def _parcels(generator: np.random.Generator) -> Unchecked:
 
 
 def _pallets(generator: np.random.Generator) -> Unchecked:
-    """For the hybrid tabu paper's model, which has no windows."""
+    """Draw orders for the hybrid tabu paper's model, which has no windows."""
     return {"demand": float(generator.integers(300, 1801)), "service": 60.0 * int(generator.integers(10, 31))}
 
 

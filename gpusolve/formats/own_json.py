@@ -106,7 +106,7 @@ def instance_parts(instance: Instance) -> Iterator[str]:
 
 
 def parse_result(document: Unchecked) -> Result:
-    """A plan that was written by hand needs only `routes`."""
+    """Read a result or a plan. A plan that was written by hand needs only `routes`."""
     header = {} if "format" in document else {"format": RESULT_FORMAT, "version": RESULT_VERSION}
     values = without_header(header | document, RESULT_FORMAT, RESULT_VERSION)
     result = build_long(Result, values, {"routes": Route, "places": Site})

@@ -50,7 +50,7 @@ class Breeder:
         self.allow_routes(len(run.network.customers))
 
     def allow_routes(self, routes: int) -> None:
-        """Fewer routes make narrower rows."""
+        """Set the most routes that a plan may have. Fewer routes make narrower rows."""
         customers = len(self.run.network.customers)
         nodes = len(self.problem.nodes)
         self.slots = min(routes, customers) + 1
@@ -92,7 +92,7 @@ class Breeder:
         return self.apply(np.zeros((1, 1), np.int32), job_batch(operators))
 
     def rank_routes(self, rows: Integers) -> Integers:
-        """See the kernel of the same name."""
+        """Find each plan's cheapest and dearest routes, by the kernel of the same name."""
         device = self.run.devices.current
         route_costs: Floats = device.empty((len(rows), self.slots), np.float64)
         ranked: Integers = device.empty((len(rows), 4), np.int32)

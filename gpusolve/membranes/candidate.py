@@ -40,12 +40,12 @@ class Candidate:
 
     @property
     def size(self) -> int:
-        """Its stops, and the unassigned."""
+        """The number of its stops and its unassigned customers."""
         return len(self.row) - self.routes + len(self.unassigned)
 
     @property
     def route_size(self) -> float:
-        """The mean. Each of the unassigned counts as a route."""
+        """The mean size of a route. Each unassigned customer counts as a route."""
         return self.size / max(self.routes + len(self.unassigned), 1)
 
     @property
@@ -54,7 +54,7 @@ class Candidate:
 
     @property
     def rank(self) -> tuple[float, int, float]:
-        """Lower is better."""
+        """The key by which plans are compared. Lower is better."""
         return self.excess, self.unassigned_priority, self.cost
 
 

@@ -39,7 +39,7 @@ def _share(spare: Longs, claims: Floats, generator: np.random.Generator) -> Long
 def decompose(
     network: Network, plan: Candidate, fleet: Longs, subproblems: int, generator: np.random.Generator
 ) -> list[tuple[Candidate, Longs]]:
-    """At most `subproblems` subproblems, each with the vehicles that it may use."""
+    """Cut a plan into at most so many subproblems, each with the vehicles that it may use."""
     if subproblems == 1:
         return [(plan, fleet)]
     entries = rows.join([plan.row, plan.unassigned])

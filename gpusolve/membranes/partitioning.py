@@ -57,7 +57,7 @@ def _is_free(problem: Problem) -> Mask:
 
 
 def _prizes(problem: Problem, row: Integers) -> Floats | float:
-    """Of each route."""
+    """The prizes of each route."""
     if not problem.has_optional:
         return 0.0
     return np.add.reduceat(columns(problem.orders)["prize"][np.maximum(row, 0)], np.flatnonzero(row < 0))

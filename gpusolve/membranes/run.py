@@ -88,7 +88,7 @@ class Run:
         return random_states(self.generator, count)
 
     def seed(self) -> int:
-        """For a kernel, which makes its own random states from it."""
+        """Draw a seed for a kernel, which makes its own random states from it."""
         return int(self.random_states(1)[0])
 
     def offer(self, candidate: Candidate) -> None:

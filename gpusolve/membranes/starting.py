@@ -53,7 +53,10 @@ def _front(network: Network, plan: Plan) -> list[Candidate]:
 
 
 def _if_it_could_be_lost(network: Network, given: Plan, row: Integers) -> Plan | None:
-    """The search may find worse stations, breaks or speeds for the same routes, or be halted before it has them."""
+    """The judged start, where the search might end with a worse plan.
+
+    The search may find worse stations, breaks or speeds for the same routes, or be halted before it has them.
+    """
     problem = network.problem
     if network.instance.is_uncertain or not (
         may_build_slowly(problem) or problem.has_missing_roads or _is_refused(network, row)

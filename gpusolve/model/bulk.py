@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """The collector of cycles would walk the new objects again and again, and find nothing."""
+    """Pause the garbage collector.
+
+    The collector of cycles would walk the new objects again and again, and find nothing.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

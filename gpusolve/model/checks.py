@@ -86,7 +86,7 @@ def check_names(owner: object, *names: str) -> Problems:
 
 
 def check_table(owner: object, *names: str) -> Problems:
-    """Numbers by name."""
+    """Check fields that hold numbers by name."""
     for name in names:
         table = getattr(owner, name)
         if table is not None and not (isinstance(table, dict) and all(isinstance(key, str) and key for key in table)):

@@ -38,7 +38,7 @@ class Contents(Strict):
 
     @property
     def places(self) -> tuple[Place, ...]:
-        """In the order of the travel matrices."""
+        """All places, in the order of the travel matrices."""
         return (*self.depots, *self.customers, *self.stations)
 
     @property
@@ -62,7 +62,7 @@ class Contents(Strict):
         return next(depot for depot in self.depots if vehicle.depot in (None, depot.id))
 
     def roads_of(self, profile: str | None) -> Profile:
-        """With the instance's own matrices where the profile has none."""
+        """A vehicle's matrices, with the instance's own matrices where the profile has none."""
         own = Profile() if profile is None else (self.profiles or {})[profile]
         return Profile(
             distances=self.travel.distances if own.distances is None else own.distances,

@@ -14,7 +14,7 @@ LARGEST_POISSON_CAPACITY = 1_000_000
 
 
 def draw(customers: Sequence[Customer], generator: np.random.Generator, samples: int) -> NDArray[np.float64]:
-    """[customer, sample]. Normal demand is cut at zero."""
+    """Draw demands, as [customer, sample]. Normal demand is cut at zero."""
     means = np.array([customer.demand for customer in customers], float)
     deviations = np.array([customer.deviation for customer in customers], float)
     normal = np.array([customer.distribution == "normal" for customer in customers], bool)

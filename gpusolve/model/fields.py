@@ -36,7 +36,7 @@ def is_timestamp(seconds: float) -> bool:
 
 
 def nearest_minute(seconds: float) -> int:
-    """In seconds."""
+    """A time rounded to the minute, in seconds."""
     return 60 * round(seconds / 60)
 
 
@@ -116,7 +116,7 @@ def end_of(window: Window | None) -> float:
 
 
 def in_order(windows: Iterable[Window]) -> list[Window]:
-    """Sorted, with those that overlap joined."""
+    """The windows sorted, with those that overlap joined."""
     joined: list[Window] = []
     for window in sorted(windows, key=lambda window: window[0]):
         if joined and window[0] <= end_of(joined[-1]):

@@ -27,6 +27,6 @@ def at_most(count: int, limit: int, what: str) -> None:
 
 
 def so_far(count: int, limit: int, what: str) -> None:
-    """For counting that stops as soon as it passes the limit."""
+    """Refuse a count that has passed its limit. For counting that stops as soon as it passes the limit."""
     if count > limit:
         raise InputError(f"it has more {what} than the limit of {limit:,}")

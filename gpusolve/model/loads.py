@@ -65,6 +65,6 @@ def _named(name: str) -> Dimension:
 
 
 def dimensions_of(instance: Contents) -> list[Dimension]:
-    """The table's, and then those that the vehicles name."""
+    """The dimensions of load: the built-in ones, and then those that the vehicles name."""
     names = dict.fromkeys(name for vehicle in instance.vehicles for name in vehicle.capacities or ())
     return [*DIMENSIONS, *map(_named, names)]

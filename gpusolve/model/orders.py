@@ -9,7 +9,7 @@ from gpusolve.model.places import Customer
 
 
 def _has_goods(customer: Customer) -> bool:
-    """From the depot."""
+    """Whether a customer gets goods from the depot."""
     return customer.picked_up_at is None and any((customer.demand, customer.volume, *(customer.amounts or {}).values()))
 
 
@@ -40,18 +40,24 @@ class Orders:
         return (customer,) if mate is None else (customer, mate)
 
     def priority(self, customer: Customer) -> int | None:
-        """Under the objective `vroom`, an order with no priority and no prize has priority 0."""
+        """An order's priority, if it has one.
+
+        Under the objective `vroom`, an order with no priority and no prize has priority 0.
+        """
         has_terms = customer.priority is not None or any(each.prize is not None for each in self.stops(customer))
         return customer.priority if has_terms else self.usual_priority
 
     def is_optional(self, customer: Customer) -> bool:
-        """A prize or a priority on either stop makes a shipment optional. A promise makes any order required."""
+        """Whether an order may be left out.
+
+        A prize or a priority on either stop makes a shipment optional. A promise makes any order required.
+        """
         stops = self.stops(customer)
         has_terms = any(each.prize is not None or self.priority(each) is not None for each in stops)
         return has_terms and not any(each.id in self.promised_to for each in stops)
 
     def loaded(self, customer: Customer, dimension: Dimension) -> float:
-        """At the depot."""
+        """What is loaded for a customer at the depot."""
         return dimension.amount(customer) if customer.picked_up_at is None else 0.0
 
     def gain(self, customer: Customer, dimension: Dimension) -> float:
@@ -62,7 +68,10 @@ class Orders:
         return dimension.collected(customer) - dimension.amount(customer)
 
     def release(self, customer: Customer) -> float | None:
-        """Its trip leaves no sooner. Goods that are neither delivered nor aboard are still at the depot now."""
+        """When an order's goods are ready.
+
+        Its trip leaves no sooner. Goods that are neither delivered nor aboard are still at the depot now.
+        """
         waits = (
             self.now is not None
             and _has_goods(customer)

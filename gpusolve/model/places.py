@@ -26,7 +26,7 @@ class Place(Strict):
 
     @property
     def spot(self) -> object:
-        """Equal for places at one location."""
+        """A key that is equal for places at one location."""
         position = (self.lon, self.lat, self.x, self.y)
         if self.location is not None:
             return self.location
@@ -80,7 +80,7 @@ class Customer(Place):
 
     @property
     def all_windows(self) -> Sequence[Window]:
-        """In order."""
+        """Its windows, in order."""
         return in_order(self.windows) if self.windows else [self.window] if self.window else []
 
     def service_for(self, kind: str) -> float:

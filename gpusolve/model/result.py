@@ -260,7 +260,7 @@ class Result(Plan):
         return f"<Result {self.status}: objective {self.objective:.2f}, {len(self.routes)} routes>"
 
     def with_plan(self, plan: Plan) -> Self:
-        """A plan that has not been judged leaves the result's verdict as it is."""
+        """The result with another plan. A plan that has not been judged leaves the result's verdict as it is."""
         kept = VERDICT if plan.status is None else ()
         taken = {entry.name: getattr(plan, entry.name) for entry in fields(Plan) if entry.name not in kept}
         return replace(self, **taken)

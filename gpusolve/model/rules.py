@@ -66,7 +66,7 @@ _DEFAULTS = _rule_fields(Customer)
 
 
 def has_rule_fields(customer: Customer) -> bool:
-    """Whether any is set. Most customers of a large instance have none, and are passed over quickly."""
+    """Whether a customer sets the field of any rule. Most of a large instance do not, and are passed over quickly."""
     return bool(_rule_fields(customer) != _DEFAULTS)
 
 

@@ -75,7 +75,7 @@ class Terms:
         return self.vehicle.tank_litres is not None or (self.battery is not None and self.fuel is not None)
 
     def charging_kw(self, station: Station) -> float:
-        """Zero where it cannot charge."""
+        """The power at which it charges at a station. Zero where it cannot charge."""
         if self.battery is None or station.charging_kw is None:
             return 0.0
         return min(station.charging_kw, self.vehicle.rating("charging_kw"))
@@ -96,7 +96,7 @@ def _supply(instance: Contents, vehicle: Vehicle) -> Supply:
 
 
 def _money(instance: Contents, vehicle: Vehicle) -> Rates:
-    """Without metric units, only distance and vehicles cost."""
+    """A vehicle's costs in money. Without metric units, only distance and vehicles cost."""
     if instance.units != "metric":
         return Rates(fixed=vehicle.fixed_cost, per_distance=vehicle.cost_per_distance)
     prices = instance.prices
@@ -122,12 +122,15 @@ def _counted(instance: Contents, money: Rates, supply: Supply, roads: Profile) -
 
 
 def speed_rates(money: Rates, counted: Rates) -> Rates:
-    """Speeds serve the objective. Under one that does not depend on them, they serve the cost."""
+    """The rates by which speeds are chosen.
+
+    Speeds serve the objective. Under one that does not depend on them, they serve the cost.
+    """
     return counted if counted.per_energy or counted.per_second else money
 
 
 def ideal_pace(fuel: FuelRates, per_energy: float = 0.0, wage: float = 0.0) -> float:
-    """Where saving a second costs as much in drag as it saves in engine friction and `wage`."""
+    """The pace where saving a second costs as much in drag as it saves in engine friction and `wage`."""
     if wage == 0:
         return (2 * fuel.drag / fuel.engine) ** (1 / 3)
     if per_energy == 0:
@@ -136,7 +139,7 @@ def ideal_pace(fuel: FuelRates, per_energy: float = 0.0, wage: float = 0.0) -> f
 
 
 def speed_limits(vehicle: Vehicle) -> tuple[float, float]:
-    """The lowest and the highest, in km/h."""
+    """The lowest and the highest speed, in km/h."""
     low = vehicle.speed_kmh or vehicle.min_speed_kmh
     high = vehicle.speed_kmh or vehicle.max_speed_kmh
     return low * vehicle.speed_factor, high * vehicle.speed_factor
@@ -199,6 +202,6 @@ def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:
 
 
 def terms_of(instance: Contents) -> list[Terms]:
-    """In the order of the instance's vehicles."""
+    """Each vehicle type's terms, in the order of the instance's vehicles."""
     earliest = _earliest(instance)
     return [_terms(instance, vehicle, earliest) for vehicle in instance.vehicles]

@@ -76,7 +76,10 @@ def _cycle(traffic: Traffic, length: float) -> list[Stretch]:
 
 
 def stretches_after(traffic: Traffic, time: float, *, repeats_daily: bool) -> Iterator[Stretch]:
-    """In order, from the one that holds at this time. If they repeat, there is no last."""
+    """The stretches of the traffic's periods, in order, from the one that holds at this time.
+
+    If they repeat, there is no last.
+    """
     cycle = _cycle(traffic, DAY_S if repeats_daily else math.inf)
     midnights = itertools.count(math.floor(time / DAY_S) * DAY_S, DAY_S) if repeats_daily else [0]
     for midnight in midnights:
@@ -112,7 +115,10 @@ def _classes(traffic: Traffic, places: int) -> Problems:
 
 
 def problems_of(traffic: Traffic, places: int, *, metric: bool, has_durations: bool) -> Iterator[tuple[str, Problems]]:
-    """Each after where it is. `has_durations` says whether every leg takes its road's own time."""
+    """Yield what is wrong with the traffic.
+
+    Each after where it is. `has_durations` says whether every leg takes its road's own time.
+    """
     periods = traffic.periods
     if len(periods) > MOST_PERIODS or not all(isinstance(period, Period) for period in periods):
         yield "traffic", iter([("periods", f"must be at most {MOST_PERIODS} Period objects")])

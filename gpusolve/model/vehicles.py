@@ -183,7 +183,7 @@ class Vehicle(Strict):
         return self.range is not None or self.tank_litres is not None or self.is_electric
 
     def rating(self, name: Literal["battery_kwh", "charging_kw", "auxiliary_kw"]) -> float:
-        """Of an electric vehicle: its own, or else its preset's."""
+        """A battery figure of an electric vehicle: its own, or else its preset's."""
         own: float | None = getattr(self, name)
         return _BATTERIES.get(self.preset, _ANY_BATTERY)[name] if own is None else own
 
@@ -229,7 +229,7 @@ class Prices(Strict):
     co2_kg_per_kwh: float = 0.534
 
     def co2_kg_per_litre_of(self, vehicle: Vehicle) -> float:
-        """For a vehicle that burns fuel."""
+        """The CO2 of a litre, for a vehicle that burns fuel."""
         density = vehicle.engine.fuel_g_per_litre
         if density is None or self.co2_kg_per_litre != USUAL_CO2_KG_PER_LITRE:
             return self.co2_kg_per_litre

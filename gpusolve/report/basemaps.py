@@ -34,7 +34,10 @@ def require_basemap(choice: str) -> None:
 
 
 def basemap_of(result: Result, choice: str | None) -> Basemap:
-    """Without a choice, it is the extract that the plan was routed on, if any. Tiles are never a default."""
+    """The map under a report's routes.
+
+    Without a choice, it is the extract that the plan was routed on, if any. Tiles are never a default.
+    """
     choice = choice or result.extract or NO_BASEMAP
     if choice == NO_BASEMAP:
         return Basemap({})

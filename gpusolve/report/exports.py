@@ -83,7 +83,7 @@ def _page(result: Result, page: Page, basemap: PathLike | None) -> str:
 
 
 def _export(result: Result, suffix: str, page: Page, basemap: PathLike | None) -> str | bytes | Iterator[str]:
-    """The heavier writers are imported only if they are used."""
+    """A result in the format of a suffix. The heavier writers are imported only if they are used."""
     if suffix in PICTURES:
         from gpusolve.report.plots import result_picture
 

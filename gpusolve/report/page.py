@@ -26,7 +26,7 @@ def _cards(result: Result) -> list[tuple[str, str]]:
 
 
 def _drawn_routes(plan: Plan) -> Sequence[Route]:
-    """The first ones, so that they keep their numbers."""
+    """The routes that the map draws. They are the first ones, so that they keep their numbers."""
     stops_before = accumulate((len(route.stops) for route in plan.routes), initial=0)
     return plan.routes[: sum(stops < MOST_DRAWN for stops in stops_before)]
 
@@ -51,7 +51,7 @@ def _omissions(result: Result) -> Iterator[str]:
 
 
 def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, object]:
-    """A stop is a list, to keep the page small. The script's `FIELDS` names its entries."""
+    """A plan as the page's data. A stop is a list, to keep the page small. The script's `FIELDS` names its entries."""
     routes = [
         {
             "vehicle": route.vehicle,

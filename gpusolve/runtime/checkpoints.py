@@ -17,7 +17,7 @@ ROUNDING = 1e-9  # Objectives this near each other are the same.
 
 
 def _has_a_worse_front(new: Result, old: Result) -> bool:
-    """By hypervolume, with both fronts on one scale."""
+    """Whether a front is worse by hypervolume, with both fronts on one scale."""
     import moocore
 
     fronts = [
@@ -31,7 +31,7 @@ def _has_a_worse_front(new: Result, old: Result) -> bool:
 
 
 def is_worse(new: Result, old: Result) -> bool:
-    """Both must have been judged against one instance."""
+    """Whether one result is worse than another. Both must have been judged against one instance."""
     if count_faults(new) != count_faults(old):
         return count_faults(new) > count_faults(old)
     if new.objective_name == "vehicles-then-distance" and len(new.routes) != len(old.routes):

@@ -40,7 +40,10 @@ def _lacking_on_a_gpu(network: Network) -> str:
 
 
 def _without_a_search(network: Network, device: str | int, required: bool, has_cluster: bool, clock: Clock) -> Choice:
-    """The CPU searches. A GPU that is required scores the batches, if it can."""
+    """The choice for a problem that the GPU's search cannot take.
+
+    The CPU searches. A GPU that is required scores the batches, if it can.
+    """
     reason = _lacking_on_a_gpu(network)
     if required and network.index.rules:
         raise DeviceError(f"a GPU is required, but {reason}")

@@ -48,7 +48,7 @@ def _local_cluster(threads: int, gpus: int) -> distributed.LocalCluster:
 
 
 def _in_background(work: Callable[[], Answer]) -> Future[Answer]:
-    """On a thread that does not hold up the program's exit."""
+    """Run some work on a thread that does not hold up the program's exit."""
     future: Future[Answer] = Future()
 
     def run() -> None:
@@ -62,7 +62,10 @@ def _in_background(work: Callable[[], Answer]) -> Future[Answer]:
 
 
 def _trampoline() -> Callable[..., object]:
-    """A local function travels as its code. So the scheduler needs no gpusolve, and a worker without it says so."""
+    """Wrap a function for the cluster.
+
+    A local function travels as its code. So the scheduler needs no gpusolve, and a worker without it says so.
+    """
 
     def call(packed: bytes, is_kept: bool, *values: object) -> object:
         import pickle
@@ -82,7 +85,7 @@ class Call(Generic[Answer]):
         self.fetched = fetched
 
     def answer(self) -> Answer:
-        """Once `fetched` is done."""
+        """A task's answer, once `fetched` is done."""
         return pickle.loads(self.fetched.result())
 
     def drop(self) -> None:
@@ -147,7 +150,7 @@ class Connection:
     def call(
         self, address: str, function: Callable[..., Answer], *arguments: object, kept: Sequence[distributed.Future] = ()
     ) -> Call[Answer]:
-        """The function gets the `kept` values, and then the arguments."""
+        """Run a function on a worker. The function gets the `kept` values, and then the arguments."""
         task = self._submit(address, pickle.dumps((function, arguments)), False, kept)
         return Call(task, self._soon(lambda: self.client.gather(task, asynchronous=True)))
 

@@ -85,7 +85,7 @@ class Devices:
         return self.opening is not None
 
     def is_worth_compiling(self, seconds: float) -> bool:
-        """For a GPU, in a run that has this long to go."""
+        """Whether to compile for a GPU, in a run that has this long to go."""
         return self.is_named or seconds >= WORTH_COMPILING_S
 
     def begin_compiling(self) -> None:
@@ -134,11 +134,11 @@ class Devices:
         return CompiledScorer(self.problem, self.current)
 
     def totals(self, rows: Integers) -> Floats:
-        """[cost or excess, plan], on the current device."""
+        """Score rows, as [cost or excess, plan], on the current device."""
         return np.array(self._numpy.score(rows)) if self._numpy else self.compiled.totals(rows)
 
     def means(self, rows: Integers, departures: Floats, demands: Floats) -> Floats:
-        """[field of `Outcomes`, plan], on the current device."""
+        """Simulate rows, as [field of `Outcomes`, plan], on the current device."""
         if self._numpy:
             return np.mean(self._numpy.simulate(rows, departures, demands), axis=2)
         return self.compiled.means(rows, departures, demands)

@@ -57,13 +57,16 @@ class Executor(Protocol):
         """Start work on one of its GPUs. It holds up no other task."""
 
     def wait_for_gpu(self, pending: Sequence[Pending[Outcome]], seconds: float) -> None:
-        """Until that work is done, or for about that long."""
+        """Wait until that work is done, or for about that long."""
 
     def close(self) -> None: ...
 
 
 def epoch_seconds_for(threads: int) -> float:
-    """Python prepares one subproblem at a time, so more threads need longer epochs to hide that."""
+    """The length of an epoch.
+
+    Python prepares one subproblem at a time, so more threads need longer epochs to hide that.
+    """
     return max(SHORTEST_EPOCH_S, EPOCH_S_PER_THREAD * threads)
 
 

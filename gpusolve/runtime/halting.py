@@ -28,7 +28,7 @@ def may_build_slowly(problem: Problem) -> bool:
 
 
 def for_search(problem: Problem, clock: Clock) -> Urgency:
-    """For work that starts now."""
+    """When to halt a search, for work that starts now."""
     started = time.perf_counter()
 
     def urgency() -> int:
@@ -44,7 +44,7 @@ def for_search(problem: Problem, clock: Clock) -> Urgency:
 
 
 def until(is_over: Callable[[], bool]) -> Urgency:
-    """For work that can be done without. It always gets a moment."""
+    """When to halt, for work that can be done without. It always gets a moment."""
     earliest = time.perf_counter() + MOMENT_S
     return lambda: HURRY if time.perf_counter() > earliest and is_over() else GO_ON
 

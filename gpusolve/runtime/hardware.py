@@ -15,7 +15,7 @@ def usable_cores() -> int:
 
 
 def _examined(ordinal: int) -> Device:
-    """A GPU is available once it has compiled a kernel and given the right answer."""
+    """A GPU's state, after a test. A GPU is available once it has compiled a kernel and given the right answer."""
     from gpusolve_kernels.devices.cuda.builds import has_compiler
     from gpusolve_kernels.devices.cuda.drivers import CupyDriver, GpuError
     from gpusolve_kernels.devices.cuda.gpu import Gpu

@@ -95,7 +95,7 @@ class Roster:
         self.has_answered = True
 
     def _examine(self, member: Member) -> None:
-        """A worker serves once it has the same version, and its kernels."""
+        """Decide whether a worker may serve. A worker serves once it has the same version, and its kernels."""
         try:
             if member.compilation is None and member.greeting.fetched.done():
                 greeting = member.greeting.answer()

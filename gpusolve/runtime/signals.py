@@ -8,7 +8,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def interruptible(cancel: threading.Event) -> Iterator[None]:
-    """The first Ctrl-C ends the search after its epoch. A second one raises, as usual."""
+    """Turn Ctrl-C into a request to stop.
+
+    The first Ctrl-C ends the search after its epoch. A second one raises, as usual.
+    """
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield

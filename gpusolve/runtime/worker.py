@@ -19,7 +19,7 @@ from gpusolve_kernels.problem import Problem
 
 
 def version() -> str:
-    """Of all the code that a task runs."""
+    """A digest of all the code that a task runs."""
     packages = (Path(__file__).parents[1], sources.PACKAGE)
     return sources.digest_of(path for each in packages for path in sorted(each.rglob("*.py"))) + nvrtc.source_digest()
 
@@ -69,7 +69,10 @@ def run_task(session: Session, work: Work[Task, Outcome], task: Task) -> Outcome
 
 
 def run_on_gpu(session: Session, work: GpuWork[Task, Outcome], task: Task, ordinals: list[int]) -> Outcome:
-    """Local workers are named by their place in `ordinals`. Any other uses the first GPU that it sees."""
+    """Run some work on this worker's GPU.
+
+    Local workers are named by their place in `ordinals`. Any other uses the first GPU that it sees.
+    """
     if session.gpu_state is None:
         ordinal = ordinals[int(distributed.get_worker().name)] if ordinals else 0
         session.gpu_state = GpuState(Gpu(ordinal))

@@ -111,7 +111,7 @@ class BatchScorer:
         return ""
 
     def score(self, rows: Tensor) -> BatchScores:
-        """`rows` is [plan, entry], from NumPy or CuPy. Contiguous int32 is read in place."""
+        """Price a batch of plans. `rows` is [plan, entry], from NumPy or CuPy. Contiguous int32 is read in place."""
         rows = as_rows(rows)
         if module_of(rows) is np:
             scores = self._score(self._cpu, rows)
@@ -142,7 +142,7 @@ class BatchScorer:
         return BatchScores(cost, lateness, load_excess, dissatisfaction, excess, returned(faults))
 
     def _specialise_once_busy(self) -> None:
-        """In the background. If the compiler fails, the general build goes on serving."""
+        """Compile a specialised build in the background. If the compiler fails, the general build goes on serving."""
         kernel = launchers.score_rows if self._demands is None else launchers.simulate_rows
         features = self._network.problem.features
 

@@ -17,7 +17,7 @@ ENTRY = np.iinfo(np.int32)
 
 
 def module_of(tensor: Tensor) -> ModuleType:
-    """A caller who has a CuPy array has imported CuPy."""
+    """NumPy or CuPy, whichever an array is from. A caller who has a CuPy array has imported CuPy."""
     cupy = sys.modules.get("cupy")
     if cupy is not None and isinstance(tensor, cupy.ndarray):
         return cupy
@@ -27,7 +27,7 @@ def module_of(tensor: Tensor) -> ModuleType:
 
 
 def as_rows(tensor: Tensor) -> Tensor:
-    """The tensor itself, if it is contiguous int32 already."""
+    """A tensor as contiguous int32. The tensor itself, if it is contiguous int32 already."""
     module = module_of(tensor)
     if module is np:
         try:
@@ -44,7 +44,7 @@ def as_rows(tensor: Tensor) -> Tensor:
 
 
 def lent(device: Device, tensor: Tensor) -> NDArray[Element]:
-    """It must be contiguous, and on that device."""
+    """A caller's array as one of a device's, with no copy. It must be contiguous, and on that device."""
     if isinstance(device, Gpu):
         return device.wrap(tensor.reshape(-1).view(np.uint8), tensor.shape, tensor.dtype)
     return tensor

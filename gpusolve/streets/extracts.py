@@ -35,7 +35,7 @@ class Box(NamedTuple):
 
 
 def is_extract(path: str | os.PathLike[str]) -> bool:
-    """By its content. A pipe is never one, as a look would use it up."""
+    """Whether a file is an extract, by its content. A pipe is never one, as a look would use it up."""
     try:
         if not Path(path).is_file():
             return False

@@ -12,7 +12,7 @@ MOST_POINTS = 250  # In one request. OSRM's own default is twice that, in a URL 
 
 
 def encoded(line: Sequence[Point]) -> str:
-    """Google's polyline format, with five decimals, as in OSRM and VROOM."""
+    """Points in Google's polyline format, with five decimals, as in OSRM and VROOM."""
     return str(polyline.encode(list(line), geojson=True))
 
 
@@ -28,7 +28,7 @@ def _in_halves(router: Router, points: Sequence[Point]) -> str:
 
 
 def line_of(router: Router, points: Sequence[Point]) -> str:
-    """Through two points or more, encoded. A leg that has no road is a straight line."""
+    """The line through two points or more, encoded. A leg that has no road is a straight line."""
     if len(points) > MOST_POINTS:
         return _in_halves(router, points)
     try:

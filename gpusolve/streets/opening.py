@@ -11,7 +11,7 @@ ROAD_PROFILES: tuple[RoadProfile, ...] = get_args(RoadProfile)
 
 
 def router_for(streets: Streets, tell: Tell = silent) -> Router:
-    """An extract is prepared if need be. A server is not called yet."""
+    """The router for some streets. An extract is prepared if need be. A server is not called yet."""
     if streets.is_server:
         from gpusolve.streets.remote import Remote
 

@@ -37,7 +37,10 @@ def _own_script(streets: Streets) -> str:
 
 
 def _script(streets: Streets) -> str:
-    """OSRM looks for a profile's libraries beside the profile, and ours is elsewhere."""
+    """The Lua script of a profile.
+
+    OSRM looks for a profile's libraries beside the profile, and ours is elsewhere.
+    """
     folder = (osrm_home() / "share" / "profiles").as_posix()
     opening = f"package.path = [==[{folder}/?.lua;]==] .. package.path\nCAR = [==[{folder}/car.lua]==]\n"
     return opening + (_own_script(streets) or "return dofile(CAR)\n")
@@ -52,7 +55,10 @@ def _failure(tool: str, status: int, log: str) -> str:
 
 
 def _run(tool: str, arguments: list[str], folder: Path, on_log: Callable[[str], None]) -> None:
-    """`on_log` gets all that the tool has said, several times a second. If it raises, the tool is ended."""
+    """Run one of OSRM's tools.
+
+    `on_log` gets all that the tool has said, several times a second. If it raises, the tool is ended.
+    """
     libraries = osrm_home().parent / "osrm_bindings.libs"  # Windows finds them by the PATH.
     environment = os.environ | {"PATH": os.pathsep.join([str(libraries), os.environ.get("PATH", "")])}
     log = folder / f"{tool}.log"

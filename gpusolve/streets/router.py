@@ -13,7 +13,7 @@ DECIMALS = 6  # OSRM keeps no more of a coordinate.
 
 
 def silent(_: Progress) -> None:
-    """For a caller that shows no progress."""
+    """Do nothing, for a caller that shows no progress."""
 
 
 def at_step(step: str, share: float, *, preparing: bool = False) -> Progress:
@@ -35,9 +35,12 @@ class Router(Protocol):
     table_size: int  # The most sources, and the most destinations, to ask for at once.
 
     def table(self, points: Sequence[Point], sources: Sequence[int], destinations: Sequence[int]) -> Unchecked:
-        """With distances and durations."""
+        """Ask for a table with distances and durations."""
 
     def route(self, points: Sequence[Point]) -> Unchecked:
-        """With its whole line as a polyline. It may turn round at each point, as the legs of a table do."""
+        """Ask for a route with its whole line as a polyline.
+
+        It may turn round at each point, as the legs of a table do.
+        """
 
     def nearest(self, point: Point) -> Unchecked: ...

@@ -103,7 +103,7 @@ class _Filling:
 
 
 def table_of(router: Router, lon_lat: Matrix, tell: Tell) -> Table:
-    """Places at one point are asked for once."""
+    """The distances and durations among some places. Places at one point are asked for once."""
     distinct, index = np.unique(lon_lat.round(DECIMALS), axis=0, return_inverse=True)
     index = index.ravel()
     points = [(lon, lat) for lon, lat in distinct.tolist()]

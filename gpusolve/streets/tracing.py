@@ -15,7 +15,10 @@ AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 
 def traced(result: Result, instance: Instance) -> Result:
-    """A router that fails now costs the lines, with a warning, and never the plan."""
+    """A result with its lines along the streets.
+
+    A router that fails now costs the lines, with a warning, and never the plan.
+    """
     if not instance.streets or result.coordinates != "lon-lat":
         return result
     by_profile = instance.streets

@@ -52,7 +52,10 @@ def _kernels(device: int, customers: int, threads: int) -> Iterator[Finding]:
 
 
 def _default(device: int, customers: int, shared: dict[str, Any]) -> Finding:
-    """A timed run may end before the GPU has a turn, so a short run of iterations is checked too."""
+    """Try the default algorithm on a GPU and on the CPU.
+
+    A timed run may end before the GPU has a turn, so a short run of iterations is checked too.
+    """
     instance = generate(customers)
     few = solve(instance, device=device, require_gpu=True, iterations=CHECKED_ITERATIONS)
     gpu = solve(instance, device=device, require_gpu=True, **shared)
@@ -66,7 +69,10 @@ def _generations_a_second(result: Result) -> float:
 
 
 def _paper(algorithm: str, device: int, customers: int, shared: dict[str, Any]) -> Finding:
-    """It is correct if a few generations end at the same cost on both."""
+    """Try a paper's algorithm on a GPU and on the CPU.
+
+    It is correct if a few generations end at the same cost on both.
+    """
     instance = generate(customers, preset="bj120") if algorithm == "mimoa" else generate(customers)
     sides: tuple[dict[str, Any], ...] = ({"device": "cpu"}, {"device": device, "require_gpu": True})
     few = [solve(instance, algorithm=algorithm, iterations=CHECKED_GENERATIONS, **side) for side in sides]
@@ -76,7 +82,10 @@ def _paper(algorithm: str, device: int, customers: int, shared: dict[str, Any]) 
 
 
 def trial(device: int = 0, *, customers: int = 1000, time_limit: float = 20.0, threads: int | None = None) -> Trial:
-    """Raises `DeviceError` if the GPU cannot be used, or fails."""
+    """Check a GPU, time its kernels, and race it against the CPU.
+
+    Raises `DeviceError` if the GPU cannot be used, or fails.
+    """
     options.require_valid(time_limit, None, 1, threads)
     options.require_whole("customers", customers, 1, limits.PLACES)
     [gpu] = open_gpus(device, required=True)

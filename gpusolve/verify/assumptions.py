@@ -54,7 +54,10 @@ def _of_batteries(instance: Instance) -> Iterator[str]:
 
 
 def assumed(instance: Instance) -> Iterator[str]:
-    """A benchmark without metric units assumes nothing, and nor does a VROOM request that has its durations."""
+    """The defaults that a result rests on.
+
+    A benchmark without metric units assumes nothing, and nor does a VROOM request that has its durations.
+    """
     if instance.units != "metric" or (instance.objective == "vroom" and instance.travel.durations is not None):
         return
     yield from _of_vehicles(instance)

@@ -35,7 +35,7 @@ def _side(miss: PerDay, tolerated: float) -> PerDay:
 
 
 def _dissatisfaction(window: tuple[float, float, float, float], departure: float, elapsed: PerDay) -> PerDay | float:
-    """Equation 10. Most arrivals are ideal on every day, or miss on one side only."""
+    """An arrival's dissatisfaction, by equation 10. Most arrivals are ideal on every day, or miss on one side only."""
     earliest, ideal_from, ideal_to, latest = (time - departure for time in window)
     early = _side(ideal_from - elapsed, ideal_from - earliest) if elapsed.min() < ideal_from else 0.0
     late = _side(elapsed - ideal_to, latest - ideal_to) if elapsed.max() > ideal_to else 0.0
@@ -65,7 +65,10 @@ def _add(days: Days, which: NDArray[np.intp], trip: NDArray[np.float64], times: 
 
 
 def _reload_if_empty(days: Days, drive: Drive, visit: Visit) -> None:
-    """On the days when the vehicle was empty, the leg just driven went by way of the depot instead."""
+    """Add the return to the depot.
+
+    On the days when the vehicle was empty, the leg just driven went by way of the depot instead.
+    """
     empty = np.flatnonzero(days.load <= EMPTY)
     if len(empty):
         direct = (visit.planned.length, visit.planned.seconds, litres_on(drive.terms, visit.planned, 0.0))
@@ -85,7 +88,7 @@ def _serve(days: Days, drive: Drive, customer: Customer, demand: PerDay) -> None
 
 
 def drive_days(drive: Drive, demands: Mapping[str, PerDay], count: int) -> Days:
-    """`demands` has each customer's demand on each of `count` days."""
+    """Drive a route on many days. `demands` has each customer's demand on each of `count` days."""
     capacity = drive.terms.capacity
     days = Days(np.full(count, float(capacity)), *np.zeros((4, count)), ran_short=np.zeros(count, bool))  # type: ignore[misc]
     reloads = drive.index.instance.recourse == "restock" and math.isfinite(capacity)

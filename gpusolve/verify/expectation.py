@@ -93,7 +93,10 @@ def _expected_totals(drive: Drive, distance: float, litres: float, elapsed: floa
 
 
 def expect(instance: Instance, plans: Sequence[Sequence[Drive]], sampling: Sampling) -> list[Expected]:
-    """All plans meet the same samples. A drive that several of them share is simulated once."""
+    """Each plan's expected totals under uncertain demand.
+
+    All plans meet the same samples. A drive that several of them share is simulated once.
+    """
     drives = {id(drive): drive for plan in plans for drive in plan}
     users: dict[int, list[int]] = {key: [] for key in drives}
     for index, plan in enumerate(plans):

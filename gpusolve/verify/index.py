@@ -29,7 +29,7 @@ class Leg(NamedTuple):
 
 
 def _great_circle(a: Place, b: Place) -> float:
-    """In radians, by the haversine formula."""
+    """The arc between two places in radians, by the haversine formula."""
     lon_a, lat_a, lon_b, lat_b = map(math.radians, (a.lon or 0.0, a.lat or 0.0, b.lon or 0.0, b.lat or 0.0))
     north = math.sin((lat_b - lat_a) / 2) ** 2
     east = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
@@ -96,7 +96,10 @@ class InstanceIndex:
         return travel.detour_factor * _straight_line(a, b)
 
     def leg(self, a: Place, b: Place, terms: Terms, speed_kmh: float | None = None) -> Leg:
-        """At the given speed, whether or not that is allowed. With none, at cruise speed as far as the road allows."""
+        """Drive a leg at the given speed, whether or not that is allowed.
+
+        With none, at cruise speed as far as the road allows.
+        """
         length = 0.0 if a is b else self._length(a, b, terms)
         road_seconds = self._entry(terms.roads.durations, a, b) / terms.vehicle.speed_factor
         toll = self._entry(terms.roads.costs, a, b)

@@ -73,7 +73,7 @@ def _verdict(index: InstanceIndex, tally: Tally, reason: Reason) -> Plan:
 
 
 def _judged(index: InstanceIndex, drives: Iterable[Drive], reason: Reason) -> Plan:
-    """Where vehicles have numbers, each route takes the next of its type's."""
+    """Judge a plan's drives. Where vehicles have numbers, each route takes the next of its type's."""
     numbers = {name: iter(terms.vehicle.numbers) for name, terms in index.terms.items()}
     tally = Tally(index)
     routes = []
@@ -113,5 +113,5 @@ def judge(index: InstanceIndex, plans: Sequence[Plan], sampling: Sampling, reaso
 
 
 def count_faults(plan: Plan) -> tuple[int, int]:
-    """Of a judged plan: its broken rules, and then the customers whom it should serve and does not."""
+    """Count a judged plan's broken rules, and then the customers whom it should serve and does not."""
     return len(plan.violations), sum(customer.required for customer in plan.unserved)

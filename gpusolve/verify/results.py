@@ -75,7 +75,7 @@ def _periods(instance: Instance) -> tuple[tuple[float, float | None, float], ...
 
 
 def _co2_kg_per_litre(instance: Instance, plan: Plan) -> float:
-    """Where fuels differ, the mean of all that is burnt."""
+    """The CO2 of a litre. Where fuels differ, the mean of all that is burnt."""
     factors = {
         each.name: instance.prices.co2_kg_per_litre_of(each) for each in instance.vehicles if not each.is_electric
     }

@@ -95,7 +95,7 @@ def _stop_problem(index: InstanceIndex, stop: Stop, is_at_an_end: bool) -> str:
 
 
 def faults_of(index: InstanceIndex, plan: Plan, where: Where = by_number) -> Iterator[Fault]:
-    """Of what the plan gives. It may leave anything open."""
+    """Yield the faults of what the plan gives. It may leave anything open."""
     for number, route in enumerate(plan.routes):
         for name, problem in _route_problems(index, route):
             yield Fault(problem, where(number, 0), name)

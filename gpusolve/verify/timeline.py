@@ -70,7 +70,7 @@ class Drive:
 
     @functools.cached_property
     def loads(self) -> list[list[float]]:
-        """[dimension, visit]: on the leg into each, and then after the last."""
+        """The loads as [dimension, visit]: on the leg into each, and then after the last."""
         places = [visit.place for visit in self.visits]
         return [loads_along(self.index, places, dimension) for dimension in self.index.dimensions]
 
@@ -110,7 +110,7 @@ def trips_of(places: Sequence[Place]) -> list[list[Customer]]:
 
 
 def loads_along(index: InstanceIndex, places: Sequence[Place], dimension: Dimension) -> list[float]:
-    """On the leg into each place, and then after the last."""
+    """The load on the leg into each place, and then after the last."""
     loaded = (sum(index.orders.loaded(customer, dimension) for customer in trip) for trip in trips_of(places))
     loads = [float(next(loaded))]
     for place in places:
@@ -128,12 +128,12 @@ def release_of(index: InstanceIndex, trip: Sequence[Customer]) -> float:
 
 
 def exceeds(value: float, limit: float) -> bool:
-    """True of a NaN too."""
+    """Whether a value passes its limit by more than the tolerance. A NaN does."""
     return not value <= limit + ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(limit)
 
 
 def _start(drive: Drive, windows: Sequence[Window], arrival: float, forced: Window | None = None) -> float:
-    """In the first window that is still open, if there is one. Nobody waits past a forced time."""
+    """When service starts: in the first window that is still open, if there is one. Nobody waits past a forced time."""
     if forced is not None:
         arrival = max(arrival, forced[0] - drive.departure)
     for window in windows:
@@ -154,7 +154,10 @@ def miss_of(drive: Drive, windows: Sequence[Window], start: float) -> float:
 
 
 def _pauses(drive: Drive, breaks: Sequence[Rest]) -> list[Pause]:
-    """On the leg that begins now, each break starts as soon as it may. The vehicle drives on while it waits."""
+    """Take a leg's breaks.
+
+    On the leg that begins now, each break starts as soon as it may. The vehicle drives on while it waits.
+    """
     pauses = []
     clock = drive.elapsed
     for rest in breaks:
@@ -223,7 +226,10 @@ def _windows(place: Place) -> Sequence[Window]:
 
 
 def _fill(drive: Drive, station: Station, charge_kwh: float | None) -> None:
-    """At the last visit. With no amount, a battery is charged until full. A station of another kind gives nothing."""
+    """Refuel or charge at the last visit.
+
+    With no amount, a battery is charged until full. A station of another kind gives nothing.
+    """
     terms = drive.terms
     visit = drive.visits[-1]
     drive.elapsed = visit.start + station.refuel_time
@@ -239,7 +245,7 @@ def _fill(drive: Drive, station: Station, charge_kwh: float | None) -> None:
 
 
 def _visit(drive: Drive, origin: Place | None, place: Place, stop: Stop, breaks: Sequence[Rest]) -> None:
-    """With no `origin`, the route starts at the place."""
+    """Drive to a place and serve it. With no `origin`, the route starts at the place."""
     pauses = _pauses(drive, breaks) if breaks else []
     if drive.index.instance.traffic is None:
         planned = drive.index.leg(origin or place, place, drive.terms, stop.speed_kmh)
@@ -265,7 +271,7 @@ def _visit(drive: Drive, origin: Place | None, place: Place, stop: Stop, breaks:
 
 
 def _reload(drive: Drive, depot: Depot, trip: Sequence[Customer]) -> None:
-    """At the last visit. The vehicle leaves once it is loaded, and the trip is released."""
+    """Reload at the last visit. The vehicle leaves once it is loaded, and the trip is released."""
     visit = drive.visits[-1]
     start = _start(drive, [depot.window] if depot.window else [], visit.arrival)
     drive.elapsed = max(start + drive.terms.vehicle.reload_time, release_of(drive.index, trip) - drive.departure)
@@ -273,7 +279,10 @@ def _reload(drive: Drive, depot: Depot, trip: Sequence[Customer]) -> None:
 
 
 def drive_route(index: InstanceIndex, route: Route) -> Drive:
-    """The route must be complete. A vehicle leaves with its customers' orders, or full if demand is uncertain."""
+    """Drive a route stop by stop.
+
+    The route must be complete. A vehicle leaves with its customers' orders, or full if demand is uncertain.
+    """
     assert route.vehicle is not None
     assert route.departure is not None
     terms = index.terms[route.vehicle]

@@ -59,7 +59,10 @@ def _shares(spans: Spans, seconds: float) -> Iterator[tuple[float, float]]:
 def leg_in_traffic(
     index: InstanceIndex, a: Place, b: Place, terms: Terms, speed_kmh: float | None, outset: Outset
 ) -> Leg:
-    """A given speed is the leg's mean. With none, it is driven at cruise speed as far as road and traffic allow."""
+    """Drive a leg in traffic.
+
+    A given speed is the leg's mean. With none, it is driven at cruise speed as far as road and traffic allow.
+    """
     leg = index.leg(a, b, terms, speed_kmh)
     road = index.road_class(a, b)
     has_speed = leg.length > 0 and index.words.metric

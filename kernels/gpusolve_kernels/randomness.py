@@ -48,26 +48,26 @@ def stream(seed: int, number: int) -> int:
 
 @inlined
 def draw_bits(rng: HasRandomState) -> int:
-    """32 of them."""
+    """Draw 32 random bits."""
     rng.random = MULTIPLIER * (rng.random & LOW_BITS) + (rng.random >> 32)
     return rng.random & LOW_BITS
 
 
 @inlined
 def uniform(rng: HasRandomState) -> float:
-    """Strictly between 0 and 1."""
+    """Draw a number strictly between 0 and 1."""
     return (draw_bits(rng) + 0.5) / 4294967296.0
 
 
 @inlined
 def happens(rng: HasRandomState, probability: float) -> bool:
-    """In float32, which a GPU does far sooner."""
+    """Draw whether an event of this probability happens. It is compared in float32, which a GPU does far sooner."""
     return float32(draw_bits(rng) >> 8) < float32(probability) * float32(1 << 24)
 
 
 @inlined
 def below(rng: HasRandomState, limit: int) -> int:
-    """The limit must be under 2**31."""
+    """Draw a whole number from zero up to a limit. The limit must be under 2**31."""
     return draw_bits(rng) * int(limit) >> 32
 
 

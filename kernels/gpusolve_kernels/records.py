@@ -68,7 +68,7 @@ class Table(Protocol[Row]):
 
 @inlined
 def copy_record(source: Table[Row], target: Table[Row], index: int) -> None:
-    """Left to itself, CUDA would do this a byte at a time."""
+    """Copy a record. Left to itself, CUDA would do this a byte at a time."""
     target[index] = source[index]
 
 

@@ -37,7 +37,7 @@ def route_end(row: Integers, start: int) -> int:
 
 @inlined
 def length_of(row: Integers) -> int:
-    """Without its padding."""
+    """A row's length, without its padding."""
     length = len(row)
     for position in spread(len(row)):
         if row[unsigned(position)] == PAD:
@@ -63,7 +63,7 @@ def pad(row: Integers, length: int) -> None:
 
 @inlined
 def copy_row(source: Integers, target: Integers) -> None:
-    """Any entries that do not fit must be padding."""
+    """Copy a row. Any entries that do not fit must be padding."""
     length = min(len(source), len(target))
     for position in spread(length):
         target[unsigned(position)] = source[unsigned(position)]

@@ -38,7 +38,7 @@ def gather(values: NDArray[Any], indices: NDArray[Any], at: int) -> Vector:
 
 
 def filled(value: float) -> Vector:
-    """Its lanes have the type of `value`."""
+    """A vector with one value in every lane. Its lanes have the type of `value`."""
     return np.full(WIDTH, value)
 
 
@@ -52,7 +52,7 @@ def counting(first: int) -> Vector:
 
 
 def where(mask: Vector, chosen: Vector | float, otherwise: Vector | float) -> Vector:
-    """One of the two must be a vector."""
+    """Choose between two values, lane by lane. One of the two must be a vector."""
     return np.where(mask, chosen, otherwise)
 
 
@@ -69,7 +69,7 @@ def anywhere(mask: Vector) -> bool:
 
 
 def first_true(mask: Vector) -> int:
-    """The lane's number. There must be one."""
+    """The number of the first true lane. There must be one."""
     return int(mask.argmax())
 
 
@@ -120,7 +120,7 @@ def lower(a: Vector, b: Vector | float) -> Vector:
 
 @inlined
 def sums_up(values: Vector) -> Vector:
-    """Each lane with all those before it."""
+    """The prefix sums: each lane with all those before it."""
     zeros = filled(float32(0.0))
     values = values + _up_one(values, zeros)
     values = values + _up_two(values, zeros)
@@ -129,7 +129,7 @@ def sums_up(values: Vector) -> Vector:
 
 @inlined
 def sums_down(values: Vector) -> Vector:
-    """Each lane with all those after it."""
+    """The suffix sums: each lane with all those after it."""
     zeros = filled(float32(0.0))
     values = values + _down_one(values, zeros)
     values = values + _down_two(values, zeros)

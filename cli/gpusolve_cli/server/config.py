@@ -17,7 +17,7 @@ class Limits:
 
     @property
     def whole_seconds(self) -> float:
-        """Of a request's work, with its reading and writing."""
+        """The time limit of a request's work, with its reading and writing."""
         return 2 * self.seconds + 2
 
     @property
@@ -38,7 +38,7 @@ class Config:
 
     @property
     def street_settings(self) -> dict[str, object]:
-        """As `gpusolve.read` takes them."""
+        """The settings for streets, as `gpusolve.read` takes them."""
         return {name: getattr(self, name) for name in ("roads", "road_profile", "profiles", "max_snap")}
 
     def streets_of(self, profile: str | None) -> "gpusolve.Streets":

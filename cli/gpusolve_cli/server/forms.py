@@ -19,7 +19,7 @@ class Upload(_Closed):
     content: Base64Bytes
 
     def saved(self, folder: Path) -> Path:
-        """In a new folder, under as much of its name as is safe. The name is only a title."""
+        """Save an upload in a new folder, under as much of its name as is safe. The name is only a title."""
         safe = re.sub(r"[^\w .()-]", "_", re.split(r"[/\\]", self.name)[-1])[-LONGEST_NAME:].strip(". ")
         folder.mkdir()
         path = folder / (safe or "orders")

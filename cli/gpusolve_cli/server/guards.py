@@ -47,7 +47,10 @@ def _host_name(authority: str) -> str:
 
 
 def _require_own_page(request: Request, authority: str) -> None:
-    """A proxy may drop the port from the Host header, as nginx's `$host` does. The browser's own word then counts."""
+    """Refuse a request from another site's page.
+
+    A proxy may drop the port from the Host header, as nginx's `$host` does. The browser's own word then counts.
+    """
     origin = request.headers.get("origin", f"http://{authority}").lower()
     if origin in (f"http://{authority}", f"https://{authority}"):
         return
@@ -64,7 +67,10 @@ class Access:
     token: str | None = None
 
     def knows(self, name: str) -> bool:
-        """Another site can point its own name at this machine, and so pass as its origin. An address is safe."""
+        """Whether a host name is one of the server's own.
+
+        Another site can point its own name at this machine, and so pass as its origin. An address is safe.
+        """
         is_own_address = _address(name) is not None and not is_loopback(self.host)
         return is_loopback(name) or is_own_address or name in (self.host.lower(), *self.names)
 

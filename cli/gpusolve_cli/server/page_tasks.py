@@ -63,7 +63,7 @@ class _Day:
         return instance
 
     def instance(self, *, on_streets: bool = True) -> "gpusolve.Instance":
-        """On the server's streets, unless the file has roads of its own, or no longitudes."""
+        """Read the instance, on the server's streets, unless the file has roads of its own, or no longitudes."""
         has_streets = self.work.config.roads is not None
         try:
             plain = self._read()
@@ -124,7 +124,7 @@ def understand(work: Work) -> Reply:
 
 
 def plan(work: Work) -> Reply:
-    """Tells of the map first, and then of each better plan on the way."""
+    """Solve the page's instance. Tells of the map first, and then of each better plan on the way."""
     day = _Day(work)
     config = work.config
     seconds = day.form.seconds
@@ -146,7 +146,7 @@ def plan(work: Work) -> Reply:
 
 
 def check(work: Work) -> Reply:
-    """A plan as it is, or with a stop moved."""
+    """Judge a plan as it is, or with a stop moved."""
     day = _Day(work)
     move = day.form.move
     if move is None:

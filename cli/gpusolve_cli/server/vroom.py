@@ -47,7 +47,7 @@ def _positive(options: dict[str, object], name: str) -> float | None:
 
 
 def _member(entry: object, key: object) -> Any:
-    """Of a request that is still unchecked. None if it has no such member."""
+    """A member of a request that is still unchecked. None if it has no such member."""
     return entry.get(key) if isinstance(entry, dict) and isinstance(key, str) else None
 
 
@@ -64,7 +64,10 @@ def _is_located(document: dict[str, Any]) -> bool:
 
 
 def _read(work: Work, document: dict[str, Any]) -> "gpusolve.Instance":
-    """A request's own matrices rule. The server's streets give what they lack, and the routes' lines."""
+    """Read a request.
+
+    A request's own matrices rule. The server's streets give what they lack, and the routes' lines.
+    """
     wants_geometry = bool(_member(document.get("options"), "g"))
     lacks_roads = any(_lacks_roads(document, vehicle) for vehicle in _listed(document["vehicles"]))
     streets = work.config.street_settings if (wants_geometry or lacks_roads) and _is_located(document) else {}

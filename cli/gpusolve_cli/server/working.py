@@ -78,7 +78,7 @@ class Work:
             raise RefusalError(Cause.TOO_LARGE, f"{places:,} places is more than this server's limit of {most:,}")
 
     def watch(self) -> None:
-        """For a stop, for the end of the server, and for too much memory."""
+        """Watch for a stop, for the end of the server, and for too much memory."""
         most = self.config.limits.gigabytes
         with suppress(EOFError, OSError):
             while _peak_gigabytes() <= most:
@@ -92,7 +92,7 @@ Task = Callable[[Work], Reply]
 
 
 def refusal_of(error: "gpusolve.InputError", folder: Path) -> RefusalError:
-    """It names the user's file, and no folder of the server's."""
+    """An error as a refusal. It names the user's file, and no folder of the server's."""
     error.columns = error.options = ()
     source = Path(error.source)
     error.source = "" if source == folder / BODY or source.is_absolute() else error.source

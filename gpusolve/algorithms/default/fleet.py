@@ -17,7 +17,7 @@ PRIORITIES = 0.2  # The same if only optional orders are left out, as they may n
 
 
 def fewest_vehicles(network: Network) -> int:
-    """A lower bound, from the loads."""
+    """A lower bound on the number of vehicles, from the loads."""
     problem = network.problem
     if problem.has_optional:
         return 1

@@ -61,7 +61,10 @@ class Archive:
 
 
 def price_ladders(membranes: int, trade_offs: int) -> Floats:
-    """[step, membrane]. The first membrane starts from cost alone, and the last from punctuality alone."""
+    """The prices of dissatisfaction, as [step, membrane].
+
+    The first membrane starts from cost alone, and the last from punctuality alone.
+    """
     side_by_side = int(np.clip(membranes, 2, max(trade_offs // 2, 2)))
     steps = math.ceil(trade_offs / side_by_side)
     middle = np.geomspace(*MIDDLE_PRICES, steps * side_by_side - 2)

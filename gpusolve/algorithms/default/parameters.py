@@ -69,7 +69,7 @@ def suits_cross_exchange(problem: Problem) -> bool:
 
 
 def fitted(moves: Moves, problem: Problem) -> Moves:
-    """Smaller ruins where a shipment's stop takes its mate along, or where routes are made of short trips."""
+    """Fit the moves to a problem. Ruins are smaller where a stop takes its mate along, or where trips are short."""
     if suits_cross_exchange(problem):
         return moves
     moves = replace(moves, cross_rate=0.0)

@@ -72,7 +72,10 @@ def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes
 
 
 def heat_needed(inner: InnerMembranes, plan: Candidate) -> float:
-    """Long routes melt only when they are hot. For short ones, so much heat is a waste of time."""
+    """The start temperature that a plan needs, as a factor.
+
+    Long routes melt only when they are hot. For short ones, so much heat is a waste of time.
+    """
     problem = inner.run.problem
     is_priced = problem.prices_insertions and not problem.has_close_stations
     if inner.may_leave_out or problem.needs_schedule or problem.has_shortcuts or is_priced:
@@ -100,7 +103,10 @@ def with_no_spare(inner: InnerMembranes, fleet: Longs, mean_leg: float) -> Inner
 
 
 def try_fewer_routes(inner: InnerMembranes, skin: Skin, side_by_side: int, share: float) -> Phases[None]:
-    """Annealing favours plans with room to spare, and may never see a cheaper one that has a route fewer."""
+    """Cool the best plan with one route taken away.
+
+    Annealing favours plans with room to spare, and may never see a cheaper one that has a route fewer.
+    """
     began = inner.run.progress
     smaller = yield from one_route_fewer(inner, skin.elite[0], began + share / 3)
     if smaller is not None:
@@ -115,7 +121,10 @@ def try_fewer_routes(inner: InnerMembranes, skin: Skin, side_by_side: int, share
 def cool_and_recombine(
     inner: InnerMembranes, skin: Skin, plan: Candidate, rounds: Rounds, is_warm: bool
 ) -> Phases[None]:
-    """The first coolings start from `plan`, and later ones from the skin's offspring. Then the best is polished."""
+    """Cool plans, recombine them, and polish the best.
+
+    The first coolings start from `plan`, and later ones from the skin's offspring. Then the best is polished.
+    """
     run = inner.run
     parameters = skin.parameters
     coolings = rounds.in_turn * rounds.side_by_side

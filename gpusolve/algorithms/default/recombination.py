@@ -142,7 +142,7 @@ class Recombination:
         self._jobs.append(_Job(run.executor.submit(partition, run.problem, task), frozen, True))
 
     def _start_offspring(self) -> None:
-        """A few routes of a current plan join the best plan so far, or another current one."""
+        """Start breeding a child. A few routes of a current plan join the best plan so far, or another current one."""
         run = self._run
         skin = self._skin
         giver, taker = (self._population[index] for index in run.generator.integers(len(self._population), size=2))

@@ -11,8 +11,9 @@ PARAMETERS = MembraneParameters
 
 
 def search(run: Run, parameters: MembraneParameters) -> None:
-    """Each phase says which subproblems to search, and how hot. Between phases, the programme lets the skin recombine.
+    """Run the default algorithm, phase by phase and epoch by epoch.
 
+    Each phase says which subproblems to search, and how hot. Between phases, the programme lets the skin recombine.
     GPUs get ready meanwhile. Once they are, the programme hands the cooling to them: see `population.py`.
     """
     budget = Budget(run)

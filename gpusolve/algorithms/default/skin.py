@@ -65,7 +65,10 @@ class Skin:
         return rows.join([given, rows.without(taker.row, given[given >= first], first)])
 
     def _within(self, child: Integers, routes: int) -> Candidate:
-        """A child's remnants of routes are taken apart, until it has no more than its parent."""
+        """Make a plan of a child.
+
+        A child's remnants of routes are taken apart, until it has no more than its parent.
+        """
         by_size = sorted(rows.split(child), key=len, reverse=True)
         row = rows.join(by_size[:routes])
         return Candidate(row, unassigned=np.setdiff1d(self.run.network.customers, row).astype(np.int32))

@@ -52,7 +52,10 @@ def _ab_limits(lines: list[Line]) -> tuple[Limits, list[Line]]:
 
 
 def _exclude_distant(draft: Draft, limits: Limits) -> None:
-    """The benchmark drops a customer whom no round trip with at most one station serves."""
+    """Exclude the customers who are too far away.
+
+    The benchmark drops a customer whom no round trip with at most one station serves.
+    """
     index = InstanceIndex(draft.finish())
     [terms] = index.terms.values()
     spare = limits.longest - limits.refuelling - limits.service

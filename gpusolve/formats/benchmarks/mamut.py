@@ -70,7 +70,7 @@ def _unpacked(path: Path) -> bytes:
 
 
 def _classes(speeds: Speeds, folder: Path, size: int) -> Matrix:
-    """The file must lie beside the instance, so an instance can name no other file."""
+    """Read the road classes. The file must lie beside the instance, so an instance can name no other file."""
     name = speeds.categories_path
     if Path(name).name != name or "\\" in name or not name.endswith((".igp.json", ".igp.json.gz")):
         problem = f"must be the name of an .igp.json.gz file beside the instance, not {name!r}"
@@ -88,7 +88,7 @@ def _classes(speeds: Speeds, folder: Path, size: int) -> Matrix:
 
 
 def _periods(speeds: Speeds) -> list[Period]:
-    """The last one holds for ever."""
+    """Read the periods. The last one holds for ever."""
     count = len(speeds.time_periods)
     if not count or not speeds.speeds or any(len(row) != count for row in speeds.speeds):
         raise InputError([Fault(f"must have a speed for each of the {count} periods, in each class", "td", "speeds")])

@@ -67,7 +67,7 @@ def _draft(name: str, vehicle: Vehicle, note: str) -> Draft:
 
 
 def _li_lim(lines: Sequence[Line]) -> Draft:
-    """The speed is 0 or 1 in the published files, and means 1."""
+    """Read a file of Li and Lim. The speed is 0 or 1 in the published files, and means 1."""
     fleet = lines[0]
     _, capacity, speed = fleet.numbers("vehicles", "capacity", "speed")
     if speed not in (0, 1):
@@ -93,7 +93,7 @@ def _header(lines: Sequence[Line]) -> dict[str, tuple[Line, str]]:
 
 
 def _minutes(lines: Sequence[Line], size: int) -> Matrix:
-    """From the line EDGES on."""
+    """Read the matrix of minutes, from the line EDGES on."""
     rows = lines[1 : size + 1]
     if len(lines) != size + 2 or lines[-1].text != "EOF":
         raise lines[-1].error(f"EDGES needs {size} rows, and then EOF; the file may be cut short")
@@ -104,7 +104,7 @@ def _minutes(lines: Sequence[Line], size: int) -> Matrix:
 
 
 def _sartori(lines: Sequence[Line]) -> Draft:
-    """ROUTE-TIME and TIME-WINDOW only describe the windows in the rows."""
+    """Read a file of Sartori and Buriol. ROUTE-TIME and TIME-WINDOW only describe the windows in the rows."""
     first = next(index for index, line in enumerate(lines) if line.text == "NODES") + 1
     header = _header(lines[: first - 1])
     size = header["SIZE"][0].whole(header["SIZE"][1], "SIZE")

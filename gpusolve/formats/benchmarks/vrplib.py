@@ -74,7 +74,7 @@ def _depots(parts: Parts, ids: list[int]) -> list[int]:
 
 
 def _values(entries: dict[str, Entry]) -> dict[str, list[float]]:
-    """By section, with LKH-3's one for pickups and deliveries taken apart."""
+    """The nodes' values by section, with LKH-3's one for pickups and deliveries taken apart."""
     values = {section: entry.values for section, entry in entries.items()}
     if ALL_IN_ONE in values:
         demand, ready, due, service, pickup, delivery = values[ALL_IN_ONE]

@@ -16,7 +16,7 @@ NUMBERS = {CAPACITIES: "capacity", FIXED_COSTS: "fixed_cost", DISTANCE_COSTS: "c
 
 
 def _rows(parts: Parts, section: str, total: int) -> dict[int, Line]:
-    """By vehicle, from 1."""
+    """A section's rows by vehicle, from 1."""
     lines = parts.rows[section]
     if len(lines) != total:
         raise parts.lines[section].error(f"has {len(lines)} rows, but VEHICLES is {total}", section)
@@ -56,7 +56,7 @@ def _listed(parts: Parts, lines: Mapping[str, Line], plain: Vehicle, depots: Seq
 
 
 def _with_skills(draft: Draft) -> None:
-    """Each set of types that some customers allow becomes a skill, unless it is all of them."""
+    """Give the draft skills. Each set of types that some customers allow becomes a skill, unless it is all of them."""
     served = [set(vehicle.skills) for vehicle in draft.vehicles]
     allowing = [tuple(at for at, ids in enumerate(served) if customer.id in ids) for customer in draft.customers]
     groups = [types for types in dict.fromkeys(allowing) if len(types) < len(served)]
@@ -102,7 +102,7 @@ def _add_listed(parts: Parts, plain: Vehicle, depots: Sequence[int], draft: Draf
 
 
 def add_fleet(parts: Parts, depots: Sequence[int], draft: Draft) -> None:
-    """The draft must have its customers."""
+    """Give a draft its vehicles. The draft must have its customers."""
     caps = [cap for key in ("DISTANCE", "VEHICLES_MAX_DURATION") if (cap := parts.number(key)) is not None]
     kind = parts.values.get("TYPE")
     plain = Vehicle(capacity=parts.number("CAPACITY"), open=kind == "OVRP", max_duration=min(caps, default=None))

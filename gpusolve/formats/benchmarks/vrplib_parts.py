@@ -71,7 +71,7 @@ def recognises(text: str) -> bool:
 
 
 def require_small(text: str) -> None:
-    """The start of a file is enough to tell."""
+    """Refuse a file that is past a limit. The start of a file is enough to tell."""
     if size := re.search(r"^[ \t]*DIMENSION[ \t:]+(\d{1,30})\s", text, re.M | re.I):
         limits.at_most(int(size[1]), limits.PLACES, "places (DIMENSION)")
         if re.search(r"^[ \t]*EDGE_WEIGHT_TYPE[ \t:]+(EXPLICIT|GEO)", text, re.M | re.I):

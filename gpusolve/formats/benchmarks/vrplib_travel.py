@@ -65,7 +65,10 @@ def _rounding(parts: Parts) -> Rounding:
 
 
 def travel_of(parts: Parts, points: Matrix, order: list[int]) -> Travel:
-    """`points` has the nodes' coordinates by rising id, and `order` each place's row among them."""
+    """The file's distances.
+
+    `points` has the nodes' coordinates by rising id, and `order` each place's row among them.
+    """
     kind = parts.values["EDGE_WEIGHT_TYPE"]
     if kind in ("EXPLICIT", "GEO"):
         matrix = _explicit(parts, len(order)) if kind == "EXPLICIT" else _geographical(points)

@@ -47,7 +47,7 @@ def _one_or_several(text: str) -> object:
 
 
 def parse_any_json(text: str, *, may_be_several: bool = False) -> object:
-    """If the text `may_be_several` documents and is so, the answer is a list of them."""
+    """Parse JSON text. If the text `may_be_several` documents and is so, the answer is a list of them."""
     require_shallow(text)
     try:
         with uncollected():

@@ -65,7 +65,7 @@ def plain(value: object, *, brief: bool = False, lazy: Collection[str] = ()) -> 
 
 
 def _has_entries(value: object) -> bool:
-    """An iterator stands for a list that has some."""
+    """Whether a list or a dict is not empty. An iterator stands for a list that has some."""
     if isinstance(value, list):
         return bool(value) and isinstance(value[0], (dict, list, str))
     return hasattr(value, "__next__")
@@ -76,7 +76,7 @@ def _is_flat(value: object) -> bool:
 
 
 def _parts(value: Any, indent: str) -> Iterator[str]:
-    """Of a dict or a list that is spread over lines."""
+    """The parts of a dict or a list that is spread over lines."""
     inner = indent + "  "
     is_dict = isinstance(value, dict)
     labelled = (
@@ -95,7 +95,7 @@ def _parts(value: Any, indent: str) -> Iterator[str]:
 
 
 def json_parts(document: dict[str, Any]) -> Iterator[str]:
-    """Indented down to lists of flat entries, which get a line each: a stop, a customer, a matrix row."""
+    """JSON text in parts, indented down to lists of flat entries. A stop, a customer or a matrix row gets a line."""
     yield from _parts(document, "")
     yield "\n"
 

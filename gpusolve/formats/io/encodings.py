@@ -31,7 +31,10 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 
 def _is_korean(data: bytes) -> bool:
-    """Most Korean bytes are valid Chinese too. Chinese that is read as Korean has many rare syllables, or Hanja."""
+    """Whether bytes read well as Korean.
+
+    Most Korean bytes are valid Chinese too. Chinese that is read as Korean has many rare syllables, or Hanja.
+    """
     if not _decodes(data, "euc_kr"):
         return False
     letters = {ord(letter) - FIRST_SYLLABLE for letter in data.decode("euc_kr") if letter.isalpha() and letter > "\x7f"}
@@ -40,14 +43,17 @@ def _is_korean(data: bytes) -> bool:
 
 
 def _is_russian(data: bytes, runs: list[bytes]) -> bool:
-    """Whole words, mostly of small letters. The first byte of a common Chinese or Korean character is never one."""
+    """Whether bytes read as Russian: whole words, mostly of small letters.
+
+    The first byte of a common Chinese or Korean character is never one.
+    """
     letters = b"".join(runs)
     small = sum(letter >= FIRST_SMALL_CYRILLIC for letter in letters)
     return len(letters) >= max(6, 3 * len(runs)) and small > 0.6 * len(letters) and _decodes(data, "cp1251")
 
 
 def _by_bytes(data: bytes, runs: list[bytes]) -> str:
-    """Few samples are long enough for statistics, so those come last."""
+    """Guess an encoding from the bytes. Few samples are long enough for statistics, so those come last."""
     mostly_pairs = sum(map(len, runs)) > 2.5 * len(runs) and sum(len(run) % 2 for run in runs) < 0.2 * len(runs)
     if _is_russian(data, runs):
         return "cp1251"
@@ -80,7 +86,7 @@ def _guess(data: bytes, familiarity: Familiarity | None) -> str:
 
 
 def marked_encoding(data: bytes) -> str | None:
-    """From a byte-order mark, or from the zeros of UTF-16."""
+    """The encoding from a byte-order mark, or from the zeros of UTF-16."""
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), None)
     if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
         return "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
@@ -88,7 +94,7 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def encoding_of(data: bytes, chosen: str | None, familiarity: Familiarity | None = None) -> tuple[str, list[str]]:
-    """With a note, if it had to be guessed."""
+    """The encoding of some bytes, with a note, if it had to be guessed."""
     try:
         "".encode(chosen or "utf-8")
     except LookupError:

@@ -52,7 +52,7 @@ def require_writable(path: PathLike) -> None:
 
 
 def write_file(path: PathLike, content: str | bytes | Iterator[str]) -> None:
-    """A reader, or a crash, sees the old file or the new one and never a part."""
+    """Write a file atomically. A reader, or a crash, sees the old file or the new one and never a part."""
     parts = [content] if isinstance(content, str | bytes) else content
     data = (part.encode(errors="backslashreplace") if isinstance(part, str) else part for part in parts)
     with _draft_beside(path) as (draft, target):

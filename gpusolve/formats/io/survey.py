@@ -21,7 +21,7 @@ def _unquoted(chunk: bytes, is_quoted: bool, filler: bytes) -> tuple[bytes, bool
 
 
 def require_small_table(source: Source, most_rows: int | None) -> None:
-    """Only cells and rows that hold values count."""
+    """Refuse a table that is past a limit. Only cells and rows that hold values count."""
     if source.size < 2 * min(most_rows or limits.SHEET_CELLS, limits.SHEET_CELLS):
         return
     separator = max(SEPARATORS.encode(), key=source.start.count)

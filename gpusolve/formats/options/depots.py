@@ -13,7 +13,7 @@ from gpusolve.model.places import Customer, Depot
 
 
 def _position(draft: Draft, at: tuple[float, float]) -> Unchecked:
-    """In the axes and the unit of the other places."""
+    """A depot's position, in the axes and the unit of the other places."""
     if any(place.x is not None for place in draft.places):
         return {axis: value * draft.plane_unit for axis, value in zip("xy", at)}
     return dict(zip(("lon", "lat"), at))
@@ -76,7 +76,7 @@ def base_vehicles(draft: Draft, settings: Settings) -> None:
 
 
 def _working_hours(draft: Draft) -> Window:
-    """From when the first vehicle may leave until the last must be back."""
+    """The hours from when the first vehicle may leave until the last must be back."""
     depots = {depot.id: depot for depot in draft.depots}
     starts = []
     ends = []
@@ -96,7 +96,10 @@ def _next_day(customer: Customer) -> Customer:
 
 
 def follow_the_night(draft: Draft) -> None:
-    """Where work goes on past midnight, a window that would end before work starts is on the next day."""
+    """Move windows to the next day.
+
+    Where work goes on past midnight, a window that would end before work starts is on the next day.
+    """
     opens, closes = _working_hours(draft)
     windows = {at: window for at, each in enumerate(draft.customers) if (window := each.soft_window or each.window)}
     ends = {at: end for at, window in windows.items() if (end := window[-1]) is not None}

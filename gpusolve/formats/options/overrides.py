@@ -66,7 +66,10 @@ def _places(draft: Draft, settings: Settings, choices: Choices) -> None:
 
 
 def _changed_vehicles(vehicles: Sequence[Vehicle], changes: Unchecked) -> list[Vehicle]:
-    """In a mixed fleet, a tank's fields are for the vehicles that burn fuel, and a battery's for the others."""
+    """The vehicles with the settings applied.
+
+    In a mixed fleet, a tank's fields are for the vehicles that burn fuel, and a battery's for the others.
+    """
     is_mixed = len({vehicle.is_electric for vehicle in vehicles}) > 1 and "preset" not in changes
     changed_ones = []
     for vehicle in vehicles:
@@ -152,7 +155,10 @@ def _stated(settings: Settings) -> Iterator[Topic]:
 
 
 def _examine(draft: Draft, settings: Settings) -> None:
-    """A stored instance must open as it always has, so what would refuse any other is only a warning there."""
+    """Check that a draft makes sense.
+
+    A stored instance must open as it always has, so what would refuse any other is only a warning there.
+    """
     matrices = {name: rows for name in ("distances", "durations") if (rows := getattr(draft.travel, name)) is not None}
     try:
         found = places.examine(draft)

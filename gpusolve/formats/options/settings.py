@@ -121,7 +121,7 @@ def _from_file(path: PathLike) -> Unchecked:
 
 
 def gather(path: PathLike | None, overrides: Unchecked) -> Settings:
-    """Keywords win over the file."""
+    """Join a settings file and keywords. Keywords win over the file."""
     given = {key: value for key, value in overrides.items() if value is not None}
     if "vehicles" in given and isinstance(given["vehicles"], list | tuple):
         given["vehicles"] = [plain(each) if is_dataclass(each) else each for each in given["vehicles"]]

@@ -25,7 +25,7 @@ def _point(parent: Element, tag: str, position: tuple[float, float]) -> Element:
 
 
 def _description(call: Call) -> str:
-    """The time is here because GPX's own needs a date and a zone."""
+    """A stop's text, with its time. The time is here because GPX's own needs a date and a zone."""
     stop = call.stop
     when = stop.end if stop.start is None else stop.start
     times = [] if when is None else [clock_text(nearest_minute(when))]

@@ -112,7 +112,10 @@ class Edits:
         return stops
 
     def _admit(self, guest: Listed, stops: list[Listed]) -> None:
-        """A row whose `route` was changed joins that route at its `stop`, and before the return to the depot."""
+        """Put a moved row into its new route.
+
+        A row whose `route` was changed joins that route at its `stop`, and before the return to the depot.
+        """
         host = self._hosts[guest.row]
         hosted = self._routes[host]
         fits_host = _is_as_written([*hosted, guest])
@@ -128,7 +131,10 @@ class Edits:
         self.notes.append(f"Row {guest.row}: {guest.id} joins route {guest.route}, as stop {position + 1 - first}.")
 
     def _vehicle(self, stops: Sequence[Listed]) -> str | None:
-        """The first row may speak for the route. A row that came from another route may still name that one's."""
+        """A route's vehicle.
+
+        The first row may speak for the route. A row that came from another route may still name that one's.
+        """
         named = [stop for stop in stops if stop.vehicle and not self._names_its_host(stop)]
         if not named:
             return None

@@ -69,7 +69,7 @@ def _rows(result: Result) -> Iterator[tuple[list[float | str], Site, str]]:
 
 
 def _carried_header(header: str, own: list[str]) -> str:
-    """A header of the order sheet must not be mistaken for one of the list's own."""
+    """The header for a carried column. A header of the order sheet must not be mistaken for one of the list's own."""
     is_taken = Vocabulary("stops", {}).knows(header) or header.lower() in own
     return f"order's {header}" if is_taken else as_text(header)
 

@@ -35,7 +35,7 @@ class StopList(NamedTuple):
 
 
 def _arrival(values: Values, row: Row) -> float | None:
-    """Only its rank among the others counts, and one that cannot be read is no fault."""
+    """A row's arrival, as a key. Only its rank among the others counts, and one that cannot be read is no fault."""
     if not values.has(row, "arrive"):
         return None
     content = values.raw(row, "arrive")
@@ -64,7 +64,7 @@ def _listed(values: Values, row: Row, depots: Collection[str]) -> Listed:
 
 
 def _sort_key(content: object) -> tuple[bool, float, str]:
-    """As a spreadsheet sorts: numbers before text."""
+    """A key that sorts as a spreadsheet sorts: numbers before text."""
     try:
         return False, float(str(content)), ""
     except ValueError:
@@ -86,7 +86,7 @@ def _is_sorted_by_a_column(values: Values, listed: list[Row]) -> bool:
 
 
 def _is_planned(values: Values, row: Row) -> bool:
-    """An order that was left out joins the plan once its editor gives it a route."""
+    """Whether a row is part of the plan. An order that was left out joins the plan once its editor gives it a route."""
     kind = values.text(row, "kind")
     return kind not in TURNS and (kind != LEFT_OUT or values.has(row, "route"))
 

@@ -27,7 +27,7 @@ def is_half(is_given: NDArray[np.bool_]) -> bool:
 
 
 def _given(matrix: Matrix) -> NDArray[np.bool_]:
-    """A triangle's other half may be written as zeros."""
+    """Which legs a table gives. A triangle's other half may be written as zeros."""
     is_given = np.isfinite(matrix)
     is_set = is_given & (matrix != 0)
     if not np.triu(is_set, 1).any():

@@ -43,7 +43,10 @@ def _matrix_tile(reply: Unchecked) -> Tile:
 
 
 def _has_road(element: Unchecked, has_durations: bool) -> bool:
-    """A distance of zero is left out, but a duration of zero is not. An element with no route has neither."""
+    """Whether an element has a road.
+
+    A distance of zero is left out, but a duration of zero is not. An element with no route has neither.
+    """
     if element.get("status", {}).get("code"):
         raise InputError(f"Google reported an error for a leg: {element['status'].get('message', 'no message')}")
     if element.get("condition") in (*NO_ROAD, *ROAD):
@@ -58,7 +61,7 @@ def _has_road(element: Unchecked, has_durations: bool) -> bool:
 
 
 def _routes_tile(elements: Sequence[Unchecked]) -> Tile:
-    """The elements come in any order, and leave out whatever is zero."""
+    """Read one reply of the Routes API. The elements come in any order, and leave out whatever is zero."""
     if error := next((each["error"] for each in elements if "error" in each), None):
         raise InputError(f"Google reported an error: {error!s:.200}")
     cells = [tuple(element.get(key, 0) for key in INDICES) for element in elements]
@@ -98,7 +101,7 @@ def _joined(tiles: Sequence[Matrix]) -> Matrix:
 
 
 def _part(tile: Tile, name: str) -> Matrix:
-    """A reply whose legs all have no length shows no distances."""
+    """One part of the table. A reply whose legs all have no length shows no distances."""
     other = next(iter(tile.values()))
     return tile.get(name, np.where(np.isfinite(other), 0.0, other))
 

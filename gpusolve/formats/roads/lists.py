@@ -47,7 +47,10 @@ def find_ends(header: Header, ids: Sequence[str]) -> bool:
 
 
 def _find_quantities(header: Header, quantity: str) -> None:
-    """A unit shows what a column holds. Any other column of numbers might be a quantity that is missing."""
+    """Find the columns of distances and durations.
+
+    A unit shows what a column holds. Any other column of numbers might be a quantity that is missing.
+    """
     numeric = [column for column in header.unused if header.profile(column).looks_like("number", "duration", "clock")]
     numeric = [column for column in numeric if not (column.position == 0 and header.profile(column).is_counter)]
     for name, column in itertools.product(QUANTITIES, list(numeric)):
@@ -103,7 +106,7 @@ class LegList:
         return np.where(np.isnan(amounts), np.inf, amounts)
 
     def _whole(self, batch: list[Record]) -> list[Record]:
-        """Without blank rows and repeated headers, and with short rows padded."""
+        """The rows, without blank rows and repeated headers, and with short rows padded."""
         header = self.header
         first = header.columns["from"].position
         given = list(map(operator.itemgetter(1), batch))
@@ -136,7 +139,10 @@ class LegList:
             raise InputError(dict.fromkeys(self.values.faults))
 
     def _require_no_slip(self) -> None:
-        """A leg that is not listed has no road. Beside an unknown id, it is more likely a slip of the pen."""
+        """Refuse what looks like a misspelt id.
+
+        A leg that is not listed has no road. Beside an unknown id, it is more likely a slip of the pen.
+        """
         unlisted = np.isnan(next(iter(self.matrices.values())))
         np.fill_diagonal(unlisted, False)
         if is_half(~unlisted):

@@ -18,7 +18,10 @@ SIZES = {3500: (2.8, 2.1, 7.0), 7500: (3.5, 2.5, 8.5), 26_000: (3.8, 2.55, 10.0)
 
 
 def lorry_of(vehicle: Vehicle, draft: Draft) -> Lorry:
-    """What the vehicle does not state follows from its weight when full. One of no stated kind weighs at least 18 t."""
+    """A vehicle's weight and size.
+
+    What the vehicle does not state follows from its weight when full. One of no stated kind weighs at least 18 t.
+    """
     weight = vehicle.gross_weight
     if weight is None and draft.is_request:  # Its amounts need not be kilograms.
         weight = USUAL.weight

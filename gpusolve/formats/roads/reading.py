@@ -37,13 +37,13 @@ def _list_header(heads: list[Grid], ids: Sequence[str], choices: Choices) -> Hea
 
 
 def _squareness(head: Grid) -> tuple[bool, bool, int]:
-    """Smaller for the likelier reading of a square table. A comma may also be a decimal mark."""
+    """A measure that is smaller for the likelier reading of a square table. A comma may also be a decimal mark."""
     width = statistics.median_high(len(row.contents) for row in head.rows[-50:])
     return width < 2, head.separator == ",", abs(width - len(head.rows))
 
 
 def read_roads(path: PathLike, quantity: str, ids: Sequence[str], settings: Settings, choices: Choices) -> Roads:
-    """`quantity` is what a table with no unit holds, and `ids` are the instance's."""
+    """Read a road file. `quantity` is what a table with no unit holds, and `ids` are the instance's."""
     with opened(path) as source:
         if source.is_json:
             require_small_json(source, has_places=False)

@@ -40,7 +40,7 @@ def _in_metres(roads: Roads, unit: str) -> Roads:
 
 
 def _osrm(document: Unchecked, settings: Settings) -> Roads:
-    """OpenRouteService has the same layout, and may be asked for another unit."""
+    """Read a reply of OSRM. OpenRouteService has the same layout, and may be asked for another unit."""
     if document.get("code", "Ok") != "Ok":
         raise InputError(f"OSRM reported {document['code']}: {document.get('message', 'no table')}")
     roads = Roads(_matrices(document))

@@ -25,7 +25,7 @@ def _source(given: str, profile: RoadProfile) -> Streets | str:
 
 
 def _on_same_streets(main: Streets, name: str) -> Streets:
-    """For a profile that a vehicle names, and that was given no roads of its own."""
+    """The streets for a profile that a vehicle names, and that was given no roads of its own."""
     profile = PROFILE_NAMES.get(name.lower())
     if profile is None or (main.is_server and profile != "car"):
         has = "a server's one profile is taken as car" if main.is_server else "an extract has car and truck"

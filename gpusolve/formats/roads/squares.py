@@ -22,7 +22,7 @@ def _is_number(content: Content) -> bool:
 
 
 def first_row(head: Grid) -> Row:
-    """The one under any titles. A bare triangle starts with a single number."""
+    """The table's first row, under any titles. A bare triangle starts with a single cell."""
     return next((row for row in head.rows if len(row.filled) > 1 or _is_number(row.filled[0])), head.rows[0])
 
 
@@ -51,7 +51,7 @@ def _legs(row: Row, style: NumberStyle, first: int) -> Floats:
 
 
 def _stacked(rows: list[tuple[str, Floats]]) -> Floats:
-    """The rows of a lower triangle may stop at the diagonal."""
+    """The rows as one matrix. The rows of a lower triangle may stop at the diagonal."""
     size = len(rows)
     lengths = [len(values) for _, values in rows]
     is_triangle = size > 1 and lengths in (list(range(size)), list(range(1, size + 1)))

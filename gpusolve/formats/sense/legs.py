@@ -24,7 +24,10 @@ BLOCK = 256
 
 
 def require_same_places(points: Points, locations: Matrix, ids: Sequence[str], rows: Sequence[int]) -> None:
-    """`locations` has the longitude and latitude that a router gives for each place."""
+    """Refuse a table that is of other places.
+
+    `locations` has the longitude and latitude that a router gives for each place.
+    """
     from scipy.spatial import KDTree
 
     known = np.flatnonzero(np.isfinite(locations).all(axis=1))
@@ -76,13 +79,13 @@ class Legs:
 
 
 def _median(values: Matrix) -> float:
-    """NaN if there are none, which fails every comparison."""
+    """The median. NaN if there are none, which fails every comparison."""
     known = values[~np.isnan(values)]
     return float(np.quantile(known, 0.5, method="lower")) if len(known) else np.nan
 
 
 def _refusal(problem: str, quantity: str, unit: str, unitless: Collection[str]) -> InputError:
-    """`unit` is the one that would make sense of it, if any."""
+    """The error for a table that cannot be right. `unit` is the one that would make sense of it, if any."""
     option = quantity.removesuffix("s")
     if quantity not in unitless:
         return InputError(f"{problem}; check the units")
@@ -145,7 +148,7 @@ def _single_legs(legs: Legs) -> Iterator[tuple[str, str]]:
 def examine(
     matrices: Mapping[str, Matrix], ids: Sequence[str], points: Points | None, unitless: Collection[str] = ()
 ) -> list[str]:
-    """The warnings. Raises `InputError` for what cannot be right."""
+    """Check a table of legs, and return the warnings. Raises `InputError` for what cannot be right."""
     rows = np.arange(len(ids))
     sample = Legs(matrices, ids, points, rows[:: len(ids) // SAMPLE + 1])
     warnings = list(_usual_lengths(sample, unitless))

@@ -17,7 +17,7 @@ NAMED = 5
 
 
 def _could_be_degrees(xy: Matrix) -> bool:
-    """Fractions that lie close together, far from zero, and within the ranges of a longitude and a latitude."""
+    """Whether x and y are fractions, close together, far from zero, and in the ranges of longitude and latitude."""
     spread = np.ptp(xy, axis=0).max()
     smaller, larger = sorted(abs(xy).max(axis=0))
     is_fine = np.mean(abs(xy * 10 - np.round(xy * 10)) > 1e-6) >= 0.5
@@ -71,7 +71,7 @@ def _impossible(draft: Draft, points: Points, index: int, centre: Matrix, reach:
 
 
 def examine(draft: Draft) -> list[str]:
-    """The warnings. Raises `InputError` for what cannot be right."""
+    """Check the places' positions, and return the warnings. Raises `InputError` for what cannot be right."""
     places = draft.places
     points = Points.of(places)
     if points is None or len(places) < 2:

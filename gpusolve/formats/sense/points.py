@@ -18,7 +18,7 @@ def on_earth(lon_lat: ArrayLike) -> Matrix:
 
 
 def apart(a: Matrix, b: Matrix) -> Matrix:
-    """Straight through the earth, so never longer than a road."""
+    """The distance between points, straight through the earth, so never longer than a road."""
     return np.sqrt(sum((a[..., axis] - b[..., axis]) ** 2 for axis in range(a.shape[-1])))
 
 
@@ -29,7 +29,7 @@ class Points(NamedTuple):
 
     @classmethod
     def of(cls, places: Sequence[Place]) -> "Points | None":
-        """None unless every place has a valid position. Validation names those that have not."""
+        """The places as points. None unless every place has a valid position. Validation names those that have not."""
         for first, second in (("lon", "lat"), ("x", "y")):
             pairs = [(getattr(place, first), getattr(place, second)) for place in places]
             if pairs and all(is_number(value) for pair in pairs for value in pair):

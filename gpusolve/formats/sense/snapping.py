@@ -34,8 +34,9 @@ def _cut_off(draft: Draft, table: Table) -> Iterator[str]:
 
 
 def examine(draft: Draft, points: Points, table: Table, box: Box | None, most_m: float | None) -> list[str]:
-    """The warnings. Raises `RoutingError` for places that the router moved by more than `most_m`.
+    """Check how far the router moved each place.
 
+    The warnings. Raises `RoutingError` for places that the router moved by more than `most_m`.
     Without that limit, it is `SNAP_M`, and `BESIDE_ROAD_M` outside the `box`, where the true roads are unknown.
     """
     places = draft.places

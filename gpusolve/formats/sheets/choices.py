@@ -68,7 +68,7 @@ class Choices:
         return {position: choice for choice, position in found.items() if position is not None}
 
     def unmet(self) -> list[Fault]:
-        """Those that no sheet has taken."""
+        """The choices that no sheet has taken."""
         faults = []
         for choice in (choice for choice in self.listed if choice not in self.used):
             if not self.headers:

@@ -51,7 +51,7 @@ class Fleet(NamedTuple):
 
 
 def _refuse_suspects(header: Header) -> None:
-    """Any column of numbers or times may limit a vehicle."""
+    """Refuse unused columns that might matter. Any column of numbers or times may limit a vehicle."""
     taken = set(header.columns)
     for column in header.unused:
         profile = header.profile(column)
@@ -102,7 +102,7 @@ class FleetSheet:
         return next(filter(None, (self.values.text(row, name) for name in ("name", "id", *SINGLE))), "")
 
     def _name(self, row: Row, number: int) -> str:
-        """Vehicles of one model are told apart by plate, id or driver."""
+        """A vehicle's name. Vehicles of one model are told apart by plate, id or driver."""
         label = self._label(row)
         others = (text for name in SINGLE if (text := self.values.text(row, name)) not in ("", label))
         if self.uses[label] > 1 and (other := next(others, "")):

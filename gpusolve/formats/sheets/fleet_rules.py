@@ -33,7 +33,7 @@ ASSUMED_UNITS |= dict.fromkeys(("vehicle_height", "vehicle_width", "vehicle_leng
 
 
 def _breaks(values: Values, windows: Windows, row: Row) -> list[Break]:
-    """Each of the two cells has an entry for each break."""
+    """Read a vehicle's breaks. Each of the two cells has an entry for each break."""
 
     def lengths(content: Content) -> list[float]:
         parts = re.split(r"\s*;\s*", content) if isinstance(content, str) else [content]
@@ -52,7 +52,7 @@ def _breaks(values: Values, windows: Windows, row: Row) -> list[Break]:
 
 
 def _ends(values: Values, row: Row) -> Unchecked:
-    """A start or an end of `none` is at the route's first or last stop."""
+    """Read where a vehicle starts and ends. A start or an end of `none` is at the route's first or last stop."""
     start, end = (values.text(row, name) for name in ("depot", "end_depot"))
     is_open_start, is_open = (squeezed(name) in words_for("cells", "none") for name in (start, end))
     ends: Unchecked = {"open": is_open} if end else {}

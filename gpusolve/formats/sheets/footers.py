@@ -12,7 +12,7 @@ from gpusolve.formats.sheets.words import squeezed, words_for
 
 
 def _says_total(content: Content) -> bool:
-    """As in `Total`, or `Total (3 vans)`."""
+    """Whether a cell names a total, as in `Total`, or `Total (3 vans)`."""
     return isinstance(content, str) and squeezed(re.split("[(:]", content)[0]) in words_for("cells", "total")
 
 

@@ -51,7 +51,7 @@ def _table(records: Any) -> tuple[list[object], Iterable[Sequence[object]]]:
 
 
 def grid(records: Records) -> Grid:
-    """The first record is row 1."""
+    """A data frame as a grid. The first record is row 1."""
     headers, rows = _table(records)
     body = trimmed(enumerate(([_content(value) for value in row] for row in rows), 1))
     return Grid([Row(0, [str(header).strip() for header in headers], "the header"), *body])

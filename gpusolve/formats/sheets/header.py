@@ -247,7 +247,7 @@ def read_header(grid: Grid, row: Row, vocabulary: Vocabulary, choices: Choices, 
 def find_header(
     grids: Sequence[Grid], vocabulary: Vocabulary, choices: Choices | None = None, sheet: str = ORDERS
 ) -> Header | None:
-    """Without `choices`, only a header that names two fields will do."""
+    """Find a sheet's header. Without `choices`, only a header that names two fields will do."""
     found = candidates(grids, vocabulary, choices or Choices(), sheet, by_layout=choices is not None)
     if not found:
         return None

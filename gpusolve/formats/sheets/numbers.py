@@ -128,7 +128,7 @@ class NumberStyle:
 
 
 def _scaled(value: float, scale: float) -> float:
-    """At a spreadsheet's precision, so that a workbook and its CSV agree, and 0.2076 t is 207.6 kg."""
+    """A number times its unit, at a spreadsheet's precision. So a workbook and its CSV agree: 0.2076 t is 207.6 kg."""
     if not math.isfinite(value):
         raise ValueError(f"{value} is not a finite number")
     return float(f"{value * scale:.15g}")

@@ -107,7 +107,7 @@ def _draft(header: Header, settings: Settings, choices: Choices, spare: set[int]
 
 
 def orders_header(grids: list[Grid], settings: Settings) -> Header:
-    """As `read_orders` first understands it."""
+    """The orders' header, as `read_orders` first understands it."""
     choices = Choices.of(settings)
     return _header(grids if settings.places else _sheets_to_read(grids, choices)[0], choices, "orders")
 

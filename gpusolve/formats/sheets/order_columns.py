@@ -59,7 +59,7 @@ def is_of_time(column: Column) -> bool:
 
 
 def is_for_people(column: Column) -> bool:
-    """`House no` is, and `No of boxes` is not."""
+    """Whether a header names text for people. `House no` is, and `No of boxes` is not."""
     return mentions(column.header, words_for("others", "carried")) and not (is_counted(column) or is_of_time(column))
 
 
@@ -103,7 +103,10 @@ def _as_axes(header: Header, columns: list[Column]) -> tuple[dict[str, Column], 
 
 
 def _take_pair(header: Header, column: Column) -> None:
-    """Maps write the latitude first, and WKT the longitude. In square brackets, Timefold and VROOM differ."""
+    """Read a column that holds both coordinates.
+
+    Maps write the latitude first, and WKT the longitude. In square brackets, Timefold and VROOM differ.
+    """
     cells = [str(content) for content in header.profile(column).contents]
     pairs = [pair for pair in map(pair_of, cells) if pair]
     if cells[0].upper().startswith("POINT") or any(abs(first) > 90 for first, _ in pairs):

@@ -68,7 +68,10 @@ class OrderSheet:
         self.uses: Counter[str] = Counter()
 
     def _has_minutes_and_seconds(self) -> bool:
-        """Under `service (min)`, 0:15 is a quarter of an hour, but 10:00 is ten minutes."""
+        """Whether a column's clock times are minutes and seconds.
+
+        Under `service (min)`, 0:15 is a quarter of an hour, but 10:00 is ten minutes.
+        """
         column = self.values.columns.get("service")
         if column is None or TIME.get(column.unit) not in (1, 60):
             return False
@@ -77,7 +80,7 @@ class OrderSheet:
         return any(not hours.isdecimal() or 3600 * int(hours) >= LONG_STOP_S for hours in clocks)
 
     def _id(self, row: Row, kind: str, count: int) -> str:
-        """Each further order for one customer gets a number."""
+        """An order's id. Each further order for one customer gets a number."""
         given = self.values.text(row, "id") if "id" in self.values.columns else str(count)
         given = given or ("depot" if kind == "depot" else "")
         self.uses[given] += 1

@@ -30,7 +30,7 @@ def _time(values: Values, row: Row, name: str, unit: str | None) -> float | None
 
 
 def _periods(values: Values, row: Row, unit: str | None) -> list[Period]:
-    """One that passes midnight is two."""
+    """Read a row's periods. One that passes midnight is two."""
     for name in PERIODS.meanings:
         if not values.has(row, name):
             values.fault(row, name, "is empty")

@@ -57,7 +57,7 @@ def pair_of(content: Content) -> tuple[float, float] | None:
 
 
 def rough_number(content: Content) -> float | None:
-    """Near enough to tell what a column holds."""
+    """A cell's number, near enough to tell what a column holds."""
     if isinstance(content, int | float):
         return float(content)
     parts = split_unit(content) if isinstance(content, str) else None
@@ -104,7 +104,7 @@ def shape_of(content: Content) -> Shape:
 
 
 def _are_degrees(numbers: list[float]) -> bool:
-    """Finely written, or close together and far from zero."""
+    """Whether numbers look like degrees: finely written, or close together and far from zero."""
     if max(map(abs, numbers)) > 180:
         return False
     decimals = statistics.median_high(len(f"{number:.7f}".rstrip("0").partition(".")[2]) for number in numbers)

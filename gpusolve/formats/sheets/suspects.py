@@ -113,8 +113,9 @@ def _refuse_unmodelled(header: Header) -> set[int]:
 
 
 def refuse_suspects(header: Header, elsewhere: Collection[str] = ()) -> None:
-    """No column that looks like a window, an amount or a place goes unused without the user's word.
+    """Refuse unused columns that might matter.
 
+    No column that looks like a window, an amount or a place goes unused without the user's word.
     `elsewhere` has the fields that this sheet need not give.
     """
     done = _refuse_unmodelled(header) | header.outranked

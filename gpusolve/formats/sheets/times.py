@@ -72,7 +72,7 @@ def _stored(content: Content) -> Moment | None:
 
 
 def day_of(text: str) -> datetime.date | str:
-    """The text itself, if its day and month could be either way round."""
+    """The date in a cell. The text itself, if its day and month could be either way round."""
     first, second, last = map(int, re.findall(r"\d+", text))
     if first > 31:
         return datetime.date(first, second, last)
@@ -97,7 +97,10 @@ def plain_moment(content: Content) -> Moment | None:
 
 
 def moment(content: Content, style: NumberStyle, unit: str) -> Moment:
-    """A bare number needs its unit, unless it can only be a spreadsheet's fraction of a day or a timestamp."""
+    """Read a point in time.
+
+    A bare number needs its unit, unless it can only be a spreadsheet's fraction of a day or a timestamp.
+    """
     known = plain_moment(content)
     if known is not None:
         return known
@@ -129,13 +132,19 @@ def _packed_clock(value: float) -> float:
 
 
 def _whole_minutes(seconds: float) -> float:
-    """A fraction of a day that was cut to four digits is up to five seconds off."""
+    """Round a time to the minute, where that was meant.
+
+    A fraction of a day that was cut to four digits is up to five seconds off.
+    """
     minute = float(nearest_minute(seconds))
     return minute if abs(seconds - minute) < 5 else round(seconds)
 
 
 def duration(content: Content, style: NumberStyle, scale: float, *, in_minutes_and_seconds: bool = False) -> float:
-    """`in_minutes_and_seconds` says that 10:00 is ten minutes. A workbook keeps that as ten hours too."""
+    """Read a duration.
+
+    `in_minutes_and_seconds` says that 10:00 is ten minutes. A workbook keeps that as ten hours too.
+    """
     if isinstance(content, str) and (iso := ISO_DURATION.fullmatch(content)):
         return sum(float(part or 0) * size for part, size in zip(iso.groups(), (3600, 60, 1)))
     if in_minutes_and_seconds and isinstance(content, str) and re.fullmatch(r"\d+:[0-5]\d", content):

@@ -36,7 +36,10 @@ class Values:
         }
 
     def aligned(self, rows: list[Row]) -> Iterator[Row]:
-        """A row with more cells than the header has slipped, and a short last one may have been cut."""
+        """Yield the rows, checked against the header.
+
+        A row with more cells than the header has slipped, and a short last one may have been cut.
+        """
         grid = self.header.grid
         width = self.header.width
         for row in rows:
@@ -70,7 +73,7 @@ class Values:
         return text
 
     def read(self, row: Row, name: str, parse: Callable[[Content], Value]) -> Value | None:
-        """None for a blank cell, and for a faulty one."""
+        """Read one cell. None for a blank cell, and for a faulty one."""
         content = self.raw(row, name)
         if is_blank(content):
             return None
@@ -86,7 +89,7 @@ class Values:
         return self.meanings[name].units.get(self.columns[name].unit) or assumed
 
     def number(self, row: Row, name: str, assumed: float = 1.0) -> float | None:
-        """`assumed` is the unit's size where neither header nor cell gives one."""
+        """Read a number in its unit. `assumed` is the unit's size where neither header nor cell gives one."""
         return self.read(
             row,
             name,

@@ -21,7 +21,10 @@ BETWEEN_WINDOWS = re.compile(r"\s*[;|\n]\s*|\s+(?:and|or|&)\s+|(?<=\d:\d\d),\s*(
 
 
 def _with_halves(start: str, end: str) -> tuple[str, str]:
-    """In 1:00-3:00 PM, the end that names no half of the day takes the one that makes the window shortest."""
+    """Complete AM and PM.
+
+    In 1:00-3:00 PM, the end that names no half of the day takes the one that makes the window shortest.
+    """
     if bool(HALF_OF_DAY.search(start)) == bool(HALF_OF_DAY.search(end)):
         return start, end
     if HALF_OF_DAY.search(end):
@@ -40,7 +43,7 @@ def _with_halves(start: str, end: str) -> tuple[str, str]:
 
 
 def likely_unit(contents: Iterable[Content]) -> str:
-    """Of bare numbers, for advice."""
+    """The likeliest unit of bare numbers, for advice."""
     written = [text for content in contents for text in re.findall(r"\d+(?:\.\d+)?", as_text(content))]
     numbers = list(map(float, written))
     largest = max(numbers, default=0)
@@ -81,7 +84,7 @@ class Windows:
         self.overnight = 0
 
     def _advise_unit(self, rows: list[Row], known: int) -> None:
-        """One fault speaks for all the bare numbers."""
+        """Ask for the unit of time. One fault speaks for all the bare numbers."""
         values = self.values
         unclear = [fault for fault in values.faults[known:] if fault.remedy == {}]
         if unclear:
@@ -105,7 +108,7 @@ class Windows:
         return [start, end]
 
     def _all_ends(self, content: Content, name: str = "window") -> list[Moment]:
-        """Of one window, or of several in one cell."""
+        """The ends of one window, or of several in one cell."""
         return [end for part in BETWEEN_WINDOWS.split(str(content).strip("; ")) for end in self._both_ends(part, name)]
 
     def _moments(self, row: Row) -> list[Moment | None]:
@@ -120,7 +123,7 @@ class Windows:
         return found
 
     def _after(self, row: Row, start: float | None, end: float | None) -> float | None:
-        """An end that comes before its start is on the next day."""
+        """A window's end. An end that comes before its start is on the next day."""
         if end == 0:
             return DAY_S
         if start is None or end is None or end >= start:

@@ -133,7 +133,7 @@ class _Steps:
         self.metres = 0.0
 
     def _passed_limits(self, leg: int) -> list[Unchecked]:
-        """At the step that is being written, which shows the load on this leg."""
+        """The limits that are passed at the step that is being written, which shows the load on this leg."""
         drive = self.drive
         vehicle = drive.terms.vehicle
         limits = [dimension.limit(vehicle, self.answer.has_distances) for dimension in drive.index.dimensions]
@@ -159,7 +159,10 @@ class _Steps:
         return step | {"violations": _merged([*map(_violation, violations), *step["violations"]])}
 
     def _step(self, head: Unchecked, times: tuple[float, float], work: tuple[float, float], leg: int) -> Unchecked:
-        """`times` are its arrival and start, `work` its set-up and service, and `leg` the one whose load it shows."""
+        """One step of the answer.
+
+        `times` are its arrival and start, `work` its set-up and service, and `leg` the one whose load it shows.
+        """
         arrival, start = (_floor(self.drive.departure + time) for time in times)
         setup, service = map(round, work)
         self.seconds += arrival - self.left

@@ -23,7 +23,10 @@ def _sized(name: str, amounts: Amounts | None, sizes: set[int]) -> Problems:
 
 
 def _breaks(van: Van) -> Problems:
-    """Only a vehicle with `steps` may have breaks that it could not take even if it did nothing else."""
+    """Yield the faults of a vehicle's breaks.
+
+    Only a vehicle with `steps` may have breaks that it could not take even if it did nothing else.
+    """
     for name, uses in Counter(pause.id for pause in van.breaks).items():
         if uses > 1:
             yield "breaks", f"the id {name} is used twice"
@@ -60,7 +63,7 @@ def _van(request: Request, van: Van, size: int | None, is_mapped: bool, routed: 
 
 
 def _steps(van: Van, known: Collection[tuple[str, str]], planned: set[tuple[str, str | None]]) -> Problems:
-    """`planned` holds the tasks in the steps so far."""
+    """Yield the faults of a vehicle's steps. `planned` holds the tasks in the steps so far."""
     breaks = {("break", pause.id) for pause in van.breaks}
     planned -= breaks
     for number, step in enumerate(van.steps):
@@ -78,7 +81,10 @@ def _steps(van: Van, known: Collection[tuple[str, str]], planned: set[tuple[str,
 
 
 def faults_of(request: Request, is_mapped: bool, routed: Collection[str]) -> Iterator[Fault]:
-    """`is_mapped` says whether distances can be had from the locations. The `routed` profiles have roads elsewhere."""
+    """Yield the faults of a request.
+
+    `is_mapped` says whether distances can be had from the locations. The `routed` profiles have roads elsewhere.
+    """
     roads = request.roads().values()
     size = min(
         (len(rows) for each in roads for name in MATRICES if (rows := getattr(each, name)) is not None), default=None

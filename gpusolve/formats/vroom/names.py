@@ -13,7 +13,10 @@ ADDED = re.compile(r"^(?:pickup|delivery) (?=\d+$)| \(shift \d+\)$")
 
 
 def task_ids(request: Request) -> TaskIds:
-    """Jobs, pickups and deliveries are numbered apart. A shipment's stop whose id is taken gets its type in front."""
+    """An id for each task.
+
+    Jobs, pickups and deliveries are numbered apart. A shipment's stop whose id is taken gets its type in front.
+    """
     uses = Counter(task.visit.id for task in request.tasks())
     return {
         (kind, visit.id): visit.id if kind == "job" or uses[visit.id] == 1 else f"{kind} {visit.id}"
@@ -22,7 +25,7 @@ def task_ids(request: Request) -> TaskIds:
 
 
 def vehicle_names(request: Request) -> list[str]:
-    """An id that comes again is another shift."""
+    """A name for each vehicle. An id that comes again is another shift."""
     shifts: Counter[str] = Counter()
     names = []
     for van in request.vehicles:
@@ -32,7 +35,7 @@ def vehicle_names(request: Request) -> list[str]:
 
 
 def own_id(name: str) -> int | str:
-    """A number, if it was one."""
+    """The id that the request gave, as a number if it was one."""
     given = ADDED.sub("", name)
     return int(given) if given.isascii() and given.isdigit() else name
 

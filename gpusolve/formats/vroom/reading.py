@@ -159,7 +159,7 @@ def _depots(request: Request, has_matrices: bool) -> tuple[list[Spot], dict[Spot
 
 
 def _for_places(roads: Profile, spots: Sequence[Spot], metric: bool) -> Unchecked:
-    """Without metric units, time is the distance."""
+    """A profile's matrices for the places. Without metric units, time is the distance."""
     rows = np.array([spot.row for spot in spots])
     given = {name: matrix[np.ix_(rows, rows)] for name in MATRICES if (matrix := getattr(roads, name)) is not None}
     if not metric:
@@ -168,7 +168,7 @@ def _for_places(roads: Profile, spots: Sequence[Spot], metric: bool) -> Unchecke
 
 
 def _set_roads(draft: Draft, roads: Mapping[str, Profile], spots: Sequence[Spot], is_mapped: bool) -> None:
-    """The first profile's are the instance's own."""
+    """Give a draft its profiles. The first profile's are the instance's own."""
     limits.at_most(len(spots), limits.MATRIX_PLACES if roads else limits.PLACES, "places")
     layers = {name: _for_places(each, spots, draft.is_metric) for name, each in roads.items()}
     draft.own_roads = {name: dict(layer) for name, layer in layers.items()}

@@ -82,7 +82,7 @@ class Van(Strict):
 
     @property
     def breaks_in_order(self) -> list[Pause]:
-        """VROOM takes them by their first windows, however they are listed."""
+        """Its breaks, in order. VROOM takes them by their first windows, however they are listed."""
         return sorted(self.breaks, key=lambda pause: pause.windows[0])
 
 
@@ -145,7 +145,7 @@ class Request(Strict):
             yield Task("delivery", shipment.delivery, shipment, f"shipments[{number}].delivery")
 
     def roads(self) -> dict[str, Profile]:
-        """Of the profiles in use, the first vehicle's foremost. Empty if there are no matrices."""
+        """The matrices of the profiles in use, the first vehicle's foremost. Empty if there are no matrices."""
         names = dict.fromkeys(van.profile for van in self.vehicles)
         if self.matrix is not None:
             return dict.fromkeys(names, Profile(durations=self.matrix))

@@ -20,7 +20,7 @@ def _forced_on(van: Van, kind: str) -> Window | None:
 
 
 def _departure(van: Van) -> float | None:
-    """Outside plan mode. Where any time is forced, the vehicle leaves as early as it may."""
+    """A route's departure outside plan mode. Where any time is forced, the vehicle leaves as early as it may."""
     if not any(map(_forced, van.steps)):
         return None
     opens = van.time_window[0] if van.time_window else 0.0

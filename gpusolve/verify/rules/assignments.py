@@ -23,7 +23,10 @@ def exclusions(drive: Drive) -> Iterator[RouteViolation]:
 
 
 def promises(drive: Drive) -> Iterator[RouteViolation]:
-    """A promised stop that is in no route is a required customer left out, and no violation here."""
+    """Promised stops keep their vehicle and their order.
+
+    A promised stop that is in no route is a required customer left out, and no violation here.
+    """
     vehicle = drive.terms.vehicle
     orders = drive.index.orders
     promised_to = orders.promised_to

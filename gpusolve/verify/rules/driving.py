@@ -19,7 +19,10 @@ def roads(drive: Drive) -> Iterator[RouteViolation]:
 
 
 def _speed_limits(drive: Drive, leg: Leg) -> tuple[float, float]:
-    """A road's own mean speed is the only one, or else the highest if speeds are optimised. Traffic scales both."""
+    """The lowest and the highest speed that a leg allows.
+
+    A road's own mean speed is the only one, or else the highest if speeds are optimised. Traffic scales both.
+    """
     travel = drive.index.instance.travel
     road = KMH_PER_MPS * leg.length / leg.road_seconds if leg.road_seconds else math.inf
     if travel.durations is not None and not travel.optimise_speed:

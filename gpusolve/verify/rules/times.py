@@ -41,7 +41,7 @@ def duration(drive: Drive) -> Iterator[RouteViolation]:
 
 
 def release(drive: Drive) -> Iterator[RouteViolation]:
-    """A later trip waits for its own."""
+    """The route leaves once its first trip's orders are released. A later trip waits for its own."""
     time = drive.index.words.time
     released = release_of(drive.index, drive.trips[0])
     if exceeds(released - drive.departure, 0.0):
@@ -74,7 +74,7 @@ def breaks(drive: Drive) -> Iterator[RouteViolation]:
 
 
 def rides(drive: Drive) -> Iterator[RouteViolation]:
-    """A shipment that was never picked up has no ride to judge."""
+    """No ride is longer than its limit. A shipment that was never picked up has no ride to judge."""
     said = drive.index.words.duration
     loaded: dict[str | None, float] = {None: 0.0}  # When loading ended: by the pickup's id, or else at a depot.
     for visit in drive.visits:

@@ -47,7 +47,7 @@ def arrival_after(problem: BareProblem, a: int, b: int, leave: float, free: floa
 
 @inlined
 def departure_for(problem: BareProblem, a: int, b: int, arrival: float, free: float) -> float:
-    """The last that arrives by then."""
+    """The last departure with which a leg ends by this arrival."""
     road = class_of(problem, a, b)
     period = period_at(problem, arrival)
     while True:

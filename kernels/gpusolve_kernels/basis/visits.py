@@ -39,7 +39,7 @@ def window_at(problem: BareProblem, node: int, arrival: float) -> tuple[float, f
 
 @inlined
 def first_start(problem: BareProblem, node: int, ready: float, arrival: float) -> float:
-    """`ready` is when the stop first opens."""
+    """The first start of service after an arrival. `ready` is when the stop first opens."""
     if problem.has_several_windows and is_customer(problem, node):
         ready, _ = open_window(problem.windows, node, arrival)
     return larger(arrival, ready)

@@ -36,7 +36,7 @@ def folders() -> list[Path]:
 
 
 def entry_name(label: str, source: str, *conditions: object) -> str:
-    """`source` is a digest, and `conditions` are all else that the entry depends on.
+    """The file name of an entry. `source` is a digest, and `conditions` are all else that the entry depends on.
 
     A label up to its first dash is the entry's family. All of a family are made from the same source.
     """
@@ -65,7 +65,7 @@ def has_any(family: str, source: str) -> bool:
 
 
 def write(folder: Path, name: str, content: bytes) -> None:
-    """All or nothing."""
+    """Write a file, all or nothing."""
     folder.mkdir(parents=True, exist_ok=True)
     draft = folder / f"{name}.{secrets.token_hex(4)}.tmp"
     try:
@@ -76,7 +76,7 @@ def write(folder: Path, name: str, content: bytes) -> None:
 
 
 def save(name: str, content: bytes) -> None:
-    """In the first folder that takes it. If none does, say so."""
+    """Keep an entry in the first folder that takes it. If none does, say so."""
     reasons = []
     for folder in folders():
         try:

@@ -95,7 +95,7 @@ class Launcher(Generic[Arguments, Answer]):
         return replace(general, kernels=(self.kernel,), features=features, bitcode=self.library.bitcode)
 
     def specialised(self, features: Features) -> Entry | None:
-        """The disk is asked once."""
+        """The build for these features, if there is one. The disk is asked once."""
         if features and features not in self._specialised:
             self.take_up(features, cache.load(self.job(features).code_name))
         return self._specialised.get(features)
@@ -125,7 +125,7 @@ class Library:
 
     @property
     def modules(self) -> frozenset[str]:
-        """Those that define its kernels, and those that compile them."""
+        """The modules that define its kernels, and those that compile them."""
         return COMPILING | {launcher.function.__module__ for launcher in self.launchers}
 
     def general_job(self, processor: Processor) -> Job:

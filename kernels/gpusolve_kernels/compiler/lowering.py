@@ -40,7 +40,7 @@ class Translation(JITCodeLibrary):  # type: ignore[misc]
 
 
 def _reachable(libraries: Iterable[object]) -> list[Translation]:
-    """Numba's runtime is left out, since no kernel allocates."""
+    """The code that these libraries call. Numba's runtime is left out, since no kernel allocates."""
     found: dict[Translation, None] = {}
     waiting = list(libraries)
     while waiting:

@@ -83,7 +83,10 @@ def _fix_features(module: binding.ModuleRef, features: Features) -> None:
 def _optimised(
     bitcode: bytes, kernels: Collection[Kernel], features: Features, processor: Processor
 ) -> binding.ModuleRef:
-    """Only `kernels` and what they call. No arithmetic is reordered or fused, so all builds give the same bits."""
+    """Optimise only `kernels` and what they call.
+
+    No arithmetic is reordered or fused, so all builds give the same bits.
+    """
     module = binding.parse_bitcode(bitcode)
     entries = {kernel.symbol for kernel in kernels}
     _fix_features(module, features)
@@ -109,7 +112,10 @@ def code_of(bitcode: bytes, kernels: Collection[Kernel], features: Features, pro
 
 
 def load(code: bytes, kernels: Collection[Kernel]) -> dict[str, Entry]:
-    """The code calls nothing but the C library, so it does not depend on the version of Numba or Python."""
+    """Load machine code into this process.
+
+    The code calls nothing but the C library, so it does not depend on the version of Numba or Python.
+    """
     if sys.platform != "linux":
         # Only Linux is known to offer the C library's mathematics by name. Numba registers its own.
         from numba.core.registry import cpu_target

@@ -111,7 +111,10 @@ def read_field(context: Context, header: Header, name: str, field: Field) -> ir.
 
 
 def read_argument(context: Context, header: Header, field: Field) -> ir.Value:
-    """A launcher's arguments are laid out as a block's fields are, with addresses in place of offsets."""
+    """Read one argument.
+
+    A launcher's arguments are laid out as a block's fields are, with addresses in place of offsets.
+    """
     if field.kind is Share:
         words = [header.word(field.word + index) for index in range(field.words)]
         return context.make_tuple(header.builder, PLAIN[Share], words)
@@ -168,7 +171,10 @@ def prefetch(array: object, index: int) -> None:
 
 
 def teach_layout(register_model: Callable[..., Callable[..., object]], primitive: type) -> None:
-    """A block is a pointer. Each target has its own registry of models, and its own base class for them."""
+    """Teach Numba a block's fields.
+
+    A block is a pointer. Each target has its own registry of models, and its own base class for them.
+    """
 
     class BlockModel(primitive):  # type: ignore[misc]
         def __init__(self, manager: object, block: BlockType) -> None:
@@ -182,7 +188,7 @@ def _define(function: Function, compiled: Function, options: Mapping[str, object
 
 
 def teach(own: Mapping[Function, Function], define: Callable[[jit.Marked], Definition]) -> None:
-    """Call this once, when every kernel module is imported.
+    """Teach Numba every marked function. Call this once, when every kernel module is imported.
 
     `own` has the target's own definitions, and `define` says what to compile for each other kernel function.
     """

@@ -37,8 +37,9 @@ def rewritten(function: Function, change: ast.NodeTransformer, *helpers: Functio
 
 
 def pruned(function: Function, lacks: Collection[str]) -> Function:
-    """With `False` for each flag that a build lacks. Python's own compiler then leaves out what cannot be reached.
+    """A copy of a function with `False` for each flag that a build lacks.
 
+    Python's own compiler then leaves out what cannot be reached.
     The optimiser would drop that code too, but only after Numba has translated it, which takes most of the time.
     """
     return function if set(function.__code__.co_names).isdisjoint(lacks) else rewritten(function, _Without(lacks))

@@ -22,7 +22,7 @@ def digest_of(paths: Iterable[Path]) -> str:
 
 
 def file_of(module: str) -> Path | None:
-    """None for a package, and for a name that is no module of the kernels."""
+    """The source file of a module. None for a package, and for a name that is no module of the kernels."""
     path = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
     return path if module.startswith(f"{PACKAGE.name}.") and path.is_file() else None
 

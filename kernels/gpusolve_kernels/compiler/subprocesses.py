@@ -53,7 +53,7 @@ class NoKernelsError(CompilerError):
 
 
 def _environment() -> dict[str, str]:
-    """The same modules as here, and none of Numba's switches, which would change the code."""
+    """The compiler's environment: the same modules as here, without Numba's switches, which would change the code."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     paths = [str(sources.PACKAGE.parent), *filter(None, sys.path)]
     return kept | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"}
@@ -94,7 +94,7 @@ def ask(module: str, job: object, abandon: Abandon, niceness: int = 0) -> bytes:
 
 
 def _end_with_the_parent(pipe: int) -> None:
-    """However it ends, its end of the pipe closes."""
+    """Exit when the parent process does. However it ends, its end of the pipe closes."""
     with contextlib.suppress(OSError):  # Windows may report that as an error.
         os.read(pipe, 1)
     os._exit(1)

@@ -88,7 +88,7 @@ def _define(function: Function, answer: Callable[..., types.Type | None], emit: 
 
 
 def _shared_type(a: types.Type, b: types.Type) -> VectorType | None:
-    """Lanes never change their type by themselves."""
+    """The one type of some operands' lanes. Lanes never change their type by themselves."""
     found = {each for each in (a, b) if isinstance(each, VectorType)}
     return found.pop() if len(found) == 1 else None
 

@@ -46,7 +46,10 @@ def _visits(nodes: Records, scales: Scales) -> Records:
 
 
 def _neighbours(problem: Problem, nodes: Integers) -> Integers:
-    """Each node's list starts with itself, and a short list is padded with it."""
+    """The neighbour lists in the card's numbers.
+
+    Each node's list starts with itself, and a short list is padded with it.
+    """
     lists = np.repeat(nodes[:, None], NEIGHBOURS, axis=1)
     degree = min(int(problem.nodes[problem.first_customer].degree), NEIGHBOURS - 1)
     customers = slice(problem.first_customer, None)
@@ -90,7 +93,7 @@ def _vehicles(problem: Problem, scales: Scales) -> Records:
 
 
 def _matrix(problem: Problem, nodes: Integers, envelope: Envelope, scales: Scales, missing_road: int) -> Integers:
-    """[from, to, length or duration]. The duration is left out where there are no roads."""
+    """The legs as [from, to, length or duration]. The duration is left out where there are no roads."""
     legs = np.empty((len(nodes), len(nodes), 1 + problem.has_roads), np.int32)
     for first in range(0, len(nodes), BLOCK_ROWS):
         origins = nodes[first : first + BLOCK_ROWS]

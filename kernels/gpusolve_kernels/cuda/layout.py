@@ -43,11 +43,11 @@ class Layout(NamedTuple):
     index_on_chip: bool
 
     def shared_bytes(self, nodes: int) -> int:
-        """For one block."""
+        """The shared memory for one block."""
         return self.routes_on_chip * self.subproblem_bytes + self.index_on_chip * _index_bytes(nodes)
 
     def scratch_bytes(self, nodes: int) -> int:
-        """For one block, in global memory."""
+        """The scratch memory for one block, in global memory."""
         return self.subproblem_bytes + _index_bytes(nodes) - self.shared_bytes(nodes)
 
     def subproblems(self, features: Features, routes: int) -> int:
@@ -84,7 +84,7 @@ def _subproblem_bytes(features: Features, width: int, routes: int, copies: int, 
 
 
 def _registers(features: Features, limits: Limits) -> int:
-    """For each thread: about the fewest with which the compiler spills none."""
+    """The registers for each thread: about the fewest with which the compiler spills none."""
     if not features.has_matrix or features.dimensions > 2 or features.has_mixed_fleet:
         return 128
     if features.has_fuel or features.has_roads or features.has_max_duration:

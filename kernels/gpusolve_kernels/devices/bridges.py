@@ -35,7 +35,7 @@ def _to_stations(legs: Floats, stations: slice) -> Floats:
 
 
 def bridges_of(problem: Problem) -> Floats:
-    """For `Problem.bridges`."""
+    """The shortest ways to the stations, for `Problem.bridges`."""
     stations = slice(problem.first_station, problem.first_customer)
     if not (problem.has_missing_roads and problem.has_stations and stations.start < stations.stop):
         return problem.bridges

@@ -82,10 +82,10 @@ class Cpu:
         return run
 
     def wait(self) -> None:
-        """A launch has ended when it returns."""
+        """Do nothing. A launch has ended when it returns."""
 
     def is_ready(self, wanted: Collection[Build]) -> bool:
         return True
 
     def prepare(self, wanted: Collection[Build], abandon: Abandon = lambda: False) -> None:
-        """The general builds serve every problem."""
+        """Do nothing. The general builds serve every problem."""

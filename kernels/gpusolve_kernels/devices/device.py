@@ -49,7 +49,7 @@ class Device(Protocol):
         """One of its arrays on the host, once the kernels before have ended."""
 
     def copy(self, source: NDArray[Element], target: NDArray[Element]) -> None:
-        """From any device, into one of its arrays of the same shape."""
+        """Copy an array from any device, into one of its arrays of the same shape."""
 
     def lines(self, wanted: int, size: int, least: int = 1) -> Bytes:
         """[line, byte], zeroed: as many as are wanted or as fit, but no fewer than `least`."""
@@ -68,8 +68,9 @@ class Device(Protocol):
         entries: int = 0,
         workers: int | None = None,
     ) -> Callable[Arguments, None]:
-        """Call the answer with the kernel's arguments. Those that it writes must be the device's own.
+        """A function that launches a kernel.
 
+        Call the answer with the kernel's arguments. Those that it writes must be the device's own.
         `entries` is about how many numbers it reads in all. `workers` is the most that it has scratch memory for.
         """
 
@@ -101,7 +102,7 @@ def records(device: Device, record: type[Row], count: int) -> Table[Row]:
 
 
 def joined(device: Device, arrays: Sequence[NDArray[Element]]) -> NDArray[Element]:
-    """Along their first axis."""
+    """Join arrays along their first axis."""
     whole: NDArray[Element] = device.empty((sum(map(len, arrays)), *arrays[0].shape[1:]), arrays[0].dtype)
     start = 0
     for array in arrays:

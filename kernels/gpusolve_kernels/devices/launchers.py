@@ -112,7 +112,7 @@ _also_checked(anneal_routes, price_sequences, add_stations, find_misses, time_ro
 
 
 def libraries_for(problem: Problem) -> list[Library]:
-    """Those that the default algorithm needs."""
+    """The libraries that the default algorithm needs for a problem."""
     if problem.is_checked:
         return [CORE, FULL, CHECKED]
     return [CORE, FULL if problem.needs_schedule else SISR]

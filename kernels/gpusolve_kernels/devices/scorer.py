@@ -38,7 +38,7 @@ class CompiledScorer:
         return faults, None if number < 0 else number
 
     def totals(self, rows: Integers, route_costs: Floats | None = None) -> Floats:
-        """[field of `Price`, plan]. Also fills `route_costs[plan, route]`, if it is given."""
+        """Score rows, as [field of `Price`, plan]. Also fills `route_costs[plan, route]`, if it is given."""
         device = self.device
         plans, width = rows.shape
         each = entries_per_worker(self.problem, width)
@@ -52,7 +52,7 @@ class CompiledScorer:
         return totals
 
     def outcomes(self, rows: Integers, departures: Floats, demands: Floats) -> Floats:
-        """[plan, field of `Outcomes`, sample]"""
+        """Simulate rows, as [plan, field of `Outcomes`, sample]"""
         device = self.device
         samples = demands.shape[1]
         workers = device.workers_for(len(rows))
@@ -64,7 +64,7 @@ class CompiledScorer:
         return out
 
     def means(self, rows: Integers, departures: Floats, demands: Floats) -> Floats:
-        """[field of `Outcomes`, plan]: over the samples."""
+        """The means over the samples, as [field of `Outcomes`, plan]."""
         means: Floats = self.device.empty((len(Outcomes._fields), len(rows)), np.float64)
         self.device.launch(launchers.average, len(rows))(self.outcomes(rows, departures, demands), means)
         return means

@@ -98,7 +98,7 @@ class Subproblem:
 
     @property
     def longest_route(self) -> int:
-        """Of the plan that it was cut for: the most entries of a route, with its marker."""
+        """The most entries of a route in the plan that it was cut for, with the route's marker."""
         return int(self._numbering.counts.longest)
 
     def suits(self, whole: Problem, nodes: int) -> bool:

@@ -53,7 +53,7 @@ def pick(walk: Walk, scores: Floats, draw: float) -> int:
 
 @inlined
 def rescored(walk: Walk, score: float, is_better: bool, is_best: bool) -> float:
-    """Equations 3 and 4."""
+    """A move's new score, by equations 3 and 4."""
     if not is_better:
         return larger(score * walk.punishment, 1e-300)
     return score + (walk.best_reward if is_best else walk.better_reward)

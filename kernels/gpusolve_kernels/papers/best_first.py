@@ -36,7 +36,10 @@ def insertion_after(problem: Problem, space: LinkedPlan, at: int, customer: int)
 
 @inlined
 def renew_candidate(problem: Problem, tools: Toolbox, customer: int, newest: int, criteria: Criteria) -> None:
-    """Now that the customer `newest` is in. If it is NOWHERE, there are no candidates yet."""
+    """Renew a customer's candidate, now that the customer `newest` is in.
+
+    If it is NOWHERE, there are no candidates yet.
+    """
     if newest == NOWHERE:
         find_candidate(problem, tools, customer, criteria)
         return

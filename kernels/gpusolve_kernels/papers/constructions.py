@@ -18,7 +18,7 @@ TIE_BREAK = 1e-9  # Among equal deadlines or waits, the nearest customer wins.
 
 @inlined
 def priority(problem: Problem, space: LinkedPlan, job: Job, last: int, customer: int) -> float:
-    """The lowest goes next. `last` is a stop, or -1 at the depot."""
+    """A customer's rank as the next stop. The lowest goes next. `last` is a stop, or -1 at the depot."""
     vehicle = problem.vehicles[0]
     node = problem.nodes[customer]
     length = min(leg(problem, vehicle.start if last < 0 else last, customer), 1e200)

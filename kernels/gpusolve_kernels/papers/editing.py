@@ -44,7 +44,7 @@ def detour(problem: Problem, space: LinkedPlan, customer: int, at: int) -> float
 
 @kernel_function
 def put_alone(problem: Problem, space: LinkedPlan, customer: int) -> int:
-    """Returns the new route, or NOWHERE if there can be none."""
+    """Give a customer a route of its own. Returns the new route, or NOWHERE if there can be none."""
     slot = open_route(space)
     if slot != NOWHERE:
         link(problem, space, signed(space.routes[slot].head), customer)
@@ -87,7 +87,7 @@ def delay(problem: Problem, space: LinkedPlan, insertion: Insertion) -> float:
 
 @inlined
 def insertion_cost(problem: Problem, space: LinkedPlan, insertion: Insertion, criteria: Criteria) -> float:
-    """Whether or not the customer fits there."""
+    """The cost of an insertion, whether or not the customer fits there."""
     cost = criteria.detour * (detour_of(insertion) + (1.0 - criteria.saving) * insertion.bypass)
     if criteria.push > 0.0:
         cost += criteria.push * delay(problem, space, insertion)
@@ -151,7 +151,7 @@ def by_distance() -> Criteria:
 
 @kernel_function
 def put_cheapest(problem: Problem, tools: Toolbox, customer: int, barred: int) -> bool:
-    """Where it adds the least distance, or else in a new route."""
+    """Insert a customer where it adds the least distance, or else in a new route."""
     tools.candidates[customer].cost = math.inf
     tools.candidates[customer].elsewhere = -math.inf  # Nobody asks for the second best.
     candidate(problem, tools, customer, (1, tools.space.state.slots), by_distance(), barred)

@@ -56,7 +56,7 @@ def run_at(memory: OperatorMemory, position: int, count: int) -> Run:
 
 @inlined
 def end_changes(problem: Problem, taken: Run, given: Run, swaps: bool) -> tuple[float, float]:
-    """In the legs at the ends of two runs that change places: where `taken` was, and where it goes."""
+    """The change in the legs at the ends of two runs that change places: where `taken` was, and where it goes."""
     vehicle = problem.vehicles[0]
     at_target = leg_into(problem, vehicle, taken.first, given.before) + leg(problem, taken.last, given.after)
     if swaps:
@@ -98,7 +98,7 @@ def move_within(
 def change_between(
     problem: Problem, memory: OperatorMemory, row: Integers, move: Move, one: Span, two: Span, bound: float
 ) -> float:
-    """Of a move from the route `one` to the route `two`. Infinite if it cannot be below `bound`."""
+    """The change in cost of a move from the route `one` to the route `two`. Infinite if it cannot be below `bound`."""
     taken = run_at(memory, move.source, move.taken)
     given = run_at(memory, move.target, move.given)
     at_source, at_target = end_changes(problem, taken, given, move.given > 0)
@@ -148,7 +148,7 @@ def pair(
 
 @inlined
 def drop_empty_routes(row: Integers) -> int:
-    """Returns the new length."""
+    """Take the empty routes out of a row, and return its new length."""
     kept = 0
     for position in range(len(row)):
         if row[position] > 0 or (position + 1 < len(row) and row[position + 1] > 0):
@@ -159,13 +159,16 @@ def drop_empty_routes(row: Integers) -> int:
 
 @inlined
 def apply_move(row: Integers, move: Move, out: Integers) -> int:
-    """Returns `out`'s length."""
+    """Write a row with a move made into `out`, and return its length."""
     return drop_empty_routes(out[: copy_moved(row, move, 0, len(row), out)])
 
 
 @kernel_function
 def best_move(problem: Problem, memory: OperatorMemory, row: Integers, routes: int, number: int) -> Move:
-    """Of one of the eight kinds, in the row that was described last. If none improves it, its source is -1."""
+    """The best move of one of the eight kinds, in the row that was described last.
+
+    If none improves it, its source is -1.
+    """
     is_apart = number >= KINDS
     kind = number % KINDS
     size = 1 + kind // 2

@@ -107,7 +107,7 @@ def more_crowded(points: FloatMatrix, scales: Scales, front: Integers, one: int,
 
 @inlined
 def most_crowded(points: FloatMatrix, scales: Scales, front: Integers) -> int:
-    """By SPEA2's rule (Zitzler, Laumanns and Thiele, 2001)."""
+    """The most crowded plan, by SPEA2's rule (Zitzler, Laumanns and Thiele, 2001)."""
     worst = 0
     for index in spread(len(front)):
         worst = more_crowded(points, scales, front, worst, index)
@@ -133,7 +133,7 @@ def least_room(front: Integers, rooms: Floats) -> int:
 
 @inlined
 def scales_of(points: FloatMatrix, plans: Integers) -> Scales:
-    """`plans` are in order."""
+    """The range of each objective. `plans` are in order."""
     lowest = math.inf
     highest = -math.inf
     for plan in plans:

@@ -39,7 +39,10 @@ def draw_miha_jobs(
     tally: Integers,
     batch: Table[Job],
 ) -> None:
-    """One item. Tournament winners exchange their best routes, and random plans mutate. The plans are in order."""
+    """Draw a generation's jobs.
+
+    One item. Tournament winners exchange their best routes, and random plans mutate. The plans are in order.
+    """
     rng = states[0]
     rng.random = seed
     plans = len(ranked)
@@ -66,7 +69,7 @@ def draw_miha_jobs(
 def rank_for_mating(
     share: Share, points: FloatMatrix, ranks: Integers, by_crowding: bool, seed: int, keys: FloatMatrix
 ) -> None:
-    """By front. Within one, the plans with most room come first, or else the order is random."""
+    """Rank plans by front. Within one, the plans with most room come first, or else the order is random."""
     for plan in items(share):
         keys[plan, 0] = ranks[plan]
         keys[plan, 1] = -room_among(points, plan, points) if by_crowding else float(stream(seed, plan))
@@ -98,7 +101,10 @@ def draw_searches(share: Share, rate: float, seed: int, batch: Table[ZonedJob]) 
 
 @kernel_function
 def judge_searches(share: Share, batch: Table[ZonedJob], points: FloatMatrix, chosen: Integers) -> None:
-    """A reversal must dominate, and another search must not be dominated. `points` has the children first."""
+    """Decide which local searches are kept.
+
+    A reversal must dominate, and another search must not be dominated. `points` has the children first.
+    """
     for child in items(share):
         searched = len(batch) + child
         if batch[child].operator == zoned.REVERSE:
@@ -120,7 +126,10 @@ def count_dominated(points: FloatMatrix, plan: int, others: FloatMatrix) -> int:
 def allocate_guides(
     share: Share, guides: FloatMatrix, first: FloatMatrix, second: FloatMatrix, sides: FloatMatrix
 ) -> None:
-    """A guide goes where it dominates more, or else is more crowded. `sides` gets keys that sort by subsystem."""
+    """Share the guides between the subsystems.
+
+    A guide goes where it dominates more, or else is more crowded. `sides` gets keys that sort by subsystem.
+    """
     for guide in items(share):
         lead = count_dominated(guides, guide, first) - count_dominated(guides, guide, second)
         to_first = room_among(guides, guide, first) <= room_among(guides, guide, second) if lead == 0 else lead > 0
@@ -130,7 +139,7 @@ def allocate_guides(
 
 @kernel_function
 def count_first_side(_: Share, sides: FloatMatrix, count: Integers) -> None:
-    """One item."""
+    """Count the guides of the first subsystem. It runs as one item."""
     count[0] = 0
     for guide in range(len(sides)):
         count[0] += sides[guide, 0] == 0.0

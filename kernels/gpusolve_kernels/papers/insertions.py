@@ -26,7 +26,7 @@ class Insertion(NamedTuple):
 
 @inlined
 def insertion_of(problem: Problem, space: LinkedPlan, customer: int, at: int) -> Insertion:
-    """A customer after stop `at`."""
+    """The legs for inserting a customer after stop `at`."""
     a = space.stops[at]
     into = leg_into(problem, problem.vehicles[0], customer, a.site)
     out = leg(problem, unsigned(customer), space.stops[a.after].site)

@@ -71,7 +71,7 @@ class Move(NamedTuple):
 
 @kernel_function
 def price(problem: Problem, memory: OperatorMemory, customers: Integers) -> float:
-    """Of a route, with its best refuelling stops."""
+    """The cost of a route, with its best refuelling stops."""
     return price_sequence(problem, 0, customers, memory.scratch, memory.memo)[0] if len(customers) else 0.0
 
 

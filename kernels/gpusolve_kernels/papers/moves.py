@@ -83,7 +83,7 @@ def rank_customers(problem: Problem, tools: Toolbox) -> None:
 
 @kernel_function
 def move_elsewhere(problem: Problem, tools: Toolbox, customer: int) -> bool:
-    """To the cheapest position but its own."""
+    """Move a customer to the cheapest position but its own."""
     before = signed(tools.space.stops[customer].before)
     return (
         before != customer and remove(problem, tools.space, customer) and put_cheapest(problem, tools, customer, before)

@@ -14,7 +14,7 @@ from gpusolve_kernels.rows import route_end
 
 @kernel_function
 def dissolve_some(problem: Problem, space: LinkedPlan, job: Job) -> None:
-    """Every route with fewer than `job.first` customers, and each other one with the chance `job.rate`."""
+    """Dissolve every route with fewer than `job.first` customers, and each other one with the chance `job.rate`."""
     for slot in range(1, space.state.slots):
         customers = space.routes[slot].customers
         if customers > 0 and (customers < job.first or uniform(job) < job.rate):

@@ -14,7 +14,7 @@ from gpusolve_kernels.rows import marker
 
 @inlined
 def cheapest_position(problem: Problem, memory: OperatorMemory, row: Integers, length: int) -> int:
-    """For the customer that waits at `row[length + 1]`. -1 if a route of its own costs least."""
+    """The cheapest position for the customer that waits at `row[length + 1]`. -1 if a route of its own costs least."""
     customer = row[length + 1]
     service = problem.nodes[customer].service
     best = price(problem, memory, row[length + 1 : length + 2])

@@ -19,7 +19,7 @@ WHOLE_FROM = 2.0**52  # Floats from here up have no fraction.
 
 @inlined
 def rounded(value: float, grid: float) -> float:
-    """Anything that is not a number comes last."""
+    """A key rounded for comparison. Anything that is not a number comes last."""
     if value * grid < WHOLE_FROM:
         return ((value * grid + WHOLE_FROM) - WHOLE_FROM) / grid
     return value if value < math.inf else math.inf
@@ -29,7 +29,7 @@ def rounded(value: float, grid: float) -> float:
 def grade(
     share: Share, rows: IntegerMatrix, totals: FloatMatrix, customers: int, fleet: int, keys: FloatMatrix
 ) -> None:
-    """Excess, and then cost. A vehicle too many, or a customer left out, counts as excess."""
+    """Give each plan its keys: excess, and then cost. A vehicle too many, or a customer left out, counts as excess."""
     for plan in items(share):
         row = rows[plan]
         routes = stops = 0
@@ -93,7 +93,7 @@ def take_plans(
 
 @kernel_function
 def put_repeats_last(_: Share, keys: FloatMatrix, order: Integers, chosen: Integers, distinct: Integers) -> None:
-    """One item. `distinct[0]` counts the plans that are no repeats."""
+    """Move the repeated plans to the end. One item. `distinct[0]` counts the plans that are no repeats."""
     count = 0
     for repeats in (False, True):
         distinct[0] = count
@@ -134,7 +134,7 @@ def hold_tournaments(
 
 @kernel_function
 def draw_order(_: Share, seed: int, rng: Table[RandomState], order: Integers) -> None:
-    """One item."""
+    """Draw a random order of the plans. It runs as one item."""
     rng[0].random = seed
     for plan in range(len(order)):
         order[plan] = plan

@@ -42,7 +42,7 @@ def order_crossover(first: Integers, second: Integers, low: int, high: int, is_k
 
 @inlined
 def any_route(rng: HasRandomState, row: Integers) -> tuple[int, int]:
-    """Where it starts and ends. Each route is as likely as it is long."""
+    """Draw a route, and return where it starts and ends. Each is as likely as it is long."""
     start = below(rng, len(row))
     while start > 0 and row[start] > 0:
         start = start - 1
@@ -87,7 +87,7 @@ def permute(row: Integers, points: tuple[int, int, int], order: int) -> None:
 
 @kernel_function
 def common_subsequence(first: Integers, second: Integers, lengths: Integers) -> int:
-    """The length of the longest. `lengths` is zeroed memory, one longer than `second`."""
+    """The length of the longest common subsequence. `lengths` is zeroed memory, one longer than `second`."""
     for a in first:
         diagonal = 0
         for index in range(len(second)):

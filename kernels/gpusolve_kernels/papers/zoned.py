@@ -179,7 +179,7 @@ def split_long(job: ZonedJob, zoning: Zoning, row: Integers) -> None:
 
 @kernel_function
 def reorder(problem: Problem, route: Integers, by_deadline: bool) -> None:
-    """By the end of the ideal window, or else the furthest from the depot and then always the nearest."""
+    """Sort a route by the end of the ideal window, or else the furthest from the depot and then always the nearest."""
     for position in range(len(route)):
         chosen = position
         lowest = math.inf

@@ -25,7 +25,10 @@ MOST_EXTENSIONS = 100_000  # The same, for its labels times the stations.
 def sweep_at(
     problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, fuel_pace: float, time_pace: float
 ) -> bool:
-    """With ever longer detours. Among many stations, the first that hold will do. Returns whether to stop sweeping."""
+    """Sweep for chargers with ever longer detours.
+
+    Among many stations, the first that hold will do. Returns whether to stop sweeping.
+    """
     vehicle = problem.vehicles[vehicle_type]
     sweep = scratch.sweep
     legs = len(customers) + 1
@@ -51,7 +54,10 @@ def sweep_at(
 
 @inlined
 def drop_needless_stops(problem: Problem, vehicle_type: int, scratch: Scratch) -> None:
-    """A vehicle may do better to slow down. And a charger that lies on the way may have nothing to charge."""
+    """Leave out the chargers that do not pay.
+
+    A vehicle may do better to slow down. And a charger that lies on the way may have nothing to charge.
+    """
     sweep = scratch.sweep
     for position in range(sweep.chosen - 1, -1, -1):
         if is_station(problem, scratch.chosen[position]):

@@ -17,7 +17,10 @@ from gpusolve_kernels.schedule.speeds import ScheduleEntry
 
 @inlined
 def displeasure(problem: Problem, customers: Integers, schedule: Table[ScheduleEntry], departure: float) -> float:
-    """An entry holds the sooner arrival as `ready`, the later as `due`, and the later one's chance as `pace`."""
+    """The expected dissatisfaction of a route for one departure.
+
+    An entry holds the sooner arrival as `ready`, the later as `due`, and the later one's chance as `pace`.
+    """
     total = 0.0
     for index in range(len(customers)):
         entry = schedule[index]

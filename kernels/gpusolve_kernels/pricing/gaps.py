@@ -64,7 +64,7 @@ def consumption(vehicle: VehicleType, length: float, seconds: float, load: float
 
 @inlined
 def fills_for(vehicle: VehicleType, used: float) -> float:
-    """The fewest with which a vehicle that leaves full can use this much."""
+    """The fewest fills with which a vehicle that leaves full can use this much."""
     if used <= vehicle.energy_capacity + SLACK:
         return 0.0
     return float(math.floor(used / (vehicle.energy_capacity + 2.0 * SLACK)))
@@ -78,7 +78,7 @@ def unhurried_rate(vehicle: VehicleType) -> float:
 
 @inlined
 def lower_bound_of(vehicle: VehicleType, sweep: Sweep, detour: float, at_stations: float) -> float:
-    """Under the cost of a route with this detour, whose stops cost `at_stations` in fees and wages.
+    """A lower bound on a route with this detour, whose stops cost `at_stations` in fees and wages.
 
     The first bound is tight for a route that never waits. The second is for one whose waits hide its stops.
     """
@@ -88,7 +88,7 @@ def lower_bound_of(vehicle: VehicleType, sweep: Sweep, detour: float, at_station
 
 @inlined
 def longest_detour(vehicle: VehicleType, sweep: Sweep, at_stations: float) -> float:
-    """That keeps `lower_bound_of` within the limit."""
+    """The longest detour that keeps `lower_bound_of` within the limit."""
     longest = math.inf
     if unhurried_rate(vehicle) > 0.0:
         longest = (sweep.limit - sweep.unhurried - at_stations) / unhurried_rate(vehicle)

@@ -20,14 +20,14 @@ def lasts_for(vehicle: VehicleType, gap: Gap, used: float, length: float, second
 
 @inlined
 def surely_reaches(problem: Problem, vehicle: VehicleType, gap: Gap, used: float, a: int, b: int) -> bool:
-    """From one node to another, even at top speed."""
+    """Whether a full vehicle gets from one node to another, even at top speed."""
     length = road_for(problem, vehicle, a, b)
     return length < math.inf and lasts_for(vehicle, gap, used, length, top_time(problem, vehicle, a, b, length))
 
 
 @inlined
 def reaches_every_station(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, used: float) -> bool:
-    """On roads with speeds of their own, the farthest need not take the most."""
+    """Whether each station is in range. On roads with speeds of their own, the farthest need not take the most."""
     return not problem.has_roads and lasts_for(vehicle, gap, used, sweep.farthest, sweep.farthest * vehicle.top_pace)
 
 
@@ -98,7 +98,7 @@ def spare_time(
 def label_route(
     problem: Problem, vehicle: VehicleType, sweep: Sweep, gaps: Table[Gap], labels: Table[Label], stations: Integers
 ) -> int:
-    """Returns the first of the labels that reach the route's end."""
+    """Extend labels along a whole route. Returns the first of the labels that reach the route's end."""
     first = labels[0]
     first.node = vehicle.start
     first.parent = -1

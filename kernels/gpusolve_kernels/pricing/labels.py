@@ -74,7 +74,7 @@ def admit(problem: Problem, vehicle: VehicleType, labels: Table[Label], sweep: S
 
 @inlined
 def thin_out(rivals: Table[Label]) -> None:
-    """Keep only those with the lowest lower bounds, and the one that can go furthest."""
+    """Keep only the labels with the least lower bounds, and the one that can go furthest."""
     alive = furthest = 0
     for index in range(len(rivals)):
         label = rivals[index]
@@ -104,7 +104,10 @@ def charge_for(label: Label, amount: float) -> None:
 
 @inlined
 def drive_on_battery(problem: Problem, vehicle: VehicleType, old: Label, new: Label) -> bool:
-    """`new` has its `used` and its `clock` on arrival. They become those at the start of the stop's fixed work."""
+    """Charge what a label needs for its leg.
+
+    `new` has its `used` and its `clock` on arrival. They become those at the start of the stop's fixed work.
+    """
     node = problem.nodes[new.node]
     new.spare = old.spare
     new.rate = old.rate

@@ -25,7 +25,7 @@ class Miss(Record):
 
 @inlined
 def lay_with(problem: Problem, route: Integers, order: int, at: int, mate_at: int, out: Integers) -> int:
-    """The route's stops with the order's. Returns their number."""
+    """Write out the route's stops with the order's among them, and return their number."""
     count = 0
     stops = len(route) - 1
     for position in range(stops + 1):
@@ -56,7 +56,10 @@ def kinds_broken(price: Price) -> int:
 def try_route(
     problem: Problem, route: Integers, order: int, out: Integers, scratch: Scratch, memo: Table[Memo], miss: Miss
 ) -> bool:
-    """Returns whether the route has a nearer miss. A later drop-off seldom helps a shipment that is late already."""
+    """Try an order at each position of a route.
+
+    Returns whether the route has a nearer miss. A later drop-off seldom helps a shipment that is late already.
+    """
     vehicle_type = signed(marker(route[0]))
     stops = len(route) - 1
     is_shipment = problem.has_shipments and problem.orders[order].is_pickup

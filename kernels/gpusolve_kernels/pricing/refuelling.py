@@ -23,7 +23,7 @@ ALL_STATIONS_LABELS = 2048
 
 @inlined
 def find_fills(problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, final: bool) -> None:
-    """Dominance is exact at a fixed speed.
+    """Sweep for a route's cheapest refuelling stops. Dominance is exact at a fixed speed.
 
     With free speeds it can drop a slower label that would have needed less speed. So `final` ends with a sweep that
     drops none.

@@ -74,7 +74,7 @@ def sequence_key(problem: Problem, vehicle_type: int, customers: Integers) -> in
 
 @inlined
 def departure_in_traffic(problem: Problem, scratch: Scratch, cost: float) -> float:
-    """Of the route that was driven last."""
+    """The departure of the route that was driven last."""
     return scratch.schedule[0].time if problem.has_traffic and cost < math.inf else 0.0
 
 

@@ -46,7 +46,10 @@ def choose(scratch: Scratch, stops: Integers, cost: float) -> None:
 
 @inlined
 def prepare_sweeps(problem: Problem, vehicle: VehicleType, customers: Integers, scratch: Scratch, pace: float) -> float:
-    """For fuel that is used at this pace. Sets a first limit, and returns the lower bound under any choice of stops."""
+    """Survey a route for fuel that is used at this pace.
+
+    Sets a first limit, and returns the lower bound under any choice of stops.
+    """
     sweep = scratch.sweep
     sweep.fuel_pace = pace
     sweep.limit = math.inf

@@ -45,7 +45,7 @@ def cheapest_timetable(
 
 @kernel_function
 def drive_schedule(problem: Problem, vehicle_type: int, stops: Integers, schedule: Table[ScheduleEntry]) -> RouteTotals:
-    """Like `drive`, but the litres and the paid time are those of optimal speeds, which are left in `schedule`."""
+    """Drive a route on its cheapest timetable, which is left in `schedule`, and return its totals."""
     vehicle = problem.vehicles[vehicle_type]
     last = lay_out(problem, vehicle, stops, schedule)
     distance = load = load_distance = fees = 0.0

@@ -24,7 +24,10 @@ SPARE_ENTRIES = MOST_BREAKS + 1  # After a route's own. Their times are the prog
 def arrival_with_breaks(
     problem: BareProblem, vehicle: VehicleType, entry: ScheduleEntry, leave: float, seconds: float, first: int, end: int
 ) -> float:
-    """At an entry, with the breaks from `first` up to `end` on the way. Infinite if one cannot be taken there."""
+    """The arrival at an entry, with the breaks from `first` up to `end` on the way.
+
+    Infinite if one cannot be taken there.
+    """
     arrival = leave + seconds
     for number in range(first, end):
         ready, due = open_window(problem.break_windows, vehicle.first_break + number, leave)
@@ -40,7 +43,7 @@ def arrival_with_breaks(
 def take_when_due(
     problem: BareProblem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, clock: float, pace: float
 ) -> None:
-    """For a route that is late whatever is done: each break on the last leg that still keeps its own window."""
+    """Put each break on the last leg that keeps its window. This is for a route that is late whatever is done."""
     taken = 0
     for index in range(1, last + 1):
         entry = schedule[index]

@@ -71,7 +71,7 @@ def plug_in(schedule: Table[ScheduleEntry], oldest: int, here: int, step: int, r
 
 @inlined
 def give_up(schedule: Table[ScheduleEntry], newest: int, oldest: int, step: int, seconds: float) -> None:
-    """The slowest spares, of so many seconds."""
+    """Give up the slowest spares, of so many seconds."""
     for index in range(newest, oldest - step, -step):
         source = schedule[index]
         if source.spare > 0.0 and seconds > 0.0:
@@ -82,8 +82,9 @@ def give_up(schedule: Table[ScheduleEntry], newest: int, oldest: int, step: int,
 
 @noinline
 def soonest_end(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, clock: float, step: int) -> float:
-    """Infinite if no charges will do. Each entry's `level` is left as the amount that it charges.
+    """The earliest time at which the route can end.
 
+    Infinite if no charges will do. Each entry's `level` is left as the amount that it charges.
     Backward, time is negated, and the level is the room in the battery.
     """
     here = oldest = newest = 0 if step == FORWARD else last
@@ -121,7 +122,10 @@ def soonest_end(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int,
 
 @inlined
 def shortest_departure(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int) -> float:
-    """Of a route that can be driven. With one rate it is the latest. With several, the duration is convex in it."""
+    """The departure with the shortest duration, of a route that can be driven.
+
+    With one rate it is the latest. With several, the duration is convex in it.
+    """
     early = no_wait = schedule[0].ready
     slowest = 0.0
     quickest = math.inf
@@ -179,7 +183,10 @@ def take_what_is_needed(problem: BareProblem, vehicle: VehicleType, schedule: Ta
 def choose_charges(
     problem: BareProblem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, leaving: Leaving
 ) -> None:
-    """For each leg's `least` and `used`. A route that no charges keep on time gets those that its battery needs."""
+    """Set the charges for each leg's `least` and `used`.
+
+    A route that no charges keep on time gets those that its battery needs.
+    """
     holds = False
     if not vehicle.full_charges:
         for index in range(1, last):

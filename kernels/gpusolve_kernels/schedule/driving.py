@@ -50,7 +50,7 @@ def undrivable(problem: BareProblem, stops: Integers) -> RouteTotals:
 
 @inlined
 def drive(problem: BareProblem, vehicle: VehicleType, stops: Integers) -> RouteTotals:
-    """One pass over `stops`, up to the first entry that is no stop.
+    """Drive a route at top speed in one pass, up to the first marker or padding, and return its totals.
 
     Each window is turned into bounds on the departure, so no stop's arithmetic waits for the one before.
     """
@@ -111,7 +111,7 @@ def route_cost(vehicle: VehicleType, totals: RouteTotals, moving: float, paid: f
 def drive_optimally(
     problem: BareProblem, vehicle: VehicleType, stops: Integers, schedule: Table[ScheduleEntry]
 ) -> tuple[float, float]:
-    """The moving litres and paid time at optimal speeds, which are left in `schedule`."""
+    """The moving energy and paid time at optimal speeds, which are left in `schedule`."""
     last = len(stops) + 1
     here = vehicle.start
     service = 0.0

@@ -40,7 +40,7 @@ def use_between(vehicle: VehicleType, schedule: Table[ScheduleEntry], first: int
 
 @inlined
 def lasting_pace(vehicle: VehicleType, schedule: Table[ScheduleEntry], first: int, end: int, fast: float) -> float:
-    """The quickest, from `fast` on, at which the battery lasts from one entry to another. If none does, `fast`."""
+    """The quickest pace, from `fast` on, at which the battery lasts between two entries. If none does, `fast`."""
     level = vehicle.energy_capacity - (vehicle.used_at_start if first == 0 else 0.0)
     slow = vehicle.slow_pace
     if slow <= fast or use_between(vehicle, schedule, first, end, fast) <= level:
@@ -93,7 +93,7 @@ def drive_on(
     leaving: Leaving,
     optimises: bool,
 ) -> Timetable:
-    """With the charges as they are. Leaves what each leg uses."""
+    """Time a route with the charges as they are. Leaves what each leg uses."""
     if problem.has_traffic:
         return timetable_in_traffic(problem, vehicle, schedule, last, leaving, optimises)
     table = timetable(problem, vehicle, schedule, last, leaving, optimises)
@@ -123,7 +123,10 @@ def keep_speeds(schedule: Table[ScheduleEntry], last: int) -> None:
 def drive_at(
     problem: BareProblem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, leaving: Leaving, pace: float
 ) -> Timetable:
-    """No quicker than this pace. Once the speeds are known, the charges are chosen again for what is really used."""
+    """Time a route that is driven no quicker than this pace.
+
+    Once the speeds are known, the charges are chosen again for what is really used.
+    """
     eases_off = problem.has_fuel and pace < vehicle.slow_pace
     hold(vehicle, schedule, last, pace)
     choose_charges(problem, vehicle, schedule, last, leaving)
@@ -144,7 +147,7 @@ def drive_at(
 
 @inlined
 def slowest_charger(schedule: Table[ScheduleEntry], last: int) -> float:
-    """Its rate, or zero if the route has none."""
+    """The rate of the route's slowest charger, or zero if it has none."""
     rate = 0.0
     for index in range(1, last):
         rate = larger(rate, schedule[index].rate)
@@ -153,7 +156,7 @@ def slowest_charger(schedule: Table[ScheduleEntry], last: int) -> float:
 
 @inlined
 def sparing_pace(vehicle: VehicleType, rate: float) -> float:
-    """The best, if each kWh also costs the wage for charging it at this rate."""
+    """The best pace, if each kWh also costs the wage for charging it at this rate."""
     if vehicle.per_second * rate * vehicle.drag == 0.0:
         return vehicle.cruise_pace
     kwh_for_a_second = vehicle.per_second / (vehicle.per_energy + vehicle.per_second * rate)
@@ -174,7 +177,7 @@ def timetable_on_battery(
     leaving: Leaving,
     optimises: bool,
 ) -> Timetable:
-    """The schedule is left with its paces, charges and breaks."""
+    """The cheapest timetable of an electric vehicle. The schedule is left with its paces, charges and breaks."""
     rate = slowest_charger(schedule, last)
     unslowed_cost = 0.0
     if rate == 0.0:

@@ -16,13 +16,13 @@ GIVEN = -1.0  # As an entry's `free`: its plan gives the leg's time, which is it
 
 @inlined
 def is_depot(problem: BareProblem, node: int) -> bool:
-    """True of an open end too."""
+    """Whether a node is a depot, or the open end of a route."""
     return node < problem.first_station
 
 
 @inlined
 def stay(problem: BareProblem, vehicle: VehicleType, before: int, node: int) -> float:
-    """At a stop in mid-route."""
+    """How long a vehicle stays at a stop in mid-route."""
     if is_customer(problem, node):
         return work_time(problem, vehicle, before, node)
     return vehicle.reload_time if is_depot(problem, node) else problem.nodes[node].service

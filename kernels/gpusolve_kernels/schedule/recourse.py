@@ -49,7 +49,7 @@ def soft_window(node: Node) -> SoftWindow:
 
 @inlined
 def dissatisfaction(window: SoftWindow, arrival: float) -> float:
-    """Equation 10 of Niu et al. (2021)."""
+    """The dissatisfaction of an arrival: equation 10 of Niu et al. (2021)."""
     early = (window.ideal_from - arrival) * window.early_rate
     late = (arrival - window.ideal_to) * window.late_rate
     return smaller(larger(larger(early, late), 0.0), 1.0)

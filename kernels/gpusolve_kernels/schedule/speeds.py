@@ -66,7 +66,7 @@ def pin(entry: ScheduleEntry) -> None:
 
 @inlined
 def pin_first(schedule: Table[ScheduleEntry], last: int, pace: float) -> int:
-    """The entry that holds back an otherwise steady vehicle the most is served the moment it opens."""
+    """Pin the entry that holds back a steady vehicle the most to its opening time, and return its number."""
     first = 0
     departure = schedule[0].ready
     elapsed = 0.0

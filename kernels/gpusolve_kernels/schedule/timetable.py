@@ -120,7 +120,10 @@ def choose(
     pace: float,
     minds_waiting: bool,
 ) -> Timing:
-    """The earliest choices are on time if any are. While waiting matters, those of later departures are tried."""
+    """Choose the windows and the legs for the breaks.
+
+    The earliest choices are on time if any are. While waiting matters, those of later departures are tried.
+    """
     best = latest = settle(problem, vehicle, schedule, last, leaving, leaving.earliest, pace)
     if not has_choices(problem) or best.lateness > SLACK:
         return best
@@ -149,7 +152,7 @@ def driving_within(schedule: Table[ScheduleEntry], last: int, slowest: float) ->
 
 @inlined
 def slowest_pace(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int) -> float:
-    """The slowest that keeps the limit on driving time. A quicker leg only waits longer."""
+    """The slowest pace that keeps the limit on driving time. A quicker leg only waits longer."""
     slow = vehicle.slow_pace
     fast = vehicle.top_pace
     if vehicle.max_driving == math.inf or driving_within(schedule, last, slow) <= vehicle.max_driving:
@@ -188,7 +191,7 @@ def set_paces(
 
 @inlined
 def running_cost(vehicle: VehicleType, table: Timetable) -> float:
-    """The part that depends on the timetable. Infinite if that breaks a limit."""
+    """The part of a route's cost that depends on its timetable. Infinite if that breaks a limit."""
     if table.lateness > SLACK or table.least_duration > vehicle.max_duration + SLACK:
         return math.inf
     return vehicle.per_energy * table.moving_energy + vehicle.per_second * table.paid
@@ -203,7 +206,7 @@ def timetable(
     leaving: Leaving,
     optimises: bool,
 ) -> Timetable:
-    """The schedule is left with its paces and breaks.
+    """A route's cheapest timetable. The schedule is left with its paces and breaks.
 
     The choices that suit top speed may ask for a speed-up, so those that suit cruise speed are tried as well.
     """

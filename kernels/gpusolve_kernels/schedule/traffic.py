@@ -71,7 +71,10 @@ def resting(problem: BareProblem, vehicle: VehicleType, way: Way) -> float:
 
 @inlined
 def take_breaks(problem: BareProblem, vehicle: VehicleType, entry: ScheduleEntry, way: Way) -> tuple[float, float]:
-    """When the last one ends, and the most by which one starts too late. That is below zero if none does."""
+    """Take a leg's breaks.
+
+    When the last one ends, and the most by which one starts too late. That is below zero if none does.
+    """
     clock = way.leave
     late = -math.inf
     for number in range(way.first, way.end):
@@ -83,7 +86,7 @@ def take_breaks(problem: BareProblem, vehicle: VehicleType, entry: ScheduleEntry
 
 @inlined
 def record_leg(problem: BareProblem, vehicle: VehicleType, entry: ScheduleEntry, way: Way, seconds: float) -> float:
-    """Returns its moving litres."""
+    """Write a driven leg into its entry, and return its moving energy."""
     energy = vehicle.engine * seconds
     if vehicle.drag > 0.0 and seconds > 0.0:
         speed = entry.metres / seconds
@@ -105,7 +108,10 @@ def run_from(
     departure: float,
     is_calm: bool,
 ) -> Run:
-    """At top speed. If it `is_calm`, with each entry's pace and breaks instead, but so as to arrive by its `due`."""
+    """Drive a route from a departure at top speed.
+
+    If it `is_calm`, with each entry's pace and breaks instead, but so as to arrive by its `due`.
+    """
     if problem.has_breaks and vehicle.breaks > 0 and not is_calm:
         place_breaks(problem, vehicle, schedule, last, departure, vehicle.top_pace)
     clock = departure
@@ -184,7 +190,7 @@ def paid_for(vehicle: VehicleType, run: Run) -> float:
 
 @inlined
 def overrun(vehicle: VehicleType, run: Run) -> float:
-    """Of the limits on duration and on driving."""
+    """The excess of the limits on duration and on driving."""
     return larger(larger(run.end - run.departure - vehicle.max_duration, run.driving - vehicle.max_driving), SLACK)
 
 
@@ -218,7 +224,7 @@ def sweep_departures(
     leaving: Leaving,
     by_time: bool,
 ) -> Run:
-    """The best at top speed. A route that is late from one departure is late from every later one."""
+    """The best departure at top speed. A route that is late from one departure is late from every later one."""
     best = run = run_from(problem, vehicle, schedule, last, leaving.earliest, False)
     if run.lateness > SLACK:
         return best
@@ -291,7 +297,10 @@ def best_calm_run(
     leaving: Leaving,
     quickest: float,
 ) -> Run:
-    """Tries the `quickest` departure at top speed, the best for the traffic that it meets, and each period's start."""
+    """The cheapest run at optimal speeds.
+
+    Tries the `quickest` departure at top speed, the best for the traffic that it meets, and each period's start.
+    """
     by_time = vehicle.per_energy == 0.0
     latest = smaller(leaving.latest, bound_arrivals(problem, vehicle, schedule, last, vehicle.closes))
     latest = larger(smaller(latest, quickest + DAY_S), quickest)
@@ -312,7 +321,10 @@ def best_calm_run(
 
 @inlined
 def on_a_tick(problem: BareProblem, leaving: Leaving, departure: float) -> float:
-    """The plan must give the very departure that its speeds are for: in traffic, a small delay can grow."""
+    """Round a departure down to a tick.
+
+    The plan must give the very departure that its speeds are for: in traffic, a small delay can grow.
+    """
     return larger(math.floor(departure / TICK_S) * TICK_S, leaving.earliest) if problem.repeats_daily else departure
 
 
@@ -325,7 +337,10 @@ def timetable_in_traffic(
     leaving: Leaving,
     optimises: bool,
 ) -> Timetable:
-    """The schedule is left as the route is driven, with the departure as the first one's time."""
+    """A route's cheapest timetable in traffic.
+
+    The schedule is left as the route is driven, with the departure as the first one's time.
+    """
     run = sweep_departures(problem, vehicle, schedule, last, leaving, optimises or vehicle.per_energy == 0.0)
     quickest = run.departure
     is_calm = False

@@ -19,7 +19,10 @@ from gpusolve_kernels.vectors import FLOAT64_WIDTH
 
 @inlined
 def first_entry(problem: Problem, start: int) -> int:
-    """For the route at `start` of a row. Long routes get entries of their own, so lanes can price them at once."""
+    """The first schedule entry for the route at `start` of a row.
+
+    Long routes get entries of their own, so lanes can price them at once.
+    """
     return 2 * start if problem.has_breaks else start + start // 16
 
 

@@ -18,7 +18,7 @@ AHEAD = 16  # Legs to fetch at a time.
 
 @inlined
 def fits_lanes(problem: Problem) -> bool:
-    """One vehicle type at one speed, with windows and a weight."""
+    """Whether a problem has only one vehicle type at one speed, with windows and a weight."""
     if problem.needs_schedule or problem.has_stations or problem.has_roads:
         return False
     vehicle = problem.vehicles[0]
@@ -28,7 +28,7 @@ def fits_lanes(problem: Problem) -> bool:
 
 @inlined
 def fetch_legs(problem: Problem, row: Integers, fetched: int, start: int) -> int:
-    """Those from `fetched` on, until well past `start`. Returns how far that is.
+    """Prefetch the legs from `fetched` on, until well past `start`. Returns how far that is.
 
     A route's end is a mispredicted branch, so the processor cannot look ahead to the next route's legs itself.
     """
@@ -48,7 +48,10 @@ def has_route(row: Integers, start: int) -> bool:
 
 @inlined
 def next_trip(problem: Problem, row: Integers, start: int, fetched: int) -> tuple[RouteTotals, int, int]:
-    """It has no stops if the plan has no more routes. Also returns the next `start` and `fetched`."""
+    """Drive a plan's next route.
+
+    It has no stops if the plan has no more routes. Also returns the next `start` and `fetched`.
+    """
     fetched = fetch_legs(problem, row, fetched, start)
     totals = drive(problem, problem.vehicles[0], row[unsigned(start + 1) :])
     return totals, start + 1 + totals.stops, fetched
@@ -71,7 +74,10 @@ def costs_of(problem: Problem, vehicle: VehicleType, distance: Vector, load_dist
 
 @kernel_function
 def score_together(problem: Problem, rows: IntegerMatrix, totals: FloatMatrix, first: int) -> None:
-    """The four plans from `first` on. Where a road is missing, the cost is not finite, and the rest means nothing."""
+    """Score the four plans from `first` on.
+
+    Where a road is missing, the cost is not finite, and the rest means nothing.
+    """
     vehicle = problem.vehicles[0]
     row_a = rows[first]
     row_b = rows[first + 1]

@@ -49,7 +49,7 @@ def simulate_rows(
     scratch: FloatMatrix,
     out: FloatCube,
 ) -> None:
-    """On a CPU, each stop is a vector loop over the samples."""
+    """Drive rows through samples of demand. On a CPU, each stop is a vector loop over the samples."""
     days = scratch[share.worker]
     for first in range(0, demands.shape[1], LANES):
         lanes = min(LANES, demands.shape[1] - first)
@@ -111,7 +111,10 @@ def simulate_in_warps(
     scratch: FloatMatrix,
     out: FloatCube,
 ) -> None:
-    """A warp's lanes take the same path, share each stop, and read adjacent demands."""
+    """Drive rows through samples of demand on a GPU.
+
+    A warp's lanes take the same path, share each stop, and read adjacent demands.
+    """
     for plan in items(share):
         for sample in spread(demands.shape[1]):
             outcomes = simulate_sample(problem, rows[plan], departures[plan], demands, sample)
@@ -121,7 +124,7 @@ def simulate_in_warps(
 
 @kernel_function
 def average(share: Share, outcomes: FloatCube, means: FloatMatrix) -> None:
-    """`means` is [outcome, plan]."""
+    """Average the outcomes over the samples. `means` is [outcome, plan]."""
     samples = outcomes.shape[2]
     for plan in items(share):
         for outcome in range(len(means)):

@@ -27,12 +27,12 @@ class Sizes(NamedTuple):
 
     @classmethod
     def holding(cls, slots: int, legs: int) -> "Sizes":
-        """For routes of so many legs, in whole cache lines."""
+        """Sizes for routes of so many legs, in whole cache lines."""
         return cls(slots, ((legs + MOST_ADDED) // (2 * WIDTH) + 2) * 2 * WIDTH)
 
     @property
     def buffers(self) -> int:
-        """The first is unused, so that every route has an entry before its own."""
+        """How many buffers the routes need. The first is unused, so that every route has an entry before its own."""
         return 2 * self.slots + 1
 
     @property
@@ -184,7 +184,7 @@ def float32_problem(problem: BareProblem, space: RouteArrays) -> None:
 
 
 def _matrices(problem: BareProblem) -> dict[str, Any]:
-    """Without a matrix, one row of each takes the legs that are being looked at."""
+    """Allocate the float32 matrices. Without a matrix, one row of each takes the legs that are being looked at."""
     shape = problem.distance.shape if problem.has_matrix else (1, len(problem.nodes))
     is_symmetric = problem.is_planar or (problem.has_matrix and problem.inbound is problem.distance)
     is_symmetric &= not problem.has_roads

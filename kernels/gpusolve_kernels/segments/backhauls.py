@@ -101,7 +101,7 @@ def may_follow(problem: Data, a: int, b: int) -> bool:
 
 @inlined
 def schedule_excess(problem: Data, _: int, schedule: Table[ScheduleEntry], totals: RouteTotals) -> float:
-    """The stops that are out of place. Stations do not count."""
+    """Count the stops that are out of place. Stations do not count."""
     faults = 0
     if problem.has_backhauls:
         before = schedule[0].node

@@ -14,7 +14,7 @@ from gpusolve_kernels.segments.windows import Segments
 
 @kernel_function
 def plain_leg_cost(problem: BareProblem, vehicle: VehicleType, origin: int, target: int) -> float:
-    """For an empty vehicle that cruises. A missing road is dear, but finite."""
+    """A leg's cost for an empty vehicle that cruises. A missing road is dear, but finite."""
     length = leg_for(problem, vehicle, origin, target)
     if length == math.inf:
         return NO_ROAD

@@ -46,7 +46,7 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
 
 @inlined
 def needs_evaluator(problem: BareProblem, _: Segments, route: Route) -> bool:
-    """Also for one break, if traffic or a limit on the load may keep it off a leg."""
+    """Whether segments cannot place the breaks: there are several, or traffic or a load may keep one off a leg."""
     if not problem.has_breaks:
         return False
     vehicle = problem.vehicles[route.vehicle]

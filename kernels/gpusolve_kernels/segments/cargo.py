@@ -174,7 +174,7 @@ def excess(problem: Data, space: Segments, route: Route, insertion: Insertion, m
 
 @inlined
 def delta_cost(problem: Data, space: Segments, route: Route, insertion: Insertion, cost: Vector) -> Vector:
-    """The fuel for the weight. A drop-off gives back what its pickup was charged for the rest of the trip."""
+    """Add the fuel for the weight. A drop-off gives back what its pickup was charged for the rest of the trip."""
     if not (problem.has_cargo and problem.has_fuel):
         return cost
     at = insertion.at
@@ -225,7 +225,7 @@ def loaded_at(problem: Data, schedule: Table[ScheduleEntry], first: int, dimensi
 
 @inlined
 def amount_on_board(problem: Data, schedule: Table[ScheduleEntry], index: int, dimension: int, before: float) -> float:
-    """On the leg from an entry, given the amount on the leg into it."""
+    """The amount on the leg from an entry, given the amount on the leg into it."""
     node = schedule[index].node
     if is_depot(problem, node):
         return loaded_at(problem, schedule, index, dimension)
@@ -234,7 +234,7 @@ def amount_on_board(problem: Data, schedule: Table[ScheduleEntry], index: int, d
 
 @inlined
 def bar_breaks(problem: Data, vehicle_type: int, schedule: Table[ScheduleEntry], last: int) -> None:
-    """On the legs that carry too much for them."""
+    """Forbid breaks on the legs that carry too much for them."""
     if not (problem.has_breaks and problem.has_cargo):
         return
     vehicle = problem.vehicles[vehicle_type]

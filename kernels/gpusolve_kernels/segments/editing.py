@@ -17,7 +17,7 @@ Column = NDArray[Any]
 
 @inlined
 def capacity_of(problem: BareProblem, route: Route, dimension: int) -> float:
-    """Over all of a route's trips."""
+    """What a vehicle can carry over all of a route's trips."""
     limit = problem.limits[route.vehicle, dimension]
     return limit * (1 + problem.vehicles[route.vehicle].reloads) if problem.has_reloads else limit
 
@@ -44,7 +44,7 @@ def measure(problem: BareProblem, space: RouteArrays, route: Route, at: int) -> 
 
 @inlined
 def visit_of(problem: BareProblem, space: RouteArrays, route: Route, node: int) -> Visit:
-    """A depot is visited as the vehicle's reload."""
+    """The window and the service of a stop. A depot is visited as the vehicle's reload."""
     if problem.has_reloads and node < problem.first_customer:
         return space.visits[len(problem.nodes) + route.vehicle]
     return space.visits[unsigned(node)]

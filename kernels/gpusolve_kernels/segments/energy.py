@@ -53,7 +53,10 @@ def excess(problem: BareProblem, space: Segments, route: Route, insertion: Inser
 
 @inlined
 def needs_evaluator(problem: BareProblem, space: Segments, route: Route) -> bool:
-    """Where stations are close together, `fuel` estimates the fills, and they are found only for a changed route."""
+    """Whether a route may need a station.
+
+    Where stations are close together, `fuel` estimates the fills, and they are found only for a changed route.
+    """
     if not problem.has_stations or problem.has_close_stations:
         return False
     if problem.tries_all_stations or problem.has_bridges:

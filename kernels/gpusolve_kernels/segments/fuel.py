@@ -76,7 +76,7 @@ def allocate(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
 
 @inlined
 def empty_cost(problem: BareProblem, rates: Rates, legs: Legs) -> Vector:
-    """Of an empty vehicle at cruise speed, without the wage."""
+    """The cost of an empty vehicle at cruise speed, without the wage."""
     cost = rates.per_distance * legs.length
     if not (problem.has_roads or problem.has_traffic):
         return cost
@@ -86,7 +86,7 @@ def empty_cost(problem: BareProblem, rates: Rates, legs: Legs) -> Vector:
 
 @inlined
 def fills_in(rates: Rates, distance: Vector) -> Vector:
-    """The fewest that a distance needs. Beyond two, the steps are smoothed."""
+    """The fewest fills that a distance needs. Beyond two, the steps are smoothed."""
     energy_capacities = distance / rates.reach
     smoothed = higher(energy_capacities - float32(0.5), float32(2.0))
     return where(
@@ -190,7 +190,7 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
 
 @inlined
 def delta_cost(problem: BareProblem, space: Segments, route: Route, insertion: Insertion, cost: Vector) -> Vector:
-    """Infinite where the route would last too long."""
+    """Add an insertion's fuel and wages. Infinite where the route would last too long."""
     if not problem.has_fuel:
         return cost
     rates = space.rates[route.vehicle]

@@ -129,7 +129,7 @@ def detour_of(insertion: Insertion) -> Vector:
 
 @inlined
 def added_driving(insertion: Insertion) -> Vector:
-    """At top speed."""
+    """The driving time that an insertion adds at top speed."""
     return insertion.into.quickest + insertion.out.quickest - insertion.bypass.quickest
 
 

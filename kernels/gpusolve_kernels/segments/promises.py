@@ -85,7 +85,7 @@ def may_come(problem: BareProblem, vehicle: VehicleType, passed: float, after_re
 def schedule_excess(
     problem: BareProblem, vehicle_type: int, schedule: Table[ScheduleEntry], totals: RouteTotals
 ) -> float:
-    """The stops that are out of turn."""
+    """Count the stops that are out of turn."""
     faults = 0
     if problem.has_promises:
         vehicle = problem.vehicles[vehicle_type]

@@ -80,7 +80,7 @@ def summarise_trip(
 
 @inlined
 def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
-    """This holds back the departure and each reload, and so comes before `windows`."""
+    """Renew the release of each trip. This holds back the departure and each reload, and so comes before `windows`."""
     if not problem.has_releases:
         return 0.0
     vehicle = problem.vehicles[route.vehicle]

@@ -84,7 +84,10 @@ def summarise(problem: Data, space: Segments, route: Route) -> float:
 
 @inlined
 def excess(problem: Data, space: Segments, route: Route, insertion: Insertion, most: Vector) -> Vector:
-    """An insertion lengthens the rides over its leg, and may be too late for a ride of its own."""
+    """Add the excess of ride times.
+
+    An insertion lengthens the rides over its leg, and may be too late for a ride of its own.
+    """
     if not problem.has_rides:
         return most
     most = higher(added_driving(insertion) + insertion.service - load(space.ride_slack, insertion.at), most)

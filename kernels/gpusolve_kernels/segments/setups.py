@@ -40,7 +40,7 @@ def prepare(problem: BareProblem, space: Segments) -> None:
 
 @inlined
 def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
-    """This renews each stop's service, and so comes before the rules of time."""
+    """Renew each stop's service with its set-up. So this comes before the rules of time."""
     if problem.has_setups and problem.has_times:
         vehicle = problem.vehicles[route.vehicle]
         for at in range(route.start, route.start + route.legs - 1):

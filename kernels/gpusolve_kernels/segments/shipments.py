@@ -62,7 +62,7 @@ def is_on_board(problem: BareProblem, schedule: Table[ScheduleEntry], index: int
 
 @inlined
 def schedule_excess(problem: BareProblem, _: int, schedule: Table[ScheduleEntry], totals: RouteTotals) -> float:
-    """The stops that lack their mates."""
+    """Count the stops that lack their mates."""
     parted = 0
     if problem.has_shipments:
         for index in range(1, totals.stops + 1):

@@ -40,7 +40,7 @@ def repair(problem: Data, space: RouteArrays, route: Route, most_removed: int) -
 
 @inlined
 def schedule_excess(problem: Data, vehicle_type: int, schedule: Table[ScheduleEntry], totals: RouteTotals) -> float:
-    """The customers whom it may not serve."""
+    """Count the customers whom the route's vehicle may not serve."""
     faults = 0
     if problem.has_skills:
         for index in range(1, totals.stops + 1):

@@ -72,7 +72,10 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
 
 @inlined
 def needs_evaluator(problem: BareProblem, _: Segments, route: Route) -> bool:
-    """The wage follows only the hull of the windows, and a limit on driving only free-flowing legs."""
+    """Whether the segments are too rough to price a route.
+
+    The wage follows only the hull of the windows, and a limit on driving only free-flowing legs.
+    """
     limits_driving = problem.has_traffic and problem.vehicles[route.vehicle].max_driving < math.inf
     return limits_driving or (problem.has_several_windows and problem.has_fuel)
 

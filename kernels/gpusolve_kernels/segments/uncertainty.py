@@ -43,7 +43,7 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
 
 @inlined
 def refill_cost(problem: BareProblem, space: Segments, route: Route, customer: int) -> float:
-    """Of the refills that a customer adds, if they are all made from there."""
+    """The cost of the refills that a customer adds, if they are all made from there."""
     vehicle = problem.vehicles[route.vehicle]
     node = problem.nodes[customer]
     moments = space.moments[route.buffer]
@@ -57,7 +57,7 @@ def refill_cost(problem: BareProblem, space: Segments, route: Route, customer: i
 
 @inlined
 def dissatisfaction(node: Node, arrival: Vector) -> Vector:
-    """Equation 10 of Niu et al. (2021)."""
+    """The dissatisfaction of an arrival: equation 10 of Niu et al. (2021)."""
     early = (float32(node.ideal_from) - arrival) * float32(node.early_rate)
     late = (arrival - float32(node.ideal_to)) * float32(node.late_rate)
     return lower(higher(early, higher(late, float32(0.0))), float32(1.0))

@@ -100,7 +100,10 @@ def bracket(problem: BareProblem, space: Segments, route: Route, customer: int, 
 
 @inlined
 def lateness(space: Segments, insertion: Insertion, leave: Vector) -> Vector:
-    """At the customer or after it, if each leg is begun at this time. It is negative where there is time to spare."""
+    """The lateness at the customer or after it, if each leg is begun at this time.
+
+    It is negative where there is time to spare.
+    """
     visit = space.visits[insertion.customer]
     start = higher(leave + insertion.into.quickest, visit.ready)
     arrival = start + (insertion.out.quickest + insertion.service)

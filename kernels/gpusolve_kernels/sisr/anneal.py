@@ -81,7 +81,7 @@ def cost_change(problem: Problem, space: Workspace) -> float:
 
 @inlined
 def store_best(space: Workspace) -> None:
-    """A best plan is written out only when the search leaves it."""
+    """Write out the best plan if it is not yet stored. That is put off until the search leaves it."""
     if not space.state.best_is_stored:
         store_row(space, space.best_row)
         space.state.best_is_stored = True
@@ -113,7 +113,10 @@ def full_neighbourhood_rate(problem: Problem, space: Workspace) -> float:
 
 @inlined
 def next_seed(problem: Problem, space: Workspace) -> int:
-    """Seeds follow the routes as they were loaded, so that a ruin finds much of the last one's memory in the cache."""
+    """The customer around whom the next ruin lies.
+
+    Seeds follow the routes as they were loaded, so that a ruin finds much of the last one's memory in the cache.
+    """
     state = space.state
     state.seed = state.seed + 1 if state.seed + 1 < problem.node_count - problem.first_customer else 0
     return unsigned(problem.first_customer + state.seed)

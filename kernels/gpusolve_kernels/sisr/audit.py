@@ -18,7 +18,10 @@ def is_close(a: float, b: float) -> bool:
 
 @kernel_function
 def audit_route(problem: Problem, space: Workspace, slot: int) -> int:
-    """The route is the kept one, its customers know their places, and its cost is exact. Returns their number."""
+    """Check that the route is the kept one, its customers know their places, and its cost is exact.
+
+    Returns their number.
+    """
     route = space.routes[slot]
     assert route.start == space.kept_routes[slot].start and not route.is_touched, "a route is not the one that was kept"
     assert route.legs <= space.width - WIDTH, "a route overruns its buffer"
@@ -38,7 +41,7 @@ def audit_route(problem: Problem, space: Workspace, slot: int) -> int:
 
 @kernel_function
 def audit_unassigned(problem: Problem, space: Workspace) -> int:
-    """The list and the totals of the unassigned agree. Returns the number of their stops."""
+    """Check that the list and the totals of the unassigned agree. Returns the number of their stops."""
     state = space.state
     stops = priority = 0
     prizes = 0.0
@@ -55,7 +58,7 @@ def audit_unassigned(problem: Problem, space: Workspace) -> int:
 
 @kernel_function
 def audit_plan(problem: Problem, space: Workspace) -> None:
-    """Each customer is in one route or unassigned, no buffer is shared, and the totals are those of the routes."""
+    """Check that each customer is in one route or unassigned, no buffer is shared, and the totals add up."""
     state = space.state
     customers = audit_unassigned(problem, space)
     routes = 0

@@ -41,7 +41,7 @@ class Chain(NamedTuple):
 
 @inlined
 def may_join(problem: Problem, customer: int) -> bool:
-    """Shipments and done stops join no other stops in a chain."""
+    """Whether a stop may be in a chain. Shipments and done stops join no other stops in a chain."""
     is_single = begins_order(problem, customer) and dropoff_of(problem, customer) == NO_PARTNER
     return is_single and not is_done(problem, customer)
 
@@ -197,7 +197,7 @@ def may_grow(space: Workspace, chain: Chain) -> bool:
 
 @inlined
 def unchain(space: Workspace, chain: Chain, is_served: bool) -> None:
-    """If the chain is served, its orders are no longer among the removed."""
+    """Take the orders of a chain that is served off the list of the removed."""
     count = space.state.removed
     space.state.removed = 0
     for index in range(count):

@@ -24,7 +24,7 @@ def reopen(space: Workspace, slot: int) -> None:
 
 @inlined
 def note_change(problem: Problem, space: Workspace, slot: int) -> None:
-    """Of a kept route."""
+    """Fade the hints for a kept route that has changed."""
     reopen(space, slot)
     space.state.stamp += 1
     space.changed_at[slot] = space.state.stamp

@@ -88,7 +88,7 @@ def place_to_ruin(problem: Problem, space: Workspace, customer: int) -> int:
 
 @inlined
 def longest_string(problem: Problem, space: Workspace, seed: int) -> float:
-    """At most a route of the mean length, and little more than a trip of the seed's route."""
+    """The longest string to remove: at most a mean route, and little more than a trip of the seed's route."""
     state = space.state
     served = problem.node_count - problem.first_customer - state.unassigned
     longest = smaller(

@@ -58,7 +58,7 @@ def is_out_of_time(problem: Problem, space: Workspace) -> bool:
 
 @inlined
 def least_of(column: Float32s, first: int, end: int) -> float:
-    """The entries from `end` to the end of their vector must be infinite."""
+    """The least of some entries of a column. The entries from `end` to the end of their vector must be infinite."""
     least = filled(float32(math.inf))
     for at in range(first, end, WIDTH):
         least = lower(load(column, at), least)
@@ -67,7 +67,7 @@ def least_of(column: Float32s, first: int, end: int) -> float:
 
 @inlined
 def entry_of(column: Float32s, first: int, value: float) -> int:
-    """The first from `first` on that has this value. There must be one."""
+    """The first entry from `first` on that has this value. There must be one."""
     while not anywhere(load(column, first) == value):
         first += WIDTH
     return first + first_true(load(column, first) == value)

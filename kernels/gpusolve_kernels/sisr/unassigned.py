@@ -39,7 +39,7 @@ def worth_of(problem: Problem, space: Workspace, customer: int) -> float:
 
 @inlined
 def removed_penalty(problem: Problem, space: Workspace) -> float:
-    """For leaving all the removed orders out."""
+    """The penalty for leaving all the removed orders out."""
     penalty = 0.0
     for index in range(space.state.removed):
         penalty += penalty_of(problem, space, space.removed[index])
@@ -64,7 +64,7 @@ def add_unassigned(problem: Problem, space: Workspace, customer: int) -> None:
 
 @inlined
 def renew_unassigned(problem: Problem, space: Workspace) -> None:
-    """When an iteration is accepted: the orders that it left removed take the place of those that it retried."""
+    """Replace the retried orders by those that an accepted iteration left removed."""
     state = space.state
     for _ in range(state.retried):
         state.unassigned -= 1

@@ -147,7 +147,7 @@ def resize(space: Workspace, routes: int, stops: int) -> bool:
 
 
 def allocate(problem: Problem, routes: int, stops: int, types: Integers, labels: int, memo: Table[Memo]) -> Workspace:
-    """For up to so many `routes`, each of up to so many `stops`, that are driven by vehicles of these `types`."""
+    """A workspace for up to so many `routes`, each of up to so many `stops`, with vehicles of these `types`."""
     nodes = len(problem.nodes)
     sizes = _sizes(routes, stops)
     slots = sizes.padded_slots

@@ -62,7 +62,7 @@ def _position(result: Result) -> list[Column]:
 
 
 def columns_of(result: Result) -> list[Column]:
-    """All but the last two: where the row was planned, and why it is left out."""
+    """A workbook's columns, all but the last two: where the row was planned, and why it is left out."""
     metric = result.units == "metric"
     time: Style = "time" if metric else "number"
     per_km = 1000 if metric else 1

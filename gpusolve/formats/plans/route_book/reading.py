@@ -87,7 +87,7 @@ def _agrees_with_rows(entries: Sequence[_Entry]) -> bool:
 
 
 def _ordered(grid: Grid, entries: list[_Entry], has_origins: bool, notes: list[str]) -> list[_Entry]:
-    """The rows rule, unless they are as written and only their numbers were changed."""
+    """A sheet's stops in their order. The rows rule, unless they are as written and only their numbers were changed."""
     if _agrees_with_rows(entries) or (has_origins and not any(entry.is_renumbered for entry in entries)):
         return entries
     numbers = {entry.number for entry in entries} - {None}
@@ -99,7 +99,10 @@ def _ordered(grid: Grid, entries: list[_Entry], has_origins: bool, notes: list[s
 
 
 def _with_depots_at_ends(entries: list[_Entry], notes: list[str]) -> list[_Entry]:
-    """A row that was added under the return to the depot is the last stop before it."""
+    """Move the depots to the ends of a route.
+
+    A row that was added under the return to the depot is the last stop before it.
+    """
     starts = [at for at, entry in enumerate(entries) if entry.origin and entry.origin[1] == 0]
     if starts and starts != [0]:
         problem = "is a route's start, and must be its sheet's first row; if the sheet was sorted, undo that"

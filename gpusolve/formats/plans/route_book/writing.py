@@ -69,7 +69,7 @@ class _Book:
         self._formats = {name: self.workbook.add_format(each | {"valign": "top"}) for name, each in FORMATS.items()}
 
     def put(self, sheet: Worksheet, cell: tuple[int, int], value: Value, style: str) -> None:
-        """Text is never written as a formula, a number or a link."""
+        """Write one cell. Text is never written as a formula, a number or a link."""
         if isinstance(value, str) and len(value) > LONGEST_TEXT:
             raise InputError(f"the text {value[:30]!r}... is longer than a cell's {LONGEST_TEXT:,} letters")
         if isinstance(value, str) and value.startswith("<r>"):  # XlsxWriter would take it as its own XML.

@@ -33,7 +33,10 @@ def _column(letters: bytes) -> int:
 
 
 def _require_few_values(stream: IO[bytes], sheet: str) -> None:
-    """Several times quicker than going row by row. A value has two tags, which end in `v>` or `is>`."""
+    """Refuse a sheet with too many values.
+
+    Several times quicker than going row by row. A value has two tags, which end in `v>` or `is>`.
+    """
     tags = 0
     chunk = b""
     while more := stream.read(CHUNK // 16):
@@ -63,7 +66,7 @@ def _xlsx_sheet(stream: IO[bytes], marks: Marks) -> None:
 
 
 def _xlsb_number(stream: IO[bytes]) -> int | None:
-    """Seven bits in each byte, the lowest first."""
+    """Read a number that has seven bits in each byte, the lowest first."""
     value = 0
     for shift in range(0, 28, 7):
         if not (byte := stream.read(1)):

@@ -17,7 +17,7 @@ def is_workbook(start: bytes) -> bool:
 
 
 def _xls(file: IO[bytes]) -> Iterator[Marks]:
-    """The format is too small to pass a limit."""
+    """Find the marks in an xls file. The format is too small to pass a limit."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=file.read(), formatting_info=True, ragged_rows=True, logfile=io.StringIO())

@@ -15,7 +15,7 @@ ODS_ERROR = re.compile(rb'value-type="error"|table:formula=.*<text:p>(?:#|Err:\d
 
 
 def _ods_count(text: bytes, attribute: bytes) -> int:
-    """Of the tag that `text` starts in."""
+    """The repeat count of the tag that `text` starts in."""
     tag = text[: text.find(b">")]
     return int(tag.partition(attribute + b'="')[2].partition(b'"')[0] or 1)
 
@@ -48,7 +48,7 @@ def _ods_row(piece: bytes, row: int, repeats: int, marks: Marks) -> None:
 
 
 def _require_few_rows(stream: IO[bytes], most_rows: int, wanted: str | None) -> None:
-    """Several times quicker than looking at cells."""
+    """Refuse a sheet with too many rows. Several times quicker than looking at cells."""
     name = ""
     rows = 0
     for piece in pieces(stream, ODS_ROW):
@@ -65,7 +65,7 @@ def _ods_sheets(piece: bytes) -> list[str]:
 
 
 def marks_of(stream: IO[bytes], most_rows: int | None, wanted: str | None) -> list[Marks]:
-    """All sheets are loaded together, so all are counted."""
+    """Count the cells and find the marks of a file. All sheets are loaded together, so all are counted."""
     if most_rows is not None:
         _require_few_rows(stream, most_rows, wanted)
         stream.seek(0)

@@ -51,7 +51,10 @@ def _together(lines: list[str]) -> dict[int, bool]:
 
 
 def _guarded(lines: list[str]) -> Iterator[str]:
-    """Stores to the fields of one record, one straight after another, share a barrier."""
+    """The source with a barrier before each store.
+
+    Stores to the fields of one record, one straight after another, share a barrier.
+    """
     together = _together(lines)
     base = None
     offsets: set[str] = set()

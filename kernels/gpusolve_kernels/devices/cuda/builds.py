@@ -59,7 +59,7 @@ def has_compiler() -> bool:
 
 
 def any_cached() -> bool:
-    """For any card. This needs no GPU to be opened."""
+    """Whether there is a cached build for any card. This needs no GPU to be opened."""
     return cache.has_any(FAMILY, _source())
 
 
@@ -69,7 +69,7 @@ def cached(builds: Collection[Build], target: Target) -> dict[Build, bytes]:
 
 
 def make(builds: Collection[Build], target: Target, abandon: Abandon) -> dict[Build, bytes]:
-    """The code of each, which is kept on disk. Raises `AbandonedError` soon after `abandon` is true."""
+    """Compile some builds, and keep their code on disk. Raises `AbandonedError` soon after `abandon`."""
     with subprocesses.only_builder(min(entry_name(build, target) for build in builds), abandon):
         codes = cached(builds, target)
         missing = [build for build in builds if build not in codes]

@@ -45,7 +45,7 @@ def _with_attributes(features: Features, definition: re.Match[str]) -> str:
 def _translate(
     compile_ir: Callable[..., bytes], features: Features, modules: Sequence[str], **options: object
 ) -> bytes:
-    """With no fused arithmetic, so that a GPU rounds as the CPU does.
+    """Compile a kernel with no fused arithmetic, so that a GPU rounds as the CPU does.
 
     A kernel that makes calls is compiled for size. Its loops are short, and unrolling them would spill registers.
     """

@@ -245,7 +245,10 @@ class CupyDriver:
         return stop
 
     def wait(self) -> None:
-        """On an event that blocks. A copy would wait too, but by spinning, which takes a core from the search."""
+        """Wait for the card, on an event that blocks.
+
+        A copy would wait too, but by spinning, which takes a core from the search.
+        """
         with self._current():
             event = self.cupy.cuda.Event(block=True, disable_timing=True)
             event.record()

@@ -16,7 +16,7 @@ Words = Sequence[int]
 def entry_for(
     kernel: BatchKernel[...], arguments: Callable[[Share, Words], tuple[object, ...]]
 ) -> Callable[[Words], None]:
-    """Its parameters are the words of the kernel's arguments.
+    """The CUDA kernel around a batch kernel. Its parameters are the words of the kernel's arguments.
 
     In the share's place come the number of items, and how many each worker takes. A warp is a block of its own.
     """

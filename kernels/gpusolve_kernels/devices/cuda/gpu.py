@@ -81,7 +81,10 @@ class Gpu:
             self.driver.copy(cast(Resident, source).memory, memory)
 
     def lines(self, wanted: int, size: int, least: int = 1) -> Bytes:
-        """Another process may take memory at any moment, so what is free is only a first guess."""
+        """Allocate scratch lines.
+
+        Another process may take memory at any moment, so what is free is only a first guess.
+        """
         count = max(min(wanted, int(MEMORY_SHARE * self.driver.free_bytes()) // size), least)
         while count > least and not self._has_room_for(int(count * size / MEMORY_SHARE)):
             count = max(count // 2, least)
@@ -128,7 +131,7 @@ class Gpu:
             self._ready[build] = self.driver.load(build.kernel, code)
 
     def _placed(self, block: Block) -> Bytes:
-        """A block is sent once, and stays while the host has it."""
+        """A block's address on the card. A block is sent once, and stays while the host has it."""
         if block not in self._blocks:
             self._blocks[block] = self.own(block.packed())
         return self._blocks[block]
@@ -173,5 +176,5 @@ class Gpu:
 
 @functools.cache
 def _fields(kernel: BatchKernel[...]) -> list[Field]:
-    """Those that a caller passes."""
+    """The arguments of a kernel that a caller passes."""
     return list(kernel.on_cpu.fields.values())[1:]

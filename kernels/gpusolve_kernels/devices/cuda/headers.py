@@ -21,7 +21,7 @@ SHARED_MEMORY = 3
 
 
 def shared_memory(builder: ir.IRBuilder, name: str, size: int) -> ir.Value:
-    """Every function that names it gets the same."""
+    """A pointer to the block's shared memory. Every function that names it gets the same."""
     variable = builder.module.globals.get(name)
     if variable is None:
         kind = ir.ArrayType(BYTE, size)

@@ -144,7 +144,7 @@ class _Mailbox:
 
 
 def _drain(card: Card, _: object) -> None:
-    """Pinned memory must outlive the copies that are queued for it."""
+    """Wait for the queued copies. Pinned memory must outlive the copies that are queued for it."""
     with contextlib.suppress(GpuError):
         card.wait()
 
@@ -174,7 +174,7 @@ class Population:
         weakref.finalize(self, _drain, card, self._mailboxes).atexit = False
 
     def _allocate(self, plan: Integers) -> dict[str, DeviceBytes]:
-        """By their names in `structs.Population`."""
+        """Allocate the arrays, by their names in `structs.Population`."""
         card = self.kernels.card
         filled = {
             "plans": np.broadcast_to(plan, (self.size, *plan.shape)),

@@ -26,7 +26,7 @@ def is_simulated() -> bool:
 
 
 def _memory_at(address: int) -> Bytes:
-    """A header says how far its arrays reach."""
+    """The memory of a block at an address. A header says how far its arrays reach."""
     return np.ctypeslib.as_array((ctypes.c_uint8 * MEMORY_BYTES).from_address(address))
 
 
@@ -97,4 +97,4 @@ class SimulatedDriver:
         return start
 
     def wait(self) -> None:
-        """A launch has ended when it returns."""
+        """Do nothing. A launch has ended when it returns."""

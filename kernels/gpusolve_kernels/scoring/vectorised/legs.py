@@ -28,7 +28,10 @@ class Routes(NamedTuple):
 
 
 def node_values(problem: Problem, field: str, nodes: Nodes) -> Floats:
-    """A copy of the column is quicker to read from, if it is read often enough."""
+    """A field of the nodes along some paths.
+
+    A copy of the column is quicker to read from, if it is read often enough.
+    """
     column = columns(problem.nodes)[field]
     return (np.ascontiguousarray(column) if np.size(nodes) > len(column) else column)[nodes]
 
@@ -59,7 +62,7 @@ def road_times(problem: Problem, origins: Nodes, targets: Nodes) -> Floats:
 
 
 def unpack(problem: Problem, rows: Integers) -> Routes:
-    """Routes without stops are left out."""
+    """Unpack rows into a line for each route. Routes without stops are left out."""
     entries = rows.ravel()
     starts = np.flatnonzero((entries[:-1] < 0) & (entries[1:] > 0))
     breaks = np.append(np.flatnonzero(entries <= 0), len(entries))

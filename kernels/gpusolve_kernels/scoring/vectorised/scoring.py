@@ -36,7 +36,10 @@ def _starts(windows: Windows, departure: Floats, seconds: Floats) -> Floats:
 
 
 def timetable(problem: Problem, routes: Routes, wanted: Mask) -> Timetable:
-    """Optimal for the `wanted` routes that can be on time. The others go at top speed, and wait least."""
+    """Timetables that are optimal for the `wanted` routes that can be on time.
+
+    The others go at top speed, and wait least.
+    """
     vehicle = routes.vehicle
     service = np.cumsum(node_values(problem, "service", routes.path), axis=1)
     earlier = service - node_values(problem, "service", routes.path)
@@ -93,7 +96,7 @@ def price_routes(problem: Problem, routes: Routes) -> Scores:
 
 
 def _interpreted(problem: Problem, rows: Integers) -> Scores:
-    """A schedule has no vector form, so the kernel itself runs as plain Python."""
+    """Score rows that need a schedule. A schedule has no vector form, so the kernel itself runs as plain Python."""
     schedule = table(ScheduleEntry, entries_per_worker(problem, rows.shape[1]))
     totals = np.empty((len(Price._fields), len(rows)))
     with np.errstate(invalid="ignore"):
