@@ -11,6 +11,7 @@ from typing import Any
 import gpusolve
 
 OUT = Path(__file__).parent / "out"
+BEST = "best.csv"
 
 
 def parser(doc: str | None) -> argparse.ArgumentParser:
@@ -38,9 +39,9 @@ def seeds_by_outcome(outcome_of: Callable[[int], str], doc: str | None, count: i
     return grouped
 
 
-def published(path: Path) -> dict[str, str]:
-    """An instance's row in its folder's best.csv, if there is one."""
-    table = path.with_name("best.csv")
+def published(path: Path, name: str = BEST) -> dict[str, str]:
+    """An instance's row in its folder's table of records, if there is one."""
+    table = path.with_name(name)
     rows = csv.DictReader(table.read_text().splitlines()) if table.exists() else ()
     return next((row for row in rows if row["instance"] == path.stem), {})
 

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 import gpusolve
 from bench import release
-from bench.common import OUT, best_known, gap, kept, parser, print_table, published
+from bench.common import BEST, OUT, best_known, gap, kept, parser, print_table, published
 from bench.peers.linear import linear_instance
 from bench.peers.running import PEERS, cost_by, snapshots
 
@@ -36,11 +36,13 @@ class Set(NamedTuple):
     names: str
     seconds: float
     family: str = r"^"  # The part of a name that this matches is its family.
+    table: str = ""  # Of records with vehicles first, if the files' own convention is another.
 
 
 SETS = {
     "jd": Set("jd/input_node.csv", "", 30),
     "gh1000": Set("gh1000/*.vrp", "", 30, r"^[A-Z]+\d"),
+    "gh1000-vehicles": Set("gh1000/*.vrp", "", 60, r"^[A-Z]+\d", "vehicles-first.csv"),
     # One of each family, with the three kinds of windows in turn.
     "gh1000-six": Set("gh1000/*.vrp", r"^(C1_10_1|C2_10_4|R1_10_7|R2_10_1|RC1_10_4|RC2_10_7)$", 30),
     "x": Set("cvrp/X*.vrp", "", 30),
@@ -63,9 +65,15 @@ def files_of(name: str, data: Path, only: str = "") -> list[Path]:
     ]
 
 
+def instance_of(path: Path, name: str) -> gpusolve.Instance:
+    if SETS[name].table:
+        return gpusolve.read(path, objective="vehicles-then-distance", rounding="none")
+    return gpusolve.read(path)
+
+
 def run(path: Path, seconds: float, seed: int, options: argparse.Namespace) -> gpusolve.Result:
     started = time.perf_counter()
-    instance = gpusolve.read(path)
+    instance = instance_of(path, options.set)
     result = gpusolve.solve(
         instance,
         time_limit=seconds,
@@ -108,12 +116,15 @@ def best_by(result: gpusolve.Result, seconds: float) -> float:
 
 
 def measure_once(path: Path, seed: int, options: argparse.Namespace, curves: Curves) -> dict[str, float]:
-    instance = gpusolve.read(path)
+    instance = instance_of(path, options.set)
+    table = SETS[options.set].table
+    record = published(path, table or BEST)
     seconds = options.seconds
     result = run(path, seconds, seed, options)
     cost = result.objective if result.feasible else math.inf
-    reference = best_known(path) or cost
-    keep_record(path, result, reference)
+    reference = float(record["distance"]) if table else best_known(path) or cost
+    if not table:
+        keep_record(path, result, reference)
     row = {
         "cost": cost,
         "vehicles": len(result.routes),
@@ -122,7 +133,7 @@ def measure_once(path: Path, seed: int, options: argparse.Namespace, curves: Cur
         RATE: result.iterations / (result.seconds - result.history[0].seconds) / 1000,
     }
     if result.objective_name == "vehicles-then-distance":
-        row["best vehicles"] = int(published(path)["vehicles"])
+        row["best vehicles"] = int(record["vehicles"])
     if options.other:
         other = release.saved_run(options.other, path, seconds, options.threads, seed)
         row["the other's gap %"] = gap(other.objective, reference)
@@ -200,6 +211,8 @@ def main() -> None:
     arguments.add_argument("--device", default="cpu")
     options = arguments.parse_args()
     options.data = options.data.resolve()
+    if SETS[options.set].table and (options.peers or options.other):
+        arguments.error(f"{options.set} has no peers: they would solve the files by their own convention")
     options.seconds = options.seconds or SETS[options.set].seconds
     curves: Curves = defaultdict(list)
     rows = print_table(measure(path, options, curves) for path in files_of(options.set, options.data, options.only))
