@@ -57,8 +57,8 @@ def decompose(
     )
     ends = [(0, 0), *columns(groups)[["row_end", "unassigned_end"]][:count].tolist()]
     parts = [
-        Candidate(out[first:end], unassigned=out[length + first_absent : length + end_absent])
-        for (first, first_absent), (end, end_absent) in itertools.pairwise(ends)
+        Candidate(out[first:end], unassigned=out[length + first_left : length + end_left])
+        for (first, first_left), (end, end_left) in itertools.pairwise(ends)
     ]
     claims = np.array([len(part.unassigned) + 1e-3 for part in parts])
     return list(zip(parts, used[:count] + _share(np.maximum(fleet - used.sum(axis=0), 0), claims, generator)))
