@@ -33,7 +33,7 @@ def _limit(instance: Instance, vehicle: Vehicle, dimension: Dimension) -> float:
 def tabulated(
     places: Sequence[Place], dimensions: Sequence[Dimension], amount: Callable[[Customer, Dimension], float]
 ) -> Floats:
-    """An amount of each customer, as [node, dimension]"""
+    """An amount of each customer, as [node, dimension]."""
     amounts = np.zeros((len(places), len(dimensions)))
     for column, dimension in enumerate(dimensions):
         amounts[:, column] = [amount(place, dimension) if isinstance(place, Customer) else 0.0 for place in places]

@@ -1,7 +1,7 @@
 """An instance as the kernels see it: arrays in one set of units, with time starting near zero.
 
 Node 0 is where open routes end or start, at no distance from anywhere. Depots follow, then stations, then
-customers. A pace is time per distance. Of an electric vehicle, a litre stands for a kWh.
+customers. A pace is time per distance. Energy is in litres, or in kWh for an electric vehicle.
 
 A problem has the data of only the rules that it uses.
 """
@@ -111,10 +111,10 @@ class VehicleType(Record):
     reload_closes: float
     is_electric: bool  # Its `energy_capacity` is the battery above the reserve.
     full_charges: bool
-    used_at_start: float  # Of the tank.
-    kwh_per_unit: float  # Of the tank.
+    used_at_start: float  # Of its energy capacity.
+    kwh_per_unit: float  # Of energy.
     charging_time: float  # For a kWh, at its own highest power.
-    quickest_charging: float  # For a unit of the tank, at the best station.
+    quickest_charging: float  # For a unit of energy, at the best station.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -21,7 +21,7 @@ def serves(problem: BareProblem, vehicle: VehicleType, station: int) -> bool:
 
 @inlined
 def charging_rate(problem: BareProblem, vehicle: VehicleType, node: int) -> float:
-    """The time to charge a unit of the tank. Zero where the vehicle cannot charge."""
+    """The time to charge a unit of energy. Zero where the vehicle cannot charge."""
     if not (is_electric(problem, vehicle) and problem.charging_times[node] > 0.0):
         return 0.0
     return larger(problem.charging_times[node], vehicle.charging_time) * vehicle.kwh_per_unit

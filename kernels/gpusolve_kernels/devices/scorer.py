@@ -52,7 +52,7 @@ class CompiledScorer:
         return totals
 
     def outcomes(self, rows: Integers, departures: Floats, demands: Floats) -> Floats:
-        """Simulate rows, as [plan, field of `Outcomes`, sample]"""
+        """Simulate rows, as [plan, field of `Outcomes`, sample]."""
         device = self.device
         samples = demands.shape[1]
         workers = device.workers_for(len(rows))

@@ -25,7 +25,7 @@ class Label(Record):
     detour: float
     at_stations: float  # Their fees, and the wage for their time.
     lower_bound: float  # Under the cost of every route that begins so.
-    used: float  # The room in the tank.
+    used: float  # The room in the tank or the battery.
     spare: float
     rate: float  # The time to charge a unit of the spare.
     busy: float  # Driving and service.

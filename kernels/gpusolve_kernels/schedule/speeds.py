@@ -37,10 +37,10 @@ class ScheduleEntry(Record):
     # In traffic, or with batteries.
     free: float  # The leg at top speed, in its quickest period.
     metres: float  # Its `length`, even where that stands for a given time.
-    used: float  # Of the tank, on the leg.
+    used: float  # The energy, on the leg.
     # With batteries.
     held: float  # The leg takes at least this long, to spare the battery.
-    rate: float  # The time to charge a unit of the tank here, or else zero.
+    rate: float  # The time to charge a unit of energy here, or else zero.
     charge: float
     is_charge_given: bool
     spare: float  # What it could charge beyond that.

@@ -87,13 +87,9 @@ def empty_cost(problem: BareProblem, rates: Rates, legs: Legs) -> Vector:
 @inlined
 def fills_in(rates: Rates, distance: Vector) -> Vector:
     """The fewest fills that a distance needs. Beyond two, the steps are smoothed."""
-    energy_capacities = distance / rates.reach
-    smoothed = higher(energy_capacities - float32(0.5), float32(2.0))
-    return where(
-        energy_capacities > float32(2.0),
-        smoothed,
-        where(energy_capacities > float32(1.0), filled(float32(1.0)), float32(0.0)),
-    )
+    ranges = distance / rates.reach
+    smoothed = higher(ranges - float32(0.5), float32(2.0))
+    return where(ranges > float32(2.0), smoothed, where(ranges > float32(1.0), filled(float32(1.0)), float32(0.0)))
 
 
 @inlined

@@ -26,7 +26,7 @@ def simulate(problem: Problem, routes: Routes, departures: Floats, demands: Floa
     depot = routes.path[:, :1]
 
     def drive(origins: Nodes, targets: Nodes, load: Floats | float) -> Floats:
-        """Drive routes through samples, for [distance, time or litres, route, sample]"""
+        """Drive routes through samples, for [distance, time or litres, route, sample]."""
         length = distances(problem, origins, targets)
         seconds = np.maximum(length * routes.of_vehicle("cruise_pace"), road_times(problem, origins, targets))
         return np.stack(np.broadcast_arrays(length, seconds, energy(routes, length, seconds, load)))
