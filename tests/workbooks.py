@@ -119,11 +119,13 @@ def xlsb(sheets, merged=()):
     )
     size = _record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
     spans = b"".join(_record(176, struct.pack("<4I", top, bottom, column, column)) for top, bottom, column in merged)
+    spans = _record(177, struct.pack("<I", len(merged))) + spans + _record(178) if merged else b""
+    sheet = _record(129) + size + _record(145) + cells + _record(146) + spans + _record(130)
     link = '<Relationship Id="rId1" Target="worksheets/sheet1.bin" Type="worksheet"/>'
     return zipped(
         {
             "xl/workbook.bin": _record(156, bytes(8) + _wide("rId1") + _wide(title)) + _record(144) + _record(132),
             "xl/_rels/workbook.bin.rels": f"<Relationships>{link}</Relationships>",
-            "xl/worksheets/sheet1.bin": _record(129) + size + _record(145) + cells + _record(146) + spans,
+            "xl/worksheets/sheet1.bin": sheet,
         }
     )

@@ -132,7 +132,7 @@ def test_a_merged_window_is_for_each_row_and_a_merged_weight_is_refused(saved, w
 
 
 @pytest.mark.parametrize(
-    "notes", [('"gate', "", ""), ('"', "", '"'), ("entry", '"', '"'), ('"gate', "", 'a 12" pipe'), ("", "", '"gate')]
+    "notes", [('"gate', "", ""), ('"', "", '"'), ("gate", '"', '"'), ('"gate', "", 'a 12" pipe'), ("", "", '"gate')]
 )
 def test_no_quote_swallows_a_row(saved, notes):
     text = "id,lon,lat,note\ndepot,8.54,47.37,\n" + "".join(

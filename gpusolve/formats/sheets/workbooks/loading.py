@@ -68,9 +68,10 @@ def _sheets(file: IO[bytes], wanted: str | None, most_rows: int | None) -> list[
     names = (visible or book.sheet_names) if wanted is None else [wanted]
     hidden = [name for name in book.sheet_names if name not in names and wanted is None]
     notes = tuple(f"The hidden sheet {name!r} is not read; see --sheet." for name in hidden)
+    sheets = (book.get_sheet_by_name(name, load_merged_cells=False) for name in names)  # The marks have those.
     return [
-        _grid(book.get_sheet_by_name(name).to_python(skip_empty_area=False), marks.get(name, Marks(name)), notes)
-        for name in names
+        _grid(sheet.to_python(skip_empty_area=False), marks.get(sheet.name, Marks(sheet.name)), notes)
+        for sheet in sheets
     ]
 
 
