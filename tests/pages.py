@@ -35,7 +35,7 @@ def opened(browser, result, folder, **options):
 def hostile():
     instance = gpusolve.read(EXAMPLES / "small.json")
     customers = [
-        replace(instance.customers[0], id="=cmd", name=HOSTILE, details={"ScheduleEntry": HOSTILE}),
+        replace(instance.customers[0], id="=cmd", name=HOSTILE, details={"Gate": HOSTILE}),
         replace(instance.customers[1], id=HOSTILE, demand=1e6),
         *instance.customers[2:],
     ]

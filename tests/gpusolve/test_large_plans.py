@@ -85,7 +85,7 @@ def test_a_report_of_too_many_stops_draws_the_first_routes_and_says_so(monkeypat
 
 
 @pytest.mark.parametrize("kind", ["capacity", "green"])
-def test_in_a_crowd_a_cell_finds_the_neighbours_that_a_small_instance_has(monkeypatch, kind):
+def test_in_a_large_instance_a_subproblem_finds_the_neighbours_that_a_small_instance_has(monkeypatch, kind):
     network = Network(KINDS[kind](60, 1))
     problem = network.searchable
     monkeypatch.setattr(subproblem, "LARGE_INSTANCE", 10)
@@ -125,7 +125,7 @@ def test_regions_in_turn_improve_a_plan_and_keep_its_cost_true(monkeypatch, make
     assert result.objective == pytest.approx(result.history[-1].objective, rel=1e-6)
 
 
-def test_a_large_plan_loses_vehicles_cell_by_cell(monkeypatch):
+def test_a_large_plan_loses_vehicles_subproblem_by_subproblem(monkeypatch):
     instance = replace(KINDS["windows"](400, 1), objective="vehicles-then-distance")
     sizes = []
     real = phases.Serving.epochs
@@ -146,7 +146,7 @@ def test_a_large_plan_loses_vehicles_cell_by_cell(monkeypatch):
     assert 0 < max(sizes) < 200
 
 
-def test_a_large_plan_with_fewer_vehicles_than_cells_serves_everyone_at_once(monkeypatch):
+def test_a_large_plan_with_fewer_vehicles_than_subproblems_serves_everyone_at_once(monkeypatch):
     for module in (phases, inner):
         monkeypatch.setattr(module, "LARGEST_SUBPROBLEM", 50)
     instance = support.with_vehicle(KINDS["capacity"](400, 1), capacity=None, count=2)

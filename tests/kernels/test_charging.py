@@ -95,8 +95,8 @@ def test_the_charges_give_the_shortest_day_that_a_linear_programme_finds(seed):
             stops.insert(generator.integers(len(stops) + 1), station)
         best = least_duration(network.instance, [network.places[node] for node in stops])
         assert costs_of(network, [stops])[0] == pytest.approx(best, abs=1e-3)
-        cost, breaches = judged(network, 0, stops)
-        assert (math.inf if breaches else cost) == pytest.approx(best, abs=1e-3)
+        cost, violations = judged(network, 0, stops)
+        assert (math.inf if violations else cost) == pytest.approx(best, abs=1e-3)
 
 
 def in_metres(instance, **changes):

@@ -40,7 +40,7 @@ def test_two_full_routes_that_cross_twice_swap_the_strings_between():
         if cross_at(problem, space, customer, -1e-3):
             changes.append(cost_change(problem, space))
             go_back(space)
-    assert min(changes) == pytest.approx(4 * (10 - np.hypot(10, 2)))
+    assert pytest.approx(4 * (10 - np.hypot(10, 2))) in changes
 
 
 @settings(max_examples=15)

@@ -49,7 +49,7 @@ struct Vehicle {
     float fastest_pace;
     float slowest_pace;  // The best for fuel: to take longer, wait.
     float start_pace;    // The best at the start of a route.
-    float end_haste;     // What the cube of the best speed gains from a route's start to its end.
+    float end_speed_up;  // What the cube of the best speed gains from a route's start to its end.
 };
 
 struct Point {

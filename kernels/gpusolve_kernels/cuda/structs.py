@@ -18,7 +18,7 @@ class Vehicle(ctypes.Structure):
         *_fields(c_uint, "top_pace cruise_pace"),
         *_fields(c_float, "per_load fixed_cost per_length per_load_distance per_tick"),
         *_fields(c_float, "per_engine_tick per_drag per_cruise_length"),
-        *_fields(c_float, "fastest_pace slowest_pace start_pace end_haste"),
+        *_fields(c_float, "fastest_pace slowest_pace start_pace end_speed_up"),
     )
 
 

@@ -38,7 +38,7 @@ def neighbours(routes, size, swaps, apart):
 def one_step(tools, plan, move):
     walk = tools.walk_from(plan)
     walk.untried = 1 << move
-    walk_on(tools.problem, tools.bench, walk, np.ones(8), tools.plans, 1)
+    walk_on(tools.problem, tools.memory, walk, np.ones(8), tools.plans, 1)
     return Candidate(tools.plans[adaptive.BEST, : walk.best_length].copy(), walk.best_cost)
 
 
@@ -83,12 +83,12 @@ def test_perturbation_reinserts_a_share_greedily():
     tools = operators(KINDS["range"](20, 1))
     plan = tools.construct()
     walk = tools.walk_from(plan)
-    adaptive.perturb(tools.problem, tools.bench, walk, tools.plans)
+    adaptive.perturb(tools.problem, tools.memory, walk, tools.plans)
     shaken = tools.plans[adaptive.CURRENT, : walk.length]
     assert walk.removed == 4
     assert sorted(shaken[shaken > 0]) == sorted(plan.row[plan.row > 0])
-    assert tools.bench.cost[0] == pytest.approx(route_prices(tools.problem, shaken)[0].sum())
-    assert tools.bench.cost[0] < plan.cost
+    assert tools.memory.cost[0] == pytest.approx(route_prices(tools.problem, shaken)[0].sum())
+    assert tools.memory.cost[0] < plan.cost
 
 
 def test_moves_are_rewarded_and_punished():

@@ -17,7 +17,7 @@ from tests import support
 
 
 @pytest.mark.parametrize(
-    ("customers", "routes", "membranes", "cells"),
+    ("customers", "routes", "membranes", "subproblems"),
     [
         (600, 7, 2, 1),
         (600, 8, 2, 2),
@@ -28,7 +28,7 @@ from tests import support
         (3000, 300, 2, 6),
     ],
 )
-def test_many_membranes_do_not_cut_a_plan_into_cells_of_few_routes(customers, routes, membranes, subproblems):
+def test_many_membranes_do_not_cut_a_plan_into_subproblems_of_few_routes(customers, routes, membranes, subproblems):
     row = rows.encode((0, stops) for stops in np.array_split(np.arange(2, 2 + customers), routes))
     inner = InnerMembranes(run=support.run_for(KINDS["windows"](5, 1)), count=membranes, moves=None, fleet=None)
     assert inner.subproblems_for(Candidate(row), membranes) == subproblems

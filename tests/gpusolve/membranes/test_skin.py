@@ -22,7 +22,7 @@ from tests import support
 
 
 @given(seed=st.integers(0, 10**6), subproblems=st.integers(1, 9), unassigned=st.integers(0, 40))
-def test_cells_share_out_every_route_customer_and_vehicle(seed, subproblems, unassigned):
+def test_subproblems_share_out_every_route_customer_and_vehicle(seed, subproblems, unassigned):
     network, generator = Network(KINDS["capacity"](40, 1)), np.random.default_rng(seed)
     left_out = generator.permutation(network.customers)[:unassigned]
     plan = Candidate(

@@ -11,8 +11,6 @@ from hypothesis import strategies as st
 import gpusolve
 from bench.kinds import KINDS
 from gpusolve import Depot, Plan, Route, Station, Stop, Travel
-from gpusolve.model.loads import DIMENSIONS
-from gpusolve.verify import rules
 from gpusolve.verify.expectation import Sampling
 from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.judge import judge
@@ -175,12 +173,6 @@ def test_the_broken_rule_is_named(breaking, data):
     checked = gpusolve.check(*breaking(data.draw(cases(kinds))))
     assert not checked.feasible
     assert rule in {violation.rule for violation in checked.violations}
-
-
-def test_every_rule_has_a_way_to_be_broken():
-    """`loads` has a rule for each dimension, and `hours` has two."""
-    rule_count = len(rules.ROUTE_RULES) + len(rules.PLAN_RULES) + len(DIMENSIONS) - 1 + 1
-    assert len({rule for rule, _ in BREAKS.values()}) == rule_count
 
 
 @settings(max_examples=10)

@@ -167,8 +167,8 @@ class Scheduler {
 
     DEVICE Schedule pull_taut(float start_pace) const {
         float end_pace = start_pace;
-        if (vehicle.end_haste > 0.0f) {
-            end_pace = rcbrtf(__fdividef(1.0f, start_pace * start_pace * start_pace) + vehicle.end_haste);
+        if (vehicle.end_speed_up > 0.0f) {
+            end_pace = rcbrtf(__fdividef(1.0f, start_pace * start_pace * start_pace) + vehicle.end_speed_up);
         }
         float departure;
         Pin left = first_pin(legal(start_pace), departure);
