@@ -86,6 +86,11 @@ def _own_vehicle(vehicle: Vehicle, name: str, route: Route, progress: _Progress,
     )
 
 
+def _served(customer: Customer, start: float) -> Customer:
+    """A customer who was served at this time. The past cannot be changed, so it has no limits to keep."""
+    return replace(customer, window=(start, None), windows=(), excluded="", max_ride=None)
+
+
 def replan(instance: Instance, plan: GivenPlan, now: float | str, promised: Collection[str] = ()) -> Instance:
     """The instance as it stands at `now`, if `plan` has been driven until then. Solving it plans the rest of the day.
 
@@ -119,8 +124,5 @@ def replan(instance: Instance, plan: GivenPlan, now: float | str, promised: Coll
         count = vehicle.count and vehicle.count - taken[vehicle.name]
         if count is None or count > 0 or not taken[vehicle.name]:
             vehicles.append(replace(vehicle, count=count, numbers=()))
-    customers = [
-        replace(each, window=(starts[each.id], None), windows=(), excluded="") if each.id in starts else each
-        for each in instance.customers
-    ]
+    customers = [_served(each, starts[each.id]) if each.id in starts else each for each in instance.customers]
     return replace(instance, vehicles=vehicles, customers=customers, now=time, routes=start_routes)

@@ -1,7 +1,7 @@
 """A timetable that keeps the rules' limits on times, such as a longest ride.
 
 If the cheapest timetable breaks one, the vehicle leaves as late as spares it waiting, and its slowest legs are made
-quicker until the limit holds.
+quicker until the limit holds. If that is not enough, the breaks that a rule blames are moved to other legs.
 """
 
 import math
@@ -9,12 +9,12 @@ import math
 from gpusolve_kernels.basis.legs import moving_energy
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.basis.visits import open_window
-from gpusolve_kernels.jit import inlined, larger, noinline, smaller
+from gpusolve_kernels.jit import inlined, larger, noinline, signed, smaller
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Table
 from gpusolve_kernels.schedule.entries import entry_window, seconds_into
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
-from gpusolve_kernels.schedule.timetable import Timetable
+from gpusolve_kernels.schedule.timetable import Leaving, Timetable, timetable
 from gpusolve_kernels.segments import rules
 
 BISECTIONS = 12
@@ -83,8 +83,8 @@ def slowest_allowed(problem: Problem, vehicle: VehicleType, schedule: Table[Sche
     return fast
 
 
-@noinline
-def within_limits(
+@inlined
+def mended(
     problem: Problem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, cheapest: Timetable
 ) -> Timetable:
     """Mend the timetable that the schedule holds, if need be. What cannot be mended counts as lateness."""
@@ -99,3 +99,34 @@ def within_limits(
         energy += moving_energy(vehicle, entry.length, seconds_into(entry, entry.pace))
     paid = schedule[last].time - (vehicle.opens if vehicle.paid_from_opening else schedule[0].time)
     return Timetable(larger(cheapest.lateness, excess), cheapest.least_duration, schedule[0].time, paid, energy)
+
+
+@inlined
+def toggle_blamed(schedule: Table[ScheduleEntry], last: int, is_first: bool) -> bool:
+    """Bar the blamed breaks from their legs, and the second time allow them again. Returns whether there are any."""
+    has_blamed = False
+    for index in range(1, last + 1):
+        entry = schedule[index]
+        if is_first:
+            entry.blamed &= ~signed(entry.barred)
+        entry.barred ^= entry.blamed
+        has_blamed |= entry.blamed != 0
+    return has_blamed
+
+
+@noinline
+def timetable_within_limits(
+    problem: Problem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, leaving: Leaving, optimises: bool
+) -> Timetable:
+    """A cheap timetable that keeps the limits. If none is found, the first one tried shows what is broken."""
+    attempt = 0
+    while True:
+        cheapest = timetable(problem, vehicle, schedule, last, leaving, optimises)
+        table = mended(problem, vehicle, schedule, last, cheapest)
+        if table.lateness <= SLACK or attempt == 2 or (attempt == 0 and cheapest.lateness > SLACK):
+            return table
+        if attempt == 0:
+            rules.blame_breaks(problem, schedule, last)
+        if not toggle_blamed(schedule, last, attempt == 0):
+            return table
+        attempt += 1

@@ -7,7 +7,7 @@ from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.basis.stations import is_electric
 from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.jit import inlined, kernel_function, larger
-from gpusolve_kernels.pricing.limited import within_limits
+from gpusolve_kernels.pricing.limited import timetable_within_limits
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
 from gpusolve_kernels.schedule.driving import RouteTotals
@@ -39,8 +39,9 @@ def cheapest_timetable(
         return timetable_on_battery(problem, vehicle, schedule, last, leaving, optimises)
     if problem.has_traffic:
         return timetable_in_traffic(problem, vehicle, schedule, last, leaving, optimises)
-    table = timetable(problem, vehicle, schedule, last, leaving, optimises)
-    return within_limits(problem, vehicle, schedule, last, table) if rules.limits_timetable(problem) else table
+    if rules.limits_timetable(problem):
+        return timetable_within_limits(problem, vehicle, schedule, last, leaving, optimises)
+    return timetable(problem, vehicle, schedule, last, leaving, optimises)
 
 
 @kernel_function

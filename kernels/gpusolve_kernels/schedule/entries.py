@@ -70,7 +70,7 @@ def lay_out(problem: BareProblem, vehicle: VehicleType, stops: Integers, schedul
         entry.length = road_for(problem, vehicle, here, there)
         entry.least = leg_time(problem, vehicle, here, there, 0.0)
         entry.service = 0.0 if is_end else stay(problem, vehicle, here, there)
-        entry.taken = entry.barred = 0
+        entry.taken = entry.barred = entry.blamed = 0
         if problem.has_traffic or problem.has_batteries:
             entry.free = seconds_into(entry, vehicle.top_pace) if entry.length < math.inf else math.inf
             entry.metres = entry.length

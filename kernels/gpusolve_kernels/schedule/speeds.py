@@ -30,6 +30,7 @@ class ScheduleEntry(Record):
     node: Index
     taken: Index  # How many breaks, on this leg and before it.
     barred: Index  # A bit for each break that may not be taken on this leg.
+    blamed: Index  # And for each that is better taken elsewhere: see `pricing/limited.py`.
     choices: int  # See `place_breaks`.
     service: float
     load: float  # On the leg.

@@ -268,4 +268,5 @@ RULE = Rule(
     delta_cost=delta_cost,
     repair=repair,
     schedule_excess=schedule_excess,
+    bar_breaks=bar_breaks,
 )

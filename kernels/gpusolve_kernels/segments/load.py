@@ -44,7 +44,7 @@ def repair(problem: BareProblem, space: RouteArrays, route: Route, most_removed:
 
 @inlined
 def route_excess(problem: BareProblem, vehicle_type: int, stops: Integers, totals: RouteTotals) -> float:
-    """The load beyond the vehicle's limits. The trip has added up the weight already."""
+    """The load beyond the vehicle's limits. The totals have the weight already."""
     if problem.has_cargo:
         return 0.0
     total = over(totals.load, problem.limits[vehicle_type, WEIGHT])

@@ -111,18 +111,36 @@ def needs_evaluator(problem: Data, _: Segments, __: Route) -> bool:
 
 
 @inlined
+def ride_to(problem: Data, schedule: Table[ScheduleEntry], index: int) -> tuple[int, float]:
+    """The entry where a stop's goods are loaded, and by how much their ride is too long."""
+    node = schedule[index].node
+    if problem.max_rides[node] == math.inf:
+        return index, 0.0
+    loading = index - 1
+    while not is_depot(problem, schedule[loading].node) and schedule[loading].node != order_of(problem, node):
+        loading -= 1
+    loaded = schedule[loading].time + (schedule[loading].service if loading > 0 else 0.0)
+    return loading, over(schedule[index].time - loaded, problem.max_rides[node])
+
+
+@inlined
 def timetable_excess(problem: Data, schedule: Table[ScheduleEntry], last: int) -> float:
     """By how much the rides are too long, in all."""
     total = 0.0
     for index in range(1, last if problem.has_rides else 0):
-        node = schedule[index].node
-        if problem.max_rides[node] < math.inf:
-            loading = index - 1
-            while not is_depot(problem, schedule[loading].node) and schedule[loading].node != order_of(problem, node):
-                loading -= 1
-            loaded = schedule[loading].time + (schedule[loading].service if loading > 0 else 0.0)
-            total += over(schedule[index].time - loaded, problem.max_rides[node])
+        total += ride_to(problem, schedule, index)[1]
     return total
+
+
+@inlined
+def blame_breaks(problem: Data, schedule: Table[ScheduleEntry], last: int) -> None:
+    """Blame the breaks that are taken during a ride that is too long, on all of that ride's legs."""
+    for index in range(1, last if problem.has_rides else 0):
+        loading, too_long = ride_to(problem, schedule, index)
+        if too_long > 0.0:
+            during = (1 << signed(schedule[index].taken)) - (1 << signed(schedule[loading].taken))
+            for leg in range(loading + 1, index + 1):
+                schedule[leg].blamed |= during
 
 
 RULE = Rule(
@@ -133,4 +151,5 @@ RULE = Rule(
     needs_evaluator=needs_evaluator,
     limits_timetable=applies,
     timetable_excess=timetable_excess,
+    blame_breaks=blame_breaks,
 )

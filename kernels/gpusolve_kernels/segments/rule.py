@@ -43,14 +43,16 @@ class Rule(NamedTuple):
 
     # For the exact evaluator, with the problem alone for a first argument. Each gives the amount by which a limit is
     # passed, in float64.
-    route_excess: Callable[..., float] | None = None  # (vehicle type, stops, trip): from the totals at top speed
-    schedule_excess: Callable[..., float] | None = None  # (vehicle type, schedule, trip): stop by stop
-    excess_as_driven: Callable[..., float] | None = None  # (vehicle type, stops, trip, schedule, optimised)
-    # A limit on times that a later departure or a higher speed may keep. The evaluator then chooses those.
+    route_excess: Callable[..., float] | None = None  # (vehicle type, stops, totals): from the totals at top speed
+    schedule_excess: Callable[..., float] | None = None  # (vehicle type, schedule, totals): stop by stop
+    excess_as_driven: Callable[..., float] | None = None  # (vehicle type, stops, totals, schedule, optimised)
+    bar_breaks: Callable[..., None] | None = None  # (vehicle type, schedule, last): mark the legs that allow none
+
+    # A limit on times that a later departure, a higher speed or another leg for a break may keep. The evaluator then
+    # chooses those. The last two are given (schedule, last), where an entry's `time` is its start of service.
     limits_timetable: Callable[..., bool] | None = None  # (): whether the problem has one
-    timetable_excess: Callable[..., float] | None = (
-        None  # (schedule, last), where an entry's `time` is its start of service
-    )
+    timetable_excess: Callable[..., float] | None = None
+    blame_breaks: Callable[..., None] | None = None  # Mark the legs where a break adds to that excess.
 
 
 @inlined

@@ -94,11 +94,12 @@ tidy = functools.reduce(in_turn, _hooks("tidy"))
 route_excess = functools.reduce(added, _hooks("route_excess"))
 schedule_excess = functools.reduce(added, _hooks("schedule_excess"))
 excess_as_driven = functools.reduce(added, _hooks("excess_as_driven"))
+bar_breaks = functools.reduce(in_turn, _hooks("bar_breaks"))
 limits_timetable = functools.reduce(either, _hooks("limits_timetable"))
 timetable_excess = functools.reduce(added, _hooks("timetable_excess"))
+blame_breaks = functools.reduce(in_turn, _hooks("blame_breaks"))
 
 least_wage = fuel.least_wage
-bar_breaks = cargo.bar_breaks
 
 # Parts of the excess, for those who want them apart.
 lateness = windows.route_excess

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import gpusolve
@@ -15,6 +15,7 @@ def with_new(instance, *customers):
 
 
 @given(seed=st.integers(0, 10**6), hour=st.floats(6, 16))
+@example(seed=56008, hour=13.0)  # A ride that is over.
 def test_the_past_stays_and_nothing_new_lies_in_it(seed, hour):
     now = hour * HOUR
     instance = mixed(14, seed, never=["profiles", "range"])

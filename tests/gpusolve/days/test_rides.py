@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import gpusolve
-from gpusolve import Period, Traffic
+from gpusolve import Break, Period, Traffic
 from tests import support
 from tests.gpusolve.days.street import HOUR, at, street
 
@@ -49,6 +49,15 @@ def test_a_vehicle_drives_only_as_much_faster_as_a_ride_needs():
     result = support.solve(replace(free, customers=[at(30, "ice", max_ride=limit)]), 10)
     assert result.feasible
     assert ride(result.routes[0], "ice") == pytest.approx(limit, rel=1e-3)
+
+
+@pytest.mark.parametrize(("latest_lunch", "broken"), [(10 * HOUR, []), (8.75 * HOUR, ["ride"])])
+def test_a_break_moves_out_of_a_ride_that_it_would_make_too_long(latest_lunch, broken):
+    """The day would end soonest with lunch on the way to the ice, before its window opens."""
+    lunch = Break(name="lunch", duration=30 * MINUTE, windows=[(8.5 * HOUR, latest_lunch)])
+    day = street([at(20, "ice", window=(9.5 * HOUR, None), max_ride=25 * MINUTE)], breaks=[lunch])
+    assert [violation.rule for violation in gpusolve.check(day, [["ice"]]).violations] == broken
+    assert support.solve(day, 100).feasible == (not broken)
 
 
 def test_an_order_that_is_left_out_names_the_rule():
