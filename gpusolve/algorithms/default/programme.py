@@ -28,6 +28,7 @@ from gpusolve_kernels.records import Longs, columns
 
 # Shares of the budget.
 DESCENT = 0.005
+FLEET_TRIAL = 0.02
 FEWER_ROUTES = 0.15
 POLISH = 0.01
 MOST_FOR_FLEET = 0.9
@@ -100,6 +101,17 @@ def rounds_for(inner: InnerMembranes, plan: Candidate, parameters: MembraneParam
 
 def with_no_spare(inner: InnerMembranes, fleet: Longs, mean_leg: float) -> InnerMembranes:
     return replace(inner, fleet=fleet, may_leave_out=True).with_absence_cost(FIRST_ABSENCE_COST * mean_leg)
+
+
+def needs_whole_fleet(inner: InnerMembranes, plan: Candidate, temperature: float) -> Phases[bool]:
+    """Whether a plan still uses every vehicle after a little annealing. A first plan may do so by chance."""
+    run = inner.run
+    if not plan.complete or run.network.instance.objective == "vehicles-then-distance":
+        return True
+    temperatures = (temperature, temperature)
+    trial = Cooling(inner, [plan], run.progress + FLEET_TRIAL, temperatures, lambda _, best, __: run.offer(best[0]))
+    yield trial
+    return bool(trial.best[0].routes >= inner.fleet.sum())
 
 
 def try_fewer_routes(inner: InnerMembranes, skin: Skin, side_by_side: int, share: float) -> Phases[None]:
@@ -244,5 +256,6 @@ def programme(run: Run, parameters: MembraneParameters, budget: Budget, cards: C
         if run.problem.has_shipments:  # Their plans come out shorter with no more heat, and with no pressure.
             inner = replace(inner, moves=replace(inner.moves, pressure=0.0))
         elif not run.problem.has_reloads:  # A new trip is as good as a spare vehicle.
-            mean_leg *= TIGHT_FLEET_HEAT
+            is_tight = yield from needs_whole_fleet(inner, plan, mean_leg * parameters.reheat)
+            mean_leg *= TIGHT_FLEET_HEAT if is_tight else 1.0
     yield from cool(inner, Skin(run, parameters, mean_leg), plan, is_warm, budget, cards)

@@ -7,8 +7,10 @@ import pytest
 import gpusolve
 from bench.kinds import KINDS
 from gpusolve.algorithms.default.parameters import MembraneParameters
-from gpusolve.algorithms.default.programme import first_plan, rounds_for
+from gpusolve.algorithms.default.programme import first_plan, needs_whole_fleet, rounds_for
 from gpusolve.membranes.budget import Budget
+from gpusolve.membranes.candidate import Candidate
+from gpusolve.membranes.epoch import search_epoch
 from gpusolve.membranes.run import Run
 from tests import support
 
@@ -33,6 +35,21 @@ def test_only_fixed_costs_that_differ_need_more_heat():
 
 def test_a_hundredth_of_the_iterations_that_are_needed_gives_a_tenth_of_the_heat():
     assert heat(1000, 800) == pytest.approx(0.15)
+
+
+@pytest.mark.parametrize(("capacity", "is_tight"), [(1, True), (4, False)])
+def test_a_fleet_is_tight_only_if_annealing_frees_no_vehicle(capacity, is_tight):
+    instance = support.plane([(x, 0) for x in range(5)], demands=[0, 1, 1, 1, 1])
+    run = support.run_for(support.with_vehicle(instance, capacity=capacity, count=4))
+    run.iteration_limit = 10_000
+    inner, _ = first_plan(run, MembraneParameters())
+    [plan] = inner.complete([Candidate(support.row_of(run.network, [[1], [2], [3], [4]]))])
+    phases = needs_whole_fleet(inner, plan, 0.1)
+    trial = next(phases)
+    trial.absorb([search_epoch(run.problem, epoch) for epoch in Budget(run).allot(trial.epochs(), trial.until)])
+    with pytest.raises(StopIteration) as end:
+        next(phases)
+    assert end.value.value == is_tight
 
 
 def test_a_run_that_is_past_its_limit_before_it_cools_still_gives_its_plan(monkeypatch):
