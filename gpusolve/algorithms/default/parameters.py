@@ -69,7 +69,11 @@ def suits_cross_exchange(problem: Problem) -> bool:
 
 
 def fitted(moves: Moves, problem: Problem) -> Moves:
-    """Fit the moves to a problem. Ruins are smaller where a stop takes its mate along, or where trips are short."""
+    """Fit the moves to a problem.
+
+    Ruins are smaller where a stop takes its mate along, or where trips are short. They are larger where orders are
+    optional, so that a route can give up one cluster for another.
+    """
     if suits_cross_exchange(problem):
         return moves
     moves = replace(moves, cross_rate=0.0)
@@ -82,6 +86,8 @@ def fitted(moves: Moves, problem: Problem) -> Moves:
         )
     if problem.has_reloads:
         return replace(moves, mean_removed=max(moves.mean_removed * 2 / 3, 1.0))
+    if problem.has_optional:
+        return replace(moves, mean_removed=moves.mean_removed * 1.5, longest_string=moves.longest_string * 1.5)
     return moves
 
 

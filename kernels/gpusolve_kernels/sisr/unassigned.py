@@ -15,7 +15,7 @@ FORCED_RATE = 0.15
 MOST_FORCED = 3
 FOUNDING_RATE = 0.02
 FOUNDERS = 30  # The most that are retried for a new route.
-PRIZE_BONUS = 0.5  # In temperatures.
+PRIZE_BONUS = 0.3  # In temperatures.
 
 
 @inlined
