@@ -89,4 +89,5 @@ def serving(*options):
         finally:
             process.send_signal(signal.SIGINT)
             logged = process.communicate(timeout=60)[1]
-    assert (process.returncode, logged) == (0, "")
+    assert process.returncode == 0
+    assert logged == ""

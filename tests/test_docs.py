@@ -44,7 +44,8 @@ def test_the_tutorial(folder):
         program, *arguments = shlex.split(line, comments=True)
         run = cli(*arguments, cwd=folder)
         is_refused = line.endswith("# refused")
-        assert (program, run.returncode) == ("gpusolve", 2 * is_refused), run.stderr
+        assert program == "gpusolve", run.stderr
+        assert run.returncode == 2 * is_refused, run.stderr
         assert not is_refused or run.stderr.splitlines()[-1].strip() == next_line
     assert "Bakery" in (folder / "plan.html").read_text(encoding="utf-8")
     assert (folder / "monday.csv").read_text(encoding="utf-8").count("Marktgasse 7,044 555 01 04") == 2
@@ -58,7 +59,8 @@ def test_the_commands(folder, page):
         if arguments[0] == "run" and not re.search("iterations|--time-limit", line):
             arguments += ["--iterations", "50"]
         run = cli(*arguments, cwd=folder)
-        assert (program, run.returncode) == ("gpusolve", 3 * line.endswith("# infeasible")), (line, run.stderr)
+        assert program == "gpusolve", (line, run.stderr)
+        assert run.returncode == 3 * line.endswith("# infeasible"), (line, run.stderr)
 
 
 def test_commands_that_need_more_than_a_clone_have_real_options():

@@ -27,15 +27,14 @@ def test_run_writes_a_plan_that_check_accepts(tmp_path):
         gpusolve.read_result(tmp_path / "plan.json").objective
     )
     too_heavy = cli("check", SMALL, "plan.json", "--capacity", 1000, cwd=tmp_path)
-    assert (too_heavy.returncode, "over the capacity of 1000 kg" in too_heavy.stdout) == (3, True)
+    assert too_heavy.returncode == 3
+    assert "over the capacity of 1000 kg" in too_heavy.stdout
 
 
 def test_no_full_plan_is_status_3():
     run = cli("run", SMALL, *QUICK, "--capacity", 800)
-    assert (run.returncode, "customer B1: its demand of 900 kg is over the capacity of 800 kg" in run.stdout) == (
-        3,
-        True,
-    )
+    assert run.returncode == 3
+    assert "customer B1: its demand of 900 kg is over the capacity of 800 kg" in run.stdout
 
 
 @pytest.mark.parametrize(
@@ -62,25 +61,25 @@ def test_no_full_plan_is_status_3():
 )
 def test_bad_input_is_one_message_and_status_2(tmp_path, arguments, message):
     run = cli(*arguments, cwd=tmp_path)
-    assert (run.returncode, run.stdout, message in run.stderr, "Traceback" in run.stderr) == (2, "", True, False), (
-        run.stderr
-    )
+    assert run.returncode == 2, run.stderr
+    assert run.stdout == "", run.stderr
+    assert message in run.stderr, run.stderr
+    assert "Traceback" not in run.stderr, run.stderr
 
 
 @no_gpu
 def test_a_missing_gpu_warns_once_and_says_why():
     run = cli("run", SMALL, *QUICK, "--device", 0, "--out", "-")
-    assert (
-        run.returncode,
-        json.loads(run.stdout)["device"],
-        run.stderr.count("warning: running on the CPU, because"),
-    ) == (0, "cpu", 1)
+    assert run.returncode == 0
+    assert json.loads(run.stdout)["device"] == "cpu"
+    assert run.stderr.count("warning: running on the CPU, because") == 1
     assert gpusolve.devices()[2].detail in cli("devices").stdout
 
 
 def test_the_simulator_runs_the_cuda_launchers():
     run = cli("run", SMALL, *QUICK, "--device", 0, "--out", "-", env=SIMULATOR)
-    assert (run.returncode, json.loads(run.stdout)["device"]) == (0, "cuda-simulator")
+    assert run.returncode == 0
+    assert json.loads(run.stdout)["device"] == "cuda-simulator"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
@@ -112,10 +111,8 @@ def test_generate_and_convert(tmp_path):
             "convert", "day.json", "--closed", "--wage", 36, "--with", "vehicle.engine.curb_kg=3000", cwd=tmp_path
         ).stdout
     )
-    assert (converted["vehicles"], converted["prices"]) == (
-        [{"engine": {"curb_kg": 3000}}],
-        {"wage_per_s": pytest.approx(0.01)},
-    )
+    assert converted["vehicles"] == [{"engine": {"curb_kg": 3000}}]
+    assert converted["prices"] == {"wage_per_s": pytest.approx(0.01)}
 
 
 def test_compare_gives_a_table_and_a_plot(tmp_path):
@@ -143,7 +140,9 @@ def test_compare_gives_a_table_and_a_plot(tmp_path):
     assert all(float(row["best"]) <= float(row["mean"]) <= float(row["worst"]) for row in rows)
     assert "deviation" in run.stdout
     [row] = csv.DictReader((tmp_path / "d.csv").read_text().splitlines())
-    assert (row["algorithm"], row["against"], row["verdict"]) == ("phea", "miha", "too few seeds")
+    assert row["algorithm"] == "phea"
+    assert row["against"] == "miha"
+    assert row["verdict"] == "too few seeds"
     assert float(row["low"]) <= float(row["difference"]) <= float(row["high"])
     assert "too few seeds" in run.stdout
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
@@ -162,7 +161,5 @@ def test_compare_measures_fronts():
 
 def test_bench_checks_each_device_against_the_cpu():
     run = cli("bench", "--customers", 10, "--batch", 4, "--kernel", "green,search", "--device", "cpu,numpy")
-    assert (run.returncode, [line.split()[-1] for line in run.stdout.splitlines()]) == (
-        0,
-        ["agrees", "yes", "yes", "yes"],
-    )
+    assert run.returncode == 0
+    assert [line.split()[-1] for line in run.stdout.splitlines()] == ["agrees", "yes", "yes", "yes"]

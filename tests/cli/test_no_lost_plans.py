@@ -55,7 +55,8 @@ def test_a_signal_writes_the_best_plan(tmp_path, name, arguments, written):
         run.send_signal(getattr(signal, name))
         assert run.wait(timeout=100) == 130
     result = gpusolve.read_result(tmp_path / written)
-    assert (result.interrupted, result.feasible) == (True, True)
+    assert result.interrupted
+    assert result.feasible
 
 
 def test_a_terminal_that_hangs_up_does_too(tmp_path):
@@ -117,7 +118,8 @@ def test_a_closed_pipe_on_windows_counts_as_a_lost_reader(tmp_path):
         pass
 
     with Stream(tmp_path / "pipe", "w") as stream:
-        assert (stream.write(b"plan"), stream.failure) == (4, None)
+        assert stream.write(b"plan") == 4
+        assert stream.failure is None
 
 
 def test_a_second_ctrl_c_quits_even_inside_a_native_call():
@@ -148,6 +150,8 @@ def test_a_signal_during_compilation_ends_it_and_changes_no_file(tmp_path):
         wait_for(run, "Compiling")
         run.send_signal(signal.SIGTERM)
         said = run.stderr.read()
-    assert (run.returncode, "Stopping" in said, "before there was a plan" in said) == (130, True, True)
+    assert run.returncode == 130
+    assert "Stopping" in said
+    assert "before there was a plan" in said
     assert (tmp_path / "plan.json").read_text() == "yesterday's"
     assert list(tmp_path.rglob("*.kernels")) + list(tmp_path.glob("best.json")) == []

@@ -38,7 +38,8 @@ def test_the_poisson_optimum(data):
 @pytest.mark.parametrize(("name", "cost"), [("cvrp/X-n101-k25", 27591), ("gh1000/C1_10_1", 42444.8)])
 def test_published_plans_are_priced_right(data, name, cost):
     result = gpusolve.check(gpusolve.read(data / f"{name}.vrp"), data / f"{name}.sol")
-    assert (result.feasible, result.objective) == (True, pytest.approx(cost, abs=1e-6))
+    assert result.feasible
+    assert result.objective == pytest.approx(cost, abs=1e-6)
 
 
 @pytest.mark.parametrize("algorithm", ["membrane", "miha", "hybrid-tabu", "phea"])
@@ -81,7 +82,9 @@ def test_the_nine_vehicle_plan_for_c103_is_rejected(data):
         "13 17 18 15 11 9 6 4 3 1 2, 65 63 62 74 61 72 64 68 66 69, 8 10 84 85 88 89 91 75 5"
     )
     result = gpusolve.check(gpusolve.read(data / "solomon/c103.txt"), [route.split() for route in table.split(",")])
-    assert (len(result.routes), result.unserved, result.feasible) == (9, (), False)
+    assert len(result.routes) == 9
+    assert result.unserved == ()
+    assert not result.feasible
     assert "capacity" in {violation.rule for violation in result.violations}
 
 
@@ -104,7 +107,8 @@ def test_the_other_jd_day_is_not_read_under_the_first_ones_codes(data):
 def test_the_first_99_customers_on_real_roads(data):
     day, roads = data / "jd/input_node.csv", data / "jd/input_link_100.csv"
     instance = gpusolve.read(day, first=99, roads=roads)
-    assert (instance.travel.distances[0, 1], instance.travel.durations[0, 1]) == (63536, 77 * 60)
+    assert instance.travel.distances[0, 1] == 63536
+    assert instance.travel.durations[0, 1] == 77 * 60
     assert support.solve(instance).feasible
     # The list's node 100 is a copy of the depot, and must not be taken for customer 100.
     assert "the leg from 1 to 100 is listed again" in support.refusal(gpusolve.read, day, first=100, roads=roads)

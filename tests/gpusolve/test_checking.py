@@ -32,7 +32,8 @@ def test_every_broken_rule_is_listed():
         "customer 1 is served 2 times",
         "2 routes need a 'vehicle', and there are 1",
     ]
-    assert (result.status, [each.id for each in result.unserved]) == ("infeasible", ["3"])
+    assert result.status == "infeasible"
+    assert [each.id for each in result.unserved] == ["3"]
 
 
 def test_given_speeds_are_priced_as_they_are():
@@ -90,7 +91,8 @@ def test_a_plan_for_another_instance_is_refused(plan, message):
 def test_a_route_with_no_type_gets_one_that_can_drive_it():
     vehicles = [Vehicle(name="large", count=1, capacity=9), Vehicle(name="small", capacity=2, fixed_cost=1)]
     result = gpusolve.check(replace(plane(LINE, demands=[0, 1, 4, 4]), vehicles=vehicles), [[1], [2, 3]])
-    assert (result.feasible, [route.vehicle for route in result.routes]) == (True, ["small", "large"])
+    assert result.feasible
+    assert [route.vehicle for route in result.routes] == ["small", "large"]
 
 
 def checked(instance, plan):
@@ -116,7 +118,8 @@ def test_an_excluded_customer_may_not_be_served():
 @pytest.mark.parametrize("plan", ["types-plan.csv", "types-plan-reordered.csv"])
 def test_types_are_matched_in_any_order_of_the_routes(plan):
     result = checked("types.json", plan)
-    assert (result.feasible, result.objective) == (True, 12)
+    assert result.feasible
+    assert result.objective == 12
 
 
 @settings(max_examples=30)

@@ -73,4 +73,5 @@ def test_an_infeasible_run_or_a_repeated_seed_gives_no_verdict(solved):
     [row] = gpusolve.Comparison({"day": runs | {"b": [*runs["b"][:9], replace(broken, seed=9)]}}).differences()
     assert row["verdict"] == "not all feasible"
     [row] = gpusolve.Comparison({"day": {name: each[:1] * 10 for name, each in runs.items()}}).differences()
-    assert (row["seeds"], row["verdict"]) == (1, "too few seeds")
+    assert row["seeds"] == 1
+    assert row["verdict"] == "too few seeds"

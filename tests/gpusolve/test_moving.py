@@ -23,7 +23,8 @@ PLAN = [["1", "3", "4"], ["2", "5"]]
 def test_a_stop_goes_where_it_is_sent_or_else_where_it_costs_least(stop, route, position, routes):
     moved = gpusolve.move(LINE, PLAN, stop, route, position)
     assert ids(moved) == routes
-    assert (moved.objective, moved.feasible) == (gpusolve.check(LINE, routes).objective, route is not None)
+    assert moved.objective == gpusolve.check(LINE, routes).objective
+    assert moved.feasible == (route is not None)
 
 
 def test_an_emptied_route_is_dropped_and_an_order_that_was_left_out_joins():
@@ -37,7 +38,8 @@ def test_a_window_wins_over_the_cost_and_a_broken_rule_is_shown():
     ]
     instance = with_vehicle(replace(LINE, customers=customers), capacity=3)
     moved = gpusolve.move(instance, PLAN, "2", 1)
-    assert (ids(moved)[0], [violation.rule for violation in moved.violations]) == (["2", "1", "3", "4"], ["capacity"])
+    assert ids(moved)[0] == ["2", "1", "3", "4"]
+    assert [violation.rule for violation in moved.violations] == ["capacity"]
 
 
 def test_in_a_long_route_the_positions_beside_the_nearest_stops_are_tried(monkeypatch):
@@ -49,7 +51,8 @@ def test_in_a_long_route_the_positions_beside_the_nearest_stops_are_tried(monkey
 def test_a_shipments_stops_move_together(stop):
     customers = [replace(each, picked_up_at="4" if each.id == "2" else None) for each in LINE.customers]
     moved = gpusolve.move(replace(LINE, customers=customers), [["1", "3"], ["4", "2", "5"]], stop, 1)
-    assert (moved.feasible, ids(moved)[1]) == (True, ["5"])
+    assert moved.feasible
+    assert ids(moved)[1] == ["5"]
 
 
 def test_a_reload_that_is_no_longer_needed_goes():
@@ -63,7 +66,8 @@ def test_other_routes_keep_their_vehicles_and_times():
     before = gpusolve.solve(instance, iterations=300, threads=1)
     stop = next(stop.id for stop in before.routes[0].stops if stop.kind == "customer")
     after = gpusolve.move(instance, before, stop, None)
-    assert (len(before.routes) > 1, after.routes[-1]) == (True, before.routes[-1])
+    assert len(before.routes) > 1
+    assert after.routes[-1] == before.routes[-1]
 
 
 def test_a_wrong_move_is_refused():

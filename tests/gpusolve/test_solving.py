@@ -46,7 +46,8 @@ def test_degenerate_instances(points, units, algorithm):
 
 def test_a_degenerate_instance_ends_on_time():
     result = gpusolve.solve(plane([(0, 0)] * 3), time_limit=0.2, device="cpu")
-    assert (result.feasible, result.objective) == (True, 0)
+    assert result.feasible
+    assert result.objective == 0
 
 
 def test_feasibility_is_rechecked_after_a_removal():
@@ -65,7 +66,8 @@ def test_a_missing_road_is_avoided_and_an_unreachable_customer_named():
         row[2] = None
     result = solve(Instance.from_arrays(distances=legs, units="abstract"))
     assert [(each.id, each.reason) for each in result.unserved] == [("2", "no road leads to it from the depot")]
-    assert (result.status, ids(result)) == ("infeasible", [["1", "3", "0"]])
+    assert result.status == "infeasible"
+    assert ids(result) == [["1", "3", "0"]]
 
 
 def test_unix_timestamps_give_the_same_plan():
@@ -75,7 +77,8 @@ def test_unix_timestamps_give_the_same_plan():
     clock = KINDS["green"](40, 1)
     unix = replace(clock, depots=map(shifted, clock.depots), customers=map(shifted, clock.customers))
     expected, found = solve(clock), solve(unix)
-    assert (ids(found), found.objective) == (ids(expected), expected.objective)
+    assert ids(found) == ids(expected)
+    assert found.objective == expected.objective
     assert gpusolve.check(unix, found).feasible
 
 
@@ -96,14 +99,17 @@ def test_unix_timestamps_give_the_same_plan():
 )
 def test_an_impossible_customer_is_named_with_the_rule_and_both_numbers(instance, reason):
     result = solve(instance)
-    assert (result.status, [(each.id, each.reason) for each in result.unserved]) == ("infeasible", [("1", reason)])
+    assert result.status == "infeasible"
+    assert [(each.id, each.reason) for each in result.unserved] == [("1", reason)]
 
 
 def test_too_few_vehicles_give_the_best_partial_plan():
     result = solve(
         plane([(0, 0), (1, 0), (2, 0), (3, 0), (50, 0)], Vehicle(capacity=10, count=1), demands=[0, 3, 3, 9, 3])
     )
-    assert (result.status, [each.id for each in result.unserved], result.objective) == ("infeasible", ["3"], 100)
+    assert result.status == "infeasible"
+    assert [each.id for each in result.unserved] == ["3"]
+    assert result.objective == 100
     assert "the servable demand is 18, and with 1 vehicles it carries 10" in result.unserved[0].reason
 
 
@@ -171,7 +177,8 @@ def test_cancelling_returns_the_best_plan_so_far():
         cancel=cancel,
         progress=lambda now: now.iterations and cancel.set(),
     )
-    assert (result.interrupted, result.feasible) == (True, True)
+    assert result.interrupted
+    assert result.feasible
 
 
 def test_the_objectives_each_win_on_their_own_measure():
@@ -186,7 +193,8 @@ def test_the_objectives_each_win_on_their_own_measure():
 
 def test_waiting_counts_towards_the_longest_duration():
     late = plane([(0, 0), (1, 0), (2, 0)], Vehicle(max_duration=20), windows=[(0, 999), (0, 10), (100, 110)])
-    assert (len(solve(late).routes), len(solve(with_vehicle(late, max_duration=100)).routes)) == (2, 1)
+    assert len(solve(late).routes) == 2
+    assert len(solve(with_vehicle(late, max_duration=100)).routes) == 1
 
 
 @pytest.mark.parametrize(

@@ -39,12 +39,14 @@ def test_a_carbon_price_acts_as_dearer_fuel_and_is_shown_apart():
     totals = taxed.totals
     assert (totals.cost, totals.litres) == pytest.approx((dearer.totals.cost, dearer.totals.litres))
     assert (totals.fuel_cost, totals.carbon_cost) == pytest.approx((10 * totals.litres, 2 * totals.co2_kg))
-    assert (dearer.totals.carbon_cost, "carbon" in gpusolve.summarise(taxed)) == (None, True)
+    assert dearer.totals.carbon_cost is None
+    assert "carbon" in gpusolve.summarise(taxed)
 
 
 def test_the_least_co2_is_at_the_best_speed_for_fuel():
     result = solve(TRIP, 5, objective="co2")
-    assert (result.objective, result.routes[0].stops[0].speed_kmh) == (result.totals.co2_kg, pytest.approx(43.1925))
+    assert result.objective == result.totals.co2_kg
+    assert result.routes[0].stops[0].speed_kmh == pytest.approx(43.1925)
     assert "needs metric units" in refusal(solve, plane([(0, 0), (1, 1)]), objective="co2")
 
 
@@ -55,7 +57,8 @@ def test_a_tiny_instance_reaches_its_optimum_and_is_stored_as_version_3(changed)
     instance = changed(KINDS["green"](5, 3))
     result = solve(instance)
     assert result.objective == pytest.approx(brute_force(instance))
-    assert (as_json(instance)["version"], as_json(result)["version"]) == (3, 3)
+    assert as_json(instance)["version"] == 3
+    assert as_json(result)["version"] == 3
     assert parse_instance(as_json(instance)) == instance
 
 
@@ -100,13 +103,16 @@ def test_an_interruption_keeps_the_plans_so_far(day):
     result = front_of(
         day, cancel=cancel, progress=lambda now: (shares.append(now.share), now.share > 0.5 and cancel.set())
     )
-    assert (result.interrupted, result.feasible, 2 <= len(result.front) <= 4) == (True, True, True)
+    assert result.interrupted
+    assert result.feasible
+    assert 2 <= len(result.front) <= 4
     assert shares == sorted(shares)
 
 
 def test_an_order_that_cannot_be_served_is_named_in_every_plan(day):
     result = front_of(replace(day, customers=[replace(day.customers[0], demand=1e6), *day.customers[1:]]), plans=3)
-    assert (result.feasible, {"capacity" in plan.unserved[0].reason for plan in result.front}) == (False, {True})
+    assert not result.feasible
+    assert {"capacity" in plan.unserved[0].reason for plan in result.front} == {True}
 
 
 def test_what_has_no_such_front_is_refused(day, tmp_path):
@@ -118,7 +124,8 @@ def test_what_has_no_such_front_is_refused(day, tmp_path):
 def test_on_the_command_line():
     run = ("run", EXAMPLES / "orders.csv", "--time-limit", 0.5, "--carbon-price", 80, "--max-co2", 150)
     printed = in_process(*run, "--co2-front").stdout
-    assert ("kg of CO2 to" in printed, "A tonne of CO2 costs 80" in printed) == (True, True)
+    assert "kg of CO2 to" in printed
+    assert "A tonne of CO2 costs 80" in printed
     assert "or --co2-front" in refusal(in_process, *run)
 
 

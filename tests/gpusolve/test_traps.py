@@ -38,7 +38,8 @@ def stored(name):
 
 def test_a_station_may_bridge_a_missing_road():
     result = solve(stored("segfault-missing-road"), 5000)
-    assert ([each.id for each in result.unserved], result.violations) == (["c0", "c1"], ())
+    assert [each.id for each in result.unserved] == ["c0", "c1"]
+    assert result.violations == ()
 
 
 @pytest.mark.parametrize(
@@ -104,7 +105,8 @@ def test_a_start_keeps_stations_that_the_search_would_not_choose():
     )
     start = gpusolve.Plan(routes=(Route(stops=tuple(Stop(id=name) for name in ("pump", *"01234567"))),))
     result = solve(instance, 100, start=start)
-    assert (result.objective, ids(result)[0][0]) == (82, "pump")
+    assert result.objective == 82
+    assert ids(result)[0][0] == "pump"
 
 
 @pytest.mark.usefixtures("libraries")

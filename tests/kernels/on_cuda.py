@@ -83,11 +83,13 @@ def solves(name, customers=8):
     algorithm, kind, iterations, parameters = SOLVES[name]
     instance, options = KINDS[kind](customers, 1), {"algorithm": algorithm, "parameters": parameters}
     result = support.solve(instance, iterations, device=0, require_gpu=True, **options)
-    assert (result.device, result.feasible) == (Gpu(0).name, True)
+    assert result.device == Gpu(0).name
+    assert result.feasible
     assert gpusolve.check(instance, result).objective == pytest.approx(result.objective)
     if name != "default" or is_simulated():  # Only a population searches in its own way.
         on_cpu = support.solve(instance, iterations, **options)
-        assert (result.objective, len(result.front)) == (pytest.approx(on_cpu.objective), len(on_cpu.front))
+        assert result.objective == pytest.approx(on_cpu.objective)
+        assert len(result.front) == len(on_cpu.front)
     return result
 
 

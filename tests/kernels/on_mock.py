@@ -130,7 +130,9 @@ def workers_shrink_to_the_memory():
 def no_memory_leaves_the_run_to_the_cpu():
     with support.solver_warnings() as messages:
         result = solve("default", 600)
-    assert (result.device, result.feasible, result.iterations) == ("cpu", True, 600)
+    assert result.device == "cpu"
+    assert result.feasible
+    assert result.iterations == 600
     assert ["cuda:0 failed, so the run goes on with the CPU: Out of memory" in each for each in messages] == [True]
 
 
@@ -156,7 +158,9 @@ def failing_after(launches):
 def a_device_error_loses_no_plan():
     with failing_after(3), support.solver_warnings() as messages:
         result = solve("default", 5000)
-    assert (result.device, result.feasible, result.iterations) == ("cpu", True, 5000)
+    assert result.device == "cpu"
+    assert result.feasible
+    assert result.iterations == 5000
     assert [each.startswith("cuda:0 failed, so the run goes on with the CPU") for each in messages] == [True]
     for name, launches in (("default", 3), ("miha", 40)):
         with failing_after(launches), pytest.raises(gpusolve.DeviceError, match=r"(?i)illegal") as raised:
@@ -188,10 +192,12 @@ def the_trial_prints_a_table_to_share():
     run = support.in_process("trial", "--customers", 8, "--time-limit", 0.3)
     assert run.exit_code == 0, run.output
     machine, _, header, _, *lines = run.stdout.splitlines()
-    assert ("Mock GPU 0" in machine, header.count("|")) == (True, 7)
+    assert "Mock GPU 0" in machine
+    assert header.count("|") == 7
     assert [line.split("|")[-2] for line in lines] == [" yes "] * 9
 
 
 def an_old_card_is_refused():
     [card] = gpusolve.devices()[2:]
-    assert (card.available, card.detail) == (False, "Mock GPU 0 has compute capability 6.1, and the kernels need 7.5")
+    assert not card.available
+    assert card.detail == "Mock GPU 0 has compute capability 6.1, and the kernels need 7.5"

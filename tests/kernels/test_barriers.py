@@ -22,7 +22,8 @@ def test_lanes_that_are_apart_store_with_no_barrier():
 def test_a_function_that_only_lanes_apart_call_has_no_barrier():
     callee = f".func _ZN5inner()\n{body(STORE)}"
     ptx = with_barriers(f"{callee}.entry main()\n{body(APART, CALL, TOGETHER, STORE)}")
-    assert (ptx.startswith(callee), ptx.count(f"{BARRIER}\n{STORE}")) == (True, 1)
+    assert ptx.startswith(callee)
+    assert ptx.count(f"{BARRIER}\n{STORE}") == 1
     with pytest.raises(ValueError, match="lanes that are together call _ZN5inner"):
         with_barriers(f"{callee}.entry main()\n{body(CALL)}")
 

@@ -151,7 +151,8 @@ def test_an_entry_under_another_name_or_a_folder_in_its_place_is_a_miss(folder):
     cache.save("other", b"code")
     (folder / "other").rename(folder / NAME)
     (folder / "other").mkdir()
-    assert (cache.load(NAME), cache.load("other")) == (None, None)
+    assert cache.load(NAME) is None
+    assert cache.load("other") is None
 
 
 def test_a_damaged_build_is_made_again(bitcode, folder):
@@ -219,7 +220,8 @@ def test_a_wheels_build_that_does_not_fit_is_replaced_with_a_word(bitcode, folde
 
 
 def test_bitcode_that_llvm_cannot_read_is_known_for_that(bitcode):
-    assert (machine.can_read(bitcode), machine.can_read(b"from a later version")) == (True, False)
+    assert machine.can_read(bitcode)
+    assert not machine.can_read(b"from a later version")
 
 
 def test_a_compiler_that_fails_says_why(folder):
@@ -257,7 +259,8 @@ def test_a_packed_block_holds_at_any_address():
     space.kept.room[:] = 9
     moved_problem = type(problem).within(problem.packed().copy())
     moved_space = LinkedPlan.within(space.packed().copy())
-    assert (moved_problem.features, moved_problem.dissatisfaction_price) == (problem.features, 2.5)
+    assert moved_problem.features == problem.features
+    assert moved_problem.dissatisfaction_price == 2.5
     for moved, block in ((moved_problem, problem), (moved_space, space)):
         for found, expected in zip(moved.arrays(), block.arrays(), strict=True):
             np.testing.assert_array_equal(found, expected)

@@ -136,4 +136,5 @@ def test_a_tank_in_litres_goes_less_far_with_a_load():
         )
         return support.ids(support.solve(trip, 10))
 
-    assert (stops(0), stops(4000)) == ([["1"]], [["s", "1"]])
+    assert stops(0) == [["1"]]
+    assert stops(4000) == [["s", "1"]]

@@ -102,9 +102,15 @@ def test_a_checkpoint_resumes(instance, name, tmp_path):
 def test_settings_open_whole():
     instance = gpusolve.read(STORED / "version1/fleet.json", STORED / "version1/settings.toml")
     van, truck = instance.vehicles
-    assert (instance.prices.fuel_per_litre, instance.prices.wage_per_s) == (8.2, 0.0125)
-    assert (van.count, van.capacity, van.volume, van.engine.curb_kg) == (3, 1500, 8, 2100)
-    assert (truck.count, truck.fixed_cost, truck.shift) == (1, 200, (28_800, 63_000))
+    assert instance.prices.fuel_per_litre == 8.2
+    assert instance.prices.wage_per_s == 0.0125
+    assert van.count == 3
+    assert van.capacity == 1500
+    assert van.volume == 8
+    assert van.engine.curb_kg == 2100
+    assert truck.count == 1
+    assert truck.fixed_cost == 200
+    assert truck.shift == (28_800, 63_000)
 
 
 @pytest.mark.parametrize(("instance", "export"), STOP_LISTS)

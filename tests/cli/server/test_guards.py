@@ -70,7 +70,8 @@ def test_nothing_but_the_health_check_is_answered_without_the_token(server, path
 def test_the_token_may_be_in_a_header_the_address_or_the_pages_cookie(server):
     assert server.cost(headers=BEARER) == 300
     cookie = server.ask("GET", f"/?token={TOKEN}").headers["Set-Cookie"]
-    assert ("HttpOnly" in cookie, "SameSite=strict" in cookie) == (True, True)
+    assert "HttpOnly" in cookie
+    assert "SameSite=strict" in cookie
     assert server.ask("GET", "/api/about", headers={"Cookie": cookie.partition(";")[0]}).status == 200
 
 
@@ -91,7 +92,8 @@ def test_another_sites_page_is_refused(server):
     for origin in ("http://other.test", "null", "http://127.0.0.1:1", f"http://localhost:{server.port}"):
         assert server.refusal(REQUEST, headers=BEARER | {"Origin": origin})[0] == 403
     page = server.ask("GET", "/", headers=BEARER | {"Origin": server.url})
-    assert (page.status, page.headers["X-Frame-Options"]) == (200, "DENY")
+    assert page.status == 200
+    assert page.headers["X-Frame-Options"] == "DENY"
     assert "Access-Control-Allow-Origin" not in page.headers
 
 
@@ -104,7 +106,8 @@ def test_a_request_can_name_no_file_and_no_url(server):
         named += [{"settings": {"profiles": {"car": url}}}, {"basemap": url}, {"plan": fleet}, {"fleet": fleet}]
         for form in named:
             answer = server.refusal(ORDERS | form, "/api/check", headers=BEARER)
-            assert (answer[0], answer[2].startswith(next(iter(form)))) == (400, True), answer
+            assert answer[0] == 400, answer
+            assert answer[2].startswith(next(iter(form))), answer
     assert calls == []
     assert status(server, "/assets/%2e%2e/app.py") == 404
 
@@ -120,7 +123,8 @@ def test_a_page_behind_a_proxy_that_drops_the_port_may_call(server):
     assert status(server, **proxied, **{"Sec-Fetch-Site": "same-origin"}) == 200
     for site in ({"Sec-Fetch-Site": "same-site"}, {}):
         code, _, said = server.refusal(None, "/api/about", "GET", headers=BEARER | proxied | site)
-        assert (code, "$http_host" in said) == (403, True)
+        assert code == 403
+        assert "$http_host" in said
     assert status(server, Origin="https://other.test", **{"Sec-Fetch-Site": "same-origin"}) == 403
 
 

@@ -58,7 +58,9 @@ def test_fifty_requests_at_once_each_get_an_answer_or_busy(server):
         answers = list(pool.map(ask, range(50)))
     solved = [answer.json()["summary"]["cost"] for answer in answers if answer.status == 200]
     busy = [answer for answer in answers if answer.status == 503]
-    assert (set(solved), len(solved) >= 5, len(solved) + len(busy)) == ({300}, True, 50)
+    assert set(solved) == {300}
+    assert len(solved) >= 5
+    assert len(solved) + len(busy) == 50
     assert all("busy" in answer.json()["error"] and answer.headers["Retry-After"] for answer in busy)
 
 

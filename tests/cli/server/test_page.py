@@ -39,7 +39,9 @@ def dropped(browser, server, path, width=1400):
     page.wait_for_selector("#verdict .box")
     yield page
     problems = [problem for problem in problems if "status of 400" not in problem]  # The page shows those itself.
-    assert (problems, page.locator("#injected").count(), TOKEN in page.url) == ([], 0, False)
+    assert problems == []
+    assert page.locator("#injected").count() == 0
+    assert TOKEN not in page.url
     assert not re.search(r"NaN|undefined| --[a-z]", page.locator("body").text_content())
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     page.context.close()
@@ -78,7 +80,8 @@ def test_from_an_untidy_sheet_through_a_column_and_a_move_to_a_workbook(browser,
         page.fill("#vehicles [name=capacity]", "760")
         page.fill("#vehicles [name=count]", "2")
         planned(page)
-        assert (figure(page, "Plan"), figure(page, "Vehicles")) == ("Feasible", "2")
+        assert figure(page, "Plan") == "Feasible"
+        assert figure(page, "Vehicles") == "2"
         cost = figure(page, "Cost")
 
         page.fill("#find", "Seeweg")
@@ -91,14 +94,16 @@ def test_from_an_untidy_sheet_through_a_column_and_a_move_to_a_workbook(browser,
         moved_cost = figure(page, "Cost")
         workbook = downloaded(page, "workbook", tmp_path)
         page.click("#undo")
-        assert (figure(page, "Plan"), figure(page, "Cost")) == ("Feasible", cost)
+        assert figure(page, "Plan") == "Feasible"
+        assert figure(page, "Cost") == cost
 
     settings = {"columns": {"weight": "Pallet load"}, "time_unit": "min", "depot_row": 1}
     instance = gpusolve.read(
         EXAMPLES / "untidy.csv", vehicles=[{"name": "van", "capacity": 760, "count": 2}], **settings
     )
     checked = gpusolve.check(instance, workbook)
-    assert (workbook.name, f"{checked.objective:,.2f} RMB") == ("untidy-plan.xlsx", moved_cost)
+    assert workbook.name == "untidy-plan.xlsx"
+    assert f"{checked.objective:,.2f} RMB" == moved_cost
     assert any({"2", "4"} <= set(route) for route in ids(checked))
     assert "044 555 01 02" in str([list(sheet.values) for sheet in openpyxl.load_workbook(workbook)])
 
@@ -112,7 +117,8 @@ def test_the_plan_improves_live_until_it_is_stopped(browser, server):
         page.click("#stop")
         page.wait_for_selector("#improve")
         costs = [float(text.split()[0].replace(",", "")) for text in (first, figure(page, "Cost"))]
-        assert (costs[1] < costs[0], figure(page, "Plan")) == (True, "Feasible")
+        assert costs[1] < costs[0]
+        assert figure(page, "Plan") == "Feasible"
         page.frames[1].wait_for_function(f"planMap.routes.length === {figure(page, 'Vehicles')}")
 
 
@@ -144,7 +150,8 @@ def test_a_refusal_is_shown_and_a_fleet_sheet_is_used(browser, server, saved):
         page.set_input_files("#fleet-file", EXAMPLES / "day-fleet.csv")
         page.wait_for_selector("#forget-fleet-file:has-text('day-fleet.csv')")
         planned(page)
-        assert (figure(page, "Plan"), page.is_visible("#trouble")) == ("Feasible", False)
+        assert figure(page, "Plan") == "Feasible"
+        assert not page.is_visible("#trouble")
         page.set_input_files("#edited", saved("route,id\n1,nobody", "mine.csv"))
         page.wait_for_selector("#trouble:has-text('mine.csv: row 2, stop nobody: is not in the instance')")
 

@@ -21,7 +21,9 @@ def server():
 def test_vrooms_documented_example(server, data):
     answer = server.ask("POST", "/", (data / "vroom" / "example_2.json").read_bytes())
     documented = json.loads((data / "vroom" / "example_2_sol.json").read_bytes())
-    assert (answer.status, answer.json()["code"], answer.json()["summary"]["cost"]) == (200, 0, 5461)
+    assert answer.status == 200
+    assert answer.json()["code"] == 0
+    assert answer.json()["summary"]["cost"] == 5461
     assert documented["summary"]["cost"] == 5461
     assert [step.get("id") for step in answer.json()["routes"][0]["steps"]] == [None, 1414, 1515, None]
 
@@ -50,14 +52,17 @@ def test_plan_mode_keeps_the_steps(server):
 )
 def test_a_wrong_request_is_an_input_error_and_harms_no_other(server, body, said):
     status, code, message = server.refusal(body)
-    assert (status, code, said in message) == (400, 2, True), message
+    assert status == 400, message
+    assert code == 2, message
+    assert said in message, message
     assert server.ask("GET", "/health").status == 200
 
 
 @pytest.mark.parametrize("name", ["breaks-unsorted", "frontend-keys", "location-3d"])
 def test_a_request_is_read_as_vrooms_parser_reads_it(server, name):
     answer = server.ask("POST", "/", (FAULTS / "outside" / f"vroom-{name}.json").read_bytes()).json()
-    assert (answer["summary"]["cost"], answer["unassigned"]) == (1820, [])
+    assert answer["summary"]["cost"] == 1820
+    assert answer["unassigned"] == []
 
 
 def test_a_request_can_name_no_roads(server):
@@ -79,7 +84,8 @@ def test_on_streets_with_and_without_geometry():
 
     with stand_in(answer) as (url, calls), serving("--roads", url) as server:
         [route] = server.ask("POST", "/", ON_THE_MAP).json()["routes"]
-        assert (route["distance"], "geometry" in route) == (round(blocks_apart(at(0, 0), at(4, 3))), False)
+        assert route["distance"] == round(blocks_apart(at(0, 0), at(4, 3)))
+        assert "geometry" not in route
         [route] = server.ask("POST", "/", ON_THE_MAP | {"options": {"g": True}}).json()["routes"]
         assert decoded(route["geometry"]) == [at(0, 0), at(4, 0), at(4, 3)]
 
@@ -91,7 +97,8 @@ def test_on_streets_with_and_without_geometry():
             "options": {"g": True},
         }
         [route] = server.ask("POST", "/", own).json()["routes"]
-        assert (route["duration"], "geometry" in route) == (77, True)
+        assert route["duration"] == 77
+        assert "geometry" in route
         assert route["distance"] == round(blocks_apart(at(0, 0), at(4, 3)))
 
         calls.clear()
@@ -101,4 +108,6 @@ def test_on_streets_with_and_without_geometry():
         assert server.ask("POST", "/", own | limited).json()["unassigned"] == []
 
         status, code, message = server.refusal(ON_THE_MAP | {"jobs": [{"id": 7, "location": at(9, 9)}]})
-        assert (status, code, message.startswith("jobs[0] (id 7)")) == (500, 3, True)
+        assert status == 500
+        assert code == 3
+        assert message.startswith("jobs[0] (id 7)")

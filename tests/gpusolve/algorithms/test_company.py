@@ -29,17 +29,20 @@ def ring(places, otherwise=np.inf):
 @pytest.mark.parametrize("places", [3, 4, 30, 300])
 def test_a_one_way_ring_is_served(places):
     result = support.solve(abstract(ring(places)), 100)
-    assert (result.feasible, result.objective) == (True, places)
+    assert result.feasible
+    assert result.objective == places
 
 
 def test_a_ring_is_served_where_every_other_leg_is_too_slow():
     result = support.solve(abstract(ring(25, 1000.0), Vehicle(shift=(0, 100))), 500)
-    assert (result.feasible, result.objective) == (True, 25)
+    assert result.feasible
+    assert result.objective == 25
 
 
 def test_a_ring_is_served_where_every_other_leg_is_out_of_range():
     result = support.solve(abstract(ring(6, 1000.0), Vehicle(range=10)), 500)
-    assert (result.feasible, result.objective) == (True, 6)
+    assert result.feasible
+    assert result.objective == 6
 
 
 def test_one_vehicle_serves_several_one_way_streets_in_a_town():
@@ -55,7 +58,8 @@ def test_one_vehicle_serves_several_one_way_streets_in_a_town():
 @pytest.mark.parametrize(("name", "cost"), [("v_sparse_null.json", 35), ("v_only_together.json", 4721)])
 def test_the_requests_that_were_left_unserved(name, cost):
     result = support.solve(gpusolve.read(support.FAULTS / name), 2000)
-    assert (result.feasible, result.objective) == (True, cost)
+    assert result.feasible
+    assert result.objective == cost
 
 
 def awkward(seed):

@@ -114,5 +114,7 @@ def test_uncertain_demand_alone_has_one_objective():
     result = support.solve(
         replace(instance, customers=[replace(customer, soft_window=None) for customer in instance.customers])
     )
-    assert (result.feasible, result.front, result.dissatisfaction) == (True, (), None)
+    assert result.feasible
+    assert result.front == ()
+    assert result.dissatisfaction is None
     assert result.objective == pytest.approx(result.history[-1].objective, rel=2e-3)

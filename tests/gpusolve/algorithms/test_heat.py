@@ -26,11 +26,13 @@ def heat(capacity, iterations, fixed_costs=(0.0,)):
 
 
 def test_long_routes_start_hotter_and_short_ones_cooler():
-    assert (heat(1000, 10**6), heat(20, 10**6)) == (1.5, 0.45)
+    assert heat(1000, 10**6) == 1.5
+    assert heat(20, 10**6) == 0.45
 
 
 def test_only_fixed_costs_that_differ_need_more_heat():
-    assert (heat(1000, 10**6, (5.0, 5.0)), heat(1000, 10**6, (5.0, 9.0))) == (1.5, 3.0)
+    assert heat(1000, 10**6, (5.0, 5.0)) == 1.5
+    assert heat(1000, 10**6, (5.0, 9.0)) == 3.0
 
 
 def test_a_hundredth_of_the_iterations_that_are_needed_gives_a_tenth_of_the_heat():

@@ -80,7 +80,8 @@ def test_each_parameter_of_a_paper_changes_a_run_or_gets_a_warning(name):
             is_warned = any(f"the parameter {parameter} has no effect on {name}, because" in each for each in said)
             if is_warned or found != usual[seed]:
                 break
-        assert (parameter, found == usual[seed]) == (parameter, is_warned)
+        assert parameter == parameter
+        assert (found == usual[seed]) == is_warned
 
 
 def small_fleet(seed):

@@ -21,7 +21,10 @@ def test_each_improves_on_its_start_and_runs_alike_on_cpu_and_numpy(name):
     on_cpu, on_numpy = (
         support.solve(instance, 6, algorithm=name, device=each, parameters=parameters) for each in ("cpu", "numpy")
     )
-    assert (on_cpu.feasible, on_cpu.device, on_numpy.device, on_cpu.iterations) == (True, "cpu", "numpy", 6)
+    assert on_cpu.feasible
+    assert on_cpu.device == "cpu"
+    assert on_numpy.device == "numpy"
+    assert on_cpu.iterations == 6
     improved = "dissatisfaction" if instance.has_soft_windows else "objective"  # New samples shake a front's costs.
     assert getattr(on_cpu.history[-1], improved) < getattr(on_cpu.history[0], improved)
     assert on_numpy.objective == pytest.approx(on_cpu.objective)
@@ -100,7 +103,8 @@ def test_a_lone_membrane_starts_from_i1_and_has_no_level_3():
     _, settings = ALGORITHMS["miha-one-membrane"].load({})
     breeder, [membrane] = miha.start(run, settings)
     assert membrane.current.rows.tolist() == breeder.construct([jobs.I1_START]).tolist()
-    assert (settings.level3_rate, settings) == (0, ALGORITHMS["tabu"].load({})[1])
+    assert settings.level3_rate == 0
+    assert settings == ALGORITHMS["tabu"].load({})[1]
 
 
 def test_a_binary_tournament_favours_the_better_plan():

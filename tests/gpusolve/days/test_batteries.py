@@ -47,18 +47,21 @@ def test_it_charges_what_it_needs_at_the_lesser_power(van, km_charged, kw):
     result = support.solve(day(**van), 50)
     [stop] = [stop for stop in result.routes[0].stops if stop.kind == "station"]
     kwh = km_charged * KWH_PER_KM
-    assert (result.feasible, stop.id) == (True, "plug")
+    assert result.feasible
+    assert stop.id == "plug"
     assert (stop.charge_kwh, stop.end - stop.start) == pytest.approx((kwh, 300 + HOUR * kwh / kw))
 
 
 def test_full_charges_fill_the_battery_at_the_cheapest_point():
     [stop, *_] = support.solve(day(full_charges=True), 50).routes[0].stops
-    assert (stop.id, stop.charge_kwh) == ("plug", pytest.approx(50 * KWH_PER_KM))
+    assert stop.id == "plug"
+    assert stop.charge_kwh == pytest.approx(50 * KWH_PER_KM)
 
 
 def test_it_slows_down_to_get_home():
     result = support.solve(day(55, stations=(), speed_kmh=None), 50)
-    assert (result.feasible, result.routes[0].stops[-1].level) == (True, pytest.approx(0, abs=1e-4))
+    assert result.feasible
+    assert result.routes[0].stops[-1].level == pytest.approx(0, abs=1e-4)
     assert all(45 < stop.speed_kmh < 60 for stop in result.routes[0].stops)
 
 
@@ -98,10 +101,8 @@ def test_each_kind_of_vehicle_uses_its_own_stations_in_their_hours():
     instance = replace(street([at(60, name, demand=900) for name in "AB"], [diesel], **ELECTRIC), stations=stations)
     result = support.solve(instance, 100)
     calls = {route.vehicle: stop for route in result.routes for stop in route.stops if stop.kind == "station"}
-    assert (result.feasible, {name: stop.id for name, stop in calls.items()}) == (
-        True,
-        {"van": "plug", "diesel": "pump"},
-    )
+    assert result.feasible
+    assert {name: stop.id for name, stop in calls.items()} == {"van": "plug", "diesel": "pump"}
     assert all(12 * HOUR - 1e-3 <= stop.start <= stop.end <= 13 * HOUR + 1e-3 for stop in calls.values())
 
 
@@ -111,12 +112,14 @@ def test_a_diesel_fleet_passes_the_chargers_and_the_pumps_that_are_closed(algori
     instance = replace(day(stations=stations), vehicles=[Vehicle(depot="depot", range=100_000)], objective="distance")
     instance = replace(instance, depots=[replace(instance.depots[0], window=(8 * HOUR, None))])
     result = support.solve(instance, 20, algorithm=algorithm)
-    assert (result.feasible, sorted(support.ids(result)[0])) == (True, ["A", "depot", "pump"])
+    assert result.feasible
+    assert sorted(support.ids(result)[0]) == ["A", "depot", "pump"]
 
 
 def test_a_customer_beyond_the_battery_is_left_out_with_that_reason():
     result = support.solve(day(200), 50)
-    assert (result.feasible, "nearest charge is 150 km away" in result.unserved[0].reason) == (False, True)
+    assert not result.feasible
+    assert "nearest charge is 150 km away" in result.unserved[0].reason
 
 
 @pytest.mark.parametrize(
@@ -152,13 +155,16 @@ def test_sheets_and_settings_of_a_mixed_fleet(saved):
     electric, diesel = instance.vehicles
     found = (electric.battery_kwh, electric.charging_kw, electric.start_level, electric.reserve, electric.auxiliary_kw)
     assert found == pytest.approx((40, 50, 0.9, 0.1, 4))
-    assert (electric.range, diesel.range, diesel.is_electric) == (None, 300_000, False)
+    assert electric.range is None
+    assert diesel.range == 300_000
+    assert not diesel.is_electric
     assert [(each.charging_kw, each.window) for each in instance.stations] == [
         (150, (7 * HOUR, 20 * HOUR)),
         (None, None),
     ]
     stored = support.as_json(instance)
-    assert (stored["version"], parse_instance(stored)) == (3, instance)
+    assert stored["version"] == 3
+    assert parse_instance(stored) == instance
 
 
 def test_stations_with_no_power_get_a_warning_until_they_have_one(saved):
@@ -213,4 +219,6 @@ def test_a_faulty_benchmark_is_refused(saved, old, new, message):
 @pytest.mark.parametrize(("name", "routes", "distance"), [("c101C10", 3, 393.76), ("rc108C15", 3, 370.25)])
 def test_small_benchmarks_reach_their_best_known(data, name, routes, distance):
     result = support.solve(gpusolve.read(data / "evrptw" / f"{name}.txt", vehicle={"full_charges": True}), 20_000)
-    assert (result.feasible, len(result.routes), round(result.objective, 2)) == (True, routes, distance)
+    assert result.feasible
+    assert len(result.routes) == routes
+    assert round(result.objective, 2) == distance

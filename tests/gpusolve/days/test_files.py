@@ -29,20 +29,35 @@ def day():
 
 def test_an_order_sheet_holds_the_rules(day):
     by_id = {customer.id: customer for customer in day.customers}
-    assert (by_id["1"].pickup, by_id["1"].amounts, by_id["1"].skills) == (120, {"pallets": 2}, ("fridge",))
+    assert by_id["1"].pickup == 120
+    assert by_id["1"].amounts == {"pallets": 2}
+    assert by_id["1"].skills == ("fridge",)
     assert by_id["2"].windows == ((8 * HOUR, 9 * HOUR), (14 * HOUR, 16 * HOUR))
-    assert (by_id["3"].release, by_id["3"].setup) == (11 * HOUR, 600)
-    assert (by_id["5"].picked_up_at, by_id["6"].backhaul, by_id["7"].prize, by_id["8"].priority) == ("4", True, 5, 2)
-    assert (by_id["1"].prize, by_id["1"].priority) == (None, None)
+    assert by_id["3"].release == 11 * HOUR
+    assert by_id["3"].setup == 600
+    assert by_id["5"].picked_up_at == "4"
+    assert by_id["6"].backhaul
+    assert by_id["7"].prize == 5
+    assert by_id["8"].priority == 2
+    assert by_id["1"].prize is None
+    assert by_id["1"].priority is None
 
 
 def test_a_fleet_sheet_holds_the_rules(day):
     fridge, van = day.vehicles
-    assert (fridge.skills, fridge.capacities, van.capacities) == (("fridge", "lift"), {"pallets": 4}, {"pallets": 0})
+    assert fridge.skills == ("fridge", "lift")
+    assert fridge.capacities == {"pallets": 4}
+    assert van.capacities == {"pallets": 0}
     assert fridge.breaks == (Break(duration=1800, windows=[(11.5 * HOUR, 13 * HOUR)]),)
     assert [(each.name, each.duration) for each in van.breaks] == [("break 1", 600), ("break 2", 1800)]
-    assert (fridge.reloads, fridge.reload_time, van.open, fridge.open) == (2, 1200, True, False)
-    assert (van.max_stops, van.max_distance, van.max_driving, van.speed_factor) == (6, 120_000, 4 * HOUR, 0.9)
+    assert fridge.reloads == 2
+    assert fridge.reload_time == 1200
+    assert van.open
+    assert not fridge.open
+    assert van.max_stops == 6
+    assert van.max_distance == 120_000
+    assert van.max_driving == 4 * HOUR
+    assert van.speed_factor == 0.9
 
 
 def test_the_stop_list_shows_tasks_breaks_and_reasons(day, tmp_path):
@@ -50,8 +65,11 @@ def test_the_stop_list_shows_tasks_breaks_and_reasons(day, tmp_path):
     gpusolve.write(result, tmp_path / "stops.csv")
     listed = list(csv.DictReader(io.StringIO((tmp_path / "stops.csv").read_text(encoding="utf-8-sig"))))
     by_id = {row["id"]: row for row in listed}
-    assert (result.feasible, by_id["1"]["task"], by_id["5"]["terms"]) == (True, "delivery and pickup", "picked up at 4")
-    assert (by_id["2"]["all windows"], by_id["break"]["kind"]) == ("08:00-09:00; 14:00-16:00", "break")
+    assert result.feasible
+    assert by_id["1"]["task"] == "delivery and pickup"
+    assert by_id["5"]["terms"] == "picked up at 4"
+    assert by_id["2"]["all windows"] == "08:00-09:00; 14:00-16:00"
+    assert by_id["break"]["kind"] == "break"
     assert "its prize is 5" in by_id["7"]["why left out"]
 
 
@@ -94,7 +112,8 @@ def test_route_k_is_vehicle_k(saved, tmp_path):
     result = solve(instance, 200)
     gpusolve.write(result, tmp_path / "plan.sol")
     assert re.match(r"Route #1: \nRoute #2: \nRoute #3: (1 2|2 1)\n", (tmp_path / "plan.sol").read_text())
-    assert (result.objective, as_json(result)["version"]) == (32, 2)
+    assert result.objective == 32
+    assert as_json(result)["version"] == 2
     small = gpusolve.check(instance, saved("Route #1: 1 2\nRoute #2:\nRoute #3:\n", "small.sol"))
     assert [each.rule for each in small.violations] == ["capacity"]
 
@@ -123,10 +142,8 @@ def test_published_plans_cost_what_is_published_and_the_referee_accepts_ours(dat
     for path in (path for path in files[:3] if path.with_suffix(".sol").exists()):
         checked = gpusolve.check(gpusolve.read(path), path.with_suffix(".sol"))
         best = published(path)
-        assert (checked.feasible, checked.objective) == (
-            True,
-            pytest.approx(float(best.get("best") or best["distance"]), rel=1e-4),
-        )
+        assert checked.feasible
+        assert checked.objective == pytest.approx(float(best.get("best") or best["distance"]), rel=1e-4)
     result = solve(gpusolve.read(files[0]), 4000)
     gpusolve.write(result, tmp_path / "plan.sol")
     assert refereed(files[0], tmp_path / "plan.sol") == (len(result.routes), pytest.approx(result.objective, abs=1e-3))

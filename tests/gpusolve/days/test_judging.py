@@ -96,7 +96,8 @@ CASES = [
 def test_a_broken_rule_is_named(rule, instance, keeping, breaking):
     assert gpusolve.check(instance, Plan(routes=(keeping,))).violations == ()
     broken = gpusolve.check(instance, Plan(routes=(breaking,)))
-    assert ({each.rule for each in broken.violations}, broken.feasible) == ({rule}, False)
+    assert {each.rule for each in broken.violations} == {rule}
+    assert not broken.feasible
 
 
 @pytest.mark.parametrize("rule", rules.ROUTE_RULES, ids=lambda rule: rule.__name__)

@@ -176,12 +176,14 @@ def test_each_rule_goes_through_every_file_and_comes_back(rule, tmp_path):
     instance = replace(mixed(9, 3, [rule, "windows"]), objective="cost")
     assert parse_instance(support.as_json(instance)) == instance
     result = support.solve(instance, 500)
-    assert (result.violations, parse_result(support.as_json(result))) == ((), result)
+    assert result.violations == ()
+    assert parse_result(support.as_json(result)) == result
     assert result.history[-1].objective == pytest.approx(result.objective)
     for suffix in ("json", "csv", "sol"):
         gpusolve.write(result, tmp_path / f"plan.{suffix}")
         checked = gpusolve.check(instance, tmp_path / f"plan.{suffix}")
-        assert (checked.violations, support.ids(checked)) == ((), support.ids(result))
+        assert checked.violations == ()
+        assert support.ids(checked) == support.ids(result)
         assert checked.objective <= result.objective + 1e-6
     assert support.solve(instance, 0, start=result).objective <= result.objective + 1e-6
     assert json.loads(gpusolve.to_json(result, vroom=instance))["summary"]["violations"] == []
@@ -193,4 +195,5 @@ def test_cells_and_threads_keep_every_rule(seed):
         240, seed, [["shipments", "prizes"], ["reloads", "releases"]][seed % 2] + ["windows", "skills", "profiles"]
     )
     result = support.solve(instance, 6000, threads=2)
-    assert (result.violations, result.history[-1].objective) == ((), pytest.approx(result.objective))
+    assert result.violations == ()
+    assert result.history[-1].objective == pytest.approx(result.objective)

@@ -81,4 +81,5 @@ def test_the_commands(tmp_path):
     gpusolve.write(PLAN, tmp_path / "plan.json")
     assert cli("replan", "day.json", "plan.json", "--now", "08:30", "--out", "rest.json", cwd=tmp_path).returncode == 0
     run = cli("run", "rest.json", "--iterations", 200, "--report", "rest.html", cwd=tmp_path)
-    assert (run.returncode, "A, B, C, depot" in run.stdout) == (0, True)
+    assert run.returncode == 0
+    assert "A, B, C, depot" in run.stdout

@@ -46,7 +46,8 @@ def test_the_jam_goes_by_during_a_break():
     rest = Break(duration=HOUR, windows=[(8.5 * HOUR, 8.5 * HOUR)])
     instance = replace(street([at(60, "A")], open=True, breaks=[rest]), traffic=JAM)
     result = driven(instance, ["A"], 8 * HOUR)
-    assert (result.feasible, result.routes[0].stops[0].arrival) == (True, pytest.approx(10.25 * HOUR))
+    assert result.feasible
+    assert result.routes[0].stops[0].arrival == pytest.approx(10.25 * HOUR)
 
 
 def test_the_departure_avoids_the_jam_and_the_periods_repeat_daily():
@@ -148,7 +149,9 @@ def test_periods_from_the_settings_are_stored_and_the_preset_says_what_it_is():
         support.EXAMPLES / "small.json", periods=[{"start": "08:30", "end": "10:00", "factor": 0.5}]
     )
     stored = support.as_json(instance)
-    assert (instance.traffic, stored["version"], parse_instance(stored)) == (JAM, 3, instance)
+    assert instance.traffic == JAM
+    assert stored["version"] == 3
+    assert parse_instance(stored) == instance
     assert "an illustration" in " ".join(gpusolve.read(support.EXAMPLES / "small.json", traffic="rush-hour").notes)
 
 
@@ -163,7 +166,8 @@ def mamut_file(folder, categories_path="day.igp.json.gz"):
 
 def test_a_mamut_instance_has_a_class_for_each_leg(tmp_path):
     result = support.solve(gpusolve.read(mamut_file(tmp_path)), 10)
-    assert (result.feasible, result.objective) == (True, pytest.approx(9 + 3 + 9))
+    assert result.feasible
+    assert result.objective == pytest.approx(9 + 3 + 9)
 
 
 def test_a_mamut_instance_can_name_no_file_elsewhere(tmp_path):
@@ -174,4 +178,5 @@ def test_a_mamut_instance_can_name_no_file_elsewhere(tmp_path):
 def test_the_best_known_plans_cost_what_is_published(data, name):
     best = json.loads((data / "traffic" / f"Lera-{name}-S2.bks.Duration.json").read_text())
     result = gpusolve.check(gpusolve.read(data / "traffic" / f"Lera-{name}-S2.vrp.json"), best["routes"])
-    assert (result.feasible, result.objective) == (True, pytest.approx(best["cost"]))
+    assert result.feasible
+    assert result.objective == pytest.approx(best["cost"])

@@ -73,11 +73,9 @@ def test_vrplib_headers_may_come_anywhere(saved):
         .replace("DEPOT_S", "CAPACITY:10\nDEPOT_S")
     )
     instance = gpusolve.read(saved(text))
-    assert (instance.name, instance.vehicles[0].capacity, [each.demand for each in instance.customers]) == (
-        "GEOFF",
-        10,
-        [6, 7],
-    )
+    assert instance.name == "GEOFF"
+    assert instance.vehicles[0].capacity == 10
+    assert [each.demand for each in instance.customers] == [6, 7]
 
 
 @pytest.mark.parametrize(("rounding", "leg"), [(None, 3), ("none", 2.55), ("truncate", 2.5)])
@@ -140,25 +138,22 @@ def test_a_faulty_file_is_refused_with_its_line(saved, text, message):
 
 def test_solomon_keeps_decimals_and_its_convention(saved):
     instance = gpusolve.read(saved(SOLOMON))
-    assert (instance.customers[0].x, instance.objective, instance.vehicles[0].count) == (
-        3.5,
-        "vehicles-then-distance",
-        2,
-    )
+    assert instance.customers[0].x == 3.5
+    assert instance.objective == "vehicles-then-distance"
+    assert instance.vehicles[0].count == 2
 
 
 def test_prp_pays_from_the_opening(saved):
     instance = gpusolve.read(saved(PRP))
-    assert (instance.customers[0].name, instance.prices.paid_from, instance.travel.distances[1, 0]) == (
-        "Little Town",
-        "opening",
-        2000,
-    )
+    assert instance.customers[0].name == "Little Town"
+    assert instance.prices.paid_from == "opening"
+    assert instance.travel.distances[1, 0] == 2000
 
 
 def test_the_refuelling_conventions(saved):
     emh, ab = solve(gpusolve.read(saved(EMH))), solve(gpusolve.read(saved(AB)))
-    assert (emh.feasible, [(each.id, each.required) for each in emh.unserved]) == (True, [("C2", False)])
+    assert emh.feasible
+    assert [(each.id, each.required) for each in emh.unserved] == [("C2", False)]
     assert emh.objective == pytest.approx(2 * np.radians(2.3) * 4182.44949)
     assert sorted(ids(ab)[0]) == ["c1", "d0", "f1"]
 
@@ -170,7 +165,8 @@ def test_a_written_plan_reads_back(saved, tmp_path, text, suffix):
     result = solve(instance, 100)
     gpusolve.write(result, tmp_path / f"plan{suffix}")
     checked = gpusolve.check(instance, tmp_path / f"plan{suffix}")
-    assert (ids(checked), checked.objective) == (ids(result), pytest.approx(result.objective))
+    assert ids(checked) == ids(result)
+    assert checked.objective == pytest.approx(result.objective)
 
 
 def test_another_reader_takes_our_sol_files(saved, tmp_path):

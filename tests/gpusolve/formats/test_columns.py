@@ -173,7 +173,8 @@ def test_a_refusal_shows_the_columns_and_a_whole_command_that_works(saved, tmp_p
     assert refused.returncode == 2
     assert "  2. 'Leveys': '47,37'" in refused.stderr
     program, *arguments = shlex.split(refused.stderr.splitlines()[-1])
-    assert (program, cli(*arguments, cwd=tmp_path).returncode) == ("gpusolve", 0)
+    assert program == "gpusolve"
+    assert cli(*arguments, cwd=tmp_path).returncode == 0
     assert first(gpusolve.read(tmp_path / "a.json"), "lat", "demand", "window") == (47.39, 5, (32_400, 43_200))
 
 
@@ -199,7 +200,8 @@ def test_a_service_time_that_is_probably_seconds_gets_a_warning(saved):
     path = saved(sheet("service||300|600"))
     assert "--column service:s=service" in gpusolve.read(path).warnings[0]
     instance = gpusolve.read(path, columns={"service:s": "service"})
-    assert (instance.customers[0].service, instance.warnings) == (300, ())
+    assert instance.customers[0].service == 300
+    assert instance.warnings == ()
 
 
 FLEETS = {
@@ -226,7 +228,8 @@ def test_advice_reaches_the_fleet_sheet(saved):
     fleet = saved("name,Kantavuus,axles,shift\nvan,900,2,08:00-16:00\n", "fleet.csv")
     message, instance = advised(saved(sheet()), "--fleet", fleet)
     assert message.endswith("--column fleet.capacity=Kantavuus --ignore fleet.axles")
-    assert (instance.vehicles[0].capacity, instance.vehicles[0].shift) == (900, (28_800, 57_600))
+    assert instance.vehicles[0].capacity == 900
+    assert instance.vehicles[0].shift == (28_800, 57_600)
 
 
 def test_the_columns_of_a_refused_sheet_are_shown_as_they_are_understood():
@@ -235,7 +238,10 @@ def test_the_columns_of_a_refused_sheet_are_shown_as_they_are_understood():
         gpusolve.read(sheet)
     assert len(gpusolve.read(sheet, **raised.value.settings).customers) == 4
     shown = {each.header: each for each in gpusolve.columns(sheet, columns={"weight:t": "6"}, ignore=["Phone"])}
-    assert (shown["GPS"].field, shown["GPS"].samples[0]) == ("lat_lon", "47.3712, 8.5417")
-    assert (shown["Pallet load"].field, shown["Pallet load"].unit, shown["Pallet load"].position) == ("weight", "t", 6)
+    assert shown["GPS"].field == "lat_lon"
+    assert shown["GPS"].samples[0] == "47.3712, 8.5417"
+    assert shown["Pallet load"].field == "weight"
+    assert shown["Pallet load"].unit == "t"
+    assert shown["Pallet load"].position == 6
     assert [(shown[name].field, shown[name].ignored) for name in ("Address", "Phone")] == [(None, False), (None, True)]
     assert gpusolve.columns(EXAMPLES / "small.json") == []

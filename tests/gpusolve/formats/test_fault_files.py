@@ -151,7 +151,9 @@ def test_styled_empty_cells_do_not_count():
 def test_older_benchmark_files(line, objective):
     instance = converted(line)
     result = solve(instance)
-    assert (result.feasible, result.objective, instance.warnings) == (True, pytest.approx(objective), ())
+    assert result.feasible
+    assert result.objective == pytest.approx(objective)
+    assert instance.warnings == ()
 
 
 def test_rounded_fractions_get_a_warning():

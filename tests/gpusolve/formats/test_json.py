@@ -123,15 +123,14 @@ def test_a_failed_write_leaves_the_old_file(saved):
 def test_vroom_input(saved):
     instance = gpusolve.read(saved(json.dumps(VROOM)))
     first, second = instance.vehicles
-    assert (first.capacity, first.volume, first.fixed_cost, first.open, second.open, second.wage_per_s) == (
-        10,
-        2,
-        50,
-        False,
-        True,
-        0.01,
-    )
-    assert (instance.customers[0].window, instance.customers[0].name) == ((32_400, 36_000), "Louvre")
+    assert first.capacity == 10
+    assert first.volume == 2
+    assert first.fixed_cost == 50
+    assert not first.open
+    assert second.open
+    assert second.wage_per_s == 0.01
+    assert instance.customers[0].window == (32_400, 36_000)
+    assert instance.customers[0].name == "Louvre"
     result = solve(instance)
     assert sorted(zip((route.vehicle for route in result.routes), ids(result))) == [
         ("7", ["1", "depot-1"]),
@@ -146,4 +145,5 @@ def test_vroom_input_with_durations_alone(saved):
         "matrices": {"car": {"durations": [[0, 1, 90], [90, 0, 2], [4, 90, 0]]}},
     }
     result = solve(gpusolve.read(saved(json.dumps(document))))
-    assert (ids(result), result.objective) == ([["5", "6", "depot"]], 7)
+    assert ids(result) == [["5", "6", "depot"]]
+    assert result.objective == 7

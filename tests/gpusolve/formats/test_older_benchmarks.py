@@ -18,12 +18,15 @@ CORDEAU = (
 )
 def test_published_optima(data, name, optimum):
     result = solve(gpusolve.read(data / "tsplib" / name), 300_000)
-    assert (result.feasible, result.objective, len(result.routes)) == (True, optimum, 1)
+    assert result.feasible
+    assert result.objective == optimum
+    assert len(result.routes) == 1
 
 
 def test_several_depots_with_windows_are_unrounded(data):
     instance = gpusolve.read(data / "mdvrptw" / "PR11A.vrp")
-    assert (instance.travel.rounding, instance.warnings) == ("none", ())
+    assert instance.travel.rounding == "none"
+    assert instance.warnings == ()
     assert [(vehicle.count, vehicle.max_duration) for vehicle in instance.vehicles] == [(10, 450)] * 4
 
 
@@ -61,7 +64,9 @@ def test_distances(saved, keys, length, device):
 def test_several_depots(saved, keys, counts, is_guess):
     instance = gpusolve.read(saved(FLEET.format(keys)))
     assert [(vehicle.depot, vehicle.count) for vehicle in instance.vehicles] == list(zip("13", counts))
-    assert (solve(instance).objective, bool(instance.warnings), instance.depots[0].name) == (8, is_guess, "Old Yard")
+    assert solve(instance).objective == 8
+    assert bool(instance.warnings) == is_guess
+    assert instance.depots[0].name == "Old Yard"
 
 
 def test_cordeaus_windows_and_limits(saved):

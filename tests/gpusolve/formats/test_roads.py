@@ -36,7 +36,9 @@ def test_each_form_gives_the_same_one_way_roads(saved, form):
         np.where(np.eye(3), 0, instance.travel.distances), [[0, 1100, np.inf], [1000, 0, 9000], [9900, 9500, 0]]
     )
     result = solve(instance)
-    assert (ids(result), result.totals.distance, result.totals.paid_time) == ([["a", "b", "depot"]], 20_000, 1440)
+    assert ids(result) == [["a", "b", "depot"]]
+    assert result.totals.distance == 20_000
+    assert result.totals.paid_time == 1440
 
 
 @pytest.mark.parametrize(
@@ -65,7 +67,8 @@ def test_roads_that_do_not_fit_are_refused(saved, roads, message):
 
 def test_a_sheet_with_roads_needs_no_coordinates(saved):
     result = solve(gpusolve.read(saved("id,weight\na,1\ndepot,\nb,2\n"), roads=saved(LIST, "roads")))
-    assert (result.feasible, result.coordinates) == (True, "sketch")
+    assert result.feasible
+    assert result.coordinates == "sketch"
 
 
 def each_leg(write):
@@ -140,7 +143,8 @@ def test_other_routers_and_headers(saved, form):
 def test_a_list_with_no_header_is_read_by_position(saved):
     message, instance = advised(saved(SHEET), "--roads", saved(LEGS, "roads"))
     assert "--column roads.distances=3 --column roads.durations=4" in message
-    assert (instance.travel.distances[0, 1], instance.travel.durations[0, 1]) == (1100, 120)
+    assert instance.travel.distances[0, 1] == 1100
+    assert instance.travel.durations[0, 1] == 120
 
 
 @pytest.mark.parametrize(
@@ -164,7 +168,8 @@ def test_a_one_way_ring_stays_one_way(saved):
     instance = gpusolve.read(
         saved(SHEET), roads=saved("from,to,distance\ndepot,a,1100\na,b,9000\nb,depot,9900\n", "roads")
     )
-    assert (instance.travel.distances[1, 0], instance.warnings) == (np.inf, ())
+    assert instance.travel.distances[1, 0] == np.inf
+    assert instance.warnings == ()
 
 
 def test_a_few_legs_in_one_direction_are_not_mirrored(saved):

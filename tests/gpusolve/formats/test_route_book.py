@@ -102,7 +102,8 @@ def test_every_kind_of_plan_reads_back(tmp_path, make):
     instance = make()
     result = solve(instance, 300)
     checked = Book(tmp_path, instance, result).checked()
-    assert (ids(checked), checked.feasible) == (ids(result), True)
+    assert ids(checked) == ids(result)
+    assert checked.feasible
     assert [route.vehicle for route in checked.routes] == [route.vehicle for route in result.routes]
 
 
@@ -150,7 +151,8 @@ def test_a_new_sheet_is_a_new_route_and_an_emptied_one_is_none(book):
     book.book["Route 2"].delete_rows(6, 3)
     book.book.create_sheet("Notes").append(["Call the garage"])
     checked = book.checked()
-    assert (book.routes(), checked.routes[1].vehicle) == (PLAN, "truck")
+    assert book.routes() == PLAN
+    assert checked.routes[1].vehicle == "truck"
     assert "Sheet 'Notes' has no column 'id', and is not read." in checked.notes
 
 
@@ -166,7 +168,8 @@ def test_a_changed_vehicle(book):
 def test_a_wrong_cell_is_named(book, header, value, said):
     book.cell("B2", header).value = value
     message = refusal(book.checked)
-    assert ("sheet 'Route 2', row 7" in message, said in message) == (True, True), message
+    assert "sheet 'Route 2', row 7" in message, message
+    assert said in message, message
 
 
 def test_a_sorted_sheet_and_a_later_version_are_refused(book):

@@ -28,13 +28,15 @@ def listed(places):
 def test_a_column_marks_the_depot(saved, header, marks):
     rows = zip(("1,8.56,47.39", "2,8.54,47.37", "3,8.51,47.4"), marks.split(","))
     instance = gpusolve.read(saved(f"id,lon,lat,{header}\n" + "".join(f"{row},{mark}\n" for row, mark in rows)))
-    assert (listed(instance.depots), listed(instance.customers)) == (["2"], ["1", "3"])
+    assert listed(instance.depots) == ["2"]
+    assert listed(instance.customers) == ["1", "3"]
 
 
 @pytest.mark.parametrize("settings", [{"depot_row": 2}, {"depot_id": "B"}])
 def test_an_option_names_the_depot_and_its_load_is_not_dropped_silently(saved, settings):
     instance = gpusolve.read(saved("Monday\n" + ORDERS), **settings)
-    assert (listed(instance.depots), listed(instance.customers)) == (["B"], ["A"])
+    assert listed(instance.depots) == ["B"]
+    assert listed(instance.customers) == ["A"]
     assert instance.warnings == ("the load and service time of the depot, row 4, are not planned",)
 
 
@@ -58,17 +60,16 @@ def test_depots_in_a_second_file(saved):
 
 def test_a_depot_is_given_in_the_unit_of_x_and_y(saved):
     [depot] = gpusolve.read(saved("id,x (km),y (km)\nA,3,4\nB,6,8\n"), depot_at=(1, 2)).depots
-    assert (depot.x, depot.y) == (1000, 2000)
+    assert depot.x == 1000
+    assert depot.y == 2000
 
 
 def test_a_night_shift_moves_early_windows_to_the_next_day(saved):
     path = saved("id,lon,lat,from,to\ndepot,8.54,47.37,,\nA,8.56,47.39,23:00,01:00\nB,8.51,47.4,02:00,03:00\n")
     assert "'B' is read as the morning before" in gpusolve.read(path).warnings[0]
     instance = gpusolve.read(path, vehicle={"shift": ["21:00", "30:00"]})
-    assert ([each.window for each in instance.customers], instance.warnings) == (
-        [(82_800, 90_000), (93_600, 97_200)],
-        (),
-    )
+    assert [each.window for each in instance.customers] == [(82_800, 90_000), (93_600, 97_200)]
+    assert instance.warnings == ()
 
 
 def test_repeated_ids_are_orders_at_one_place(saved):
@@ -107,13 +108,15 @@ def test_an_order_with_no_place_is_refused(saved):
 
 def test_two_sheets_of_orders_need_a_choice(saved):
     message, instance = advised(saved(workbooks.xlsx({"Monday": ROWS[:3], "Tuesday": ROWS})))
-    assert (message.endswith("--sheet Tuesday"), len(instance.customers)) == (True, 3)
+    assert message.endswith("--sheet Tuesday")
+    assert len(instance.customers) == 3
 
 
 @pytest.mark.parametrize("write", [workbooks.xlsx, workbooks.xls])
 def test_a_hidden_sheet_is_read_only_by_name(saved, write):
     path = saved(write({"Today": ROWS, "Old": ROWS[:3]}, hidden=["Old"]))
-    assert (len(gpusolve.read(path).customers), len(gpusolve.read(path, sheet="Old").customers)) == (3, 1)
+    assert len(gpusolve.read(path).customers) == 3
+    assert len(gpusolve.read(path, sheet="Old").customers) == 1
     assert "The hidden sheet 'Old' is not read; see --sheet." in gpusolve.read(path).notes
 
 
@@ -185,7 +188,8 @@ def test_a_list_of_dicts(saved):
         {"id": 7, "lon": 8.56, "lat": 47.39, "to": datetime.time(10)},
     ]
     [customer] = gpusolve.read(records).customers
-    assert (customer.id, customer.window) == ("7", (0, 36_000))
+    assert customer.id == "7"
+    assert customer.window == (0, 36_000)
     assert gpusolve.read(saved(json.dumps(records, default=str))).customers == (customer,)
     assert "row 2, lat: 'north' is not a number" in refusal(gpusolve.read, [records[0], records[1] | {"lat": "north"}])
     assert "a list of dicts, not [1, 2]" in refusal(gpusolve.read, [1, 2])

@@ -68,7 +68,8 @@ def test_roads_in_another_unit(saved, factor, unit):
 )
 def test_roads_that_cannot_be_right(saved, reply, message):
     found = refusal(gpusolve.read, saved(sheet()), roads=saved(json.dumps(reply), "roads.json"))
-    assert (message in found, "roads.json: " in found) == (True, True)
+    assert message in found
+    assert "roads.json: " in found
 
 
 def test_one_unlikely_leg_gets_a_warning(saved):

@@ -102,7 +102,8 @@ def test_gbk_with_chinese_headers(saved):
     instance = gpusolve.read(
         saved("编号,名称,经度,纬度,重量(吨),备注\n0,仓库,116.4,39.9,,\n1,朝阳门店,116.5,39.9,0.25,后门\n".encode("gbk"))
     )
-    assert (instance.customers[0].name, instance.customers[0].demand) == ("朝阳门店", 250)
+    assert instance.customers[0].name == "朝阳门店"
+    assert instance.customers[0].demand == 250
     assert instance.customers[0].details == {"备注": "后门"}
 
 
@@ -130,7 +131,9 @@ def test_uncertain_orders_from_a_sheet(saved):
     [order] = gpusolve.read(
         saved("id,x,y,weight,deviation,tolerated from,from,to,tolerated to\ndepot,0,0\n1,1,1,90,9,08:00,09:00,10:00,\n")
     ).customers
-    assert (order.distribution, order.deviation, order.soft_window) == ("normal", 9, (28_800, 32_400, 36_000, 36_000))
+    assert order.distribution == "normal"
+    assert order.deviation == 9
+    assert order.soft_window == (28_800, 32_400, 36_000, 36_000)
 
 
 @pytest.mark.parametrize(
@@ -188,11 +191,9 @@ def test_settings_settle_what_the_sheet_does_not_say(saved):
         "settings.toml",
     )
     instance = gpusolve.read(sheet, settings, decimal=",", vehicle={"open": True})
-    assert (instance.customers[0].demand, instance.customers[0].service, instance.depots[0].window) == (
-        1_250_000,
-        300,
-        (27_000, 64_800),
-    )
+    assert instance.customers[0].demand == 1_250_000
+    assert instance.customers[0].service == 300
+    assert instance.depots[0].window == (27_000, 64_800)
     assert instance.vehicles == (gpusolve.Vehicle(count=3, open=True, engine=gpusolve.Engine(curb_kg=3000)),)
     assert instance.prices == replace(gpusolve.Prices(), fuel_per_litre=8)
 

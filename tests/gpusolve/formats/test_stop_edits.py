@@ -60,7 +60,8 @@ def test_swapped_rows_are_followed():
 
 def test_a_stop_whose_route_was_changed_joins_that_route():
     result = gpusolve.check(ORDERS, FAULTS / "stops-route-changed.csv")
-    assert (ids(result)[0], result.routes[0].vehicle) == (["B1", "B4", "depot"], "van")
+    assert ids(result)[0] == ["B1", "B4", "depot"]
+    assert result.routes[0].vehicle == "van"
     assert "B4" not in ids(result)[2]
     assert result.notes[-1] == "Row 13: B4 joins route 1, as stop 2."
 
@@ -78,7 +79,8 @@ def test_a_changed_route_and_number_say_just_where(sheet):
 
 def test_a_stop_may_get_a_route_of_its_own(sheet):
     sheet.row("B4").update(route=4, vehicle="van")
-    assert (sheet.routes()[3], sheet.check().routes[3].vehicle) == (["B4"], "van")
+    assert sheet.routes()[3] == ["B4"]
+    assert sheet.check().routes[3].vehicle == "van"
 
 
 def test_a_row_that_is_moved_to_another_route_must_say_so(sheet):

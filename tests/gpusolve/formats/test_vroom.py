@@ -29,20 +29,23 @@ def answer(instance, result=None):
 
 def test_an_hour_costs_3600_unless_it_is_given(read):
     [route] = answer(read([{}, {"costs": {"per_hour": 1800}}]))["routes"]
-    assert (route["vehicle"], route["cost"]) == (2, 225)
+    assert route["vehicle"] == 2
+    assert route["cost"] == 225
 
 
 def test_priority_ranks_before_the_number_of_tasks_and_that_before_cost(read):
     jobs = [job | {"delivery": [size]} for job, size in zip([*JOBS, {"id": 3, "location_index": 2}], (2, 1, 1))]
     assert answer(read([{"capacity": [2]}], jobs))["unassigned"] == [{"type": "job", "id": 1, "location_index": 1}]
     urgent = read([{"capacity": [2]}], [jobs[0] | {"priority": 1}, *jobs[1:]])
-    assert (ids(result := solve(urgent, 300)), result.feasible) == ([["1", "depot"]], True)
+    assert ids(result := solve(urgent, 300)) == [["1", "depot"]]
+    assert result.feasible
 
 
 def test_a_later_window_is_taken_if_that_shortens_the_day(read):
     jobs = [JOBS[0] | {"time_windows": [[100, 200], [4000, 4900]]}, JOBS[1] | {"time_windows": [[5000, 5010]]}]
     [route] = answer(read(jobs=jobs))["routes"]
-    assert (route["waiting_time"], route["steps"][-1]["arrival"] - route["steps"][0]["arrival"]) == (0, 450)
+    assert route["waiting_time"] == 0
+    assert route["steps"][-1]["arrival"] - route["steps"][0]["arrival"] == 450
 
 
 def test_one_id_may_have_two_shifts(read):
@@ -60,7 +63,8 @@ def test_shipments_are_numbered_apart_from_jobs(read):
 def test_a_matrix_of_costs_replaces_time(read):
     matrices = {"car": {"durations": LEGS, "costs": [[0, 1, 9], [9, 0, 1], [1, 9, 0]]}}
     summary = answer(read([{"costs": {"fixed": 10}}], matrices=matrices))["summary"]
-    assert (summary["cost"], summary["duration"]) == (13, 450)
+    assert summary["cost"] == 13
+    assert summary["duration"] == 450
 
 
 def test_steps_are_a_start_and_a_plan_to_check(read):
@@ -79,7 +83,8 @@ def test_the_papers_and_the_objective_cost_still_plan_the_green_day(saved):
     van = {"id": 1, "start": [2.35, 48.85]}
     instance = gpusolve.read(saved(json.dumps({"vehicles": [van], "jobs": [{"id": 1, "location": [2.45, 48.85]}]})))
     green = solve(instance, 10, objective="cost")
-    assert (green.objective, green.rules) == (green.totals.cost, None)
+    assert green.objective == green.totals.cost
+    assert green.rules is None
     assert solve(instance, 2, algorithm="hybrid-tabu").objective == pytest.approx(green.objective)
 
 
@@ -111,7 +116,8 @@ def test_vroom_finds_the_plan_valid_at_the_same_cost(seed):
     request = vroom_requests.Maker(seed, most_jobs=15).request()
     found = vroom_requests.answered(request, iterations=1000, threads=1)
     checked = vroom_requests.checked_by_vroom(request, found)
-    assert (checked["violations"], checked["cost"]) == ([], found["summary"]["cost"])
+    assert checked["violations"] == []
+    assert checked["cost"] == found["summary"]["cost"]
 
 
 def test_the_documented_examples(data):
@@ -123,7 +129,8 @@ def test_the_documented_examples(data):
     documented = json.loads((data / "vroom" / "example_2_sol.json").read_text())
     assert json.loads(runs[1].stdout)["routes"] == documented["routes"]
     checked = cli("check", data / "vroom" / "example_3.json", "--out-format", "vroom")
-    assert (checked.returncode, {"cause": "load"} in json.loads(checked.stdout)["summary"]["violations"]) == (3, True)
+    assert checked.returncode == 3
+    assert {"cause": "load"} in json.loads(checked.stdout)["summary"]["violations"]
 
 
 def outside(name):
@@ -142,7 +149,8 @@ def outside(name):
 def test_a_request_is_read_as_vrooms_parser_reads_it(name, cost, ignored):
     instance = outside(f"vroom-{name}")
     summary = answer(instance)["summary"]
-    assert (summary["cost"], summary["unassigned"]) == (cost, 0)
+    assert summary["cost"] == cost
+    assert summary["unassigned"] == 0
     assert instance.warnings == (() if ignored is None else (f"as in VROOM, these are ignored: {ignored}",))
 
 
@@ -176,7 +184,8 @@ def test_in_plan_mode_forced_times_are_hard_and_windows_are_soft(name, violation
 
 def test_a_plan_that_cannot_be_timed_is_refused_with_vrooms_code():
     run = cli("check", FAULTS / "outside" / "plan-impossible.json", "--out-format", "vroom")
-    assert (run.returncode, json.loads(run.stdout)["code"]) == (2, 2)
+    assert run.returncode == 2
+    assert json.loads(run.stdout)["code"] == 2
     assert "Infeasible route for vehicle 1" in json.loads(run.stdout)["error"]
 
 
@@ -206,7 +215,8 @@ def test_null_is_no_road_and_jobs_may_fit_only_together(read):
 def test_a_capacity_of_zero_takes_only_empty_jobs_and_an_end_may_be_elsewhere(read):
     jobs = [JOBS[0] | {"delivery": [0]}, JOBS[1] | {"delivery": [1]}]
     summary = answer(read([{"capacity": [0], "end_index": 2}], jobs))["summary"]
-    assert (summary["cost"], summary["unassigned"]) == (250, 1)
+    assert summary["cost"] == 250
+    assert summary["unassigned"] == 1
 
 
 def test_the_default_hour_and_empty_fields_change_no_cost(read):

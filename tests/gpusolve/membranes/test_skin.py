@@ -30,10 +30,8 @@ def test_subproblems_share_out_every_route_customer_and_vehicle(seed, subproblem
     )
     parts, fleets = zip(*decompose(network, plan, np.array([45]), subproblems, generator))
     whole = merged(parts)
-    assert (sorted(rows.decode(whole.row)), sorted(whole.unassigned)) == (
-        sorted(rows.decode(plan.row)),
-        sorted(left_out),
-    )
+    assert sorted(rows.decode(whole.row)) == sorted(rows.decode(plan.row))
+    assert sorted(whole.unassigned) == sorted(left_out)
     assert sum(fleets) == 45
     assert all(part.routes <= fleet for part, fleet in zip(parts, fleets))
 
@@ -90,4 +88,5 @@ def test_an_error_in_highs_is_told_once(monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
     with pytest.warns(gpusolve.SolverWarning, match="HiGHS failed to solve the relaxation") as warned:
         result = support.solve(KINDS["capacity"](20, 1), 4000, parameters={"cooling_effort": 0.3})
-    assert (len(warned), result.feasible) == (1, True)
+    assert len(warned) == 1
+    assert result.feasible

@@ -106,5 +106,6 @@ def test_generated_instances_follow_their_seed_and_recipe():
         != replace(gpusolve.generate(20, seed=2), name="generated-jd-20-1")
     )
     instance = gpusolve.generate(preset="bj120")
-    assert (len(instance.customers), instance.vehicles[0].preset) == (120, "medium")
+    assert len(instance.customers) == 120
+    assert instance.vehicles[0].preset == "medium"
     assert all(300 <= each.demand <= 1800 and each.deviation <= each.demand / 3 + 0.05 for each in instance.customers)

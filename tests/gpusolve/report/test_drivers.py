@@ -25,7 +25,9 @@ def test_each_route_starts_a_printed_page_and_text_stays_text(browser, tmp_path)
     result = solve(hostile())
     with opened(browser, result, tmp_path, page="drivers") as page:
         row = page.locator("tr", has_text="=cmd").inner_text()
-        assert (f"Gate {HOSTILE}" in row, "08:30" in row, "Unload 420 kg" in row) == (True, True, True), row
+        assert f"Gate {HOSTILE}" in row, row
+        assert "08:30" in row, row
+        assert "Unload 420 kg" in row, row
         assert "is over the capacity" in page.inner_text("#left-out")
         assert len(re.findall(rb"/Type /Page\b", page.pdf())) == len(result.routes) + 1
 

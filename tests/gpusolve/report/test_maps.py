@@ -42,7 +42,8 @@ def test_only_the_streets_around_a_plan_are_kept_and_the_least_go_first(town, mo
     assert not any(backdrop.backdrop_of(str(town), [at(50, 5)]).ways.values())
     monkeypatch.setattr(backdrop, "MOST_POINTS", 100)
     ways = backdrop.backdrop_of(str(town), [at(0, 0), at(23, 23)]).ways
-    assert (len(ways["main"]), "street" in ways) == (1, False)
+    assert len(ways["main"]) == 1
+    assert "street" not in ways
 
 
 def test_tiles_are_fetched_only_if_they_were_chosen(browser, result, tmp_path):

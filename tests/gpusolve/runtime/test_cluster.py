@@ -87,7 +87,8 @@ def test_the_result_equals_the_threaded_one_even_if_a_worker_is_stopped_or_kille
     options = {"iterations": 100_000, "parameters": {"membranes": 3}}
     threaded = support.solve(INSTANCE, **options, threads=2)
     assert support.solve(INSTANCE, **options, cluster=cluster.client).routes == threaded.routes
-    assert (cluster.client.status, cluster.leftovers()) == ("running", [])
+    assert cluster.client.status == "running"
+    assert cluster.leftovers() == []
     monkeypatch.setattr(roster, "SILENT_S", 2.0)
     mishaps = once_under_way(lambda: (stopped.send_signal(signal.SIGSTOP), killed.kill()))
     assert support.solve(INSTANCE, **options, cluster=cluster.address, progress=mishaps).routes == threaded.routes
@@ -101,7 +102,8 @@ def test_a_stopped_worker_holds_up_neither_the_deadline_nor_a_cancellation(clust
     cancel = threading.Event()
     stop = once_under_way(lambda: (worker.send_signal(signal.SIGSTOP), threading.Timer(0.3, cancel.set).start()))
     result = gpusolve.solve(INSTANCE, iterations=10**9, cluster=cluster.client, progress=stop, cancel=cancel)
-    assert (result.feasible, result.interrupted) == (True, True)
+    assert result.feasible
+    assert result.interrupted
 
     # The worker is still stopped, so this run gets no epoch at all.
     monkeypatch.setattr(clusters, "CONNECT_S", 0.5)
@@ -169,7 +171,8 @@ def test_a_workers_compilation_is_announced_and_can_be_cancelled(cluster, tmp_pa
     cancel = threading.Event()
     told = lambda progress: progress.compiling and cancel.set()  # noqa: E731
     result = gpusolve.solve(INSTANCE, time_limit=200, cluster=cluster.client, progress=told, cancel=cancel)
-    assert (result.interrupted, result.feasible) == (True, True)
+    assert result.interrupted
+    assert result.feasible
 
 
 def test_a_lost_gpu_worker_leaves_the_run_to_the_others(cluster, monkeypatch):
@@ -179,7 +182,9 @@ def test_a_lost_gpu_worker_leaves_the_run_to_the_others(cluster, monkeypatch):
     monkeypatch.setattr(clusters.Cluster, "on_gpu", lambda *arguments: (with_gpu.kill(), real(*arguments))[1])
     with pytest.warns(gpusolve.SolverWarning, match="a GPU failed, so the run goes on with the CPU"):
         result = support.solve(INSTANCE, 50_000, device=0, cluster=cluster.client)
-    assert (result.feasible, result.iterations, result.device) == (True, 50_000, "cpu")
+    assert result.feasible
+    assert result.iterations == 50_000
+    assert result.device == "cpu"
 
 
 def test_a_required_gpu_may_be_a_workers(cluster):
@@ -188,7 +193,8 @@ def test_a_required_gpu_may_be_a_workers(cluster):
         support.solve(INSTANCE, 500, device="auto", require_gpu=True, cluster=cluster.client)
     cluster.workers(1, "--resources", "GPU=1", env=support.SIMULATOR)
     result = support.solve(gpusolve.generate(12), 500, device="auto", require_gpu=True, cluster=cluster.client)
-    assert (result.feasible, result.device) == (True, "cuda:0")
+    assert result.feasible
+    assert result.device == "cuda:0"
 
 
 def test_two_cards_each_hold_a_population_and_exchange_plans(cluster, emulator):
@@ -239,7 +245,9 @@ def test_a_local_cluster_survives_ctrl_c_for_long_enough_to_write_the_plan(tmp_p
         time.sleep(0.5)
         os.killpg(run.pid, signal.SIGINT)
         errors = run.communicate(timeout=100)[1]
-    assert (run.returncode, "Traceback" in errors, "lost" in errors) == (130, False, False)
+    assert run.returncode == 130
+    assert "Traceback" not in errors
+    assert "lost" not in errors
     assert gpusolve.check(INSTANCE, tmp_path / "plan.json").feasible
 
 

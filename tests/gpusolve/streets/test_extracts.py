@@ -46,7 +46,8 @@ def test_without_osrm_the_message_says_what_to_install(town, monkeypatch):
     find = importlib.util.find_spec
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None if name == "osrm" else find(name))
     message = refusal(on, town, ACROSS)
-    assert (".[maps]" in message, "needs Python 3.12" in message) == (True, sys.version_info < (3, 12))
+    assert ".[maps]" in message
+    assert ("needs Python 3.12" in message) == (sys.version_info < (3, 12))
 
 
 @pytest.mark.osrm
@@ -85,7 +86,8 @@ def test_an_interrupted_preparation_leaves_nothing_broken(town, cache, saved, nu
         process.send_signal(number)
         process.communicate()
     if number == signal.SIGTERM:
-        assert (process.returncode, folders(cache)) == (130, [])
+        assert process.returncode == 130
+        assert folders(cache) == []
     assert prepares(town)
     assert len(folders(cache)) == 1
 

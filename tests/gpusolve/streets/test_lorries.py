@@ -118,5 +118,7 @@ def test_a_weight_and_a_size_are_read_from_a_fleet_sheet_and_stored(saved):
     fleet = saved("name,count,capacity,gross weight (t),vehicle height\nlorry,1,5000,12,3.6\n", "fleet.csv")
     stored = as_json(gpusolve.read(orders, fleet=fleet))
     [vehicle] = gpusolve.read(saved(json.dumps(stored))).vehicles
-    assert (stored["version"], vehicle.gross_weight, vehicle.height) == (4, 12_000, 3.6)
+    assert stored["version"] == 4
+    assert vehicle.gross_weight == 12_000
+    assert vehicle.height == 3.6
     assert "gross_weight: must be from 100" in refusal(gpusolve.read, orders, vehicle={"gross_weight": 12})

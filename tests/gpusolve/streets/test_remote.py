@@ -73,7 +73,9 @@ def test_a_passing_trouble_is_retried(status):
 def test_a_failure_is_named_and_only_a_passing_one_is_retried(reply, said, count):
     with stand_in(lambda _: reply) as (url, calls):
         message = routing_error(url, POINTS)
-    assert (message.startswith(url), said in message, len(calls)) == (True, True, count), message
+    assert message.startswith(url), message
+    assert said in message, message
+    assert len(calls) == count, message
 
 
 def test_a_silent_server_and_a_closed_port(monkeypatch):
@@ -97,8 +99,10 @@ def test_a_password_and_a_key_are_sent_and_never_shown():
         instance = on(url.replace("//", "//me:secret@") + "/osrm/?key=hidden", POINTS)
         stored = gpusolve.to_json(instance) + gpusolve.to_json(solve(instance, 50))
     assert calls[0].path.startswith("/osrm/table/v1/driving/")
-    assert (calls[0].query["key"], calls[0].headers["Authorization"]) == ("hidden", "Basic bWU6c2VjcmV0")
-    assert ("secret" in stored, "hidden" in stored) == (False, False)
+    assert calls[0].query["key"] == "hidden"
+    assert calls[0].headers["Authorization"] == "Basic bWU6c2VjcmV0"
+    assert "secret" not in stored
+    assert "hidden" not in stored
 
 
 def test_a_stored_file_cannot_name_a_server(saved):
@@ -161,7 +165,9 @@ def test_a_place_that_snaps_far_is_named(north, settings, is_refused):
     points = [at(0, 0), at(3, 0), at(5, 5)]
     with stand_in(answer) as (url, _):
         said = routing_error(url, points, **settings) if is_refused else on(url, points, **settings).warnings[0]
-    assert ("c1" in said, f"{222.4 * north:,.0f} m" in said, "c2" in said) == (True, True, False), said
+    assert "c1" in said, said
+    assert f"{222.4 * north:,.0f} m" in said, said
+    assert "c2" not in said, said
 
 
 def test_routes_get_their_lines_and_keep_them_in_a_file(tmp_path):
@@ -175,7 +181,8 @@ def test_routes_get_their_lines_and_keep_them_in_a_file(tmp_path):
     assert np.allclose(decoded(route.geometry)[::2], [positions[name] for name in route.path], atol=1e-5)
     for name in ("plan.json", "plan.geojson"):
         gpusolve.write(result, tmp_path / name)
-    assert (as_json(result)["version"], gpusolve.read_result(tmp_path / "plan.json").routes) == (3, result.routes)
+    assert as_json(result)["version"] == 3
+    assert gpusolve.read_result(tmp_path / "plan.json").routes == result.routes
     features = json.loads((tmp_path / "plan.geojson").read_text(encoding="utf-8"))
     assert features["features"][0]["geometry"]["coordinates"] == [list(point) for point in decoded(route.geometry)]
     assert "OpenStreetMap" in features["attribution"]
@@ -190,7 +197,8 @@ def test_a_server_that_fails_after_the_search_costs_only_the_lines():
     with stand_in() as (url, _):
         instance = on(url, POINTS)
     result = solve(instance, 50)
-    assert (result.feasible, result.routes[0].geometry) == (True, None)
+    assert result.feasible
+    assert result.routes[0].geometry is None
     assert result.warnings[-1].startswith(f"routes are drawn as straight lines: {url}: it cannot be reached")
 
 
@@ -211,7 +219,8 @@ def test_each_profile_has_its_own_server(saved):
         )
     [route] = json.loads(printed.stdout)["routes"]
     assert route["duration"] == pytest.approx(blocks_apart(*POINTS[:2]) / 5, abs=1)
-    assert (len(decoded(route["geometry"])), truck_calls[-1].service) == (3, "route")
+    assert len(decoded(route["geometry"])) == 3
+    assert truck_calls[-1].service == "route"
 
 
 def test_a_settings_file_may_name_the_server(saved):

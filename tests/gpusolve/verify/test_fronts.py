@@ -35,7 +35,8 @@ def test_check_judges_every_plan_of_a_front():
     result = support.solve(gpusolve.read(FAULTS / "front.csv"), 2000).pick(max_dissatisfaction=9)
     checked = gpusolve.check(gpusolve.read(FAULTS / "front.csv", vehicle={"count": 1}), result)
     assert [plan.feasible for plan in checked.front] == [len(plan.routes) == 1 for plan in result.front]
-    assert (len(checked.routes), checked.feasible) == (1, False)
+    assert len(checked.routes) == 1
+    assert not checked.feasible
     assert checked.violations[-1].message.endswith(
         "of the front is infeasible: 3 routes need a 'vehicle', and there are 1"
     )

@@ -180,7 +180,8 @@ def test_the_broken_rule_is_named(breaking, data):
 def test_a_dropped_customer_is_named(case):
     stops = tuple(Stop(id=stop.id) for stop in case.route.stops if stop is not case.stop)
     checked = gpusolve.check(*case.with_routes(Route(stops=stops)))
-    assert (checked.feasible, [each.id for each in checked.unserved]) == (False, [case.stop.id])
+    assert not checked.feasible
+    assert [each.id for each in checked.unserved] == [case.stop.id]
 
 
 @settings(max_examples=15)
@@ -213,7 +214,9 @@ def test_a_wrong_depot_or_departure_is_refused(case):
 @given(cases(KINDS))
 def test_an_unbroken_plan_is_judged_the_same_again(case):
     checked = gpusolve.check(case.instance, case.result)
-    assert (checked.feasible, checked.routes, checked.front) == (True, case.result.routes, case.result.front)
+    assert checked.feasible
+    assert checked.routes == case.result.routes
+    assert checked.front == case.result.front
 
 
 def test_a_speed_is_not_replaced_by_the_roads_own():
