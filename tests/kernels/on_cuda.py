@@ -15,7 +15,7 @@ from gpusolve_kernels.devices.scorer import CompiledScorer
 from gpusolve_kernels.rows import encode, stack
 from gpusolve_kernels.scoring.vectorised.scoring import NumpyScorer
 from tests import support
-from tests.gpusolve.days.support import random_routes
+from tests.gpusolve.rules.support import random_routes
 from tests.kernels import hand_worked
 
 CHECKS = (

@@ -15,7 +15,7 @@ from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices, with_stations
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices.scorer import CompiledScorer
-from tests.gpusolve.days.support import judged
+from tests.gpusolve.rules.support import judged
 
 seeds = st.integers(0, 10**6)
 CLOSES = 900.0

@@ -4,7 +4,7 @@ import pytest
 
 from gpusolve.algorithms.default.parameters import MembraneParameters, fitted
 from gpusolve.encoding.network import Network
-from tests.gpusolve.days.street import at, street
+from tests.gpusolve.rules.street import at, street
 
 DELIVERY = [at(5, "shop", demand=400)]
 SHIPMENT = [at(9, "farm"), at(5, "shop", demand=400, picked_up_at="farm")]

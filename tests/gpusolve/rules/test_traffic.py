@@ -17,8 +17,8 @@ from gpusolve.encoding.sequences import route_prices
 from gpusolve.formats.own_json import parse_instance
 from gpusolve_kernels import rows
 from tests import support
-from tests.gpusolve.days.street import HOUR, at, street
-from tests.gpusolve.days.support import random_routes
+from tests.gpusolve.rules.street import HOUR, at, street
+from tests.gpusolve.rules.support import random_routes
 
 seeds = st.integers(0, 10**6)
 JAM = Traffic(periods=[Period(start=8.5 * HOUR, end=10 * HOUR, factor=0.5)])

@@ -7,7 +7,7 @@ import pytest
 import gpusolve
 from gpusolve import Break, Period, Traffic
 from tests import support
-from tests.gpusolve.days.street import HOUR, at, street
+from tests.gpusolve.rules.street import HOUR, at, street
 
 MINUTE = 60
 

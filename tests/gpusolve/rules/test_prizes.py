@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from tests import support
-from tests.gpusolve.days.street import at, street
+from tests.gpusolve.rules.street import at, street
 
 
 def village(houses):

@@ -31,7 +31,7 @@ from gpusolve_kernels.sisr.trials import Winner, cheapest_trial
 from gpusolve_kernels.sisr.trips import cheapest_trip
 from gpusolve_kernels.sisr.workspace import NOWHERE
 from tests import support
-from tests.gpusolve.days.support import judged, random_routes
+from tests.gpusolve.rules.support import judged, random_routes
 from tests.kernels.test_search import epoch
 from tests.kernels.trying import Trying
 

@@ -9,7 +9,7 @@ import gpusolve
 from gpusolve import Engine, Plan, Prices, Route, Station, Stop, Vehicle
 from gpusolve.formats.own_json import parse_instance
 from tests import support
-from tests.gpusolve.days.street import HOUR, VAN, at, street
+from tests.gpusolve.rules.street import HOUR, VAN, at, street
 
 # 2,000 kg at 60 km/h: 196.2 N of rolling and 301 N of drag, over 85%, and 1 kW for a minute.
 KWH_PER_KM = (2000 * 9.81 * 0.01 + 0.5 * 0.4 * 1.2041 * 4.5 * (60 / 3.6) ** 2) / 0.85 / 3600 + 1 / 60

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import gpusolve
 from bench.mixes import mixed
-from tests.gpusolve.days.street import HOUR, at, street
+from tests.gpusolve.rules.street import HOUR, at, street
 from tests.support import cli, ids, refusal, solve
 
 

@@ -10,7 +10,7 @@ from bench.mixes import mixed
 from gpusolve import Break, Plan, Profile, Rest, Route, Station, Stop, Travel
 from gpusolve.algorithms.catalogue import ALGORITHMS, DEFAULT
 from gpusolve.verify import rules
-from tests.gpusolve.days.street import HOUR, VAN, at, street
+from tests.gpusolve.rules.street import HOUR, VAN, at, street
 from tests.support import refusal, solve
 
 A, B = at(10, "A", demand=100), at(20, "B", demand=100)
