@@ -133,7 +133,7 @@ class BareProblem(Block):
     has_missing_roads: Flag = False  # Some legs are infinitely long. Test for that before any arithmetic on a leg.
     has_bridges: Flag = False  # In a subproblem: a missing road has the legs of a way round by stations. See `road`.
     is_checked: Flag = False  # Its kernels run in the checked build, and audit the plan after every move.
-    prices_insertions: Flag  # A quote can miss a cost or a limit, so insertions are priced exactly.
+    prices_insertions: Flag  # Segments can miss a cost or a limit, so insertions are priced exactly.
 
     needs_schedule: FullFlag = False  # A rule reads each stop's times or load, so one pass cannot price a route.
     has_optional: FullFlag = False  # Customers differ in what it costs to leave them out.

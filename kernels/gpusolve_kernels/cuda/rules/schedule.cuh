@@ -1,4 +1,4 @@
-// Optimal speeds and departure for a fixed route: SDTOA (Kramer et al., 2015), as in `route/speeds.py`.
+// Optimal speeds and departure for a fixed route: SDTOA (Kramer et al., 2015), as in `schedule/speeds.py`.
 //
 // The best schedule is a string pulled taut through the windows. Draw it straight, pin it where it misses a window
 // by most, and repeat between the pins. A lane is a leg. Only the pin on the left is remembered, so no memory is
