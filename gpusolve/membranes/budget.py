@@ -11,8 +11,8 @@ from gpusolve_kernels.devices.subproblem import needs_matrix
 
 EPOCH_ITERATIONS = 8000  # For each subproblem, when the budget is iterations.
 LONGEST_EPOCH_S = 0.6
-ENOUGH_EPOCHS = 240  # A longer run has longer epochs, so that less of it goes into making subproblems,
-LEISURELY_EPOCH_S = 0.15  # up to this length.
+ENOUGH_EPOCHS = 150  # A longer run has longer epochs, so that less of it goes into making subproblems,
+LEISURELY_EPOCH_S = 0.2  # up to this length.
 SECONDS_PER_LEG = 1e-7  # Of a subproblem's matrix. An epoch of this length spends about a tenth on making that.
 
 
