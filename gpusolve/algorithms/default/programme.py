@@ -72,6 +72,11 @@ def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes
     return inner.with_absence_cost(10 * plan.cost + 1e3 * mean_leg_cost(run.problem, plan.row)), plan
 
 
+def held_at(inner: InnerMembranes, plan: Candidate, until: float, temperature: float) -> Cooling:
+    """Anneal one plan at a constant temperature, and offer the run each epoch's best."""
+    return Cooling(inner, [plan], until, (temperature, temperature), lambda _, best, __: inner.run.offer(best[0]))
+
+
 def heat_needed(inner: InnerMembranes, plan: Candidate) -> float:
     """The start temperature that a plan needs, as a factor.
 
@@ -108,8 +113,7 @@ def needs_whole_fleet(inner: InnerMembranes, plan: Candidate, temperature: float
     run = inner.run
     if not plan.complete or run.network.instance.objective == "vehicles-then-distance":
         return True
-    temperatures = (temperature, temperature)
-    trial = Cooling(inner, [plan], run.progress + FLEET_TRIAL, temperatures, lambda _, best, __: run.offer(best[0]))
+    trial = held_at(inner, plan, run.progress + FLEET_TRIAL, temperature)
     yield trial
     return bool(trial.best[0].routes >= inner.fleet.sum())
 
@@ -176,7 +180,7 @@ def await_gpus(
             pass
         return plan
     warm = mean_leg_cost(run.problem, plan.row) * parameters.reheat
-    waiting = Cooling(inner, [plan], 1.0, (warm, warm), lambda _, best, __: run.offer(best[0]))
+    waiting = held_at(inner, plan, 1.0, warm)
     yield Until(waiting, lambda: not is_coming())
     return waiting.best[0]
 
@@ -237,7 +241,7 @@ def cool(
 def programme(run: Run, parameters: MembraneParameters, budget: Budget, cards: Cards) -> Phases[None]:
     inner, first = first_plan(run, parameters)
     BatchScoring(run, parameters).prepare(first)
-    descent = Cooling(inner, [first], run.progress + DESCENT, (0.0, 0.0), lambda _, best, __: run.offer(best[0]))
+    descent = held_at(inner, first, run.progress + DESCENT, 0.0)
     yield descent
     [plan] = descent.best
     cards.prepare_for(plan)
