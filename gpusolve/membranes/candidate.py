@@ -1,6 +1,7 @@
 """One plan during a search."""
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -56,6 +57,11 @@ class Candidate:
     def rank(self) -> tuple[float, int, float]:
         """The key by which plans are compared. Lower is better."""
         return self.excess, self.unassigned_priority, self.cost
+
+    def beats(self, other: "Candidate") -> bool:
+        """Whether it ranks before another by more than rounding. The order of its routes changes a cost's last bits."""
+        is_level = self.rank[:-1] == other.rank[:-1] and math.isclose(self.cost, other.cost, rel_tol=1e-12)
+        return self.rank < other.rank and not is_level
 
 
 def merged(parts: Sequence[Candidate]) -> Candidate:

@@ -92,7 +92,7 @@ class Run:
         return int(self.random_states(1)[0])
 
     def offer(self, candidate: Candidate) -> None:
-        if self.best is None or candidate.rank < self.best.rank:
+        if self.best is None or candidate.beats(self.best):
             self.best = candidate
             self._note(candidate, None)
 

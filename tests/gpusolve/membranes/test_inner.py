@@ -56,3 +56,9 @@ def test_a_cooling_that_stays_partial_goes_back_to_its_last_whole_plan():
         left_out.append(len(epoch.plan.unassigned))
         cooling.absorb([Outcome(partial, partial, 1, nobody())])
     assert left_out == [0, *[1] * (LONGEST_PARTIAL - 1), 0]
+
+
+@pytest.mark.parametrize(("saving", "is_better"), [(3e-12, False), (1e-6, True)])
+def test_a_plan_is_no_better_for_a_cost_that_only_rounds_lower(saving, is_better):
+    row = np.array([-1, 2], np.int32)
+    assert Candidate(row, 10_000.0 - saving).beats(Candidate(row, 10_000.0)) == is_better
