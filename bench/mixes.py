@@ -184,6 +184,15 @@ def _ride_times(mix: Mix) -> None:
     mix.customers = [replace(each, max_ride=None) if each.id in pickups else each for each in mix.customers]
 
 
+def _locks(mix: Mix) -> None:
+    mix.vehicles[1] = replace(mix.vehicles[1], driver="night shift")
+    mix.change_customers(0.3, lambda: {"vehicle": ("van", "night shift")[mix.whole(0, 1)]})
+
+
+def _pay_from_shift(mix: Mix) -> None:
+    mix.change_vehicles(0.7, lambda: {"paid_from_shift": True, "shift": (mix.whole(5 * HOUR, 8 * HOUR), CLOSES)})
+
+
 def _roads(mix: Mix) -> None:
     """Legs that differ each way, so that a detour may beat the direct one."""
     places = [*mix.depots, *mix.customers, *mix.others.get("stations", ())]
@@ -215,7 +224,7 @@ RULES: dict[str, Callable[[Mix], None]] = {
     for rule in (
         *(_windows, _several_windows, _named_loads, _pickups, _backhauls, _shipments, _prizes, _priorities, _skills),
         *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _batteries),
-        *(_profiles, _promises, _traffic, _ride_times),
+        *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift),
     )
 }
 ROAD_RULES: dict[str, Callable[[Mix], None]] = {"roads": _roads, "missing roads": _missing_roads}

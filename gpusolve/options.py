@@ -19,7 +19,7 @@ TIMED_ENCODING = 20_000  # Customers. With fewer, the time of encoding is that o
 FRONT_PLANS = 30
 FRONT_S_PER_STOP = 1e-4  # To judge a plan of a front on its first samples.
 SLOWER = 3  # An iteration under most rules takes about this many times as long,
-QUICK_RULES = {rules.OPTIONAL, rules.SKILLS, rules.OTHER_ENDS, rules.BATTERIES}  # but not under these.
+QUICK_RULES = {rules.OPTIONAL, rules.SKILLS, rules.LOCKS, rules.OTHER_ENDS, rules.BATTERIES}  # but not under these.
 
 
 def require_whole(name: str, value: int | None, low: int, high: float) -> None:

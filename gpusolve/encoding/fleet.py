@@ -56,7 +56,7 @@ def set_paces(record: VehicleType, instance: Instance, terms: Terms) -> None:
     record.slowness = 1 / terms.vehicle.speed_factor
     record.top_pace, record.cruise_pace, record.slow_pace = terms.paces
     record.start_pace = record.cruise_pace
-    record.paid_from_opening = instance.prices.paid_from == "opening"
+    record.paid_from_opening = terms.paid_from is not None
     if instance.is_uncertain:
         record.top_pace = record.slow_pace = record.cruise_pace
     elif record.paid_from_opening and terms.fuel is not None and record.top_pace > 0:
@@ -80,6 +80,7 @@ def set_costs(record: VehicleType, terms: Terms) -> None:
     record.fixed_cost, record.per_energy, record.per_second, record.per_distance = terms.counted
     record.per_driving, record.per_work = terms.tariff or (0.0, 0.0)
     record.fixed_cost += record.per_work * sum(rule.duration for rule in terms.vehicle.breaks)
+    record.fixed_cost += record.per_second * terms.paid_ahead
     record.has_tolls = terms.roads.costs is not None
     record.cruise_rate = record.least_rate = record.per_distance
     fuel = terms.fuel

@@ -1,28 +1,33 @@
 """Vehicles that differ only in name or driver: one type to the search, which get their names back afterwards."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
+from gpusolve.model.instance import Instance
 from gpusolve.model.vehicles import Vehicle
 from gpusolve_kernels import rows
 from gpusolve_kernels.records import Integers, Longs
 
 
-def _nameless(vehicle: Vehicle) -> Vehicle:
+def _nameless(vehicle: Vehicle, locks: Collection[str]) -> tuple[Vehicle, frozenset[str]]:
+    """What tells a vehicle from the others: its rules and costs, and the locked orders that it may serve."""
     breaks = [replace(rule, name="", description="") for rule in vehicle.breaks]
-    return replace(vehicle, name="", description="", count=1, numbers=(), breaks=breaks)
+    unnamed = replace(vehicle, name="", driver=None, description="", count=1, numbers=(), breaks=breaks)
+    return unnamed, frozenset(filter(vehicle.answers_to, locks))
 
 
 class Namesakes:
     """The first of each group of like vehicle types stands for them all. `fleet` is each type's own count."""
 
-    def __init__(self, vehicles: Sequence[Vehicle], fleet: Longs) -> None:
-        firsts: dict[Vehicle, int] = {}
-        self._first_like = np.array([firsts.setdefault(_nameless(each), index) for index, each in enumerate(vehicles)])
+    def __init__(self, instance: Instance, fleet: Longs) -> None:
+        locks = {customer.vehicle for customer in instance.customers if customer.vehicle is not None}
+        kinds = [_nameless(vehicle, locks) for vehicle in instance.vehicles]
+        firsts: dict[object, int] = {}
+        self._first_like = np.array([firsts.setdefault(kind, index) for index, kind in enumerate(kinds)])
         self._fleet = fleet
-        self._are_distinct = len(firsts) == len(vehicles)
+        self._are_distinct = len(firsts) == len(kinds)
 
     @property
     def merged_fleet(self) -> Longs:

@@ -96,7 +96,7 @@ class Network:
         has_deadline = has_closing or bool(np.isfinite(columns(nodes)["due"]).any())
         # Whether a duration limit holds depends on waiting. The summaries follow that only at one fixed speed.
         waiting_counts = has_max_duration and bool(columns(nodes)["ready"].any())
-        is_steady = instance.prices.paid_from == "departure" and all(len(set(each.paces)) == 1 for each in self.terms)
+        is_steady = all(each.paid_from is None and len(set(each.paces)) == 1 for each in self.terms)
         is_green = any(each.counted.per_energy or each.counted.per_second or each.tank_in_litres for each in self.terms)
         has_fuel = is_green or is_uncertain or (waiting_counts and not instance.has_range)
         spherical = instance.depots[0].lon is not None
@@ -199,7 +199,7 @@ class Network:
 
     @functools.cached_property
     def namesakes(self) -> Namesakes:
-        return Namesakes(self.instance.vehicles, self.fleet)
+        return Namesakes(self.instance, self.fleet)
 
     @functools.cached_property
     def required_priority(self) -> int:

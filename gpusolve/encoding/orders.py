@@ -134,4 +134,6 @@ def skill_fields(index: InstanceIndex, places: Sequence[Place]) -> Unchecked:
             owners = {promised_to[stop.id].name for stop in stops if stop.id in promised_to}
             if skills or owners:
                 allowed[node] = [skills.issubset(each.skills) and owners <= {each.name} for each in vehicles]
+            for lock in (stop.vehicle for stop in stops if stop.vehicle is not None):
+                allowed[node] &= [each.answers_to(lock) for each in vehicles]
     return {"has_skills": True, "allowed": allowed}

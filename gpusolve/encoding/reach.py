@@ -11,7 +11,7 @@ from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import HaltedError, prices_alone
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer
-from gpusolve.model.rules import BATTERIES, OPTIONAL, SKILLS, TRAFFIC
+from gpusolve.model.rules import BATTERIES, LOCKS, OPTIONAL, SKILLS, TRAFFIC
 from gpusolve.model.words import Words
 from gpusolve.verify.timeline import exceeds
 from gpusolve_kernels.basis.halting import HURRY, is_halted
@@ -175,9 +175,12 @@ class Reach:
         orders = self.network.index.orders
         place = self.network.places[customer]
         assert isinstance(place, Customer)
-        has = self.network.instance.vehicles[self.vehicle_type].skills
-        lacking = dict.fromkeys(skill for stop in orders.stops(place) for skill in stop.skills if skill not in has)
-        return f"it needs the skill {' and '.join(lacking)}" if lacking else "it is promised to another vehicle"
+        vehicle = self.network.instance.vehicles[self.vehicle_type]
+        stops = orders.stops(place)
+        if lacking := dict.fromkeys(skill for stop in stops for skill in stop.skills if skill not in vehicle.skills):
+            return f"it needs the skill {' and '.join(lacking)}"
+        locks = [stop.vehicle for stop in stops if stop.vehicle is not None and not vehicle.answers_to(stop.vehicle)]
+        return f"it is locked to {locks[0]}" if locks else "it is promised to another vehicle"
 
     def _too_large(self, customer: int) -> str:
         loads = self.network.loads
@@ -193,7 +196,7 @@ class Reach:
         Under many rules, such as backhauls, a customer who cannot go alone may well go with others.
         """
         rules = set(self.network.index.rules)
-        if rules and not (rules <= {BATTERIES, TRAFFIC, OPTIONAL, SKILLS} and self.problem.triangular):
+        if rules and not (rules <= {BATTERIES, TRAFFIC, OPTIONAL, SKILLS, LOCKS} and self.problem.triangular):
             return False
         return self.problem.has_stations or self.problem.has_traffic
 
@@ -248,7 +251,12 @@ def unreachable(network: Network) -> dict[str, str]:
         reasons = [reasons[customer] for reasons in by_type]
         if len(set(reasons)) == 1:
             return reasons[0]
-        return "; ".join(f"with {vehicle.name}, {reason}" for vehicle, reason in zip(vehicles[:NAMED_TYPES], reasons))
+        place = network.places[customer]
+        lock = place.vehicle if isinstance(place, Customer) else None
+        named = [
+            f"with {each.name}, {why}" for each, why in zip(vehicles, reasons) if each.answers_to(lock or each.name)
+        ]
+        return f"it is locked to {lock}; " * (lock is not None) + "; ".join(named[:NAMED_TYPES])
 
     return {network.places[node].id: explained(node) for node in sorted(set.intersection(*map(set, by_type)))}
 

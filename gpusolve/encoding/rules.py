@@ -80,7 +80,7 @@ def with_rules(
     fields["now"] = -math.inf if instance.now is None else instance.now - origin
     if used & CARGO or any(rule.max_loads for vehicle in instance.vehicles for rule in vehicle.breaks):
         fields |= orders.cargo_fields(index, places, loads)
-    if used & {rules.SKILLS, rules.REPLANNING}:
+    if used & {rules.SKILLS, rules.LOCKS, rules.REPLANNING}:
         fields |= orders.skill_fields(index, places)
     if rules.SEVERAL_WINDOWS in used:
         fields |= orders.window_fields(places, origin)

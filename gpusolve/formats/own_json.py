@@ -2,11 +2,11 @@
 
 Version 2 adds pickups, breaks, skills and other rules.
 Version 3 adds batteries, traffic, carbon, and a route's geometry.
-Version 4 of the instance adds ride times, a vehicle's weight and size, and the forced times of a route's ends.
+Version 4 adds drivers, the rules from ride times on, a vehicle's weight and size, and forced times at a route's ends.
 A file is written in the earliest version that has its fields, so that as many releases as can will open it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from operator import attrgetter
 
@@ -19,13 +19,13 @@ from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Place
 from gpusolve.model.result import Result, Route, Site
-from gpusolve.model.vehicles import LORRY_FIELDS, Vehicle
+from gpusolve.model.vehicles import Vehicle
 from gpusolve.streets.lines import is_line
 
 INSTANCE_FORMAT = "gpusolve-instance"
 INSTANCE_VERSION = 4
 RESULT_FORMAT = "gpusolve-result"
-RESULT_VERSION = 3
+RESULT_VERSION = 4
 LONG_FIELDS = ("violations", "unserved", "routes", "front", "history", "places")
 
 # What version 3 adds, beside whole fields.
@@ -35,11 +35,24 @@ NEW_TOPICS = frozenset(["electricity", "grid", "reserve"])
 
 # The last field of version 1, in each class that has gained some.
 LAST_OF_VERSION_1 = {Place: "details", Customer: "excluded", Vehicle: "uncounted", Instance: "travel"}
+LAST_OF_VERSION_3 = {Customer: "setup_by_kind", Vehicle: "kwh_per_distance", Instance: "traffic"}
 
 
-def _added_fields(kind: type) -> set[str]:
+def _added_fields(kind: type, last_of_version: Mapping[type, str] = LAST_OF_VERSION_1) -> set[str]:
     names = [entry.name for entry in fields(kind)]
-    return set(names[names.index(LAST_OF_VERSION_1[kind]) + 1 :])
+    return set(names[names.index(last_of_version[kind]) + 1 :])
+
+
+def _needs_version_4(instance: Instance, values: Unchecked) -> bool:
+    of_customers = attrgetter(*_added_fields(Customer, LAST_OF_VERSION_3))
+    plain_customer = of_customers(Customer)
+    of_vehicles = _added_fields(Vehicle, LAST_OF_VERSION_3)
+    return (
+        not _added_fields(Instance, LAST_OF_VERSION_3).isdisjoint(values)
+        or any(of_customers(customer) != plain_customer for customer in instance.customers)
+        or any(not of_vehicles.isdisjoint(vehicle) for vehicle in values.get("vehicles", ()))
+        or any(route.forced_start or route.forced_end for route in instance.routes)
+    )
 
 
 def _needs_version_3(instance: Instance, values: Unchecked) -> bool:
@@ -54,9 +67,7 @@ def _needs_version_3(instance: Instance, values: Unchecked) -> bool:
 
 
 def _instance_version(instance: Instance, values: Unchecked) -> int:
-    has_lorries = any(getattr(vehicle, name) is not None for vehicle in instance.vehicles for name in LORRY_FIELDS)
-    has_rides = any(customer.max_ride is not None for customer in instance.customers)
-    if has_lorries or has_rides or any(route.forced_start or route.forced_end for route in instance.routes):
+    if _needs_version_4(instance, values):
         return 4
     if _needs_version_3(instance, values):
         return 3
@@ -77,6 +88,8 @@ def _instance_version(instance: Instance, values: Unchecked) -> int:
 
 
 def _result_version(result: Result) -> int:
+    if any(route.driver for route in result.routes):
+        return 4
     has_carbon = result.totals.carbon_cost is not None or result.has_co2_front
     has_lines = any(route.geometry for plan in (result, *result.front) for route in plan.routes)
     has_new_rules = result.has_batteries or result.traffic is not None

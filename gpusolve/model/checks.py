@@ -85,6 +85,20 @@ def check_names(owner: object, *names: str) -> Problems:
             yield name, f"must be a list of names, not {value!r:.60}"
 
 
+def check_labels(owner: object, *names: str) -> Problems:
+    """Check fields that hold one name, or none."""
+    for name in names:
+        value = getattr(owner, name)
+        if value is not None and not (isinstance(value, str) and value):
+            yield name, f"must be text that is not empty, not {value!r:.60}"
+
+
+def check_flags(owner: object, *names: str) -> Problems:
+    for name in names:
+        if not isinstance(value := getattr(owner, name), bool | np.bool_):
+            yield name, f"must be true or false, not {value!r:.60}"
+
+
 def check_table(owner: object, *names: str) -> Problems:
     """Check fields that hold numbers by name."""
     for name in names:

@@ -120,6 +120,7 @@ class Route(Strict):
     """
 
     vehicle: str | None = None
+    driver: str | None = None
     depot: Id | None = None
     departure: float | None = None
     totals: Totals = field(default_factory=Totals)
@@ -132,6 +133,11 @@ class Route(Strict):
     breaks: tuple[Rest, ...] | None = None
     geometry: str | None = field(default=None, repr=False)
     stops: tuple[Stop, ...]
+
+    @property
+    def crew(self) -> str:
+        """The vehicle and its driver, for a heading."""
+        return ", ".join(dict.fromkeys(filter(None, (self.vehicle, self.driver))))
 
     @property
     def path(self) -> tuple[str, ...]:

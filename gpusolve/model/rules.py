@@ -33,6 +33,7 @@ PROFILES = "profiles and speed factors"
 SETUPS = "set-up times"
 LIMITS = "limits on stops, distance and driving"
 RIDES = "ride times"
+LOCKS = "locked orders"
 REPLANNING = "replanning"
 TARIFF = "the objective vroom"
 TRAFFIC = "traffic"
@@ -53,6 +54,7 @@ RULES = {
     SETUPS: Rule(("setup", "service_by_kind", "setup_by_kind")),
     LIMITS: Rule((), ("max_stops", "max_distance", "max_driving")),
     RIDES: Rule(("max_ride",), excludes=(TRAFFIC, BATTERIES)),
+    LOCKS: Rule(("vehicle",)),
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),

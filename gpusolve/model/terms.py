@@ -60,6 +60,7 @@ class Terms:
     tariff: Tariff | None
     opens: float
     closes: float
+    paid_from: float | None  # When the wage starts, if that is not at the departure.
     max_duration: float
     capacity: float
     tank: float  # Of a battery, all that it holds.
@@ -69,6 +70,11 @@ class Terms:
     money: Rates  # What things cost.
     counted: Rates  # What the objective counts.
     paces: Paces
+
+    @property
+    def paid_ahead(self) -> float:
+        """How long the driver is paid before the vehicle may leave."""
+        return 0.0 if self.paid_from is None else self.opens - self.paid_from
 
     @property
     def tank_in_litres(self) -> bool:
@@ -165,6 +171,12 @@ def _earliest(instance: Contents) -> float:
     return first - DAY_S if instance.units == "metric" and is_timestamp(first) else 0.0
 
 
+def _paid_from(instance: Contents, vehicle: Vehicle, opens: float) -> float | None:
+    if vehicle.paid_from_shift:
+        return vehicle.shift[0] if vehicle.shift else opens
+    return opens if instance.prices.paid_from == "opening" else None
+
+
 def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:
     metric = instance.units == "metric"
     depot = instance.depot_of(vehicle)
@@ -172,6 +184,7 @@ def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:
     start = None if vehicle.open_start else depot
     end = None if vehicle.open else depots[vehicle.end or depot.id]
     opens = max((window[0] for window in (start and start.window, vehicle.shift) if window), default=earliest)
+    opens = opens if vehicle.done or instance.now is None else max(opens, instance.now)
     roads = instance.roads_of(vehicle.profile)
     tariff = Tariff(vehicle.cost_per_driving_hour / 3600, vehicle.cost_per_service_hour / 3600)
     fuel = vehicle.fuel_rates() if metric else None
@@ -187,8 +200,9 @@ def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:
         reload_depot=depots[vehicle.reload_depot or depot.id],
         roads=roads,
         tariff=tariff if instance.objective == "vroom" else None,
-        opens=opens if vehicle.done or instance.now is None else max(opens, instance.now),
+        opens=opens,
         closes=min(end_of(vehicle.shift), end_of(end.window if end else None)),
+        paid_from=_paid_from(instance, vehicle, opens),
         max_duration=math.inf if vehicle.max_duration is None else vehicle.max_duration,
         capacity=WEIGHT.limit(vehicle, metric),
         tank=battery.kwh if battery else vehicle.tank_litres or vehicle.range or math.inf,

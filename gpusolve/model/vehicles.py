@@ -1,6 +1,7 @@
 """Vehicles, their fuel model and prices."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Literal, NamedTuple
@@ -171,6 +172,9 @@ class Vehicle(Strict):
     width: float | None = None
     length: float | None = None
 
+    driver: str | None = None
+    paid_from_shift: bool = False
+
     def __post_init__(self) -> None:
         freeze(self, "skills", "breaks", "done", "promised", "numbers")
 
@@ -181,6 +185,10 @@ class Vehicle(Strict):
     @property
     def has_range(self) -> bool:
         return self.range is not None or self.tank_litres is not None or self.is_electric
+
+    def answers_to(self, label: str) -> bool:
+        """Whether an order's `vehicle` means this one. A replan names the second van of a type `van #2`."""
+        return label in (self.name, self.driver, re.sub(r"( #\d+)+$", "", self.name))
 
     def rating(self, name: Literal["battery_kwh", "charging_kw", "auxiliary_kw"]) -> float:
         """A battery figure of an electric vehicle: its own, or else its preset's."""

@@ -108,7 +108,7 @@ def _route(result: Result, number: int, places: Mapping[str, Site], wording: _Wo
     hours = f"{wording.time(route.departure)}\N{EN DASH}{wording.time(route.stops[-1].end)}"
     return {
         "number": number,
-        "vehicle": route.vehicle,
+        "vehicle": route.crew,
         "facts": [hours, f"{orders} order{'s' * (orders != 1)}", wording.distance(route.totals.distance)],
         "broken": [violation.message for violation in result.violations if violation.route == number],
         "lines": [wording.line(call) for call in calls_of(route, places)],

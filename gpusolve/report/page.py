@@ -54,7 +54,7 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
     """A plan as the page's data. A stop is a list, to keep the page small. The script's `FIELDS` names its entries."""
     routes = [
         {
-            "vehicle": route.vehicle,
+            "vehicle": route.crew,
             "depot": index_of[route.depot or route.stops[0].id],
             "startsAtDepot": route.depot is not None,
             "breaks": [vars(rest) for rest in route.breaks or ()],

@@ -124,7 +124,7 @@ def _route(result: Result, route: Route) -> str:
     calls = [stop.id + " (reload)" * (stop.task == "reload") for stop in route.stops]
     for rest in reversed(route.breaks or ()):
         calls.insert(rest.after, f"(break {rest.name})" if rest.name != "break" else "(break)")
-    return f"{route.vehicle}, {f'from {route.depot} ' * bool(route.depot)}at {leaves}: {', '.join(calls)}"
+    return f"{route.crew}, {f'from {route.depot} ' * bool(route.depot)}at {leaves}: {', '.join(calls)}"
 
 
 def _listed(title: str, items: list[str], limit: int | None) -> list[str]:

@@ -36,6 +36,8 @@ def describe(instance: Instance) -> str:
             f"Fuel is {prices.fuel_per_litre:g} {prices.currency} a litre, and the wage "
             f"{3600 * prices.wage_per_s:.6g} an hour from the {prices.paid_from}"
         )
+        if any(vehicle.paid_from_shift for vehicle in instance.vehicles):
+            parts.append("A driver with paid_from_shift is paid from the start of the shift")
         if instance.has_batteries:
             parts.append(f"Each kWh that is used costs {prices.electricity_per_kwh:g}, wherever it was charged")
         parts += [f"A tonne of CO2 costs {1000 * prices.carbon_per_kg:.6g}"] * bool(prices.carbon_per_kg)

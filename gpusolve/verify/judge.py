@@ -28,6 +28,7 @@ def _route(drive: Drive, number: int | None) -> Route:
     terms = drive.terms
     route = Route(
         vehicle=terms.vehicle.name,
+        driver=terms.vehicle.driver,
         depot=terms.start.id if terms.start else None,
         departure=drive.departure,
         totals=totals_of(drive),

@@ -42,6 +42,10 @@ def _terms(customer: Customer, words: Words) -> Iterator[str]:
         yield "backhaul"
     if customer.skills:
         yield f"needs {', '.join(customer.skills)}"
+    if customer.vehicle is not None:
+        yield f"locked to {customer.vehicle}"
+    if customer.max_ride is not None:
+        yield f"rides at most {words.duration(customer.max_ride)}"
     if customer.release:
         yield f"released at {words.time(customer.release)}"
     if customer.priority is not None:

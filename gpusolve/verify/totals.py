@@ -45,7 +45,7 @@ def priced(drive: Drive, distance: float, litres: float, elapsed: float) -> Tota
 
 def paid_before(drive: Drive) -> float:
     """The time before the departure for which the driver is paid."""
-    return drive.departure - drive.terms.opens if drive.index.instance.prices.paid_from == "opening" else 0.0
+    return 0.0 if drive.terms.paid_from is None else drive.departure - drive.terms.paid_from
 
 
 def totals_of(drive: Drive) -> Totals:

@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.options import depots
+from gpusolve.formats.options.locks import match_locks
 from gpusolve.formats.options.settings import RUSH_HOUR_NAME, Settings, changed
 from gpusolve.formats.roads.sourcing import add_roads
 from gpusolve.formats.sense import legs, places
@@ -209,6 +210,8 @@ def _poisson(draft: Draft, settings: Settings) -> None:
 def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> None:
     _places(draft, settings, choices)
     _vehicles(draft, settings, choices)
+    if draft.is_sheet:
+        match_locks(draft, settings)
     _prices(draft, settings)
     _stations(draft)
     if draft.is_sheet and not draft.is_dated:

@@ -53,7 +53,7 @@ def text(result: Result) -> str:
     _text(metadata, "name", (result.instance or "Plan") + " (not feasible)" * (not result.feasible))
     if any(route.geometry for route in result.routes):
         _text(SubElement(metadata, "copyright", author=CREDIT), "license", "https://www.openstreetmap.org/copyright")
-    named = [(f"Route {number}: {route.vehicle}", route) for number, route in enumerate(result.routes, 1)]
+    named = [(f"Route {number}: {route.crew}", route) for number, route in enumerate(result.routes, 1)]
     for name, route in named:
         element = SubElement(root, "rte")
         _text(element, "name", name)

@@ -13,10 +13,12 @@ from gpusolve.formats.sheets.words import squeezed, words_for
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.vehicles import Break
 
+FLAGS = ("paid_from_shift",)
 MEANINGS = {
     **dict.fromkeys(("skills", "kind", "reload_depot", "end_depot", "profile", "done", "promised"), Meaning()),
     **dict.fromkeys(("reloads", "speed_factor", "max_stops"), Meaning(PLAIN, ("number",))),
     **dict.fromkeys(("break_duration", "reload_time", "max_driving"), Meaning(TIME, ("number", "duration", "clock"))),
+    **dict.fromkeys(FLAGS, Meaning({}, ("flag",))),
     "break_window": Meaning(TIME, ("window", "span")),
     "distance_limit": Meaning(LENGTH, ("number",)),
     "battery": Meaning(ENERGY, ("number",)),
@@ -66,7 +68,8 @@ def rules_of(values: Values, windows: Windows, row: Row, *, is_metric: bool) -> 
     return {
         **_ends(values, row),
         **{name: values.names(row, name) or None for name in ("skills", "done", "promised")},
-        **{name: values.text(row, name) or None for name in ("kind", "reload_depot", "profile")},
+        **{name: values.text(row, name) or None for name in ("driver", "kind", "reload_depot", "profile")},
+        **{name: values.flag(row, name) for name in FLAGS},
         **{name: values.whole(row, name) for name in ("reloads", "max_stops")},
         "capacities": values.members("capacity", lambda name: values.number(row, name) or 0.0),
         "breaks": _breaks(values, windows, row) or None,

@@ -28,7 +28,7 @@ ORDERS = Vocabulary(
         "date": Meaning({}, ("date", "dated")),
         "pickup": Meaning(WEIGHT, ("number", "weight")),
         "pickup_volume": Meaning(VOLUME, ("number", "volume")),
-        **dict.fromkeys(("backhaul", "picked_up_at", "skills"), Meaning()),
+        **dict.fromkeys(("backhaul", "picked_up_at", "skills", "vehicle"), Meaning()),
         **dict.fromkeys(("prize", "priority"), Meaning(PLAIN, ("number",))),
         "release": Meaning(TIME, ("clock", "dated", "number")),
         **dict.fromkeys(("setup", "max_ride"), Meaning(TIME, ("number", "duration", "clock"))),

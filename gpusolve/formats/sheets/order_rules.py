@@ -5,7 +5,9 @@ from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.words import squeezed
 from gpusolve.model.fields import Unchecked
 
-FIELDS = ("pickup", "pickup_volume", "backhaul", "picked_up_at", "prize", "priority", "skills", "setup", "max_ride")
+LABELS = ("vehicle",)  # The driver sees these as text too.
+FIELDS = {"pickup", "pickup_volume", "backhaul", "picked_up_at", "prize", "priority", "skills", "setup", "max_ride"}
+FIELDS |= {*LABELS}
 NOTHING = {"", "0", "00", "false"}
 
 
@@ -29,7 +31,7 @@ class OrderRules:
         fields: Unchecked = {
             **{name: values.amount(row, name) for name in ("pickup", "pickup_volume", "prize")},
             "backhaul": values.flag(row, "backhaul"),
-            "picked_up_at": values.text(row, "picked_up_at") or None,
+            **{name: values.text(row, name) or None for name in ("picked_up_at", *LABELS)},
             "priority": values.whole(row, "priority"),
             "skills": values.names(row, "skills"),
             **{name: values.duration(row, name, 60.0) for name in ("setup", "max_ride")},

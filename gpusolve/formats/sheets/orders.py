@@ -12,7 +12,7 @@ from gpusolve.formats.sheets.header import Header
 from gpusolve.formats.sheets.kinds import Kinds
 from gpusolve.formats.sheets.numbers import as_text, compass_angle
 from gpusolve.formats.sheets.order_columns import POSITIONS, WINDOW
-from gpusolve.formats.sheets.order_rules import OrderRules
+from gpusolve.formats.sheets.order_rules import LABELS, OrderRules
 from gpusolve.formats.sheets.shapes import pair_of
 from gpusolve.formats.sheets.units import TIME
 from gpusolve.formats.sheets.values import Values
@@ -65,6 +65,8 @@ class OrderSheet:
         self.in_minutes_and_seconds = self._has_minutes_and_seconds()
         self.rules = OrderRules(values)
         self.sources = {values.text(row, "picked_up_at") for row in self.rows if "picked_up_at" in self.rules.given}
+        labels = [values.columns[name] for name in LABELS if name in values.columns]
+        self.carried = sorted([*header.unused, *labels], key=lambda column: column.position)
         self.uses: Counter[str] = Counter()
 
     def _has_minutes_and_seconds(self) -> bool:
@@ -102,7 +104,7 @@ class OrderSheet:
 
     def _details(self, row: Row) -> dict[str, str] | None:
         details: dict[str, str] = {}
-        for column in self.values.header.unused:
+        for column in self.carried:
             if text := as_text(row.at(column.position)).replace(NO_VALUE, "#N/A"):
                 details[column.header + f" {column.position + 1}" * (column.header in details)] = text
         return details or None
@@ -159,7 +161,9 @@ class OrderSheet:
         volume = values.amount(row, "volume")
         rules = self.rules.of(row)
         if kind == "depot":
-            if windows.keys() & {"windows", "release"} or any(_is_set(value) for value in rules.values()):
+            if windows.keys() & {"windows", "release"} or any(
+                _is_set(rules[name]) for name in rules.keys() - {*LABELS}
+            ):
                 values.fault(row, "", "a depot has one window, and none of an order's rules")
             return self._depot(row, common, windows, bool(stop or weight or volume))
         collects = rules.get("pickup") or common["id"] in self.sources

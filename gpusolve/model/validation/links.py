@@ -70,6 +70,11 @@ class Links:
             yield from ((name, problem) for problem in unknown)
         if customer.picked_up_at is not None:
             yield from (("picked_up_at", problem) for problem in self._shipment(customer, customer.picked_up_at))
+        vehicles = self.instance.vehicles
+        if customer.vehicle is not None and not any(each.answers_to(customer.vehicle) for each in vehicles):
+            labels = [label for each in vehicles for label in (each.name, each.driver) if label]
+            unknown = _unknown([customer.vehicle], labels, "there is no vehicle or driver")
+            yield from (("vehicle", problem) for problem in unknown)
 
     def _promises(self, vehicle: Vehicle) -> Problems:
         reload_depot = vehicle.reload_depot or self.instance.depot_of(vehicle).id

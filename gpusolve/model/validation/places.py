@@ -6,6 +6,7 @@ from gpusolve.model import limits
 from gpusolve.model.checks import (
     Problems,
     check_amounts,
+    check_labels,
     check_names,
     check_table,
     check_times,
@@ -51,6 +52,7 @@ def _order(customer: Customer, metric: bool) -> Problems:
     yield from check_table(customer, "amounts", "pickup_amounts", "service_by_kind", "setup_by_kind")
     yield from check_whole(customer, "priority", limits.PRIORITY)
     yield from check_names(customer, "skills")
+    yield from check_labels(customer, "vehicle")
     yield from check_windows(customer.windows, metric)
     if customer.windows and customer.window:
         yield "windows", "give either this or window, not both"

@@ -8,6 +8,8 @@ from gpusolve.model.checks import (
     Problems,
     check_amounts,
     check_choice,
+    check_flags,
+    check_labels,
     check_names,
     check_table,
     check_times,
@@ -94,6 +96,8 @@ def _duties(vehicle: Vehicle, metric: bool) -> Problems:
     yield from check_whole(vehicle, "reloads", limits.RELOADS)
     yield from check_whole(vehicle, "max_stops")
     yield from check_names(vehicle, "skills", "done", "promised")
+    yield from check_labels(vehicle, "driver")
+    yield from check_flags(vehicle, "paid_from_shift")
     if not (isinstance(vehicle.breaks, tuple) and all(isinstance(each, Break) for each in vehicle.breaks)):
         yield "breaks", "must hold only Break objects"
     if not (isinstance(vehicle.numbers, tuple) and all(type(each) is int and each > 0 for each in vehicle.numbers)):

@@ -19,6 +19,7 @@ ROUTE_RULES: list[Callable[[Drive], Iterator[RouteViolation]]] = [
     loads.shipments,
     loads.backhauls,
     assignments.skills,
+    assignments.locks,
     loads.reloads,
     times.release,
     times.breaks,

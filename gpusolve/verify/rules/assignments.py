@@ -1,4 +1,4 @@
-"""Rules on who serves whom: skills, exclusions, and what is promised or done."""
+"""Rules on who serves whom: skills, locks, exclusions, and what is promised or done."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -12,6 +12,12 @@ def skills(drive: Drive) -> Iterator[RouteViolation]:
     for customer in drive.customers:
         if lacking := [skill for skill in customer.skills if skill not in drive.terms.vehicle.skills]:
             yield RouteViolation("skill", f"serves {customer.id} without the skill {' or '.join(lacking)}", customer.id)
+
+
+def locks(drive: Drive) -> Iterator[RouteViolation]:
+    for customer in drive.customers:
+        if customer.vehicle is not None and not drive.terms.vehicle.answers_to(customer.vehicle):
+            yield RouteViolation("vehicle", f"serves {customer.id}, who is locked to {customer.vehicle}", customer.id)
 
 
 def exclusions(drive: Drive) -> Iterator[RouteViolation]:

@@ -1,4 +1,4 @@
-"""Skills: only some vehicle types may serve a customer. A promised stop allows only its own vehicle."""
+"""Skills: only some vehicle types may serve a customer. A locked or promised stop allows only its own."""
 
 from dataclasses import dataclass
 from typing import Annotated

@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from gpusolve import Customer, Depot, Instance, Vehicle
+from tests.support import FAULTS
 
+DAY = FAULTS / "day"
 HOUR = 3600
 VAN = Vehicle(name="van", depot="depot", count=1, capacity=1000, speed_kmh=60)
 
