@@ -106,6 +106,14 @@ def _breaks(mix: Mix) -> None:
     mix.change_vehicles(0.8, fields)
 
 
+def _due_breaks(mix: Mix) -> None:
+    if not any(vehicle.breaks for vehicle in mix.vehicles):
+        _breaks(mix)
+    for index, vehicle in enumerate(mix.vehicles):
+        breaks = [replace(rule, when_due=mix.generator.random() < 0.8) for rule in vehicle.breaks]
+        mix.vehicles[index] = replace(vehicle, breaks=breaks)
+
+
 def _other_ends(mix: Mix) -> None:
     mix.depots.append(Depot(id="home", **mix.position()))
     ends: list[dict[str, Any]] = [
@@ -224,7 +232,7 @@ RULES: dict[str, Callable[[Mix], None]] = {
     for rule in (
         *(_windows, _several_windows, _named_loads, _pickups, _backhauls, _shipments, _prizes, _priorities, _skills),
         *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _batteries),
-        *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift),
+        *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift, _due_breaks),
     )
 }
 ROAD_RULES: dict[str, Callable[[Mix], None]] = {"roads": _roads, "missing roads": _missing_roads}

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -65,13 +65,18 @@ def _progress(index: InstanceIndex, route: Route, now: float, promised: Collecti
     return _Progress(done, kept[:-1] if kept[-1:] == [depot] else kept)
 
 
-def _break(rule: Break, route: Route, now: float) -> Break:
-    """A break as it stands now. One that has been taken stays when it was. Any other is still to come."""
-    start = next((rest.start for rest in route.breaks or () if rest.name == rule.name), None)
-    if start is not None and start < now:
-        return replace(rule, windows=[(start, start + BREAK_LEEWAY)])
-    windows = [(max(window[0], now), window[1]) for window in rule.windows or [(now, None)] if end_of(window) >= now]
-    return replace(rule, windows=windows or rule.windows)
+def _breaks(vehicle: Vehicle, route: Route, now: float) -> Iterator[Break]:
+    """A vehicle's breaks as they stand now.
+
+    One that has been taken stays when it was, and one that can no longer fall due goes. Any other is still to come.
+    """
+    starts = {rest.name: rest.start for rest in route.breaks or ()}
+    for rule in vehicle.breaks:
+        if (start := starts.get(rule.name)) is not None and start < now:
+            yield replace(rule, windows=[(start, start + BREAK_LEEWAY)], when_due=False)
+        elif not rule.when_due or ((route.departure or 0.0) <= rule.span[0] and now <= rule.span[1]):
+            windows = [(max(each[0], now), each[1]) for each in rule.windows or [(now, None)] if end_of(each) >= now]
+            yield replace(rule, windows=windows or rule.windows)
 
 
 def _own_vehicle(vehicle: Vehicle, name: str, route: Route, progress: _Progress, now: float) -> Vehicle:
@@ -82,7 +87,7 @@ def _own_vehicle(vehicle: Vehicle, name: str, route: Route, progress: _Progress,
         own,
         done=[stop.id for stop in progress.done],
         shift=(route.departure or 0.0, vehicle.shift[1] if vehicle.shift else None),
-        breaks=[_break(rule, route, now) for rule in vehicle.breaks],
+        breaks=list(_breaks(vehicle, route, now)),
     )
 
 

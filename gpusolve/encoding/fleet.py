@@ -23,6 +23,7 @@ def set_limits(record: VehicleType, instance: Instance, terms: Terms, origin: fl
     record.count = len(customers) if count is None else min(count, len(customers))
     record.opens = terms.opens - origin
     record.closes = terms.closes - origin
+    record.leaves_after, record.ends_before = -math.inf, math.inf
     record.max_duration = terms.max_duration
     record.max_stops = NO_STOP_LIMIT if vehicle.max_stops is None else vehicle.max_stops
     record.max_distance = _or_infinity(vehicle.max_distance)
@@ -79,7 +80,7 @@ def set_costs(record: VehicleType, terms: Terms) -> None:
     """Set what the vehicle costs and uses. The paces must be set already."""
     record.fixed_cost, record.per_energy, record.per_second, record.per_distance = terms.counted
     record.per_driving, record.per_work = terms.tariff or (0.0, 0.0)
-    record.fixed_cost += record.per_work * sum(rule.duration for rule in terms.vehicle.breaks)
+    record.fixed_cost += record.per_work * sum(rule.duration for rule in terms.vehicle.breaks if not rule.when_due)
     record.fixed_cost += record.per_second * terms.paid_ahead
     record.has_tolls = terms.roads.costs is not None
     record.cruise_rate = record.least_rate = record.per_distance

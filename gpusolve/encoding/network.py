@@ -10,6 +10,7 @@ from typing import get_args
 import numpy as np
 
 from gpusolve.encoding import fleet, geometry
+from gpusolve.encoding.breaks import with_variants
 from gpusolve.encoding.legs import with_legs
 from gpusolve.encoding.loads import encode_loads
 from gpusolve.encoding.namesakes import Namesakes
@@ -64,6 +65,7 @@ class Network:
             self.problem = replace(self.problem, has_close_stations=True)
         if instance.objective == "vehicles-then-distance":
             columns(self.problem.vehicles)["fixed_cost"] = self.longest_plan
+        self.problem = with_variants(self.problem, instance.vehicles, self.origin)
 
     @functools.cached_property
     def node_of(self) -> dict[str, int]:

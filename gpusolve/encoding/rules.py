@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusolve.encoding import orders
 from gpusolve.encoding.batteries import battery_fields
+from gpusolve.encoding.breaks import break_fields
 from gpusolve.encoding.loads import Loads
 from gpusolve.model import rules
 from gpusolve.model.fields import Unchecked
@@ -18,17 +19,6 @@ from gpusolve_kernels.records import columns
 
 CARGO = {rules.PICKUPS, rules.SHIPMENTS, rules.RELOADS}
 TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING, rules.TRAFFIC, rules.RIDES}
-
-
-def _break_fields(index: InstanceIndex, loads: Loads, origin: float) -> Unchecked:
-    breaks = [rule for vehicle in index.instance.vehicles for rule in vehicle.breaks]
-    most = [[(rule.max_loads or {}).get(each.name, math.inf) for each in loads.dimensions] for rule in breaks]
-    return {
-        "has_breaks": True,
-        "break_windows": orders.window_table([rule.windows for rule in breaks], origin),
-        "break_lengths": np.array([rule.duration for rule in breaks], float),
-        "break_loads": np.array(most, float),
-    }
 
 
 def _flags(problem: Problem, index: InstanceIndex) -> Unchecked:
@@ -87,7 +77,7 @@ def with_rules(
     if rules.RIDES in used:
         fields |= orders.ride_fields(places)
     if rules.BREAKS in used:
-        fields |= _break_fields(index, loads, origin)
+        fields |= break_fields(instance.vehicles, loads, origin)
     if rules.BATTERIES in used:
         fields |= battery_fields(problem, index, places)
     if rules.SETUPS in used:

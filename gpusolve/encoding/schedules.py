@@ -1,7 +1,6 @@
 """Filling in the departures and speeds that routes leave open. What they give is kept, whether or not it is allowed."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, chain, pairwise, repeat
@@ -33,7 +32,7 @@ class Timetable(NamedTuple):
     departure: float  # On the kernels' clock.
     speeds_kmh: Sequence[float | None]
     charges_kwh: Sequence[float | None]
-    breaks_taken: Sequence[int]  # On that leg and before it.
+    break_legs: Sequence[int]  # For each of the vehicle's breaks.
 
 
 def _punctual(network: Network, itineraries: Sequence[Itinerary]) -> list[Itinerary]:
@@ -77,26 +76,27 @@ def _timetables(network: Network, itineraries: Sequence[Itinerary]) -> Iterator[
 
     launcher = launchers.time_routes
     kernel = launcher if starts[-1] > WORTH_COMPILING else launcher.without_waiting(network.problem.features)
+    break_legs = _break_legs(network, itineraries)
     with np.errstate(divide="ignore", invalid="ignore"):
-        kernel(network.problem, row_of(itineraries), departures, records, _break_legs(network, itineraries), schedule)
+        kernel(network.problem, row_of(itineraries), departures, records, break_legs, schedule)
 
     found_kmh = KMH_PER_MPS * planned["speed"] if metric else given_kmh
     speeds = _or_none(np.where(np.isnan(given_kmh), found_kmh, given_kmh))
     charges = _or_none(planned["kwh"])
-    breaks = planned["breaks"].tolist()
-    for departure, (start, end) in zip(departures.tolist(), pairwise(starts)):
-        yield Timetable(departure, speeds[start:end], charges[start:end], breaks[start:end])
+    for departure, breaks, (start, end) in zip(departures.tolist(), break_legs.tolist(), pairwise(starts)):
+        yield Timetable(departure, speeds[start:end], charges[start:end], breaks)
 
 
 def _or_none(values: Floats) -> list[float | None]:
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 
-def _rests(vehicle: Vehicle, itinerary: Itinerary, taken: Sequence[int]) -> tuple[Rest, ...]:
-    """The vehicle's breaks, in the order in which they are taken."""
+def _rests(vehicle: Vehicle, itinerary: Itinerary, legs: Sequence[int]) -> tuple[Rest, ...]:
+    """The breaks that are due or given, in the order in which they are taken."""
     rests = [
-        itinerary.breaks.get(rule.name, Rest(name=rule.name, after=bisect_right(taken, number)))
-        for number, rule in enumerate(vehicle.breaks)
+        itinerary.breaks.get(rule.name, Rest(name=rule.name, after=leg))
+        for rule, leg in zip(vehicle.breaks, legs)
+        if leg != ANY_LEG
     ]
     return tuple(sorted(rests, key=lambda rest: rest.after))
 
@@ -119,7 +119,7 @@ def _route(network: Network, itinerary: Itinerary, times: Timetable) -> Route:
         vehicle=terms.vehicle.name,
         depot=terms.start.id if terms.start else None,
         departure=_departure(network, itinerary, times.departure),
-        breaks=_rests(terms.vehicle, itinerary, times.breaks_taken) or None,
+        breaks=_rests(terms.vehicle, itinerary, times.break_legs) or None,
         stops=tuple(
             Stop(id=name, speed_kmh=speed, forced=forced, charge_kwh=charge)
             for name, speed, forced, charge in zip(names, times.speeds_kmh, forced_windows, times.charges_kwh)

@@ -51,6 +51,7 @@ def _needs_version_4(instance: Instance, values: Unchecked) -> bool:
         not _added_fields(Instance, LAST_OF_VERSION_3).isdisjoint(values)
         or any(of_customers(customer) != plain_customer for customer in instance.customers)
         or any(not of_vehicles.isdisjoint(vehicle) for vehicle in values.get("vehicles", ()))
+        or any(rule.when_due for vehicle in instance.vehicles for rule in vehicle.breaks)
         or any(route.forced_start or route.forced_end for route in instance.routes)
     )
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Literal, NamedTuple
 
-from gpusolve.model.fields import Id, Strict, Time, Window, freeze
+from gpusolve.model.fields import Id, Strict, Time, Window, end_of, freeze
 
 Preset = Literal["light", "medium", "heavy", "electric-van", "electric-truck"]
 
@@ -94,16 +94,29 @@ class FuelRates(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Break(Strict):
-    """A driver's break, which starts within one of its windows. `max_loads` bounds what is on board, by dimension."""
+    """A driver's break, which starts within one of its windows. `max_loads` bounds what is on board, by dimension.
+
+    With `when_due`, a route skips it if it leaves after the first window opens, or ends before the last one closes.
+    """
 
     name: Id = "break"
     duration: Time
     windows: Sequence[Window] = ()
     max_loads: dict[str, float] | None = field(default=None, hash=False)
     description: str = ""
+    when_due: bool = False
 
     def __post_init__(self) -> None:
         freeze(self, "windows")
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """When its first window opens, and when its last closes."""
+        return min(window[0] for window in self.windows), max(map(end_of, self.windows))
+
+    def is_due(self, departure: float, end: float) -> bool:
+        """Whether a route with these hours must take it."""
+        return not self.when_due or (departure <= self.span[0] and end >= self.span[1])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,7 +18,7 @@ MEANINGS = {
     **dict.fromkeys(("skills", "kind", "reload_depot", "end_depot", "profile", "done", "promised"), Meaning()),
     **dict.fromkeys(("reloads", "speed_factor", "max_stops"), Meaning(PLAIN, ("number",))),
     **dict.fromkeys(("break_duration", "reload_time", "max_driving"), Meaning(TIME, ("number", "duration", "clock"))),
-    **dict.fromkeys(FLAGS, Meaning({}, ("flag",))),
+    **dict.fromkeys((*FLAGS, "break_always"), Meaning({}, ("flag",))),
     "break_window": Meaning(TIME, ("window", "span")),
     "distance_limit": Meaning(LENGTH, ("number",)),
     "battery": Meaning(ENERGY, ("number",)),
@@ -50,7 +50,11 @@ def _breaks(values: Values, windows: Windows, row: Row) -> list[Break]:
         given = as_text(values.raw(row, "break_duration"))
         values.fault(row, "break_duration", f"{given!r} needs a break_window for each break, such as 11:30-13:30")
     names = ["break"] if len(spans) == 1 else [f"break {number}" for number in range(1, len(spans) + 1)]
-    return [Break(name=name, duration=length, windows=[span]) for name, length, span in zip(names, durations, spans)]
+    is_always_taken = values.flag(row, "break_always")
+    return [
+        Break(name=name, duration=length, windows=[span], when_due=not is_always_taken and span[1] is not None)
+        for name, length, span in zip(names, durations, spans)
+    ]
 
 
 def _ends(values: Values, row: Row) -> Unchecked:

@@ -107,7 +107,8 @@ class _Answer:
         route |= {name: steps[-1][name] for name in ("duration", "distance") if name in steps[-1]}
         route["priority"] = sum(customer.priority or 0 for customer in drive.customers)
         violations = [each for step in steps for each in step["violations"]]
-        if {rule.name for rule in vehicle.breaks} - {pause.rule.name for pause in drive.pauses}:
+        due = {rule.name for rule in vehicle.breaks if rule.is_due(drive.departure, drive.departure + drive.elapsed)}
+        if due - {pause.rule.name for pause in drive.pauses}:
             violations.append({"cause": "missing_break"})
         return route | {"steps": steps, "violations": _merged(violations)}
 

@@ -1,11 +1,13 @@
 """What one part of an instance may say of another: shipments, promises, depots, profiles and dimensions."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 
 from gpusolve.model import limits
 from gpusolve.model.checks import (
     Problems,
+    check_flags,
     check_table,
     check_windows,
     is_number,
@@ -24,7 +26,9 @@ def _unknown(names: Collection[str], known: Collection[str], what: str) -> Itera
 
 
 def _break(rest: Break, metric: bool, dimensions: Collection[str]) -> Iterator[str]:
-    problems = [*check_windows(rest.windows, metric), *check_table(rest, "max_loads")]
+    problems = [*check_windows(rest.windows, metric), *check_table(rest, "max_loads"), *check_flags(rest, "when_due")]
+    if not problems and rest.when_due and not (rest.windows and math.isfinite(rest.span[1])):
+        problems.append(("when_due", "needs a window with an end, or the break would never be due"))
     if not (is_number(rest.duration) and rest.duration >= 0):
         problems.append(("duration", f"must be a number, zero or more, not {rest.duration!r}"))
     if not problems:

@@ -51,9 +51,11 @@ def release(drive: Drive) -> Iterator[RouteViolation]:
 
 
 def breaks(drive: Drive) -> Iterator[RouteViolation]:
+    """The breaks that are due are taken, and any that is taken keeps its order, its windows and its load."""
     words = drive.index.words
-    wanted = [rule.name for rule in drive.terms.vehicle.breaks]
     taken = [pause.rule.name for pause in drive.pauses]
+    hours = drive.departure, drive.departure + drive.elapsed
+    wanted = [rule.name for rule in drive.terms.vehicle.breaks if rule.name in taken or rule.is_due(*hours)]
     if taken != wanted:
         yield RouteViolation(
             "break", f"must take the breaks {', '.join(wanted)}, and takes {', '.join(taken) or 'none'}"

@@ -13,7 +13,7 @@ from typing import Annotated
 import numpy as np
 
 from gpusolve_kernels.blocks import PER_NODE, Block, Count, Flag, FullFlag, unused
-from gpusolve_kernels.records import FloatCube, FloatMatrix, Floats, Index, IndexMatrix, Integers, Record, Table
+from gpusolve_kernels.records import FloatCube, FloatMatrix, Floats, Index, IndexMatrix, Integers, Mask, Record, Table
 
 OPEN_END = 0
 
@@ -104,6 +104,10 @@ class VehicleType(Record):
     done: int  # How many stops.
     first_break: int
     breaks: int
+    first_variant: int
+    variants: int  # See `schedule.due_breaks`.
+    leaves_after: float  # A variant leaves later than this,
+    ends_before: float  # and ends sooner than this.
     reloads: int
     reload_depot: int
     reload_time: float
@@ -142,6 +146,7 @@ class BareProblem(Block):
     has_setups: FullFlag = False  # The work at a stop depends on the vehicle, or on the stop before.
     has_several_windows: FullFlag = False
     has_breaks: FullFlag = False
+    has_due_breaks: FullFlag = False
     has_releases: FullFlag = False
     has_reloads: FullFlag = False
     has_shipments: FullFlag = False
@@ -196,6 +201,9 @@ class BareProblem(Block):
     break_windows: FloatCube = unused(float, 3)
     break_lengths: Floats = unused(float)
     break_loads: FloatMatrix = unused(float, 2)  # [break, dimension]: the most on board while it is taken
+    break_is_when_due: Mask = unused(bool)
+    break_numbers: Integers = unused(np.int32)  # [break]: its place among all the breaks of its vehicle type
+    variants: Table[VehicleType] = unused(VehicleType)
     period_ends: Floats = unused(float)  # The last is infinite.
     slowdowns: FloatMatrix = unused(float, 2)  # [class of road, period]: a leg's time, over its least
     road_classes: FloatMatrix = unused(float, 2)  # [from, to], if there are several

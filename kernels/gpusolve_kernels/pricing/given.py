@@ -9,12 +9,13 @@ from gpusolve_kernels.pricing.timetables import cheapest_timetable, has_own_time
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, IntegerMatrix, Integers, Record, Table
 from gpusolve_kernels.rows import marker
+from gpusolve_kernels.schedule.due_breaks import is_better, leaving_of, merit_of, no_merit
 from gpusolve_kernels.schedule.entries import GIVEN, lay_out, seconds_into
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
-from gpusolve_kernels.schedule.timetable import Leaving, choose, set_paces
+from gpusolve_kernels.schedule.timetable import Leaving, Timetable, choose, set_paces
 from gpusolve_kernels.segments import rules
 
-ANY_LEG = -1
+ANY_LEG = -1  # For a break that a plan leaves open. It stays so if the break is not due.
 
 
 class Planned(Record):
@@ -22,7 +23,6 @@ class Planned(Record):
 
     speed: float
     kwh: float
-    breaks: int  # How many are taken on this leg and before it.
 
 
 @inlined
@@ -40,27 +40,52 @@ def take_given(problem: Problem, vehicle: VehicleType, entry: ScheduleEntry, giv
 
 
 @inlined
-def pin_breaks(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, break_legs: Integers) -> None:
+def pin_breaks(
+    problem: Problem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, break_legs: Integers
+) -> None:
     """Bar each break whose leg is given from all other legs."""
     for number in range(vehicle.breaks):
-        if break_legs[number] != ANY_LEG:
+        leg = break_legs[problem.break_numbers[vehicle.first_break + number]]
+        if leg != ANY_LEG:
             for index in range(1, last + 1):
                 schedule[index].barred |= 1 << number
-                if break_legs[number] == index - 1:
+                if leg == index - 1:
                     schedule[index].barred ^= 1 << number
 
 
 @inlined
-def best_departure(
+def note_breaks(
+    problem: Problem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, break_legs: Integers
+) -> None:
+    """Write the leg of each break that was left open, and is taken."""
+    for leg in range(last):
+        for taken in range(schedule[leg].taken, schedule[leg + 1].taken):
+            number = problem.break_numbers[vehicle.first_break + taken]
+            if break_legs[number] == ANY_LEG:
+                break_legs[number] = leg
+
+
+@inlined
+def has_given_breaks(problem: Problem, variant: VehicleType, break_legs: Integers) -> bool:
+    lacking = 0
+    for leg in break_legs:
+        lacking += leg != ANY_LEG
+    for number in range(variant.first_break, variant.first_break + variant.breaks):
+        lacking -= break_legs[problem.break_numbers[number]] != ANY_LEG
+    return lacking == 0
+
+
+@inlined
+def best_timetable(
     problem: Problem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, leaving: Leaving
-) -> float:
-    """Give the schedule its cheapest timetable, and return its departure."""
+) -> Timetable:
+    """Give the schedule its cheapest timetable."""
     optimises = vehicle.top_pace < vehicle.slow_pace
     if optimises or vehicle.per_second > 0.0 or has_own_timetable(problem, vehicle):
-        return cheapest_timetable(problem, vehicle, schedule, last, leaving, optimises).departure
+        return cheapest_timetable(problem, vehicle, schedule, last, leaving, optimises)
     # Every timetable costs the same, so the driver gets the shortest day.
     timing = choose(problem, vehicle, schedule, last, leaving, vehicle.top_pace, True)
-    return set_paces(vehicle, schedule, last, timing, False).departure
+    return set_paces(vehicle, schedule, last, timing, False)
 
 
 @inlined
@@ -78,7 +103,27 @@ def fill_in(
         planned.kwh = math.nan
     elif not entry.is_charge_given:
         planned.kwh = entry.charge * vehicle.kwh_per_unit
-    planned.breaks = entry.taken
+
+
+@kernel_function
+def time_given(
+    problem: Problem,
+    vehicle: VehicleType,
+    stops: Integers,
+    departure: float,
+    planned: Table[Planned],
+    break_legs: Integers,
+    schedule: Table[ScheduleEntry],
+) -> tuple[Timetable, int]:
+    """Lay a route out and time it, around what its plan says. Also returns the number of its last entry."""
+    last = lay_out(problem, vehicle, stops, schedule)
+    rules.bar_breaks(problem, vehicle, schedule, last)
+    if problem.has_breaks:
+        pin_breaks(problem, vehicle, schedule, last, break_legs)
+    for leg in range(last):
+        take_given(problem, vehicle, schedule[leg + 1], planned[leg])
+    leaving = own_leaving(vehicle, schedule) if math.isnan(departure) else Leaving(departure, departure)
+    return best_timetable(problem, vehicle, schedule, last, leaving_of(vehicle, leaving)), last
 
 
 @kernel_function
@@ -96,17 +141,23 @@ def time_routes(
     """
     start = 0
     for route in range(len(departures)):
-        vehicle_type = marker(row[start])
-        vehicle = problem.vehicles[vehicle_type]
-        last = lay_out(problem, vehicle, row[start + 1 :], schedule)
-        rules.bar_breaks(problem, vehicle_type, schedule, last)
+        vehicle = own = problem.vehicles[marker(row[start])]
+        stops = row[start + 1 :]
+        given = planned[start:]
+        legs = break_legs[route]
+        best = no_merit()
+        for number in range(own.first_variant, own.first_variant + own.variants if problem.has_due_breaks else 0):
+            variant = problem.variants[number]
+            if has_given_breaks(problem, variant, legs):
+                table, last = time_given(problem, variant, stops, departures[route], given, legs, schedule)
+                merit = merit_of(problem, variant, schedule, last, table)
+                if is_better(merit, best):
+                    best = merit
+                    vehicle = variant
+        table, last = time_given(problem, vehicle, stops, departures[route], given, legs, schedule)
+        departures[route] = table.departure
+        for leg in range(last):
+            fill_in(problem, vehicle, schedule[leg], schedule[leg + 1], given[leg])
         if problem.has_breaks:
-            pin_breaks(vehicle, schedule, last, break_legs[route])
-        for leg in range(last):
-            take_given(problem, vehicle, schedule[leg + 1], planned[start + leg])
-        departure = departures[route]
-        leaving = own_leaving(vehicle, schedule) if math.isnan(departure) else Leaving(departure, departure)
-        departures[route] = best_departure(problem, vehicle, schedule, last, leaving)
-        for leg in range(last):
-            fill_in(problem, vehicle, schedule[leg], schedule[leg + 1], planned[start + leg])
+            note_breaks(problem, vehicle, schedule, last, legs)
         start += last

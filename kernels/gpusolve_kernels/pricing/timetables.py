@@ -6,17 +6,29 @@ from gpusolve_kernels.basis.legs import leg_tariff
 from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.basis.stations import is_electric
 from gpusolve_kernels.basis.visits import is_customer
-from gpusolve_kernels.jit import inlined, kernel_function, larger
+from gpusolve_kernels.jit import inlined, kernel_function, larger, noinline
 from gpusolve_kernels.pricing.limited import timetable_within_limits
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
 from gpusolve_kernels.schedule.driving import RouteTotals
+from gpusolve_kernels.schedule.due_breaks import (
+    FEASIBLE,
+    is_better,
+    is_unhindered,
+    leaving_of,
+    loosest_hours,
+    may_suit,
+    merit_of,
+    no_merit,
+)
 from gpusolve_kernels.schedule.electric import timetable_on_battery
 from gpusolve_kernels.schedule.entries import lay_out
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.schedule.timetable import Leaving, Timetable, timetable
 from gpusolve_kernels.schedule.traffic import timetable_in_traffic
 from gpusolve_kernels.segments import rules
+
+NO_VARIANT = -1
 
 
 @inlined
@@ -44,6 +56,47 @@ def cheapest_timetable(
     return timetable(problem, vehicle, schedule, last, leaving, optimises)
 
 
+@noinline
+def time_variant(
+    problem: Problem, variant: VehicleType, schedule: Table[ScheduleEntry], last: int, leaving: Leaving
+) -> Timetable:
+    """The cheapest timetable of a route that is newly laid out."""
+    rules.bar_breaks(problem, variant, schedule, last)
+    optimises = problem.has_fuel and variant.top_pace < variant.slow_pace
+    return cheapest_timetable(problem, variant, schedule, last, leaving, optimises)
+
+
+@inlined
+def time_best_variant(
+    problem: Problem, vehicle: VehicleType, stops: Integers, schedule: Table[ScheduleEntry], last: int
+) -> tuple[Timetable, float]:
+    """The cheapest timetable with only the breaks that are due, and what a tariff charges for those."""
+    leaving = own_leaving(vehicle, schedule)
+    hours = loosest_hours(problem, vehicle, schedule, last, leaving.earliest)
+    is_convex = not (problem.has_several_windows or has_own_timetable(problem, vehicle))
+    best = no_merit()
+    chosen = timed = NO_VARIANT
+    table = Timetable(0.0, 0.0, 0.0, 0.0, 0.0)
+    for number in range(vehicle.first_variant, vehicle.first_variant + vehicle.variants):
+        variant = problem.variants[number]
+        if variant.breaks == vehicle.breaks or may_suit(variant, hours):
+            if timed != NO_VARIANT:
+                lay_out(problem, vehicle, stops, schedule)
+            table = time_variant(problem, variant, schedule, last, leaving_of(variant, leaving))
+            timed = number
+            merit = merit_of(problem, variant, schedule, last, table)
+            if is_better(merit, best):
+                best = merit
+                chosen = number
+                if is_convex and merit.faults == FEASIBLE and is_unhindered(variant, table):
+                    break
+    variant = problem.variants[chosen]
+    if chosen != timed:
+        lay_out(problem, vehicle, stops, schedule)
+        table = time_variant(problem, variant, schedule, last, leaving_of(variant, leaving))
+    return table, variant.fixed_cost - vehicle.fixed_cost
+
+
 @kernel_function
 def drive_schedule(problem: Problem, vehicle_type: int, stops: Integers, schedule: Table[ScheduleEntry]) -> RouteTotals:
     """Drive a route on its cheapest timetable, which is left in `schedule`, and return its totals."""
@@ -61,9 +114,11 @@ def drive_schedule(problem: Problem, vehicle_type: int, stops: Integers, schedul
             fees += vehicle.per_work * entry.service if is_customer(problem, entry.node) else 0.0
     if distance == math.inf or not problem.has_times:
         return RouteTotals(last - 1, distance, 0.0, load, load_distance, 0.0, fees, 0.0, 0.0)
-    rules.bar_breaks(problem, vehicle_type, schedule, last)
-    optimises = problem.has_fuel and vehicle.top_pace < vehicle.slow_pace
-    table = cheapest_timetable(problem, vehicle, schedule, last, own_leaving(vehicle, schedule), optimises)
+    if problem.has_due_breaks and vehicle.variants > 0:
+        table, break_fees = time_best_variant(problem, vehicle, stops, schedule, last)
+        fees += break_fees
+    else:
+        table = time_variant(problem, vehicle, schedule, last, own_leaving(vehicle, schedule))
     energy = table.moving_energy
     return RouteTotals(
         last - 1, distance, energy, load, load_distance, table.paid, fees, table.lateness, table.least_duration

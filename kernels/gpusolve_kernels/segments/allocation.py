@@ -99,9 +99,10 @@ def _set_hours(problem: BareProblem, rates: Rates, vehicle_type: int) -> None:
     if problem.needs_schedule:
         last_start = smaller(last_start, vehicle.leaves_by)
         for number in range(vehicle.first_break, vehicle.first_break + vehicle.breaks):
-            last_start = smaller(last_start, problem.break_windows[number, -1, 1])
-            first_end = max(first_end, problem.break_windows[number, 0, 0] + problem.break_lengths[number])
-            pause += problem.break_lengths[number]
+            if not problem.break_is_when_due[number]:
+                last_start = smaller(last_start, problem.break_windows[number, -1, 1])
+                first_end = max(first_end, problem.break_windows[number, 0, 0] + problem.break_lengths[number])
+                pause += problem.break_lengths[number]
     rates.opens = vehicle.opens
     rates.last_start = last_start
     rates.first_end = first_end

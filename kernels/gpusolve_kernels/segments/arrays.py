@@ -45,6 +45,7 @@ class Route(Record):
     reloads: Index
     opens: Float32  # The earliest departure.
     departure: Float32  # The best one when it was last priced, under soft windows or in traffic.
+    pause: Float32  # The breaks and rests that it needs.
     is_touched: bool  # In this iteration.
     is_priced: bool
 
@@ -65,7 +66,7 @@ class Rates(Record):
     first_end: Float32  # No route ends sooner, because of its breaks.
     closes: Float32
     longest: Float32  # A route's duration at cruise speed.
-    pause: Float32  # All of its breaks.
+    pause: Float32  # The breaks that it always takes.
     slowness: Float32  # A factor on the roads' durations.
     top_pace: Float32
     pace: Float32  # When cruising.

@@ -1,7 +1,7 @@
 """Breaks: each needs a leg that is driven within its window, and has its length to spare.
 
 The segments of `windows` tell that exactly for one break. Several may not all fit though each does, which only the
-exact evaluator finds. Their wage is part of `fuel`.
+exact evaluator finds. Their wage is part of `fuel`, which reads the route's `pause`.
 """
 
 import math
@@ -38,8 +38,9 @@ def fits_a_leg(problem: BareProblem, space: Segments, route: Route, number: int)
 def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
     if problem.has_breaks:
         vehicle = problem.vehicles[route.vehicle]
+        route.pause = space.rates[route.vehicle].pause
         for number in range(vehicle.first_break, vehicle.first_break + vehicle.breaks):
-            if not fits_a_leg(problem, space, route, number):
+            if not (problem.break_is_when_due[number] or fits_a_leg(problem, space, route, number)):
                 return math.inf
     return 0.0
 

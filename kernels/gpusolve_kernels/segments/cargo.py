@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from gpusolve_kernels.basis.problem import SLACK, BareProblem
+from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.blocks import PER_NODE, unused
 from gpusolve_kernels.jit import float32, float64, inlined, kernel_function, larger
 from gpusolve_kernels.randomness import happens
@@ -233,11 +233,10 @@ def amount_on_board(problem: Data, schedule: Table[ScheduleEntry], index: int, d
 
 
 @inlined
-def bar_breaks(problem: Data, vehicle_type: int, schedule: Table[ScheduleEntry], last: int) -> None:
+def bar_breaks(problem: Data, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int) -> None:
     """Forbid breaks on the legs that carry too much for them."""
     if not (problem.has_breaks and problem.has_cargo):
         return
-    vehicle = problem.vehicles[vehicle_type]
     for dimension in range(dimensions(problem)):
         amount = 0.0
         for index in range(last):

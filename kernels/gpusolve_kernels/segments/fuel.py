@@ -93,12 +93,16 @@ def fills_in(rates: Rates, distance: Vector) -> Vector:
 
 
 @inlined
+def idle_time(problem: BareProblem, route: Route, wait: Vector) -> Vector:
+    """Waiting and breaks together. Breaks are taken to use up any wait."""
+    return higher(wait, route.pause) if problem.has_breaks else wait
+
+
+@inlined
 def time_cost(problem: BareProblem, rates: Rates, busy: Vector, wait: Vector, late: Vector, distance: Vector) -> Vector:
-    """The wage, and the penalty for speeding up. Breaks and fills are taken to use up any wait."""
+    """The wage, and the penalty for speeding up. Fills are taken to use up any wait."""
     driving = higher(distance * rates.pace, late + float32(SHORTEST_TIME))
     cost = rates.speed_up * late * (late / driving)
-    if problem.has_breaks:
-        wait = higher(wait, rates.pause)
     if problem.has_stations:
         fills = fills_in(rates, distance)
         wait = higher(wait, fills * rates.fill_time)
@@ -179,7 +183,8 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
     wait = higher(ready - last_start, wait)
     whole.late = highest_of(late)
     whole.waiting = first_lane(wait)
-    timed = time_cost(problem, rates, filled(whole.busy), wait, filled(whole.late), filled(whole.distance))
+    idle = idle_time(problem, route, wait)
+    timed = time_cost(problem, rates, filled(whole.busy), idle, filled(whole.late), filled(whole.distance))
     whole.time_cost = first_lane(timed)
     return float64(sum_of(moving) + whole.time_cost) if whole.busy + whole.waiting <= rates.longest else math.inf
 
@@ -214,7 +219,7 @@ def delta_cost(problem: BareProblem, space: Segments, route: Route, insertion: I
     wait = higher(higher(ready - head_due, tail_ready - lower(head_due, due)), load(space.wait, at))
     late = higher(higher(head_ready - due, higher(head_ready, ready) - tail_due), whole.late)
     busy = whole.busy + delay
-    timed = time_cost(problem, rates, busy, wait, late, whole.distance + detour)
+    timed = time_cost(problem, rates, busy, idle_time(problem, route, wait), late, whole.distance + detour)
     return where(busy + wait <= rates.longest, cost + moving + (timed - whole.time_cost), float32(math.inf))
 
 

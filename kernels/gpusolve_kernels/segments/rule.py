@@ -46,7 +46,7 @@ class Rule(NamedTuple):
     route_excess: Callable[..., float] | None = None  # (vehicle type, stops, totals): from the totals at top speed
     schedule_excess: Callable[..., float] | None = None  # (vehicle type, schedule, totals): stop by stop
     excess_as_driven: Callable[..., float] | None = None  # (vehicle type, stops, totals, schedule, optimised)
-    bar_breaks: Callable[..., None] | None = None  # (vehicle type, schedule, last): mark the legs that allow none
+    bar_breaks: Callable[..., None] | None = None  # (vehicle, schedule, last): mark the legs that allow none
 
     # A limit on times that a later departure, a higher speed or another leg for a break may keep. The evaluator then
     # chooses those. The last two are given (schedule, last), where an entry's `time` is its start of service.

@@ -25,6 +25,7 @@ NAMES = (
     "windows",
     "timeline",
     "breaks",
+    "due_breaks",
     "traffic",
     "load",
     "cargo",

@@ -36,7 +36,8 @@ from tests.kernels.test_search import epoch
 from tests.kernels.trying import Trying
 
 seeds = st.integers(0, 10**6)
-ONLY_PRICED = ("breaks", "duration", "range", "batteries", "traffic", "ride times")  # Left to the exact evaluator.
+# Left to the exact evaluator.
+ONLY_PRICED = ("breaks", "due breaks", "duration", "range", "batteries", "traffic", "ride times")
 APPROXIMATE = ("several windows", "setups", "promises")  # Left to a trial.
 
 pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")  # Of lanes that are masked.
