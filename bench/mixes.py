@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve import Break, Customer, Depot, Instance, Period, Profile, Station, Traffic, Travel, Vehicle
+from gpusolve import Break, Customer, Depot, Instance, Period, Profile, RestRule, Station, Traffic, Travel, Vehicle
 
 HOUR = 3600.0
 OPENS = 6 * HOUR
@@ -192,6 +192,16 @@ def _ride_times(mix: Mix) -> None:
     mix.customers = [replace(each, max_ride=None) if each.id in pickups else each for each in mix.customers]
 
 
+def _rests(mix: Mix) -> None:
+    def fields() -> dict[str, Any]:
+        limits = {"after_driving": mix.whole(0.3 * HOUR, 1.2 * HOUR), "after_work": mix.whole(0.5 * HOUR, 2 * HOUR)}
+        limits.pop(("after_driving", "after_work", "neither")[mix.whole(0, 2)], None)
+        return {"rest": RestRule(duration=mix.whole(600, 2700), **limits)}
+
+    if "traffic" not in mix.others and not mix.vehicles[0].battery_kwh:
+        mix.change_vehicles(0.8, fields)
+
+
 def _locks(mix: Mix) -> None:
     mix.vehicles[1] = replace(mix.vehicles[1], driver="night shift")
     mix.change_customers(0.3, lambda: {"vehicle": ("van", "night shift")[mix.whole(0, 1)]})
@@ -232,7 +242,7 @@ RULES: dict[str, Callable[[Mix], None]] = {
     for rule in (
         *(_windows, _several_windows, _named_loads, _pickups, _backhauls, _shipments, _prizes, _priorities, _skills),
         *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _batteries),
-        *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift, _due_breaks),
+        *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift, _due_breaks, _rests),
     )
 }
 ROAD_RULES: dict[str, Callable[[Mix], None]] = {"roads": _roads, "missing roads": _missing_roads}

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from gpusolve.model.streets import Streets
     from gpusolve.model.traffic import Period, Traffic
     from gpusolve.model.travel import Profile, Travel
-    from gpusolve.model.vehicles import Break, Engine, Prices, Vehicle
+    from gpusolve.model.vehicles import Break, Engine, Prices, RestRule, Vehicle
     from gpusolve.moving import move
     from gpusolve.replanning import replan
     from gpusolve.report.exports import require_output, to_json, write
@@ -54,6 +54,7 @@ __all__ = [
     "Profile",
     "Progress",
     "Rest",
+    "RestRule",
     "Result",
     "Route",
     "RoutingError",
@@ -108,7 +109,7 @@ _HOMES = {
     "model.result": ("Plan", "Rest", "Result", "Route", "Stop"),
     "model.traffic": ("Period", "Traffic"),
     "model.travel": ("Profile", "Travel"),
-    "model.vehicles": ("Break", "Engine", "Prices", "Vehicle"),
+    "model.vehicles": ("Break", "Engine", "Prices", "RestRule", "Vehicle"),
     "report.summary": ("summarise",),
     "replanning": ("replan",),
     "solving": ("solve",),

@@ -28,6 +28,8 @@ def set_limits(record: VehicleType, instance: Instance, terms: Terms, origin: fl
     record.max_stops = NO_STOP_LIMIT if vehicle.max_stops is None else vehicle.max_stops
     record.max_distance = _or_infinity(vehicle.max_distance)
     record.max_driving = _or_infinity(vehicle.max_driving)
+    record.rest_length = vehicle.rest.duration if vehicle.rest else 0.0
+    record.rest_driving, record.rest_work = vehicle.rest.limits if vehicle.rest else (math.inf, math.inf)
     record.energy_capacity = terms.tank
     record.counts_energy = terms.tank_in_litres
     record.capacity = terms.capacity

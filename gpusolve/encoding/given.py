@@ -11,6 +11,7 @@ from gpusolve.model.checks import is_number
 from gpusolve.model.errors import InputError
 from gpusolve.model.places import Depot
 from gpusolve.model.result import Plan, Route, Stop
+from gpusolve.model.vehicles import REST
 from gpusolve.verify.structure import Where, by_number, faults_of, outline, possible_types
 
 
@@ -24,7 +25,8 @@ def _choices(network: Network, route: Route) -> list[Itinerary]:
     charges = [stop.charge_kwh for stop in stops]
     types = [network.type_of[terms.vehicle.name] for terms in possible_types(network.index, route)]
     breaks = {rest.name: rest for rest in route.breaks or ()}
-    return [Itinerary(each, nodes, route.departure, speeds, breaks, forced, charges) for each in types if nodes]
+    rests = [rest.after for rest in route.breaks or () if rest.name == REST]
+    return [Itinerary(each, nodes, route.departure, speeds, breaks, forced, charges, rests) for each in types if nodes]
 
 
 def itineraries_of(network: Network, plan: Plan, where: Where = by_number) -> list[Itinerary]:

@@ -20,6 +20,7 @@ class Itinerary:
     breaks: Mapping[str, Rest] = field(default_factory=dict)  # By name.
     forced: Sequence[Window | None] = ()  # These two are like the speeds.
     charges_kwh: Sequence[float | None] = ()
+    rest_legs: Sequence[int] = ()  # Of all its rests, or of none.
 
 
 def row_of(itineraries: Iterable[Itinerary]) -> Integers:

@@ -15,9 +15,10 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Window, end_of, in_order
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.result import Route, Stop
+from gpusolve.verify.drives import Drive
 from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.structure import outline
-from gpusolve.verify.timeline import Drive, drive_route
+from gpusolve.verify.timeline import drive_route
 from gpusolve_kernels.records import Floats
 
 NOISE_S = 1e-5  # The solver's.

@@ -13,7 +13,7 @@ from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer
 from gpusolve.model.rules import BATTERIES, LOCKS, OPTIONAL, SKILLS, TRAFFIC
 from gpusolve.model.words import Words
-from gpusolve.verify.timeline import exceeds
+from gpusolve.verify.drives import exceeds
 from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.problem import OPEN_END
 from gpusolve_kernels.records import Floats, Integers, Mask, columns

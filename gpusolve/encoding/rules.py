@@ -19,6 +19,7 @@ from gpusolve_kernels.records import columns
 
 CARGO = {rules.PICKUPS, rules.SHIPMENTS, rules.RELOADS}
 TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING, rules.TRAFFIC, rules.RIDES}
+TIMED |= {rules.RESTS}
 
 
 def _flags(problem: Problem, index: InstanceIndex) -> Unchecked:
@@ -35,7 +36,7 @@ def _flags(problem: Problem, index: InstanceIndex) -> Unchecked:
         "has_times": problem.has_times
         or bool(used & TIMED)
         or bool((np.isfinite(vehicles["reload_closes"]) & (vehicles["reloads"] > 0)).any()),
-        "prices_insertions": all_are_priced or rules.BREAKS in used,
+        "prices_insertions": all_are_priced or bool(used & {rules.BREAKS, rules.RESTS}),
         "has_optional": bool(used & {rules.OPTIONAL, rules.REPLANNING, rules.TARIFF}),
         "has_profiles": rules.PROFILES in used,
         "has_tariff": rules.TARIFF in used,
@@ -45,6 +46,7 @@ def _flags(problem: Problem, index: InstanceIndex) -> Unchecked:
         "has_backhauls": rules.BACKHAULS in used,
         "has_releases": has_releases,
         "has_limits": rules.LIMITS in used,
+        "has_rests": rules.RESTS in used,
         "has_promises": rules.REPLANNING in used,
     }
 

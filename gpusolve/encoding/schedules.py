@@ -13,11 +13,11 @@ from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import punctual_departures, with_stations
 from gpusolve.model.bulk import uncollected
 from gpusolve.model.result import Plan, Rest, Route, Stop
-from gpusolve.model.vehicles import KMH_PER_MPS, Vehicle
+from gpusolve.model.vehicles import KMH_PER_MPS, REST, Vehicle
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.problem import TICK_S
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.pricing.given import ANY_LEG, Planned
+from gpusolve_kernels.pricing.given import ANY_LEG, ANY_RESTS, Planned
 from gpusolve_kernels.records import Floats, IntegerMatrix, Integers, columns, table
 from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
@@ -32,6 +32,7 @@ class Timetable(NamedTuple):
     departure: float  # On the kernels' clock.
     speeds_kmh: Sequence[float | None]
     charges_kwh: Sequence[float | None]
+    rests: Sequence[int]
     break_legs: Sequence[int]  # For each of the vehicle's breaks.
 
 
@@ -71,6 +72,10 @@ def _timetables(network: Network, itineraries: Sequence[Itinerary]) -> Iterator[
     planned = columns(records)
     planned["speed"] = given_kmh / KMH_PER_MPS
     planned["kwh"] = _along_legs([each.charges_kwh for each in itineraries], starts)
+    planned["rests"] = ANY_RESTS
+    for start, count, each in zip(starts, legs, itineraries):
+        if each.rest_legs and network.terms[each.vehicle].vehicle.rest:
+            planned["rests"][start : start + count] = np.bincount(each.rest_legs, minlength=count)
     departures = np.array([each.departure for each in itineraries], float) - network.origin
     schedule = table(ScheduleEntry, max(legs) + 1 + SPARE_ENTRIES)
 
@@ -83,21 +88,24 @@ def _timetables(network: Network, itineraries: Sequence[Itinerary]) -> Iterator[
     found_kmh = KMH_PER_MPS * planned["speed"] if metric else given_kmh
     speeds = _or_none(np.where(np.isnan(given_kmh), found_kmh, given_kmh))
     charges = _or_none(planned["kwh"])
+    rests = planned["rests"].tolist()
     for departure, breaks, (start, end) in zip(departures.tolist(), break_legs.tolist(), pairwise(starts)):
-        yield Timetable(departure, speeds[start:end], charges[start:end], breaks)
+        yield Timetable(departure, speeds[start:end], charges[start:end], rests[start:end], breaks)
 
 
 def _or_none(values: Floats) -> list[float | None]:
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 
-def _rests(vehicle: Vehicle, itinerary: Itinerary, legs: Sequence[int]) -> tuple[Rest, ...]:
-    """The breaks that are due or given, in the order in which they are taken."""
+def _rests(vehicle: Vehicle, itinerary: Itinerary, times: Timetable) -> tuple[Rest, ...]:
+    """The breaks that are due or given, and the rests, leg by leg."""
     rests = [
         itinerary.breaks.get(rule.name, Rest(name=rule.name, after=leg))
-        for rule, leg in zip(vehicle.breaks, legs)
+        for rule, leg in zip(vehicle.breaks, times.break_legs)
         if leg != ANY_LEG
     ]
+    if vehicle.rest is not None:
+        rests += [Rest(name=REST, after=leg) for leg, count in enumerate(times.rests) for _ in range(count)]
     return tuple(sorted(rests, key=lambda rest: rest.after))
 
 
@@ -119,7 +127,7 @@ def _route(network: Network, itinerary: Itinerary, times: Timetable) -> Route:
         vehicle=terms.vehicle.name,
         depot=terms.start.id if terms.start else None,
         departure=_departure(network, itinerary, times.departure),
-        breaks=_rests(terms.vehicle, itinerary, times.break_legs) or None,
+        breaks=_rests(terms.vehicle, itinerary, times) or None,
         stops=tuple(
             Stop(id=name, speed_kmh=speed, forced=forced, charge_kwh=charge)
             for name, speed, forced, charge in zip(names, times.speeds_kmh, forced_windows, times.charges_kwh)

@@ -34,6 +34,7 @@ SETUPS = "set-up times"
 LIMITS = "limits on stops, distance and driving"
 RIDES = "ride times"
 LOCKS = "locked orders"
+RESTS = "rests"
 REPLANNING = "replanning"
 TARIFF = "the objective vroom"
 TRAFFIC = "traffic"
@@ -55,6 +56,7 @@ RULES = {
     LIMITS: Rule((), ("max_stops", "max_distance", "max_driving")),
     RIDES: Rule(("max_ride",), excludes=(TRAFFIC, BATTERIES)),
     LOCKS: Rule(("vehicle",)),
+    RESTS: Rule((), ("rest",), excludes=(TRAFFIC, BATTERIES)),
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),

@@ -13,6 +13,7 @@ Preset = Literal["light", "medium", "heavy", "electric-van", "electric-truck"]
 KMH_PER_MPS = 3.6
 JOULES_PER_KWH = 3.6e6
 VROOM_HOUR_COST = 3600.0
+REST = "rest"  # The name of a rest, among the breaks of a route.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,6 +121,20 @@ class Break(Strict):
 
 
 @dataclass(frozen=True, kw_only=True)
+class RestRule(Strict):
+    """No stretch without a rest of `duration` holds more driving, or more driving and work at stops, than this."""
+
+    duration: Time
+    after_driving: Time | None = None
+    after_work: Time | None = None
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """On driving and on work. One that does not apply is infinite."""
+        return self.after_driving or math.inf, self.after_work or math.inf
+
+
+@dataclass(frozen=True, kw_only=True)
 class Vehicle(Strict):
     """A type of vehicle. A limit that is left out does not apply, except that `capacity` is the preset's.
 
@@ -187,6 +202,7 @@ class Vehicle(Strict):
 
     driver: str | None = None
     paid_from_shift: bool = False
+    rest: RestRule | None = None
 
     def __post_init__(self) -> None:
         freeze(self, "skills", "breaks", "done", "promised", "numbers")
@@ -198,6 +214,10 @@ class Vehicle(Strict):
     @property
     def has_range(self) -> bool:
         return self.range is not None or self.tank_litres is not None or self.is_electric
+
+    def is_rest(self, name: str) -> bool:
+        """Whether a route's break of this name is one of its rests."""
+        return self.rest is not None and name == REST
 
     def answers_to(self, label: str) -> bool:
         """Whether an order's `vehicle` means this one. A replan names the second van of a type `van #2`."""

@@ -4,6 +4,7 @@ import re
 
 from gpusolve.model.fields import clock_text, nearest_minute
 from gpusolve.model.result import Result, Route, Totals
+from gpusolve.model.vehicles import REST
 
 LISTED = 10
 LISTED_STOPS = 30
@@ -123,7 +124,7 @@ def _route(result: Result, route: Route) -> str:
     leaves = clock_text(nearest_minute(departure)) if result.units == "metric" else f"{departure:g}"
     calls = [stop.id + " (reload)" * (stop.task == "reload") for stop in route.stops]
     for rest in reversed(route.breaks or ()):
-        calls.insert(rest.after, f"(break {rest.name})" if rest.name != "break" else "(break)")
+        calls.insert(rest.after, f"({rest.name})" if rest.name in ("break", REST) else f"(break {rest.name})")
     return f"{route.crew}, {f'from {route.depot} ' * bool(route.depot)}at {leaves}: {', '.join(calls)}"
 
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from gpusolve.model.demand import EMPTY
 from gpusolve.model.places import Customer, Place, Station
+from gpusolve.verify.drives import Drive, Visit
 from gpusolve.verify.index import Leg, litres_on
-from gpusolve.verify.timeline import Drive, Visit
 
 PerDay = NDArray[np.float64]
 

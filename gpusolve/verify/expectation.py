@@ -11,7 +11,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Simulation, Totals
 from gpusolve.verify.days import Days, PerDay, drive_days
-from gpusolve.verify.timeline import Drive
+from gpusolve.verify.drives import Drive
 from gpusolve.verify.totals import paid_before, priced
 
 FRESH_SAMPLES = 10_000

@@ -9,12 +9,13 @@ from gpusolve.model.bulk import uncollected
 from gpusolve.model.errors import InputError
 from gpusolve.model.places import Customer
 from gpusolve.model.result import Plan, Route, Totals, Unserved
+from gpusolve.verify.drives import Drive
 from gpusolve.verify.expectation import Expected, Sampling, expect
 from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.stops import rests_of, stops_of
 from gpusolve.verify.structure import faults_of, gaps_of
 from gpusolve.verify.tally import Tally
-from gpusolve.verify.timeline import Drive, drive_route
+from gpusolve.verify.timeline import drive_route
 from gpusolve.verify.totals import objective_of, totals_of
 
 Reason = Callable[[str], str]  # Why the customer with this id is in no route.

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from gpusolve.model.places import Customer, Place, Station
 from gpusolve.model.result import Kind, Rest, Stop, Task
+from gpusolve.verify.drives import Drive, Visit
 from gpusolve.verify.index import InstanceIndex
-from gpusolve.verify.timeline import Drive, Visit
 
 
 def kind_of(place: Place) -> Kind:

@@ -9,6 +9,7 @@ from gpusolve.model.places import Depot, Station
 from gpusolve.model.result import Plan, Route, Stop
 from gpusolve.model.rules import RELOADS
 from gpusolve.model.terms import Terms
+from gpusolve.model.vehicles import Vehicle
 from gpusolve.verify.index import InstanceIndex
 
 Where = Callable[[int, int], str]  # The place in the user's file, from a route's index and a stop's.
@@ -58,6 +59,10 @@ def possible_types(index: InstanceIndex, route: Route) -> list[Terms]:
     return [terms for terms in named_types(index, route) if not _misfit(terms, ends)]
 
 
+def _has_break(vehicle: Vehicle, name: str) -> bool:
+    return vehicle.is_rest(name) or any(rule.name == name for rule in vehicle.breaks)
+
+
 def _route_problems(index: InstanceIndex, route: Route) -> Iterator[tuple[str, str]]:
     ends = outline(index, route)
     if route.vehicle is not None and route.vehicle not in index.terms and len(index.terms) > 1:
@@ -73,7 +78,7 @@ def _route_problems(index: InstanceIndex, route: Route) -> Iterator[tuple[str, s
     if route.departure is not None and not is_number(route.departure):
         yield "departure", f"must be a finite number, not {route.departure}"
     for rest in route.breaks or ():
-        if not all(any(rule.name == rest.name for rule in terms.vehicle.breaks) for terms in named_types(index, route)):
+        if not all(_has_break(terms.vehicle, rest.name) for terms in named_types(index, route)):
             yield "breaks", f"its vehicle has no break {rest.name!r}"
         elif not 0 <= rest.after <= len(ends.body):
             yield "breaks", f"{rest.name!r} must come after 0 to {len(ends.body)} stops, not {rest.after}"

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from gpusolve.model.result import Violation
+from gpusolve.verify.drives import Drive
 from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.rules import violations_of
-from gpusolve.verify.timeline import Drive
 
 
 class Tally:

@@ -1,7 +1,7 @@
 """What driving costs."""
 
 from gpusolve.model.result import Totals
-from gpusolve.verify.timeline import Drive
+from gpusolve.verify.drives import Drive
 
 
 def _tariff(drive: Drive) -> float | None:

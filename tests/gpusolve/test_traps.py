@@ -17,7 +17,7 @@ from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import HaltedError, route_prices, with_stations
 from gpusolve.membranes.breeding import Breeder, job_batch
 from gpusolve.membranes.reporting import START_STANDS
-from gpusolve.verify.timeline import ABSOLUTE_TOLERANCE
+from gpusolve.verify.drives import ABSOLUTE_TOLERANCE
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.halting import HURRY, STOP
 from gpusolve_kernels.basis.problem import SLACK

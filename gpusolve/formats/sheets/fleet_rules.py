@@ -11,13 +11,15 @@ from gpusolve.formats.sheets.vocabulary import Meaning
 from gpusolve.formats.sheets.windows import Windows
 from gpusolve.formats.sheets.words import squeezed, words_for
 from gpusolve.model.fields import Unchecked
-from gpusolve.model.vehicles import Break
+from gpusolve.model.vehicles import Break, RestRule
 
 FLAGS = ("paid_from_shift",)
+DURATION = Meaning(TIME, ("number", "duration", "clock"))
 MEANINGS = {
     **dict.fromkeys(("skills", "kind", "reload_depot", "end_depot", "profile", "done", "promised"), Meaning()),
     **dict.fromkeys(("reloads", "speed_factor", "max_stops"), Meaning(PLAIN, ("number",))),
-    **dict.fromkeys(("break_duration", "reload_time", "max_driving"), Meaning(TIME, ("number", "duration", "clock"))),
+    **dict.fromkeys(("break_duration", "reload_time", "max_driving"), DURATION),
+    **dict.fromkeys(("rest_duration", "rest_after_driving", "rest_after_work"), DURATION),
     **dict.fromkeys((*FLAGS, "break_always"), Meaning({}, ("flag",))),
     "break_window": Meaning(TIME, ("window", "span")),
     "distance_limit": Meaning(LENGTH, ("number",)),
@@ -29,6 +31,7 @@ MEANINGS = {
 }
 FAMILIES = {"capacity": Meaning(PLAIN)}
 ASSUMED_UNITS = {"break_duration": "minutes", "reload_time": "minutes", "max_driving": "hours", "distance_limit": "km"}
+ASSUMED_UNITS |= {"rest_duration": "minutes", "rest_after_driving": "hours", "rest_after_work": "hours"}
 ASSUMED_UNITS |= {"battery": "kWh", "charging_power": "kW", "auxiliary_power": "kW"}
 ASSUMED_UNITS |= {"gross_weight": "kg", "axle_load": "kg"}
 ASSUMED_UNITS |= dict.fromkeys(("vehicle_height", "vehicle_width", "vehicle_length"), "metres")
@@ -57,6 +60,18 @@ def _breaks(values: Values, windows: Windows, row: Row) -> list[Break]:
     ]
 
 
+def _rest(values: Values, row: Row) -> RestRule | None:
+    duration = values.duration(row, "rest_duration", 60.0)
+    driving, work = (values.duration(row, f"rest_after_{what}", 3600.0) or None for what in ("driving", "work"))
+    if duration and (driving or work):
+        return RestRule(duration=duration, after_driving=driving, after_work=work)
+    if duration or driving or work:
+        values.fault(
+            row, "rest_duration", "a rest needs a rest_duration, and a rest_after_driving or a rest_after_work"
+        )
+    return None
+
+
 def _ends(values: Values, row: Row) -> Unchecked:
     """Read where a vehicle starts and ends. A start or an end of `none` is at the route's first or last stop."""
     start, end = (values.text(row, name) for name in ("depot", "end_depot"))
@@ -77,6 +92,7 @@ def rules_of(values: Values, windows: Windows, row: Row, *, is_metric: bool) -> 
         **{name: values.whole(row, name) for name in ("reloads", "max_stops")},
         "capacities": values.members("capacity", lambda name: values.number(row, name) or 0.0),
         "breaks": _breaks(values, windows, row) or None,
+        "rest": _rest(values, row),
         "reload_time": values.duration(row, "reload_time", 60.0),
         "speed_factor": values.number(row, "speed_factor"),
         "max_distance": values.number(row, "distance_limit", 1e3 if is_metric else 1.0),

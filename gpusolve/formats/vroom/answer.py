@@ -17,10 +17,11 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer, Place
 from gpusolve.model.result import Result
+from gpusolve.verify.drives import Drive, Pause, Visit, exceeds
 from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.rules import violations_of
 from gpusolve.verify.structure import faults_of, gaps_of
-from gpusolve.verify.timeline import Drive, Pause, Visit, drive_route, exceeds
+from gpusolve.verify.timeline import drive_route
 from gpusolve.verify.totals import objective_of, totals_of
 from gpusolve.verify.violation import RouteViolation
 

@@ -16,7 +16,7 @@ from gpusolve.model.contents import Contents
 from gpusolve.model.errors import suggest
 from gpusolve.model.loads import DIMENSIONS, dimensions_of
 from gpusolve.model.places import Customer
-from gpusolve.model.vehicles import Break, Vehicle
+from gpusolve.model.vehicles import REST, Break, Vehicle
 
 
 def _unknown(names: Collection[str], known: Collection[str], what: str) -> Iterator[str]:
@@ -115,6 +115,8 @@ class Links:
             yield "breaks", f"has {len(vehicle.breaks)} breaks, and the limit is {limits.BREAKS}"
         if len({rest.name for rest in vehicle.breaks}) < len(vehicle.breaks):
             yield "breaks", "need different names"
+        if any(vehicle.is_rest(rule.name) for rule in vehicle.breaks):
+            yield "breaks", f"{REST!r} is the name of this vehicle's rests; give the break another"
         names = [dimension.name for dimension in self.dimensions]
         yield from (("breaks", problem) for rest in vehicle.breaks for problem in _break(rest, self.metric, names))
         yield from self._promises(vehicle)

@@ -1,5 +1,6 @@
 """What makes a vehicle's own fields valid."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from numbers import Integral
 
@@ -19,7 +20,7 @@ from gpusolve.model.checks import (
 )
 from gpusolve.model.contents import Contents
 from gpusolve.model.errors import suggest
-from gpusolve.model.vehicles import BATTERY_FIELDS, Break, Vehicle
+from gpusolve.model.vehicles import BATTERY_FIELDS, Break, RestRule, Vehicle
 
 LORRY_RANGES = {  # Beyond these, a value is in another unit.
     **dict.fromkeys(("gross_weight", "axle_load"), (100, 500_000, "kg")),
@@ -87,6 +88,18 @@ def _battery(vehicle: Vehicle, metric: bool) -> Problems:
         )
 
 
+def _rest(rule: object) -> Iterator[str]:
+    if not isinstance(rule, RestRule):
+        yield f"must be a RestRule object, not {rule!r:.60}"
+        return
+    problems = list(check_amounts(rule, ("after_driving", "after_work"), positive=True))
+    if not (is_number(rule.duration) and rule.duration > 0):
+        problems.append(("duration", f"must be a number above zero, not {rule.duration!r}"))
+    yield from (f"{name} {problem}" for name, problem in problems)
+    if rule.after_driving is None and rule.after_work is None:
+        yield "needs after_driving or after_work"
+
+
 def _duties(vehicle: Vehicle, metric: bool) -> Problems:
     """Check its limits, tariff, reloads, breaks and promises."""
     yield from check_amounts(vehicle, ("reload_time", "max_distance", "max_driving", "cost_per_distance"))
@@ -98,6 +111,8 @@ def _duties(vehicle: Vehicle, metric: bool) -> Problems:
     yield from check_names(vehicle, "skills", "done", "promised")
     yield from check_labels(vehicle, "driver")
     yield from check_flags(vehicle, "paid_from_shift")
+    if vehicle.rest is not None:
+        yield from (("rest", problem) for problem in _rest(vehicle.rest))
     if not (isinstance(vehicle.breaks, tuple) and all(isinstance(each, Break) for each in vehicle.breaks)):
         yield "breaks", "must hold only Break objects"
     if not (isinstance(vehicle.numbers, tuple) and all(type(each) is int and each > 0 for each in vehicle.numbers)):

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
+from gpusolve.verify.drives import Drive
 from gpusolve.verify.rules import assignments, driving, energy, loads, times
-from gpusolve.verify.timeline import Drive
 from gpusolve.verify.violation import RouteViolation
 
 ROUTE_RULES: list[Callable[[Drive], Iterator[RouteViolation]]] = [
@@ -23,6 +23,7 @@ ROUTE_RULES: list[Callable[[Drive], Iterator[RouteViolation]]] = [
     loads.reloads,
     times.release,
     times.breaks,
+    times.rests,
     driving.limits,
     times.rides,
     assignments.promises,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from gpusolve.model.places import Depot, Station
-from gpusolve.verify.timeline import Drive, exceeds
+from gpusolve.verify.drives import Drive, exceeds
 from gpusolve.verify.violation import RouteViolation
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 
 from gpusolve.model.terms import speed_limits
 from gpusolve.model.vehicles import KMH_PER_MPS
+from gpusolve.verify.drives import Drive, exceeds
 from gpusolve.verify.index import Leg
-from gpusolve.verify.timeline import Drive, exceeds
 from gpusolve.verify.violation import RouteViolation
 
 

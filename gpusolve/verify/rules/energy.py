@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gpusolve.model.fields import end_of
 from gpusolve.model.places import Station
-from gpusolve.verify.timeline import Drive, exceeds
+from gpusolve.verify.drives import Drive, exceeds
 from gpusolve.verify.violation import RouteViolation
 
 

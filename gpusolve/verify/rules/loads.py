@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from gpusolve.model.fields import end_of
 from gpusolve.model.loads import WEIGHT
-from gpusolve.verify.timeline import Drive, exceeds
+from gpusolve.verify.drives import Drive, exceeds
 from gpusolve.verify.violation import RouteViolation
 
 

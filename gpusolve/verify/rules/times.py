@@ -1,10 +1,11 @@
-"""Rules on when things happen: windows, hours, releases, breaks and ride times."""
+"""Rules on when things happen: windows, hours, releases, breaks, rests and ride times."""
 
 from collections.abc import Iterator
 
 from gpusolve.model.fields import end_of, in_order
 from gpusolve.model.places import Customer, Depot
-from gpusolve.verify.timeline import Drive, exceeds, miss_of, release_of
+from gpusolve.verify.drives import Drive, exceeds, miss_of, release_of
+from gpusolve.verify.pauses import stretches
 from gpusolve.verify.violation import RouteViolation
 
 
@@ -53,14 +54,14 @@ def release(drive: Drive) -> Iterator[RouteViolation]:
 def breaks(drive: Drive) -> Iterator[RouteViolation]:
     """The breaks that are due are taken, and any that is taken keeps its order, its windows and its load."""
     words = drive.index.words
-    taken = [pause.rule.name for pause in drive.pauses]
+    taken = [pause.rule.name for pause in drive.breaks]
     hours = drive.departure, drive.departure + drive.elapsed
     wanted = [rule.name for rule in drive.terms.vehicle.breaks if rule.name in taken or rule.is_due(*hours)]
     if taken != wanted:
         yield RouteViolation(
             "break", f"must take the breaks {', '.join(wanted)}, and takes {', '.join(taken) or 'none'}"
         )
-    for rule, leg, start, _ in drive.pauses:
+    for rule, leg, start, _ in drive.breaks:
         if miss := miss_of(drive, in_order(rule.windows), start):
             starts, bound = (words.time(drive.departure + time) for time in (start, start - miss))
             side = "after its window ends" if miss > 0 else "before its window opens"
@@ -73,6 +74,19 @@ def breaks(drive: Drive) -> Iterator[RouteViolation]:
                 yield RouteViolation(
                     "break load", f"has too much on board for its {rule.name!r}: {load} of {dimension.name}", rule.name
                 )
+
+
+def rests(drive: Drive) -> Iterator[RouteViolation]:
+    """No stretch between rests is too long. A wait or a break that lasts as long as a rest counts as one."""
+    rule = drive.terms.vehicle.rest
+    if rule is None:
+        return
+    said = drive.index.words.duration
+    for field, does, limit in zip(("driving", "work"), ("drives", "works"), rule.limits):
+        longest, name = max((getattr(stretch, field), name) for stretch, name in stretches(drive))
+        if exceeds(longest, limit):
+            message = f"{does} for {said(longest)} without a rest by {name}, over the limit of {said(limit)}"
+            yield RouteViolation("rest", message, name)
 
 
 def rides(drive: Drive) -> Iterator[RouteViolation]:

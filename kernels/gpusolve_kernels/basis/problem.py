@@ -108,6 +108,9 @@ class VehicleType(Record):
     variants: int  # See `schedule.due_breaks`.
     leaves_after: float  # A variant leaves later than this,
     ends_before: float  # and ends sooner than this.
+    rest_length: float  # Zero if it needs none.
+    rest_driving: float  # The most between two rests,
+    rest_work: float  # and the same with the work at stops.
     reloads: int
     reload_depot: int
     reload_time: float
@@ -147,6 +150,7 @@ class BareProblem(Block):
     has_several_windows: FullFlag = False
     has_breaks: FullFlag = False
     has_due_breaks: FullFlag = False
+    has_rests: FullFlag = False
     has_releases: FullFlag = False
     has_reloads: FullFlag = False
     has_shipments: FullFlag = False

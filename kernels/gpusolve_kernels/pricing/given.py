@@ -15,6 +15,7 @@ from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.schedule.timetable import Leaving, Timetable, choose, set_paces
 from gpusolve_kernels.segments import rules
 
+ANY_RESTS = -1
 ANY_LEG = -1  # For a break that a plan leaves open. It stays so if the break is not due.
 
 
@@ -23,6 +24,7 @@ class Planned(Record):
 
     speed: float
     kwh: float
+    rests: int
 
 
 @inlined
@@ -34,6 +36,9 @@ def take_given(problem: Problem, vehicle: VehicleType, entry: ScheduleEntry, giv
         entry.least = entry.length / given.speed
         entry.length = 0.0
         entry.free = GIVEN
+    if problem.has_rests and given.rests != ANY_RESTS:
+        entry.rests = given.rests
+        entry.has_given_rests = True
     if problem.has_batteries and entry.rate > 0.0 and not math.isnan(given.kwh):
         entry.charge = given.kwh / vehicle.kwh_per_unit
         entry.is_charge_given = True
@@ -92,7 +97,7 @@ def best_timetable(
 def fill_in(
     problem: Problem, vehicle: VehicleType, before: ScheduleEntry, entry: ScheduleEntry, planned: Planned
 ) -> None:
-    """Copy a stop's speed, charge and breaks from its entry. A leg of no length shows the cruise speed."""
+    """Copy a stop's speed, charge and rests from its entry. A leg of no length shows the cruise speed."""
     seconds = seconds_into(entry, entry.pace)
     if math.isnan(planned.speed) and road_for(problem, vehicle, before.node, entry.node) < math.inf:
         if entry.length > 0.0 and seconds > 0.0:
@@ -103,6 +108,7 @@ def fill_in(
         planned.kwh = math.nan
     elif not entry.is_charge_given:
         planned.kwh = entry.charge * vehicle.kwh_per_unit
+    planned.rests = entry.rests if problem.has_rests else 0
 
 
 @kernel_function
@@ -135,7 +141,7 @@ def time_routes(
     break_legs: IntegerMatrix,
     schedule: Table[ScheduleEntry],
 ) -> None:
-    """Fill in what given routes leave open: NaN in `departures` and `planned`, and `ANY_LEG` in `break_legs`.
+    """Fill in what given routes leave open: NaN or `ANY_RESTS` in `departures` and `planned`, and `ANY_LEG`.
 
     A route has as many legs as it has entries in the row, and `planned` has a record for each.
     """

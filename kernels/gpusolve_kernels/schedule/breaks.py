@@ -17,7 +17,12 @@ from gpusolve_kernels.schedule.time_dependent import Way, least_driving
 BARRED = 1.0  # The lateness of a break on a leg that does not allow it.
 CHOICE_BITS = 4
 MOST_BREAKS = (1 << CHOICE_BITS) - 1
-SPARE_ENTRIES = MOST_BREAKS + 1  # After a route's own. Their times are the programme's states.
+SPARE_ENTRIES = 2 * (MOST_BREAKS + 1)  # After a route's own: this programme's states, or the labels of `place_rests`.
+
+
+@inlined
+def has_pauses(problem: BareProblem) -> bool:
+    return problem.has_breaks or problem.has_rests
 
 
 @inlined

@@ -97,7 +97,7 @@ def is_better(merit: Merit, other: Merit) -> bool:
 
 @inlined
 def is_unhindered(variant: VehicleType, table: Timetable) -> bool:
-    """Whether a timetable has no break, and keeps clear of the variant's hours. If its cost is convex, it is the best."""
+    """Whether a timetable has no break, and keeps clear of the variant's hours. With convex costs it is the best."""
     margin = 2.0 * NUDGE
     is_clear = table.departure > variant.leaves_after + margin and end_of(variant, table) < variant.ends_before - margin
     return variant.breaks == 0 and is_clear

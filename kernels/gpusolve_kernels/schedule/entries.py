@@ -71,6 +71,9 @@ def lay_out(problem: BareProblem, vehicle: VehicleType, stops: Integers, schedul
         entry.least = leg_time(problem, vehicle, here, there, 0.0)
         entry.service = 0.0 if is_end else stay(problem, vehicle, here, there)
         entry.taken = entry.barred = entry.blamed = 0
+        if problem.has_rests:
+            entry.rests = 0
+            entry.has_given_rests = False
         if problem.has_traffic or problem.has_batteries:
             entry.free = seconds_into(entry, vehicle.top_pace) if entry.length < math.inf else math.inf
             entry.metres = entry.length

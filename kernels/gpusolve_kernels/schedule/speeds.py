@@ -35,6 +35,14 @@ class ScheduleEntry(Record):
     service: float
     load: float  # On the leg.
     release: float  # Of the trip that starts here.
+    # With rests.
+    rests: Index  # On this leg.
+    has_given_rests: bool
+    overdue: float  # By how much the leg or the stop passes a limit, once the rests are timed.
+    parents: int  # See `place_rests`.
+    rest_choices: int
+    driven: float  # In a label: since the last rest.
+    worked: float
     # In traffic, or with batteries.
     free: float  # The leg at top speed, in its quickest period.
     metres: float  # Its `length`, even where that stands for a given time.

@@ -1,7 +1,7 @@
 """The timetable of a route: its windows, its breaks and its speeds.
 
-First each stop gets one of its windows, and each break a leg. On the clock that stands still during service, a break
-is an instant between two entries. So it only narrows their windows, and speeds are then optimised as on any route.
+First each stop gets one of its windows, and each break or rest a leg. On the clock that stands still during service,
+a break is an instant between two entries. So it only narrows their windows, and speeds are optimised as on any route.
 """
 
 import math
@@ -12,8 +12,9 @@ from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import open_window
 from gpusolve_kernels.jit import inlined, kernel_function, larger, noinline, smaller
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.schedule.breaks import BARRED, place_breaks
+from gpusolve_kernels.schedule.breaks import BARRED, has_pauses, place_breaks
 from gpusolve_kernels.schedule.entries import entry_window, seconds_into
+from gpusolve_kernels.schedule.rests import needs_rests, place_rests
 from gpusolve_kernels.schedule.speeds import ScheduleEntry, legal_pace, optimise_speeds
 
 MOST_DEPARTURES = 64  # That are tried, for other choices.
@@ -36,7 +37,7 @@ class Timing(NamedTuple):
     last_departure: float
     duration: float
     waiting: float
-    service: float  # With the breaks.
+    service: float  # With the breaks and rests.
 
 
 class Timetable(NamedTuple):
@@ -56,7 +57,8 @@ def narrow_windows(
     for index in range(1, last + 1):
         before = schedule[index - 1]
         entry = schedule[index]
-        arrival = clock + seconds_into(entry, pace)
+        resting = entry.rests * vehicle.rest_length if problem.has_rests else 0.0
+        arrival = clock + seconds_into(entry, pace) + resting
         rested = -math.inf
         for number in range(before.taken, entry.taken):
             ready, due = open_window(problem.break_windows, vehicle.first_break + number, clock)
@@ -68,7 +70,8 @@ def narrow_windows(
             clock = larger(clock, ready) + length
             arrival = larger(arrival + length, clock)
         ready, due = entry_window(problem, vehicle, entry, index == last, arrival)
-        entry.ready = larger(ready - service, rested)
+        service += resting
+        entry.ready = larger(ready - service, rested - resting)
         entry.due = due - service
         clock = larger(arrival, ready) + entry.service
         service += entry.service
@@ -87,7 +90,9 @@ def settle(
 ) -> Timing:
     """Make the choices that suit this departure and pace."""
     schedule[0].ready, schedule[0].due = leaving
-    if problem.has_breaks and vehicle.breaks > 0:
+    if needs_rests(problem, vehicle):
+        place_rests(problem, vehicle, schedule, last, departure, pace)
+    elif problem.has_breaks and vehicle.breaks > 0:
         place_breaks(problem, vehicle, schedule, last, departure, pace)
     late, service = narrow_windows(problem, vehicle, schedule, last, departure, pace)
     driving = 0.0
@@ -107,7 +112,12 @@ def settle(
 
 @inlined
 def has_choices(problem: BareProblem) -> bool:
-    return problem.has_several_windows or problem.has_breaks
+    return problem.has_several_windows or has_pauses(problem)
+
+
+@inlined
+def minds_waiting(vehicle: VehicleType) -> bool:
+    return vehicle.per_second > 0.0 and not vehicle.paid_from_opening
 
 
 @kernel_function
@@ -118,7 +128,7 @@ def choose(
     last: int,
     leaving: Leaving,
     pace: float,
-    minds_waiting: bool,
+    spares_waiting: bool,
 ) -> Timing:
     """Choose the windows and the legs for the breaks.
 
@@ -130,7 +140,7 @@ def choose(
     chosen = tried = leaving.earliest
     for _ in range(MOST_DEPARTURES):
         is_too_long = best.duration > vehicle.max_duration + SLACK
-        if best.waiting <= SLACK or not (minds_waiting or is_too_long):
+        if best.waiting <= SLACK or not (spares_waiting or is_too_long):
             break
         if not tried - NUDGE < latest.last_departure < leaving.latest - NUDGE:
             break
@@ -210,7 +220,7 @@ def timetable(
 
     The choices that suit top speed may ask for a speed-up, so those that suit cruise speed are tried as well.
     """
-    saves_wage = vehicle.per_second > 0.0 and not vehicle.paid_from_opening
+    saves_wage = minds_waiting(vehicle)
     at_top_speed = choose(problem, vehicle, schedule, last, leaving, vehicle.top_pace, saves_wage)
     table = set_paces(vehicle, schedule, last, at_top_speed, optimises)
     if not (optimises and has_choices(problem)) or running_cost(vehicle, table) == math.inf:

@@ -15,6 +15,7 @@ from typing import Any
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.jit import float32, float64, inlined, larger
 from gpusolve_kernels.records import Float32, Float32s, Record, Table, table
+from gpusolve_kernels.schedule.breaks import has_pauses
 from gpusolve_kernels.segments.allocation import Sizes
 from gpusolve_kernels.segments.arrays import Rates, Route, RouteArrays
 from gpusolve_kernels.segments.legs import Insertion, Legs, detour_of, legs_at
@@ -95,7 +96,7 @@ def fills_in(rates: Rates, distance: Vector) -> Vector:
 @inlined
 def idle_time(problem: BareProblem, route: Route, wait: Vector) -> Vector:
     """Waiting and breaks together. Breaks are taken to use up any wait."""
-    return higher(wait, route.pause) if problem.has_breaks else wait
+    return higher(wait, route.pause) if has_pauses(problem) else wait
 
 
 @inlined

@@ -26,6 +26,7 @@ NAMES = (
     "timeline",
     "breaks",
     "due_breaks",
+    "rests",
     "traffic",
     "load",
     "cargo",

@@ -37,7 +37,7 @@ from tests.kernels.trying import Trying
 
 seeds = st.integers(0, 10**6)
 # Left to the exact evaluator.
-ONLY_PRICED = ("breaks", "due breaks", "duration", "range", "batteries", "traffic", "ride times")
+ONLY_PRICED = ("breaks", "due breaks", "rests", "duration", "range", "batteries", "traffic", "ride times")
 APPROXIMATE = ("several windows", "setups", "promises")  # Left to a trial.
 
 pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")  # Of lanes that are masked.
