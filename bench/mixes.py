@@ -202,6 +202,13 @@ def _rests(mix: Mix) -> None:
         mix.change_vehicles(0.8, fields)
 
 
+def _goods(mix: Mix) -> None:
+    pickups = {customer.picked_up_at for customer in mix.customers}
+    mix.change_customers(0.7, lambda: {"goods": ("food", "paint", "waste")[mix.whole(0, 2)]})
+    mix.customers = [replace(each, goods=None) if each.id in pickups else each for each in mix.customers]
+    mix.others["incompatible"] = [("food", "paint"), ("waste", "food")]
+
+
 def _locks(mix: Mix) -> None:
     mix.vehicles[1] = replace(mix.vehicles[1], driver="night shift")
     mix.change_customers(0.3, lambda: {"vehicle": ("van", "night shift")[mix.whole(0, 1)]})
@@ -242,7 +249,7 @@ RULES: dict[str, Callable[[Mix], None]] = {
     for rule in (
         *(_windows, _several_windows, _named_loads, _pickups, _backhauls, _shipments, _prizes, _priorities, _skills),
         *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _batteries),
-        *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift, _due_breaks, _rests),
+        *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift, _due_breaks, _rests, _goods),
     )
 }
 ROAD_RULES: dict[str, Callable[[Mix], None]] = {"roads": _roads, "missing roads": _missing_roads}

@@ -66,6 +66,13 @@ def _share(percent: float | None, name: str) -> float | None:
     return None if percent is None else percent / 100
 
 
+def _two_kinds(text: str) -> list[str]:
+    kinds = [kind.strip() for kind in text.split(",")]
+    if len(kinds) != 2:
+        raise gpusolve.InputError(f"--incompatible takes two kinds of goods, such as food,paint, not {text!r}")
+    return kinds
+
+
 @dataclass(frozen=True)
 class Reading:
     """How to read the instance, and what to change in it."""
@@ -73,6 +80,9 @@ class Reading:
     objective: Annotated[
         Literal["cost", "fuel", "wage", "co2", "duration", "distance", "vehicles-then-distance", "vroom"] | None,
         option("What to minimise. Default: the file's convention."),
+    ] = None
+    incompatible: Annotated[
+        list[str] | None, option("Two kinds of goods that never travel together. May be repeated.", metavar="KIND,KIND")
     ] = None
     rounding: Annotated[
         Literal["none", "nearest", "truncate"] | None, option("How to round distances. Default: the file's convention.")
@@ -171,6 +181,7 @@ class Reading:
     def _overrides(self) -> dict[str, Any]:
         flat = {name: getattr(self, name) for name in SAME} | {
             **self._depot(),
+            "incompatible": [_two_kinds(text) for text in self.incompatible or ()],
             "each_depot": self.each_depot or None,
             "vehicle.shift": self._shift(),
             "vehicle.max_speed_kmh": self.max_speed,

@@ -8,10 +8,12 @@ import numpy as np
 from gpusolve.encoding.loads import Loads, tabulated
 from gpusolve.model.fields import Unchecked, Window, end_of, in_order
 from gpusolve.model.loads import WEIGHT
+from gpusolve.model.orders import collects
 from gpusolve.model.places import Customer, Place
 from gpusolve.verify.index import InstanceIndex
 from gpusolve_kernels.basis.problem import Order
 from gpusolve_kernels.records import Floats, Longs, Records, columns, table
+from gpusolve_kernels.segments.goods import Goods
 
 PROMISE_WEIGHT = 100  # A promised order ranks as this many required ones.
 
@@ -113,6 +115,20 @@ def window_fields(places: Sequence[Place], origin: float) -> Unchecked:
 def ride_fields(places: Sequence[Place]) -> Unchecked:
     limits = [place.max_ride if isinstance(place, Customer) else None for place in places]
     return {"has_rides": True, "max_rides": np.array([math.inf if limit is None else limit for limit in limits], float)}
+
+
+def goods_fields(index: InstanceIndex, places: Sequence[Place]) -> Unchecked:
+    pairs = index.instance.incompatible
+    bits = {kind: 1 << number for number, kind in enumerate(dict.fromkeys(kind for pair in pairs for kind in pair))}
+    foes = dict.fromkeys(bits, 0)
+    for one, other in pairs:
+        foes[one] |= bits[other]
+        foes[other] |= bits[one]
+    records = table(Goods, len(places))
+    for node, place in enumerate(places):
+        if isinstance(place, Customer) and (kind := index.orders.goods(place)) in bits:
+            columns(records)[node] = (bits[kind], foes[kind], index.orders.is_from_depot(place), collects(place))
+    return {"has_goods": True, "goods": records}
 
 
 def setup_fields(places: Sequence[Place], kinds: Sequence[str]) -> Unchecked:

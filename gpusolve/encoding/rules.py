@@ -78,6 +78,8 @@ def with_rules(
         fields |= orders.window_fields(places, origin)
     if rules.RIDES in used:
         fields |= orders.ride_fields(places)
+    if rules.GOODS in used:
+        fields |= orders.goods_fields(index, places)
     if rules.BREAKS in used:
         fields |= break_fields(instance.vehicles, loads, origin)
     if rules.BATTERIES in used:

@@ -35,6 +35,7 @@ class Contents(Strict):
     now: Time | None = None  # When the rest of a day is planned.
     routes: Sequence[Route] = ()  # A plan to start from or to check, where no other is given.
     traffic: Traffic | None = None
+    incompatible: Sequence[tuple[str, str]] = ()  # Pairs of goods that are never on board together.
 
     @property
     def places(self) -> tuple[Place, ...]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from gpusolve.model.bulk import uncollected
 from gpusolve.model.contents import Contents
 from gpusolve.model.errors import InputError
-from gpusolve.model.fields import UNSTORED, NeverStored, Unchecked
+from gpusolve.model.fields import UNSTORED, NeverStored, Unchecked, freeze
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.streets import Streets
 from gpusolve.model.travel import Travel
@@ -35,6 +35,7 @@ class Instance(Contents):
     def __post_init__(self) -> None:
         for name in ("notes", "warnings", "stated", "vehicles", "depots", "customers", "stations", "routes"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        freeze(self, "incompatible")
         with uncollected():
             validate(self)
 

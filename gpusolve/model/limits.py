@@ -14,6 +14,7 @@ STATIONS = 1_000
 VEHICLE_TYPES = 1_000
 DIMENSIONS = 64
 WINDOWS = 100  # Of one customer or break.
+INCOMPATIBLE_GOODS = 60  # Kinds. The kernels give each a bit.
 BREAKS = 15  # Of one vehicle.
 RELOADS = 60
 PRIORITY = 100

@@ -13,6 +13,11 @@ def _has_goods(customer: Customer) -> bool:
     return customer.picked_up_at is None and any((customer.demand, customer.volume, *(customer.amounts or {}).values()))
 
 
+def collects(customer: Customer) -> bool:
+    """Whether something is taken from a customer to a depot."""
+    return any((customer.pickup, customer.pickup_volume, *(customer.pickup_amounts or {}).values()))
+
+
 class Orders:
     def __init__(self, instance: Contents) -> None:
         self.now = instance.now
@@ -55,6 +60,14 @@ class Orders:
         stops = self.stops(customer)
         has_terms = any(each.prize is not None or self.priority(each) is not None for each in stops)
         return has_terms and not any(each.id in self.promised_to for each in stops)
+
+    def goods(self, customer: Customer) -> str | None:
+        """An order's kind of goods, which either stop of a shipment may give."""
+        return next((stop.goods for stop in self.stops(customer) if stop.goods is not None), None)
+
+    def is_from_depot(self, customer: Customer) -> bool:
+        """Whether its goods ride from a depot. Those of a single stop with no amounts at all are taken to."""
+        return self.mate(customer.id) is None and (_has_goods(customer) or not collects(customer))
 
     def loaded(self, customer: Customer, dimension: Dimension) -> float:
         """What is loaded for a customer at the depot."""

@@ -74,6 +74,7 @@ class Customer(Place):
     setup_by_kind: dict[str, Time] | None = field(default=None, hash=False)
     max_ride: Time | None = None  # From the end of loading, at its pickup or a depot, to the start of its service.
     vehicle: str | None = None  # The name or the driver of the vehicle that must serve it.
+    goods: str | None = None  # Their kind, for the instance's `incompatible`.
 
     def __post_init__(self) -> None:
         if self.windows != () or self.skills != ():

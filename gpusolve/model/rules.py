@@ -35,6 +35,7 @@ LIMITS = "limits on stops, distance and driving"
 RIDES = "ride times"
 LOCKS = "locked orders"
 RESTS = "rests"
+GOODS = "incompatible goods"
 REPLANNING = "replanning"
 TARIFF = "the objective vroom"
 TRAFFIC = "traffic"
@@ -57,6 +58,7 @@ RULES = {
     RIDES: Rule(("max_ride",), excludes=(TRAFFIC, BATTERIES)),
     LOCKS: Rule(("vehicle",)),
     RESTS: Rule((), ("rest",), excludes=(TRAFFIC, BATTERIES)),
+    GOODS: Rule(of_instance=lambda instance: bool(instance.incompatible)),
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),
@@ -64,8 +66,8 @@ RULES = {
 }
 
 
-# A customer's fields for any of them, and for named dimensions.
-_rule_fields = attrgetter("amounts", *(name for rule in RULES.values() for name in rule.customer_fields))
+# A customer's fields for any of them, for named dimensions and for goods.
+_rule_fields = attrgetter("amounts", "goods", *(name for rule in RULES.values() for name in rule.customer_fields))
 _DEFAULTS = _rule_fields(Customer)
 
 

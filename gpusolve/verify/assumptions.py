@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from gpusolve.model.errors import suggest
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Plan
 from gpusolve.model.travel import DETOUR_FACTOR
@@ -78,3 +79,13 @@ def reused(instance: Instance, plan: Plan) -> Iterator[str]:
                 f"{vehicle.name!r} drives {routes[vehicle.name]} routes at once: with no count, plate, vehicle id or "
                 "driver, its row in the fleet sheet is an unlimited type; if it is one vehicle, give --vehicles 1"
             )
+
+
+def absent_goods(instance: Instance) -> Iterator[str]:
+    """Warnings of incompatible goods that no order has, as one may be misspelt."""
+    present = {customer.goods for customer in instance.customers if customer.goods} if instance.incompatible else set()
+    for kind in dict.fromkeys(kind for pair in instance.incompatible for kind in pair if kind not in present):
+        yield (
+            f"{kind!r} is listed as incompatible, and no order has such goods"
+            + f"; {suggest(kind, sorted(present))}" * bool(present)
+        )

@@ -11,7 +11,7 @@ from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.result import Coordinates, Plan, Result, Site
 from gpusolve.model.rules import rules_of
 from gpusolve.model.words import Words
-from gpusolve.verify.assumptions import assumed, reused
+from gpusolve.verify.assumptions import absent_goods, assumed, reused
 from gpusolve.verify.conventions import describe
 from gpusolve.verify.stops import kind_of
 
@@ -38,6 +38,8 @@ def _terms(customer: Customer, words: Words) -> Iterator[str]:
         yield f"collect {words.amount(customer.pickup, WEIGHT)}"
     if customer.pickup and customer.demand:
         yield f"deliver {words.amount(customer.demand, WEIGHT)}"
+    if customer.goods is not None:
+        yield f"goods: {customer.goods}"
     if customer.backhaul:
         yield "backhaul"
     if customer.skills:
@@ -118,7 +120,7 @@ def as_result(instance: Instance, plan: Plan, sketch: Sketch) -> Result:
         rules=tuple(rules) or None,
         traffic=_periods(instance),
         assumed=tuple(assumed(instance)) or None,
-        warnings=(*instance.warnings, *reused(instance, plan)) or None,
+        warnings=(*instance.warnings, *reused(instance, plan), *absent_goods(instance)) or None,
         notes=(*instance.notes, describe(instance)),
         places=tuple(sites),
     ).with_plan(plan)

@@ -223,6 +223,8 @@ def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> Non
         raise InputError(faults)
     if settings.objective is not None:
         draft.others["objective"] = settings.objective
+    if settings.incompatible:
+        draft.others["incompatible"] = settings.incompatible
     if settings.demand == "poisson":
         _poisson(draft, settings)
     draft.warnings += [doubt for setting, doubt in draft.doubts.items() if getattr(settings, setting) is None]

@@ -45,6 +45,7 @@ class Settings(Strict):
     depot_file: str | None = None
 
     objective: Objective | None = None
+    incompatible: tuple[tuple[str, str], ...] = ()
     demand: Literal["poisson"] | None = None
     service: Time | None = None
     refuel_time: Time | None = None

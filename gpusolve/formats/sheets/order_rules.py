@@ -5,7 +5,7 @@ from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.words import squeezed
 from gpusolve.model.fields import Unchecked
 
-LABELS = ("vehicle",)  # The driver sees these as text too.
+LABELS = ("vehicle", "goods")  # The driver sees these as text too.
 FIELDS = {"pickup", "pickup_volume", "backhaul", "picked_up_at", "prize", "priority", "skills", "setup", "max_ride"}
 FIELDS |= {*LABELS}
 NOTHING = {"", "0", "00", "false"}

@@ -53,6 +53,8 @@ def _field_faults(instance: Contents) -> Iterator[Fault]:
 def _link_faults(instance: Contents) -> Iterator[Fault]:
     links = Links(instance)
     limits.at_most(len(links.dimensions), limits.DIMENSIONS, "dimensions of load")
+    kinds = {kind for pair in instance.incompatible for kind in pair}
+    limits.at_most(len(kinds), limits.INCOMPATIBLE_GOODS, "kinds of incompatible goods")
     for index, customer in enumerate(instance.customers):
         if has_rule_fields(customer):
             yield from _place_faults("customers", index, customer, links.of_customer(customer))

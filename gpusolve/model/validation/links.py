@@ -63,6 +63,8 @@ class Links:
             yield "a shipment carries the drop-off's demand, so neither of its stops may have a pickup amount"
         elif pickup.max_ride is not None:
             yield f"{source!r} has a max_ride; give it at the drop-off"
+        elif None not in (pickup.goods, dropoff.goods) and pickup.goods != dropoff.goods:
+            yield f"{source!r} has other goods, {pickup.goods!r}; a shipment has one kind"
         elif pickup.backhaul or dropoff.backhaul:
             yield "a shipment cannot be a backhaul"
         elif bool(pickup.excluded) != bool(dropoff.excluded):

@@ -51,6 +51,14 @@ def _profile(instance: Contents, profile: Profile) -> Problems:
         yield "durations", "are given, so the instance's travel needs durations too"
 
 
+def _incompatible(pairs: object) -> Iterator[str]:
+    for pair in pairs if isinstance(pairs, tuple) else [pairs]:
+        if not (isinstance(pair, tuple) and len(pair) == 2 and all(isinstance(kind, str) and kind for kind in pair)):
+            yield f'must hold pairs of goods, such as ["food", "paint"], not {pair!r:.60}'
+        elif pair[0] == pair[1]:
+            yield f"pairs {pair[0]!r} with itself; to keep two orders apart, give each a kind of its own"
+
+
 def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
     for name in ("units", "objective", "recourse"):
         yield "", check_choice(instance, name)
@@ -60,6 +68,7 @@ def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
         check_amounts(instance.prices, ("fuel_per_litre", "wage_per_s", "co2_kg_per_litre", "carbon_per_kg")),
     )
     yield "prices", check_amounts(instance.prices, ("electricity_per_kwh", "co2_kg_per_kwh"))
+    yield "", (("incompatible", problem) for problem in _incompatible(instance.incompatible))
     yield "travel", _travel(instance)
     if isinstance(instance.traffic, Traffic):
         has_durations = instance.travel.durations is not None and not instance.travel.optimise_speed

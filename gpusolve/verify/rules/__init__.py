@@ -17,6 +17,7 @@ ROUTE_RULES: list[Callable[[Drive], Iterator[RouteViolation]]] = [
     times.duration,
     assignments.exclusions,
     loads.shipments,
+    loads.goods,
     loads.backhauls,
     assignments.skills,
     assignments.locks,

@@ -1,10 +1,12 @@
-"""Rules on what a vehicle carries: capacities, shipments, backhauls and reloads."""
+"""Rules on what a vehicle carries: capacities, shipments, goods, backhauls and reloads."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from gpusolve.model.fields import end_of
 from gpusolve.model.loads import WEIGHT
+from gpusolve.model.orders import Orders, collects
+from gpusolve.model.places import Customer
 from gpusolve.verify.drives import Drive, exceeds
 from gpusolve.verify.violation import RouteViolation
 
@@ -33,6 +35,30 @@ def shipments(drive: Drive) -> Iterator[RouteViolation]:
                 yield RouteViolation(
                     "shipment", f"picks up at {name}, and does not deliver to {dropoff.id} on that trip", name
                 )
+
+
+def _on_board(orders: Orders, trip: Sequence[Customer]) -> Iterator[dict[str, Customer]]:
+    """The orders on each leg of a trip, by id."""
+    aboard = {customer.id: customer for customer in trip if orders.is_from_depot(customer)}
+    yield aboard
+    for customer in trip:
+        aboard.pop(customer.picked_up_at or customer.id, None)
+        if collects(customer) or customer.id in orders.dropoffs:
+            aboard[customer.id] = customer
+        yield aboard
+
+
+def goods(drive: Drive) -> Iterator[RouteViolation]:
+    """Incompatible goods are never on board together. Each pair is named once."""
+    orders = drive.index.orders
+    pairs = dict.fromkeys(drive.index.instance.incompatible)
+    for trip in drive.trips if pairs else ():
+        for aboard in _on_board(orders, [customer for customer in trip if orders.goods(customer)]):
+            names = {orders.goods(customer): name for name, customer in aboard.items()}
+            for one, other in [pair for pair in pairs if names.keys() >= set(pair)]:
+                del pairs[one, other]
+                message = f"carries the {one} of {names[one]} together with the {other} of {names[other]}"
+                yield RouteViolation("incompatible", message, names[other])
 
 
 def backhauls(drive: Drive) -> Iterator[RouteViolation]:

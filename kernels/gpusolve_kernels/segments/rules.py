@@ -19,6 +19,7 @@ NAMES = (
     "skills",
     "backhauls",
     "shipments",
+    "goods",
     "reloads",
     "setups",
     "releases",
