@@ -209,6 +209,17 @@ def _goods(mix: Mix) -> None:
     mix.others["incompatible"] = [("food", "paint"), ("waste", "food")]
 
 
+def _order(mix: Mix) -> None:
+    for index, customer in enumerate(mix.customers[1:], 1):
+        if mix.generator.random() < 0.3:
+            earlier = {mix.customers[mix.whole(max(index - 4, 0), index - 1)].id for _ in range(mix.whole(1, 2))}
+            mix.customers[index] = replace(customer, after=sorted(earlier))
+
+
+def _together(mix: Mix) -> None:
+    mix.change_customers(0.5, lambda: {"together": f"group {mix.whole(0, len(mix.customers) // 5)}"})
+
+
 def _locks(mix: Mix) -> None:
     mix.vehicles[1] = replace(mix.vehicles[1], driver="night shift")
     mix.change_customers(0.3, lambda: {"vehicle": ("van", "night shift")[mix.whole(0, 1)]})
@@ -250,6 +261,7 @@ RULES: dict[str, Callable[[Mix], None]] = {
         *(_windows, _several_windows, _named_loads, _pickups, _backhauls, _shipments, _prizes, _priorities, _skills),
         *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _batteries),
         *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift, _due_breaks, _rests, _goods),
+        *(_order, _together),
     )
 }
 ROAD_RULES: dict[str, Callable[[Mix], None]] = {"roads": _roads, "missing roads": _missing_roads}

@@ -204,6 +204,11 @@ class Network:
         return Namesakes(self.instance, self.fleet)
 
     @functools.cached_property
+    def cohorts(self) -> Longs | None:
+        """[node]: a label above zero for the customers who must share a subproblem. None if there are none."""
+        return columns(self.problem.members)["group"].astype(np.int64) if self.problem.has_ties else None
+
+    @functools.cached_property
     def required_priority(self) -> int:
         """The priority of a required order. A plan whose unassigned priority is lower serves them all."""
         return priorities_of(self.index, self.instance.customers)[1] if self.index.rules else 1

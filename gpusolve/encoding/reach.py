@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from gpusolve.encoding.sequences import HaltedError, prices_alone
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer
 from gpusolve.model.rules import BATTERIES, LOCKS, OPTIONAL, SKILLS, TRAFFIC
+from gpusolve.model.ties import Ties
 from gpusolve.model.words import Words
 from gpusolve.verify.drives import exceeds
 from gpusolve_kernels.basis.halting import HURRY, is_halted
@@ -240,6 +242,20 @@ class Reach:
         return {mate: f"at {places[node].id}, {reasons[node]}" for node, mate in mates.items() if mate}
 
 
+def _with_dependants(reasons: dict[str, str], ties: Ties) -> dict[str, str]:
+    """Add the customers who cannot be served without one of those."""
+    dependants = defaultdict(list)
+    for name, needed in ties.needs():
+        dependants[needed].append(name)
+    causes = [(name, name) for name in reasons]
+    for name, cause in causes:
+        for other in dependants[name]:
+            if other not in reasons:
+                reasons[other] = f"'after' or 'together' ties it to {cause}, which cannot be served: {reasons[cause]}"
+                causes.append((other, cause))
+    return reasons
+
+
 def unreachable(network: Network) -> dict[str, str]:
     """The reason, by id, for each customer whom no vehicle type can serve."""
     vehicles = network.instance.vehicles
@@ -258,7 +274,8 @@ def unreachable(network: Network) -> dict[str, str]:
         ]
         return f"it is locked to {lock}; " * (lock is not None) + "; ".join(named[:NAMED_TYPES])
 
-    return {network.places[node].id: explained(node) for node in sorted(set.intersection(*map(set, by_type)))}
+    nodes = sorted(set.intersection(*map(set, by_type)))
+    return _with_dependants({network.places[node].id: explained(node) for node in nodes}, network.index.ties)
 
 
 def no_place(network: Network) -> str:

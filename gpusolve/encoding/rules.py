@@ -10,6 +10,7 @@ from gpusolve.encoding import orders
 from gpusolve.encoding.batteries import battery_fields
 from gpusolve.encoding.breaks import break_fields
 from gpusolve.encoding.loads import Loads
+from gpusolve.encoding.ties import tie_fields
 from gpusolve.model import rules
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Place
@@ -80,6 +81,8 @@ def with_rules(
         fields |= orders.ride_fields(places)
     if rules.GOODS in used:
         fields |= orders.goods_fields(index, places)
+    if rules.TIES in used:
+        fields |= tie_fields(index, node_of, len(places))
     if rules.BREAKS in used:
         fields |= break_fields(instance.vehicles, loads, origin)
     if rules.BATTERIES in used:

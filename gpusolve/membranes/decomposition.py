@@ -1,6 +1,7 @@
 """Decomposition: a plan cut into groups of nearby routes, which can be improved side by side."""
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -36,6 +37,18 @@ def _share(spare: Longs, claims: Floats, generator: np.random.Generator) -> Long
     return shares
 
 
+def _with_cohorts_whole(parts: Sequence[Candidate], cohorts: Longs) -> list[Candidate]:
+    """Move each unassigned customer to the part that has the rest of its cohort, in a route if any does."""
+    unassigned = rows.join(part.unassigned for part in parts)
+    numbers = np.repeat(np.arange(len(parts)), [len(part.unassigned) for part in parts])
+    part_of = np.zeros(cohorts.max() + 1, np.int64)
+    part_of[cohorts[unassigned]] = numbers
+    for number, part in enumerate(parts):
+        part_of[cohorts[np.maximum(part.row, 0)]] = number
+    numbers = np.where(cohorts[unassigned] > 0, part_of[cohorts[unassigned]], numbers)
+    return [Candidate(part.row, unassigned=unassigned[numbers == number]) for number, part in enumerate(parts)]
+
+
 def decompose(
     network: Network, plan: Candidate, fleet: Longs, subproblems: int, generator: np.random.Generator
 ) -> list[tuple[Candidate, Longs]]:
@@ -60,5 +73,10 @@ def decompose(
         Candidate(out[first:end], unassigned=out[length + first_left : length + end_left])
         for (first, first_left), (end, end_left) in itertools.pairwise(ends)
     ]
+    used = used[:count]
+    if network.cohorts is not None:
+        parts = _with_cohorts_whole(parts, network.cohorts)
+        used = used[[part.size > 0 for part in parts]]
+        parts = [part for part in parts if part.size > 0]
     claims = np.array([len(part.unassigned) + 1e-3 for part in parts])
-    return list(zip(parts, used[:count] + _share(np.maximum(fleet - used.sum(axis=0), 0), claims, generator)))
+    return list(zip(parts, used + _share(np.maximum(fleet - used.sum(axis=0), 0), claims, generator)))

@@ -1,6 +1,7 @@
 """A user's plan as the start of a search."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +88,7 @@ def start_from(network: Network, given: Given) -> Start:
 def _promised_route(network: Network, vehicle_type: int, given: Sequence[Integers]) -> Integers:
     """Of the given plan's route and the promises alone, the one that holds with the most of them."""
     vehicle = network.instance.vehicles[vehicle_type]
-    problem = network.problem
+    problem = replace(network.problem, allows_partial_groups=True)
     marker = rows.marker(vehicle_type)
     nodes = [network.node_of[name] for name in (*vehicle.done, *vehicle.promised)]
     nodes = [node for node in nodes if node < problem.node_count]

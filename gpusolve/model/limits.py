@@ -15,6 +15,7 @@ VEHICLE_TYPES = 1_000
 DIMENSIONS = 64
 WINDOWS = 100  # Of one customer or break.
 INCOMPATIBLE_GOODS = 60  # Kinds. The kernels give each a bit.
+TIED_STOPS = 1000  # That `after` and `together` join into one group.
 BREAKS = 15  # Of one vehicle.
 RELOADS = 60
 PRIORITY = 100

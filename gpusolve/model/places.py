@@ -75,10 +75,12 @@ class Customer(Place):
     max_ride: Time | None = None  # From the end of loading, at its pickup or a depot, to the start of its service.
     vehicle: str | None = None  # The name or the driver of the vehicle that must serve it.
     goods: str | None = None  # Their kind, for the instance's `incompatible`.
+    after: Sequence[Id] = ()  # The customers who come before it, on its route.
+    together: Id | None = None  # Those with one label are all on one route, or all left out.
 
     def __post_init__(self) -> None:
-        if self.windows != () or self.skills != ():
-            freeze(self, "windows", "skills")
+        if self.windows != () or self.skills != () or self.after != ():
+            freeze(self, "windows", "skills", "after")
 
     @property
     def all_windows(self) -> Sequence[Window]:

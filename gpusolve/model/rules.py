@@ -35,6 +35,7 @@ LIMITS = "limits on stops, distance and driving"
 RIDES = "ride times"
 LOCKS = "locked orders"
 RESTS = "rests"
+TIES = "stops in order or together"
 GOODS = "incompatible goods"
 REPLANNING = "replanning"
 TARIFF = "the objective vroom"
@@ -59,6 +60,7 @@ RULES = {
     LOCKS: Rule(("vehicle",)),
     RESTS: Rule((), ("rest",), excludes=(TRAFFIC, BATTERIES)),
     GOODS: Rule(of_instance=lambda instance: bool(instance.incompatible)),
+    TIES: Rule(("after", "together")),
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),

@@ -9,8 +9,9 @@ from gpusolve.model.instance import Instance
 from gpusolve.model.loads import dimensions_of
 from gpusolve.model.orders import Orders
 from gpusolve.model.places import Place
-from gpusolve.model.rules import rules_of
+from gpusolve.model.rules import TIES, rules_of
 from gpusolve.model.terms import Terms, terms_of
+from gpusolve.model.ties import Ties
 from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve.model.words import Words
 
@@ -74,6 +75,7 @@ class InstanceIndex:
         self.is_uncertain = instance.is_uncertain
         self.rules = rules_of(instance)
         self.orders = Orders(instance)
+        self.ties = Ties(instance.customers if TIES in self.rules else ())
         self.dimensions = dimensions_of(instance)
 
     @functools.cached_property

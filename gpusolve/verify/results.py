@@ -46,6 +46,10 @@ def _terms(customer: Customer, words: Words) -> Iterator[str]:
         yield f"needs {', '.join(customer.skills)}"
     if customer.vehicle is not None:
         yield f"locked to {customer.vehicle}"
+    if customer.after:
+        yield f"after {', '.join(customer.after)}"
+    if customer.together is not None:
+        yield f"together with the group {customer.together}"
     if customer.max_ride is not None:
         yield f"rides at most {words.duration(customer.max_ride)}"
     if customer.release:

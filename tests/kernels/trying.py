@@ -1,6 +1,7 @@
 """A plan without one order, in a workspace where the search's kernels run as plain Python."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class Trying:
 
     def __init__(self, instance, seed, is_shipment=False):
         network = Network(instance)
-        self.problem = problem = network.searchable
+        self.problem = problem = replace(network.searchable, allows_partial_groups=True)
         orders = [node for node in network.customers.tolist() if begins_order(problem, node)]
         orders = [node for node in orders if is_shipment in (None, bool(dropoff_of(problem, node)))]
         self.order = int(np.random.default_rng(seed).choice(orders))

@@ -60,6 +60,7 @@ def _link_faults(instance: Contents) -> Iterator[Fault]:
             yield from _place_faults("customers", index, customer, links.of_customer(customer))
     for index, vehicle in enumerate(instance.vehicles):
         yield from _vehicle_faults(index, vehicle, links.of_vehicle(vehicle))
+    yield from links.of_ties()
 
 
 def validate(instance: Contents) -> None:

@@ -1,5 +1,6 @@
 """What one part of an instance may say of another: shipments, promises, depots, profiles and dimensions."""
 
+import graphlib
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
@@ -13,9 +14,10 @@ from gpusolve.model.checks import (
     is_number,
 )
 from gpusolve.model.contents import Contents
-from gpusolve.model.errors import suggest
+from gpusolve.model.errors import Fault, suggest
 from gpusolve.model.loads import DIMENSIONS, dimensions_of
 from gpusolve.model.places import Customer
+from gpusolve.model.ties import Ties
 from gpusolve.model.vehicles import REST, Break, Vehicle
 
 
@@ -76,11 +78,23 @@ class Links:
             yield from ((name, problem) for problem in unknown)
         if customer.picked_up_at is not None:
             yield from (("picked_up_at", problem) for problem in self._shipment(customer, customer.picked_up_at))
+        yield from (("after", problem) for problem in _unknown(customer.after, self.customers, "there is no customer"))
         vehicles = self.instance.vehicles
         if customer.vehicle is not None and not any(each.answers_to(customer.vehicle) for each in vehicles):
             labels = [label for each in vehicles for label in (each.name, each.driver) if label]
             unknown = _unknown([customer.vehicle], labels, "there is no vehicle or driver")
             yield from (("vehicle", problem) for problem in unknown)
+
+    def of_ties(self) -> Iterator[Fault]:
+        ties = Ties(self.instance.customers)
+        limits.at_most(max(map(len, ties.groups()), default=0), limits.TIED_STOPS, "stops tied to one route")
+        order: graphlib.TopologicalSorter[str] = graphlib.TopologicalSorter()
+        for name, earlier in ties.precedences():
+            order.add(name, earlier)
+        try:
+            order.prepare()
+        except graphlib.CycleError as error:
+            yield Fault(f"no route can keep this order: {' before '.join(error.args[1])}", "customers", "after")
 
     def _promises(self, vehicle: Vehicle) -> Problems:
         reload_depot = vehicle.reload_depot or self.instance.depot_of(vehicle).id

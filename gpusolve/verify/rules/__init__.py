@@ -21,6 +21,8 @@ ROUTE_RULES: list[Callable[[Drive], Iterator[RouteViolation]]] = [
     loads.backhauls,
     assignments.skills,
     assignments.locks,
+    assignments.order,
+    assignments.togetherness,
     loads.reloads,
     times.release,
     times.breaks,

@@ -1,4 +1,4 @@
-"""Rules on who serves whom: skills, locks, exclusions, and what is promised or done."""
+"""Rules on who serves whom: skills, locks, ties, exclusions, and what is promised or done."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -6,6 +6,8 @@ from itertools import pairwise
 from gpusolve.model.places import Depot, Station
 from gpusolve.verify.drives import Drive, exceeds
 from gpusolve.verify.violation import RouteViolation
+
+NAMED = 3  # Stops, in one message.
 
 
 def skills(drive: Drive) -> Iterator[RouteViolation]:
@@ -18,6 +20,27 @@ def locks(drive: Drive) -> Iterator[RouteViolation]:
     for customer in drive.customers:
         if customer.vehicle is not None and not drive.terms.vehicle.answers_to(customer.vehicle):
             yield RouteViolation("vehicle", f"serves {customer.id}, who is locked to {customer.vehicle}", customer.id)
+
+
+def order(drive: Drive) -> Iterator[RouteViolation]:
+    """A stop comes after those in its `after`, on the same route."""
+    earlier = drive.index.ties.earlier
+    served: set[str] = set()
+    for customer in drive.customers if earlier else ():
+        if lacking := [name for name in earlier.get(customer.id, ()) if name not in served]:
+            message = f"serves {customer.id} without first serving {' and '.join(lacking)}"
+            yield RouteViolation("after", message, customer.id)
+        served.add(customer.id)
+
+
+def togetherness(drive: Drive) -> Iterator[RouteViolation]:
+    """A route has all the stops of a `together` label, or none."""
+    groups = drive.index.ties.together
+    served = {customer.id: customer.together for customer in drive.customers} if groups else {}
+    for label, name in {label: name for name, label in served.items() if label and label in groups}.items():
+        if lacking := [other for other in groups[label] if other not in served]:
+            others = ", ".join(lacking[:NAMED]) + f" and {len(lacking) - NAMED} more" * (len(lacking) > NAMED)
+            yield RouteViolation("together", f"serves {name} without {others}, of the same group {label!r}", name)
 
 
 def exclusions(drive: Drive) -> Iterator[RouteViolation]:

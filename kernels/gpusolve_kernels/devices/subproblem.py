@@ -76,6 +76,7 @@ class Subproblem:
         self.problem = replace(
             whole,
             has_matrix=has_matrix,
+            allows_partial_groups=True,
             vehicles=as_table(columns(whole.vehicles).copy(), VehicleType),
             neighbours=np.zeros((capacity, degree), np.uint32),
             **fields,

@@ -220,6 +220,7 @@ def allocate_arrays(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
         "visits": table(Visit, nodes + len(problem.vehicles)),
         "rates": _rates(problem),
         "routes": table(Route, sizes.slots),
+        "slot_of": np.zeros(nodes, np.uint32),
         "spare_buffers": np.zeros(sizes.slots, np.uint32),
         "closed": float32s(sizes.padded_slots),
         "room": np.zeros((sizes.buffers, problem.dimensions)),

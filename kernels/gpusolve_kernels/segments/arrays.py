@@ -28,6 +28,7 @@ from gpusolve_kernels.records import (
 
 # Two slots are never driven. An insertion is tried in the first, and the best one so far waits in the second.
 TRIAL, WINNER, FIRST_SLOT = range(3)
+NOWHERE = TRIAL  # The slot of a customer who is in no route. It always counts as touched.
 
 NO_ROAD = 1e15  # The length and time of a missing road. Being finite, it never gives a NaN.
 
@@ -107,6 +108,7 @@ class RouteArrays(Block):
     rates: Table[Rates]  # [vehicle type]
 
     routes: Table[Route]  # [slot]
+    slot_of: Indices  # [customer], in the plan as it was before this iteration
     spare_buffers: Indices  # [slot]
     closed: Float32s  # [slot]: zero if its route is untouched and may take a customer, and otherwise infinite
     room: FloatMatrix  # [buffer, dimension]: the load that the route can still take

@@ -40,6 +40,8 @@ class Rule(NamedTuple):
     # Ejecting stops from a touched route. `repair` gives up once more than `most_removed` orders are out.
     repair: Callable[..., None] | None = None  # (route, most_removed): after it has new stops or a new vehicle
     tidy: Callable[..., None] | None = None  # (route): after any removal
+    widen: Callable[..., None] | None = None  # (route): after a ruin's strings, to take more stops along
+    finish: Callable[..., None] | None = None  # (route): after the last insertion, for what holds only of whole routes
 
     # For the exact evaluator, with the problem alone for a first argument. Each gives the amount by which a limit is
     # passed, in float64.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from gpusolve_kernels.hooks import Hook, added, both, either, in_turn
 from gpusolve_kernels.jit import inlined
-from gpusolve_kernels.segments import cargo, fuel, load, skills, windows
+from gpusolve_kernels.segments import cargo, fuel, load, skills, ties, windows
 from gpusolve_kernels.segments.allocation import Sizes
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.legs import Insertion
@@ -20,6 +20,7 @@ NAMES = (
     "backhauls",
     "shipments",
     "goods",
+    "ties",
     "reloads",
     "setups",
     "releases",
@@ -57,10 +58,10 @@ def _combined(name: str) -> type:
 if TYPE_CHECKING:  # A checker needs only the fields that are read outside their rules.
 
     @dataclass(frozen=True, kw_only=True, eq=False)
-    class Data(cargo.Data, skills.Data): ...
+    class Data(cargo.Data, skills.Data, ties.Data): ...
 
     @dataclass(frozen=True, kw_only=True, eq=False)
-    class Segments(windows.Segments, fuel.Segments): ...
+    class Segments(windows.Segments, fuel.Segments, ties.Segments): ...
 else:
     Data = _combined("Data")
     Segments = _combined("Segments")
@@ -94,6 +95,8 @@ delta_cost = functools.reduce(_carried, _hooks("delta_cost"))
 needs_evaluator = functools.reduce(either, _hooks("needs_evaluator"))
 repair = functools.reduce(in_turn, _hooks("repair"))
 tidy = functools.reduce(in_turn, _hooks("tidy"))
+widen = functools.reduce(in_turn, _hooks("widen"))
+finish = functools.reduce(in_turn, _hooks("finish"))
 route_excess = functools.reduce(added, _hooks("route_excess"))
 schedule_excess = functools.reduce(added, _hooks("schedule_excess"))
 excess_as_driven = functools.reduce(added, _hooks("excess_as_driven"))
@@ -103,6 +106,8 @@ timetable_excess = functools.reduce(added, _hooks("timetable_excess"))
 blame_breaks = functools.reduce(in_turn, _hooks("blame_breaks"))
 
 least_wage = fuel.least_wage
+group_of = ties.group_of
+home_of = ties.home_of
 
 # Parts of the excess, for those who want them apart.
 lateness = windows.route_excess

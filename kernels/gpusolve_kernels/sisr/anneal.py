@@ -7,9 +7,12 @@ from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.jit import float64, inlined, kernel_function, larger, smaller, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import happens, uniform
+from gpusolve_kernels.segments.arrays import FIRST_SLOT
+from gpusolve_kernels.segments.editing import touch
 from gpusolve_kernels.sisr.audit import audit_plan
 from gpusolve_kernels.sisr.cross_exchange import cross_at
 from gpusolve_kernels.sisr.fleet_bias import fleet_bias
+from gpusolve_kernels.sisr.groups import finish_routes, retry_groups
 from gpusolve_kernels.sisr.plans import go_back, keep, load_row, restore, store_row
 from gpusolve_kernels.sisr.recreate import recreate, recreate_with_chains
 from gpusolve_kernels.sisr.routes import exact_cost
@@ -21,6 +24,7 @@ from gpusolve_kernels.vectors import WIDTH, anywhere, counting, load
 # Where customers may need chains, a small problem affords more iterations on the full neighbourhood, and needs them.
 FULL_CUSTOMERS = 6.0
 MOST_FULL_RATE = 0.5
+FORCED_GROUP_RATE = 0.6
 
 
 @inlined
@@ -152,6 +156,9 @@ def iterate(problem: Problem, space: Workspace) -> None:
         seed = retry_some(problem, space, seed)
         if uses_chains:
             retry_any(space, state.unassigned)
+    if space.has_groups:
+        retry_groups(space)
+        state.forces_groups = happens(state, FORCED_GROUP_RATE)
     threshold = math.inf
     if not state.minimises_fleet:
         threshold = removed_penalty(problem, space) - state.temperature * float64(space.heat[seed]) * math.log(
@@ -163,6 +170,8 @@ def iterate(problem: Problem, space: Workspace) -> None:
         is_whole = recreate_with_chains(problem, space, True)
     elif is_whole:
         is_whole = recreate(problem, space, math.inf if state.has_full_neighbourhood else threshold + savings(space))
+    if is_whole and space.has_groups:
+        finish_routes(problem, space)
     if is_whole and (not state.minimises_fleet or eases_absences(problem, space)):
         change = cost_change(problem, space)
         if change + fleet_bias(problem, space) + removed_penalty(problem, space) < threshold:
@@ -175,12 +184,16 @@ def build(problem: Problem, space: Workspace) -> None:
     """Load the row, and insert all that it leaves unassigned."""
     state = space.state
     load_row(problem, space, space.row)
-    state.is_building = state.has_full_neighbourhood = True
+    state.is_building = state.has_full_neighbourhood = state.forces_groups = True
     retry_any(space, state.unassigned)
     if space.needs_chains:
         recreate_with_chains(problem, space, False)
     else:
         recreate(problem, space, math.inf)
+    if space.has_groups:
+        for slot in range(FIRST_SLOT, state.slots):  # The row's own routes may lack some too.
+            touch(problem, space, unsigned(slot))
+        finish_routes(problem, space)
     state.best_priority = state.priority + 1
     accept(problem, space, cost_change(problem, space))
     state.is_building = False

@@ -4,10 +4,10 @@ from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.segments.arrays import FIRST_SLOT, NO_ROAD
+from gpusolve_kernels.segments.arrays import FIRST_SLOT, NO_ROAD, NOWHERE
 from gpusolve_kernels.segments.legs import length_between, origin_of, stop_at
 from gpusolve_kernels.segments.orders import NO_PARTNER, dropoff_of, priority_of, prize_of
-from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
+from gpusolve_kernels.sisr.workspace import Workspace
 from gpusolve_kernels.vectors import WIDTH
 
 

@@ -13,14 +13,14 @@ from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.jit import float64, inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import below, happens, uniform
-from gpusolve_kernels.segments.arrays import FIRST_SLOT, TRIAL
+from gpusolve_kernels.segments.arrays import FIRST_SLOT, NOWHERE, TRIAL
 from gpusolve_kernels.segments.bounds import quickest_link
 from gpusolve_kernels.segments.editing import adopt, eject, touch
 from gpusolve_kernels.segments.legs import origin_of, stop_at
 from gpusolve_kernels.segments.orders import NO_PARTNER, begins_order, dropoff_of, is_done
 from gpusolve_kernels.sisr.routes import dissolve, find, is_feasible, may_take, open_route, spare_count, tidy
 from gpusolve_kernels.sisr.trials import entry_of, least_of, trial_delta, write_trial
-from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
+from gpusolve_kernels.sisr.workspace import Workspace
 from gpusolve_kernels.vectors import WIDTH
 
 SHORT_CHAIN = 6  # A longer one grows only while one of its ends could not be served alone.

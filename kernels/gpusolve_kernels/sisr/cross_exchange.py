@@ -10,10 +10,10 @@ from gpusolve_kernels.jit import float64, inlined, kernel_function, signed, unsi
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import draw_bits
 from gpusolve_kernels.rows import reverse
-from gpusolve_kernels.segments.arrays import Route
+from gpusolve_kernels.segments.arrays import NOWHERE, Route
 from gpusolve_kernels.segments.editing import append, blank, copy_entries, fit_to_vehicle, put
 from gpusolve_kernels.segments.legs import length_between, stop_at
-from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
+from gpusolve_kernels.sisr.workspace import Workspace
 
 NEAREST = 8  # The neighbours of a customer that it may be linked to. A power of two.
 MOST_STOPS = 120  # In the two strings together.

@@ -11,7 +11,7 @@ from gpusolve_kernels.records import Integers, copy_record
 from gpusolve_kernels.rows import marker, pad, route_end
 from gpusolve_kernels.segments import rules
 from gpusolve_kernels.segments.allocation import float32_problem
-from gpusolve_kernels.segments.arrays import FIRST_SLOT, NO_ROAD
+from gpusolve_kernels.segments.arrays import FIRST_SLOT, NO_ROAD, NOWHERE
 from gpusolve_kernels.segments.bounds import plain_leg_cost
 from gpusolve_kernels.segments.editing import fit_to_vehicle, put, weigh
 from gpusolve_kernels.segments.legs import stop_at
@@ -19,7 +19,7 @@ from gpusolve_kernels.segments.orders import NO_PARTNER, begins_order, dropoff_o
 from gpusolve_kernels.sisr.hints import note_change, reopen
 from gpusolve_kernels.sisr.routes import exact_cost, open_route, spare_count, summarise
 from gpusolve_kernels.sisr.unassigned import add_unassigned
-from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
+from gpusolve_kernels.sisr.workspace import Workspace
 
 MOST_SPARSITY = 6.0  # A step counts as at most this many times the mean, or that share of it.
 STEP_RANK = 6  # A customer's step leads to this neighbour.

@@ -7,20 +7,22 @@ from gpusolve_kernels.jit import float64, inlined, kernel_function, signed, unsi
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import happens, uniform
 from gpusolve_kernels.segments import rules
-from gpusolve_kernels.segments.arrays import WINNER
+from gpusolve_kernels.segments.arrays import NOWHERE, WINNER
 from gpusolve_kernels.segments.editing import adopt, blank, insert_from
 from gpusolve_kernels.segments.orders import NO_PARTNER, dropoff_of
 from gpusolve_kernels.sisr.chains import serve_in_chain
+from gpusolve_kernels.sisr.groups import bring_forward, place_at_home
 from gpusolve_kernels.sisr.ordering import sort_removed
 from gpusolve_kernels.sisr.positions import cheapest_position, place_of, slot_of
 from gpusolve_kernels.sisr.routes import insert_node, open_route, spare_count, summarise
 from gpusolve_kernels.sisr.trials import Winner, cheapest_trial
 from gpusolve_kernels.sisr.trips import cheapest_trip
 from gpusolve_kernels.sisr.unassigned import penalty_of, worth_of
-from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
+from gpusolve_kernels.sisr.workspace import Workspace
 
 ANY_VEHICLE_RATE = 0.3
 OPEN_RATE = 0.05  # In a mixed fleet, a vehicle may pay only once it has several customers.
+GROUP_OPEN_RATE = 0.15  # The route that suits a group's first order may have no room for the rest.
 RESERVE = 0.07  # Of its step: what an order that is still to come is expected to cost at the least.
 NO_VEHICLE = -1
 
@@ -110,6 +112,11 @@ def place(problem: Problem, space: Workspace, customer: int, most: float, opens_
 
     If it `opens_route`, it takes a spare vehicle even where another route would be cheaper.
     """
+    if space.has_groups and rules.group_of(problem, customer) != 0:
+        home = rules.home_of(problem, space, customer)
+        if home != NOWHERE:
+            return place_at_home(problem, space, customer, most, home)
+        opens_route |= happens(space.state, GROUP_OPEN_RATE)
     if opens_route:
         alone = serve_alone(problem, space, customer, spare_vehicle(problem, space, customer, most))
         if alone < math.inf:
@@ -141,6 +148,9 @@ def recreate(problem: Problem, space: Workspace, bound: float) -> bool:
         service -= float64(space.services[customer])
         most = bound - (RESERVE * steps + rules.least_wage(problem, space, service))
         worth = worth_of(problem, space, customer) if space.ranks_orders and index >= state.forced else math.inf
+        if space.has_groups and rules.group_of(problem, customer) != 0:
+            bring_forward(problem, space, index, count)
+            worth = math.inf if state.forces_groups else worth
         cost = place(problem, space, customer, min(most, worth), opens_route and index == 0)
         if cost == math.inf:
             space.removed[unsigned(state.removed)] = customer

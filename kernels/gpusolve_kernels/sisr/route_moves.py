@@ -4,11 +4,11 @@ from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import below, happens, uniform
 from gpusolve_kernels.rows import reverse
-from gpusolve_kernels.segments.arrays import FIRST_SLOT, TRIAL, Route
+from gpusolve_kernels.segments.arrays import FIRST_SLOT, NOWHERE, TRIAL, Route
 from gpusolve_kernels.segments.editing import append, copy_entries, fit_to_vehicle, measure, put, touch
 from gpusolve_kernels.segments.legs import stop_at
 from gpusolve_kernels.sisr.routes import open_route, spare_count
-from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
+from gpusolve_kernels.sisr.workspace import Workspace
 
 SPLIT_OFF_RATE = 0.08  # Of the moves in `reconnect`. The same for reversals.
 PART_REVERSAL_RATE = 0.8  # The other reversals are of a whole route.

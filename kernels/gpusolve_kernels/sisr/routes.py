@@ -6,10 +6,10 @@ from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.pricing.sequences import price_below
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.segments import rules
-from gpusolve_kernels.segments.arrays import FIRST_SLOT, Route
+from gpusolve_kernels.segments.arrays import FIRST_SLOT, NOWHERE, Route
 from gpusolve_kernels.segments.editing import blank, eject, fit_to_vehicle, insert_from
 from gpusolve_kernels.segments.legs import stop_at
-from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
+from gpusolve_kernels.sisr.workspace import Workspace
 
 NOT_FOUND = -1
 

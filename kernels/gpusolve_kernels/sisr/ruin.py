@@ -4,14 +4,14 @@ from gpusolve_kernels.jit import inlined, larger, signed, smaller, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import below, happens, uniform
 from gpusolve_kernels.segments import rules
-from gpusolve_kernels.segments.arrays import Route
+from gpusolve_kernels.segments.arrays import NOWHERE, Route
 from gpusolve_kernels.segments.editing import append, blank, copy_entries, take_off
 from gpusolve_kernels.segments.legs import stop_at, trip_end
 from gpusolve_kernels.segments.orders import is_done
 from gpusolve_kernels.sisr.route_moves import reassign, reconnect
 from gpusolve_kernels.sisr.routes import NOT_FOUND, dissolve, find, is_feasible, tidy
 from gpusolve_kernels.sisr.trips import rearrange_trips
-from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
+from gpusolve_kernels.sisr.workspace import Workspace
 
 STRING_OVER_MEAN = 1.2  # Longer strings would leave room for only one.
 SHORTEST_LIMIT = 4.0  # On a string, where trips are short.
@@ -159,6 +159,8 @@ def ruin(problem: Problem, space: Workspace, seed: int, may_dissolve: bool) -> b
         return True
     state.has_joined_trips = False
     remove_strings(problem, space, seed)
+    for index in range(state.touched if space.has_groups else 0):
+        rules.widen(problem, space, space.routes[space.touched[index]])
     tidy_touched(problem, space)
     most_removed = len(space.removed) if may_dissolve else state.removed + state.ejections
     if state.touched > 0 and reshape(problem, space) and not repair(problem, space, most_removed):

@@ -13,14 +13,14 @@ from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import happens
 from gpusolve_kernels.records import Float32s, Integers
 from gpusolve_kernels.segments import rules
-from gpusolve_kernels.segments.arrays import TRIAL, WINNER, Route
+from gpusolve_kernels.segments.arrays import NOWHERE, TRIAL, WINNER, Route
 from gpusolve_kernels.segments.editing import adopt, begin_trial
 from gpusolve_kernels.segments.legs import trip_end
 from gpusolve_kernels.segments.orders import NO_PARTNER, dropoff_of
 from gpusolve_kernels.sisr.hints import LOOK_RATE, outlook_in
 from gpusolve_kernels.sisr.positions import store_deltas
 from gpusolve_kernels.sisr.routes import exact_cost, insert_node, may_take, needs_evaluator, price, summarise
-from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
+from gpusolve_kernels.sisr.workspace import Workspace
 from gpusolve_kernels.vectors import (
     WIDTH,
     all_first,
@@ -219,13 +219,26 @@ def add_hints(problem: Problem, space: Workspace, customer: int) -> None:
     space.looked_at[customer] = space.state.stamp
 
 
+@inlined
+def clear_bounds(space: Workspace) -> None:
+    space.state.effort = 0
+    for first in range(0, space.state.slots, WIDTH):
+        store(space.bounds, first, filled(float32(math.inf)))
+
+
+@inlined
+def cheapest_trial_in(problem: Problem, space: Workspace, slot: int, customer: int, most: float) -> Winner:
+    """`cheapest_trial`, in one route."""
+    clear_bounds(space)
+    bound_route(problem, space, slot, customer)
+    return refine(problem, space, customer, Winner(signed(NOWHERE), most))
+
+
 @kernel_function
 def cheapest_trial(problem: Problem, space: Workspace, customer: int, most: float) -> Winner:
     """The best way to insert an order into a driven route, if any costs less than `most`."""
     state = space.state
-    state.effort = 0
-    for first in range(0, state.slots, WIDTH):
-        store(space.bounds, first, filled(float32(math.inf)))
+    clear_bounds(space)
     for index in range(state.touched):
         bound_route(problem, space, space.touched[index], customer)
     winner = Winner(signed(NOWHERE), most)

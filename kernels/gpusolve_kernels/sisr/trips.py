@@ -64,17 +64,22 @@ def try_trips_in(problem: Problem, space: Workspace, slot: int, customer: int, w
         at = trip_end(problem, space, route, at + 1)
 
 
+@inlined
+def cheapest_trip_in(problem: Problem, space: Workspace, slot: int, customer: int, winner: Winner) -> Winner:
+    route = space.routes[slot]
+    has_reload = route.reloads < problem.vehicles[route.vehicle].reloads and route.estimate < math.inf
+    if has_reload and may_take(problem, space, route, customer) and not is_out_of_time(problem, space):
+        return try_trips_in(problem, space, slot, customer, winner)
+    return winner
+
+
 @kernel_function
 def cheapest_trip(problem: Problem, space: Workspace, customer: int, winner: Winner) -> Winner:
     """The best trip of its own for an order, if that beats the winner. The routes are tried from a random one on."""
     slots = space.state.slots - FIRST_SLOT
     offset = below(space.state, slots)
     for step in range(slots):
-        slot = FIRST_SLOT + (offset + step) % slots
-        route = space.routes[slot]
-        has_reload = route.reloads < problem.vehicles[route.vehicle].reloads and route.estimate < math.inf
-        if has_reload and may_take(problem, space, route, customer) and not is_out_of_time(problem, space):
-            winner = try_trips_in(problem, space, slot, customer, winner)
+        winner = cheapest_trip_in(problem, space, FIRST_SLOT + (offset + step) % slots, customer, winner)
     return winner
 
 

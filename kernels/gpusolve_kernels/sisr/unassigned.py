@@ -6,8 +6,9 @@ from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import below, happens
+from gpusolve_kernels.segments.arrays import NOWHERE
 from gpusolve_kernels.segments.orders import dropoff_of, order_of, priority_of, prize_of
-from gpusolve_kernels.sisr.workspace import NOWHERE, Workspace
+from gpusolve_kernels.sisr.workspace import Workspace
 
 MOST_RETRIED = 12  # In one iteration.
 FROM_AFAR = 4  # Of those, where the others are the seed's neighbours.
@@ -88,6 +89,13 @@ def retry(space: Workspace, index: int) -> None:
     state.retried += 1
 
 
+@inlined
+def retry_if_unassigned(space: Workspace, customer: int) -> None:
+    index = signed(space.unassigned_at[customer])
+    if index < space.state.unassigned - space.state.retried and space.unassigned[index] == customer:
+        retry(space, index)
+
+
 @kernel_function
 def retry_any(space: Workspace, count: int) -> None:
     state = space.state
@@ -100,11 +108,9 @@ def retry_near(problem: Problem, space: Workspace, seed: int, count: int) -> Non
     state = space.state
     for rank in range(min(problem.nodes[seed].degree, 2 * state.nearest) + 1):
         customer = order_of(problem, problem.neighbours[seed, unsigned(rank - 1)] if rank > 0 else seed)
-        index = signed(space.unassigned_at[customer])
-        if space.slot_of[customer] == NOWHERE and index < state.unassigned - state.retried:
-            retry(space, index)
-            if state.retried == count:
-                return
+        retry_if_unassigned(space, customer)
+        if state.retried == count:
+            return
 
 
 @kernel_function

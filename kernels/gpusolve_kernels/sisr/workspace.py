@@ -22,10 +22,9 @@ from gpusolve_kernels.records import (
 )
 from gpusolve_kernels.segments import rules
 from gpusolve_kernels.segments.allocation import Sizes, allocate_arrays, float32s
-from gpusolve_kernels.segments.arrays import FIRST_SLOT, TRIAL, Changes, Route
+from gpusolve_kernels.segments.arrays import FIRST_SLOT, Changes, Route
 from gpusolve_kernels.vectors import WIDTH
 
-NOWHERE = TRIAL  # The slot of a customer who is in no route. It always counts as touched.
 LEAST_USE = 0.3  # Of the slots, and of their width.
 BLINKS = 1024  # A power of two.
 
@@ -53,6 +52,7 @@ class State(Changes):
     is_building: bool  # It only inserts the unassigned, and checks each insertion with the exact evaluator.
     has_full_neighbourhood: bool  # It searches the full neighbourhood, and never gives up early.
     founds_route: bool  # Its first insertion opens a route.
+    forces_groups: bool  # It inserts the orders of a group whatever their prizes.
     has_joined_trips: bool
     retried: int  # How many of the unassigned it tries to serve.
     effort: int  # Spent on the trials of one insertion.
@@ -83,6 +83,7 @@ class Workspace(rules.Segments):
     needs_trials: Flag  # An insertion that the segments allow may still fail.
     needs_chains: Flag  # Some customers may only be servable together.
     has_pairs: FullFlag  # Some orders have two stops.
+    has_groups: FullFlag  # Some orders must share a route.
     has_trips: FullFlag
     has_fixed_stops: FullFlag  # Some stops stay, though a string takes those around them.
     ranks_orders: FullFlag  # Orders differ in what it costs to leave them out.
@@ -98,7 +99,6 @@ class Workspace(rules.Segments):
     services: Float32s  # [customer]: its service, or zero if the order is optional
 
     kept_routes: Table[Route]  # As they were before this iteration.
-    slot_of: Indices  # [customer], in the kept plan
     place_of: Indices  # [customer]: its entry in its route
     in_use: Integers  # [vehicle type]
     unassigned: Indices
@@ -161,6 +161,7 @@ def allocate(problem: Problem, routes: int, stops: int, types: Integers, labels:
         needs_trials=rules.are_approximate(problem),
         needs_chains=problem.has_shortcuts,
         has_pairs=problem.has_shipments,
+        has_groups=problem.has_ties,
         has_trips=problem.has_reloads,
         has_fixed_stops=problem.has_reloads or problem.has_promises,
         ranks_orders=problem.has_optional,
@@ -174,7 +175,6 @@ def allocate(problem: Problem, routes: int, stops: int, types: Integers, labels:
         heat=float32s(nodes),
         services=float32s(nodes),
         kept_routes=table(Route, sizes.slots),
-        slot_of=np.zeros(nodes, np.uint32),
         place_of=np.zeros(nodes, np.uint32),
         in_use=np.zeros(len(problem.vehicles), np.int32),
         unassigned=np.zeros(nodes, np.uint32),

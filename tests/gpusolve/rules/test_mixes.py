@@ -27,9 +27,9 @@ from gpusolve_kernels.records import columns, table
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.scoring.batches import entries_per_worker
 from gpusolve_kernels.scoring.vectorised.scoring import NumpyScorer
+from gpusolve_kernels.segments.arrays import NOWHERE
 from gpusolve_kernels.sisr.trials import Winner, cheapest_trial
 from gpusolve_kernels.sisr.trips import cheapest_trip
-from gpusolve_kernels.sisr.workspace import NOWHERE
 from tests import support
 from tests.gpusolve.rules.support import judged, random_routes
 from tests.kernels.test_search import epoch
