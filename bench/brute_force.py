@@ -18,7 +18,9 @@ from bench.common import seeds_by_outcome
 from bench.fuzzing import ROADS
 from bench.mixes import RULES, mixed
 from gpusolve.encoding.network import Network
+from gpusolve.encoding.orders import priorities_of
 from gpusolve.encoding.sequences import route_prices
+from gpusolve.verify.index import InstanceIndex
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices.scorer import CompiledScorer
 
@@ -43,8 +45,13 @@ class Optimum(NamedTuple):
 
 
 def left_out(instance: gpusolve.Instance, ids: Collection[str]) -> Rank:
-    orders = Network(instance).index.orders
-    customers = [customer for customer in instance.customers if customer.id in ids]
+    index = InstanceIndex(instance)
+    orders = index.orders
+    customers = [customer for customer in instance.customers if customer.id in ids and customer.one_of is None]
+    for options in orders.choices.values():  # Each counts once, as its worthiest stop.
+        if all(each.id in ids for each in options):
+            worths, _ = priorities_of(index, options)
+            customers.append(options[worths.argmax()])
     optional = [orders.priority(each) for each in customers if orders.is_optional(each)]
     ranked = [priority for priority in optional if priority is not None]
     promised = sum(each.id in orders.promised_to for each in customers)
@@ -91,15 +98,18 @@ def optimum(instance: gpusolve.Instance, most_stations: int = 0) -> Optimum:
     cheapest = functools.cache(functools.partial(_cheapest_route, network, most_stations))
     rank_of = functools.cache(functools.partial(left_out, instance))
     vehicles = [vehicle for vehicle, count in enumerate(network.fleet) for _ in range(count)]
+    orders = network.index.orders
     found = []
     for owners in itertools.product(range(len(vehicles) + 1), repeat=len(customers)):
         *served, unassigned = (
             tuple(itertools.compress(customers, np.equal(owners, owner))) for owner in range(len(vehicles) + 1)
         )
         routes = [cheapest(vehicle, members) if members else (0.0, ()) for vehicle, members in zip(vehicles, served)]
-        prizes = sum(getattr(network.places[node], "prize", None) or 0 for node in unassigned)
-        if (cost := prizes + sum(cost for cost, _ in routes)) < math.inf:
-            rank = rank_of(frozenset(network.places[node].id for node in unassigned))
+        ids = frozenset(network.places[node].id for node in unassigned)
+        prizes = sum(orders.lost_prizes([each for each in instance.customers if each.id in ids]))
+        repeats = any(sum(each.id not in ids for each in options) > 1 for options in orders.choices.values())
+        if not repeats and (cost := prizes + sum(cost for cost, _ in routes)) < math.inf:
+            rank = rank_of(ids)
             found.append(Optimum(rank, cost, [stops for _, stops in routes]))
     return min(found)
 

@@ -220,6 +220,15 @@ def _together(mix: Mix) -> None:
     mix.change_customers(0.5, lambda: {"together": f"group {mix.whole(0, len(mix.customers) // 5)}"})
 
 
+def _alternatives(mix: Mix) -> None:
+    named = {name for each in mix.customers for name in (each.picked_up_at, *each.after)}
+    promised = {name for vehicle in mix.vehicles for name in vehicle.promised[1:]}
+    for index, each in enumerate(mix.customers):
+        is_free = not (each.id in named | promised or each.after or each.together or each.picked_up_at)
+        if is_free and mix.generator.random() < 0.6:
+            mix.customers[index] = replace(each, one_of=f"choice {mix.whole(0, len(mix.customers) // 6)}")
+
+
 def _locks(mix: Mix) -> None:
     mix.vehicles[1] = replace(mix.vehicles[1], driver="night shift")
     mix.change_customers(0.3, lambda: {"vehicle": ("van", "night shift")[mix.whole(0, 1)]})
@@ -261,7 +270,7 @@ RULES: dict[str, Callable[[Mix], None]] = {
         *(_windows, _several_windows, _named_loads, _pickups, _backhauls, _shipments, _prizes, _priorities, _skills),
         *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _batteries),
         *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift, _due_breaks, _rests, _goods),
-        *(_order, _together),
+        *(_order, _together, _alternatives),
     )
 }
 ROAD_RULES: dict[str, Callable[[Mix], None]] = {"roads": _roads, "missing roads": _missing_roads}

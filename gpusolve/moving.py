@@ -87,6 +87,7 @@ def move(
 
     `route` and `position` count from 1. One more than the last route starts a new one, and None leaves the order out.
     Without a `position`, it goes where the route breaks the fewest rules, and then costs least.
+    A stop that joins a route takes the place of any alternative of its own.
     """
     network = Network(instance)
     index = network.index
@@ -96,7 +97,8 @@ def move(
     given = read_plan(plan, instance)
     pickup_first = sorted(index.orders.stops(customer), key=lambda each: each.picked_up_at is not None)
     names = [each.id for each in pickup_first]
-    routes = [_without(index, each, names) for each in completed(network, given.plan, given.where).routes]
+    replaced = [each.id for each in index.orders.alternatives(customer)] if route is not None else []
+    routes = [_without(index, each, replaced or names) for each in completed(network, given.plan, given.where).routes]
     if route is not None:
         routes.append(Route(stops=()))
         if not 1 <= route <= len(routes):

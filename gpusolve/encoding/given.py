@@ -9,7 +9,7 @@ from gpusolve.encoding.plan_mode import is_for_plan_mode, timed_in_plan_mode
 from gpusolve.encoding.schedules import scheduled
 from gpusolve.model.checks import is_number
 from gpusolve.model.errors import InputError
-from gpusolve.model.places import Depot
+from gpusolve.model.places import Customer, Depot
 from gpusolve.model.result import Plan, Route, Stop
 from gpusolve.model.vehicles import REST
 from gpusolve.verify.structure import Where, by_number, faults_of, outline, possible_types
@@ -61,6 +61,11 @@ def _trimmed_route(network: Network, route: Route, wanted: set[str]) -> Route:
     ends = outline(index, route)
     present = wanted.intersection(stop.id for stop in route.stops)
     present -= {name for name in present if (mate := index.orders.mate(name)) and mate.id not in present}
+    for stop in route.stops:
+        if stop.id in present and isinstance(customer := index.places[stop.id], Customer):
+            others = {each.id for each in index.orders.alternatives(customer)} - {stop.id}
+            present -= others
+            wanted -= others
     wanted -= present
     names: list[str] = []
     for stop in ends.body:
@@ -78,6 +83,6 @@ def _trimmed_route(network: Network, route: Route, wanted: set[str]) -> Route:
 
 
 def trimmed(network: Network, plan: Plan) -> Plan:
-    """As much of a plan as a search can start from: each customer who is to be served, once, and whole shipments."""
+    """As much of a plan as a search can start from: each order that is to be served, once, and whole shipments."""
     wanted = {network.places[node].id for node in network.customers.tolist()}
     return Plan(routes=tuple(_trimmed_route(network, route, wanted) for route in plan.routes))

@@ -53,7 +53,7 @@ class Network:
         self.first_customer = 1 + len(instance.depots) + len(instance.stations)
         self.customers: Integers = np.arange(self.first_customer, self.first_customer + len(active), dtype=np.int32)
 
-        self.lost_prizes = sum(customer.prize or 0.0 for customer in idle if not customer.excluded)
+        self.lost_prizes = sum(self.index.orders.lost_prizes(idle))
         self.loads = encode_loads(self.index, self.places)
         problem = self._without_legs()
         if self.index.rules:
@@ -206,7 +206,12 @@ class Network:
     @functools.cached_property
     def cohorts(self) -> Longs | None:
         """[node]: a label above zero for the customers who must share a subproblem. None if there are none."""
-        return columns(self.problem.members)["group"].astype(np.int64) if self.problem.has_ties else None
+        problem = self.problem
+        if not (problem.has_ties or problem.has_alternatives):
+            return None
+        groups = columns(problem.members)["group"].astype(np.int64)
+        orders = columns(problem.orders)
+        return np.where(orders["next_option"] > 0, problem.tied_groups + orders["leader"].astype(np.int64), groups)
 
     @functools.cached_property
     def required_priority(self) -> int:

@@ -6,7 +6,7 @@ from gpusolve.encoding.itinerary import Itinerary
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.reach import no_place
 from gpusolve.encoding.schedules import scheduled
-from gpusolve.encoding.sequences import LABELS
+from gpusolve.encoding.sequences import LABELS, left_out_of
 from gpusolve.verify.rules import violations_of
 from gpusolve.verify.timeline import drive_route
 from gpusolve_kernels import rows
@@ -57,7 +57,7 @@ def _candidates(network: Network, row: Integers) -> list[Integers]:
 def obstacles(network: Network, row: Integers) -> dict[str, str]:
     """Why each unassigned order is in no route, by id. There are fewer reasons if it is halted."""
     problem = network.problem
-    unassigned = np.setdiff1d(network.customers, row).astype(np.int32)
+    unassigned = left_out_of(problem, row, np.setdiff1d(network.customers, row).astype(np.int32))
     if not len(unassigned) or problem.has_uncertainty:
         return {}
     if problem.has_shipments:

@@ -51,6 +51,17 @@ def _set_shipments(orders: Records, index: InstanceIndex, node_of: Mapping[str, 
     orders["prize"][dropoffs] = orders["priority"][dropoffs] = 0
 
 
+def _set_alternatives(orders: Records, index: InstanceIndex, node_of: Mapping[str, int], node_count: int) -> None:
+    """Link the alternatives that the search sees in rings. The first stands for the order, and has its worth."""
+    for options in index.orders.choices.values():
+        nodes = [node_of[each.id] for each in options]
+        if seen := [node for node in nodes if node < node_count]:
+            for name in ("prize", "priority"):
+                orders[name][nodes], orders[name][seen[0]] = 0, orders[name][nodes].max()
+            orders["leader"][seen] = seen[0]
+            orders["next_option"][seen] = np.roll(seen, -1)
+
+
 def _set_promises(orders: Records, index: InstanceIndex, node_of: Mapping[str, int]) -> None:
     for vehicle in index.instance.vehicles:
         turn = 0
@@ -64,7 +75,9 @@ def _set_promises(orders: Records, index: InstanceIndex, node_of: Mapping[str, i
             follows_reload = not is_customer
 
 
-def order_fields(index: InstanceIndex, places: Sequence[Place], node_of: Mapping[str, int], origin: float) -> Unchecked:
+def order_fields(
+    index: InstanceIndex, places: Sequence[Place], node_of: Mapping[str, int], origin: float, node_count: int
+) -> Unchecked:
     records = table(Order, len(places))
     orders = columns(records)
     customers = _customers(places)
@@ -81,6 +94,8 @@ def order_fields(index: InstanceIndex, places: Sequence[Place], node_of: Mapping
     served["is_aboard"] = [customer.id in index.orders.aboard for customer in customers]
     served["is_backhaul"] = [customer.backhaul for customer in customers]
     _set_shipments(orders, index, node_of)
+    orders["leader"] = range(len(places))
+    _set_alternatives(orders, index, node_of, node_count)
     _set_promises(orders, index, node_of)
     return {"orders": records}
 
@@ -150,6 +165,8 @@ def skill_fields(index: InstanceIndex, places: Sequence[Place]) -> Unchecked:
             owners = {promised_to[stop.id].name for stop in stops if stop.id in promised_to}
             if skills or owners:
                 allowed[node] = [skills.issubset(each.skills) and owners <= {each.name} for each in vehicles]
+            if not owners and any(each.id in promised_to for each in index.orders.alternatives(place)):
+                allowed[node] = False
             for lock in (stop.vehicle for stop in stops if stop.vehicle is not None):
                 allowed[node] &= [each.answers_to(lock) for each in vehicles]
     return {"has_skills": True, "allowed": allowed}

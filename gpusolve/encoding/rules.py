@@ -38,7 +38,8 @@ def _flags(problem: Problem, index: InstanceIndex) -> Unchecked:
         or bool(used & TIMED)
         or bool((np.isfinite(vehicles["reload_closes"]) & (vehicles["reloads"] > 0)).any()),
         "prices_insertions": all_are_priced or bool(used & {rules.BREAKS, rules.RESTS}),
-        "has_optional": bool(used & {rules.OPTIONAL, rules.REPLANNING, rules.TARIFF}),
+        "has_optional": bool(used & {rules.OPTIONAL, rules.REPLANNING, rules.TARIFF, rules.ALTERNATIVES}),
+        "has_alternatives": rules.ALTERNATIVES in used,
         "has_profiles": rules.PROFILES in used,
         "has_tariff": rules.TARIFF in used,
         "has_reloads": rules.RELOADS in used,
@@ -68,7 +69,7 @@ def with_rules(
     vehicles["breaks"] = [len(vehicle.breaks) for vehicle in instance.vehicles]
     vehicles["first_break"] = np.cumsum(vehicles["breaks"]) - vehicles["breaks"]
 
-    fields = _flags(problem, index) | orders.order_fields(index, places, node_of, origin)
+    fields = _flags(problem, index) | orders.order_fields(index, places, node_of, origin, problem.node_count)
     fields["most_reloads"] = int(vehicles["reloads"].max())
     fields["now"] = -math.inf if instance.now is None else instance.now - origin
     if used & CARGO or any(rule.max_loads for vehicle in instance.vehicles for rule in vehicle.breaks):

@@ -11,7 +11,7 @@ from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.pricing.sequences import memo_for, scratch_for
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Floats, Integers
+from gpusolve_kernels.records import Floats, Integers, columns
 
 LABELS = 4096  # For refuelling during the search.
 FINAL_LABELS = 1 << 16
@@ -76,3 +76,17 @@ def with_stations(problem: Problem, row: Integers, *, final: bool = False) -> In
             return rows.join([*parts, with_stations(never_halted, rows.join(routes[number:]))])
         parts += [route[:1], scratch.chosen[:count].copy()]
     return rows.join(parts)
+
+
+def as_orders(problem: Problem, row: Integers) -> Integers:
+    """A row in which each alternative stop is the one that stands for its order."""
+    if not problem.has_alternatives:
+        return row
+    return np.where(row > 0, columns(problem.orders)["leader"][np.maximum(row, 0)], row).astype(np.int32)
+
+
+def left_out_of(problem: Problem, row: Integers, unassigned: Integers) -> Integers:
+    """The unassigned customers, without those whose alternative is in the row."""
+    if not problem.has_alternatives:
+        return unassigned
+    return unassigned[~np.isin(as_orders(problem, unassigned), as_orders(problem, row))]

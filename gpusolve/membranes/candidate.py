@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gpusolve.encoding.sequences import left_out_of
 from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, columns
@@ -21,6 +22,7 @@ class Candidate:
     """An unpadded row, and the customers that it leaves out. Under soft windows, each route's departure.
 
     `cost` includes the prizes of the unassigned. Their `unassigned_priority` is their number, unless it is given.
+    The alternatives to a served stop are among them, and count for nothing.
     """
 
     row: Integers
@@ -86,4 +88,5 @@ def leaving_out(problem: Problem, row: Integers, unassigned: Integers, cost: flo
     """A plan with these unassigned customers, and the sum of their priorities."""
     if not problem.has_optional:
         return Candidate(row, cost, unassigned)
-    return Candidate(row, cost, unassigned, given_priority=int(columns(problem.orders)["priority"][unassigned].sum()))
+    priorities = columns(problem.orders)["priority"][left_out_of(problem, row, unassigned)]
+    return Candidate(row, cost, unassigned, given_priority=int(priorities.sum()))

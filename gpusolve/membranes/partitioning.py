@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from gpusolve.encoding.sequences import HaltedError, route_prices
+from gpusolve.encoding.sequences import HaltedError, as_orders, left_out_of, route_prices
 from gpusolve.membranes.candidate import Candidate, leaving_out
 from gpusolve.membranes.pool import route_keys, select_routes
 from gpusolve_kernels import rows
@@ -53,14 +53,16 @@ def _is_free(problem: Problem) -> Mask:
         return np.zeros(len(problem.nodes), bool)
     orders = columns(problem.orders)
     is_free: Mask = orders["is_optional"] & (orders["priority"] + orders["priority"][orders["mate"]] == 0)
-    return is_free
+    return is_free[orders["leader"]]
 
 
 def _prizes(problem: Problem, row: Integers) -> Floats | float:
     """The prizes of each route."""
     if not problem.has_optional:
         return 0.0
-    return np.add.reduceat(columns(problem.orders)["prize"][np.maximum(row, 0)], np.flatnonzero(row < 0))
+    return np.add.reduceat(
+        columns(problem.orders)["prize"][np.maximum(as_orders(problem, row), 0)], np.flatnonzero(row < 0)
+    )
 
 
 def _columns(problem: Problem, task: Partition) -> tuple[Integers, Floats]:
@@ -71,7 +73,10 @@ def _columns(problem: Problem, task: Partition) -> tuple[Integers, Floats]:
     foreign = np.ones(len(problem.nodes), bool)
     foreign[task.plan.row[task.plan.row > 0]] = foreign[: problem.first_customer] = False
     if problem.has_optional:
-        foreign[task.plan.unassigned[_is_free(problem)[task.plan.unassigned]]] = False
+        unassigned = task.plan.unassigned
+        left_out = left_out_of(problem, task.plan.row, unassigned)
+        foreign[unassigned] = False
+        foreign[left_out] = ~_is_free(problem)[left_out]
     inside = ~np.logical_or.reduceat(foreign[np.maximum(task.routes, 0)], np.flatnonzero(task.routes < 0))
     inside[np.flatnonzero(inside)[: -task.effort.routes]] = False
     row = rows.join([task.plan.row, select_routes(task.routes, inside)])
@@ -97,10 +102,10 @@ def _set_options(highs: "Highs", **options: bool | int | float | str) -> None:
 
 
 class _Model:
-    """A constraint for each customer and for each vehicle type. A route's entries are its column."""
+    """A constraint for each order and for each vehicle type. A route's entries are its column."""
 
     def __init__(self, problem: Problem, row: Integers, costs: Floats, fleet: Longs, seconds: float | None) -> None:
-        row = row[(row < 0) | (row >= problem.first_customer)]
+        row = as_orders(problem, row[(row < 0) | (row >= problem.first_customer)])
         nodes, ranks = np.unique(np.where(row < 0, 0, row), return_inverse=True)
         customers = len(nodes) - 1
         self.constraint = np.where(row < 0, customers + rows.marker(row), ranks - 1).astype(np.int32)

@@ -36,7 +36,7 @@ def undominated(plans: Sequence[Plan]) -> list[Plan]:
 
 def _rank(network: Network, plan: Plan) -> tuple[int, int, int]:
     """What counts before the cost of a judged plan."""
-    left_out = {each.id for each in plan.unserved}
+    left_out = {each.id for each in plan.unserved if each.required or each.optional}
     customers = network.instance.customers
     each_priority = priorities_of(network.index, customers)[0] if network.index.rules else [1] * len(customers)
     unassigned_priority = sum(

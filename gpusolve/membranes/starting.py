@@ -10,7 +10,7 @@ from gpusolve.encoding.given import completed, itineraries_of, trimmed
 from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.schedules import scheduled
-from gpusolve.encoding.sequences import route_prices
+from gpusolve.encoding.sequences import left_out_of, route_prices
 from gpusolve.formats.plans.reading import Given
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.model.errors import InputError
@@ -80,7 +80,8 @@ def start_from(network: Network, given: Given) -> Start:
     gone = sum(stop.id not in network.node_of for route in given.plan.routes for stop in route.stops)
     if gone and not plan.routes:
         raise InputError("the starting plan has no customer of this instance", given.source)
-    note = f"Started from a given plan: {gone} of its stops are gone, and {len(plan.unassigned)} customers are new."
+    new = len(left_out_of(network.problem, plan.row, plan.unassigned))
+    note = f"Started from a given plan: {gone} of its stops are gone, and {new} customers are new."
     judged = _if_it_could_be_lost(network, given.plan, plan.row)
     return Start(plan, _front(network, given.plan), [*given.notes, note], judged)
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from gpusolve.encoding.sequences import route_prices
+from gpusolve.encoding.sequences import left_out_of, route_prices
 from gpusolve.membranes.candidate import Candidate, leaving_out, merged
 from gpusolve.membranes.decomposition import decompose
 from gpusolve.membranes.inner import InnerMembranes
@@ -20,7 +20,8 @@ def regions_for(inner: InnerMembranes) -> int:
 def priced(problem: Problem, part: Candidate, dissatisfaction_price: float = 0.0) -> Candidate:
     """A part of a plan, with its cost and the priority that it leaves out."""
     cost = route_prices(problem, part.row, dissatisfaction_price).costs.sum()
-    prizes = columns(problem.orders)["prize"][part.unassigned].sum() if problem.has_optional else 0.0
+    left_out = left_out_of(problem, part.row, part.unassigned)
+    prizes = columns(problem.orders)["prize"][left_out].sum() if problem.has_optional else 0.0
     return leaving_out(problem, part.row, part.unassigned, float(cost + prizes))
 
 

@@ -1,4 +1,4 @@
-"""Orders. An order is one customer, or the two stops of a shipment."""
+"""Orders. An order is one customer, the two stops of a shipment, or some alternative stops."""
 
 from collections.abc import Sequence
 from itertools import takewhile
@@ -28,6 +28,10 @@ class Orders:
             name: vehicle for vehicle in instance.vehicles for name in (*vehicle.done, *vehicle.promised)
         }
         self.done = {name for vehicle in instance.vehicles for name in vehicle.done}
+        self.choices: dict[str, list[Customer]] = {}  # The alternatives of each `one_of` label.
+        for customer in instance.customers:
+            if customer.one_of is not None and not customer.excluded:
+                self.choices.setdefault(customer.one_of, []).append(customer)
         depots = {depot.id for depot in instance.depots}
         under_way = [vehicle for vehicle in instance.vehicles if vehicle.done and vehicle.done[-1] not in depots]
         on_this_trip = {
@@ -44,20 +48,34 @@ class Orders:
         mate = self.mate(customer.id)
         return (customer,) if mate is None else (customer, mate)
 
+    def alternatives(self, customer: Customer) -> Sequence[Customer]:
+        """All the stops of which one is to be served, if a customer is one of them."""
+        return () if customer.one_of is None or customer.excluded else self.choices[customer.one_of]
+
+    def lost_prizes(self, left_out: Sequence[Customer]) -> list[float]:
+        """The prizes of those who are left out. Alternatives lose their highest, once none of them is served."""
+        prizes = [each.prize for each in left_out if each.one_of is None and not each.excluded]
+        names = {each.id for each in left_out if each.one_of is not None}
+        for options in self.choices.values():
+            if all(each.id in names for each in options):
+                prizes.append(max((each.prize for each in options if each.prize is not None), default=None))
+        return [prize for prize in prizes if prize is not None]
+
     def priority(self, customer: Customer) -> int | None:
         """An order's priority, if it has one.
 
         Under the objective `vroom`, an order with no priority and no prize has priority 0.
         """
-        has_terms = customer.priority is not None or any(each.prize is not None for each in self.stops(customer))
+        has_prize = any(each.prize is not None for each in self.alternatives(customer) or self.stops(customer))
+        has_terms = customer.priority is not None or has_prize
         return customer.priority if has_terms else self.usual_priority
 
     def is_optional(self, customer: Customer) -> bool:
         """Whether an order may be left out.
 
-        A prize or a priority on either stop makes a shipment optional. A promise makes any order required.
+        A prize or a priority on any of its stops makes an order optional. A promise makes any order required.
         """
-        stops = self.stops(customer)
+        stops = self.alternatives(customer) or self.stops(customer)
         has_terms = any(each.prize is not None or self.priority(each) is not None for each in stops)
         return has_terms and not any(each.id in self.promised_to for each in stops)
 

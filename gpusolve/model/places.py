@@ -77,6 +77,7 @@ class Customer(Place):
     goods: str | None = None  # Their kind, for the instance's `incompatible`.
     after: Sequence[Id] = ()  # The customers who come before it, on its route.
     together: Id | None = None  # Those with one label are all on one route, or all left out.
+    one_of: Id | None = None  # Those with one label are alternatives, of which one is served.
 
     def __post_init__(self) -> None:
         if self.windows != () or self.skills != () or self.after != ():

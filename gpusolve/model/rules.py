@@ -35,6 +35,7 @@ LIMITS = "limits on stops, distance and driving"
 RIDES = "ride times"
 LOCKS = "locked orders"
 RESTS = "rests"
+ALTERNATIVES = "alternative stops"
 TIES = "stops in order or together"
 GOODS = "incompatible goods"
 REPLANNING = "replanning"
@@ -61,6 +62,7 @@ RULES = {
     RESTS: Rule((), ("rest",), excludes=(TRAFFIC, BATTERIES)),
     GOODS: Rule(of_instance=lambda instance: bool(instance.incompatible)),
     TIES: Rule(("after", "together")),
+    ALTERNATIVES: Rule(("one_of",)),
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),

@@ -51,9 +51,12 @@ def _with_routes(plan: Plan, routes: Sequence[Route], objective: str) -> Plan:
     )
 
 
-def _unserved(index: InstanceIndex, customer: Customer, reason: Reason) -> Unserved:
+def _unserved(tally: Tally, customer: Customer, reason: Reason) -> Unserved:
+    index = tally.index
     if customer.excluded:
         return Unserved(id=customer.id, reason=customer.excluded, required=False)
+    if chosen := [each.id for each in index.orders.alternatives(customer) if each.id in tally.visits]:
+        return Unserved(id=customer.id, reason=f"its alternative {chosen[0]} is served", required=False)
     is_optional = index.orders.is_optional(customer)
     return Unserved(id=customer.id, reason=reason(customer.id), required=not is_optional, optional=is_optional or None)
 
@@ -61,8 +64,8 @@ def _unserved(index: InstanceIndex, customer: Customer, reason: Reason) -> Unser
 def _verdict(index: InstanceIndex, tally: Tally, reason: Reason) -> Plan:
     """The status, violations and unserved customers of some drives, in a plan that has no routes yet."""
     left_out = [customer for customer in index.instance.customers if customer.id not in tally.visits]
-    unserved = tuple(_unserved(index, customer, reason) for customer in left_out)
-    prizes = [customer.prize for customer in left_out if customer.prize is not None and not customer.excluded]
+    unserved = tuple(_unserved(tally, customer, reason) for customer in left_out)
+    prizes = index.orders.lost_prizes(left_out)
     violations = tally.violations()
     is_broken = bool(violations) or any(customer.required for customer in unserved)
     return Plan(

@@ -50,6 +50,8 @@ def _terms(customer: Customer, words: Words) -> Iterator[str]:
         yield f"after {', '.join(customer.after)}"
     if customer.together is not None:
         yield f"together with the group {customer.together}"
+    if customer.one_of is not None:
+        yield f"one of {customer.one_of}"
     if customer.max_ride is not None:
         yield f"rides at most {words.duration(customer.max_ride)}"
     if customer.release:

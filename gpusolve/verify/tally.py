@@ -1,4 +1,4 @@
-"""The rules of a whole plan: each customer is served once, and the fleet is large enough."""
+"""The rules of a whole plan: each order is served once, and the fleet is large enough."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -37,6 +37,14 @@ def repeats(tally: Tally) -> Iterator[Violation]:
             yield Violation(rule="repeat", message=f"customer {name} is served {visits} times", id=name)
 
 
+def alternatives(tally: Tally) -> Iterator[Violation]:
+    for label, options in tally.index.orders.choices.items():
+        served = [each.id for each in options if each.id in tally.visits]
+        if len(served) > 1:
+            message = f"{' and '.join(served)} are served, and only one of {label!r} may be"
+            yield Violation(rule="one_of", message=message, id=served[1])
+
+
 def fleet(tally: Tally) -> Iterator[Violation]:
     for name, used in tally.routes.items():
         count = tally.index.terms[name].vehicle.count
@@ -44,4 +52,4 @@ def fleet(tally: Tally) -> Iterator[Violation]:
             yield Violation(rule="fleet", message=f"{used} routes need a '{name}', and there are {count}")
 
 
-PLAN_RULES: list[Callable[[Tally], Iterator[Violation]]] = [repeats, fleet]
+PLAN_RULES: list[Callable[[Tally], Iterator[Violation]]] = [repeats, alternatives, fleet]

@@ -104,7 +104,7 @@ def measure_legs(problem: Problem, nodes: Table[Node], out: FloatMatrix) -> None
 
 @kernel_function
 def connect(problem: Problem, numbering: Numbering) -> None:
-    """Give a subproblem's nodes their neighbours and their shipments' other stops, and measure its legs if need be."""
+    """Give a subproblem's nodes their neighbours and their orders' other stops, and measure its legs if need be."""
     members = numbering.members[: problem.node_count]
     local = numbering.local
     for node in range(len(members)):
@@ -117,6 +117,9 @@ def connect(problem: Problem, numbering: Numbering) -> None:
         problem.nodes[node].degree = degree
         if problem.has_shipments:
             problem.orders[node].mate = local[problem.orders[node].mate]
+        if problem.has_alternatives:
+            problem.orders[node].leader = local[problem.orders[node].leader]
+            problem.orders[node].next_option = local[problem.orders[node].next_option]
     for member in members:
         local[member] = 0
     if numbering.measures_legs:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.algorithms.default.scoring import BatchScoring
-from gpusolve.encoding.sequences import HaltedError, with_stations
+from gpusolve.encoding.sequences import HaltedError, as_orders, with_stations
 from gpusolve.membranes.candidate import Candidate, best_of, merged
 from gpusolve.membranes.decomposition import centres, decompose
 from gpusolve.membranes.inner import InnerMembranes
@@ -61,8 +61,11 @@ class Skin:
         nearest = np.argsort(np.hypot(*(points - points[generator.integers(len(points))]).T), kind="stable")
         count = 1 + generator.integers(int(min(max(len(points) // 2, 1), most_routes)))
         given = giver.row[np.isin(rows.route_numbers(giver.row), nearest[:count])]
-        first = self.run.problem.first_customer
-        return rows.join([given, rows.without(taker.row, given[given >= first], first)])
+        problem = self.run.problem
+        taken = given[given >= problem.first_customer]
+        if problem.has_alternatives:
+            taken = taker.row[np.isin(as_orders(problem, taker.row), as_orders(problem, taken))]
+        return rows.join([given, rows.without(taker.row, taken, problem.first_customer)])
 
     def _within(self, child: Integers, routes: int) -> Candidate:
         """Make a plan of a child.

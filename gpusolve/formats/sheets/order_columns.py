@@ -30,7 +30,7 @@ ORDERS = Vocabulary(
         "pickup_volume": Meaning(VOLUME, ("number", "volume")),
         **dict.fromkeys(("backhaul", "picked_up_at", "skills"), Meaning()),
         **dict.fromkeys(("vehicle", "goods"), Meaning({}, ("text",))),
-        **dict.fromkeys(("after", "together"), Meaning({}, ("text", "number"))),
+        **dict.fromkeys(("after", "together", "one_of"), Meaning({}, ("text", "number"))),
         **dict.fromkeys(("prize", "priority"), Meaning(PLAIN, ("number",))),
         "release": Meaning(TIME, ("clock", "dated", "number")),
         **dict.fromkeys(("setup", "max_ride"), Meaning(TIME, ("number", "duration", "clock"))),

@@ -51,6 +51,7 @@ class Links:
         self.dimensions = dimensions_of(instance)
         self.named = [dimension.name for dimension in self.dimensions[len(DIMENSIONS) :]]
         self.sources = Counter(customer.picked_up_at for customer in instance.customers)
+        self.predecessors = {name for customer in instance.customers for name in customer.after}
         self.promises = Counter(name for vehicle in instance.vehicles for name in (*vehicle.done, *vehicle.promised))
 
     def _shipment(self, dropoff: Customer, source: str) -> Iterator[str]:
@@ -72,6 +73,10 @@ class Links:
         elif bool(pickup.excluded) != bool(dropoff.excluded):
             yield f"only one of it and {source!r} is excluded"
 
+    def _is_linked(self, customer: Customer) -> bool:
+        is_named = customer.id in self.sources or customer.id in self.predecessors
+        return is_named or bool(customer.after or customer.together or customer.picked_up_at)
+
     def of_customer(self, customer: Customer) -> Problems:
         for name in ("amounts", "pickup_amounts"):
             unknown = _unknown(getattr(customer, name) or (), self.named, "no vehicle's capacities name")
@@ -79,6 +84,8 @@ class Links:
         if customer.picked_up_at is not None:
             yield from (("picked_up_at", problem) for problem in self._shipment(customer, customer.picked_up_at))
         yield from (("after", problem) for problem in _unknown(customer.after, self.customers, "there is no customer"))
+        if customer.one_of is not None and self._is_linked(customer):
+            yield "one_of", "is for a stop by itself, and this one is in a shipment, an after or a together"
         vehicles = self.instance.vehicles
         if customer.vehicle is not None and not any(each.answers_to(customer.vehicle) for each in vehicles):
             labels = [label for each in vehicles for label in (each.name, each.driver) if label]

@@ -52,7 +52,7 @@ def _order(customer: Customer, metric: bool) -> Problems:
     yield from check_table(customer, "amounts", "pickup_amounts", "service_by_kind", "setup_by_kind")
     yield from check_whole(customer, "priority", limits.PRIORITY)
     yield from check_names(customer, "skills", "after")
-    yield from check_labels(customer, "vehicle", "goods", "together")
+    yield from check_labels(customer, "vehicle", "goods", "together", "one_of")
     yield from check_windows(customer.windows, metric)
     if customer.windows and customer.window:
         yield "windows", "give either this or window, not both"

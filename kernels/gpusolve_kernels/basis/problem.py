@@ -52,6 +52,8 @@ class Order(Record):
     prize: float
     priority: int  # How much leaving it out ranks before any cost.
     mate: Index  # The other stop of its shipment, or zero.
+    leader: Index  # The stop that stands for it and its alternatives, and has their prize and priority.
+    next_option: Index  # A ring through those, or zero.
     location: Index  # Nodes that share one need no set-up between them. Depots have one too.
     turn: Index  # Its place among its vehicle's done and promised stops, from 1, or zero.
     is_optional: bool
@@ -144,6 +146,7 @@ class BareProblem(Block):
 
     needs_schedule: FullFlag = False  # A rule reads each stop's times or load, so one pass cannot price a route.
     has_optional: FullFlag = False  # Customers differ in what it costs to leave them out.
+    has_alternatives: FullFlag = False
     has_profiles: FullFlag = False
     has_tariff: FullFlag = False
     has_setups: FullFlag = False  # The work at a stop depends on the vehicle, or on the stop before.

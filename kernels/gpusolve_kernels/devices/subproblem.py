@@ -110,7 +110,7 @@ class Subproblem:
     def cut(self, row: Integers, unassigned: Integers, fleet: Longs, dissatisfaction_price: float) -> Integers:
         """Become the subproblem of a plan's customers, with `fleet[vehicle type]` vehicles. Returns the row renumbered.
 
-        Its shipments must be whole.
+        Its shipments must be whole, and so must its sets of alternatives.
         """
         problem = self.problem
         launchers.number_members(self._numbering, row, unassigned)

@@ -9,7 +9,7 @@ from gpusolve_kernels.basis.problem import SLACK, BareProblem
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.segments.arrays import TRIAL, Route, RouteArrays, Visit
 from gpusolve_kernels.segments.legs import length_between, origin_of, road_between, row_of, stop_at
-from gpusolve_kernels.segments.orders import begins_order
+from gpusolve_kernels.segments.orders import begins_order, leader_of
 from gpusolve_kernels.vectors import WIDTH, Vector, counting, load, store, where
 
 Column = NDArray[Any]
@@ -193,7 +193,7 @@ def take_off(problem: BareProblem, space: RouteArrays, route: Route, node: int) 
     for dimension in range(problem.dimensions):
         space.room[route.buffer, dimension] += problem.amounts[node, dimension]
     if begins_order(problem, node):
-        space.removed[unsigned(space.state.removed)] = node
+        space.removed[unsigned(space.state.removed)] = leader_of(problem, node)
         space.state.removed += 1
 
 

@@ -31,6 +31,20 @@ def order_of(problem: BareProblem, customer: int) -> int:
 
 
 @inlined
+def leader_of(problem: BareProblem, customer: int) -> int:
+    """Of alternative stops, the one that stands for them all in the search's lists. Any other stands for itself."""
+    return problem.orders[customer].leader if problem.has_alternatives else unsigned(customer)
+
+
+@inlined
+def next_option(problem: BareProblem, customer: int) -> int:
+    """The next in the ring of a stop's alternatives, which is the stop itself if it has none."""
+    if problem.has_alternatives and problem.orders[customer].next_option != 0:
+        return problem.orders[customer].next_option
+    return unsigned(customer)
+
+
+@inlined
 def priority_of(problem: BareProblem, customer: int) -> int:
     """How much leaving the order out ranks before any cost."""
     return problem.orders[customer].priority if problem.has_optional else 1

@@ -6,7 +6,7 @@ from gpusolve_kernels.pricing.sequences import price_sequence
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.segments.arrays import FIRST_SLOT, NO_ROAD, NOWHERE
 from gpusolve_kernels.segments.legs import length_between, origin_of, stop_at
-from gpusolve_kernels.segments.orders import NO_PARTNER, dropoff_of, priority_of, prize_of
+from gpusolve_kernels.segments.orders import NO_PARTNER, dropoff_of, next_option, priority_of, prize_of
 from gpusolve_kernels.sisr.workspace import Workspace
 from gpusolve_kernels.vectors import WIDTH
 
@@ -16,11 +16,23 @@ def is_close(a: float, b: float) -> bool:
     return abs(a - b) <= 1e-6 * (1.0 + abs(a))
 
 
+@inlined
+def audit_alternatives(problem: Problem, space: Workspace, customer: int) -> int:
+    """Check that a stop's alternatives are in no route. Returns their number."""
+    count = 0
+    other = next_option(problem, customer)
+    while other != customer:
+        assert space.slot_of[other] == NOWHERE, "two alternatives are served"
+        other = next_option(problem, other)
+        count += 1
+    return count
+
+
 @kernel_function
 def audit_route(problem: Problem, space: Workspace, slot: int) -> int:
     """Check that the route is the kept one, its customers know their places, and its cost is exact.
 
-    Returns their number.
+    Returns their number, with their alternatives.
     """
     route = space.routes[slot]
     assert route.start == space.kept_routes[slot].start and not route.is_touched, "a route is not the one that was kept"
@@ -32,7 +44,7 @@ def audit_route(problem: Problem, space: Workspace, slot: int) -> int:
         assert space.leg[at] == length and length < NO_ROAD, "a leg is stale, or has no road"
         if stop >= problem.first_customer:
             assert space.slot_of[stop] == slot and space.place_of[stop] == at - route.start, "a customer is misplaced"
-            customers += 1
+            customers += 1 + audit_alternatives(problem, space, stop)
     stops = space.stop[route.start : route.start + route.legs - 1]
     cost, _ = price_sequence(problem, signed(route.vehicle), stops, space.scratch, space.memo)
     assert is_halted(problem, HURRY) or is_close(route.cost, cost), "a route's cost is not its exact price"
@@ -49,7 +61,7 @@ def audit_unassigned(problem: Problem, space: Workspace) -> int:
         customer = space.unassigned[index]
         assert space.slot_of[customer] == NOWHERE, "an unassigned customer is in a route"
         assert space.unassigned_at[customer] == index, "an unassigned customer is listed twice"
-        stops += 1 + (dropoff_of(problem, customer) != NO_PARTNER)
+        stops += 1 + (dropoff_of(problem, customer) != NO_PARTNER) + audit_alternatives(problem, space, customer)
         priority += priority_of(problem, customer)
         prizes += prize_of(problem, customer)
     assert priority == state.priority and is_close(state.prizes, prizes), "the plan misprices the unassigned"

@@ -17,7 +17,7 @@ from gpusolve_kernels.segments.arrays import FIRST_SLOT, NOWHERE, TRIAL
 from gpusolve_kernels.segments.bounds import quickest_link
 from gpusolve_kernels.segments.editing import adopt, eject, touch
 from gpusolve_kernels.segments.legs import origin_of, stop_at
-from gpusolve_kernels.segments.orders import NO_PARTNER, begins_order, dropoff_of, is_done
+from gpusolve_kernels.segments.orders import NO_PARTNER, begins_order, dropoff_of, is_done, next_option
 from gpusolve_kernels.sisr.routes import dissolve, find, is_feasible, may_take, open_route, spare_count, tidy
 from gpusolve_kernels.sisr.trials import entry_of, least_of, trial_delta, write_trial
 from gpusolve_kernels.sisr.workspace import Workspace
@@ -41,9 +41,9 @@ class Chain(NamedTuple):
 
 @inlined
 def may_join(problem: Problem, customer: int) -> bool:
-    """Whether a stop may be in a chain. Shipments and done stops join no other stops in a chain."""
+    """Whether a stop may be in a chain. Shipments, alternatives and done stops join no others in one."""
     is_single = begins_order(problem, customer) and dropoff_of(problem, customer) == NO_PARTNER
-    return is_single and not is_done(problem, customer)
+    return is_single and next_option(problem, customer) == customer and not is_done(problem, customer)
 
 
 @inlined

@@ -15,10 +15,10 @@ from gpusolve_kernels.segments.arrays import FIRST_SLOT, NO_ROAD, NOWHERE
 from gpusolve_kernels.segments.bounds import plain_leg_cost
 from gpusolve_kernels.segments.editing import fit_to_vehicle, put, weigh
 from gpusolve_kernels.segments.legs import stop_at
-from gpusolve_kernels.segments.orders import NO_PARTNER, begins_order, dropoff_of, priority_of
+from gpusolve_kernels.segments.orders import NO_PARTNER, begins_order, dropoff_of, leader_of, next_option, priority_of
 from gpusolve_kernels.sisr.hints import note_change, reopen
 from gpusolve_kernels.sisr.routes import exact_cost, open_route, spare_count, summarise
-from gpusolve_kernels.sisr.unassigned import add_unassigned
+from gpusolve_kernels.sisr.unassigned import add_unassigned, is_served, pass_over_alternatives
 from gpusolve_kernels.sisr.workspace import Workspace
 
 MOST_SPARSITY = 6.0  # A step counts as at most this many times the mean, or that share of it.
@@ -68,6 +68,8 @@ def keep(problem: Problem, space: Workspace) -> None:
             customer = stop_at(space, route.start + place)
             space.slot_of[customer] = slot
             space.place_of[customer] = place
+            if space.has_options:
+                pass_over_alternatives(problem, space, customer)
     space.state.touched = 0
 
 
@@ -122,7 +124,7 @@ def prepare_customer(problem: Problem, space: Workspace, customer: int) -> None:
     space.round_trips[customer] = space.steps[customer] = space.services[customer] = 0.0
     if begins_order(problem, customer):
         price_alone(problem, space, customer)
-    if priority_of(problem, customer) > 0:
+    if priority_of(problem, customer) > 0 and next_option(problem, customer) == customer:
         space.steps[customer] = step_of(problem, space, customer)
         space.services[customer] = problem.nodes[customer].service
 
@@ -181,7 +183,8 @@ def load_row(problem: Problem, space: Workspace, row: Integers) -> None:
         load_route(problem, space, signed(marker(row[start])), row[start + 1 : end])
         start = end
     for customer in range(problem.first_customer, problem.node_count):
-        if space.slot_of[customer] == NOWHERE and begins_order(problem, customer):
+        is_listed = begins_order(problem, customer) and leader_of(problem, customer) == customer
+        if is_listed and not is_served(problem, space, customer):
             add_unassigned(problem, space, unsigned(customer))
 
 

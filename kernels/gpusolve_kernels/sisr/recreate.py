@@ -9,7 +9,7 @@ from gpusolve_kernels.randomness import happens, uniform
 from gpusolve_kernels.segments import rules
 from gpusolve_kernels.segments.arrays import NOWHERE, WINNER
 from gpusolve_kernels.segments.editing import adopt, blank, insert_from
-from gpusolve_kernels.segments.orders import NO_PARTNER, dropoff_of
+from gpusolve_kernels.segments.orders import NO_PARTNER, dropoff_of, next_option
 from gpusolve_kernels.sisr.chains import serve_in_chain
 from gpusolve_kernels.sisr.groups import bring_forward, place_at_home
 from gpusolve_kernels.sisr.ordering import sort_removed
@@ -92,16 +92,28 @@ def place_directly(problem: Problem, space: Workspace, customer: int, most: floa
 
 
 @kernel_function
-def place_by_trials(problem: Problem, space: Workspace, customer: int, most: float) -> float:
-    """`place`, for any order and any rule."""
-    vehicle_type = spare_vehicle(problem, space, customer, most) if space.least_alone[customer] <= most else NO_VEHICLE
-    winner = Winner(signed(NOWHERE), most if vehicle_type == NO_VEHICLE else space.alone[customer, vehicle_type])
-    if not is_halted(problem, HURRY):
-        winner = cheapest_trial(problem, space, customer, winner.delta)
-        if space.has_trips:
-            winner = cheapest_trip(problem, space, customer, winner)
+def place_by_trials(problem: Problem, space: Workspace, order: int, most: float) -> float:
+    """`place`, for any order and any rule. Each of an order's alternative stops is tried."""
+    winner = Winner(signed(NOWHERE), most)
+    vehicle_type = NO_VEHICLE
+    customer = loner = unsigned(order)
+    while True:
+        if space.least_alone[customer] <= winner.delta:
+            spare = spare_vehicle(problem, space, customer, winner.delta)
+            if spare != NO_VEHICLE:
+                winner = Winner(signed(NOWHERE), space.alone[customer, spare])
+                vehicle_type = spare
+                loner = customer
+        if not is_halted(problem, HURRY):
+            inserted = cheapest_trial(problem, space, customer, winner.delta)
+            winner = winner if inserted.slot == NOWHERE else inserted
+            if space.has_trips:
+                winner = cheapest_trip(problem, space, customer, winner)
+        customer = next_option(problem, customer)
+        if customer == order:
+            break
     if winner.slot == NOWHERE:
-        return serve_alone(problem, space, customer, vehicle_type)
+        return serve_alone(problem, space, loner, vehicle_type)
     adopt(space, unsigned(WINNER), unsigned(winner.slot))
     return winner.delta
 
@@ -122,7 +134,8 @@ def place(problem: Problem, space: Workspace, customer: int, most: float, opens_
         if alone < math.inf:
             return alone
     is_pair = space.has_pairs and dropoff_of(problem, customer) != NO_PARTNER
-    if space.needs_trials or space.state.is_building or is_pair:
+    has_options = space.has_options and next_option(problem, customer) != customer
+    if space.needs_trials or space.state.is_building or is_pair or has_options:
         return place_by_trials(problem, space, customer, most)
     return place_directly(problem, space, customer, most)
 

@@ -7,7 +7,7 @@ from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import below, happens
 from gpusolve_kernels.segments.arrays import NOWHERE
-from gpusolve_kernels.segments.orders import dropoff_of, order_of, priority_of, prize_of
+from gpusolve_kernels.segments.orders import dropoff_of, leader_of, next_option, order_of, priority_of, prize_of
 from gpusolve_kernels.sisr.workspace import Workspace
 
 MOST_RETRIED = 12  # In one iteration.
@@ -53,11 +53,30 @@ def loses_many_prizes(space: Workspace) -> bool:
 
 
 @inlined
+def pass_over_alternatives(problem: Problem, space: Workspace, customer: int) -> None:
+    other = next_option(problem, customer)
+    while other != customer:
+        space.slot_of[other] = NOWHERE
+        other = next_option(problem, other)
+
+
+@inlined
+def is_served(problem: Problem, space: Workspace, customer: int) -> bool:
+    """Whether a customer or one of its alternatives is in the kept plan."""
+    other = next_option(problem, customer)
+    while other != customer and space.slot_of[other] == NOWHERE:
+        other = next_option(problem, other)
+    return space.slot_of[other] != NOWHERE
+
+
+@inlined
 def add_unassigned(problem: Problem, space: Workspace, customer: int) -> None:
     state = space.state
     space.unassigned[state.unassigned] = customer
     space.unassigned_at[customer] = state.unassigned
     space.slot_of[customer] = space.slot_of[dropoff_of(problem, customer)] = NOWHERE
+    if space.has_options:
+        pass_over_alternatives(problem, space, customer)
     state.prizes += prize_of(problem, customer)
     state.priority += priority_of(problem, customer)
     state.unassigned += 1
@@ -108,7 +127,7 @@ def retry_near(problem: Problem, space: Workspace, seed: int, count: int) -> Non
     state = space.state
     for rank in range(min(problem.nodes[seed].degree, 2 * state.nearest) + 1):
         customer = order_of(problem, problem.neighbours[seed, unsigned(rank - 1)] if rank > 0 else seed)
-        retry_if_unassigned(space, customer)
+        retry_if_unassigned(space, leader_of(problem, customer))
         if state.retried == count:
             return
 

@@ -84,6 +84,7 @@ class Workspace(rules.Segments):
     needs_chains: Flag  # Some customers may only be servable together.
     has_pairs: FullFlag  # Some orders have two stops.
     has_groups: FullFlag  # Some orders must share a route.
+    has_options: FullFlag  # Some orders may be served at any of several stops.
     has_trips: FullFlag
     has_fixed_stops: FullFlag  # Some stops stay, though a string takes those around them.
     ranks_orders: FullFlag  # Orders differ in what it costs to leave them out.
@@ -162,6 +163,7 @@ def allocate(problem: Problem, routes: int, stops: int, types: Integers, labels:
         needs_chains=problem.has_shortcuts,
         has_pairs=problem.has_shipments,
         has_groups=problem.has_ties,
+        has_options=problem.has_alternatives,
         has_trips=problem.has_reloads,
         has_fixed_stops=problem.has_reloads or problem.has_promises,
         ranks_orders=problem.has_optional,

@@ -89,7 +89,7 @@ def test_a_route_holds_if_any_placing_of_its_breaks_does(seed):
 
 def linear(seed, *wanted, never=()):
     """With these rules among others, and an objective that segments give exactly."""
-    drawn = mixed(10, seed, never=[*ONLY_PRICED, *never]).name.split(", ")
+    drawn = mixed(10, seed, never=[*ONLY_PRICED, "alternatives", *never]).name.split(", ")
     rules = {*drawn, *wanted} - ({"several windows"} if "releases" in drawn else set())
     return replace(mixed(10, seed, rules), objective=("distance", "vroom")[seed % 2])
 
@@ -150,7 +150,7 @@ def test_the_running_cost_of_a_hot_search_stays_true(seed):
         temperature=3000.0 if network.instance.objective != "cost" else 30.0,
     )
     for plan in (outcome.current, outcome.best):
-        prizes = sum(network.places[node].prize or 0 for node in plan.unassigned)
+        prizes = sum(network.index.orders.lost_prizes([network.places[node] for node in plan.unassigned]))
         assert plan.cost == pytest.approx(route_prices(network.searchable, plan.row).costs.sum() + prizes, rel=1e-9)
         assert sorted([*plan.row[plan.row >= network.first_customer], *plan.unassigned]) == network.customers.tolist()
 
