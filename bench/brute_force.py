@@ -58,10 +58,15 @@ def left_out(instance: gpusolve.Instance, ids: Collection[str]) -> Rank:
     return Rank(promised, len(customers) - len(optional), sum(ranked), len(ranked))
 
 
-def _with_reloads(order: Sequence[int], depot: int, most: int) -> Iterator[list[int]]:
+def _with_reloads(order: Sequence[int], depots: Sequence[int], most: int, unloads_last: bool) -> Iterator[list[int]]:
+    endings = [[], *([depot] for depot in depots if unloads_last)]
     for count in range(min(most, len(order) - 1) + 1):
         for cuts in itertools.combinations(range(1, len(order)), count):
-            yield [stop for at, customer in enumerate(order) for stop in [depot] * (at in cuts) + [customer]]
+            for chosen, ending in itertools.product(itertools.product(depots, repeat=count), endings):
+                route = list(order)
+                for cut, depot in zip(reversed(cuts), chosen):
+                    route.insert(cut, depot)
+                yield route + ending
 
 
 def _with_stations(stops: Sequence[int], stations: range, most: int) -> Iterator[list[int]]:
@@ -79,7 +84,8 @@ def _cheapest_route(network: Network, most_stations: int, vehicle: int, members:
     problem = network.problem
     record = problem.vehicles[vehicle]
     orders = itertools.permutations(members)
-    routes = [stops for order in orders for stops in _with_reloads(order, record.reload_depot, record.reloads)]
+    depots = rows.trim(problem.reload_depots[vehicle]).tolist()
+    routes = [stops for order in orders for stops in _with_reloads(order, depots, record.reloads, record.unloads_last)]
     costs = route_prices(problem, rows.encode((vehicle, stops) for stops in routes)).costs
     stations = range(problem.first_station, problem.first_customer)
     if stations and most_stations and record.energy_capacity < math.inf:

@@ -125,6 +125,22 @@ def _other_ends(mix: Mix) -> None:
     mix.change_vehicles(0.9, lambda: ends[mix.whole(0, 3)])
 
 
+def _depot_choice(mix: Mix) -> None:
+    mix.depots.append(Depot(id="hub", window=(OPENS, mix.whole(9 * HOUR, CLOSES)), **mix.position()))
+    mix.change_vehicles(0.9, lambda: {"reloads": 1, "capacity": 600, "reload_depots": ["depot", "hub"]})
+
+
+def _empty_ends(mix: Mix) -> None:
+    mix.depots.append(Depot(id="tip", window=(mix.whole(OPENS, 8 * HOUR), CLOSES), **mix.position()))
+    for index, vehicle in enumerate(mix.vehicles):
+        tips = ["tip", *vehicle.reload_depots[1:]]
+        mix.vehicles[index] = replace(vehicle, end_empty=True, reload_depots=tips, reload_time=mix.whole(0, 600))
+    shipped = {name for each in mix.customers if each.picked_up_at for name in (each.id, each.picked_up_at)}
+    for index, customer in enumerate(mix.customers):
+        if customer.id not in shipped and mix.generator.random() < 0.4:
+            mix.customers[index] = replace(customer, pickup=mix.whole(50, 300))
+
+
 def _setups(mix: Mix) -> None:
     mix.vehicles[1] = replace(mix.vehicles[1], kind="slow")
     shared = mix.position()
@@ -268,7 +284,8 @@ RULES: dict[str, Callable[[Mix], None]] = {
     rule.__name__.strip("_").replace("_", " "): rule
     for rule in (
         *(_windows, _several_windows, _named_loads, _pickups, _backhauls, _shipments, _prizes, _priorities, _skills),
-        *(_releases, _reloads, _breaks, _other_ends, _setups, _limits, _duration, _range, _batteries),
+        *(_releases, _reloads, _breaks, _other_ends, _depot_choice, _empty_ends),
+        *(_setups, _limits, _duration, _range, _batteries),
         *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift, _due_breaks, _rests, _goods),
         *(_order, _together, _alternatives),
     )

@@ -14,7 +14,7 @@ from gpusolve.model.places import Customer
 from gpusolve.model.result import Plan, Result, Route, Stop
 from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.rules import violations_of
-from gpusolve.verify.structure import outline
+from gpusolve.verify.structure import named_types, outline
 from gpusolve.verify.timeline import drive_route
 from gpusolve.verify.totals import objective_of, totals_of
 
@@ -29,8 +29,9 @@ def _with_body(route: Route, body: Sequence[str]) -> Route:
     return Route(vehicle=route.vehicle, stops=tuple(Stop(id=name) for name in body))
 
 
-def _without(index: InstanceIndex, route: Route, names: Sequence[str]) -> Route:
+def _without(network: Network, route: Route, names: Sequence[str]) -> Route:
     """A route without an order. A reload that is left with no order before or after it goes too."""
+    index = network.index
     body = _body(index, route)
     if set(names).isdisjoint(body):
         return route
@@ -40,7 +41,9 @@ def _without(index: InstanceIndex, route: Route, names: Sequence[str]) -> Route:
         is_idle_reload = name in depots and (not kept or kept[-1] in depots)
         kept += [name] * (name not in names and not is_idle_reload)
     kept = kept[:-1] if kept and kept[-1] in depots else kept
-    return _with_body(route, kept if any(isinstance(index.places[name], Customer) for name in kept) else [])
+    if not any(isinstance(index.places[name], Customer) for name in kept):
+        return _with_body(route, [])
+    return _best_of(network, route, [kept])
 
 
 def _rank(network: Network, route: Route) -> tuple[int, float]:
@@ -48,6 +51,14 @@ def _rank(network: Network, route: Route) -> tuple[int, float]:
     [scheduled] = completed(network, Plan(routes=(route,))).routes
     drive = drive_route(network.index, scheduled)
     return len(violations_of(drive)), objective_of(network.instance.objective, totals_of(drive))
+
+
+def _best_of(network: Network, route: Route, bodies: Sequence[Sequence[str]]) -> Route:
+    """A route with the best of these sequences of stops, and with a last stop to unload if that is better."""
+    tips = [name for terms in named_types(network.index, route) if terms.unloads_last for name in terms.reload_depots]
+    endings = [[], *([name] for name in dict.fromkeys(tips))]
+    options = [_with_body(route, [*body, *ending]) for body in bodies for ending in endings]
+    return min(options, key=lambda option: _rank(network, option)) if len(options) > 1 else options[0]
 
 
 def _worth_trying(network: Network, body: Sequence[str], name: str, positions: range) -> Sequence[int]:
@@ -61,8 +72,7 @@ def _worth_trying(network: Network, body: Sequence[str], name: str, positions: r
 def _inserted(network: Network, route: Route, name: str, positions: range) -> Route:
     body = _body(network.index, route)
     tried = _worth_trying(network, body, name, positions)
-    options = [_with_body(route, [*body[:at], name, *body[at:]]) for at in tried]
-    return min(options, key=lambda option: _rank(network, option))
+    return _best_of(network, route, [[*body[:at], name, *body[at:]] for at in tried])
 
 
 def _with_order(network: Network, route: Route, stop: str, names: Sequence[str], position: int | None) -> Route:
@@ -98,7 +108,7 @@ def move(
     pickup_first = sorted(index.orders.stops(customer), key=lambda each: each.picked_up_at is not None)
     names = [each.id for each in pickup_first]
     replaced = [each.id for each in index.orders.alternatives(customer)] if route is not None else []
-    routes = [_without(index, each, replaced or names) for each in completed(network, given.plan, given.where).routes]
+    routes = [_without(network, each, replaced or names) for each in completed(network, given.plan, given.where).routes]
     if route is not None:
         routes.append(Route(stops=()))
         if not 1 <= route <= len(routes):

@@ -12,7 +12,7 @@ from gpusolve.model.checks import is_number
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import clock_seconds, end_of
 from gpusolve.model.instance import Instance
-from gpusolve.model.places import Customer
+from gpusolve.model.places import Customer, Depot
 from gpusolve.model.result import Route, Stop
 from gpusolve.model.vehicles import Break, Vehicle
 from gpusolve.verify.index import InstanceIndex
@@ -51,18 +51,17 @@ def _progress(index: InstanceIndex, route: Route, now: float, promised: Collecti
         done.append(Stop(id=index.terms[route.vehicle or ""].depot.id, kind="depot"))
     visited = {stop.id for stop in done}
     is_loaded = bool(done) and done[-1].kind != "depot"
-    depot = index.terms[route.vehicle or ""].reload_depot.id
     kept: list[str] = []
     for stop in route.stops[count:]:
         place = index.places.get(stop.id)
         if is_loaded and stop.task == "reload":
-            kept.append(depot)  # What is promised after this is not on board.
+            kept.append(stop.id)  # What is promised after this is not on board.
         is_loaded &= stop.kind != "depot"
         if isinstance(place, Customer) and not place.excluded:
             has_goods = any(index.orders.loaded(place, dimension) for dimension in index.dimensions)
             is_on_board = place.picked_up_at in visited or (is_loaded and has_goods)
             kept += [stop.id] * (is_on_board or stop.id in promised)
-    return _Progress(done, kept[:-1] if kept[-1:] == [depot] else kept)
+    return _Progress(done, kept[:-1] if kept and isinstance(index.places[kept[-1]], Depot) else kept)
 
 
 def _breaks(vehicle: Vehicle, route: Route, now: float) -> Iterator[Break]:

@@ -3,10 +3,14 @@
 import math
 from collections.abc import Mapping
 
-from gpusolve.model.fields import end_of
+import numpy as np
+
+from gpusolve.encoding.orders import window_table
+from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.terms import Terms, ideal_pace, speed_rates
 from gpusolve.model.vehicles import FuelRates
+from gpusolve_kernels import rows
 from gpusolve_kernels.basis.problem import VehicleType
 
 NO_STOP_LIMIT = 1 << 40
@@ -38,13 +42,19 @@ def set_limits(record: VehicleType, instance: Instance, terms: Terms, origin: fl
         record.capacity = 1e3 * (sum(each.demand for each in customers) + sum(each.deviation for each in customers) + 1)
 
 
-def set_reloads(record: VehicleType, terms: Terms, depot_nodes: Mapping[str, int], origin: float) -> None:
-    hours = terms.reload_depot.window
+def set_reloads(record: VehicleType, terms: Terms) -> None:
     record.reloads = terms.vehicle.reloads
-    record.reload_depot = depot_nodes[terms.reload_depot.id]
+    record.reload_choices = len(terms.reload_depots)
     record.reload_time = terms.vehicle.reload_time
-    record.reload_opens = max(hours[0] - origin, 0.0) if hours else 0.0
-    record.reload_closes = end_of(hours) - origin
+    record.unloads_last = terms.unloads_last
+
+
+def depot_fields(instance: Instance, origin: float) -> Unchecked:
+    """Where each vehicle type may reload, and when each depot is open for that."""
+    node_of = {depot.id: node for node, depot in enumerate(instance.depots, 1)}
+    choices = [np.array([node_of[name] for name in instance.reload_depots_of(each)]) for each in instance.vehicles]
+    hours = window_table([[], *([depot.window] if depot.window else [] for depot in instance.depots)], origin)
+    return {"reload_depots": rows.stack(choices), "depot_hours": np.ascontiguousarray(hours[:, 0])}
 
 
 def set_progress(record: VehicleType, terms: Terms, depot_nodes: Mapping[str, int]) -> None:

@@ -79,7 +79,7 @@ class Network:
             record.start = node_of[terms.start.id] if terms.start else OPEN_END
             record.end = node_of[terms.end.id] if terms.end else OPEN_END
             fleet.set_limits(record, self.instance, terms, self.origin)
-            fleet.set_reloads(record, terms, node_of, self.origin)
+            fleet.set_reloads(record, terms)
             fleet.set_progress(record, terms, node_of)
             fleet.set_paces(record, self.instance, terms)
             fleet.set_costs(record, terms)
@@ -137,6 +137,7 @@ class Network:
             dimensions=len(self.loads.dimensions),
             amounts=self.loads.amounts,
             limits=self.loads.limits,
+            **fleet.depot_fields(instance, self.origin),
         )
 
     def _is_planar(self) -> bool:

@@ -27,10 +27,13 @@ def _with_order(network: Network, route: Integers, order: int, miss: Miss) -> It
     mate = (
         [int(network.problem.orders[order].mate)] if network.places[order].id in network.index.orders.dropoffs else []
     )
+    ending = [int(miss.last_stop)] * bool(miss.last_stop)
     if miss.at == AFTER_RELOAD:
-        return Itinerary(vehicle_type, [*stops, int(network.problem.vehicles[vehicle_type].reload_depot), order, *mate])
+        return Itinerary(
+            vehicle_type, [*stops, int(network.problem.reload_depots[vehicle_type, 0]), order, *mate, *ending]
+        )
     between = stops[miss.at : miss.mate_at]
-    return Itinerary(vehicle_type, [*stops[: miss.at], order, *between, *mate, *stops[miss.mate_at :]])
+    return Itinerary(vehicle_type, [*stops[: miss.at], order, *between, *mate, *stops[miss.mate_at :], *ending])
 
 
 def _if_it_fits(network: Network, order: int, cost: float) -> str:
@@ -66,7 +69,7 @@ def obstacles(network: Network, row: Integers) -> dict[str, str]:
     work = sum(len(route) ** 2 for route in routes) * (100 if problem.has_stations else 1)
     unassigned = unassigned[: int(MOST_WORK / max(work, 1))]
     misses = table(Miss, len(unassigned))
-    longest = max(map(len, routes), default=0) + 3
+    longest = max(map(len, routes), default=0) + 4
     scratch = scratch_for(problem, longest, LABELS)
     found = launchers.find_misses(
         problem, rows.join(routes), unassigned, np.zeros(longest, np.int32), scratch, memo_for(problem, 1), misses

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -73,6 +74,9 @@ def _set_promises(orders: Records, index: InstanceIndex, node_of: Mapping[str, i
                 order = orders[node_of[name]]
                 order["turn"], order["is_done"], order["follows_reload"] = turn, name in vehicle.done, follows_reload
             follows_reload = not is_customer
+        for name, following in pairwise(vehicle.done):
+            if following in index.terms[vehicle.name].reload_depots:
+                orders["reloaded_at"][node_of[name]] = node_of[following]
 
 
 def order_fields(
@@ -92,6 +96,7 @@ def order_fields(
     served["priority"], _ = priorities_of(index, customers)
     served["is_optional"] = [index.orders.is_optional(customer) for customer in customers]
     served["is_aboard"] = [customer.id in index.orders.aboard for customer in customers]
+    served["is_collected"] = list(map(collects, customers))
     served["is_backhaul"] = [customer.backhaul for customer in customers]
     _set_shipments(orders, index, node_of)
     orders["leader"] = range(len(places))

@@ -19,6 +19,7 @@ from gpusolve.verify.drives import exceeds
 from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.problem import OPEN_END
 from gpusolve_kernels.records import Floats, Integers, Mask, columns
+from gpusolve_kernels.rows import PAD
 from gpusolve_kernels.scoring.vectorised.legs import Nodes, distances, legs_for
 
 NAMED_TYPES = 4  # In one reason.
@@ -101,7 +102,7 @@ class Reach:
         if np.isinf(back):
             return "no road leads from it back to the depot"
         start = max(vehicle.opens + out, self.leaves[customer], node.ready)
-        if vehicle.reloads == 0 or vehicle.reload_depot == vehicle.start:
+        if vehicle.reloads == 0 or set(self.problem.reload_depots[self.vehicle_type]) <= {vehicle.start, PAD}:
             start = max(start, self.leaves[customer] + out)
         if exceeds(start, node.due):
             return f"its window ends at {self._time(node.due)}, and the earliest arrival is {self._time(start)}"

@@ -15,10 +15,12 @@ from gpusolve.model import rules
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Place
 from gpusolve.verify.index import InstanceIndex
+from gpusolve_kernels.basis.visits import DUE
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import columns
 
-CARGO = {rules.PICKUPS, rules.SHIPMENTS, rules.RELOADS}
+TRIPS = {rules.RELOADS, rules.UNLOADING}
+CARGO = {rules.PICKUPS, rules.SHIPMENTS, *TRIPS}
 TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING, rules.TRAFFIC, rules.RIDES}
 TIMED |= {rules.RESTS}
 
@@ -27,22 +29,24 @@ def _flags(problem: Problem, index: InstanceIndex) -> Unchecked:
     used = set(index.rules)
     has_releases = bool(used & {rules.RELEASES, rules.REPLANNING})
     # The summaries leave out breaks, and the waiting that comes of several windows, releases or set-ups.
-    waiting_counts = problem.has_max_duration and bool(used & (TIMED | {rules.SETUPS, rules.RELOADS}))
+    waiting_counts = problem.has_max_duration and bool(used & (TIMED | TRIPS | {rules.SETUPS}))
     is_rough = rules.SEVERAL_WINDOWS in used and (problem.has_fuel or has_releases)
     vehicles = columns(problem.vehicles)
     is_rough |= rules.TRAFFIC in used and bool(np.isfinite(vehicles["max_driving"]).any())
+    reload_depots = problem.reload_depots[vehicles["reloads"] + vehicles["unloads_last"] > 0]
+    reloads_close = bool(np.isfinite(problem.depot_hours[reload_depots, DUE]).any())
     all_are_priced = problem.prices_insertions or waiting_counts or is_rough
     return {
         "needs_schedule": True,
-        "has_times": problem.has_times
-        or bool(used & TIMED)
-        or bool((np.isfinite(vehicles["reload_closes"]) & (vehicles["reloads"] > 0)).any()),
+        "has_times": problem.has_times or bool(used & TIMED) or reloads_close,
         "prices_insertions": all_are_priced or bool(used & {rules.BREAKS, rules.RESTS}),
         "has_optional": bool(used & {rules.OPTIONAL, rules.REPLANNING, rules.TARIFF, rules.ALTERNATIVES}),
         "has_alternatives": rules.ALTERNATIVES in used,
         "has_profiles": rules.PROFILES in used,
         "has_tariff": rules.TARIFF in used,
-        "has_reloads": rules.RELOADS in used,
+        "has_reloads": bool(used & TRIPS),
+        "has_unloading": bool(vehicles["unloads_last"].any()),
+        "has_depot_choice": problem.reload_depots.shape[1] > 1,
         "has_shipments": rules.SHIPMENTS in used,
         "has_traffic": rules.TRAFFIC in used,
         "has_backhauls": rules.BACKHAULS in used,
@@ -70,7 +74,7 @@ def with_rules(
     vehicles["first_break"] = np.cumsum(vehicles["breaks"]) - vehicles["breaks"]
 
     fields = _flags(problem, index) | orders.order_fields(index, places, node_of, origin, problem.node_count)
-    fields["most_reloads"] = int(vehicles["reloads"].max())
+    fields["most_reloads"] = int((vehicles["reloads"] + vehicles["unloads_last"]).max())
     fields["now"] = -math.inf if instance.now is None else instance.now - origin
     if used & CARGO or any(rule.max_loads for vehicle in instance.vehicles for rule in vehicle.breaks):
         fields |= orders.cargo_fields(index, places, loads)

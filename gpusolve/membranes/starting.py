@@ -98,6 +98,9 @@ def _promised_route(network: Network, vehicle_type: int, given: Sequence[Integer
     for count in range(len(nodes), 0, -1):
         part = np.array([marker, *nodes[:count]], np.int32)
         options.append(rows.without(part, part[:0], problem.first_customer))
+    if problem.vehicles[vehicle_type].unloads_last:
+        depots = rows.trim(problem.reload_depots[vehicle_type])
+        options += [np.append(route, depot) for route in options if len(route) for depot in depots]
     options.sort(key=lambda route: -np.isin(route[route >= problem.first_customer], nodes).sum())
     holding = (route for route in options if len(route) and np.isfinite(route_prices(problem, route).costs[0]))
     return next(holding, rows.join([]))

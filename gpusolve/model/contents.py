@@ -62,6 +62,10 @@ class Contents(Strict):
     def depot_of(self, vehicle: Vehicle) -> Depot:
         return next(depot for depot in self.depots if vehicle.depot in (None, depot.id))
 
+    def reload_depots_of(self, vehicle: Vehicle) -> list[str]:
+        """The ids of the depots where a vehicle may reload."""
+        return list(dict.fromkeys(vehicle.reload_depots)) or [vehicle.reload_depot or self.depot_of(vehicle).id]
+
     def roads_of(self, profile: str | None) -> Profile:
         """A vehicle's matrices, with the instance's own matrices where the profile has none."""
         own = Profile() if profile is None else (self.profiles or {})[profile]

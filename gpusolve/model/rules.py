@@ -35,6 +35,7 @@ LIMITS = "limits on stops, distance and driving"
 RIDES = "ride times"
 LOCKS = "locked orders"
 RESTS = "rests"
+UNLOADING = "empty ends"
 ALTERNATIVES = "alternative stops"
 TIES = "stops in order or together"
 GOODS = "incompatible goods"
@@ -51,7 +52,7 @@ RULES = {
     SEVERAL_WINDOWS: Rule(("windows",)),
     SKILLS: Rule(("skills",)),
     RELEASES: Rule(("release",)),
-    RELOADS: Rule((), ("reloads",)),
+    RELOADS: Rule((), ("reloads", "reload_depots")),
     BREAKS: Rule((), ("breaks",)),
     OTHER_ENDS: Rule((), ("end", "open_start")),
     PROFILES: Rule((), ("profile", "speed_factor")),
@@ -63,6 +64,7 @@ RULES = {
     GOODS: Rule(of_instance=lambda instance: bool(instance.incompatible)),
     TIES: Rule(("after", "together")),
     ALTERNATIVES: Rule(("one_of",)),
+    UNLOADING: Rule((), ("end_empty",)),
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),

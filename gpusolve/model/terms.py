@@ -55,7 +55,7 @@ class Terms:
     depot: Depot  # Its base.
     start: Depot | None
     end: Depot | None
-    reload_depot: Depot
+    reload_depots: dict[str, Depot]  # By id.
     roads: Profile
     tariff: Tariff | None
     opens: float
@@ -70,6 +70,11 @@ class Terms:
     money: Rates  # What things cost.
     counted: Rates  # What the objective counts.
     paces: Paces
+
+    @property
+    def unloads_last(self) -> bool:
+        """Whether its last pickups need a stop at a reload depot. They do not if the route ends at one."""
+        return self.vehicle.end_empty and (self.end is None or self.end.id not in self.reload_depots)
 
     @property
     def paid_ahead(self) -> float:
@@ -197,7 +202,7 @@ def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:
         depot=depot,
         start=start,
         end=end,
-        reload_depot=depots[vehicle.reload_depot or depot.id],
+        reload_depots={name: depots[name] for name in instance.reload_depots_of(vehicle)},
         roads=roads,
         tariff=tariff if instance.objective == "vroom" else None,
         opens=opens,

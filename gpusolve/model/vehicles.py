@@ -203,9 +203,11 @@ class Vehicle(Strict):
     driver: str | None = None
     paid_from_shift: bool = False
     rest: RestRule | None = None
+    reload_depots: Sequence[Id] = ()  # A choice, in place of `reload_depot`.
+    end_empty: bool = False
 
     def __post_init__(self) -> None:
-        freeze(self, "skills", "breaks", "done", "promised", "numbers")
+        freeze(self, "skills", "breaks", "done", "promised", "numbers", "reload_depots")
 
     @property
     def is_electric(self) -> bool:

@@ -86,6 +86,7 @@ class _Wording:
     def line(self, call: Call) -> Line:
         stop = call.stop
         doing = ("Return to" if call.number else "Leave") if call.kind == "depot" else DOINGS.get(call.kind)
+        doing = "Unload" if call.kind == "reload" and (call.unloaded or 0.0) == stop.load != 0 else doing
         doing = doing if stop.charge_kwh is None else "Charge"
         name = "" if stop.id in ("-", BREAK) and call.place.position is None else call.place.name or stop.id
         first_time = next((time for time in (stop.arrival, stop.start, stop.end) if time is not None), None)

@@ -7,7 +7,7 @@ from gpusolve.model.checks import is_number
 from gpusolve.model.errors import Fault, suggest
 from gpusolve.model.places import Depot, Station
 from gpusolve.model.result import Plan, Route, Stop
-from gpusolve.model.rules import RELOADS
+from gpusolve.model.rules import RELOADS, UNLOADING
 from gpusolve.model.terms import Terms
 from gpusolve.model.vehicles import Vehicle
 from gpusolve.verify.index import InstanceIndex
@@ -31,10 +31,18 @@ def _is_depot(index: InstanceIndex, stop: Stop) -> bool:
     return isinstance(index.places.get(stop.id), Depot)
 
 
+def _is_unloading(index: InstanceIndex, route: Route, depot: str) -> bool:
+    """Whether a route's last depot is where it unloads, and not its end."""
+    types = named_types(index, route) if UNLOADING in index.rules else []
+    is_an_end = any(terms.end is not None and terms.end.id == depot for terms in types)
+    return not is_an_end and any(terms.unloads_last and depot in terms.reload_depots for terms in types)
+
+
 def outline(index: InstanceIndex, route: Route) -> Outline:
     body = list(route.stops)
     start = body.pop(0).id if body and _is_depot(index, body[0]) else route.depot
-    end = body.pop() if body and _is_depot(index, body[-1]) else None
+    has_end = body and _is_depot(index, body[-1]) and not _is_unloading(index, route, body[-1].id)
+    end = body.pop() if has_end else None
     return Outline(start, body, end)
 
 
@@ -87,7 +95,7 @@ def _route_problems(index: InstanceIndex, route: Route) -> Iterator[tuple[str, s
 def _stop_problem(index: InstanceIndex, stop: Stop, is_at_an_end: bool) -> str:
     if stop.id not in index.places:
         return "is not in the instance"
-    if _is_depot(index, stop) and not is_at_an_end and RELOADS not in index.rules:
+    if _is_depot(index, stop) and not is_at_an_end and {RELOADS, UNLOADING}.isdisjoint(index.rules):
         return "is a depot, in mid-route"
     if stop.speed_kmh is not None and not (is_number(stop.speed_kmh) and stop.speed_kmh > 0):
         return f"speed_kmh must be above zero, not {stop.speed_kmh}"

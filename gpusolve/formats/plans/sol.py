@@ -35,7 +35,8 @@ def parse(text: str, instance: Instance) -> Plan:
     numbers = _numbers(
         [depot.id for depot in instance.depots], [place.id for place in instance.places[len(instance.depots) :]]
     )
-    depots = () if any(vehicle.reloads for vehicle in instance.vehicles) else {depot.id for depot in instance.depots}
+    may_reload = any(vehicle.reloads or vehicle.end_empty for vehicle in instance.vehicles)
+    depots = () if may_reload else {depot.id for depot in instance.depots}
     stop_of = {number: stop for stop, number in numbers.items() if stop not in depots}
     routes = []
     vehicles = {}

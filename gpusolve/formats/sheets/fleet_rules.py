@@ -13,10 +13,12 @@ from gpusolve.formats.sheets.words import squeezed, words_for
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.vehicles import Break, RestRule
 
-FLAGS = ("paid_from_shift",)
+FLAGS = ("paid_from_shift", "end_empty")
 DURATION = Meaning(TIME, ("number", "duration", "clock"))
 MEANINGS = {
-    **dict.fromkeys(("skills", "kind", "reload_depot", "end_depot", "profile", "done", "promised"), Meaning()),
+    **dict.fromkeys(
+        ("skills", "kind", "reload_depot", "reload_depots", "end_depot", "profile", "done", "promised"), Meaning()
+    ),
     **dict.fromkeys(("reloads", "speed_factor", "max_stops"), Meaning(PLAIN, ("number",))),
     **dict.fromkeys(("break_duration", "reload_time", "max_driving"), DURATION),
     **dict.fromkeys(("rest_duration", "rest_after_driving", "rest_after_work"), DURATION),
@@ -86,7 +88,7 @@ def rules_of(values: Values, windows: Windows, row: Row, *, is_metric: bool) -> 
     """A vehicle's fields. One that is None is not given."""
     return {
         **_ends(values, row),
-        **{name: values.names(row, name) or None for name in ("skills", "done", "promised")},
+        **{name: values.names(row, name) or None for name in ("skills", "done", "promised", "reload_depots")},
         **{name: values.text(row, name) or None for name in ("driver", "kind", "reload_depot", "profile")},
         **{name: values.flag(row, name) for name in FLAGS},
         **{name: values.whole(row, name) for name in ("reloads", "max_stops")},

@@ -15,7 +15,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import WEIGHT
-from gpusolve.model.places import Customer, Place
+from gpusolve.model.places import Customer, Depot, Place
 from gpusolve.model.result import Result
 from gpusolve.verify.drives import Drive, Pause, Visit, exceeds
 from gpusolve.verify.index import InstanceIndex
@@ -197,7 +197,7 @@ class _Steps:
 
     def _stop(self, leg: int, visit: Visit) -> Unchecked:
         place = visit.place
-        head: Unchecked = {"type": "reload" if place is self.drive.terms.reload_depot else "refuel", **_located(place)}
+        head: Unchecked = {"type": "reload" if isinstance(place, Depot) else "refuel", **_located(place)}
         if isinstance(place, Customer):
             head = self.answer.task(place)
             head |= {"job": head["id"]}

@@ -104,14 +104,14 @@ class Links:
             yield Fault(f"no route can keep this order: {' before '.join(error.args[1])}", "customers", "after")
 
     def _promises(self, vehicle: Vehicle) -> Problems:
-        reload_depot = vehicle.reload_depot or self.instance.depot_of(vehicle).id
+        reload_depots = self.instance.reload_depots_of(vehicle)
         for field, names in (("done", vehicle.done), ("promised", vehicle.promised)):
             for position, name in enumerate(names):
-                if field == "promised" and name == reload_depot:
+                if field == "promised" and name in reload_depots:
                     continue
                 if field == "done" and name in self.depots:
                     is_last = position == len(names) - 1
-                    if position == 0 or names[position - 1] in self.depots or not (is_last or name == reload_depot):
+                    if position == 0 or names[position - 1] in self.depots or not (is_last or name in reload_depots):
                         yield field, f"depot {name!r} must follow a customer, and be where the vehicle reloads or ends"
                 elif name not in self.customers:
                     yield field, f"there is no customer {name!r}"
@@ -128,6 +128,8 @@ class Links:
         for field in ("end", "reload_depot"):
             if (name := getattr(vehicle, field)) is not None:
                 yield from ((field, problem) for problem in _unknown([name], self.depots, "there is no depot"))
+        unknown = _unknown(vehicle.reload_depots, self.depots, "there is no depot")
+        yield from (("reload_depots", problem) for problem in unknown)
         if vehicle.profile is not None:
             unknown = _unknown([vehicle.profile], self.instance.profiles or (), "there is no profile")
             yield from (("profile", problem) for problem in unknown)

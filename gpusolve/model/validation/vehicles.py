@@ -108,9 +108,11 @@ def _duties(vehicle: Vehicle, metric: bool) -> Problems:
     yield from check_table(vehicle, "capacities")
     yield from check_whole(vehicle, "reloads", limits.RELOADS)
     yield from check_whole(vehicle, "max_stops")
-    yield from check_names(vehicle, "skills", "done", "promised")
+    yield from check_names(vehicle, "skills", "done", "promised", "reload_depots")
     yield from check_labels(vehicle, "driver")
-    yield from check_flags(vehicle, "paid_from_shift")
+    yield from check_flags(vehicle, "paid_from_shift", "end_empty")
+    if vehicle.reload_depots and vehicle.reload_depot is not None:
+        yield "reload_depots", "give either this or reload_depot, not both"
     if vehicle.rest is not None:
         yield from (("rest", problem) for problem in _rest(vehicle.rest))
     if not (isinstance(vehicle.breaks, tuple) and all(isinstance(each, Break) for each in vehicle.breaks)):

@@ -24,6 +24,7 @@ ROUTE_RULES: list[Callable[[Drive], Iterator[RouteViolation]]] = [
     assignments.order,
     assignments.togetherness,
     loads.reloads,
+    loads.unloading,
     times.release,
     times.breaks,
     times.rests,

@@ -83,6 +83,8 @@ def history(drive: Drive) -> Iterator[RouteViolation]:
         yield RouteViolation("done", f"leaves at {time(drive.departure)}, but has left at {time(terms.opens)}")
     places = [visit.place for visit in drive.visits if not isinstance(visit.place, Station)]
     for name, place in zip(terms.vehicle.done, places):
-        if place.id != name and not (isinstance(place, Depot) and isinstance(drive.index.places[name], Depot)):
+        is_at_a_depot = isinstance(place, Depot) and isinstance(drive.index.places[name], Depot)
+        is_another_reload = name in terms.reload_depots and any(place is each.place for each in drive.reloads)
+        if place.id != name and (is_another_reload or not is_at_a_depot):
             yield RouteViolation("done", f"goes to {place.id} where it has gone to {name}", place.id)
             return

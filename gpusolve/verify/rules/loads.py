@@ -70,18 +70,28 @@ def backhauls(drive: Drive) -> Iterator[RouteViolation]:
                 yield RouteViolation("backhaul", f"serves {after.id} after the backhaul {before.id}", after.id)
 
 
+def _last_trip(drive: Drive) -> list[Customer]:
+    """The customers after the last reload."""
+    return drive.trips[len(drive.reloads)]
+
+
 def reloads(drive: Drive) -> Iterator[RouteViolation]:
+    """A route reloads where and when it may, and not too often. Unloading before its end does not count."""
     terms = drive.terms
     time = drive.index.words.time
-    if len(drive.reloads) > terms.vehicle.reloads:
-        yield RouteViolation(
-            "reloads", f"reloads {len(drive.reloads)} times, and may do so {terms.vehicle.reloads} times"
-        )
-    closes = end_of(terms.reload_depot.window)
+    count = len(drive.reloads) - (terms.unloads_last and not _last_trip(drive))
+    if count > terms.vehicle.reloads:
+        yield RouteViolation("reloads", f"reloads {count} times, and may do so {terms.vehicle.reloads} times")
     for visit in drive.reloads:
         name = visit.place.id
-        if visit.place is not terms.reload_depot:
-            yield RouteViolation("reloads", f"reloads at {name}, and not at {terms.reload_depot.id}", name)
-        elif exceeds(visit.start, closes - drive.departure):
+        if name not in terms.reload_depots:
+            yield RouteViolation("reloads", f"reloads at {name}, and not at {' or '.join(terms.reload_depots)}", name)
+        elif exceeds(visit.start, (closes := end_of(terms.reload_depots[name].window)) - drive.departure):
             message = f"reloads at {time(drive.departure + visit.start)}, after the closing at {time(closes)}"
             yield RouteViolation("closing", message, name)
+
+
+def unloading(drive: Drive) -> Iterator[RouteViolation]:
+    if drive.terms.unloads_last and (names := [each.id for each in _last_trip(drive) if collects(each)]):
+        depots = " or ".join(drive.terms.reload_depots)
+        yield RouteViolation("end_empty", f"ends with the pickup of {names[0]}, and must unload at {depots}", names[0])

@@ -13,7 +13,18 @@ from typing import Annotated
 import numpy as np
 
 from gpusolve_kernels.blocks import PER_NODE, Block, Count, Flag, FullFlag, unused
-from gpusolve_kernels.records import FloatCube, FloatMatrix, Floats, Index, IndexMatrix, Integers, Mask, Record, Table
+from gpusolve_kernels.records import (
+    FloatCube,
+    FloatMatrix,
+    Floats,
+    Index,
+    IndexMatrix,
+    IntegerMatrix,
+    Integers,
+    Mask,
+    Record,
+    Table,
+)
 
 OPEN_END = 0
 
@@ -56,10 +67,12 @@ class Order(Record):
     next_option: Index  # A ring through those, or zero.
     location: Index  # Nodes that share one need no set-up between them. Depots have one too.
     turn: Index  # Its place among its vehicle's done and promised stops, from 1, or zero.
+    reloaded_at: Index  # If it is done: the reload depot that its vehicle went to next, or zero.
     is_optional: bool
     is_pickup: bool  # Of a shipment.
     is_dropoff: bool
     is_backhaul: bool
+    is_collected: bool  # Something goes from it to a depot.
     is_done: bool
     is_aboard: bool  # Then it is served before the vehicle reloads again.
     follows_reload: bool  # If it is done.
@@ -114,10 +127,9 @@ class VehicleType(Record):
     rest_driving: float  # The most between two rests,
     rest_work: float  # and the same with the work at stops.
     reloads: int
-    reload_depot: int
+    reload_choices: int  # How many depots.
     reload_time: float
-    reload_opens: float
-    reload_closes: float
+    unloads_last: bool  # Its last pickups need a stop at one of them before its end.
     is_electric: bool  # Its `energy_capacity` is the battery above the reserve.
     full_charges: bool
     used_at_start: float  # Of its energy capacity.
@@ -156,6 +168,8 @@ class BareProblem(Block):
     has_rests: FullFlag = False
     has_releases: FullFlag = False
     has_reloads: FullFlag = False
+    has_unloading: FullFlag = False
+    has_depot_choice: FullFlag = False
     has_shipments: FullFlag = False
     has_cargo: FullFlag = (
         False  # Then there are two columns for each dimension: all the deliveries', then the pickups'.
@@ -200,6 +214,8 @@ class BareProblem(Block):
     true_distance: FloatMatrix = unused(float, 2)  # [from, to], if it `has_bridges`
 
     orders: Annotated[Table[Order], PER_NODE] = unused(Order)
+    reload_depots: IntegerMatrix = unused(np.int32, 2)  # [vehicle type, choice]
+    depot_hours: FloatMatrix = unused(float, 2)  # [depot, ready or due]: for a reload
     tolls: FloatMatrix = unused(float, 2)  # [from, to]
     services: Annotated[FloatMatrix, PER_NODE] = unused(float, 2)  # [node, kind]. A node has the least.
     setups: Annotated[FloatMatrix, PER_NODE] = unused(float, 2)

@@ -13,6 +13,14 @@ def is_customer(problem: BareProblem, node: int) -> bool:
 
 
 @inlined
+def may_reload_at(problem: BareProblem, vehicle_type: int, depot: int) -> bool:
+    is_allowed = False
+    for choice in range(problem.vehicles[vehicle_type].reload_choices):
+        is_allowed |= problem.reload_depots[vehicle_type, choice] == depot
+    return is_allowed
+
+
+@inlined
 def work_time(problem: BareProblem, vehicle: VehicleType, before: int, customer: int) -> float:
     """Set-up and service, coming from node `before`."""
     if not problem.has_setups:

@@ -10,6 +10,7 @@ from gpusolve_kernels.pricing.sweeps import Scratch
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Record, Table
 from gpusolve_kernels.rows import marker, route_end
+from gpusolve_kernels.segments import rules
 
 AFTER_RELOAD = -1  # As a position: on a trip of its own, after the others.
 
@@ -18,6 +19,7 @@ class Miss(Record):
     route: int  # Below zero if no vehicle may serve the order.
     at: int  # How many of the route's stops come before it,
     mate_at: int  # and before its drop-off.
+    last_stop: int  # One that the route then needs at its end, or zero.
     kinds: int
     excess: float  # Zero if it fits.
     cost: float  # What it then adds.
@@ -30,7 +32,7 @@ def lay_with(problem: Problem, route: Integers, order: int, at: int, mate_at: in
     stops = len(route) - 1
     for position in range(stops + 1):
         if position == stops and at == AFTER_RELOAD:
-            out[count] = problem.vehicles[marker(route[0])].reload_depot
+            out[count] = problem.reload_depots[marker(route[0]), 0]
             count += 1
         if position == (stops if at == AFTER_RELOAD else at):
             out[count] = order
@@ -69,7 +71,9 @@ def try_route(
         first = stops if at == AFTER_RELOAD else at
         lateness = math.inf
         for mate_at in range(first, stops + 1 if is_shipment else first + 1):
-            sequence = out[: lay_with(problem, route, order, at, mate_at, out)]
+            count = lay_with(problem, route, order, at, mate_at, out)
+            last_stop = out[count] = rules.last_stop(problem, vehicle_type, out[:count])
+            sequence = out[: count + (last_stop != 0)]
             price = price_in_full(problem, vehicle_type, sequence, scratch.schedule)
             cost, excess = price.cost, price.excess
             if problem.has_stations and excess > 0.0 and price.lateness + price.load_excess == 0.0:
@@ -79,6 +83,7 @@ def try_route(
             is_closer = excess < miss.excess or (excess == miss.excess and cost - before < miss.cost)
             if (miss.route < 0 and not is_nearer) or kinds < miss.kinds or (kinds == miss.kinds and is_closer):
                 miss.at, miss.mate_at, miss.kinds, miss.excess, miss.cost = at, mate_at, kinds, excess, cost - before
+                miss.last_stop = last_stop
                 is_nearer = True
             if is_halted(problem, HURRY):
                 return is_nearer
@@ -100,7 +105,7 @@ def find_misses(
 ) -> int:
     """Fill `misses`, and return for how many of the orders.
 
-    `row` has no stations and no padding, and may have empty routes. `out` holds any route and three stops.
+    `row` has no stations and no padding, and may have empty routes. `out` holds any route and four stops.
     """
     for index in range(len(orders)):
         order = signed(orders[index])

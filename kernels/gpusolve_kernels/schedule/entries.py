@@ -5,7 +5,7 @@ import math
 from gpusolve_kernels.basis.legs import leg_time, road_for
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.basis.stations import charging_rate
-from gpusolve_kernels.basis.visits import is_customer, window_at, work_time
+from gpusolve_kernels.basis.visits import DUE, READY, is_customer, window_at, work_time
 from gpusolve_kernels.jit import inlined, kernel_function, larger, unsigned
 from gpusolve_kernels.records import Integers, Table
 from gpusolve_kernels.rows import PAD
@@ -94,7 +94,8 @@ def entry_window(
     if is_end:
         return -math.inf, vehicle.closes
     if is_depot(problem, entry.node):
-        return larger(vehicle.reload_opens, entry.release - entry.service), vehicle.reload_closes
+        hours = problem.depot_hours[entry.node]
+        return larger(hours[READY], entry.release - entry.service), hours[DUE]
     ready, due = window_at(problem, entry.node, arrival)
     if problem.has_batteries:  # A charge must end before its station closes.
         due -= entry.charge * entry.rate

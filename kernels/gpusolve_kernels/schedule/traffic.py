@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from gpusolve_kernels.basis.problem import SLACK, TICK_S, BareProblem, VehicleType
 from gpusolve_kernels.basis.traffic import INSTANT, departure_for, period_at
-from gpusolve_kernels.basis.visits import last_start, open_window
+from gpusolve_kernels.basis.visits import DUE, last_start, open_window
 from gpusolve_kernels.jit import inlined, kernel_function, larger, noinline, signed, smaller
 from gpusolve_kernels.records import Table
 from gpusolve_kernels.schedule.breaks import BARRED, place_breaks
@@ -167,7 +167,7 @@ def bound_arrivals(
         entry = schedule[index]
         bound -= entry.service
         if index < last and is_depot(problem, entry.node):
-            bound = smaller(bound, vehicle.reload_closes)
+            bound = smaller(bound, problem.depot_hours[entry.node, DUE])
         elif index < last:
             due = problem.nodes[entry.node].due - (entry.charge * entry.rate if problem.has_batteries else 0.0)
             bound = smaller(bound, last_start(problem, entry.node, due, bound + SLACK) - SLACK)

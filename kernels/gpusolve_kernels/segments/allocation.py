@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpusolve_kernels.basis.problem import SLACK, BareProblem
+from gpusolve_kernels.basis.visits import DUE, READY
 from gpusolve_kernels.jit import inlined, kernel_function, smaller
 from gpusolve_kernels.records import Float32Matrix, Float32s, FloatMatrix, Floats, Table, aligned_bytes, columns, table
 from gpusolve_kernels.segments.arrays import NO_ROAD, Rates, Route, RouteArrays, Visit
@@ -78,7 +79,8 @@ def may_wait(problem: BareProblem) -> bool:
     if problem.has_several_windows or problem.has_breaks or problem.has_releases or problem.has_traffic:
         return True
     vehicles = columns(problem.vehicles)
-    last_opening = max(columns(problem.nodes)["ready"][problem.first_station :].max(), vehicles["reload_opens"].max())
+    reloads_open = problem.depot_hours[problem.reload_depots, READY].max()
+    last_opening = max(columns(problem.nodes)["ready"][problem.first_station :].max(), reloads_open)
     return bool(last_opening > vehicles["opens"].min())
 
 
@@ -131,6 +133,12 @@ def _set_prices(problem: BareProblem, rates: Rates, vehicle_type: int) -> None:
 
 
 @inlined
+def reload_visit(problem: BareProblem, vehicle_type: int, depot: int) -> int:
+    """Where a vehicle type's reload at a depot stands among the visits."""
+    return len(problem.nodes) + vehicle_type * problem.first_station + depot
+
+
+@inlined
 def _set_visit(visit: Visit, ready: float, due: float, service: float, demand: float) -> None:
     visit.ready = ready
     visit.due = lenient(due)
@@ -178,8 +186,9 @@ def float32_problem(problem: BareProblem, space: RouteArrays) -> None:
             space.points[index, 1] = problem.scale * (node.y - problem.nodes[1].y)
     for vehicle_type in range(len(problem.vehicles)):
         vehicle = problem.vehicles[vehicle_type]
-        reload = space.visits[len(problem.nodes) + vehicle_type]
-        _set_visit(reload, vehicle.reload_opens, vehicle.reload_closes, vehicle.reload_time, 0.0)
+        for depot in range(problem.first_station if problem.has_reloads else 0):
+            ready, due = problem.depot_hours[depot, READY], problem.depot_hours[depot, DUE]
+            _set_visit(space.visits[reload_visit(problem, vehicle_type, depot)], ready, due, vehicle.reload_time, 0.0)
         _set_hours(problem, space.rates[vehicle_type], vehicle_type)
         _set_prices(problem, space.rates[vehicle_type], vehicle_type)
 
@@ -217,7 +226,7 @@ def allocate_arrays(problem: BareProblem, sizes: Sizes) -> dict[str, Any]:
         **_matrices(problem),
         "has_points": has_points,
         "points": np.zeros((nodes if has_points else 1, 2), np.float32),
-        "visits": table(Visit, nodes + len(problem.vehicles)),
+        "visits": table(Visit, nodes + len(problem.vehicles) * problem.first_station * problem.has_reloads),
         "rates": _rates(problem),
         "routes": table(Route, sizes.slots),
         "slot_of": np.zeros(nodes, np.uint32),

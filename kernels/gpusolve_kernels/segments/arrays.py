@@ -104,7 +104,7 @@ class RouteArrays(Block):
     inbound_duration: Float32Matrix
     has_points: Flag  # In place of the matrices: a planar problem's legs are measured eight at a time.
     points: Float32Matrix  # [node, x or y], around the first depot
-    visits: Table[Visit]  # [node], and then each vehicle type's reload
+    visits: Table[Visit]  # [node], and then each vehicle type's reload at each depot
     rates: Table[Rates]  # [vehicle type]
 
     routes: Table[Route]  # [slot]

@@ -24,10 +24,15 @@ def plain_leg_cost(problem: BareProblem, vehicle: VehicleType, origin: int, targ
     return cost + leg_tariff(problem, vehicle, origin, target, length) if problem.has_tariff else cost
 
 
+@inlined
+def quickest_time(problem: BareProblem, vehicle: VehicleType, origin: int, target: int) -> float:
+    return top_time(problem, vehicle, origin, target, leg_for(problem, vehicle, origin, target))
+
+
 @kernel_function
 def quickest_link(problem: BareProblem, vehicle: VehicleType, origin: int, target: int) -> float:
     """The time from one node to another. Infinite if that is too late, however early the first is served."""
-    seconds = top_time(problem, vehicle, origin, target, leg_for(problem, vehicle, origin, target))
+    seconds = quickest_time(problem, vehicle, origin, target)
     earliest = problem.nodes[origin].ready + problem.nodes[origin].service + seconds
     return seconds if earliest <= problem.nodes[target].due + SLACK else math.inf
 
@@ -59,12 +64,12 @@ def may_be_on_time(problem: BareProblem, space: Segments, route: Route, at: int,
         visit = visit_of(problem, space, route, node)
         if problem.has_releases and here < problem.first_customer:
             clock = larger(clock, problem.orders[node].release)
-        clock += top_time(problem, vehicle, here, unsigned(node), leg_for(problem, vehicle, here, unsigned(node)))
+        clock += quickest_time(problem, vehicle, here, unsigned(node))
         if clock > visit.due:
             return False
         clock = larger(clock, float64(visit.ready)) + float64(visit.service)
         here = unsigned(node)
     after = stop_at(space, at)
-    seconds = top_time(problem, vehicle, here, after, leg_for(problem, vehicle, here, after))
+    seconds = quickest_time(problem, vehicle, here, after)
     spared = problem.setups[after, vehicle.kind] if problem.has_setups else 0.0
     return smaller(clock + seconds, NO_ROAD) - spared <= space.latest[unsigned(at)]

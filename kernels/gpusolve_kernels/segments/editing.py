@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from gpusolve_kernels.basis.problem import SLACK, BareProblem
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
+from gpusolve_kernels.segments.allocation import reload_visit
 from gpusolve_kernels.segments.arrays import TRIAL, Route, RouteArrays, Visit
 from gpusolve_kernels.segments.legs import length_between, origin_of, road_between, row_of, stop_at
 from gpusolve_kernels.segments.orders import begins_order, leader_of
@@ -46,7 +47,7 @@ def measure(problem: BareProblem, space: RouteArrays, route: Route, at: int) -> 
 def visit_of(problem: BareProblem, space: RouteArrays, route: Route, node: int) -> Visit:
     """The window and the service of a stop. A depot is visited as the vehicle's reload."""
     if problem.has_reloads and node < problem.first_customer:
-        return space.visits[len(problem.nodes) + route.vehicle]
+        return space.visits[reload_visit(problem, route.vehicle, node)]
     return space.visits[unsigned(node)]
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import is_customer
-from gpusolve_kernels.jit import float32, inlined, larger, unsigned
+from gpusolve_kernels.jit import float32, inlined, larger, signed, unsigned
 from gpusolve_kernels.records import Float32s, Table
 from gpusolve_kernels.schedule.driving import RouteTotals
 from gpusolve_kernels.schedule.entries import is_depot
@@ -92,6 +92,7 @@ def schedule_excess(
         turn = 0.0
         after_reload = True
         has_reloaded = False  # Since the last done stop.
+        reloaded_at = 0
         for index in range(1, totals.stops + 1):
             node = schedule[index].node
             has_reloaded = (has_reloaded or is_depot(problem, node)) and not problem.orders[node].is_done
@@ -100,6 +101,10 @@ def schedule_excess(
                 faults += not may_come(problem, vehicle, turn, after_reload, node)
                 turn = larger(turn, turn_of(problem, vehicle, node))
                 after_reload = False
+                reloaded_at = signed(problem.orders[node].reloaded_at)
+            elif is_depot(problem, node):
+                faults += reloaded_at != 0 and reloaded_at != node
+                reloaded_at = 0
             after_reload |= is_depot(problem, node)
     return float(faults)
 

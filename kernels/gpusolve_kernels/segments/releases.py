@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpusolve_kernels.basis.problem import BareProblem
+from gpusolve_kernels.basis.visits import READY
 from gpusolve_kernels.jit import float32, inlined, larger, unsigned
 from gpusolve_kernels.records import Float32s
 from gpusolve_kernels.segments import windows
@@ -94,7 +95,8 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
         release = summarise_trip(problem, space, route, reload + 1, last, float32(math.inf))
         if not is_done(problem, stop_at(space, reload + 1)):
             release = larger(release, float32(problem.now))
-        space.ready[unsigned(reload)] = larger(float32(vehicle.reload_opens), release - float32(vehicle.reload_time))
+        opens = float32(problem.depot_hours[stop_at(space, reload), READY])
+        space.ready[unsigned(reload)] = larger(opens, release - float32(vehicle.reload_time))
     return broken_if(route.opens > leaves_by)
 
 

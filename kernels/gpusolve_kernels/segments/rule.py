@@ -37,6 +37,9 @@ class Rule(NamedTuple):
     # (route): whether its summary may miss something too, so that the exact evaluator must price each trial.
     needs_evaluator: Callable[..., bool] | None = None
 
+    # (route): add or drop the stops that serve no order, and that its new orders call for.
+    complete: Callable[..., None] | None = None
+
     # Ejecting stops from a touched route. `repair` gives up once more than `most_removed` orders are out.
     repair: Callable[..., None] | None = None  # (route, most_removed): after it has new stops or a new vehicle
     tidy: Callable[..., None] | None = None  # (route): after any removal

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from gpusolve_kernels.hooks import Hook, added, both, either, in_turn
 from gpusolve_kernels.jit import inlined
-from gpusolve_kernels.segments import cargo, fuel, load, skills, ties, windows
+from gpusolve_kernels.segments import cargo, fuel, load, reloads, skills, ties, unloading, windows
 from gpusolve_kernels.segments.allocation import Sizes
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.legs import Insertion
@@ -22,6 +22,8 @@ NAMES = (
     "goods",
     "ties",
     "reloads",
+    "unloading",
+    "depots",
     "setups",
     "releases",
     "windows",
@@ -93,6 +95,7 @@ adjust = functools.reduce(_adjusted, _hooks("adjust"))
 excess = functools.reduce(_carried, _hooks("excess"))
 delta_cost = functools.reduce(_carried, _hooks("delta_cost"))
 needs_evaluator = functools.reduce(either, _hooks("needs_evaluator"))
+complete = functools.reduce(in_turn, _hooks("complete"))
 repair = functools.reduce(in_turn, _hooks("repair"))
 tidy = functools.reduce(in_turn, _hooks("tidy"))
 widen = functools.reduce(in_turn, _hooks("widen"))
@@ -106,6 +109,8 @@ timetable_excess = functools.reduce(added, _hooks("timetable_excess"))
 blame_breaks = functools.reduce(in_turn, _hooks("blame_breaks"))
 
 least_wage = fuel.least_wage
+spare_reloads = reloads.spare_reloads
+last_stop = unloading.last_stop
 group_of = ties.group_of
 home_of = ties.home_of
 

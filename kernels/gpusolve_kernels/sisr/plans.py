@@ -84,9 +84,11 @@ def step_of(problem: Problem, space: Workspace, customer: int) -> float:
 def price_alone(problem: Problem, space: Workspace, customer: int) -> None:
     space.sequence[0] = customer
     space.sequence[1] = dropoff_of(problem, customer)
-    stops = space.sequence[: 1 if space.sequence[1] == NO_PARTNER else 2]
+    count = 1 if space.sequence[1] == NO_PARTNER else 2
     space.least_alone[customer] = math.inf
     for vehicle_type in space.types:
+        last_stop = space.sequence[count] = rules.last_stop(problem, signed(vehicle_type), space.sequence[:count])
+        stops = space.sequence[: count + (last_stop != 0)]
         cost, _ = price_sequence(problem, signed(vehicle_type), stops, space.scratch, space.memo)
         space.alone[customer, vehicle_type] = cost
         if cost < space.least_alone[customer]:
@@ -168,6 +170,7 @@ def load_route(problem: Problem, space: Workspace, vehicle_type: int, stops: Int
         put(problem, space, route, route.start + place, signed(stops[place]))
     route.legs += len(stops)
     fit_to_vehicle(problem, space, route)
+    rules.complete(problem, space, route)
     if exact_cost(problem, space, route) < math.inf:
         keep(problem, space)
     go_back(space)

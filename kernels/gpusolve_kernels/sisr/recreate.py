@@ -53,6 +53,7 @@ def serve_alone(problem: Problem, space: Workspace, customer: int, vehicle_type:
     insert_node(problem, space, route, route.start, signed(0), customer)
     if space.has_pairs and dropoff_of(problem, customer) != NO_PARTNER:
         insert_node(problem, space, route, route.start, signed(1), dropoff_of(problem, customer))
+    rules.complete(problem, space, route)
     route.cost = space.alone[customer, vehicle_type]
     route.is_priced = True
     if not summarise(problem, space, route):  # Only a way by stations is in time.

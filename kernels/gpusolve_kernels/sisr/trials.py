@@ -86,6 +86,7 @@ def trial_delta(problem: Problem, space: Workspace, route: Route, most: float, i
     """How much more the trial costs than the route that it was made from. Above `most`, it may be given too low."""
     trial = space.routes[TRIAL]
     space.state.effort += 1
+    rules.complete(problem, space, trial)
     if not summarise(problem, space, trial):
         return math.inf
     if not (is_exact or needs_evaluator(problem, space, trial)):

@@ -5,6 +5,7 @@ import math
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import below, happens
+from gpusolve_kernels.segments import rules
 from gpusolve_kernels.segments.arrays import FIRST_SLOT, TRIAL, WINNER, Route
 from gpusolve_kernels.segments.bounds import least_detour, may_be_on_time
 from gpusolve_kernels.segments.editing import adopt, fit_to_vehicle, put, touch
@@ -18,13 +19,13 @@ TIE = 1e-4  # Most places for a trip cost the same. One must be cheaper by this 
 
 
 @inlined
-def trip_for(problem: Problem, space: Workspace, route: Route, customer: int, is_first: bool) -> tuple[int, int]:
+def trip_for(problem: Problem, space: Workspace, depot: int, customer: int, is_first: bool) -> tuple[int, int]:
     """Write an order's stops and a reload into `sequence`, and return where they begin and end.
 
     The reload follows them if they begin the route, and otherwise comes before them.
     """
     nodes = space.sequence
-    nodes[0] = nodes[2] = nodes[3] = problem.vehicles[route.vehicle].reload_depot
+    nodes[0] = nodes[2] = nodes[3] = depot
     nodes[1] = customer
     stops = 1
     if dropoff_of(problem, customer) != NO_PARTNER:
@@ -39,20 +40,21 @@ def may_beat(delta: float, winner: Winner) -> bool:
 
 
 @inlined
-def try_trips_in(problem: Problem, space: Workspace, slot: int, customer: int, winner: Winner) -> Winner:
-    """Try a new trip before a route's first, and after each of its own."""
+def try_trips_in(problem: Problem, space: Workspace, slot: int, depot: int, customer: int, winner: Winner) -> Winner:
+    """Try a new trip with a reload at this depot: before a route's first trip, and after each of its own."""
     route = space.routes[slot]
     vehicle = problem.vehicles[route.vehicle]
-    is_based = vehicle.start == vehicle.reload_depot and vehicle.end == vehicle.reload_depot
+    is_based = vehicle.reload_choices == 1 and vehicle.start == depot and vehicle.end == depot
     if is_based:  # Then every place has the same legs.
-        first, end = trip_for(problem, space, route, customer, True)
+        first, end = trip_for(problem, space, depot, customer, True)
         if not may_beat(least_detour(problem, space, route, route.start, space.sequence[first:end]), winner):
             return winner
     at = route.start
     while True:
-        first, end = trip_for(problem, space, route, customer, at == route.start)
+        first, end = trip_for(problem, space, depot, customer, at == route.start)
         nodes = space.sequence[first:end]
-        is_promising = may_be_on_time(problem, space, route, at, nodes)
+        follows_a_trip = at == route.start or space.stop[at - 1] >= problem.first_customer
+        is_promising = follows_a_trip and may_be_on_time(problem, space, route, at, nodes)
         if is_promising and may_beat(least_detour(problem, space, route, at, nodes), winner):
             write_trial(problem, space, slot, at - route.start, nodes)
             delta = trial_delta(problem, space, route, winner.delta, False)
@@ -67,9 +69,10 @@ def try_trips_in(problem: Problem, space: Workspace, slot: int, customer: int, w
 @inlined
 def cheapest_trip_in(problem: Problem, space: Workspace, slot: int, customer: int, winner: Winner) -> Winner:
     route = space.routes[slot]
-    has_reload = route.reloads < problem.vehicles[route.vehicle].reloads and route.estimate < math.inf
+    has_reload = rules.spare_reloads(problem, space, route) > 0 and route.estimate < math.inf
     if has_reload and may_take(problem, space, route, customer) and not is_out_of_time(problem, space):
-        return try_trips_in(problem, space, slot, customer, winner)
+        for choice in range(problem.vehicles[route.vehicle].reload_choices):
+            winner = try_trips_in(problem, space, slot, problem.reload_depots[route.vehicle, choice], customer, winner)
     return winner
 
 

@@ -24,7 +24,9 @@ def random_routes(network, generator, count):
             mates = [int(problem.orders[stop].mate) for stop in stops]
             stops = sorted({*stops, *filter(None, mates)})
         for _ in range(generator.integers(3) if problem.has_reloads and len(stops) > 1 else 0):
-            stops.insert(generator.integers(1, len(stops)), 1)
+            stops.insert(generator.integers(1, len(stops)), int(generator.integers(1, problem.first_station)))
+        if problem.vehicles[vehicle].unloads_last and generator.random() < 0.7:
+            stops.append(int(problem.reload_depots[vehicle, 0]))
         for _ in range(generator.integers(3) if problem.has_stations else 0):
             station = int(generator.integers(problem.first_station, problem.first_customer))
             stops.insert(generator.integers(len(stops) + 1), station)

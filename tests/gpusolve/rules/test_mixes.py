@@ -37,7 +37,7 @@ from tests.kernels.trying import Trying
 
 seeds = st.integers(0, 10**6)
 # Left to the exact evaluator.
-ONLY_PRICED = ("breaks", "due breaks", "rests", "duration", "range", "batteries", "traffic", "ride times")
+ONLY_PRICED = ("breaks", "due breaks", "rests", "empty ends", "duration", "range", "batteries", "traffic", "ride times")
 APPROXIMATE = ("several windows", "setups", "promises")  # Left to a trial.
 
 pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")  # Of lanes that are masked.
@@ -131,7 +131,7 @@ def test_the_cheapest_new_trip_is_the_best_of_all(seed):
     trying = Trying(instance, seed, None)
     changes = [math.inf]
     for route in trying.routes():
-        stops, depot = trying.stops_of(route), trying.problem.vehicles[route.vehicle].reload_depot
+        stops, depot = trying.stops_of(route), trying.problem.reload_depots[route.vehicle, 0]
         ends = [place for place, stop in enumerate([*stops, depot]) if stop == depot]
         changes.append(trying.change(route, [*trying.stops, depot, *stops]))
         changes += [trying.change(route, [*stops[:end], depot, *trying.stops, *stops[end:]]) for end in ends]
