@@ -20,6 +20,7 @@ from bench.mixes import RULES, mixed
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.orders import priorities_of
 from gpusolve.encoding.sequences import route_prices
+from gpusolve.model.balance import level_of
 from gpusolve.verify.index import InstanceIndex
 from gpusolve_kernels import rows
 from gpusolve_kernels.devices.scorer import CompiledScorer
@@ -36,6 +37,12 @@ class Rank(NamedTuple):
     required: int
     priority: int
     with_priority: int
+
+
+class Tour(NamedTuple):
+    cost: float = 0.0
+    workload: float = 0.0
+    stops: Stops = ()
 
 
 class Optimum(NamedTuple):
@@ -79,29 +86,45 @@ def _with_stations(stops: Sequence[int], stations: range, most: int) -> Iterator
                 yield route
 
 
-def _cheapest_route(network: Network, most_stations: int, vehicle: int, members: Sequence[int]) -> tuple[float, Stops]:
-    """With the stations that exact pricing finds, which are then not listed, or with any others."""
+def _routes_of(network: Network, most_stations: int, vehicle: int, members: Sequence[int]) -> list[Tour]:
+    """The cheapest route through some customers, or under balance the cheapest one of each workload.
+
+    It has the stations that exact pricing finds, which are then not listed, or any others.
+    """
     problem = network.problem
     record = problem.vehicles[vehicle]
     orders = itertools.permutations(members)
     depots = rows.trim(problem.reload_depots[vehicle]).tolist()
     routes = [stops for order in orders for stops in _with_reloads(order, depots, record.reloads, record.unloads_last)]
-    costs = route_prices(problem, rows.encode((vehicle, stops) for stops in routes)).costs
+    costs, _, workloads = route_prices(problem, rows.encode((vehicle, stops) for stops in routes))
     stations = range(problem.first_station, problem.first_customer)
-    if stations and most_stations and record.energy_capacity < math.inf:
+    if stations and most_stations and record.energy_capacity < math.inf and not problem.has_balance:
         width = max(map(len, routes)) + most_stations
         filled = [each for stops in routes for each in _with_stations(stops, stations, most_stations)]
         plans = [[rows.marker(vehicle), *each, *[rows.PAD] * (width - len(each))] for each in filled]
         scores = CompiledScorer(problem).score(np.array(plans, np.int32))
         costs = np.concatenate([costs, np.where(scores.excess == 0, scores.cost, np.inf)])
+        workloads = np.zeros(len(costs))
         routes += filled
-    return float(costs.min()), tuple(network.places[node].id for node in routes[costs.argmin()])
+    cheapest = {workloads[at]: at for at in np.argsort(-costs, kind="stable").tolist() if costs[at] < math.inf}
+    return [
+        Tour(float(costs[at]), float(workload), tuple(network.places[node].id for node in routes[at]))
+        for workload, at in cheapest.items()
+    ]
+
+
+def _objective(instance: gpusolve.Instance, tours: Sequence[Tour]) -> float:
+    cost = sum(tour.cost for tour in tours)
+    workloads = [tour.workload for tour in tours if tour.stops]
+    if instance.objective == "longest-route":
+        return max(workloads, default=0.0)
+    return cost + (level_of(workloads, cost, instance.balance_weight).price(workloads) if instance.balance else 0.0)
 
 
 def optimum(instance: gpusolve.Instance, most_stations: int = 0) -> Optimum:
     network = Network(instance)
     customers = network.customers.tolist()
-    cheapest = functools.cache(functools.partial(_cheapest_route, network, most_stations))
+    routes_of = functools.cache(functools.partial(_routes_of, network, most_stations))
     rank_of = functools.cache(functools.partial(left_out, instance))
     vehicles = [vehicle for vehicle, count in enumerate(network.fleet) for _ in range(count)]
     orders = network.index.orders
@@ -110,13 +133,14 @@ def optimum(instance: gpusolve.Instance, most_stations: int = 0) -> Optimum:
         *served, unassigned = (
             tuple(itertools.compress(customers, np.equal(owners, owner))) for owner in range(len(vehicles) + 1)
         )
-        routes = [cheapest(vehicle, members) if members else (0.0, ()) for vehicle, members in zip(vehicles, served)]
+        choices = [routes_of(vehicle, members) if members else [Tour()] for vehicle, members in zip(vehicles, served)]
         ids = frozenset(network.places[node].id for node in unassigned)
         prizes = sum(orders.lost_prizes([each for each in instance.customers if each.id in ids]))
-        repeats = any(sum(each.id not in ids for each in options) > 1 for options in orders.choices.values())
-        if not repeats and (cost := prizes + sum(cost for cost, _ in routes)) < math.inf:
-            rank = rank_of(ids)
-            found.append(Optimum(rank, cost, [stops for _, stops in routes]))
+        if all(sum(each.id not in ids for each in options) <= 1 for options in orders.choices.values()):
+            found += [
+                Optimum(rank_of(ids), prizes + _objective(instance, tours), [tour.stops for tour in tours])
+                for tours in itertools.product(*choices)
+            ]
     return min(found)
 
 

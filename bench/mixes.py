@@ -245,6 +245,16 @@ def _alternatives(mix: Mix) -> None:
             mix.customers[index] = replace(each, one_of=f"choice {mix.whole(0, len(mix.customers) // 6)}")
 
 
+def _balance(mix: Mix) -> None:
+    has_loads = any(each.demand or each.pickup for each in mix.customers)
+    mix.others["balance"] = ("duration", "stops", "load")[mix.whole(0, 1 + has_loads)]
+
+
+def _longest_route(mix: Mix) -> None:
+    if "balance" not in mix.others and all((each.prize, each.priority) == (None, None) for each in mix.customers):
+        mix.others["objective"] = "longest-route"
+
+
 def _locks(mix: Mix) -> None:
     mix.vehicles[1] = replace(mix.vehicles[1], driver="night shift")
     mix.change_customers(0.3, lambda: {"vehicle": ("van", "night shift")[mix.whole(0, 1)]})
@@ -287,7 +297,7 @@ RULES: dict[str, Callable[[Mix], None]] = {
         *(_releases, _reloads, _breaks, _other_ends, _depot_choice, _empty_ends),
         *(_setups, _limits, _duration, _range, _batteries),
         *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift, _due_breaks, _rests, _goods),
-        *(_order, _together, _alternatives),
+        *(_order, _together, _alternatives, _balance, _longest_route),
     )
 }
 ROAD_RULES: dict[str, Callable[[Mix], None]] = {"roads": _roads, "missing roads": _missing_roads}

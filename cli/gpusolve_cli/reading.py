@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 DAY_S = 86_400
 SAME = (
     "objective",
+    "balance",
+    "balance_weight",
     "rounding",
     "demand",
     "fleet",
@@ -78,9 +80,14 @@ class Reading:
     """How to read the instance, and what to change in it."""
 
     objective: Annotated[
-        Literal["cost", "fuel", "wage", "co2", "duration", "distance", "vehicles-then-distance", "vroom"] | None,
+        Literal[
+            "cost", "fuel", "wage", "co2", "duration", "distance", "vehicles-then-distance", "vroom", "longest-route"
+        ]
+        | None,
         option("What to minimise. Default: the file's convention."),
     ] = None
+    balance: Annotated[Literal["duration", "stops", "load"] | None, option("What to even out among the routes.")] = None
+    balance_weight: Annotated[float | None, option("How much an imbalance counts. Default: 3.")] = None
     incompatible: Annotated[
         list[str] | None, option("Two kinds of goods that never travel together. May be repeated.", metavar="KIND,KIND")
     ] = None

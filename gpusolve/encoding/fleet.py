@@ -88,12 +88,14 @@ def _moving_energy(fuel: FuelRates, pace: float) -> float:
     return fuel.engine * pace + fuel.drag / pace**2
 
 
-def set_costs(record: VehicleType, terms: Terms) -> None:
+def set_costs(record: VehicleType, instance: Instance, terms: Terms) -> None:
     """Set what the vehicle costs and uses. The paces must be set already."""
     record.fixed_cost, record.per_energy, record.per_second, record.per_distance = terms.counted
     record.per_driving, record.per_work = terms.tariff or (0.0, 0.0)
     record.fixed_cost += record.per_work * sum(rule.duration for rule in terms.vehicle.breaks if not rule.when_due)
+    record.paid_ahead = terms.paid_ahead
     record.fixed_cost += record.per_second * terms.paid_ahead
+    record.minds_waiting = terms.paid_from is None and (record.per_second > 0 or instance.balance == "duration")
     record.has_tolls = terms.roads.costs is not None
     record.cruise_rate = record.least_rate = record.per_distance
     fuel = terms.fuel

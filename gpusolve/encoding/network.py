@@ -32,7 +32,7 @@ from gpusolve_kernels.basis.problem import OPEN_END, VehicleType
 from gpusolve_kernels.devices.bridges import bridges_of
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Longs, Table, as_table, columns, table
-from gpusolve_kernels.scoring.vectorised.legs import distances
+from gpusolve_kernels.scoring.vectorised.legs import distances, legs_for
 from gpusolve_kernels.segments.allocation import has_late_hours, may_wait
 
 
@@ -82,7 +82,7 @@ class Network:
             fleet.set_reloads(record, terms)
             fleet.set_progress(record, terms, node_of)
             fleet.set_paces(record, self.instance, terms)
-            fleet.set_costs(record, terms)
+            fleet.set_costs(record, self.instance, terms)
         return records
 
     def _without_legs(self) -> Problem:
@@ -101,6 +101,7 @@ class Network:
         is_steady = all(each.paid_from is None and len(set(each.paces)) == 1 for each in self.terms)
         is_green = any(each.counted.per_energy or each.counted.per_second or each.tank_in_litres for each in self.terms)
         has_fuel = is_green or is_uncertain or (waiting_counts and not instance.has_range)
+        has_fuel |= instance.balance == "duration"  # The segments of the wage follow a route's duration.
         spherical = instance.depots[0].lon is not None
         triangular = travel.distances is None and not (has_roads or instance.profiles) and travel.rounding == "none"
         triangular &= instance.traffic is None or instance.traffic.classes is None
@@ -194,6 +195,21 @@ class Network:
             longest = 2 * distances(self.problem, 1, np.arange(len(self.places))).max()
         prizes = sum(customer.prize or 0.0 for customer in self.instance.customers)
         return 10.0 ** math.ceil(math.log10(2 * longest * len(self.places) + prizes + 1))
+
+    @functools.cached_property
+    def longest_round_trip(self) -> float:
+        """The distance to the farthest customer and on to a route's end, with the vehicle that makes it least."""
+        trips = np.full(len(self.customers), np.inf)
+        for vehicle in columns(self.problem.vehicles)[self.namesakes.merged_fleet > 0]:
+            out, _ = legs_for(self.problem, vehicle, vehicle["start"], self.customers, "top_pace")
+            back, _ = legs_for(self.problem, vehicle, self.customers, vehicle["end"], "top_pace")
+            trips = np.minimum(trips, out + back)
+        return float(trips[np.isfinite(trips)].max(initial=0.0))
+
+    @property
+    def vehicle_surcharge(self) -> float:
+        """What the search adds to each route's cost, to put vehicles first."""
+        return self.longest_plan if self.instance.objective == "vehicles-then-distance" else 0.0
 
     @property
     def fleet(self) -> Longs:

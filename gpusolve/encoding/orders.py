@@ -151,6 +151,17 @@ def goods_fields(index: InstanceIndex, places: Sequence[Place]) -> Unchecked:
     return {"has_goods": True, "goods": records}
 
 
+def balance_fields(index: InstanceIndex, places: Sequence[Place]) -> Unchecked:
+    balance = index.instance.balance
+    customers = _customers(places)
+    workloads = np.zeros(len(places))
+    workloads[len(places) - len(customers) :] = [
+        each.demand + each.pickup if balance == "load" else 1 for each in customers
+    ]
+    flags = {"balances_duration": balance == "duration", "limits_distance": balance is None}
+    return {"has_balance": True, "workloads": workloads, **flags}
+
+
 def setup_fields(places: Sequence[Place], kinds: Sequence[str]) -> Unchecked:
     customers = _customers(places)
     services, setups = np.zeros((2, len(places), len(kinds)))

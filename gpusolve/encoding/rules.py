@@ -88,6 +88,8 @@ def with_rules(
         fields |= orders.goods_fields(index, places)
     if rules.TIES in used:
         fields |= tie_fields(index, node_of, len(places))
+    if used & {rules.BALANCE, rules.LONGEST}:
+        fields |= orders.balance_fields(index, places)
     if rules.BREAKS in used:
         fields |= break_fields(instance.vehicles, loads, origin)
     if rules.BATTERIES in used:

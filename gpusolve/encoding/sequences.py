@@ -25,6 +25,7 @@ class HaltedError(Exception):
 class Priced(NamedTuple):
     costs: Floats  # [route]: infinite if it is infeasible
     departures: Floats  # [route]: under soft windows
+    workloads: Floats  # [route]: where routes are balanced
 
 
 def _longest(row: Integers) -> int:
@@ -37,11 +38,11 @@ def route_prices(
     dissatisfaction_price: float = 0.0,
     kernel: Callable[..., int] = launchers.price_sequences,
 ) -> Priced:
-    out = np.empty((np.count_nonzero(row < 0), 2))
+    out = np.empty((np.count_nonzero(row < 0), 3))
     priced = replace(problem, dissatisfaction_price=dissatisfaction_price)
     if kernel(priced, row, scratch_for(problem, _longest(row), LABELS), memo_for(problem, 1), out) < len(out):
         raise HaltedError
-    return Priced(out[:, 0], out[:, 1])
+    return Priced(*out.T)
 
 
 def prices_alone(problem: Problem, vehicle_type: int, customers: Integers) -> Floats:

@@ -48,7 +48,8 @@ def _needs_version_4(instance: Instance, values: Unchecked) -> bool:
     plain_customer = of_customers(Customer)
     of_vehicles = _added_fields(Vehicle, LAST_OF_VERSION_3)
     return (
-        not _added_fields(Instance, LAST_OF_VERSION_3).isdisjoint(values)
+        instance.objective == "longest-route"
+        or not _added_fields(Instance, LAST_OF_VERSION_3).isdisjoint(values)
         or any(of_customers(customer) != plain_customer for customer in instance.customers)
         or any(not of_vehicles.isdisjoint(vehicle) for vehicle in values.get("vehicles", ()))
         or any(rule.when_due for vehicle in instance.vehicles for rule in vehicle.breaks)
@@ -89,7 +90,7 @@ def _instance_version(instance: Instance, values: Unchecked) -> int:
 
 
 def _result_version(result: Result) -> int:
-    if any(route.driver for route in result.routes):
+    if result.balance or result.objective_name == "longest-route" or any(route.driver for route in result.routes):
         return 4
     has_carbon = result.totals.carbon_cost is not None or result.has_co2_front
     has_lines = any(route.geometry for plan in (result, *result.front) for route in plan.routes)

@@ -7,7 +7,18 @@ from collections.abc import Callable
 from pathlib import Path
 
 from gpusolve.formats import own_json
-from gpusolve.formats.benchmarks import cordeau, evrptw, green_vrp, mamut, prp, shipments, solomon, vrplib, vrplib_parts
+from gpusolve.formats.benchmarks import (
+    cordeau,
+    evrptw,
+    green_vrp,
+    mamut,
+    min_max,
+    prp,
+    shipments,
+    solomon,
+    vrplib,
+    vrplib_parts,
+)
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.io.documents import parse_any_json
 from gpusolve.formats.io.files import PathLike, about
@@ -30,7 +41,7 @@ from gpusolve.model.errors import InputError, InputWarning, RoutingError
 from gpusolve.model.instance import Instance
 from gpusolve.streets.router import Tell, silent
 
-TEXT_FORMATS = (evrptw, shipments, vrplib, solomon, green_vrp, prp, cordeau)
+TEXT_FORMATS = (min_max, evrptw, shipments, vrplib, solomon, green_vrp, prp, cordeau)
 SHEET_SETTINGS = ("types", "sheet", "places", "depot_row", "depot_id")
 IF_MISSING = ". To make an instance, see 'gpusolve generate --help'"
 
@@ -66,7 +77,7 @@ def _contents(source: Source, folder: Path, settings: Settings) -> Draft | list[
         return grid.tables(source, settings.encoding, settings.sheet, limits.SHEET_ROWS)
     vrplib_parts.require_small(glimpse)
     cordeau.require_small(glimpse)
-    if module in (solomon, green_vrp, evrptw):
+    if module in (solomon, green_vrp, evrptw, min_max):
         require_small_table(source, limits.PLACES + TITLE_ROWS)
     text, notes = source.text(settings.encoding)
     draft: Draft = module.parse(text)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpusolve.encoding.sequences import left_out_of
+from gpusolve.model.balance import Level
 from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, columns
@@ -32,6 +33,8 @@ class Candidate:
     dissatisfaction: float | None = None
     departures: Floats | None = None
     given_priority: int | None = None
+    level: Level | None = None  # Where routes are balanced, once `levelled` has priced it as a whole.
+    longest: float = 0.0  # Its longest route, if that ranks before cost.
 
     @property
     def unassigned_priority(self) -> int:
@@ -56,9 +59,9 @@ class Candidate:
         return self.unassigned_priority == 0 and self.excess == 0
 
     @property
-    def rank(self) -> tuple[float, int, float]:
+    def rank(self) -> tuple[float, int, float, float]:
         """The key by which plans are compared. Lower is better."""
-        return self.excess, self.unassigned_priority, self.cost
+        return self.excess, self.unassigned_priority, self.longest, self.cost
 
     def beats(self, other: "Candidate") -> bool:
         """Whether it ranks before another by more than rounding. The order of its routes changes a cost's last bits."""
@@ -82,6 +85,12 @@ def merged(parts: Sequence[Candidate]) -> Candidate:
 
 def best_of(candidates: Sequence[Candidate]) -> Candidate:
     return min(candidates, key=lambda candidate: candidate.rank)
+
+
+def prizes_lost(problem: Problem, plan: Candidate) -> float:
+    if not problem.has_optional:
+        return 0.0
+    return float(columns(problem.orders)["prize"][left_out_of(problem, plan.row, plan.unassigned)].sum())
 
 
 def leaving_out(problem: Problem, row: Integers, unassigned: Integers, cost: float = np.inf) -> Candidate:

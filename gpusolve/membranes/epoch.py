@@ -10,6 +10,7 @@ import numpy as np
 
 from gpusolve.encoding.sequences import LABELS
 from gpusolve.membranes.candidate import Candidate, nobody
+from gpusolve.model.balance import NO_LEVEL, Level
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.subproblem import Subproblem
 from gpusolve_kernels.pricing.sequences import Memo, memo_for
@@ -67,6 +68,7 @@ class Epoch:
     iterations: int = 0
     seconds: float | None = None
     dissatisfaction_price: float = 0.0
+    level: Level = NO_LEVEL
     minimises_fleet: bool = False
     is_first: bool = False  # Then it starts by serving all that it can, whatever their prizes.
     absences: Integers = field(default_factory=nobody)  # [node], in fleet minimisation
@@ -185,6 +187,8 @@ def set_up(whole: Problem, epoch: Epoch) -> tuple[Subproblem, Workspace]:
     plan = epoch.plan
     subproblem = _subproblem_for(whole, plan)
     row = subproblem.cut(plan.row, plan.unassigned, epoch.fleet, epoch.dissatisfaction_price)
+    if whole.has_balance:
+        subproblem.problem.assign(fair_share=epoch.level.share, imbalance_rate=epoch.level.rate)
     space = _workspace_for(subproblem, epoch)
     space.row[: len(row)] = row
     overwrite(space.state, **_settings(whole, epoch))

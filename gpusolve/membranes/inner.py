@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from gpusolve.membranes.candidate import Candidate, merged
 from gpusolve.membranes.decomposition import decompose
 from gpusolve.membranes.epoch import LARGEST_SUBPROBLEM, Epoch, Moves, search_epoch
+from gpusolve.membranes.levels import levelled
 from gpusolve.membranes.run import Run
 from gpusolve_kernels.devices.subproblem import is_large, needs_matrix
 from gpusolve_kernels.records import Longs
@@ -28,6 +29,7 @@ class InnerMembranes:
     moves: Moves
     fleet: Longs
     may_leave_out: bool = False  # With no vehicle to spare, the way between two full plans leads through partial ones.
+    prices_workloads: bool = False  # Whether a cooling heeds balance or the longest route.
 
     def with_absence_cost(self, cost: float) -> "InnerMembranes":
         return replace(self, moves=replace(self.moves, absence_cost=cost))
@@ -65,7 +67,7 @@ class InnerMembranes:
         outcomes = run.executor.map(
             search_epoch, run.problem, [replace(epoch, is_first=is_first) for group in groups for epoch in group]
         )
-        return rejoined(groups, [outcome.current for outcome in outcomes])
+        return [levelled(run.network, plan) for plan in rejoined(groups, [outcome.current for outcome in outcomes])]
 
 
 def rejoined(groups: Sequence[Sequence[Epoch]], subproblems: Sequence[Candidate]) -> list[Candidate]:

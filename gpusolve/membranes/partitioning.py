@@ -10,6 +10,7 @@ import numpy as np
 from gpusolve.encoding.sequences import HaltedError, as_orders, left_out_of, route_prices
 from gpusolve.membranes.candidate import Candidate, leaving_out
 from gpusolve.membranes.pool import route_keys, select_routes
+from gpusolve.model.balance import NO_LEVEL, Level
 from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, Integers, Longs, Mask, columns
@@ -40,6 +41,7 @@ class Partition:
     routes: Integers
     fleet: Longs
     effort: Effort
+    level: Level = NO_LEVEL
 
 
 class Partitioned(NamedTuple):
@@ -80,7 +82,7 @@ def _columns(problem: Problem, task: Partition) -> tuple[Integers, Floats]:
     inside = ~np.logical_or.reduceat(foreign[np.maximum(task.routes, 0)], np.flatnonzero(task.routes < 0))
     inside[np.flatnonzero(inside)[: -task.effort.routes]] = False
     row = rows.join([task.plan.row, select_routes(task.routes, inside)])
-    costs = route_prices(problem, row).costs
+    costs = route_prices(replace(problem, fair_share=task.level.share, imbalance_rate=task.level.rate), row).costs
     sets = route_keys(problem, row).of_set
     ranking = np.lexsort((costs, sets))
     is_cheapest = np.concatenate([[True], sets[ranking][1:] != sets[ranking][:-1]])

@@ -10,6 +10,7 @@ from gpusolve.membranes.budget import epoch_iterations
 from gpusolve.membranes.candidate import Candidate, best_of, merged
 from gpusolve.membranes.epoch import LARGEST_SUBPROBLEM, LONG_ROUTE, Epoch, Outcome
 from gpusolve.membranes.inner import FEWEST_ROUTES, InnerMembranes, rejoined
+from gpusolve.membranes.levels import level_at, levelled
 from gpusolve.membranes.sweeps import Sweep, priced
 from gpusolve_kernels.records import Longs
 
@@ -41,6 +42,7 @@ class Cooling:
     """Anneals plans side by side. Afterwards, `best` is the best that each became.
 
     With `resamplings`, this is population annealing: a plan gives way to a better one about so many times.
+    A `stage` fixes that of the price on workloads, which otherwise follows the cooling: see `levels`.
     """
 
     is_done = False
@@ -54,7 +56,9 @@ class Cooling:
         listener: Listener,
         prices: Sequence[float] | None = None,
         resamplings: float = 0.0,
+        stage: float | None = None,
     ) -> None:
+        plans = [levelled(inner.run.network, plan) for plan in plans]
         self.inner = inner
         self.until = until
         self.best = list(plans)
@@ -66,6 +70,7 @@ class Cooling:
         self._listener = listener
         self._resamplings = resamplings
         self._resampled = 0
+        self._stage = stage
         self._groups: list[list[Epoch]] = []
         self._began = self._epoch_began = inner.run.progress
         self._step = 0.0  # The share of the budget that an epoch takes.
@@ -79,13 +84,19 @@ class Cooling:
         return float(hot * (cold / hot) ** cooled) if hot > 0 else 0.0
 
     @property
-    def _plans(self) -> list[Candidate]:
+    def plans(self) -> list[Candidate]:
+        """As they are now."""
         return [sweep.plan for sweep in self._sweeps]
 
     def _subproblems(self, sweep: Sweep) -> list[Epoch]:
         region, inner = sweep.region(self.inner)
         subproblems = inner.subproblems_for(region, max(inner.count // len(self._sweeps), 1))
-        return inner.separate(region, sweep.dissatisfaction_price, subproblems)
+        epochs = inner.separate(region, sweep.dissatisfaction_price, subproblems)
+        if not inner.prices_workloads:
+            return epochs
+        stage = self._cooled(self._epoch_began) if self._stage is None else self._stage
+        level = level_at(inner.run.network, sweep.plan, stage, inner.run.generator)
+        return [replace(epoch, level=level) for epoch in epochs]
 
     def epochs(self) -> list[Epoch]:
         run = self.inner.run
@@ -107,7 +118,7 @@ class Cooling:
             if run.best and run.best.unassigned_priority < run.network.required_priority
             else 0
         )
-        partial = np.mean([plan.unassigned_priority > needed for plan in self._plans])
+        partial = np.mean([plan.unassigned_priority > needed for plan in self.plans])
         cost = self.inner.moves.absence_cost * ABSENCE_STEP ** (partial - PARTIAL_SHARE)
         temperature = self._temperature(self._epoch_began)
         return self.inner.with_absence_cost(float(np.clip(cost, temperature, 1e9 * temperature)))
@@ -136,13 +147,13 @@ class Cooling:
         progress = self.inner.run.progress
         current = rejoined(self._groups, [outcome.current for outcome in outcomes])
         best = rejoined(self._groups, [outcome.best for outcome in outcomes])
-        found = [sweep.advance(*pair) for sweep, *pair in zip(self._sweeps, current, best)]
+        found = [sweep.advance(self.inner.run.network, *pair) for sweep, *pair in zip(self._sweeps, current, best)]
         self.best = [best_of(pair) for pair in zip(found, self.best)]
         self._step = progress - self._epoch_began
         if self.inner.may_leave_out:
             self.inner = self._steered()
             self._leave_dead_ends(found)
-        self._listener(self._plans, found, self._cooled(progress))
+        self._listener(self.plans, found, self._cooled(progress))
         self._resample(self._cooled(progress))
 
 
@@ -204,7 +215,7 @@ class Serving:
             outcomes = [self._rejoined(outcomes)]
         self._plans = [outcome.current for outcome in outcomes]
         self._absences = [outcome.absences for outcome in outcomes]
-        self.best = best_of([self.best, *(outcome.best for outcome in outcomes)])
+        self.best = best_of([levelled(run.network, plan) for plan in (self.best, *(each.best for each in outcomes))])
         run.offer(self.best)
         left_out = self.best.unassigned_priority // run.network.required_priority // (1 + run.problem.has_shipments)
         spent = (run.progress - self._began) / (self.until - self._began)

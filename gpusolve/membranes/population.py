@@ -109,5 +109,5 @@ class Population:
         """To the run. Its row travels only if it is the best so far."""
         excess, cost = self.key()
         best = self.run.best
-        if best is None or (excess, 0, cost) < best.rank:
+        if best is None or (excess, 0, 0.0, cost) < best.rank:
             self.run.offer(Candidate(encoding.trim(self.device.fetch(self.rows[:1])[0]), cost, excess=excess))

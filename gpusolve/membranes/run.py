@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusolve.encoding.network import Network
 from gpusolve.membranes.candidate import Candidate
+from gpusolve.membranes.levels import levelled
 from gpusolve.membranes.starting import Start
 from gpusolve.model.result import Improvement
 from gpusolve.runtime.clock import Clock
@@ -92,6 +93,7 @@ class Run:
         return int(self.random_states(1)[0])
 
     def offer(self, candidate: Candidate) -> None:
+        candidate = levelled(self.network, candidate)
         if self.best is None or candidate.beats(self.best):
             self.best = candidate
             self._note(candidate, None)
@@ -111,9 +113,7 @@ class Run:
             self.race.lap(math.inf if self.iteration_limit is None else self.iteration_limit - self.iterations)
 
     def _note(self, best: Candidate, dissatisfaction: float | None) -> None:
-        objective = best.cost + self.network.lost_prizes
-        if self.network.instance.objective == "vehicles-then-distance":
-            objective -= best.routes * self.network.longest_plan
+        objective = best.longest or best.cost + self.network.lost_prizes - best.routes * self.network.vehicle_surcharge
         if np.isfinite(objective):
             self.history.append(
                 Improvement(

@@ -3,12 +3,14 @@
 import math
 from dataclasses import replace
 
-from gpusolve.encoding.sequences import left_out_of, route_prices
-from gpusolve.membranes.candidate import Candidate, leaving_out, merged
+from gpusolve.encoding.network import Network
+from gpusolve.encoding.sequences import route_prices
+from gpusolve.membranes.candidate import Candidate, leaving_out, merged, prizes_lost
 from gpusolve.membranes.decomposition import decompose
 from gpusolve.membranes.inner import InnerMembranes
+from gpusolve.membranes.levels import levelled
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Longs, columns
+from gpusolve_kernels.records import Longs
 
 REGION = 5000  # Customers: the most that a membrane searches in one epoch.
 
@@ -20,9 +22,7 @@ def regions_for(inner: InnerMembranes) -> int:
 def priced(problem: Problem, part: Candidate, dissatisfaction_price: float = 0.0) -> Candidate:
     """A part of a plan, with its cost and the priority that it leaves out."""
     cost = route_prices(problem, part.row, dissatisfaction_price).costs.sum()
-    left_out = left_out_of(problem, part.row, part.unassigned)
-    prizes = columns(problem.orders)["prize"][left_out].sum() if problem.has_optional else 0.0
-    return leaving_out(problem, part.row, part.unassigned, float(cost + prizes))
+    return leaving_out(problem, part.row, part.unassigned, float(cost) + prizes_lost(problem, part))
 
 
 class Sweep:
@@ -52,10 +52,10 @@ class Sweep:
             self._cut(inner)
         return self._regions[self._turn], replace(inner, fleet=self._fleets[self._turn])
 
-    def advance(self, current: Candidate, best: Candidate) -> Candidate:
+    def advance(self, network: Network, current: Candidate, best: Candidate) -> Candidate:
         """Take in what became of the region. Returns the best whole plan of this sweep."""
         self._regions[self._turn] = current
         self._best[self._turn] = best
         self._turn += 1
-        self.plan = merged(self._regions)
-        return merged(self._best)
+        self.plan = levelled(network, merged(self._regions))
+        return levelled(network, merged(self._best))

@@ -11,7 +11,10 @@ from gpusolve.model.traffic import Traffic
 from gpusolve.model.travel import Profile, Travel
 from gpusolve.model.vehicles import Prices, Vehicle
 
-Objective = Literal["cost", "fuel", "wage", "co2", "duration", "distance", "vehicles-then-distance", "vroom"]
+Objective = Literal[
+    "cost", "fuel", "wage", "co2", "duration", "distance", "vehicles-then-distance", "vroom", "longest-route"
+]
+Balance = Literal["duration", "stops", "load"]
 Units = Literal["metric", "miles-minutes", "abstract"]
 Topic = Literal["preset", "speed", "fuel", "wage", "currency", "detour", "electricity", "grid", "reserve"]
 
@@ -36,6 +39,8 @@ class Contents(Strict):
     routes: Sequence[Route] = ()  # A plan to start from or to check, where no other is given.
     traffic: Traffic | None = None
     incompatible: Sequence[tuple[str, str]] = ()  # Pairs of goods that are never on board together.
+    balance: Balance | None = None  # What is evened out among the routes.
+    balance_weight: float = 3.0  # Imbalance costs this times the plan's cost and the squared coefficient of variation.
 
     @property
     def places(self) -> tuple[Place, ...]:

@@ -177,12 +177,23 @@ class Unserved(Strict):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Evenness(Strict):
+    """The least and the most of what is balanced on any route, and the price of the imbalance, which is no money."""
+
+    of: Literal["duration", "stops", "load"]
+    least: float
+    most: float
+    price: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plan(Strict):
-    """`status` is None until the plan has been judged. `objective` includes the `lost_prizes`."""
+    """`status` is None until it has been judged. `objective` includes the `lost_prizes` and the `balance` price."""
 
     status: Status | None = None
     objective: float = 0.0
     lost_prizes: float | None = None
+    balance: Evenness | None = None
     dissatisfaction: float | None = None
     simulation: Simulation | None = None
     totals: Totals = field(default_factory=Totals)

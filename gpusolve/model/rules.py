@@ -35,6 +35,8 @@ LIMITS = "limits on stops, distance and driving"
 RIDES = "ride times"
 LOCKS = "locked orders"
 RESTS = "rests"
+BALANCE = "balanced routes"
+LONGEST = "the objective longest-route"
 UNLOADING = "empty ends"
 ALTERNATIVES = "alternative stops"
 TIES = "stops in order or together"
@@ -48,7 +50,7 @@ RULES = {
     PICKUPS: Rule(("pickup", "pickup_volume", "pickup_amounts")),
     BACKHAULS: Rule(("backhaul",)),
     SHIPMENTS: Rule(("picked_up_at",)),
-    OPTIONAL: Rule(("prize", "priority")),
+    OPTIONAL: Rule(("prize", "priority"), excludes=(LONGEST,)),
     SEVERAL_WINDOWS: Rule(("windows",)),
     SKILLS: Rule(("skills",)),
     RELEASES: Rule(("release",)),
@@ -65,6 +67,8 @@ RULES = {
     TIES: Rule(("after", "together")),
     ALTERNATIVES: Rule(("one_of",)),
     UNLOADING: Rule((), ("end_empty",)),
+    BALANCE: Rule(of_instance=lambda instance: instance.balance is not None, excludes=(LONGEST,)),
+    LONGEST: Rule(of_instance=lambda instance: instance.objective == "longest-route"),
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),

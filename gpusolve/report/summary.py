@@ -81,6 +81,19 @@ def _at_stations(result: Result) -> list[tuple[str, str]]:
     return lines + [("Charging", f"{len(charges)} stops, for {sum(charges):,.1f} kWh")] * bool(charges)
 
 
+def _balance(result: Result) -> list[tuple[str, str]]:
+    balance = result.balance
+    if balance is None:
+        return []
+    per, unit = (
+        {"duration": (3600, " hours"), "load": (1, " kg")}.get(balance.of, (1, ""))
+        if result.units == "metric"
+        else (1, "")
+    )
+    spread = " to ".join(f"{round(value / per, 2):,.10g}" for value in (balance.least, balance.most))
+    return [("Balance", f"{balance.of} {spread}{unit}, at a price of {balance.price:,.2f} in the objective alone")]
+
+
 def figures(result: Result) -> list[tuple[str, str]]:
     totals = result.totals
     per, unit = DISTANCE_UNITS.get(result.units, (1.0, ""))
@@ -97,7 +110,7 @@ def figures(result: Result) -> list[tuple[str, str]]:
         ("Distance", f"{totals.distance / per:,.2f}{unit}"),
         ("Vehicles", f"{len(used)}" + f" ({mix})" * (1 < len(set(used)) <= LISTED)),
     ]
-    lines += _at_stations(result)
+    lines += _balance(result) + _at_stations(result)
     if reloads := sum(stop.task == "reload" for route in result.routes for stop in route.stops):
         lines.append(("Reloads", f"{reloads}"))
     if result.lost_prizes:

@@ -5,10 +5,12 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
+from gpusolve.model.balance import level_of
 from gpusolve.model.bulk import uncollected
 from gpusolve.model.errors import InputError
+from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer
-from gpusolve.model.result import Plan, Route, Totals, Unserved
+from gpusolve.model.result import Evenness, Plan, Route, Totals, Unserved
 from gpusolve.verify.drives import Drive
 from gpusolve.verify.expectation import Expected, Sampling, expect
 from gpusolve.verify.index import InstanceIndex
@@ -16,7 +18,7 @@ from gpusolve.verify.stops import rests_of, stops_of
 from gpusolve.verify.structure import faults_of, gaps_of
 from gpusolve.verify.tally import Tally
 from gpusolve.verify.timeline import drive_route
-from gpusolve.verify.totals import objective_of, totals_of
+from gpusolve.verify.totals import objective_of, totals_of, workload_of
 
 Reason = Callable[[str], str]  # Why the customer with this id is in no route.
 
@@ -46,9 +48,18 @@ def _route(drive: Drive, number: int | None) -> Route:
 
 def _with_routes(plan: Plan, routes: Sequence[Route], objective: str) -> Plan:
     totals = sum((route.totals for route in routes), Totals())
-    return replace(
-        plan, routes=tuple(routes), totals=totals, objective=objective_of(objective, totals) + (plan.lost_prizes or 0.0)
-    )
+    value = objective_of(objective, totals) + (plan.lost_prizes or 0.0)
+    if objective == "longest-route":
+        value = max((route.totals.distance for route in routes), default=0.0)
+    return replace(plan, routes=tuple(routes), totals=totals, objective=value)
+
+
+def _with_balance(instance: Instance, plan: Plan, workloads: Sequence[float]) -> Plan:
+    if instance.balance is None or not workloads:
+        return plan
+    price = level_of(workloads, objective_of(instance.objective, plan.totals), instance.balance_weight).price(workloads)
+    balance = Evenness(of=instance.balance, least=min(workloads), most=max(workloads), price=price)
+    return replace(plan, balance=balance, objective=plan.objective + price)
 
 
 def _unserved(tally: Tally, customer: Customer, reason: Reason) -> Unserved:
@@ -81,11 +92,14 @@ def _judged(index: InstanceIndex, drives: Iterable[Drive], reason: Reason) -> Pl
     """Judge a plan's drives. Where vehicles have numbers, each route takes the next of its type's."""
     numbers = {name: iter(terms.vehicle.numbers) for name, terms in index.terms.items()}
     tally = Tally(index)
+    instance = index.instance
     routes = []
+    workloads = []
     for drive in drives:
         tally.add(drive)
         routes.append(_route(drive, next(numbers[drive.terms.vehicle.name], None)))
-    return _with_routes(_verdict(index, tally, reason), routes, index.instance.objective)
+        workloads += [workload_of(drive, instance.balance)] if instance.balance else []
+    return _with_balance(instance, _with_routes(_verdict(index, tally, reason), routes, instance.objective), workloads)
 
 
 def _with_expectation(index: InstanceIndex, plan: Plan, expected: Expected) -> Plan:

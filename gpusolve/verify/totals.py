@@ -1,5 +1,6 @@
 """What driving costs."""
 
+from gpusolve.model.contents import Balance
 from gpusolve.model.result import Totals
 from gpusolve.verify.drives import Drive
 
@@ -50,6 +51,13 @@ def paid_before(drive: Drive) -> float:
 
 def totals_of(drive: Drive) -> Totals:
     return priced(drive, drive.distance, drive.litres, drive.elapsed)
+
+
+def workload_of(drive: Drive, balance: Balance) -> float:
+    """A route's paid time, its number of customers, or the weight that it delivers and collects."""
+    if balance == "duration":
+        return drive.elapsed + paid_before(drive)
+    return float(sum(1 if balance == "stops" else each.demand + each.pickup for each in drive.customers))
 
 
 def objective_of(objective: str, totals: Totals) -> float:

@@ -19,11 +19,11 @@ from tests.kernels.test_search import epoch
 
 
 class Trying:
-    """With `is_shipment` None, the order may have one stop or two."""
+    """With `is_shipment` None, the order may have one stop or two. `fields` are the problem's."""
 
-    def __init__(self, instance, seed, is_shipment=False):
+    def __init__(self, instance, seed, is_shipment=False, **fields):
         network = Network(instance)
-        self.problem = problem = replace(network.searchable, allows_partial_groups=True)
+        self.problem = problem = replace(network.searchable, allows_partial_groups=True, **fields)
         orders = [node for node in network.customers.tolist() if begins_order(problem, node)]
         orders = [node for node in orders if is_shipment in (None, bool(dropoff_of(problem, node)))]
         self.order = int(np.random.default_rng(seed).choice(orders))

@@ -18,6 +18,7 @@ from gpusolve.algorithms.default.skin import Skin
 from gpusolve.membranes.budget import Budget
 from gpusolve.membranes.candidate import Candidate, nobody
 from gpusolve.membranes.inner import InnerMembranes
+from gpusolve.membranes.levels import HOLDING, PRESSING
 from gpusolve.membranes.phases import Cooling, Phases, Until
 from gpusolve.membranes.run import Run
 from gpusolve.membranes.starting import with_promises
@@ -30,6 +31,7 @@ from gpusolve_kernels.records import Longs, columns
 DESCENT = 0.005
 FLEET_TRIAL = 0.02
 FEWER_ROUTES = 0.15
+UNBALANCED = 0.2
 POLISH = 0.01
 MOST_FOR_FLEET = 0.9
 LAST_HANDOVER = 0.75  # A GPU that is ready later leaves the CPU to finish its cooling.
@@ -118,6 +120,23 @@ def needs_whole_fleet(inner: InnerMembranes, plan: Candidate, temperature: float
     return bool(trial.best[0].routes >= inner.fleet.sum())
 
 
+def begin_balancing(
+    inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, mean_leg: float, is_warm: bool
+) -> Phases[tuple[InnerMembranes, Candidate]]:
+    """The membranes that price workloads, and the plan that they start from.
+
+    That price holds the number of routes nearly still. So a short cooling without it first finds how many pay.
+    """
+    run = inner.run
+    if not (is_warm or run.problem.limits_distance):
+        temperatures = (mean_leg * parameters.start_temperature, mean_leg * parameters.end_temperature)
+        cooling = Cooling(inner, [plan], run.progress + UNBALANCED * (1 - run.progress), temperatures, lambda *_: None)
+        yield cooling
+        [cheap] = cooling.plans
+        plan = cheap if cheap.unassigned_priority <= plan.unassigned_priority else plan
+    return replace(inner, prices_workloads=True, moves=replace(inner.moves, pressure=0.0)), plan
+
+
 def try_fewer_routes(inner: InnerMembranes, skin: Skin, side_by_side: int, share: float) -> Phases[None]:
     """Cool the best plan with one route taken away.
 
@@ -151,7 +170,7 @@ def cool_and_recombine(
     cold = skin.mean_leg * parameters.end_temperature
     resamplings = RESAMPLINGS if rounds.in_turn == 1 else 0.0  # Later coolings need plans that differ.
     for number in range(rounds.in_turn):
-        if number == 1 and not inner.may_leave_out:
+        if number == 1 and not (inner.may_leave_out or run.problem.limits_distance):
             share = min((1 - run.progress) / rounds.in_turn, FEWER_ROUTES)
             yield from try_fewer_routes(inner, skin, rounds.side_by_side, share)
         share = (1 - POLISH - run.progress) / (rounds.in_turn - number)
@@ -167,7 +186,12 @@ def cool_and_recombine(
             return
         membranes = max(inner.count // rounds.side_by_side, 1)
         skin.partition(inner.fleet, share * recombining, inner.subproblems_for(plan, membranes))
-    yield Cooling(inner, skin.elite[:1], 1.0, (cold, cold / 3), skin.listen)
+    best = skin.elite[:1]
+    if run.problem.limits_distance:
+        pressing = Cooling(inner, best, (1.0 + run.progress) / 2, (cold, cold), skin.listen, stage=PRESSING)
+        yield pressing
+        best = pressing.best
+    yield Cooling(inner, best, 1.0, (cold, cold / 3), skin.listen, stage=HOLDING)
 
 
 def await_gpus(
@@ -249,7 +273,7 @@ def programme(run: Run, parameters: MembraneParameters, budget: Budget, cards: C
     if run.network.instance.has_soft_windows and parameters.trade_offs > 1:
         yield from trace_front(inner, plan, parameters, mean_leg)
         return
-    is_warm = run.start is not None and plan.cost > GOOD_START * first.cost
+    is_warm = run.start is not None and (plan.longest or plan.cost) > GOOD_START * (first.longest or first.cost)
     fleet_share = min(parameters.fleet_share * (SHIPMENT_FLEET if run.problem.has_shipments else 1), MOST_FOR_FLEET)
     inner, plan = yield from fit_fleet(inner, plan, fleet_share)
     is_full = (
@@ -262,4 +286,6 @@ def programme(run: Run, parameters: MembraneParameters, budget: Budget, cards: C
         elif not run.problem.has_reloads:  # A new trip is as good as a spare vehicle.
             is_tight = yield from needs_whole_fleet(inner, plan, mean_leg * parameters.reheat)
             mean_leg *= TIGHT_FLEET_HEAT if is_tight else 1.0
+    if run.problem.has_balance:
+        inner, plan = yield from begin_balancing(inner, plan, parameters, mean_leg, is_warm)
     yield from cool(inner, Skin(run, parameters, mean_leg), plan, is_warm, budget, cards)

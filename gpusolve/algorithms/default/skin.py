@@ -12,9 +12,11 @@ from gpusolve.encoding.sequences import HaltedError, as_orders, with_stations
 from gpusolve.membranes.candidate import Candidate, best_of, merged
 from gpusolve.membranes.decomposition import centres, decompose
 from gpusolve.membranes.inner import InnerMembranes
+from gpusolve.membranes.levels import level_at, levelled
 from gpusolve.membranes.partitioning import Effort, Partition, partition
 from gpusolve.membranes.pool import RoutePool
 from gpusolve.membranes.run import Run
+from gpusolve.model.balance import NO_LEVEL
 from gpusolve.runtime import halting
 from gpusolve.runtime.errors import SolverWarning
 from gpusolve_kernels import rows
@@ -44,7 +46,8 @@ class Skin:
 
     def keep(self, plans: Sequence[Candidate]) -> None:
         """Keep the best plans. Two of the same cost are taken to be the same."""
-        distinct = {(plan.unassigned_priority, round(plan.cost, 6)): plan for plan in (*plans, *self.elite)}
+        plans = [levelled(self.run.network, plan) for plan in plans]
+        distinct = {(*plan.rank[:-1], round(plan.cost, 6)): plan for plan in (*plans, *self.elite)}
         self.elite = sorted(distinct.values(), key=lambda plan: plan.rank)[: self.parameters.elite]
         self.run.offer(self.elite[0])
 
@@ -144,11 +147,12 @@ class Skin:
         parts = decompose(run.network, best, fleet, subproblems, run.generator)
         effort = self._effort(share, len(parts))
         routes = self.pool.routes()
-        tasks = [Partition(part, routes, vehicles, effort) for part, vehicles in parts]
+        level = level_at(run.network, best, 1.0, run.generator) if best.level else NO_LEVEL
+        tasks = [Partition(part, routes, vehicles, effort, level) for part, vehicles in parts]
         outcomes = run.executor.map(partition, run.problem, tasks)
         if failure := next((outcome.failure for outcome in outcomes if outcome.failure), ""):
             self.give_up_partitioning(failure)
             return
         self.absorb([merged([outcome.plan for outcome in outcomes])])
-        self._fruitless = 0 if self.elite[0].cost < best.cost * (1 - 1e-9) else self._fruitless + 1
+        self._fruitless = 0 if self.elite[0].rank < (*best.rank[:-1], best.cost * (1 - 1e-9)) else self._fruitless + 1
         self._rest = 1 + 2 * self._fruitless

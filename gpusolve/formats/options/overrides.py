@@ -221,8 +221,9 @@ def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> Non
     _traffic(draft, settings, choices)
     if faults := choices.unmet():
         raise InputError(faults)
-    if settings.objective is not None:
-        draft.others["objective"] = settings.objective
+    for name in ("objective", "balance", "balance_weight"):
+        if getattr(settings, name) is not None:
+            draft.others[name] = getattr(settings, name)
     if settings.incompatible:
         draft.others["incompatible"] = settings.incompatible
     if settings.demand == "poisson":

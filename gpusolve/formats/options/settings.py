@@ -11,7 +11,7 @@ from gpusolve.formats.io.dumping import plain
 from gpusolve.formats.io.files import PathLike, about
 from gpusolve.formats.io.sources import opened
 from gpusolve.formats.io.survey import require_shallow
-from gpusolve.model.contents import Objective
+from gpusolve.model.contents import Balance, Objective
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Id, Strict, Time, Unchecked
 from gpusolve.model.places import Depot, Station
@@ -45,6 +45,8 @@ class Settings(Strict):
     depot_file: str | None = None
 
     objective: Objective | None = None
+    balance: Balance | None = None
+    balance_weight: float | None = None
     incompatible: tuple[tuple[str, str], ...] = ()
     demand: Literal["poisson"] | None = None
     service: Time | None = None

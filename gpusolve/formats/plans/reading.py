@@ -40,6 +40,8 @@ def _read(path: PathLike, instance: Instance) -> Given:
             return Given(own_json.parse_result(document), source)
         if sol.recognises(text):
             return Given(sol.parse(text, instance), source)
+        if sol.lists_tours(text, instance):
+            return Given(sol.parse(sol.with_labels(text), instance), source)
         grids = grid.tables(file)
         parse = route_book.parse if route_book.recognises(grids) else stop_rows.parse
         listed = parse(grids, {depot.id for depot in instance.depots})

@@ -24,6 +24,15 @@ def recognises(text: str) -> bool:
     )
 
 
+def lists_tours(text: str, instance: Instance) -> bool:
+    """Whether it is a min-max plan: a line for each tour, with the depot's number, 0, before its stops."""
+    return instance.objective == "longest-route" and re.match(r"\s*0([ \t]+\d+)+\s*?(\n|$)", text) is not None
+
+
+def with_labels(tours: str) -> str:
+    return re.sub(r"(?m)^[ \t]*0[ \t]", lambda match: f"Route #{match.start() + 1}: ", tours)
+
+
 def _numbers(depots: Sequence[str], stops: Sequence[str]) -> dict[str, int]:
     if {*depots, *stops} == {str(number) for number in range(1, len(depots) + len(stops) + 1)}:
         return {name: int(name) - 1 for name in (*depots, *stops)}

@@ -1,6 +1,7 @@
 """What makes an instance's travel, prices, traffic and profiles valid."""
 
 from collections.abc import Iterator
+from typing import get_args
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from gpusolve.model.checks import (
     check_matrix,
     is_number,
 )
-from gpusolve.model.contents import Contents
+from gpusolve.model.contents import Balance, Contents
 from gpusolve.model.errors import Fault
 from gpusolve.model.result import Route
 from gpusolve.model.traffic import Traffic, problems_of
@@ -59,6 +60,14 @@ def _incompatible(pairs: object) -> Iterator[str]:
             yield f"pairs {pair[0]!r} with itself; to keep two orders apart, give each a kind of its own"
 
 
+def _balance(instance: Contents) -> Problems:
+    yield from check_amounts(instance, ("balance_weight",), positive=True)
+    if instance.balance not in (None, *get_args(Balance)):
+        yield "balance", f"{instance.balance!r} is unknown; the choices are {', '.join(get_args(Balance))}"
+    if instance.balance == "load" and not any(each.demand or each.pickup for each in instance.customers):
+        yield "balance", "'load' evens out weights, and no order has one"
+
+
 def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
     for name in ("units", "objective", "recourse"):
         yield "", check_choice(instance, name)
@@ -68,6 +77,7 @@ def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
         check_amounts(instance.prices, ("fuel_per_litre", "wage_per_s", "co2_kg_per_litre", "carbon_per_kg")),
     )
     yield "prices", check_amounts(instance.prices, ("electricity_per_kwh", "co2_kg_per_kwh"))
+    yield "", _balance(instance)
     yield "", (("incompatible", problem) for problem in _incompatible(instance.incompatible))
     yield "travel", _travel(instance)
     if isinstance(instance.traffic, Traffic):

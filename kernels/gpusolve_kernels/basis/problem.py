@@ -105,6 +105,8 @@ class VehicleType(Record):
     least_rate: float  # The same at the slow pace.
     counts_energy: bool  # Otherwise it is a range.
     paid_from_opening: bool
+    paid_ahead: float  # The time before its opening, whose wage is part of the fixed cost.
+    minds_waiting: bool  # It leaves later if that makes its route shorter.
     resumes_at_depot: bool  # After its done stops, it reloads or ends.
     has_tolls: bool
     profile: int

@@ -19,7 +19,6 @@ from gpusolve_kernels.schedule.timetable import (
     Leaving,
     Timetable,
     choose,
-    minds_waiting,
     running_cost,
     set_paces,
     timetable,
@@ -142,7 +141,7 @@ def rested_at(
     problem: Problem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, leaving: Leaving, pace: float
 ) -> Timetable:
     """The timetable with the rests that suit this pace. With no pace, every leg is driven at top speed."""
-    timing = choose(problem, vehicle, schedule, last, leaving, larger(pace, vehicle.top_pace), minds_waiting(vehicle))
+    timing = choose(problem, vehicle, schedule, last, leaving, larger(pace, vehicle.top_pace), vehicle.minds_waiting)
     return mended(problem, vehicle, schedule, last, set_paces(vehicle, schedule, last, timing, pace > 0.0))
 
 

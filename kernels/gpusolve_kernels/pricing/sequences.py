@@ -18,6 +18,7 @@ from gpusolve_kernels.records import FloatMatrix, Integers, Record, Table, singl
 from gpusolve_kernels.rows import marker, route_end
 from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES, has_pauses
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
+from gpusolve_kernels.segments import rules
 
 HALF_KEY = (1 << 31) - 1
 NO_KEY = -1
@@ -30,6 +31,7 @@ class Memo(Record):
     key: int
     cost: float
     departure: float
+    workload: float
     ruled_out: float  # On the way to it. The cost is `UNKNOWN` if an upper bound ended the way there.
 
 
@@ -78,6 +80,14 @@ def departure_in_traffic(problem: Problem, scratch: Scratch, cost: float) -> flo
     return scratch.schedule[0].time if problem.has_traffic and cost < math.inf else 0.0
 
 
+@inlined
+def with_balance(problem: Problem, scratch: Scratch, cost: float) -> float:
+    """A cost with the price of its route's workload, which must be in the schedule."""
+    if problem.has_balance and cost < math.inf:
+        return cost + rules.workload_price(problem, scratch.schedule[0].workload)
+    return cost
+
+
 @noinline
 def price_below(
     problem: Problem, vehicle_type: int, customers: Integers, scratch: Scratch, memo: Table[Memo], upper_bound: float
@@ -88,7 +98,9 @@ def price_below(
     """
     if not (problem.has_stations or problem.has_uncertainty):
         cost, excess = price_route(problem, vehicle_type, customers, scratch.schedule)
-        return (cost if excess == 0.0 else math.inf), departure_in_traffic(problem, scratch, cost)
+        return with_balance(problem, scratch, cost if excess == 0.0 else math.inf), departure_in_traffic(
+            problem, scratch, cost
+        )
     key = sequence_key(problem, vehicle_type, customers)
     known = memo[(key >> 20) % len(memo)]
     if known.key != key or (problem.has_batteries and known.cost == UNKNOWN and known.ruled_out < upper_bound):
@@ -97,6 +109,9 @@ def price_below(
             known.cost = best_stops(problem, vehicle_type, customers, scratch, upper_bound, False)
             known.departure = departure_in_traffic(problem, scratch, known.cost)
             known.ruled_out = scratch.sweep.ruled_out
+            if problem.has_balance:
+                price_route(problem, vehicle_type, scratch.chosen[: scratch.sweep.chosen], scratch.schedule)
+                known.workload = scratch.schedule[0].workload
             if known.ruled_out >= upper_bound:
                 known.cost = UNKNOWN
             if is_halted(problem, HURRY):  # The sweeps may have been cut short.
@@ -106,7 +121,9 @@ def price_below(
             known.cost, known.departure = expected_price(problem, vehicle, customers, scratch.schedule)
     if problem.has_batteries and known.ruled_out >= upper_bound:
         return upper_bound + SLACK * (1.0 + abs(upper_bound)), 0.0
-    return known.cost, known.departure
+    if problem.has_balance:
+        scratch.schedule[0].workload = known.workload
+    return with_balance(problem, scratch, known.cost), known.departure
 
 
 @inlined
@@ -119,11 +136,12 @@ def price_sequence(
 
 @kernel_function
 def price_sequences(problem: Problem, row: Integers, scratch: Scratch, memo: Table[Memo], out: FloatMatrix) -> int:
-    """`out[route]` is the cost and departure of each route of a row without stations. Returns how many it priced."""
+    """`out[route]` is the cost, departure and workload of each route of a row. Returns how many it priced."""
     start = 0
     for route in range(len(out)):
         end = route_end(row, start)
         out[route, 0], out[route, 1] = price_sequence(problem, marker(row[start]), row[start + 1 : end], scratch, memo)
+        out[route, 2] = scratch.schedule[0].workload if problem.has_balance else 0.0
         if is_halted(problem, HURRY):
             return route
         start = end

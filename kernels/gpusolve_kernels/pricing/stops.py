@@ -36,6 +36,8 @@ def price_schedule(
     excess = rules.route_excess(problem, vehicle_type, row, totals) + rules.schedule_excess(
         problem, vehicle_type, schedule, totals
     )
+    if problem.has_balance:
+        schedule[0].workload = rules.workload_of(problem, vehicle_type, schedule, totals)
     cost = route_cost(problem.vehicles[vehicle_type], totals, totals.moving_energy, totals.paid)
     return Price(cost, excess, rules.lateness(problem, vehicle_type, row, totals), load_excess), totals.stops
 

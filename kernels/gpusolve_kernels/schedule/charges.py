@@ -24,7 +24,7 @@ PROBE = 1e-4  # A delay that shows a slope, and is too short to matter.
 @inlined
 def minds_duration(vehicle: VehicleType) -> bool:
     """Whether it can gain by leaving later."""
-    return (vehicle.per_second > 0.0 and not vehicle.paid_from_opening) or vehicle.max_duration < math.inf
+    return vehicle.minds_waiting or vehicle.max_duration < math.inf
 
 
 @inlined

@@ -34,6 +34,7 @@ class ScheduleEntry(Record):
     choices: int  # See `place_breaks`.
     service: float
     load: float  # On the leg.
+    workload: float  # In entry 0: the route's, where routes are balanced.
     goods: int  # On the leg: a bit for each kind.
     release: float  # Of the trip that starts here.
     # With rests.

@@ -115,11 +115,6 @@ def has_choices(problem: BareProblem) -> bool:
     return problem.has_several_windows or has_pauses(problem)
 
 
-@inlined
-def minds_waiting(vehicle: VehicleType) -> bool:
-    return vehicle.per_second > 0.0 and not vehicle.paid_from_opening
-
-
 @kernel_function
 def choose(
     problem: BareProblem,
@@ -220,14 +215,13 @@ def timetable(
 
     The choices that suit top speed may ask for a speed-up, so those that suit cruise speed are tried as well.
     """
-    saves_wage = minds_waiting(vehicle)
-    at_top_speed = choose(problem, vehicle, schedule, last, leaving, vehicle.top_pace, saves_wage)
+    at_top_speed = choose(problem, vehicle, schedule, last, leaving, vehicle.top_pace, vehicle.minds_waiting)
     table = set_paces(vehicle, schedule, last, at_top_speed, optimises)
     if not (optimises and has_choices(problem)) or running_cost(vehicle, table) == math.inf:
         return table
-    calm = choose(problem, vehicle, schedule, last, leaving, vehicle.cruise_pace, saves_wage)
+    calm = choose(problem, vehicle, schedule, last, leaving, vehicle.cruise_pace, vehicle.minds_waiting)
     other = set_paces(vehicle, schedule, last, calm, optimises)
     if running_cost(vehicle, other) <= running_cost(vehicle, table):
         return other
-    at_top_speed = choose(problem, vehicle, schedule, last, leaving, vehicle.top_pace, saves_wage)
+    at_top_speed = choose(problem, vehicle, schedule, last, leaving, vehicle.top_pace, vehicle.minds_waiting)
     return set_paces(vehicle, schedule, last, at_top_speed, optimises)

@@ -10,7 +10,7 @@ Its `tail_ready` and `tail_due` are those of the stops after it, and `wait` is t
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.jit import float32, float64, inlined, larger
@@ -46,6 +46,12 @@ from gpusolve_kernels.vectors import (
 
 SHORTEST_TIME = 1e-9
 COLUMNS = ("elapsed", "driven", "carried", "head_ready", "head_due", "tail_ready", "tail_due", "wait")
+
+
+class Hours(NamedTuple):
+    busy: Vector
+    wait: Vector
+    late: Vector
 
 
 class Cruise(Record):
@@ -191,25 +197,15 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
 
 
 @inlined
-def delta_cost(problem: BareProblem, space: Segments, route: Route, insertion: Insertion, cost: Vector) -> Vector:
-    """Add an insertion's fuel and wages. Infinite where the route would last too long."""
-    if not problem.has_fuel:
-        return cost
-    rates = space.rates[route.vehicle]
+def hours_with(problem: BareProblem, space: Segments, route: Route, insertion: Insertion) -> Hours:
+    """A route's hours with an insertion."""
     whole = space.cruises[route.buffer]
     at, customer, service, into, out, bypass = insertion
     visit = space.visits[customer]
-    detour = detour_of(insertion)
     if problem.has_roads or problem.has_traffic:
         delay = into.cruising + out.cruising - bypass.cruising + service
-        moving = empty_cost(problem, rates, into) + empty_cost(problem, rates, out) - empty_cost(problem, rates, bypass)
     else:
-        delay = detour * rates.pace + service
-        moving = detour * rates.per_distance
-    if not problem.has_cargo:
-        load_distance = visit.demand * (load(space.driven, at) + into.length) + load(space.carried, at) * detour
-        moving = moving + rates.per_load_distance * load_distance
-
+        delay = detour_of(insertion) * space.rates[route.vehicle].pace + service
     arrival = load(space.elapsed, at) + into.cruising
     ready = visit.ready - arrival
     due = visit.due - arrival
@@ -219,7 +215,27 @@ def delta_cost(problem: BareProblem, space: Segments, route: Route, insertion: I
     tail_due = load(space.tail_due, at) - delay
     wait = higher(higher(ready - head_due, tail_ready - lower(head_due, due)), load(space.wait, at))
     late = higher(higher(head_ready - due, higher(head_ready, ready) - tail_due), whole.late)
-    busy = whole.busy + delay
+    return Hours(whole.busy + delay, wait, late)
+
+
+@inlined
+def delta_cost(problem: BareProblem, space: Segments, route: Route, insertion: Insertion, cost: Vector) -> Vector:
+    """Add an insertion's fuel and wages. Infinite where the route would last too long."""
+    if not problem.has_fuel:
+        return cost
+    rates = space.rates[route.vehicle]
+    whole = space.cruises[route.buffer]
+    at, customer, _, into, out, bypass = insertion
+    visit = space.visits[customer]
+    detour = detour_of(insertion)
+    if problem.has_roads or problem.has_traffic:
+        moving = empty_cost(problem, rates, into) + empty_cost(problem, rates, out) - empty_cost(problem, rates, bypass)
+    else:
+        moving = detour * rates.per_distance
+    if not problem.has_cargo:
+        load_distance = visit.demand * (load(space.driven, at) + into.length) + load(space.carried, at) * detour
+        moving = moving + rates.per_load_distance * load_distance
+    busy, wait, late = hours_with(problem, space, route, insertion)
     timed = time_cost(problem, rates, busy, idle_time(problem, route, wait), late, whole.distance + detour)
     return where(busy + wait <= rates.longest, cost + moving + (timed - whole.time_cost), float32(math.inf))
 
@@ -237,4 +253,4 @@ def least_wage(problem: BareProblem, space: Segments, service: float) -> float:
     return service * per_second if service > 0.0 and space.state.touched > 0 else 0.0
 
 
-RULE = Rule(allocate=allocate, summarise=summarise, delta_cost=delta_cost)
+RULE = Rule(allocate=allocate, summarise=summarise, delta_cost=delta_cost, least_cost=least_wage)

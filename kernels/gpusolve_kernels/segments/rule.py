@@ -31,6 +31,7 @@ class Rule(NamedTuple):
     adjust: Callable[..., Insertion] | None = None  # (route, insertion): change its times
     excess: Callable[..., Vector] | None = None  # (route, insertion, excess): the most by which a limit is passed
     delta_cost: Callable[..., Vector] | None = None  # (route, insertion, cost)
+    least_cost: Callable[..., float] | None = None  # (service): a bound on what the orders that are still out will add
 
     # Whether `excess` may miss something. The best few positions are then tried, and summarised as whole routes.
     is_approximate: Callable[..., bool] | None = None  # (problem)

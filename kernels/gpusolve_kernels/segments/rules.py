@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from gpusolve_kernels.hooks import Hook, added, both, either, in_turn
 from gpusolve_kernels.jit import inlined
-from gpusolve_kernels.segments import cargo, fuel, load, reloads, skills, ties, unloading, windows
+from gpusolve_kernels.segments import balance, cargo, fuel, load, reloads, skills, ties, unloading, windows
 from gpusolve_kernels.segments.allocation import Sizes
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.legs import Insertion
@@ -42,6 +42,7 @@ NAMES = (
     "distance",
     "tariff",
     "fuel",
+    "balance",
     "uncertainty",
 )
 MODULES = [importlib.import_module(f"{__package__}.{name}") for name in NAMES]
@@ -60,7 +61,7 @@ def _combined(name: str) -> type:
 if TYPE_CHECKING:  # A checker needs only the fields that are read outside their rules.
 
     @dataclass(frozen=True, kw_only=True, eq=False)
-    class Data(cargo.Data, skills.Data, ties.Data): ...
+    class Data(balance.Data, cargo.Data, skills.Data, ties.Data): ...
 
     @dataclass(frozen=True, kw_only=True, eq=False)
     class Segments(windows.Segments, fuel.Segments, ties.Segments): ...
@@ -94,6 +95,7 @@ bracket = functools.reduce(_carried, _hooks("bracket"))
 adjust = functools.reduce(_adjusted, _hooks("adjust"))
 excess = functools.reduce(_carried, _hooks("excess"))
 delta_cost = functools.reduce(_carried, _hooks("delta_cost"))
+least_cost = functools.reduce(added, _hooks("least_cost"))
 needs_evaluator = functools.reduce(either, _hooks("needs_evaluator"))
 complete = functools.reduce(in_turn, _hooks("complete"))
 repair = functools.reduce(in_turn, _hooks("repair"))
@@ -108,7 +110,8 @@ limits_timetable = functools.reduce(either, _hooks("limits_timetable"))
 timetable_excess = functools.reduce(added, _hooks("timetable_excess"))
 blame_breaks = functools.reduce(in_turn, _hooks("blame_breaks"))
 
-least_wage = fuel.least_wage
+workload_of = balance.workload_of
+workload_price = balance.price_of
 spare_reloads = reloads.spare_reloads
 last_stop = unloading.last_stop
 group_of = ties.group_of

@@ -160,7 +160,7 @@ def recreate(problem: Problem, space: Workspace, bound: float) -> bool:
         customer = space.ordered[unsigned(index)]
         steps -= float64(space.steps[customer])
         service -= float64(space.services[customer])
-        most = bound - (RESERVE * steps + rules.least_wage(problem, space, service))
+        most = bound - (RESERVE * steps + rules.least_cost(problem, space, service))
         worth = worth_of(problem, space, customer) if space.ranks_orders and index >= state.forced else math.inf
         if space.has_groups and rules.group_of(problem, customer) != 0:
             bring_forward(problem, space, index, count)
