@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpusolve import Break, Customer, Depot, Instance, Period, Profile, RestRule, Station, Traffic, Travel, Vehicle
+from gpusolve.model.splitting import indivisible
 
 HOUR = 3600.0
 OPENS = 6 * HOUR
@@ -255,6 +256,14 @@ def _longest_route(mix: Mix) -> None:
         mix.others["objective"] = "longest-route"
 
 
+def _splits(mix: Mix) -> None:
+    if mix.others["objective"] == "vroom" or any(vehicle.promised for vehicle in mix.vehicles):
+        return
+    free = [at for at, each in enumerate(mix.customers) if each.id not in indivisible(mix.customers) and each.demand]
+    for at in free[: 1 + len(mix.customers) // 6]:
+        mix.customers[at] = replace(mix.customers[at], splittable=True, demand=mix.whole(1, 12) * 100)
+
+
 def _locks(mix: Mix) -> None:
     mix.vehicles[1] = replace(mix.vehicles[1], driver="night shift")
     mix.change_customers(0.3, lambda: {"vehicle": ("van", "night shift")[mix.whole(0, 1)]})
@@ -297,7 +306,7 @@ RULES: dict[str, Callable[[Mix], None]] = {
         *(_releases, _reloads, _breaks, _other_ends, _depot_choice, _empty_ends),
         *(_setups, _limits, _duration, _range, _batteries),
         *(_profiles, _promises, _traffic, _ride_times, _locks, _pay_from_shift, _due_breaks, _rests, _goods),
-        *(_order, _together, _alternatives, _balance, _longest_route),
+        *(_order, _together, _alternatives, _balance, _longest_route, _splits),
     )
 }
 ROAD_RULES: dict[str, Callable[[Mix], None]] = {"roads": _roads, "missing roads": _missing_roads}

@@ -70,8 +70,9 @@ def check(
     given = read_plan(Plan(routes=tuple(instance.routes)) if plan is None else plan, instance)
     stated = replace(given.plan, routes=(), places=()) if isinstance(given.plan, Result) else Result(routes=())
     objective = objective or cast(Objective, stated.objective_name) or instance.objective
-    network = Network(instance if objective == instance.objective else replace(instance, objective=objective))
+    priced = instance if objective == instance.objective else replace(instance, objective=objective)
     with about(given.source):
+        network = Network(priced, plan=given.plan, is_for_search=False)
         plans = [as_steps(network, given.plan, given.where), *_completed_front(network, stated.front)]
     notes = [*given.notes, *_vehicle_notes(instance, given.plan)]
     claim = given.plan.objective

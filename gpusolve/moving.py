@@ -1,5 +1,6 @@
 """`move`: a plan with one order elsewhere."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -26,7 +27,12 @@ def _body(index: InstanceIndex, route: Route) -> list[str]:
 
 
 def _with_body(route: Route, body: Sequence[str]) -> Route:
-    return Route(vehicle=route.vehicle, stops=tuple(Stop(id=name) for name in body))
+    """A route with these stops. Each that it had before keeps its amount."""
+    amounts: defaultdict[str, list[float | None]] = defaultdict(list)
+    for stop in reversed(route.stops):
+        amounts[stop.id].append(stop.amount)
+    stops = (Stop(id=name, amount=amounts[name].pop() if amounts[name] else None) for name in body)
+    return Route(vehicle=route.vehicle, stops=tuple(stops))
 
 
 def _without(network: Network, route: Route, names: Sequence[str]) -> Route:
@@ -97,9 +103,9 @@ def move(
 
     `route` and `position` count from 1. One more than the last route starts a new one, and None leaves the order out.
     Without a `position`, it goes where the route breaks the fewest rules, and then costs least.
-    A stop that joins a route takes the place of any alternative of its own.
+    A stop that joins a route takes the place of any alternative of its own, and of all its visits.
     """
-    network = Network(instance)
+    network = Network(instance, is_for_search=False)
     index = network.index
     customer = index.places.get(str(stop))
     if not isinstance(customer, Customer):

@@ -239,8 +239,9 @@ def solve(
         given = None if start is None or _is_unwritten_checkpoint(start, checkpoint) else read_plan(start, instance)
         if given is None and instance.routes and is_default:
             given = read_plan(Plan(routes=tuple(instance.routes)), instance)
+        start_plan = given.plan if given else None
         began_encoding = clock.seconds
-        reporter = _Reporter(Network(instance), sampling, clock, described, time_limit)
+        reporter = _Reporter(Network(instance, plan=start_plan), sampling, clock, described, time_limit)
         encoding_seconds = clock.seconds - began_encoding
         seconds = options.expected_seconds(reporter.network, time_limit, iterations)
         choice = choose_gpus(reporter.network if is_default else None, device, require_gpu, cluster, seconds, clock)
@@ -254,7 +255,7 @@ def solve(
         reporter.reasons = _screened(reporter.network, clock, time_limit)
         is_affordable = encoding_seconds < SCREENING * max(time_limit or math.inf, 1.0) and not clock.cancel.is_set()
         if reporter.reasons and is_affordable:  # Otherwise the search keeps them, and finds them no place.
-            reporter.network = Network(instance, reporter.reasons)
+            reporter.network = Network(instance, reporter.reasons, plan=start_plan)
         network = reporter.network
         devices = Devices(network.problem, choice.device, choice.gpus, require_gpu, threads, clock)
         devices.awaits_kernels |= devices.is_named and time_limit is None

@@ -54,7 +54,10 @@ def _widest(front: Sequence[Plan], tried: set[float]) -> Pair | None:
 
 def _untimed(plan: Plan) -> Plan:
     """A plan without its speeds and times. At another price, other speeds and times are best."""
-    routes = (Route(vehicle=each.vehicle, stops=tuple(Stop(id=stop.id) for stop in each.stops)) for each in plan.routes)
+    routes = (
+        Route(vehicle=each.vehicle, stops=tuple(Stop(id=stop.id, amount=stop.amount) for stop in each.stops))
+        for each in plan.routes
+    )
     return Plan(routes=tuple(routes))
 
 

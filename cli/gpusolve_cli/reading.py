@@ -88,6 +88,7 @@ class Reading:
     ] = None
     balance: Annotated[Literal["duration", "stops", "load"] | None, option("What to even out among the routes.")] = None
     balance_weight: Annotated[float | None, option("How much an imbalance counts. Default: 3.")] = None
+    split: Annotated[bool, option("Let several vehicles or trips share an order.", "--split")] = False
     incompatible: Annotated[
         list[str] | None, option("Two kinds of goods that never travel together. May be repeated.", metavar="KIND,KIND")
     ] = None
@@ -189,6 +190,7 @@ class Reading:
         flat = {name: getattr(self, name) for name in SAME} | {
             **self._depot(),
             "incompatible": [_two_kinds(text) for text in self.incompatible or ()],
+            "split": self.split or None,
             "each_depot": self.each_depot or None,
             "vehicle.shift": self._shift(),
             "vehicle.max_speed_kmh": self.max_speed,

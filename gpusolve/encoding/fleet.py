@@ -20,11 +20,11 @@ def _or_infinity(limit: float | None) -> float:
     return math.inf if limit is None else limit
 
 
-def set_limits(record: VehicleType, instance: Instance, terms: Terms, origin: float) -> None:
+def set_limits(record: VehicleType, instance: Instance, terms: Terms, origin: float, most_routes: int) -> None:
     customers = instance.customers
     vehicle = terms.vehicle
     count = vehicle.count
-    record.count = len(customers) if count is None else min(count, len(customers))
+    record.count = most_routes if count is None else min(count, most_routes)
     record.opens = terms.opens - origin
     record.closes = terms.closes - origin
     record.leaves_after, record.ends_before = -math.inf, math.inf

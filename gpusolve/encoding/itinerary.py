@@ -20,6 +20,7 @@ class Itinerary:
     breaks: Mapping[str, Rest] = field(default_factory=dict)  # By name.
     forced: Sequence[Window | None] = ()  # These two are like the speeds.
     charges_kwh: Sequence[float | None] = ()
+    amounts: Sequence[float | None] = ()  # Of each stop. Without them, a part of an order has its node's.
     rest_legs: Sequence[int] = ()  # Of all its rests, or of none.
 
 

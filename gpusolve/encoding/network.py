@@ -16,7 +16,8 @@ from gpusolve.encoding.loads import encode_loads
 from gpusolve.encoding.namesakes import Namesakes
 from gpusolve.encoding.nodes import coordinates_of, encode_nodes
 from gpusolve.encoding.orders import priorities_of
-from gpusolve.encoding.rules import with_rules
+from gpusolve.encoding.parts import Parts, visits_of
+from gpusolve.encoding.rules import needs_rules, with_rules
 from gpusolve.encoding.shortcuts import has_shortcuts
 from gpusolve.encoding.stations import has_close_stations, has_few_stations
 from gpusolve.encoding.traffic import with_traffic
@@ -37,10 +38,20 @@ from gpusolve_kernels.segments.allocation import has_late_hours, may_wait
 
 
 class Network:
-    """Customers who are excluded or `left_out` come last, past the nodes that the search sees."""
+    """Customers who are excluded or `left_out` come last, past the nodes that the search sees.
+
+    A splittable order has a node for each of its parts. They suit the `plan`, if one is to be checked or improved.
+    """
 
     @uncollected()
-    def __init__(self, instance: Instance, left_out: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        left_out: Collection[str] = (),
+        *,
+        plan: Plan | None = None,
+        is_for_search: bool = True,
+    ) -> None:
         self.instance = instance
         self.index = InstanceIndex(instance)
         self.terms = list(self.index.terms.values())
@@ -48,6 +59,9 @@ class Network:
 
         active = [customer for customer in instance.customers if not customer.excluded and customer.id not in left_out]
         idle = [customer for customer in instance.customers if customer.excluded or customer.id in left_out]
+        self.parts = Parts(self.index, visits_of(self.index, plan) if plan else {}, is_for_search)
+        if self.parts:
+            active = [part for customer in active for part in self.parts.of(customer)]
         self.places: list[Place] = [Place(id=""), *instance.depots, *instance.stations, *active, *idle]
         self.type_of = {vehicle.name: index for index, vehicle in enumerate(instance.vehicles)}
         self.first_customer = 1 + len(instance.depots) + len(instance.stations)
@@ -56,7 +70,7 @@ class Network:
         self.lost_prizes = sum(self.index.orders.lost_prizes(idle))
         self.loads = encode_loads(self.index, self.places)
         problem = self._without_legs()
-        if self.index.rules:
+        if needs_rules(self.index):
             problem = with_rules(problem, self.index, self.places, self.node_of, self.loads, self.origin)
         self.problem = with_legs(problem, instance, self.places)
         if instance.traffic is not None:
@@ -69,7 +83,8 @@ class Network:
 
     @functools.cached_property
     def node_of(self) -> dict[str, int]:
-        return {place.id: node for node, place in enumerate(self.places) if node != OPEN_END}
+        """By id. For an order that is cut into parts, the first of those."""
+        return {self.places[node].id: node for node in range(len(self.places) - 1, OPEN_END, -1)}
 
     def _vehicles(self) -> Table[VehicleType]:
         records = table(VehicleType, len(self.terms))
@@ -78,7 +93,7 @@ class Network:
             record = records[index]
             record.start = node_of[terms.start.id] if terms.start else OPEN_END
             record.end = node_of[terms.end.id] if terms.end else OPEN_END
-            fleet.set_limits(record, self.instance, terms, self.origin)
+            fleet.set_limits(record, self.instance, terms, self.origin, len(self.places) - self.first_customer)
             fleet.set_reloads(record, terms)
             fleet.set_progress(record, terms, node_of)
             fleet.set_paces(record, self.instance, terms)

@@ -12,8 +12,8 @@ from gpusolve.model.loads import WEIGHT
 from gpusolve.model.orders import collects
 from gpusolve.model.places import Customer, Place
 from gpusolve.verify.index import InstanceIndex
-from gpusolve_kernels.basis.problem import Order
-from gpusolve_kernels.records import Floats, Longs, Records, columns, table
+from gpusolve_kernels.basis.problem import Node, Order
+from gpusolve_kernels.records import Floats, Longs, Records, Table, columns, table
 from gpusolve_kernels.segments.goods import Goods
 
 PROMISE_WEIGHT = 100  # A promised order ranks as this many required ones.
@@ -158,7 +158,11 @@ def balance_fields(index: InstanceIndex, places: Sequence[Place]) -> Unchecked:
     workloads[len(places) - len(customers) :] = [
         each.demand + each.pickup if balance == "load" else 1 for each in customers
     ]
-    flags = {"balances_duration": balance == "duration", "limits_distance": balance is None}
+    flags = {
+        "balances_duration": balance == "duration",
+        "counts_visits": balance == "stops",
+        "limits_distance": balance is None,
+    }
     return {"has_balance": True, "workloads": workloads, **flags}
 
 
@@ -168,6 +172,17 @@ def setup_fields(places: Sequence[Place], kinds: Sequence[str]) -> Unchecked:
     services[len(places) - len(customers) :] = [[each.service_for(kind) for kind in kinds] for each in customers]
     setups[len(places) - len(customers) :] = [[each.setup_for(kind) for kind in kinds] for each in customers]
     return {"has_setups": True, "services": services, "setups": setups}
+
+
+def split_fields(
+    orders: Table[Order], nodes: Table[Node], places: Sequence[Place], node_of: Mapping[str, int]
+) -> Unchecked:
+    """Mark the parts of each order. A part may join a visit, and so its least service is none."""
+    firsts = np.array([0, *(node_of[each.id] for each in places[1:])])
+    wholes = np.where(np.bincount(firsts)[firsts] > 1, firsts, 0)
+    columns(orders)["whole"] = wholes
+    columns(nodes)["service"][wholes > 0] = 0.0
+    return {"has_splits": True}
 
 
 def skill_fields(index: InstanceIndex, places: Sequence[Place]) -> Unchecked:

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,8 @@ from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import HaltedError, prices_alone
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer
-from gpusolve.model.rules import BATTERIES, LOCKS, OPTIONAL, SKILLS, TRAFFIC
+from gpusolve.model.rules import BATTERIES, LOCKS, OPTIONAL, RULES, SKILLS, SPLITS, TRAFFIC
+from gpusolve.model.splitting import indivisible
 from gpusolve.model.ties import Ties
 from gpusolve.model.words import Words
 from gpusolve.verify.drives import exceeds
@@ -22,6 +23,7 @@ from gpusolve_kernels.records import Floats, Integers, Mask, columns
 from gpusolve_kernels.rows import PAD
 from gpusolve_kernels.scoring.vectorised.legs import Nodes, distances, legs_for
 
+SPLIT_REMEDY = "; to share it among vehicles, give --split"
 NAMED_TYPES = 4  # In one reason.
 MOST_FOR_DETOURS = 1500  # Places. Among more, nobody is proved out of range where a detour may help.
 
@@ -33,6 +35,13 @@ def _shortest_paths(legs: Floats, sources: Nodes) -> Floats:
     legs = legs.copy()
     legs[:, OPEN_END] = legs[OPEN_END] = np.inf
     return dijkstra(csgraph_from_dense(legs, null_value=np.inf), indices=sources)
+
+
+def _sizes(network: Network) -> Floats:
+    """[node, dimension]: the room that each order takes on some leg."""
+    loaded = network.loads.amounts
+    gains = network.problem.gains
+    return np.maximum(np.maximum(loaded, loaded + gains), -gains) if network.problem.has_cargo else loaded
 
 
 class Reach:
@@ -53,6 +62,7 @@ class Reach:
         self.leaves = np.full(len(network.places), self.vehicle.opens)  # [node]: when its trip may, at the soonest
         if self.problem.has_releases:
             self.leaves = np.maximum(self.leaves, columns(self.problem.orders)["release"])
+        self.sizes = _sizes(network)
         self.detours_may_help = self.problem.has_matrix and not self.problem.triangular
 
     def _seconds(self, origins: Nodes, targets: Nodes) -> Floats:
@@ -166,14 +176,6 @@ class Reach:
         hopeful = replace(problem, distance=self._shortened(problem.distance), duration=duration)
         return stranded[np.isinf(prices_alone(hopeful, self.vehicle_type, stranded))]
 
-    @functools.cached_property
-    def sizes(self) -> Floats:
-        """[node, dimension]: the room that each order takes on some leg."""
-        loaded = self.network.loads.amounts
-        if not self.problem.has_cargo:
-            return loaded
-        return np.maximum(np.maximum(loaded, loaded + self.problem.gains), -self.problem.gains)
-
     def _not_allowed(self, customer: int) -> str:
         orders = self.network.index.orders
         place = self.network.places[customer]
@@ -257,6 +259,21 @@ def _with_dependants(reasons: dict[str, str], ties: Ties) -> dict[str, str]:
     return reasons
 
 
+def _larger_than_any_vehicle(network: Network, nodes: Sequence[int]) -> set[int]:
+    """Those of the nodes that no vehicle has room for, and that could be split."""
+    instance = network.instance
+    if not nodes or instance.is_uncertain or any(rule in network.index.rules for rule in RULES[SPLITS].excludes):
+        return set()
+    sizes, limits = _sizes(network), network.loads.limits[network.fleet > 0]
+    whole = indivisible(instance.customers)
+    large = (node for node in nodes if (sizes[node] > limits).any(axis=1).all())
+    return {
+        node
+        for node in large
+        if network.places[node].id not in whole and ((sizes[node] == 0) | (limits > 0)).all(axis=1).any()
+    }
+
+
 def unreachable(network: Network) -> dict[str, str]:
     """The reason, by id, for each customer whom no vehicle type can serve."""
     vehicles = network.instance.vehicles
@@ -276,7 +293,11 @@ def unreachable(network: Network) -> dict[str, str]:
         return f"it is locked to {lock}; " * (lock is not None) + "; ".join(named[:NAMED_TYPES])
 
     nodes = sorted(set.intersection(*map(set, by_type)))
-    return _with_dependants({network.places[node].id: explained(node) for node in nodes}, network.index.ties)
+    too_large = _larger_than_any_vehicle(network, nodes)
+    return _with_dependants(
+        {network.places[node].id: explained(node) + SPLIT_REMEDY * (node in too_large) for node in nodes},
+        network.index.ties,
+    )
 
 
 def no_place(network: Network) -> str:

@@ -10,6 +10,7 @@ from gpusolve.encoding import orders
 from gpusolve.encoding.batteries import battery_fields
 from gpusolve.encoding.breaks import break_fields
 from gpusolve.encoding.loads import Loads
+from gpusolve.encoding.parts import has_work
 from gpusolve.encoding.ties import tie_fields
 from gpusolve.model import rules
 from gpusolve.model.fields import Unchecked
@@ -25,11 +26,18 @@ TIMED = {rules.SEVERAL_WINDOWS, rules.RELEASES, rules.BREAKS, rules.REPLANNING, 
 TIMED |= {rules.RESTS}
 
 
+def needs_rules(index: InstanceIndex) -> bool:
+    """Whether the kernels must know of any rule. Parts of orders that take no time are just customers."""
+    if index.rules == [rules.SPLITS]:
+        return any(each.splittable and has_work(each) for each in index.instance.customers)
+    return bool(index.rules)
+
+
 def _flags(problem: Problem, index: InstanceIndex) -> Unchecked:
     used = set(index.rules)
     has_releases = bool(used & {rules.RELEASES, rules.REPLANNING})
     # The summaries leave out breaks, and the waiting that comes of several windows, releases or set-ups.
-    waiting_counts = problem.has_max_duration and bool(used & (TIMED | TRIPS | {rules.SETUPS}))
+    waiting_counts = problem.has_max_duration and bool(used & (TIMED | TRIPS | {rules.SETUPS, rules.SPLITS}))
     is_rough = rules.SEVERAL_WINDOWS in used and (problem.has_fuel or has_releases)
     vehicles = columns(problem.vehicles)
     is_rough |= rules.TRAFFIC in used and bool(np.isfinite(vehicles["max_driving"]).any())
@@ -94,8 +102,11 @@ def with_rules(
         fields |= break_fields(instance.vehicles, loads, origin)
     if rules.BATTERIES in used:
         fields |= battery_fields(problem, index, places)
-    if rules.SETUPS in used:
+    has_parts = len(node_of) + 1 < len(places)
+    if rules.SETUPS in used or has_parts:
         fields |= orders.setup_fields(places, kinds.tolist())
         first = problem.first_customer
         columns(problem.nodes)["service"][first:] = fields["services"][first:].min(axis=1)
+    if has_parts:
+        fields |= orders.split_fields(fields["orders"], problem.nodes, places, node_of)
     return replace(problem, **fields)

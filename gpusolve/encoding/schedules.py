@@ -10,9 +10,12 @@ import numpy as np
 
 from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
+from gpusolve.encoding.parts import added, is_cut
 from gpusolve.encoding.sequences import punctual_departures, with_stations
 from gpusolve.model.bulk import uncollected
+from gpusolve.model.places import Customer
 from gpusolve.model.result import Plan, Rest, Route, Stop
+from gpusolve.model.splitting import size_of
 from gpusolve.model.vehicles import KMH_PER_MPS, REST, Vehicle
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.problem import TICK_S
@@ -117,13 +120,32 @@ def _departure(network: Network, itinerary: Itinerary, best: float) -> float:
     return network.origin + best
 
 
+def _with_visits_joined(network: Network, itinerary: Itinerary, route: Route) -> Route:
+    """A route in which the parts of an order that follow each other are one stop, with their amount."""
+    amounts = list(itinerary.amounts) or [
+        size_of(place) if isinstance(place, Customer) and is_cut(place) else None
+        for place in (network.places[node] for node in itinerary.stops)
+    ]
+    stops: list[Stop] = []
+    joined_legs = []
+    for stop, amount in zip(route.stops, chain(amounts, [None])):
+        if amount and stops and stops[-1].id == stop.id:
+            stops[-1] = replace(stops[-1], amount=added([stops[-1].amount or 0.0, amount]))
+        else:
+            stops.append(replace(stop, amount=amount and added([amount])))
+        joined_legs.append(len(stops) - 1)
+    joined_legs.append(len(stops))
+    breaks = route.breaks and tuple(replace(rest, after=joined_legs[rest.after]) for rest in route.breaks)
+    return replace(route, stops=tuple(stops), breaks=breaks)
+
+
 def _route(network: Network, itinerary: Itinerary, times: Timetable) -> Route:
     terms = network.terms[itinerary.vehicle]
     names = [network.places[node].id for node in itinerary.stops]
     if terms.end is not None:
         names.append(terms.end.id)
     forced_windows = chain(itinerary.forced, repeat(None))
-    return Route(
+    route = Route(
         vehicle=terms.vehicle.name,
         depot=terms.start.id if terms.start else None,
         departure=_departure(network, itinerary, times.departure),
@@ -133,6 +155,7 @@ def _route(network: Network, itinerary: Itinerary, times: Timetable) -> Route:
             for name, speed, forced, charge in zip(names, times.speeds_kmh, forced_windows, times.charges_kwh)
         ),
     )
+    return _with_visits_joined(network, itinerary, route) if network.parts else route
 
 
 def _scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route, ...]:

@@ -90,7 +90,8 @@ def _instance_version(instance: Instance, values: Unchecked) -> int:
 
 
 def _result_version(result: Result) -> int:
-    if result.balance or result.objective_name == "longest-route" or any(route.driver for route in result.routes):
+    has_new_aim = result.balance is not None or result.objective_name == "longest-route"
+    if has_new_aim or result.has_splits or any(route.driver for route in result.routes):
         return 4
     has_carbon = result.totals.carbon_cost is not None or result.has_co2_front
     has_lines = any(route.geometry for plan in (result, *result.front) for route in plan.routes)

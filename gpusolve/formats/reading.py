@@ -16,6 +16,7 @@ from gpusolve.formats.benchmarks import (
     prp,
     shipments,
     solomon,
+    split_delivery,
     vrplib,
     vrplib_parts,
 )
@@ -41,7 +42,7 @@ from gpusolve.model.errors import InputError, InputWarning, RoutingError
 from gpusolve.model.instance import Instance
 from gpusolve.streets.router import Tell, silent
 
-TEXT_FORMATS = (min_max, evrptw, shipments, vrplib, solomon, green_vrp, prp, cordeau)
+TEXT_FORMATS = (min_max, evrptw, shipments, vrplib, solomon, green_vrp, prp, cordeau, split_delivery)
 SHEET_SETTINGS = ("types", "sheet", "places", "depot_row", "depot_id")
 IF_MISSING = ". To make an instance, see 'gpusolve generate --help'"
 
@@ -77,7 +78,7 @@ def _contents(source: Source, folder: Path, settings: Settings) -> Draft | list[
         return grid.tables(source, settings.encoding, settings.sheet, limits.SHEET_ROWS)
     vrplib_parts.require_small(glimpse)
     cordeau.require_small(glimpse)
-    if module in (solomon, green_vrp, evrptw, min_max):
+    if module in (solomon, green_vrp, evrptw, min_max, split_delivery):
         require_small_table(source, limits.PLACES + TITLE_ROWS)
     text, notes = source.text(settings.encoding)
     draft: Draft = module.parse(text)

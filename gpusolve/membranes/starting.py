@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.encoding.given import completed, itineraries_of, trimmed
+from gpusolve.encoding.given import completed, itineraries_of, trimmed, with_all_parts
 from gpusolve.encoding.itinerary import Itinerary, row_of
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.schedules import scheduled
@@ -32,7 +32,7 @@ class Start(NamedTuple):
 
 
 def _candidate(network: Network, itineraries: Sequence[Itinerary]) -> Candidate:
-    row = row_of(itineraries)
+    row = row_of([with_all_parts(network, each) for each in itineraries] if network.parts else itineraries)
     departures = np.array([each.departure for each in itineraries], float) - network.origin
     unassigned = np.setdiff1d(network.customers, row).astype(np.int32)
     return Candidate(row, unassigned=unassigned, departures=None if np.isnan(departures).any() else departures)
@@ -80,7 +80,7 @@ def start_from(network: Network, given: Given) -> Start:
     gone = sum(stop.id not in network.node_of for route in given.plan.routes for stop in route.stops)
     if gone and not plan.routes:
         raise InputError("the starting plan has no customer of this instance", given.source)
-    new = len(left_out_of(network.problem, plan.row, plan.unassigned))
+    new = len({network.places[node].id for node in left_out_of(network.problem, plan.row, plan.unassigned).tolist()})
     note = f"Started from a given plan: {gone} of its stops are gone, and {new} customers are new."
     judged = _if_it_could_be_lost(network, given.plan, plan.row)
     return Start(plan, _front(network, given.plan), [*given.notes, note], judged)

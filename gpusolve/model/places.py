@@ -78,6 +78,7 @@ class Customer(Place):
     after: Sequence[Id] = ()  # The customers who come before it, on its route.
     together: Id | None = None  # Those with one label are all on one route, or all left out.
     one_of: Id | None = None  # Those with one label are alternatives, of which one is served.
+    splittable: bool = False  # Several visits may share it, and each takes the whole service time.
 
     def __post_init__(self) -> None:
         if self.windows != () or self.skills != () or self.after != ():

@@ -11,7 +11,8 @@ Task = Literal["delivery", "pickup", "delivery and pickup", "reload"]
 Status = Literal["feasible", "infeasible"]
 Coordinates = Literal["lon-lat", "x-y", "sketch"]
 
-BATTERIES = "electric vehicles"  # As one of a result's rules.
+BATTERIES = "electric vehicles"  # These two are among a result's rules.
+SPLITS = "split deliveries"
 VERDICT = ("status", "violations", "unserved")  # The fields of a plan that only judging sets.
 
 
@@ -39,6 +40,7 @@ class Stop(Strict):
     `setup` is the first part of the time from `start` to `end`.
     `driving` is the time on the leg without its breaks. `amounts` are the other dimensions' loads on arrival.
     `forced` is a window that a given plan sets for the start. `charge_kwh` is what a battery takes there.
+    `amount` is this visit's part of a splittable order: of its weight, or else of its first other amount.
     """
 
     id: Id
@@ -57,6 +59,7 @@ class Stop(Strict):
     amounts: dict[str, float] | None = field(default=None, hash=False)
     forced: Window | None = None
     charge_kwh: float | None = None
+    amount: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -285,6 +288,10 @@ class Result(Plan):
     @property
     def has_batteries(self) -> bool:
         return BATTERIES in (self.rules or ())
+
+    @property
+    def has_splits(self) -> bool:
+        return SPLITS in (self.rules or ())
 
     @property
     def has_co2_front(self) -> bool:

@@ -35,6 +35,7 @@ LIMITS = "limits on stops, distance and driving"
 RIDES = "ride times"
 LOCKS = "locked orders"
 RESTS = "rests"
+SPLITS = result.SPLITS
 BALANCE = "balanced routes"
 LONGEST = "the objective longest-route"
 UNLOADING = "empty ends"
@@ -69,6 +70,7 @@ RULES = {
     UNLOADING: Rule((), ("end_empty",)),
     BALANCE: Rule(of_instance=lambda instance: instance.balance is not None, excludes=(LONGEST,)),
     LONGEST: Rule(of_instance=lambda instance: instance.objective == "longest-route"),
+    SPLITS: Rule(("splittable",), excludes=(REPLANNING, TARIFF)),
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),

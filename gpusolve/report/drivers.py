@@ -77,6 +77,8 @@ class _Wording:
                 f"{verb} {self.weight(abs(call.unloaded))}" + " net" * (call.stop.task == "delivery and pickup")
             )
             loads += [f"{self.weight(abs(call.stop.load - call.unloaded))} left on board"] if call.stop.load else []
+        if call.stop.amount is not None:
+            loads.append(f"this visit's amount: {call.stop.amount:,.10g}")
         if call.stop.charge_kwh is not None and call.stop.level is not None:
             loads.append(f"{call.stop.charge_kwh:,.1f} kWh, up to {call.stop.level + call.stop.charge_kwh:,.1f}")
         if others := Words(self.metric).amounts(call.stop.amounts):

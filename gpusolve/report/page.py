@@ -70,7 +70,11 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
                 [
                     index_of[stop.id],
                     *map(_rounded, (stop.arrival, stop.start, stop.end, stop.speed_kmh, stop.load, stop.level)),
-                    *((stop.task, stop.amounts, _rounded(stop.charge_kwh)) if stop.driving is not None else ()),
+                    *(
+                        (stop.task, stop.amounts, _rounded(stop.charge_kwh), stop.amount)
+                        if stop.driving is not None
+                        else ()
+                    ),
                 ]
                 for stop in route.stops
             ],

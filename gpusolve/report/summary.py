@@ -1,6 +1,7 @@
 """A result in words."""
 
 import re
+from collections import Counter
 
 from gpusolve.model.fields import clock_text, nearest_minute
 from gpusolve.model.result import Result, Route, Totals
@@ -26,7 +27,7 @@ def cost_split(totals: Totals) -> dict[str, float]:
 
 def headline(result: Result) -> str:
     required = sum(customer.required for customer in result.unserved)
-    served = sum(stop.kind == "customer" for route in result.routes for stop in route.stops)
+    served = len({stop.id for route in result.routes for stop in route.stops if stop.kind == "customer"})
     if result.feasible:
         optional = sum(bool(customer.optional) for customer in result.unserved)
         return f"feasible, {served:,} customers served" + f", and {optional:,} optional ones left out" * bool(optional)
@@ -113,6 +114,9 @@ def figures(result: Result) -> list[tuple[str, str]]:
     lines += _balance(result) + _at_stations(result)
     if reloads := sum(stop.task == "reload" for route in result.routes for stop in route.stops):
         lines.append(("Reloads", f"{reloads}"))
+    visits = Counter(stop.id for route in result.routes for stop in route.stops if stop.amount)
+    if shared := [count for count in visits.values() if count > 1]:
+        lines.append(("Split orders", f"{len(shared):,}, in {sum(shared):,} visits"))
     if result.lost_prizes:
         lines.append(("Prizes lost", f"{result.lost_prizes:,.2f}, which the objective includes"))
     turns = [turn for route in result.routes for stop in route.stops for turn in stop.via or ()]
@@ -135,7 +139,10 @@ def figures(result: Result) -> list[tuple[str, str]]:
 def _route(result: Result, route: Route) -> str:
     departure = route.departure or 0
     leaves = clock_text(nearest_minute(departure)) if result.units == "metric" else f"{departure:g}"
-    calls = [stop.id + " (reload)" * (stop.task == "reload") for stop in route.stops]
+    calls = [
+        stop.id + " (reload)" * (stop.task == "reload") + (f" ({stop.amount:.10g})" if stop.amount else "")
+        for stop in route.stops
+    ]
     for rest in reversed(route.breaks or ()):
         calls.insert(rest.after, f"({rest.name})" if rest.name in ("break", REST) else f"(break {rest.name})")
     return f"{route.crew}, {f'from {route.depot} ' * bool(route.depot)}at {leaves}: {', '.join(calls)}"

@@ -83,7 +83,7 @@ class InstanceIndex:
         return {name: row for row, name in enumerate(self.places)}
 
     def _entry(self, matrix: Matrix | None, a: Place, b: Place) -> float:
-        return 0.0 if matrix is None or a is b else float(matrix[self._row[a.id], self._row[b.id]])
+        return 0.0 if matrix is None or a.id == b.id else float(matrix[self._row[a.id], self._row[b.id]])
 
     def road_class(self, a: Place, b: Place) -> int:
         traffic = self.instance.traffic
@@ -102,7 +102,7 @@ class InstanceIndex:
 
         With none, at cruise speed as far as the road allows.
         """
-        length = 0.0 if a is b else self._length(a, b, terms)
+        length = 0.0 if a.id == b.id else self._length(a, b, terms)
         road_seconds = self._entry(terms.roads.durations, a, b) / terms.vehicle.speed_factor
         toll = self._entry(terms.roads.costs, a, b)
         if math.isinf(length + road_seconds + toll):

@@ -11,6 +11,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer
 from gpusolve.model.result import Evenness, Plan, Route, Totals, Unserved
+from gpusolve.model.splitting import size_of
 from gpusolve.verify.drives import Drive
 from gpusolve.verify.expectation import Expected, Sampling, expect
 from gpusolve.verify.index import InstanceIndex
@@ -68,13 +69,20 @@ def _unserved(tally: Tally, customer: Customer, reason: Reason) -> Unserved:
         return Unserved(id=customer.id, reason=customer.excluded, required=False)
     if chosen := [each.id for each in index.orders.alternatives(customer) if each.id in tally.visits]:
         return Unserved(id=customer.id, reason=f"its alternative {chosen[0]} is served", required=False)
+    if customer.id in tally.amounts:
+        lacking = f"{tally.shortfall(customer):.10g} of its {size_of(customer):.10g}"
+        return Unserved(id=customer.id, reason=f"{lacking} is left over: {reason(customer.id)}")
     is_optional = index.orders.is_optional(customer)
     return Unserved(id=customer.id, reason=reason(customer.id), required=not is_optional, optional=is_optional or None)
 
 
 def _verdict(index: InstanceIndex, tally: Tally, reason: Reason) -> Plan:
     """The status, violations and unserved customers of some drives, in a plan that has no routes yet."""
-    left_out = [customer for customer in index.instance.customers if customer.id not in tally.visits]
+    left_out = [
+        customer
+        for customer in index.instance.customers
+        if customer.id not in tally.visits or (customer.id in tally.amounts and tally.shortfall(customer) > 0)
+    ]
     unserved = tuple(_unserved(tally, customer, reason) for customer in left_out)
     prizes = index.orders.lost_prizes(left_out)
     violations = tally.violations()

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gpusolve.model.places import Customer, Place, Station
 from gpusolve.model.result import Kind, Rest, Stop, Task
+from gpusolve.model.splitting import size_of
 from gpusolve.verify.drives import Drive, Visit
 from gpusolve.verify.index import InstanceIndex
 
@@ -46,7 +47,15 @@ def _in_full(drive: Drive, number: int, stop: Stop) -> Stop:
     loads = list(zip(index.dimensions, drive.loads))[1:]
     amounts = {dimension.name: max(along[number], 0.0) for dimension, along in loads if any(along)}
     task = _task(index, visit.place) if isinstance(visit.place, Customer) else "reload" if is_reload else None
-    return replace(stop, task=task, setup=visit.setup or None, driving=visit.planned.seconds, amounts=amounts or None)
+    amount = size_of(visit.place) if isinstance(visit.place, Customer) and visit.place.splittable else None
+    return replace(
+        stop,
+        task=task,
+        amount=amount or None,
+        setup=visit.setup or None,
+        driving=visit.planned.seconds,
+        amounts=amounts or None,
+    )
 
 
 def stops_of(drive: Drive) -> tuple[Stop, ...]:

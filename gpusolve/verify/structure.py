@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from gpusolve.model.checks import is_number
 from gpusolve.model.errors import Fault, suggest
-from gpusolve.model.places import Depot, Station
+from gpusolve.model.places import Customer, Depot, Station
 from gpusolve.model.result import Plan, Route, Stop
 from gpusolve.model.rules import RELOADS, UNLOADING
+from gpusolve.model.splitting import size_of
 from gpusolve.model.terms import Terms
 from gpusolve.model.vehicles import Vehicle
 from gpusolve.verify.index import InstanceIndex
@@ -104,6 +105,10 @@ def _stop_problem(index: InstanceIndex, stop: Stop, is_at_an_end: bool) -> str:
         return "has a charge_kwh, and is no charging station"
     if stop.charge_kwh is not None and not (is_number(stop.charge_kwh) and stop.charge_kwh >= 0):
         return f"charge_kwh must be zero or more, not {stop.charge_kwh}"
+    if stop.amount is not None and not (isinstance(place, Customer) and place.splittable and size_of(place) > 0):
+        return "has an amount, and is no splittable order; see --split"
+    if stop.amount is not None and not (is_number(stop.amount) and stop.amount > 0):
+        return f"amount must be above zero, not {stop.amount}"
     return ""
 
 

@@ -1,10 +1,13 @@
 """The rules of a whole plan: each order is served once, and the fleet is large enough."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 
+from gpusolve.model.places import Customer
 from gpusolve.model.result import Violation
-from gpusolve.verify.drives import Drive
+from gpusolve.model.rules import SPLITS
+from gpusolve.model.splitting import size_of
+from gpusolve.verify.drives import Drive, exceeds
 from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.rules import violations_of
 
@@ -15,11 +18,15 @@ class Tally:
     def __init__(self, index: InstanceIndex) -> None:
         self.index = index
         self.visits: Counter[str] = Counter()  # By customer.
+        self.amounts: defaultdict[str, float] = defaultdict(float)  # Of the splittable orders, over all visits.
         self.routes: Counter[str] = Counter()  # By vehicle type.
         self._of_routes: list[Violation] = []
 
     def add(self, drive: Drive) -> None:
         self.visits.update([customer.id for customer in drive.customers])
+        for part in drive.customers if SPLITS in self.index.rules else ():
+            if part.splittable and size_of(part) > 0:
+                self.amounts[part.id] += size_of(part)
         self.routes[drive.terms.vehicle.name] += 1
         number = self.routes.total()
         self._of_routes += [
@@ -27,14 +34,27 @@ class Tally:
             for violation in violations_of(drive)
         ]
 
+    def shortfall(self, customer: Customer) -> float:
+        """How much of a splittable order that has visits is still open. It is below zero if they take too much."""
+        size = size_of(customer)
+        amount = self.amounts.get(customer.id, size)
+        return size - amount if exceeds(amount, size) or exceeds(size, amount) else 0.0
+
     def violations(self) -> tuple[Violation, ...]:
         return (*self._of_routes, *(violation for rule in PLAN_RULES for violation in rule(self)))
 
 
 def repeats(tally: Tally) -> Iterator[Violation]:
     for name, visits in tally.visits.items():
-        if visits > 1:
+        if visits > 1 and name not in tally.amounts:
             yield Violation(rule="repeat", message=f"customer {name} is served {visits} times", id=name)
+
+
+def splits(tally: Tally) -> Iterator[Violation]:
+    for customer in tally.index.instance.customers if tally.amounts else ():
+        if tally.shortfall(customer) < 0:
+            amounts = f"{tally.amounts[customer.id]:.10g} in all, and its order is of {size_of(customer):.10g}"
+            yield Violation(rule="split", message=f"the visits to {customer.id} take {amounts}", id=customer.id)
 
 
 def alternatives(tally: Tally) -> Iterator[Violation]:
@@ -52,4 +72,4 @@ def fleet(tally: Tally) -> Iterator[Violation]:
             yield Violation(rule="fleet", message=f"{used} routes need a '{name}', and there are {count}")
 
 
-PLAN_RULES: list[Callable[[Tally], Iterator[Violation]]] = [repeats, alternatives, fleet]
+PLAN_RULES: list[Callable[[Tally], Iterator[Violation]]] = [repeats, splits, alternatives, fleet]

@@ -10,6 +10,7 @@ from gpusolve.model.fields import Window
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.result import Rest, Route, Stop, Turn
+from gpusolve.model.splitting import part_of
 from gpusolve.model.terms import HOUR
 from gpusolve.verify.drives import Drive, Visit, loads_along, release_of, start_within, trips_of
 from gpusolve.verify.index import InstanceIndex, Leg, litres_on
@@ -122,6 +123,10 @@ def _reload(drive: Drive, depot: Depot, trip: Sequence[Customer]) -> None:
     drive.visits[-1] = visit._replace(start=start, end=drive.elapsed)
 
 
+def _as_visited(place: Place, stop: Stop) -> Place:
+    return part_of(place, stop.amount) if stop.amount is not None and isinstance(place, Customer) else place
+
+
 def drive_route(index: InstanceIndex, route: Route) -> Drive:
     """Drive a route stop by stop.
 
@@ -130,7 +135,7 @@ def drive_route(index: InstanceIndex, route: Route) -> Drive:
     assert route.vehicle is not None
     assert route.departure is not None
     terms = index.terms[route.vehicle]
-    places = [index.places[stop.id] for stop in route.stops]
+    places = [_as_visited(index.places[stop.id], stop) for stop in route.stops]
     loads = loads_along(index, places, WEIGHT)
     load = terms.capacity if index.is_uncertain and math.isfinite(terms.capacity) else loads[0]
     level = terms.tank if terms.battery is None else terms.battery.start_kwh

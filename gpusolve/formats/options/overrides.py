@@ -19,6 +19,7 @@ from gpusolve.formats.sheets.periods import read_periods
 from gpusolve.model.contents import Topic
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
+from gpusolve.model.splitting import indivisible
 from gpusolve.model.traffic import RUSH_HOUR, Traffic
 from gpusolve.model.travel import MATRICES, Profile, Travel
 from gpusolve.model.vehicles import BATTERY_FIELDS, Prices, Vehicle
@@ -207,6 +208,14 @@ def _poisson(draft: Draft, settings: Settings) -> None:
             draft.vehicles = [replace(vehicle, count=None) for vehicle in draft.vehicles]
 
 
+def _split(draft: Draft, is_allowed: bool) -> None:
+    """Make every order splittable that can be, or else none."""
+    whole = indivisible(draft.customers) if is_allowed else set()
+    draft.customers = [replace(each, splittable=is_allowed and each.id not in whole) for each in draft.customers]
+    if whole:
+        draft.notes.append(f"{len(whole)} stops are not split, as they are optional or bound up with another stop.")
+
+
 def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> None:
     _places(draft, settings, choices)
     _vehicles(draft, settings, choices)
@@ -226,6 +235,8 @@ def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> Non
             draft.others[name] = getattr(settings, name)
     if settings.incompatible:
         draft.others["incompatible"] = settings.incompatible
+    if settings.split is not None:
+        _split(draft, settings.split)
     if settings.demand == "poisson":
         _poisson(draft, settings)
     draft.warnings += [doubt for setting, doubt in draft.doubts.items() if getattr(settings, setting) is None]

@@ -47,6 +47,7 @@ class Settings(Strict):
     objective: Objective | None = None
     balance: Balance | None = None
     balance_weight: float | None = None
+    split: bool | None = None
     incompatible: tuple[tuple[str, str], ...] = ()
     demand: Literal["poisson"] | None = None
     service: Time | None = None

@@ -9,6 +9,7 @@ from gpusolve.model.result import Result, Route, Site, Stop
 LEFT_OUT = "left out"  # The kind of an order that is in no route.
 START = "start"  # The kind of the first call of a route that starts at no depot.
 BREAK = "break"
+SPLIT_AMOUNT = "split amount"  # The header of a visit's part of its order.
 TURNS = ("short", "refill", BREAK)  # Calls that follow from the plan, and are no part of it.
 
 

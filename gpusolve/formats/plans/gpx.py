@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from gpusolve.formats.plans.calls import Call, calls_of, places_of
+from gpusolve.formats.plans.calls import SPLIT_AMOUNT, Call, calls_of, places_of
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import clock_text, nearest_minute
 from gpusolve.model.result import Result
@@ -30,7 +30,8 @@ def _description(call: Call) -> str:
     when = stop.end if stop.start is None else stop.start
     times = [] if when is None else [clock_text(nearest_minute(when))]
     details = [f"{header}: {text}" for header, text in (call.place.details or {}).items()]
-    return "\n".join([*times, *details])
+    amounts = [] if stop.amount is None else [f"{SPLIT_AMOUNT}: {stop.amount:.10g}"]
+    return "\n".join([*times, *amounts, *details])
 
 
 def _add_stops(route: Element, calls: Sequence[Call]) -> None:

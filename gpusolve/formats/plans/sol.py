@@ -3,6 +3,7 @@
 A stop's number is its id minus one in a VRPLIB instance. In any other it is the stop's position among
 the customers and then the stations, from 1. Lines such as `Vehicle #2: truck` give a route's type.
 A line `Unserved: 3 4` lists the customers who are left out. A depot among the stops is a reload: the first is 0.
+With split deliveries, `Amounts #2: 60 - 40` gives the amount of each stop of a route, or a dash where it has none.
 
 Where an instance numbers its vehicles, route k is vehicle k's. Routes may then be empty.
 """
@@ -10,11 +11,11 @@ Where an instance numbers its vehicles, route k is vehicle k's. Routes may then 
 import re
 from collections.abc import Sequence
 
-from gpusolve.formats.benchmarks.lines import lines_of
+from gpusolve.formats.benchmarks.lines import Line, lines_of
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Plan, Result, Route, Stop
 
-ROUTE = re.compile(r"\s*(Route|Vehicle)\s*#?\s*(\d+)\s*:(.*)", re.I)
+ROUTE = re.compile(r"\s*(Route|Vehicle|Amounts)\s*#?\s*(\d+)\s*:(.*)", re.I)
 REMARK = re.compile(r"(Cost|Time|Optimal|Authors?|Date|Reference|Instance name|Solution|Unserved)\b\s*:?\s*(.*)", re.I)
 
 
@@ -40,6 +41,13 @@ def _numbers(depots: Sequence[str], stops: Sequence[str]) -> dict[str, int]:
     return of_depots | {stop: position for position, stop in enumerate(stops, 1)}
 
 
+def _with_amounts(stops: Sequence[Stop], line: Line) -> tuple[Stop, ...]:
+    if len(line.words) != len(stops):
+        raise line.error(f"has {len(line.words)} amounts for {len(stops)} stops")
+    amounts = (None if word == "-" else line.number(word, "amount") for word in line.words)
+    return tuple(Stop(id=stop.id, amount=amount) for stop, amount in zip(stops, amounts))
+
+
 def parse(text: str, instance: Instance) -> Plan:
     numbers = _numbers(
         [depot.id for depot in instance.depots], [place.id for place in instance.places[len(instance.depots) :]]
@@ -49,6 +57,7 @@ def parse(text: str, instance: Instance) -> Plan:
     stop_of = {number: stop for stop, number in numbers.items() if stop not in depots}
     routes = []
     vehicles = {}
+    amounts: dict[str, Line] = {}
     cost = 0.0
     for line in lines_of(text):
         if remark := REMARK.match(line.text):
@@ -57,11 +66,16 @@ def parse(text: str, instance: Instance) -> Plan:
             raise line.error("must be 'Route #1: ...' or 'Cost ...'")
         elif match[1].lower() == "vehicle":
             vehicles[match[2]] = match[3].strip()
+        elif match[1].lower() == "amounts":
+            amounts[match[2]] = line._replace(words=match[3].split())
         else:
             listed = [line.whole(word, f"route {match[2]}") for word in match[3].split()]
             if unknown := [number for number in listed if number not in stop_of]:
                 raise line.error(f"the instance has no stop number {unknown[0]}", f"route {match[2]}")
             routes.append((match[2], tuple(Stop(id=stop_of[number]) for number in listed)))
+    if stray := amounts.keys() - {label for label, _ in routes}:
+        raise amounts[min(stray)].error(f"there is no route {min(stray)}")
+    routes = [(label, _with_amounts(stops, amounts[label]) if label in amounts else stops) for label, stops in routes]
     numbered = {str(number): vehicle.name for vehicle in instance.vehicles for number in vehicle.numbers}
     if not vehicles and (len(routes) == len(numbered) or not all(stops for _, stops in routes)):
         vehicles = numbered
@@ -78,10 +92,16 @@ def text(result: Result) -> str:
         labels = list(range(1, len(result.routes) + 1))
     routes = dict(zip(labels, result.routes))
     lines = []
+    amounts = []
     for label in range(1, max(labels, default=0) + 1):
         stops = routes[label].stops if label in routes else ()
         listed = [stop for stop in stops if stop.kind != "depot" or stop.task == "reload"]
         lines.append(f"Route #{label}: " + " ".join(str(numbers[stop.id]) for stop in listed))
+        if any(stop.amount for stop in listed):
+            amounts.append(
+                f"Amounts #{label}: " + " ".join(f"{each.amount:.15g}" if each.amount else "-" for each in listed)
+            )
+    lines += amounts
     if len({route.vehicle for route in result.routes}) > 1 or any(route.number for route in result.routes):
         lines += [f"Vehicle #{label}: {routes[label].vehicle}" for label in sorted(routes)]
     if result.unserved:

@@ -22,6 +22,7 @@ class Listed(NamedTuple):
     id: str
     is_depot: bool
     arrival: float | None
+    amount: float | None = None
 
 
 def _rises(values: Iterable[float | None]) -> bool:

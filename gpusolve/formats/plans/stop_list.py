@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterator
 
-from gpusolve.formats.plans.calls import Call, calls_of, detail_headers, left_out, places_of
+from gpusolve.formats.plans.calls import SPLIT_AMOUNT, Call, calls_of, detail_headers, left_out, places_of
 from gpusolve.formats.sheets.vocabulary import Vocabulary
 from gpusolve.model.fields import clock_text
 from gpusolve.model.result import Result, Site, Stop
@@ -31,6 +31,7 @@ def _header(result: Result) -> list[str]:
     times = ["arrive", "start", "leave", "window from", "window to"]
     place = ["id", "name", "kind", *AXES[result.coordinates]]
     of_rules = RULE_COLUMNS * _has_rules(result) + ["charge (kWh)"] * result.has_batteries
+    of_rules += [SPLIT_AMOUNT] * result.has_splits
     return ["route", "vehicle", "stop", *place, *times, *amounts, "fuel level", *of_rules]
 
 
@@ -52,8 +53,9 @@ def _figures(result: Result, call: Call) -> list[float | str]:
     leg = stop.distance and stop.distance / (1000 if metric else 1)
     amounts = [_rounded(value, 1) for value in (stop.speed_kmh, stop.load, stop.level)]
     of_rules = _of_rules(place, stop, Words(metric)) if _has_rules(result) else []
-    charge = [_rounded(stop.charge_kwh, 1)] * result.has_batteries
-    return [as_text(stop.id), as_text(place.name), kind, *position, *shown, _rounded(leg), *amounts, *of_rules, *charge]
+    last = [_rounded(stop.charge_kwh, 1)] * result.has_batteries
+    last += [stop.amount or ""] * result.has_splits
+    return [as_text(stop.id), as_text(place.name), kind, *position, *shown, _rounded(leg), *amounts, *of_rules, *last]
 
 
 def _rows(result: Result) -> Iterator[tuple[list[float | str], Site, str]]:

@@ -20,7 +20,7 @@ from gpusolve.model.result import Plan, Route, Stop
 STOPS = Vocabulary(
     "stops",
     {name: Meaning() for name in ("route", "vehicle", "id", "kind")}
-    | {"stop": Meaning(PLAIN), "arrive": Meaning(PLAIN)},
+    | {"stop": Meaning(PLAIN), "arrive": Meaning(PLAIN), "split_amount": Meaning(PLAIN)},
 )
 REQUIRED = ("route", "id", "stop")  # In every row, if the column is there.
 
@@ -60,6 +60,7 @@ def _listed(values: Values, row: Row, depots: Collection[str]) -> Listed:
         id=name,
         is_depot=values.text(row, "kind") == START or (name in depots and values.text(row, "kind") != "reload"),
         arrival=_arrival(values, row),
+        amount=values.number(row, "split_amount"),
     )
 
 
@@ -109,7 +110,8 @@ def parse(grids: list[Grid], depots: Collection[str]) -> StopList:
         raise InputError(edits.faults)
     plan = Plan(
         routes=tuple(
-            Route(vehicle=vehicle, stops=tuple(Stop(id=each.id) for each in stops)) for vehicle, stops in routes
+            Route(vehicle=vehicle, stops=tuple(Stop(id=each.id, amount=each.amount) for each in stops))
+            for vehicle, stops in routes
         )
     )
     return StopList(plan, edits.notes, [[each.row for each in stops] for _, stops in routes])

@@ -28,7 +28,7 @@ ORDERS = Vocabulary(
         "date": Meaning({}, ("date", "dated")),
         "pickup": Meaning(WEIGHT, ("number", "weight")),
         "pickup_volume": Meaning(VOLUME, ("number", "volume")),
-        **dict.fromkeys(("backhaul", "picked_up_at", "skills"), Meaning()),
+        **dict.fromkeys(("backhaul", "splittable", "picked_up_at", "skills"), Meaning()),
         **dict.fromkeys(("vehicle", "goods"), Meaning({}, ("text",))),
         **dict.fromkeys(("after", "together", "one_of"), Meaning({}, ("text", "number"))),
         **dict.fromkeys(("prize", "priority"), Meaning(PLAIN, ("number",))),

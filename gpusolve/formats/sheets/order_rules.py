@@ -7,7 +7,7 @@ from gpusolve.model.fields import Unchecked
 
 LABELS = ("vehicle", "goods")  # The driver sees these as text too.
 FIELDS = {"pickup", "pickup_volume", "backhaul", "picked_up_at", "prize", "priority", "skills", "setup", "max_ride"}
-FIELDS |= {"after", "together", "one_of", *LABELS}
+FIELDS |= {"after", "together", "one_of", "splittable", *LABELS}
 NOTHING = {"", "0", "00", "false"}
 
 
@@ -30,7 +30,7 @@ class OrderRules:
         values = self.values
         fields: Unchecked = {
             **{name: values.amount(row, name) for name in ("pickup", "pickup_volume", "prize")},
-            "backhaul": values.flag(row, "backhaul"),
+            **{name: values.flag(row, name) for name in ("backhaul", "splittable")},
             **{name: values.text(row, name) or None for name in ("picked_up_at", "together", "one_of", *LABELS)},
             "priority": values.whole(row, "priority"),
             **{name: values.names(row, name) for name in ("skills", "after")},

@@ -1,5 +1,6 @@
 """What one part of an instance may say of another: shipments, promises, depots, profiles and dimensions."""
 
+import functools
 import graphlib
 import math
 from collections import Counter
@@ -17,6 +18,7 @@ from gpusolve.model.contents import Contents
 from gpusolve.model.errors import Fault, suggest
 from gpusolve.model.loads import DIMENSIONS, dimensions_of
 from gpusolve.model.places import Customer
+from gpusolve.model.splitting import indivisible
 from gpusolve.model.ties import Ties
 from gpusolve.model.vehicles import REST, Break, Vehicle
 
@@ -54,6 +56,10 @@ class Links:
         self.predecessors = {name for customer in instance.customers for name in customer.after}
         self.promises = Counter(name for vehicle in instance.vehicles for name in (*vehicle.done, *vehicle.promised))
 
+    @functools.cached_property
+    def indivisible(self) -> set[str]:
+        return indivisible(self.instance.customers)
+
     def _shipment(self, dropoff: Customer, source: str) -> Iterator[str]:
         pickup = self.customers.get(source)
         if pickup is None or pickup is dropoff:
@@ -86,6 +92,11 @@ class Links:
         yield from (("after", problem) for problem in _unknown(customer.after, self.customers, "there is no customer"))
         if customer.one_of is not None and self._is_linked(customer):
             yield "one_of", "is for a stop by itself, and this one is in a shipment, an after or a together"
+        if customer.splittable and customer.id in self.indivisible:
+            yield (
+                "splittable",
+                "is not for an order that is optional, or in a shipment, an after, a together or a one_of",
+            )
         vehicles = self.instance.vehicles
         if customer.vehicle is not None and not any(each.answers_to(customer.vehicle) for each in vehicles):
             labels = [label for each in vehicles for label in (each.name, each.driver) if label]

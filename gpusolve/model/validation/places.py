@@ -6,6 +6,7 @@ from gpusolve.model import limits
 from gpusolve.model.checks import (
     Problems,
     check_amounts,
+    check_flags,
     check_labels,
     check_names,
     check_table,
@@ -53,6 +54,7 @@ def _order(customer: Customer, metric: bool) -> Problems:
     yield from check_whole(customer, "priority", limits.PRIORITY)
     yield from check_names(customer, "skills", "after")
     yield from check_labels(customer, "vehicle", "goods", "together", "one_of")
+    yield from check_flags(customer, "splittable")
     yield from check_windows(customer.windows, metric)
     if customer.windows and customer.window:
         yield "windows", "give either this or window, not both"

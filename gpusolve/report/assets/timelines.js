@@ -89,6 +89,7 @@ function drawStops(route, number, found) {
     ["Other loads", (stop) => Object.entries(stop.amounts ?? {}).map(([name, amount]) => `${name} ${+amount.toFixed(2)}`).join(", ")],
     ["Fuel left", (stop) => (stop.level == null || route.battery ? "" : figure(stop.level / (route.tankInLitres ? 1 : data.distanceUnit[0]), 1) + (route.tankInLitres ? " l" : data.distanceUnit[1]))],
     ["Battery, kWh", (stop) => (route.battery ? figure(stop.level, 1) : "")],
+    ["Split amount", (stop) => (stop.amount == null ? "" : figure(stop.amount, 1))],
     ["Charges, kWh", (stop) => (stop.charge == null ? "" : figure(stop.charge, 1))],
   ].filter(([, text]) => route.stops.some((stop, index) => text(stop, data.places[stop.place], index)));
   const table = byId("stops");
@@ -100,7 +101,7 @@ function drawStops(route, number, found) {
   const listBreaks = (after) => {
     for (const rest of route.breaks.filter((each) => each.after === after)) {
       const row = html(table, "tr");
-      const cells = { Stop: rest.name === "break" ? "Break" : `Break: ${rest.name}`, Starts: time(rest.start), Leaves: time(rest.end) };
+      const cells = { Stop: { break: "Break", rest: "Rest" }[rest.name] ?? `Break: ${rest.name}`, Starts: time(rest.start), Leaves: time(rest.end) };
       for (const [name] of columns) html(row, "td", cells[name] ?? "");
       const svg = draw(html(row, "td"), "svg", { viewBox: "0 0 100 10", height: 14, preserveAspectRatio: "none" });
       draw(svg, "path", { d: `M${x(rest.start)} 5H${x(rest.end)}`, stroke: BREAK, "stroke-width": 6 });

@@ -65,6 +65,7 @@ class Order(Record):
     mate: Index  # The other stop of its shipment, or zero.
     leader: Index  # The stop that stands for it and its alternatives, and has their prize and priority.
     next_option: Index  # A ring through those, or zero.
+    whole: Index  # Above zero, and the same, for all the parts of a splittable order.
     location: Index  # Nodes that share one need no set-up between them. Depots have one too.
     turn: Index  # Its place among its vehicle's done and promised stops, from 1, or zero.
     reloaded_at: Index  # If it is done: the reload depot that its vehicle went to next, or zero.
@@ -172,6 +173,7 @@ class BareProblem(Block):
     has_reloads: FullFlag = False
     has_unloading: FullFlag = False
     has_depot_choice: FullFlag = False
+    has_splits: FullFlag = False
     has_shipments: FullFlag = False
     has_cargo: FullFlag = (
         False  # Then there are two columns for each dimension: all the deliveries', then the pickups'.

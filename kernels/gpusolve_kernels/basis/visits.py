@@ -13,6 +13,16 @@ def is_customer(problem: BareProblem, node: int) -> bool:
 
 
 @inlined
+def is_same_visit(problem: BareProblem, before: int, node: int) -> bool:
+    """Whether two stops in a row are parts of one order. They then share one service, which the last of them has."""
+    return (
+        problem.has_splits
+        and problem.orders[node].whole != 0
+        and problem.orders[before].whole == problem.orders[node].whole
+    )
+
+
+@inlined
 def may_reload_at(problem: BareProblem, vehicle_type: int, depot: int) -> bool:
     is_allowed = False
     for choice in range(problem.vehicles[vehicle_type].reload_choices):

@@ -5,7 +5,7 @@ import math
 from gpusolve_kernels.basis.legs import leg_time, road_for
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.basis.stations import charging_rate
-from gpusolve_kernels.basis.visits import DUE, READY, is_customer, window_at, work_time
+from gpusolve_kernels.basis.visits import DUE, READY, is_customer, is_same_visit, window_at, work_time
 from gpusolve_kernels.jit import inlined, kernel_function, larger, unsigned
 from gpusolve_kernels.records import Integers, Table
 from gpusolve_kernels.rows import PAD
@@ -70,6 +70,9 @@ def lay_out(problem: BareProblem, vehicle: VehicleType, stops: Integers, schedul
         entry.length = road_for(problem, vehicle, here, there)
         entry.least = leg_time(problem, vehicle, here, there, 0.0)
         entry.service = 0.0 if is_end else stay(problem, vehicle, here, there)
+        if is_same_visit(problem, here, there):
+            entry.service = schedule[last - 1].service
+            schedule[last - 1].service = 0.0
         entry.taken = entry.barred = entry.blamed = 0
         if problem.has_rests:
             entry.rests = 0

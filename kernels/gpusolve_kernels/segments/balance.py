@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from gpusolve_kernels.basis.problem import BareProblem
+from gpusolve_kernels.basis.visits import is_same_visit
 from gpusolve_kernels.blocks import PER_NODE, FullFlag, unused
 from gpusolve_kernels.jit import float32, float64, inlined, larger
 from gpusolve_kernels.records import Float32s, Floats, Table
@@ -16,15 +17,16 @@ from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.segments import fuel
 from gpusolve_kernels.segments.allocation import Sizes, float32s
 from gpusolve_kernels.segments.arrays import Route
-from gpusolve_kernels.segments.legs import Insertion, detour_of, stop_at, total_of
+from gpusolve_kernels.segments.legs import Insertion, detour_of, joined_parts, stop_at, total_of
 from gpusolve_kernels.segments.rule import Rule
-from gpusolve_kernels.vectors import Vector, filled, first_lane, higher
+from gpusolve_kernels.vectors import Vector, filled, first_lane, higher, where
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Data(BareProblem):
     has_balance: FullFlag = False
     balances_duration: FullFlag = False
+    counts_visits: bool = False  # Each customer's workload is one, and the parts of a visit share it.
     limits_distance: FullFlag = False  # The workload is the distance, and only its excess over the share is priced.
     workloads: Annotated[Floats, PER_NODE] = unused(float)  # Otherwise it is the sum of these.
     fair_share: float = 0.0
@@ -65,6 +67,7 @@ def summarise(problem: Data, space: Segments, route: Route) -> float:
     else:
         for at in range(route.start, route.start + route.legs - 1):
             workload += problem.workloads[stop_at(space, at)]
+        workload -= joined_parts(problem, space, route) if problem.counts_visits else 0
     space.workload[route.buffer] = workload
     return price_of(problem, workload)
 
@@ -81,6 +84,8 @@ def delta_cost(problem: Data, space: Segments, route: Route, insertion: Insertio
     elif problem.balances_duration:
         busy, wait, _ = fuel.hours_with(problem, space, route, insertion)
         after = duration_of(problem, route, busy, wait) - float32(problem.fair_share)
+    elif problem.has_splits and problem.counts_visits and problem.orders[insertion.customer].whole != 0:
+        after = where(before < float32(-0.5), before + float32(1.0), before)  # It may join a visit.
     else:
         after = before + float32(problem.workloads[insertion.customer])
     return cost + float32(problem.imbalance_rate) * (after - before) * (after + before)
@@ -106,7 +111,9 @@ def workload_of(problem: Data, vehicle_type: int, schedule: Table[ScheduleEntry]
         return totals.paid + problem.vehicles[vehicle_type].paid_ahead
     workload = 0.0
     for index in range(1, totals.stops + 1):
-        workload += problem.workloads[schedule[index].node]
+        node = schedule[index].node
+        if not (problem.counts_visits and is_same_visit(problem, schedule[index - 1].node, node)):
+            workload += problem.workloads[node]
     return workload
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from gpusolve_kernels.basis.legs import leg
 from gpusolve_kernels.basis.problem import NEAREST, OPEN_END, BareProblem
+from gpusolve_kernels.basis.visits import is_same_visit
 from gpusolve_kernels.jit import float32, inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.records import Float32s
 from gpusolve_kernels.segments.arrays import Rates, Route, RouteArrays
@@ -156,6 +157,15 @@ def driving_of(problem: BareProblem, space: RouteArrays, route: Route) -> float:
         total = total + where(counting(at) < end, legs.quickest, float32(0.0))
         at += WIDTH
     return float32(sum_of(total))
+
+
+@inlined
+def joined_parts(problem: BareProblem, space: RouteArrays, route: Route) -> int:
+    """How many of a route's stops only carry on the visit before."""
+    count = 0
+    for at in range(route.start + 1, route.start + route.legs - 1 if problem.has_splits else 0):
+        count += is_same_visit(problem, stop_at(space, at - 1), stop_at(space, at))
+    return count
 
 
 @inlined

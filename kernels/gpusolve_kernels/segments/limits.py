@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
-from gpusolve_kernels.basis.visits import is_customer
+from gpusolve_kernels.basis.visits import is_customer, is_same_visit
 from gpusolve_kernels.blocks import FullFlag
 from gpusolve_kernels.jit import float32, inlined, signed
 from gpusolve_kernels.records import Float32, Record, Table, table
@@ -12,7 +12,15 @@ from gpusolve_kernels.schedule.entries import seconds_into
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.segments.allocation import lenient
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
-from gpusolve_kernels.segments.legs import Insertion, added_driving, broken_if, detour_of, driving_of, total_of
+from gpusolve_kernels.segments.legs import (
+    Insertion,
+    added_driving,
+    broken_if,
+    detour_of,
+    driving_of,
+    joined_parts,
+    total_of,
+)
 from gpusolve_kernels.segments.orders import NO_PARTNER, dropoff_of
 from gpusolve_kernels.segments.rule import Rule, over
 from gpusolve_kernels.vectors import Vector, higher
@@ -48,11 +56,14 @@ def summarise(problem: Data, space: Segments, route: Route) -> float:
     leeway = space.leeways[route.buffer]
     leeway.distance = float32(lenient(vehicle.max_distance)) - total_of(space.leg, route)
     leeway.driving = float32(lenient(vehicle.max_driving)) - driving_of(problem, space, route)
-    return broken_if(leeway.distance < 0.0 or leeway.driving < 0.0 or spare_stops(problem, route) < 0)
+    has_too_many = spare_stops(problem, route) + joined_parts(problem, space, route) < 0
+    return broken_if(leeway.distance < 0.0 or leeway.driving < 0.0 or has_too_many)
 
 
 @inlined
 def may_serve(problem: Data, _: Segments, route: Route, customer: int) -> bool:
+    if problem.has_splits:  # Parts may share a stop, which is left to the trial.
+        return True
     return not problem.has_limits or spare_stops(problem, route) > (dropoff_of(problem, customer) != NO_PARTNER)
 
 
@@ -78,7 +89,8 @@ def schedule_excess(problem: Data, vehicle_type: int, schedule: Table[ScheduleEn
     customers = 0
     driving = 0.0
     for index in range(1, totals.stops + 2):
-        customers += is_customer(problem, schedule[index].node)
+        node = schedule[index].node
+        customers += is_customer(problem, node) and not is_same_visit(problem, schedule[index - 1].node, node)
         driving += seconds_into(schedule[index], vehicle.top_pace)
     return passed(vehicle, customers, totals.distance, driving)
 

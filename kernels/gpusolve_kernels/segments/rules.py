@@ -25,6 +25,7 @@ NAMES = (
     "unloading",
     "depots",
     "setups",
+    "splits",
     "releases",
     "windows",
     "timeline",

@@ -89,7 +89,7 @@ def test_a_route_holds_if_any_placing_of_its_breaks_does(seed):
 
 def linear(seed, *wanted, never=()):
     """With these rules among others, and an objective that segments give exactly."""
-    drawn = mixed(10, seed, never=[*ONLY_PRICED, "alternatives", *never]).name.split(", ")
+    drawn = mixed(10, seed, never=[*ONLY_PRICED, "alternatives", "splits", *never]).name.split(", ")
     rules = {*drawn, *wanted} - ({"several windows"} if "releases" in drawn else set())
     return replace(mixed(10, seed, rules), objective=("distance", "vroom")[seed % 2])
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from gpusolve.formats.plans.calls import Call, detail_headers
+from gpusolve.formats.plans.calls import SPLIT_AMOUNT, Call, detail_headers
 from gpusolve.formats.plans.route_book import layout
 from gpusolve.model.result import Result
 from gpusolve.model.words import Words
@@ -80,6 +80,7 @@ def columns_of(result: Result) -> list[Column]:
         Column("all windows", "prose", lambda call: Words(metric).windows(call.place.windows)),
         Column("task", "text", lambda call: call.stop.task),
         Column("terms", "prose", lambda call: call.place.terms),
+        Column(SPLIT_AMOUNT, "number", lambda call: call.stop.amount),
         *_loads(metric),
         *BATTERY * result.has_batteries,
         Column(

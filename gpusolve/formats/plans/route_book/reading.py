@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from gpusolve.formats.plans.calls import START, TURNS
+from gpusolve.formats.plans.calls import SPLIT_AMOUNT, START, TURNS
 from gpusolve.formats.plans.route_book import layout
 from gpusolve.formats.sheets.cells import Grid, Row
 from gpusolve.formats.sheets.header import TITLE_ROWS
@@ -31,6 +31,7 @@ class _Entry(NamedTuple):
     kind: str
     number: float | None  # In the column `stop`.
     origin: tuple[int, int] | None  # The route and the number that it was written with.
+    amount: float | None
 
     @property
     def is_renumbered(self) -> bool:
@@ -60,17 +61,19 @@ def _entry(grid: Grid, labels: list[str], row: Row, faults: list[Fault]) -> _Ent
         return as_text(row.at(labels.index(label))) if label in labels else ""
 
     where = f"sheet {grid.sheet!r}, row {row.number}"
-    number = None
-    try:
-        number = float(cell(layout.STOP).replace(",", ".")) if cell(layout.STOP) else None
-    except ValueError:
-        faults.append(Fault(f"{cell(layout.STOP)!r} is not a number", where, layout.STOP))
+
+    def number(label: str) -> float | None:
+        try:
+            return float(cell(label).replace(",", ".")) if cell(label) else None
+        except ValueError:
+            faults.append(Fault(f"{cell(label)!r} is not a number", where, label))
+            return None
+
     if not cell(layout.ID):
         faults.append(Fault("is empty", where, layout.ID))
     origin = ORIGIN.fullmatch(cell(layout.AS_PLANNED))
-    return _Entry(
-        where, cell(layout.ID), cell(layout.KIND), number, (int(origin[1]), int(origin[2])) if origin else None
-    )
+    written = (int(origin[1]), int(origin[2])) if origin else None
+    return _Entry(where, cell(layout.ID), cell(layout.KIND), number(layout.STOP), written, number(SPLIT_AMOUNT))
 
 
 def _is_unmoved(entries: Sequence[_Entry]) -> bool:
@@ -145,6 +148,11 @@ def parse(grids: Sequence[Grid], depots: Collection[str]) -> RouteBook:
             continue
         entries = _entries(grid, header, notes)
         if any(entry.id not in depots for entry in entries):
-            routes.append(Route(vehicle=_vehicle(grid, header), stops=tuple(Stop(id=entry.id) for entry in entries)))
+            routes.append(
+                Route(
+                    vehicle=_vehicle(grid, header),
+                    stops=tuple(Stop(id=entry.id, amount=entry.amount) for entry in entries),
+                )
+            )
             cells.append([entry.where for entry in entries])
     return RouteBook(Plan(routes=tuple(routes)), notes, cells)
