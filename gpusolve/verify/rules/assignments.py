@@ -63,6 +63,11 @@ def promises(drive: Drive) -> Iterator[RouteViolation]:
         if promised_to.get(customer.id, vehicle) is not vehicle:
             owner = promised_to[customer.id].name
             yield RouteViolation("promise", f"serves {customer.id}, who is promised to '{owner}'", customer.id)
+        for other in orders.alternatives(customer) if promised_to and customer.id not in promised_to else ():
+            if other.id in promised_to:
+                yield RouteViolation(
+                    "promise", f"serves {customer.id}, whose alternative {other.id} is promised", customer.id
+                )
     for trip in drive.trips:
         if not any(customer.id in orders.done for customer in trip):
             for name in (customer.id for customer in trip if customer.id in orders.aboard):

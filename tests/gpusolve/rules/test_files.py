@@ -11,6 +11,7 @@ from bench.common import published
 from bench.days import SECONDS, SHIPMENT_SECONDS
 from bench.refereed import refereed
 from gpusolve import Break
+from tests import support
 from tests.support import EXAMPLES, as_json, refusal, solve
 
 HOUR = 3600
@@ -48,7 +49,7 @@ def test_a_fleet_sheet_holds_the_rules(day):
     assert fridge.skills == ("fridge", "lift")
     assert fridge.capacities == {"pallets": 4}
     assert van.capacities == {"pallets": 0}
-    assert fridge.breaks == (Break(duration=1800, windows=[(11.5 * HOUR, 13 * HOUR)]),)
+    assert fridge.breaks == (Break(duration=1800, windows=[(11.5 * HOUR, 13 * HOUR)], when_due=True),)
     assert [(each.name, each.duration) for each in van.breaks] == [("break 1", 600), ("break 2", 1800)]
     assert fridge.reloads == 2
     assert fridge.reload_time == 1200
@@ -61,7 +62,7 @@ def test_a_fleet_sheet_holds_the_rules(day):
 
 
 def test_the_stop_list_shows_tasks_breaks_and_reasons(day, tmp_path):
-    result = solve(day, 1000)
+    result = solve(support.with_vehicle(day, breaks=[Break(duration=600)]), 1000)
     gpusolve.write(result, tmp_path / "stops.csv")
     listed = list(csv.DictReader(io.StringIO((tmp_path / "stops.csv").read_text(encoding="utf-8-sig"))))
     by_id = {row["id"]: row for row in listed}

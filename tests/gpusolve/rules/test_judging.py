@@ -7,7 +7,7 @@ import pytest
 
 import gpusolve
 from bench.mixes import mixed
-from gpusolve import Break, Plan, Profile, Rest, Route, Station, Stop, Travel
+from gpusolve import Break, Plan, Profile, Rest, RestRule, Route, Station, Stop, Travel
 from gpusolve.algorithms.catalogue import ALGORITHMS, DEFAULT
 from gpusolve.verify import rules
 from tests.gpusolve.rules.street import HOUR, VAN, at, street
@@ -72,6 +72,30 @@ CASES = [
     ("distance", street([A, B], max_distance=20_000), route("A"), route("B")),
     ("driving", street([A, B], max_driving=1200), route("A"), route("B")),
     ("ride", street([replace(A, service=600), replace(B, max_ride=1500)]), route("B A"), route("A B")),
+    (
+        "rest",
+        street([A, B], rest=RestRule(duration=60, after_driving=900)),
+        route("A"),
+        route("B", breaks=(Rest(name="rest", after=0),)),
+    ),
+    (
+        "vehicle",
+        street([replace(A, vehicle="van")], [replace(VAN, name="other")]),
+        route("A"),
+        route("A", vehicle="other"),
+    ),
+    ("after", street([replace(A, after=["B"]), B]), route("B A"), route("A B")),
+    ("together", street([replace(A, together="x"), replace(B, together="x")]), route("A B"), route("A")),
+    (
+        "incompatible",
+        replace(
+            street([replace(A, goods="food"), replace(B, goods="paint")], reloads=1), incompatible=[("food", "paint")]
+        ),
+        route("A depot B"),
+        route("A B"),
+    ),
+    ("end_empty", street([replace(A, pickup=1)], end_empty=True, reload_depot="home"), route("A home"), route("A")),
+    ("promise", street([replace(A, one_of="x"), replace(B, one_of="x")], promised=["A"]), route("A"), route("B")),
     ("battery", street([A, B], preset="electric-van", battery_kwh=6), route("A"), route("B")),
     ("promise", street([A, B], promised=["B", "A"]), route("B A"), route("A B")),
     ("promise", street([A], [replace(VAN, name="other")], promised=["A"]), route("A"), route("A", vehicle="other")),
