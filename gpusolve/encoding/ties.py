@@ -5,10 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from gpusolve.model.fields import Unchecked
-from gpusolve.model.places import Customer
 from gpusolve.verify.index import InstanceIndex
 from gpusolve_kernels.records import Mask, columns, table
-from gpusolve_kernels.segments.ties import FOLLOWS, NEEDS, PRECEDES, SHARES, Member
+from gpusolve_kernels.segments.ties import FOLLOWS, GROUPED, NEEDS, PRECEDES, SHARES, Member
 
 
 def _closure(relation: Mask) -> Mask:
@@ -32,13 +31,6 @@ def _relations(pairs: Iterable[tuple[str, str]], groups: Sequence[Sequence[str]]
     return list(map(_closure, relations))
 
 
-def _shares(needs: Mask, is_required: Mask) -> Mask:
-    """Which stops are on one route whenever both are served. What a required stop needs is always served."""
-    direct = needs | needs.T
-    is_served = is_required | needs[is_required].any(axis=0)
-    return direct | _closure(direct & np.outer(is_served, is_served))
-
-
 def tie_fields(index: InstanceIndex, node_of: Mapping[str, int], node_count: int) -> Unchecked:
     groups = index.ties.groups()
     records = table(Member, node_count)
@@ -47,9 +39,7 @@ def tie_fields(index: InstanceIndex, node_of: Mapping[str, int], node_count: int
     relations = zip(groups, _relations(index.ties.needs(), groups), _relations(index.ties.precedences(), groups))
     for number, (group, needs, follows) in enumerate(relations, 1):
         nodes = [node_of[name] for name in group]
-        places = (index.places[name] for name in group)
-        is_required = np.array([isinstance(each, Customer) and not index.orders.is_optional(each) for each in places])
-        own = SHARES * _shares(needs, is_required) + NEEDS * needs + FOLLOWS * follows + PRECEDES * follows.T
+        own = GROUPED + SHARES * (needs | needs.T) + NEEDS * needs + FOLLOWS * follows + PRECEDES * follows.T
         np.fill_diagonal(own, 0)
         ties[nodes, : len(group)] = own
         members["group"][nodes] = number

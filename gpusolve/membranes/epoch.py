@@ -118,7 +118,9 @@ def _settings(whole: Problem, epoch: Epoch) -> dict[str, float]:
     settings: dict[str, float] = dict(vars(epoch.moves))
     route_size = epoch.plan.route_size
     cross_rate = settings.pop("cross_rate")
-    crossings = 0 if epoch.minimises_fleet else min(math.ceil(cross_rate * route_size), MOST_CROSSINGS)
+    crossings = (
+        0 if epoch.minimises_fleet or whole.has_ties else min(math.ceil(cross_rate * route_size), MOST_CROSSINGS)
+    )
     growth = 1.0 if crossings else min(max(route_size / LONG_ROUTE, 1.0), 2.0)
     ruin = SMALL_RUIN if crossings and whole.node_count > LARGEST_SUBPROBLEM else USUAL_RUIN
     return settings | {

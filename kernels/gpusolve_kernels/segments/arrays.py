@@ -83,11 +83,12 @@ class Rates(Record):
 
 
 class Changes(Record):
-    """The counts of one iteration."""
+    """What the rules may know of an iteration."""
 
     random: int
     touched: int
     removed: int
+    forces_groups: bool  # All the orders of a group go to one route, whatever their prizes.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -24,10 +24,11 @@ from gpusolve_kernels.segments.legs import Span, broken_if, stop_at
 from gpusolve_kernels.segments.rule import Rule
 
 # The bits of a tie from one stop to another.
-SHARES = 1  # If both are served, it is by one route.
-NEEDS = 2  # It is not served without the other.
-FOLLOWS = 4
-PRECEDES = 8
+GROUPED = 1  # They are of one group.
+SHARES = 2  # One of them needs the other, so they are on one route if both are served.
+NEEDS = 4  # It is not served without the other.
+FOLLOWS = 8
+PRECEDES = 16
 
 EJECTED_MEMBERS = 1.5  # A ruin takes the rest of a group along with this chance, over the number that are left.
 NO_BUFFER = 0
@@ -97,15 +98,20 @@ def count_ties(problem: Data, space: Segments, node: int, bit: int, first: int, 
 
 @kernel_function
 def home_besides(problem: Data, space: Segments, customer: int, buffer: int) -> int:
-    """The slot of a route, in another buffer than this, with a stop that a customer shares its route with."""
+    """The slot of a route, in another buffer than this, with a stop that a customer is to share its route with.
+
+    Two stops that a third one needs are free of each other while that one is left out. So they must share a route
+    only in the iterations that force groups.
+    """
+    bond = GROUPED if space.state.forces_groups else SHARES
     for index in range(space.state.touched):
         route = space.routes[space.touched[index]]
         end = route.start + route.legs - 1
-        if route.buffer != buffer and count_ties(problem, space, customer, SHARES, route.start, end) > 0:
+        if route.buffer != buffer and count_ties(problem, space, customer, bond, route.start, end) > 0:
             return signed(space.touched[index])
     other = space.next_member[customer]
     while other != customer:
-        if tie_between(problem, customer, other) & SHARES and not space.routes[space.slot_of[other]].is_touched:
+        if tie_between(problem, customer, other) & bond and not space.routes[space.slot_of[other]].is_touched:
             return signed(space.slot_of[other])
         other = space.next_member[other]
     return NOWHERE
@@ -153,7 +159,7 @@ def _eject_some_groups(problem: Data, space: Segments, route: Route) -> None:
         customer = space.removed[index]
         if problem.members[customer].group == 0:
             continue
-        left = count_ties(problem, space, customer, SHARES, route.start, route.start + route.legs - 1)
+        left = count_ties(problem, space, customer, GROUPED, route.start, route.start + route.legs - 1)
         if left > 0 and happens(space.state, EJECTED_MEMBERS / (left + 2)):
             for at in range(route.start + route.legs - 2, route.start - 1, -1):
                 if problem.members[stop_at(space, at)].group == problem.members[customer].group:

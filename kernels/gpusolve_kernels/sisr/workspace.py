@@ -52,7 +52,6 @@ class State(Changes):
     is_building: bool  # It only inserts the unassigned, and checks each insertion with the exact evaluator.
     has_full_neighbourhood: bool  # It searches the full neighbourhood, and never gives up early.
     founds_route: bool  # Its first insertion opens a route.
-    forces_groups: bool  # It inserts the orders of a group whatever their prizes.
     has_joined_trips: bool
     retried: int  # How many of the unassigned it tries to serve.
     effort: int  # Spent on the trials of one insertion.

@@ -47,6 +47,11 @@ def test_an_optional_group_is_served_whole_or_not_at_all(prize, served):
     assert routes([at(1, "A", together="x", prize=prize), at(40, "B", together="x", prize=0)]) == served
 
 
+def test_two_predecessors_of_a_stop_that_cannot_be_served_may_go_apart():
+    customers = [at(1, "A", demand=600), at(2, "B", demand=600), at(3, "C", after=["A", "B"])]
+    assert [each.id for each in support.solve(street(customers, count=2), 100).unserved] == ["C"]
+
+
 def test_an_excluded_stop_holds_nobody_back():
     assert routes([at(9, "A", excluded="shut", together="x"), at(1, "B", after=["A"], together="x")]) == [["B"]]
 
