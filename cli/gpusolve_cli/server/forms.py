@@ -44,6 +44,10 @@ class Settings(_Closed):
     service: JsonValue = None
     vehicles: JsonValue = None
     prices: JsonValue = None
+    objective: JsonValue = None
+    balance: JsonValue = None
+    split: JsonValue = None
+    incompatible: JsonValue = None
 
 
 class Move(_Closed):

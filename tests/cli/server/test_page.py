@@ -11,7 +11,7 @@ import gpusolve
 from tests.pages import HOSTILE, hostile, problems_of
 from tests.serving import serving, upload
 from tests.streets import orders_at, scattered
-from tests.support import EXAMPLES, ids
+from tests.support import EXAMPLES, FAULTS, ids
 
 DROP = """({name, content}) => {
   const dataTransfer = new DataTransfer();
@@ -169,3 +169,18 @@ def test_on_streets_a_stop_is_chosen_on_the_map(browser, town, saved):
         frame.click("#map", position=place)
         page.wait_for_selector("#moving:text('Move c3')")
         assert "by truck" in page.text_content("#assumptions")
+
+
+def test_orders_are_split_and_routes_evened_out(browser, server):
+    with dropped(browser, server, FAULTS / "day" / "too-big.csv") as page:
+        page.set_input_files("#fleet-file", FAULTS / "day" / "fleet.csv")
+        page.wait_for_selector("#forget-fleet-file")
+        page.select_option("[name=split]", "yes")
+        page.select_option("[name=even]", "load")
+        page.fill("[name=incompatible]", "food, paint")
+        planned(page)
+        assert figure(page, "Plan") == "Feasible"
+        routes = page.locator("#routes").text_content()
+        assert len(re.findall(r"Ida Baustelle \([68]\d\d", routes)) == 2
+        assert "Alois" in routes
+        assert "'paint' is listed as incompatible" in page.locator("#plan").text_content()

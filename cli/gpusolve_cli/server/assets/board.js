@@ -64,14 +64,14 @@ function showProblems() {
   for (const line of [...(result.assumed ?? []), ...result.notes]) add(list, "li", withoutOptions(line));
 }
 
-function addStop(table, route, { id, kind, start }, number) {
+function addStop(table, route, { id, kind, start, amount }, number) {
   const place = places.get(id);
   const row = add(table, "tr");
   row.classList.toggle("broken", result.violations.some((violation) => violation.id === id && violation.route === route + 1));
   row.classList.toggle("chosen", id === chosen.stop);
   add(row, "td", number);
   add(row, "td", clock(start));
-  add(add(row, "td", nameOf(id)), "small", Object.values(place.details ?? {})[0]);
+  add(add(row, "td", nameOf(id) + (amount ? ` (${figure(amount, 1)})` : "")), "small", Object.values(place.details ?? {})[0]);
   add(row, "td", place.kind === "customer" && place.window ? place.window.map(clock).join("–") : "");
   if ((kind ?? place.kind) !== "customer") return;
   Object.assign(row, { tabIndex: 0, onclick: () => choose({ route, stop: id }) });
@@ -99,7 +99,7 @@ function showRoutes() {
   if (result.unserved.length) addRoute(LEFT_OUT, "Left out", [counted(result.unserved.length, "order")], result.unserved);
   result.routes.forEach((route, index) => {
     const hours = `${clock(route.departure)}–${clock(route.stops.at(-1).end)}`;
-    addRoute(index, `Route ${index + 1}`, [route.vehicle, counted(ordersOf(route).length, "order"), hours, length(route.totals.distance)], route.stops);
+    addRoute(index, `Route ${index + 1}`, [...new Set([route.vehicle, route.driver ?? route.vehicle]), counted(ordersOf(route).length, "order"), hours, length(route.totals.distance)], route.stops);
   });
   list.scrollTop = scrolled;
 }

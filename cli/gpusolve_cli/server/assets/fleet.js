@@ -33,12 +33,15 @@ function vehicleOf({ name, preset, profile, from, to, open, ...numbers }, index)
 // Only what was typed is sent, so a file that has its own fleet keeps it.
 export function fleetForm() {
   const typed = typedVehicles();
-  const { currency, fuel, electricity, wage, service } = valuesIn(byId("prices"));
+  const { currency, fuel, electricity, wage, service, even, split, incompatible } = valuesIn(byId("prices"));
   const settings = {};
   if (!sheet && typed.some((values) => Object.keys(values).length)) settings.vehicles = typed.map(vehicleOf);
   const energy = { fuel_per_litre: fuel && Number(fuel), electricity_per_kwh: electricity && Number(electricity) };
   if (currency || fuel || electricity || wage) settings.prices = { currency, ...energy, wage_per_s: wage && wage / 3600 };
   if (service) settings.service = 60 * service;
+  if (even) settings[even === "longest-route" ? "objective" : "balance"] = even;
+  if (split) settings.split = true;
+  if (incompatible) settings.incompatible = incompatible.split(";").filter((pair) => pair.trim()).map((pair) => pair.split(",").map((kind) => kind.trim()));
   return { fleet: sheet, settings };
 }
 
