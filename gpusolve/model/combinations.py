@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusolve.model.contents import Contents
 from gpusolve.model.errors import Fault
-from gpusolve.model.rules import RULES, rules_of
+from gpusolve.model.rules import RULES, TARIFF, rules_of
 
 MOST_LOADS = 10_000
 
@@ -41,11 +41,11 @@ def _clashes_with_uncertainty(instance: Contents) -> dict[str, bool]:
 def unsupported(instance: Contents) -> Iterator[Fault]:
     if instance.objective in ("fuel", "wage", "co2") and instance.units != "metric":
         yield Fault(f"'{instance.objective}' needs metric units, and these are {instance.units}", field="objective")
-    if instance.traffic is not None and instance.objective == "vroom":
-        yield Fault("traffic does not combine with the objective vroom; give --objective cost, or duration")
     used = rules_of(instance)
     for name in used:
-        yield from (Fault(f"{name} do not combine with {other}") for other in RULES[name].excludes if other in used)
+        for other in (other for other in RULES[name].excludes if other in used):
+            remedy = "; give --objective cost, or duration" * (other == TARIFF)
+            yield Fault(f"{name} {'do' if name.endswith('s') else 'does'} not combine with {other}{remedy}")
     if instance.is_uncertain:
         for feature, present in _clashes_with_uncertainty(instance).items():
             if present:

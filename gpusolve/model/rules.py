@@ -73,7 +73,7 @@ RULES = {
     SPLITS: Rule(("splittable",), excludes=(REPLANNING, TARIFF)),
     REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
-    TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None),
+    TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None, excludes=(TARIFF,)),
     BATTERIES: Rule((), ("battery_kwh",), lambda instance: instance.has_batteries),
 }
 
