@@ -1,4 +1,4 @@
-"""Tiny instances with all the rules, beside their optima: python -m bench.brute_force [--count 1000] [--first 0]
+"""Tiny instances with a mix of the rules, beside their optima: python -m bench.brute_force [--count 1000] [--first 0]
 
 The optimum comes from every sequence of every set of customers in every vehicle, with every placing of reloads and of
 up to two stations. The search has its default time limit and one thread, and is ended once it has the optimum's cost.
@@ -147,7 +147,7 @@ def optimum(instance: gpusolve.Instance, most_stations: int = 0) -> Optimum:
 def tiny_instance(seed: int) -> gpusolve.Instance:
     generator = np.random.default_rng([seed, len(ROADS)])
     share = generator.choice([0.15, 0.33, 0.5])
-    rules = [rule for rule in RULES if generator.random() < share]
+    rules = [rule for rule in RULES if generator.random() < share and rule != "splits"]  # Their parts are too many.
     has_stations = "range" in rules or "batteries" in rules
     customers = int(generator.integers(2, 5 if has_stations else 6))
     return mixed(customers, seed, rules, roads=ROADS[generator.integers(len(ROADS))])

@@ -17,7 +17,13 @@ from bench.kinds import KINDS, among_close_stations
 from bench.mixes import ROAD_RULES, RULES, mixed
 
 ITERATIONS = 300
-SLOWER = {"traffic": 6, "batteries": 2, "breaks": 2}  # With these rules, there are so many times fewer iterations.
+SLOWER = {
+    "traffic": 6,
+    "batteries": 2,
+    "breaks": 2,
+    "rests": 2,
+    "splits": 2,
+}  # With these rules, there are so many times fewer iterations.
 ROADS = [(), ("roads",), ("missing roads",), ("missing roads",)]
 PLAIN_RULES = ("windows", "duration", "range")  # With no others, the small library has its turn.
 
@@ -47,6 +53,7 @@ def random_instance(seed: int) -> gpusolve.Instance:
     share = generator.choice([0.12, 0.33, 0.7])
     rules = [rule for rule in RULES if generator.random() < share]
     if "traffic" in rules:
+        rules = [rule for rule in rules if rule != "splits" or "batteries" not in rules]
         customers = min(customers, 4 if "batteries" in rules else 7)
     return mixed(customers, seed, rules, roads=roads)
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import gpusolve
 from bench.brute_force import left_out, optimum
 from bench.fuzzing import affordable
 from bench.mixes import RULES, mixed
-from gpusolve import Plan, Rest, Route, Stop
+from gpusolve import Plan, Rest, Route, Stop, Vehicle
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.formats.own_json import parse_instance, parse_result
@@ -104,7 +104,7 @@ def test_the_delta_cost_of_a_stop_is_its_exact_cost(seed):
 @settings(max_examples=60)
 @given(seed=seeds)
 def test_segments_never_forbid_a_feasible_position(seed):
-    instance = mixed(8, seed, never=["shipments", "range", "batteries"])  # In plain Python, stations take minutes.
+    instance = mixed(8, seed, never=["shipments", "range", "batteries", "splits"])  # In Python, stations take minutes.
     for delta, exact in Trying(instance, seed).deltas_and_changes():
         assert delta < math.inf or exact == math.inf
 
@@ -158,7 +158,7 @@ def test_the_running_cost_of_a_hot_search_stays_true(seed):
 @settings(max_examples=60)
 @given(seed=seeds)
 def test_tiny_instances_reach_the_optimum(seed):
-    instance = mixed(5, seed)
+    instance = mixed(5, seed, never=["splits"])
     if instance.has_batteries and instance.traffic:  # Then each sequence takes milliseconds to price.
         instance = mixed(4, seed, instance.name.split(", "))
     result = support.solve(instance, 4000)
@@ -170,6 +170,38 @@ def test_tiny_instances_reach_the_optimum(seed):
         assert result.objective <= cost * (1 + 1e-6)
     else:
         assert result.objective == pytest.approx(cost, rel=1e-6)
+
+
+def with_fields(instance, changes):
+    return replace(instance, customers=[replace(each, **changes.get(each.id, {})) for each in instance.customers])
+
+
+# Each adds a rule that a plan breaks, given two deliveries in a row on its first trip, and one on another route.
+TIGHTENINGS = {
+    "after": lambda instance, a, b, _: with_fields(instance, {a: {"after": [b]}}),
+    "together": lambda instance, a, _, c: with_fields(instance, {name: {"together": "new"} for name in (a, c)}),
+    "one_of": lambda instance, a, _, c: with_fields(instance, {name: {"one_of": "new"} for name in (a, c)}),
+    "incompatible": lambda instance, a, b, _: replace(
+        with_fields(instance, {a: {"goods": "ice"}, b: {"goods": "coal"}}), incompatible=[("coal", "ice")]
+    ),
+    "vehicle": lambda instance, a, _, __: replace(
+        with_fields(instance, {a: {"vehicle": "spare"}}),
+        vehicles=[*instance.vehicles, Vehicle(name="spare", depot="depot")],
+    ),
+}
+
+
+@given(seed=seeds, rule=st.sampled_from(sorted(TIGHTENINGS)))
+def test_the_judge_names_a_rule_that_is_broken_among_any_others(seed, rule):
+    never = ["traffic", "batteries", "shipments", "backhauls", "order", "together", "alternatives", "splits"]
+    instance = mixed(14, seed, never=never)
+    plan = support.solve(instance, 50)
+    routes = [route.stops for route in plan.routes]
+    first = next((stops for stops in routes if [stop.kind for stop in stops[:2]] == ["customer"] * 2), None)
+    assume(first and len(routes) > 1)
+    other = next(stop for stops in routes if stops is not first for stop in stops if stop.kind == "customer")
+    tightened = TIGHTENINGS[rule](instance, first[0].id, first[1].id, other.id)
+    assert rule in {each.rule for each in gpusolve.check(tightened, Plan(routes=plan.routes)).violations}
 
 
 @pytest.mark.parametrize("rule", RULES)

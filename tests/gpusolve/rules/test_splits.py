@@ -1,13 +1,16 @@
 """Split deliveries."""
 
+import itertools
+import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import gpusolve
-from gpusolve import Break, Plan, Route, Stop
+from gpusolve import Break, Plan, Route, Stop, Vehicle
 from gpusolve.encoding.network import Network
 from tests import support
 from tests.gpusolve.rules.street import DAY, HOUR, at, street
@@ -124,6 +127,27 @@ def test_the_parts_add_up_and_each_fits(demand, capacity):
     assert 0 < parts.min() <= parts.max() <= capacity * (1 + 1e-9)
 
 
+@given(seed=st.integers(0, 10**6))
+def test_two_vehicles_share_tiny_orders_at_the_optimum(seed):
+    generator = np.random.default_rng(seed)
+    points = generator.integers(-9, 10, (4, 2))
+    demands = generator.integers(2, 7, 3).tolist()
+    capacity = (sum(demands) + 1) // 2 + int(generator.integers(2))
+    whole = support.plane(points, Vehicle(count=2, capacity=capacity), demands=[0, *demands], objective="distance")
+    instance = replace(whole, customers=[replace(each, splittable=True) for each in whole.customers])
+
+    def shortest(loads):
+        tours = ([0, *order, 0] for order in itertools.permutations(np.flatnonzero([0, *loads])))
+        lengths = (np.linalg.norm(np.diff(points[tour], axis=0), axis=1).sum() for tour in tours)
+        return min(lengths) if sum(loads) <= capacity else np.inf
+
+    firsts = itertools.product(*(range(demand + 1) for demand in demands))
+    best = min(shortest(first) + shortest(np.subtract(demands, first)) for first in firsts)
+    result = support.solve(instance, 2000)
+    assert result.feasible
+    assert result.objective == pytest.approx(best)
+
+
 @pytest.mark.parametrize(
     ("others", "message"),
     [
@@ -141,3 +165,13 @@ def test_a_file_of_the_dimacs_challenge_is_read(tmp_path):
     assert result.objective == 42
     (tmp_path / "three.sd").write_text("3 100\n60 60 60\n0 0\n10 0\n")
     assert "the file may be cut short" in support.refusal(gpusolve.read, tmp_path / "three.sd")
+
+
+def test_the_options_for_the_whole_day_reach_the_plan(tmp_path):
+    day = [DAY / "too-big.csv", "--fleet", DAY / "fleet.csv", "--split", "--balance", "load", "--incompatible", "a,b"]
+    assert support.cli("run", *day, "--iterations", 300, "--out", tmp_path / "plan.json").returncode == 0
+    checked = support.cli("check", day[0], tmp_path / "plan.json", *day[1:])
+    assert checked.returncode == 0
+    assert re.search(r"Balance +load 8\d\d to 8\d\d kg", checked.stdout)
+    assert re.search(r"Split orders +1, in 2 visits", checked.stdout)
+    assert "'a' is listed as incompatible" in checked.stdout
