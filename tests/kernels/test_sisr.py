@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from bench.kinds import KINDS, among_close_stations
@@ -86,6 +86,7 @@ def test_a_hot_search_keeps_every_rule_and_a_true_cost(kind, seed, is_mixed):
 
 @settings(max_examples=40)
 @given(seed=st.integers(0, 10**6))
+@example(seed=7717)  # It opens a route, and leaves it empty.
 def test_an_epoch_owes_nothing_to_the_ones_that_its_thread_ran_before(seed):
     network = Network(mixed(24, seed, never=["range", "batteries"], roads=["roads"] * (seed % 2)))
     whole = hot_epoch(network, seed, 200)

@@ -44,6 +44,8 @@ def savings(space: Workspace) -> float:
 def has_changed(space: Workspace, slot: int) -> bool:
     route = space.routes[slot]
     kept = space.kept_routes[slot]
+    if route.legs == kept.legs == 1:  # An empty slot's buffer may hold anything.
+        return False
     if route.legs != kept.legs or route.vehicle != kept.vehicle:
         return True
     offset = 0
