@@ -12,9 +12,9 @@ from gpusolve.model.loads import WEIGHT
 from gpusolve.model.orders import collects
 from gpusolve.model.places import Customer, Place
 from gpusolve.verify.index import InstanceIndex
+from gpusolve_kernels.basis.bonds import Goods
 from gpusolve_kernels.basis.problem import Node, Order
 from gpusolve_kernels.records import Floats, Longs, Records, Table, columns, table
-from gpusolve_kernels.segments.goods import Goods
 
 PROMISE_WEIGHT = 100  # A promised order ranks as this many required ones.
 

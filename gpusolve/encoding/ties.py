@@ -6,8 +6,8 @@ import numpy as np
 
 from gpusolve.model.fields import Unchecked
 from gpusolve.verify.index import InstanceIndex
+from gpusolve_kernels.basis.bonds import FOLLOWS, GROUPED, NEEDS, PRECEDES, SHARES, Member
 from gpusolve_kernels.records import Mask, columns, table
-from gpusolve_kernels.segments.ties import FOLLOWS, GROUPED, NEEDS, PRECEDES, SHARES, Member
 
 
 def _closure(relation: Mask) -> Mask:

@@ -10,10 +10,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from gpusolve_kernels.basis.bonds import Goods
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.blocks import PER_NODE, FullFlag, unused
 from gpusolve_kernels.jit import float32, inlined, kernel_function, signed
-from gpusolve_kernels.records import Float32s, Longs, Record, Table
+from gpusolve_kernels.records import Float32s, Longs, Table
 from gpusolve_kernels.schedule.driving import RouteTotals
 from gpusolve_kernels.schedule.entries import is_depot
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
@@ -23,15 +24,6 @@ from gpusolve_kernels.segments.legs import Insertion, Span, stop_at, trip_end
 from gpusolve_kernels.segments.orders import order_of
 from gpusolve_kernels.segments.rule import Rule
 from gpusolve_kernels.vectors import WIDTH, Vector, higher, load
-
-
-class Goods(Record):
-    """A stop's. Both stops of a shipment have its kind, and neither flag."""
-
-    kind: int  # Its bit, or zero.
-    foes: int  # The bits of the kinds that it may not travel with.
-    is_from_depot: bool
-    is_to_depot: bool
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

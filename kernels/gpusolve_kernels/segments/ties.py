@@ -10,11 +10,12 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from gpusolve_kernels.basis.bonds import FOLLOWS, GROUPED, NEEDS, PRECEDES, SHARES, Member
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.blocks import PER_NODE, FullFlag, unused
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.randomness import happens
-from gpusolve_kernels.records import ByteMatrix, Index, Indices, Record, Table
+from gpusolve_kernels.records import ByteMatrix, Indices, Table
 from gpusolve_kernels.schedule.driving import RouteTotals
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.segments.allocation import Sizes
@@ -23,22 +24,8 @@ from gpusolve_kernels.segments.editing import eject
 from gpusolve_kernels.segments.legs import Span, broken_if, stop_at
 from gpusolve_kernels.segments.rule import Rule
 
-# The bits of a tie from one stop to another.
-GROUPED = 1  # They are of one group.
-SHARES = 2  # One of them needs the other, so they are on one route if both are served.
-NEEDS = 4  # It is not served without the other.
-FOLLOWS = 8
-PRECEDES = 16
-
 EJECTED_MEMBERS = 1.5  # A ruin takes the rest of a group along with this chance, over the number that are left.
 NO_BUFFER = 0
-
-
-class Member(Record):
-    group: Index  # From 1, or zero for a stop with no tie.
-    rank: Index  # Its column in `ties`.
-    needs: Index  # How many others.
-    follows_any: bool
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
