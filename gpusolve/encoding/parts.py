@@ -93,11 +93,12 @@ def _full_load(index: InstanceIndex, customer: Customer) -> float:
 
 
 def _doubling(amount: float, grain: float) -> Iterator[float]:
-    """Parts of an amount: a grain, two, four and so on while more than that is left, and then the rest."""
-    while amount >= 2 * grain:
-        yield grain
-        amount -= grain
-        grain *= 2
+    """Parts of an amount: a grain, two, four and so on while that leaves a grain, and then the rest."""
+    part = grain
+    while amount >= part + grain:
+        yield part
+        amount -= part
+        part *= 2
     yield amount
 
 

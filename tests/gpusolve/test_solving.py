@@ -10,6 +10,7 @@ import pytest
 import gpusolve
 from bench.kinds import KINDS
 from gpusolve import Customer, Depot, Instance, Station, Vehicle
+from gpusolve.encoding.reach import SPLIT_REMEDY
 from tests.support import as_json, ids, plane, refusal, solve, with_vehicle
 
 
@@ -85,8 +86,14 @@ def test_unix_timestamps_give_the_same_plan():
 @pytest.mark.parametrize(
     ("instance", "reason"),
     [
-        (plane([(0, 0), (1, 0)], Vehicle(capacity=10), demands=[0, 11]), "its demand of 11 is over the capacity of 10"),
-        (plane([(0, 0), (1, 0)], Vehicle(volume=2), volumes=[0, 3]), "its volume of 3 is over the vehicle's 2"),
+        (
+            plane([(0, 0), (1, 0)], Vehicle(capacity=10), demands=[0, 11]),
+            "its demand of 11 is over the capacity of 10" + SPLIT_REMEDY,
+        ),
+        (
+            plane([(0, 0), (1, 0)], Vehicle(volume=2), volumes=[0, 3]),
+            "its volume of 3 is over the vehicle's 2" + SPLIT_REMEDY,
+        ),
         (plane([(0, 0), (9, 0)], windows=[(0, 99), (0, 5)]), "its window ends at 5, and the earliest arrival is 9"),
         (plane([(0, 0), (9, 0)], windows=[(0, 17), (0, 99)]), "its route would end at 18, after the closing at 17"),
         (plane([(0, 0), (9, 0)], Vehicle(max_duration=10)), "its route would last 18, over the limit of 10"),

@@ -165,7 +165,9 @@ def test_tiny_instances_reach_the_optimum(seed):
     rank, cost, _ = optimum(instance)
     assert result.violations == ()
     assert left_out(instance, {each.id for each in result.unserved}) == rank
-    if instance.has_batteries:  # The final plan's stops are found more thoroughly than those in `optimum`.
+    if (
+        instance.has_batteries and result.routes
+    ):  # The final plan's stops are found more thoroughly than those in `optimum`.
         assert result.history[-1].objective == pytest.approx(cost, rel=1e-6)
         assert result.objective <= cost * (1 + 1e-6)
     else:
@@ -184,9 +186,9 @@ TIGHTENINGS = {
     "incompatible": lambda instance, a, b, _: replace(
         with_fields(instance, {a: {"goods": "ice"}, b: {"goods": "coal"}}), incompatible=[("coal", "ice")]
     ),
-    "vehicle": lambda instance, a, _, __: replace(
-        with_fields(instance, {a: {"vehicle": "spare"}}),
-        vehicles=[*instance.vehicles, Vehicle(name="spare", depot="depot")],
+    "vehicle": lambda instance, a, _, __: with_fields(
+        replace(instance, vehicles=[*instance.vehicles, Vehicle(name="spare", depot="depot")]),
+        {a: {"vehicle": "spare"}},
     ),
 }
 

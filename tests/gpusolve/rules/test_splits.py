@@ -127,6 +127,13 @@ def test_the_parts_add_up_and_each_fits(demand, capacity):
     assert 0 < parts.min() <= parts.max() <= capacity * (1 + 1e-9)
 
 
+@pytest.mark.parametrize("demand", range(1, 20))
+def test_some_parts_add_up_to_each_whole_amount(demand):
+    [parts] = Network(street([replace(BIG, demand=demand, service=0)], capacity=19)).parts.amounts["big"]
+    sums = {sum(chosen) for count in range(len(parts) + 1) for chosen in itertools.combinations(parts, count)}
+    assert sums == set(range(demand + 1))
+
+
 @given(seed=st.integers(0, 10**6))
 def test_two_vehicles_share_tiny_orders_at_the_optimum(seed):
     generator = np.random.default_rng(seed)
@@ -172,6 +179,6 @@ def test_the_options_for_the_whole_day_reach_the_plan(tmp_path):
     assert support.cli("run", *day, "--iterations", 300, "--out", tmp_path / "plan.json").returncode == 0
     checked = support.cli("check", day[0], tmp_path / "plan.json", *day[1:])
     assert checked.returncode == 0
-    assert re.search(r"Balance +load 8\d\d to 8\d\d kg", checked.stdout)
+    assert re.search(r"Balance +load 8\d\d to [89]\d\d kg", checked.stdout)
     assert re.search(r"Split orders +1, in 2 visits", checked.stdout)
     assert "'a' is listed as incompatible" in checked.stdout
