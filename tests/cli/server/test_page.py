@@ -182,6 +182,6 @@ def test_orders_are_split_and_routes_evened_out(browser, server):
         assert figure(page, "Plan") == "Feasible"
         page.fill("#find", "Ida")
         routes = page.locator("#routes").text_content()
-        assert re.search(r"Ida Baustelle \([6-9]\d\d", routes)
+        assert re.search(r"Ida Baustelle \(B1\) \([6-9]\d\d", routes)
         assert "Alois" in routes
         assert "'paint' is listed as incompatible" in page.locator("#plan").text_content()

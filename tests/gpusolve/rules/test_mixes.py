@@ -39,6 +39,7 @@ seeds = st.integers(0, 10**6)
 # Left to the exact evaluator.
 ONLY_PRICED = ("breaks", "due breaks", "rests", "empty ends", "duration", "range", "batteries", "traffic", "ride times")
 APPROXIMATE = ("several windows", "setups", "promises")  # Left to a trial.
+FLEETS_RULES = ["depot choice", "empty ends", *itertools.dropwhile(lambda name: name != "locks", RULES)]
 
 pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")  # Of lanes that are masked.
 
@@ -155,19 +156,18 @@ def test_the_running_cost_of_a_hot_search_stays_true(seed):
         assert sorted([*plan.row[plan.row >= network.first_customer], *plan.unassigned]) == network.customers.tolist()
 
 
+@pytest.mark.parametrize(("never", "iterations"), [(FLEETS_RULES, 4000), (["splits"], 20_000)])
 @settings(max_examples=60)
 @given(seed=seeds)
-def test_tiny_instances_reach_the_optimum(seed):
-    instance = mixed(5, seed, never=["splits"])
+def test_tiny_instances_reach_the_optimum(never, iterations, seed):
+    instance = mixed(5, seed, never=never)
     if instance.has_batteries and instance.traffic:  # Then each sequence takes milliseconds to price.
         instance = mixed(4, seed, instance.name.split(", "))
-    result = support.solve(instance, 4000)
+    result = support.solve(instance, iterations)
     rank, cost, _ = optimum(instance)
     assert result.violations == ()
     assert left_out(instance, {each.id for each in result.unserved}) == rank
-    if (
-        instance.has_batteries and result.routes
-    ):  # The final plan's stops are found more thoroughly than those in `optimum`.
+    if instance.has_batteries and result.routes:  # A final plan's stations are found more thoroughly.
         assert result.history[-1].objective == pytest.approx(cost, rel=1e-6)
         assert result.objective <= cost * (1 + 1e-6)
     else:

@@ -127,7 +127,11 @@ def test_the_parts_add_up_and_each_fits(demand, capacity):
     assert 0 < parts.min() <= parts.max() <= capacity * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("demand", range(1, 20))
+def test_an_order_stays_whole_when_every_size_is_a_multiple_of_it():
+    assert Network(street([replace(BIG, demand=19, service=0)], capacity=19)).parts.amounts["big"] == [[19]]
+
+
+@pytest.mark.parametrize("demand", range(1, 19))
 def test_some_parts_add_up_to_each_whole_amount(demand):
     [parts] = Network(street([replace(BIG, demand=demand, service=0)], capacity=19)).parts.amounts["big"]
     sums = {sum(chosen) for count in range(len(parts) + 1) for chosen in itertools.combinations(parts, count)}
