@@ -18,8 +18,8 @@ from gpusolve import options
 from gpusolve.algorithms import catalogue
 from gpusolve.checking import check
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.obstacles import obstacles
-from gpusolve.encoding.reach import no_place, unreachable
+from gpusolve.encoding.obstacles import no_place, obstacles
+from gpusolve.encoding.unreachable import unreachable
 from gpusolve.formats.io.files import PathLike
 from gpusolve.formats.plans.reading import GivenPlan, read_plan
 from gpusolve.membranes.candidate import Candidate, nobody

@@ -4,9 +4,10 @@ import numpy as np
 
 from gpusolve.encoding.itinerary import Itinerary
 from gpusolve.encoding.network import Network
-from gpusolve.encoding.reach import no_place
 from gpusolve.encoding.schedules import scheduled
 from gpusolve.encoding.sequences import LABELS, left_out_of
+from gpusolve.model.loads import WEIGHT
+from gpusolve.model.words import Words
 from gpusolve.verify.rules import violations_of
 from gpusolve.verify.timeline import drive_route
 from gpusolve_kernels import rows
@@ -19,6 +20,21 @@ from gpusolve_kernels.records import Integers, columns, table
 # Orders times the sum of the squares of the routes' lengths: about a second. Later orders get the general reason.
 MOST_WORK = 2e8
 MOST_MISSES = 1000
+
+
+def no_place(network: Network) -> str:
+    """Why a customer whom some vehicle could serve is left out."""
+    counts = [vehicle.count for vehicle in network.instance.vehicles]
+    if None in counts:
+        return "no plan was found that has room and time for it, though one may exist"
+    fleet = f"with {sum(count or 0 for count in counts)} vehicles"
+    demand = network.loads.amounts[network.customers, 0].sum()
+    capacity = network.fleet @ network.loads.limits[:, 0].clip(max=1e18)
+    if demand > capacity and not network.problem.has_reloads:
+        words = Words(network.instance.units == "metric")
+        wanted, carried = (words.amount(amount, WEIGHT) for amount in (demand, capacity))
+        return f"the fleet is too small: the servable demand is {wanted}, and {fleet} it carries {carried}"
+    return f"no plan {fleet} was found that has room and time for it, though one may exist"
 
 
 def _with_order(network: Network, route: Integers, order: int, miss: Miss) -> Itinerary:

@@ -1,21 +1,16 @@
-"""Customers whom no plan can serve, and why."""
+"""Customers whom one type of vehicle cannot serve, and why."""
 
 import contextlib
 import functools
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import HaltedError, prices_alone
-from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer
-from gpusolve.model.rules import BATTERIES, LOCKS, OPTIONAL, RULES, SKILLS, SPLITS, TRAFFIC
-from gpusolve.model.splitting import indivisible
-from gpusolve.model.ties import Ties
-from gpusolve.model.words import Words
+from gpusolve.model.rules import BATTERIES, LOCKS, OPTIONAL, SKILLS, TRAFFIC
 from gpusolve.verify.drives import exceeds
 from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.problem import OPEN_END
@@ -23,8 +18,6 @@ from gpusolve_kernels.records import Floats, Integers, Mask, columns
 from gpusolve_kernels.rows import PAD
 from gpusolve_kernels.scoring.vectorised.legs import Nodes, distances, legs_for
 
-SPLIT_REMEDY = "; to share it among vehicles, give --split"
-NAMED_TYPES = 4  # In one reason.
 MOST_FOR_DETOURS = 1500  # Places. Among more, nobody is proved out of range where a detour may help.
 
 
@@ -37,7 +30,7 @@ def _shortest_paths(legs: Floats, sources: Nodes) -> Floats:
     return dijkstra(csgraph_from_dense(legs, null_value=np.inf), indices=sources)
 
 
-def _sizes(network: Network) -> Floats:
+def room_taken(network: Network) -> Floats:
     """[node, dimension]: the room that each order takes on some leg."""
     loaded = network.loads.amounts
     gains = network.problem.gains
@@ -62,7 +55,7 @@ class Reach:
         self.leaves = np.full(len(network.places), self.vehicle.opens)  # [node]: when its trip may, at the soonest
         if self.problem.has_releases:
             self.leaves = np.maximum(self.leaves, columns(self.problem.orders)["release"])
-        self.sizes = _sizes(network)
+        self.sizes = room_taken(network)
         self.detours_may_help = self.problem.has_matrix and not self.problem.triangular
 
     def _seconds(self, origins: Nodes, targets: Nodes) -> Floats:
@@ -243,73 +236,3 @@ class Reach:
         mates = {node: int(self.problem.orders[node].mate) for node in reasons}
         places = self.network.places
         return {mate: f"at {places[node].id}, {reasons[node]}" for node, mate in mates.items() if mate}
-
-
-def _with_dependants(reasons: dict[str, str], ties: Ties) -> dict[str, str]:
-    """Add the customers who cannot be served without one of those."""
-    dependants = defaultdict(list)
-    for name, needed in ties.needs():
-        dependants[needed].append(name)
-    causes = [(name, name) for name in reasons]
-    for name, cause in causes:
-        for other in dependants[name]:
-            if other not in reasons:
-                reasons[other] = f"'after' or 'together' ties it to {cause}, which cannot be served: {reasons[cause]}"
-                causes.append((other, cause))
-    return reasons
-
-
-def _larger_than_any_vehicle(network: Network, nodes: Sequence[int]) -> set[int]:
-    """Those of the nodes that no vehicle has room for, and that could be split."""
-    instance = network.instance
-    if not nodes or instance.is_uncertain or any(rule in network.index.rules for rule in RULES[SPLITS].excludes):
-        return set()
-    sizes, limits = _sizes(network), network.loads.limits[network.fleet > 0]
-    whole = indivisible(instance.customers)
-    large = (node for node in nodes if (sizes[node] > limits).any(axis=1).all())
-    return {
-        node
-        for node in large
-        if network.places[node].id not in whole and ((sizes[node] == 0) | (limits > 0)).all(axis=1).any()
-    }
-
-
-def unreachable(network: Network) -> dict[str, str]:
-    """The reason, by id, for each customer whom no vehicle type can serve."""
-    vehicles = network.instance.vehicles
-    if not len(network.customers):
-        return {}
-    by_type = [Reach(network, vehicle_type).reasons() for vehicle_type in range(len(vehicles))]
-
-    def explained(customer: int) -> str:
-        reasons = [reasons[customer] for reasons in by_type]
-        if len(set(reasons)) == 1:
-            return reasons[0]
-        place = network.places[customer]
-        lock = place.vehicle if isinstance(place, Customer) else None
-        named = [
-            f"with {each.name}, {why}" for each, why in zip(vehicles, reasons) if each.answers_to(lock or each.name)
-        ]
-        return f"it is locked to {lock}; " * (lock is not None) + "; ".join(named[:NAMED_TYPES])
-
-    nodes = sorted(set.intersection(*map(set, by_type)))
-    too_large = _larger_than_any_vehicle(network, nodes)
-    return _with_dependants(
-        {network.places[node].id: explained(node) + SPLIT_REMEDY * (node in too_large) for node in nodes},
-        network.index.ties,
-    )
-
-
-def no_place(network: Network) -> str:
-    """Why a customer whom some vehicle could serve is left out."""
-    counts = [vehicle.count for vehicle in network.instance.vehicles]
-    if None in counts:
-        return "no plan was found that has room and time for it, though one may exist"
-    fleet = f"with {sum(count or 0 for count in counts)} vehicles"
-    demand = network.loads.amounts[network.customers, 0].sum()
-    capacity = network.fleet @ network.loads.limits[:, 0].clip(max=1e18)
-    if demand > capacity and not network.problem.has_reloads:
-        words = Words(network.instance.units == "metric")
-        wanted, carried = (words.amount(amount, WEIGHT) for amount in (demand, capacity))
-        return f"the fleet is too small: the servable demand is {wanted}, and {fleet} it carries {carried}"
-    return f"no plan {fleet} was found that has room and time for it, though one may exist"

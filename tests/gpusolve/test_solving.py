@@ -10,7 +10,7 @@ import pytest
 import gpusolve
 from bench.kinds import KINDS
 from gpusolve import Customer, Depot, Instance, Station, Vehicle
-from gpusolve.encoding.reach import SPLIT_REMEDY
+from gpusolve.encoding.unreachable import SPLIT_REMEDY
 from tests.support import as_json, ids, plane, refusal, solve, with_vehicle
 
 
