@@ -84,3 +84,15 @@ def test_a_sheet_gives_the_limit_in_minutes_and_json_keeps_it_in_version_4(tmp_p
     instance = gpusolve.read(sheet)
     assert [customer.max_ride for customer in instance.customers] == [45 * MINUTE, None]
     assert support.as_json(instance)["version"] == 4
+
+
+def test_a_ride_that_is_over_binds_no_replan():
+    day = street(
+        [at(5, "near", service=1800), at(9, "ice", max_ride=10 * MINUTE), at(12, "far", window=(12 * HOUR, None))]
+    )
+    driven = gpusolve.check(day, [["near", "ice", "far"]])
+    [route] = driven.routes
+    result = support.solve(gpusolve.replan(day, driven, route.stops[1].start + 1), 100)
+    assert not driven.feasible
+    assert result.feasible
+    assert support.ids(result)[0][:2] == ["near", "ice"]
