@@ -23,9 +23,15 @@ def is_same_visit(problem: BareProblem, before: int, node: int) -> bool:
 
 
 @inlined
+def reload_choices(problem: BareProblem, vehicle_type: int) -> int:
+    """How many depots a vehicle type may reload at. Without any choice, a specialised build has no loop over them."""
+    return problem.vehicles[vehicle_type].reload_choices if problem.has_depot_choice else 1
+
+
+@inlined
 def may_reload_at(problem: BareProblem, vehicle_type: int, depot: int) -> bool:
     is_allowed = False
-    for choice in range(problem.vehicles[vehicle_type].reload_choices):
+    for choice in range(reload_choices(problem, vehicle_type)):
         is_allowed |= problem.reload_depots[vehicle_type, choice] == depot
     return is_allowed
 

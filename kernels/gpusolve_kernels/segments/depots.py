@@ -7,6 +7,7 @@ the stops that are left, and sometimes to any, which the orders that come back m
 import math
 
 from gpusolve_kernels.basis.problem import BareProblem
+from gpusolve_kernels.basis.visits import reload_choices
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.randomness import happens, uniform
 from gpusolve_kernels.segments.arrays import Route, RouteArrays
@@ -48,7 +49,7 @@ def _move_reloads(problem: BareProblem, space: RouteArrays, route: Route) -> Non
 
 @inlined
 def tidy(problem: BareProblem, space: RouteArrays, route: Route) -> None:
-    if problem.has_depot_choice and problem.vehicles[route.vehicle].reload_choices > 1:
+    if reload_choices(problem, signed(route.vehicle)) > 1:
         _move_reloads(problem, space, route)
 
 

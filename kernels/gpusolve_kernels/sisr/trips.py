@@ -2,6 +2,7 @@
 
 import math
 
+from gpusolve_kernels.basis.visits import reload_choices
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import below, happens
@@ -44,7 +45,7 @@ def try_trips_in(problem: Problem, space: Workspace, slot: int, depot: int, cust
     """Try a new trip with a reload at this depot: before a route's first trip, and after each of its own."""
     route = space.routes[slot]
     vehicle = problem.vehicles[route.vehicle]
-    is_based = vehicle.reload_choices == 1 and vehicle.start == depot and vehicle.end == depot
+    is_based = reload_choices(problem, signed(route.vehicle)) == 1 and vehicle.start == depot and vehicle.end == depot
     if is_based:  # Then every place has the same legs.
         first, end = trip_for(problem, space, depot, customer, True)
         if not may_beat(least_detour(problem, space, route, route.start, space.sequence[first:end]), winner):
@@ -71,7 +72,7 @@ def cheapest_trip_in(problem: Problem, space: Workspace, slot: int, customer: in
     route = space.routes[slot]
     has_reload = rules.spare_reloads(problem, space, route) > 0 and route.estimate < math.inf
     if has_reload and may_take(problem, space, route, customer) and not is_out_of_time(problem, space):
-        for choice in range(problem.vehicles[route.vehicle].reload_choices):
+        for choice in range(reload_choices(problem, signed(route.vehicle))):
             winner = try_trips_in(problem, space, slot, problem.reload_depots[route.vehicle, choice], customer, winner)
     return winner
 

@@ -110,6 +110,8 @@ def retry(space: Workspace, index: int) -> None:
 
 @inlined
 def retry_if_unassigned(space: Workspace, customer: int) -> None:
+    if space.slot_of[customer] != NOWHERE:
+        return
     index = signed(space.unassigned_at[customer])
     if index < space.state.unassigned - space.state.retried and space.unassigned[index] == customer:
         retry(space, index)
