@@ -1,6 +1,6 @@
 """The rules that an instance may use, by name: the fields that turn each on, and what it does not combine with."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -79,7 +79,9 @@ RULES = {
 
 
 # A customer's fields for any of them, for named dimensions and for goods.
-_rule_fields = attrgetter("amounts", "goods", *(name for rule in RULES.values() for name in rule.customer_fields))
+_CUSTOMER_FIELDS = ("amounts", "goods", *(name for rule in RULES.values() for name in rule.customer_fields))
+_VEHICLE_FIELDS = tuple(name for rule in RULES.values() for name in rule.vehicle_fields)
+_rule_fields = attrgetter(*_CUSTOMER_FIELDS)
 _DEFAULTS = _rule_fields(Customer)
 
 
@@ -88,17 +90,21 @@ def has_rule_fields(customer: Customer) -> bool:
     return bool(_rule_fields(customer) != _DEFAULTS)
 
 
-def _is_set(owners: Sequence[object], kind: type, name: str) -> bool:
-    default = getattr(kind, name)
-    return any(getattr(owner, name) != default for owner in owners)
+def _fields_set(owners: Iterable[object], kind: type, names: Sequence[str]) -> set[str]:
+    """Those of the fields that are not at their default in some owner."""
+    values_of = attrgetter(*names)
+    defaults = values_of(kind)
+    columns = zip(*filter(defaults.__ne__, map(values_of, owners)))
+    return {name for name, default, column in zip(names, defaults, columns) if column.count(default) < len(column)}
 
 
 def rules_of(instance: Contents) -> list[str]:
-    customers = list(filter(has_rule_fields, instance.customers))
+    of_customers = _fields_set(instance.customers, Customer, _CUSTOMER_FIELDS)
+    of_vehicles = _fields_set(instance.vehicles, Vehicle, _VEHICLE_FIELDS)
     return [
         name
         for name, rule in RULES.items()
         if rule.of_instance(instance)
-        or any(_is_set(instance.vehicles, Vehicle, field) for field in rule.vehicle_fields)
-        or any(_is_set(customers, Customer, field) for field in rule.customer_fields)
+        or of_vehicles.intersection(rule.vehicle_fields)
+        or of_customers.intersection(rule.customer_fields)
     ]
