@@ -14,6 +14,7 @@ from gpusolve.model.fields import clock_seconds, end_of
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.result import Route, Stop
+from gpusolve.model.terms import Terms
 from gpusolve.model.vehicles import Break, Vehicle
 from gpusolve.verify.index import InstanceIndex
 
@@ -78,14 +79,19 @@ def _breaks(vehicle: Vehicle, route: Route, now: float) -> Iterator[Break]:
             yield replace(rule, windows=windows or rule.windows)
 
 
-def _own_vehicle(vehicle: Vehicle, name: str, route: Route, progress: _Progress, now: float) -> Vehicle:
+def _own_vehicle(terms: Terms, name: str, route: Route, progress: _Progress, now: float) -> Vehicle:
+    """A type for one vehicle. If it is under way, its shift begins when its pay did."""
+    vehicle = terms.vehicle
     own = replace(vehicle, name=name, count=1, numbers=(), promised=progress.promised)
     if not progress.done:
         return own
+    departure = route.departure or 0.0
+    begins = departure if terms.paid_from is None else min(terms.paid_from, departure)
     return replace(
         own,
         done=[stop.id for stop in progress.done],
-        shift=(route.departure or 0.0, vehicle.shift[1] if vehicle.shift else None),
+        shift=(begins, vehicle.shift[1] if vehicle.shift else None),
+        departed=departure if departure > begins else None,
         breaks=list(_breaks(vehicle, route, now)),
     )
 
@@ -114,13 +120,14 @@ def replan(instance: Instance, plan: GivenPlan, now: float | str, promised: Coll
     starts: dict[str, float] = {}
     start_routes = []
     for route in routes:
-        vehicle = index.terms[route.vehicle or ""].vehicle
+        terms = index.terms[route.vehicle or ""]
+        vehicle = terms.vehicle
         progress = _progress(index, route, time, {*promised, *vehicle.promised})
         name = vehicle.name
         if progress.done or progress.promised:
             taken[name] += 1
             name = name if vehicle.count == 1 else f"{name} #{taken[name]}"
-            vehicles.append(_own_vehicle(vehicle, name, route, progress, time))
+            vehicles.append(_own_vehicle(terms, name, route, progress, time))
             starts |= {stop.id: stop.start or 0.0 for stop in progress.done if stop.kind == "customer"}
         stops = tuple(Stop(id=stop.id, kind=stop.kind) for stop in route.stops if stop.id in index.places)
         start_routes.append(Route(vehicle=name, stops=stops))

@@ -205,7 +205,7 @@ def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:
         reload_depots={name: depots[name] for name in instance.reload_depots_of(vehicle)},
         roads=roads,
         tariff=tariff if instance.objective == "vroom" else None,
-        opens=opens,
+        opens=opens if vehicle.departed is None else max(opens, vehicle.departed),
         closes=min(end_of(vehicle.shift), end_of(end.window if end else None)),
         paid_from=_paid_from(instance, vehicle, opens),
         max_duration=math.inf if vehicle.max_duration is None else vehicle.max_duration,

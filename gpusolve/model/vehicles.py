@@ -205,6 +205,7 @@ class Vehicle(Strict):
     rest: RestRule | None = None
     reload_depots: Sequence[Id] = ()  # A choice, in place of `reload_depot`.
     end_empty: bool = False
+    departed: Time | None = None  # With `done`: when it left, if that was after the start of its shift.
 
     def __post_init__(self) -> None:
         freeze(self, "skills", "breaks", "done", "promised", "numbers", "reload_depots")

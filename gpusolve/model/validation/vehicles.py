@@ -103,7 +103,7 @@ def _rest(rule: object) -> Iterator[str]:
 def _duties(vehicle: Vehicle, metric: bool) -> Problems:
     """Check its limits, tariff, reloads, breaks and promises."""
     yield from check_amounts(vehicle, ("reload_time", "max_distance", "max_driving", "cost_per_distance"))
-    yield from check_amounts(vehicle, ("cost_per_driving_hour", "cost_per_service_hour"))
+    yield from check_amounts(vehicle, ("cost_per_driving_hour", "cost_per_service_hour", "departed"))
     yield from check_amounts(vehicle, ("speed_factor",), positive=True)
     yield from check_table(vehicle, "capacities")
     yield from check_whole(vehicle, "reloads", limits.RELOADS)
@@ -111,6 +111,8 @@ def _duties(vehicle: Vehicle, metric: bool) -> Problems:
     yield from check_names(vehicle, "skills", "done", "promised", "reload_depots")
     yield from check_labels(vehicle, "driver")
     yield from check_flags(vehicle, "paid_from_shift", "end_empty")
+    if vehicle.departed is not None and not vehicle.done:
+        yield "departed", "is given, but the vehicle has no done stops"
     if vehicle.reload_depots and vehicle.reload_depot is not None:
         yield "reload_depots", "give either this or reload_depot, not both"
     if vehicle.rest is not None:

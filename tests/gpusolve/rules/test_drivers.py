@@ -79,6 +79,24 @@ def test_a_driver_is_paid_from_the_shift_even_before_the_depot_opens(shift_start
     assert result.history[-1].objective == pytest.approx(result.objective)
 
 
+@pytest.mark.parametrize("shift_start", [7 * HOUR, 9 * HOUR])
+@pytest.mark.parametrize("max_duration", [None, 2 * HOUR])
+def test_a_replan_keeps_the_pay_from_before_the_departure(shift_start, max_duration):
+    orders = [at(30, "A", window=(12 * HOUR, 13 * HOUR)), at(20, "B", window=(12.5 * HOUR, None))]
+    instance = street(orders, shift=(shift_start, None), paid_from_shift=True, max_duration=max_duration)
+    morning = support.solve(instance, 50)
+    noon = support.solve(gpusolve.replan(instance, morning, "12:05"), 50)
+    assert noon.feasible
+    assert noon.routes[0].departure == morning.routes[0].departure
+    assert noon.totals.paid_time == pytest.approx(morning.totals.paid_time)
+    assert noon.totals.cost == pytest.approx(morning.totals.cost)
+
+
+def test_a_vehicle_that_has_departed_needs_done_stops():
+    with pytest.raises(gpusolve.InputError, match=r"departed.*no done stops"):
+        street([at(30, "A")], departed=9 * HOUR)
+
+
 def test_a_driver_who_does_not_drive_is_not_paid():
     idle = replace(VAN, name="idle", shift=(6 * HOUR, None), paid_from_shift=True)
     assert support.solve(street([at(30, "A")], [idle]), 20).totals.paid_time == pytest.approx(HOUR)
