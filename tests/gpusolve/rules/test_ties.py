@@ -120,3 +120,8 @@ def test_a_sheet_gives_both(tmp_path):
     customer = gpusolve.read(tmp_path / "orders.csv", depot_id="0").customers[1]
     assert customer.after == ("1", "3")
     assert customer.together == "7"
+
+
+def test_a_required_backhaul_brings_in_the_optional_stops_that_must_lead_it():
+    shipment = [at(5, "farm", together="x", prize=1), at(7, "shop", demand=1, picked_up_at="farm", together="x")]
+    assert routes([*shipment, at(9, "bins", pickup=5, backhaul=True, together="x")], 300) == [["farm", "shop", "bins"]]
