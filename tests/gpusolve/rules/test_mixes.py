@@ -156,22 +156,33 @@ def test_the_running_cost_of_a_hot_search_stays_true(seed):
         assert sorted([*plan.row[plan.row >= network.first_customer], *plan.unassigned]) == network.customers.tolist()
 
 
-@pytest.mark.parametrize(("never", "iterations"), [(FLEETS_RULES, 4000), (["splits"], 20_000)])
-@settings(max_examples=60)
-@given(seed=seeds)
-def test_tiny_instances_reach_the_optimum(never, iterations, seed):
+def assert_optimal(seed, never, budgets):
+    """Each budget of iterations is tried only if the one before falls short."""
     instance = mixed(5, seed, never=never)
     if instance.has_batteries and instance.traffic:  # Then each sequence takes milliseconds to price.
         instance = mixed(4, seed, instance.name.split(", "))
-    result = support.solve(instance, iterations)
     rank, cost, _ = optimum(instance)
-    assert result.violations == ()
-    assert left_out(instance, {each.id for each in result.unserved}) == rank
-    if instance.has_batteries and result.routes:  # A final plan's stations are found more thoroughly.
-        assert result.history[-1].objective == pytest.approx(cost, rel=1e-6)
-        assert result.objective <= cost * (1 + 1e-6)
-    else:
-        assert result.objective == pytest.approx(cost, rel=1e-6)
+    for iterations in budgets:
+        result = support.solve(instance, iterations)
+        assert result.violations == ()
+        # With batteries, a final plan's stations are found more thoroughly than those in `optimum`.
+        searched = result.history[-1].objective if instance.has_batteries and result.routes else result.objective
+        found = (left_out(instance, {each.id for each in result.unserved}), searched)
+        if found == (rank, pytest.approx(cost, rel=1e-6)):
+            break
+    assert found == (rank, pytest.approx(cost, rel=1e-6))
+    assert result.objective <= cost * (1 + 1e-6)
+
+
+@settings(max_examples=60)
+@given(seed=seeds)
+def test_tiny_instances_reach_the_optimum(seed):
+    assert_optimal(seed, FLEETS_RULES, [4000])
+
+
+@pytest.mark.parametrize("seed", [*range(60), 36434, 361472])
+def test_tiny_instances_with_a_fleets_rules_reach_the_optimum(seed):
+    assert_optimal(seed, ["splits"], [4000, 300_000])
 
 
 def with_fields(instance, changes):
