@@ -244,8 +244,7 @@ def solve(
         reporter = _Reporter(Network(instance, plan=start_plan), sampling, clock, described, time_limit)
         encoding_seconds = clock.seconds - began_encoding
         seconds = options.expected_seconds(reporter.network, time_limit, iterations)
-        choice = choose_gpus(reporter.network if is_default else None, device, require_gpu, cluster, seconds, clock)
-        reporter.notes += choice.notes
+        choice = choose_gpus(is_default, device, require_gpu, cluster, seconds, clock)
         libraries = launchers.libraries_for(reporter.network.problem) if is_default else launchers.FOR_PAPERS
         try:
             prepare(libraries, clock)
@@ -257,7 +256,7 @@ def solve(
         if reporter.reasons and is_affordable:  # Otherwise the search keeps them, and finds them no place.
             reporter.network = Network(instance, reporter.reasons, plan=start_plan)
         network = reporter.network
-        devices = Devices(network.problem, choice.device, choice.gpus, require_gpu, threads, clock)
+        devices = Devices(network.problem, device, choice.gpus, require_gpu, threads, clock)
         devices.awaits_kernels |= devices.is_named and time_limit is None
         devices.opening = choice.opening
         executor = Threads(threads, lambda: devices.gpu, clock)

@@ -120,8 +120,9 @@ def test_only_the_list_of_rules_names_a_rule():
     assert modules.isdisjoint(used_by(*others - {"gpusolve_kernels"}))
 
 
-def test_in_the_kernels_the_rule_of_ride_times_is_one_module_and_one_line():
+def test_in_the_cpus_kernels_the_rule_of_ride_times_is_one_module_and_one_line():
     kernels = {name: path for name, path in FILES.items() if within(name, "gpusolve_kernels")}
+    kernels = {name: path for name, path in kernels.items() if not within(name, "gpusolve_kernels.cuda")}
     del kernels["gpusolve_kernels.segments.rides"]
     lines = [line.strip() for path in kernels.values() for line in path.read_text(encoding="utf-8").splitlines()]
     assert [line for line in lines if re.search(r"(\b|_)rides\b|max_ride", line)] == ['"rides",']

@@ -18,6 +18,7 @@
 #define __shared__
 #define __grid_constant__
 #define __forceinline__ inline __attribute__((always_inline))
+#define __noinline__ __attribute__((noinline))
 #define __align__(bytes) __attribute__((aligned(bytes)))
 #define __launch_bounds__(threads, blocks)
 
@@ -146,6 +147,12 @@ __forceinline__ void __syncwarp() { emulator::meet(0, true); }
 template <class T>
 __forceinline__ T __shfl_sync(unsigned, T value, int source) {
     return emulator::same_bits<T>(emulator::exchange(emulator::same_bits<int>(value), source));
+}
+__forceinline__ double __shfl_sync(unsigned, double value, int source) {
+    auto bits = emulator::same_bits<unsigned long long>(value);
+    unsigned long long low = unsigned(emulator::exchange(int(bits), source));
+    unsigned long long high = unsigned(emulator::exchange(int(bits >> 32), source));
+    return emulator::same_bits<double>(high << 32 | low);
 }
 template <class T>
 __forceinline__ T __shfl_xor_sync(unsigned lanes, T value, int step) {

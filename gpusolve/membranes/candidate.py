@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -91,6 +91,14 @@ def prizes_lost(problem: Problem, plan: Candidate) -> float:
     if not problem.has_optional:
         return 0.0
     return float(columns(problem.orders)["prize"][left_out_of(problem, plan.row, plan.unassigned)].sum())
+
+
+def whole_plan(problem: Problem, row: Integers, route_costs: float) -> Candidate:
+    """The plan that has these routes, and leaves out every other customer."""
+    is_unassigned = np.arange(problem.node_count) >= problem.first_customer
+    is_unassigned[row[row > 0]] = False
+    plan = leaving_out(problem, row, np.flatnonzero(is_unassigned).astype(np.int32))
+    return replace(plan, cost=route_costs + prizes_lost(problem, plan))
 
 
 def leaving_out(problem: Problem, row: Integers, unassigned: Integers, cost: float = np.inf) -> Candidate:

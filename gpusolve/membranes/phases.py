@@ -210,12 +210,16 @@ class Serving:
         ]
 
     def absorb(self, outcomes: Sequence[Outcome]) -> None:
-        run = self._inner.run
         if self._is_large:
             outcomes = [self._rejoined(outcomes)]
         self._plans = [outcome.current for outcome in outcomes]
         self._absences = [outcome.absences for outcome in outcomes]
-        self.best = best_of([levelled(run.network, plan) for plan in (self.best, *(each.best for each in outcomes))])
+        self.take([outcome.best for outcome in outcomes])
+
+    def take(self, plans: Sequence[Candidate]) -> None:
+        """Keep the best of some plans within the fleet, wherever they were found."""
+        run = self._inner.run
+        self.best = best_of([levelled(run.network, plan) for plan in (self.best, *plans)])
         run.offer(self.best)
         left_out = self.best.unassigned_priority // run.network.required_priority // (1 + run.problem.has_shipments)
         spent = (run.progress - self._began) / (self.until - self._began)
@@ -224,7 +228,7 @@ class Serving:
 
 
 class Until:
-    """A phase that also ends when something outside it has happened."""
+    """A phase that also ends when something outside it has happened. That is asked before each epoch."""
 
     def __init__(self, phase: Phase, has_happened: Callable[[], bool]) -> None:
         self.until = phase.until

@@ -7,14 +7,12 @@ import warnings
 from concurrent.futures import Future
 from typing import NamedTuple
 
-from gpusolve.encoding.network import Network
 from gpusolve.model.errors import InputError
 from gpusolve.runtime.clock import Clock
 from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.errors import DeviceError, SolverWarning
 from gpusolve.runtime.executors import Executor
 from gpusolve.runtime.opening import CPU_ONLY, Opened, has_driver, open_gpus, open_in_background, ordinals, try_to_open
-from gpusolve_kernels.cuda.features import is_supported
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cuda.gpu import Gpu
 from gpusolve_kernels.devices.cuda.simulator import is_simulated
@@ -25,55 +23,26 @@ WORTH_AN_OPEN_CARD_S = 1.0  # but only once in a process.
 
 
 class Choice(NamedTuple):
-    device: str | int  # As it was given, unless no GPU can serve.
     gpus: list[Gpu]
     opening: Future[Opened] | None = None  # One that is being opened beside the search.
-    notes: tuple[str, ...] = ()
-
-
-def _lacking_on_a_gpu(network: Network) -> str:
-    """Why the search on a GPU cannot take a problem."""
-    problem = network.problem
-    others = {"a range": problem.has_stations, "uncertain demand or soft windows": problem.has_uncertainty}
-    rules = network.index.rules or [name for name, is_used in others.items() if is_used]
-    return f"the search on a GPU does not have these rules: {', '.join(rules)}"
-
-
-def _without_a_search(network: Network, device: str | int, required: bool, has_cluster: bool, clock: Clock) -> Choice:
-    """The choice for a problem that the GPU's search cannot take.
-
-    The CPU searches. A GPU that is required scores the batches, if it can.
-    """
-    reason = _lacking_on_a_gpu(network)
-    if required and network.index.rules:
-        raise DeviceError(f"a GPU is required, but {reason}")
-    if required:
-        with clock.paused():
-            gpus = open_gpus(device, required, has_cluster)
-        return Choice(device, gpus, notes=(f"The GPU only scored plans, because {reason}.",))
-    if ordinals(device):
-        Opened([], reason).warn()
-    return Choice("cpu", [], notes=(f"The CPU made this plan, because {reason}.",))
 
 
 def choose_gpus(
-    network: Network | None, device: str | int, required: bool, cluster: object, seconds: float, clock: Clock
+    is_default: bool, device: str | int, required: bool, cluster: object, seconds: float, clock: Clock
 ) -> Choice:
-    """Open the GPUs for a run of so many seconds, or begin to. `network` is given for the default algorithm only."""
+    """Open the GPUs for a run of so many seconds. For the default algorithm, that may only be begun."""
     wanted = ordinals(device)
     is_local = cluster is None or cluster == "local"
-    if network is not None and device not in CPU_ONLY and not is_simulated() and (has_driver() or not is_local):
-        if not is_supported(network.problem):
-            return _without_a_search(network, device, required, not is_local, clock)
-        if is_local and len(wanted) < 2 and not required:
-            if not wanted and seconds < (WORTH_AN_OPEN_CARD_S if "cupy" in sys.modules else WORTH_A_POPULATION_S):
-                return Choice(device, [])
-            if cluster is None:
-                return Choice(device, [], open_in_background(wanted))
-            if not wanted:  # A local cluster must know its GPUs when it starts.
-                return Choice(device, try_to_open([]).gpus)
+    may_wait = is_default and is_local and len(wanted) < 2 and not required
+    if may_wait and device not in CPU_ONLY and not is_simulated() and has_driver():
+        if not wanted and seconds < (WORTH_AN_OPEN_CARD_S if "cupy" in sys.modules else WORTH_A_POPULATION_S):
+            return Choice([])
+        if cluster is None:
+            return Choice([], open_in_background(wanted))
+        if not wanted:  # A local cluster must know its GPUs when it starts.
+            return Choice(try_to_open([]).gpus)
     with clock.paused() if required else contextlib.nullcontext():
-        return Choice(device, open_gpus(device, required, has_cluster=not is_local))
+        return Choice(open_gpus(device, required, has_cluster=not is_local))
 
 
 def executor_for(cluster: object, local: Executor, devices: Devices, clock: Clock) -> Executor:

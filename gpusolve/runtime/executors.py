@@ -9,7 +9,8 @@ from typing import Protocol, TypeVar, cast
 from gpusolve.runtime import halting
 from gpusolve.runtime.clock import Clock
 from gpusolve_kernels.devices.cuda.gpu import Gpu
-from gpusolve_kernels.devices.cuda.population import Kernels, Population
+from gpusolve_kernels.devices.cuda.population import Population
+from gpusolve_kernels.devices.cuda.search import Kernels
 from gpusolve_kernels.devices.cuda.simulator import is_simulated
 from gpusolve_kernels.problem import Problem
 

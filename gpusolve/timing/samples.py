@@ -13,7 +13,7 @@ from gpusolve.membranes.epoch import Epoch, search_epoch
 from gpusolve.runtime.executors import GpuState
 from gpusolve_kernels.cuda import structs
 from gpusolve_kernels.devices.cuda.gpu import Gpu
-from gpusolve_kernels.devices.cuda.population import Look, Population
+from gpusolve_kernels.devices.cuda.population import Look, Population, Start
 from gpusolve_kernels.randomness import random_states
 
 NEVER_ABSENT = 1e9
@@ -42,8 +42,9 @@ class SamplePopulation:
         layout = residents.prepare(network.searchable, residents.Setup(plan.row, network.plane), state, bool).layout
         assert state.kernels is not None
         each_plan = layout.subproblems(state.kernels.features, plan.routes) * layout.warps
-        self.population = Population(state.kernels, plan.row, network.fleet, max(warps // each_plan, 1))
-        self.settings = settings_for(plan, parameters)
+        start = Start(residents.for_card(network.searchable, plan.row), network.fleet)
+        self.population = Population(state.kernels, [start], max(warps // each_plan, 1))
+        self.settings = settings_for(network.problem, plan, parameters)
         self.temperature = parameters.reheat * mean_leg_cost(network.problem, plan.row)
 
     def anneal(self, rounds: int, seed: int = 1) -> Look:

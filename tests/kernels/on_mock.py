@@ -74,7 +74,6 @@ def batteries_score_alike():
 def a_front_is_traced():
     result = on_cuda.solves("front", customers=20)
     assert len(result.front) > 1
-    assert any(note.startswith("The GPU only scored plans, because") for note in result.notes)
 
 
 def papers_solve(*names):

@@ -3,16 +3,19 @@
 import numpy as np
 
 from gpusolve.algorithms.default.parameters import MANY_ITERATIONS, MembraneParameters
-from gpusolve.encoding.sequences import route_prices
+from gpusolve.encoding.sequences import as_orders, route_prices
 from gpusolve.membranes import residents
-from gpusolve.membranes.candidate import Candidate
+from gpusolve.membranes.candidate import Candidate, whole_plan
 from gpusolve.membranes.residents import Prepared, Setup
 from gpusolve.membranes.run import Run
 from gpusolve.runtime.executors import Pending
 from gpusolve_kernels import rows
-from gpusolve_kernels.cuda.features import is_supported
+from gpusolve_kernels.compiler.subprocesses import POLL_S
+from gpusolve_kernels.cuda.features import Features
 from gpusolve_kernels.devices.cuda.drivers import GpuError
 from gpusolve_kernels.records import Integers, Longs
+
+LEAST_CONFIRMED = 0.75  # Of a plan's routes. A card that doubts more would search among worse plans than the CPU.
 
 
 def may_use_gpus(run: Run, parameters: MembraneParameters) -> bool:
@@ -21,20 +24,22 @@ def may_use_gpus(run: Run, parameters: MembraneParameters) -> bool:
     return bool(parameters.device_rows) and run.devices.wants_gpus and (run.devices.is_named or not is_short)
 
 
-def holds_populations(run: Run) -> bool:
-    """Whether the run's GPUs, if it has any, take the CUDA C++ search. Numba's simulator cannot run it."""
-    return is_supported(run.problem) and not run.executor.is_simulated
+def checked_plan(run: Run, features: Features, row: Integers, fleet: Longs, dissatisfaction_price: float) -> Candidate:
+    """A plan from a card, priced in float64. Raises `GpuError` if it is not feasible, as the card is then at fault.
 
-
-def checked_plan(run: Run, row: Integers, fleet: Longs) -> Candidate:
-    """A plan from a card, priced in float64. Raises `GpuError` if it is not feasible, as the card is then at fault."""
-    serves_all = np.array_equal(np.sort(row[row > 0]), run.network.customers)
-    if not (serves_all and row[0] < 0 and rows.marker(row.min()) < len(fleet)):
+    Where the two may disagree on a route's timetable or stations, such a plan only gets an infinite cost.
+    """
+    problem = run.problem
+    customers = row[row >= problem.first_customer]
+    is_known = (row < problem.node_count).all() and (rows.marker(row[row < 0]) < len(fleet)).all()
+    is_once = is_known and np.bincount(as_orders(problem, customers)).max(initial=0) <= 1
+    is_whole = features.has_unassigned or len(customers) == len(run.network.customers)
+    if not (is_once and is_whole and (row[:1] < 0).all()):
         raise GpuError("it returned a plan that does not serve each customer once")
-    cost = float(route_prices(run.problem, row).costs.sum())
-    if not np.isfinite(cost) or (rows.fleet_use(row, len(fleet)) > fleet).any():
+    cost = float(route_prices(problem, row, dissatisfaction_price).costs.sum())
+    if not (np.isfinite(cost) or features.has_doubts) or (rows.fleet_use(row, len(fleet)) > fleet).any():
         raise GpuError("it returned a plan that breaks a limit")
-    return Candidate(row, cost)
+    return whole_plan(problem, row, cost)
 
 
 class Cards:
@@ -42,8 +47,9 @@ class Cards:
 
     def __init__(self, run: Run, parameters: MembraneParameters) -> None:
         self.run = run
+        self.parameters = parameters
         self.prepared: list[Prepared] = []  # For each card, once all are.
-        self._is_wanted = may_use_gpus(run, parameters) and holds_populations(run)
+        self._is_wanted = may_use_gpus(run, parameters) and not run.executor.is_simulated
         self._wanted_for: Candidate | None = None
         self._preparing: list[Pending[Prepared]] = []
 
@@ -56,7 +62,14 @@ class Cards:
 
     def holds(self, plan: Candidate) -> bool:
         """Whether the cards are ready for a plan."""
-        return bool(self.prepared) and self.prepared[0].envelope.holds(self.run.problem, plan.row)
+        if not self.prepared or (len(plan.unassigned) and not self.features.has_unassigned):
+            return False
+        return self.prepared[0].envelope.holds(self.run.problem, residents.for_card(self.run.problem, plan.row))
+
+    @property
+    def features(self) -> Features:
+        """What the search is compiled with, once they are ready."""
+        return self.prepared[0].features
 
     @property
     def is_coming(self) -> bool:
@@ -77,6 +90,14 @@ class Cards:
         self._preparing = []
         self.prepared = []
 
+    def wait(self) -> None:
+        """Wait until they are ready or dismissed, outside the time limit."""
+        with self.run.clock.paused():
+            while self.is_coming and not self.run.clock.cancel.wait(POLL_S):
+                self.poll()
+        if self.is_coming:
+            self.dismiss()
+
     def poll(self) -> None:
         run = self.run
         devices = run.devices
@@ -84,7 +105,9 @@ class Cards:
             return
         with devices.surviving():
             if not self._preparing:
-                setup = Setup(self._wanted_for.row, run.network.plane)
+                minimises_fleet = run.network.instance.objective == "vehicles-then-distance"
+                leaves_out = minimises_fleet or len(self._wanted_for.unassigned) > 0
+                setup = Setup(self._wanted_for.row, run.network.plane, leaves_out)
                 gpus = range(run.executor.gpus)
                 self._preparing = [run.executor.on_gpu(gpu, residents.prepare, run.problem, setup) for gpu in gpus]
                 devices.is_late = bool(self._preparing)
@@ -96,5 +119,7 @@ class Cards:
                 pays = devices.is_named or all(each.layout.routes_on_chip for each in self.prepared)
                 if not (self.prepared and pays):
                     self.dismiss()
+                elif self.prepared[0].confirmed < LEAST_CONFIRMED and not devices.required:
+                    self.dismiss("it has simpler rules for speeds, charges and pauses, which many of the routes break")
         if devices.failed:
             self.dismiss()

@@ -5,12 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpusolve.algorithms.default.cards import Cards
+from gpusolve.algorithms.default.companions import Accompanied, serving_on_cards
+from gpusolve.algorithms.default.parameters import mean_leg_cost
 from gpusolve.encoding.network import Network
 from gpusolve.membranes.candidate import Candidate, leaving_out
 from gpusolve.membranes.inner import InnerMembranes
 from gpusolve.membranes.phases import Phases, Serving
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.problem import SLACK
+from gpusolve_kernels.records import Longs
 
 TIGHT_FLEET = 0.7  # The most of the budget that serving everyone may take.
 PRIORITIES = 0.2  # The same if only optional orders are left out, as they may never all fit.
@@ -26,7 +30,22 @@ def fewest_vehicles(network: Network) -> int:
     return max(math.ceil(needed.max() - SLACK), 1)
 
 
-def one_route_fewer(inner: InnerMembranes, plan: Candidate, until: float) -> Phases[Candidate | None]:
+def _serve(
+    inner: InnerMembranes, cards: Cards | None, plan: Candidate, fleet: Longs, until: float, *, may_give_up: bool
+) -> Phases[Candidate]:
+    """The plan that leaves out the fewest, of those that the host and any cards find within a fleet."""
+    serving = Serving(inner, plan, fleet, until, may_give_up)
+    if cards is None or serving.is_done:
+        yield serving
+    else:
+        mean_leg = mean_leg_cost(inner.run.problem, plan.row)
+        yield Accompanied(serving, cards, serving_on_cards(cards, inner, serving, fleet, mean_leg))
+    return serving.best
+
+
+def one_route_fewer(
+    inner: InnerMembranes, plan: Candidate, until: float, cards: Cards | None = None
+) -> Phases[Candidate | None]:
     """The plan without its shortest route, if the others can take its customers."""
     if not plan.complete or plan.routes <= fewest_vehicles(inner.run.network):
         return None
@@ -37,20 +56,21 @@ def one_route_fewer(inner: InnerMembranes, plan: Candidate, until: float) -> Pha
     )
     if smaller.complete:  # Only prizes are lost, which annealing weighs by itself.
         return None
-    serving = Serving(inner, smaller, rows.fleet_use(smaller.row, len(inner.fleet)), until, may_give_up=True)
-    yield serving
-    return serving.best if serving.best.complete else None
+    fleet = rows.fleet_use(smaller.row, len(inner.fleet))
+    best = yield from _serve(inner, cards, smaller, fleet, until, may_give_up=True)
+    return best if best.complete else None
 
 
-def fit_fleet(inner: InnerMembranes, plan: Candidate, until: float) -> Phases[tuple[InnerMembranes, Candidate]]:
+def fit_fleet(
+    inner: InnerMembranes, plan: Candidate, until: float, cards: Cards
+) -> Phases[tuple[InnerMembranes, Candidate]]:
     """Serve everyone. Then, if vehicles come first, take routes away up to the budget's share `until`."""
     lacks_required = plan.unassigned_priority >= inner.run.network.required_priority
-    serving = Serving(inner, plan, inner.fleet, TIGHT_FLEET if lacks_required else PRIORITIES, may_give_up=False)
-    yield serving
-    plan = serving.best
+    share = TIGHT_FLEET if lacks_required else PRIORITIES
+    plan = yield from _serve(inner, cards, plan, inner.fleet, share, may_give_up=False)
     if inner.run.network.instance.objective != "vehicles-then-distance" or not plan.complete:
         return inner, plan
-    while (smaller := (yield from one_route_fewer(inner, plan, until))) is not None:
+    while (smaller := (yield from one_route_fewer(inner, plan, until, cards))) is not None:
         plan = smaller
     if np.count_nonzero(inner.fleet) == 1:
         inner = replace(inner, fleet=rows.fleet_use(plan.row, len(inner.fleet)))

@@ -7,6 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpusolve.algorithms.default.cards import Cards
+from gpusolve.algorithms.default.companions import FIRST_PRICE_WEIGHT, Accompanied, front_on_cards
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.algorithms.default.scoring import BatchScoring
 from gpusolve.encoding.sequences import route_prices
@@ -21,7 +23,6 @@ from gpusolve_kernels.records import Floats
 # The price of one wholly dissatisfied customer, in mean costs of a leg.
 END_PRICES = (1e-3, 300.0)
 MIDDLE_PRICES = (0.1, 20.0)
-FIRST_STEP_WEIGHT = 3  # A membrane's first price starts from a poor plan, and each later one from the last.
 ARCHIVED_FROM = 0.5  # Of a cooling.
 
 
@@ -73,24 +74,25 @@ def price_ladders(membranes: int, trade_offs: int) -> Floats:
     return ladders.T
 
 
-def trace_front(
-    inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, mean_leg: float
-) -> Phases[None]:
+def trace_front(inner: InnerMembranes, plan: Candidate, cards: Cards, mean_leg: float) -> Phases[None]:
+    """Step through the prices. Any cards do so too, from the lowest to the highest."""
     run = inner.run
+    parameters = cards.parameters
     archive = Archive(run, parameters)
     ladders = mean_leg * price_ladders(inner.count, parameters.trade_offs)
     plans = [plan] * ladders.shape[1]
     given = run.start.front if run.start else []
     archive.add([*plans, *given], [*ladders[0], *[ladders[0, -1]] * len(given)])
+    on_cards = front_on_cards(cards, inner, plan, np.sort(ladders, axis=None).tolist(), mean_leg, archive.add)
     for step, prices in enumerate(ladders.tolist()):
         if run.over:
             return
-        weight = FIRST_STEP_WEIGHT if step == 0 else 1
+        weight = FIRST_PRICE_WEIGHT if step == 0 else 1
         until = run.progress + (1 - run.progress) * weight / (weight + len(ladders) - step - 1)
         hot = parameters.start_temperature if step == 0 else parameters.reheat
         temperatures = (mean_leg * hot, mean_leg * parameters.end_temperature)
         listener = functools.partial(archive.listen, prices)
         cooling = Cooling(inner, inner.complete(plans, prices), until, temperatures, listener, prices)
-        yield cooling
+        yield Accompanied(cooling, cards, on_cards)
         plans = cooling.best
         archive.add(plans, prices)

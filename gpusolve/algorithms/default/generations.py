@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from gpusolve.algorithms.default.parameters import MembraneParameters
+from gpusolve.algorithms.default.parameters import MembraneParameters, fitted
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.epoch import LONG_ROUTE
 from gpusolve_kernels.cuda import structs
+from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.sisr.fleet_bias import SHORT_ROUTE
 
 ITERATIONS_PER_ROUND = 2  # The most for one warp, as in anneal.cuh.
@@ -25,22 +26,32 @@ QUENCH_SHARE = 0.04
 QUENCH_HEAT = 0.25
 
 
-def settings_for(plan: Candidate, parameters: MembraneParameters) -> structs.Settings:
+def settings_for(problem: Problem, plan: Candidate, parameters: MembraneParameters) -> structs.Settings:
     """The settings of ruin and recreate, for plans like this one. Long routes get larger ruins."""
-    size = SMALLER_RUINS * min(max(plan.route_size / LONG_ROUTE, 1.0), 1.5)
-    longest_string = max(min(size * parameters.longest_string, plan.route_size + 1), 1.0)
-    goes_on = 1 - parameters.split_stop
+    moves = fitted(parameters.moves(0.0), problem)
+    route_size = len(plan.row) / max(plan.routes, 1) - 1
+    trip_size = len(plan.row) / max(int(np.count_nonzero(plan.row < problem.first_station)), 1) - 1
+    size = SMALLER_RUINS * min(max(route_size / LONG_ROUTE, 1.0), 1.5)
+    longest_string = max(min(size * moves.longest_string, trip_size + 1), 1.0)
+    goes_on = 1 - moves.split_stop
+    presses = not (problem.has_balance or problem.has_shipments)
     return structs.Settings(
         longest_string=longest_string,
-        most_strings=max(4 * size * parameters.mean_removed / (1 + longest_string) - 1, 0.0),
+        most_strings=max(4 * size * moves.mean_removed / (1 + longest_string) - 1, 0.0),
         split_rate=parameters.split_rate,
         mean_spared=-1 / min(math.log(goes_on), -1 / LONGEST_SPARED) if goes_on > 0 else 0.0,
         blink_rate=parameters.blink_rate,
         two_opt_rate=parameters.rewire_rate,
         full_neighbourhood_rate=parameters.thorough_rate / 4,
-        fleet_pressure=parameters.pressure * max(plan.route_size - SHORT_ROUTE, 0.0),
+        fleet_pressure=presses * parameters.pressure * max(route_size - SHORT_ROUTE, 0.0),
         ejections=parameters.ejections,
     )
+
+
+def temperatures_for(parameters: MembraneParameters, mean_leg: float, heat: float) -> tuple[float, float]:
+    """The first temperature of a cooling with this heat, and the last before its quench."""
+    unit = mean_leg * parameters.device_temperature
+    return unit * parameters.start_temperature * heat, unit * parameters.end_temperature * END_HEAT
 
 
 def temperature_at(cooled: float, hot: float, cold: float) -> float:

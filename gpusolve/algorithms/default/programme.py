@@ -1,7 +1,6 @@
 """The phases of the default algorithm, in their order. Temperatures are in units of `mean_leg`, a mean cost."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,7 +23,6 @@ from gpusolve.membranes.run import Run
 from gpusolve.membranes.starting import with_promises
 from gpusolve.membranes.sweeps import regions_for
 from gpusolve_kernels import rows
-from gpusolve_kernels.compiler.subprocesses import POLL_S
 from gpusolve_kernels.records import Longs, columns
 
 # Shares of the budget.
@@ -194,24 +192,25 @@ def cool_and_recombine(
     yield Cooling(inner, best, 1.0, (cold, cold / 3), skin.listen, stage=HOLDING)
 
 
-def await_gpus(
-    inner: InnerMembranes, plan: Candidate, parameters: MembraneParameters, is_coming: Callable[[], bool]
-) -> Phases[Candidate]:
-    """Wait until the GPUs are ready. Meanwhile the CPU searches, unless the run must be repeatable."""
+def await_gpus(inner: InnerMembranes, plan: Candidate, cards: Cards) -> Phases[None]:
+    """Wait for the cards, if the run must. Meanwhile the CPU searches, unless the run is to be repeatable."""
     run = inner.run
+
+    def is_ready() -> bool:
+        cards.poll()
+        cards.prepare_for(plan)
+        return not cards.is_coming
+
     if run.iteration_limit is not None:
-        while is_coming() and not run.clock.cancel.wait(POLL_S):
-            pass
-        return plan
-    warm = mean_leg_cost(run.problem, plan.row) * parameters.reheat
-    waiting = held_at(inner, plan, 1.0, warm)
-    yield Until(waiting, lambda: not is_coming())
-    return waiting.best[0]
+        while not is_ready():
+            cards.wait()
+    elif run.devices.awaits_kernels and not is_ready():
+        warm = mean_leg_cost(run.problem, plan.row) * cards.parameters.reheat
+        with run.clock.paused():
+            yield Until(held_at(inner, plan, 1.0, warm), is_ready)
 
 
-def hand_over(
-    inner: InnerMembranes, skin: Skin, plan: Candidate, cards: Cards, on_cpu: Phases[None]
-) -> Phases[Candidate | None]:
+def hand_over(inner: InnerMembranes, plan: Candidate, cards: Cards, on_cpu: Phases[None]) -> Phases[Candidate | None]:
     """Run the CPU's phases until the cards can take over. Returns the plan that they start from, if they do."""
     run = inner.run
 
@@ -227,9 +226,7 @@ def hand_over(
     def can_start() -> bool:
         return not is_coming() and cards.is_expected and run.progress < LAST_HANDOVER
 
-    if is_coming() and (run.devices.awaits_kernels or run.iteration_limit is not None):
-        with run.clock.paused():
-            yield from await_gpus(inner, plan, skin.parameters, is_coming)
+    yield from await_gpus(inner, plan, cards)
     if not is_coming() and cards.is_expected:
         return start()
     for phase in on_cpu:
@@ -249,9 +246,7 @@ def cool(
     def on_cpu(plan: Candidate, is_warm: bool) -> Phases[None]:
         yield from cool_and_recombine(inner, skin, plan, rounds_for(inner, plan, parameters, budget), is_warm)
 
-    if not plan.complete:
-        cards.dismiss("it takes only a plan that serves every customer, and none was found in time")
-    start = yield from hand_over(inner, skin, plan, cards, on_cpu(plan, is_warm))
+    start = yield from hand_over(inner, plan, cards, on_cpu(plan, is_warm))
     if start is None or run.over:
         return
     heat = parameters.reheat / parameters.start_temperature if is_warm else max(heat_needed(inner, plan), START_HEAT)
@@ -270,12 +265,13 @@ def programme(run: Run, parameters: MembraneParameters, budget: Budget, cards: C
     [plan] = descent.best
     cards.prepare_for(plan)
     mean_leg = temperature_unit(run.problem, plan.row)
+    yield from await_gpus(inner, plan, cards)
     if run.network.instance.has_soft_windows and parameters.trade_offs > 1:
-        yield from trace_front(inner, plan, parameters, mean_leg)
+        yield from trace_front(inner, plan, cards, mean_leg)
         return
     is_warm = run.start is not None and (plan.longest or plan.cost) > GOOD_START * (first.longest or first.cost)
     fleet_share = min(parameters.fleet_share * (SHIPMENT_FLEET if run.problem.has_shipments else 1), MOST_FOR_FLEET)
-    inner, plan = yield from fit_fleet(inner, plan, fleet_share)
+    inner, plan = yield from fit_fleet(inner, plan, fleet_share, cards)
     is_full = (
         plan.routes >= inner.fleet.sum() if plan.complete else plan.unassigned_priority < run.network.required_priority
     )

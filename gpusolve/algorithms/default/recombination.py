@@ -13,12 +13,13 @@ import numpy as np
 
 from gpusolve.algorithms.default.skin import LONGEST_PARTITION_S, POOLED_FROM, UNTIMED_EFFORT, Skin
 from gpusolve.encoding.sequences import route_prices
-from gpusolve.membranes.candidate import Candidate, merged
+from gpusolve.membranes.candidate import Candidate, whole_plan
 from gpusolve.membranes.decomposition import centres
 from gpusolve.membranes.epoch import LARGEST_SUBPROBLEM, Epoch, search_epoch
 from gpusolve.membranes.inner import FEWEST_ROUTES, InnerMembranes
 from gpusolve.membranes.partitioning import Effort, Partition, Partitioned, partition
 from gpusolve.membranes.pool import RoutePool, route_keys, select_routes
+from gpusolve.model.balance import NO_LEVEL
 from gpusolve.runtime.executors import Pending
 from gpusolve_kernels import rows
 from gpusolve_kernels.problem import Problem
@@ -50,6 +51,7 @@ class Recombination:
     """Its results go to the skin's elite. `poll` never waits. `step` does, and so is repeatable."""
 
     def __init__(self, inner: InnerMembranes, skin: Skin) -> None:
+        self.level = NO_LEVEL  # For the jobs from now on.
         self._run = run = inner.run
         self._inner = inner
         self._skin = skin
@@ -63,7 +65,8 @@ class Recombination:
 
     def take(self, best: Candidate, population: Sequence[Candidate], cooled: float) -> None:
         """Take in a card's best plan so far, and some of its current ones."""
-        self._skin.keep([best])
+        # The cards rank plans under a price on workloads, and the skin by the aim itself.
+        self._skin.keep([best, *population] if self._run.problem.has_balance else [best])
         self._population = population
         for plan in population if cooled >= POOLED_FROM else ():
             self._pool.add(plan.row)
@@ -99,12 +102,19 @@ class Recombination:
             if failure:
                 self._skin.give_up_partitioning(failure)
                 self._may_partition = False
-            elif region.complete:
-                self._pool.add(region.row)
-                self._skin.keep([merged([region, job.frozen])])
+            else:
+                self._keep(region.row, job.frozen)
+
+    def _keep(self, region: Integers, frozen: Candidate) -> None:
+        problem = self._run.problem
+        cost = frozen.cost + float(route_prices(problem, region).costs.sum())
+        plan = whole_plan(problem, rows.join([region, frozen.row]), cost)
+        if plan.unassigned_priority <= self._skin.elite[0].unassigned_priority and np.isfinite(cost):
+            self._pool.add(region)
+            self._skin.keep([plan])
 
     def _start(self, cooled: float, now: float) -> None:
-        if not self._population:
+        if not self._population or not all(plan.routes for plan in (*self._population, self._skin.elite[0])):
             return
         is_due = self._may_partition and cooled >= POOLED_FROM and now >= self._next_partition
         if is_due and not any(job.is_partition for job in self._jobs):
@@ -112,12 +122,21 @@ class Recombination:
         else:
             self._start_offspring()
 
-    def _region(self, row: Integers, customers: int, kept: Mask) -> tuple[Integers, Candidate, Longs]:
+    def _free_to_serve(self, unassigned: Integers, frozen: Integers) -> Integers:
+        """The unassigned customers who are tied to no stop of the frozen routes, and are no alternative to one."""
+        cohorts = self._run.network.cohorts
+        if cohorts is None:
+            return unassigned
+        taken = cohorts[frozen[frozen > 0]]
+        return unassigned[~np.isin(cohorts[unassigned], taken[taken > 0])]
+
+    def _region(self, plan: Candidate, customers: int, kept: Mask) -> tuple[Candidate, Candidate, Longs]:
         """Split a plan into a region, the other routes, and the vehicles that those leave.
 
         The region has the routes that are `kept`, and the nearest others up to so many customers.
+        It also has the unassigned, unless those are too many for one subproblem.
         """
-        run = self._run
+        run, row = self._run, plan.row
         points, sizes = centres(run.network, row)
         centre = points[kept].mean(axis=0) if kept.any() else points[run.generator.integers(len(points))]
         nearest = np.lexsort((np.hypot(*(points - centre).T), ~kept))
@@ -126,19 +145,22 @@ class Recombination:
         others = select_routes(row, ~is_inside)
         frozen = Candidate(others, float(route_prices(run.problem, others).costs.sum()))
         fleet = self._inner.fleet - rows.fleet_use(others, len(self._inner.fleet))
-        return select_routes(row, is_inside), frozen, fleet
+        unassigned = self._free_to_serve(plan.unassigned, others)
+        if len(unassigned) > LARGEST_SUBPROBLEM:
+            unassigned = unassigned[:0]
+        return Candidate(select_routes(row, is_inside), unassigned=unassigned), frozen, fleet
 
     def _start_partition(self, now: float) -> None:
         run = self._run
         best = self._skin.elite[0]
-        region, frozen, fleet = self._region(best.row, LARGEST_SUBPROBLEM, np.zeros(best.routes, bool))
+        region, frozen, fleet = self._region(best, LARGEST_SUBPROBLEM, np.zeros(best.routes, bool))
         effort = UNTIMED_EFFORT
         self._next_partition = now + STEPS_PER_PARTITION
         if run.iteration_limit is None:
             effort = Effort(seconds=min(LONGEST_PARTITION_S, run.clock.seconds_left - SHORTEST_JOB_S / 2))
             self._next_partition = now + OFFSPRING_S + LONGEST_PARTITION_S * (self._most_jobs == 1)
         self._pool.add(best.row)
-        task = Partition(Candidate(region), self._pool.routes(), fleet, effort)
+        task = Partition(region, self._pool.routes(), fleet, effort, self.level)
         self._jobs.append(_Job(run.executor.submit(partition, run.problem, task), frozen, True))
 
     def _start_offspring(self) -> None:
@@ -152,10 +174,9 @@ class Recombination:
         child = skin.child_of(taker, giver, max(skin.parameters.offspring // self._inner.count // 4, 1), most_routes)
         its_routes, takers_routes = (route_keys(run.problem, plan.row).of_sequence for plan in (child, taker))
         is_new = ~np.isin(its_routes, takers_routes)
-        region, frozen, fleet = self._region(child.row, REGION, is_new)
+        region, frozen, fleet = self._region(child, REGION, is_new)
         temperatures = (skin.mean_leg * skin.parameters.reheat, skin.mean_leg * skin.parameters.end_temperature / 2)
-        plan = Candidate(region, unassigned=child.unassigned)
-        epoch = Epoch(plan, fleet, self._inner.moves, run.seed(), temperatures)
+        epoch = Epoch(region, fleet, self._inner.moves, run.seed(), temperatures, level=self.level)
         if run.iteration_limit is None:
             epoch = replace(epoch, seconds=min(OFFSPRING_S, run.clock.seconds_left - SHORTEST_JOB_S / 2))
         else:

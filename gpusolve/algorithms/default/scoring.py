@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from gpusolve.algorithms.default.cards import holds_populations, may_use_gpus
+from gpusolve.algorithms.default.cards import may_use_gpus
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.membranes import residents
 from gpusolve.membranes.candidate import Candidate
@@ -22,15 +22,14 @@ GRACE_S = 1.0  # For a batch that is under way when time is up.
 
 
 class BatchScoring:
-    """Scores on the CPU, unless the user insists on a GPU that cannot hold a population.
+    """Scores on the CPU, unless the user insists on Numba's simulator, which cannot hold a population.
 
-    That is so in Numba's simulator, and with a range or uncertain demand. Both devices give the same scores.
+    Both give the same scores.
     """
 
     def __init__(self, run: Run, parameters: MembraneParameters) -> None:
         self._run = run
-        insists = run.devices.insists or (run.devices.is_named and run.executor.is_simulated)
-        self._wants_gpu = insists and may_use_gpus(run, parameters) and not holds_populations(run)
+        self._wants_gpu = run.devices.is_named and run.executor.is_simulated and may_use_gpus(run, parameters)
 
     def _on_gpu(self, work: GpuWork[Task, Outcome], task: Task) -> Outcome | None:
         """The outcome of some work, or None if the CPU must do it."""

@@ -91,11 +91,17 @@ class Skin:
         return halting.bounded(problem, urgency, lambda: rows.stack([with_stations(problem, row) for row in children]))
 
     def _fittest(self, children: Sequence[Integers], couples: Sequence[tuple[Candidate, Candidate]]) -> list[Integers]:
-        """Of each couple's brood: the cheapest child that is feasible, and no copy of a parent."""
+        """Of each couple's brood: the cheapest child that is feasible, and no copy of a parent.
+
+        Under uncertain demand, that is not worth its samples, and the first is taken.
+        """
+        firsts = list(children[:: len(children) // len(couples)])
+        if self.run.problem.has_uncertainty:
+            return firsts
         try:
             scores = self._scoring.score(self._with_stations(children))
         except HaltedError:
-            return list(children[:: len(children) // len(couples)])
+            return firsts
         chosen = []
         for brood, couple in zip(np.split(np.arange(len(children)), len(couples)), couples):
             costs = scores.cost[brood]
@@ -116,10 +122,9 @@ class Skin:
         if not all(giver.routes for _, giver in couples):
             return takers
         children = [self._exchange(taker, giver) for taker, giver in couples for _ in range(brood)]
-        is_uncertain = self.run.problem.has_uncertainty
-        chosen = children[::brood] if is_uncertain else self._fittest(children, couples)
+        chosen = self._fittest(children, couples)
         repaired = inner.complete([self._within(child, taker.routes) for child, taker in zip(chosen, takers)])
-        if is_uncertain or inner.may_leave_out:
+        if self.run.problem.has_uncertainty or inner.may_leave_out:
             return repaired
         return [
             child if child.unassigned_priority <= taker.unassigned_priority else taker

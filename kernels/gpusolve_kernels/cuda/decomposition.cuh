@@ -7,6 +7,9 @@
 #include "population.cuh"
 
 constexpr float WEDGE_RATE = 0.7f;
+constexpr int NO_SUBPROBLEM = -1;
+constexpr int NEAR_OWNERS = 8;          // An unassigned order goes with one of about so many of its neighbours,
+constexpr float ANY_OWNER_RATE = 0.1f;  // or with this chance to any subproblem.
 
 // A key sorts by sector, then by a coordinate. Its lowest bits are the route's row.
 using Key = unsigned long long;
@@ -53,7 +56,7 @@ struct Cut {
         sectors = is_crosswise ? int(ceilf(sqrtf(subproblems))) : subproblems;
     }
 
-    // The centre of a route's customers: x is across the sectors, and y along them.
+    // The centre of a route's stops: x is across the sectors, and y along them.
     DEVICE Point place_of(const Problem& problem, const Row& row) const {
         Point sum = {0.0f, 0.0f};
         int stops = 0;
@@ -123,12 +126,46 @@ struct Dealer {
     }
 };
 
+// Gives each unassigned order of a plan that is newly cut to a subproblem. The whole block calls it.
+DEVICE void share_unassigned(const Problem& problem, const Population& population, int number, unsigned seed) {
+    int* serving = population.of_plan(population.serving, number);
+    int* owners = population.of_plan(population.owners, number);
+    for (int node = threadIdx.x; node < problem.nodes; node += THREADS) serving[node] = NO_SUBPROBLEM;
+    __syncthreads();
+    for (int row = warp(); row < population.rows(); row += WARPS) {
+        for (int entry = lane(); entry < WIDTH; entry += WARP) {
+            int node = population.plans[number * population.rows() + row][entry];
+            if (is_customer(problem, node)) serving[node] = serving[leader_of(problem, node)] = row / ROUTES;
+        }
+    }
+    __syncthreads();
+    for (int node = problem.first_customer + threadIdx.x; node < problem.nodes; node += THREADS) {
+        Random random(seed, node);
+        int owner = NO_SUBPROBLEM;
+        if (serving[node] == NO_SUBPROBLEM && begins_order(problem, node) && leader_of(problem, node) == node) {
+            int rank = random.happens(ANY_OWNER_RATE) ? NEIGHBOURS : random.below(NEAR_OWNERS);
+            if (int group = group_of(problem, node)) {  // It goes with the rest of that.
+                for (int other = node; owner == NO_SUBPROBLEM && (other = problem.members[other].next) != node;) {
+                    owner = serving[other];
+                }
+                if (owner == NO_SUBPROBLEM) owner = (group + seed) % population.subproblems;
+            }
+            for (; rank < NEIGHBOURS && owner == NO_SUBPROBLEM; rank++) {
+                owner = serving[problem.neighbours[node * NEIGHBOURS + rank]];
+            }
+            // Near customers have near numbers, so a cluster that nobody serves stays together.
+            if (owner == NO_SUBPROBLEM) owner = (node / NEIGHBOURS + seed) % population.subproblems;
+        }
+        owners[node] = owner;
+    }
+}
+
 // Writes `parent` to the population's plan `number`, cut into subproblems anew.
 DEVICE void decompose(const Problem& problem, const Population& population, const Row* parent, int number,
                       Random random) {
     int subproblems = population.subproblems;
     Key* keys = population.keys + (long long)number * population.sorted_rows;
-    int* spare = population.spare + number * problem.vehicle_types;
+    int* spare = population.spare + number * population.vehicle_types;
     int routes = sort_routes(problem, population, parent, Cut(random, subproblems), keys);
     int types = count_spare(problem, population, parent, spare);
     Dealer dealer = {spare, types, subproblems, random.below(types), random.below(subproblems)};
@@ -145,4 +182,5 @@ DEVICE void decompose(const Problem& problem, const Population& population, cons
             for (int entry = lane(); entry < WIDTH; entry += WARP) target[entry] = entry == 0 ? vehicle : 0;
         }
     }
+    if (HAS_UNASSIGNED) share_unassigned(problem, population, number, random.bits());
 }

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusolve_kernels.cuda import structs
+from gpusolve_kernels.cuda import structs, tables
 from gpusolve_kernels.cuda.envelope import Envelope
+from gpusolve_kernels.cuda.features import Balanced, Features, features_of
+from gpusolve_kernels.cuda.fleet import encode_fleet, road_sets
 from gpusolve_kernels.cuda.units import LARGEST_SUM, NEVER, Scales, rounded_down, rounded_up, scales_for
 from gpusolve_kernels.lanes import WARP
 from gpusolve_kernels.problem import Problem
@@ -18,14 +20,28 @@ CURVE_BITS = 15
 BLOCK_ROWS = 256  # Of a matrix, at a time. That bounds the memory for steps in between.
 
 
+MOST_LEGS = 2**32  # In all the matrices of a problem.
+
+
+class TooLargeError(ValueError):
+    """The problem does not fit the card's numbers."""
+
+
 @dataclass(frozen=True)
 class Encoded:
+    features: Features
+    width: int  # Positions in a route.
     nodes: Integers  # [node on the card]: its number in the problem
+    on_card: Integers  # The other way round.
     scales: Scales
-    missing_road: int
-    has_gaps: bool
     arrays: dict[str, NDArray[np.generic]]  # By their names in `structs.Problem`. A matrix only if the host has one.
-    coordinates: Floats  # [node, 3]
+    bare: structs.Problem  # With no address in it yet.
+
+    def prices(self, fair_share: float, imbalance_rate: float, dissatisfaction: float) -> structs.Prices:
+        """Prices in the card's units."""
+        units = {Balanced.DURATION: self.scales.time, Balanced.LENGTH: self.scales.length}
+        scale = units.get(self.features.balanced, 1.0)
+        return structs.Prices(fair_share * scale, imbalance_rate / scale**2, dissatisfaction)
 
 
 def _along_a_curve(points: Floats) -> Integers:
@@ -45,7 +61,7 @@ def _visits(nodes: Records, scales: Scales) -> Records:
     return visits
 
 
-def _neighbours(problem: Problem, nodes: Integers) -> Integers:
+def _neighbours(problem: Problem, nodes: Integers, on_card: Integers) -> Integers:
     """The neighbour lists in the card's numbers.
 
     Each node's list starts with itself, and a short list is padded with it.
@@ -54,86 +70,85 @@ def _neighbours(problem: Problem, nodes: Integers) -> Integers:
     degree = min(int(problem.nodes[problem.first_customer].degree), NEIGHBOURS - 1)
     customers = slice(problem.first_customer, None)
     lists[customers, 1 : degree + 1] = problem.neighbours[nodes[customers], :degree]
-    return np.argsort(nodes).astype(np.int32)[lists]
+    return on_card[lists]
 
 
-def _vehicles(problem: Problem, scales: Scales) -> Records:
-    given = columns(problem.vehicles)
-    per_energy = given["per_energy"]
-    first_capacity = problem.limits[:, 0] * scales.loads[0]
-    can_fill = (first_capacity > 0) & (first_capacity < LARGEST_SUM)
-    per_length = given["per_distance"] + per_energy * given["rolling"] * given["curb_kg"]
-    values = {
-        "start": given["start"],
-        "end": given["end"],
-        "count": given["count"],
-        "opens": rounded_up(given["opens"], scales.time),
-        "closes": rounded_down(given["closes"], scales.time, NEVER),
-        "max_duration": rounded_down(given["max_duration"], scales.time, NEVER),
-        "is_paid_from_opening": given["paid_from_opening"],
-        "top_pace": rounded_up(given["top_pace"], scales.pace * 2**32, 2**32 - 1),
-        "cruise_pace": rounded_up(given["cruise_pace"], scales.pace * 2**32, 2**32 - 1),
-        "per_load": np.divide(1.0, first_capacity, out=np.zeros(len(given)), where=can_fill),
-        "fixed_cost": given["fixed_cost"],
-        "per_length": per_length / scales.length,
-        "per_load_distance": per_energy * given["rolling"] / scales.length,
-        "per_tick": given["per_second"] / scales.time,
-        "per_engine_tick": per_energy * given["engine"] / scales.time,
-        "per_drag": per_energy * given["drag"] * scales.pace**2 / scales.length,
-        "per_cruise_length": (given["cruise_rate"] - per_length) / scales.length,
-        "fastest_pace": given["top_pace"] * scales.pace,
-        "slowest_pace": given["slow_pace"] * scales.pace,
-        "start_pace": given["start_pace"] * scales.pace,
-        "end_speed_up": given["end_speed_up"] / scales.pace**3,
-    }
-    vehicles = np.zeros(len(given), np.dtype(structs.Vehicle))
-    for name, column in values.items():
-        vehicles[name] = column
-    return vehicles
-
-
-def _matrix(problem: Problem, nodes: Integers, envelope: Envelope, scales: Scales, missing_road: int) -> Integers:
-    """The legs as [from, to, length or duration]. The duration is left out where there are no roads."""
-    legs = np.empty((len(nodes), len(nodes), 1 + problem.has_roads), np.int32)
-    for first in range(0, len(nodes), BLOCK_ROWS):
-        origins = nodes[first : first + BLOCK_ROWS]
-        block = legs[first : first + BLOCK_ROWS]
-        lengths = problem.distance[origins][:, nodes]
-        has_road = lengths <= envelope.longest_leg
-        if problem.has_roads:
-            durations = problem.duration[origins][:, nodes]
-            has_road &= durations <= envelope.slowest_road
-            block[..., 1] = np.where(has_road, rounded_up(durations, scales.time), 0)
-        block[..., 0] = np.where(has_road, rounded_up(lengths, scales.length), missing_road)
+def _matrices(source: tables.Source, envelope: Envelope, has_tolls: bool, missing_road: int) -> Integers:
+    """The legs as [profile, from, to, word of a `Leg`]."""
+    problem, nodes, scales = source.problem, source.nodes, source.scales
+    sets, _ = road_sets(problem)
+    if len(sets) * len(nodes) ** 2 > MOST_LEGS:
+        raise TooLargeError(f"{len(sets)} profiles and speed factors for {len(nodes):,} places are too many")
+    legs = np.empty((len(sets), len(nodes), len(nodes), 1 + problem.has_roads + has_tolls), np.int32)
+    for (profile, slowness), matrix in zip(sets, legs):
+        for first in range(0, len(nodes), BLOCK_ROWS):
+            origins = nodes[first : first + BLOCK_ROWS] + int(profile) * len(problem.nodes)
+            block = matrix[first : first + BLOCK_ROWS]
+            lengths = problem.distance[origins][:, nodes]
+            has_road = lengths <= envelope.longest_leg
+            if problem.has_roads:
+                durations = slowness * problem.duration[origins][:, nodes]
+                has_road &= durations <= envelope.slowest_road
+                block[..., 1] = np.where(has_road, rounded_up(durations, scales.time), 0)
+            if has_tolls:
+                tolls = np.where(has_road, problem.tolls[origins][:, nodes], 0.0)
+                block[..., -1] = tolls.astype(np.float32).view(np.int32)
+            block[..., 0] = np.where(has_road, rounded_up(lengths, scales.length), missing_road)
     return legs
 
 
-def encode(problem: Problem, envelope: Envelope, points: Floats, own_route: Floats) -> Encoded:
-    """Encode a problem for routes within an envelope. Depots keep their numbers.
+def _narrowed(array: NDArray[np.generic]) -> NDArray[np.generic]:
+    return array.astype(np.int32) if array.dtype == np.int64 else array
+
+
+def encode(
+    problem: Problem, envelope: Envelope, points: Floats, own_route: Floats, *, leaves_out: bool = False
+) -> Encoded:
+    """Encode a problem for routes within an envelope. Depots and stations keep their numbers.
 
     `points` places each node on a plane, and `own_route` is the least cost of a route for each customer alone.
+    With `leaves_out`, a plan may lack orders even if none is optional.
     """
     first = problem.first_customer
     customers = first + _along_a_curve(points[first : problem.node_count])
     nodes = np.concatenate([np.arange(first), customers]).astype(np.int32)
+    on_card = np.zeros(len(problem.nodes), np.int32)
+    on_card[nodes] = np.arange(len(nodes))
     records = columns(problem.nodes)[nodes]
     scales = scales_for(problem, envelope)
+    source = tables.Source(problem, nodes, on_card, scales)
+    features = features_of(problem)
+    features = features._replace(has_unassigned=features.has_unassigned or leaves_out)
     missing_road = int(rounded_up(envelope.longest_leg, scales.length)) + 1
     extent = np.abs(points[nodes]).max() or 1.0
-    arrays: dict[str, NDArray[np.generic]] = {
+    vehicles = encode_fleet(problem, scales, envelope.width)
+    data: tables.Tables = {
         "visits": _visits(records, scales),
         "points": (points[nodes] / extent).astype(np.float32),
-        "amounts": rounded_up(problem.amounts[nodes], scales.loads).astype(np.int32),
-        "capacities": rounded_down(problem.limits, scales.loads, LARGEST_SUM).astype(np.int32),
-        "neighbours": _neighbours(problem, nodes),
+        "amounts": rounded_up(problem.amounts[nodes, : features.dimensions], scales.loads),
+        "capacities": rounded_down(problem.limits[:, : features.dimensions], scales.loads, LARGEST_SUM),
+        "neighbours": _neighbours(problem, nodes, on_card),
         "own_route": np.minimum(np.append(np.zeros(first), own_route)[nodes], UNBOUNDED).astype(np.float32),
-        "vehicles": _vehicles(problem, scales),
+        "vehicles": vehicles,
     }
-    has_gaps = False
+    data |= tables.tables_of(source) | (tables.unassigned(source) if features.has_unassigned else {})
     if problem.has_matrix:
-        arrays["outbound"] = legs = _matrix(problem, nodes, envelope, scales, missing_road)
-        has_gaps = bool((legs[..., 0] == missing_road).any())
-        if not np.array_equal(legs, legs.swapaxes(0, 1)):
-            arrays["inbound"] = legs.swapaxes(0, 1)
-    coordinates = np.column_stack([records[axis] for axis in "xyz"])
-    return Encoded(nodes, scales, missing_road, has_gaps, arrays, coordinates)
+        data["outbound"] = legs = _matrices(source, envelope, features.has_tolls, missing_road)
+        features = features._replace(has_gaps=bool((legs[..., 0] == missing_road).any()))
+        if not np.array_equal(legs, legs.swapaxes(1, 2)):
+            data["inbound"] = legs.swapaxes(1, 2)
+    else:
+        data["coordinates"] = np.column_stack([records[axis] for axis in "xyz"])
+    arrays = {name: _narrowed(value) for name, value in data.items() if isinstance(value, np.ndarray)}
+    bare = structs.Problem(
+        **{name: value for name, value in data.items() if name not in arrays},
+        geometry=structs.Geometry(None, problem.scale, scales.length, problem.spherical, problem.rounding),
+        first_vehicle=structs.Vehicle.from_buffer_copy(vehicles.data),
+        vehicle_types=len(problem.vehicles),
+        nodes=len(nodes),
+        first_station=problem.first_station,
+        first_customer=first,
+        missing_road=missing_road,
+        least_wage=vehicles["per_tick"].min(),
+    )
+    return Encoded(features, envelope.width, nodes, on_card, scales, arrays, bare)

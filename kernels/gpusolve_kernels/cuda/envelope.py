@@ -1,6 +1,7 @@
 """The largest routes and legs that a build of the search makes room for. They follow from a first plan."""
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ class Envelope(NamedTuple):
     slowest_road: float  # A leg's own duration.
 
     def holds(self, problem: Problem, row: Integers) -> bool:
-        """Whether a plan fits."""
+        """Whether a plan fits, with its stations."""
         length, duration = _largest_leg(problem, row)
         fits_legs = length <= self.longest_leg and duration <= self.slowest_road
         return fits_legs and longest_route(row) + ENDS <= self.width
@@ -41,12 +42,17 @@ def longest_route(row: Integers) -> int:
 
 def _largest_leg(problem: Problem, row: Integers) -> tuple[float, float]:
     """The greatest length and the greatest road duration among a plan's legs."""
+    if not len(row):
+        return 0.0, 0.0
     vehicles = columns(problem.vehicles)[rows.marker(row[row < 0])]
     origins = row.copy()
     origins[row < 0] = vehicles["start"]
     targets = np.roll(row, -1)
     targets[targets < 0] = vehicles["end"]
-    return float(distances(problem, origins, targets).max()), float(road_times(problem, origins, targets).max())
+    drivers = vehicles[rows.route_numbers(row)]
+    origins += (drivers["profile"] * len(problem.nodes)).astype(origins.dtype)
+    durations = road_times(problem, origins, targets) * (drivers["slowness"] if problem.has_profiles else 1.0)
+    return float(distances(problem, origins, targets).max()), float(durations.max())
 
 
 def _most_within(amounts: Floats, limits: Floats) -> Integers:
@@ -56,6 +62,8 @@ def _most_within(amounts: Floats, limits: Floats) -> Integers:
 
 def most_stops(problem: Problem) -> int:
     """An upper bound on the stops of any feasible route, from loads and service times."""
+    if problem.has_reloads or problem.has_stations:
+        return sys.maxsize
     customers = slice(problem.first_customer, problem.node_count)
     nodes = columns(problem.nodes)[customers]
     vehicles = columns(problem.vehicles)
@@ -91,5 +99,6 @@ def envelope_for(problem: Problem, row: Integers) -> Envelope:
         longest_leg = _limit(problem.distance, length)
     else:  # No leg is longer than the way by the depot, but for the rounding of each.
         longest_leg = 2 * float(distances(problem, 1, np.arange(problem.node_count)).max()) + 3
-    slowest_road = _limit(problem.duration, duration) if problem.has_roads else 0.0
+    slowness = float(columns(problem.vehicles)["slowness"].max()) if problem.has_profiles else 1.0
+    slowest_road = slowness * _limit(problem.duration, duration / min(slowness, 1.0)) if problem.has_roads else 0.0
     return Envelope(_width(problem, row), longest_leg, slowest_road)

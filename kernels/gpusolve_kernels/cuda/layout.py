@@ -15,6 +15,7 @@ ENOUGH_ROUTES = 24  # A subproblem has fewer only if the plan has, or if these w
 COPY_COUNTS = (5, 4)  # Routes that one move may change.
 FILL = 0.8  # Of a subproblem's rows. The others hold spare vehicles,
 MIXED_FILL = 0.7  # of which a mixed fleet needs more.
+MORE_ROUTES = 12
 LARGEST_INDEX = 8192  # Nodes. The index from nodes to routes takes a byte for each.
 INDEX_STEP = 1024
 AMPERE = 8  # The generation whose code needs the most registers.
@@ -52,12 +53,17 @@ class Layout(NamedTuple):
 
     def subproblems(self, features: Features, routes: int) -> int:
         """How many a plan with so many routes is cut into."""
-        return math.ceil(routes / (self.routes * _fill(features)))
+        return math.ceil(_with_growth(features, routes) / (self.routes * _fill(features)))
 
 
 def constants_of(features: Features, layout: Layout) -> tuple[str, ...]:
     """The compiler's options that define both."""
-    return tuple(f"-D{name.upper()}={int(value)}" for name, value in (features._asdict() | layout._asdict()).items())
+    return tuple(f"-D{name.upper()}={int(value)}" for name, value in (features.constants() | layout._asdict()).items())
+
+
+def _with_growth(features: Features, routes: int) -> int:
+    """A plan that loses prizes may come to need many more routes."""
+    return routes + min(routes, MORE_ROUTES) if features.has_prizes else routes
 
 
 def _fill(features: Features) -> float:
@@ -70,26 +76,39 @@ def _index_bytes(nodes: int) -> int:
 
 def _subproblem_bytes(features: Features, width: int, routes: int, copies: int, warps: int) -> int:
     """The size of `Subproblem`. The source does not compile unless this is right."""
-    words = [  # Of a rule's data at a stop, and of its totals.
-        (1, 4),
-        (1 + features.has_roads, 1),
-        (0, features.dimensions),
-        (3, 3) if features.has_times else (0, 0),
-        (2, 2) if features.has_fuel else (0, 0),
-        (3, 4) if features.has_speeds else (0, 0),
+    has_weight = features.has_fuel and not features.has_uncertainty
+    words = [  # Whether a rule applies, and the words of its data at a stop and of its totals.
+        (True, 1, 4),
+        (True, 1 + features.has_roads + features.has_tolls, 1),
+        (True, 3 * features.dimensions * features.has_cargo, features.dimensions),
+        (has_weight, 1 if features.has_cargo else 2, 1),
+        (features.has_fuel, 0, 1),
+        (features.has_times, 3, 3),
+        (features.has_speeds, 3, 4),
+        (features.has_reloads, 2, 0),
+        (features.has_goods, 2, 0),
+        (features.has_stations, 3, 1),
+        (features.has_releases, 1, 0),
+        (features.has_limits, 0, 2),
+        (features.has_tariff, 0, 1),
+        (features.has_uncertainty, 3, 5),
+        (features.has_balance, 0, 1),
     ]
-    stop, totals = map(sum, zip(*words))
+    stop, totals = map(sum, zip(*(sizes for applies, *sizes in words if applies)))
     route = 2 * (math.ceil(totals / 2) | 1) + width * stop
-    return WORD * ((routes + warps * copies) * route + warps * (WARP + 2))
+    listed = WARP if features.has_unassigned else 2
+    return WORD * ((routes + warps * (copies + features.has_trials)) * route + warps * (WARP + 4) + listed)
 
 
 def _registers(features: Features, limits: Limits) -> int:
     """The registers for each thread: about the fewest with which the compiler spills none."""
+    if features.has_trials:
+        return 168 if features.has_doubts and (features.has_speeds or features.has_cargo) else 128
     if not features.has_matrix or features.dimensions > 2 or features.has_mixed_fleet:
         return 128
-    if features.has_fuel or features.has_roads or features.has_max_duration:
+    if features.has_fuel or features.has_roads or features.has_max_duration or features.has_unassigned:
         return 96
-    return 80 if features.has_times and limits.generation == AMPERE else 64
+    return 80 if features.has_times and (features.has_batch or limits.generation == AMPERE) else 64
 
 
 def _lanes_per_route(route_size: float) -> int:
@@ -100,7 +119,8 @@ def layout_for(features: Features, limits: Limits, nodes: int, width: int, route
     """The layout for a problem of so many nodes, and a plan of so many routes."""
     by_registers = limits.registers // (WARP * _registers(features, limits))
     most_warps = max(min(by_registers - by_registers % 4, limits.threads // WARP), 1)  # Four schedulers share them.
-    needed = min((count for count in ROUTE_COUNTS if count * _fill(features) >= routes), default=ROUTE_COUNTS[0])
+    wanted = _with_growth(features, routes) / _fill(features)
+    needed = min((count for count in ROUTE_COUNTS if count >= wanted), default=ROUTE_COUNTS[0])
     lanes = _lanes_per_route(nodes / routes)
 
     def layout(routes: int, copies: int, warps: int, blocks: int, on_chip: bool) -> Layout:

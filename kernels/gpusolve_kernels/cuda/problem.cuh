@@ -4,9 +4,11 @@
 // its limits here keeps them in float64 too. No sum along a route can overflow. Only costs are floats.
 #pragma once
 
+#include "tables.cuh"
 #include "warp.cuh"
 
-constexpr int OPEN_END = 0;  // The node where open routes end, at no distance from anywhere.
+constexpr int OPEN_END = 0;                   // The node where open routes start or end, at no distance from anywhere.
+constexpr int NEVER = (1 << 29) + (1 << 24);  // Beyond any time.
 
 // A node's service. Times are in ticks.
 struct alignas(16) Visit {
@@ -20,6 +22,9 @@ struct Leg {
     int length;
 #if HAS_ROADS
     int duration;  // The least that the road allows.
+#endif
+#if HAS_TOLLS
+    float toll;
 #endif
 };
 
@@ -39,9 +44,9 @@ struct Vehicle {
     float per_load;    // The share of its first capacity that one unit takes.
 
     float fixed_cost;
-    float per_length;  // With the rolling resistance of the empty vehicle.
-    float per_load_distance;    // For weight times length.
-    float per_tick;    // The wage.
+    float per_length;         // With the rolling resistance of the empty vehicle.
+    float per_load_distance;  // For weight times length.
+    float per_tick;           // The wage.
     float per_engine_tick;
     float per_drag;           // For length times squared speed.
     float per_cruise_length;  // Engine and drag together, at the cruise pace.
@@ -50,6 +55,42 @@ struct Vehicle {
     float slowest_pace;  // The best for fuel: to take longer, wait.
     float start_pace;    // The best at the start of a route.
     float end_speed_up;  // What the cube of the best speed gains from a route's start to its end.
+
+    // The rest is read only by the rules that need it. `basis/problem.py` describes most.
+    int type;
+    unsigned first_leg;  // Of its own matrix, among those of all profiles.
+    int kind;
+    int leaves_by;
+    int max_stops;
+    int max_length;
+    int max_driving;
+    int done;
+    int resumes_at_depot;
+    int reloads;
+    int reload_time;
+    int unloads_last;
+    int first_break;
+    int breaks;
+    int rest_length;
+    int rest_driving;
+    int rest_work;
+    int has_tolls;
+    float per_driving;  // The tariff, for a tick of driving
+    float per_work;     // and for one of set-up or service.
+    float paid_ahead;
+    float full_load;  // What it leaves the depot with, under uncertain demand.
+
+    int energy_capacity;  // In units of its own, or of length if it has a range.
+    int used_at_start;
+    int counts_energy;
+    int is_electric;
+    int full_charges;
+    float energy_per_length;
+    float energy_per_load_distance;
+    float energy_per_tick;
+    float energy_per_drag;
+    float kwh_per_unit;
+    float charging_time;  // Ticks for a kWh, at its own highest power.
 };
 
 struct Point {
@@ -65,29 +106,64 @@ struct Geometry {
     int rounding;
 };
 
-struct Problem {
-    const Visit* visits;     // [node]
-    const Point* points;     // [node], on a plane around the first depot
-    const int* amounts;      // [node][DIMENSIONS]
-    const int* capacities;   // [vehicle type][DIMENSIONS]
-    const int* neighbours;   // [node][NEIGHBOURS], the nearest first
-    const float* own_route;  // [node]: the least cost of a route for it alone
-    Leg* outbound;           // [from][to]
-    const Leg* inbound;      // [to][from], so that the legs into one node are adjacent too
-    const Vehicle* vehicles;
+// The prices that the host changes as a search goes on.
+struct Prices {
+    float fair_share;  // Of a route's workload.
+    float imbalance_rate;
+    float dissatisfaction;
+};
+
+// Depots come after `OPEN_END`, then stations, and then customers.
+struct Problem : Tables {
+    const Visit* visits;      // [node]
+    const Point* points;      // [node], on a plane around the first depot
+    const int* amounts;       // [node][DIMENSIONS]
+    const int* capacities;    // [vehicle type][DIMENSIONS]
+    const int* neighbours;    // [node][NEIGHBOURS], the nearest first
+    const float* own_route;   // [node]: the least cost of a route for it alone
+    Leg* outbound;            // [profile][from][to]
+    const Leg* inbound;       // [profile][to][from], so that the legs into one node are adjacent too
+    const Vehicle* vehicles;  // [gear][vehicle type]
     Geometry geometry;
     Vehicle first_vehicle;  // Here it is read from constant memory.
     int vehicle_types;
     int nodes;
+    int first_station;
+    int first_customer;
     int missing_road;  // The length that marks a leg with no road.
     float least_wage;  // For a tick, over all vehicle types.
+    Prices prices;
 };
 
 constexpr int NEIGHBOURS = 2 * WARP;
 
-DEVICE const Vehicle& vehicle_of(const Problem& problem, int type) {
-    return HAS_MIXED_FLEET ? problem.vehicles[type] : problem.first_vehicle;
+// An electric vehicle's speed decides how far it gets. So a type has a record for each of a few highest speeds, and a
+// route has one of those.
+constexpr int GEARS = HAS_GEARS ? 5 : 1;
+
+// By the number of a record. A type's first has the type's own number.
+DEVICE const Vehicle& vehicle_of(const Problem& problem, int record) {
+    return HAS_MIXED_FLEET || HAS_GEARS ? problem.vehicles[record] : problem.first_vehicle;
 }
+
+DEVICE int type_of(const Problem& problem, int record) { return HAS_GEARS ? problem.vehicles[record].type : record; }
+
+DEVICE bool is_customer(const Problem& problem, int node) { return node >= problem.first_customer; }
+DEVICE bool is_depot(const Problem& problem, int node) { return node < problem.first_station; }
+DEVICE bool is_station(const Problem& problem, int node) {
+    return HAS_STATIONS && !is_depot(problem, node) && !is_customer(problem, node);
+}
+DEVICE bool has_role(const Problem& problem, int node, Role role) { return problem.roles[node] & role; }
+
+DEVICE int group_of(const Problem& problem, int node) { return HAS_TIES ? problem.members[node].group : 0; }
+
+DEVICE int reload_depot(const Problem& problem, const Vehicle& vehicle, int choice) {
+    return problem.reload_depots[vehicle.type * problem.reload_choices + choice];
+}
+
+// The other stop of a shipment, or 0 if the node is not the one that is asked about.
+DEVICE int dropoff_of(const Problem& problem, int node) { return HAS_SHIPMENTS ? max(problem.mates[node], 0) : 0; }
+DEVICE int pickup_of(const Problem& problem, int node) { return HAS_SHIPMENTS ? max(-problem.mates[node], 0) : 0; }
 
 // A distance by the benchmark conventions, in the order of `basis/problem.py`.
 DEVICE double rounded(double distance, int rounding) {
@@ -112,12 +188,16 @@ DEVICE Leg measured(const Geometry& geometry, int from, int to) {
     return {int(ceil(length * (1.0 - 0x1p-50)))};
 }
 
-DEVICE Leg leg_from(const Problem& problem, int from, int to) {
-    return HAS_MATRIX ? problem.outbound[unsigned(from * problem.nodes + to)] : measured(problem.geometry, from, to);
+DEVICE unsigned first_leg(const Vehicle& vehicle) { return HAS_PROFILES ? vehicle.first_leg : 0; }
+
+DEVICE Leg leg_from(const Problem& problem, const Vehicle& vehicle, int from, int to) {
+    if (!HAS_MATRIX) return measured(problem.geometry, from, to);
+    return problem.outbound[first_leg(vehicle) + unsigned(from * problem.nodes + to)];
 }
 
-DEVICE Leg leg_into(const Problem& problem, int to, int from) {
-    return HAS_MATRIX ? problem.inbound[unsigned(to * problem.nodes + from)] : measured(problem.geometry, from, to);
+DEVICE Leg leg_into(const Problem& problem, const Vehicle& vehicle, int to, int from) {
+    if (!HAS_MATRIX) return measured(problem.geometry, from, to);
+    return problem.inbound[first_leg(vehicle) + unsigned(to * problem.nodes + from)];
 }
 
 DEVICE bool is_missing(const Problem& problem, Leg leg) { return HAS_GAPS && leg.length == problem.missing_road; }
@@ -136,10 +216,22 @@ DEVICE int ticks_on(Leg leg, Pace pace) {
     return HAS_ROADS ? max(free_flow, least_ticks(leg)) : free_flow;
 }
 
-// The service at a position of a route with `stops` customers. At its two ends, the window is the vehicle's.
-DEVICE Visit visit_at(const Problem& problem, const Vehicle& vehicle, int node, int position, int stops) {
-    Visit visit = problem.visits[node];
-    if (position == 0) visit.ready = vehicle.opens;
-    if (position == stops + 1) visit.due = vehicle.closes;
-    return visit;
+DEVICE float toll_on([[maybe_unused]] Leg leg) {
+#if HAS_TOLLS
+    return leg.toll;
+#else
+    return 0.0f;
+#endif
+}
+
+// Two legs as one.
+DEVICE Leg operator+(Leg one, Leg other) {
+    one.length += other.length;
+#if HAS_ROADS
+    one.duration += other.duration;
+#endif
+#if HAS_TOLLS
+    one.toll += other.toll;
+#endif
+    return one;
 }

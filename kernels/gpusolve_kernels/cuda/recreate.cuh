@@ -1,27 +1,23 @@
 // Recreate: greedy insertion with blinks (Christiaens and Vanden Berghe, 2020).
 #pragma once
 
-#include "subproblem.cuh"
+#include "positions.cuh"
+#include "unassigned.cuh"
 
-// For a customer who has an affordable position in a changed route: the chance that other routes are tried too.
-constexpr float LOOK_RATE = 0.3f;
 // In a mixed fleet, a vehicle may pay only once it has several customers. So some moves start by opening a route.
 constexpr float OPENING_RATE = 0.05f;
+// Of the moves, where routes are simulated: those that do so for each trial. The others find out at their end.
+constexpr float CAREFUL_RATE = 0.25f;
+// The first order of a cluster is seldom worth its prize. So some moves serve a few whatever they cost.
+constexpr float FORCING_RATE = 0.15f;
+constexpr int MOST_FORCED = 3;
 
-struct Candidate {
-    float cost = UNBOUNDED;  // What the insertion adds to the estimate.
-    int place = 0;           // Its position times 32, plus its route.
-
-    DEVICE int route() const { return place % unsigned(WARP); }
-    DEVICE int position() const { return place / unsigned(WARP); }
-};
-
-// This lane's customer's turn: the highest goes first. The order is one of the paper's, in its proportions.
+// This lane's customer's priority. The order is one of the paper's, in its proportions.
 DEVICE float priority_of(Search& search, int node) {
     const Problem& problem = search.problem;
     int order = search.random.below(HAS_TIMES ? 17 : 11);
     if (order < 4) return search.own_random.uniform();
-    if (order < 8) return problem.amounts[node * DIMENSIONS];
+    if (order < 8) return problem.amounts[node * DIMENSIONS] + (HAS_CARGO ? problem.collected[node * DIMENSIONS] : 0);
     if (order < 11) {
         Point point = problem.points[node];
         float from_depot = point.x * point.x + point.y * point.y;
@@ -32,100 +28,92 @@ DEVICE float priority_of(Search& search, int node) {
     return order < 15 ? -visit.ready : visit.due;
 }
 
-// The cheapest feasible position in a set of routes, if it beats `best`.
-// Where routes are short, the warp is split into groups of lanes, and each group takes a route.
-DEVICE Candidate cheapest_in(Search& search, const Move& move, unsigned routes, const Customer& customer,
-                             Candidate best) {
-#pragma unroll 1
-    while (routes) {
-        unsigned from_mine = routes;
-        for (int group = 1; group < WARP / LANES_PER_ROUTE; group++) {
-            routes = without_first(routes);
-            if (lane() >= group * LANES_PER_ROUTE) from_mine = routes;
-        }
-        routes = without_first(routes);
-        int number = first_of(from_mine);
-        const Route& route = move.route(search, number);
-        const Totals totals = route.totals;
-        float sunk = totals.estimate;
-        if (totals.stops == 0) sunk = -vehicle_of(search.problem, totals.vehicle).fixed_cost;
-        int last = from_mine ? totals.stops : -1;
-#pragma unroll 1
-        for (int position = lane() % LANES_PER_ROUTE; position <= last; position += LANES_PER_ROUTE) {
-            Insertion insertion(search.problem, route, position, customer);
-            Totals after = insertion.applied_to(totals);
-            float cost = after.estimate - sunk;
-            bool blinks = search.own_random.happens(search.settings.blink_rate);
-            if (Rules::admits(insertion, after) & !blinks & (cost < best.cost)) best = {cost, position * WARP + number};
-        }
-    }
-    int key = ordered(best.cost);
-    int least = warp_min(key);
-    return {from_ordered(least), from_lane(best.place, first_of(ballot(key == least)))};
+// This lane's customer's turn: the highest goes first. A backhaul needs another stop before it, and so goes last.
+DEVICE int turn_of(Search& search, int node) {
+    int key = ordered(priority_of(search, node));
+    if (HAS_BACKHAULS) key = (key >> 2) + (has_role(search.problem, node, BACKHAUL) ? 0 : 1 << 30);
+    return tagged(key, lane());
 }
 
-// The routes of a customer's nearest neighbours.
-DEVICE unsigned routes_near(const Search& search, int node) {
-    int route = search.route_of[search.problem.neighbours[node * NEIGHBOURS + lane()]];
-    return warp_union(route == ELSEWHERE ? 0 : 1u << route);
-}
-
-// The best position that is found for a customer. The changed routes are always tried. Then come the routes near it,
-// if need be or by chance, and spare vehicles if a route of its own could be cheaper. With `opens`, it gets one.
-DEVICE Candidate choose_position(Search& search, const Move& move, const Customer& customer, float acceptance_bound,
-                                 bool opens) {
-    enum Stage { CHANGED, NEAR, SPARE, DONE };
-    const Totals& mine = move.totals(search);
-    unsigned with_room = ballot(Rules::has_room(mine, customer) & (mine.stops < MOST_STOPS)) & search.has_vehicle;
-    Candidate best;
-    unsigned routes = opens ? 0 : move.changed & with_room;
-    int stage = opens ? NEAR : CHANGED;
+// This lane's customer, or at times one of its alternatives.
+DEVICE int some_option(Search& search, int node) {
+    if (!HAS_ALTERNATIVES) return node;
 #pragma unroll 1
-    while (true) {
-        if (routes) best = cheapest_in(search, move, routes, customer, best);
-        if (++stage == DONE || !move.has_free_copy()) return best;
-        routes = 0;
-        if (stage == NEAR && (best.cost >= acceptance_bound || search.random.happens(LOOK_RATE))) {
-            routes = routes_near(search, customer.node) & ~move.changed & with_room;
-        } else if (stage == SPARE) {
-            if (search.problem.own_route[customer.node] >= fminf(best.cost, acceptance_bound)) return best;
-            routes = move.spare_vehicles(search) & with_room;
-            // Like vehicles need one look. A random one is least likely to be claimed by another warp.
-            if (routes && (opens || !HAS_MIXED_FLEET)) routes = 1u << search.any_of(routes);
-        }
-    }
+    while (search.own_random.happens(0.5f)) node = search.problem.next_options[node];
+    return node;
 }
 
-// Reinserts the removed customers. Gives up, returning false, once that must cost more than `acceptance bound`.
+// Inserts a customer at a chosen position. Returns the route's totals afterwards.
+DEVICE Totals insert_at(Search& search, Move& move, Candidate chosen, const Customer& customer) {
+    const Route& route = move.route(search, chosen.route());
+    if (!HAS_TRIALS)
+        return insert(search.problem, route, move.copy_of(search, chosen.route()), chosen.position(), customer);
+    if (move.tried_place != chosen.place) try_candidate(search, move, chosen, customer.node);
+    Route& copy = move.copy_of(search, chosen.route());
+    __syncwarp();
+    copy_route(search.trial(), copy);
+    __syncwarp();
+    return copy.totals;
+}
+
+// Reinserts the removed orders, or leaves them out where that is allowed. Gives up, returning false, once that must
+// cost more than `acceptance_bound`, unless the move has gained priority.
 DEVICE bool recreate(Search& search, Move& move, float acceptance_bound) {
     const Problem& problem = search.problem;
     bool is_waiting = lane() < move.removed;
-    int my_customer = is_waiting ? search.subproblem.removed[warp()][lane()] : OPEN_END;
-    int my_turn = tagged(ordered(priority_of(search, my_customer)), lane());
+    int my_customer = is_waiting ? some_option(search, search.subproblem.removed[warp()][lane()]) : OPEN_END;
+    int my_turn = turn_of(search, my_customer);
     if (!is_waiting) my_turn = LOWEST;
 
+    int forced = 0;
+    if (HAS_UNASSIGNED) {
+        move.order = leader_of(problem, my_customer);
+        bool was_out = is_waiting && lane() >= move.first_retried;
+        move.gained_priority = warp_sum(was_out ? weight_of(search, move.order) : 0.0);
+        acceptance_bound += warp_sum(was_out ? felt_prize(search, move.order) : 0.0f);
+        if (move.founds_route && was_out && lane() == move.first_retried) my_turn = tagged(HIGHEST, lane());
+        if (move.founds_route || search.random.happens(FORCING_RATE)) forced = 1 + search.random.below(MOST_FORCED);
+    }
     // The service that is still to come is paid for, unless a driver would wait in any case.
+    constexpr bool COUNTS_SERVICE = HAS_FUEL && !HAS_PRIZES;
     float unpaid_ticks = 0.0f;
-    if (HAS_FUEL) {
+    if (COUNTS_SERVICE) {
         int idle = contains(move.changed, lane()) ? Rules::idle_ticks(move.totals(search)) : 0;
         unpaid_ticks = warp_sum(float(problem.visits[my_customer].service - idle));
     }
-    bool opens = HAS_MIXED_FLEET && search.random.happens(OPENING_RATE);
+    bool opens = move.founds_route || (HAS_MIXED_FLEET && search.random.happens(OPENING_RATE));
+    move.is_careful = HAS_SIMULATION && search.random.happens(CAREFUL_RATE);
 #pragma unroll 1
     for (; move.removed > 0; move.removed--, opens = false) {
         int holder = tag_of(warp_max(my_turn));
         if (lane() == holder) my_turn = LOWEST;
         Customer customer(problem, from_lane(my_customer, holder));
         unpaid_ticks -= customer.visit.service;
-        float affordable = acceptance_bound - (HAS_FUEL ? problem.least_wage * fmaxf(unpaid_ticks, 0.0f) : 0.0f);
+        float wanted = acceptance_bound - (COUNTS_SERVICE ? problem.least_wage * fmaxf(unpaid_ticks, 0.0f) : 0.0f);
+        float limit = wanted;
+        double weight = 0.0;
+        float prize = 0.0f;
+        if (HAS_UNASSIGNED) {
+            weight = weight_of(search, leader_of(problem, customer.node));
+            prize = felt_prize(search, customer.node);
+            if (move.gained_priority > 0.0) limit = ANY_COST;
+            if (weight == 0.0 && forced == 0) limit = fminf(limit, prize), wanted = fminf(wanted, prize);
+        }
 
-        Candidate best = choose_position(search, move, customer, affordable, opens);
-        if (best.cost >= affordable) return false;
+        Candidate best = choose_position(search, move, customer, wanted, limit, opens);
+        if (best.cost >= limit) {
+            move.left_out |= 1u << holder;
+            move.gained_priority -= weight;
+            acceptance_bound -= prize;
+            if (!HAS_UNASSIGNED || move.gained_priority < 0.0) return false;
+            if (move.gained_priority == 0.0 && acceptance_bound <= 0.0f) return false;
+            continue;
+        }
+        forced -= forced > 0 && weight == 0.0 && best.cost > prize;
         acceptance_bound -= best.cost;
-        const Route& route = move.route(search, best.route());
-        if (contains(move.changed, best.route())) unpaid_ticks += Rules::idle_ticks(route.totals);
-        Totals after = insert(problem, route, move.copy_of(search, best.route()), best.position(), customer);
-        unpaid_ticks -= Rules::idle_ticks(after);
+        if (contains(move.changed, best.route()))
+            unpaid_ticks += Rules::idle_ticks(move.route(search, best.route()).totals);
+        unpaid_ticks -= Rules::idle_ticks(insert_at(search, move, best, customer));
     }
     return true;
 }

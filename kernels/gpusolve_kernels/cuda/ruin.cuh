@@ -2,14 +2,23 @@
 // These edit only the nodes of the copies. `repair` works out the rest.
 #pragma once
 
-#include "subproblem.cuh"
+#include "editing.cuh"
+#include "unassigned.cuh"
 
 // Shares of the changes to whole routes. The rest are tail exchanges.
 constexpr float SPLIT_OFF_RATE = 0.08f;
 constexpr float REVERSAL_RATE = 0.08f;
-constexpr float PART_REVERSAL_RATE = 0.8f;  // Of reversals. The others turn a whole route round.
+constexpr float PART_REVERSAL_RATE = 0.8f;               // Of reversals. The others turn a whole route round.
 constexpr float CROSSED_RATE = HAS_TIMES ? 0.1f : 0.5f;  // Of tail exchanges: one route is turned round first.
 constexpr float REASSIGN_RATE = 0.15f;                   // Of all iterations, in a mixed fleet.
+
+constexpr float RELOAD_REMOVAL_RATE = 0.2f;  // For a string: that the reloads in it go too.
+constexpr float NEW_TRIP_RATE = 0.3f;        // For a ruined route.
+constexpr float NEW_RELOAD_RATE = 0.4f;      // Of those: it reloads where it was cut. Otherwise it gets an empty trip.
+constexpr float TRIP_EXCHANGE_RATE = 0.5f;   // Of tail exchanges: they are of whole trips,
+constexpr float SINGLE_TRIP_RATE = 0.6f;     // and of those, of only one each.
+constexpr float GEAR_RATE = 0.2f;            // For a ruined electric route: that it gets another speed.
+constexpr float WHOLE_GROUP_RATE = 0.5f;     // For a move: that a stop leaves with those that it needs.
 
 // In lane r, the state of route r during a ruin.
 struct Remnant {
@@ -17,12 +26,12 @@ struct Remnant {
     int junction;  // The position after which the route was cut.
 };
 
-// A random customer. Each lane draws a position in its route, and one of those that hit a customer wins.
+// A random customer, or 0. Each lane draws a position in its route, and one of those that hit a customer wins.
 DEVICE int random_customer(Search& search, int stops) {
     int position = 1 + search.own_random.below(warp_max(stops));
-    bool is_customer = position <= stops;
-    int node = is_customer ? search.subproblem.route[lane()].stop[position].node : 0;
-    return from_lane(node, search.any_of(ballot(is_customer)));
+    int node = position <= stops ? search.subproblem.route[lane()].stop[position].node : 0;
+    if (HAS_OTHER_STOPS && !is_customer(search.problem, node)) node = 0;
+    return from_lane(node, search.any_of(ballot(node != 0)));
 }
 
 DEVICE int position_in(const Route& route, int customer) {
@@ -50,39 +59,37 @@ DEVICE void remove_string(Search& search, Move& move, Remnant& remnant, int numb
     int span = length + spared;
     int first = min(max(position_in(route, customer) - random.below(span), 1), stops - span + 1);
 
-    Route& copy = move.copy_of(search, number);
-    int* removed = search.subproblem.removed[warp()] + move.removed;
-    sweep_forward(stops, [&](int position) {
-        if (position > stops) return;
+    bool keeps_reloads = HAS_RELOADS && !random.happens(RELOAD_REMOVAL_RATE);
+    int left = remove_where(search, move, route, move.copy_of(search, number), stops, [&](int position) {
         int offset = position - first;
-        int gone = min(max(offset, 0), head) + min(max(offset - head - spared, 0), length - head);
-        bool is_removed = (offset >= 0 && offset < head) || (offset >= head + spared && offset < span);
-        (is_removed ? removed[gone] : copy.stop[position - gone].node) = route.stop[position].node;
+        if (keeps_reloads && is_depot(search.problem, route.stop[position].node)) return false;
+        return (offset >= 0 && offset < head) || (offset >= head + spared && offset < span);
     });
     int junction = first - 1 + (random.happens(0.5f) ? spared : 0);
-    if (lane() == number) remnant = {stops - length, junction};
-    move.removed += length;
+    if (lane() == number) remnant = {left, junction};
 }
 
-// Removes a string from each of a few routes near a random customer. Returns the route of that customer.
-DEVICE int remove_strings(Search& search, Move& move, Remnant& remnant) {
-    int seed = random_customer(search, remnant.stops);
+// Removes a string from each of a few routes near a customer. Returns the first of those routes, if there is any.
+DEVICE int remove_strings(Search& search, Move& move, Remnant& remnant, int seed) {
     // One copy is left for a route that takes customers in.
     int strings = min(1 + int(search.random.uniform() * search.settings.most_strings), COPIES - 1);
+    int first_route = ELSEWHERE;
 #pragma unroll 1
     for (int first = 0; first < NEIGHBOURS && strings > 0; first += WARP) {
         int neighbour = search.problem.neighbours[seed * NEIGHBOURS + first + lane()];  // The first is the seed.
         int its_route = search.route_of[neighbour];
 #pragma unroll 1
         while (strings > 0) {
-            unsigned untouched = ballot(its_route != ELSEWHERE && !contains(move.changed, its_route % WARP));
+            unsigned untouched = ballot(its_route < ROUTES && !contains(move.changed, its_route % WARP));
             if (!untouched) break;
             int nearest = first_of(untouched);
-            remove_string(search, move, remnant, from_lane(its_route, nearest), from_lane(neighbour, nearest));
+            int number = from_lane(its_route, nearest);
+            if (!move.changed) first_route = number;
+            remove_string(search, move, remnant, number, from_lane(neighbour, nearest));
             strings = move.removed < MOST_REMOVED ? strings - 1 : 0;
         }
     }
-    return search.route_of[seed];
+    return first_route;
 }
 
 // Gives the move a copy of a route that it has not ruined.
@@ -107,12 +114,13 @@ DEVICE void reverse(Route& route, int low, int high) {
 }
 
 // 2-opt*: two routes exchange all that follows their junctions, unless one would grow too long.
-DEVICE void exchange_tails(Search& search, Move& move, Remnant& remnant, int one, int other) {
+// Returns whether they did.
+DEVICE bool exchange_tails(Search& search, Move& move, Remnant& remnant, int one, int other) {
     int one_head = from_lane(remnant.junction, one);
     int other_head = from_lane(remnant.junction, other);
     int one_tail = from_lane(remnant.stops, one) - one_head;
     int other_tail = from_lane(remnant.stops, other) - other_head;
-    if (max(one_head + other_tail, other_head + one_tail) > MOST_STOPS) return;
+    if (max(one_head + other_tail, other_head + one_tail) > MOST_STOPS) return false;
     Stop* one_stops = move.route(search, one).stop + one_head + 1;
     Stop* other_stops = move.route(search, other).stop + other_head + 1;
     __syncwarp();
@@ -124,6 +132,7 @@ DEVICE void exchange_tails(Search& search, Move& move, Remnant& remnant, int one
     }
     if (lane() == one) remnant.stops = one_head + other_tail;
     if (lane() == other) remnant.stops = other_head + one_tail;
+    return true;
 }
 
 // Reverses a route from its junction to a random position or to either end, or else as a whole.
@@ -136,10 +145,41 @@ DEVICE void reverse_part(Search& search, Move& move, const Remnant& remnant, int
     reverse(move.route(search, number), min(from, to), max(from, to));
 }
 
+// The last reload of a copy up to a position, or else 0. If it `looks_ahead`, the first after it.
+DEVICE int reload_near(const Problem& problem, const Route& route, int stops, int position, bool looks_ahead) {
+    __syncwarp();
+    auto is_reload = [&](int at) { return is_depot(problem, route.stop[at].node); };
+    if (looks_ahead) return first_position(stops, [&](int at) { return at > position && is_reload(at); });
+    int last = 0;
+    for (int at = 1 + lane(); at <= min(position, stops); at += WARP) last = is_reload(at) ? at : last;
+    return warp_max(last);
+}
+
+// Two routes exchange all their trips from those at their junctions on. At times the later trips go back again, so that
+// only one trip has moved, or two have changed places.
+DEVICE void exchange_trips(Search& search, Move& move, Remnant& remnant, int one, int other) {
+    auto reload_of = [&](int number, int position, bool looks_ahead) {
+        return reload_near(search.problem, move.route(search, number), from_lane(remnant.stops, number), position,
+                           looks_ahead);
+    };
+    int one_head = reload_of(one, from_lane(remnant.junction, one), false);
+    int other_head = reload_of(other, search.random.below(from_lane(remnant.stops, other) + 1), false);
+    int given = reload_of(one, one_head, true) - one_head;
+    int taken = search.random.happens(0.5f) ? reload_of(other, other_head, true) - other_head : 0;
+    bool goes_back = given > 0 && taken >= 0 && search.random.happens(SINGLE_TRIP_RATE);
+#pragma unroll 1
+    for (int step = 0; step <= int(goes_back); step++) {
+        if (lane() == one) remnant.junction = one_head + step * taken;
+        if (lane() == other) remnant.junction = other_head + step * given;
+        if (!exchange_tails(search, move, remnant, one, other)) return;
+    }
+}
+
 // The routes whose vehicle is of another type than this one's: the spare and the ruined, or at times any.
 DEVICE unsigned other_vehicles(Search& search, const Move& move, int number) {
     const Route* routes = search.subproblem.route;
-    unsigned differing = ballot(routes[min(lane(), ROUTES - 1)].totals.vehicle != routes[number].totals.vehicle);
+    auto type_in = [&](int route) { return type_of(search.problem, routes[route].totals.vehicle); };
+    unsigned differing = ballot(type_in(min(lane(), ROUTES - 1)) != type_in(number));
     unsigned handy = move.spare_vehicles(search) | move.changed;
     return differing & (search.random.happens(0.75f) ? handy : search.has_vehicle);
 }
@@ -165,6 +205,8 @@ DEVICE void reconnect(Search& search, Move& move, Remnant& remnant, int number) 
     touch(search, move, partner);
     if (reassigns) {
         if (lane() == number || lane() == partner) remnant.junction = 0;
+    } else if (HAS_RELOADS && random.happens(TRIP_EXCHANGE_RATE)) {
+        return exchange_trips(search, move, remnant, number, partner);
     } else if (random.happens(CROSSED_RATE)) {
         reverse(move.route(search, partner), 0, from_lane(remnant.stops, partner));
         if (lane() == partner) remnant.junction = remnant.stops - remnant.junction;
@@ -172,33 +214,51 @@ DEVICE void reconnect(Search& search, Move& move, Remnant& remnant, int number) 
     exchange_tails(search, move, remnant, number, partner);
 }
 
-// Removes the customer at a position of a copy.
-DEVICE void eject(Search& search, Move& move, Route& route, int stops, int position) {
-    if (lane() == 0) search.subproblem.removed[warp()][move.removed] = route.stop[position].node;
-    move.removed++;
-    sweep_forward(stops, [&](int at) {
-        bool shifts = at >= position && at < stops;
-        int node = shifts ? route.stop[at + 1].node : 0;
-        __syncwarp();
-        if (shifts) route.stop[at].node = node;
-    });
+// Perhaps gives a copy another reload, if its vehicle has one to spare. Returns how many stops it has then.
+DEVICE int add_reload(Search& search, Route& route, const Vehicle& vehicle, int stops, int junction) {
+    const Problem& problem = search.problem;
+    Random& random = search.random;
+    if (stops == MOST_STOPS || !random.happens(NEW_TRIP_RATE)) return stops;
     __syncwarp();
+    int reloads = 0;
+    for (int at = 1 + lane(); at <= stops; at += WARP) reloads += is_depot(problem, route.stop[at].node);
+    if (warp_sum(reloads) >= vehicle.reloads) return stops;
+    int drawn = random.below(stops + 1 + stops / 2);  // The empty trip comes before the trip of this stop, or last.
+    int position = drawn > stops ? stops : reload_near(problem, route, stops, drawn, false);
+    if (random.happens(NEW_RELOAD_RATE)) position = min(junction, stops);
+    insert_node(route, route, stops, position, reload_depot(problem, vehicle, random.below(problem.reload_choices)));
+    return stops + 1;
 }
 
-// Renews the copies, and ejects customers from either side of a junction until each keeps all rules.
+// A vehicle's record, or at times that of another of its gears.
+DEVICE int some_gear(Search& search, int record) {
+    const Problem& problem = search.problem;
+    if (!HAS_GEARS || !vehicle_of(problem, record).is_electric || !search.random.happens(GEAR_RATE)) return record;
+    return type_of(problem, record) + search.random.below(GEARS) * problem.vehicle_types;
+}
+
+// Renews the copies, and ejects stops from either side of a junction until each keeps all rules.
 // Returns whether that took few enough.
 DEVICE bool repair(Search& search, Move& move, const Remnant& remnant) {
-    int most_removed = min(move.removed + search.settings.ejections, MOST_REMOVED);
+    const Problem& problem = search.problem;
+    int ejections = search.settings.ejections;
+    bool is_strict = HAS_TIES && search.random.happens(WHOLE_GROUP_RATE);
 #pragma unroll 1
     for (unsigned left = move.changed; left; left = without_first(left)) {
         int number = first_of(left);
         Route& route = move.route(search, number);
-        int vehicle_type = search.subproblem.route[number].totals.vehicle;
+        int record = some_gear(search, search.subproblem.route[number].totals.vehicle);
         int stops = from_lane(remnant.stops, number);
         int junction = from_lane(remnant.junction, number);
+        if (HAS_RELOADS) stops = add_reload(search, route, vehicle_of(problem, record), stops, junction);
 #pragma unroll 1
-        while (!renew(search.problem, route, vehicle_type, stops)) {
-            if (move.removed == most_removed) return false;
+        while (true) {
+            if (HAS_STRANDED) stops = remove_stranded(search, move, route, record, stops, is_strict);
+            if (HAS_STRANDED && move.removed > MOST_REMOVED) return false;
+            if (renew(problem, route, record, stops, MOST_REMEDIES)) break;
+            if (ejections-- == 0 || move.removed == MOST_REMOVED) return false;
+            stops = route.totals.stops;
+            junction = min(junction, stops);
             if (junction == stops || (junction > 0 && search.random.happens(0.5f))) junction--;
             eject(search, move, route, stops--, junction + 1);
         }
@@ -209,7 +269,16 @@ DEVICE bool repair(Search& search, Move& move, const Remnant& remnant) {
 // Starts a move. Returns whether the routes that it leaves are feasible.
 DEVICE bool ruin(Search& search, Move& move) {
     Remnant remnant = {lane() < ROUTES ? move.totals(search).stops : 0, 0};
-    int first_route = remove_strings(search, move, remnant);
-    reconnect(search, move, remnant, first_route);
-    return repair(search, move, remnant);
+    int seed = random_customer(search, remnant.stops);
+    int centre = seed;
+    if (int order = HAS_UNASSIGNED ? unassigned_seed(search, move, seed == 0) : 0) {
+        int dropoff = dropoff_of(search.problem, order);
+        seed = order;
+        centre = dropoff != 0 && search.random.happens(0.5f) ? dropoff : order;
+    }
+    int first_route = remove_strings(search, move, remnant, centre);
+    if (move.changed) reconnect(search, move, remnant, first_route);
+    if (!repair(search, move, remnant)) return false;
+    if (HAS_UNASSIGNED) retry_some(search, move, seed);
+    return true;
 }

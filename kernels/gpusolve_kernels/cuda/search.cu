@@ -5,7 +5,7 @@
 //     resample   the worst plans give way to copies of the best, and each plan is cut into subproblems
 //     anneal     a block holds a subproblem for many rounds of ruin and recreate, at one temperature
 //     score      every route is worked out anew, and priced
-//     rank       the plans are ordered by cost, and the best so far is kept
+//     rank       the plans are ordered, and the best so far is kept
 //
 // The compiler is given two groups of constants. `features.Features` says what the problem has, as HAS_... and
 // DIMENSIONS. `layout.Layout` gives the sizes that fit the card, such as WIDTH, ROUTES and WARPS.
@@ -13,10 +13,15 @@
 #include "decomposition.cuh"
 
 // Each kernel takes all three arguments, by value and in constant memory.
-#define KERNEL(name)                                                                       \
-    extern "C" __global__ void __launch_bounds__(THREADS, BLOCKS_PER_PROCESSOR)            \
-        name(const __grid_constant__ Problem problem, const __grid_constant__ Population population, \
+#define KERNEL(name)                                                                              \
+    extern "C" __global__ void __launch_bounds__(THREADS, BLOCKS_PER_PROCESSOR)                   \
+        name(const __grid_constant__ Problem only, const __grid_constant__ Population population, \
              const __grid_constant__ Generation generation)
+
+// The problem of a plan. Unless there is a batch, it is the only one.
+DEVICE const Problem& problem_of(const Problem& only, const Population& population, int plan) {
+    return HAS_BATCH ? population.instance_of(plan).problem : only;
+}
 
 extern __shared__ __align__(16) unsigned char shared_memory[];
 
@@ -33,104 +38,119 @@ struct Workspace {
         return {*reinterpret_cast<Subproblem*>(routes), index};
     }
 
-    // Enters a route's customers in the index.
-    DEVICE void assign(const Route& route, int number) const {
-        for (int position = 1 + lane(); position <= route.totals.stops; position += WARP) {
-            route_of[route.stop[position].node] = number;
-        }
+    // The whole block calls it.
+    DEVICE void clear_index(int nodes) const {
+        for (int node = threadIdx.x; node < nodes; node += THREADS) route_of[node] = ELSEWHERE;
     }
 };
 
 // One block for each plan of the new generation.
 KERNEL(resample) {
     int number = blockIdx.x;
-    int rank = number - generation.immigrants;
+    int first = number - number % population.plans_each;
+    int rank = number - first - generation.immigrants;
     if (rank >= generation.culled) rank -= generation.culled;
     const Row* parent = rank < 0 ? population.immigrants + number * population.rows()
-                                 : population.parents + population.ranking[rank] * population.rows();
-    decompose(problem, population, parent, number, Random(generation.seed, ~number));
+                                 : population.parents + population.ranking[first + rank] * population.rows();
+    decompose(problem_of(only, population, number), population, parent, number, Random(generation.seed, ~number));
 }
 
 // As many blocks as the card holds. Each takes one subproblem after another.
 KERNEL(anneal) {
     Workspace workspace = Workspace::of_block(population);
     Route* routes = workspace.subproblem.route;
-    for (int node = threadIdx.x; node < problem.nodes; node += THREADS) workspace.route_of[node] = ELSEWHERE;
+    workspace.clear_index(population.nodes);
 
 #pragma unroll 1
     for (int index = blockIdx.x; index < population.size * population.subproblems; index += gridDim.x) {
+        int plan = index / population.subproblems;
+        const Problem& problem = problem_of(only, population, plan);
         Row* rows = population.plans + index * ROUTES;
         unsigned has_vehicle = ballot(lane() < ROUTES && rows[lane()][0] < 0);
         bool has_customers = ballot(lane() < ROUTES && rows[lane()][1] > 0);
         __syncthreads();
-        if (!has_customers) continue;
-#pragma unroll 1
-        for (int number = warp(); number < ROUTES; number += WARPS) {
-            load_route(problem, rows[number], routes[number]);
-            workspace.assign(routes[number], number);
-        }
-        __syncthreads();
+        if (!(HAS_UNASSIGNED ? has_vehicle : has_customers)) continue;
 
         unsigned first_stream = (index * WARPS + warp()) * (WARP + 1);
         Search search = {problem,
-                         generation.settings,
+                         HAS_BATCH ? population.instance_of(plan).settings : generation.settings,
                          workspace.subproblem,
                          workspace.route_of,
+                         population.of_plan(population.absences, plan),
+                         generation.temperature * (HAS_BATCH ? population.instance_of(plan).temperature : 1.0f),
                          has_vehicle,
                          Random(generation.seed, first_stream + WARP),
                          Random(generation.seed, first_stream + lane())};
-        Tally& tally = population.tallies[blockIdx.x * WARPS + warp()];
-        anneal_subproblem(search, generation.rounds, generation.temperature, tally);
+#pragma unroll 1
+        for (int number = warp(); number < ROUTES; number += WARPS) {
+            load_route(problem, rows[number], routes[number], search.trial().entry);
+            enter(problem, workspace.route_of, routes[number], number);
+        }
+        if (HAS_UNASSIGNED)
+            load_unassigned(search, population.of_plan(population.owners, plan), index % population.subproblems);
+        __syncthreads();
+
+        anneal_subproblem(search, generation.rounds, population.tallies[blockIdx.x * WARPS + warp()]);
 
 #pragma unroll 1
         for (int number = warp(); number < ROUTES; number += WARPS) {
             store_route(routes[number], rows[number]);
-            workspace.assign(routes[number], ELSEWHERE);
+            if (!HAS_UNASSIGNED) enter(problem, workspace.route_of, routes[number], ELSEWHERE);
         }
+        if (HAS_UNASSIGNED) workspace.clear_index(problem.nodes);
     }
 }
 
 // The same blocks. A warp takes one route after another.
 KERNEL(score) {
-    Route& route = Workspace::of_block(population).subproblem.route[warp()];
+    Subproblem& memory = Workspace::of_block(population).subproblem;
+    Route& route = memory.route[warp()];
 #pragma unroll 1
     for (int row = blockIdx.x * WARPS + warp(); row < population.size * population.rows(); row += gridDim.x * WARPS) {
-        bool is_feasible = load_route(problem, population.plans[row], route);
-        if (lane() == 0) population.scores[row] = {route.totals.cost, fixed_cost(problem, route.totals), is_feasible};
+        const Problem& problem = problem_of(only, population, row / population.rows());
+        bool is_feasible = load_route(problem, population.plans[row], route, memory.trial().entry);
+        Score score = score_of(problem, route, is_feasible);
+        if (lane() == 0) population.scores[row] = score;
     }
 }
 
-// One block. A thread is a plan.
+// One block for each instance.
 KERNEL(rank) {
-    for (int plan = threadIdx.x; plan < population.size; plan += THREADS) {
-        const Score* scores = population.scores + plan * population.rows();
-        double cost = 0.0;
-        for (int row = 0; row < population.rows(); row++) {
-            cost += double(scores[row].running_cost) + double(scores[row].fixed_cost);
+    int first = blockIdx.x * population.plans_each;
+    int end = first + population.plans_each;
+    for (int plan = first + warp(); plan < end; plan += WARPS) {
+        Standing own = {};
+        for (int row = lane(); row < population.rows(); row += WARP) {
+            Score score = population.scores[plan * population.rows() + row];
+            own.priority += score.priority;
+            own.cost += double(score.running_cost) + double(score.fixed_cost) - double(score.prizes);
         }
-        population.costs[plan] = cost;
+        own = {warp_sum(own.priority), warp_sum(own.cost)};
+        if (lane() == 0) population.standings[plan] = own;
     }
     __syncthreads();
-    for (int plan = threadIdx.x; plan < population.size; plan += THREADS) {
-        double cost = population.costs[plan];
-        int cheaper = 0;
-        for (int other = 0; other < population.size; other++) {
-            cheaper += population.costs[other] < cost || (population.costs[other] == cost && other < plan);
+    for (int plan = first + threadIdx.x; plan < end; plan += THREADS) {
+        Standing own = population.standings[plan];
+        int better = 0;
+        for (int other = first; other < end; other++) {
+            better += population.standings[other] < own || (!(own < population.standings[other]) && other < plan);
         }
-        population.ranking[cheaper] = plan;
+        population.ranking[first + better] = plan;
     }
     __syncthreads();
-    int leader = population.ranking[0];
-    if (!(population.costs[leader] < *population.best_cost)) return;
+    int leader = population.ranking[first];
+    if (!(generation.forgets_best || population.standings[leader] < population.best_standing[blockIdx.x])) return;
     for (int row = warp(); row < population.rows(); row += WARPS) {
-        copy_row(population.plans[leader * population.rows() + row], population.best[row]);
+        copy_row(population.plans[leader * population.rows() + row],
+                 population.best[blockIdx.x * population.rows() + row]);
     }
     __syncthreads();
-    if (threadIdx.x == 0) *population.best_cost = population.costs[leader];
+    if (threadIdx.x == 0) population.best_standing[blockIdx.x] = population.standings[leader];
 }
 
 // Fills the matrix from coordinates, once. A block takes one node after another.
 KERNEL(measure) {
+    const Problem& problem = only;
     for (int from = blockIdx.x; from < problem.nodes; from += gridDim.x) {
         for (int to = threadIdx.x; to < problem.nodes; to += THREADS) {
             problem.outbound[unsigned(from * problem.nodes + to)] = measured(problem.geometry, from, to);

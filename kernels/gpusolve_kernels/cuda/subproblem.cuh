@@ -4,22 +4,32 @@
 // route r. A route keeps its vehicle throughout, so no move can exceed the fleet.
 #pragma once
 
+#include "pricing.cuh"
 #include "random.cuh"
-#include "route.cuh"
 
 constexpr int MOST_REMOVED = WARP;  // In one move. A lane holds each.
-constexpr int ELSEWHERE = 255;      // As a node's route: it is no customer of this subproblem.
+constexpr int LISTED = HAS_UNASSIGNED ? WARP : 2;
+
+// As a node's route.
+constexpr int ELSEWHERE = 255;   // It is no customer of this subproblem.
+constexpr int UNASSIGNED = 254;  // It stands for an order that this subproblem may serve, and does not.
 
 // A move that a warp has accepted, as the other warps see it.
 struct Claim {
     int rank;  // The lowest goes first.
     unsigned routes;
+    unsigned orders;  // See `unassigned.cuh`.
+    int padding;
 };
 
 struct Subproblem {
-    Route route[ROUTES + WARPS * COPIES];  // The current routes by their numbers, and then each warp's copies.
+    // The current routes by their numbers, then each warp's copies, and then each warp's trial.
+    Route route[ROUTES + WARPS * (COPIES + HAS_TRIALS)];
     int removed[WARPS][MOST_REMOVED];
     Claim claim[WARPS];
+    int listed[LISTED];  // Some of the unassigned orders. They may have been served since.
+
+    DEVICE Route& trial() { return route[HAS_TRIALS ? ROUTES + WARPS * COPIES + warp() : 0]; }
 };
 
 static_assert(sizeof(Subproblem) == SUBPROBLEM_BYTES, "layout.py must count the bytes of every rule");
@@ -35,7 +45,16 @@ struct Settings {
     float full_neighbourhood_rate;
     float fleet_pressure;  // In temperatures, for a whole route.
     int ejections;
+    int minimises_fleet;
 };
+
+// Enters a route's customers in the index from nodes to routes.
+DEVICE void enter(const Problem& problem, unsigned char* route_of, const Route& route, int number) {
+    for (int position = 1 + lane(); position <= route.totals.stops; position += WARP) {
+        int node = route.stop[position].node;
+        if (!HAS_OTHER_STOPS || is_customer(problem, node)) route_of[node] = number;
+    }
+}
 
 // All that one warp searches with.
 struct Search {
@@ -43,9 +62,13 @@ struct Search {
     const Settings& settings;
     Subproblem& subproblem;
     unsigned char* route_of;  // [node]
-    unsigned has_vehicle;     // The routes that may be driven.
-    Random random;            // The same in every lane.
-    Random own_random;        // This lane's own.
+    int* absences;            // [node], in fleet minimisation
+    float temperature;
+    unsigned has_vehicle;  // The routes that may be driven.
+    Random random;         // The same in every lane.
+    Random own_random;     // This lane's own.
+
+    DEVICE Route& trial() const { return subproblem.trial(); }
 
     // A random member of a set of lanes, which must not be empty.
     DEVICE int any_of(unsigned set) {
@@ -58,7 +81,17 @@ struct Search {
 struct Move {
     int slot;          // In lane r: where route r stands in `Subproblem::route`, as this move has it.
     unsigned changed;  // The routes that are copies.
-    int removed;       // How many customers wait to be reinserted.
+    int removed;       // How many orders wait to be inserted.
+
+    int tried_place = -1;     // Of the candidate that the warp's trial holds.
+    bool is_careful = false;  // Each trial is simulated.
+
+    // Where orders may be left out. A lane is one of the removed.
+    int order = 0;
+    int first_retried = MOST_REMOVED;  // From there on, they were unassigned before the move.
+    unsigned left_out = 0;
+    double gained_priority = 0.0;
+    bool founds_route = false;
 
     DEVICE Move() : slot(min(lane(), ROUTES - 1)), changed(0), removed(0) {}
 

@@ -8,7 +8,8 @@ constexpr int WARP = 32;
 constexpr unsigned ALL_LANES = 0xffffffffu;
 constexpr int LOWEST = -0x7fffffff - 1;
 constexpr int HIGHEST = 0x7fffffff;
-constexpr float UNBOUNDED = 1e37f;  // Above any cost. It is finite, so that no difference is NaN.
+constexpr float UNBOUNDED = 1e37f;         // Above any cost. It is finite, so that no difference is NaN.
+constexpr float ANY_COST = UNBOUNDED / 2;  // A bound that affords every feasible insertion.
 
 DEVICE int lane() { return threadIdx.x % WARP; }
 DEVICE int warp() { return threadIdx.x / WARP; }
@@ -25,6 +26,7 @@ DEVICE T from_lane(T value, int source) {
 DEVICE int first_of(unsigned set) { return __ffs(set) - 1; }
 DEVICE unsigned without_first(unsigned set) { return set & (set - 1); }
 DEVICE bool contains(unsigned set, int member) { return set >> member & 1; }
+DEVICE int count_before(unsigned lanes) { return __popc(lanes & ((1u << lane()) - 1)); }
 
 // An integer that orders as the float does, and back. Only integers are reduced in one instruction.
 DEVICE int ordered(float value) {
@@ -48,6 +50,10 @@ DEVICE float warp_sum(float value) {
     return reduce(value, [](float a, float b) { return __fadd_rn(a, b); });
 }
 
+DEVICE double warp_sum(double value) {
+    return reduce(value, [](double a, double b) { return a + b; });
+}
+
 #if __CUDA_ARCH__ >= 800
 DEVICE int warp_sum(int value) { return __reduce_add_sync(ALL_LANES, value); }
 DEVICE int warp_min(int value) { return __reduce_min_sync(ALL_LANES, value); }
@@ -67,6 +73,9 @@ DEVICE unsigned warp_union(unsigned set) {
     return reduce(set, [](unsigned a, unsigned b) { return a | b; });
 }
 #endif
+
+// The first lane with the least value.
+DEVICE int lane_of_least(float value) { return first_of(ballot(ordered(value) == warp_min(ordered(value)))); }
 
 // The sum over this lane and those before it.
 template <class T>
@@ -90,6 +99,43 @@ DEVICE int suffix_min(int value) {
     return value;
 }
 
+// Joins the values of this position and the `reach` before it, such as those of its trip, within `sweep_forward`.
+// `carried` links one call to the next.
+template <class Join>
+DEVICE int scan_forward(int value, int reach, int& carried, Join join) {
+    for (int step = 1; step < WARP; step *= 2) {
+        int before = __shfl_up_sync(ALL_LANES, value, step);
+        if (min(lane(), reach) >= step) value = join(value, before);
+    }
+    if (WIDTH <= WARP) return value;
+    if (reach > lane()) value = join(value, carried);
+    carried = from_lane(value, WARP - 1);
+    return value;
+}
+
+// The same for this position and the `reach` after it, within `sweep_backward`.
+template <class Join>
+DEVICE int scan_backward(int value, int reach, int& carried, Join join) {
+    for (int step = 1; step < WARP; step *= 2) {
+        int after = __shfl_down_sync(ALL_LANES, value, step);
+        if (min(WARP - 1 - lane(), reach) >= step) value = join(value, after);
+    }
+    if (WIDTH <= WARP) return value;
+    if (reach > WARP - 1 - lane()) value = join(value, carried);
+    carried = from_lane(value, 0);
+    return value;
+}
+
+struct Sum {
+    DEVICE int operator()(int a, int b) const { return a + b; }
+};
+struct Greatest {
+    DEVICE int operator()(int a, int b) const { return max(a, b); }
+};
+struct Least {
+    DEVICE int operator()(int a, int b) const { return min(a, b); }
+};
+
 // Calls `body(position)` on 32 positions at a time, from 0 until `last` is covered. All lanes take part in each
 // call, so a position may lie beyond `last`. Where no route is wider than a warp, this is no loop.
 template <class Body>
@@ -109,4 +155,15 @@ DEVICE void sweep_backward(int last, Body body) {
     do {
         body(first + lane());
     } while (WIDTH > WARP && (first -= WARP) >= 0);
+}
+
+// The first of the positions from 1 to `last` at which `holds(position)`, or 0 if there is none.
+template <class Test>
+DEVICE int first_position(int last, Test holds) {
+    int found = HIGHEST;
+    sweep_forward(last, [&](int position) {
+        if (position >= 1 && position <= last && holds(position)) found = min(found, position);
+    });
+    found = warp_min(found);
+    return found == HIGHEST ? 0 : found;
 }

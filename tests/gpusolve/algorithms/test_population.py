@@ -13,10 +13,13 @@ import pytest
 import gpusolve
 from bench.green_days import RULES, green_day
 from bench.kinds import KINDS
-from gpusolve.algorithms.default import population, recombination
+from bench.mixes import mixed
+from gpusolve.algorithms.default import cards, islands, recombination
 from gpusolve.algorithms.default.recombination import Recombination
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
+from gpusolve.membranes import residents
+from gpusolve.membranes.phases import Serving
 from gpusolve_kernels.devices.cuda.drivers import GpuError
 from gpusolve_kernels.devices.cuda.population import Population
 from tests import support
@@ -162,7 +165,7 @@ def test_the_hosts_jobs_improve_on_the_population_and_their_plans_are_sent_back(
 
 def test_the_cpu_searches_until_the_card_is_ready_and_hands_its_plan_over(emulator):
     told, ready = [], threading.Event()
-    prepare = population.residents.prepare
+    prepare = residents.prepare
 
     def progress(now):
         told.append(now)
@@ -174,8 +177,8 @@ def test_the_cpu_searches_until_the_card_is_ready_and_hands_its_plan_over(emulat
 
     cancel = threading.Event()
     with (
-        mock.patch.object(population.residents, "prepare", lambda *given: ready.wait() and prepare(*given)),
-        mock.patch.object(population.residents, "found", side_effect=population.residents.found) as found,
+        mock.patch.object(residents, "prepare", lambda *given: ready.wait() and prepare(*given)),
+        mock.patch.object(residents, "found", side_effect=residents.found) as found,
         at_look(1, stop),
     ):
         result = gpusolve.solve(DAY, time_limit=200, threads=1, progress=progress, cancel=cancel)
@@ -190,7 +193,7 @@ def test_a_card_that_is_not_ready_in_time_is_warned_of_only_if_it_was_named(emul
 
     for device, warnings in ((0, 1), ("auto", 0)):
         with (
-            mock.patch.object(population.residents, "prepare", never),
+            mock.patch.object(residents, "prepare", never),
             mock.patch.multiple("gpusolve.runtime.choosing", WORTH_A_POPULATION_S=0, WORTH_AN_OPEN_CARD_S=0),
             support.solver_warnings() as messages,
         ):
@@ -199,11 +202,11 @@ def test_a_card_that_is_not_ready_in_time_is_warned_of_only_if_it_was_named(emul
         assert ["the GPU was not ready in time" in message for message in messages] == [True] * warnings
 
 
-def test_a_fleet_that_cannot_serve_everyone_stays_on_the_cpu(emulator):
-    with support.solver_warnings() as messages:
-        result = on_gpu(support.with_vehicle(DAY, count=3), require_gpu=False)
-    assert result.device == "cpu"
-    assert ["takes only a plan that serves every customer" in message for message in messages] == [True]
+def test_a_fleet_that_cannot_serve_everyone_serves_as_many_as_on_the_cpu(gpu_name):
+    instance = support.with_vehicle(DAY, count=3)
+    result = on_gpu(instance, 3000)
+    assert result.device == gpu_name
+    assert len(result.unserved) == len(support.solve(instance, 3000).unserved)
 
 
 def test_the_card_keeps_the_fleet_that_the_host_has_made_smallest(gpu_name):
@@ -211,3 +214,67 @@ def test_the_card_keeps_the_fleet_that_the_host_has_made_smallest(gpu_name):
     result = on_gpu(instance, 3000)
     assert result.device == gpu_name
     assert len(result.routes) == len(support.solve(instance, 3000).routes)
+
+
+def test_the_card_takes_routes_away_beside_the_host(gpu_name):
+    instance = replace(support.with_vehicle(KINDS["windows"](60, 2), capacity=60), objective="vehicles-then-distance")
+    epochs = Serving.epochs
+
+    def idle(serving):
+        return [replace(each, moves=replace(each.moves, blink_rate=1.0)) for each in epochs(serving)]
+
+    with mock.patch.object(Serving, "epochs", idle), mock.patch("gpusolve.membranes.budget.EPOCH_ITERATIONS", 300):
+        result = on_gpu(instance, 12_000, threads=1)
+        alone = support.solve(instance, 12_000, threads=1, parameters={"fleet_share": 0.9})
+    assert result.feasible
+    assert len(result.routes) <= len(support.solve(instance, 12_000).routes) <= len(alone.routes)
+
+
+@pytest.mark.parametrize(
+    ("names", "seed"),
+    [
+        ("prizes, alternatives, together, shipments", 1),
+        ("due breaks, batteries, skills, balance", 4),
+        ("reloads, longest route", 1),
+    ],
+)
+def test_a_fleets_rules_are_solved_by_the_card_and_the_host_together(gpu_name, names, seed):
+    instance = mixed(24, seed, names.split(", "))
+    result, on_cpu = on_gpu(instance, 4000), support.solve(instance, 4000)
+    assert result.device == gpu_name
+    assert result.violations == ()
+    assert result.status == on_cpu.status
+    assert result.objective < 1.03 * on_cpu.objective
+
+
+def test_the_card_adds_its_plans_to_a_front(gpu_name):
+    instance = KINDS["uncertain"](20, 1)
+    with (
+        mock.patch.object(residents, "advance", side_effect=residents.advance) as advance,
+        mock.patch("gpusolve.membranes.budget.EPOCH_ITERATIONS", 200),
+    ):
+        result = on_gpu(instance, 4000, {"trade_offs": 4}, threads=1)
+    prices = [call.args[1].dissatisfaction_price for call in advance.call_args_list]
+    assert result.device == gpu_name
+    assert len(result.front) > 2
+    assert prices == sorted(prices)
+    assert len(set(prices)) == 4
+
+
+def test_a_route_that_the_host_finds_no_timetable_for_is_mended(emulator, card_alone):
+    instance = mixed(24, 1, ["breaks"])
+    with (
+        at_look(2, lambda look: look._replace(best=np.append(look.best[0], look.best[look.best > 0]))),
+        mock.patch.object(islands, "checked_plan", side_effect=cards.checked_plan) as checked,
+    ):
+        result = on_gpu(instance, 600)
+    assert any(np.count_nonzero(call.args[2] < 0) == 1 for call in checked.call_args_list)
+    assert result.device == "emulated:0"
+    assert result.feasible
+
+
+def test_a_card_that_doubts_many_routes_leaves_the_search_to_the_cpu(emulator):
+    with mock.patch.object(cards, "LEAST_CONFIRMED", 1.1), support.solver_warnings() as messages:
+        result = on_gpu(mixed(24, 1, ["breaks"]), 300, require_gpu=False)
+    assert result.device == "cpu"
+    assert ["it has simpler rules for speeds" in message for message in messages] == [True]

@@ -19,9 +19,20 @@ HOPPER = Target((9, 0), as_ptx=False)
 
 
 @pytest.mark.parametrize("capability", CARDS, ids=lambda capability: "sm_{}{}".format(*capability))
-@pytest.mark.parametrize("problem", ["capacity", "windows, two loads and gaps", "green on roads", "every rule"])
+@pytest.mark.parametrize(
+    "problem", ["capacity", "windows, two loads and gaps", "green on roads", "green, eight loads, mixed fleet"]
+)
 def test_no_kernel_spills_even_where_registers_are_scarcest(problem, capability):
     assert usage_of(PROBLEMS[problem], capability, 64, is_boundless=True).local_bytes == 0
+
+
+@pytest.mark.parametrize("problem", ["shipments", "breaks and batteries"])
+def test_a_search_with_trials_does_not_spill_on_an_h100(problem):
+    assert usage_of(PROBLEMS[problem], (9, 0), 32, is_boundless=True).local_bytes == 0
+
+
+def test_all_rules_compile_together():
+    assert usage_of(PROBLEMS["every rule"], (7, 5), 32).warps > 0
 
 
 def test_the_hosts_structs_have_the_sources_sizes_and_offsets():

@@ -10,9 +10,8 @@ from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.timing.samples import sample_plan
 from gpusolve_kernels import rows
-from gpusolve_kernels.devices.cuda.population import Population
 from tests import support
-from tests.kernels.cuda.support import after, generations, kernels_for
+from tests.kernels.cuda.support import after, generations, kernels_for, population_of
 
 pytestmark = pytest.mark.usefixtures("gpu_name")
 
@@ -34,7 +33,7 @@ def first():
 
 @pytest.fixture
 def population(first, gpu_name):
-    return Population(kernels_for(NETWORK, first), first, NETWORK.fleet, 4)
+    return population_of(kernels_for(NETWORK, first), first, NETWORK.fleet, 4)
 
 
 def test_cutting_into_subproblems_keeps_every_route(population, first):
@@ -69,7 +68,7 @@ def test_subproblems_share_the_spare_vehicles_of_a_limited_fleet():
     network = Network(support.with_vehicle(green_day(300, 1, ["mixed fleet", "depots"], "distance"), fixed_cost=0))
     plan = sample_plan(network, 0).row
     fleet = rows.fleet_use(plan, 3) + 1
-    population = Population(kernels_for(network, plan), plan, fleet, 2)
+    population = population_of(kernels_for(network, plan), plan, fleet, 2)
     assert population.subproblems > 1
     most = np.zeros(3, int)
     for _ in range(3):
@@ -89,5 +88,5 @@ def test_tail_exchanges_undo_a_crossing_that_no_string_can(rewire_rate, is_undon
     low, high = list(range(1, 13)), list(range(13, 25))
     crossed = support.row_of(network, [low[:6] + high[6:], high[:6] + low[6:]])
     stretch = generations(network, crossed, 2, 100, 0.0, rewire_rate=rewire_rate, longest_string=1, ejections=0)
-    look = after(Population(kernels_for(network, crossed), crossed, network.fleet, 1), stretch)
+    look = after(population_of(kernels_for(network, crossed), crossed, network.fleet, 1), stretch)
     assert (sorted(support.routes_of(network, look.best)) == [low, high]) == is_undone

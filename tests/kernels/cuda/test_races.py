@@ -7,13 +7,14 @@ import pytest
 from bench.emulator import SMALL_CARD, EmulatedCard
 from bench.green_days import RULES, green_day
 from bench.kinds import KINDS
+from bench.mixes import mixed
 from gpusolve.encoding.network import Network
+from gpusolve.membranes import residents
 from gpusolve.timing.samples import sample_plan
 from gpusolve_kernels.cuda import SOURCE
 from gpusolve_kernels.devices.cuda.drivers import GpuError
-from gpusolve_kernels.devices.cuda.population import Population
 from tests import support
-from tests.kernels.cuda.support import after, generations, kernels_for
+from tests.kernels.cuda.support import after, generations, kernels_for, population_of
 
 pytestmark = pytest.mark.usefixtures("emulator")
 
@@ -25,15 +26,33 @@ def annealed(instance, card, has_matrix=True):
     """The layout, and all plans after a few generations with an immigrant."""
     network = Network(instance)
     plan = sample_plan(network, 0).row
-    kernels = kernels_for(network, plan, card, has_matrix)
-    look = after(Population(kernels, plan, network.fleet, 3), generations(network, plan, 2, 5, culled=1), [plan])
+    kernels = kernels_for(network, plan, card, has_matrix, leaves_out=bool(network.index.rules))
+    plan = residents.for_card(network.searchable, plan)
+    look = after(population_of(kernels, plan, network.fleet, 3), generations(network, plan, 2, 5, culled=1), [plan])
     assert look.committed > 0
     return kernels.layout, [row.tolist() for row in look.sample]
 
 
-def test_every_rule_is_clean_and_gives_the_plans_of_the_unchecked_build():
+def test_the_green_day_is_clean_and_gives_the_plans_of_the_unchecked_build():
     day = green_day(30, 1, RULES, "cost")
     assert annealed(day, EmulatedCard(is_checked=True)) == annealed(day, EmulatedCard())
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "shipments, prizes, skills, releases, reloads, due breaks, empty ends, limits, range, ride times, goods, order",
+        "several windows, backhauls, setups, batteries, profiles, promises, traffic, alternatives, balance",
+    ],
+)
+def test_a_fleets_rules_are_clean(names):
+    layout, _ = annealed(mixed(18, 1, names.split(", ")), EmulatedCard(is_checked=True))
+    assert layout.routes_on_chip
+
+
+def test_uncertain_demand_is_clean():
+    layout, _ = annealed(KINDS["uncertain"](20, 1), EmulatedCard(is_checked=True))
+    assert layout.routes_on_chip
 
 
 def test_short_routes_in_several_subproblems_are_clean_on_a_card_without_reductions():
@@ -52,7 +71,7 @@ def test_long_routes_in_global_memory_are_clean():
 @pytest.mark.parametrize(
     ("file", "right", "wrong", "fault"),
     [
-        ("anneal.cuh", "changed};\n        __syncthreads();", "changed};", "in anneal, a (read|write) "),
+        ("anneal.cuh", "orders};\n        __syncthreads();", "orders};", "in anneal, a (read|write) "),
         ("route.cuh", "stop);\n        __syncwarp();", "stop);", "in anneal, a (read|write) after a"),
         ("search.cu", "rows[lane()][1] > 0", "rows[lane()][WIDTH] < 1", "an index beyond its array.*search.cu:"),
     ],

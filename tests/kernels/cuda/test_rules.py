@@ -14,11 +14,10 @@ from gpusolve.encoding.sequences import route_prices
 from gpusolve.timing.samples import sample_plan
 from gpusolve_kernels import rows
 from gpusolve_kernels.cuda import COST_MARGIN
-from gpusolve_kernels.devices.cuda import population as populations
-from gpusolve_kernels.devices.cuda.population import Population
+from gpusolve_kernels.devices.cuda import search
 from gpusolve_kernels.records import columns
 from tests import support
-from tests.kernels.cuda.support import after, generations, kernels_for, scores_of
+from tests.kernels.cuda.support import after, generations, kernels_for, population_of, scores_of
 
 pytestmark = pytest.mark.usefixtures("gpu_name")
 
@@ -52,7 +51,7 @@ def assert_scored_alike(kernels, network, row):
 
 def assert_annealed_truly(kernels, network, plan):
     """Insertions mend a route's data with no scan, so only annealing shows that they are right."""
-    population = Population(kernels, plan.row, network.fleet, 2)
+    population = population_of(kernels, plan.row, network.fleet, 2)
     for heat in (3.0, 0.02):
         look = after(population, generations(network, plan.row, 4, 25, heat))
         assert look.committed > 0
@@ -102,7 +101,7 @@ def test_legs_from_coordinates_are_those_of_the_host(fills_matrix):
     for instance in (*(replace(on_a_plane, travel=Travel(rounding=each)) for each in roundings), KINDS["green"](30, 1)):
         network = Network(instance)
         plan = sample_plan(network, 0)
-        with mock.patch.object(populations, "LARGEST_MATRIX", 1000 * fills_matrix):
+        with mock.patch.object(search, "LARGEST_MATRIX", 1000 * fills_matrix):
             kernels = kernels_for(network, plan.row, has_matrix=False)
         assert kernels.features.has_matrix == fills_matrix
         assert_scored_alike(kernels, network, random_routes(network, 4))

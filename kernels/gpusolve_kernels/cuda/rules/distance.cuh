@@ -15,13 +15,13 @@ struct Distance : Rule {
         return insertion.into.length + insertion.out.length - insertion.before.leg.length;
     }
 
-    static DEVICE bool renew(const Problem& problem, const Vehicle&, auto& route, auto& totals) {
+    static DEVICE bool renew(const Problem& problem, const Vehicle& vehicle, auto& route, auto& totals) {
         int length = 0;
         bool has_gap = false;
         sweep_forward(totals.stops + 1, [&](int position) {
             Leg leg = {};
             if (position <= totals.stops) {
-                leg = leg_from(problem, route.stop[position].node, route.stop[position + 1].node);
+                leg = leg_from(problem, vehicle, route.stop[position].node, route.stop[position + 1].node);
             }
             if (position <= totals.stops + 1) route.stop[position].leg = leg;
             length += leg.length;
@@ -42,5 +42,7 @@ struct Distance : Rule {
         if (offset == 0) stop.leg = insertion.out;
     }
 
-    static DEVICE float cost(const Vehicle& vehicle, const auto& totals) { return vehicle.per_length * totals.length; }
+    static DEVICE float cost(const Problem&, const Vehicle& vehicle, const auto& totals) {
+        return vehicle.per_length * totals.length;
+    }
 };

@@ -50,7 +50,7 @@ struct LoadDistance : Rule {
         if (offset > 0) stop.driven += Distance::detour(insertion);
     }
 
-    static DEVICE float cost(const Vehicle& vehicle, const auto& totals) {
+    static DEVICE float cost(const Problem&, const Vehicle& vehicle, const auto& totals) {
         return vehicle.per_load_distance * totals.load_distance;
     }
 };
@@ -88,7 +88,12 @@ struct CruiseFuel : Rule {
         totals.road_fuel -= on_road(vehicle, insertion.before.leg);
     }
 
-    static DEVICE float cost(const Vehicle& vehicle, const auto& totals) {
+    static DEVICE float cost(const Problem&, const Vehicle& vehicle, const auto& totals) {
         return HAS_ROADS ? totals.road_fuel : vehicle.per_cruise_length * totals.length;
+    }
+
+    static DEVICE float correction(const Problem& problem, const Vehicle& vehicle, const auto& totals,
+                                   const Timetable& timetable) {
+        return timetable.fuel - cost(problem, vehicle, totals);
     }
 };

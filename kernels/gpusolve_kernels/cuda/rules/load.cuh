@@ -15,7 +15,7 @@ struct Load : Rule {
             const int* amounts = problem.amounts + route.stop[position].node * DIMENSIONS;
             for (int dimension = 0; dimension < DIMENSIONS; dimension++) load[dimension] += amounts[dimension];
         });
-        const int* capacities = problem.capacities + totals.vehicle * DIMENSIONS;
+        const int* capacities = problem.capacities + type_of(problem, totals.vehicle) * DIMENSIONS;
         bool fits = true;
         for (int dimension = 0; dimension < DIMENSIONS; dimension++) {
             totals.room[dimension] = capacities[dimension] - warp_sum(load[dimension]);
@@ -24,10 +24,10 @@ struct Load : Rule {
         return fits;
     }
 
-    static DEVICE bool has_room(const auto& totals, const auto& customer) {
+    static DEVICE bool has_room(const Problem&, const auto& route, const auto& customer) {
         bool fits = true;
         for (int dimension = 0; dimension < DIMENSIONS; dimension++) {
-            fits &= customer.amounts[dimension] <= totals.room[dimension];
+            fits &= customer.amounts[dimension] <= route.totals.room[dimension];
         }
         return fits;
     }

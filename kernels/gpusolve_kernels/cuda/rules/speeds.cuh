@@ -4,7 +4,7 @@
 // A route that is about to be accepted gets its optimal speeds, and so its exact cost.
 #pragma once
 
-#include "schedule.cuh"
+#include "rule.cuh"
 #include "timing.cuh"
 
 struct OptimalSpeeds : Rule {
@@ -42,22 +42,25 @@ struct OptimalSpeeds : Rule {
         return crossing > totals.lateness ? crossing : 0;
     }
 
-    // Making up a share x of the driving time costs about 3/2 x^2 of what that time costs in wage and engine friction.
-    // Only some legs can help, so twice that is charged.
-    static DEVICE float cost(const Vehicle& vehicle, const auto& totals) {
-        constexpr float SPEED_UP_PENALTY = 3.0f;
-        int duration = totals.cruising.elapsed + idle_ticks(totals);
-        int paid = vehicle.is_paid_from_opening ? paid_ticks(vehicle, totals.cruising) : duration;
-        float late = HAS_MAX_DURATION ? max(totals.lateness, duration - vehicle.max_duration) : totals.lateness;
-        float driving = fmaxf(totals.length * (vehicle.cruise_pace * 0x1p-32f), late + 1.0f);
-        float penalty = SPEED_UP_PENALTY * (vehicle.per_tick + vehicle.per_engine_tick) * late * __fdividef(late, driving);
-        return vehicle.per_tick * paid + penalty;
+    static DEVICE int duration(const auto& totals) { return totals.cruising.elapsed + idle_ticks(totals); }
+
+    static DEVICE int paid(const Vehicle& vehicle, const auto& totals) {
+        return vehicle.is_paid_from_opening ? paid_ticks(vehicle, totals.cruising) : duration(totals);
     }
 
-    static DEVICE float correction(const Problem& problem, const Vehicle& vehicle, const auto& route) {
-        Schedule best = Scheduler(problem, vehicle, route).best();
-        float paid = best.end - (vehicle.is_paid_from_opening ? vehicle.opens : best.departure);
-        float estimate = CruiseFuel::cost(vehicle, route.totals) + cost(vehicle, route.totals);
-        return best.fuel + vehicle.per_tick * paid - estimate;
+    // Making up a share x of the driving time costs about 3/2 x^2 of what that time costs in wage and engine friction.
+    // Only some legs can help, so twice that is charged.
+    static DEVICE float cost(const Problem&, const Vehicle& vehicle, const auto& totals) {
+        constexpr float SPEED_UP_PENALTY = 3.0f;
+        float late = HAS_MAX_DURATION ? max(totals.lateness, duration(totals) - vehicle.max_duration) : totals.lateness;
+        float driving = fmaxf(totals.length * (vehicle.cruise_pace * 0x1p-32f), late + 1.0f);
+        float penalty =
+            SPEED_UP_PENALTY * (vehicle.per_tick + vehicle.per_engine_tick) * late * __fdividef(late, driving);
+        return vehicle.per_tick * paid(vehicle, totals) + penalty;
+    }
+
+    static DEVICE float correction(const Problem& problem, const Vehicle& vehicle, const auto& totals,
+                                   const Timetable& timetable) {
+        return vehicle.per_tick * timetable.paid - cost(problem, vehicle, totals);
     }
 };

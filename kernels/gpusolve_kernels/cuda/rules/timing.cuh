@@ -29,10 +29,12 @@ DEVICE int renew_timings(const Problem& problem, const Vehicle& vehicle, auto& r
                          Timing& totals) {
     int end = stops + 1;
     totals = {0, LOWEST, vehicle.closes};
+    int lateness = 0;
     sweep_forward(end, [&](int position) {
         auto& stop = route.stop[min(position, end)];
         bool is_stop = position <= end;
-        Visit visit = visit_at(problem, vehicle, stop.node, position, stops);
+        Visit visit = route.visit_at(problem, vehicle, stops, min(position, end));
+        if (HAS_TRIALS) lateness = max(lateness, visit.ready - visit.due);  // A rule may have narrowed the window.
         int step = is_stop ? visit.service + ticks_on(stop.leg, pace) : 0;
         int next_arrival = totals.elapsed + prefix_sum(step);
         int arrival = next_arrival - step;
@@ -42,7 +44,6 @@ DEVICE int renew_timings(const Problem& problem, const Vehicle& vehicle, auto& r
         totals.elapsed = from_lane(next_arrival, WARP - 1);
         totals.ready = from_lane(ready, WARP - 1);
     });
-    int lateness = 0;
     sweep_backward(end, [&](int position) {
         bool is_stop = position <= end;
         int own_due = is_stop ? (route.stop[position].*timing).due : HIGHEST;
@@ -66,7 +67,7 @@ struct Delay {
     int lateness;     // The worst that involves the new stop or passes it. Not above 0 if all is on time.
 
     DEVICE Delay(const auto& insertion, const Timing& before, Pace pace) {
-        const Visit& visit = insertion.customer.visit;
+        const Visit& visit = insertion.visit;
         int into = ticks_on(insertion.into, pace);
         int arrival = before.elapsed + into;
         ticks = into + visit.service + ticks_on(insertion.out, pace) - ticks_on(insertion.before.leg, pace);
@@ -87,3 +88,30 @@ struct Delay {
         }
     }
 };
+
+// A depot or a station on the leg from a position of a renewed route.
+template <class Stop>
+struct Detour {
+    const Problem& problem;
+    const Vehicle& vehicle;
+    const Stop& before;
+    Visit visit;
+    Leg into;
+    Leg out;
+
+    DEVICE bool has_roads() const { return !is_missing(problem, into) && !is_missing(problem, out); }
+    DEVICE int length() const { return into.length + out.length - before.leg.length; }
+
+    DEVICE bool is_on_time() const {
+        if constexpr (HAS_TIMES)
+            return Delay(*this, before.at_top_speed, vehicle.top_pace).lateness <= 0;
+        else
+            return true;
+    }
+};
+
+template <class Stop>
+DEVICE Detour<Stop> detour_by(const Problem& problem, const Vehicle& vehicle, const Stop* from, int node, Visit visit) {
+    Leg into = leg_into(problem, vehicle, node, from[0].node);
+    return {problem, vehicle, from[0], visit, into, leg_from(problem, vehicle, node, from[1].node)};
+}

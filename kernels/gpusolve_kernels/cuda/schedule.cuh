@@ -5,7 +5,7 @@
 // needed, and a pin further on may be found more than once.
 #pragma once
 
-#include "fuel.cuh"
+#include "route.cuh"
 
 struct Schedule {
     float fuel;  // The cost of engine and drag.
@@ -13,11 +13,11 @@ struct Schedule {
     float end;
 };
 
-template <class Route>
 class Scheduler {
    public:
-    DEVICE Scheduler(const Problem& problem, const Vehicle& vehicle, const Route& route)
-        : problem(problem), vehicle(vehicle), route(route), end(route.totals.stops + 1) {}
+    // Where routes are simulated, `entries` has the windows and the pauses that were chosen.
+    DEVICE Scheduler(const Problem& problem, const Vehicle& vehicle, const Route& route, const Entry* entries)
+        : problem(problem), vehicle(vehicle), route(route), entries(entries), end(route.totals.stops + 1) {}
 
     // The cheapest schedule of a route that is feasible at top speed. A binding limit on its duration acts as a
     // higher wage, and the Illinois method finds the pace that this implies.
@@ -68,10 +68,12 @@ class Scheduler {
     const Problem& problem;
     const Vehicle& vehicle;
     const Route& route;
+    const Entry* entries;
     int end;
 
     DEVICE Visit visit(int position) const {
-        return visit_at(problem, vehicle, route.stop[position].node, position, end - 1);
+        if (HAS_SIMULATION) return {entries[position].ready, entries[position].due, entries[position].service};
+        return route.visit_at(problem, vehicle, end - 1, position);
     }
     DEVICE float legal(float pace) const { return fminf(fmaxf(pace, vehicle.fastest_pace), vehicle.slowest_pace); }
     static DEVICE float free_flow(Leg leg, float pace) { return (leg.length + SHORTEST_LEG) * pace; }
@@ -137,19 +139,21 @@ class Scheduler {
     // The first pin, and the departure that reaches it at `pace`. The stop that holds back a steady vehicle the most
     // is served the moment it opens. Any earlier stop whose window is then missed takes its place.
     DEVICE Pin first_pin(float pace, float& departure) const {
-        Pin pin = {0, float(vehicle.opens)};
+        float opens = HAS_TRIALS ? visit(0).ready : vehicle.opens;
+        Pin pin = {0, opens};
         departure = pin.time;
 #pragma unroll 1
         for (int last = end; last >= 0; last = pin.position - 1) {
             Drive head = drive({0, departure}, last, pace, last < end);
-            if (vehicle.opens - departure > fabsf(head.shift)) {
-                head.pin = {0, float(vehicle.opens)};
-                head.shift = vehicle.opens - departure;
+            if (opens - departure > fabsf(head.shift)) {
+                head.pin = {0, opens};
+                head.shift = opens - departure;
             }
             if (head.pin.position == NO_POSITION) break;
             pin = head.pin;
             departure += head.shift;
         }
+        if (HAS_TRIALS && departure > visit(0).due) pin = {0, departure = visit(0).due};
         return pin;
     }
 
