@@ -36,6 +36,7 @@ class Encoded:
     scales: Scales
     arrays: dict[str, NDArray[np.generic]]  # By their names in `structs.Problem`. A matrix only if the host has one.
     bare: structs.Problem  # With no address in it yet.
+    has_short_lists: bool  # Of neighbours, which the card is to lengthen.
 
     def prices(self, fair_share: float, imbalance_rate: float, dissatisfaction: float) -> structs.Prices:
         """Prices in the card's units."""
@@ -151,4 +152,5 @@ def encode(
         missing_road=missing_road,
         least_wage=vehicles["per_tick"].min(),
     )
-    return Encoded(features, envelope.width, nodes, on_card, scales, arrays, bare)
+    has_short_lists = records["degree"][first] < min(WARP - 1, len(customers) - 1)
+    return Encoded(features, envelope.width, nodes, on_card, scales, arrays, bare, has_short_lists)

@@ -54,8 +54,9 @@ struct Population {
     int* serving;              // [plan][nodes]: the subproblem that serves an order,
     int* owners;               // the one that may serve it if none does,
     int* absences;             // and for how many rounds it has been left out.
-    unsigned char* scratch;    // [block][scratch_bytes], for what does not fit in shared memory
-    Tally* tallies;            // [block][warp]
+    int* last_cut;  // [plan][nodes]: the subproblem that had a customer in the last generation, if there are many
+    unsigned char* scratch;  // [block][scratch_bytes], for what does not fit in shared memory
+    Tally* tallies;          // [block][warp]
     long long scratch_bytes;
 
     int size;  // The plans of all instances.

@@ -119,7 +119,7 @@ struct Problem : Tables {
     const Point* points;      // [node], on a plane around the first depot
     const int* amounts;       // [node][DIMENSIONS]
     const int* capacities;    // [vehicle type][DIMENSIONS]
-    const int* neighbours;    // [node][NEIGHBOURS], the nearest first
+    int* neighbours;          // [node][NEIGHBOURS], the nearest first
     const float* own_route;   // [node]: the least cost of a route for it alone
     Leg* outbound;            // [profile][from][to]
     const Leg* inbound;       // [profile][to][from], so that the legs into one node are adjacent too

@@ -12,6 +12,9 @@ constexpr float PART_REVERSAL_RATE = 0.8f;               // Of reversals. The ot
 constexpr float CROSSED_RATE = HAS_TIMES ? 0.1f : 0.5f;  // Of tail exchanges: one route is turned round first.
 constexpr float REASSIGN_RATE = 0.15f;                   // Of all iterations, in a mixed fleet.
 
+constexpr float BORDER_RATE = 0.2f;  // In a plan of many subproblems: that a ruin is aimed at a border of the last cut.
+constexpr int BORDER_NEIGHBOURS = 6;
+
 constexpr float RELOAD_REMOVAL_RATE = 0.2f;  // For a string: that the reloads in it go too.
 constexpr float NEW_TRIP_RATE = 0.3f;        // For a ruined route.
 constexpr float NEW_RELOAD_RATE = 0.4f;      // Of those: it reloads where it was cut. Otherwise it gets an empty trip.
@@ -26,12 +29,22 @@ struct Remnant {
     int junction;  // The position after which the route was cut.
 };
 
+// Whether the last cut kept a customer apart from a random near neighbour, who is now in its subproblem.
+DEVICE bool is_at_a_border(Search& search, int node) {
+    int neighbour = search.problem.neighbours[node * NEIGHBOURS + 1 + search.own_random.below(BORDER_NEIGHBOURS)];
+    return search.route_of[neighbour] < ROUTES && search.last_cut[neighbour] != search.last_cut[node];
+}
+
 // A random customer, or 0. Each lane draws a position in its route, and one of those that hit a customer wins.
 DEVICE int random_customer(Search& search, int stops) {
     int position = 1 + search.own_random.below(warp_max(stops));
     int node = position <= stops ? search.subproblem.route[lane()].stop[position].node : 0;
     if (HAS_OTHER_STOPS && !is_customer(search.problem, node)) node = 0;
-    return from_lane(node, search.any_of(ballot(node != 0)));
+    unsigned chosen = ballot(node != 0);
+    if (search.last_cut && search.random.happens(BORDER_RATE)) {
+        if (unsigned at_borders = ballot(is_at_a_border(search, node))) chosen = at_borders;
+    }
+    return from_lane(node, search.any_of(chosen));
 }
 
 DEVICE int position_in(const Route& route, int customer) {

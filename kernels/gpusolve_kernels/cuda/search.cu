@@ -11,6 +11,7 @@
 // DIMENSIONS. `layout.Layout` gives the sizes that fit the card, such as WIDTH, ROUTES and WARPS.
 
 #include "decomposition.cuh"
+#include "neighbours.cuh"
 
 // Each kernel takes all three arguments, by value and in constant memory.
 #define KERNEL(name)                                                                              \
@@ -77,6 +78,7 @@ KERNEL(anneal) {
                          workspace.subproblem,
                          workspace.route_of,
                          population.of_plan(population.absences, plan),
+                         population.last_cut ? population.of_plan(population.last_cut, plan) : nullptr,
                          generation.temperature * (HAS_BATCH ? population.instance_of(plan).temperature : 1.0f),
                          has_vehicle,
                          Random(generation.seed, first_stream + WARP),
@@ -95,6 +97,7 @@ KERNEL(anneal) {
 #pragma unroll 1
         for (int number = warp(); number < ROUTES; number += WARPS) {
             store_route(routes[number], rows[number]);
+            note_cut(problem, search.last_cut, routes[number], index % population.subproblems);
             if (!HAS_UNASSIGNED) enter(problem, workspace.route_of, routes[number], ELSEWHERE);
         }
         if (HAS_UNASSIGNED) workspace.clear_index(problem.nodes);
@@ -155,5 +158,12 @@ KERNEL(measure) {
         for (int to = threadIdx.x; to < problem.nodes; to += THREADS) {
             problem.outbound[unsigned(from * problem.nodes + to)] = measured(problem.geometry, from, to);
         }
+    }
+}
+
+// Lengthens the short neighbour lists of a large problem, once. A warp takes one customer after another.
+KERNEL(widen) {
+    for (int node = only.first_customer + blockIdx.x * WARPS + warp(); node < only.nodes; node += gridDim.x * WARPS) {
+        add_neighbours(only, node);
     }
 }

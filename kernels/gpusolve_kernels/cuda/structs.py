@@ -103,7 +103,7 @@ class Tally(ctypes.Structure):
 class Population(ctypes.Structure):
     _fields_ = (
         *_fields(c_void_p, "plans parents immigrants best best_standing scores standings ranking batch"),
-        *_fields(c_void_p, "keys spare serving owners absences scratch tallies"),
+        *_fields(c_void_p, "keys spare serving owners absences last_cut scratch tallies"),
         ("scratch_bytes", c_longlong),
         *_fields(c_int, "size plans_each subproblems sorted_rows nodes vehicle_types"),
     )

@@ -56,6 +56,13 @@ DEVICE void enter(const Problem& problem, unsigned char* route_of, const Route& 
     }
 }
 
+// Notes that a subproblem has a route's customers.
+DEVICE void note_cut(const Problem& problem, int* last_cut, const Route& route, int subproblem) {
+    for (int position = 1 + lane(); last_cut && position <= route.totals.stops; position += WARP) {
+        if (is_customer(problem, route.stop[position].node)) last_cut[route.stop[position].node] = subproblem;
+    }
+}
+
 // All that one warp searches with.
 struct Search {
     const Problem& problem;
@@ -63,6 +70,7 @@ struct Search {
     Subproblem& subproblem;
     unsigned char* route_of;  // [node]
     int* absences;            // [node], in fleet minimisation
+    int* last_cut;            // [node], or null
     float temperature;
     unsigned has_vehicle;  // The routes that may be driven.
     Random random;         // The same in every lane.

@@ -155,7 +155,7 @@ def _splits(source: Source) -> Tables:
 
 
 def _rides(source: Source) -> Tables:
-    return {"max_rides": source.last_tick(source.problem.max_rides[source.nodes])}
+    return {"max_rides": source.last_tick(source.problem.max_rides[source.nodes])}  # type: ignore[attr-defined]
 
 
 def _several_windows(source: Source) -> Tables:

@@ -8,7 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 from gpusolve_kernels.hooks import Hook, added, both, either, in_turn
 from gpusolve_kernels.jit import inlined
-from gpusolve_kernels.segments import balance, cargo, fuel, load, reloads, skills, ties, unloading, windows
+from gpusolve_kernels.segments import (
+    balance,
+    cargo,
+    fuel,
+    goods,
+    limits,
+    load,
+    reloads,
+    skills,
+    ties,
+    unloading,
+    windows,
+)
 from gpusolve_kernels.segments.allocation import Sizes
 from gpusolve_kernels.segments.arrays import Route
 from gpusolve_kernels.segments.legs import Insertion
@@ -62,7 +74,7 @@ def _combined(name: str) -> type:
 if TYPE_CHECKING:  # A checker needs only the fields that are read outside their rules.
 
     @dataclass(frozen=True, kw_only=True, eq=False)
-    class Data(balance.Data, cargo.Data, skills.Data, ties.Data): ...
+    class Data(balance.Data, cargo.Data, goods.Data, limits.Data, skills.Data, ties.Data): ...
 
     @dataclass(frozen=True, kw_only=True, eq=False)
     class Segments(windows.Segments, fuel.Segments, ties.Segments): ...

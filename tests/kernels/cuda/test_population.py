@@ -1,5 +1,7 @@
 """Cutting, resampling and ranking on the card."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 
@@ -90,3 +92,17 @@ def test_tail_exchanges_undo_a_crossing_that_no_string_can(rewire_rate, is_undon
     stretch = generations(network, crossed, 2, 100, 0.0, rewire_rate=rewire_rate, longest_string=1, ejections=0)
     look = after(population_of(kernels_for(network, crossed), crossed, network.fleet, 1), stretch)
     assert (sorted(support.routes_of(network, look.best)) == [low, high]) == is_undone
+
+
+def test_the_card_lengthens_the_neighbour_lists_of_a_large_problem():
+    with mock.patch("gpusolve.encoding.geometry.is_large", return_value=True):
+        network = Network(KINDS["capacity"](1500, 1))
+        assert network.searchable.neighbours.shape[1] == 12
+    kernels = kernels_for(network, rows.encode([(0, network.customers[:3])]))
+    first = network.first_customer
+    lists = kernels.card.read(kernels._memory["neighbours"]).view(np.int32).reshape(-1, 64)[first:] - first
+    points = network.plane[kernels.encoded[0].nodes[first:]]
+    nearest = np.argsort(np.linalg.norm(points[:, None] - points, axis=2), axis=1)
+    assert (lists[:, 0] == np.arange(1500)).all()
+    assert {len(set(each)) for each in lists.tolist()} == {64}
+    assert np.mean([np.isin(true[:32], own).mean() for true, own in zip(nearest, lists)]) > 0.9

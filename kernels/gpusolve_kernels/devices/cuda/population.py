@@ -22,6 +22,7 @@ from gpusolve_kernels.devices.cuda.memory import DeviceBytes, bytes_of
 from gpusolve_kernels.devices.cuda.search import Card, Kernels, upload
 from gpusolve_kernels.records import Integers, Longs, Records
 
+AIMED_FROM = 8  # Subproblems of a plan. With so many, some ruins are aimed at the borders of the last cut.
 MOST_ROWS = 2**20  # Of a plan: see decomposition.cuh.
 
 
@@ -102,6 +103,8 @@ class Population:
             "absences": np.zeros(by_node, np.int32),
             "tallies": np.zeros(self._blocks * kernels.layout.warps, np.dtype(structs.Tally)),
         }
+        if self.subproblems >= AIMED_FROM:
+            filled["last_cut"] = np.zeros(self.size * kernels.nodes, np.int32)
         sizes = {
             "parents": self.plans_each * plans.nbytes,
             "immigrants": self.most_immigrants * plans[0].nbytes,

@@ -74,6 +74,8 @@ class Kernels:
             problem.inbound = problem.inbound or problem.outbound
         if fills_matrix:
             self.launch("measure", self.blocks, structs.Population(), structs.Generation())
+        if encoded[0].has_short_lists:
+            self.launch("widen", self.blocks, structs.Population(), structs.Generation())
 
     def _upload(self, name: str) -> DeviceBytes:
         """Send one array of all problems as one run of bytes, and give each problem its address."""
