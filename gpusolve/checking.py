@@ -1,21 +1,24 @@
 """`check`: what a given plan costs, and which rules it breaks."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import cast
 
-from gpusolve.encoding.given import as_steps, completed
-from gpusolve.encoding.network import Network
 from gpusolve.formats.io.files import about
-from gpusolve.formats.plans.reading import GivenPlan, read_plan
+from gpusolve.formats.plans.reading import Given, GivenPlan, read_plan
+from gpusolve.model.bulk import uncollected
 from gpusolve.model.contents import Objective
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Plan, Result, Violation
 from gpusolve.streets.tracing import traced
+from gpusolve.verify.arrays import leaves_nothing_open
 from gpusolve.verify.expectation import FRESH_SAMPLES, Sampling
+from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.judge import judge
+from gpusolve.verify.results import as_result
+from gpusolve.verify.structure import Where
 
 
 def _vehicle_notes(instance: Instance, given: Plan) -> Iterator[str]:
@@ -43,13 +46,31 @@ def _first_fault(plan: Plan) -> str:
     return next(iter([violation.message for violation in plan.violations] + left_out))
 
 
-def _completed_front(network: Network, front: Sequence[Plan]) -> list[Plan]:
-    return [
-        completed(network, plan, lambda route, _, number=number: f"plan {number} of the front, route {route + 1}")  # type: ignore[misc]
-        for number, plan in enumerate(front, 1)
-    ]
+def _in_front(number: int) -> Where:
+    return lambda route, _: f"plan {number} of the front, route {route + 1}"
 
 
+def _completed(
+    instance: Instance, given: Given, front: Sequence[Plan]
+) -> tuple[InstanceIndex, list[Plan], Callable[[Plan], Result]]:
+    """The plan and those of its front with nothing left open, and how to make a result of one.
+
+    Only a plan that leaves something open needs the kernels, as does an instance whose places must be sketched.
+    """
+    index = InstanceIndex(instance)
+    has_coordinates = instance.depots[0].lon is not None or instance.depots[0].x is not None
+    if has_coordinates and not front and leaves_nothing_open(index, given.plan.routes):
+        return index, [Plan(routes=given.plan.routes)], lambda plan: as_result(instance, plan, {})
+    from gpusolve.encoding.given import as_steps, completed
+    from gpusolve.encoding.network import Network
+
+    network = Network(instance, plan=given.plan, is_for_search=False)
+    plans = [as_steps(network, given.plan, given.where)]
+    plans += [completed(network, plan, _in_front(number)) for number, plan in enumerate(front, 1)]
+    return network.index, plans, network.result_of
+
+
+@uncollected()
 def check(
     instance: Instance,
     plan: GivenPlan | None = None,
@@ -72,18 +93,17 @@ def check(
     objective = objective or cast(Objective, stated.objective_name) or instance.objective
     priced = instance if objective == instance.objective else replace(instance, objective=objective)
     with about(given.source):
-        network = Network(priced, plan=given.plan, is_for_search=False)
-        plans = [as_steps(network, given.plan, given.where), *_completed_front(network, stated.front)]
+        index, plans, result_of = _completed(priced, given, stated.front)
     notes = [*given.notes, *_vehicle_notes(instance, given.plan)]
     claim = given.plan.objective
-    del given  # A plan of a million stops takes a gigabyte.
+    del given  # A plan of a million stops may take a gigabyte.
     seed = next(each for each in (seed, stated.seed, 1) if each is not None)
     sampling = Sampling(seed, samples) if instance.is_uncertain else Sampling()
-    judged, *front = judge(network.index, plans, sampling)
+    judged, *front = judge(index, plans, sampling)
     del plans
     if claim and not math.isclose(claim, judged.objective, rel_tol=1e-6, abs_tol=0.0051):
         notes.append(f"The plan states {claim:.10g}, which is not what it costs here.")
-    result = network.result_of(judged)
+    result = result_of(judged)
     result = replace(result, notes=(*result.notes, *notes), seed=seed if instance.is_uncertain else None)
     result = _with_front(result, front)
     keeps_front = instance.has_soft_windows or stated.has_co2_front

@@ -1,6 +1,8 @@
 """Checking the options of `solve`, and choosing the limits that they leave open."""
 
 import math
+import statistics
+import timeit
 from collections.abc import Collection
 from numbers import Integral
 
@@ -14,8 +16,9 @@ from gpusolve.model.errors import InputError
 MOST_THREADS = 1024
 MOST_SEED = 2**63
 REPORTING_S_PER_STOP = 6e-5
-REPORTING_OVER_ENCODING = 14  # Both are plain Python for each stop, so a slow machine slows them alike.
-TIMED_ENCODING = 20_000  # Customers. With fewer, the time of encoding is that of other things.
+MEASURED_FROM = 20_000  # Customers. With so many, the time for reporting is estimated from the machine's own speed,
+PRINTS_ON_ARRAYS = 36  # as so many prints of a float for each stop,
+PRINTS_ON_OBJECTS = 200  # or so many if the plan is judged stop by stop.
 FRONT_PLANS = 30
 FRONT_S_PER_STOP = 1e-4  # To judge a plan of a front on its first samples.
 SLOWER = 3  # An iteration under most rules takes about this many times as long,
@@ -50,12 +53,18 @@ def expected_seconds(network: Network, time_limit: float | None, iterations: int
     return default_seconds(network) if time_limit is None else time_limit
 
 
-def search_deadline(network: Network, time_limit: float, encoding_seconds: float) -> float:
-    """A user's limit, less the time to judge and report the plans."""
+def _seconds_to_print_a_float() -> float:
+    values = [1 / number for number in range(1, 5000)]
+    return statistics.median(timeit.repeat(lambda: list(map(repr, values)), repeat=9, number=1)) / len(values)
+
+
+def search_deadline(network: Network, time_limit: float) -> float:
+    """A user's limit, less the time to judge and write the plans."""
     customers = len(network.customers)
     reporting = REPORTING_S_PER_STOP * customers
-    if customers > TIMED_ENCODING and not network.problem.needs_schedule:
-        reporting = REPORTING_OVER_ENCODING * encoding_seconds
+    if customers > MEASURED_FROM:
+        prints = PRINTS_ON_ARRAYS if network.index.is_plain else PRINTS_ON_OBJECTS
+        reporting = prints * _seconds_to_print_a_float() * customers
     plans = FRONT_PLANS if network.instance.has_soft_windows else 1
     return max(time_limit - reporting * plans, time_limit / 2)
 

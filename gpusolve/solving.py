@@ -37,7 +37,7 @@ from gpusolve.runtime import halting
 from gpusolve.runtime.checkpoints import Checkpoint
 from gpusolve.runtime.choosing import choose_gpus, executor_for
 from gpusolve.runtime.clock import Clock
-from gpusolve.runtime.compiling import is_long, prepare
+from gpusolve.runtime.compiling import is_long, prepare, specialising
 from gpusolve.runtime.devices import Devices
 from gpusolve.runtime.errors import DeviceError, SolverWarning, WorkersLostError
 from gpusolve.runtime.executors import Executor, Threads
@@ -48,7 +48,6 @@ from gpusolve.runtime.signals import interruptible
 from gpusolve.streets.tracing import traced
 from gpusolve.verify.expectation import FRESH_SAMPLES, Sampling
 from gpusolve.verify.judge import Reason
-from gpusolve_kernels.compiler.specialiser import Specialiser
 from gpusolve_kernels.compiler.subprocesses import AbandonedError
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.cuda.drivers import GpuError
@@ -267,7 +266,7 @@ def solve(
             run.start = start_from(network, given)
             reporter.notes += run.start.notes
         if time_limit is not None:
-            clock.deadline = options.search_deadline(network, time_limit, encoding_seconds)
+            clock.deadline = options.search_deadline(network, time_limit)
 
         def search_within_limits(run: Run) -> None:
             if time_limit is None and iterations is None:
@@ -277,8 +276,8 @@ def solve(
             elif len(network.customers):
                 _search_in_batches(run, lambda: search(run, settings))
 
-        specialiser = Specialiser(libraries, lambda: is_long(run.seconds_left, has_free_core=threads < usable_cores()))
-        with closing(run.executor) as local, closing(specialiser.open()):
+        specialiser = specialising(libraries, lambda: is_long(run.seconds_left, has_free_core=threads < usable_cores()))
+        with closing(run.executor) as local, specialiser:
             try:
                 _search(run, search_within_limits, lambda: executor_for(cluster, local, devices, clock), reporter.notes)
                 devices.conclude()

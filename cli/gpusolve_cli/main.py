@@ -1,5 +1,6 @@
 """The entry point: the commands, and how errors become messages and exit statuses."""
 
+import gc
 import logging
 import os
 import sys
@@ -50,6 +51,8 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 def main() -> None:
     # Idle BLAS threads spin, and would take cores from the search.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.argv[1:2] == ["check"]:
+        gc.disable()  # It ends soon, and looking for cycles among a million customers would take a tenth of its time.
     streams.outlive_readers()
     logging.disable()  # Dask logs a traceback for each lost connection. The run itself says what went wrong.
     warnings.showwarning = _show_warning

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpusolve.model.bulk import Columns
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import WEIGHT, Dimension
 from gpusolve.model.places import Customer, Place
@@ -40,7 +41,7 @@ def tabulated(
     return amounts
 
 
-def encode_loads(index: InstanceIndex, places: Sequence[Place]) -> Loads:
+def encode_loads(index: InstanceIndex, customers: Columns[Customer], first_customer: int) -> Loads:
     """The amounts and the limits of load.
 
     Of the dimensions after weight, only those that limit some vehicle or break.
@@ -56,4 +57,7 @@ def encode_loads(index: InstanceIndex, places: Sequence[Place]) -> Loads:
         if each is WEIGHT or np.isfinite(limits[:, number]).any() or each.name in of_breaks
     ]
     dimensions = [index.dimensions[number] for number in used]
-    return Loads(dimensions, tabulated(places, dimensions, index.orders.loaded), np.ascontiguousarray(limits[:, used]))
+    amounts = np.zeros((first_customer + len(customers), len(dimensions)))
+    amounts[first_customer:] = np.column_stack([each.amounts(customers) for each in dimensions])
+    amounts[first_customer:][customers.sets("picked_up_at")] = 0.0
+    return Loads(dimensions, amounts, np.ascontiguousarray(limits[:, used]))

@@ -3,7 +3,7 @@
 import functools
 import math
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import get_args
 
@@ -22,7 +22,7 @@ from gpusolve.encoding.shortcuts import has_shortcuts
 from gpusolve.encoding.stations import has_close_stations, has_few_stations
 from gpusolve.encoding.traffic import with_traffic
 from gpusolve.model import demand
-from gpusolve.model.bulk import uncollected
+from gpusolve.model.bulk import Columns, uncollected
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Place
 from gpusolve.model.result import Plan, Result
@@ -57,18 +57,22 @@ class Network:
         self.terms = list(self.index.terms.values())
         self.origin = min(terms.opens for terms in self.terms)  # The instance's time at the kernels' zero.
 
-        active = [customer for customer in instance.customers if not customer.excluded and customer.id not in left_out]
-        idle = [customer for customer in instance.customers if customer.excluded or customer.id in left_out]
+        active: Sequence[Customer] = instance.customer_columns
+        idle: list[Customer] = []
+        if left_out or "excluded" in instance.customer_columns.used:
+            idle = [customer for customer in active if customer.excluded or customer.id in left_out]
+            active = [customer for customer in active if not customer.excluded and customer.id not in left_out]
         self.parts = Parts(self.index, visits_of(self.index, plan) if plan else {}, is_for_search)
         if self.parts:
             active = [part for customer in active for part in self.parts.of(customer)]
         self.places: list[Place] = [Place(id=""), *instance.depots, *instance.stations, *active, *idle]
+        self._customers = Columns.of([*active, *idle] if idle else active)
         self.type_of = {vehicle.name: index for index, vehicle in enumerate(instance.vehicles)}
         self.first_customer = 1 + len(instance.depots) + len(instance.stations)
         self.customers: Integers = np.arange(self.first_customer, self.first_customer + len(active), dtype=np.int32)
 
         self.lost_prizes = sum(self.index.orders.lost_prizes(idle))
-        self.loads = encode_loads(self.index, self.places)
+        self.loads = encode_loads(self.index, self._customers, self.first_customer)
         problem = self._without_legs()
         if needs_rules(self.index):
             problem = with_rules(problem, self.index, self.places, self.node_of, self.loads, self.origin)
@@ -84,7 +88,12 @@ class Network:
     @functools.cached_property
     def node_of(self) -> dict[str, int]:
         """By id. For an order that is cut into parts, the first of those."""
-        return {self.places[node].id: node for node in range(len(self.places) - 1, OPEN_END, -1)}
+        return dict(zip(self.ids[:OPEN_END:-1], range(len(self.places) - 1, OPEN_END, -1)))
+
+    @functools.cached_property
+    def ids(self) -> list[str]:
+        """[node]"""
+        return [*(place.id for place in self.places[: self.first_customer]), *self._customers.values("id")]
 
     def _vehicles(self) -> Table[VehicleType]:
         records = table(VehicleType, len(self.terms))
@@ -104,7 +113,11 @@ class Network:
         instance = self.instance
         travel = instance.travel
         nodes = encode_nodes(
-            self.places, self.origin, counts_fees=instance.objective == "cost", has_batteries=instance.has_batteries
+            self.places[: self.first_customer],
+            self._customers,
+            self.origin,
+            counts_fees=instance.objective == "cost",
+            has_batteries=instance.has_batteries,
         )
         is_uncertain = self.index.is_uncertain
         has_roads = travel.durations is not None
@@ -187,7 +200,7 @@ class Network:
     @functools.cached_property
     def positions(self) -> Floats:
         """[node, 2]: the coordinates as given, or else a sketch made from the distances."""
-        given = coordinates_of(self.places)
+        given = coordinates_of(self.places[: self.first_customer], self._customers)
         if given is not None:
             return given
         points = geometry.sketch(self.problem.distance[1 : len(self.places), 1:])
@@ -208,7 +221,7 @@ class Network:
             longest = self.problem.distance[np.isfinite(self.problem.distance)].max()
         else:
             longest = 2 * distances(self.problem, 1, np.arange(len(self.places))).max()
-        prizes = sum(customer.prize or 0.0 for customer in self.instance.customers)
+        prizes = sum(customer.prize or 0.0 for customer in self.instance.customer_columns.having("prize"))
         return 10.0 ** math.ceil(math.log10(2 * longest * len(self.places) + prizes + 1))
 
     @functools.cached_property

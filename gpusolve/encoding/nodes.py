@@ -1,11 +1,11 @@
 """Places as kernel records."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from gpusolve.model.fields import Window, end_of
+from gpusolve.model.bulk import Columns
+from gpusolve.model.fields import end_of
 from gpusolve.model.places import Customer, Place, Station
 from gpusolve_kernels.basis.problem import SLACK, Node
 from gpusolve_kernels.records import Floats, Records, Table, columns, table
@@ -14,18 +14,17 @@ STEP = 1e30  # The slope of a soft window's side of no width.
 NEVER_OPEN = -1.0  # As a `due`. Without batteries, the kernels know only one kind of station.
 
 
-def coordinates_of(places: Sequence[Place]) -> Floats | None:
+def coordinates_of(others: Sequence[Place], customers: Columns[Customer]) -> Floats | None:
     """The coordinates as [node, 2], as they were given. Node 0 is no place, and lies at the first depot."""
-    located = [places[1], *places[1:]]
-    if places[1].lon is not None:
-        return np.array([(place.lon, place.lat) for place in located], float)
-    if places[1].x is not None:
-        return np.array([(place.x, place.y) for place in located], float)
+    located = Columns([others[1], *others[1:]])
+    for axes in (("lon", "lat"), ("x", "y")):
+        if getattr(others[1], axes[0]) is not None:
+            return np.column_stack([np.concatenate([located.floats(axis), customers.floats(axis)]) for axis in axes])
     return None
 
 
-def _locate(nodes: Records, places: Sequence[Place]) -> None:
-    points = coordinates_of(places)
+def _locate(nodes: Records, places: Sequence[Place], customers: Columns[Customer]) -> None:
+    points = coordinates_of(places, customers)
     if points is None:
         return
     if places[1].lon is None:
@@ -45,24 +44,36 @@ def _set_soft_window(node: Node, window: Sequence[float]) -> None:
     node.late_rate = 1 / (latest - ideal_to) if ideal_to < latest else STEP
 
 
-def _hull(customer: Customer) -> Window | None:
-    return (customer.all_windows[0][0], customer.all_windows[-1][1]) if customer.windows else customer.window
+def _set_customers(served: Records, customers: Columns[Customer], origin: float) -> None:
+    windows = customers.windows("window").copy()
+    for index in np.flatnonzero(customers.sets("windows")).tolist():  # A node has their hull.
+        own = customers[index].all_windows
+        windows[index] = own[0][0], end_of(own[-1])
+    demands = customers.floats("demand")
+    served["demand"] = np.where(customers.sets("picked_up_at"), 0.0, demands)
+    if "distribution" in customers.used:
+        is_poisson = np.array(customers.values("distribution")) == "poisson"
+        served["variance"] = np.where(is_poisson, demands, customers.floats("deviation") ** 2)
+    served["service"] = customers.floats("service")
+    served["ready"] = np.maximum(windows[:, 0] - origin, 0.0)
+    served["due"] = windows[:, 1] - origin
 
 
-def encode_nodes(places: Sequence[Place], origin: float, *, counts_fees: bool, has_batteries: bool) -> Table[Node]:
+def encode_nodes(
+    others: Sequence[Place], customers: Columns[Customer], origin: float, *, counts_fees: bool, has_batteries: bool
+) -> Table[Node]:
     """A record for each place.
 
-    `places` has the depots, then the stations and then the customers. `origin` is the time at the kernels' zero.
+    `others` has node 0, the depots and then the stations. `origin` is the time at the kernels' zero.
     """
-    records = table(Node, len(places))
+    first_customer = len(others)
+    records = table(Node, first_customer + len(customers))
     nodes = columns(records)
     nodes["due"] = np.inf
-    nodes["key"] = np.random.default_rng(0).integers(1 << 61, 1 << 62, len(places))
-    _locate(nodes, places)
+    nodes["key"] = np.random.default_rng(0).integers(1 << 61, 1 << 62, len(nodes))
+    _locate(nodes, others, customers)
 
-    stations = [place for place in places if isinstance(place, Station)]
-    customers = [place for place in places if isinstance(place, Customer)]
-    first_customer = len(places) - len(customers)
+    stations = [place for place in others if isinstance(place, Station)]
     fills = nodes[first_customer - len(stations) : first_customer]
     fills["service"] = [station.refuel_time for station in stations]
     fills["fee"] = [station.price * counts_fees for station in stations]
@@ -71,14 +82,8 @@ def encode_nodes(places: Sequence[Place], origin: float, *, counts_fees: bool, h
     if not has_batteries:
         fills["due"][[station.is_charger for station in stations]] = NEVER_OPEN
 
-    served = nodes[first_customer:]
-    windows = [_hull(customer) or (origin, None) for customer in customers]
-    served["demand"] = [customer.demand if customer.picked_up_at is None else 0.0 for customer in customers]
-    served["variance"] = [each.demand if each.distribution == "poisson" else each.deviation**2 for each in customers]
-    served["service"] = [customer.service for customer in customers]
-    served["ready"] = [max(start - origin, 0.0) for start, _ in windows]
-    served["due"] = [math.inf if end is None else end - origin for _, end in windows]
-    for node, customer in enumerate(customers, first_customer):
-        if customer.soft_window:
-            _set_soft_window(records[node], [time - origin for time in customer.soft_window])
+    _set_customers(nodes[first_customer:], customers, origin)
+    for index in np.flatnonzero(customers.sets("soft_window")).tolist():
+        if window := customers[index].soft_window:
+            _set_soft_window(records[first_customer + index], [time - origin for time in window])
     return records

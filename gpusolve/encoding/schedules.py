@@ -1,7 +1,7 @@
 """Filling in the departures and speeds that routes leave open. What they give is kept, whether or not it is allowed."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, chain, pairwise, repeat
 from typing import NamedTuple
@@ -13,9 +13,11 @@ from gpusolve.encoding.network import Network
 from gpusolve.encoding.parts import added, is_cut
 from gpusolve.encoding.sequences import punctual_departures, with_stations
 from gpusolve.model.bulk import uncollected
+from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Customer
-from gpusolve.model.result import Plan, Rest, Route, Stop
+from gpusolve.model.result import Plan, Rest, Route, Stop, Totals
 from gpusolve.model.splitting import size_of
+from gpusolve.model.stop_table import StopTable, or_none
 from gpusolve.model.vehicles import KMH_PER_MPS, REST, Vehicle
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.problem import TICK_S
@@ -25,6 +27,7 @@ from gpusolve_kernels.records import Floats, IntegerMatrix, Integers, columns, t
 from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
 
+NO_TOTALS = Totals()
 BATCH_ROUTES = 20_000
 WORTH_COMPILING = 50_000  # Fewer legs take less time in plain Python than their kernel takes to compile.
 
@@ -89,15 +92,11 @@ def _timetables(network: Network, itineraries: Sequence[Itinerary]) -> Iterator[
         kernel(network.problem, row_of(itineraries), departures, records, break_legs, schedule)
 
     found_kmh = KMH_PER_MPS * planned["speed"] if metric else given_kmh
-    speeds = _or_none(np.where(np.isnan(given_kmh), found_kmh, given_kmh))
-    charges = _or_none(planned["kwh"])
+    speeds = or_none(np.where(np.isnan(given_kmh), found_kmh, given_kmh))
+    charges = or_none(planned["kwh"])
     rests = planned["rests"].tolist()
     for departure, breaks, (start, end) in zip(departures.tolist(), break_legs.tolist(), pairwise(starts)):
         yield Timetable(departure, speeds[start:end], charges[start:end], rests[start:end], breaks)
-
-
-def _or_none(values: Floats) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in values.tolist()]
 
 
 def _rests(vehicle: Vehicle, itinerary: Itinerary, times: Timetable) -> tuple[Rest, ...]:
@@ -139,17 +138,24 @@ def _with_visits_joined(network: Network, itinerary: Itinerary, route: Route) ->
     return replace(route, stops=tuple(stops), breaks=breaks)
 
 
-def _route(network: Network, itinerary: Itinerary, times: Timetable) -> Route:
+def _head(network: Network, itinerary: Itinerary, times: Timetable) -> Unchecked:
     terms = network.terms[itinerary.vehicle]
-    names = [network.places[node].id for node in itinerary.stops]
-    if terms.end is not None:
-        names.append(terms.end.id)
+    departure = _departure(network, itinerary, times.departure)
+    return {"vehicle": terms.vehicle.name, "depot": terms.start.id if terms.start else None, "departure": departure}
+
+
+def _names(network: Network, itinerary: Itinerary) -> list[str]:
+    """The ids of a route's stops, with any depot at its end."""
+    end = network.terms[itinerary.vehicle].end
+    return [*map(network.ids.__getitem__, itinerary.stops), *([end.id] if end else [])]
+
+
+def _route(network: Network, itinerary: Itinerary, times: Timetable) -> Route:
+    names = _names(network, itinerary)
     forced_windows = chain(itinerary.forced, repeat(None))
     route = Route(
-        vehicle=terms.vehicle.name,
-        depot=terms.start.id if terms.start else None,
-        departure=_departure(network, itinerary, times.departure),
-        breaks=_rests(terms.vehicle, itinerary, times) or None,
+        **_head(network, itinerary, times),
+        breaks=_rests(network.terms[itinerary.vehicle].vehicle, itinerary, times) or None,
         stops=tuple(
             Stop(id=name, speed_kmh=speed, forced=forced, charge_kwh=charge)
             for name, speed, forced, charge in zip(names, times.speeds_kmh, forced_windows, times.charges_kwh)
@@ -158,17 +164,33 @@ def _route(network: Network, itinerary: Itinerary, times: Timetable) -> Route:
     return _with_visits_joined(network, itinerary, route) if network.parts else route
 
 
-def _scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route, ...]:
-    if network.instance.has_soft_windows and any(each.departure is None for each in itineraries):
-        itineraries = _punctual(network, itineraries)
-    return tuple(_route(network, *each) for each in zip(itineraries, _timetables(network, itineraries)))
+def _tabled(network: Network, timed: Iterable[tuple[Itinerary, Timetable]]) -> tuple[Route, ...]:
+    """Routes whose stops have only an id and a speed."""
+    heads, bounds = [], [0]
+    ids: list[str] = []
+    speeds: list[float | None] = []
+    for itinerary, times in timed:
+        heads.append(_head(network, itinerary, times) | {"totals": NO_TOTALS})
+        ids += _names(network, itinerary)
+        speeds += times.speeds_kmh[: len(ids) - bounds[-1]]
+        bounds.append(len(ids))
+    return StopTable(bounds, {"id": ids}, {"speed_kmh": np.array(speeds, float)}).routes(heads)
+
+
+def _timed(network: Network, itineraries: Sequence[Itinerary]) -> Iterator[tuple[Itinerary, Timetable]]:
+    for first in range(0, len(itineraries), BATCH_ROUTES):
+        batch = itineraries[first : first + BATCH_ROUTES]
+        if network.instance.has_soft_windows and any(each.departure is None for each in batch):
+            batch = _punctual(network, batch)
+        yield from zip(batch, _timetables(network, batch))
 
 
 @uncollected()
 def scheduled(network: Network, itineraries: Sequence[Itinerary]) -> tuple[Route, ...]:
     """Complete routes, for `verify` to judge."""
-    batches = (itineraries[first : first + BATCH_ROUTES] for first in range(0, len(itineraries), BATCH_ROUTES))
-    return tuple(route for batch in batches for route in _scheduled(network, batch))
+    if network.index.is_plain and not any(any(each.forced) for each in itineraries):
+        return _tabled(network, _timed(network, itineraries))
+    return tuple(_route(network, *each) for each in _timed(network, itineraries))
 
 
 def plan_of(network: Network, row: Integers, departures: Floats | None = None) -> Plan:

@@ -1,6 +1,8 @@
 """An instance that is still being read: settings may change it before it is checked."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
+from operator import is_
 from typing import Self
 
 from gpusolve.model.errors import Fault, InputError
@@ -42,6 +44,7 @@ class Draft:
     is_stored: bool = False  # Whether it is from gpusolve's own format.
     trusts_matrices: bool = False  # Whether they rule over the coordinates, and over what speeds are usual.
     depot_at: tuple[float, float] | None = None  # As the option gave it.
+    stored: Sequence[Customer] = ()  # Those of the instance that it was made of, with all that is known of them.
     depot_doubt: Fault | None = None  # Why it has no depot, or several that may not be meant.
 
     @classmethod
@@ -59,6 +62,7 @@ class Draft:
             others=values,
             order=order,
             is_stored=True,
+            stored=instance.customers,
         )
 
     @property
@@ -90,10 +94,11 @@ class Draft:
         )
 
     def finish(self) -> Instance:
+        is_unchanged = len(self.stored) == len(self.customers) and all(map(is_, self.stored, self.customers))
         try:
             instance = Instance(
                 depots=self.depots,
-                customers=self.customers,
+                customers=self.stored if is_unchanged else self.customers,
                 stations=self.stations,
                 vehicles=self.vehicles,
                 prices=self.prices,

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from gpusolve.model import limits
-from gpusolve.model.bulk import uncollected
+from gpusolve.model.bulk import made, uncollected
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
@@ -88,10 +88,13 @@ def generate(customers: int | None = None, *, preset: Recipe = "jd", seed: int =
             Vehicle(preset="medium" if uncertain else "light", open=not uncertain, range=RANGE_M if stations else None)
         ],
         depots=[Depot(id="0", lon=lon, lat=lat, window=(OPENING_S, None))],
-        customers=[
-            Customer(id=str(number), **where, **order(generator))
-            for number, where in enumerate(_positions(generator, customers), 1)
-        ],
+        customers=made(
+            Customer,
+            [
+                {"id": str(number), **where, **order(generator)}
+                for number, where in enumerate(_positions(generator, customers), 1)
+            ],
+        ),
         stations=[
             Station(id=f"s{number}", **where, refuel_time=HOUR_S / 2)
             for number, where in enumerate(_positions(generator, stations), 1)

@@ -6,19 +6,24 @@ Version 4 adds drivers, the rules from ride times on, a vehicle's weight and siz
 A file is written in the earliest version that has its fields, so that as many releases as can will open it.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import fields
-from operator import attrgetter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, replace
+from itertools import accumulate, chain
+
+import numpy as np
 
 from gpusolve.formats.io.documents import adapter, build_long, without_header
-from gpusolve.formats.io.dumping import json_parts, plain
+from gpusolve.formats.io.dumping import Lines, json_parts, plain
+from gpusolve.formats.io.flat import lines_of, read_columns
 from gpusolve.model import limits
+from gpusolve.model.bulk import MANY, made
 from gpusolve.model.contents import Contents
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Place
-from gpusolve.model.result import Result, Route, Site
+from gpusolve.model.result import Result, Route, Site, Stop
+from gpusolve.model.stop_table import NUMBERS, StopTable, stop_values, table_of
 from gpusolve.model.vehicles import Vehicle
 from gpusolve.streets.lines import is_line
 
@@ -26,6 +31,7 @@ INSTANCE_FORMAT = "gpusolve-instance"
 INSTANCE_VERSION = 4
 RESULT_FORMAT = "gpusolve-result"
 RESULT_VERSION = 4
+BATCH_ROUTES = 100
 LONG_FIELDS = ("violations", "unserved", "routes", "front", "history", "places")
 
 # What version 3 adds, beside whole fields.
@@ -44,13 +50,11 @@ def _added_fields(kind: type, last_of_version: Mapping[type, str] = LAST_OF_VERS
 
 
 def _needs_version_4(instance: Instance, values: Unchecked) -> bool:
-    of_customers = attrgetter(*_added_fields(Customer, LAST_OF_VERSION_3))
-    plain_customer = of_customers(Customer)
     of_vehicles = _added_fields(Vehicle, LAST_OF_VERSION_3)
     return (
         instance.objective == "longest-route"
         or not _added_fields(Instance, LAST_OF_VERSION_3).isdisjoint(values)
-        or any(of_customers(customer) != plain_customer for customer in instance.customers)
+        or not _added_fields(Customer, LAST_OF_VERSION_3).isdisjoint(instance.customer_columns.used)
         or any(not of_vehicles.isdisjoint(vehicle) for vehicle in values.get("vehicles", ()))
         or any(rule.when_due for vehicle in instance.vehicles for rule in vehicle.breaks)
         or any(route.forced_start or route.forced_end for route in instance.routes)
@@ -74,8 +78,6 @@ def _instance_version(instance: Instance, values: Unchecked) -> int:
     if _needs_version_3(instance, values):
         return 3
     of_places = _added_fields(Place)
-    of_customers = attrgetter(*of_places, *_added_fields(Customer))
-    plain_customer = of_customers(Customer)
     of_vehicles = _added_fields(Vehicle)
     places = (place for name in ("depots", "stations") for place in values.get(name, ()))
     vehicles = values.get("vehicles", ())
@@ -83,7 +85,7 @@ def _instance_version(instance: Instance, values: Unchecked) -> int:
         values.get("objective") == "vroom"
         or not _added_fields(Instance).isdisjoint(values)
         or any(not of_places.isdisjoint(place) for place in places)
-        or any(of_customers(customer) != plain_customer for customer in instance.customers)
+        or not instance.customer_columns.used.isdisjoint(of_places | _added_fields(Customer))
         or any(not of_vehicles.isdisjoint(each) or 0 in (each.get("capacity"), each.get("volume")) for each in vehicles)
     )
     return 2 if is_new else 1
@@ -98,10 +100,8 @@ def _result_version(result: Result) -> int:
     has_new_rules = result.has_batteries or result.traffic is not None
     if has_carbon or has_lines or has_new_rules or result.objective_name in NEW_OBJECTIVES:
         return 3
-    stops = (stop for route in result.routes for stop in route.stops)
-    is_new = any(route.number for route in result.routes) or any(
-        stop.driving is not None or stop.forced for stop in stops
-    )
+    has_driving = any(seconds is not None for seconds in stop_values(result.routes, "driving"))
+    is_new = any(route.number for route in result.routes) or has_driving or any(stop_values(result.routes, "forced"))
     return 2 if result.rules or is_new else 1
 
 
@@ -121,11 +121,45 @@ def instance_parts(instance: Instance) -> Iterator[str]:
     return json_parts({"format": INSTANCE_FORMAT, "version": _instance_version(instance, values)} | values)
 
 
+def _taken_stops(routes: object) -> StopTable | None:
+    """Take the stops out of a large plan's parsed routes, if a table can hold them."""
+    if not isinstance(routes, list) or not all(
+        type(each) is dict and type(each.get("stops")) is list for each in routes
+    ):
+        return None
+    stops = list(chain.from_iterable(route["stops"] for route in routes))
+    columns = read_columns(Stop, stops) if len(stops) >= MANY else None
+    if columns is None or not columns.keys() <= {"id", "kind", *NUMBERS}:
+        return None
+    bounds = [0, *accumulate(len(route["stops"]) for route in routes)]
+    for route in routes:
+        route["stops"] = []
+    numbers = {name: np.array(columns.pop(name), float) for name in NUMBERS if name in columns}
+    return StopTable(bounds, {"kind": ["customer"] * len(stops)} | columns, numbers)
+
+
+def _tabled_routes(routes: Sequence[Route], table: StopTable) -> Iterator[Unchecked]:
+    """Routes as JSON values, with their stops straight from their table."""
+    for first in range(0, len(routes), BATCH_ROUTES):
+        bounds = table.bounds[first : first + BATCH_ROUTES + 1]
+        lines = lines_of(table.columns(bounds[0], bounds[-1]), {})
+        for route, begins, ends in zip(routes[first : first + BATCH_ROUTES], bounds, bounds[1:]):
+            if lines is None:
+                yield plain(route)
+            else:
+                head = plain(made(Route, [vars(route) | {"stops": ()}])[0])
+                yield head | {"stops": Lines(lines[begins - bounds[0] : ends - bounds[0]])}
+
+
 def parse_result(document: Unchecked) -> Result:
     """Read a result or a plan. A plan that was written by hand needs only `routes`."""
     header = {} if "format" in document else {"format": RESULT_FORMAT, "version": RESULT_VERSION}
     values = without_header(header | document, RESULT_FORMAT, RESULT_VERSION)
+    table = _taken_stops(values.get("routes"))
     result = build_long(Result, values, {"routes": Route, "places": Site})
+    if table is not None:
+        heads = [{name: value for name, value in vars(route).items() if name != "stops"} for route in result.routes]
+        result = replace(result, routes=table.routes(heads))
     for plan in (result, *result.front):
         for index, route in enumerate(plan.routes):
             if route.geometry is not None and not is_line(route.geometry):
@@ -135,6 +169,8 @@ def parse_result(document: Unchecked) -> Result:
 
 def result_parts(result: Result) -> Iterator[str]:
     values = plain(result, lazy=["routes", "places", "unserved"])
+    if table := table_of(result.routes):
+        values["routes"] = _tabled_routes(result.routes, table)
     for plan in values["front"]:
         if "status" not in plan:  # As stored before each plan of a front had a verdict.
             del plan["violations"], plan["unserved"]

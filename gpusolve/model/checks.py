@@ -19,6 +19,13 @@ def is_number(value: object) -> bool:
     return bool(abs(cast(float, value)) <= limits.LARGEST_NUMBER)
 
 
+def are_numbers(values: Sequence[object]) -> bool:
+    """`is_number` of all, and quicker for many."""
+    if {float}.issuperset(map(type, values)):
+        return bool((np.abs(np.array(values, float)) <= limits.LARGEST_NUMBER).all())
+    return all(map(is_number, values))
+
+
 def not_a_number(value: object) -> str:
     return f"must be a finite number up to {limits.LARGEST_NUMBER:g}, not {value!r}"
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from gpusolve.model.bulk import Columns
 from gpusolve.model.fields import Strict, Time
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.result import Route
@@ -48,13 +49,18 @@ class Contents(Strict):
         return (*self.depots, *self.customers, *self.stations)
 
     @property
+    def customer_columns(self) -> Columns[Customer]:
+        """The customers, to be read field by field."""
+        return Columns.of(self.customers)
+
+    @property
     def is_uncertain(self) -> bool:
         """Whether plans are scored by simulation: demand is random, or windows are soft."""
-        return any(customer.distribution or customer.soft_window for customer in self.customers)
+        return self.has_soft_windows or "distribution" in self.customer_columns.used
 
     @property
     def has_soft_windows(self) -> bool:
-        return any(customer.soft_window for customer in self.customers)
+        return any(customer.soft_window for customer in self.customer_columns.having("soft_window"))
 
     @property
     def has_range(self) -> bool:

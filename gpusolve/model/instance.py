@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusolve.model.bulk import uncollected
+from gpusolve.model.bulk import Columns, made_of, uncollected
 from gpusolve.model.contents import Contents
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import UNSTORED, NeverStored, Unchecked, freeze
@@ -33,8 +33,9 @@ class Instance(Contents):
     )
 
     def __post_init__(self) -> None:
-        for name in ("notes", "warnings", "stated", "vehicles", "depots", "customers", "stations", "routes"):
+        for name in ("notes", "warnings", "stated", "vehicles", "depots", "stations", "routes"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        object.__setattr__(self, "customers", Columns.of(self.customers))
         freeze(self, "incompatible")
         with uncollected():
             validate(self)
@@ -81,7 +82,7 @@ class Instance(Contents):
                 columns[name] = _column(amounts, name, (count,)).tolist()
                 if np.ndim(amounts) and columns[name][0] != 0:
                     raise InputError(f"the first {name} is the depot's, and must be 0")
-        customers = [Customer(**dict(zip(columns, values))) for values in list(zip(*columns.values()))[1:]]
+        customers = made_of(Customer, {name: values[1:] for name, values in columns.items()})
         return cls(depots=[depot], customers=customers, travel=travel, **others)
 
 

@@ -4,6 +4,10 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusolve.model.bulk import Columns
 from gpusolve.model.contents import Contents
 from gpusolve.model.places import Customer
 from gpusolve.model.vehicles import PAYLOAD_KG, Vehicle
@@ -18,6 +22,10 @@ class Dimension(NamedTuple):
     too_large: str  # Said of a customer.
     collected: Callable[[Customer], float] = lambda _: 0.0
     name: str = ""
+    field: str = ""  # A customer's, if the amount is one.
+
+    def amounts(self, customers: Columns[Customer]) -> NDArray[np.float64]:
+        return customers.floats(self.field) if self.field else np.array(list(map(self.amount, customers)), float)
 
 
 def _capacity(vehicle: Vehicle, metric: bool) -> float:
@@ -35,6 +43,7 @@ WEIGHT = Dimension(
     too_large="its demand of {amount} is over the capacity of {limit}",
     collected=lambda customer: customer.pickup,
     name="weight",
+    field="demand",
 )
 VOLUME = Dimension(
     rule="volume",
@@ -45,6 +54,7 @@ VOLUME = Dimension(
     too_large="its volume of {amount} is over the vehicle's {limit}",
     collected=lambda customer: customer.pickup_volume,
     name="volume",
+    field="volume",
 )
 
 DIMENSIONS = [WEIGHT, VOLUME]  # Weight comes first: fuel follows it, and it may be uncertain.

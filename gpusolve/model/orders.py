@@ -22,14 +22,16 @@ class Orders:
     def __init__(self, instance: Contents) -> None:
         self.now = instance.now
         self.usual_priority = 0 if instance.objective == "vroom" else None
-        self.dropoffs = {each.picked_up_at: each for each in instance.customers if each.picked_up_at is not None}
-        self.pickups = {self.dropoffs[each.id].id: each for each in instance.customers if each.id in self.dropoffs}
+        customers = instance.customer_columns
+        self.dropoffs = {str(each.picked_up_at): each for each in customers.having("picked_up_at")}
+        sources = customers if self.dropoffs else ()
+        self.pickups = {self.dropoffs[each.id].id: each for each in sources if each.id in self.dropoffs}
         self.promised_to = {
             name: vehicle for vehicle in instance.vehicles for name in (*vehicle.done, *vehicle.promised)
         }
         self.done = {name for vehicle in instance.vehicles for name in vehicle.done}
         self.choices: dict[str, list[Customer]] = {}  # The alternatives of each `one_of` label.
-        for customer in instance.customers:
+        for customer in customers.having("one_of"):
             if customer.one_of is not None and not customer.excluded:
                 self.choices.setdefault(customer.one_of, []).append(customer)
         depots = {depot.id for depot in instance.depots}
@@ -38,7 +40,8 @@ class Orders:
             name for each in under_way for name in takewhile(lambda name: name not in depots, each.promised)
         }
         # Goods that are on a vehicle now.
-        self.aboard = {each.id for each in instance.customers if each.id in on_this_trip and _has_goods(each)}
+        candidates = customers if on_this_trip else ()
+        self.aboard = {each.id for each in candidates if each.id in on_this_trip and _has_goods(each)}
 
     def mate(self, name: str) -> Customer | None:
         """The other stop of a customer's shipment."""

@@ -1,8 +1,12 @@
 """What a plan costs, and what happens at each stop. Units are the instance's."""
 
+import functools
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
-from typing import Annotated, Literal, Self
+from operator import add
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
+from gpusolve.model.bulk import Columns
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import UNSTORED, Id, NeverStored, Strict, Window
 
@@ -13,6 +17,7 @@ Coordinates = Literal["lon-lat", "x-y", "sketch"]
 
 BATTERIES = "electric vehicles"  # These two are among a result's rules.
 SPLITS = "split deliveries"
+TABLED = "_tabled"  # Where a route keeps its table of stops, and its number there.
 VERDICT = ("status", "violations", "unserved")  # The fields of a plan that only judging sets.
 
 
@@ -112,6 +117,13 @@ class Totals(Strict):
                 sums[name] = value if sums[name] is None else sums[name] + value
         return Totals(**sums)
 
+    @classmethod
+    def of_all(cls, parts: Iterable["Totals"]) -> "Totals":
+        """The sum of many, in their order."""
+        columns = Columns([cls(), *parts])
+        known = {name: [value for value in columns.values(name) if value is not None] for name in columns.used}
+        return cls(**{name: functools.reduce(add, values) for name, values in known.items()})
+
 
 @dataclass(frozen=True, kw_only=True)
 class Route(Strict):
@@ -136,6 +148,15 @@ class Route(Strict):
     breaks: tuple[Rest, ...] | None = None
     geometry: str | None = field(default=None, repr=False)
     stops: tuple[Stop, ...]
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> tuple[Stop, ...]:
+            """A route of a large plan makes its stops only when they are asked for: see `stop_table`."""
+            if name != "stops" or TABLED not in vars(self):
+                raise AttributeError(f"'Route' object has no attribute {name!r}", name=name, obj=self)
+            table, number = vars(self)[TABLED]
+            return vars(self).setdefault(name, table.stops_of(number))
 
     @property
     def crew(self) -> str:

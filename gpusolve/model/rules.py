@@ -1,13 +1,13 @@
 """The rules that an instance may use, by name: the fields that turn each on, and what it does not combine with."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from operator import attrgetter
 from typing import NamedTuple
 
 from gpusolve.model import result
+from gpusolve.model.bulk import Columns
 from gpusolve.model.contents import Contents
 from gpusolve.model.places import Customer
-from gpusolve.model.vehicles import Vehicle
 
 
 class Rule(NamedTuple):
@@ -79,9 +79,8 @@ RULES = {
 
 
 # A customer's fields for any of them, for named dimensions and for goods.
-_CUSTOMER_FIELDS = ("amounts", "goods", *(name for rule in RULES.values() for name in rule.customer_fields))
-_VEHICLE_FIELDS = tuple(name for rule in RULES.values() for name in rule.vehicle_fields)
-_rule_fields = attrgetter(*_CUSTOMER_FIELDS)
+CUSTOMER_FIELDS = ("amounts", "goods", *(name for rule in RULES.values() for name in rule.customer_fields))
+_rule_fields = attrgetter(*CUSTOMER_FIELDS)
 _DEFAULTS = _rule_fields(Customer)
 
 
@@ -90,17 +89,9 @@ def has_rule_fields(customer: Customer) -> bool:
     return bool(_rule_fields(customer) != _DEFAULTS)
 
 
-def _fields_set(owners: Iterable[object], kind: type, names: Sequence[str]) -> set[str]:
-    """Those of the fields that are not at their default in some owner."""
-    values_of = attrgetter(*names)
-    defaults = values_of(kind)
-    columns = zip(*filter(defaults.__ne__, map(values_of, owners)))
-    return {name for name, default, column in zip(names, defaults, columns) if column.count(default) < len(column)}
-
-
 def rules_of(instance: Contents) -> list[str]:
-    of_customers = _fields_set(instance.customers, Customer, _CUSTOMER_FIELDS)
-    of_vehicles = _fields_set(instance.vehicles, Vehicle, _VEHICLE_FIELDS)
+    of_customers = instance.customer_columns.used
+    of_vehicles = Columns(instance.vehicles).used
     return [
         name
         for name, rule in RULES.items()

@@ -7,6 +7,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from gpusolve.model.contents import Contents
 from gpusolve.model.fields import DAY_S, end_of, is_timestamp
 from gpusolve.model.loads import WEIGHT
@@ -171,8 +173,12 @@ def _paces(instance: Contents, vehicle: Vehicle, fuel: FuelRates | None, rates: 
 
 def _earliest(instance: Contents) -> float:
     """When routes may start if neither depot nor shift says: at zero, or a day before the first Unix timestamp."""
-    windows = (next(iter(customer.all_windows), customer.soft_window) for customer in instance.customers)
-    first = min((window[0] for window in windows if window), default=0.0)
+    customers = instance.customer_columns
+    others = (next(iter(each.all_windows), each.soft_window) for each in customers.having("windows", "soft_window"))
+    starts = customers.windows("window")[:, 0]
+    first = min(
+        [*(window[0] for window in others if window), *np.sort(starts[starts > -math.inf])[:1].tolist()], default=0.0
+    )
     return first - DAY_S if instance.units == "metric" and is_timestamp(first) else 0.0
 
 

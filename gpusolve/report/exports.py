@@ -11,6 +11,7 @@ from gpusolve.formats.vroom import answer
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
+from gpusolve.model.stop_table import stop_values
 from gpusolve.report import basemaps
 
 TEXT_WRITERS: dict[str, Callable[[Result], str | Iterator[str]]] = {
@@ -60,13 +61,16 @@ def require_output(path: PathLike, instance: Instance | None = None, *, basemap:
 
 def _require_whole(result: Result) -> None:
     known = {place.id for place in result.places if place.position is not None}
-    stops = [stop for route in result.routes for stop in route.stops]
     named = (
         {route.depot for route in result.routes if route.depot}
-        | {stop.id for stop in stops}
+        | set(stop_values(result.routes, "id"))
         | {out.id for out in result.unserved}
     )
-    if not known or not named <= known or any(None in (stop.arrival, stop.start, stop.end) for stop in stops):
+    if (
+        not known
+        or not named <= known
+        or any(None in stop_values(result.routes, name) for name in ("arrival", "start", "end"))
+    ):
         raise InputError("this plan has no places or times: check it against its instance first")
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, takewhile
 
+from gpusolve.model.bulk import defaults_of
 from gpusolve.model.result import Plan, Result, Route, Site
 from gpusolve.report.basemaps import Basemap
 from gpusolve.report.summary import DISTANCE_UNITS, cost_split, figures, front_axes
@@ -28,7 +29,7 @@ def _cards(result: Result) -> list[tuple[str, str]]:
 def _drawn_routes(plan: Plan) -> Sequence[Route]:
     """The routes that the map draws. They are the first ones, so that they keep their numbers."""
     stops_before = accumulate((len(route.stops) for route in plan.routes), initial=0)
-    return plan.routes[: sum(stops < MOST_DRAWN for stops in stops_before)]
+    return plan.routes[: sum(1 for _ in takewhile(lambda stops: stops < MOST_DRAWN, stops_before))]
 
 
 def _drawn_places(result: Result, plans: Sequence[Plan]) -> list[Site]:
@@ -102,7 +103,7 @@ def report_page(result: Result, basemap: Basemap) -> str:
         "coordinates": result.coordinates,
         "traffic": result.traffic or (),
         "basemap": basemap.data,
-        "places": [vars(place) for place in places],
+        "places": [{name: getattr(place, name) for name in defaults_of(Site)} for place in places],
         "plans": [_plan(result, plan, index_of) for plan in plans],
         "frontAxes": front_axes(result),
         "chosen": next((index for index, plan in enumerate(plans) if plan.routes == result.routes), 0),

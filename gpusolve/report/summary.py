@@ -2,9 +2,13 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import compress
+from typing import Any
 
 from gpusolve.model.fields import clock_text, nearest_minute
 from gpusolve.model.result import Result, Route, Totals
+from gpusolve.model.stop_table import stop_values
 from gpusolve.model.vehicles import REST
 
 LISTED = 10
@@ -25,9 +29,14 @@ def cost_split(totals: Totals) -> dict[str, float]:
     return {label: getattr(totals, name) for label, name in COSTS.items() if getattr(totals, name)}
 
 
+def _of_stops(result: Result, field: str, kind: str) -> Iterator[Any]:
+    """A field of all the stops of one kind."""
+    return compress(stop_values(result.routes, field), map(kind.__eq__, stop_values(result.routes, "kind")))
+
+
 def headline(result: Result) -> str:
     required = sum(customer.required for customer in result.unserved)
-    served = len({stop.id for route in result.routes for stop in route.stops if stop.kind == "customer"})
+    served = len(set(_of_stops(result, "id", kind="customer")))
     if result.feasible:
         optional = sum(bool(customer.optional) for customer in result.unserved)
         return f"feasible, {served:,} customers served" + f", and {optional:,} optional ones left out" * bool(optional)
@@ -76,7 +85,7 @@ def _energy(result: Result) -> list[tuple[str, str]]:
 
 
 def _at_stations(result: Result) -> list[tuple[str, str]]:
-    amounts = [stop.charge_kwh for route in result.routes for stop in route.stops if stop.kind == "station"]
+    amounts = list(_of_stops(result, "charge_kwh", kind="station"))
     charges = [kwh for kwh in amounts if kwh is not None]
     lines = [("Refuelling", f"{amounts.count(None)} stops")] * (None in amounts)
     return lines + [("Charging", f"{len(charges)} stops, for {sum(charges):,.1f} kWh")] * bool(charges)
@@ -112,14 +121,14 @@ def figures(result: Result) -> list[tuple[str, str]]:
         ("Vehicles", f"{len(used)}" + f" ({mix})" * (1 < len(set(used)) <= LISTED)),
     ]
     lines += _balance(result) + _at_stations(result)
-    if reloads := sum(stop.task == "reload" for route in result.routes for stop in route.stops):
+    if reloads := stop_values(result.routes, "task").count("reload"):
         lines.append(("Reloads", f"{reloads}"))
-    visits = Counter(stop.id for route in result.routes for stop in route.stops if stop.amount)
+    visits = Counter(compress(*(stop_values(result.routes, name) for name in ("id", "amount"))))
     if shared := [count for count in visits.values() if count > 1]:
         lines.append(("Split orders", f"{len(shared):,}, in {sum(shared):,} visits"))
     if result.lost_prizes:
         lines.append(("Prizes lost", f"{result.lost_prizes:,.2f}, which the objective includes"))
-    turns = [turn for route in result.routes for stop in route.stops for turn in stop.via or ()]
+    turns = [turn for via in filter(None, stop_values(result.routes, "via")) for turn in via]
     if refills := sum(turn.kind == "refill" for turn in turns):
         lines.append(("Refills", f"{refills} at the depot, if each customer takes its mean demand"))
     lines += _uncertainty(result)
@@ -167,7 +176,7 @@ def summarise(result: Result, *, complete: bool = False) -> str:
         text += ["Assumed, and not given:", *(f"  {line}" for line in result.assumed), ""]
     text += [label.ljust(width) + value for label, value in lines]
     text += _listed("Warnings", list(result.warnings or ()), None)
-    if sum(len(route.stops) for route in result.routes) <= LISTED_STOPS:
+    if len(stop_values(result.routes, "id")) <= LISTED_STOPS:
         text += _listed("Routes", [_route(result, route) for route in result.routes], None)
     text += _listed("Broken rules", [violation.message for violation in result.violations], limit)
     left_out: dict[str, list[str]] = {"Left out": [], "Optional, and left out": [], "Not to be served": []}

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from itertools import chain, count
 from typing import NamedTuple
 
 from gpusolve.model.fields import Matrix
@@ -70,7 +71,6 @@ class InstanceIndex:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.words = Words(instance.units == "metric")
-        self.places = {place.id: place for place in instance.places}
         self.terms = {terms.vehicle.name: terms for terms in terms_of(instance)}
         self.is_uncertain = instance.is_uncertain
         self.rules = rules_of(instance)
@@ -79,11 +79,25 @@ class InstanceIndex:
         self.dimensions = dimensions_of(instance)
 
     @functools.cached_property
-    def _row(self) -> dict[str, int]:
-        return {name: row for row, name in enumerate(self.places)}
+    def places(self) -> dict[str, Place]:
+        return dict(zip(self.row, self.instance.places))
+
+    @functools.cached_property
+    def row(self) -> dict[str, int]:
+        """Each place's number among the instance's, by id."""
+        instance = self.instance
+        depots, stations = ([place.id for place in each] for each in (instance.depots, instance.stations))
+        return dict(zip(chain(depots, instance.customer_columns.values("id"), stations), count()))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its routes have only deliveries, windows and hours to follow."""
+        instance = self.instance
+        has_more = self.rules or self.is_uncertain or instance.stations or instance.has_range
+        return not has_more and not any(vehicle.capacities for vehicle in instance.vehicles)
 
     def _entry(self, matrix: Matrix | None, a: Place, b: Place) -> float:
-        return 0.0 if matrix is None or a.id == b.id else float(matrix[self._row[a.id], self._row[b.id]])
+        return 0.0 if matrix is None or a.id == b.id else float(matrix[self.row[a.id], self.row[b.id]])
 
     def road_class(self, a: Place, b: Place) -> int:
         traffic = self.instance.traffic

@@ -4,22 +4,27 @@ import functools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import compress
 
 from gpusolve.model.balance import level_of
-from gpusolve.model.bulk import uncollected
+from gpusolve.model.bulk import MANY, uncollected
 from gpusolve.model.errors import InputError
+from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer
 from gpusolve.model.result import Evenness, Plan, Route, Totals, Unserved
 from gpusolve.model.splitting import size_of
+from gpusolve.model.terms import Terms
+from gpusolve.verify.arrays import Calls, calls_of, drive_all
 from gpusolve.verify.drives import Drive
 from gpusolve.verify.expectation import Expected, Sampling, expect
 from gpusolve.verify.index import InstanceIndex
+from gpusolve.verify.rules import violations_of
 from gpusolve.verify.stops import rests_of, stops_of
 from gpusolve.verify.structure import faults_of, gaps_of
 from gpusolve.verify.tally import Tally
 from gpusolve.verify.timeline import drive_route
-from gpusolve.verify.totals import objective_of, totals_of, workload_of
+from gpusolve.verify.totals import objective_of, totals_of, totals_of_all, workload_of
 
 Reason = Callable[[str], str]  # Why the customer with this id is in no route.
 
@@ -28,18 +33,17 @@ def in_no_route(_: str) -> str:
     return "it is in no route"
 
 
+def _head(terms: Terms, departure: float, totals: Totals, number: int | None) -> Unchecked:
+    """The fields that every judged route has."""
+    vehicle = terms.vehicle
+    crew = {"vehicle": vehicle.name, "driver": vehicle.driver, "depot": terms.start.id if terms.start else None}
+    return crew | {"departure": departure, "totals": totals, "number": number}
+
+
 def _route(drive: Drive, number: int | None) -> Route:
     terms = drive.terms
-    route = Route(
-        vehicle=terms.vehicle.name,
-        driver=terms.vehicle.driver,
-        depot=terms.start.id if terms.start else None,
-        departure=drive.departure,
-        totals=totals_of(drive),
-        number=number,
-        breaks=rests_of(drive) or None,
-        stops=stops_of(drive),
-    )
+    head = _head(terms, drive.departure, totals_of(drive), number)
+    route = Route(**head, breaks=rests_of(drive) or None, stops=stops_of(drive))
     if terms.battery is not None:
         return replace(route, level_unit="kwh", battery=terms.battery)
     if math.isinf(terms.tank):
@@ -47,12 +51,12 @@ def _route(drive: Drive, number: int | None) -> Route:
     return replace(route, level_unit="litres" if terms.tank_in_litres else "distance")
 
 
-def _with_routes(plan: Plan, routes: Sequence[Route], objective: str) -> Plan:
-    totals = sum((route.totals for route in routes), Totals())
+def _with_routes(plan: Plan, routes: tuple[Route, ...], objective: str) -> Plan:
+    totals = Totals.of_all(route.totals for route in routes)
     value = objective_of(objective, totals) + (plan.lost_prizes or 0.0)
     if objective == "longest-route":
         value = max((route.totals.distance for route in routes), default=0.0)
-    return replace(plan, routes=tuple(routes), totals=totals, objective=value)
+    return replace(plan, routes=routes, totals=totals, objective=value)
 
 
 def _with_balance(instance: Instance, plan: Plan, workloads: Sequence[float]) -> Plan:
@@ -78,9 +82,10 @@ def _unserved(tally: Tally, customer: Customer, reason: Reason) -> Unserved:
 
 def _verdict(index: InstanceIndex, tally: Tally, reason: Reason) -> Plan:
     """The status, violations and unserved customers of some drives, in a plan that has no routes yet."""
+    is_all_served = len(tally.visits) == len(index.instance.customers) and not tally.amounts
     left_out = [
         customer
-        for customer in index.instance.customers
+        for customer in (() if is_all_served else index.instance.customers)
         if customer.id not in tally.visits or (customer.id in tally.amounts and tally.shortfall(customer) > 0)
     ]
     unserved = tuple(_unserved(tally, customer, reason) for customer in left_out)
@@ -107,7 +112,26 @@ def _judged(index: InstanceIndex, drives: Iterable[Drive], reason: Reason) -> Pl
         tally.add(drive)
         routes.append(_route(drive, next(numbers[drive.terms.vehicle.name], None)))
         workloads += [workload_of(drive, instance.balance)] if instance.balance else []
-    return _with_balance(instance, _with_routes(_verdict(index, tally, reason), routes, instance.objective), workloads)
+    return _with_balance(
+        instance, _with_routes(_verdict(index, tally, reason), tuple(routes), instance.objective), workloads
+    )
+
+
+def _judged_on_arrays(index: InstanceIndex, plan: Plan, calls: Calls, reason: Reason) -> Plan:
+    driven = drive_all(index, calls)
+    tally = Tally(index)
+    tally.visits.update(compress(calls.ids, (calls.places >= len(index.instance.depots)).tolist()))
+    numbers = {name: iter(terms.vehicle.numbers) for name, terms in index.terms.items()}
+    heads = []
+    each_route = zip(
+        plan.routes, calls.departures.tolist(), totals_of_all(index, calls, driven), driven.is_doubtful.tolist()
+    )
+    for route, departure, totals, is_doubtful in each_route:
+        terms = index.terms[route.vehicle or ""]
+        tally.add_route(terms.vehicle.name, violations_of(drive_route(index, route)) if is_doubtful else ())
+        heads.append(_head(terms, departure, totals, next(numbers[terms.vehicle.name], None)))
+    routes = driven.table.routes(heads) if len(calls.ids) >= MANY else driven.table.whole_routes(heads)
+    return _with_routes(_verdict(index, tally, reason), routes, index.instance.objective)
 
 
 def _with_expectation(index: InstanceIndex, plan: Plan, expected: Expected) -> Plan:
@@ -117,7 +141,7 @@ def _with_expectation(index: InstanceIndex, plan: Plan, expected: Expected) -> P
     ]
     level = expected.dissatisfaction if index.instance.has_soft_windows else None
     plan = replace(plan, dissatisfaction=level, simulation=expected.simulation)
-    return _with_routes(plan, routes, index.instance.objective)
+    return _with_routes(plan, tuple(routes), index.instance.objective)
 
 
 @uncollected()
@@ -127,6 +151,9 @@ def judge(index: InstanceIndex, plans: Sequence[Plan], sampling: Sampling, reaso
     Only its vehicles, departures, ids, speeds, charges and breaks are read.
     Nothing is repaired. A plan that is incomplete, or is no plan of the instance, raises `InputError`.
     """
+    as_arrays = [calls_of(index, plan.routes) for plan in plans]
+    if plans and all(as_arrays):
+        return [_judged_on_arrays(index, plan, calls, reason) for plan, calls in zip(plans, as_arrays) if calls]
     for plan in plans:
         if faults := list(faults_of(index, plan)) or list(gaps_of(index, plan)):
             raise InputError(faults)

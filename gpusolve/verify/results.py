@@ -1,10 +1,11 @@
 """A judged plan as a result: with the instance's places, units and conventions."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, repeat
 from statistics import fmean
 
-from gpusolve.model.bulk import uncollected
+from gpusolve.model.bulk import Columns, made_of, uncollected
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer, Depot, Place, Station
@@ -25,10 +26,17 @@ def _shown_window(place: Place) -> tuple[float, float | None] | None:
         return place.all_windows[0][0], place.all_windows[-1][1]
     if isinstance(place, Customer | Depot | Station) and place.window:
         start, end = place.window
-        if type(place.window) is tuple and type(start) is type(end) is float:
-            return place.window  # A million copies would add up.
         return float(start), None if end is None else float(end)
     return None
+
+
+def _shown_windows(places: Columns[Place]) -> Iterable[tuple[float, float | None] | None]:
+    windows = places.values("window")
+    given = list(filter(None, windows))
+    are_as_shown = {tuple}.issuperset(map(type, given)) and {float}.issuperset(map(type, chain.from_iterable(given)))
+    return (
+        windows if are_as_shown and places.used.isdisjoint(["soft_window", "windows"]) else map(_shown_window, places)
+    )
 
 
 def _terms(customer: Customer, words: Words) -> Iterator[str]:
@@ -75,9 +83,21 @@ def _coordinates(place: Place) -> Coordinates:
     return "sketch" if place.x is None else "x-y"
 
 
-def _position(place: Place, sketch: Sketch) -> tuple[float, float]:
-    first, second = (place.x, place.y) if place.lon is None else (place.lon, place.lat)
-    return sketch[place.id] if first is None or second is None else (float(first), float(second))
+def _sites(given: Sequence[Place], sketch: Sketch) -> list[Site]:
+    """The sites of some places of one kind."""
+    if not given:
+        return []
+    places = Columns.of(given)
+    axes = ("x", "y") if given[0].lon is None else ("lon", "lat")
+    has_positions = getattr(given[0], axes[0]) is not None
+    positions = (
+        zip(*(places.floats(axis).tolist() for axis in axes)) if has_positions else map(sketch.get, places.values("id"))
+    )
+    columns: dict[str, Iterable[object]] = {
+        name: places.values(name) for name in ("id", *places.used & {"name", "details"})
+    }
+    columns.update(kind=repeat(kind_of(given[0])), position=positions, window=_shown_windows(places))
+    return made_of(Site, columns)
 
 
 def _periods(instance: Instance) -> tuple[tuple[float, float | None, float], ...] | None:
@@ -100,17 +120,7 @@ def _co2_kg_per_litre(instance: Instance, plan: Plan) -> float:
 def as_result(instance: Instance, plan: Plan, sketch: Sketch) -> Result:
     assert plan.status is not None
     metric = instance.units == "metric"
-    sites = [
-        Site(
-            id=place.id,
-            kind=kind_of(place),
-            name=place.name,
-            position=_position(place, sketch),
-            window=_shown_window(place),
-            details=place.details,
-        )
-        for place in instance.places
-    ]
+    sites = [*_sites(instance.depots, sketch), *_sites(instance.customers, sketch), *_sites(instance.stations, sketch)]
     rules = rules_of(instance)
     if rules:
         sites = [_with_rules(site, place, Words(metric)) for site, place in zip(sites, instance.places)]

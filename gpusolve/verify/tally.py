@@ -1,7 +1,7 @@
 """The rules of a whole plan: each order is served once, and the fleet is large enough."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from gpusolve.model.places import Customer
 from gpusolve.model.result import Violation
@@ -10,6 +10,7 @@ from gpusolve.model.splitting import size_of
 from gpusolve.verify.drives import Drive, exceeds
 from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.rules import violations_of
+from gpusolve.verify.violation import RouteViolation
 
 
 class Tally:
@@ -27,11 +28,15 @@ class Tally:
         for part in drive.customers if SPLITS in self.index.rules else ():
             if part.splittable and size_of(part) > 0:
                 self.amounts[part.id] += size_of(part)
-        self.routes[drive.terms.vehicle.name] += 1
+        self.add_route(drive.terms.vehicle.name, violations_of(drive))
+
+    def add_route(self, vehicle: str, violations: Iterable[RouteViolation]) -> None:
+        """Count the next route, but not its visits."""
+        self.routes[vehicle] += 1
         number = self.routes.total()
         self._of_routes += [
             Violation(rule=violation.rule, message=f"route {number} {violation.message}", route=number, id=violation.id)
-            for violation in violations_of(drive)
+            for violation in violations
         ]
 
     def shortfall(self, customer: Customer) -> float:
@@ -45,7 +50,7 @@ class Tally:
 
 
 def repeats(tally: Tally) -> Iterator[Violation]:
-    for name, visits in tally.visits.items():
+    for name, visits in tally.visits.items() if tally.visits.total() > len(tally.visits) else ():
         if visits > 1 and name not in tally.amounts:
             yield Violation(rule="repeat", message=f"customer {name} is served {visits} times", id=name)
 

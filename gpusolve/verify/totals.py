@@ -1,8 +1,15 @@
 """What driving costs."""
 
+from typing import Any
+
+import numpy as np
+
+from gpusolve.model.bulk import made_of
 from gpusolve.model.contents import Balance
 from gpusolve.model.result import Totals
+from gpusolve.verify.arrays import Calls, Driven
 from gpusolve.verify.drives import Drive
+from gpusolve.verify.index import InstanceIndex
 
 
 def _tariff(drive: Drive) -> float | None:
@@ -51,6 +58,20 @@ def paid_before(drive: Drive) -> float:
 
 def totals_of(drive: Drive) -> Totals:
     return priced(drive, drive.distance, drive.litres, drive.elapsed)
+
+
+def totals_of_all(index: InstanceIndex, calls: Calls, driven: Driven) -> list[Totals]:
+    """The totals of each route. `priced` takes the arrays of all the routes of one vehicle type as it does numbers."""
+    totals = np.empty(len(calls.types), object)
+    for number, terms in enumerate(index.terms.values()):
+        routes = np.flatnonzero(calls.types == number)
+        amounts: list[Any] = [
+            each[routes] for each in (calls.departures, driven.distance, driven.litres, driven.elapsed)
+        ]
+        together = vars(priced(Drive(index, terms, amounts[0], 0.0, 0.0), *amounts[1:]))
+        columns = {name: np.broadcast_to(value, len(routes)).tolist() for name, value in together.items()}
+        totals[routes] = made_of(Totals, columns)
+    return list(totals)
 
 
 def workload_of(drive: Drive, balance: Balance) -> float:

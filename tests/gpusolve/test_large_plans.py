@@ -23,7 +23,7 @@ from tests import support
 
 
 def test_the_judge_keeps_no_drive(monkeypatch):
-    instance = gpusolve.generate(100)
+    instance = support.with_vehicle(gpusolve.generate(100), max_stops=50)
     plan = support.solve(instance, 0)
     drives = []
     alive = []
@@ -42,17 +42,18 @@ def test_the_judge_keeps_no_drive(monkeypatch):
 
 
 def test_a_plan_from_a_file_is_let_go_before_the_judge_makes_another(monkeypatch, tmp_path):
-    instance = gpusolve.generate(30)
+    instance = support.with_vehicle(gpusolve.generate(30), max_stops=50)
     gpusolve.write(support.solve(instance, 0), tmp_path / "plan.json")
     read = []
 
     def watched(*arguments):
         given = read_plan(*arguments)
-        read.extend(map(weakref.ref, (given.plan.routes[0], given.plan.places[0])))
+        assert given.plan.places == ()
+        read.append(weakref.ref(given.plan.routes[0]))
         return given
 
     def judged(*arguments):
-        assert [each() for each in read] == [None, None]
+        assert [each() for each in read] == [None]
         return judge.judge(*arguments)
 
     monkeypatch.setattr(checking, "read_plan", watched)

@@ -1,5 +1,6 @@
 """JSON to dataclasses, with errors that name the place and the nearest valid key."""
 
+import contextlib
 import functools
 import json
 import re
@@ -7,9 +8,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
+import jiter
 import numpy as np
 
 from gpusolve.formats.io.dumping import plain
+from gpusolve.formats.io.flat import read_entries
 from gpusolve.formats.io.survey import require_shallow
 from gpusolve.model.bulk import uncollected
 from gpusolve.model.errors import Fault, InputError, suggest
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
 Kind = TypeVar("Kind")
 
 BATCH = 2000  # Entries of a long list.
+LONG_TEXT = 1 << 20
 NOT_BLANK = re.compile(r"\S")
 
 
@@ -48,6 +52,9 @@ def _one_or_several(text: str) -> object:
 
 def parse_any_json(text: str, *, may_be_several: bool = False) -> object:
     """Parse JSON text. If the text `may_be_several` documents and is so, the answer is a list of them."""
+    if len(text) >= LONG_TEXT:
+        with contextlib.suppress(ValueError), uncollected():  # The slower parser names the fault. Both limit nesting.
+            return jiter.from_json(text.encode(), catch_duplicate_keys=True, cache_mode="keys")
     require_shallow(text)
     try:
         with uncollected():
@@ -142,10 +149,13 @@ def _encodable(value: object) -> object:
     return plain(value) if is_dataclass(value) or isinstance(value, np.ndarray | np.generic) else str(value)
 
 
-def _in_batches(kind: Callable[..., Kind], entries: list[Any]) -> bool:
+def _in_batches(kind: type[Kind], entries: list[Any]) -> bool:
     """Turn each entry into a dataclass, in place. Stops at the first batch that has a fault, and returns False."""
     from pydantic_core import to_json
 
+    if (flat := read_entries(kind, entries)) is not None:
+        entries[:] = flat
+        return True
     for first in range(0, len(entries), BATCH):
         try:
             made = adapter(list[kind]).validate_json(to_json(entries[first : first + BATCH]), strict=True)  # type: ignore[valid-type]

@@ -3,15 +3,18 @@
 import functools
 import json
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import MISSING, fields
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpusolve.formats.io.flat import lines_of
+from gpusolve.model.bulk import Columns
 from gpusolve.model.fields import UNSTORED
 
+BATCH = 500  # Entries of a long list.
 _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False)
 
 
@@ -29,6 +32,23 @@ def _fields_of(kind: type) -> _Fields:
     return _Fields(names, tuple(defaults), attrgetter(*names, "__class__"))
 
 
+class Lines(list[str]):
+    """Entries of a list that are JSON already."""
+
+
+def _entries(entries: Sequence[Any], brief: bool) -> Iterator[object]:
+    """A long list of dataclasses as JSON values, or as `Lines` where they are flat."""
+    kind: type = type(entries[0])
+    names, defaults, _ = _fields_of(kind)
+    for first in range(0, len(entries), BATCH):
+        batch = Columns(entries[first : first + BATCH])
+        written = (
+            name for name, default in zip(names, defaults) if name in batch.used or not (brief or default is None)
+        )
+        lines = lines_of({name: batch.values(name) for name in written}, dict(zip(names, defaults)) if brief else {})
+        yield from (_plain_fields(entry, brief, ()) for entry in batch) if lines is None else [Lines(lines)]
+
+
 def _plain_fields(value: object, brief: bool, lazy: Collection[str]) -> dict[str, object]:
     kind: type = type(value)
     names, defaults, values_of = _fields_of(kind)
@@ -40,7 +60,7 @@ def _plain_fields(value: object, brief: bool, lazy: Collection[str]) -> dict[str
         if type(item) is str or (type(item) is float and math.isfinite(item)):
             values[name] = item
         elif name in lazy and item:
-            values[name] = (_plain_fields(entry, brief, ()) for entry in item)
+            values[name] = _entries(item, brief)
         else:
             values[name] = plain(item, brief=brief)
     return values
@@ -78,6 +98,8 @@ def _is_flat(value: object) -> bool:
 def _parts(value: Any, indent: str) -> Iterator[str]:
     """The parts of a dict or a list that is spread over lines."""
     inner = indent + "  "
+    if type(value) is Lines:
+        value = [value]
     is_dict = isinstance(value, dict)
     labelled = (
         ((f"{json.dumps(key)}: ", item) for key, item in value.items()) if is_dict else (("", item) for item in value)
@@ -85,7 +107,9 @@ def _parts(value: Any, indent: str) -> Iterator[str]:
     yield "{" if is_dict else "["
     separator = "\n"
     for label, item in labelled:
-        if _is_flat(item):
+        if type(item) is Lines and not is_dict:
+            yield separator + inner + f",\n{inner}".join(item)
+        elif _is_flat(item):
             yield f"{separator}{inner}{label}{_ENCODER.encode(item)}"
         else:
             yield f"{separator}{inner}{label}"

@@ -37,6 +37,7 @@ def _read(path: PathLike, instance: Instance) -> Given:
         if re.match(r"\s*[{\[]", text):
             document = parse_json(text)
             del text
+            document.pop("places", None)  # The instance has them.
             return Given(own_json.parse_result(document), source)
         if sol.recognises(text):
             return Given(sol.parse(text, instance), source)

@@ -1,12 +1,13 @@
 """Places as points in space, in metres."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusolve.model.checks import is_number
+from gpusolve.model.checks import are_numbers
 from gpusolve.model.fields import Matrix
 from gpusolve.model.places import Place
 from gpusolve.model.travel import Travel
@@ -31,9 +32,9 @@ class Points(NamedTuple):
     def of(cls, places: Sequence[Place]) -> "Points | None":
         """The places as points. None unless every place has a valid position. Validation names those that have not."""
         for first, second in (("lon", "lat"), ("x", "y")):
-            pairs = [(getattr(place, first), getattr(place, second)) for place in places]
-            if pairs and all(is_number(value) for pair in pairs for value in pair):
-                written = np.array(pairs, float)
+            axes = [list(map(attrgetter(name), places)) for name in (first, second)]
+            if places and all(map(are_numbers, axes)):
+                written = np.column_stack(axes).astype(float)
                 if places[0].lon is None:
                     return cls(written, written, are_degrees=False)
                 return cls(written, on_earth(written), are_degrees=True) if (abs(written) <= (180, 90)).all() else None

@@ -48,13 +48,16 @@ class Links:
     def __init__(self, instance: Contents) -> None:
         self.instance = instance
         self.metric = instance.units == "metric"
-        self.customers: Mapping[str, Customer] = {customer.id: customer for customer in instance.customers}
         self.depots = [depot.id for depot in instance.depots]
         self.dimensions = dimensions_of(instance)
         self.named = [dimension.name for dimension in self.dimensions[len(DIMENSIONS) :]]
-        self.sources = Counter(customer.picked_up_at for customer in instance.customers)
-        self.predecessors = {name for customer in instance.customers for name in customer.after}
+        self.sources = Counter(customer.picked_up_at for customer in instance.customer_columns.having("picked_up_at"))
+        self.predecessors = {name for customer in instance.customer_columns.having("after") for name in customer.after}
         self.promises = Counter(name for vehicle in instance.vehicles for name in (*vehicle.done, *vehicle.promised))
+
+    @functools.cached_property
+    def customers(self) -> Mapping[str, Customer]:
+        return {customer.id: customer for customer in self.instance.customers}
 
     @functools.cached_property
     def indivisible(self) -> set[str]:
@@ -104,7 +107,7 @@ class Links:
             yield from (("vehicle", problem) for problem in unknown)
 
     def of_ties(self) -> Iterator[Fault]:
-        ties = Ties(self.instance.customers)
+        ties = Ties(self.instance.customers if self.instance.customer_columns.used & {"after", "together"} else ())
         limits.at_most(max(map(len, ties.groups()), default=0), limits.TIED_STOPS, "stops tied to one route")
         order: graphlib.TopologicalSorter[str] = graphlib.TopologicalSorter()
         for name, earlier in ties.precedences():

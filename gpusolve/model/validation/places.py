@@ -1,8 +1,13 @@
 """What makes a depot's, a customer's or a station's own fields valid."""
 
-from typing import Any
+from itertools import chain
+from operator import attrgetter
+
+import numpy as np
+from numpy.typing import NDArray
 
 from gpusolve.model import limits
+from gpusolve.model.bulk import Columns
 from gpusolve.model.checks import (
     Problems,
     check_amounts,
@@ -20,6 +25,7 @@ from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.rules import has_rule_fields
 
 PLAIN_NUMBERS = frozenset([int, float])
+FREE_FIELDS = ("id", "window", "name", "location", "excluded")  # A usual customer may have these too.
 
 
 def _position(place: Place, axes: tuple[str, ...]) -> Problems:
@@ -84,31 +90,27 @@ def problems_of_place(place: Place, axes: tuple[str, ...], metric: bool) -> Prob
         yield from check_amounts(place, ("charging_kw",), positive=True)
 
 
-def is_plainly_valid(place: Place, axes: tuple[str, ...]) -> bool:
-    """A quick test for the usual customer, of which there may be a million. If it fails, the full one decides."""
-    if type(place) is not Customer or not axes:
-        return False
-    if axes[0] == "lon":
-        first, second, *others = place.lon, place.lat, place.x, place.y
-    else:
-        first, second, *others = place.x, place.y, place.lon, place.lat
-    window: Any = (0.0, 0.0) if place.window is None else place.window
-    if type(window) is not tuple or len(window) != 2:
-        return False
-    numbers: Any = (first, second, place.demand, place.volume, place.service, *window)
-    if not PLAIN_NUMBERS.issuperset(map(type, numbers)) or not sum(map(abs, numbers)) <= limits.LARGEST_NUMBER:
-        return False
-    return (
-        type(place.id) is str
-        and place.id != ""
-        and (axes[0] == "x" or (abs(numbers[0]) <= 180 and abs(numbers[1]) <= 90))
-        and min(numbers[2:]) >= 0
-        and window[0] <= window[1]
-        and type(place.deviation) is float
-        and place.deviation == 0
-        and others[0] is others[1] is None
-        and place.details is None
-        and place.soft_window is None
-        and place.distribution is None
-        and not has_rule_fields(place)
+def are_plainly_valid(customers: Columns[Customer], axes: tuple[str, ...]) -> NDArray[np.bool_]:
+    """A quick test for the usual customers, of whom there may be a million. Where it fails, the full one decides."""
+    names = (*axes, "demand", "volume", "service")
+    windows = [window for window in customers.values("window") if window is not None]
+    is_typed = (
+        len(axes) == 2
+        and {Customer}.issuperset(map(type, customers))
+        and {str}.issuperset(map(type, customers.values("id")))
+        and {tuple}.issuperset(map(type, windows))
+        and {2}.issuperset(map(len, windows))
+        and PLAIN_NUMBERS.issuperset(map(type, chain.from_iterable(windows)))
+        and all(PLAIN_NUMBERS.issuperset(map(type, map(attrgetter(name), customers))) for name in (*names, "deviation"))
     )
+    if not is_typed or "" in customers.values("id"):
+        return np.zeros(len(customers), bool)
+    try:
+        first, second, *amounts = map(customers.floats, names)
+        times = np.where(customers.sets("window")[:, None], customers.windows("window"), 0.0)
+    except OverflowError:
+        return np.zeros(len(customers), bool)
+    numbers = np.column_stack([first, second, *amounts, times])
+    is_valid = (np.abs(numbers) <= limits.LARGEST_NUMBER).all(axis=1) & (numbers[:, 2:] >= 0).all(axis=1)
+    is_valid &= (times[:, 0] <= times[:, 1]) & ~customers.sets(*customers.used - {*names, *FREE_FIELDS})
+    return np.logical_and(is_valid, axes[0] == "x" or (np.abs(first) <= 180) & (np.abs(second) <= 90))

@@ -23,7 +23,7 @@ FASTEST_ROAD_MPS = 100.0
 
 def _travel(instance: Contents) -> Problems:
     travel = instance.travel
-    ids = [place.id for place in instance.places]
+    ids = [] if travel.distances is travel.durations is None else [place.id for place in instance.places]
     yield from check_choice(travel, "rounding")
     yield from check_amounts(travel, ("detour_factor", "earth_radius", "speed"), positive=True)
     if instance.units == "metric" and travel.speed != 1:

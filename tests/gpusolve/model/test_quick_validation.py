@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from gpusolve import Customer
-from gpusolve.model.validation.places import is_plainly_valid, problems_of_place
+from gpusolve.model.bulk import Columns
+from gpusolve.model.validation.places import are_plainly_valid, problems_of_place
 
 ODD_NUMBERS = [-1.0, -1, 0, 91.0, -91.0, 181.0, 2e13, math.nan, math.inf, -math.inf, True, "5", None]
 ODD_VALUES = {
@@ -18,6 +19,10 @@ ODD_VALUES = {
     "distribution": ["uniform"],
     "details": [5, {"floor": 3}],
 }
+
+
+def is_plainly_valid(customer, axes):
+    return are_plainly_valid(Columns([customer]), axes)[0]
 
 
 @pytest.mark.parametrize("axes", [("lon", "lat"), ("x", "y")])
