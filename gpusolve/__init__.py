@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from gpusolve.formats.plans.reading import read_result
     from gpusolve.formats.reading import columns, read
     from gpusolve.formats.sheets.overview import SheetColumn
+    from gpusolve.many.arrays import Tours, solve_arrays
+    from gpusolve.many.solving import solve_many
     from gpusolve.model.errors import InputError, InputWarning, RoutingError
     from gpusolve.model.instance import Instance
     from gpusolve.model.places import Customer, Depot, Station
@@ -63,6 +65,7 @@ __all__ = [
     "Station",
     "Stop",
     "Streets",
+    "Tours",
     "Traffic",
     "Travel",
     "Vehicle",
@@ -81,6 +84,8 @@ __all__ = [
     "replan",
     "require_output",
     "solve",
+    "solve_arrays",
+    "solve_many",
     "summarise",
     "to_json",
     "trial",
@@ -113,6 +118,8 @@ _HOMES = {
     "report.summary": ("summarise",),
     "replanning": ("replan",),
     "solving": ("solve",),
+    "many.solving": ("solve_many",),
+    "many.arrays": ("Tours", "solve_arrays"),
     "scoring.scorer": ("BatchScorer", "BatchScores"),
     "timing.throughput": ("benchmark",),
     "timing.trials": ("trial",),

@@ -21,6 +21,8 @@ COMPILING_FOR_GPU = "Compiling the GPU's kernels: only this once for this kind o
 
 def _best(progress: "Progress") -> str:
     best = progress.best
+    if progress.step:
+        return progress.step
     if best is None:
         return "starting"
     levels = "" if best.dissatisfaction is None else f", dissatisfaction from {best.dissatisfaction:.2f}"

@@ -43,6 +43,7 @@ def save(
     vroom: "Instance | None" = None,
     page: Page = "report",
     basemap: str | None = None,
+    quiet: bool = False,
 ) -> None:
     """Write a result or an instance. With `vroom`, a result's JSON is VROOM's answer for that instance."""
     if path == STANDARD_OUTPUT:
@@ -50,7 +51,8 @@ def save(
         sys.stdout.flush()
     else:
         gpusolve.write(value, path, vroom=vroom, page=page, basemap=basemap)
-        say(f"Wrote {path}")
+        if not quiet:
+            say(f"Wrote {path}")
 
 
 @dataclass(frozen=True)
@@ -127,9 +129,11 @@ class Outputs:
             if path != STANDARD_OUTPUT:
                 gpusolve.require_output(path, instance, basemap=self.basemap)
 
-    def deliver(self, result: "Result", instance: "Instance | None", *, complete: bool = False) -> None:
-        """Write all that can be written, and only then report what could not."""
-        failures = []
+    def write(
+        self, result: "Result", instance: "Instance | None", *, quiet: bool = False
+    ) -> tuple["Result", list[Exception]]:
+        """Write all that can be written. Returns the result with the plan that was picked, and the failures."""
+        failures: list[Exception] = []
         try:
             if self.picks:
                 result = result.pick(
@@ -140,9 +144,14 @@ class Outputs:
         for path in self.paths:
             try:
                 page: Page = "drivers" if path is self.drivers else "report"
-                save(result, path, instance if self.out_format == "vroom" else None, page, self.basemap)
+                save(result, path, instance if self.out_format == "vroom" else None, page, self.basemap, quiet)
             except gpusolve.InputError as error:
                 failures.append(error)
+        return result, failures
+
+    def deliver(self, result: "Result", instance: "Instance | None", *, complete: bool = False) -> None:
+        """Write the outputs and the summary, and only then report what could not be written."""
+        result, failures = self.write(result, instance)
         for warning in result.warnings or ():
             warn(warning)
         print(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import gpusolve
-from gpusolve_cli import session
+from gpusolve_cli import session, several
 from gpusolve_cli.display import Display, Steps
 from gpusolve_cli.options import InstanceFile, Searching, option, with_groups
 from gpusolve_cli.outputs import Outputs, require_apart, save
@@ -32,7 +32,10 @@ def _rescue_path(file: Path) -> Path:
 
 @with_groups
 def run(
-    file: InstanceFile,
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="An instance or an order sheet, in any supported format, or several."),
+    ],
     *,
     algorithm: Annotated[
         str, option("membrane (the default), miha, hybrid-tabu, phea, mimoa, memetic, or an ablation.")
@@ -50,7 +53,15 @@ def run(
     quiet: Annotated[bool, option("Show no progress.", "--quiet")] = False,
     reading: Reading,
 ) -> None:
-    """Find a plan."""
+    """Find a plan. Several files share the time limit, and each output is then a folder, or a name with {name}."""
+    file, *others = files
+    if others:
+        for_one = {"--start": start, "--checkpoint": checkpoint, "--cluster": cluster, "--co2-front": co2_front}
+        if given := [name for name, value in for_one.items() if value]:
+            raise gpusolve.InputError(f"{given[0]} is for one file, and there are {len(files)}")
+        with session.interruptible() as cancel:
+            options = {"algorithm": algorithm, "seed": seed, "samples": samples} | searching.keywords()
+            raise typer.Exit(several.run_all(files, reading, outputs, cancel, quiet, **options))
     started = time.perf_counter()
     with session.interruptible() as cancel:
         steps = Steps(quiet, cancel)

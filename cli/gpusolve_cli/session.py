@@ -25,10 +25,15 @@ def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+def printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 @functools.cache
 def warn(text: str) -> None:
-    """Show a warning once, though reading and the result both give it. Text from a file must not steer the terminal."""
-    say("warning: " + "".join(letter if letter.isprintable() else " " for letter in text))
+    """Show a warning once, though reading and the result both give it."""
+    say(f"warning: {printable(text)}")
 
 
 def _stopping_signals() -> list[signal.Signals]:

@@ -101,10 +101,14 @@ ALGORITHMS = {
 }
 
 
-def choose(name: str, instance: Instance) -> Algorithm:
+def named(name: str) -> Algorithm:
     if name not in ALGORITHMS:
         raise InputError(f"the algorithm {name!r} is unknown; {suggest(name, ALGORITHMS)}")
-    if misfit := ALGORITHMS[name].misfit(instance):
+    return ALGORITHMS[name]
+
+
+def choose(name: str, instance: Instance) -> Algorithm:
+    if misfit := named(name).misfit(instance):
         fitting = [
             each
             for each in (DEFAULT, "miha", "hybrid-tabu", "phea", "mimoa", "memetic")

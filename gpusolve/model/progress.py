@@ -10,6 +10,7 @@ class Progress:
     """What `solve` tells its caller after each epoch, and when it starts to compile.
 
     Work on streets sets only `share`, the `step` in words, and whether it is `preparing` an extract.
+    `solve_many` tells of each instance that is done: `share` and `step` then count those.
     """
 
     seconds: float

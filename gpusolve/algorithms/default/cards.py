@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpusolve.algorithms.default.parameters import MANY_ITERATIONS, MembraneParameters
+from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import as_orders, route_prices
 from gpusolve.membranes import residents
 from gpusolve.membranes.candidate import Candidate, whole_plan
@@ -24,16 +25,18 @@ def may_use_gpus(run: Run, parameters: MembraneParameters) -> bool:
     return bool(parameters.device_rows) and run.devices.wants_gpus and (run.devices.is_named or not is_short)
 
 
-def checked_plan(run: Run, features: Features, row: Integers, fleet: Longs, dissatisfaction_price: float) -> Candidate:
+def checked_plan(
+    network: Network, features: Features, row: Integers, fleet: Longs, dissatisfaction_price: float
+) -> Candidate:
     """A plan from a card, priced in float64. Raises `GpuError` if it is not feasible, as the card is then at fault.
 
     Where the two may disagree on a route's timetable or stations, such a plan only gets an infinite cost.
     """
-    problem = run.problem
+    problem = network.searchable
     customers = row[row >= problem.first_customer]
     is_known = (row < problem.node_count).all() and (rows.marker(row[row < 0]) < len(fleet)).all()
     is_once = is_known and np.bincount(as_orders(problem, customers)).max(initial=0) <= 1
-    is_whole = features.has_unassigned or len(customers) == len(run.network.customers)
+    is_whole = features.has_unassigned or len(customers) == len(network.customers)
     if not (is_once and is_whole and (row[:1] < 0).all()):
         raise GpuError("it returned a plan that does not serve each customer once")
     cost = float(route_prices(problem, row, dissatisfaction_price).costs.sum())

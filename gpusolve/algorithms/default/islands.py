@@ -209,7 +209,7 @@ class Islands:
     def _checked(self, plans: Sequence[Integers]) -> list[Candidate]:
         """The plans that the host finds feasible. The first is mended if need be."""
         price = self._course.dissatisfaction_price
-        best, *others = (checked_plan(self.run, self._features, row, self._inner.fleet, price) for row in plans)
+        best, *others = (checked_plan(self.run.network, self._features, row, self._inner.fleet, price) for row in plans)
         if not np.isfinite(best.cost):
             [best] = self._inner.complete([replace(best, given_priority=None)], [price])
         return [levelled(self.run.network, plan) for plan in (best, *others) if np.isfinite(plan.cost)]
