@@ -12,6 +12,7 @@ from gpusolve.runtime import halting
 from gpusolve_kernels.basis.problem import VehicleType
 from gpusolve_kernels.devices import launchers
 from gpusolve_kernels.devices.device import Device, fill
+from gpusolve_kernels.lanes import WARP
 from gpusolve_kernels.papers.jobs import Criteria, InsertionCandidate, Job, Toolbox
 from gpusolve_kernels.papers.linked_stops import allocate
 from gpusolve_kernels.problem import Problem
@@ -58,6 +59,7 @@ class Breeder:
         self._toolbox = Toolbox(
             space=allocate(self.problem, self.slots),
             candidates=table(InsertionCandidate, nodes),
+            lane_candidates=table(InsertionCandidate, WARP),
             ranked=np.zeros((2, min(RANKED, customers)), np.int32),
             i1=np.array(self.i1, float),
             sequences=np.zeros((2, 2 * customers + 1), np.int32),

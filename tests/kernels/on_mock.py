@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import gpusolve
-from bench import residence
+from bench import residence, warps
 from bench.emulator import SMALL_CARD, emulated
 from bench.kinds import KINDS
 from bench.mixes import RULES, mixed
@@ -79,6 +79,13 @@ def a_front_is_traced():
 def papers_solve(*names):
     for name in names:
         on_cuda.solves(name, customers=40)
+
+
+def lanes_share_the_papers_operators():
+    """With more routes than a warp has lanes."""
+    instance = support.with_vehicle(gpusolve.generate(300), capacity=2200)
+    assert len(support.solve(instance, 100).routes) > 32
+    assert [row["same as on the CPU"] for row in warps.operators(instance, mockgpu)] == [True] * len(warps.JOBS)
 
 
 def traffic_does_not_grow_with_the_population():

@@ -16,6 +16,7 @@ CHECKS = {
     "a_front_is_traced()": {},
     "papers_solve('miha', 'hybrid-tabu', 'phea')": {},
     "papers_solve('mimoa')": {},
+    "lanes_share_the_papers_operators()": {},
     "traffic_does_not_grow_with_the_population()": {},
     "long_rows_and_routes_score_alike()": {},
     "the_batch_scorer_leaves_arrays_on_the_gpu('green')": {},

@@ -10,7 +10,7 @@ from gpusolve_kernels.papers.best_first import put_best_first
 from gpusolve_kernels.papers.constructions import append_by_priority, decode
 from gpusolve_kernels.papers.editing import by_distance, put_cheapest
 from gpusolve_kernels.papers.jobs import Criteria, Job, Toolbox, read_toolbox
-from gpusolve_kernels.papers.linked_routes import conclude, load, store, unlink
+from gpusolve_kernels.papers.linked_routes import conclude, count_unlinked, load, store, unlink
 from gpusolve_kernels.papers.linked_stops import NOWHERE
 from gpusolve_kernels.papers.moves import BY_COST, BY_WAIT, move_elsewhere, rank_customers, relocate, swap
 from gpusolve_kernels.papers.rebuilds import (
@@ -139,9 +139,10 @@ def apply_jobs(
             is_ranked = True
         if not operate(problem, tools, job, parents):
             conclude(problem, space, False)
-        for customer in range(problem.first_customer, problem.node_count):
-            if space.stops[customer].route == NOWHERE:
-                put_cheapest(problem, tools, customer, -1)
+        if count_unlinked(problem, space) > 0:
+            for customer in range(problem.first_customer, problem.node_count):
+                if space.stops[customer].route == NOWHERE:
+                    put_cheapest(problem, tools, customer, -1)
         store(space, children[index])
         conclude(problem, space, False)
         for position in range(space.state.unassigned):

@@ -10,19 +10,22 @@ from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.legs import leg, leg_for, leg_into
 from gpusolve_kernels.jit import inlined, kernel_function, signed, unsigned
 from gpusolve_kernels.lanes import first_least, spread
-from gpusolve_kernels.papers.editing import candidate, candidate_with, fits, insertion_cost, may_meet, put_alone
+from gpusolve_kernels.papers.editing import (
+    candidate_in,
+    candidate_with,
+    find_candidate,
+    fits,
+    forget,
+    insertion_cost,
+    may_meet,
+    put_alone,
+)
 from gpusolve_kernels.papers.insertions import Insertion, insertion_of, may_take, put
 from gpusolve_kernels.papers.jobs import Criteria, Toolbox
 from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
 from gpusolve_kernels.problem import Problem
 
-
-@inlined
-def find_candidate(problem: Problem, tools: Toolbox, customer: int, criteria: Criteria) -> None:
-    own = tools.candidates[customer]
-    own.cost = own.elsewhere = math.inf
-    own.route = NOWHERE
-    candidate(problem, tools, customer, (1, tools.space.state.slots), criteria, -1)
+RENEWED = -1  # In place of the newest customer, if the candidates know of it already.
 
 
 @inlined
@@ -40,33 +43,37 @@ def renew_candidate(problem: Problem, tools: Toolbox, customer: int, newest: int
 
     If it is NOWHERE, there are no candidates yet.
     """
+    space = tools.space
+    own = tools.candidates[customer]
     if newest == NOWHERE:
-        find_candidate(problem, tools, customer, criteria)
+        forget(own)
+        for slot in range(1, space.state.slots):
+            candidate_in(problem, tools, own, customer, slot, criteria, -1)
         return
-    stop = tools.space.stops[newest]
-    slot = signed(stop.route)
-    if not may_take(problem, tools.space, slot, customer):
+    stop = space.stops[newest]
+    if not may_take(problem, space, signed(stop.route), customer):
         return
     if criteria.push > 0.0 or not problem.triangular:
-        candidate(problem, tools, customer, (slot, slot + 1), criteria, -1)
-    elif may_meet(problem, tools.space, customer, stop.before, stop.after):
+        candidate_in(problem, tools, own, customer, signed(stop.route), criteria, -1)
+    elif may_meet(problem, space, customer, stop.before, stop.after):
         # The route's other positions cost the same as before, and none has become feasible.
-        candidate_with(problem, tools, insertion_after(problem, tools.space, stop.before, customer), criteria)
-        candidate_with(problem, tools, insertion_after(problem, tools.space, unsigned(newest), customer), criteria)
+        candidate_with(problem, tools, own, insertion_after(problem, space, stop.before, customer), criteria)
+        candidate_with(problem, tools, own, insertion_after(problem, space, unsigned(newest), customer), criteria)
 
 
 @inlined
 def confirm_candidate(problem: Problem, tools: Toolbox, customer: int, criteria: Criteria) -> None:
-    """Make a candidate exact."""
+    """Make a candidate exact, if its own route is enough for that. Otherwise it is only a bound, in no route."""
     space = tools.space
     own = tools.candidates[customer]
     is_as_cheap = insertion_cost(problem, space, insertion_of(problem, space, customer, own.at), criteria) <= own.cost
     if is_as_cheap and fits(problem, space, customer, own.at):
         return
     own.cost = math.inf
-    candidate(problem, tools, customer, (own.route, own.route + 1), criteria, -1)
+    candidate_in(problem, tools, own, customer, own.route, criteria, -1)
     if own.cost > own.elsewhere:
-        find_candidate(problem, tools, customer, criteria)
+        own.cost = own.elsewhere
+        own.route = NOWHERE
 
 
 @inlined
@@ -75,7 +82,7 @@ def remoteness(problem: Problem, customer: int) -> float:
 
 
 @inlined
-def best_bidder(problem: Problem, tools: Toolbox, newest: int, criteria: Criteria) -> int:
+def lowest_bid(problem: Problem, tools: Toolbox, newest: int, criteria: Criteria) -> int:
     """The number of the unrouted customer with the best candidate. Past the last if none fits.
 
     Each gets a lane. Exact prices share one scratch, so there they take turns.
@@ -86,14 +93,26 @@ def best_bidder(problem: Problem, tools: Toolbox, newest: int, criteria: Criteri
     for index in range(count) if problem.prices_insertions else spread(count):
         customer = signed(tools.space.unrouted[index])
         own = tools.candidates[customer]
-        renew_candidate(problem, tools, customer, newest, criteria)
+        if newest != RENEWED:
+            renew_candidate(problem, tools, customer, newest, criteria)
         bonus = criteria.remoteness * remoteness(problem, customer) if criteria.remoteness > 0.0 else 0.0
-        if own.cost - bonus < lowest:
+        if own.cost - bonus < lowest and own.route != NOWHERE:
             confirm_candidate(problem, tools, customer, criteria)
         if own.cost - bonus < lowest:
             chosen = index
             lowest = own.cost - bonus
     return first_least(lowest, chosen)
+
+
+@inlined
+def best_bidder(problem: Problem, tools: Toolbox, newest: int, criteria: Criteria) -> int:
+    """The same, once the winner is no mere bound."""
+    while True:
+        chosen = lowest_bid(problem, tools, newest, criteria)
+        if chosen == tools.space.state.unrouted or tools.candidates[tools.space.unrouted[chosen]].route != NOWHERE:
+            return chosen
+        find_candidate(problem, tools, signed(tools.space.unrouted[chosen]), criteria, -1, True)
+        newest = RENEWED
 
 
 @inlined

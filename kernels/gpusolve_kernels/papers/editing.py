@@ -5,6 +5,7 @@ import math
 from gpusolve_kernels.basis.legs import leg, top_time
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller, unsigned
+from gpusolve_kernels.lanes import NO_INDEX, first_least, lane, least, spread
 from gpusolve_kernels.papers.insertions import (
     Insertion,
     detour_of,
@@ -15,7 +16,7 @@ from gpusolve_kernels.papers.insertions import (
     passes_evaluator,
     put,
 )
-from gpusolve_kernels.papers.jobs import Criteria, Toolbox
+from gpusolve_kernels.papers.jobs import Criteria, InsertionCandidate, Toolbox
 from gpusolve_kernels.papers.linked_routes import link, open_route, refresh, take_out, touch
 from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
 from gpusolve_kernels.problem import Problem
@@ -108,9 +109,10 @@ def fits(problem: Problem, space: LinkedPlan, customer: int, at: int) -> bool:
 
 
 @inlined
-def candidate_with(problem: Problem, tools: Toolbox, insertion: Insertion, criteria: Criteria) -> None:
+def candidate_with(
+    problem: Problem, tools: Toolbox, best: InsertionCandidate, insertion: Insertion, criteria: Criteria
+) -> None:
     """Better a customer's candidate with one position, in a route that has room for it."""
-    best = tools.candidates[insertion.customer]
     cost = insertion_cost(problem, tools.space, insertion, criteria)
     slot = signed(insertion.slot)
     at = signed(insertion.before)
@@ -126,22 +128,53 @@ def candidate_with(problem: Problem, tools: Toolbox, insertion: Insertion, crite
             best.route = slot
 
 
-@kernel_function
-def candidate(
-    problem: Problem, tools: Toolbox, customer: int, slots: tuple[int, int], criteria: Criteria, barred: int
+@inlined
+def candidate_in(
+    problem: Problem,
+    tools: Toolbox,
+    best: InsertionCandidate,
+    customer: int,
+    slot: int,
+    criteria: Criteria,
+    barred: int,
 ) -> None:
-    """The same with the positions in a range of routes, other than after stop `barred`."""
+    """The same with the positions in a route, other than after stop `barred`."""
     space = tools.space
     due = problem.nodes[customer].due + SLACK
-    for slot in range(slots[0], slots[1]):
-        route = space.routes[slot]
-        at = signed(route.head)
-        has_room = may_take(problem, space, slot, customer)
-        while has_room and at != route.head + 1 and space.stops[unsigned(at)].leave <= due:
-            following = space.stops[unsigned(at)].after
-            if at != barred and may_meet(problem, space, customer, at, following):
-                candidate_with(problem, tools, insertion_of(problem, space, unsigned(customer), unsigned(at)), criteria)
-            at = signed(following)
+    route = space.routes[slot]
+    at = signed(route.head)
+    has_room = may_take(problem, space, slot, customer)
+    while has_room and at != route.head + 1 and space.stops[unsigned(at)].leave <= due:
+        following = space.stops[unsigned(at)].after
+        if at != barred and may_meet(problem, space, customer, at, following):
+            insertion = insertion_of(problem, space, unsigned(customer), unsigned(at))
+            candidate_with(problem, tools, best, insertion, criteria)
+        at = signed(following)
+
+
+@inlined
+def forget(candidate: InsertionCandidate) -> None:
+    candidate.cost = candidate.elsewhere = math.inf
+    candidate.route = NOWHERE
+
+
+@kernel_function
+def find_candidate(
+    problem: Problem, tools: Toolbox, customer: int, criteria: Criteria, barred: int, bounds_elsewhere: bool
+) -> None:
+    """Give a customer its exact candidate. Each route gets a lane, but exact prices take turns with one scratch."""
+    found = tools.lane_candidates[lane()]
+    forget(found)
+    found.elsewhere = math.inf if bounds_elsewhere else -math.inf
+    slots = tools.space.state.slots
+    for slot in range(slots) if problem.prices_insertions else spread(slots):
+        candidate_in(problem, tools, found, customer, slot, criteria, barred)
+    route = first_least(found.cost, found.route)
+    own = tools.candidates[customer]
+    own.route = route
+    own.cost = least(found.cost)
+    own.at = least(found.at if found.route == route else NO_INDEX)
+    own.elsewhere = least(found.elsewhere if found.route == route else found.cost)
 
 
 @inlined
@@ -152,9 +185,7 @@ def by_distance() -> Criteria:
 @kernel_function
 def put_cheapest(problem: Problem, tools: Toolbox, customer: int, barred: int) -> bool:
     """Insert a customer where it adds the least distance, or else in a new route."""
-    tools.candidates[customer].cost = math.inf
-    tools.candidates[customer].elsewhere = -math.inf  # Nobody asks for the second best.
-    candidate(problem, tools, customer, (1, tools.space.state.slots), by_distance(), barred)
+    find_candidate(problem, tools, customer, by_distance(), barred, False)
     if tools.candidates[customer].cost == math.inf:
         return put_alone(problem, tools.space, customer) != NOWHERE
     return put(problem, tools.space, customer, tools.candidates[customer].at) != NOWHERE

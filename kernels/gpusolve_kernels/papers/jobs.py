@@ -65,7 +65,7 @@ class Criteria(NamedTuple):
 
 
 class InsertionCandidate(Record):
-    """A unrouted customer's best position."""
+    """An unrouted customer's best position."""
 
     cost: float
     at: int
@@ -77,6 +77,7 @@ class InsertionCandidate(Record):
 class Toolbox(Block):
     space: LinkedPlan
     candidates: Table[InsertionCandidate]  # [node]
+    lane_candidates: Table[InsertionCandidate]  # [lane]: for one customer, each from some of the routes
     ranked: IntegerMatrix  # [by cost or by wait, rank]: the parent's customers
     i1: Floats  # The fields of `Criteria`.
     sequences: IntegerMatrix  # [2, entry]

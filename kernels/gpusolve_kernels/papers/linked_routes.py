@@ -6,10 +6,11 @@ from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.legs import is_missing, leg, top_time
 from gpusolve_kernels.basis.problem import SLACK
 from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, smaller
+from gpusolve_kernels.lanes import rejoin, spread, total
 from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan, Route, Routes, Stop
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, copy_record
-from gpusolve_kernels.rows import marker, pad, route_end
+from gpusolve_kernels.rows import PAD, marker, pad, route_end
 
 
 @inlined
@@ -166,7 +167,7 @@ def clear(problem: Problem, space: LinkedPlan) -> None:
     vehicle = problem.vehicles[0]
     space.state.slots = 1
     space.state.touched = 0
-    for slot in range(len(space.routes)):
+    for slot in spread(len(space.routes)):
         route = space.routes[slot]
         route.head = len(problem.nodes) + 2 * slot
         route.customers = 0
@@ -183,7 +184,8 @@ def clear(problem: Problem, space: LinkedPlan) -> None:
         tail.latest = vehicle.closes + SLACK
         tail.before = route.head
         copy_route(problem, space, space.kept, slot)
-    for customer in range(problem.first_customer, problem.node_count):
+    for index in spread(problem.node_count - problem.first_customer):
+        customer = problem.first_customer + index
         stop = space.stops[customer]
         node = problem.nodes[customer]
         stop.site = customer
@@ -191,6 +193,7 @@ def clear(problem: Problem, space: LinkedPlan) -> None:
         stop.due = node.due
         stop.service = node.service
         unlink(space, customer)
+    rejoin()
 
 
 @inlined
@@ -202,27 +205,50 @@ def link_after(problem: Problem, space: LinkedPlan, slot: int, last: int, custom
     link(problem, space, last, space.routes[slot].head + 1)
 
 
+@inlined
+def count_unlinked(problem: Problem, space: LinkedPlan) -> int:
+    """How many customers are in no route."""
+    count = 0
+    for index in spread(problem.node_count - problem.first_customer):
+        count += space.stops[problem.first_customer + index].route == NOWHERE
+    return total(count)
+
+
+@inlined
+def load_route(problem: Problem, space: LinkedPlan, slot: int, customers: Integers) -> None:
+    """Link a route in an empty slot, and keep it if it is feasible."""
+    link_after(problem, space, slot, signed(space.routes[slot].head), customers)
+    if refresh(problem, space, slot):
+        copy_route(problem, space, space.kept, slot)
+    else:
+        copy_route(problem, space.kept, space, slot)
+        for customer in customers:
+            unlink(space, signed(customer))
+
+
 @kernel_function
 def load(problem: Problem, space: LinkedPlan, row: Integers) -> None:
-    """Link a row's routes. The customers of one that is infeasible are unassigned."""
+    """Link a row's routes, each by a lane. The customers of one that is infeasible are unassigned."""
     clear(problem, space)
+    starts = space.positions
+    routes = 0
     start = 0
-    while start < len(row) and row[start] < 0:
-        end = route_end(row, start)
-        slot = NOWHERE if is_halted(problem, HURRY) else open_route(space)
-        if slot != NOWHERE:
-            link_after(problem, space, slot, signed(space.routes[slot].head), row[start + 1 : end])
-            is_feasible = refresh(problem, space, slot)
-            conclude(problem, space, is_feasible)
-            if not is_feasible:
-                for position in range(start + 1, end):
-                    unlink(space, signed(row[position]))
-        start = end
+    while start < len(row) and row[start] < PAD and routes + 1 < len(space.routes):
+        starts[routes] = start
+        routes += 1
+        start = route_end(row, start)
+    starts[routes] = start
+    space.state.slots = routes + 1
+    for number in spread(routes):
+        if not is_halted(problem, HURRY):
+            load_route(problem, space, number + 1, row[signed(starts[number]) + 1 : signed(starts[number + 1])])
+    rejoin()
     space.state.unassigned = 0
-    for customer in range(problem.first_customer, problem.node_count):
-        if space.stops[customer].route == NOWHERE:
-            space.unassigned[space.state.unassigned] = customer
-            space.state.unassigned += 1
+    if count_unlinked(problem, space) > 0:
+        for customer in range(problem.first_customer, problem.node_count):
+            if space.stops[customer].route == NOWHERE:
+                space.unassigned[space.state.unassigned] = customer
+                space.state.unassigned += 1
 
 
 @inlined
@@ -238,10 +264,15 @@ def lay_out(space: LinkedPlan, route: Route, out: Integers, length: int) -> int:
 
 @kernel_function
 def store(space: LinkedPlan, row: Integers) -> None:
-    """Write the plan out as a row."""
+    """Write the plan out as a row, each route by a lane."""
+    starts = space.positions
     length = 0
-    for slot in range(1, space.state.slots):
+    for slot in range(space.state.slots):
+        starts[slot] = length
+        length += space.routes[slot].customers + (space.routes[slot].customers > 0)
+    for slot in spread(space.state.slots):
         if space.routes[slot].customers > 0:
-            row[length] = marker(0)
-            length = lay_out(space, space.routes[slot], row, length + 1)
+            row[starts[slot]] = marker(0)
+            lay_out(space, space.routes[slot], row, signed(starts[slot]) + 1)
+    rejoin()
     pad(row, length)

@@ -61,7 +61,7 @@ class LinkedPlan(Routes):
     touched: Indices  # The routes that it has changed.
     unrouted: Indices  # The customers that it has yet to insert.
     unassigned: Indices  # Those that the kept plan leaves out.
-    positions: Indices  # The stops after which a customer might go.
+    positions: Indices  # The stops after which a customer might go, or where routes start in a row.
     keys: Floats  # To sort by.
     sequence: Integers  # A route, laid out for the exact evaluator,
     row: Integers  # and one to split or join.

@@ -2,17 +2,20 @@
 
 import math
 
-from gpusolve_kernels.jit import inlined, kernel_function, signed
-from gpusolve_kernels.papers.editing import arrival, detour, holds, put_alone, put_cheapest, remove
+from gpusolve_kernels.jit import inlined, kernel_function, larger, signed, unsigned
+from gpusolve_kernels.lanes import first_least, rejoin, spread
+from gpusolve_kernels.papers.editing import arrival, detour, holds, may_meet, put_alone, put_cheapest, remove
 from gpusolve_kernels.papers.insertions import all_positions, put
 from gpusolve_kernels.papers.jobs import Job, Toolbox
 from gpusolve_kernels.papers.linked_routes import conclude, link, touch
 from gpusolve_kernels.papers.linked_stops import NOWHERE, LinkedPlan
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.randomness import below
+from gpusolve_kernels.records import Floats
 
 SWAP_ATTEMPTS = 200
 BY_COST, BY_WAIT = range(2)
+LOWEST = -1e300  # Of the keys that are still to be ranked.
 
 
 @inlined
@@ -36,6 +39,12 @@ def exchange(problem: Problem, space: LinkedPlan, a: int, b: int) -> None:
         link(problem, space, before_b, a)
 
 
+@inlined
+def may_replace(problem: Problem, space: LinkedPlan, customer: int, other: int) -> bool:
+    """Whether a customer's window could be met in the place of one in another route."""
+    return may_meet(problem, space, customer, space.stops[other].before, space.stops[other].after)
+
+
 @kernel_function
 def swap(problem: Problem, space: LinkedPlan, job: Job) -> bool:
     """Exchange two random customers, drawing again until no constraint is broken."""
@@ -44,7 +53,9 @@ def swap(problem: Problem, space: LinkedPlan, job: Job) -> bool:
         b = any_customer(problem, job)
         one = signed(space.stops[a].route)
         two = signed(space.stops[b].route)
-        if a != b and one != NOWHERE and two != NOWHERE:
+        if a == b or one == NOWHERE or two == NOWHERE:
+            continue
+        if one == two or (may_replace(problem, space, a, b) and may_replace(problem, space, b, a)):
             touch(space, one)
             touch(space, two)
             exchange(problem, space, a, b)
@@ -54,31 +65,41 @@ def swap(problem: Problem, space: LinkedPlan, job: Job) -> bool:
     return False
 
 
+@inlined
+def measure_of(problem: Problem, space: LinkedPlan, customer: int, measure: int) -> float:
+    """The length of a customer's legs in and out, or the wait there."""
+    stop = space.stops[customer]
+    if measure == BY_COST:
+        return space.stops[stop.before].leg + stop.leg
+    # A vehicle that may leave later does not wait at its first stop.
+    waits = stop.before != space.routes[stop.route].head or problem.vehicles[0].paid_from_opening
+    return stop.ready - arrival(problem, space, signed(stop.before), customer) if waits else -math.inf
+
+
+@inlined
+def take_highest(keys: Floats) -> int:
+    """The index of the first of the highest keys, which then counts no more."""
+    chosen = 0
+    highest = -math.inf
+    for index in spread(len(keys)):
+        if keys[unsigned(index)] > highest:
+            chosen = index
+            highest = keys[unsigned(index)]
+    chosen = first_least(-highest, chosen)
+    keys[chosen] = -math.inf
+    return chosen
+
+
 @kernel_function
 def rank_customers(problem: Problem, tools: Toolbox) -> None:
     """List the customers with the longest legs in and out, and those with the longest waits."""
-    space = tools.space
-    keys = tools.space.keys
+    keys = tools.space.keys[: problem.node_count - problem.first_customer]
     for measure in range(2):
-        ranked = tools.ranked[measure]
-        count = 0
-        for customer in range(problem.first_customer, problem.node_count):
-            stop = space.stops[customer]
-            key = space.stops[stop.before].leg + stop.leg
-            if measure == BY_WAIT:
-                # A vehicle that may leave later does not wait at its first stop.
-                waits = stop.before != space.routes[stop.route].head or problem.vehicles[0].paid_from_opening
-                key = stop.ready - arrival(problem, space, signed(stop.before), customer) if waits else -math.inf
-            rank = count
-            count = min(count + 1, len(ranked))
-            while rank > 0 and keys[rank - 1] < key:
-                if rank < count:
-                    keys[rank] = keys[rank - 1]
-                    ranked[rank] = ranked[rank - 1]
-                rank -= 1
-            if rank < count:
-                keys[rank] = key
-                ranked[rank] = customer
+        for index in spread(len(keys)):
+            keys[index] = larger(measure_of(problem, tools.space, problem.first_customer + index, measure), LOWEST)
+        rejoin()
+        for rank in range(len(tools.ranked[measure])):
+            tools.ranked[measure, rank] = problem.first_customer + take_highest(keys)
 
 
 @kernel_function
