@@ -73,7 +73,6 @@ def scored_alike(network, seed):
 
 
 def the_days_rules_match_the_cpu(seeds=range(6), rules=None):
-    """A card scores them, and does not search with them."""
     for seed in seeds:
         network = Network(mixed(14, seed, rules))
         scored_alike(network, seed)
@@ -86,7 +85,7 @@ def solves(name, customers=8):
     assert result.device == Gpu(0).name
     assert result.feasible
     assert gpusolve.check(instance, result).objective == pytest.approx(result.objective)
-    if name != "default" or is_simulated():  # Only a population searches in its own way.
+    if algorithm != "membrane" or is_simulated():  # Only a population searches in its own way.
         on_cpu = support.solve(instance, iterations, **options)
         assert result.objective == pytest.approx(on_cpu.objective)
         assert len(result.front) == len(on_cpu.front)

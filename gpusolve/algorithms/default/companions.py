@@ -20,13 +20,20 @@ FIRST_PRICE_WEIGHT = 3  # The first price starts from a poor plan, and each late
 Companion = Iterator[None]
 
 
+def resume(companion: Companion, cards: Cards) -> None:
+    """If a card fails, the host goes on alone."""
+    if not cards.run.devices.failed:
+        with cards.run.devices.surviving():
+            next(companion, None)
+
+
 class Accompanied:
-    """A phase with a companion, which is resumed after each epoch. If a card fails, the phase goes on alone."""
+    """A phase with a companion, which is resumed after each epoch."""
 
     def __init__(self, phase: Phase, cards: Cards, companion: Companion) -> None:
         self.until = phase.until
         self._phase = phase
-        self._devices = cards.run.devices
+        self._cards = cards
         self._companion = companion
 
     @property
@@ -38,9 +45,8 @@ class Accompanied:
 
     def absorb(self, outcomes: Sequence[Outcome]) -> None:
         self._phase.absorb(outcomes)
-        if not (self._phase.is_done or self._devices.failed):
-            with self._devices.surviving():
-                next(self._companion, None)
+        if not self._phase.is_done:
+            resume(self._companion, self._cards)
 
 
 def _until_ready(cards: Cards, plan: Candidate) -> Companion:

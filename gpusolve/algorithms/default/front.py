@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpusolve.algorithms.default.cards import Cards
-from gpusolve.algorithms.default.companions import FIRST_PRICE_WEIGHT, Accompanied, front_on_cards
+from gpusolve.algorithms.default.companions import FIRST_PRICE_WEIGHT, Accompanied, front_on_cards, resume
 from gpusolve.algorithms.default.parameters import MembraneParameters
 from gpusolve.algorithms.default.scoring import BatchScoring
 from gpusolve.encoding.sequences import route_prices
@@ -84,6 +84,7 @@ def trace_front(inner: InnerMembranes, plan: Candidate, cards: Cards, mean_leg: 
     given = run.start.front if run.start else []
     archive.add([*plans, *given], [*ladders[0], *[ladders[0, -1]] * len(given)])
     on_cards = front_on_cards(cards, inner, plan, np.sort(ladders, axis=None).tolist(), mean_leg, archive.add)
+    resume(on_cards, cards)
     for step, prices in enumerate(ladders.tolist()):
         if run.over:
             return
@@ -96,3 +97,4 @@ def trace_front(inner: InnerMembranes, plan: Candidate, cards: Cards, mean_leg: 
         yield Accompanied(cooling, cards, on_cards)
         plans = cooling.best
         archive.add(plans, prices)
+        resume(on_cards, cards)
