@@ -54,16 +54,21 @@ class OnCard:
     def outcomes(self) -> Iterator[Numbered]:
         job = self._job
         waiting: defaultdict[object, Entries] = defaultdict(list)  # By kind.
+        full = MEMBERS_PER_PROCESSOR * self._gpu.driver.processors
+        began = time.thread_time()
         with ThreadPoolExecutor(1, "device") as device:
             for number in range(len(job.sources)):
                 if member := (yield from self._member(number)):
                     waiting[member.kind].append((number, member))
-                    if len(waiting[member.kind]) == MEMBERS_PER_PROCESSOR * self._gpu.driver.processors:
-                        self._send(device, waiting.pop(member.kind))
+                    if len(waiting[member.kind]) == full:
+                        # Cooling a batch costs no time while the host makes the next, however late it is.
+                        spare = (time.thread_time() - began) * min((len(job.sources) - number - 1) / full, 1)
+                        self._send(device, waiting.pop(member.kind), spare)
+                        began = time.thread_time()
                 while self._sent and (len(self._sent) > MOST_BATCHES or self._sent[0].cooling.done()):
                     yield from self._collect()
             for entries in waiting.values():
-                self._send(device, entries)
+                self._send(device, entries, 0.0)
             while self._sent:
                 yield from self._collect()
 
@@ -86,17 +91,18 @@ class OnCard:
             self.left_over.append(number)
         return member
 
-    def _send(self, device: ThreadPoolExecutor, entries: Entries) -> None:
-        self._sent.append(_Sent(entries, device.submit(self._cooled, [member for _, member in entries])))
+    def _send(self, device: ThreadPoolExecutor, entries: Entries, least_seconds: float) -> None:
+        cooling = device.submit(self._cooled, [member for _, member in entries], least_seconds)
+        self._sent.append(_Sent(entries, cooling))
 
-    def _cooled(self, members: list[Member]) -> tuple[Cooled, float]:
+    def _cooled(self, members: list[Member], least_seconds: float) -> tuple[Cooled, float]:
         job = self._job
         if self._has_failed:
             raise GpuError("it has failed before")
         batch = Batch(self._gpu, members, self._parameters, job.seed, job.clock.cancel.is_set)
         started = time.perf_counter()
         judging = JUDGING_S_PER_STOP * sum(member.first.size for member in members)
-        seconds = (job.clock.seconds_left - judging) * len(members) / self._uncooled
+        seconds = max((job.clock.seconds_left - judging) * len(members) / self._uncooled, least_seconds)
         self._uncooled -= len(members)
         if job.iterations is not None:
             cooled = batch.cool_through(job.iterations, seconds)

@@ -1,5 +1,6 @@
 """Checks of single fields. Each yields the field's name, and what is wrong with it."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from numbers import Integral, Real
 from typing import cast, get_args, get_type_hints
@@ -41,8 +42,13 @@ def check_amounts(owner: object, names: Sequence[str], *, positive: bool = False
             yield name, f"must be {'above zero' if positive else 'zero or more'}, not {value:g}"
 
 
+@functools.cache
+def _choices(owner: type, name: str) -> tuple[str, ...]:
+    return get_args(get_type_hints(owner)[name])
+
+
 def check_choice(owner: object, name: str) -> Problems:
-    choices = get_args(get_type_hints(type(owner))[name])
+    choices = _choices(cast(type, type(owner)), name)
     value = getattr(owner, name)
     if value not in choices:
         yield name, f"{value!r} is unknown; {suggest(str(value), choices)}"

@@ -124,6 +124,14 @@ def test_a_timed_batch_cools_to_the_end(gpu_name):
     assert queue.call_args.args[2] > 0.8
 
 
+def test_a_late_batch_still_cools_while_the_host_makes_the_next(emulator):
+    with mock.patch.object(Batch, "cool_for", autospec=True, side_effect=Batch.cool_for) as cooled:
+        on_card([DAYS[0]] * 16, iterations=None, time_limit=1e-6)
+    *earlier, last = [call.args[1] for call in cooled.call_args_list]
+    assert min(earlier) > 0
+    assert last == 0
+
+
 def test_after_a_device_error_the_cpu_solves_the_rest(emulator):
     with mock.patch.object(Batch, "cool_through", side_effect=GpuError("an illegal access")):
         with support.solver_warnings() as messages:
