@@ -44,7 +44,7 @@ def each_generation(read: Callable[[Run], tuple[float, ...]], instance: Instance
             readings.append(read(run))
 
     with mock.patch.object(Run, "advance", noted):
-        gpusolve.solve(instance, threads=1, **options)
+        gpusolve.solve(instance, threads=options.pop("threads", 1), **options)
     return [(last - first) / (len(readings) - 1) for first, last in zip(readings[0], readings[-1])]
 
 

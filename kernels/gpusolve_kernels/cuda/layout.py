@@ -19,6 +19,7 @@ MORE_ROUTES = 12
 LARGEST_INDEX = 8192  # Nodes. The index from nodes to routes takes a byte for each.
 INDEX_STEP = 1024
 AMPERE = 8  # The generation whose code needs the most registers.
+HOPPER = 9
 
 
 class Limits(NamedTuple):
@@ -106,9 +107,13 @@ def _registers(features: Features, limits: Limits) -> int:
         return 168 if features.has_doubts and (features.has_speeds or features.has_cargo) else 128
     if not features.has_matrix or features.dimensions > 2 or features.has_mixed_fleet:
         return 128
+    if features.has_speeds and features.has_roads and limits.generation == AMPERE:
+        return 128
     if features.has_fuel or features.has_roads or features.has_max_duration or features.has_unassigned:
         return 96
-    return 80 if features.has_times and (features.has_batch or limits.generation == AMPERE) else 64
+    if features.has_batch:
+        return 64 if limits.generation == HOPPER and not features.has_times else 80
+    return 80 if features.has_times and limits.generation == AMPERE else 64
 
 
 def _lanes_per_route(route_size: float) -> int:

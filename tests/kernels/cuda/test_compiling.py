@@ -20,7 +20,8 @@ HOPPER = Target((9, 0), as_ptx=False)
 
 @pytest.mark.parametrize("capability", CARDS, ids=lambda capability: "sm_{}{}".format(*capability))
 @pytest.mark.parametrize(
-    "problem", ["capacity", "windows, two loads and gaps", "green on roads", "green, eight loads, mixed fleet"]
+    "problem",
+    ["capacity", "windows, two loads and gaps", "green on roads", "green, eight loads, mixed fleet", "a batch"],
 )
 def test_no_kernel_spills_even_where_registers_are_scarcest(problem, capability):
     assert usage_of(PROBLEMS[problem], capability, 64, is_boundless=True).local_bytes == 0
