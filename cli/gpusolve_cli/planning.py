@@ -32,7 +32,7 @@ def _rescue_path(file: Path) -> Path:
 
 @with_groups
 def run(
-    files: Annotated[
+    file: Annotated[
         list[Path],
         typer.Argument(metavar="FILE...", help="An instance or an order sheet, in any supported format, or several."),
     ],
@@ -54,21 +54,21 @@ def run(
     reading: Reading,
 ) -> None:
     """Find a plan. Several files share the time limit, and each output is then a folder, or a name with {name}."""
-    file, *others = files
+    first, *others = file
     if others:
         for_one = {"--start": start, "--checkpoint": checkpoint, "--cluster": cluster, "--co2-front": co2_front}
         if given := [name for name, value in for_one.items() if value]:
-            raise gpusolve.InputError(f"{given[0]} is for one file, and there are {len(files)}")
+            raise gpusolve.InputError(f"{given[0]} is for one file, and there are {len(file)}")
         with session.interruptible() as cancel:
             options = {"algorithm": algorithm, "seed": seed, "samples": samples} | searching.keywords()
-            raise typer.Exit(several.run_all(files, reading, outputs, cancel, quiet, **options))
+            raise typer.Exit(several.run_all(file, reading, outputs, cancel, quiet, **options))
     started = time.perf_counter()
     with session.interruptible() as cancel:
         steps = Steps(quiet, cancel)
         with outputs.answering_errors():
-            instance = reading.read(file, steps)
-        outputs.require(instance, [file, *reading.inputs()], may_have_front=co2_front or instance.has_soft_windows)
-        require_apart([checkpoint] if checkpoint else [], [file, *reading.inputs()])
+            instance = reading.read(first, steps)
+        outputs.require(instance, [first, *reading.inputs()], may_have_front=co2_front or instance.has_soft_windows)
+        require_apart([checkpoint] if checkpoint else [], [first, *reading.inputs()])
         # Importing it is part of the elapsed time.
         solve: Callable[..., Result] = gpusolve.co2_front if co2_front else gpusolve.solve
         elapsed = time.perf_counter() - started - steps.seconds
@@ -97,7 +97,7 @@ def run(
             session.say("Interrupted before there was a plan, so no file was changed.")
             raise typer.Exit(session.INTERRUPTED)
         if result.interrupted and not outputs.paths and checkpoint is None:
-            save(result, _rescue_path(file))
+            save(result, _rescue_path(first))
         elif not (outputs.paths or checkpoint or quiet):
             session.say("The plan is not saved. To keep it, give --out plan.json or --report plan.html.")
         outputs.deliver(result, instance)

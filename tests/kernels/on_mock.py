@@ -55,7 +55,7 @@ def the_default_solves():
 
 def a_compilers_error_is_given_in_words():
     with (
-        mock.patch("gpusolve_kernels.devices.cuda.population.constants_of", return_value=("-DWIDTH=32",)),
+        mock.patch("gpusolve_kernels.devices.cuda.search.constants_of", return_value=("-DWIDTH=32",)),
         support.solver_warnings() as messages,
     ):
         assert solve("default", 300).device == "cpu"
