@@ -5,6 +5,7 @@
 #pragma once
 
 #include "distance.cuh"
+#include "load.cuh"
 #include "positions.cuh"
 
 struct Cargo : Rule {
@@ -62,12 +63,8 @@ struct Cargo : Rule {
         return fits;
     }
 
-    static DEVICE bool has_room(const Problem&, const auto& route, const auto& customer) {
-        bool fits = true;
-        for (int dimension = 0; dimension < DIMENSIONS; dimension++) {
-            fits &= customer.amounts[dimension] <= route.totals.room[dimension];
-        }
-        return fits;
+    static DEVICE bool has_room(const Problem& problem, const auto& route, const auto& customer) {
+        return Load::has_room(problem, route, customer);
     }
 
     static DEVICE bool admits(const auto& insertion, const auto&) {
