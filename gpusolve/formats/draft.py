@@ -76,8 +76,12 @@ class Draft:
     def add(self, place: Depot | Customer | Station, where: str) -> None:
         section = f"{type(place).__name__.lower()}s"
         getattr(self, section).append(place)
-        self.rows.setdefault(section, []).append(f"{where} (id {place.id})")
-        self.order.append(place.id)
+        self.locate(section, place.id, where)
+
+    def locate(self, section: str, name: str, where: str) -> None:
+        """Record where the next place of a section is in its file."""
+        self.rows.setdefault(section, []).append(f"{where} (id {name})")
+        self.order.append(name)
 
     def source_of(self, place: Place) -> str:
         """Where a place is in its file."""

@@ -38,6 +38,7 @@ from gpusolve.formats.sheets.workbooks.loading import is_workbook
 from gpusolve.formats.vroom import reading as vroom
 from gpusolve.formats.vroom.request import recognises as is_vroom
 from gpusolve.model import limits
+from gpusolve.model.bulk import uncollected
 from gpusolve.model.errors import InputError, InputWarning, RoutingError
 from gpusolve.model.instance import Instance
 from gpusolve.streets.router import Tell, silent
@@ -86,6 +87,7 @@ def _contents(source: Source, folder: Path, settings: Settings) -> Draft | list[
     return draft
 
 
+@uncollected()
 def _instance(contents: Draft | list[Grid], name: str, tell: Tell, settings: Settings) -> Instance:
     choices = Choices.of(settings)
     if isinstance(contents, list):
@@ -121,7 +123,7 @@ def _from_file(path: PathLike, settings: Settings, tell: Tell) -> Instance:
         sheets: dict[str | None, list[Grid]] = {}  # They are parsed once, however much advice is tried.
 
         def attempt(tried: Settings) -> Instance:
-            with about(path):
+            with about(path), uncollected():
                 contents = sheets.get(tried.sheet) or _contents(source, Path(path).parent, tried)
                 if isinstance(contents, list):
                     sheets[tried.sheet] = contents

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from gpusolve.model.errors import Fault
@@ -42,7 +43,16 @@ class Grid(NamedTuple):
 
 
 def trimmed(numbered: Iterable[tuple[int, Sequence[Content]]]) -> Iterator[Row]:
+    """The rows that are not blank, with no padding around their cells."""
     for number, given in numbered:
-        contents = [content.strip(PADDING) if isinstance(content, str) else content for content in given]
+        contents = [content.strip(PADDING) if type(content) is str else content for content in given]
         if contents.count("") < len(contents):
             yield Row(number, contents)
+
+
+def cells_at(rows: Sequence[Row], position: int) -> list[Content]:
+    """One column of some rows."""
+    try:
+        return list(map(itemgetter(position), map(itemgetter(1), rows)))
+    except IndexError:
+        return [row.at(position) for row in rows]

@@ -85,8 +85,9 @@ class FleetSheet:
     def __init__(self, header: Header, settings: Settings, *, is_metric: bool) -> None:
         self.values = values = Values(header, settings.decimal)
         self.notes: list[str] = []
-        self.rows = footers.entries(values, (), self.notes)
-        self.windows = Windows(values, self.rows, settings.time_unit)
+        footers.skip_footers(values, (), self.notes)
+        self.rows = values.rows
+        self.windows = Windows(values, settings.time_unit)
         self.is_jd = "vehiclecnt" in map(squeezed, header.headers)
         self.is_metric = is_metric
         self.is_range_in_km = is_metric and self._has_short_ranges()

@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 
 from gpusolve.formats.sheets.cells import Content, Row
-from gpusolve.formats.sheets.numbers import as_text
+from gpusolve.formats.sheets.numbers import as_texts
 from gpusolve.formats.sheets.shapes import rough_number
 from gpusolve.formats.sheets.values import ERRORS, Values
-from gpusolve.formats.sheets.words import squeezed, words_for
+from gpusolve.formats.sheets.words import spelling, squeezed, words_for
 
 
 def _says_total(content: Content) -> bool:
@@ -35,15 +35,17 @@ def _is_footer(values: Values, row: Row, marks: Sequence[str]) -> bool:
     return is_total(row) or bool(marks) or any(_adds_up(values, row, name) for name in values.styles)
 
 
-def entries(values: Values, marks: Sequence[str], notes: list[str]) -> list[Row]:
-    """The other rows. A row that is called Total is an entry if it has one of the `marks`, unless that is a sum too."""
-    kept = []
-    for row in values.rows:
-        first = as_text(row.filled[0])
-        if first.startswith("#") and len(row.filled) == 1 and first not in ERRORS:
-            notes.append(f"{row.where.capitalize()} is a comment, and is skipped.")
-        elif _is_footer(values, row, marks):
-            notes.append(f"{row.where.capitalize()} is a total, and is skipped.")
-        else:
-            kept.append(row)
-    return kept
+def skip_footers(values: Values, marks: Sequence[str], notes: list[str]) -> None:
+    """Keep the other rows. One that is called Total is kept if it has one of the `marks`, unless that is a sum too."""
+    firsts = as_texts([row.contents[0] or row.filled[0] for row in values.rows])
+    odd = spelling(firsts, words_for("cells", "total")) | set(filter(re.compile("[(:#]").search, firsts))
+    skipped = set()
+    for row, first in zip(values.rows, firsts):
+        if first not in odd and row is not values.rows[-1]:
+            continue
+        is_comment = first.startswith("#") and len(row.filled) == 1 and first not in ERRORS
+        if is_comment or _is_footer(values, row, marks):
+            notes.append(f"{row.where.capitalize()} is a {'comment' if is_comment else 'total'}, and is skipped.")
+            skipped.add(row.number)
+    if skipped:
+        values.rows = [row for row in values.rows if row.number not in skipped]

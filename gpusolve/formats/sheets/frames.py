@@ -34,7 +34,7 @@ def _content(value: object) -> Content:
         return f"[{', '.join(str(_content(each)) for each in value)}]" if value else ""
     if isinstance(value, datetime.datetime) and value.tzinfo is not None:
         return value.isoformat()
-    return value if isinstance(value, Content) else str(value)
+    return value if isinstance(value, Content) and not isinstance(value, str) else str(value)
 
 
 def _table(records: Any) -> tuple[list[object], Iterable[Sequence[object]]]:

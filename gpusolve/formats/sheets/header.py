@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from gpusolve.formats.sheets.cells import Grid, Row
+from gpusolve.formats.sheets.cells import Content, Grid, Row, cells_at
 from gpusolve.formats.sheets.choices import ORDERS, Choice, Choices
-from gpusolve.formats.sheets.numbers import as_text, is_blank
+from gpusolve.formats.sheets.numbers import BLANKS, as_text, as_texts
 from gpusolve.formats.sheets.shapes import Profile, shape_of
 from gpusolve.formats.sheets.vocabulary import AFFIXED, EXACT, WEAK, Match, Vocabulary, unit_in
 from gpusolve.formats.sheets.words import words_for
@@ -57,9 +57,16 @@ class Header:
         width = self.width if self.grid.separator else max(len(row.contents) for row in (self.row, *self.body))
         return [as_text(self.row.at(position)) or f"column {position + 1}" for position in range(width)]
 
+    def cells(self, column: Column) -> Iterator[Content]:
+        """The cells of a column that are not empty."""
+        position = column.position
+        return (
+            row.contents[position] for row in self.body if position < len(row.contents) and row.contents[position] != ""
+        )
+
     def profile(self, column: Column) -> Profile:
         if column.position not in self.profiles:
-            self.profiles[column.position] = Profile(row.at(column.position) for row in self.body)
+            self.profiles[column.position] = Profile(self.cells(column))
         return self.profiles[column.position]
 
     def take(self, name: str, column: Column) -> None:
@@ -112,7 +119,7 @@ class Header:
 def _fits(header: Header, column: Column, match: Match) -> bool:
     shapes = header.vocabulary.meanings[match.field].shapes
     if match.field == "id" and header.vocabulary.name == ORDERS:
-        return sum(is_blank(row.at(column.position)) for row in header.body) <= 1
+        return sum(map(BLANKS.__contains__, map(str.lower, as_texts(cells_at(header.body, column.position))))) <= 1
     return not shapes or header.profile(column).looks_like(*shapes)
 
 

@@ -2,10 +2,10 @@
 
 from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets.cells import Row
-from gpusolve.formats.sheets.numbers import as_text
+from gpusolve.formats.sheets.numbers import as_text, as_texts
 from gpusolve.formats.sheets.shapes import rough_number
 from gpusolve.formats.sheets.values import Values
-from gpusolve.formats.sheets.words import mentions, squeezed, table, words_for
+from gpusolve.formats.sheets.words import mentions, spelling, squeezed, table, words_for
 from gpusolve.model.errors import Fault, suggest
 
 JD_KINDS = {"1": "depot", "2": "customer", "3": "station"}
@@ -16,15 +16,19 @@ WAYS = "give --depot-row N, --depot-id ID, --depot LON,LAT or --depot FILE, or g
 class Kinds:
     """`of` has each row's kind by its number: depot, customer, station or ignore."""
 
-    def __init__(self, values: Values, rows: list[Row], settings: Settings, *, is_jd: bool) -> None:
+    def __init__(self, values: Values, settings: Settings, *, is_jd: bool) -> None:
         self.values = values
-        self.rows = rows
+        self.rows = rows = values.rows
         self.codes = {word: meanings[0].field for word, meanings in table("kinds").items()}
         self.codes |= JD_KINDS if is_jd else {"": "customer"}
         self.chosen_codes = {squeezed(code): kind for code, kind in settings.types.items()}
         self.chosen = self._chosen(settings)
         self.doubt: Fault | None = None
-        self.of = {row.number: "depot" if row is self.chosen else self._stated(row) for row in rows}
+        values.rows = others = [row for row in rows if row is not self.chosen]
+        self.of = dict.fromkeys((row.number for row in rows), "depot")
+        self.of.update(zip((row.number for row in others), values.each(("type", "is_depot"), self._stated)))
+        values.rows = rows
+        self._refuse_loaded()
         if self.chosen is None:
             self._find_by_label(has_other=settings.adds_a_depot)
         if "depot" not in self.of.values() and not settings.adds_a_depot:
@@ -60,14 +64,26 @@ class Kinds:
             return self.chosen_codes[code]
         if values.flag(row, "is_depot"):
             return "depot"
-        kind = self.codes.get(code)
-        if kind is None or (kind != "customer" and self._is_loaded(row)):
-            found = "is unknown" if kind is None else f"is a {kind} elsewhere, but this row has a load"
-            fix = f"say what it is with --type {code}=customer, station, depot or ignore ({PICKUPS})"
-            if not any(fix in fault.problem for fault in values.faults):
-                values.fault(row, "type", f"the type {text!r} {found}; {fix}", self._likely_type(text))
-            return "ignore"
-        return kind
+        return self.codes.get(code) or self._doubted(row, "is unknown")
+
+    def _refuse_loaded(self) -> None:
+        """Doubt a code that is known for a depot or a station, in a row that has a load."""
+        values = self.values
+        for row in (row for row in self.rows if self.of[row.number] in ("depot", "station")):
+            code = squeezed(values.text(row, "type").removesuffix(".0"))
+            is_by_code = row is not self.chosen and code not in self.chosen_codes and not values.flag(row, "is_depot")
+            if is_by_code and self._is_loaded(row):
+                self.of[row.number] = self._doubted(
+                    row, f"is a {self.of[row.number]} elsewhere, but this row has a load"
+                )
+
+    def _doubted(self, row: Row, found: str) -> str:
+        values = self.values
+        text = values.text(row, "type").removesuffix(".0")
+        fix = f"say what it is with --type {squeezed(text)}=customer, station, depot or ignore ({PICKUPS})"
+        if not any(fix in fault.problem for fault in values.faults):
+            values.fault(row, "type", f"the type {text!r} {found}; {fix}", self._likely_type(text))
+        return "ignore"
 
     def _likely_type(self, text: str) -> dict[str, object] | None:
         if mentions(text, words_for("others", "not_modelled")):
@@ -78,10 +94,11 @@ class Kinds:
 
     def _labelled(self, name: str, words: frozenset[str]) -> list[Row]:
         """The rows of no stated type whose id or name is one of the words."""
-        untyped = (
-            row for row in self.rows if not self.values.has(row, "type") and not self.values.has(row, "is_depot")
-        )
-        return [row for row in untyped if squeezed(as_text(self.values.raw(row, name))) in words]
+        values = self.values
+        labels = as_texts(values.cells(name))
+        meant = spelling(labels, words)
+        labelled = (row for row, label in zip(self.rows, labels) if label in meant)
+        return [row for row in labelled if not values.has(row, "type") and not values.has(row, "is_depot")]
 
     def _find_by_label(self, *, has_other: bool) -> None:
         sure = words_for("kinds", "depot", weak=False)

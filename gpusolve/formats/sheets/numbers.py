@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from gpusolve.formats.sheets.cells import NO_VALUE, Content
 from gpusolve.formats.sheets.units import Units
 from gpusolve.formats.sheets.words import squeezed
+from gpusolve.model.limits import LARGEST_NUMBER
 
 BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "null", "none")
 WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?)\s*(\D.*)?", re.ASCII | re.I)
@@ -38,6 +40,10 @@ def as_text(content: Content) -> str:
     return str(int(content)) if isinstance(content, float) and content.is_integer() else str(content)
 
 
+def as_texts(contents: list[Content]) -> list[str]:
+    return cast(list[str], contents) if {str}.issuperset(map(type, contents)) else list(map(as_text, contents))
+
+
 def split_unit(content: str) -> tuple[str, str] | None:
     """The digits, and what follows them."""
     text = unicodedata.normalize("NFKC", content).replace("\u2212", "-").removeprefix("'")
@@ -60,7 +66,7 @@ def compass_angle(content: Content, axis: str) -> float | None:
 def decimal_marks(contents: Iterable[Content]) -> set[str]:
     """The marks that some cell can only be using as its decimal mark."""
     marks = set()
-    for content in contents:
+    for content in set(contents):
         parts = split_unit(content) if isinstance(content, str) else None
         found = re.findall(r"[.,]", parts[0]) if parts and not EITHER_WAY.fullmatch(parts[0]) else []
         if found:
@@ -93,9 +99,11 @@ class NumberStyle:
 
     def plain_numbers(self, contents: Sequence[Content]) -> NDArray[np.float64] | None:
         """Many cells at once, if each is blank or a bare number that `read` would take alike. A blank is NaN."""
+        if {float}.issuperset(map(type, contents)):
+            return np.array(contents, float)
         mark = self.sure or self.likely
         text = "\n".join(map(str, contents))
-        others = text.encode().translate(None, f"0123456789\n{mark or ''}".encode())
+        others = text.encode().translate(None, f"-0123456789\n{mark or ''}".encode())
         if others or text.count("\n") != len(contents) - 1:
             return None
         try:
@@ -103,6 +111,18 @@ class NumberStyle:
             return np.fromiter(map(float, [cell or "nan" for cell in cells] if "" in cells else cells), float)
         except ValueError:
             return None
+
+    def scaled_numbers(self, contents: Sequence[Content], scale: float) -> list[float | None] | None:
+        """What `read` gives for each cell, and None for an empty one, if all are bare numbers."""
+        numbers = self.plain_numbers(contents)
+        if numbers is None or (abs(numbers) > LARGEST_NUMBER).any():
+            return None
+        numbers *= scale
+        scaled: list[float | None] = numbers.tolist()
+        is_short = (abs(numbers) < 1e6) & (numbers.round(9) == numbers)  # It has at most 15 digits already.
+        for index in np.flatnonzero(~is_short).tolist():
+            scaled[index] = None if math.isnan(number := numbers.item(index)) else _scaled(number, 1.0)
+        return scaled
 
     def read(self, content: Content, units: Units, scale: float) -> float:
         """The value times its own unit, if it has one, or else times `scale`. Raises `ValueError`."""

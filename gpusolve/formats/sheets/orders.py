@@ -2,35 +2,30 @@
 
 import statistics
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets import footers, times
-from gpusolve.formats.sheets.cells import NO_VALUE, Content, Row
+from gpusolve.formats.sheets.cells import NO_VALUE, Content, Row, cells_at
 from gpusolve.formats.sheets.header import Header
 from gpusolve.formats.sheets.kinds import Kinds
-from gpusolve.formats.sheets.numbers import as_text, compass_angle
-from gpusolve.formats.sheets.order_columns import POSITIONS, WINDOW
+from gpusolve.formats.sheets.numbers import as_text, as_texts
+from gpusolve.formats.sheets.order_columns import WINDOW
 from gpusolve.formats.sheets.order_rules import LABELS, OrderRules
-from gpusolve.formats.sheets.shapes import pair_of
-from gpusolve.formats.sheets.units import TIME
+from gpusolve.formats.sheets.stops import LONG_STOP_S, Timing, axes_of, positions_of
 from gpusolve.formats.sheets.values import Values
-from gpusolve.formats.sheets.windows import Times, Windows
+from gpusolve.formats.sheets.windows import Windows
 from gpusolve.formats.sheets.words import squeezed
+from gpusolve.model.bulk import made
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Customer, Depot, Station
 from gpusolve.model.travel import DETOUR_FACTOR, Travel
 from gpusolve.model.vehicles import Vehicle
 
 JD_STOP_S = 1800.0
-LONG_STOP_S = 3 * 3600
-
-
-def _pair(content: Content) -> tuple[float, float]:
-    if (pair := pair_of(content)) is None:
-        raise ValueError(f"{as_text(content)!r} is not two angles, such as '47.37, 8.54'")
-    return pair
+OF_ANY_PLACE = ("id", "name", "lon", "lat", "x", "y", "details", "window")
+OF_ANY_ORDER = ("demand", "volume", "service", "soft_window", "distribution", "deviation")
 
 
 def _date(content: Content) -> times.Moment:
@@ -45,6 +40,10 @@ def _is_set(value: object) -> bool:
     return any(value.values()) if isinstance(value, dict) else bool(value)
 
 
+def _of_any_place(entry: Unchecked) -> Unchecked:
+    return {name: entry[name] for name in OF_ANY_PLACE if name in entry}
+
+
 class OrderSheet:
     """`spare` has the numbers of rows that are places with no order. In a sheet of depots, each row is one."""
 
@@ -52,131 +51,128 @@ class OrderSheet:
         self.values = values = Values(header, settings.decimal)
         self.settings = settings
         self.is_jd = "weight" in values.columns and squeezed(values.columns["weight"].header) == "packtotalweight"
-        self.axes = next((fields for fields in POSITIONS if fields[0] in values.columns), ())
+        self.axes = axes_of(values)
         self.draft = Draft(vehicles=[Vehicle(open=self.is_jd)], warnings=list(header.warnings), is_sheet=True)
-        self.rows = footers.entries(values, self.axes, self.draft.notes)
-        self.kinds = Kinds(values, self.rows, settings, is_jd=self.is_jd)
+        footers.skip_footers(values, self.axes, self.draft.notes)
+        self.kinds = Kinds(values, settings, is_jd=self.is_jd)
         if header.sheet == "depots":
             self.kinds.of = dict.fromkeys(self.kinds.of, "depot")
         self.has_depot = "depot" in self.kinds.of.values() or settings.adds_a_depot  # If not, any row may be it.
         self.idle = {number for number in spare if self.kinds.of.get(number) == "customer"}
-        self.rows = [row for row in self.rows if row.number not in self.idle]
-        self.windows = Windows(values, self.rows, settings.time_unit)
-        self.in_minutes_and_seconds = self._has_minutes_and_seconds()
+        listed = [row for row in values.rows if row.number not in self.idle]
+        self.counts = [count for count, row in enumerate(listed, 1) if self.kinds.of[row.number] != "ignore"]
+        values.rows = [listed[count - 1] for count in self.counts]
+        self.windows = Windows(values, settings.time_unit)
         self.rules = OrderRules(values)
-        self.sources = {values.text(row, "picked_up_at") for row in self.rows if "picked_up_at" in self.rules.given}
+
+    def _ids(self) -> list[str]:
+        """Each row's id. Each further order for one customer gets a number."""
+        values = self.values
+        if "id" not in values.columns:
+            return list(map(str, self.counts))
+        ids = values.texts("id")
+        if "" not in ids and len(set(ids)) == len(ids):
+            return ids
+        uses: Counter[str] = Counter()
+        for index, row in enumerate(values.rows):
+            kind = self.kinds.of[row.number]
+            ids[index] = given = ids[index] or ("depot" if kind == "depot" else "")
+            uses[given] += 1
+            if uses[given] > 1 and kind == "customer" and given:
+                ids[index] = f"{given} #{uses[given]}"
+                self.draft.road_ids[ids[index]] = given
+        return ids
+
+    def _details(self) -> list[dict[str, str] | None]:
+        """Each row's text for the driver, by header."""
+        values = self.values
         labels = [values.columns[name] for name in LABELS if name in values.columns]
-        self.carried = sorted([*header.unused, *labels], key=lambda column: column.position)
-        self.uses: Counter[str] = Counter()
+        texts: dict[str, list[str]] = {}
+        for column in sorted([*values.header.unused, *labels]):
+            cells = as_texts(cells_at(values.rows, column.position))
+            if NO_VALUE in cells:
+                cells = [text.replace(NO_VALUE, "#N/A") for text in cells]
+            texts[column.header + f" {column.position + 1}" * (column.header in texts)] = cells
+        if not texts:
+            return [None] * len(values.rows)
+        return [{header: text for header, text in zip(texts, row) if text} or None for row in zip(*texts.values())]
 
-    def _has_minutes_and_seconds(self) -> bool:
-        """Whether a column's clock times are minutes and seconds.
+    def _entries(self) -> list[Unchecked]:
+        """Each row as the fields of a customer."""
+        values = self.values
+        scale = 1e3 if self.is_jd else 1.0
+        columns: dict[str, Sequence[object]] = {
+            "id": self._ids(),
+            "name": values.texts("name"),
+            **positions_of(values),
+            "details": self._details(),
+            "demand": [weight or 0.0 for weight in values.amounts("weight", scale)],
+            "volume": [volume or 0.0 for volume in values.amounts("volume")],
+        }
+        entries: list[Unchecked] = [dict(zip(columns, row)) for row in zip(*columns.values())]
+        timing = Timing(self.windows, JD_STOP_S if self.is_jd else 0.0).read()
+        for entry, hours, rules, deviation in zip(
+            entries, timing, self.rules.read(), values.amounts("deviation", scale)
+        ):
+            entry |= hours
+            entry |= rules
+            if deviation:
+                entry |= {"distribution": "normal", "deviation": deviation}
+        return entries
 
-        Under `service (min)`, 0:15 is a quarter of an hour, but 10:00 is ten minutes.
-        """
-        column = self.values.columns.get("service")
-        if column is None or TIME.get(column.unit) not in (1, 60):
-            return False
-        cells = self.values.header.profile(column).contents
-        clocks = [as_text(cell).partition(":")[0] for cell in cells if ":" in as_text(cell)]
-        return any(not hours.isdecimal() or 3600 * int(hours) >= LONG_STOP_S for hours in clocks)
-
-    def _id(self, row: Row, kind: str, count: int) -> str:
-        """An order's id. Each further order for one customer gets a number."""
-        given = self.values.text(row, "id") if "id" in self.values.columns else str(count)
-        given = given or ("depot" if kind == "depot" else "")
-        self.uses[given] += 1
-        if self.uses[given] == 1 or kind != "customer" or not given:
-            return given
-        numbered = f"{given} #{self.uses[given]}"
-        self.draft.road_ids[numbered] = given
-        return numbered
-
-    def _coordinate(self, row: Row, axis: str) -> float | None:
-        angle = compass_angle(self.values.raw(row, axis), axis)
-        return self.values.number(row, axis) if angle is None else angle
-
-    def _position(self, row: Row) -> Unchecked:
-        if len(self.axes) != 1:
-            return {axis: self._coordinate(row, axis) for axis in self.axes}
-        pair = self.values.read(row, self.axes[0], _pair)
-        return dict(zip(self.axes[0].split("_"), pair or ()))
-
-    def _details(self, row: Row) -> dict[str, str] | None:
-        details: dict[str, str] = {}
-        for column in self.carried:
-            if text := as_text(row.at(column.position)).replace(NO_VALUE, "#N/A"):
-                details[column.header + f" {column.position + 1}" * (column.header in details)] = text
-        return details or None
-
-    def _windows(self, row: Row, stop: float) -> Unchecked:
-        given = self.windows.of(row)
-        return self._hours(row, given, stop) | ({"release": given.release} if given.release else {})
-
-    def _hours(self, row: Row, given: Times, stop: float) -> Unchecked:
-        start, end, finish_by, earliest, latest, _ = given
-        if further := self.windows.further(row):
-            if (finish_by, earliest, latest) != (None, None, None):
-                self.values.fault(row, "window", "several windows do not combine with a finish or with tolerated times")
-            return {"windows": [(start or 0.0, end), *further]}
-        if finish_by is not None:
-            end = finish_by - stop if end is None else min(end, finish_by - stop)
-        if earliest is None and latest is None:
-            return {} if start is None and end is None else {"window": (start or 0.0, end)}
-        if start is None or end is None:
-            self.values.fault(row, "from", "tolerated times need both ends of the ideal window")
-            return {}
-        return {"soft_window": (start if earliest is None else earliest, start, end, end if latest is None else latest)}
-
-    def _depot(self, row: Row, common: Unchecked, windows: Unchecked, has_work: bool) -> Depot:
+    def _depot(self, row: Row, entry: Unchecked) -> Depot:
+        values = self.values
+        if any(_is_set(entry[name]) for name in entry.keys() - {*OF_ANY_PLACE, *LABELS, *OF_ANY_ORDER}):
+            values.fault(row, "", "a depot has one window, and none of an order's rules")
+        has_work = bool(entry["demand"] or entry["volume"] or (entry["service"] and values.has(row, "service")))
         if has_work and row is self.kinds.chosen:
             self.draft.warnings.append(f"the load and service time of the depot, {row.where}, are not planned")
-        elif has_work or "soft_window" in windows:
+        elif has_work or "soft_window" in entry:
             number = self.kinds.rows.index(row) + 1
             problem = "a depot has no load, service time or tolerated times"
-            remedy = {"depot_row": number} if self.values.header.sheet != "depots" else None
-            self.values.fault(
-                row, "", problem + f"; to plan without them, give --depot-row {number}" * bool(remedy), remedy
-            )
-        return Depot(**common, window=windows.get("window"))
+            remedy = {"depot_row": number} if values.header.sheet != "depots" else None
+            values.fault(row, "", problem + f"; to plan without them, give --depot-row {number}" * bool(remedy), remedy)
+        return Depot(**_of_any_place(entry))
 
-    def _place(self, row: Row, kind: str, count: int) -> Depot | Customer | Station:
+    def _station(self, row: Row, entry: Unchecked, charging_kw: float | None) -> Station:
+        if entry.keys() & {"windows", "soft_window", "release"}:
+            self.values.fault(row, "from", "a station has one window, and no other times")
+        return Station(**_of_any_place(entry), refuel_time=entry["service"], charging_kw=charging_kw or None)
+
+    def _require_weights(self, entries: list[Unchecked]) -> None:
+        """Refuse an order with an empty weight, unless it only collects."""
         values = self.values
-        common: Unchecked = {"id": self._id(row, kind, count), "name": values.text(row, "name")}
-        common |= self._position(row) | {"details": self._details(row)}
-        stop = values.duration(row, "service", 60.0, in_minutes_and_seconds=self.in_minutes_and_seconds)
-        if stop is None:
-            stop = JD_STOP_S if self.is_jd and kind != "depot" else 0.0
-        windows = self._windows(row, stop)
-        charging_kw = values.number(row, "charging_power") or None
-        if kind == "station":
-            if windows.keys() - {"window"}:
-                values.fault(row, "from", "a station has one window, and no other times")
-            return Station(**common, refuel_time=stop, window=windows.get("window"), charging_kw=charging_kw)
-        if charging_kw:
-            values.fault(
-                row, "charging_power", f"is for a station, and this is a {kind}; give the charger a row of its own"
-            )
-        weight, deviation = (values.amount(row, name, 1e3 if self.is_jd else 1.0) for name in ("weight", "deviation"))
-        volume = values.amount(row, "volume")
-        rules = self.rules.of(row)
-        if kind == "depot":
-            if windows.keys() & {"windows", "release"} or any(
-                _is_set(rules[name]) for name in rules.keys() - {*LABELS}
-            ):
-                values.fault(row, "", "a depot has one window, and none of an order's rules")
-            return self._depot(row, common, windows, bool(stop or weight or volume))
-        collects = rules.get("pickup") or common["id"] in self.sources
-        if "weight" in values.columns and not values.has(row, "weight") and self.has_depot and not collects:
-            values.fault(row, "weight", "is empty; write 0 if nothing is delivered")
-        uncertain: Unchecked = {"distribution": "normal", "deviation": deviation} if deviation else {}
-        return Customer(
-            **common, demand=weight or 0.0, volume=volume or 0.0, service=stop, **windows, **uncertain, **rules
-        )
+        if "weight" not in values.columns or not self.has_depot:
+            return
+        sources = {entry.get("picked_up_at") for entry in entries}
+        for row, entry in zip(values.rows, entries):
+            is_idle = not (entry["demand"] or entry.get("pickup") or entry["id"] in sources)
+            if is_idle and self.kinds.of[row.number] == "customer" and not values.has(row, "weight"):
+                values.fault(row, "weight", "is empty; write 0 if nothing is delivered")
+
+    def _add_places(self) -> None:
+        values = self.values
+        entries = self._entries()
+        self._require_weights(entries)
+        powers = values.amounts("charging_power")
+        orders = []
+        for row, entry, power in zip(values.rows, entries, powers):
+            kind = self.kinds.of[row.number]
+            if power and kind != "station":
+                problem = f"is for a station, and this is a {kind}; give the charger a row of its own"
+                values.fault(row, "charging_power", problem)
+            if kind == "depot":
+                self.draft.add(self._depot(row, entry), row.where)
+            elif kind == "station":
+                self.draft.add(self._station(row, entry, power), row.where)
+            elif (where := row.where) not in values.faulty:
+                self.draft.locate("customers", entry["id"], where)
+                orders.append(entry)
+        self.draft.customers = made(Customer, orders)
 
     def _require_one_day(self) -> None:
         values = self.values
-        dates = [date for row in self.rows if (date := values.read(row, "date", _date))]
+        dates = set(filter(None, values.each(["date"], lambda row: values.read(row, "date", _date))))
         days = sorted({str(date.day) for date in dates})
         if len(days) > 1 and self.windows.calendar.first is None:
             problem = f"the orders are for several days ({', '.join(days[:3])})"
@@ -241,12 +237,7 @@ class OrderSheet:
     def read(self) -> Draft:
         values = self.values
         draft = self.draft
-        for count, row in enumerate(self.rows, 1):
-            kind = self.kinds.of[row.number]
-            known = len(values.faults)
-            place = None if kind == "ignore" else self._place(row, kind, count)
-            if place is not None and (len(values.faults) == known or kind == "depot"):
-                draft.add(place, row.where)
+        self._add_places()
         self._require_one_day()
         self._doubt_service()
         self._doubt_repeats()
@@ -259,7 +250,7 @@ class OrderSheet:
         draft.is_dated = self.windows.calendar.first is not None
         draft.depot_doubt = self.kinds.doubt
         draft.notes[:0] = self._notes()
-        draft.faults = list(dict.fromkeys(values.faults))
+        draft.faults = values.faults_by_row()
         draft.headers = self._headers()
         draft.columns = values.header.overview()
         return draft

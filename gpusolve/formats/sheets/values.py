@@ -1,13 +1,21 @@
 """A recognised table's cells, read by field. Faults are collected with their row and column."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from gpusolve.formats.sheets import times
-from gpusolve.formats.sheets.cells import NO_VALUE, Content, Row
+from gpusolve.formats.sheets.cells import NO_VALUE, Content, Row, cells_at
 from gpusolve.formats.sheets.header import Header
-from gpusolve.formats.sheets.numbers import HOLDS_ERROR, NumberStyle, UnclearError, as_text, decimal_marks, is_blank
+from gpusolve.formats.sheets.numbers import (
+    HOLDS_ERROR,
+    NumberStyle,
+    UnclearError,
+    as_text,
+    as_texts,
+    decimal_marks,
+    is_blank,
+)
 from gpusolve.formats.sheets.words import squeezed, words_for
 from gpusolve.model.errors import Fault
 
@@ -19,15 +27,18 @@ ERRORS = (NO_VALUE, "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#
 
 
 class Values:
+    """`rows` may be narrowed to those that are to be read. The methods that take no row read all of those."""
+
     def __init__(self, header: Header, decimal: str | None) -> None:
         self.header = header
         self.columns = header.columns
         self.meanings = {name: header.vocabulary.meaning(name) for name in (*header.vocabulary.meanings, *self.columns)}
         self.faults = [*header.grid.faults, *header.faults]
+        self.faulty: dict[str, int] = {}  # The number of each row that has a fault, by where it is.
         self.rows = list(self.aligned(header.body))
         numeric = {
-            name: [self.raw(row, name) for row in self.rows[:EVIDENCE_ROWS]]
-            for name in self.columns
+            name: cells_at(self.rows[:EVIDENCE_ROWS], column.position)
+            for name, column in self.columns.items()
             if self.meanings[name].units
         }
         marks = decimal_marks(content for contents in numeric.values() for content in contents)
@@ -43,7 +54,9 @@ class Values:
         grid = self.header.grid
         width = self.header.width
         for row in rows:
-            if grid.separator and any(content != "" for content in row.contents[width:]):
+            if len(row.contents) == width:
+                yield row
+            elif grid.separator and any(content != "" for content in row.contents[width:]):
                 cause = f"is there a {grid.separator!r} in a cell that is not in quotes?"
                 self.fault(row, "", f"has {len(row.contents)} cells under a header of {width}: {cause}")
             elif grid.ends_abruptly and row.number == grid.rows[-1].number and 1 < len(row.contents) < width:
@@ -56,6 +69,56 @@ class Values:
     def fault(self, row: Row, name: str, problem: str, remedy: Mapping[str, object] | None = None) -> None:
         header = self.columns[name].header if name in self.columns else name
         self.faults.append(Fault(problem, row.where, header, remedy=remedy))
+        self.faulty[row.where] = row.number
+
+    def faults_by_row(self) -> list[Fault]:
+        return sorted(dict.fromkeys(self.faults), key=lambda fault: self.faulty.get(fault.where, -1))
+
+    def cells(self, name: str) -> list[Content]:
+        column = self.columns.get(name)
+        return [""] * len(self.rows) if column is None else cells_at(self.rows, column.position)
+
+    def each(self, names: Sequence[str], read: Callable[[Row], Value]) -> list[Value]:
+        """Read every row by a function that looks only at these fields.
+
+        Rows that have the same cells there share one value, unless it has a fault, which each of them then gets.
+        """
+        given = [name for name in names if name in self.columns]
+        if not given:
+            return [read(row) for row in self.rows[:1]] * len(self.rows)
+        columns = [self.cells(name) for name in given]
+        is_merged = not {self.columns[name].position for name in given}.isdisjoint(
+            position for _, position in self.header.grid.merged
+        )
+        if is_merged or any(bool in set(map(type, cells)) for cells in columns):  # To a dict, True is 1.
+            return list(map(read, self.rows))
+        known: dict[tuple[Content, ...], Value] = {}
+
+        def first(row: Row, cells: tuple[Content, ...]) -> Value:
+            faults = len(self.faults)
+            value = read(row)
+            if len(self.faults) == faults:
+                known[cells] = value
+            return value
+
+        return [known[cells] if cells in known else first(row, cells) for row, cells in zip(self.rows, zip(*columns))]
+
+    def texts(self, name: str) -> list[str]:
+        """`text` of every row."""
+        texts = as_texts(self.cells(name))
+        is_plain = {*ERRORS, *DITTO_MARKS}.isdisjoint(texts)
+        return texts if is_plain else [self.text(row, name) for row in self.rows]
+
+    def numbers(self, name: str, read: Callable[[Row], float | None], assumed: float = 1.0) -> list[float | None]:
+        """A number of every row: all at once if they are bare, and otherwise by `read`."""
+        plain = None
+        if name in self.columns and not self.header.grid.merged:
+            plain = self.styles[name].scaled_numbers(self.cells(name), self.scale(name, assumed))
+        return self.each([name], read) if plain is None else plain
+
+    def amounts(self, name: str, assumed: float = 1.0) -> list[float | None]:
+        """`amount` of every row."""
+        return self.numbers(name, lambda row: self.amount(row, name, assumed), assumed)
 
     def raw(self, row: Row, name: str) -> Content:
         column = self.columns.get(name)

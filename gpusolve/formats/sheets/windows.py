@@ -19,6 +19,8 @@ HALF_OF_DAY = re.compile(r"\s*[ap]\.?\s?m\.?$", re.I)
 FIELDS = ("from", "to", "finish_by", "tolerated_from", "tolerated_to", "release")
 BETWEEN_WINDOWS = re.compile(r"\s*[;|\n]\s*|\s+(?:and|or|&)\s+|(?<=\d:\d\d),\s*(?=\d\d?:\d\d\s*[-\u2013])")
 
+Moments = tuple[Moment | None, ...]  # Those of `FIELDS`, and then the ends of any further windows.
+
 
 def _with_halves(start: str, end: str) -> tuple[str, str]:
     """Complete AM and PM.
@@ -68,20 +70,26 @@ class Times(NamedTuple):
 
 
 class Windows:
-    """The times of some rows, on one clock."""
+    """The times of a table's rows, on one clock."""
 
-    def __init__(self, values: Values, rows: list[Row], unit: str | None) -> None:
+    def __init__(self, values: Values, unit: str | None) -> None:
         self.values = values
         self.unit = unit or ""
         given = (name for name in ("from", "to", "finish_by", "window") if name in values.columns)
         self.headers = " and ".join(values.columns[name].header for name in given)
         known = len(values.faults)
-        self.moments = {row.number: self._moments(row) for row in rows}
-        self._advise_unit(rows, known)
-        self.calendar = times.Calendar(each for row in self.moments.values() for each in row if each is not None)
+        columns = [self._column(name) for name in FIELDS]
+        listed = values.each(["window"], lambda row: values.read(row, "window", self._all_ends))
+        self.moments = {
+            row.number: self._joined(row, single, ends) if ends else single
+            for row, single, ends in zip(values.rows, zip(*columns), listed)
+        }
+        self._advise_unit(values.rows, known)
+        distinct = dict.fromkeys(self.moments.values())
+        self.calendar = times.Calendar(each for row in distinct for each in row if each is not None)
         if self.calendar.fault:
             values.fault(values.header.row, "from", self.calendar.fault)
-        self.overnight = 0
+        self._overnight: set[Moments] = set()
 
     def _advise_unit(self, rows: list[Row], known: int) -> None:
         """Ask for the unit of time. One fault speaks for all the bare numbers."""
@@ -111,16 +119,15 @@ class Windows:
         """The ends of one window, or of several in one cell."""
         return [end for part in BETWEEN_WINDOWS.split(str(content).strip("; ")) for end in self._both_ends(part, name)]
 
-    def _moments(self, row: Row) -> list[Moment | None]:
-        """Those of `FIELDS`, and then the ends of any further windows."""
-        values = self.values
-        found = [values.read(row, name, functools.partial(self._moment, name=name)) for name in FIELDS]
-        if window := values.read(row, "window", self._all_ends):
-            if any(found[:2]):
-                values.fault(row, "window", "the row gives its window twice")
-            found[:2] = window[:2]
-            found += window[2:]
-        return found
+    def _column(self, name: str) -> list[Moment | None]:
+        parse = functools.partial(self._moment, name=name)
+        return self.values.each([name], lambda row: self.values.read(row, name, parse))
+
+    def _joined(self, row: Row, single: Moments, ends: list[Moment]) -> Moments:
+        """A row's moments, with those of its cell for a whole window."""
+        if any(single[:2]):
+            self.values.fault(row, "window", "the row gives its window twice")
+        return (*ends[:2], *single[2:], *ends[2:])
 
     def _after(self, row: Row, start: float | None, end: float | None) -> float | None:
         """A window's end. An end that comes before its start is on the next day."""
@@ -129,7 +136,7 @@ class Windows:
         if start is None or end is None or end >= start:
             return end
         if self.calendar.first is None and end + DAY_S - start <= LONGEST_NIGHT_S and start < DAY_S:
-            self.overnight += 1
+            self._overnight.add(self.moments[row.number])
             return end + DAY_S
         problem = f"ends at {clock_text(end)}, before it starts at {clock_text(start)}"
         remedies = f"for the next day, write {clock_text(end + DAY_S)}"
@@ -162,6 +169,11 @@ class Windows:
 
     def _paired(self, row: Row, ends: Sequence[float | None]) -> list[Window]:
         return [(start or 0.0, self._after(row, start, end)) for start, end in zip(ends[::2], ends[1::2])]
+
+    @property
+    def overnight(self) -> int:
+        """How many of the rows that were read have a window that goes on past midnight."""
+        return sum(map(self._overnight.__contains__, self.moments.values())) if self._overnight else 0
 
     def notes(self) -> list[str]:
         notes = [f"Windows that end after midnight, on the next day: {self.overnight}."] * bool(self.overnight)

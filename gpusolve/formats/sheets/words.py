@@ -1,13 +1,17 @@
 """The words of `words.toml`, and how text is compared with them."""
 
 import functools
+import itertools
 import re
 import tomllib
 import unicodedata
+from collections.abc import Iterable
 from importlib import resources
 from typing import NamedTuple
 
 CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+PUNCTUATION = bytes(code for code in range(128) if not chr(code).isalnum())
+DIGIT = re.compile(r"\d")
 CHANGE_OF_SCRIPT = re.compile(r"(?<=[\u3040-\u9fff])(?=[A-Za-z])|(?<=[A-Za-z])(?=[\u3040-\u9fff])")
 
 
@@ -19,7 +23,14 @@ class Word(NamedTuple):
 @functools.lru_cache(maxsize=4096)
 def squeezed(text: str) -> str:
     """Lower-case letters and digits alone, with no accents."""
+    if text.isascii():  # Far quicker.
+        return text.encode().translate(None, PUNCTUATION).decode().lower()
     return "".join(letter for letter in unicodedata.normalize("NFKD", text).casefold() if letter.isalnum())
+
+
+def spelling(texts: Iterable[str], words: frozenset[str]) -> set[str]:
+    """The texts that are one of these words, which have no digits. This is quick enough for a whole column."""
+    return {text for text in set(itertools.filterfalse(DIGIT.search, texts)) if squeezed(text) in words}
 
 
 def parts_of(header: str) -> list[str]:

@@ -25,7 +25,7 @@ from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.rules import has_rule_fields
 
 PLAIN_NUMBERS = frozenset([int, float])
-FREE_FIELDS = ("id", "window", "name", "location", "excluded")  # A usual customer may have these too.
+FREE_FIELDS = ("id", "window", "name", "details", "location", "excluded")  # A usual customer may have these too.
 
 
 def _position(place: Place, axes: tuple[str, ...]) -> Problems:
@@ -94,10 +94,13 @@ def are_plainly_valid(customers: Columns[Customer], axes: tuple[str, ...]) -> ND
     """A quick test for the usual customers, of whom there may be a million. Where it fails, the full one decides."""
     names = (*axes, "demand", "volume", "service")
     windows = [window for window in customers.values("window") if window is not None]
+    details = [each for each in customers.values("details") if each is not None] if "details" in customers.used else []
     is_typed = (
         len(axes) == 2
         and {Customer}.issuperset(map(type, customers))
         and {str}.issuperset(map(type, customers.values("id")))
+        and {dict}.issuperset(map(type, details))
+        and {str}.issuperset(map(type, chain.from_iterable(chain(details, map(dict.values, details)))))
         and {tuple}.issuperset(map(type, windows))
         and {2}.issuperset(map(len, windows))
         and PLAIN_NUMBERS.issuperset(map(type, chain.from_iterable(windows)))

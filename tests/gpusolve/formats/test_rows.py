@@ -202,3 +202,15 @@ def test_a_frame_is_read_as_its_file_is(library):
     assert gpusolve.read(frame).places == wanted
     if library == "pandas":
         assert gpusolve.read(frame.convert_dtypes().set_index("id")).places == wanted
+
+
+def test_rows_with_the_same_faulty_cell_are_each_named_in_order(saved):
+    path = saved("id,x,y,weight,to\ndepot,0,0,,\nA,1,1,5,soon\nB,2,2,lots,10:00\nC,3,3,5,soon\nD,4,4,5,10:00\n")
+    with pytest.raises(gpusolve.InputError) as raised:
+        gpusolve.read(path)
+    assert [fault.where for fault in raised.value.faults] == ["row 3", "row 4", "row 5"]
+
+
+def test_true_is_no_weight_even_below_a_weight_of_one():
+    rows = [{"id": name, "x": 0, "y": 0, "weight": weight} for name, weight in (("depot", 0), ("A", 1), ("B", True))]
+    assert "row 3, weight: 'True' is not a number" in refusal(gpusolve.read, rows)

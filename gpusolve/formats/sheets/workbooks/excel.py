@@ -10,11 +10,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from gpusolve.formats.sheets.workbooks.marks import CHUNK, Marks, pieces
+from gpusolve.formats.sheets.workbooks.marks import CHUNK, LONGEST_ROW, Marks, pieces
 from gpusolve.model import limits
 
 XLSX_PREFIX = re.compile(rb"<(\w+:|)worksheet\b")
 XLSX_SMALLEST_CELL = len("<c><v>1</v></c>")
+XLSX_NEAR_CELLS = 26 * 999_999  # From A1 to Z999999.
 XLSX_NAME = re.compile(rb' r="([A-Z]+)(\d+)"')
 XLSX_FLAWED = re.compile(
     rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>'
@@ -48,21 +49,53 @@ def _require_few_values(stream: IO[bytes], sheet: str) -> None:
         limits.so_far(tags // 2, limits.SHEET_CELLS, f"cells with values in sheet {sheet!r}")
 
 
-def _xlsx_sheet(stream: IO[bytes], marks: Marks) -> None:
-    root = XLSX_PREFIX.search(stream.read(CHUNK // 16))
-    stream.seek(0)
-    prefix = root[1] if root else b""
+def _count_rows(stream: IO[bytes], marks: Marks, prefix: bytes) -> None:
+    """Refuse a sheet as soon as one of its rows takes it past a limit."""
     ends = [b"</%sv>" % prefix, b"</%sis>" % prefix]
-    formula = b"<%sf" % prefix
-    piece = b""
     for piece in pieces(stream, re.compile(b"<%srow[ >]" % prefix)):
         if cells := sum(map(piece.count, ends)):
             name = XLSX_NAME.match(piece, max(piece.rfind(b' r="', 0, max(map(piece.rfind, ends))), 0))
             marks.count(cells, 1, *((int(name[2]) - 1, _column(name[1])) if name else (marks.rows, cells - 1)))
-        if b't="e"' in piece or formula in piece:
-            names = (XLSX_NAME.search(b" " + b"".join(found)) for found in XLSX_FLAWED.findall(piece))
+
+
+def _is_surely_small(stream: IO[bytes], marks: Marks, prefix: bytes) -> bool:
+    """Whether a sheet has few rows, and its cells are named and lie in the first 26 columns. This is far quicker."""
+    far_or_unnamed = re.compile(rb'<%sc(?:>| (?!r="[A-Z]\d{1,6}"))' % prefix)
+    rows = cells = 0
+    for block in _blocks(stream, prefix):
+        rows += block.count(b"<%srow" % prefix)
+        cells += block.count(b"<%sc " % prefix)
+        if rows > (marks.most_rows or rows) or max(cells, XLSX_NEAR_CELLS) > limits.SHEET_CELLS:
+            return False
+        if far_or_unnamed.search(block):
+            return False
+    return True
+
+
+def _blocks(stream: IO[bytes], prefix: bytes) -> Iterator[bytes]:
+    """A sheet from its start, some whole rows at a time."""
+    stream.seek(0)
+    rest = b""
+    while chunk := stream.read(CHUNK):
+        whole, start, rest = (rest + chunk).rpartition(b"<%srow" % prefix)
+        rest = start + rest
+        limits.so_far(len(rest), LONGEST_ROW, "bytes in one row")
+        yield whole
+    yield rest
+
+
+def _xlsx_sheet(stream: IO[bytes], marks: Marks) -> None:
+    root = XLSX_PREFIX.search(stream.read(CHUNK // 16))
+    prefix = root[1] if root else b""
+    if not _is_surely_small(stream, marks, prefix):
+        stream.seek(0)
+        _count_rows(stream, marks, prefix)
+    block = b""
+    for block in _blocks(stream, prefix):
+        if b't="e"' in block or b"<%sf" % prefix in block:
+            names = (XLSX_NAME.search(b" " + b"".join(found)) for found in XLSX_FLAWED.findall(block))
             marks.errors += [(int(name[2]) - 1, _column(name[1])) for name in names if name]
-    marks.merged = [(int(top) - 1, int(end) - 1, _column(letters)) for letters, top, end in XLSX_MERGED.findall(piece)]
+    marks.merged = [(int(top) - 1, int(end) - 1, _column(letters)) for letters, top, end in XLSX_MERGED.findall(block)]
 
 
 def _xlsb_number(stream: IO[bytes]) -> int | None:
