@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from gpusolve.formats.sheets.overview import SheetColumn
     from gpusolve.many.arrays import Tours, solve_arrays
     from gpusolve.many.solving import solve_many
-    from gpusolve.model.errors import InputError, InputWarning, RoutingError
+    from gpusolve.model.answers import Answer
+    from gpusolve.model.errors import InputError, InputWarning, Question, RoutingError
     from gpusolve.model.instance import Instance
     from gpusolve.model.places import Customer, Depot, Station
     from gpusolve.model.progress import Progress
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Answer",
     "BatchScorer",
     "BatchScores",
     "Break",
@@ -55,6 +57,7 @@ __all__ = [
     "Prices",
     "Profile",
     "Progress",
+    "Question",
     "Rest",
     "RestRule",
     "Result",
@@ -96,7 +99,8 @@ __all__ = [
 _HOMES = {
     "checking": ("check",),
     "comparing": ("Comparison", "compare"),
-    "model.errors": ("InputError", "InputWarning", "RoutingError"),
+    "model.errors": ("InputError", "InputWarning", "Question", "RoutingError"),
+    "model.answers": ("Answer",),
     "model.streets": ("Streets",),
     "streets.opening": ("prepare_streets",),
     "formats.options.settings": ("input_files",),

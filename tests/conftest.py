@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import secrets
 import shutil
 import sys
 
@@ -96,6 +97,22 @@ def map_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GPUSOLVE_MAP_CACHE", str(tmp_path_factory.mktemp("map-cache")))
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_answers(tmp_path_factory):
+    """For the fixtures that outlive a test."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GPUSOLVE_ANSWERS", str(tmp_path_factory.mktemp("answers")))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def answers(tmp_path_factory, monkeypatch):
+    """The folder of saved answers. No test sees the user's, or another test's."""
+    folder = tmp_path_factory.getbasetemp() / "answers" / secrets.token_hex(8)
+    monkeypatch.setenv("GPUSOLVE_ANSWERS", str(folder))
+    return folder
 
 
 @pytest.fixture(scope="session")

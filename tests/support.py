@@ -6,6 +6,7 @@ import itertools
 import json
 import math
 import os
+import shlex
 import subprocess
 import sys
 import warnings
@@ -170,10 +171,35 @@ def in_process(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
-def advised(*arguments):
-    """The refusal of `convert`, and the instance that its own advice gives."""
+def questions(*arguments):
+    """The refusal of `convert`, which must have some."""
     with pytest.raises(gpusolve.InputError) as raised:
         in_process("convert", *arguments)
-    assert raised.value.options, raised.value
-    printed = in_process("convert", *arguments, *raised.value.options).stdout
-    return str(raised.value), parse_instance(json.loads(printed))
+    assert raised.value.questions, raised.value
+    return raised.value
+
+
+def converted(*arguments):
+    return parse_instance(json.loads(in_process("convert", *arguments).stdout))
+
+
+def answered(replies, *arguments):
+    """The instance, once each open question has the listed options of the first answer that holds the next reply.
+
+    A reply is a part of the answer's meaning, and then any text for its blank after `=`.
+    """
+    for reply in replies:
+        meaning, _, text = reply.partition("=")
+        error = questions(*arguments)
+        answer = next((each for each in error.questions[0].answers if meaning in each.meaning), None)
+        assert answer is not None, error
+        assert shlex.join(answer.options) in str(error)
+        arguments += (answer.filled(text) if answer.blank else answer).options
+    return converted(*arguments)
+
+
+def advised(*arguments):
+    """The message, and the instance that a program of an earlier release gets with the error's `options`."""
+    error = questions(*arguments)
+    assert error.options, error
+    return str(error), converted(*arguments, *error.options)

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Self
 
 import typer
 
+from gpusolve_cli import asking
 from gpusolve_cli.session import INTERRUPTED, say
 
 if TYPE_CHECKING:
     from rich.progress import Progress as Bar
 
-    from gpusolve import Progress
+    from gpusolve import Answer, Progress, Question
 
 LINE_SECONDS = 2.0
 COMPILING = "Compiling the kernels: only this once, for a minute or two, outside the time limit."
@@ -64,13 +65,21 @@ class _Live:
 
 
 class Steps(_Live):
-    """Of preparing and measuring streets. `seconds` is how long the preparing took, which no time limit counts."""
+    """Of reading. `seconds` is the time for preparing streets and for questions, which no time limit counts."""
 
     def __init__(self, quiet: bool = False, cancel: threading.Event | None = None) -> None:
         super().__init__(quiet)
         self.seconds = 0.0
         self._cancel = cancel or threading.Event()
         self._preparing_at: float | None = None
+
+    def ask(self, question: "Question") -> "Answer":
+        self.__exit__()
+        self._bar = self._preparing_at = None
+        started = time.perf_counter()
+        answer = asking.ask(question)
+        self.seconds += time.perf_counter() - started
+        return answer
 
     def __call__(self, progress: "Progress") -> None:
         if self._cancel.is_set():

@@ -68,6 +68,5 @@ def main() -> None:
         # Only now are these worth importing.
         if not isinstance(error, gpusolve.InputError | gpusolve.DeviceError | gpusolve.NoKernelsError):
             raise
-        message = error.explained(["gpusolve", *sys.argv[1:]]) if isinstance(error, gpusolve.InputError) else error
-        session.say(f"error: {message}")
+        session.say("\n".join(map(session.printable, f"error: {error}".split("\n"))))
         sys.exit(session.BAD_INPUT)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import gpusolve
+from gpusolve_cli.asking import can_ask
 from gpusolve_cli.display import Steps
 from gpusolve_cli.options import option, pairs
 
@@ -30,6 +31,8 @@ SAME = (
     "detour_factor",
     "first",
     "ignore",
+    "text",
+    "remember",
     "sheet",
     "encoding",
     "decimal",
@@ -156,10 +159,16 @@ class Reading:
         list[str] | None, option("Say which column holds a field, by header or position.", metavar="FIELD=HEADER")
     ] = None
     ignore: Annotated[list[str] | None, option("Leave a column out.", metavar="HEADER")] = None
+    text: Annotated[list[str] | None, option("Carry a column as text for the driver.", metavar="HEADER")] = None
     type: Annotated[list[str] | None, option("Say what a code in the type column means.", metavar="CODE=KIND")] = None
     sheet: Annotated[str | None, option("The sheet of a workbook.")] = None
     encoding: Annotated[str | None, option("The text encoding, such as gbk or cp1252.")] = None
     decimal: Annotated[Literal[".", ","] | None, option("The decimal mark.")] = None
+    remember: Annotated[
+        bool | None,
+        option("Save these options as the answers for such sheets. Or use and save none.", "--remember/--no-remember"),
+    ] = None
+    ask_again: Annotated[bool, option("Set the saved answers aside, and replace them.", "--ask-again")] = False
     changes: Annotated[
         list[str] | None, option("Any setting, such as vehicle.engine.curb_kg=3000.", "--with", metavar="KEY=VALUE")
     ] = None
@@ -191,6 +200,7 @@ class Reading:
             **self._depot(),
             "incompatible": [_two_kinds(text) for text in self.incompatible or ()],
             "split": self.split or None,
+            "ask_again": self.ask_again or None,
             "each_depot": self.each_depot or None,
             "vehicle.shift": self._shift(),
             "vehicle.max_speed_kmh": self.max_speed,
@@ -224,13 +234,14 @@ class Reading:
         ):
             if value is not None and value != []:
                 _put(overrides, key, value)
-        if {"path", "settings", "progress"} & overrides.keys():
-            raise gpusolve.InputError("--with cannot set 'path', 'settings' or 'progress'")
+        if {"path", "settings", "progress", "ask"} & overrides.keys():
+            raise gpusolve.InputError("--with cannot set 'path', 'settings', 'progress' or 'ask'")
         return overrides
 
-    def read(self, path: Path, steps: Steps | None = None) -> "Instance":
+    def read(self, path: Path, steps: Steps | None = None, *, may_ask: bool = True) -> "Instance":
         with steps or Steps() as progress:
-            instance = gpusolve.read(path, self.settings, progress=progress, **self._overrides())
+            ask = progress.ask if may_ask and can_ask() else None
+            instance = gpusolve.read(path, self.settings, progress=progress, ask=ask, **self._overrides())
         in_units = [
             name
             for name in ("hours", "max_speed", "max_hours", "range_km", "refuel_minutes", "service_minutes")

@@ -36,7 +36,7 @@ def warn(text: str) -> None:
     say(f"warning: {printable(text)}")
 
 
-def _stopping_signals() -> list[signal.Signals]:
+def stopping_signals() -> list[signal.Signals]:
     """The signals that stop a run. Under `nohup`, a hang-up stays ignored."""
     hang_up = getattr(signal, "SIGHUP", None)
     if hang_up is None or signal.getsignal(hang_up) is signal.SIG_IGN:
@@ -87,7 +87,7 @@ def interruptible() -> Iterator[threading.Event]:
                 os.write(STANDARD_ERROR, STOPPING)  # The signal may have come in the middle of a `print`.
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    previous = {number: signal.signal(number, interrupt) for number in _stopping_signals()}
+    previous = {number: signal.signal(number, interrupt) for number in stopping_signals()}
     try:
         with _quitting(previous):
             yield cancel

@@ -78,7 +78,7 @@ def run_all(
     failures = []
 
     def read(number: int) -> "Instance":
-        instances[number] = instance = reading.read(files[number], Steps(quiet=True))
+        instances[number] = instance = reading.read(files[number], Steps(quiet=True), may_ask=False)
         each[number].require(instance, [], may_have_front=instance.has_soft_windows)
         return instance
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from operator import is_
 from typing import Self
 
-from gpusolve.model.errors import Fault, InputError
+from gpusolve.model.errors import Fault, InputError, Question
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Depot, Place, Station
@@ -45,7 +45,7 @@ class Draft:
     trusts_matrices: bool = False  # Whether they rule over the coordinates, and over what speeds are usual.
     depot_at: tuple[float, float] | None = None  # As the option gave it.
     stored: Sequence[Customer] = ()  # Those of the instance that it was made of, with all that is known of them.
-    depot_doubt: Fault | None = None  # Why it has no depot, or several that may not be meant.
+    depot_doubt: Question | None = None  # Why it has no depot, or several that may not be meant.
 
     @classmethod
     def of(cls, instance: Instance) -> Self:

@@ -26,12 +26,12 @@ from gpusolve.formats.io.files import PathLike, about
 from gpusolve.formats.io.sources import Source, opened
 from gpusolve.formats.io.survey import require_small_json, require_small_table
 from gpusolve.formats.options import overrides
-from gpusolve.formats.options.advice import advise
+from gpusolve.formats.options.asking import Ask, Dialogue
 from gpusolve.formats.options.settings import Settings, gather
 from gpusolve.formats.sheets import frames, grid
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
-from gpusolve.formats.sheets.header import TITLE_ROWS
+from gpusolve.formats.sheets.locating import TITLE_ROWS
 from gpusolve.formats.sheets.order_book import orders_header, read_orders
 from gpusolve.formats.sheets.overview import SheetColumn, overview_of
 from gpusolve.formats.sheets.workbooks.loading import is_workbook
@@ -88,8 +88,8 @@ def _contents(source: Source, folder: Path, settings: Settings) -> Draft | list[
 
 
 @uncollected()
-def _instance(contents: Draft | list[Grid], name: str, tell: Tell, settings: Settings) -> Instance:
-    choices = Choices.of(settings)
+def _instance(contents: Draft | list[Grid], choices: Choices, note: Callable[[], str], tell: Tell) -> Instance:
+    settings = choices.settings
     if isinstance(contents, list):
         draft = read_orders(contents, settings, choices)
     elif any(getattr(settings, setting) for setting in SHEET_SETTINGS):
@@ -99,9 +99,10 @@ def _instance(contents: Draft | list[Grid], name: str, tell: Tell, settings: Set
     else:
         draft = contents
     if not draft.is_stored or settings != Settings():
-        draft.others["name"] = draft.others.get("name") or name
+        draft.others["name"] = draft.others.get("name") or choices.name
     try:
         overrides.apply(draft, settings, choices, tell)
+        draft.notes += filter(None, [note()])
         return draft.finish()
     except RoutingError:
         raise
@@ -110,26 +111,19 @@ def _instance(contents: Draft | list[Grid], name: str, tell: Tell, settings: Set
         raise
 
 
-def _advised(attempt: Callable[[Settings], Instance], settings: Settings) -> Instance:
-    try:
-        return attempt(settings)
-    except InputError as error:
-        advise(error, settings, attempt)
-        raise
-
-
-def _from_file(path: PathLike, settings: Settings, tell: Tell) -> Instance:
+def _from_file(path: PathLike, settings: Settings, ask: Ask | None, tell: Tell) -> Instance:
     with about(path), opened(path, IF_MISSING) as source:
-        sheets: dict[str | None, list[Grid]] = {}  # They are parsed once, however much advice is tried.
+        sheets: dict[str | None, list[Grid]] = {}  # They are parsed once, however many questions there are.
 
-        def attempt(tried: Settings) -> Instance:
+        def attempt(choices: Choices, note: Callable[[], str]) -> Instance:
+            tried = choices.settings
             with about(path), uncollected():
                 contents = sheets.get(tried.sheet) or _contents(source, Path(path).parent, tried)
                 if isinstance(contents, list):
                     sheets[tried.sheet] = contents
-                return _instance(contents, Path(path).stem, tell, tried)
+                return _instance(contents, choices, note, tell)
 
-        return _advised(attempt, settings)
+        return Dialogue(settings, Path(path).stem, ask).read(attempt)
 
 
 def read(
@@ -137,6 +131,7 @@ def read(
     settings: PathLike | None = None,
     *,
     progress: Tell | None = None,
+    ask: Ask | None = None,
     **overridden: object,
 ) -> Instance:
     """Read an instance in any supported format, or orders from a pandas or Polars frame or a list of dicts.
@@ -145,13 +140,17 @@ def read(
     `vehicle={"preset": "medium"}` or `roads="table.json"`. Raises `InputError` on any fault.
     What looks wrong but can be planned on is an `InputWarning`, and is kept in the instance's `warnings`.
     While streets are prepared and measured, `progress` is called with a `Progress`.
+
+    `ask` is called with each `Question` that has no saved answer, and returns an `Answer`, which is then saved for
+    all sheets with the same headers. Without `ask`, the `InputError` has the open `questions`.
     """
     chosen = gather(settings, overridden)
     tell = progress or silent
     if isinstance(path, str | os.PathLike):
-        instance = _from_file(path, chosen, tell)
+        instance = _from_file(path, chosen, ask, tell)
     else:
-        instance = _advised(functools.partial(_instance, [frames.grid(path)], "orders", tell), chosen)
+        attempt = functools.partial(_instance, [frames.grid(path)], tell=tell)
+        instance = Dialogue(chosen, "orders", ask).read(attempt)
     for warning in instance.warnings:
         warnings.warn(warning, InputWarning, stacklevel=2)
     return instance
@@ -162,4 +161,5 @@ def columns(path: PathLike, settings: PathLike | None = None, **overridden: obje
     chosen = gather(settings, overridden)
     with about(path), opened(path) as source:
         contents = _contents(source, Path(path).parent, chosen)
-        return overview_of(orders_header(contents, chosen)) if isinstance(contents, list) else []
+        choices = Choices(chosen, Path(path).stem)
+        return overview_of(orders_header(contents, choices)) if isinstance(contents, list) else []

@@ -1,7 +1,7 @@
 """What the person who starts the server decides. No request can change it."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import gpusolve
 
@@ -37,7 +37,7 @@ class Config:
     threads: int | None = None
 
     @property
-    def street_settings(self) -> dict[str, object]:
+    def street_settings(self) -> dict[str, Any]:
         """The settings for streets, as `gpusolve.read` takes them."""
         return {name: getattr(self, name) for name in ("roads", "road_profile", "profiles", "max_snap")}
 

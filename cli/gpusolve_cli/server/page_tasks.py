@@ -4,7 +4,7 @@ import json
 import time
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import gpusolve
 from gpusolve_cli.server.forms import Form, form_in
@@ -57,7 +57,7 @@ class _Day:
             step = "Getting ready for the first time, which takes about a minute" if is_compiling else progress.step
             self.work.tell(progress={"share": progress.share, "seconds": progress.seconds, "step": step})
 
-    def _read(self, **streets: object) -> "gpusolve.Instance":
+    def _read(self, **streets: Any) -> "gpusolve.Instance":
         instance = gpusolve.read(self.orders, None, progress=self.follow, **self.settings, **streets)
         self.work.require_small(len(instance.places))
         return instance

@@ -1,15 +1,21 @@
 """Depots from the settings, and the vehicles that are based at each."""
 
+import math
 import statistics
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.options.settings import Settings, changed
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.order_book import read_depots
-from gpusolve.model.errors import Fault, InputError
+from gpusolve.model.answers import Answer
+from gpusolve.model.errors import Fault, InputError, Question
 from gpusolve.model.fields import DAY_S, Unchecked, Window
 from gpusolve.model.places import Customer, Depot
+
+NEAR_DEGREES = 1.0
+OWN_DEPOTS = "give a --fleet sheet with a column 'depot'"
 
 
 def _position(draft: Draft, at: tuple[float, float]) -> Unchecked:
@@ -19,17 +25,30 @@ def _position(draft: Draft, at: tuple[float, float]) -> Unchecked:
     return dict(zip(("lon", "lat"), at))
 
 
+class _Near(NamedTuple):
+    """The positions that are near enough to the orders for a depot."""
+
+    middle: tuple[float, ...]
+    reach: float
+
+    def __contains__(self, position: Any) -> bool:
+        return math.dist(position, self.middle) <= self.reach
+
+
 def _no_depot(draft: Draft) -> Fault:
-    fault = draft.depot_doubt or Fault("it has no depot")
+    if draft.depot_doubt is None:
+        return Fault("it has no depot")
     pairs = [(each.lon, each.lat) if each.x is None else (each.x, each.y) for each in draft.customers]
     known = [(a / draft.plane_unit, b / draft.plane_unit) for a, b in pairs if a is not None and b is not None]
-    if fault.remedy or not known:
-        return fault
-    middle = [round(statistics.median(axis), 5) for axis in zip(*known)]
-    problem = (
-        f"{fault.problem}. The middle of the orders is {middle[0]:g},{middle[1]:g}: put your own depot in its place"
-    )
-    return Fault(problem, remedy={"depot_at": middle})
+    answers = list(draft.depot_doubt.answers)
+    if known:
+        middle = tuple(map(statistics.median, zip(*known)))
+        is_plane = draft.customers[0].x is not None
+        near = _Near(middle, max(NEAR_DEGREES * (not is_plane), *(2 * math.dist(each, middle) for each in known)))
+        blank = "X,Y" if is_plane else "LON,LAT"
+        elsewhere = Answer("in no row, but at this position", {"depot_at": blank}, blank, "{},{}".format(*middle), near)
+        answers.insert(next(at for at, answer in enumerate(answers) if answer.blank), elsewhere)
+    return replace(draft.depot_doubt, answers=tuple(answers))
 
 
 def add_depots(draft: Draft, settings: Settings, choices: Choices) -> None:
@@ -61,11 +80,9 @@ def base_vehicles(draft: Draft, settings: Settings) -> None:
         return
     if not settings.each_depot:
         rows = ", ".join(map(draft.source_of, draft.depots[:5]))
-        problem = (
-            f"there are several depots: {rows}. Give --each-depot to base the same vehicles at each, "
-            "or a --fleet sheet with a column 'depot'"
-        )
-        raise InputError([*draft.faults, draft.depot_doubt or Fault(problem, remedy={"each_depot": True})])
+        problem = f"there are several depots: {rows}. Are the same vehicles based at each? If not, {OWN_DEPOTS}"
+        question = Question(problem, answers=(Answer("yes", {"each_depot": True}),))
+        raise InputError([*draft.faults, draft.depot_doubt or question])
     based = [vehicle for vehicle in draft.vehicles if vehicle.depot is not None]
     draft.vehicles = based + [
         replace(vehicle, name=f"{vehicle.name} at {depot.id}", depot=depot.id)

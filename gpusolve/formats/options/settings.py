@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from gpusolve.formats.io.documents import build
 from gpusolve.formats.io.dumping import plain
@@ -21,6 +21,7 @@ from gpusolve.model.travel import Rounding
 
 SETTINGS_VERSION = 1
 PATHS = ("roads", "durations", "fleet", "depot_file", "places", "traffic")
+DEPOT_ROW = ("depot_row", "depot_id")  # Two ways to say one thing.
 RUSH_HOUR_NAME = "rush-hour"
 
 Kind = TypeVar("Kind")
@@ -35,6 +36,7 @@ class Settings(Strict):
     sheet: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
     ignore: tuple[str, ...] = ()
+    text: tuple[str, ...] = ()  # Columns that are only carried.
     types: dict[str, Literal["depot", "customer", "station", "ignore"]] = field(default_factory=dict)
     first: int | None = None
     time_unit: Literal["s", "min", "h", "hhmm"] | None = None
@@ -43,6 +45,8 @@ class Settings(Strict):
     depot_id: Id | None = None
     depot_at: tuple[float, float] | None = None
     depot_file: str | None = None
+    remember: bool | None = None  # True saves these settings as answers too. False uses and saves no answer.
+    ask_again: bool | None = None
 
     objective: Objective | None = None
     balance: Balance | None = None
@@ -98,11 +102,41 @@ def changed(original: Kind, changes: Unchecked, where: str) -> Kind:
     return build(type(original), merged(plain(original), cleared), where)
 
 
+def answered(settings: Settings, answer: Mapping[str, Any]) -> Settings:
+    """The settings with those of an answer, which win."""
+    changes: Unchecked = dict.fromkeys(DEPOT_ROW) if answer.keys() & {*DEPOT_ROW} else {}
+    for name, value in answer.items():
+        given = getattr(settings, name)
+        if isinstance(value, Mapping):
+            changes[name] = {key: each for key, each in given.items() if key not in value} | dict(value)
+        elif isinstance(value, list | tuple):
+            changes[name] = tuple(value) if name == "depot_at" else tuple(dict.fromkeys((*given, *value)))
+        else:
+            changes[name] = value
+    return replace(settings, **changes)
+
+
+def changes_between(before: Settings, after: Settings) -> Unchecked:
+    """The settings that `answered` has added."""
+    changes: Unchecked = {}
+    for name, value in vars(after).items():
+        given = getattr(before, name)
+        if value == given or value is None:
+            continue
+        if isinstance(value, Mapping):
+            changes[name] = {key: each for key, each in value.items() if given.get(key) != each}
+        elif isinstance(value, tuple) and name != "depot_at":
+            changes[name] = [each for each in value if each not in given]
+        else:
+            changes[name] = value
+    return changes
+
+
 def _is_no_path(source: object) -> bool:
     return is_url(source) or source == RUSH_HOUR_NAME
 
 
-def _from_file(path: PathLike) -> Unchecked:
+def read_settings(path: PathLike) -> Unchecked:
     with about(path), opened(path) as source:
         text, guessed = source.text()
         if guessed:
@@ -129,7 +163,7 @@ def gather(path: PathLike | None, overrides: Unchecked) -> Settings:
     given = {key: value for key, value in overrides.items() if value is not None}
     if "vehicles" in given and isinstance(given["vehicles"], list | tuple):
         given["vehicles"] = [plain(each) if is_dataclass(each) else each for each in given["vehicles"]]
-    values = merged({} if path is None else _from_file(path), given)
+    values = merged({} if path is None else read_settings(path), given)
     settings = build(Settings, values) if values else Settings()
     for name, value in (("first", settings.first), ("max_snap", settings.max_snap)):
         if value is not None and not value >= 0:

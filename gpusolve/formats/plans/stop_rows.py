@@ -9,7 +9,7 @@ from gpusolve.formats.plans.calls import LEFT_OUT, START, TURNS
 from gpusolve.formats.plans.stop_edits import Edits, Listed
 from gpusolve.formats.sheets import times
 from gpusolve.formats.sheets.cells import Grid, Row
-from gpusolve.formats.sheets.header import find_header
+from gpusolve.formats.sheets.locating import find_header
 from gpusolve.formats.sheets.units import PLAIN
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary

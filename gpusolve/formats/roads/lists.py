@@ -29,6 +29,7 @@ LEGS = Vocabulary(
         "durations": Meaning(TIME, ("number", "duration", "clock"), ("any",)),
         "id": Meaning(),
     },
+    usual={"distances": "the distance", "durations": "the duration"},
 )
 ENDS = ("from", "to")
 BATCH = 1000
@@ -61,8 +62,7 @@ def _find_quantities(header: Header, quantity: str) -> None:
     hinted = {name: column for column in numeric for name in missing if LEGS.hints_at(column.header, name)}
     likely = hinted or (dict(zip(missing, numeric)) if len(missing) == len(QUANTITIES) else {})
     for name, column in likely.items():
-        problem = f"may be the {name}; give {header.option(name, column)}, or {header.option('', column)}"
-        header.refuse(column, problem, name)
+        header.ask(column, "holds numbers, and is not read", name)
     if len(missing) == len(QUANTITIES) and not likely:
         header.faults.append(Fault("a from/to list needs a column 'distance' or 'duration'", header.row.where))
 
@@ -135,8 +135,7 @@ class LegList:
                 last = np.flatnonzero((a == a[at]) & (b == b[at]))[-1]
                 problem = f"the leg from {self.ids[a[at]]} to {self.ids[b[at]]} is listed again, with another value"
                 self.values.fault(Row(batch[last][0], []), name, problem)
-        if self.values.faults:
-            raise InputError(dict.fromkeys(self.values.faults))
+        self.values.require_sound()
 
     def _require_no_slip(self) -> None:
         """Refuse what looks like a misspelt id.

@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Sequence
+from pathlib import Path
 
 from gpusolve.formats.io.documents import parse_any_json
 from gpusolve.formats.io.files import PathLike
@@ -13,7 +14,8 @@ from gpusolve.formats.roads.matrices import Roads
 from gpusolve.formats.roads.streams import Table
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
-from gpusolve.formats.sheets.header import Header, find_header
+from gpusolve.formats.sheets.header import Header
+from gpusolve.formats.sheets.locating import find_header
 from gpusolve.formats.sheets.numbers import as_text
 from gpusolve.model.errors import InputError
 
@@ -45,6 +47,7 @@ def _squareness(head: Grid) -> tuple[bool, bool, int]:
 def read_roads(path: PathLike, quantity: str, ids: Sequence[str], settings: Settings, choices: Choices) -> Roads:
     """Read a road file. `quantity` is what a table with no unit holds, and `ids` are the instance's."""
     with opened(path) as source:
+        choices.meet("roads", (), [Path(path).name])  # Unless it is a list, it has no headers to be known by.
         if source.is_json:
             require_small_json(source, has_places=False)
             return replies.parse(

@@ -12,7 +12,7 @@ from gpusolve.formats.sheets.numbers import NumberStyle, UnclearError, as_text, 
 from gpusolve.formats.sheets.units import LENGTH, TIME
 from gpusolve.formats.sheets.words import parts_of
 from gpusolve.model import limits
-from gpusolve.model.errors import Fault, InputError
+from gpusolve.model.errors import Fault, InputError, Question
 
 SAMPLE_CELLS = 20_000
 
@@ -42,11 +42,13 @@ def _legs(row: Row, style: NumberStyle, first: int) -> Floats:
         for column, content in enumerate(cells):
             try:
                 values[column] = np.nan if is_blank(content) or content == "inf" else style.read(content, {}, 1.0)
-            except (ValueError, OverflowError) as error:
-                remedy = error.remedy if isinstance(error, UnclearError) else None
+            except UnclearError as error:
+                title = f"column {column + 1 + first}"
                 raise InputError(
-                    [Fault(str(error), row.where, f"column {column + 1 + first}", remedy=remedy)]
+                    [Question(str(error), row.where, title, answers=error.answers, sheet="roads")]
                 ) from None
+            except (ValueError, OverflowError) as error:
+                raise InputError([Fault(str(error), row.where, f"column {column + 1 + first}")]) from None
     return np.where(np.isnan(values), np.inf, values)
 
 

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusolve.formats.sense.points import Points, apart, on_earth
-from gpusolve.model.errors import Fault, InputError
+from gpusolve.formats.sheets.units import NAMES
+from gpusolve.model.answers import Answer
+from gpusolve.model.errors import InputError, Question
 from gpusolve.model.fields import Matrix
 from gpusolve.model.travel import DETOUR_FACTOR
 from gpusolve.model.validation.settings import FASTEST_ROAD_MPS
@@ -21,6 +23,7 @@ LIKELY_DETOUR = 4.0
 SHORTEST_ROADS_M = 50.0
 SAMPLE = 300
 BLOCK = 256
+OTHER_UNITS = {"distances": ("km", "mi"), "durations": ("min", "h")}
 
 
 def require_same_places(points: Points, locations: Matrix, ids: Sequence[str], rows: Sequence[int]) -> None:
@@ -89,15 +92,18 @@ def _refusal(problem: str, quantity: str, unit: str, unitless: Collection[str]) 
     option = quantity.removesuffix("s")
     if quantity not in unitless:
         return InputError(f"{problem}; check the units")
-    remedy = {f"{option}_unit": unit} if unit else None
-    return InputError([Fault(f"{problem}; check the unit, and give it with --{option}-unit", remedy=remedy)])
+    if not unit:
+        return InputError(f"{problem}; check what it holds, and give its unit with --{option}-unit")
+    units = dict.fromkeys((unit, *OTHER_UNITS[quantity]))
+    answers = tuple(Answer(NAMES[each], {f"{option}_unit": each}) for each in units)
+    return InputError([Question(f"{problem}. What is the unit of its {quantity}?", answers=answers, sheet="roads")])
 
 
 def _usual_lengths(legs: Legs, unitless: Collection[str]) -> Iterator[str]:
     is_apart = legs.straight > NEAR_M
     detour = _median(np.where(is_apart, legs.metres, np.nan) / np.where(is_apart, legs.straight, 1))
     if detour < USUAL_DETOUR[0] or detour > USUAL_DETOUR[1]:
-        unit = "" if detour > 0.01 else "km" if detour > 1e-3 else "mi"
+        unit = "" if detour > 0.01 else "km" if detour > 0.9e-3 else "mi"
         raise _refusal(f"its usual road is {detour:.3g} times the straight line", "distances", unit, unitless)
     if detour > LIKELY_DETOUR:
         yield f"its usual road is {detour:.3g} times the straight line; check that the rows are for these places"

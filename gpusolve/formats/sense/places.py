@@ -4,7 +4,9 @@ import numpy as np
 
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.sense.points import Points, apart, on_earth
-from gpusolve.model.errors import Fault, InputError
+from gpusolve.formats.sheets.units import NAMES
+from gpusolve.model.answers import Answer
+from gpusolve.model.errors import Fault, InputError, Question
 from gpusolve.model.fields import Matrix
 
 FAR_M = 100_000.0
@@ -30,13 +32,16 @@ def _examine_plane(draft: Draft, points: Points) -> list[str]:
     if _could_be_degrees(points.written):
         x, y = (draft.headers.get(axis, axis) for axis in "xy")
         lon, lat = (y, x) if abs(points.written[:, 1]).max() > 90 else (x, y)
-        problem = (
-            f"{x} and {y} look like degrees, and would be read as metres; give --column lon={lon} --column lat={lat}, "
-            f"or for metres --column x:m={x}"
-        )
-        raise InputError(
-            [Fault(problem, remedy={"columns": {"lon": lon, "lat": lat}} if "x" in draft.headers else None)]
-        )
+        problem = f"{x} and {y} look like degrees, and would be read as metres"
+        if "x" not in draft.headers:
+            raise InputError(f"{problem}; give them as lon and lat")
+        readings = {
+            f"{lon} is the longitude and {lat} the latitude": {"lon": lon, "lat": lat},
+            f"{lat} is the longitude and {lon} the latitude": {"lon": lat, "lat": lon},
+            **{NAMES[unit]: {f"x:{unit}": x, f"y:{unit}": y} for unit in ("m", "km")},
+        }
+        answers = tuple(Answer(meaning, {"columns": columns}) for meaning, columns in readings.items())
+        raise InputError([Question(f"{problem}. What are they?", answers=answers)])
     if 0 < (spread := np.ptp(points.metres, axis=0).max()) < SMALLEST_AREA_M:
         return [f"all places lie within {spread:.3g} m; if x and y are not metres, write their unit, as in 'x (km)'"]
     return []
@@ -65,8 +70,13 @@ def _impossible(draft: Draft, points: Points, index: int, centre: Matrix, reach:
             f"is {away / 1000:,.0f} km from the others, and among them with longitude {b:g} and latitude {a:g}: "
             "they may be swapped"
         )
-        is_option = draft.depot_at == (a, b)
-        return Fault(problem, draft.source_of(place), remedy={"depot_at": [float(b), float(a)]} if is_option else None)
+        if draft.depot_at != (a, b):
+            return Fault(problem, draft.source_of(place))
+        answers = (
+            Answer(f"at longitude {b:g} and latitude {a:g}", {"depot_at": [float(b), float(a)]}),
+            Answer("at another position", {"depot_at": "LON,LAT"}, "LON,LAT"),
+        )
+        return Question(f"{problem}. Where is the depot?", draft.source_of(place), answers=answers)
     return None
 
 

@@ -10,7 +10,8 @@ from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets import fleet_rules, footers, grid
 from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.choices import Choices
-from gpusolve.formats.sheets.header import Header, find_header
+from gpusolve.formats.sheets.header import Header
+from gpusolve.formats.sheets.locating import find_header
 from gpusolve.formats.sheets.order_columns import is_for_people
 from gpusolve.formats.sheets.units import LENGTH, PLAIN, SPEED, TIME, VOLUME, WEIGHT
 from gpusolve.formats.sheets.values import Values
@@ -53,7 +54,7 @@ class Fleet(NamedTuple):
 def _refuse_suspects(header: Header) -> None:
     """Refuse unused columns that might matter. Any column of numbers or times may limit a vehicle."""
     taken = set(header.columns)
-    for column in header.unused:
+    for column in [column for column in header.unused if column.position not in header.asked]:
         profile = header.profile(column)
         is_text = profile.shapes <= {"text", "date"} or is_for_people(column)
         if is_text and not mentions(column.header, words_for("others", "not_modelled")):
@@ -74,11 +75,7 @@ def _refuse_suspects(header: Header) -> None:
         ]
         name = next(iter(hinted + by_unit + by_cells), "")
         taken.add(name)
-        if name:
-            problem = f"may be the {name}; give {header.option(name, column)}, or {header.option('', column)}"
-        else:
-            problem = f"gpusolve does not model this; see --column, or give {header.option('', column)}"
-        header.refuse(column, problem, name)
+        header.ask(column, "may limit a vehicle, and is not read", *filter(None, [name]))
 
 
 class FleetSheet:
@@ -149,8 +146,9 @@ class FleetSheet:
         if len(refuel_times) > 1:
             problem = "gpusolve models one refuelling time for each station, not one for each vehicle"
             values.fault(values.header.row, "refuel_time", problem)
-        if values.faults or not vehicles:
-            raise InputError(dict.fromkeys(values.faults) or "it has no row for a vehicle")
+        values.require_sound()
+        if not vehicles:
+            raise InputError("it has no row for a vehicle")
         units = {"capacity": "tonnes" if self.is_jd else "kg", "volume": "m3", "max_speed": "km/h"}
         units |= fleet_rules.ASSUMED_UNITS
         units |= {"range": "km" if self.is_range_in_km else "m", "refuel_time": "hours", "max_duration": "hours"}

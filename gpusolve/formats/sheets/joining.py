@@ -1,6 +1,7 @@
 """Orders and their places on two sheets, as one table."""
 
 from gpusolve.formats.sheets.cells import Content, Grid, Row
+from gpusolve.formats.sheets.choices import TEXT
 from gpusolve.formats.sheets.footers import is_total
 from gpusolve.formats.sheets.header import Column, Header
 from gpusolve.formats.sheets.numbers import as_text
@@ -73,12 +74,16 @@ def _adopt_columns(header: Header, orders: Header, places: Header, key: Column) 
 
     header.columns = dict(orders.columns)
     header.unused = [*orders.unused, *(moved(column) for column in places.unused if column != key)]
+    header.texts = [*orders.texts, *map(moved, places.texts)]
+    header.chosen = orders.chosen | {position + len(orders.headers) for position in places.chosen}
     header.warnings = [*orders.warnings, *places.warnings]
     for name, column in places.columns.items():
         if name not in header.columns:
             header.columns[name] = moved(column)
         elif name not in KEY_FIELDS:
-            places.refuse(column, f"the orders give the {name} too; give {places.option('', column)}", "")
+            own = orders.answer(TEXT, orders.columns[name], "the places'")
+            answers = [places.answer(TEXT, column, "the orders'"), own]
+            places.question(column, f"the orders give the {name} too. Whose is to be read?", answers)
             header.faults.append(places.faults[-1])
         elif column != key:
             header.unused.append(moved(column))

@@ -1,16 +1,20 @@
 """Which rows of an order sheet are depots, customers and stations."""
 
+from dataclasses import replace
+
 from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets.cells import Row
+from gpusolve.formats.sheets.choices import TEXT
 from gpusolve.formats.sheets.numbers import as_text, as_texts
-from gpusolve.formats.sheets.shapes import rough_number
+from gpusolve.formats.sheets.shapes import SAMPLE, rough_number
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.words import mentions, spelling, squeezed, table, words_for
-from gpusolve.model.errors import Fault, suggest
+from gpusolve.model.answers import Answer
+from gpusolve.model.errors import Fault, Question
 
 JD_KINDS = {"1": "depot", "2": "customer", "3": "station"}
-PICKUPS = "a load to collect goes in a column 'pickup'"
-WAYS = "give --depot-row N, --depot-id ID, --depot LON,LAT or --depot FILE, or give a row the id or type 'depot'"
+MEANINGS = {"customer": "a delivery", "depot": "a depot", "station": "a station", "ignore": "nothing: leave it out"}
+DEPOTS_OFFERED = 5
 
 
 class Kinds:
@@ -23,7 +27,7 @@ class Kinds:
         self.codes |= JD_KINDS if is_jd else {"": "customer"}
         self.chosen_codes = {squeezed(code): kind for code, kind in settings.types.items()}
         self.chosen = self._chosen(settings)
-        self.doubt: Fault | None = None
+        self.doubt: Question | None = None
         values.rows = others = [row for row in rows if row is not self.chosen]
         self.of = dict.fromkeys((row.number for row in rows), "depot")
         self.of.update(zip((row.number for row in others), values.each(("type", "is_depot"), self._stated)))
@@ -32,7 +36,7 @@ class Kinds:
         if self.chosen is None:
             self._find_by_label(has_other=settings.adds_a_depot)
         if "depot" not in self.of.values() and not settings.adds_a_depot:
-            self.doubt = self._missing()
+            self.doubt = self._which("no row is the depot")
 
     def _is_loaded(self, row: Row) -> bool:
         return any(rough_number(self.values.raw(row, name)) for name in ("weight", "volume"))
@@ -44,17 +48,49 @@ class Kinds:
         elif settings.depot_row is not None:
             if 1 <= settings.depot_row <= len(self.rows):
                 return self.rows[settings.depot_row - 1]
-            values.faults.append(Fault(f"--depot-row must be from 1 to {len(self.rows)}, not {settings.depot_row}"))
+            values.questions.append(
+                self._which(f"--depot-row must be from 1 to {len(self.rows)}, not {settings.depot_row}")
+            )
         elif settings.depot_id is not None:
-            label = "id" if "id" in values.columns else "name"
-            ids = [values.text(row, label) for row in self.rows]
+            ids = self._labels()
             if ids.count(settings.depot_id) == 1:
                 return self.rows[ids.index(settings.depot_id)]
-            advice = "give --depot-row" if settings.depot_id in ids else suggest(settings.depot_id, ids[:20])
-            values.faults.append(
-                Fault(f"{ids.count(settings.depot_id)} rows have the id {settings.depot_id!r}; {advice}")
+            values.questions.append(
+                self._which(f"{ids.count(settings.depot_id)} rows have the id {settings.depot_id!r}")
             )
         return None
+
+    def _labels(self) -> list[str]:
+        return as_texts(self.values.cells("id" if "id" in self.values.columns else "name"))
+
+    def as_depot(self, row: Row) -> Answer:
+        """The answer that makes a row the depot. It goes by the id if it can, as rows move from day to day."""
+        number = self.rows.index(row) + 1
+        labels = self._labels()
+        label = labels[number - 1]
+        shown = ", ".join(as_text(content)[:20] for content in row.filled[:4])
+        is_clear = label and labels.count(label) == 1
+        return Answer(f"{row.where}: {shown}", {"depot_id": label} if is_clear else {"depot_row": number})
+
+    def _which(self, problem: str) -> Question:
+        """Ask for the depot. The rows that have no load are offered, and first those that speak of a depot."""
+        loads = self.values.each(("weight", "volume"), self._is_loaded)
+        unloaded = [index for index, is_loaded in enumerate(loads) if not is_loaded]
+        labels = self._labels()
+        depots = words_for("kinds", "depot")
+        flags = [column for column in self.values.header.unused if self.values.header.profile(column).is_mark]
+
+        def rank(row: Row) -> bool:
+            is_marked = any(squeezed(as_text(row.at(column.position))) in words_for("cells", "yes") for column in flags)
+            return not (is_marked or any(mentions(as_text(content), depots) for content in row.filled))
+
+        offered = sorted((self.rows[index] for index in unloaded[:SAMPLE]), key=rank)[:DEPOTS_OFFERED]
+        answers = [
+            *map(self.as_depot, offered),
+            Answer("the row with this id", {"depot_id": "ID"}, "ID", plausible={labels[index] for index in unloaded}),
+            Answer("the Nth row under the header", {"depot_row": "N"}, "N", plausible={at + 1 for at in unloaded}),
+        ]
+        return Question(f"{problem}. Where is the depot?", answers=tuple(answers))
 
     def _stated(self, row: Row) -> str:
         values = self.values
@@ -80,17 +116,13 @@ class Kinds:
     def _doubted(self, row: Row, found: str) -> str:
         values = self.values
         text = values.text(row, "type").removesuffix(".0")
-        fix = f"say what it is with --type {squeezed(text)}=customer, station, depot or ignore ({PICKUPS})"
-        if not any(fix in fault.problem for fault in values.faults):
-            values.fault(row, "type", f"the type {text!r} {found}; {fix}", self._likely_type(text))
+        is_alone = [each.removesuffix(".0") for each in as_texts(values.cells("type"))].count(text) == 1
+        is_depot = is_alone and "weight" in values.columns and not self._is_loaded(row)
+        kinds = dict.fromkeys(["depot"] * is_depot + [*MEANINGS])
+        answers = [Answer(MEANINGS[kind], {"types": {text: kind}}) for kind in kinds]
+        answers.append(values.header.answer(TEXT, values.columns["type"], "the whole column is only text"))
+        values.ask(row, "type", f"the type {text!r} {found}. What is such a row?", answers)
         return "ignore"
-
-    def _likely_type(self, text: str) -> dict[str, object] | None:
-        if mentions(text, words_for("others", "not_modelled")):
-            return None
-        rows = [row for row in self.rows if as_text(self.values.raw(row, "type")).removesuffix(".0") == text]
-        is_depot = len(rows) == 1 and "weight" in self.values.columns and not self._is_loaded(rows[0])
-        return {"types": {text: "depot" if is_depot else "customer"}}
 
     def _labelled(self, name: str, words: frozenset[str]) -> list[Row]:
         """The rows of no stated type whose id or name is one of the words."""
@@ -110,18 +142,7 @@ class Kinds:
             found = [row for row in labelled if not self._is_loaded(row)][:1]
         self.of |= {row.number: "depot" for row in found}
         if len(found) > 1 and by_name:
-            first = self.rows.index(found[0]) + 1
-            problem = f"is taken for a second depot, for its name; if it is a customer, give --depot-row {first}"
-            name = self.values.text(by_name[-1], "name")
-            self.doubt = Fault(f"{name!r} {problem}", by_name[-1].where, remedy={"depot_row": first})
-
-    def _missing(self) -> Fault:
-        unloaded = [row for row in self.rows if self.of[row.number] == "customer" and not self._is_loaded(row)]
-        depots = words_for("kinds", "depot")
-        named = (row for row in unloaded if any(mentions(as_text(content), depots) for content in row.filled))
-        likely = next(named, unloaded[0] if unloaded else None)
-        if likely is None:
-            return Fault(f"no row is the depot: {WAYS}")
-        number = self.rows.index(likely) + 1
-        problem = f"no row is the depot, though {likely.where} may be, which is --depot-row {number}: {WAYS}"
-        return Fault(problem, remedy={"depot_row": number})
+            problem = f"{self.values.text(by_name[-1], 'name')!r} is taken for a second depot, for its name"
+            answers = [replace(answer, meaning=f"only {answer.meaning}") for answer in map(self.as_depot, found)]
+            answers.append(Answer("all of them, with the same vehicles at each", {"each_depot": True}))
+            self.doubt = Question(f"{problem}. Which are depots?", by_name[-1].where, answers=tuple(answers))

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from gpusolve.formats.sheets.cells import NO_VALUE, Content
 from gpusolve.formats.sheets.units import Units
 from gpusolve.formats.sheets.words import squeezed
+from gpusolve.model.answers import Answer
 from gpusolve.model.limits import LARGEST_NUMBER
 
 BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "null", "none")
@@ -27,9 +28,9 @@ OTHER_MARK = {".": ",", ",": "."}
 class UnclearError(ValueError):
     """A cell that a setting would make clear."""
 
-    def __init__(self, problem: str, remedy: dict[str, object]) -> None:
+    def __init__(self, problem: str, answers: Iterable[Answer]) -> None:
         super().__init__(problem)
-        self.remedy = remedy
+        self.answers = tuple(answers)
 
 
 def is_blank(content: Content) -> bool:
@@ -94,8 +95,9 @@ class NumberStyle:
             return self.chosen or next(iter(decimal_marks([digits])), ".")
         if self.sure or self.likely == either[1]:
             return self.sure or either[1]
-        problem = f"{digits!r} could be a decimal or a thousand; give --decimal . or --decimal ,"
-        raise UnclearError(problem, {"decimal": self.likely or self.usual or "."})
+        marks = dict.fromkeys((self.likely or self.usual or ".", *OTHER_MARK))
+        answers = (Answer(f"{mark!r}, as in 1{OTHER_MARK[mark]}234{mark}5", {"decimal": mark}) for mark in marks)
+        raise UnclearError(f"{digits!r} could be a decimal or a thousand. Which is the decimal mark?", answers)
 
     def plain_numbers(self, contents: Sequence[Content]) -> NDArray[np.float64] | None:
         """Many cells at once, if each is blank or a bare number that `read` would take alike. A blank is NaN."""

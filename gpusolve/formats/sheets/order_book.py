@@ -9,12 +9,15 @@ from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets import grid, order_columns, suspects
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
-from gpusolve.formats.sheets.header import Header, find_header
+from gpusolve.formats.sheets.header import Header
 from gpusolve.formats.sheets.joining import joined, shared_key
+from gpusolve.formats.sheets.locating import find_header
 from gpusolve.formats.sheets.order_columns import ORDERS, PLANNED, is_placed
 from gpusolve.formats.sheets.orders import OrderSheet
+from gpusolve.formats.sheets.times import names_a_day
 from gpusolve.model import limits
-from gpusolve.model.errors import Fault, InputError
+from gpusolve.model.answers import Answer
+from gpusolve.model.errors import InputError, Question
 
 UNRECOGNISED = (
     "its format is not recognised. gpusolve reads its own JSON, order sheets "
@@ -34,7 +37,7 @@ def _side_header(path: PathLike, settings: Settings, choices: Choices, sheet: st
 
 def _trial(table: Grid, choices: Choices) -> Header | None:
     """A sheet's header, read without using up any choice."""
-    header = find_header([table], ORDERS, Choices(choices.listed))
+    header = find_header([table], ORDERS, choices.afresh())
     if header is not None:
         order_columns.read_by_cells(header)
     return header
@@ -69,9 +72,13 @@ def _sheets_to_read(grids: list[Grid], choices: Choices) -> tuple[list[Grid], li
         rivals += orders
     if len(rivals) > 1:
         names = ", ".join(repr(header.grid.sheet) for header in rivals)
-        likeliest = max(rivals, key=lambda header: (is_placed(header), len(header.body)))
-        problem = f"the sheets {names} could each be meant, and share no id; choose one with --sheet"
-        raise InputError([Fault(problem, remedy={"sheet": likeliest.grid.sheet})])
+        titles = [
+            header.grid.sheet for header in sorted(rivals, key=lambda each: (not is_placed(each), -len(each.body)))
+        ]
+        if not any(map(names_a_day, titles)):  # If they do, the next run is for another.
+            choices.meet("workbook", titles, [*titles, *rivals[0].headers])
+        problem = f"the sheets {names} could each be meant, and share no id. Which holds the orders?"
+        raise InputError([Question(problem, answers=tuple(Answer(repr(title), {"sheet": title}) for title in titles))])
     return [header.grid for header in rivals], []
 
 
@@ -90,8 +97,8 @@ def _with_places(orders: Header, places: Header) -> tuple[Header, set[int]]:
         raise InputError("the orders and the places share no id; give the linking column the same header in both")
     for header, column in zip((orders, places), key):
         header.outranked.add(column.position)
-    suspects.refuse_suspects(orders, places.columns)
-    suspects.refuse_suspects(places, orders.columns)
+    suspects.ask_about_suspects(orders, places.columns)
+    suspects.ask_about_suspects(places, orders.columns)
     return joined(orders, places, *key)
 
 
@@ -101,15 +108,14 @@ def _draft(header: Header, settings: Settings, choices: Choices, spare: set[int]
     if faults := (choices.unmet() if is_last_sheet else []) or header.faults:
         raise InputError(faults)
     draft = OrderSheet(header, settings, spare).read()
-    if draft.faults and not draft.depots:
+    if (draft.faults and not draft.depots) or any(isinstance(fault, Question) for fault in draft.faults):
         raise InputError(draft.faults)
     return draft
 
 
-def orders_header(grids: list[Grid], settings: Settings) -> Header:
+def orders_header(grids: list[Grid], choices: Choices) -> Header:
     """The orders' header, as `read_orders` first understands it."""
-    choices = Choices.of(settings)
-    return _header(grids if settings.places else _sheets_to_read(grids, choices)[0], choices, "orders")
+    return _header(grids if choices.settings.places else _sheets_to_read(grids, choices)[0], choices, "orders")
 
 
 def read_orders(grids: list[Grid], settings: Settings, choices: Choices) -> Draft:
@@ -122,7 +128,7 @@ def read_orders(grids: list[Grid], settings: Settings, choices: Choices) -> Draf
         elif of_places:
             header, spare = _with_places(header, _header(of_places, choices, "places"))
         else:
-            suspects.refuse_suspects(header)
+            suspects.ask_about_suspects(header)
     with header.shown():
         draft = _draft(header, settings, choices, spare)
     read = {table.sheet for table in (*of_orders, *of_places)}
@@ -134,7 +140,7 @@ def read_orders(grids: list[Grid], settings: Settings, choices: Choices) -> Draf
 def read_depots(path: PathLike, settings: Settings, choices: Choices) -> Draft:
     header = _side_header(path, settings, choices, "depots")
     with about(path), header.shown():
-        suspects.refuse_suspects(header, PLANNED[:3])
+        suspects.ask_about_suspects(header, PLANNED[:3])
         draft = _draft(header, replace(settings, depot_row=None, depot_id=None), choices, set())
         if draft.faults or not draft.depots:
             raise InputError(draft.faults or "it has no row for a depot")

@@ -5,7 +5,7 @@ from gpusolve.formats.sheets.cells import Content
 from gpusolve.formats.sheets.header import Column, Header
 from gpusolve.formats.sheets.shapes import SAMPLE, Shape, pair_of, rough_number
 from gpusolve.formats.sheets.units import ANGLE, LENGTH, PLAIN, POWER, TIME, VOLUME, WEIGHT
-from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary
+from gpusolve.formats.sheets.vocabulary import POSITIONS, Assumed, Meaning, Vocabulary
 from gpusolve.formats.sheets.words import mentions, squeezed, words_for
 
 ANY = ("any",)
@@ -37,8 +37,26 @@ ORDERS = Vocabulary(
         "charging_power": Meaning(POWER, ("number",)),
     },
     dict.fromkeys(("amount", "pickup"), Meaning(PLAIN)) | dict.fromkeys(("service", "setup"), Meaning(TIME)),
+    assumed={
+        **dict.fromkeys(("weight", "deviation", "pickup"), Assumed("kg")),
+        **dict.fromkeys(("volume", "pickup_volume"), Assumed("m3")),
+        **dict.fromkeys(("x", "y"), Assumed("m")),
+        **dict.fromkeys(("service", "setup", "max_ride"), Assumed("min")),
+    },
+    usual={
+        "weight": "the weight",
+        "volume": "the volume",
+        "service": "the time at the stop",
+        "from": "the earliest time",
+        "to": "the latest time",
+        "window": "the time window",
+        "lat": "the latitude",
+        "lon": "the longitude",
+        "lat_lon": "the latitude and then the longitude",
+        "lon_lat": "the longitude and then the latitude",
+        "date": "the day of the order",
+    },
 )
-POSITIONS = (("lon", "lat"), ("x", "y"), ("lat_lon",), ("lon_lat",))
 WINDOW = ("from", "to", "finish_by", "window")
 PLANNED = ("weight", "volume", "service", *WINDOW)
 TIMES: tuple[Shape, ...] = ("clock", "dated", "window")
@@ -115,8 +133,7 @@ def _take_pair(header: Header, column: Column) -> None:
         header.take("lon_lat", column)
         return
     if cells[0].startswith("[") and all(abs(second) <= 90 for _, second in pairs):
-        options = f"{header.option('lat_lon', column)} or {header.option('lon_lat', column)}"
-        header.refuse(column, f"either angle could be the latitude; give {options}", "lat_lon")
+        header.ask(column, "either angle could be the latitude", "lat_lon", "lon_lat")
     header.take("lat_lon", column)
 
 
@@ -131,7 +148,8 @@ def _read_position(header: Header) -> None:
             _guess(header, axes)
             return
         for name, column in axes.items():
-            header.refuse(column, f"holds degrees, and may be the {name}; give {header.option(name, column)}", name)
+            header.ask(column, "holds degrees", name, *axes.keys() - {name})
+        for name, column in axes.items():
             header.take(name, column)
 
 

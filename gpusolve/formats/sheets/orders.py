@@ -17,6 +17,7 @@ from gpusolve.formats.sheets.stops import LONG_STOP_S, Timing, axes_of, position
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.windows import Windows
 from gpusolve.formats.sheets.words import squeezed
+from gpusolve.model.answers import Answer
 from gpusolve.model.bulk import made
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Customer, Depot, Station
@@ -88,7 +89,7 @@ class OrderSheet:
         values = self.values
         labels = [values.columns[name] for name in LABELS if name in values.columns]
         texts: dict[str, list[str]] = {}
-        for column in sorted([*values.header.unused, *labels]):
+        for column in sorted([*values.header.carried, *labels]):
             cells = as_texts(cells_at(values.rows, column.position))
             if NO_VALUE in cells:
                 cells = [text.replace(NO_VALUE, "#N/A") for text in cells]
@@ -128,10 +129,12 @@ class OrderSheet:
         if has_work and row is self.kinds.chosen:
             self.draft.warnings.append(f"the load and service time of the depot, {row.where}, are not planned")
         elif has_work or "soft_window" in entry:
-            number = self.kinds.rows.index(row) + 1
             problem = "a depot has no load, service time or tolerated times"
-            remedy = {"depot_row": number} if values.header.sheet != "depots" else None
-            values.fault(row, "", problem + f"; to plan without them, give --depot-row {number}" * bool(remedy), remedy)
+            if values.header.sheet == "depots" or self.kinds.chosen is not None:
+                values.fault(row, "", problem)
+            else:
+                answer = Answer("yes, and plan without them", {"depot_row": self.kinds.rows.index(row) + 1})
+                values.ask(row, "", f"{problem}. Is this row the depot? If not, correct the sheet", [answer])
         return Depot(**_of_any_place(entry))
 
     def _station(self, row: Row, entry: Unchecked, charging_kw: float | None) -> Station:
@@ -179,10 +182,8 @@ class OrderSheet:
             values.fault(values.header.row, "date", f"{problem}; plan one at a time, or put the dates in the times")
         if len({date.seconds for date in dates}) > 1 and values.columns.keys().isdisjoint(WINDOW):
             column = values.columns["date"]
-            options = f"{values.header.option('to', column)}, or {values.header.option('', column)}"
-            values.fault(
-                values.header.row, "date", f"has times too; give {options}", values.header.mapping("to", column)
-            )
+            values.header.ask(column, "has times too", "to", "from")
+            values.faults.append(values.header.faults[-1])
 
     def _doubt_service(self) -> None:
         column = self.values.columns.get("service")
@@ -206,9 +207,7 @@ class OrderSheet:
 
     def _notes(self) -> list[str]:
         columns = self.values.columns
-        weight = "tonnes" if self.is_jd else "kg"
-        units = {"weight": weight, "deviation": weight, "volume": "m3", "service": "minutes", "x": "m", "y": "m"}
-        units |= {"pickup": "kg", "pickup_volume": "m3", "setup": "minutes", "max_ride": "minutes"}
+        units = dict.fromkeys(("weight", "deviation") if self.is_jd else (), "tonnes")
         units |= dict.fromkeys(WINDOW, self.settings.time_unit or "")
         notes = self.values.notes(units, "Carried to the stop list, and not planned on")
         if self.is_jd:

@@ -26,7 +26,7 @@ class SheetColumn:
 
 def overview_of(header: Header) -> list[SheetColumn]:
     read_as = {column.position: (name, column.unit) for name, column in header.columns.items()}
-    carried = {column.position for column in header.unused}
+    carried = {column.position for column in header.carried}
     overview = []
     for position, text in enumerate(header.headers):
         column = Column(position, text)

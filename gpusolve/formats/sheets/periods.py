@@ -6,7 +6,7 @@ from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets import grid, times
 from gpusolve.formats.sheets.cells import Content, Row
 from gpusolve.formats.sheets.choices import Choices
-from gpusolve.formats.sheets.header import find_header
+from gpusolve.formats.sheets.locating import find_header
 from gpusolve.formats.sheets.order_columns import is_for_people
 from gpusolve.formats.sheets.units import SHARE, TIME
 from gpusolve.formats.sheets.values import Values
@@ -58,11 +58,12 @@ def read_periods(path: PathLike, settings: Settings, choices: Choices) -> tuple[
                 raise InputError(f"it has no column {missing[0]!r}; name one with --column traffic.{missing[0]}=HEADER")
             for column in header.unused:
                 if not is_for_people(column):
-                    header.refuse(column, f"gpusolve does not model this; give {header.option('', column)}", "")
+                    header.ask(column, "gpusolve does not model this")
             if header.faults:
                 raise InputError(header.faults)
             values = Values(header, settings.decimal)
             periods = [period for row in values.rows for period in _periods(values, row, settings.time_unit)]
-            if values.faults or not periods:
-                raise InputError(values.faults or "it has no row for a period")
+            values.require_sound()
+            if not periods:
+                raise InputError("it has no row for a period")
     return periods, [f"Traffic: {note}" for note in values.notes({})]

@@ -141,3 +141,9 @@ class Profile:
     def is_counter(self) -> bool:
         """Whether it only numbers the rows."""
         return len(self.numbers) > 1 and all(b == a + 1 for a, b in itertools.pairwise(self.numbers))
+
+    @property
+    def is_mark(self) -> bool:
+        """Whether it says yes in one row only."""
+        yes = words_for("cells", "yes")
+        return self.looks_like("flag") and sum(squeezed(as_text(content)) in yes for content in self.contents) == 1

@@ -2,10 +2,10 @@
 
 from gpusolve.formats.sheets.cells import Content, Row
 from gpusolve.formats.sheets.numbers import as_text, compass_angle
-from gpusolve.formats.sheets.order_columns import POSITIONS
 from gpusolve.formats.sheets.shapes import pair_of
 from gpusolve.formats.sheets.units import TIME
 from gpusolve.formats.sheets.values import Values
+from gpusolve.formats.sheets.vocabulary import POSITIONS
 from gpusolve.formats.sheets.windows import FIELDS, Times, Windows
 from gpusolve.model.fields import Unchecked
 

@@ -1,4 +1,4 @@
-"""Columns of an order sheet that stop the run until they are mapped or ignored."""
+"""Columns of an order sheet that are not read, and that the user is asked about."""
 
 import itertools
 import operator
@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator
 
 from gpusolve.formats.sheets.header import Column, Header
 from gpusolve.formats.sheets.order_columns import (
-    POSITIONS,
     WINDOW,
     as_ends,
     is_counted,
@@ -16,9 +15,11 @@ from gpusolve.formats.sheets.order_columns import (
     lacks,
     shaped,
 )
+from gpusolve.formats.sheets.order_rules import NOTHING
 from gpusolve.formats.sheets.units import TIME, VOLUME, WEIGHT
-from gpusolve.formats.sheets.vocabulary import unit_in
+from gpusolve.formats.sheets.vocabulary import POSITIONS, unit_in
 from gpusolve.formats.sheets.words import squeezed, words_for
+from gpusolve.model.answers import Answer
 from gpusolve.model.errors import Fault
 
 LONGEST_STOP_MINUTES = 120
@@ -95,49 +96,42 @@ def _suspects(header: Header, given: set[str]) -> Iterator[tuple[Column, str, st
                 yield column, "an amount", ""
 
 
-def _is_free(name: str, taken: set[str]) -> bool:
-    rivals = {"window": WINDOW, "from": ("from", "window"), "to": ("to", "window"), "lat_lon": sum(POSITIONS, ())}
-    return bool(name) and taken.isdisjoint(rivals.get(name, (name,)))
-
-
-def _refuse_unmodelled(header: Header) -> set[int]:
-    refused = set()
+def _ask_about_rules(header: Header) -> None:
     for column in header.unused:
         is_unmodelled = any(word in squeezed(column.header) for word in words_for("others", "not_modelled"))
-        if is_unmodelled and header.profile(column).words - {"", "0", "00", "false"}:
-            remedy = f"see --column, or to plan without it, give {header.option('', column)}"
-            problem = f"gpusolve does not model this, or not under this header; {remedy}"
-            header.refuse(column, problem, "")
-            refused.add(column.position)
-    return refused
+        if is_unmodelled and column.position not in header.asked and header.profile(column).words - NOTHING:
+            header.ask(column, "gpusolve does not model this, or not under this header")
 
 
-def refuse_suspects(header: Header, elsewhere: Collection[str] = ()) -> None:
-    """Refuse unused columns that might matter.
+def ask_about_suspects(header: Header, elsewhere: Collection[str] = ()) -> None:
+    """Ask about the unused columns that might matter.
 
     No column that looks like a window, an amount or a place goes unused without the user's word.
     `elsewhere` has the fields that this sheet need not give.
     """
-    done = _refuse_unmodelled(header) | header.outranked
+    _ask_about_rules(header)
     taken = {*header.columns, *elsewhere}
     for column, likeness, name in _suspects(header, set(taken)):
-        if column.position in done:
-            continue
-        done.add(column.position)
-        ignore = header.option("", column)
-        if _is_free(name, taken):
-            taken.add(name)
-            header.refuse(column, f"may be the {name}; give {header.option(name, column)}, or {ignore}", name)
-        else:
-            header.refuse(column, f"looks like {likeness}, and is not read; see --column, or give {ignore}", "")
+        if column in header.open:
+            likely = [name] if name and name not in header.vocabulary.taken_by(taken) else []
+            taken.update(likely)
+            header.ask(column, f"looks like {likeness}, and is not read", *likely)
+    positions = {title: position for position, title in enumerate(header.headers)}
+    header.faults.sort(key=lambda fault: positions.get(fault.field, -1))
 
 
 def require_position(header: Header, *, has_roads: bool) -> None:
     given = [fields for fields in POSITIONS if not header.columns.keys().isdisjoint(fields)]
     if len(given) > 1:
-        spare = [header.columns[name] for fields in given[1:] for name in fields if name in header.columns]
-        for column in spare:
-            header.refuse(column, f"other columns give the position too; give {header.option('', column)}", "")
+        ways = [[header.columns[name] for name in fields if name in header.columns] for fields in given]
+        answers = [
+            Answer(
+                " and ".join(repr(column.header) for column in way),
+                {"text": [header.reference(column) for other in ways if other is not way for column in other]},
+            )
+            for way in ways
+        ]
+        header.question(ways[1][0], "other columns give the position too. Which are to be read?", answers)
     elif not (set(given[0]) <= header.columns.keys() if given else has_roads) and not header.faults:
         problem = (
             "places need columns for longitude and latitude, or x and y, or else --roads; see --column. "

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from gpusolve.formats.sheets.cells import Content
 from gpusolve.formats.sheets.numbers import NumberStyle, UnclearError, as_text
-from gpusolve.formats.sheets.units import TIME
+from gpusolve.formats.sheets.units import CLOCK_NAMES, TIME
+from gpusolve.formats.sheets.words import parts_of, table
 from gpusolve.model import limits
+from gpusolve.model.answers import Answer
 from gpusolve.model.fields import DAY_S, nearest_minute
 
 CLOCK = re.compile(r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)?\s*(?:([ap])\.?\s?m\.?)?", re.I)
@@ -24,6 +26,10 @@ SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 SPREADSHEET_DATES = (30_000, 80_000)
 UNIX_EPOCH = datetime.date(1970, 1, 1)
 UNIX_TIMES = 1e9
+
+
+class BareTimeError(UnclearError):
+    """A time that is only a number."""
 
 
 class Moment(NamedTuple):
@@ -81,6 +87,13 @@ def day_of(text: str) -> datetime.date | str:
     return text
 
 
+def names_a_day(text: str) -> bool:
+    """Whether a title may tell one day from another: it has a number, or a day of the week."""
+    return any(
+        part.isdecimal() or part in table("weekdays") for part in re.findall(r"\d+|[^\W\d_]+", " ".join(parts_of(text)))
+    )
+
+
 def _written(text: str) -> Moment | None:
     dated = DATED.fullmatch(text)
     seconds = clock(dated["time"] if dated else text)
@@ -121,7 +134,8 @@ def moment(content: Content, style: NumberStyle, unit: str) -> Moment:
         return Moment(_whole_minutes(value * DAY_S))
     if SPREADSHEET_DATES[0] < value < SPREADSHEET_DATES[1] and not value.is_integer():
         return Moment(_whole_minutes(value % 1 * DAY_S), SPREADSHEET_EPOCH + datetime.timedelta(int(value)))
-    raise UnclearError(f"{as_text(content)!r} could be hours, minutes or seconds; write 09:30, or give --time-unit", {})
+    answers = (Answer(meaning, {"time_unit": name}) for name, meaning in CLOCK_NAMES.items())
+    raise BareTimeError(f"{as_text(content)!r} could be hours, minutes or seconds. What are the bare times?", answers)
 
 
 def _packed_clock(value: float) -> float:

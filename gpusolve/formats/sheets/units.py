@@ -35,6 +35,19 @@ TIME = _units(
         "s sec secs seconds seg segundos sekunden secondes 秒 с сек detik": 1,
         "min mins minute minutes minutos minuten 分钟 分 мин menit": 60,
         "h hr hrs hours horas stunden heures 小时 ч": 3600,
+        "days": 86_400,
         "hhmm hhmmss": 0,
     }
 )
+
+
+# Those that are offered as answers, and named in notes.
+NAMES = {"kg": "kg", "t": "tonnes", "lb": "pounds", "g": "grams", "m3": "m3", "l": "litres"}
+NAMES |= {"m": "m", "km": "km", "mi": "miles", "min": "minutes", "h": "hours", "s": "seconds", "days": "days"}
+NAMES |= {"kwh": "kWh", "wh": "Wh", "kw": "kW", "w": "W", "kmh": "km/h", "mph": "mph"}
+CLOCK_NAMES = {
+    "min": "minutes since midnight",
+    "h": "hours, as 9.5 for 09:30",
+    "hhmm": "hours and minutes, as 930 for 09:30",
+    "s": "seconds since midnight",
+}

@@ -1,7 +1,7 @@
 """A recognised table's cells, read by field. Faults are collected with their row and column."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from gpusolve.formats.sheets import times
@@ -16,8 +16,10 @@ from gpusolve.formats.sheets.numbers import (
     decimal_marks,
     is_blank,
 )
+from gpusolve.formats.sheets.units import NAMES
 from gpusolve.formats.sheets.words import squeezed, words_for
-from gpusolve.model.errors import Fault
+from gpusolve.model.answers import Answer
+from gpusolve.model.errors import Fault, InputError, Question
 
 Value = TypeVar("Value")
 
@@ -34,6 +36,7 @@ class Values:
         self.columns = header.columns
         self.meanings = {name: header.vocabulary.meaning(name) for name in (*header.vocabulary.meanings, *self.columns)}
         self.faults = [*header.grid.faults, *header.faults]
+        self.questions: list[Question] = []
         self.faulty: dict[str, int] = {}  # The number of each row that has a fault, by where it is.
         self.rows = list(self.aligned(header.body))
         numeric = {
@@ -66,13 +69,28 @@ class Values:
             else:
                 yield row
 
-    def fault(self, row: Row, name: str, problem: str, remedy: Mapping[str, object] | None = None) -> None:
+    def fault(self, row: Row, name: str, problem: str) -> None:
         header = self.columns[name].header if name in self.columns else name
-        self.faults.append(Fault(problem, row.where, header, remedy=remedy))
+        self.faults.append(Fault(problem, row.where, header))
         self.faulty[row.where] = row.number
 
+    def ask(self, row: Row, name: str, problem: str, answers: Iterable[Answer]) -> None:
+        """Ask about a row, unless an earlier one has raised a question with the same answers."""
+        answers = tuple(answers)
+        if not any(question.answers == answers for question in self.questions):
+            column = self.columns.get(name)
+            samples = self.header.samples(column) if column else ()
+            title = column.header if column else name
+            asked = Question(problem, row.where, title, answers=answers, samples=samples, sheet=self.header.sheet)
+            self.questions.append(asked)
+        self.faulty[row.where] = row.number
+
+    def require_sound(self) -> None:
+        if self.faults or self.questions:
+            raise InputError(self.faults_by_row())
+
     def faults_by_row(self) -> list[Fault]:
-        return sorted(dict.fromkeys(self.faults), key=lambda fault: self.faulty.get(fault.where, -1))
+        return sorted(dict.fromkeys(self.faults + self.questions), key=lambda fault: self.faulty.get(fault.where, -1))
 
     def cells(self, name: str) -> list[Content]:
         column = self.columns.get(name)
@@ -144,9 +162,11 @@ class Values:
             if content in ERRORS:
                 raise ValueError(HOLDS_ERROR)
             return parse(content)
+        except UnclearError as error:
+            self.ask(row, name, str(error), error.answers)
         except (ValueError, OverflowError) as error:
-            self.fault(row, name, str(error), error.remedy if isinstance(error, UnclearError) else None)
-            return None
+            self.fault(row, name, str(error))
+        return None
 
     def scale(self, name: str, assumed: float) -> float:
         return self.meanings[name].units.get(self.columns[name].unit) or assumed
@@ -205,11 +225,12 @@ class Values:
         return {field.partition("/")[2]: value for field in fields if (value := read(field)) is not None} or None
 
     def notes(self, assumed: Mapping[str, str], others: str = "Not used") -> list[str]:
-        """What each column was taken for. `assumed` names the units of those that state none."""
+        """What each column was taken for. `assumed` names the units that differ from the vocabulary's."""
+        assumed = {name: NAMES[each.unit] for name, each in self.header.vocabulary.assumed.items()} | dict(assumed)
         read = [
             f"'{column.header}' as {name}" + (f" in {unit}" if (unit := column.unit or assumed.get(name)) else "")
             for name, column in sorted(self.columns.items(), key=lambda item: item[1].position)
         ]
         notes = [f"Read {', '.join(read)}.", *self.header.grid.notes]
-        unused = [f"'{column.header}'" for column in self.header.unused]
+        unused = [f"'{column.header}'" for column in self.header.carried]
         return notes + ([f"{others}: {', '.join(unused)}."] if unused else [])

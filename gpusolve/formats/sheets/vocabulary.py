@@ -1,9 +1,10 @@
 """The fields that a header may name."""
 
 import difflib
+import math
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from gpusolve.formats.sheets.units import Units
 from gpusolve.formats.sheets.words import mentions, parts_of, squeezed, table, words_for
 
 EXACT, AFFIXED, WEAK = range(3)  # How surely a header names a field.
+POSITIONS = (("lon", "lat"), ("x", "y"), ("lat_lon",), ("lon_lat",))
+ALTERNATIVES = (POSITIONS, (("from", "to", "finish_by"), ("window",)))
 BRACKETED = re.compile(r"(.+?)\s*[(\[](?:in )?(.*)[)\]]")
 
 
@@ -24,6 +27,14 @@ class Meaning(NamedTuple):
 
 
 NO_FAMILIES: Mapping[str, Meaning] = MappingProxyType({})
+
+
+class Assumed(NamedTuple):
+    """The unit of a column that states none, and the range in which its usual value then lies."""
+
+    unit: str
+    least: float = 0.0
+    most: float = math.inf
 
 
 class Match(NamedTuple):
@@ -64,9 +75,20 @@ def _cores(parts: list[str], affixes: frozenset[str]) -> Iterator[str]:
 
 class Vocabulary:
     def __init__(
-        self, name: str, meanings: Mapping[str, Meaning], families: Mapping[str, Meaning] = NO_FAMILIES
+        self,
+        name: str,
+        meanings: Mapping[str, Meaning],
+        families: Mapping[str, Meaning] = NO_FAMILIES,
+        assumed: Mapping[str, Assumed] = MappingProxyType({}),
+        usual: Mapping[str, str] = MappingProxyType({}),
     ) -> None:
-        """A family has a field for each name that the user gives it, under a header such as `capacity: pallets`."""
+        """A family has a field for each name that the user gives it, under a header such as `capacity: pallets`.
+
+        The `usual` fields are offered as answers wherever they fit, each in these words.
+        """
+        self.assumed = assumed
+        self.usual = usual
+        self.fields = [*meanings, *(f"{family}/" for family in families)]
         self.name = name  # Of its table of words.
         self.meanings = meanings
         self.families = families
@@ -79,6 +101,19 @@ class Vocabulary:
     def meaning(self, field: str) -> Meaning:
         family, slash, _ = field.partition("/")
         return self.families[family] if slash else self.meanings[field]
+
+    @staticmethod
+    def taken_by(fields: Iterable[str]) -> set[str]:
+        """These fields, and those that would say the same in another way."""
+        taken = set(fields)
+        for ways in ALTERNATIVES:
+            if given := [way for way in ways if taken.intersection(way)]:
+                taken.update(*(way for way in ways if way not in given))
+        return taken
+
+    def described(self, field: str) -> str:
+        family, _, name = field.partition("/")
+        return self.usual.get(field) or f"the {family.replace('_', ' ')}" + f" in {name}" * bool(name)
 
     def _named(self, parts: list[str]) -> Iterator[tuple[int, str]]:
         exact = table(self.name).get("".join(parts), [])

@@ -3,14 +3,16 @@
 import functools
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from gpusolve.formats.sheets import times
 from gpusolve.formats.sheets.cells import Content, Row
-from gpusolve.formats.sheets.numbers import as_text
+from gpusolve.formats.sheets.choices import Choice, as_settings
+from gpusolve.formats.sheets.numbers import UnclearError, as_text
 from gpusolve.formats.sheets.times import Moment
+from gpusolve.formats.sheets.units import CLOCK_NAMES
 from gpusolve.formats.sheets.values import Values
+from gpusolve.model.answers import Answer
 from gpusolve.model.fields import DAY_S, Window, clock_text
 
 HALF_DAY_S = DAY_S // 2
@@ -45,7 +47,7 @@ def _with_halves(start: str, end: str) -> tuple[str, str]:
 
 
 def likely_unit(contents: Iterable[Content]) -> str:
-    """The likeliest unit of bare numbers, for advice."""
+    """The likeliest unit of bare numbers, which is offered first."""
     written = [text for content in contents for text in re.findall(r"\d+(?:\.\d+)?", as_text(content))]
     numbers = list(map(float, written))
     largest = max(numbers, default=0)
@@ -77,31 +79,42 @@ class Windows:
         self.unit = unit or ""
         given = (name for name in ("from", "to", "finish_by", "window") if name in values.columns)
         self.headers = " and ".join(values.columns[name].header for name in given)
-        known = len(values.faults)
         columns = [self._column(name) for name in FIELDS]
         listed = values.each(["window"], lambda row: values.read(row, "window", self._all_ends))
         self.moments = {
             row.number: self._joined(row, single, ends) if ends else single
             for row, single, ends in zip(values.rows, zip(*columns), listed)
         }
-        self._advise_unit(values.rows, known)
         distinct = dict.fromkeys(self.moments.values())
         self.calendar = times.Calendar(each for row in distinct for each in row if each is not None)
         if self.calendar.fault:
             values.fault(values.header.row, "from", self.calendar.fault)
         self._overnight: set[Moments] = set()
 
-    def _advise_unit(self, rows: list[Row], known: int) -> None:
-        """Ask for the unit of time. One fault speaks for all the bare numbers."""
+    @functools.cached_property
+    def _units_to_choose(self) -> list[Answer]:
+        """The answers on bare times. Each is for this sheet's columns alone, as another sheet may have another unit."""
         values = self.values
-        unclear = [fault for fault in values.faults[known:] if fault.remedy == {}]
-        if unclear:
-            unit = likely_unit(values.raw(row, name) for row in rows for name in (*FIELDS, "window"))
-            values.faults[known:] = [fault for fault in values.faults[known:] if fault.remedy != {}]
-            values.faults.append(replace(unclear[0], remedy={"time_unit": unit}))
+        header = values.header
+        bare = {
+            name: column
+            for name, column in values.columns.items()
+            if name in (*FIELDS, "window", "break_window") and not column.unit
+        }
+        likeliest = likely_unit(content for column in bare.values() for content in header.profile(column).contents)
+
+        def answer(unit: str) -> Answer:
+            choices = (Choice(header.sheet, name, unit, header.reference(column)) for name, column in bare.items())
+            return Answer(CLOCK_NAMES[unit], as_settings(choices))
+
+        everywhere = Answer("s, min, h or hhmm, in every sheet", {"time_unit": "UNIT"}, blank="UNIT")
+        return [*map(answer, dict.fromkeys((likeliest, *CLOCK_NAMES))), everywhere]
 
     def _moment(self, content: Content, name: str) -> Moment:
-        return times.moment(content, self.values.styles[name], self.values.columns[name].unit or self.unit)
+        try:
+            return times.moment(content, self.values.styles[name], self.values.columns[name].unit or self.unit)
+        except times.BareTimeError as error:
+            raise UnclearError(str(error), self._units_to_choose) from None
 
     def _both_ends(self, content: Content, name: str) -> list[Moment]:
         ends = times.ends_of(str(content))

@@ -64,8 +64,8 @@ def _is_mapped(spots: Sequence[Spot], roads: Mapping[str, Profile], has_streets:
         ids = [f"location {row}" for row in rows]
         legs.examine(matrices, ids, Points(points, on_earth(points), are_degrees=True), unitless=["durations"])
     except InputError as error:
-        if any(fault.remedy == {"duration_unit": "min"} for fault in error.faults):
-            problem = error.faults[0].problem.partition("; check")[0]
+        if any(question.answers[0].settings == {"duration_unit": "min"} for question in error.questions):
+            problem = error.faults[0].problem.partition(". What")[0]
             raise InputError([Fault(f"{problem}; check the units, as VROOM's are seconds", field="matrices")]) from None
         return has_streets
     return True

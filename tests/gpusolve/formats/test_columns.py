@@ -1,11 +1,9 @@
 """Columns that are known by their cells, that stop the run, or that the user names."""
 
-import shlex
-
 import pytest
 
 import gpusolve
-from tests.support import EXAMPLES, advised, cli, refusal
+from tests.support import EXAMPLES, advised, answered, questions, refusal
 
 BASE = ["id,lon,lat", "depot,8.54,47.37", "A,8.56,47.39", "B,8.51,47.4"]
 
@@ -52,10 +50,12 @@ def test_windows(saved, columns, window):
         ("09.30|17.00", "hhmm", (34_200, 61_200)),
     ],
 )
-def test_the_advised_unit_of_bare_times_is_the_likely_one(saved, cells, unit, window):
+def test_the_likeliest_unit_of_bare_times_is_offered_first(saved, cells, unit, window):
     start, end = cells.split("|")
-    message, instance = advised(saved(sheet(f"from||{start}|", f"to||{end}|")))
-    assert message.endswith(f"--time-unit {unit}")
+    path = saved(sheet(f"from||{start}|", f"to||{end}|"))
+    [question] = questions(path).questions
+    assert question.answers[0].options == ("--column", f"from:{unit}=from", "--column", f"to:{unit}=to")
+    instance = answered([question.answers[0].meaning], path)
     assert first(instance, "window") == (window,)
 
 
@@ -112,7 +112,7 @@ def test_two_columns_of_degrees_are_read_if_their_order_is_sure(saved):
 )
 def test_a_column_that_looks_planned_stops_the_run_until_it_is_mapped(saved, columns, field, value):
     message, instance = advised(saved(sheet(*columns)))
-    assert columns[-1].partition("|")[0] in message.partition("The columns")[0]
+    assert f"row 1, {columns[-1].partition('|')[0]}: " in message
     assert first(instance, field) == (value,)
 
 
@@ -128,10 +128,11 @@ def test_a_column_that_looks_planned_stops_the_run_until_it_is_mapped(saved, col
         "Delivery time||Morning|",
     ],
 )
-def test_one_that_has_no_free_field_must_be_ignored(saved, column):
-    message, instance = advised(saved(sheet("weight|0|120|80", "window||09:00-12:00|", column)))
-    assert f"--ignore {shlex.quote(column.partition('|')[0])}" in message
-    assert first(instance, "demand", "window", "details") == (120, (32_400, 43_200), None)
+def test_one_that_has_no_free_field_is_carried_or_left_out_by_the_users_word(saved, column):
+    path = saved(sheet("weight|0|120|80", "window||09:00-12:00|", column))
+    header, _, cell, _ = column.split("|")
+    for reply, details in (("only text", {header: cell.strip('"')}), ("leave it out", None)):
+        assert first(answered([reply], path), "demand", "window", "details") == (120, (32_400, 43_200), details)
 
 
 @pytest.mark.parametrize(
@@ -159,27 +160,8 @@ def test_a_sheet_with_no_header_is_read_by_position(saved):
         ("A", 8.5608, 120_000),
         ("B", 8.5134, 80_000),
     ]
-    message, instance = advised(path)
-    assert message.endswith("--column lat=2 --column lon=3 --column weight=4")
+    instance = answered(["latitude", "longitude", "weight, in kg"], path)
     assert first(instance, "id", "demand") == ("A", 120)
-
-
-def test_a_refusal_shows_the_columns_and_a_whole_command_that_works(saved, tmp_path):
-    saved(
-        "Nr;Leveys;Pituus;Paino;from;to\n1;47,37;8,54;0;0;1440\n2;47,39;8,56;5;540;720\n3;47,41;8,51;7;600;660\n",
-        "my orders.csv",
-    )
-    refused = cli("convert", "my orders.csv", "--out", "a.json", cwd=tmp_path)
-    assert refused.returncode == 2
-    assert "  2. 'Leveys': '47,37'" in refused.stderr
-    program, *arguments = shlex.split(refused.stderr.splitlines()[-1])
-    assert program == "gpusolve"
-    assert cli(*arguments, cwd=tmp_path).returncode == 0
-    assert first(gpusolve.read(tmp_path / "a.json"), "lat", "demand", "window") == (47.39, 5, (32_400, 43_200))
-
-
-def test_no_command_is_offered_that_does_not_work(saved):
-    assert "It is read with this" not in refusal(gpusolve.read, saved(sheet("Paino|0|-120|80")))
 
 
 @pytest.mark.parametrize(
@@ -224,10 +206,9 @@ def test_a_fleet_row_is_one_vehicle_or_a_type(saved, name):
     assert [(each.name, each.count, each.capacity) for each in found] == vehicles
 
 
-def test_advice_reaches_the_fleet_sheet(saved):
+def test_questions_reach_the_fleet_sheet(saved):
     fleet = saved("name,Kantavuus,axles,shift\nvan,900,2,08:00-16:00\n", "fleet.csv")
-    message, instance = advised(saved(sheet()), "--fleet", fleet)
-    assert message.endswith("--column fleet.capacity=Kantavuus --ignore fleet.axles")
+    instance = answered(["capacity", "only text"], saved(sheet()), "--fleet", fleet)
     assert instance.vehicles[0].capacity == 900
     assert instance.vehicles[0].shift == (28_800, 57_600)
 

@@ -158,4 +158,4 @@ def test_any_dress_is_read_or_refused_by_column(tmp_path_factory, dress):
         assert dress.language in UNKNOWN_LANGUAGES or dress.clock in UNCLEAR_CLOCKS
         assert error.faults[0].field in str(error.columns)
         assert error.faults[0].field
-        assert "--" in error.faults[0].problem
+        assert error.questions == error.faults

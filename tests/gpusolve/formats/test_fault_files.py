@@ -9,7 +9,7 @@ import shutil
 import pytest
 
 import gpusolve
-from gpusolve.formats.own_json import parse_instance
+from tests import support
 from tests.support import EXAMPLES, FAULTS, advised, cli, ids, in_process, refusal, solve
 
 ORDERS = EXAMPLES / "orders.csv"
@@ -22,7 +22,7 @@ def in_the_folder(monkeypatch):
 
 
 def converted(line):
-    return parse_instance(json.loads(in_process("convert", *shlex.split(line)).stdout))
+    return support.converted(*shlex.split(line))
 
 
 def kilometres(instance):
@@ -60,12 +60,12 @@ def test_an_ordinary_file_is_planned(line, km):
     [
         ("s_xy_degrees.csv", "x and y look like degrees", 22.85),
         ("s_depot_option_lat_first.csv --depot 47.37,8.54", "may be swapped", 22.85),
-        ("s_first_row_depot.csv", "no row is the depot, though row 2 may be", 22.85),
+        ("s_first_row_depot.csv", "no row is the depot", 22.85),
         ("s_ids_only.csv --roads r_ids_only.csv", "--depot-id", 2.1),
         ("s_minutes_no_unit.csv", "--time-unit", 22.85),
         ("s_no_coordinates.csv --roads r_km_no_coordinates.csv", "its usual road would be 5.1 m long", 19.8),
         ("s_xy.csv --durations r_minutes_xy.csv", "8 km in 12 s", None),
-        ("s_two_depots.csv", "--each-depot to base the same vehicles at each, or a --fleet sheet", None),
+        ("s_two_depots.csv", "Are the same vehicles based at each?", None),
         ("nodepot.csv --depot 51.529,-0.275", "may be swapped", None),
         ("hub.csv", "row 3: 'Hub' is taken for a second depot", None),
     ],

@@ -6,7 +6,7 @@ import pytest
 
 import gpusolve
 from gpusolve.formats.roads import lists, streams
-from tests.support import FAULTS, advised, ids, refusal, solve
+from tests.support import FAULTS, answered, ids, refusal, solve
 
 # The depot is the second row, so that the file's order is not the instance's.
 SHEET = "id,lon,lat\na,116.41,39.9\ndepot,116.4,39.9\nb,116.5,39.9\n"
@@ -50,7 +50,7 @@ def test_each_form_gives_the_same_one_way_roads(saved, form):
             "ask for the places in the order",
         ),
         (json.dumps(OSRM | {"distances": METRES[:2]}), "row 0 has 3 entries for 2 rows"),
-        (LIST.replace(" (km)", ""), "check the unit"),
+        (LIST.replace(" (km)", ""), "What is the unit of its distances?"),
         (LIST.replace(" (min)", ""), "its usual speed would be"),
         (LIST + "a,b,8,10\n", "row 7, distance (km): the leg from a to b is listed again"),
         (LIST.replace("b,", "c,"), "no roads for 1 of the 3 places, such as 'b'"),
@@ -141,8 +141,7 @@ def test_other_routers_and_headers(saved, form):
 
 
 def test_a_list_with_no_header_is_read_by_position(saved):
-    message, instance = advised(saved(SHEET), "--roads", saved(LEGS, "roads"))
-    assert "--column roads.distances=3 --column roads.durations=4" in message
+    instance = answered(["distance", "duration", "km", "minutes"], saved(SHEET), "--roads", saved(LEGS, "roads"))
     assert instance.travel.distances[0, 1] == 1100
     assert instance.travel.durations[0, 1] == 120
 

@@ -9,7 +9,7 @@ import pytest
 
 import gpusolve
 from tests import workbooks
-from tests.support import EXAMPLES, advised, ids, refusal, solve
+from tests.support import EXAMPLES, advised, answered, ids, refusal, solve
 
 ROWS = [["id", "lon", "lat", "weight", "to"], ["depot", 8.54, 47.37, None, None]]
 ROWS += [["A", 8.56, 47.39, 120, "10:00"], ["B", 8.51, 47.4, 80, None], ["C", 8.49, 47.36, 200, None]]
@@ -107,8 +107,7 @@ def test_an_order_with_no_place_is_refused(saved):
 
 
 def test_two_sheets_of_orders_need_a_choice(saved):
-    message, instance = advised(saved(workbooks.xlsx({"Monday": ROWS[:3], "Tuesday": ROWS})))
-    assert message.endswith("--sheet Tuesday")
+    instance = answered(["Tuesday"], saved(workbooks.xlsx({"Monday": ROWS[:3], "Tuesday": ROWS})))
     assert len(instance.customers) == 3
 
 

@@ -53,7 +53,7 @@ def test_a_wrong_place_is_not_blamed_on_the_roads(saved):
 @pytest.mark.parametrize(("factor", "unit"), [(1e-3, "km"), (1 / 1609.344, "mi")])
 def test_roads_in_another_unit(saved, factor, unit):
     message, instance = advised(saved(sheet()), "--roads", saved(json.dumps(scaled(factor)), "roads.json"))
-    assert message.endswith(f"--distance-unit {unit}")
+    assert f"--distance-unit {unit}" in message
     assert instance.travel.distances[0, 1] == pytest.approx(3500)
 
 

@@ -155,7 +155,7 @@ def test_uncertain_orders_from_a_sheet(saved):
         (CLEAN.replace("85.5", "85,5"), "row 4: has 10 cells under a header of 9"),
         (CLEAN.replace("08:30", "1e30", 1), "row 3, from: '1e30' is too large to be a time"),
         (CLEAN[:-12], "the file may be cut short"),
-        (CLEAN.replace("weight (kg)", "wieght (kg)"), "may be the weight; give --column"),
+        (CLEAN.replace("weight (kg)", "wieght (kg)"), "--column 'weight=wieght (kg)'"),
         (CLEAN.replace("(kg)", "(stone)"), "the unit 'stone' is unknown"),
         (CLEAN.replace("volume (m3)", "load"), "both 'weight (kg)' and 'load' could be the weight"),
         (CLEAN.replace("volume (m3)", "precedence"), "precedence: gpusolve does not model this"),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gpusolve.formats.plans.calls import SPLIT_AMOUNT, START, TURNS
 from gpusolve.formats.plans.route_book import layout
 from gpusolve.formats.sheets.cells import Grid, Row
-from gpusolve.formats.sheets.header import TITLE_ROWS
+from gpusolve.formats.sheets.locating import TITLE_ROWS
 from gpusolve.formats.sheets.numbers import as_text
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.result import Plan, Route, Stop
