@@ -32,6 +32,11 @@ SAME = (
     "first",
     "ignore",
     "text",
+    "skip",
+    "include",
+    "date",
+    "negative",
+    "pairs",
     "remember",
     "sheet",
     "encoding",
@@ -161,6 +166,16 @@ class Reading:
     ignore: Annotated[list[str] | None, option("Leave a column out.", metavar="HEADER")] = None
     text: Annotated[list[str] | None, option("Carry a column as text for the driver.", metavar="HEADER")] = None
     type: Annotated[list[str] | None, option("Say what a code in the type column means.", metavar="CODE=KIND")] = None
+    skip: Annotated[list[str] | None, option("Leave out the rows that have this cell.", metavar="HEADER=CELL")] = None
+    include: Annotated[list[str] | None, option("Plan such rows, with no question.", metavar="HEADER=CELL")] = None
+    date: Annotated[str | None, option("The day to plan, of a sheet that has several.", metavar="DATE|DAY|all")] = None
+    negative: Annotated[Literal["pickup", "delivery"] | None, option("What an amount below zero is.")] = None
+    pairs: Annotated[
+        str | None, option("The column that links a pickup's row with its delivery's.", metavar="HEADER|none")
+    ] = None
+    battery: Annotated[
+        list[str] | None, option("The battery of a fleet sheet's electric model. May be repeated.", metavar="MODEL=KWH")
+    ] = None
     sheet: Annotated[str | None, option("The sheet of a workbook.")] = None
     encoding: Annotated[str | None, option("The text encoding, such as gbk or cp1252.")] = None
     decimal: Annotated[Literal[".", ","] | None, option("The decimal mark.")] = None
@@ -225,6 +240,7 @@ class Reading:
             "optimise_speed": self.optimise_speed or None,
             "columns": pairs(self.column, "--column") or None,
             "profiles": pairs(self.profile, "--profile") or None,
+            "batteries": {name: _toml_value(text) for name, text in pairs(self.battery, "--battery").items()} or None,
             "types": pairs(self.type, "--type") or None,
         }
         overrides: dict[str, Any] = {}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from operator import is_
 from typing import Self
 
+from gpusolve.formats.sheets.header import Header
 from gpusolve.model.errors import Fault, InputError, Question
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
@@ -37,7 +38,8 @@ class Draft:
     )  # A request's matrices by profile, the main one first.
     plane_unit: float = 1.0  # Of a sheet's x and y, in metres.
     has_plane_unit: bool = False  # Whether anyone stated it.
-    is_sheet: bool = False
+    header: Header | None = None  # Of an order sheet.
+    unless_depots: list[Fault] = field(default_factory=list)  # Of rows that may yet turn out to be the depot.
     is_request: bool = False  # Whether it is VROOM's.
     is_dated: bool = False  # Whether a sheet's times say which day they are on.
     is_overnight: bool = False  # Whether one of a sheet's windows goes on past midnight.
@@ -68,6 +70,10 @@ class Draft:
     @property
     def places(self) -> list[Place]:
         return [*self.depots, *self.customers, *self.stations]
+
+    @property
+    def is_sheet(self) -> bool:
+        return self.header is not None
 
     @property
     def is_metric(self) -> bool:

@@ -21,6 +21,7 @@ from gpusolve.formats.benchmarks import (
     vrplib_parts,
 )
 from gpusolve.formats.draft import Draft
+from gpusolve.formats.foreign import refuse_foreign
 from gpusolve.formats.io.documents import parse_any_json
 from gpusolve.formats.io.files import PathLike, about
 from gpusolve.formats.io.sources import Source, opened
@@ -44,7 +45,7 @@ from gpusolve.model.instance import Instance
 from gpusolve.streets.router import Tell, silent
 
 TEXT_FORMATS = (min_max, evrptw, shipments, vrplib, solomon, green_vrp, prp, cordeau, split_delivery)
-SHEET_SETTINGS = ("types", "sheet", "places", "depot_row", "depot_id")
+SHEET_SETTINGS = ("types", "sheet", "places", "depot_row", "depot_id", "negative", "pairs")
 IF_MISSING = ". To make an instance, see 'gpusolve generate --help'"
 
 
@@ -59,6 +60,8 @@ def _from_json(source: Source, folder: Path, settings: Settings) -> Draft | list
         raise InputError("the JSON must be an object, in { }, or a list of orders")
     if document.get("format") == own_json.RESULT_FORMAT:
         raise InputError("this is a result, and an instance is needed here")
+    if not mamut.recognises(document):
+        refuse_foreign(document, is_request=is_vroom(document))
     if is_vroom(document):
         draft = vroom.parse(document, settings)
     elif mamut.recognises(document):

@@ -21,6 +21,8 @@ FIRST_SYLLABLE, SYLLABLES = 0xAC00, 11_172  # Of Hangul: 19 initials, times 21 v
 TENSE_INITIALS = (1, 4, 8, 10, 13)
 USUAL_FINALS = (0, 1, 4, 8, 16, 17, 21)
 
+INSIDE_A_WORD = re.compile(rb"(?<=[A-Za-z])[\xe0-\xff]{1,2}(?=[a-z])")
+
 
 def _decodes(data: bytes, encoding: str) -> bool:
     try:
@@ -55,6 +57,8 @@ def _is_russian(data: bytes, runs: list[bytes]) -> bool:
 def _by_bytes(data: bytes, runs: list[bytes]) -> str:
     """Guess an encoding from the bytes. Few samples are long enough for statistics, so those come last."""
     mostly_pairs = sum(map(len, runs)) > 2.5 * len(runs) and sum(len(run) % 2 for run in runs) < 0.2 * len(runs)
+    if len(INSIDE_A_WORD.findall(data)) == len(runs) and _decodes(data, "cp1252"):
+        return "cp1252"  # Two accented letters side by side are a Chinese character too.
     if _is_russian(data, runs):
         return "cp1251"
     if _is_korean(data):

@@ -1,6 +1,7 @@
 """Reading until no question is open. Each gets a saved answer or the user's, or else all are listed."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from gpusolve.formats.options import remembering
@@ -70,24 +71,19 @@ class Dialogue:
         if self.choices.settings.remember is not False and self.asked != Settings():
             remembering.keep(self.asked, self.choices)
 
-    def _answer(self, error: InputError) -> bool:
-        """Settle one of an error's questions, if that can be done."""
-        saved = (remembering.recalled(question, self.choices) for question in error.questions)
+    def _answers(self, questions: Sequence[Question]) -> Iterator[Mapping[str, object]]:
+        """A saved answer to one of the questions, or else the user's to each."""
+        saved = (remembering.recalled(question, self.choices) for question in questions)
         if answer := next(filter(None, saved), None):
             self.recalled = answered(self.recalled, answer)
-        elif self.ask is not None and error.questions:
-            given = self.ask(error.questions[0])
+            yield answer
+            return
+        for given in map(self.ask, questions) if self.ask else ():
             if given.blank:
                 raise InputError(f"the answer needs a value for {given.blank}; see `Answer.filled`")
-            answer = dict(given.settings)
-            self.asked = answered(self.asked, answer)
-        else:
-            return False
-        settings = answered(self.choices.settings, answer)
-        if is_new := settings != self.choices.settings:
-            book = [seen for seen in self.choices.seen if seen.sheet == "workbook"]
-            self.choices = Choices(settings, self.choices.name, seen=book)  # Its other sheets are not opened again.
-        return is_new
+            self.asked = answered(self.asked, given.settings)
+            self._keep()
+            yield given.settings
 
     def read(self, attempt: Attempt) -> Instance:
         while True:
@@ -95,10 +91,12 @@ class Dialogue:
                 instance = attempt(self.choices, self.note)
             except InputError as error:
                 self._keep()
-                if not self._answer(error):
+                settings = functools.reduce(answered, self._answers(error.questions), self.choices.settings)
+                if settings == self.choices.settings:
                     error.remembered = error.remembered or self.note()
                     _look_ahead(error, self.choices, attempt)
                     raise
+                self.choices = Choices(settings, self.choices.name)
             else:
                 self._keep()
                 return instance

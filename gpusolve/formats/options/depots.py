@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.options.settings import Settings, changed
 from gpusolve.formats.sheets.choices import Choices
+from gpusolve.formats.sheets.fleet import Fleet
+from gpusolve.formats.sheets.numbers import id_key
 from gpusolve.formats.sheets.order_book import read_depots
+from gpusolve.formats.sheets.words import squeezed
 from gpusolve.model.answers import Answer
 from gpusolve.model.errors import Fault, InputError, Question
 from gpusolve.model.fields import DAY_S, Unchecked, Window
@@ -68,11 +71,65 @@ def add_depots(draft: Draft, settings: Settings, choices: Choices) -> None:
         added.insert(0, changed(Depot(id="depot"), changes, "depot"))
     later = draft.order
     draft.order = []
+    taken = set(later) if settings.depot_file else set()
     for depot in added:
-        draft.add(depot, "the settings' depot")
+        if depot.id in taken:
+            draft.notes.append(f"The depot {depot.id!r} is called 'depot {depot.id}', as an order has its id.")
+        draft.add(replace(depot, id=f"depot {depot.id}") if depot.id in taken else depot, "the settings' depot")
     draft.order += later
+
+
+def require_depot(draft: Draft) -> None:
     if not draft.depots:
         raise InputError([*draft.faults, _no_depot(draft)])
+    draft.faults += draft.unless_depots
+
+
+def match_depots(draft: Draft) -> None:
+    """Give the vehicles of a fleet sheet the ids of the depots that they name by id or by name, in any case."""
+    ids = {depot.id for depot in draft.depots}
+
+    def meant(label: str | None) -> str | None:
+        if label is None or label in ids:
+            return label
+        keys = {squeezed(id_key(label)), squeezed(f"depot {id_key(label)}")}
+        by_name = [depot.id for depot in draft.depots if squeezed(depot.name) == squeezed(label)]
+        found = by_name or [depot.id for depot in draft.depots if squeezed(id_key(depot.id)) in keys]
+        return found[0] if len(found) == 1 else label
+
+    for index, vehicle in enumerate(draft.vehicles):
+        named: Unchecked = {field: meant(getattr(vehicle, field)) for field in ("depot", "end", "reload_depot")}
+        named["reload_depots"] = list(map(meant, vehicle.reload_depots))
+        draft.vehicles[index] = replace(vehicle, **named)
+
+
+def add_own_ends(draft: Draft, fleet: Fleet) -> None:
+    """Make a depot of each position where a fleet sheet has a vehicle start or end."""
+    if not any(fleet.ends):
+        return
+    if draft.travel.distances is not None:
+        raise InputError("vehicles cannot start at positions of their own: the file's matrix has no rows for them")
+    given = list(draft.depots)
+
+    def depot_at(position: Unchecked, name: str, end: str) -> str:
+        if "x" in position and not fleet.header.columns[f"{end}_x"].unit:
+            position = {axis: value and value * draft.plane_unit for axis, value in position.items()}
+        there = (each for each in draft.depots if all(getattr(each, axis) == position[axis] for axis in position))
+        if (depot := next(there, None)) is None:
+            draft.add(depot := Depot(id=f"{name} {end}", **position), "the fleet")
+        return depot.id
+
+    for index, (vehicle, ends) in enumerate(zip(draft.vehicles, fleet.ends)):
+        own = {end: depot_at(position, vehicle.name, end) for end, position in ends.items()}
+        start = own.get("start") or vehicle.depot or (given[0].id if len(given) == 1 else None)
+        end = own.get("end", vehicle.end)
+        draft.vehicles[index] = replace(
+            vehicle, depot=start, end=None if end == start else end, open=vehicle.open and "end" not in own
+        )
+    draft.notes.append("A vehicle with a start of its own leaves it loaded, and ends there unless it has another end.")
+    used = {name for vehicle in draft.vehicles for name in (vehicle.depot, vehicle.end, vehicle.reload_depot)}
+    if idle := [repr(depot.id) for depot in given if depot.id not in used]:
+        draft.warnings.append(f"each vehicle starts loaded at its own position, so none calls at {', '.join(idle)}")
 
 
 def base_vehicles(draft: Draft, settings: Settings) -> None:

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.options import depots
+from gpusolve.formats.options import capacities, depots
 from gpusolve.formats.options.locks import match_locks
 from gpusolve.formats.options.settings import RUSH_HOUR_NAME, Settings, changed
 from gpusolve.formats.roads.sourcing import add_roads
@@ -98,13 +98,17 @@ def _vehicles(draft: Draft, settings: Settings, choices: Choices) -> None:
     plain = Vehicle(open=draft.vehicles[0].open)
     if settings.vehicles:
         draft.vehicles = [changed(plain, each, f"vehicles[{index}]") for index, each in enumerate(settings.vehicles)]
+    fleet = None
     if settings.fleet:
-        draft.vehicles, refuel_time, notes = read_fleet(
-            settings.fleet, plain, settings, choices, is_metric=draft.is_metric
-        )
-        draft.notes += notes
-        if refuel_time is not None and settings.refuel_time is None:
-            draft.stations = [replace(station, refuel_time=refuel_time) for station in draft.stations]
+        fleet = read_fleet(settings.fleet, plain, draft.depots, choices, is_metric=draft.is_metric)
+        draft.vehicles = fleet.vehicles
+        draft.notes += fleet.notes
+        draft.warnings += fleet.warnings
+        depots.match_depots(draft)
+        depots.add_own_ends(draft, fleet)
+        if fleet.refuel_time is not None and settings.refuel_time is None:
+            draft.stations = [replace(station, refuel_time=fleet.refuel_time) for station in draft.stations]
+    depots.require_depot(draft)
     changes = dict(settings.vehicle)
     if "range" in changes or "tank_litres" in changes:
         changes = {"range": None, "tank_litres": None} | changes
@@ -112,6 +116,11 @@ def _vehicles(draft: Draft, settings: Settings, choices: Choices) -> None:
         changes = {"min_speed_kmh": limit} | changes
     draft.vehicles = _changed_vehicles(draft.vehicles, changes)
     depots.base_vehicles(draft, settings)
+    if draft.header is not None:
+        is_from_sheet = fleet is not None and changes.keys().isdisjoint(("capacity", "volume"))
+        capacities.examine(
+            draft, draft.header, fleet.header if fleet and is_from_sheet else None, may_split=bool(settings.split)
+        )
 
 
 def _prices(draft: Draft, settings: Settings) -> None:

@@ -1,12 +1,21 @@
 """Which settings are saved as a sheet's answers, and when a saved one settles a question."""
 
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from gpusolve.formats.options import memory
 from gpusolve.formats.options.settings import DEPOT_ROW, Settings, answered, changes_between
-from gpusolve.formats.sheets.choices import Choice, Choices, Seen, as_settings, choices_in, overruled
+from gpusolve.formats.sheets.choices import (
+    LIKE_ORDERS,
+    ORDERS,
+    Choice,
+    Choices,
+    Seen,
+    as_settings,
+    choices_in,
+    overruled,
+)
 from gpusolve.model.answers import Answer, options_for
 from gpusolve.model.errors import Question
 from gpusolve.model.fields import Unchecked
@@ -14,29 +23,30 @@ from gpusolve.model.fields import Unchecked
 OF_CELLS = ("decimal", "time_unit")
 # Beside the choices of columns. These are used again only where they answer a question, as they depend on the rows.
 LASTING = {
-    "orders": (*OF_CELLS, *DEPOT_ROW, "depot_at", "each_depot", "types"),
+    "orders": (*OF_CELLS, *DEPOT_ROW, "depot_at", "each_depot", "types", "skip", "include", "negative", "pairs"),
     "places": OF_CELLS,
     "depots": OF_CELLS,
-    "fleet": OF_CELLS,
+    "fleet": (*OF_CELLS, "skip", "include", "batteries"),
     "traffic": OF_CELLS,
     "roads": ("decimal", "distance_unit", "duration_unit"),
     "workbook": ("sheet",),
 }
 
 
-def _placed(settings: Settings, seen: Seen) -> dict[int, Choice]:
-    placed = {choice.position(seen.headers): choice for choice in choices_in(settings)}
+def _placed(choices: Iterable[Choice], seen: Seen) -> dict[int, Choice]:
+    placed = {choice.position(seen.headers): choice for choice in choices}
     return {position: choice for position, choice in placed.items() if position is not None}
 
 
 def keep(answers: Settings, choices: Choices) -> None:
     """Save answers for each sheet that was opened, beside those that it has."""
-    given = set(choices_in(answers))
+    given = [choice for choice in choices_in(answers) if choice.suits(choices.fields)]
     values = changes_between(Settings(), answers)
     for seen in choices.seen:
         sheet = seen.sheet
-        chosen = {position: choice for position, choice in seen.chosen.items() if choice in given}
-        columns = chosen | overruled(_placed(seen.saved, seen), chosen)
+        own = (sheet, "") if sheet in (ORDERS, *LIKE_ORDERS) else (sheet,)
+        chosen = _placed((each for each in given if each.sheet in own or each in seen.chosen.values()), seen)
+        columns = chosen | overruled(_placed(choices_in(seen.saved), seen), chosen)
         others = replace(seen.saved, columns={}, ignore=(), text=())
         kept = answered(others, {name: values[name] for name in LASTING[sheet] if name in values})
         kept = answered(kept, as_settings(choice._replace(sheet=sheet) for _, choice in sorted(columns.items())))

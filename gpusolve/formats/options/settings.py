@@ -37,7 +37,12 @@ class Settings(Strict):
     columns: dict[str, str] = field(default_factory=dict)
     ignore: tuple[str, ...] = ()
     text: tuple[str, ...] = ()  # Columns that are only carried.
-    types: dict[str, Literal["depot", "customer", "station", "ignore"]] = field(default_factory=dict)
+    types: dict[str, Literal["depot", "customer", "pickup", "station", "ignore"]] = field(default_factory=dict)
+    skip: tuple[str, ...] = ()  # Rows, as HEADER=CELL.
+    include: tuple[str, ...] = ()
+    date: str | None = None
+    negative: Literal["pickup", "delivery"] | None = None
+    pairs: str | None = None  # The column that links a pickup's row with its delivery's, or "none".
     first: int | None = None
     time_unit: Literal["s", "min", "h", "hhmm"] | None = None
     places: str | None = None
@@ -63,6 +68,7 @@ class Settings(Strict):
     vehicle: Unchecked = field(default_factory=dict)
     vehicles: tuple[Unchecked, ...] = ()
     fleet: str | None = None
+    batteries: dict[str, float] = field(default_factory=dict)  # In kWh, by the name that a fleet sheet gives a model.
     each_depot: bool | None = None
     prices: Unchecked = field(default_factory=dict)
 

@@ -14,10 +14,17 @@ from gpusolve.formats.roads.reading import read_roads
 from gpusolve.formats.sense import legs
 from gpusolve.formats.sense.points import Points
 from gpusolve.formats.sheets.choices import Choices
+from gpusolve.formats.sheets.numbers import id_key
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Matrix, Unchecked
 
 ROUTER_ERROR = 1.0  # A router may give a leg between neighbours as a little below zero.
+
+
+def _are_positions(labels: list[str], ids: list[str]) -> bool:
+    """Whether a table's labels are a data frame's index, 0, 1, 2 and so on, for places whose ids are no numbers."""
+    is_index = labels == list(map(str, range(len(labels)))) and len(labels) == len(ids)
+    return is_index and not any(id_key(name).isdecimal() for name in ids)
 
 
 def _rows_for(draft: Draft, roads: Roads, size: int) -> list[int]:
@@ -29,6 +36,12 @@ def _rows_for(draft: Draft, roads: Roads, size: int) -> list[int]:
     listed = roads.ids
     if listed is None:
         listed = draft.order if size == len(draft.order) else [name for name in draft.order if name in present]
+    elif _are_positions(listed, ids):
+        roads.notes.append("Its labels only count the rows, which are taken in the order of the instance's file.")
+        listed = draft.order
+    else:
+        spelt = {id_key(name): name for name in ids}
+        listed = [name if name in present else spelt.get(id_key(name), name) for name in listed]
     if len(listed) != size:
         raise InputError(f"it has {size} rows, and the instance has {len(ids)} places")
     row_of = {name: row for row, name in enumerate(listed)}

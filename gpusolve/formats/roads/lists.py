@@ -13,7 +13,7 @@ from gpusolve.formats.roads.matrices import QUANTITIES, UNITS, Roads, chosen_uni
 from gpusolve.formats.roads.streams import Floats, Record, Table
 from gpusolve.formats.sheets.cells import PADDING, Content, Row, trimmed
 from gpusolve.formats.sheets.header import Header
-from gpusolve.formats.sheets.numbers import as_text
+from gpusolve.formats.sheets.numbers import as_text, id_key
 from gpusolve.formats.sheets.units import LENGTH, TIME
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary, unit_in
@@ -38,9 +38,9 @@ STRANGER = -1
 
 def find_ends(header: Header, ids: Sequence[str]) -> bool:
     """Whether it is a list of legs. Ends that no header names are the columns that hold the instance's ids."""
-    known = set(ids)
+    known = set(map(id_key, ids))
     for column in list(header.unused):
-        texts = [as_text(content) for content in header.profile(column).contents]
+        texts = [id_key(as_text(content)) for content in header.profile(column).contents]
         missing = [end for end in ENDS if end not in header.columns]
         if missing and texts and 2 * sum(text in known for text in texts) > len(texts):
             header.take(missing[0], column)
@@ -59,8 +59,9 @@ def _find_quantities(header: Header, quantity: str) -> None:
             header.take(name, column)
             numeric.remove(column)
     missing = [name for name in dict.fromkeys((quantity, *QUANTITIES)) if name not in header.columns]
+    is_unexplained = len(missing) == len(QUANTITIES) or not header.row.filled
     hinted = {name: column for column in numeric for name in missing if LEGS.hints_at(column.header, name)}
-    likely = hinted or (dict(zip(missing, numeric)) if len(missing) == len(QUANTITIES) else {})
+    likely = hinted or (dict(zip(missing, numeric)) if is_unexplained else {})
     for name, column in likely.items():
         header.ask(column, "holds numbers, and is not read", name)
     if len(missing) == len(QUANTITIES) and not likely:
@@ -75,7 +76,8 @@ class LegList:
         self.header = header
         self.values = Values(header, settings.decimal)
         self.ids = list(ids)
-        self.index: dict[Content, int] = {name: position for position, name in enumerate(ids)}
+        self.index: dict[Content, int] = {id_key(name): position for position, name in enumerate(ids)}
+        self.index |= {name: position for position, name in enumerate(ids)}
         self.strangers: dict[str, None] = {}
         self.meets_stranger = np.zeros((len(ENDS), len(ids)), bool)  # As a leg's start, and as its end.
         self.is_listed = np.zeros(len(ids), bool)
@@ -88,7 +90,9 @@ class LegList:
         places = np.fromiter(map(self.index.get, cells, itertools.repeat(STRANGER)), np.intp)
         for at in np.flatnonzero(places == STRANGER).tolist():
             text = as_text(cells[at]).strip(PADDING)
-            places[at] = self.index.get(text, STRANGER)
+            places[at] = self.index.get(text, self.index.get(id_key(text), STRANGER))
+            if places[at] != STRANGER:
+                self.index[cells[at]] = int(places[at])  # It will come again.
             if places[at] == STRANGER and len(self.strangers) < limits.PLACES:
                 self.strangers[text] = None
         self.is_listed[places[places != STRANGER]] = True

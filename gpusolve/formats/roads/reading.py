@@ -23,6 +23,7 @@ WIDEST_LIST = 20
 
 
 def _has_zero_diagonal(head: Grid) -> bool:
+    """Of a bare table, or a triangle, whose diagonal may be empty."""
     rows = [row for row in head.rows if row.number >= squares.first_row(head).number]
     diagonal = (as_text(row.at(position)) for position, row in enumerate(rows))
     return all(not text.strip("0.,") for text in diagonal) and len(rows) <= len(rows[-1].contents)
@@ -32,7 +33,9 @@ def _list_header(heads: list[Grid], ids: Sequence[str], choices: Choices) -> Hea
     narrow = [head for head in heads if len(head.rows[-1].contents) <= WIDEST_LIST or head.sheet]
     header = find_header(narrow, lists.LEGS)
     is_named = header is not None and header.columns.keys() >= set(lists.ENDS)
-    if not is_named and any(squares.has_ids_on_top(head) or _has_zero_diagonal(head) for head in heads):
+    if not is_named and any(
+        squares.has_ids_on_top(head) or squares.labels_of(head) or _has_zero_diagonal(head) for head in heads
+    ):
         return None
     header = find_header(narrow, lists.LEGS, choices, "roads")
     return header if header is not None and lists.find_ends(header, ids) else None

@@ -1,6 +1,8 @@
 """A square table of distances or durations, with or without ids along its top and side."""
 
+import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,17 +10,18 @@ from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.roads.matrices import UNITS, Roads, chosen_unit, from_square
 from gpusolve.formats.roads.streams import Floats, Table
 from gpusolve.formats.sheets.cells import Content, Grid, Row, trimmed
-from gpusolve.formats.sheets.numbers import NumberStyle, UnclearError, as_text, decimal_marks, is_blank
+from gpusolve.formats.sheets.numbers import NumberStyle, UnclearError, as_text, decimal_marks, id_key, is_blank
 from gpusolve.formats.sheets.units import LENGTH, TIME
 from gpusolve.formats.sheets.words import parts_of
 from gpusolve.model import limits
 from gpusolve.model.errors import Fault, InputError, Question
 
 SAMPLE_CELLS = 20_000
+NUMBER = re.compile(r"[\d.,]*\d[\d.,]*(e[-+]?\d+)?", re.I)
 
 
 def _is_number(content: Content) -> bool:
-    return as_text(content).replace(",", "").replace(".", "").isdigit()
+    return NUMBER.fullmatch(as_text(content)) is not None
 
 
 def first_row(head: Grid) -> Row:
@@ -29,9 +32,42 @@ def first_row(head: Grid) -> Row:
 def has_ids_on_top(head: Grid) -> bool:
     """Whether the first row lists places, as does the first column."""
     top = first_row(head)
-    labels = [as_text(content) for content in top.contents[1:] if content != ""]
-    side = [as_text(row.contents[0]) for row in head.rows if row.number > top.number]
+    labels = [id_key(as_text(content)) for content in top.contents[1:] if content != ""]
+    side = [id_key(as_text(row.contents[0])) for row in head.rows if row.number > top.number]
     return bool(side) and len(set(side)) == len(side) and 2 * len(set(side) & set(labels)) > len(side)
+
+
+class Labels(NamedTuple):
+    """Where a table has ids."""
+
+    top: bool
+    side: bool
+    corner: bool = False  # Whether the top row has a cell over the side's.
+
+
+def _is_zero(content: Content) -> bool:
+    return content != "" and not as_text(content).lower().partition("e")[0].strip("0.,")
+
+
+def labels_of(head: Grid) -> Labels | None:
+    """Where a table has ids, going by where its diagonal of zeros lies. None if it has no such diagonal."""
+    top = first_row(head)
+    rows = [row for row in head.rows if row.number >= top.number]
+
+    def is_flat(labels: Labels) -> bool:
+        body = rows[labels.top :]
+        return len(body) > 1 and all(_is_zero(row.at(index + labels.side)) for index, row in enumerate(body))
+
+    if is_flat(Labels(True, True)):  # A bare table's diagonal is this one too.
+        is_cornerless = top.contents[0] == rows[1].contents[0] and len(top.contents) < len(rows[1].contents)
+        return Labels(True, True) if is_cornerless else _by_corner(head)
+    return next(filter(is_flat, (Labels(True, False), Labels(False, True))), None)
+
+
+def _by_corner(head: Grid) -> Labels:
+    corner = as_text(first_row(head).contents[0])
+    is_labelled = not _is_number(corner) and (not corner or not is_blank(corner) or has_ids_on_top(head))
+    return Labels(is_labelled, is_labelled, is_labelled)
 
 
 def _legs(row: Row, style: NumberStyle, first: int) -> Floats:
@@ -82,27 +118,33 @@ def _body(table: Table, head: Grid, after: int) -> Iterator[Row]:
 def read(table: Table, head: Grid, quantity: str, settings: Settings) -> Roads:
     top = first_row(head)
     corner = as_text(top.contents[0])
-    labelled = not _is_number(corner) and (not corner or not is_blank(corner) or has_ids_on_top(head))
-    limits.at_most(len(top.filled) - (labelled and bool(corner)), limits.MATRIX_PLACES, "places in a matrix")
-    unit = next((part for part in parts_of(corner) if part in LENGTH or TIME.get(part)), "") if labelled else ""
+    labels = labels_of(head) or _by_corner(head)
+    limits.at_most(len(top.filled) - (labels.side and bool(corner)), limits.MATRIX_PLACES, "places in a matrix")
+    unit = next((part for part in parts_of(corner) if part in LENGTH or TIME.get(part)), "") if labels.corner else ""
     quantity = quantity if not unit else "distances" if unit in LENGTH else "durations"
     unit = unit or chosen_unit(quantity, settings)
-    after = top.number - (not labelled)
-    sample = [cell for row in head.rows[:50] if row.number > after for cell in row.contents[labelled:]][:SAMPLE_CELLS]
+    after = top.number - (not labels.top)
+    sample = [cell for row in head.rows[:50] if row.number > after for cell in row.contents[labels.side :]][
+        :SAMPLE_CELLS
+    ]
     style = NumberStyle(sample, decimal_marks(sample), head.separator, settings.decimal)
     side = []
     rows = []
     for row in _body(table, head, after):
-        side.append(as_text(row.contents[0]))
-        rows.append((row.where, _legs(row, style, labelled)))
-    labels = [as_text(content) for content in top.contents[1:] if content != ""]
-    if labelled:
-        _require_same_ids(labels, side)
+        side.append(id_key(as_text(row.contents[0])))
+        rows.append((row.where, _legs(row, style, labels.side)))
+    above = [id_key(as_text(content)) for content in top.contents[labels.corner :] if content != ""]
+    above, side = above if labels.top else side, side if labels.side else above
+    has_ids = labels.top or labels.side
+    if has_ids:
+        _require_same_ids(above, side)
     matrix = _stacked(rows)
     rows.clear()
-    if labelled and labels != side:
-        column_of = {name: column for column, name in enumerate(labels)}
+    if has_ids and len(side) != len(matrix):
+        raise InputError(f"it has {len(side)} ids over {len(matrix)} rows")
+    if has_ids and above != side:
+        column_of = {name: column for column, name in enumerate(above)}
         matrix = matrix[:, [column_of[name] for name in side]]
     if unit:
         matrix = (matrix * UNITS[quantity][unit]).round(9)
-    return from_square(matrix, quantity, unit, side if labelled else None)
+    return from_square(matrix, quantity, unit, side if has_ids else None)

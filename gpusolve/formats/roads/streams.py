@@ -47,7 +47,7 @@ class Table:
             each._replace(
                 notes=tuple(notes), ends_abruptly=each.ends_abruptly and is_whole and len(each.rows) < EVIDENCE_ROWS
             )
-            for each in delimited.grids(head, EVIDENCE_ROWS)
+            for each in delimited.grids(head, EVIDENCE_ROWS, otherwise=" ")
         ]
 
     def _lines(self) -> Generator[str, None, None]:

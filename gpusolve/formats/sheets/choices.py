@@ -98,6 +98,7 @@ class Choices:
     used: set[Choice] = field(default_factory=set)
     fields: list[str] = field(default_factory=list)  # Of all the sheets so far.
     seen: list[Seen] = field(default_factory=list)
+    met_rows: set[str] = field(default_factory=set)  # The entries of `skip` and `include` whose column was found.
 
     @property
     def listed(self) -> list[Choice]:
@@ -135,7 +136,7 @@ class Choices:
         seen.recalled.update(overruled(saved, seen.chosen))
         return seen.chosen | seen.recalled
 
-    def unmet(self) -> list[Fault]:
+    def unmet(self, *, of_rows: bool = True) -> list[Fault]:
         """The choices that no sheet has taken."""
         faults = []
         headers = [header for seen in self.seen for header in seen.headers]
@@ -147,4 +148,9 @@ class Choices:
                 faults.append(Fault(f"there is no field {choice.field!r} to map a column to; {advice}"))
             else:
                 faults.append(Fault(f"there is no column {choice.header!r}; {suggest(choice.header, headers)}"))
+        named = (*self.settings.skip, *self.settings.include) if of_rows else ()
+        for entry in (entry for entry in named if entry not in self.met_rows):
+            title, is_given, _ = without_sheet(entry)[1].rpartition("=")
+            problem = f"there is no column {title!r}; {suggest(title, headers)}"
+            faults.append(Fault(problem if is_given else f"rows are named as HEADER=CELL, and not as {entry!r}"))
         return faults

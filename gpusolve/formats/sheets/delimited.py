@@ -52,7 +52,7 @@ def _grid(text: str, separator: str, most_rows: int | None) -> Grid:
     return Grid(rows, separator=separator, ends_abruptly=not text.endswith("\n"))
 
 
-def grids(text: str, most_rows: int | None = None) -> list[Grid]:
-    """A reading for each separator that the text has."""
-    present = [separator for separator in SEPARATORS if separator in text[:20_000]] or [","]
+def grids(text: str, most_rows: int | None = None, otherwise: str = ",") -> list[Grid]:
+    """A reading for each separator that the text has, or else one with the separator `otherwise`."""
+    present = [separator for separator in SEPARATORS if separator in text[:20_000]] or [otherwise]
     return [_grid(text, separator, most_rows) for separator in present]

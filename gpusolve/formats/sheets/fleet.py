@@ -1,89 +1,56 @@
 """A sheet with a row for each vehicle, or for each type of vehicle as JD Logistics' has."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from gpusolve.formats.io.files import PathLike, about
 from gpusolve.formats.io.sources import opened
-from gpusolve.formats.options.settings import Settings
-from gpusolve.formats.sheets import fleet_rules, footers, grid
+from gpusolve.formats.sheets import fleet_columns, fleet_rules, footers, grid
+from gpusolve.formats.sheets.availability import unavailable
 from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.choices import Choices
+from gpusolve.formats.sheets.days import other_days
+from gpusolve.formats.sheets.fleet_columns import ENDS, FLEET, SINGLE
 from gpusolve.formats.sheets.header import Header
 from gpusolve.formats.sheets.locating import find_header
-from gpusolve.formats.sheets.order_columns import is_for_people
-from gpusolve.formats.sheets.units import LENGTH, PLAIN, SPEED, TIME, VOLUME, WEIGHT
+from gpusolve.formats.sheets.numbers import as_text
+from gpusolve.formats.sheets.stops import positions_of
 from gpusolve.formats.sheets.values import Values
-from gpusolve.formats.sheets.vocabulary import Meaning, Vocabulary, unit_in
 from gpusolve.formats.sheets.windows import Windows
 from gpusolve.formats.sheets.words import mentions, squeezed, words_for
 from gpusolve.model import limits
+from gpusolve.model.answers import Answer
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
+from gpusolve.model.places import Depot
 from gpusolve.model.vehicles import Vehicle
 
-AROUND = ("fleet",)
-FLEET = Vocabulary(
-    "fleet",
-    {
-        **dict.fromkeys(("id", "vehicle_id", "depot", "preset"), Meaning()),
-        **dict.fromkeys(("name", "plate", "driver"), Meaning(affixes=AROUND)),
-        **dict.fromkeys(("count", "cost_per_km", "fixed_cost"), Meaning(PLAIN, ("number",), AROUND)),
-        "capacity": Meaning(WEIGHT, ("number", "weight"), AROUND),
-        "volume": Meaning(VOLUME, ("number", "volume"), AROUND),
-        "range": Meaning(LENGTH, ("number",), AROUND),
-        "max_speed": Meaning(SPEED, ("number",), AROUND),
-        **dict.fromkeys(("refuel_time", "max_duration"), Meaning(TIME, ("number", "duration", "clock"), AROUND)),
-        **dict.fromkeys(("from", "to"), Meaning(TIME, ("clock", "dated", "number"), ("fleet", "time"))),
-        "window": Meaning(TIME, ("window", "span")),
-        **fleet_rules.MEANINGS,
-    },
-    fleet_rules.FAMILIES,
-)
-SINGLE = ("plate", "vehicle_id", "driver")  # A row with one of these is one vehicle.
 SHORTEST_RANGE_M = 2000
+UNNAMED_MODEL = "vehicle"
 
 
 class Fleet(NamedTuple):
     vehicles: list[Vehicle]
+    ends: list[dict[str, Unchecked]]  # Of each vehicle: the position of its own `start` and `end`, if it has them.
     refuel_time: float | None
     notes: list[str]
-
-
-def _refuse_suspects(header: Header) -> None:
-    """Refuse unused columns that might matter. Any column of numbers or times may limit a vehicle."""
-    taken = set(header.columns)
-    for column in [column for column in header.unused if column.position not in header.asked]:
-        profile = header.profile(column)
-        is_text = profile.shapes <= {"text", "date"} or is_for_people(column)
-        if is_text and not mentions(column.header, words_for("others", "not_modelled")):
-            continue
-        free = [
-            name
-            for name, meaning in FLEET.meanings.items()
-            if name not in taken and name not in fleet_rules.MEANINGS and profile.looks_like(*meaning.shapes)
-        ]
-        hinted = [name for name in free if FLEET.hints_at(column.header, name)]
-        by_unit = [
-            name for name in free if unit_in(column.header, units := FLEET.meanings[name].units) in units.keys() - {""}
-        ]
-        by_cells = [
-            name
-            for name in free
-            if name == "capacity" or (name in ("from", "to", "window") and "number" not in profile.shapes)
-        ]
-        name = next(iter(hinted + by_unit + by_cells), "")
-        taken.add(name)
-        header.ask(column, "may limit a vehicle, and is not read", *filter(None, [name]))
+    warnings: list[str]
+    header: Header
 
 
 class FleetSheet:
-    def __init__(self, header: Header, settings: Settings, *, is_metric: bool) -> None:
+    def __init__(self, header: Header, choices: Choices, *, is_metric: bool) -> None:
+        self.settings = settings = choices.settings
         self.values = values = Values(header, settings.decimal)
         self.notes: list[str] = []
         footers.skip_footers(values, (), self.notes)
-        self.rows = values.rows
+        self.warnings: list[str] = []
+        gone = other_days(values, settings.date, (), self.notes) if "date" in values.columns else set()
+        values.rows = [row for row in values.rows if row.number not in gone]
+        gone = unavailable(values, choices, self.warnings)
+        self.rows = values.rows = [row for row in values.rows if row.number not in gone]
         self.windows = Windows(values, settings.time_unit)
         self.is_jd = "vehiclecnt" in map(squeezed, header.headers)
         self.is_metric = is_metric
@@ -118,6 +85,49 @@ class FleetSheet:
             return {"uncounted": True}
         return {"count": int(count) if count.is_integer() else count}
 
+    def _battery(self, row: Row, vehicle: Vehicle) -> float | None:
+        """The battery of a vehicle that the sheet calls electric and gives none. The user is asked for it."""
+        values = self.values
+        model = values.text(row, "name") or UNNAMED_MODEL
+        electric = words_for("fuels", "electric")
+        fuel = values.text(row, "fuel")
+        is_marked = squeezed(fuel) in electric or (not fuel and mentions(model, electric - {"battery"}))
+        if fuel and not is_marked and not vehicle.is_electric and squeezed(fuel) not in words_for("fuels", "diesel"):
+            self.warnings.append(
+                f"the fleet's vehicles that run on {fuel!r} are planned with a diesel engine's fuel use and CO2"
+            )
+        if fuel and vehicle.is_electric and squeezed(fuel) in words_for("fuels", "diesel"):
+            self.warnings.append(f"{vehicle.name!r} is marked {fuel!r}, and is planned as electric for its battery")
+        given = self.settings.vehicle
+        if not is_marked or vehicle.is_electric or "preset" in given:
+            return None
+        kwh = self.settings.batteries.get(model, given.get("battery_kwh"))
+        if kwh is None:
+            answers = [
+                Answer("a battery of this many kWh", {"batteries": {model: "KWH"}}, "KWH", example="50"),
+                Answer("none: plan it as a diesel", {"batteries": {model: 0.0}}),
+            ]
+            values.ask(
+                row,
+                "fuel" if fuel else "name",
+                f"{model!r} is electric, and no battery is given. What has it?",
+                answers,
+            )
+        return kwh or None
+
+    def _ends(self) -> list[dict[str, Unchecked]]:
+        ends: list[dict[str, Unchecked]] = [{} for _ in self.rows]
+        for end in ENDS:
+            view = self.values.view({axis: f"{end}_{axis}" for axis in ("lon", "lat", "x", "y")})
+            if view.columns and view.columns.keys() not in ({"lon", "lat"}, {"x", "y"}):
+                view.fault(view.header.row, next(iter(view.columns)), "a position needs lon and lat, or x and y")
+                continue
+            positions = positions_of(view)
+            for own, row, numbers in zip(ends, self.rows, zip(*positions.values())):
+                if any(view.has(row, axis) for axis in positions):
+                    own[end] = dict(zip(positions, numbers))
+        return ends
+
     def vehicle(self, row: Row, number: int, base: Vehicle) -> Vehicle:
         values = self.values
         if "capacity" in values.columns and not values.has(row, "capacity"):
@@ -133,10 +143,19 @@ class FleetSheet:
             "shift": None if start is None and end is None else (start or 0.0, end),
             **self._count(row),
             **{name: values.number(row, name) for name in ("volume", "cost_per_km", "fixed_cost")},
+            "wage_per_s": None if (wage := values.number(row, "wage")) is None else wage / 3600,
+            "description": "; ".join(
+                f"{each.header}: {as_text(row.at(each.position))}"
+                for each in values.header.texts
+                if row.at(each.position) != ""
+            )
+            or None,
             "preset": values.text(row, "preset") or None,
             **fleet_rules.rules_of(values, self.windows, row, is_metric=self.is_metric),
         }
-        return replace(base, **{name: value for name, value in given.items() if value is not None})
+        vehicle = replace(base, **{name: value for name, value in given.items() if value is not None})
+        battery = self._battery(row, vehicle)
+        return vehicle if battery is None else replace(vehicle, battery_kwh=battery)
 
     def read(self, base: Vehicle) -> Fleet:
         values = self.values
@@ -146,12 +165,11 @@ class FleetSheet:
         if len(refuel_times) > 1:
             problem = "gpusolve models one refuelling time for each station, not one for each vehicle"
             values.fault(values.header.row, "refuel_time", problem)
+        ends = self._ends()
         values.require_sound()
         if not vehicles:
             raise InputError("it has no row for a vehicle")
-        units = {"capacity": "tonnes" if self.is_jd else "kg", "volume": "m3", "max_speed": "km/h"}
-        units |= fleet_rules.ASSUMED_UNITS
-        units |= {"range": "km" if self.is_range_in_km else "m", "refuel_time": "hours", "max_duration": "hours"}
+        units = {"capacity": "tonnes" if self.is_jd else "kg", "range": "km" if self.is_range_in_km else "m"}
         if self.is_range_in_km:
             self.notes.append("The ranges are too small to be metres, so they are in km.")
         if "count" not in values.columns:
@@ -159,17 +177,19 @@ class FleetSheet:
                 "A row is one vehicle if it has a plate, a vehicle id or a driver, and otherwise a type with no limit."
             )
         notes = [f"Fleet: {note}" for note in (*values.notes(units), *self.notes)]
-        return Fleet(vehicles, next(iter(refuel_times), None), notes)
+        return Fleet(
+            vehicles, ends, next(iter(refuel_times), None), notes, list(dict.fromkeys(self.warnings)), values.header
+        )
 
 
-def read_fleet(path: PathLike, base: Vehicle, settings: Settings, choices: Choices, *, is_metric: bool) -> Fleet:
+def read_fleet(path: PathLike, base: Vehicle, depots: Sequence[Depot], choices: Choices, *, is_metric: bool) -> Fleet:
     with about(path), opened(path) as source:
-        grids = grid.tables(source, settings.encoding, None, limits.SHEET_ROWS)
+        grids = grid.tables(source, choices.settings.encoding, None, limits.SHEET_ROWS)
         header = find_header(grids, FLEET, choices, "fleet")
         if header is None:
             raise InputError(f"no row names a fleet's columns: {', '.join(FLEET.meanings)}")
         with header.shown():
-            _refuse_suspects(header)
+            fleet_columns.examine(header, depots, is_metric=is_metric)
             if header.faults:
                 raise InputError(header.faults)
-            return FleetSheet(header, settings, is_metric=is_metric).read(base)
+            return FleetSheet(header, choices, is_metric=is_metric).read(base)

@@ -5,12 +5,13 @@ import re
 from gpusolve.formats.sheets import times
 from gpusolve.formats.sheets.cells import Content, Row
 from gpusolve.formats.sheets.numbers import as_text
+from gpusolve.formats.sheets.shapes import shape_of
 from gpusolve.formats.sheets.units import ENERGY, LENGTH, PLAIN, POWER, SHARE, TIME, WEIGHT
 from gpusolve.formats.sheets.values import Values
-from gpusolve.formats.sheets.vocabulary import Meaning
+from gpusolve.formats.sheets.vocabulary import Assumed, Meaning
 from gpusolve.formats.sheets.windows import Windows
 from gpusolve.formats.sheets.words import squeezed, words_for
-from gpusolve.model.fields import Unchecked
+from gpusolve.model.fields import Unchecked, Window
 from gpusolve.model.vehicles import Break, RestRule
 
 FLAGS = ("paid_from_shift", "end_empty")
@@ -20,10 +21,12 @@ MEANINGS = {
         ("skills", "kind", "reload_depot", "reload_depots", "end_depot", "profile", "done", "promised"), Meaning()
     ),
     **dict.fromkeys(("reloads", "speed_factor", "max_stops"), Meaning(PLAIN, ("number",))),
-    **dict.fromkeys(("break_duration", "reload_time", "max_driving"), DURATION),
+    **dict.fromkeys(("reload_time", "max_driving"), DURATION),
+    "break_duration": Meaning(TIME, (*DURATION.shapes, "window")),
     **dict.fromkeys(("rest_duration", "rest_after_driving", "rest_after_work"), DURATION),
     **dict.fromkeys((*FLAGS, "break_always"), Meaning({}, ("flag",))),
     "break_window": Meaning(TIME, ("window", "span")),
+    "break_end": Meaning(TIME, ("clock", "number")),
     "distance_limit": Meaning(LENGTH, ("number",)),
     "battery": Meaning(ENERGY, ("number",)),
     **dict.fromkeys(("charging_power", "auxiliary_power"), Meaning(POWER, ("number",))),
@@ -32,23 +35,43 @@ MEANINGS = {
     **dict.fromkeys(("vehicle_height", "vehicle_width", "vehicle_length"), Meaning(LENGTH, ("number",))),
 }
 FAMILIES = {"capacity": Meaning(PLAIN)}
-ASSUMED_UNITS = {"break_duration": "minutes", "reload_time": "minutes", "max_driving": "hours", "distance_limit": "km"}
-ASSUMED_UNITS |= {"rest_duration": "minutes", "rest_after_driving": "hours", "rest_after_work": "hours"}
-ASSUMED_UNITS |= {"battery": "kWh", "charging_power": "kW", "auxiliary_power": "kW"}
-ASSUMED_UNITS |= {"gross_weight": "kg", "axle_load": "kg"}
-ASSUMED_UNITS |= dict.fromkeys(("vehicle_height", "vehicle_width", "vehicle_length"), "metres")
+ASSUMED = {
+    **dict.fromkeys(("break_duration", "rest_duration"), Assumed("min", 3, 720)),
+    "reload_time": Assumed("min", 0.6, 240),
+    **dict.fromkeys(("max_driving", "rest_after_driving", "rest_after_work"), Assumed("h", 0.5, 48)),
+    "distance_limit": Assumed("km", 0, 5000),
+    "battery": Assumed("kwh", 0, 2000),
+    **dict.fromkeys(("charging_power", "auxiliary_power"), Assumed("kw", 0, 1500)),
+    **dict.fromkeys(("gross_weight", "axle_load"), Assumed("kg", 100)),
+    **dict.fromkeys(("vehicle_height", "vehicle_width", "vehicle_length"), Assumed("m", 0, 30)),
+}
 
 
-def _breaks(values: Values, windows: Windows, row: Row) -> list[Break]:
-    """Read a vehicle's breaks. Each of the two cells has an entry for each break."""
+def _break_times(values: Values, windows: Windows, row: Row) -> tuple[list[float], list[Window]]:
+    """The length of each of a vehicle's breaks, and when it may start. Each cell has an entry for each break."""
 
     def lengths(content: Content) -> list[float]:
         parts = re.split(r"\s*;\s*", content) if isinstance(content, str) else [content]
         scale = values.scale("break_duration", 60.0)
         return [times.duration(part, values.styles["break_duration"], scale) for part in parts]
 
+    if shape_of(values.raw(row, "break_duration")) == "window":  # As in 12:00-12:30, which is the break itself.
+        spans = windows.listed(row, "break_duration")
+        return [(end or start) - start for start, end in spans], [(start, start) for start, _ in spans]
     durations = values.read(row, "break_duration", lengths) or []
-    spans = windows.listed(row, "break_window")
+    if not values.has(row, "break_end") and shape_of(values.raw(row, "break_window")) != "clock":
+        return durations, windows.listed(row, "break_window")
+    start, end = (windows.time_of_day(row, name) for name in ("break_window", "break_end"))
+    if start is None or end is None:
+        return durations, [] if start is None else [(start, start)]
+    durations = durations or [end - start]
+    if not 0 < durations[0] <= end - start:
+        values.fault(row, "break_end", "leaves no room for the break after its start")
+    return durations, [(start, end - durations[0])]
+
+
+def _breaks(values: Values, windows: Windows, row: Row) -> list[Break]:
+    durations, spans = _break_times(values, windows, row)
     if not any(durations) and not spans:
         return []
     if len(durations) != len(spans):

@@ -94,6 +94,9 @@ class Header:
         """The unused columns about which nothing is known or asked yet."""
         return [column for column in self.unused if column.position not in self.outranked | self.asked]
 
+    def position_of(self, reference: str) -> int | None:
+        return Choice(self.sheet, TEXT, "", reference).position(self.headers)
+
     def samples(self, column: Column) -> tuple[str, ...]:
         """A column's first cells that differ."""
         return tuple(dict.fromkeys(as_text(content)[:60] for content in self.profile(column).contents))[:SAMPLES]
@@ -120,7 +123,7 @@ class Header:
         described = self.vocabulary.described(name)
         return [self.answer(f"{name}:{unit}", column, f"{described}, in {NAMES[unit]}") for unit in units]
 
-    def _as_field(self, name: str, column: Column) -> list[Answer]:
+    def as_field(self, name: str, column: Column) -> list[Answer]:
         """The answers that read a column as a field: in the unit that it states, or else in the usual two."""
         units = self.vocabulary.meaning(name).units
         assumed = self.vocabulary.assumed.get(name)
@@ -137,8 +140,11 @@ class Header:
         )
         self.faults.append(asked)
 
-    def ask(self, column: Column, problem: str, *likely: str) -> None:
-        """Ask what a column holds. The `likely` fields come first, and then the usual ones that fit its cells."""
+    def ask(self, column: Column, problem: str, *likely: str, also: Sequence[str] = ()) -> None:
+        """Ask what a column holds.
+
+        The `likely` fields are offered first. Then come text, those that `also` names, and the usual ones that fit.
+        """
         profile = self.profile(column)
         taken = self.vocabulary.taken_by(self.columns)
         fitting = [
@@ -147,7 +153,7 @@ class Header:
             if name not in (*taken, *likely) and profile.looks_like(*self.vocabulary.meaning(name).shapes)
         ]
         hinted, others = (
-            [each for name in names for each in self._as_field(name, column)] for names in (likely, fitting)
+            [each for name in names for each in self.as_field(name, column)] for names in (likely, [*also, *fitting])
         )
         text, *rest = self.unread(column)
         self.question(column, f"{problem}. What does it hold?", [*hinted, text, *others, *rest])

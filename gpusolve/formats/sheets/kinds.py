@@ -5,7 +5,7 @@ from dataclasses import replace
 from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.choices import TEXT
-from gpusolve.formats.sheets.numbers import as_text, as_texts
+from gpusolve.formats.sheets.numbers import as_text, as_texts, id_key
 from gpusolve.formats.sheets.shapes import SAMPLE, rough_number
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.words import mentions, spelling, squeezed, table, words_for
@@ -13,12 +13,18 @@ from gpusolve.model.answers import Answer
 from gpusolve.model.errors import Fault, Question
 
 JD_KINDS = {"1": "depot", "2": "customer", "3": "station"}
-MEANINGS = {"customer": "a delivery", "depot": "a depot", "station": "a station", "ignore": "nothing: leave it out"}
+MEANINGS = {
+    "customer": "a delivery",
+    "pickup": "a pickup",
+    "depot": "a depot",
+    "station": "a station",
+    "ignore": "nothing: leave it out",
+}
 DEPOTS_OFFERED = 5
 
 
 class Kinds:
-    """`of` has each row's kind by its number: depot, customer, station or ignore."""
+    """`of` has each row's kind by its number: depot, customer, station or ignore. Some customers are `pickups`."""
 
     def __init__(self, values: Values, settings: Settings, *, is_jd: bool) -> None:
         self.values = values
@@ -32,6 +38,8 @@ class Kinds:
         self.of = dict.fromkeys((row.number for row in rows), "depot")
         self.of.update(zip((row.number for row in others), values.each(("type", "is_depot"), self._stated)))
         values.rows = rows
+        self.pickups = {number for number, kind in self.of.items() if kind == "pickup"}
+        self.of |= dict.fromkeys(self.pickups, "customer")
         self._refuse_loaded()
         if self.chosen is None:
             self._find_by_label(has_other=settings.adds_a_depot)
@@ -55,6 +63,8 @@ class Kinds:
             ids = self._labels()
             if ids.count(settings.depot_id) == 1:
                 return self.rows[ids.index(settings.depot_id)]
+            if (keys := list(map(id_key, ids))).count(id_key(settings.depot_id)) == 1:
+                return self.rows[keys.index(id_key(settings.depot_id))]
             values.questions.append(
                 self._which(f"{ids.count(settings.depot_id)} rows have the id {settings.depot_id!r}")
             )
@@ -85,7 +95,10 @@ class Kinds:
             return not (is_marked or any(mentions(as_text(content), depots) for content in row.filled))
 
         offered = sorted((self.rows[index] for index in unloaded[:SAMPLE]), key=rank)[:DEPOTS_OFFERED]
+        header = self.values.header
+        naming = [each for each in header.unused if "id" not in header.columns and header.profile(each).words & depots]
         answers = [
+            *(header.answer("id", each, f"as {each.header!r} says, which holds the ids") for each in naming),
             *map(self.as_depot, offered),
             Answer("the row with this id", {"depot_id": "ID"}, "ID", plausible={labels[index] for index in unloaded}),
             Answer("the Nth row under the header", {"depot_row": "N"}, "N", plausible={at + 1 for at in unloaded}),
@@ -118,7 +131,9 @@ class Kinds:
         text = values.text(row, "type").removesuffix(".0")
         is_alone = [each.removesuffix(".0") for each in as_texts(values.cells("type"))].count(text) == 1
         is_depot = is_alone and "weight" in values.columns and not self._is_loaded(row)
-        kinds = dict.fromkeys(["depot"] * is_depot + [*MEANINGS])
+        kinds = dict.fromkeys(
+            ["depot"] * is_depot + ["pickup"] * mentions(text, words_for("kinds", "pickup")) + [*MEANINGS]
+        )
         answers = [Answer(MEANINGS[kind], {"types": {text: kind}}) for kind in kinds]
         answers.append(values.header.answer(TEXT, values.columns["type"], "the whole column is only text"))
         values.ask(row, "type", f"the type {text!r} {found}. What is such a row?", answers)

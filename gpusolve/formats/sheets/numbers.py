@@ -18,6 +18,7 @@ from gpusolve.model.limits import LARGEST_NUMBER
 BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "null", "none")
 WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?)\s*(\D.*)?", re.ASCII | re.I)
 SIMPLE = re.compile(r"-?\d+(\.(\d{1,2}|\d{4,}))?", re.ASCII)
+WHOLE_NUMBER = re.compile(r"^(-?\d+)[.,]0+$")
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 HOLDS_ERROR = "holds an error, or a formula with no saved value"
 COMPASS = re.compile(r"(\d+(?:[.,]\d+)?)(?:\W+(\d+(?:[.,]\d+)?)(?:\W+(\d+(?:[.,]\d+)?))?)?\W*([NSEW])")
@@ -39,6 +40,11 @@ def is_blank(content: Content) -> bool:
 
 def as_text(content: Content) -> str:
     return str(int(content)) if isinstance(content, float) and content.is_integer() else str(content)
+
+
+def id_key(text: str) -> str:
+    """What an id is matched by. An export may write the id 100 as 100.0."""
+    return WHOLE_NUMBER.sub(r"\1", text)
 
 
 def as_texts(contents: list[Content]) -> list[str]:
@@ -82,8 +88,17 @@ def _only(marks: set[str]) -> str | None:
 class NumberStyle:
     """Reads one column. A value such as 1,234 follows the column's other cells, or else the whole table's."""
 
-    def __init__(self, column: Iterable[Content], table_marks: set[str], separator: str, chosen: str | None) -> None:
+    def __init__(
+        self,
+        column: Iterable[Content],
+        table_marks: set[str],
+        separator: str,
+        chosen: str | None,
+        *,
+        has_no_thousands: bool = False,
+    ) -> None:
         self.chosen = chosen
+        self.has_no_thousands = has_no_thousands  # As angles have not.
         own = decimal_marks(column)
         self.usual = {";": ",", ",": "."}.get(separator)
         self.sure = chosen or _only(own) or (self.usual if table_marks == {self.usual} else None)
@@ -91,6 +106,8 @@ class NumberStyle:
 
     def _mark(self, digits: str) -> str:
         either = EITHER_WAY.fullmatch(digits)
+        if either and self.has_no_thousands:
+            return self.chosen or either[1]
         if self.chosen or not either:
             return self.chosen or next(iter(decimal_marks([digits])), ".")
         if self.sure or self.likely == either[1]:

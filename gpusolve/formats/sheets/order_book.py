@@ -6,14 +6,16 @@ from gpusolve.formats.draft import Draft
 from gpusolve.formats.io.files import PathLike, about
 from gpusolve.formats.io.sources import opened
 from gpusolve.formats.options.settings import Settings
-from gpusolve.formats.sheets import grid, order_columns, suspects
+from gpusolve.formats.sheets import doubts, grid, order_columns, suspects
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
+from gpusolve.formats.sheets.days import ALL
 from gpusolve.formats.sheets.header import Header
 from gpusolve.formats.sheets.joining import joined, shared_key
 from gpusolve.formats.sheets.locating import find_header
 from gpusolve.formats.sheets.order_columns import ORDERS, PLANNED, is_placed
 from gpusolve.formats.sheets.orders import OrderSheet
+from gpusolve.formats.sheets.shipments import find_pickups
 from gpusolve.formats.sheets.times import names_a_day
 from gpusolve.model import limits
 from gpusolve.model.answers import Answer
@@ -26,12 +28,18 @@ UNRECOGNISED = (
 )
 
 
+def _read_further(header: Header) -> None:
+    """Read the columns that no header names outright."""
+    find_pickups(header)
+    order_columns.read_by_cells(header)
+
+
 def _side_header(path: PathLike, settings: Settings, choices: Choices, sheet: str) -> Header:
     with about(path), opened(path) as source:
         header = find_header(grid.tables(source, settings.encoding, None, limits.SHEET_ROWS), ORDERS, choices, sheet)
         if header is None:
             raise InputError(f"it holds no table of {sheet}")
-    order_columns.read_by_cells(header)
+    _read_further(header)
     return header
 
 
@@ -39,7 +47,7 @@ def _trial(table: Grid, choices: Choices) -> Header | None:
     """A sheet's header, read without using up any choice."""
     header = find_header([table], ORDERS, choices.afresh())
     if header is not None:
-        order_columns.read_by_cells(header)
+        _read_further(header)
     return header
 
 
@@ -76,7 +84,7 @@ def _sheets_to_read(grids: list[Grid], choices: Choices) -> tuple[list[Grid], li
             header.grid.sheet for header in sorted(rivals, key=lambda each: (not is_placed(each), -len(each.body)))
         ]
         if not any(map(names_a_day, titles)):  # If they do, the next run is for another.
-            choices.meet("workbook", titles, [*titles, *rivals[0].headers])
+            choices.meet("workbook", (), [*titles, *rivals[0].headers])
         problem = f"the sheets {names} could each be meant, and share no id. Which holds the orders?"
         raise InputError([Question(problem, answers=tuple(Answer(repr(title), {"sheet": title}) for title in titles))])
     return [header.grid for header in rivals], []
@@ -87,7 +95,7 @@ def _header(grids: list[Grid], choices: Choices, sheet: str) -> Header:
     if header is None:
         raise InputError(UNRECOGNISED)
     limits.at_most(len(header.body), limits.PLACES, "rows")
-    order_columns.read_by_cells(header)
+    _read_further(header)
     return header
 
 
@@ -105,9 +113,11 @@ def _with_places(orders: Header, places: Header) -> tuple[Header, set[int]]:
 def _draft(header: Header, settings: Settings, choices: Choices, spare: set[int]) -> Draft:
     suspects.require_position(header, has_roads=bool(settings.roads))
     is_last_sheet = not (settings.fleet or settings.roads or settings.depot_file or settings.traffic)
-    if faults := (choices.unmet() if is_last_sheet else []) or header.faults:
+    doubts.ask_about_orders(header, has_service=settings.service is not None)
+    unmet = choices.unmet(of_rows=False) if is_last_sheet else []
+    if faults := unmet or header.faults:
         raise InputError(faults)
-    draft = OrderSheet(header, settings, spare).read()
+    draft = OrderSheet(header, settings, choices, spare).read()
     if (draft.faults and not draft.depots) or any(isinstance(fault, Question) for fault in draft.faults):
         raise InputError(draft.faults)
     return draft
@@ -141,7 +151,7 @@ def read_depots(path: PathLike, settings: Settings, choices: Choices) -> Draft:
     header = _side_header(path, settings, choices, "depots")
     with about(path), header.shown():
         suspects.ask_about_suspects(header, PLANNED[:3])
-        draft = _draft(header, replace(settings, depot_row=None, depot_id=None), choices, set())
+        draft = _draft(header, replace(settings, depot_row=None, depot_id=None, date=ALL), choices, set())
         if draft.faults or not draft.depots:
             raise InputError(draft.faults or "it has no row for a depot")
     if "id" not in header.columns:

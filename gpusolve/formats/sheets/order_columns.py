@@ -1,47 +1,53 @@
 """An order sheet's fields, and the columns that are known by their cells alone."""
 
+import re
+
 from gpusolve.formats.sheets import times
 from gpusolve.formats.sheets.cells import Content
 from gpusolve.formats.sheets.header import Column, Header
+from gpusolve.formats.sheets.numbers import as_text
 from gpusolve.formats.sheets.shapes import SAMPLE, Shape, pair_of, rough_number
 from gpusolve.formats.sheets.units import ANGLE, LENGTH, PLAIN, POWER, TIME, VOLUME, WEIGHT
 from gpusolve.formats.sheets.vocabulary import POSITIONS, Assumed, Meaning, Vocabulary
-from gpusolve.formats.sheets.words import mentions, squeezed, words_for
+from gpusolve.formats.sheets.words import mentions, parts_of, squeezed, words_for
 
 ANY = ("any",)
 MOMENT = Meaning(TIME, ("clock", "dated", "number"), ("any", "time"))
+OF_A_STOP = ("name", *(name for fields in POSITIONS for name in fields), "from", "to", "window", "service")
+MEANINGS = {
+    "id": Meaning(affixes=ANY),
+    "name": Meaning({}, ("text",), ANY),
+    "type": Meaning({}, ("kind",), ANY),
+    "is_depot": Meaning({}, ("flag",)),
+    **dict.fromkeys(("lon", "lat"), Meaning(ANGLE, ("number",), ANY)),
+    **dict.fromkeys(("lat_lon", "lon_lat"), Meaning({}, ("pair",), ANY)),
+    **dict.fromkeys(("x", "y"), Meaning(LENGTH, ("number",), ANY)),
+    **dict.fromkeys(("weight", "deviation"), Meaning(WEIGHT, ("number", "weight"), ANY)),
+    "volume": Meaning(VOLUME, ("number", "volume"), ANY),
+    **dict.fromkeys(("from", "to", "finish_by", "tolerated_from", "tolerated_to"), MOMENT),
+    "window": Meaning(TIME, ("window", "span"), ANY),
+    "service": Meaning(TIME, ("number", "duration", "clock"), ANY),
+    "date": Meaning({}, ("date", "dated", "weekdays")),
+    "pickup": Meaning(WEIGHT, ("number", "weight")),
+    "pickup_volume": Meaning(VOLUME, ("number", "volume")),
+    **dict.fromkeys(("backhaul", "splittable", "picked_up_at", "skills"), Meaning()),
+    **dict.fromkeys(("vehicle", "goods"), Meaning({}, ("text",))),
+    **dict.fromkeys(("after", "together", "one_of"), Meaning({}, ("text", "number"))),
+    **dict.fromkeys(("prize", "priority"), Meaning(PLAIN, ("number",))),
+    "release": Meaning(TIME, ("clock", "dated", "number")),
+    **dict.fromkeys(("setup", "max_ride"), Meaning(TIME, ("number", "duration", "clock"))),
+    "charging_power": Meaning(POWER, ("number",)),
+}
 ORDERS = Vocabulary(
     "orders",
-    {
-        "id": Meaning(affixes=ANY),
-        "name": Meaning({}, ("text",), ANY),
-        "type": Meaning({}, ("kind",), ANY),
-        "is_depot": Meaning({}, ("flag",)),
-        **dict.fromkeys(("lon", "lat"), Meaning(ANGLE, ("number",), ANY)),
-        **dict.fromkeys(("lat_lon", "lon_lat"), Meaning({}, ("pair",), ANY)),
-        **dict.fromkeys(("x", "y"), Meaning(LENGTH, ("number",), ANY)),
-        **dict.fromkeys(("weight", "deviation"), Meaning(WEIGHT, ("number", "weight"), ANY)),
-        "volume": Meaning(VOLUME, ("number", "volume"), ANY),
-        **dict.fromkeys(("from", "to", "finish_by", "tolerated_from", "tolerated_to"), MOMENT),
-        "window": Meaning(TIME, ("window", "span"), ANY),
-        "service": Meaning(TIME, ("number", "duration", "clock"), ANY),
-        "date": Meaning({}, ("date", "dated")),
-        "pickup": Meaning(WEIGHT, ("number", "weight")),
-        "pickup_volume": Meaning(VOLUME, ("number", "volume")),
-        **dict.fromkeys(("backhaul", "splittable", "picked_up_at", "skills"), Meaning()),
-        **dict.fromkeys(("vehicle", "goods"), Meaning({}, ("text",))),
-        **dict.fromkeys(("after", "together", "one_of"), Meaning({}, ("text", "number"))),
-        **dict.fromkeys(("prize", "priority"), Meaning(PLAIN, ("number",))),
-        "release": Meaning(TIME, ("clock", "dated", "number")),
-        **dict.fromkeys(("setup", "max_ride"), Meaning(TIME, ("number", "duration", "clock"))),
-        "charging_power": Meaning(POWER, ("number",)),
-    },
+    MEANINGS | {f"pickup_{name}": MEANINGS[name]._replace(affixes=()) for name in OF_A_STOP},
     dict.fromkeys(("amount", "pickup"), Meaning(PLAIN)) | dict.fromkeys(("service", "setup"), Meaning(TIME)),
     assumed={
         **dict.fromkeys(("weight", "deviation", "pickup"), Assumed("kg")),
         **dict.fromkeys(("volume", "pickup_volume"), Assumed("m3")),
         **dict.fromkeys(("x", "y"), Assumed("m")),
-        **dict.fromkeys(("service", "setup", "max_ride"), Assumed("min")),
+        **dict.fromkeys(("service", "pickup_service", "setup"), Assumed("min", 0.6, 179)),
+        "max_ride": Assumed("min", 5, 1440),
     },
     usual={
         "weight": "the weight",
@@ -80,7 +86,21 @@ def is_of_time(column: Column) -> bool:
 
 def is_for_people(column: Column) -> bool:
     """Whether a header names text for people. `House no` is, and `No of boxes` is not."""
-    return mentions(column.header, words_for("others", "carried")) and not (is_counted(column) or is_of_time(column))
+    words = words_for("others", "carried")
+    whole = squeezed(column.header)
+    is_run_together = any(
+        whole.removesuffix(end) in words | words_for("affixes", "any")
+        for end in ("id", "no", "code")
+        if whole.endswith(end)
+    )
+    return (is_run_together or mentions(column.header, words)) and not (is_counted(column) or is_of_time(column))
+
+
+def is_recorded(column: Column) -> bool:
+    """Whether a header says that its times or dates record what has happened, as `Order date` does."""
+    parts = parts_of(column.header)
+    is_of_ordering = len(parts) == 2 and parts[0] == "order" and parts[1] in ("date", "time", "datetime")
+    return is_of_ordering or mentions(column.header, words_for("others", "recorded"))
 
 
 def shaped(header: Header, *shapes: Shape) -> list[Column]:
@@ -140,7 +160,7 @@ def _take_pair(header: Header, column: Column) -> None:
 def _read_position(header: Header) -> None:
     pairs = shaped(header, "pair")
     degrees = [column for column in shaped(header, "degrees") if not is_for_people(column)]
-    if len(pairs) == 1:
+    if len(pairs) == 1 and not mentions(pairs[0].header, words_for("ends", "pickup")):
         _take_pair(header, pairs[0])
     elif len(degrees) == 2 and not pairs:
         axes, is_sure = _as_axes(header, degrees)
@@ -153,14 +173,29 @@ def _read_position(header: Header) -> None:
             header.take(name, column)
 
 
+def _are_appointed(header: Header, column: Column) -> bool:
+    """Whether a column's times are round, as those that people agree on are, and not as a clock has recorded them."""
+    texts = " ".join(map(as_text, header.profile(column).contents))
+    return not any(
+        int(minutes) % 5 or int(seconds or 0) for minutes, seconds in re.findall(r"\d:(\d\d?)(?::(\d\d?))?", texts)
+    )
+
+
+def _read_window(header: Header) -> None:
+    timed = shaped(header, *TIMES)
+    if any(is_recorded(column) or is_for_people(column) or not _are_appointed(header, column) for column in timed):
+        return
+    if len(timed) == 1 and timed == shaped(header, "window"):
+        _guess(header, {"window": timed[0]})
+    elif len(timed) == 2 and timed == shaped(header, "clock"):
+        _guess(header, as_ends(header, timed))
+
+
 def read_by_cells(header: Header) -> None:
     if not is_placed(header):
         _read_position(header)
-    timed = shaped(header, *TIMES)
-    if lacks(header, *WINDOW) and len(timed) == 1 and timed == shaped(header, "window"):
-        _guess(header, {"window": timed[0]})
-    elif lacks(header, *WINDOW) and len(timed) == 2 and timed == shaped(header, "clock"):
-        _guess(header, as_ends(header, timed))
+    if lacks(header, *WINDOW):
+        _read_window(header)
     if lacks(header, "type", "is_depot") and (kinds := shaped(header, "kind")):
         header.take("type", kinds[0])
     for column in shaped(header, "text"):

@@ -1,24 +1,31 @@
 """The rows of an order sheet as places. JD Logistics' table is one."""
 
 import statistics
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets import footers, times
-from gpusolve.formats.sheets.cells import NO_VALUE, Content, Row, cells_at
+from gpusolve.formats.sheets.availability import unavailable
+from gpusolve.formats.sheets.cells import Row
+from gpusolve.formats.sheets.choices import Choices
+from gpusolve.formats.sheets.days import other_days
+from gpusolve.formats.sheets.doubts import bare_numbers
+from gpusolve.formats.sheets.entries import entries_of, match_references, tell_apart
 from gpusolve.formats.sheets.header import Header
 from gpusolve.formats.sheets.kinds import Kinds
-from gpusolve.formats.sheets.numbers import as_text, as_texts
 from gpusolve.formats.sheets.order_columns import WINDOW
 from gpusolve.formats.sheets.order_rules import LABELS, OrderRules
-from gpusolve.formats.sheets.stops import LONG_STOP_S, Timing, axes_of, positions_of
+from gpusolve.formats.sheets.pickups import Pickups
+from gpusolve.formats.sheets.shapes import shape_of
+from gpusolve.formats.sheets.shipments import pickups_in
+from gpusolve.formats.sheets.stops import Timing, axes_of
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.windows import Windows
 from gpusolve.formats.sheets.words import squeezed
 from gpusolve.model.answers import Answer
 from gpusolve.model.bulk import made
+from gpusolve.model.errors import Fault
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Customer, Depot, Station
 from gpusolve.model.travel import DETOUR_FACTOR, Travel
@@ -26,15 +33,8 @@ from gpusolve.model.vehicles import Vehicle
 
 JD_STOP_S = 1800.0
 OF_ANY_PLACE = ("id", "name", "lon", "lat", "x", "y", "details", "window")
+OF_BOTH_ENDS = ("details", "skills", "vehicle")  # Of a shipment in one row.
 OF_ANY_ORDER = ("demand", "volume", "service", "soft_window", "distribution", "deviation")
-
-
-def _date(content: Content) -> times.Moment:
-    text = as_text(content)
-    if times.DATE.fullmatch(text):
-        return times.Moment(0.0, times.day_of(text))
-    moment = times.plain_moment(content)
-    return moment if moment is not None and moment.day is not None else times.Moment(0.0, text)
 
 
 def _is_set(value: object) -> bool:
@@ -48,77 +48,49 @@ def _of_any_place(entry: Unchecked) -> Unchecked:
 class OrderSheet:
     """`spare` has the numbers of rows that are places with no order. In a sheet of depots, each row is one."""
 
-    def __init__(self, header: Header, settings: Settings, spare: Collection[int] = ()) -> None:
+    def __init__(self, header: Header, settings: Settings, choices: Choices, spare: Collection[int] = ()) -> None:
         self.values = values = Values(header, settings.decimal)
         self.settings = settings
         self.is_jd = "weight" in values.columns and squeezed(values.columns["weight"].header) == "packtotalweight"
         self.axes = axes_of(values)
-        self.draft = Draft(vehicles=[Vehicle(open=self.is_jd)], warnings=list(header.warnings), is_sheet=True)
+        self.draft = Draft(vehicles=[Vehicle(open=self.is_jd)], warnings=list(header.warnings), header=header)
         footers.skip_footers(values, self.axes, self.draft.notes)
         self.kinds = Kinds(values, settings, is_jd=self.is_jd)
         if header.sheet == "depots":
             self.kinds.of = dict.fromkeys(self.kinds.of, "depot")
         self.has_depot = "depot" in self.kinds.of.values() or settings.adds_a_depot  # If not, any row may be it.
         self.idle = {number for number in spare if self.kinds.of.get(number) == "customer"}
-        listed = [row for row in values.rows if row.number not in self.idle]
-        self.counts = [count for count, row in enumerate(listed, 1) if self.kinds.of[row.number] != "ignore"]
-        values.rows = [listed[count - 1] for count in self.counts]
+        self.counts = self._select(choices)
         self.windows = Windows(values, settings.time_unit)
         self.rules = OrderRules(values)
 
-    def _ids(self) -> list[str]:
-        """Each row's id. Each further order for one customer gets a number."""
+    def _select(self, choices: Choices) -> list[int]:
+        """Keep the rows that are to be planned. Returns the place of each among those that could have been."""
         values = self.values
-        if "id" not in values.columns:
-            return list(map(str, self.counts))
-        ids = values.texts("id")
-        if "" not in ids and len(set(ids)) == len(ids):
-            return ids
-        uses: Counter[str] = Counter()
-        for index, row in enumerate(values.rows):
-            kind = self.kinds.of[row.number]
-            ids[index] = given = ids[index] or ("depot" if kind == "depot" else "")
-            uses[given] += 1
-            if uses[given] > 1 and kind == "customer" and given:
-                ids[index] = f"{given} #{uses[given]}"
-                self.draft.road_ids[ids[index]] = given
-        return ids
+        listed = [row for row in values.rows if row.number not in self.idle]
+        gone = {number for number, kind in self.kinds.of.items() if kind == "ignore"}
+        values.rows = [row for row in listed if row.number not in gone]
+        depots = [number for number, kind in self.kinds.of.items() if kind == "depot"]
+        gone |= other_days(values, self.settings.date, depots, self.draft.notes)
+        values.rows = [row for row in values.rows if row.number not in gone]
+        gone |= unavailable(values, choices, self.draft.warnings)
+        counts = [count for count, row in enumerate(listed, 1) if row.number not in gone]
+        values.rows = [listed[count - 1] for count in counts]
+        return counts
 
-    def _details(self) -> list[dict[str, str] | None]:
-        """Each row's text for the driver, by header."""
+    def _entries(self, kinds: list[str]) -> list[Unchecked]:
         values = self.values
-        labels = [values.columns[name] for name in LABELS if name in values.columns]
-        texts: dict[str, list[str]] = {}
-        for column in sorted([*values.header.carried, *labels]):
-            cells = as_texts(cells_at(values.rows, column.position))
-            if NO_VALUE in cells:
-                cells = [text.replace(NO_VALUE, "#N/A") for text in cells]
-            texts[column.header + f" {column.position + 1}" * (column.header in texts)] = cells
-        if not texts:
-            return [None] * len(values.rows)
-        return [{header: text for header, text in zip(texts, row) if text} or None for row in zip(*texts.values())]
-
-    def _entries(self) -> list[Unchecked]:
-        """Each row as the fields of a customer."""
-        values = self.values
-        scale = 1e3 if self.is_jd else 1.0
-        columns: dict[str, Sequence[object]] = {
-            "id": self._ids(),
-            "name": values.texts("name"),
-            **positions_of(values),
-            "details": self._details(),
-            "demand": [weight or 0.0 for weight in values.amounts("weight", scale)],
-            "volume": [volume or 0.0 for volume in values.amounts("volume")],
-        }
-        entries: list[Unchecked] = [dict(zip(columns, row)) for row in zip(*columns.values())]
-        timing = Timing(self.windows, JD_STOP_S if self.is_jd else 0.0).read()
-        for entry, hours, rules, deviation in zip(
-            entries, timing, self.rules.read(), values.amounts("deviation", scale)
-        ):
-            entry |= hours
-            entry |= rules
-            if deviation:
-                entry |= {"distribution": "normal", "deviation": deviation}
+        ids = values.texts("id") if "id" in values.columns else list(map(str, self.counts))
+        timing = Timing(self.windows, JD_STOP_S if self.is_jd else 0.0)
+        entries = entries_of(values, ids, timing, self.rules, 1e3 if self.is_jd else 1.0)
+        self.draft.road_ids = tell_apart(entries, kinds)
+        if not self.rules.given.isdisjoint(("picked_up_at", "after", "together", "one_of")):
+            match_references(entries)
+        orders = [index for index, kind in enumerate(kinds) if kind == "customer"]
+        typed = (
+            {index for index in orders if values.rows[index].number in self.kinds.pickups} if self.kinds.pickups else ()
+        )
+        self.draft.notes += Pickups(values, entries, orders, self.settings).apply(typed)
         return entries
 
     def _depot(self, row: Row, entry: Unchecked) -> Depot:
@@ -134,7 +106,9 @@ class OrderSheet:
                 values.fault(row, "", problem)
             else:
                 answer = Answer("yes, and plan without them", {"depot_row": self.kinds.rows.index(row) + 1})
-                values.ask(row, "", f"{problem}. Is this row the depot? If not, correct the sheet", [answer])
+                read = [values.columns[name] for name in ("weight", "volume", "service") if values.has(row, name)]
+                texts = [values.header.answer("text", each, f"yes, and {each.header!r} is only text") for each in read]
+                values.ask(row, "", f"{problem}. Is this row the depot? If not, correct the sheet", [answer, *texts])
         return Depot(**_of_any_place(entry))
 
     def _station(self, row: Row, entry: Unchecked, charging_kw: float | None) -> Station:
@@ -142,25 +116,31 @@ class OrderSheet:
             self.values.fault(row, "from", "a station has one window, and no other times")
         return Station(**_of_any_place(entry), refuel_time=entry["service"], charging_kw=charging_kw or None)
 
-    def _require_weights(self, entries: list[Unchecked]) -> None:
-        """Refuse an order with an empty weight, unless it only collects."""
+    def _require_weights(self, entries: list[Unchecked], kinds: list[str]) -> None:
+        """Refuse an order with an empty weight, unless it only collects, or may yet turn out to be the depot."""
         values = self.values
-        if "weight" not in values.columns or not self.has_depot:
+        if "weight" not in values.columns:
             return
         sources = {entry.get("picked_up_at") for entry in entries}
-        for row, entry in zip(values.rows, entries):
+        problem = "is empty; write 0 if nothing is delivered"
+        for row, entry, kind in zip(values.rows, entries, kinds):
             is_idle = not (entry["demand"] or entry.get("pickup") or entry["id"] in sources)
-            if is_idle and self.kinds.of[row.number] == "customer" and not values.has(row, "weight"):
-                values.fault(row, "weight", "is empty; write 0 if nothing is delivered")
+            if is_idle and kind == "customer" and not values.has(row, "weight"):
+                if self.has_depot:
+                    values.fault(row, "weight", problem)
+                else:
+                    self.draft.unless_depots.append(Fault(problem, row.where, values.columns["weight"].header))
 
     def _add_places(self) -> None:
         values = self.values
-        entries = self._entries()
-        self._require_weights(entries)
-        powers = values.amounts("charging_power")
+        kinds = [self.kinds.of[row.number] for row in values.rows]
+        pickups = pickups_in(values, self.windows)
+        entries = self._entries(kinds)
+        self._require_weights(entries, kinds)
         orders = []
-        for row, entry, power in zip(values.rows, entries, powers):
-            kind = self.kinds.of[row.number]
+        for row, kind, entry, pickup, power in zip(
+            values.rows, kinds, entries, pickups, values.amounts("charging_power")
+        ):
             if power and kind != "station":
                 problem = f"is for a station, and this is a {kind}; give the charger a row of its own"
                 values.fault(row, "charging_power", problem)
@@ -169,39 +149,46 @@ class OrderSheet:
             elif kind == "station":
                 self.draft.add(self._station(row, entry, power), row.where)
             elif (where := row.where) not in values.faulty:
+                if pickup is not None:
+                    entry["picked_up_at"] = f"{entry['id']} pickup"
+                    shared = {name: entry[name] for name in OF_BOTH_ENDS if name in entry}
+                    orders.append(shared | pickup | {"id": entry["picked_up_at"]})
+                    self.draft.locate("customers", entry["picked_up_at"], where)
                 self.draft.locate("customers", entry["id"], where)
                 orders.append(entry)
         self.draft.customers = made(Customer, orders)
 
-    def _require_one_day(self) -> None:
-        values = self.values
-        dates = set(filter(None, values.each(["date"], lambda row: values.read(row, "date", _date))))
-        days = sorted({str(date.day) for date in dates})
-        if len(days) > 1 and self.windows.calendar.first is None:
-            problem = f"the orders are for several days ({', '.join(days[:3])})"
-            values.fault(values.header.row, "date", f"{problem}; plan one at a time, or put the dates in the times")
-        if len({date.seconds for date in dates}) > 1 and values.columns.keys().isdisjoint(WINDOW):
-            column = values.columns["date"]
-            values.header.ask(column, "has times too", "to", "from")
-            values.faults.append(values.header.faults[-1])
+    def _doubt_times_of_dates(self) -> None:
+        """Ask about a column of dates that have times too, if nothing else gives a window."""
+        header = self.values.header
+        column = header.columns.get("date")
+        if column is None or column.position in header.chosen or not header.columns.keys().isdisjoint(WINDOW):
+            return
+        dated = [content for content in header.profile(column).contents if shape_of(content) in ("date", "dated")]
+        if len({moment.seconds for content in dated if (moment := times.plain_moment(content))}) > 1:
+            header.ask(column, "has times too", "to", "from", "date")
+            self.values.faults.append(header.faults[-1])
 
     def _doubt_service(self) -> None:
-        column = self.values.columns.get("service")
-        stops = [customer.service for customer in self.draft.customers if customer.service]
-        if column is None or column.unit or not stops:
-            return
-        usual = statistics.median(stops)
-        if usual >= LONG_STOP_S or self.settings.time_unit in ("s", "h"):
-            option = self.values.header.option(f"service:{'h' if self.settings.time_unit == 'h' else 's'}", column)
+        """Warn that --time-unit is not the unit of a service time."""
+        header = self.values.header
+        unit = self.settings.time_unit
+        if unit in ("s", "h") and (numbers := bare_numbers(header, "service")):
+            column = header.columns["service"]
             self.draft.doubts["service"] = (
-                f"{column.header!r} names no unit, and a usual stop is read as {usual / 60:g} minutes; "
-                f"if that is wrong, give its unit, as in {option}"
+                f"{column.header!r} names no unit, and a usual stop is read as {statistics.median(numbers):g} minutes; "
+                f"if that is wrong, give its unit, as in {header.option(f'service:{unit}', column)}"
             )
 
     def _doubt_repeats(self) -> None:
-        repeats = self.draft.road_ids
+        paired = (
+            {name for each in self.draft.customers if each.picked_up_at for name in (each.id, each.picked_up_at)}
+            if self.draft.road_ids
+            else set()
+        )
+        repeats = [name for name in self.draft.road_ids if name not in paired]
         if repeats:
-            shown = ", ".join(map(repr, list(repeats)[:3]))
+            shown = ", ".join(map(repr, repeats[:3]))
             more = f" and {len(repeats) - 3} more" * (len(repeats) > 3)
             self.draft.warnings.append(f"each row that repeats an id is an order of its own: {shown}{more}")
 
@@ -237,7 +224,7 @@ class OrderSheet:
         values = self.values
         draft = self.draft
         self._add_places()
-        self._require_one_day()
+        self._doubt_times_of_dates()
         self._doubt_service()
         self._doubt_repeats()
         draft.warnings += self.rules.warnings()

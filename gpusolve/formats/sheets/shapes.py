@@ -23,12 +23,14 @@ Shape = Literal[
     "clock",
     "date",
     "dated",  # A date with a time.
+    "weekdays",
     "window",  # Two times.
     "span",  # Two bare numbers, as in 480-600.
     "timed",  # Text with a time in it, as in "before 12:00".
     "pair",  # Two angles.
     "flag",
     "kind",
+    "fuel",
     "text",
 ]
 
@@ -39,7 +41,7 @@ PAIR = re.compile(
     rf"(POINT\s*\(|\[|\()?\s*{ANGLE}(?:\s*[;/\uff0c]\s*|\s*,\s+|\s+|(?<=\.\d),|(?<=\d\d),(?=-?\d+\.)){ANGLE}\s*[)\]]?",
     re.I,
 )
-TIME_IN_TEXT = re.compile(r"\b\d\d?(:[0-5]\d|\s?[ap]m\b|h[0-5]\d\b)", re.I)
+TIME_IN_TEXT = re.compile(r"\b\d\d?(:[0-5]\d|:\d:\d|\s?[ap]m\b|h[0-5]\d\b)", re.I)
 UNIT_SHAPES: dict[Shape, Iterable[str]] = {
     "number": ("", "°", *LENGTH),
     "weight": WEIGHT,
@@ -130,8 +132,14 @@ class Profile:
             shapes.add("degrees")
         if self.words <= words_for("cells", "yes") | words_for("cells", "no"):
             shapes.add("flag")
-        if self.words <= table("kinds").keys() and self.words & words_for("kinds", "depot"):
+        if self.words <= table("kinds").keys() and self.words & (
+            words_for("kinds", "depot") | words_for("kinds", "pickup")
+        ):
             shapes.add("kind")
+        if 2 * sum(squeezed(as_text(content)) in table("fuels") for content in self.contents) > len(self.contents):
+            shapes.add("fuel")
+        if all(isinstance(content, str) and times.weekdays_in(content) for content in self.contents):
+            shapes.add("weekdays")
         return shapes or {"text"}
 
     def looks_like(self, *shapes: Shape) -> bool:

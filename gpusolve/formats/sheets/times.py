@@ -9,12 +9,13 @@ from typing import NamedTuple
 from gpusolve.formats.sheets.cells import Content
 from gpusolve.formats.sheets.numbers import NumberStyle, UnclearError, as_text
 from gpusolve.formats.sheets.units import CLOCK_NAMES, TIME
-from gpusolve.formats.sheets.words import parts_of, table
+from gpusolve.formats.sheets.words import parts_of, squeezed, table, words_for
 from gpusolve.model import limits
 from gpusolve.model.answers import Answer
 from gpusolve.model.fields import DAY_S, nearest_minute
 
 CLOCK = re.compile(r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)?\s*(?:([ap])\.?\s?m\.?)?", re.I)
+UNPADDED_CLOCK = re.compile(r"(\d\d?):(\d\d?):(\d\d?)")  # 14:0:0
 # 9h30, 9h, 9時30分, 9点 and 9.30 Uhr.
 SPOKEN_CLOCK = re.compile(r"(\d{1,2})\s*(?:[h時时点]\s*(\d\d)?分?|(?:[:.](\d\d))?\s*uhr|:(\d\d)\s*h(?:rs?)?)", re.I)
 DATE = re.compile(r"(\d{1,4})[-/.年](\d{1,2})[-/.月](\d{1,4})日?")
@@ -22,6 +23,7 @@ DATED = re.compile(rf"(?P<date>{DATE.pattern})[T ,]+(?P<time>.+?)\s*(?P<zone>Z|[
 ISO_DURATION = re.compile(r"PT(?=\d)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?", re.I)
 BETWEEN = re.compile(r"\s+(?:-|/|to|a|à|às|bis|до|s/?d)\s+|\s*[\u2013\u2014\u301c~至到]\s*", re.I)
 LIST = re.compile(r"[\[(]+([^,\[\]]+),([^,\[\]]+?)[\])]+")
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 SPREADSHEET_DATES = (30_000, 80_000)
 UNIX_EPOCH = datetime.date(1970, 1, 1)
@@ -40,6 +42,8 @@ class Moment(NamedTuple):
 
 def clock(text: str) -> float | None:
     plain = unicodedata.normalize("NFKC", text)
+    if unpadded := UNPADDED_CLOCK.fullmatch(plain):
+        plain = "{}:{:0>2}:{:0>2}".format(*unpadded.groups())
     if spoken := SPOKEN_CLOCK.fullmatch(plain):
         plain = f"{spoken[1]}:{spoken[2] or spoken[3] or spoken[4] or '00'}"
     match = CLOCK.fullmatch(plain)
@@ -92,6 +96,20 @@ def names_a_day(text: str) -> bool:
     return any(
         part.isdecimal() or part in table("weekdays") for part in re.findall(r"\d+|[^\W\d_]+", " ".join(parts_of(text)))
     )
+
+
+def weekdays_in(text: str) -> frozenset[int]:
+    """The days of a cell such as `Mon; Thu` or `Mon-Fri`, with 0 for Monday. Empty if it holds anything else."""
+    if squeezed(text) in words_for("cells", "daily"):
+        return frozenset(range(len(WEEKDAYS)))
+    days: set[int] = set()
+    for part in re.split(r"\s*[;,|/&+、\n]\s*|\s+and\s+|(?<=\w)\s+(?=\w)", re.sub(r"\s+(to|bis)\s+", "-", text)):
+        ends = [table("weekdays").get(squeezed(end)) for end in re.split(r"[-\u2013]", part)]
+        numbers = [WEEKDAYS.index(words[0].field) for words in ends if words]
+        if len(numbers) != len(ends):
+            return frozenset()
+        days |= {(numbers[0] + step) % 7 for step in range((numbers[-1] - numbers[0]) % 7 + 1)}
+    return frozenset(days)
 
 
 def _written(text: str) -> Moment | None:

@@ -7,7 +7,7 @@ from gpusolve.formats.sheets.words import squeezed
 Units = Mapping[str, float]
 
 
-def _units(sizes: Mapping[str, float]) -> Units:
+def _units(sizes: Mapping[str, float]) -> dict[str, float]:
     return {squeezed(name): size for names, size in sizes.items() for name in names.split()}
 
 
@@ -26,6 +26,7 @@ LENGTH = _units(
 SPEED = _units({"kmh kph": 1, "mph": 1.609344})  # In km/h.
 ENERGY = _units({"kwh 千瓦时 度 квтч": 1, "wh": 1e-3, "mwh": 1e3})  # In kWh.
 POWER = _units({"kw 千瓦 квт": 1, "w watts": 1e-3, "mw": 1e3})  # In kW.
+PER_LENGTH = _units({"km": 1, "mi mile miles": 1 / 1.609344}) | {"": 1.0}  # Of a cost, for each km.
 SHARE: Units = {"": 1.0, "percent": 0.01}
 ANGLE = _units({"deg degrees wgs84": 1})
 PLAIN: Units = {"": 1.0}

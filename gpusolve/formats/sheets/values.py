@@ -1,6 +1,8 @@
 """A recognised table's cells, read by field. Faults are collected with their row and column."""
 
+import copy
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
@@ -16,7 +18,7 @@ from gpusolve.formats.sheets.numbers import (
     decimal_marks,
     is_blank,
 )
-from gpusolve.formats.sheets.units import NAMES
+from gpusolve.formats.sheets.units import ANGLE, NAMES
 from gpusolve.formats.sheets.words import squeezed, words_for
 from gpusolve.model.answers import Answer
 from gpusolve.model.errors import Fault, InputError, Question
@@ -36,6 +38,7 @@ class Values:
         self.columns = header.columns
         self.meanings = {name: header.vocabulary.meaning(name) for name in (*header.vocabulary.meanings, *self.columns)}
         self.faults = [*header.grid.faults, *header.faults]
+        self.sources: dict[str, str] = {}  # Of a view: the header's field for each of its own.
         self.questions: list[Question] = []
         self.faulty: dict[str, int] = {}  # The number of each row that has a fault, by where it is.
         self.rows = list(self.aligned(header.body))
@@ -46,7 +49,10 @@ class Values:
         }
         marks = decimal_marks(content for contents in numeric.values() for content in contents)
         self.styles = {
-            name: NumberStyle(contents, marks, header.grid.separator, decimal) for name, contents in numeric.items()
+            name: NumberStyle(
+                contents, marks, header.grid.separator, decimal, has_no_thousands=self.meanings[name].units is ANGLE
+            )
+            for name, contents in numeric.items()
         }
 
     def aligned(self, rows: list[Row]) -> Iterator[Row]:
@@ -90,7 +96,27 @@ class Values:
             raise InputError(self.faults_by_row())
 
     def faults_by_row(self) -> list[Fault]:
-        return sorted(dict.fromkeys(self.faults + self.questions), key=lambda fault: self.faulty.get(fault.where, -1))
+        """All that was found. Where no cell of a column can be read, one question stands for its faults."""
+        header = self.header
+        faults = list(dict.fromkeys(self.faults))
+        counts = Counter(fault.field for fault in faults if not isinstance(fault, Question))
+        for name, column in self.columns.items():
+            is_unread = counts[column.header] > 1 and column.position not in header.chosen | header.asked
+            if is_unread and counts[column.header] == sum(self.has(row, name) for row in self.rows):
+                own = [fault for fault in faults if fault.field == column.header]
+                header.ask(column, f"its cells are no {name.replace('_', ' ')}: {own[0].problem}")
+                faults = [header.faults[-1], *(fault for fault in faults if fault.field != column.header)]
+        return sorted(faults + self.questions, key=lambda fault: self.faulty.get(fault.where, -1))
+
+    def view(self, fields: Mapping[str, str]) -> "Values":
+        """The same rows, in which each key of `fields` is read from the column of its value. Faults are shared."""
+        view = copy.copy(self)
+        given = {name: source for name, source in fields.items() if source in self.columns}
+        view.columns = {name: self.columns[source] for name, source in given.items()}
+        view.styles = {name: self.styles[source] for name, source in given.items() if source in self.styles}
+        view.meanings = self.meanings | {name: self.meanings[source] for name, source in given.items()}
+        view.sources = given
+        return view
 
     def cells(self, name: str) -> list[Content]:
         column = self.columns.get(name)

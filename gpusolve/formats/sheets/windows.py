@@ -85,11 +85,22 @@ class Windows:
             row.number: self._joined(row, single, ends) if ends else single
             for row, single, ends in zip(values.rows, zip(*columns), listed)
         }
-        distinct = dict.fromkeys(self.moments.values())
-        self.calendar = times.Calendar(each for row in distinct for each in row if each is not None)
-        if self.calendar.fault:
-            values.fault(values.header.row, "from", self.calendar.fault)
+        self.set_clock()
         self._overnight: set[Moments] = set()
+
+    def set_clock(self, *others: "Windows") -> None:
+        """Put these times on one clock with those of other columns."""
+        distinct = dict.fromkeys(row for windows in (self, *others) for row in windows.moments.values())
+        self.calendar: times.Calendar = times.Calendar(each for row in distinct for each in row if each is not None)
+        for windows in others:
+            windows.calendar = self.calendar
+        if self.calendar.fault:
+            self.values.fault(self.values.header.row, "from", self.calendar.fault)
+
+    def time_of_day(self, row: Row, name: str) -> float | None:
+        """The one time in another column."""
+        moment = self.values.read(row, name, functools.partial(self._moment, name=name))
+        return None if moment is None else moment.seconds
 
     @functools.cached_property
     def _units_to_choose(self) -> list[Answer]:
@@ -99,12 +110,15 @@ class Windows:
         bare = {
             name: column
             for name, column in values.columns.items()
-            if name in (*FIELDS, "window", "break_window") and not column.unit
+            if name in (*FIELDS, "window", "break_window", "break_end") and not column.unit
         }
         likeliest = likely_unit(content for column in bare.values() for content in header.profile(column).contents)
 
         def answer(unit: str) -> Answer:
-            choices = (Choice(header.sheet, name, unit, header.reference(column)) for name, column in bare.items())
+            choices = (
+                Choice(header.sheet, values.sources.get(name, name), unit, header.reference(column))
+                for name, column in bare.items()
+            )
             return Answer(CLOCK_NAMES[unit], as_settings(choices))
 
         everywhere = Answer("s, min, h or hhmm, in every sheet", {"time_unit": "UNIT"}, blank="UNIT")

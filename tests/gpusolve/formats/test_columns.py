@@ -178,11 +178,11 @@ def test_a_choice_that_fits_no_sheet_is_refused(saved, settings, message):
         assert message in refusal(gpusolve.read, saved(sheet("weight|0|1|2")), **settings, **others)
 
 
-def test_a_service_time_that_is_probably_seconds_gets_a_warning(saved):
-    path = saved(sheet("service||300|600"))
-    assert "--column service:s=service" in gpusolve.read(path).warnings[0]
+def test_the_unit_of_the_windows_is_not_that_of_the_service_time_and_a_warning_says_so(saved):
+    path = saved(sheet("service||30|60"))
+    assert "--column service:s=service" in gpusolve.read(path, time_unit="s").warnings[0]
     instance = gpusolve.read(path, columns={"service:s": "service"})
-    assert instance.customers[0].service == 300
+    assert instance.customers[0].service == 30
     assert instance.warnings == ()
 
 

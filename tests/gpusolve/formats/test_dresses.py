@@ -53,6 +53,28 @@ CLOCKS = {
     "stored": datetime.time,
 }
 UNCLEAR_CLOCKS = {"minutes": lambda h, m: 60 * h + m, "hhmm": lambda h, m: 100 * h + m}
+# Columns that are only text, and could be taken for something else.
+DECOYS = {
+    "ZONEID": [None, 2, 3, 4, 4],
+    "flag": [0, 0, 1, 0, 0],
+    "Amount": [None, 19.99, 4.25, 120.5, 7.0],
+    "Qty": [None, 3, 1, 12, 2],
+    "Parcels": [None, 3, 1, 12, 2],
+    "tare (kg)": [None, 20, 20, 25, 20],
+    "Created": [None, "07:15", "06:30", "07:45", "06:00"],
+    "Actual arrival": [None, "08:41", "13:12", "11:05", "09:57"],
+    "Lunch break": [None, "12:00-13:00", None, "12:30-13:30", None],
+    "Last seen at": [None, "47.1, 8.2", "47.2, 8.3", "47.25, 8.31", "47.21, 8.39"],
+    "Order date": [None, "2026-02-27", "2026-03-01", "2026-03-01", "2026-02-20"],
+    "Closed on": [None, "Sun", "Wed", "Sat", "Sun"],
+    "Status": [None, "new", "confirmed", "new", "new"],
+    "Rating": [None, 4.1234, 4.5521, 4.9012, 4.3377],
+    "Postcode": [8001, 8050, 8037, 8045, 8038],
+    "open": [1, 1, 1, 1, 1],
+    "service": [None, "Express", "Normal", "Normal", "Express"],
+    "priority": [None, "High", "Low", "Low", "Low"],
+    "type": [None, "shop", "shop", "office", "home"],
+}
 BOOKS = {"xlsx": workbooks.xlsx, "xls": workbooks.xls, "ods": workbooks.ods}
 
 
@@ -70,6 +92,7 @@ class Dress:
     has_one_position_cell: bool
     has_title: bool
     has_total: bool
+    decoys: list = ()
 
     def rows(self):
         _, total, headers = (LANGUAGES | UNKNOWN_LANGUAGES)[self.language]
@@ -86,6 +109,10 @@ class Dress:
                 row[1:3] = [f"{row[1]}, {row[2]}" if number else "Wo?", ...]
         kept = [column for column in self.order if rows[0][column] is not ...]
         rows = [[row[column] for column in kept] for row in rows]
+        for header, position in self.decoys:
+            cells = [header, *DECOYS[header]]
+            rows = [[*row[: position + 1], cell, *row[position + 1 :]] for row, cell in zip(rows, cells)]
+            kept.insert(position + 1, None)
         if self.has_total:
             rows.append([total] + [2738.1 if column == 3 else None for column in kept[1:]])
         return [["Monday's round"], []] * self.has_title + rows
@@ -104,9 +131,11 @@ class Dress:
             return out.getvalue().encode()
 
 
-def dresses(languages, clocks):
+def dresses(languages, clocks, most_decoys=0):
+    decoys = st.tuples(st.sampled_from(sorted(DECOYS)), st.integers(0, 5))
     return st.builds(
         Dress,
+        decoys=st.lists(decoys, min_size=min(most_decoys, 1), max_size=most_decoys, unique_by=lambda each: each[0]),
         language=st.sampled_from(sorted(languages)),
         order=st.permutations(range(8)),
         weight_unit=st.sampled_from(sorted(WEIGHT_UNITS)),
@@ -159,3 +188,37 @@ def test_any_dress_is_read_or_refused_by_column(tmp_path_factory, dress):
         assert error.faults[0].field in str(error.columns)
         assert error.faults[0].field
         assert error.questions == error.faults
+
+
+def truthful(dress):
+    """A user who knows what each column holds."""
+    headers = (LANGUAGES | UNKNOWN_LANGUAGES)[dress.language][2].split("|")
+    headers[3] += dress.unit_style.format(dress.weight_unit) * bool(dress.weight_unit)
+    clock = {"minutes": "min", "hhmm": "hhmm"}.get(dress.clock, "")
+    fields = ["id", "lat", "lon", f"weight:{dress.weight_unit or 'kg'}", f"from:{clock}", f"to:{clock}", "service:min"]
+    truth = dict(zip(headers, fields)) | {"Wann?": f"window:{clock}", "Wo?": "lat_lon"}
+
+    def is_true(answer):
+        [(setting, value), *_] = answer.settings.items()
+        if setting == "columns":
+            return all(
+                key in (truth.get(header), truth.get(header, "").partition(":")[0]) for key, header in value.items()
+            )
+        wanted = {"decimal": "," if dress.has_decimal_commas else ".", "depot_id": "depot"}
+        return truth.keys().isdisjoint(value) if setting == "text" else wanted.get(setting) == value
+
+    def ask(question):
+        offered = [answer for answer in question.answers if not answer.blank and is_true(answer)]
+        return offered[0] if offered else question.answers[-1].filled(truth[question.field].removesuffix(":"))
+
+    return ask
+
+
+@settings(max_examples=400)
+@given(dress=dresses(LANGUAGES | UNKNOWN_LANGUAGES, CLOCKS | UNCLEAR_CLOCKS, most_decoys=4))
+def test_among_misleading_columns_no_reading_is_wrong_and_true_answers_give_the_instance(tmp_path_factory, dress):
+    path = tmp_path_factory.getbasetemp() / "misleading"
+    path.write_bytes(dress.content())
+    instance = gpusolve.read(path, ask=truthful(dress), remember=False)
+    assert essence(instance) == PLACES
+    assert all(customer.priority is None and not customer.volume for customer in instance.customers)

@@ -106,7 +106,7 @@ def test_an_explicit_unit_of_time_wins():
 
 def test_the_unit_of_one_sheets_times_is_not_taken_for_anothers(saved):
     fleet = saved("name,from,to\nvan,7,18\n", "fleet.csv")
-    instance = gpusolve.read(UNTIDY, fleet=fleet, ask=replying(*TRUTH, "hours, as 9.5"))
+    instance = gpusolve.read(UNTIDY, fleet=fleet, ask=replying(*TRUTH[:2], "hours, as 9.5", TRUTH[2]))
     assert instance.vehicles[0].shift == (25_200, 64_800)
 
 

@@ -143,8 +143,8 @@ def test_uncertain_orders_from_a_sheet(saved):
         (CLEAN.replace("420", "NaN"), "row 3, weight (kg): 'NaN' is not a number"),
         (CLEAN.replace("420", ""), "row 3, weight (kg): is empty"),
         (
-            CLEAN.replace("420", "-420").replace("A2", ""),
-            "2 faults\n  row 3 (id A1), weight (kg): must be zero or more, not -420\n  row 4 (id ), id: must be text",
+            CLEAN.replace(",15\n", ",-15\n", 1).replace("A2", ""),
+            "2 faults\n  row 3 (id A1), service (min): must be zero or more, not -900\n  row 4 (id ), id: must be text",
         ),
         (
             CLEAN.replace("08:30,10:00", "11:00,10:00"),
