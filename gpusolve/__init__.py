@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gpusolve.formats.sheets.overview import SheetColumn
     from gpusolve.many.arrays import Tours, solve_arrays
     from gpusolve.many.solving import solve_many
+    from gpusolve.model.addresses import AddressMatch
     from gpusolve.model.answers import Answer
     from gpusolve.model.errors import InputError, InputWarning, Question, RoutingError
     from gpusolve.model.instance import Instance
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "AddressMatch",
     "Answer",
     "BatchScorer",
     "BatchScores",
@@ -100,6 +102,7 @@ _HOMES = {
     "checking": ("check",),
     "comparing": ("Comparison", "compare"),
     "model.errors": ("InputError", "InputWarning", "Question", "RoutingError"),
+    "model.addresses": ("AddressMatch",),
     "model.answers": ("Answer",),
     "model.streets": ("Streets",),
     "streets.opening": ("prepare_streets",),

@@ -121,6 +121,12 @@ def town(tmp_path_factory):
     return streets.write_town(tmp_path_factory.mktemp("town") / "town.osm.pbf")
 
 
+@pytest.fixture(scope="session")
+def villages(tmp_path_factory):
+    pytest.importorskip("osmium")
+    return streets.write_villages(tmp_path_factory.mktemp("villages") / "villages.osm.pbf")
+
+
 @pytest.fixture(scope="module")
 def browser():
     playwright = pytest.importorskip("playwright.sync_api")

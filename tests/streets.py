@@ -67,6 +67,42 @@ def write_bridges(path, bridges):
     return path
 
 
+def write_villages(path):
+    """Two villages, each with a Main Street that runs east. Westby has a boundary, and lies far south of Norby."""
+    import osmium
+    from osmium.osm import mutable
+
+    nodes = [(at(2, 0), {"place": "village", "name": "Westby", "postal_code": "1111"})]
+    nodes += [(at(2, 40), {"place": "village", "name": "Norby"})]
+    for east, north, street, number in (
+        (0.1, 0.1, "Main Street", "1"),
+        (0.3, 0.1, "Main Street", "5"),
+        (3.3, 0.1, "Main Street", "45"),
+        (0.2, -0.1, "Main Street", "12a"),
+        (2, 40.1, "Main Street", "1"),
+        (1.1, 2, "Mühlestrasse", "7"),
+        (1.1, 3, "Mühlestrassse", "9"),
+    ):
+        nodes.append((at(east, north), {"addr:street": street, "addr:housenumber": number}))
+    lines = [
+        ([(0, 0), (4, 0)], {"highway": "residential", "name": "Main Street"}),
+        ([(0, 40), (4, 40)], {"highway": "residential", "name": "Main Street"}),
+        ([(1, 0), (1, 4)], {"highway": "residential", "name": "Mühlestrasse", "name:fr": "Rue du Moulin"}),
+        ([(-5, -5), (9, -5), (9, 9), (-5, 9)], {"boundary": "administrative", "admin_level": "8", "name": "Westby"}),
+    ]
+    ways = []
+    for corners, tags in lines:
+        numbers = list(range(len(nodes) + 1, len(nodes) + len(corners) + 1))
+        nodes += [(at(*corner), {}) for corner in corners]
+        ways.append((numbers + numbers[:1] * ("boundary" in tags), tags))
+    with osmium.SimpleWriter(osmium.io.File(str(path), "pbf")) as writer:
+        for number, (location, tags) in enumerate(nodes, 1):
+            writer.add_node(mutable.Node(id=number, location=location, tags=tags))
+        for number, (members, tags) in enumerate(ways, 1):
+            writer.add_way(mutable.Way(id=number, nodes=members, tags=tags))
+    return path
+
+
 def orders_at(points):
     """The first point is the depot."""
     return [
@@ -113,13 +149,13 @@ class Call:
 
 
 @contextmanager
-def stand_in(answer=Call.usual_reply):
+def stand_in(answer=Call.usual_reply, kind=Call):
     """Its URL, and the calls that it got. `answer` gives a reply, or a status, a body and headers."""
     calls = []
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            calls.append(call := Call(self.path, self.headers))
+            calls.append(call := kind(self.path, self.headers))
             reply = answer(call)
             if isinstance(reply, dict):
                 reply = (200 if reply["code"] == "Ok" else 400, json.dumps(reply), {})

@@ -37,6 +37,9 @@ SAME = (
     "date",
     "negative",
     "pairs",
+    "addresses",
+    "nominatim",
+    "depot_address",
     "remember",
     "sheet",
     "encoding",
@@ -106,6 +109,7 @@ class Reading:
     demand: Annotated[Literal["poisson"] | None, option("Take each demand as the mean of this distribution.")] = None
     settings: Annotated[Path | None, option("A TOML file of settings. Options win over it.", metavar="FILE")] = None
     depot: Annotated[str | None, option("Where the depot is, or a sheet of depots.", metavar="LON,LAT|X,Y|FILE")] = None
+    depot_address: Annotated[str | None, option("The depot's street address.", metavar="ADDRESS")] = None
     depot_row: Annotated[int | None, option("Make the Nth row under the header the depot.", metavar="N")] = None
     depot_id: Annotated[str | None, option("Make the row with this id the depot.", metavar="ID")] = None
     each_depot: Annotated[bool, option("Base the same vehicles at each depot.", "--each-depot")] = False
@@ -142,6 +146,13 @@ class Reading:
     roads: Annotated[
         str | None,
         option("An .osm.pbf extract, an OSRM server, a router's reply, or a table of legs.", metavar="FILE|URL"),
+    ] = None
+    addresses: Annotated[
+        Path | None, option("An .osm.pbf extract to find addresses in. Default: that of --roads.", metavar="FILE")
+    ] = None
+    nominatim: Annotated[str | None, option("A Nominatim server, for the addresses beyond it.", metavar="URL")] = None
+    pin: Annotated[
+        list[str] | None, option("Where an address is. May be repeated.", metavar="ID=LON,LAT|ADDRESS=LON,LAT")
     ] = None
     road_profile: Annotated[Literal["car", "truck"] | None, option("How an extract is driven. Default: car.")] = None
     max_snap: Annotated[float | None, option("How far a place may be from its street.", metavar="METRES")] = None
@@ -241,6 +252,7 @@ class Reading:
             "columns": pairs(self.column, "--column") or None,
             "profiles": pairs(self.profile, "--profile") or None,
             "batteries": {name: _toml_value(text) for name, text in pairs(self.battery, "--battery").items()} or None,
+            "pins": {name: _toml_value(f"[{text}]") for name, text in pairs(self.pin, "--pin").items()} or None,
             "types": pairs(self.type, "--type") or None,
         }
         overrides: dict[str, Any] = {}

@@ -32,6 +32,7 @@ class Draft:
     faults: list[Fault] = field(default_factory=list)  # Found while reading.
     columns: tuple[str, ...] = ()  # A sheet's headers, for a refusal to show.
     road_ids: dict[str, str] = field(default_factory=dict)  # The id in the file, where a repeated one got a number.
+    addresses: dict[str, str] = field(default_factory=dict)  # Of the places that have no position yet, by id.
     wanted_profiles: dict[str, str] = field(default_factory=dict)  # By vehicle, if the file has no roads for it.
     own_roads: dict[str, Unchecked] = field(
         default_factory=dict

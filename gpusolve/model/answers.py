@@ -6,16 +6,20 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 # The options that are not spelt as their settings are.
-OPTIONS = {"columns": "--column", "types": "--type", "batteries": "--battery", "depot_at": "--depot"}
+OPTIONS = {"columns": "--column", "types": "--type", "batteries": "--battery", "depot_at": "--depot", "pins": "--pin"}
 POSITIONS = ("LON,LAT", "X,Y")
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(_text, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _values(name: str, value: Any) -> list[str]:
     if isinstance(value, Mapping):
-        return [f"{key}={each:g}" if isinstance(each, float) else f"{key}={each}" for key, each in value.items()]
-    if isinstance(value, str) or not isinstance(value, list | tuple):
-        return [str(value)]
-    return [",".join(f"{angle:.10g}" for angle in value)] if name == "depot_at" else list(value)
+        return [f"{key}={_text(each)}" for key, each in value.items()]
+    return list(value) if isinstance(value, list | tuple) and name != "depot_at" else [_text(value)]
 
 
 def options_for(settings: Mapping[str, Any]) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpusolve.model.addresses import AddressMatch
 from gpusolve.model.bulk import Columns, made_of, uncollected
 from gpusolve.model.contents import Contents
 from gpusolve.model.errors import InputError
@@ -26,9 +27,13 @@ class Instance(Contents):
     `notes` say which conventions and assumptions the instance was read or made under.
     `warnings` say what looked wrong in its files. `stated` lists the defaults that were chosen, and so are not assumed.
     `streets` are those that routes are drawn along: by the vehicles' profile, and under None for those that have none.
+    `addresses` has the match of each place that was found by its address, by the place's id.
     """
 
     streets: Annotated[dict[str | None, Streets] | None, NeverStored()] = field(
+        default=None, compare=False, metadata=UNSTORED
+    )
+    addresses: Annotated[dict[str, AddressMatch] | None, NeverStored()] = field(
         default=None, compare=False, metadata=UNSTORED
     )
 

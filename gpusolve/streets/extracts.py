@@ -45,6 +45,10 @@ def is_extract(path: str | os.PathLike[str]) -> bool:
         return False
 
 
+def is_meant_as_extract(path: str) -> bool:
+    return is_extract(path) or Path(path).suffix.lower() in (".pbf", ".osm")
+
+
 def require_extract(path: str) -> None:
     if not Path(path).exists():
         raise InputError("there is no such file", path)

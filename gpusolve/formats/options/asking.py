@@ -19,9 +19,10 @@ ROUNDS = 8
 
 
 def _without_streets(settings: Settings) -> Settings:
-    """Settings for a trial, which need prepare no extract and call no server."""
+    """Settings for a trial, which measures no streets and looks up no address on a server."""
     is_needless = settings.roads and is_streets(settings.roads) and not (settings.profiles or settings.road_profile)
-    return replace(settings, roads=None) if is_needless else settings
+    offline = replace(settings, nominatim=None, addresses=settings.extract)
+    return replace(offline, roads=None) if is_needless else offline
 
 
 def _subject(question: Question) -> object:

@@ -44,6 +44,8 @@ def _no_depot(draft: Draft) -> Fault:
     pairs = [(each.lon, each.lat) if each.x is None else (each.x, each.y) for each in draft.customers]
     known = [(a / draft.plane_unit, b / draft.plane_unit) for a, b in pairs if a is not None and b is not None]
     answers = list(draft.depot_doubt.answers)
+    if draft.addresses and not known:
+        answers.insert(-2, Answer("in no row, but at this address", {"depot_address": "ADDRESS"}, "ADDRESS"))
     if known:
         middle = tuple(map(statistics.median, zip(*known)))
         is_plane = draft.customers[0].x is not None
@@ -65,14 +67,23 @@ def add_depots(draft: Draft, settings: Settings, choices: Choices) -> None:
     draft.depot_at = settings.depot_at
     if changes and draft.depots:
         draft.depots[0] = changed(draft.depots[0], changes, "depot")
+        if draft.depots[0].lon is not None:
+            draft.addresses.pop(draft.depots[0].id, None)
     elif changes and settings.depot_file:
         added[0] = changed(added[0], changes, "depot")
     elif changes:
         added.insert(0, changed(Depot(id="depot"), changes, "depot"))
+    if settings.depot_address:
+        if draft.depots or added:
+            raise InputError("the depot's address is given, and there is a depot already; give only one of them")
+        added.append(Depot(id="depot", details={"Address": settings.depot_address}))
+        draft.addresses["depot"] = settings.depot_address
     later = draft.order
     draft.order = []
     taken = set(later) if settings.depot_file else set()
     for depot in added:
+        if settings.depot_file and depot.id in listed.addresses and depot.lon is None:
+            draft.addresses[f"depot {depot.id}" if depot.id in taken else depot.id] = listed.addresses[depot.id]
         if depot.id in taken:
             draft.notes.append(f"The depot {depot.id!r} is called 'depot {depot.id}', as an order has its id.")
         draft.add(replace(depot, id=f"depot {depot.id}") if depot.id in taken else depot, "the settings' depot")
@@ -112,10 +123,16 @@ def add_own_ends(draft: Draft, fleet: Fleet) -> None:
     given = list(draft.depots)
 
     def depot_at(position: Unchecked, name: str, end: str) -> str:
+        if "address" in position:
+            known = (each.id for each in draft.depots if draft.addresses.get(each.id) == position["address"])
+            if (there := next(known, None)) is None:
+                draft.add(Depot(id=(there := f"{name} {end}"), details={"Address": position["address"]}), "the fleet")
+                draft.addresses[there] = position["address"]
+            return there
         if "x" in position and not fleet.header.columns[f"{end}_x"].unit:
             position = {axis: value and value * draft.plane_unit for axis, value in position.items()}
-        there = (each for each in draft.depots if all(getattr(each, axis) == position[axis] for axis in position))
-        if (depot := next(there, None)) is None:
+        alike = (each for each in draft.depots if all(getattr(each, axis) == position[axis] for axis in position))
+        if (depot := next(alike, None)) is None:
             draft.add(depot := Depot(id=f"{name} {end}", **position), "the fleet")
         return depot.id
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import platformdirs
@@ -15,6 +15,9 @@ from gpusolve.formats.options.settings import SETTINGS_VERSION, Settings, gather
 from gpusolve.formats.sheets.words import squeezed
 from gpusolve.model.errors import InputError, InputWarning
 from gpusolve.model.fields import Unchecked
+from gpusolve.streets.addresses.spelling import address_key
+
+PINS = "addresses.toml"
 
 
 def answers_folder() -> Path:
@@ -50,3 +53,18 @@ def save(path: Path, title: str, values: Unchecked) -> None:
         reason = error.strerror if isinstance(error, OSError) else error.faults[0].problem
         problem = f"the answers are not saved in {path.parent}: {reason}; GPUSOLVE_ANSWERS names another folder"
         warnings.warn(problem, InputWarning, stacklevel=2)
+
+
+def recall_pins() -> dict[str, tuple[float, float]]:
+    """The positions that the user has corrected, by address. They hold for every sheet."""
+    return recall(answers_folder() / PINS).pins
+
+
+def save_pins(pins: Mapping[str, tuple[float, float]]) -> None:
+    corrected = set(map(address_key, pins))
+    kept = {address: point for address, point in recall_pins().items() if address_key(address) not in corrected}
+    save(
+        answers_folder() / PINS,
+        "Corrected addresses, each with its longitude and latitude",
+        {"pins": kept | dict(pins)},
+    )

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from gpusolve.formats.draft import Draft
-from gpusolve.formats.options import capacities, depots
+from gpusolve.formats.options import addresses, capacities, depots
 from gpusolve.formats.options.locks import match_locks
 from gpusolve.formats.options.settings import RUSH_HOUR_NAME, Settings, changed
 from gpusolve.formats.roads.sourcing import add_roads
@@ -235,6 +235,7 @@ def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> Non
     if draft.is_sheet and not draft.is_dated:
         depots.follow_the_night(draft)
     draft.others["stated"] = list(dict.fromkeys((*draft.others.get("stated", ()), *_stated(settings))))
+    addresses.add_positions(draft, choices, tell)
     _travel(draft, settings, choices, tell)
     _traffic(draft, settings, choices)
     if faults := choices.unmet():

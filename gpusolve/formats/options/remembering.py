@@ -23,7 +23,18 @@ from gpusolve.model.fields import Unchecked
 OF_CELLS = ("decimal", "time_unit")
 # Beside the choices of columns. These are used again only where they answer a question, as they depend on the rows.
 LASTING = {
-    "orders": (*OF_CELLS, *DEPOT_ROW, "depot_at", "each_depot", "types", "skip", "include", "negative", "pairs"),
+    "orders": (
+        *OF_CELLS,
+        *DEPOT_ROW,
+        "depot_at",
+        "depot_address",
+        "each_depot",
+        "types",
+        "skip",
+        "include",
+        "negative",
+        "pairs",
+    ),
     "places": OF_CELLS,
     "depots": OF_CELLS,
     "fleet": (*OF_CELLS, "skip", "include", "batteries"),
@@ -42,6 +53,8 @@ def keep(answers: Settings, choices: Choices) -> None:
     """Save answers for each sheet that was opened, beside those that it has."""
     given = [choice for choice in choices_in(answers) if choice.suits(choices.fields)]
     values = changes_between(Settings(), answers)
+    if pins := {address: point for label, (address, point) in choices.pinned.items() if label in answers.pins}:
+        memory.save_pins(pins)
     for seen in choices.seen:
         sheet = seen.sheet
         own = (sheet, "") if sheet in (ORDERS, *LIKE_ORDERS) else (sheet,)
@@ -92,5 +105,5 @@ def described(choices: Choices, others: Settings) -> str:
         yield from options_for(changes_between(Settings(), others))
 
     options = shlex.join(words())
-    note = f"Remembered from a sheet with the same headers: {options}. To be asked again, give --ask-again."
+    note = f"Remembered from a sheet with the same headers: {options}; to be asked again, give --ask-again."
     return note if options else ""

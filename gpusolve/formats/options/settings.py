@@ -18,9 +18,10 @@ from gpusolve.model.places import Depot, Station
 from gpusolve.model.streets import RoadProfile, is_url
 from gpusolve.model.traffic import Period
 from gpusolve.model.travel import Rounding
+from gpusolve.streets.extracts import is_meant_as_extract
 
 SETTINGS_VERSION = 1
-PATHS = ("roads", "durations", "fleet", "depot_file", "places", "traffic")
+PATHS = ("roads", "durations", "fleet", "depot_file", "places", "traffic", "addresses")
 DEPOT_ROW = ("depot_row", "depot_id")  # Two ways to say one thing.
 RUSH_HOUR_NAME = "rush-hour"
 
@@ -50,6 +51,7 @@ class Settings(Strict):
     depot_id: Id | None = None
     depot_at: tuple[float, float] | None = None
     depot_file: str | None = None
+    depot_address: str | None = None
     remember: bool | None = None  # True saves these settings as answers too. False uses and saves no answer.
     ask_again: bool | None = None
 
@@ -72,6 +74,10 @@ class Settings(Strict):
     each_depot: bool | None = None
     prices: Unchecked = field(default_factory=dict)
 
+    addresses: str | None = None  # An extract, if it is not that of the roads.
+    nominatim: str | None = None
+    pins: dict[str, tuple[float, float]] = field(default_factory=dict)  # Longitude and latitude, by address or id.
+
     roads: str | None = None
     durations: str | None = None
     profiles: dict[str, str] = field(default_factory=dict)  # The roads of each.
@@ -88,7 +94,18 @@ class Settings(Strict):
 
     @property
     def adds_a_depot(self) -> bool:
-        return bool(self.depot or self.depots or self.depot_at or self.depot_file)
+        return bool(self.depot or self.depots or self.depot_at or self.depot_file or self.depot_address)
+
+    @property
+    def extract(self) -> str | None:
+        """The extract in which addresses are found."""
+        return self.addresses or (
+            self.roads if self.roads and not is_url(self.roads) and is_meant_as_extract(self.roads) else None
+        )
+
+    @property
+    def finds_addresses(self) -> bool:
+        return bool(self.extract or self.nominatim)
 
 
 def merged(base: Unchecked, changes: Unchecked) -> Unchecked:

@@ -24,7 +24,7 @@ PROFILE_NAMES: dict[str, RoadProfile] = {
 
 def is_streets(source: str) -> bool:
     """Whether it is meant as streets, and not as a road file."""
-    return is_url(source) or extracts.is_extract(source) or Path(source).suffix.lower() in (".pbf", ".osm")
+    return is_url(source) or extracts.is_meant_as_extract(source)
 
 
 def streets_at(source: str, profile: RoadProfile) -> Streets:

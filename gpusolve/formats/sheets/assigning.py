@@ -7,7 +7,8 @@ from gpusolve.formats.sheets.numbers import BLANKS, as_texts
 from gpusolve.formats.sheets.vocabulary import AFFIXED, EXACT, WEAK, Match, unit_in
 from gpusolve.formats.sheets.words import words_for
 
-LABELS = ("id", "name", "driver", "plate")  # Any of several columns would do for these, so the first is taken.
+# Any of several columns would do for these, so the first is taken.
+LABELS = ("id", "name", "driver", "plate", "address", "address_2", "house_number", "postcode", "town", "country")
 
 
 def _fits(header: Header, column: Column, match: Match) -> bool:

@@ -98,6 +98,7 @@ class Choices:
     used: set[Choice] = field(default_factory=set)
     fields: list[str] = field(default_factory=list)  # Of all the sheets so far.
     seen: list[Seen] = field(default_factory=list)
+    pinned: dict[str, tuple[str, tuple[float, float]]] = field(default_factory=dict)  # The address of each of `pins`.
     met_rows: set[str] = field(default_factory=set)  # The entries of `skip` and `include` whose column was found.
 
     @property

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from gpusolve.formats.sheets import addresses
 from gpusolve.formats.sheets.cells import NO_VALUE, cells_at
 from gpusolve.formats.sheets.numbers import as_texts, id_key
 from gpusolve.formats.sheets.order_rules import LABELS, OrderRules
@@ -10,12 +11,12 @@ from gpusolve.formats.sheets.stops import Timing, positions_of
 from gpusolve.formats.sheets.values import Values
 from gpusolve.model.fields import Unchecked
 
-AXES = ("lon", "lat", "x", "y")
+AXES = ("lon", "lat", "x", "y", "address")
 
 
 def _details(values: Values) -> list[dict[str, str] | None]:
     """Each row's text for the driver, by header."""
-    labels = [values.columns[name] for name in LABELS if name in values.columns]
+    labels = [values.columns[name] for name in (*LABELS, *addresses.FIELDS) if name in values.columns]
     texts: dict[str, list[str]] = {}
     for column in sorted([*values.header.carried, *labels]):
         cells = as_texts(cells_at(values.rows, column.position))
@@ -37,6 +38,8 @@ def entries_of(values: Values, ids: Sequence[str], timing: Timing, rules: OrderR
         "demand": [weight or 0.0 for weight in values.amounts("weight", kg)],
         "volume": [volume or 0.0 for volume in values.amounts("volume")],
     }
+    if "address" in values.columns:
+        columns["address"] = addresses.addresses_in(values)  # Which is no field of a place, and is taken out again.
     entries: list[Unchecked] = [dict(zip(columns, row)) for row in zip(*columns.values())]
     for entry, hours, others, deviation in zip(entries, timing.read(), rules.read(), values.amounts("deviation", kg)):
         entry |= hours

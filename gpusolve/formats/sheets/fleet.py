@@ -1,5 +1,6 @@
 """A sheet with a row for each vehicle, or for each type of vehicle as JD Logistics' has."""
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +9,7 @@ from typing import NamedTuple
 from gpusolve.formats.io.files import PathLike, about
 from gpusolve.formats.io.sources import opened
 from gpusolve.formats.sheets import fleet_columns, fleet_rules, footers, grid
+from gpusolve.formats.sheets.addresses import HOW
 from gpusolve.formats.sheets.availability import unavailable
 from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.choices import Choices
@@ -126,6 +128,12 @@ class FleetSheet:
             for own, row, numbers in zip(ends, self.rows, zip(*positions.values())):
                 if any(view.has(row, axis) for axis in positions):
                     own[end] = dict(zip(positions, numbers))
+        for end, (own, row) in itertools.product(ENDS, zip(ends, self.rows)):
+            if end not in own and self.values.has(row, f"{end}_address"):
+                if self.settings.finds_addresses:
+                    own[end] = {"address": self.values.text(row, f"{end}_address")}
+                else:
+                    self.warnings.append(f"the fleet's {end} addresses are not planned on; {HOW}")
         return ends
 
     def vehicle(self, row: Row, number: int, base: Vehicle) -> Vehicle:

@@ -34,6 +34,7 @@ FLEET = Vocabulary(
         "date": Meaning({}, ("weekdays",)),
         **{f"{end}_{axis}": Meaning(ANGLE, ("number",)) for end in ENDS for axis in ("lon", "lat")},
         **{f"{end}_{axis}": Meaning(LENGTH, ("number",)) for end in ENDS for axis in "xy"},
+        **{f"{end}_address": Meaning({}, ("text",)) for end in ENDS},
         **fleet_rules.MEANINGS,
     },
     fleet_rules.FAMILIES,
@@ -62,12 +63,6 @@ SINGLE = ("plate", "vehicle_id", "driver")  # A row with one of these is one veh
 LARGEST_USUAL_COUNT = 100
 
 
-def _release(header: Header, name: str) -> Column:
-    column = header.columns.pop(name)._replace(unit="")
-    header.unused = sorted([*header.unused, column])
-    return column
-
-
 def _examine_count(header: Header) -> None:
     """Tell a count from a vehicle's number, and from a yes or no under `available`."""
     column = header.columns.get("count")
@@ -76,13 +71,13 @@ def _examine_count(header: Header) -> None:
     profile = header.profile(column)
     numbers = profile.numbers
     if is_of_status(column) and not numbers and profile.words.isdisjoint(words_for("cells", "unlimited")):
-        _release(header, "count")
+        header.release("count")
         return
     may_number = mentions(column.header, words_for("others", "numbering")) and "of" not in column.header.lower().split()
     is_distinct = len(set(numbers)) == len(numbers)
     is_named = not header.columns.keys().isdisjoint(("name", "id", *SINGLE))
     if may_number and len(numbers) > 1 and profile.is_counter and not is_named:
-        header.take("vehicle_id", _release(header, "count"))
+        header.take("vehicle_id", header.release("count"))
         return
     is_numbering = squeezed(column.header) in words_for("fleet", "vehicle_id") or not is_named
     is_numbering |= (len(numbers) > 2 and all(a < b for a, b in itertools.pairwise(numbers))) or max(
@@ -118,7 +113,7 @@ def _read_by_cells(header: Header, depots: Sequence[Depot]) -> None:
         and squeezed(depot.header) not in words_for("fleet", "depot", weak=False)
     )
     if depot and is_loosely_named and len(depots) < 2 and not header.profile(depot).words <= labels:
-        _release(header, "depot")  # With one depot, it is about something else.
+        header.release("depot")  # With one depot, it is about something else.
     for column in header.open:
         profile = header.profile(column)
         if "fuel" not in header.columns and profile.looks_like("fuel"):

@@ -79,6 +79,12 @@ class Header:
         self.unused.remove(column)
         self.columns[name] = column._replace(unit=unit if unit in units else "")
 
+    def release(self, name: str) -> Column:
+        """Make a field's column an unused one."""
+        column = self.columns.pop(name)._replace(unit="")
+        self.unused = sorted([*self.unused, column])
+        return column
+
     def reference(self, column: Column) -> str:
         """What an option calls a column."""
         is_clear = self.row.at(column.position) != "" and self.headers.count(column.header) == 1

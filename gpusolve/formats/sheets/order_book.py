@@ -6,7 +6,7 @@ from gpusolve.formats.draft import Draft
 from gpusolve.formats.io.files import PathLike, about
 from gpusolve.formats.io.sources import opened
 from gpusolve.formats.options.settings import Settings
-from gpusolve.formats.sheets import doubts, grid, order_columns, suspects
+from gpusolve.formats.sheets import addresses, doubts, grid, order_columns, suspects
 from gpusolve.formats.sheets.cells import Grid
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.days import ALL
@@ -28,10 +28,18 @@ UNRECOGNISED = (
 )
 
 
-def _read_further(header: Header) -> None:
+def _read_further(header: Header, settings: Settings) -> None:
     """Read the columns that no header names outright."""
-    find_pickups(header)
+    find_pickups(header, finds_addresses=settings.finds_addresses)
     order_columns.read_by_cells(header)
+    addresses.settle(header, finds_addresses=settings.finds_addresses)
+
+
+def _placed(headers: list[Header]) -> list[Header]:
+    """The sheets that have positions, or failing that, addresses."""
+    return [header for header in headers if is_placed(header)] or [
+        each for each in headers if "address" in each.columns
+    ]
 
 
 def _side_header(path: PathLike, settings: Settings, choices: Choices, sheet: str) -> Header:
@@ -39,7 +47,7 @@ def _side_header(path: PathLike, settings: Settings, choices: Choices, sheet: st
         header = find_header(grid.tables(source, settings.encoding, None, limits.SHEET_ROWS), ORDERS, choices, sheet)
         if header is None:
             raise InputError(f"it holds no table of {sheet}")
-    _read_further(header)
+    _read_further(header, choices.settings)
     return header
 
 
@@ -47,13 +55,13 @@ def _trial(table: Grid, choices: Choices) -> Header | None:
     """A sheet's header, read without using up any choice."""
     header = find_header([table], ORDERS, choices.afresh())
     if header is not None:
-        _read_further(header)
+        _read_further(header, choices.settings)
     return header
 
 
 def _pair_of_sheets(headers: list[Header]) -> tuple[Grid, Grid] | None:
     """Orders and places, if one sheet has the positions and another adds to what is planned."""
-    placed = [header for header in headers if is_placed(header)]
+    placed = _placed(headers)
     if len(placed) != 1:
         return None
     [places] = placed
@@ -72,7 +80,7 @@ def _sheets_to_read(grids: list[Grid], choices: Choices) -> tuple[list[Grid], li
     headers = [header for table in grids if (header := _trial(table, choices))]
     if pair := _pair_of_sheets(headers):
         return [pair[0]], [pair[1]]
-    placed = [header for header in headers if is_placed(header)]
+    placed = _placed(headers)
     orders = [header for header in headers if "weight" in header.columns and len(header.columns) > 1]
     most = max((len(header.columns) for header in headers), default=0)
     rivals = [header for header in placed or headers if len(header.columns) >= min(most, 3)] or placed
@@ -95,7 +103,7 @@ def _header(grids: list[Grid], choices: Choices, sheet: str) -> Header:
     if header is None:
         raise InputError(UNRECOGNISED)
     limits.at_most(len(header.body), limits.PLACES, "rows")
-    _read_further(header)
+    _read_further(header, choices.settings)
     return header
 
 
@@ -111,7 +119,11 @@ def _with_places(orders: Header, places: Header) -> tuple[Header, set[int]]:
 
 
 def _draft(header: Header, settings: Settings, choices: Choices, spare: set[int]) -> Draft:
-    suspects.require_position(header, has_roads=bool(settings.roads))
+    suspects.require_position(
+        header,
+        has_roads=bool(settings.roads) and not settings.finds_addresses,
+        finds_addresses=settings.finds_addresses,
+    )
     is_last_sheet = not (settings.fleet or settings.roads or settings.depot_file or settings.traffic)
     doubts.ask_about_orders(header, has_service=settings.service is not None)
     unmet = choices.unmet(of_rows=False) if is_last_sheet else []
@@ -156,5 +168,8 @@ def read_depots(path: PathLike, settings: Settings, choices: Choices) -> Draft:
             raise InputError(draft.faults or "it has no row for a depot")
     if "id" not in header.columns:
         ids = ["depot"] if len(draft.depots) == 1 else [f"depot {depot.id}" for depot in draft.depots]
+        draft.addresses = {
+            name: draft.addresses[each.id] for each, name in zip(draft.depots, ids) if each.id in draft.addresses
+        }
         draft.depots = [replace(depot, id=name) for depot, name in zip(draft.depots, ids)]
     return draft

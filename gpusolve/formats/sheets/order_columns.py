@@ -13,7 +13,8 @@ from gpusolve.formats.sheets.words import mentions, parts_of, squeezed, words_fo
 
 ANY = ("any",)
 MOMENT = Meaning(TIME, ("clock", "dated", "number"), ("any", "time"))
-OF_A_STOP = ("name", *(name for fields in POSITIONS for name in fields), "from", "to", "window", "service")
+ADDRESS = ("address", "house_number", "address_2", "postcode", "town", "country")
+OF_A_STOP = ("name", *ADDRESS, *(name for fields in POSITIONS for name in fields), "from", "to", "window", "service")
 MEANINGS = {
     "id": Meaning(affixes=ANY),
     "name": Meaning({}, ("text",), ANY),
@@ -36,6 +37,7 @@ MEANINGS = {
     **dict.fromkeys(("prize", "priority"), Meaning(PLAIN, ("number",))),
     "release": Meaning(TIME, ("clock", "dated", "number")),
     **dict.fromkeys(("setup", "max_ride"), Meaning(TIME, ("number", "duration", "clock"))),
+    **dict.fromkeys(ADDRESS, Meaning({}, ("text", "number", "span"))),
     "charging_power": Meaning(POWER, ("number",)),
 }
 ORDERS = Vocabulary(

@@ -11,7 +11,7 @@ from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.choices import Choices
 from gpusolve.formats.sheets.days import other_days
 from gpusolve.formats.sheets.doubts import bare_numbers
-from gpusolve.formats.sheets.entries import entries_of, match_references, tell_apart
+from gpusolve.formats.sheets.entries import AXES, entries_of, match_references, tell_apart
 from gpusolve.formats.sheets.header import Header
 from gpusolve.formats.sheets.kinds import Kinds
 from gpusolve.formats.sheets.order_columns import WINDOW
@@ -54,7 +54,9 @@ class OrderSheet:
         self.is_jd = "weight" in values.columns and squeezed(values.columns["weight"].header) == "packtotalweight"
         self.axes = axes_of(values)
         self.draft = Draft(vehicles=[Vehicle(open=self.is_jd)], warnings=list(header.warnings), header=header)
-        footers.skip_footers(values, self.axes, self.draft.notes)
+        footers.skip_footers(
+            values, self.axes or [name for name in ["address"] if name in values.columns], self.draft.notes
+        )
         self.kinds = Kinds(values, settings, is_jd=self.is_jd)
         if header.sheet == "depots":
             self.kinds.of = dict.fromkeys(self.kinds.of, "depot")
@@ -131,6 +133,12 @@ class OrderSheet:
                 else:
                     self.draft.unless_depots.append(Fault(problem, row.where, values.columns["weight"].header))
 
+    def _note_address(self, entry: Unchecked) -> None:
+        """Take an entry's address out of it. It is to be looked up if the entry has no position."""
+        address = entry.pop("address")
+        if all(entry.get(axis) is None for axis in AXES) and (address or not self.axes):
+            self.draft.addresses[entry["id"]] = address
+
     def _add_places(self) -> None:
         values = self.values
         kinds = [self.kinds.of[row.number] for row in values.rows]
@@ -144,6 +152,8 @@ class OrderSheet:
             if power and kind != "station":
                 problem = f"is for a station, and this is a {kind}; give the charger a row of its own"
                 values.fault(row, "charging_power", problem)
+            if "address" in entry:
+                self._note_address(entry)
             if kind == "depot":
                 self.draft.add(self._depot(row, entry), row.where)
             elif kind == "station":
@@ -153,6 +163,7 @@ class OrderSheet:
                     entry["picked_up_at"] = f"{entry['id']} pickup"
                     shared = {name: entry[name] for name in OF_BOTH_ENDS if name in entry}
                     orders.append(shared | pickup | {"id": entry["picked_up_at"]})
+                    self._note_address(orders[-1])
                     self.draft.locate("customers", entry["picked_up_at"], where)
                 self.draft.locate("customers", entry["id"], where)
                 orders.append(entry)
@@ -228,7 +239,8 @@ class OrderSheet:
         self._doubt_service()
         self._doubt_repeats()
         draft.warnings += self.rules.warnings()
-        draft.travel = Travel(detour_factor=1.0 if self.axes in ((), ("x", "y")) else DETOUR_FACTOR)
+        is_on_earth = self.axes not in ((), ("x", "y")) or bool(draft.addresses)
+        draft.travel = Travel(detour_factor=DETOUR_FACTOR if is_on_earth else 1.0)
         if "x" in self.axes:
             draft.plane_unit = values.scale("x", 1.0)
             draft.has_plane_unit = bool(values.columns["x"].unit)

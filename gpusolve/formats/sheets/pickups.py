@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 from gpusolve.formats.options.settings import Settings
 from gpusolve.formats.sheets.cells import cells_at
+from gpusolve.formats.sheets.entries import AXES
 from gpusolve.formats.sheets.header import Column
 from gpusolve.formats.sheets.numbers import as_texts, id_key
 from gpusolve.formats.sheets.values import Values
@@ -83,8 +84,8 @@ class Pickups:
 
     def _could_be_shipments(self, links: dict[int, int], pickups: Collection[int]) -> bool:
         def is_shipment(a: Unchecked, b: Unchecked) -> bool:
-            is_apart = any(a.get(axis) != b.get(axis) or a.get(axis, 0) is None for axis in ("lon", "lat", "x", "y"))
-            is_unplaced = "lon" not in a and "x" not in a
+            is_apart = any(a.get(axis) != b.get(axis) or a.get(axis, 0) is None for axis in AXES)
+            is_unplaced = a.keys().isdisjoint(AXES)
             return (is_apart or is_unplaced) and (a["demand"] == b["demand"] or not (a["demand"] and b["demand"]))
 
         return 2 * sum(is_shipment(self.entries[a], self.entries[b]) for a, b in links.items()) >= len(pickups)

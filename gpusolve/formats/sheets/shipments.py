@@ -1,5 +1,6 @@
 """A shipment in one row: the columns of its pickup, and the stop that they make."""
 
+from gpusolve.formats.sheets.addresses import addresses_in
 from gpusolve.formats.sheets.header import Column, Header
 from gpusolve.formats.sheets.order_columns import OF_A_STOP, ORDERS
 from gpusolve.formats.sheets.stops import Timing, axes_of, positions_of
@@ -27,11 +28,11 @@ def _field_at(header: Header, column: Column, end: str) -> str | None:
     return None
 
 
-def _is_placed(fields: set[str]) -> bool:
-    return any(fields.issuperset(way) for way in POSITIONS)
+def _is_placed(fields: set[str], finds_addresses: bool) -> bool:
+    return any(fields.issuperset(way) for way in (*POSITIONS, ["address"] * finds_addresses) if way)
 
 
-def find_pickups(header: Header) -> None:
+def find_pickups(header: Header, *, finds_addresses: bool) -> None:
     """Read the columns of a pickup, if a sheet gives a position for each end of a shipment."""
     free = list(header.unused)
     source = header.columns.get("picked_up_at")
@@ -44,10 +45,11 @@ def find_pickups(header: Header) -> None:
             if not is_taken and (name := _field_at(header, column, end)):
                 columns.setdefault(name, column)
     given = {name for name, field in FIELDS.items() if field in header.columns}
-    if not (_is_placed({*found["pickup"], *given}) and _is_placed({*found["delivery"], *header.columns})):
+    ends = ({*found["pickup"], *given}, {*found["delivery"], *header.columns})
+    if not all(_is_placed(fields, finds_addresses) for fields in ends):
         return
     if source in found["pickup"].values():
-        header.unused.append(header.columns.pop("picked_up_at"))
+        header.release("picked_up_at")
     named = {FIELDS[name]: column for name, column in found["pickup"].items()} | found["delivery"]
     for name, column in named.items():
         if name not in header.columns:
@@ -60,14 +62,14 @@ def pickups_in(values: Values, windows: Windows) -> list[Unchecked | None]:
     if not view.columns:
         return [None] * len(values.rows)
     axes = axes_of(view)
-    if not axes or not view.columns.keys() >= set(axes):
+    if not view.columns.keys() >= set(axes or ["address"]):
         values.fault(
             values.header.row, next(iter(view.sources.values())), "a pickup needs columns for its position too"
         )
         return [None] * len(values.rows)
     own = Windows(view, windows.unit)
     windows.set_clock(own)
-    columns = {"name": view.texts("name"), **positions_of(view)}
+    columns = {"name": view.texts("name"), **positions_of(view), "address": addresses_in(view)}
     stops: list[Unchecked | None] = []
     for row, cells, hours in zip(values.rows, zip(*columns.values()), Timing(own).read()):
         is_given = any(view.has(row, name) for name in view.columns)

@@ -4,10 +4,12 @@ import itertools
 import operator
 from collections.abc import Collection, Iterator
 
+from gpusolve.formats.sheets import addresses
 from gpusolve.formats.sheets.footers import is_total
 from gpusolve.formats.sheets.header import Column, Header
 from gpusolve.formats.sheets.numbers import as_text
 from gpusolve.formats.sheets.order_columns import (
+    ADDRESS,
     OF_A_STOP,
     ORDERS,
     WINDOW,
@@ -26,7 +28,6 @@ from gpusolve.formats.sheets.units import TIME, VOLUME, WEIGHT
 from gpusolve.formats.sheets.vocabulary import POSITIONS, WEAK, Match, unit_in
 from gpusolve.formats.sheets.words import mentions, parts_of, squeezed, words_for
 from gpusolve.model.answers import Answer
-from gpusolve.model.errors import Fault
 
 LONGEST_STOP_MINUTES = 120
 MOST_KINDS = 6
@@ -198,7 +199,7 @@ def _of_pickups(header: Header, column: Column) -> list[str]:
     """The fields of a shipment's pickup that would fit a column."""
     if not mentions(column.header, words_for("ends", "pickup")):
         return []
-    names = ["pickup", *(f"pickup_{name}" for name in OF_A_STOP if name not in ("x", "y", "name"))]
+    names = ["pickup", *(f"pickup_{name}" for name in OF_A_STOP if name not in ("x", "y", "name", *ADDRESS))]
     profile = header.profile(column)
     return [name for name in names if name not in header.columns and profile.looks_like(*ORDERS.meanings[name].shapes)]
 
@@ -227,7 +228,7 @@ def ask_about_suspects(header: Header, elsewhere: Collection[str] = ()) -> None:
     header.faults.sort(key=lambda fault: positions.get(fault.field, -1))
 
 
-def require_position(header: Header, *, has_roads: bool) -> None:
+def require_position(header: Header, *, has_roads: bool, finds_addresses: bool) -> None:
     given = [fields for fields in POSITIONS if not header.columns.keys().isdisjoint(fields)]
     if len(given) > 1:
         ways = [[header.columns[name] for name in fields if name in header.columns] for fields in given]
@@ -239,9 +240,8 @@ def require_position(header: Header, *, has_roads: bool) -> None:
             for way in ways
         ]
         header.question(ways[1][0], "other columns give the position too. Which are to be read?", answers)
-    elif not (set(given[0]) <= header.columns.keys() if given else has_roads) and not header.faults:
-        problem = (
-            "places need columns for longitude and latitude, or x and y, or else --roads; see --column. "
-            "gpusolve does not look up addresses"
-        )
-        header.faults.append(Fault(problem, header.row.where))
+    elif (
+        not (set(given[0]) <= header.columns.keys() if given else has_roads or "address" in header.columns)
+        and not header.faults
+    ):
+        addresses.require(header, finds_addresses=finds_addresses)

@@ -70,7 +70,7 @@ def test_answers_hold_for_any_sheet_with_the_same_headers_and_the_notes_say_so(s
     later = gpusolve.read(saved("PAINO,ID,LON,LAT\n2,C,8.5,47.3\n0,yard,8.54,47.37\n", "later.csv"))
     assert demands(later) == [2000]
     assert later.depots[0].id == "yard"
-    assert "same headers: --column weight:t=Paino --depot-id yard." in later.notes[-1]
+    assert "same headers: --column weight:t=Paino --depot-id yard;" in later.notes[-1]
     assert questions(saved(SHEET.replace("id,", "ref,"), "other.csv"))
 
 

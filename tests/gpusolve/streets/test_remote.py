@@ -9,7 +9,7 @@ import pytest
 import gpusolve
 from bench.peers.with_osrm import free_port
 from gpusolve.model import limits
-from gpusolve.streets import remote
+from gpusolve.streets import web
 from gpusolve.streets.lines import decoded
 from gpusolve_cli import planning
 from tests.streets import Call, at, blocks_apart, on, orders_at, scattered, stand_in
@@ -20,7 +20,7 @@ POINTS = scattered(12)
 
 @pytest.fixture(autouse=True)
 def no_pauses(monkeypatch):
-    monkeypatch.setattr(remote, "FIRST_PAUSE_S", 0.0)
+    monkeypatch.setattr(web, "FIRST_PAUSE_S", 0.0)
 
 
 def true_legs(points):
@@ -79,7 +79,7 @@ def test_a_failure_is_named_and_only_a_passing_one_is_retried(reply, said, count
 
 
 def test_a_silent_server_and_a_closed_port(monkeypatch):
-    monkeypatch.setattr(remote, "READ_S", 0.05)
+    monkeypatch.setattr(web, "READ_S", 0.05)
     with stand_in(lambda call: time.sleep(0.5) or call.usual_reply()) as (url, _):
         assert "did not answer in time" in routing_error(url, POINTS)
     assert "cannot be reached" in routing_error(f"http://127.0.0.1:{free_port()}", POINTS)
