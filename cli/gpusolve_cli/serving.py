@@ -47,6 +47,10 @@ class Planning:
     road_profile: Annotated[Literal["car", "truck"] | None, option("How an extract is driven. Default: car.")] = None
     profile: Annotated[list[str] | None, option("The streets of a profile.", metavar="NAME=FILE|URL")] = None
     max_snap: Annotated[float | None, option("How far a place may be from its street.", metavar="METRES")] = None
+    addresses: Annotated[str | None, option("An extract to find addresses in. Default: --roads.", metavar="FILE")] = (
+        None
+    )
+    nominatim: Annotated[str | None, option("A Nominatim server, for the addresses beyond it.", metavar="URL")] = None
     basemap: Annotated[str | None, option("An extract, online tiles, or none.", metavar="FILE|osm|URL")] = None
     device: Annotated[str, option("auto (the default), cpu, or a GPU's number.")] = "auto"
     threads: Annotated[int | None, option("Of each search. Default: one for each core.", metavar="N")] = None
@@ -56,6 +60,8 @@ class Planning:
         profiles = pairs(self.profile, "--profile")
         if self.roads is None and (profiles or self.road_profile):
             raise gpusolve.InputError("--profile and --road-profile need --roads")
+        if self.nominatim is not None and not self.nominatim.startswith(("http://", "https://")):
+            raise gpusolve.InputError(f"--nominatim takes a URL, such as http://localhost:8080, not {self.nominatim!r}")
         if self.threads is not None and self.threads < 1:
             raise gpusolve.InputError(f"--threads must be above zero, not {self.threads}")
         if not DEVICE.fullmatch(self.device):
@@ -67,10 +73,14 @@ class Planning:
             with Steps() as steps:
                 for profile in (None, *profiles):
                     gpusolve.prepare_streets(config.streets_of(profile), steps)
-        if self.basemap is None and self.roads is not None and not config.streets_of(None).is_server:
-            return replace(config, basemap=self.roads)
+        extract = self.roads if self.roads is not None and not config.streets_of(None).is_server else None
+        addresses = self.addresses or extract
+        config = replace(
+            config, addresses=addresses, nominatim=self.nominatim, basemap=self.basemap or extract or addresses
+        )
         with tempfile.TemporaryDirectory() as folder:
-            gpusolve.require_output(f"{folder}/map.html", basemap=self.basemap)
+            for basemap in (config.basemap, self.addresses):
+                gpusolve.require_output(f"{folder}/map.html", basemap=basemap)
         return config
 
 

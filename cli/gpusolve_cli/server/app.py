@@ -64,7 +64,10 @@ def _add_page(app: FastAPI, config: Config, access: Access, searches: workers.Qu
     async def about() -> Response:
         limits = config.limits
         streets = "none" if config.roads is None else "server" if "://" in config.roads else "extract"
-        return JSONResponse({"streets": streets, "seconds": limits.seconds, "megabytes": limits.megabytes})
+        finds_addresses = bool(config.addresses or config.nominatim)
+        return JSONResponse(
+            {"streets": streets, "addresses": finds_addresses, "seconds": limits.seconds, "megabytes": limits.megabytes}
+        )
 
     @app.post("/api/understand")
     async def understand() -> Response:

@@ -35,6 +35,8 @@ class Config:
     basemap: str | None = None
     device: str = "auto"
     threads: int | None = None
+    addresses: str | None = None  # An extract.
+    nominatim: str | None = None
 
     @property
     def street_settings(self) -> dict[str, Any]:

@@ -32,7 +32,17 @@ class Settings(_Closed):
 
     columns: JsonValue = None
     ignore: JsonValue = None
+    text: JsonValue = None
     types: JsonValue = None
+    skip: JsonValue = None
+    include: JsonValue = None
+    date: JsonValue = None
+    negative: JsonValue = None
+    pairs: JsonValue = None
+    batteries: JsonValue = None
+    pins: JsonValue = None
+    remember: JsonValue = None
+    ask_again: JsonValue = None
     sheet: JsonValue = None
     encoding: JsonValue = None
     decimal: JsonValue = None
@@ -40,6 +50,7 @@ class Settings(_Closed):
     depot_row: JsonValue = None
     depot_id: JsonValue = None
     depot_at: JsonValue = None
+    depot_address: JsonValue = None
     each_depot: JsonValue = None
     service: JsonValue = None
     vehicles: JsonValue = None

@@ -45,6 +45,7 @@ class _Day:
         self.form: Form = form_in(work.body)
         self.orders = self.form.orders.saved(work.folder / "orders")
         self.settings = self.form.settings.model_dump(exclude_none=True)
+        self.settings |= {"addresses": work.config.addresses, "nominatim": work.config.nominatim}
         if self.form.fleet is not None:
             self.settings["fleet"] = self.form.fleet.saved(work.folder / "fleet")
         self._told_at = 0.0
@@ -105,22 +106,56 @@ def _document(result: "gpusolve.Result") -> object:
     return json.loads(gpusolve.to_json(result))
 
 
+def _question(question: "gpusolve.Question") -> dict[str, object]:
+    answers = [{"meaning": each.meaning, "settings": each.settings, "blank": each.blank} for each in question.answers]
+    return _fault(question) | {"sheet": question.sheet, "samples": question.samples, "answers": answers}
+
+
+def _fault(fault: Any) -> dict[str, object]:
+    is_question = isinstance(fault, gpusolve.Question)
+    return {"where": fault.where, "column": fault.field, "problem": fault.problem, "is_question": is_question}
+
+
+def _refused(error: "gpusolve.InputError") -> dict[str, object]:
+    """`suggested` is for programs of earlier releases. The page does not use it."""
+    return {
+        "faults": list(map(_fault, error.faults[:FAULTS_SENT])),
+        "more": max(len(error.faults) - FAULTS_SENT, 0),
+        "file": Path(error.source).name,
+        "questions": list(map(_question, error.questions[:FAULTS_SENT])),
+        "remembered": bool(error.remembered),
+        "suggested": error.settings,
+    }
+
+
+def _addresses(day: _Day, instance: "gpusolve.Instance") -> dict[str, object]:
+    """The addresses that are in doubt or were corrected, and a map to drag their pins on."""
+    places = {place.id: place for place in instance.places}
+    listed = [
+        asdict(match) | {"id": name, "name": places[name].name, "position": [places[name].lon, places[name].lat]}
+        for name, match in (instance.addresses or {}).items()
+        if match.doubt or match.grade == "corrected"
+    ]
+    return {"addresses": listed, "map": day.map(gpusolve.check(instance, [])) if listed else None}
+
+
 def understand(work: Work) -> Reply:
-    """The sheet's columns, and either what it holds or why it is refused."""
+    """The sheet's columns, and either what it holds or its faults and open questions."""
     day = _Day(work)
-    answer: dict[str, object] = {"columns": [], "faults": []}
+    answer: dict[str, object] = {"columns": [], "faults": [], "questions": []}
     try:
         answer["columns"] = list(map(asdict, gpusolve.columns(day.orders, **day.settings)))
         instance = day.instance(on_streets=False)
     except gpusolve.InputError as error:
-        faults = [{"where": each.where, "column": each.field, "problem": each.problem} for each in error.faults]
-        more = max(len(faults) - FAULTS_SENT, 0)
-        file = Path(error.source).name
-        return json_reply(
-            answer | {"faults": faults[:FAULTS_SENT], "more": more, "file": file, "suggested": error.settings}
-        )
-    depots = [depot.name or depot.id for depot in instance.depots]
-    return json_reply(answer | {"orders": len(instance.customers), "depots": depots, "warnings": instance.warnings})
+        return json_reply(answer | _refused(error))
+    found = {
+        "orders": len(instance.customers),
+        "depots": [depot.name or depot.id for depot in instance.depots],
+        "warnings": instance.warnings,
+        "notes": instance.notes,
+        "remembered": any(note.startswith("Remembered") for note in instance.notes),
+    }
+    return json_reply(answer | found | _addresses(day, instance))
 
 
 def plan(work: Work) -> Reply:

@@ -103,6 +103,7 @@ def test_a_request_can_name_no_file_and_no_url(server):
     fleet = str(EXAMPLES / "day-fleet.csv")
     with stand_in() as (url, calls):
         named = [{"settings": {name: url if name == "roads" else fleet}} for name in (*PATHS, "settings", "path")]
+        named += [{"settings": {"nominatim": url}}]
         named += [{"settings": {"profiles": {"car": url}}}, {"basemap": url}, {"plan": fleet}, {"fleet": fleet}]
         for form in named:
             answer = server.refusal(ORDERS | form, "/api/check", headers=BEARER)

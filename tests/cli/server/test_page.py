@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from contextlib import contextmanager
 
 import openpyxl
@@ -10,7 +11,7 @@ import pytest
 import gpusolve
 from tests.pages import HOSTILE, hostile, problems_of
 from tests.serving import serving, upload
-from tests.streets import orders_at, scattered
+from tests.streets import at, orders_at, scattered
 from tests.support import EXAMPLES, FAULTS, ids
 
 DROP = """({name, content}) => {
@@ -22,9 +23,20 @@ TOKEN = "a-token-for-the-tests"
 
 
 @pytest.fixture(scope="module")
-def server():
-    with serving("--token", TOKEN) as running:
-        yield running
+def shared_server(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GPUSOLVE_ANSWERS", str(folder := tmp_path_factory.mktemp("page") / "answers"))
+        with serving("--token", TOKEN) as running:
+            patch.undo()
+            yield running, folder
+
+
+@pytest.fixture
+def server(shared_server):
+    """It remembers no answer of an earlier test."""
+    running, answers = shared_server
+    shutil.rmtree(answers, ignore_errors=True)
+    return running
 
 
 @contextmanager
@@ -61,6 +73,13 @@ def downloaded(page, name, folder):
     return path
 
 
+def answer(page, *meanings):
+    for meaning in meanings:
+        button = page.locator(f".question button:has-text('{meaning}')").first.element_handle()
+        button.click()
+        button.wait_for_element_state("hidden")
+
+
 def figure(page, name):
     return page.inner_text(f"#figures div:has(dt:text-is('{name}')) dd")
 
@@ -73,8 +92,8 @@ def test_from_an_untidy_sheet_through_a_column_and_a_move_to_a_workbook(browser,
         assert "Pallet load" in page.inner_text("#columns .doubted >> nth=0")
         assert " --" not in page.inner_text("#verdict")
         page.select_option("[aria-label='Read Pallet load as']", "weight:kg")
-        page.wait_for_selector("#verdict .box:not(:has-text('Pallet load'))")
-        page.click("#accept")  # Of the minutes and the depot.
+        page.wait_for_selector("#verdict :text('2 questions')")
+        answer(page, "minutes since midnight", "Our yard")
         page.wait_for_selector("#verdict :text('4 orders, from Our yard')")
         page.fill("#vehicles [name=name]", "van")
         page.fill("#vehicles [name=capacity]", "760")
@@ -185,3 +204,68 @@ def test_orders_are_split_and_routes_evened_out(browser, server):
         assert re.search(r"Ida Baustelle \(B1\) \([6-9]\d\d", routes)
         assert "Alois" in routes
         assert "'paint' is listed as incompatible" in page.locator("#plan").text_content()
+
+
+def test_questions_are_answered_once_and_can_be_asked_again(browser, server):
+    with dropped(browser, server, EXAMPLES / "untidy.csv") as page:
+        assert "3 questions to answer" in page.inner_text("#verdict")
+        assert "420 · 85,5 · 610" in page.inner_text(".question >> nth=0")
+        answer(page, "the weight, in kg", "minutes since midnight", "Our yard")
+        page.wait_for_selector("#verdict :text('4 orders, from Our yard')")
+    with dropped(browser, server, EXAMPLES / "untidy.csv") as page:
+        assert "4 orders, from Our yard" in page.inner_text("#verdict")
+        assert page.locator(".question").count() == 0
+        assert page.input_value("[aria-label='Read Pallet load as']") == "weight:kg"
+        page.click("#ask-again")
+        page.wait_for_selector("#verdict :text('3 questions')")
+
+
+def test_answers_are_typed_and_a_column_stays_open_until_it_has_one(browser, server, saved):
+    orders = saved("name,lat,lon,Paino,Kesto\nA,47.2,9.5,20,7\nB,47.21,9.52,45,3\n", "orders.csv")
+    with dropped(browser, server, orders) as page:
+        answer(page, "the weight, in kg")
+        page.fill("[aria-label='in no row, but at this position']", "47.17, 9.509")
+        page.keyboard.press("Enter")
+        page.wait_for_selector("#verdict :text('1 question')")
+        assert page.is_disabled("#start")
+        answer(page, "the time at the stop, in minutes")
+        page.set_input_files("#fleet-file", FAULTS / "day" / "fleet-fuel.csv")
+        page.fill("[aria-label='a battery of this many kWh']", "68")
+        page.keyboard.press("Enter")
+        page.wait_for_selector("#verdict :text('2 orders')")
+        planned(page)
+        assert figure(page, "Electricity").endswith("kWh")
+
+
+def test_any_column_can_be_made_text_for_the_driver(browser, server):
+    with dropped(browser, server, FAULTS / "day" / "parcels.csv") as page:
+        page.select_option("[aria-label='Read weight (kg) as']", "")
+        answer(page, "only text")  # Of the parcels, which could now be the load.
+        planned(page)
+        page.fill("#find", "45")
+        assert "Beat Beispiel" in page.inner_text("#routes .chosen")
+
+
+def test_a_pin_is_dragged_and_the_correction_is_remembered(browser, villages, saved):
+    orders = saved(
+        "name,street,town\ndepot,1 Main St,Westby\nA,4 Lost Lane,Westby\nB,900 Main St,Westby\n", "orders.csv"
+    )
+    with serving("--addresses", villages) as server:
+        with dropped(browser, server, orders) as page:
+            assert page.inner_text("#addresses-title") == "1 order not found. 1 place in doubt."
+            frame = page.frame_locator("#pins")
+            frame.locator(".pin").first.wait_for()
+            page.click("#address-list :text('Lost Lane')")
+            box = frame.locator(".found .pin").bounding_box()
+            page.mouse.move(box["x"] + 12, box["y"] + 12)
+            page.mouse.down()
+            page.mouse.move(box["x"] + 92, box["y"] - 48, steps=4)
+            page.mouse.up()
+            page.wait_for_selector("#address-list :text('Corrected')")
+        with dropped(browser, server, orders) as page:
+            assert page.inner_text("#addresses-title") == "1 place in doubt."
+            planned(page)
+            assert figure(page, "Orders") == "2 of 2"
+    lon, lat = gpusolve.read(orders, addresses=villages).addresses["2"].position
+    assert at(0.2, 0)[0] < lon < at(2, 0)[0]
+    assert at(0, 0.2)[1] < lat < at(0, 2)[1]

@@ -1,10 +1,13 @@
 // Step 1: the order sheet, and how it is read.
+import { showAddresses, startAddresses } from "./addresses.js";
 import { add, addBox, byId, counted, onFile, upload, withoutOptions } from "./common.js";
 import { fleetForm } from "./fleet.js";
+import { numbersIn, showQuestions } from "./questions.js";
 import { ask } from "./server.js";
 
 const AS_TEXT = "";
 const IGNORED = "-";
+const NO_DEPOT = { depot_row: null, depot_id: null, depot_at: null, depot_address: null };
 const FIELDS = {
   [AS_TEXT]: "Text for the driver",
   id: "Order number",
@@ -13,6 +16,10 @@ const FIELDS = {
   lon: "Longitude",
   lat_lon: "Latitude, longitude",
   lon_lat: "Longitude, latitude",
+  address: "Street address",
+  house_number: "House number",
+  postcode: "Postcode",
+  town: "Town",
   x: "x",
   y: "y",
   weight: "Weight",
@@ -34,6 +41,7 @@ const FIELDS = {
   skills: "Needs (skills)",
   priority: "Priority",
   charging_power: "A station's charging power",
+  date: "Day",
   type: "Type of row",
   [IGNORED]: "Not used",
 };
@@ -42,6 +50,7 @@ const labelOf = (key) => FIELDS[key] ?? `${FIELDS[key.split(":")[0]] ?? key.spli
 export const orders = { file: null, settings: {}, isReady: false };
 let onChange;
 let asking;
+let open = []; // The questions on the screen.
 
 export function currentForm() {
   const { fleet, settings } = fleetForm();
@@ -51,10 +60,23 @@ export function currentForm() {
 function readAs(reference, key) {
   const isKept = ([other, header]) => header !== reference && other.split(":")[0] !== key.split(":")[0];
   const columns = Object.fromEntries(Object.entries(orders.settings.columns ?? {}).filter(isKept));
-  const ignore = (orders.settings.ignore ?? []).filter((header) => header !== reference);
+  const [ignore, text] = ["ignore", "text"].map((name) => (orders.settings[name] ?? []).filter((header) => header !== reference));
   if (key === IGNORED) ignore.push(reference);
-  else if (key !== AS_TEXT) columns[key] = reference;
-  change({ columns, ignore });
+  else if (key === AS_TEXT) text.push(reference);
+  else columns[key] = reference;
+  change({ columns, ignore, text });
+}
+
+// An answer adds to the tables and lists among the settings, and replaces the others.
+function answerWith(settings) {
+  const added = Object.entries(settings).map(([name, value]) => {
+    const given = orders.settings[name];
+    if (Array.isArray(value) && name !== "depot_at") return [name, [...(given ?? []), ...value]];
+    return [name, value.constructor === Object ? { ...given, ...value } : value];
+  });
+  const depot = Object.keys(settings).some((name) => name.startsWith("depot_")) ? NO_DEPOT : {};
+  open = open.filter(({ answers }) => !answers.some((answer) => answer.settings === settings));
+  change({ ...depot, ...Object.fromEntries(added) });
 }
 
 function showColumn(body, column, faults) {
@@ -64,14 +86,12 @@ function showColumn(body, column, faults) {
   const select = add(add(row, "td"), "select");
   const key = column.ignored ? IGNORED : [column.field, column.unit].filter(Boolean).join(":");
   for (const each of new Set([...Object.keys(FIELDS), key])) select.add(new Option(labelOf(each), each, false, each === key));
-  const isChosen = Object.values(orders.settings.columns ?? {}).includes(column.reference);
-  select.options[0].disabled = Boolean(column.field) && !isChosen; // A header that names a field is never plain text.
   select.ariaLabel = `Read ${column.header} as`;
   select.addEventListener("change", () => readAs(column.reference, select.value));
 }
 
 function showChoices() {
-  const { depot_row: row, depot_at: at, time_unit: unit, sheet } = orders.settings;
+  const { depot_row: row, depot_at: at, time_unit: unit, sheet, date } = orders.settings;
   if (row || at) byId("depot-kind").value = row ? "row" : "at";
   if (row) byId("depot-row").value = row;
   if (at) byId("depot-at").value = `${at[1]}, ${at[0]}`;
@@ -79,53 +99,62 @@ function showChoices() {
   byId("time-unit").value = unit ?? "";
   byId("sheet").value = sheet ?? "";
   if (sheet) byId("sheet-field").hidden = false;
+  byId("date").value = date ?? "";
+  byId("date-field").hidden = !date;
 }
 
-function* inWords({ columns, ignore, types, depot_row: row, depot_at: at, time_unit: unit, ...others }) {
-  const before = orders.settings;
-  for (const [key, header] of Object.entries(columns ?? {})) if (before.columns?.[key] !== header) yield `read "${header}" as ${labelOf(key).toLowerCase()}`;
-  for (const header of ignore ?? []) if (!before.ignore?.includes(header)) yield `do not use "${header}"`;
-  for (const [code, kind] of Object.entries(types ?? {})) yield `take rows of type "${code}" as ${kind}`;
-  if (unit) yield `take bare numbers as ${[...byId("time-unit").options].find(({ value }) => value === unit).text}`;
-  if (row) yield `take row ${row} under the header as the depot`;
-  if (at) yield `put the depot at ${at[1]}, ${at[0]}, until you give your own`;
-  for (const [name, value] of Object.entries(others)) yield name === "each_depot" ? "base the same vehicles at each depot" : `use the ${name} ${value}`;
+function showFaults({ faults, more, file }) {
+  const lines = faults.filter((fault) => !fault.is_question).map(({ where, column, problem }) => [[where, column].filter(Boolean).join(", "), withoutOptions(problem)].filter(Boolean).join(": "));
+  if (lines.length) addBox(byId("verdict"), "bad", `${file || "This"} cannot be planned on yet`, more ? [...lines, `and ${more} more`] : lines);
+  else addBox(byId("verdict"), "caution", `${counted(open.length, "question")} to answer. The answers are remembered for sheets with the same headers.`);
 }
 
-function showFaults({ faults, more, file, suggested }) {
-  const lines = faults.map(({ where, column, problem }) => [[where, column].filter(Boolean).join(", "), withoutOptions(problem)].filter(Boolean).join(": "));
-  const box = addBox(byId("verdict"), "bad", `${file || "This"} cannot be planned on yet`, more ? [...lines, `and ${more} more`] : lines);
-  const steps = [...inWords(suggested ?? {})];
-  if (!steps.length) return;
-  add(box, "p", `It can be read this way: ${steps.join("; ")}.`);
-  Object.assign(add(box, "button", "Yes, read it this way"), { id: "accept", onclick: () => change(suggested) });
+// A column that was asked about stays open until it is answered, though another answer may have removed the cause.
+function stillOpen({ questions, columns }) {
+  const isUnanswered = ({ header, reference, field, ignored }, column) => header === column && !field && !ignored && !orders.settings.text?.includes(reference);
+  const isDropped = ({ sheet, column }) => sheet === "orders" && !questions.some((each) => each.column === column) && columns.some((each) => isUnanswered(each, column));
+  return [...open.filter((question) => question.answers.some(({ blank }) => blank === "FIELD") && isDropped(question)), ...questions];
+}
+
+function showNotes(notes) {
+  byId("certain").hidden = !notes.length;
+  const list = byId("certain").querySelector("ul");
+  list.replaceChildren();
+  for (const note of notes) add(list, "li", withoutOptions(note));
 }
 
 function show(answer) {
+  open = stillOpen(answer);
   const body = byId("columns").tBodies[0];
   const focused = [...body.querySelectorAll("select")].indexOf(document.activeElement);
   body.replaceChildren();
-  for (const column of answer.columns) showColumn(body, column, answer.faults);
+  for (const column of answer.columns) showColumn(body, column, [...answer.faults, ...open]);
   body.querySelectorAll("select")[focused]?.focus();
   byId("understanding").hidden = !answer.columns.length && !byId("sheet").value;
+  byId("remembered").hidden = !answer.remembered;
   byId("verdict").replaceChildren();
-  orders.isReady = !answer.faults.length;
+  orders.isReady = !answer.faults.length && !open.length;
   const found = orders.isReady ? `${counted(answer.orders, "order")}, from ${answer.depots.join(", ")}` : "";
-  if (orders.isReady) addBox(byId("verdict"), answer.warnings.length ? "caution" : "", found, answer.warnings.map(withoutOptions));
+  const warnings = (answer.warnings ?? []).filter((warning) => !/^doubtful address|their addresses are not found/.test(warning)); // They have a list.
+  if (orders.isReady) addBox(byId("verdict"), warnings.length ? "caution" : "", found, warnings.map(withoutOptions));
   else showFaults(answer);
+  showQuestions(open, answerWith);
+  showNotes(answer.notes ?? []);
+  showAddresses(answer.addresses ?? [], answer.map, orders.file);
   if (!orders.isReady) byId("orders-step").open = true;
   byId("orders-summary").textContent = [orders.file?.name, found].filter(Boolean).join(": ");
   onChange();
 }
 
-const refused = (problem) => ({ columns: [], faults: [{ problem }] });
+const refused = (problem) => ({ columns: [], faults: [{ problem }], questions: [] });
 
 // The fleet counts too, as an order may need what no vehicle has.
 export async function understand() {
   asking?.abort();
   if (!orders.file) return;
   const { signal } = (asking = new AbortController());
-  const answer = await ask("understand", currentForm(), signal).catch((error) => refused(error.message));
+  const form = currentForm();
+  const answer = await ask("understand", { ...form, settings: { ...form.settings, remember: true } }, signal).catch((error) => refused(error.message));
   if (!signal.aborted) show(answer);
 }
 
@@ -139,10 +168,9 @@ async function change(settings) {
 
 function chooseDepot() {
   const kind = byId("depot-kind").value;
-  const angles = byId("depot-at").value.split(/[,; ]+/).filter(Boolean).map(Number);
-  const isPosition = angles.length === 2 && angles.every(Number.isFinite);
-  byId("depot-at").setCustomValidity(isPosition || !angles.length ? "" : "Give two numbers, such as 47.37, 8.54");
-  change({ depot_row: kind === "row" ? byId("depot-row").valueAsNumber : null, depot_at: kind === "at" && isPosition ? angles.reverse() : null });
+  const angles = numbersIn(byId("depot-at").value, 2);
+  byId("depot-at").setCustomValidity(angles || !byId("depot-at").value ? "" : "Give two numbers, such as 47.37, 8.54");
+  change({ ...NO_DEPOT, depot_row: kind === "row" ? byId("depot-row").valueAsNumber : null, depot_at: kind === "at" ? angles?.reverse() : null });
 }
 
 export function startOrders(megabytes, whenChanged) {
@@ -153,6 +181,7 @@ export function startOrders(megabytes, whenChanged) {
     byId("drop-title").textContent = `${file.name}. Drop or choose another`;
     byId("depot-kind").value = "";
     Object.assign(orders, { file: null, settings: {} });
+    open = [];
     const most = 0.75 * megabytes; // It travels as Base64.
     if (file.size > most * 1e6) return show(refused(`The file is larger than this server's limit of ${most} MB.`));
     try {
@@ -172,5 +201,7 @@ export function startOrders(megabytes, whenChanged) {
   });
   for (const id of ["depot-kind", "depot-row", "depot-at"]) byId(id).addEventListener("change", chooseDepot);
   byId("time-unit").addEventListener("change", (event) => change({ time_unit: event.target.value || null }));
-  byId("sheet").addEventListener("change", (event) => change({ sheet: event.target.value || null }));
+  for (const name of ["sheet", "date"]) byId(name).addEventListener("change", (event) => change({ [name]: event.target.value || null }));
+  byId("ask-again").addEventListener("click", () => change({ ask_again: true }));
+  startAddresses((id, position) => answerWith({ pins: { [id]: position } }));
 }

@@ -153,6 +153,7 @@ history.replaceState(null, "", location.pathname); // A token in the address is 
 const about = await (await fetch("api/about")).json();
 byId("streets").textContent = STREETS[about.streets];
 document.body.classList.toggle("has-extract", about.streets === "extract");
+document.body.classList.toggle("finds-addresses", about.addresses);
 Object.assign(byId("seconds"), { max: about.seconds, value: Math.min(10, about.seconds), required: true });
 for (const [name, [label]] of Object.entries(DOWNLOADS)) {
   Object.assign(add(byId("downloads"), "button", label, name === "workbook" ? "primary" : ""), { name, onclick: () => attempt(() => download(name)) });
