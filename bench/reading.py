@@ -7,6 +7,7 @@ import argparse
 import itertools
 import math
 import random
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -34,10 +35,12 @@ LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 JSON_START = '{"format": "gpusolve-instance", "version": 1, "depots": [{"id": "depot", "x": 0, "y": 0}], '
 
 
-def measured(label: str, path: Path, **others: Path) -> dict[str, object]:
+def measured(label: str, path: Path, python: str = sys.executable, **others: Path) -> dict[str, object]:
     settings = [str(word) for pair in others.items() for word in pair]
     started = time.perf_counter()
-    done = subprocess.run([sys.executable, "-c", READER, path, *settings], capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [python, "-c", READER, path, *settings], capture_output=True, text=True, check=True, cwd=path.parent
+    )
     seconds = time.perf_counter() - started
     kilobytes, outcome = done.stdout.strip().split(" ", 1)
     size = max(each.stat().st_size for each in (path, *others.values()))
@@ -112,6 +115,17 @@ def growth(folder: Path) -> Rows:
         yield measured(f"{count**2:,} legs of {count:,} places", sheet, roads=written(folder / "b", legs(count)))
 
 
+def beside(folder: Path, python: str) -> Rows:
+    """100,000 orders, read in turn here and by the gpusolve of another interpreter. Each row is the median pair."""
+    rows = itertools.starmap(xlsx_row, enumerate(orders(100_000), 1))
+    files = {"CSV": written(folder / "a", as_csv(orders(100_000))), "xlsx": xlsx(folder / "b", rows)}
+    for name, path in files.items():
+        pairs = [[measured(name, path, each) for each in (sys.executable, python)] for _ in range(3)]
+        ratios = [float(str(other["seconds"])) / float(str(own["seconds"])) for own, other in pairs]
+        own, other = pairs[ratios.index(ratio := statistics.median(ratios))]
+        yield own | {"other's seconds": other["seconds"], "other's MB": other["peak MB"], "times as fast": ratio}
+
+
 def _customers(count: int) -> str:
     return ",".join(f'{{"id": "{number}", "x": 1.5, "y": 2.5}}' for number in range(count))
 
@@ -154,8 +168,12 @@ PARTS = {"growth": growth, "limits": past_limits}
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("parts", nargs="*", help=", ".join(PARTS))
+    arguments.add_argument("--other", metavar="PYTHON", help="compare with the gpusolve of this interpreter")
+    given = arguments.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        for name in arguments.parse_args().parts or PARTS:
+        if given.other:
+            print_table(beside(Path(folder), given.other))
+        for name in given.parts or (() if given.other else PARTS):
             print_table(PARTS[name](Path(folder)))
 
 

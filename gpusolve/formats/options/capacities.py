@@ -16,6 +16,7 @@ from gpusolve.model.fields import Unchecked
 from gpusolve.model.vehicles import Vehicle
 
 HEAVIEST_PAYLOAD_KG = 60_000
+LARGEST_VOLUME_M3 = 200
 FAR_TOO_MUCH = 10  # Times the largest capacity. An order that is less may well be meant, and be split or left out.
 NAMED_AMOUNTS = ("amounts", "pickup_amounts")
 
@@ -86,6 +87,9 @@ def examine(draft: Draft, orders: Header, fleet: Header | None, *, may_split: bo
     _match_dimensions(draft, orders)
     if fleet is not None:
         _require_one_unit(orders, fleet)
+        is_stated = "volume" in orders.columns and orders.columns["volume"].unit
+        if is_stated and min(bare_numbers(fleet, "volume"), default=0) > LARGEST_VOLUME_M3:
+            _ask(fleet, "volume", f"names no unit, and no vehicle holds over {LARGEST_VOLUME_M3} m3", "l")
     if not may_split and "splittable" not in orders.columns:
         for name, limit in (("weight", "capacity"), ("volume", "volume")):
             _require_fit(draft, orders, fleet, name, limit, _largest(draft.vehicles, limit))

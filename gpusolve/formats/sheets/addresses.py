@@ -15,9 +15,13 @@ FIELDS = (*ADDRESS, *(f"pickup_{name}" for name in ADDRESS))
 HOW = "give --roads CITY.osm.pbf, an OpenStreetMap extract in which they are found, or --nominatim URL"
 
 
-def _has_all_positions(header: Header) -> bool:
+def _lacks_positions(header: Header) -> bool:
+    """Whether some row has an address, and no position."""
     columns = [header.columns[name] for fields in POSITIONS for name in fields if name in header.columns]
-    return bool(columns) and "" not in cells_at(header.body, columns[0].position)
+    if not columns:
+        return True
+    cells = zip(*(cells_at(header.body, column.position) for column in (columns[0], header.columns["address"])))
+    return any(position == "" != address for position, address in cells)
 
 
 def _complete(header: Header) -> None:
@@ -40,10 +44,14 @@ def _complete(header: Header) -> None:
 
 def settle(header: Header, *, finds_addresses: bool) -> None:
     """Keep the columns of an address as such only if they are needed, and can be looked up. Else they are text."""
-    is_needed = finds_addresses and not _has_all_positions(header)
-    if is_needed and "address" in header.columns:
+    if (
+        finds_addresses
+        and "address" in header.columns
+        and (_lacks_positions(header) or "pickup_address" in header.columns)
+    ):
         _complete(header)
-    for name in FIELDS if not (is_needed and "address" in header.columns) else ():
+        return
+    for name in FIELDS:
         if name in header.columns and header.columns[name].position not in header.chosen:
             header.release(name)
 

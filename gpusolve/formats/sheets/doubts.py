@@ -9,6 +9,8 @@ from gpusolve.formats.sheets.shapes import shape_of
 from gpusolve.formats.sheets.units import NAMES
 from gpusolve.formats.sheets.words import squeezed, words_for
 
+SERIAL_NUMBERS = 10_000  # No order weighs so much.
+
 
 def bare_numbers(header: Header, name: str) -> list[float]:
     """The first numbers of a field that are not zero, if neither its header nor a cell states a unit."""
@@ -52,7 +54,8 @@ def _ask_about_ids(header: Header) -> None:
     is_repeated = len(set(numbers)) < len(numbers)
     has_fractions = any(number % 1 for number in numbers)
     is_ambiguous = squeezed(column.header) in words_for("others", "ordered")
-    if (has_fractions and not is_rising) or (is_ambiguous and numbers and (is_round or is_repeated or not is_rising)):
+    is_serial = is_rising or max(numbers) - min(numbers) < len(numbers) or min(numbers) >= SERIAL_NUMBERS
+    if (has_fractions and not is_rising) or (is_ambiguous and numbers and (is_round or is_repeated or not is_serial)):
         answers = [*header.as_field("weight", column), header.answer("id", column, "the order's id")]
         header.question(column, "may be ids, or what was ordered. What does it hold?", answers + header.unread(column))
 

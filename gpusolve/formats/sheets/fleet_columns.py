@@ -40,7 +40,7 @@ FLEET = Vocabulary(
     fleet_rules.FAMILIES,
     assumed={
         "capacity": Assumed("kg"),
-        "volume": Assumed("m3", 0, 200),
+        "volume": Assumed("m3"),
         "max_speed": Assumed("kmh"),
         "max_duration": Assumed("h", 0.5, 48),
         "refuel_time": Assumed("h", 0, 12),
@@ -112,8 +112,10 @@ def _read_by_cells(header: Header, depots: Sequence[Depot]) -> None:
         and depot.position not in header.chosen
         and squeezed(depot.header) not in words_for("fleet", "depot", weak=False)
     )
-    if depot and is_loosely_named and len(depots) < 2 and not header.profile(depot).words <= labels:
-        header.release("depot")  # With one depot, it is about something else.
+    if depot and is_loosely_named:
+        words = header.profile(depot).words
+        if not words <= labels and (len(depots) < 2 or words.isdisjoint(labels)):
+            header.release("depot")  # It is about something else.
     for column in header.open:
         profile = header.profile(column)
         if "fuel" not in header.columns and profile.looks_like("fuel"):
@@ -126,12 +128,11 @@ def _read_by_cells(header: Header, depots: Sequence[Depot]) -> None:
 
 
 def _is_cost(header: Header, column: Column) -> bool:
-    is_price = mentions(column.header, frozenset(["price", "preis", "prix", "precio"])) and mentions(
-        column.header, words_for("others", "per")
-    )
-    return any(header.profile(column).numbers or map(str.isdecimal, header.profile(column).words)) and (
-        is_price or mentions(column.header, words_for("others", "cost"))
-    )
+    def says(kind: str) -> bool:
+        return mentions(column.header, words_for("others", kind))
+
+    has_digits = any(letter in "123456789" for word in header.profile(column).words for letter in word)
+    return has_digits and (says("cost") or (says("price") and says("per"))) and not says("account")
 
 
 def _likeliest(header: Header, column: Column, taken: set[str]) -> list[str]:

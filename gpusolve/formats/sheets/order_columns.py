@@ -48,7 +48,7 @@ ORDERS = Vocabulary(
         **dict.fromkeys(("weight", "deviation", "pickup"), Assumed("kg")),
         **dict.fromkeys(("volume", "pickup_volume"), Assumed("m3")),
         **dict.fromkeys(("x", "y"), Assumed("m")),
-        **dict.fromkeys(("service", "pickup_service", "setup"), Assumed("min", 0.6, 179)),
+        **dict.fromkeys(("service", "pickup_service", "setup"), Assumed("min", 0.6, 299)),
         "max_ride": Assumed("min", 5, 1440),
     },
     usual={

@@ -19,7 +19,7 @@ from gpusolve.formats.sheets.order_rules import LABELS, OrderRules
 from gpusolve.formats.sheets.pickups import Pickups
 from gpusolve.formats.sheets.shapes import shape_of
 from gpusolve.formats.sheets.shipments import pickups_in
-from gpusolve.formats.sheets.stops import Timing, axes_of
+from gpusolve.formats.sheets.stops import LONG_STOP_S, Timing, axes_of
 from gpusolve.formats.sheets.values import Values
 from gpusolve.formats.sheets.windows import Windows
 from gpusolve.formats.sheets.words import squeezed
@@ -181,14 +181,16 @@ class OrderSheet:
             self.values.faults.append(header.faults[-1])
 
     def _doubt_service(self) -> None:
-        """Warn that --time-unit is not the unit of a service time."""
+        """Warn of long stops that state no unit, and that --time-unit is not theirs."""
         header = self.values.header
         unit = self.settings.time_unit
-        if unit in ("s", "h") and (numbers := bare_numbers(header, "service")):
+        usual = statistics.median(bare_numbers(header, "service") or [0])
+        if usual and (60 * usual >= LONG_STOP_S or unit in ("s", "h")):
             column = header.columns["service"]
+            option = header.option("service:h" if unit == "h" else "service:s", column)
             self.draft.doubts["service"] = (
-                f"{column.header!r} names no unit, and a usual stop is read as {statistics.median(numbers):g} minutes; "
-                f"if that is wrong, give its unit, as in {header.option(f'service:{unit}', column)}"
+                f"{column.header!r} names no unit, and a usual stop is read as {usual:g} minutes; "
+                f"if that is wrong, give its unit, as in {option}"
             )
 
     def _doubt_repeats(self) -> None:

@@ -30,6 +30,7 @@ from gpusolve.formats.sheets.words import mentions, parts_of, squeezed, words_fo
 from gpusolve.model.answers import Answer
 
 LONGEST_STOP_MINUTES = 120
+MORNING_MINUTES = 480
 MOST_KINDS = 6
 MOST_COMPARED = 30
 NUMBERS = "holds numbers"
@@ -56,7 +57,7 @@ def _bare_ends(header: Header) -> list[Column]:
     for a, b in itertools.permutations(numeric[:MOST_COMPARED], 2):
         starts, ends = (header.profile(column).numbers for column in (a, b))
         is_ordered = len(starts) == len(ends) and starts != ends and all(map(operator.le, starts, ends))
-        are_round = len(starts) > 2 and not any(number % 5 for number in starts + ends)
+        are_round = len(starts) > 2 and not any(number % 5 for number in starts + ends) and max(ends) >= MORNING_MINUTES
         is_amount = any(unit_in(column.header, amounts) in amounts for column in (a, b))
         if is_ordered and (b.position == a.position + 1 or are_round) and not is_amount:
             return [a, b]
@@ -149,7 +150,10 @@ def _rival_suspects(header: Header, given: set[str]) -> Iterator[Suspect]:
     )
     for column in shaped(header, "number"):
         numbers = [number for number in header.profile(column).numbers if number]
-        if is_for_people(column) or is_counted(column) or len(numbers) < 2 or idle(column) != idle(weight):
+        is_known = (
+            is_for_people(column) or is_counted(column) or mentions(column.header, words_for("others", "measure"))
+        )
+        if is_known or len(numbers) < 2 or idle(column) != idle(weight):
             continue
         if "service" not in given and all(number % 5 == 0 and number <= LONGEST_STOP_MINUTES for number in numbers):
             yield column, NUMBERS, "service"

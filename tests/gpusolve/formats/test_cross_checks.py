@@ -22,7 +22,7 @@ def fleet(saved):
     [
         ("service||300|600", "in seconds", "service", 300),
         ("service||0.25|0.5", "in hours", "service", 900),
-        ("service||240|300", "in minutes", "service", 14_400),
+        ("service||360|300", "in minutes", "service", 21_600),
         ("service||Express|Normal", "only text", "details", {"service": "Express"}),
         ("priority||High|Low", "only text", "priority", None),
         ("open|1|1|0", "only text", "window", None),
@@ -164,3 +164,19 @@ def test_only_the_vans_that_are_marked_electric_get_the_battery(fleet):
     instance = converted(*line, "--battery-kwh", 60)
     assert [each.battery_kwh for each in instance.vehicles] == [60, None, None]
     assert "'Benzin' are planned with a diesel engine's" in instance.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("orders", "sheet"),
+    [
+        ("order,x,y\ndepot,0,0\n50917,900,0\n50233,0,900\n", "name,count\nvan,2\n"),
+        (
+            "id,x,y,weight,length,width\ndepot,0,0,,,\nA,900,0,7,65,40\nB,0,900,3,40,30\nC,9,9,3,125,35\n",
+            "name,count\nvan,2\n",
+        ),
+        ("id,x,y,volume,service\ndepot,0,0,,\nA,900,0,300,240\n", "name,volume,cost centre\nvan,9000,K-4711\n"),
+        (with_column("Status||new|confirmed"), "plate,status,base,purchase price\nAA-1,leased,North Garage,42000\n"),
+    ],
+)
+def test_a_sheet_that_was_always_read_right_raises_no_question(fleet, orders, sheet):
+    assert converted(*fleet(sheet, orders)).customers
