@@ -19,10 +19,12 @@ Day = datetime.date | int | str  # A date, a day of the week from 0, or a label.
 
 def _days_in(content: Content) -> frozenset[Day]:
     text = as_text(content)
-    if times.DATE.fullmatch(text):
-        return frozenset([times.day_of(text)])
-    if dated := times.DATE.match(text):  # As in a time, or a window.
+    if dated := times.DATE.match(text):  # It may be the start of a time, or of a window.
         return frozenset([times.day_of(dated[0])])
+    if spelt := times.spelt_date(text):
+        return frozenset([spelt])
+    if text.isdecimal() and times.SPREADSHEET_DATES[0] < int(text) < times.SPREADSHEET_DATES[1]:
+        return frozenset([times.SPREADSHEET_EPOCH + datetime.timedelta(int(text))])
     return frozenset(times.weekdays_in(text) or [text])
 
 

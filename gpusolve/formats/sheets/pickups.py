@@ -71,10 +71,13 @@ class Pickups:
         """Each pickup's delivery, by a column that has one label in both their rows, or in one the other's id."""
         labels = list(map(id_key, as_texts(cells_at(self.values.rows, column.position))))
         rows_of = defaultdict(list)
-        for at in self.orders:
-            rows_of[labels[at]].append(at)
+        for at, label in enumerate(labels):
+            rows_of[label].append(at)
+        orders = set(self.orders)
         index = {id_key(self.entries[at]["id"]): at for at in self.orders if "id" in self.values.columns}
-        shared = [tuple(rows) for label, rows in rows_of.items() if label and len(rows) == 2]
+        shared = [
+            tuple(rows) for label, rows in rows_of.items() if label and len(rows) == 2 and orders.issuperset(rows)
+        ]
         named = [(at, index[labels[at]]) for at in self.orders if labels[at] in index]
 
         def linked(pairs: Sequence[tuple[int, ...]]) -> dict[int, int]:

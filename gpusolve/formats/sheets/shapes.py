@@ -79,7 +79,9 @@ def _time_shape(content: Content) -> Shape | None:
             return "window"
         if len(ends) == 2 and all(re.fullmatch(r"\d{1,5}(\.\d+)?", end) for end in ends):
             return "span"
-    if (is_text and times.DATE.fullmatch(str(content))) or type(content) is datetime.date:
+    if (is_text and (times.DATE.fullmatch(str(content)) or times.spelt_date(str(content)))) or type(
+        content
+    ) is datetime.date:
         return "date"
     moment = times.plain_moment(content)
     if moment is None:

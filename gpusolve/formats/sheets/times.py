@@ -20,6 +20,9 @@ UNPADDED_CLOCK = re.compile(r"(\d\d?):(\d\d?):(\d\d?)")  # 14:0:0
 SPOKEN_CLOCK = re.compile(r"(\d{1,2})\s*(?:[h時时点]\s*(\d\d)?分?|(?:[:.](\d\d))?\s*uhr|:(\d\d)\s*h(?:rs?)?)", re.I)
 DATE = re.compile(r"(\d{1,4})[-/.年](\d{1,2})[-/.月](\d{1,4})日?")
 DATED = re.compile(rf"(?P<date>{DATE.pattern})[T ,]+(?P<time>.+?)\s*(?P<zone>Z|[+-]\d\d:?\d\d)?", re.I)
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTH = rf"({'|'.join(MONTHS)})[a-z]*\.?"
+SPELT_DATE = re.compile(rf"(?:(\d\d?)[ .-]+{MONTH}|{MONTH} (\d\d?))[ ,-]+(\d{{4}})", re.I)
 ISO_DURATION = re.compile(r"PT(?=\d)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?", re.I)
 BETWEEN = re.compile(r"\s+(?:-|/|to|a|à|às|bis|до|s/?d)\s+|\s*[\u2013\u2014\u301c~至到]\s*", re.I)
 LIST = re.compile(r"[\[(]+([^,\[\]]+),([^,\[\]]+?)[\])]+")
@@ -89,6 +92,15 @@ def day_of(text: str) -> datetime.date | str:
     if last > 31 and (first > 12 or second > 12 or first == second):
         return datetime.date(last, min(first, second), max(first, second))
     return text
+
+
+def spelt_date(text: str) -> datetime.date | None:
+    """A date with the name of its month in English, as in `18 Jan 2027`."""
+    match = SPELT_DATE.fullmatch(text)
+    if match is None:
+        return None
+    month = MONTHS.index((match[2] or match[3]).lower()) + 1
+    return datetime.date(int(match[5]), month, int(match[1] or match[4]))
 
 
 def names_a_day(text: str) -> bool:

@@ -162,3 +162,11 @@ def test_ids_with_a_point_in_a_list_of_legs(saved, own, listed):
     roads = saved(f"from,to,distance\n{a},{b},900\n{b},{a},800\n", "roads.csv")
     distances = gpusolve.read(orders, roads=roads, depot_row=1).travel.distances
     assert [distances[0, 1], distances[1, 0]] == [900, 800]
+
+
+@pytest.mark.parametrize(
+    "days", [("18 Jan 2027", "19-Jan-2027"), ('"January 18, 2027"', "Jan 19 2027"), (46405, 46406)]
+)
+def test_days_as_spreadsheets_write_them(saved, days):
+    path = saved("id,x,y,date\ndepot,0,0,\nA,900,0,{}\nB,0,900,{}\n".format(*days))
+    assert [each.id for each in gpusolve.read(path, date="2027-01-19").customers] == ["B"]
