@@ -40,13 +40,13 @@ def commands(page, language="sh"):
 def test_the_tutorial(folder):
     lines = commands("docs/tutorial.md")
     assert len(lines) >= 7
-    for line, next_line in zip(lines, [*lines[1:], ""]):
+    for line in lines:
         program, *arguments = shlex.split(line, comments=True)
         run = cli(*arguments, cwd=folder)
-        is_refused = line.endswith("# refused")
+        asks = line.endswith("# asks")
         assert program == "gpusolve", run.stderr
-        assert run.returncode == 2 * is_refused, run.stderr
-        assert not is_refused or run.stderr.splitlines()[-1].strip() == next_line
+        assert run.returncode == 2 * asks, run.stderr
+        assert ("3 open questions" in run.stderr) == asks
     assert "Bakery" in (folder / "plan.html").read_text(encoding="utf-8")
     assert (folder / "monday.csv").read_text(encoding="utf-8").count("Marktgasse 7,044 555 01 04") == 2
 
