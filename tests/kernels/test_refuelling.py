@@ -1,12 +1,14 @@
 import itertools
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from gpusolve import Instance, Station, Vehicle, generate
+from gpusolve.encoding import sequences
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices, with_stations
 from gpusolve_kernels import rows
@@ -100,10 +102,13 @@ def long_routes(generator, style):
 
 @pytest.mark.parametrize("style", ["distance", "one speed", "litres"])
 @given(seed=st.integers(0, 10**6))
+@example(seed=15000)  # These two need more labels than the search keeps, the first only if it is unpruned.
+@example(seed=510511)
 def test_floors_and_shortlists_lose_no_stop_that_trying_every_station_finds(style, seed):
     problem, row = long_routes(np.random.default_rng(seed), style)
     unpruned = replace(problem, triangular=False, quickest_refuel=0.0)
-    assert route_prices(problem, row).costs == pytest.approx(route_prices(unpruned, row).costs, rel=1e-9)
+    with mock.patch.object(sequences, "LABELS", sequences.FINAL_LABELS):
+        assert route_prices(problem, row).costs == pytest.approx(route_prices(unpruned, row).costs, rel=1e-9)
 
 
 def test_only_close_stations_are_estimated():
