@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import gpusolve
@@ -44,7 +44,6 @@ FLEETS_RULES = ["depot choice", "empty ends", *itertools.dropwhile(lambda name: 
 pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")  # Of lanes that are masked.
 
 
-@settings(max_examples=80)
 @given(seed=seeds)
 def test_the_devices_agree_with_the_judge(seed):
     network = Network(mixed(8, seed))
@@ -95,14 +94,12 @@ def linear(seed, *wanted, never=()):
     return replace(mixed(10, seed, rules), objective=("distance", "vroom")[seed % 2])
 
 
-@settings(max_examples=60)
 @given(seed=seeds)
 def test_the_delta_cost_of_a_stop_is_its_exact_cost(seed):
     for delta, exact in Trying(linear(seed, "pickups", never=APPROXIMATE), seed).deltas_and_changes():
         assert delta == pytest.approx(exact, rel=1e-5, abs=1e-2)
 
 
-@settings(max_examples=60)
 @given(seed=seeds)
 def test_segments_never_forbid_a_feasible_position(seed):
     instance = mixed(8, seed, never=["shipments", "range", "batteries", "splits"])  # In Python, stations take minutes.
@@ -117,7 +114,6 @@ def test_at_a_fixed_speed_the_delta_cost_has_the_fuel_for_what_is_on_board(seed)
         assert delta == pytest.approx(exact, abs=2e-3)
 
 
-@settings(max_examples=60)
 @given(seed=seeds, is_shipment=st.booleans())
 def test_the_cheapest_trial_is_the_best_of_all_positions(seed, is_shipment):
     trying = Trying(linear(seed, "shipments", "pickups"), seed, is_shipment or None)
@@ -140,7 +136,6 @@ def test_the_cheapest_new_trip_is_the_best_of_all(seed):
     assert winner.delta == pytest.approx(min(changes), rel=2e-4)
 
 
-@settings(max_examples=60)
 @given(seed=seeds)
 def test_the_running_cost_of_a_hot_search_stays_true(seed):
     network = Network(mixed(20, seed))
@@ -174,7 +169,6 @@ def assert_optimal(seed, never, budgets):
     assert result.objective <= cost * (1 + 1e-6)
 
 
-@settings(max_examples=60)
 @given(seed=seeds)
 def test_tiny_instances_reach_the_optimum(seed):
     assert_optimal(seed, FLEETS_RULES, [4000])
