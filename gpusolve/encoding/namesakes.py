@@ -21,9 +21,9 @@ def _nameless(vehicle: Vehicle, locks: Collection[str]) -> tuple[Vehicle, frozen
 class Namesakes:
     """The first of each group of like vehicle types stands for them all. `fleet` is each type's own count."""
 
-    def __init__(self, instance: Instance, fleet: Longs) -> None:
+    def __init__(self, instance: Instance, fleet: Longs, kept_apart: Collection[str] = ()) -> None:
         locks = {customer.vehicle for customer in instance.customers if customer.vehicle is not None}
-        kinds = [_nameless(vehicle, locks) for vehicle in instance.vehicles]
+        kinds = [each.name if each.name in kept_apart else _nameless(each, locks) for each in instance.vehicles]
         firsts: dict[object, int] = {}
         self._first_like = np.array([firsts.setdefault(kind, index) for index, kind in enumerate(kinds)])
         self._fleet = fleet

@@ -11,6 +11,7 @@ import numpy as np
 
 from gpusolve.encoding import fleet, geometry
 from gpusolve.encoding.breaks import with_variants
+from gpusolve.encoding.habits import Habits, habit_fields
 from gpusolve.encoding.legs import with_legs
 from gpusolve.encoding.loads import encode_loads
 from gpusolve.encoding.namesakes import Namesakes
@@ -41,6 +42,7 @@ class Network:
     """Customers who are excluded or `left_out` come last, past the nodes that the search sees.
 
     A splittable order has a node for each of its parts. They suit the `plan`, if one is to be checked or improved.
+    The price of `habits` is in the kernels' costs, and never in a judged plan's.
     """
 
     @uncollected()
@@ -51,8 +53,10 @@ class Network:
         *,
         plan: Plan | None = None,
         is_for_search: bool = True,
+        habits: Habits | None = None,
     ) -> None:
         self.instance = instance
+        self.habits = habits if habits and habits.price > 0 else None
         self.index = InstanceIndex(instance)
         self.terms = list(self.index.terms.values())
         self.origin = min(terms.opens for terms in self.terms)  # The instance's time at the kernels' zero.
@@ -74,8 +78,10 @@ class Network:
         self.lost_prizes = sum(self.index.orders.lost_prizes(idle))
         self.loads = encode_loads(self.index, self._customers, self.first_customer)
         problem = self._without_legs()
-        if needs_rules(self.index):
+        if needs_rules(self.index) or self.habits:
             problem = with_rules(problem, self.index, self.places, self.node_of, self.loads, self.origin)
+        if self.habits:
+            problem = replace(problem, **habit_fields(self.habits, self.ids, instance.vehicles))
         self.problem = with_legs(problem, instance, self.places)
         if instance.traffic is not None:
             self.problem = with_traffic(self.problem, instance, self.places, self.origin)
@@ -246,7 +252,7 @@ class Network:
 
     @functools.cached_property
     def namesakes(self) -> Namesakes:
-        return Namesakes(self.instance, self.fleet)
+        return Namesakes(self.instance, self.fleet, self.habits.kept_apart if self.habits else ())
 
     @functools.cached_property
     def cohorts(self) -> Longs | None:

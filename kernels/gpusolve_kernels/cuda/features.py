@@ -36,6 +36,7 @@ class Features(NamedTuple):
     has_profiles: bool = False
     has_tariff: bool = False
     has_skills: bool = False
+    has_habits: bool = False
     has_limits: bool = False
     has_balance: bool = False
     has_alternatives: bool = False

@@ -92,6 +92,7 @@ def _subproblem_bytes(features: Features, width: int, routes: int, copies: int, 
         (features.has_releases, 1, 0),
         (features.has_limits, 0, 2),
         (features.has_tariff, 0, 1),
+        (features.has_habits, 0, 1),
         (features.has_uncertainty, 3, 5),
         (features.has_balance, 0, 1),
     ]

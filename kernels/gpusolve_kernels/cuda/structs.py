@@ -42,7 +42,7 @@ class Wish(ctypes.Structure):
 class Tables(ctypes.Structure):
     _fields_ = (
         *_fields(c_void_p, "roles prizes priorities leaders next_options"),
-        *_fields(c_void_p, "collected mates goods allowed members ties turns reloaded_at workloads"),
+        *_fields(c_void_p, "collected mates goods allowed change_prices members ties turns reloaded_at workloads"),
         *_fields(c_void_p, "reload_depots depot_hours releases work locations wholes max_rides"),
         *_fields(c_void_p, "windows breaks break_windows break_loads period_ends slowdowns road_classes"),
         *_fields(c_void_p, "stations near_stations wishes refills"),

@@ -63,6 +63,7 @@ struct Tables {
     const int* mates;              // [node]: a pickup's drop-off, a drop-off's pickup negated, or zero
     const Goods* goods;            // [node]
     const unsigned char* allowed;  // [node][vehicle type]
+    const float* change_prices;    // [node][vehicle type]
     const Member* members;         // [node]
     const unsigned char* ties;     // [node][most_members]
     const int* turns;              // [node]: its place among its vehicle's done and promised stops, from 1, or zero

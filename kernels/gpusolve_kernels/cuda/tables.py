@@ -109,6 +109,10 @@ def _skills(source: Source) -> Tables:
     return {"allowed": source.problem.allowed[source.nodes]}
 
 
+def _habits(source: Source) -> Tables:
+    return {"change_prices": source.problem.change_prices[source.nodes].astype(np.float32)}
+
+
 def _ties(source: Source) -> Tables:
     problem = source.problem
     members = columns(problem.members)[source.nodes]
@@ -240,7 +244,7 @@ BY_FLAG: dict[str, Callable[[Source], Tables]] = {
         f"has{table.__name__}": table
         for table in (
             *(_cargo, _shipments, _goods, _skills, _ties, _promises, _balance, _reloads, _releases, _setups, _splits),
-            *(_rides, _several_windows, _breaks, _traffic, _stations, _uncertainty),
+            *(_habits, _rides, _several_windows, _breaks, _traffic, _stations, _uncertainty),
         )
     },
 }

@@ -96,11 +96,12 @@ def price_below(
 
     The answer is the same whatever the memo holds.
     """
+    changes = rules.change_price(problem, vehicle_type, customers)
     if not (problem.has_stations or problem.has_uncertainty):
         cost, excess = price_route(problem, vehicle_type, customers, scratch.schedule)
-        return with_balance(problem, scratch, cost if excess == 0.0 else math.inf), departure_in_traffic(
-            problem, scratch, cost
-        )
+        departure = departure_in_traffic(problem, scratch, cost)
+        return with_balance(problem, scratch, cost + changes if excess == 0.0 else math.inf), departure
+    upper_bound -= changes
     key = sequence_key(problem, vehicle_type, customers)
     known = memo[(key >> 20) % len(memo)]
     if known.key != key or (problem.has_batteries and known.cost == UNKNOWN and known.ruled_out < upper_bound):
@@ -120,10 +121,10 @@ def price_below(
             vehicle = problem.vehicles[vehicle_type]
             known.cost, known.departure = expected_price(problem, vehicle, customers, scratch.schedule)
     if problem.has_batteries and known.ruled_out >= upper_bound:
-        return upper_bound + SLACK * (1.0 + abs(upper_bound)), 0.0
+        return upper_bound + changes + SLACK * (1.0 + abs(upper_bound + changes)), 0.0
     if problem.has_balance:
         scratch.schedule[0].workload = known.workload
-    return with_balance(problem, scratch, known.cost), known.departure
+    return with_balance(problem, scratch, known.cost + changes), known.departure
 
 
 @inlined

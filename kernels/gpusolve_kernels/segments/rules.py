@@ -13,6 +13,7 @@ from gpusolve_kernels.segments import (
     cargo,
     fuel,
     goods,
+    habits,
     limits,
     load,
     reloads,
@@ -55,6 +56,7 @@ NAMES = (
     "distance",
     "tariff",
     "fuel",
+    "habits",
     "balance",
     "uncertainty",
 )
@@ -74,7 +76,7 @@ def _combined(name: str) -> type:
 if TYPE_CHECKING:  # A checker needs only the fields that are read outside their rules.
 
     @dataclass(frozen=True, kw_only=True, eq=False)
-    class Data(balance.Data, cargo.Data, goods.Data, limits.Data, skills.Data, ties.Data): ...
+    class Data(balance.Data, cargo.Data, goods.Data, habits.Data, limits.Data, skills.Data, ties.Data): ...
 
     @dataclass(frozen=True, kw_only=True, eq=False)
     class Segments(windows.Segments, fuel.Segments, ties.Segments): ...
@@ -125,6 +127,7 @@ blame_breaks = functools.reduce(in_turn, _hooks("blame_breaks"))
 
 workload_of = balance.workload_of
 workload_price = balance.price_of
+change_price = habits.price_of
 spare_reloads = reloads.spare_reloads
 last_stop = unloading.last_stop
 group_of = ties.group_of

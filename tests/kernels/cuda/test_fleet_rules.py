@@ -8,6 +8,7 @@ import pytest
 from bench.kinds import KINDS
 from bench.mixes import ROAD_RULES, RULES, mixed
 from gpusolve import Vehicle
+from gpusolve.encoding.habits import Habits
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes import residents
@@ -83,6 +84,26 @@ def annealed_plans(network, kernels, first):
     looks = [after(population, generations(network, first.row, 4, 25, heat)) for heat in (1.0, 0.2, 0.02)]
     assert sum(look.committed for look in looks) > 20
     return [plan_of(network, row) for row in (*(row for look in looks for row in look.sample), looks[-1].best)]
+
+
+def test_changes_of_vehicle_are_priced_as_on_the_host():
+    instance = mixed(24, 1, ["windows"])
+    instance = replace(instance, vehicles=[replace(instance.vehicles[0], name=name, count=12) for name in "AB"])
+    usual = {each.id: {"AB"[at % 2]} for at, each in enumerate(instance.customers)}
+    plain = Network(instance)
+    network = Network(instance, habits=Habits(usual, price := sample_plan(plain, 0).cost, {"A", "B"}))
+    first = sample_plan(network, 0)
+    kernels = kernels_for(network, first.row, width=24)
+    row = nearby_routes(network, first.row)
+    scores = scores_of(kernels, network, row)
+    exact = route_prices(network.searchable, row).costs
+    holds = np.isfinite(exact)
+    changes = [sum("AB"[kind] not in usual[network.ids[node]] for node in stops) for kind, stops in rows.decode(row)]
+    np.testing.assert_allclose(exact, route_prices(plain.problem, row).costs + price * np.array(changes))
+    np.testing.assert_allclose((scores["running_cost"] + scores["fixed_cost"])[holds], exact[holds], rtol=COST_MARGIN)
+    assert np.array(changes)[holds].any()
+    best = annealed_plans(network, kernels, first)[-1]
+    assert best.cost == pytest.approx(route_prices(plain.problem, best.row).costs.sum())
 
 
 def test_the_mixes_have_every_rule():

@@ -11,6 +11,7 @@
 #include "energy.cuh"
 #include "fuel.cuh"
 #include "goods.cuh"
+#include "habits.cuh"
 #include "limits.cuh"
 #include "load.cuh"
 #include "promises.cuh"
@@ -41,5 +42,5 @@ using Rules =
           If<HAS_STATIONS, Energy>, If<HAS_SETUPS, Setups>, If<HAS_SPLITS, Splits>, If<HAS_RELEASES, Releases>,
           If<HAS_TIMES, Windows>, If<HAS_MAX_DURATION, Duration>, If<HAS_LIMITS, Limits>, If<HAS_TRAFFIC, Traffic>,
           If<HAS_SEVERAL_WINDOWS, SeveralWindows>, If<HAS_BREAKS, Breaks>, If<HAS_RESTS, Rests>, If<HAS_RIDES, Rides>,
-          If<HAS_TARIFF, Tariff>, If<HAS_FUEL, CruiseFuel>, If<HAS_FUEL && !HAS_SPEEDS, Wages>,
+          If<HAS_TARIFF, Tariff>, If<HAS_HABITS, Habits>, If<HAS_FUEL, CruiseFuel>, If<HAS_FUEL && !HAS_SPEEDS, Wages>,
           If<HAS_SPEEDS, OptimalSpeeds>, If<HAS_UNCERTAINTY, Uncertainty>, If<HAS_BALANCE, Balance>>;
