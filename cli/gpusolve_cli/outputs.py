@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -17,7 +18,7 @@ from gpusolve_cli.session import STANDARD_OUTPUT, say, warn
 if TYPE_CHECKING:
     from gpusolve import Instance, Result
 
-Page = Literal["report", "drivers"]
+Page = Literal["report", "drivers", "slots"]
 
 INPUT_ERROR = 2  # VROOM's codes.
 ROUTING_ERROR = 3
@@ -69,8 +70,9 @@ class Outputs:
     ] = "gpusolve"
     report: Annotated[Path | None, option("Write a report that opens in any browser.", metavar="PLAN.html")] = None
     drivers: Annotated[
-        Path | None, option("Write a page to print, with a sheet for each route.", metavar="DRIVERS.html")
+        Path | None, option("Write a page to print, or in a .zip a page for each driver.", metavar="DRIVERS.html")
     ] = None
+    slots: Annotated[Path | None, option("Write the customers' arrival slots.", metavar="SLOTS.csv")] = None
     basemap: Annotated[
         str | None,
         option("Under the report's map: an extract, online tiles (osm, or a URL), or none.", metavar="FILE|osm|URL"),
@@ -88,7 +90,7 @@ class Outputs:
     @property
     def paths(self) -> list[str | Path]:
         out = self.out or [STANDARD_OUTPUT] * (self.out_format == "vroom")
-        return [*out, *filter(None, (self.report, self.drivers))]
+        return [*out, *filter(None, (self.report, self.slots, self.drivers))]
 
     @property
     def picks(self) -> bool:
@@ -110,9 +112,15 @@ class Outputs:
 
     def require(self, instance: "Instance | None", inputs: Iterable[Path], *, may_have_front: bool = True) -> None:
         """Refuse outputs that could not be written. Fail before the work, and not after it."""
-        for page, whose in ((self.report, "a report's"), (self.drivers, "the drivers' page's")):
-            if page is not None and page.suffix.lower() not in (".html", ".htm"):
-                raise gpusolve.InputError(f"{whose} name must end in .html", str(page))
+        for page, whose, endings in (
+            (self.report, "a report's", [".html"]),
+            (self.drivers, "the drivers' page's", [".html", ".zip"]),
+            (self.slots, "the sheet of slots'", [".csv"]),
+        ):
+            if page is not None and re.sub(r"htm$", "html", page.suffix.lower()) not in endings:
+                raise gpusolve.InputError(f"{whose} name must end in {' or '.join(endings)}", str(page))
+        if self.slots is not None and sum(_is_same(path, self.slots) for path in self.paths) > 1:
+            raise gpusolve.InputError("is given for the slots and for another output", str(self.slots))
         if self.drivers is not None and any(_is_same(path, self.drivers) for path in self.paths[:-1]):
             raise gpusolve.InputError("is given for the drivers' page and for another output", str(self.drivers))
         if self.picks and not may_have_front:
@@ -143,7 +151,7 @@ class Outputs:
             failures.append(error)
         for path in self.paths:
             try:
-                page: Page = "drivers" if path is self.drivers else "report"
+                page: Page = "drivers" if path is self.drivers else "slots" if path is self.slots else "report"
                 save(result, path, instance if self.out_format == "vroom" else None, page, self.basemap, quiet)
             except gpusolve.InputError as error:
                 failures.append(error)

@@ -41,6 +41,7 @@ def _outputs_for(outputs: Outputs, file: Path) -> Outputs:
         outputs,
         out=[_path_for(each, file, ".json") for each in outputs.out or ()],
         report=outputs.report and Path(_path_for(outputs.report, file, ".html")),
+        slots=outputs.slots and Path(_path_for(outputs.slots, file, "-slots.csv")),
         drivers=outputs.drivers and Path(_path_for(outputs.drivers, file, "-drivers.html")),
     )
 

@@ -3,6 +3,7 @@
 Version 2 adds pickups, breaks, skills and other rules.
 Version 3 adds batteries, traffic, carbon, and a route's geometry.
 Version 4 adds drivers, the rules from ride times on, a vehicle's weight and size, and forced times at a route's ends.
+It also has slots, and a result's changes.
 A file is written in the earliest version that has its fields, so that as many releases as can will open it.
 """
 
@@ -93,7 +94,8 @@ def _instance_version(instance: Instance, values: Unchecked) -> int:
 
 def _result_version(result: Result) -> int:
     has_new_aim = result.balance is not None or result.objective_name == "longest-route"
-    if has_new_aim or result.has_splits or any(route.driver for route in result.routes):
+    is_of_a_day = result.changes is not None or any(route.driver for route in result.routes)
+    if has_new_aim or result.has_splits or is_of_a_day or any(each.slot for each in result.places):
         return 4
     has_carbon = result.totals.carbon_cost is not None or result.has_co2_front
     has_lines = any(route.geometry for plan in (result, *result.front) for route in plan.routes)

@@ -42,6 +42,7 @@ class Contents(Strict):
     incompatible: Sequence[tuple[str, str]] = ()  # Pairs of goods that are never on board together.
     balance: Balance | None = None  # What is evened out among the routes.
     balance_weight: float = 3.0  # Imbalance costs this times the plan's cost and the squared coefficient of variation.
+    street_key: str | None = None  # Under this, the machine that wrote a replan keeps which streets to draw it along.
 
     @property
     def places(self) -> tuple[Place, ...]:

@@ -27,7 +27,7 @@ class Orders:
         sources = customers if self.dropoffs else ()
         self.pickups = {self.dropoffs[each.id].id: each for each in sources if each.id in self.dropoffs}
         self.promised_to = {
-            name: vehicle for vehicle in instance.vehicles for name in (*vehicle.done, *vehicle.promised)
+            name: each for each in instance.vehicles for name in (*each.done, *each.promised, *each.aboard)
         }
         self.done = {name for vehicle in instance.vehicles for name in vehicle.done}
         self.choices: dict[str, list[Customer]] = {}  # The alternatives of each `one_of` label.
@@ -39,6 +39,7 @@ class Orders:
         on_this_trip = {
             name for each in under_way for name in takewhile(lambda name: name not in depots, each.promised)
         }
+        on_this_trip.update(name for each in under_way for name in each.aboard)
         # Goods that are on a vehicle now.
         candidates = customers if on_this_trip else ()
         self.aboard = {each.id for each in candidates if each.id in on_this_trip and _has_goods(each)}

@@ -79,10 +79,11 @@ class Customer(Place):
     together: Id | None = None  # Those with one label are all on one route, or all left out.
     one_of: Id | None = None  # Those with one label are alternatives, of which one is served.
     splittable: bool = False  # Several visits may share it, and each takes the whole service time.
+    slot: tuple[Time, Time] | None = None  # The arrival that was promised. A plan keeps it where it can.
 
     def __post_init__(self) -> None:
-        if self.windows != () or self.skills != () or self.after != ():
-            freeze(self, "windows", "skills", "after")
+        if self.windows != () or self.skills != () or self.after != () or self.slot is not None:
+            freeze(self, "windows", "skills", "after", "slot")
 
     @property
     def all_windows(self) -> Sequence[Window]:

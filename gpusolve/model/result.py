@@ -252,6 +252,7 @@ class Site(Strict):
     """What a report shows of a place. `position` is (longitude, latitude) or (x, y).
 
     With several `windows`, `window` spans them all. `terms` has the rest of an order's rules, in words.
+    `slot` is the arrival that was promised.
     """
 
     id: Id
@@ -262,12 +263,43 @@ class Site(Strict):
     details: dict[str, str] | None = field(default=None, hash=False)
     windows: tuple[tuple[float, float | None], ...] | None = None
     terms: str | None = None
+    slot: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Visit(Strict):
+    """Who serves a customer in one plan, and when. `route` counts from 1."""
+
+    route: int
+    crew: str
+    start: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change(Strict):
+    """A customer whose vehicle or time differs from the plan that the search started from.
+
+    `before` is None for a new order, and `after` for one that is no longer served.
+    """
+
+    id: Id
+    before: Visit | None = None
+    after: Visit | None = None
+    is_moved: bool = False  # To another vehicle.
+    breaks_slot: bool = False
+
+    @property
+    def delay(self) -> float:
+        """How much later it is served. Zero if either time is unknown."""
+        times = [visit.start for visit in (self.before, self.after) if visit and visit.start is not None]
+        return times[1] - times[0] if len(times) == 2 else 0.0
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Plan):
     """The chosen plan, and how it was found. With a `front`, cheapest first, the chosen plan is one of it.
 
+    `changes` are those from a plan that was held still.
     `extract` is the OpenStreetMap file, if any, whose streets a report draws.
     """
 
@@ -294,6 +326,7 @@ class Result(Plan):
     notes: tuple[str, ...] = ()
     front: tuple[Plan, ...] = ()
     history: tuple[Improvement, ...] = ()
+    changes: tuple[Change, ...] | None = None
     places: tuple[Site, ...] = ()
     extract: Annotated[str | None, NeverStored()] = field(default=None, compare=False, metadata=UNSTORED)
 

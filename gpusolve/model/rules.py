@@ -71,15 +71,15 @@ RULES = {
     BALANCE: Rule(of_instance=lambda instance: instance.balance is not None, excludes=(LONGEST,)),
     LONGEST: Rule(of_instance=lambda instance: instance.objective == "longest-route"),
     SPLITS: Rule(("splittable",), excludes=(REPLANNING, TARIFF)),
-    REPLANNING: Rule((), ("done", "promised"), lambda instance: instance.now is not None),
+    REPLANNING: Rule((), ("done", "promised", "aboard"), lambda instance: instance.now is not None),
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None, excludes=(TARIFF,)),
     BATTERIES: Rule((), ("battery_kwh",), lambda instance: instance.has_batteries),
 }
 
 
-# A customer's fields for any of them, for named dimensions and for goods.
-CUSTOMER_FIELDS = ("amounts", "goods", *(name for rule in RULES.values() for name in rule.customer_fields))
+# A customer's fields for any of them, for named dimensions, for goods and for a slot.
+CUSTOMER_FIELDS = ("amounts", "goods", "slot", *(name for rule in RULES.values() for name in rule.customer_fields))
 _rule_fields = attrgetter(*CUSTOMER_FIELDS)
 _DEFAULTS = _rule_fields(Customer)
 

@@ -206,9 +206,10 @@ class Vehicle(Strict):
     reload_depots: Sequence[Id] = ()  # A choice, in place of `reload_depot`.
     end_empty: bool = False
     departed: Time | None = None  # With `done`: when it left, if that was after the start of its shift.
+    aboard: Sequence[Id] = ()  # With `done`: the customers whose goods are on board, to be served in any order.
 
     def __post_init__(self) -> None:
-        freeze(self, "skills", "breaks", "done", "promised", "numbers", "reload_depots")
+        freeze(self, "skills", "breaks", "done", "promised", "aboard", "numbers", "reload_depots")
 
     @property
     def is_electric(self) -> bool:

@@ -1,5 +1,8 @@
 """The drivers' page: one route on each printed sheet."""
 
+import io
+import re
+import zipfile
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -10,6 +13,11 @@ from gpusolve.model.words import Words
 from gpusolve.report.summary import DISTANCE_UNITS
 from gpusolve.report.templates import rendered
 
+LONGEST_NAME = 60
+PHONE_HEADER = re.compile(
+    r"phone|\btel|mobil|handy|\bcell|m\u00f3vil|portable|\u7535\u8bdd|\u624b\u673a", re.IGNORECASE
+)
+PHONE = re.compile(r"\+?[\d ()./-]{6,24}")
 WAIT_S = 300  # A shorter wait is not worth a word.
 DOINGS = {
     START: "Start",
@@ -19,6 +27,12 @@ DOINGS = {
     "refill": "Refill",
     "short": "Runs short here, on a usual day",
 }
+
+
+def dial(header: str, text: str) -> str:
+    """The number that a link calls, if an order's text is a telephone number."""
+    is_number = PHONE.fullmatch(text.strip()) and (text.strip().startswith("+") or PHONE_HEADER.search(header))
+    return re.sub(r"\(0\)|[^\d+]", "", text) if is_number else ""
 
 
 class Line(NamedTuple):
@@ -111,7 +125,8 @@ def _route(result: Result, number: int, places: Mapping[str, Site], wording: _Wo
     hours = f"{wording.time(route.departure)}\N{EN DASH}{wording.time(route.stops[-1].end)}"
     return {
         "number": number,
-        "vehicle": route.crew,
+        "vehicle": route.vehicle,
+        "driver": route.driver,
         "facts": [hours, f"{orders} order{'s' * (orders != 1)}", wording.distance(route.totals.distance)],
         "broken": [violation.message for violation in result.violations if violation.route == number],
         "lines": [wording.line(call) for call in calls_of(route, places)],
@@ -122,4 +137,20 @@ def drivers_page(result: Result) -> str:
     places = places_of(result)
     wording = _Wording(result)
     routes = [_route(result, number, places, wording) for number in range(1, len(result.routes) + 1)]
-    return rendered("drivers.html", result=result, routes=routes, left_out=list(left_out(result, places)))
+    return rendered("drivers.html", result=result, routes=routes, left_out=list(left_out(result, places)), dial=dial)
+
+
+def drivers_files(result: Result) -> bytes:
+    """A zip archive with a page for each driver, which has nothing of any other route."""
+    places = places_of(result)
+    wording = _Wording(result)
+    own: dict[str, list[dict[str, object]]] = {}
+    for number, route in enumerate(result.routes, 1):
+        own.setdefault(route.driver or f"Route {number}", []).append(_route(result, number, places, wording))
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for driver, routes in own.items():
+            name = re.sub(r"[^\w -]", "_", driver)[:LONGEST_NAME]
+            page = rendered("drivers.html", result=result, routes=routes, left_out=[], dial=dial, owner=driver)
+            archive.writestr(f"{routes[0]['number']:02} {name}.html", page)
+    return file.getvalue()

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 from gpusolve.formats import own_json
 from gpusolve.formats.io.files import PathLike, about, require_writable, write_file
-from gpusolve.formats.plans import geojson, gpx, sol, stop_list
+from gpusolve.formats.plans import geojson, gpx, slot_sheet, sol, stop_list
 from gpusolve.formats.vroom import answer
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
@@ -22,11 +22,12 @@ TEXT_WRITERS: dict[str, Callable[[Result], str | Iterator[str]]] = {
 }
 PAGES = (".html", ".htm")
 WORKBOOK = ".xlsx"
+DRIVERS_FILES = ".zip"
 PICTURES = (".png", ".svg", ".pdf")
 OTHER_FORMATS = (".xls", ".ods", ".vrp", ".toml")
 NEEDS_COORDINATES = {".geojson": geojson.NEEDS_COORDINATES, ".gpx": gpx.NEEDS_COORDINATES}
 
-Page = Literal["report", "drivers", "map"]
+Page = Literal["report", "drivers", "map", "slots"]
 
 
 def _json_parts(value: Instance | Result, vroom: Instance | None) -> Iterator[str]:
@@ -48,7 +49,7 @@ def require_output(path: PathLike, instance: Instance | None = None, *, basemap:
     is_off_earth = instance is not None and instance.depots[0].lon is None
     with about(path):
         if suffix in OTHER_FORMATS:
-            known = ", ".join([".json", *TEXT_WRITERS, WORKBOOK, ".html", *PICTURES])
+            known = ", ".join([".json", *TEXT_WRITERS, WORKBOOK, DRIVERS_FILES, ".html", *PICTURES])
             raise InputError(f"gpusolve writes {known}, and not {suffix}")
         if suffix in NEEDS_COORDINATES and is_off_earth:
             raise InputError(NEEDS_COORDINATES[suffix])
@@ -93,6 +94,14 @@ def _export(result: Result, suffix: str, page: Page, basemap: PathLike | None) -
 
         return result_picture(result, suffix[1:])
     _require_whole(result)
+    if page == "slots":
+        if suffix != ".csv":
+            raise InputError("the sheet of slots must end in .csv")
+        return slot_sheet.text(result)
+    if suffix == DRIVERS_FILES:
+        from gpusolve.report.drivers import drivers_files
+
+        return drivers_files(result)
     if suffix == WORKBOOK:
         from gpusolve.formats.plans.route_book.writing import content
 
@@ -112,14 +121,15 @@ def write(
 
     An instance is written as JSON. So is a result, unless `path` ends in `.sol`, `.csv` (the stop list), `.xlsx`,
     `.geojson`, `.gpx`, `.html`, or `.png`, `.svg` or `.pdf` (a plot of the front, or else of convergence).
-    `page` says what `.html` is. `basemap` lies under its map: an extract, a URL of tiles, "osm" or "none".
+    `.zip` holds a page for each driver. `page` says what `.html` is, or makes `.csv` the customers' arrival slots.
+    `basemap` lies under its map: an extract, a URL of tiles, "osm" or "none".
     `vroom` is as in `to_json`.
     """
     suffix = Path(path).suffix.lower()
     require_output(path)
     with about(path):
         content: str | bytes | Iterator[str]
-        if suffix not in (*TEXT_WRITERS, WORKBOOK, *PAGES, *PICTURES):
+        if suffix not in (*TEXT_WRITERS, WORKBOOK, DRIVERS_FILES, *PAGES, *PICTURES):
             content = _json_parts(value, vroom)
         elif isinstance(value, Instance):
             raise InputError(f"an instance is written as .json, not as {suffix}")

@@ -7,7 +7,7 @@ from itertools import compress
 from typing import Any
 
 from gpusolve.model.fields import clock_text, nearest_minute
-from gpusolve.model.result import Result, Route, Totals
+from gpusolve.model.result import Change, Result, Route, Totals
 from gpusolve.model.stop_table import stop_values
 from gpusolve.model.vehicles import REST
 
@@ -132,6 +132,10 @@ def figures(result: Result) -> list[tuple[str, str]]:
     if refills := sum(turn.kind == "refill" for turn in turns):
         lines.append(("Refills", f"{refills} at the depot, if each customer takes its mean demand"))
     lines += _uncertainty(result)
+    if result.changes is not None:
+        moved = sum(change.is_moved for change in result.changes)
+        retimed = sum(bool(change.delay) and not change.is_moved for change in result.changes)
+        lines.append(("Changed", f"{moved:,} orders go with another vehicle, and {retimed:,} at another time"))
     if result.front:
         lines.append(("Front", f"{len(result.front)} plans, {result.front_in_words()}"))
     if result.algorithm:
@@ -157,6 +161,33 @@ def _route(result: Result, route: Route) -> str:
     return f"{route.crew}, {f'from {route.depot} ' * bool(route.depot)}at {leaves}: {', '.join(calls)}"
 
 
+def _change(change: Change, result: Result) -> str:
+    def time(value: float | None) -> str:
+        if value is None:
+            return ""
+        return f" at {clock_text(nearest_minute(value))}" if result.units == "metric" else f" at {value:g}"
+
+    before, after = change.before, change.after
+    if after is None:
+        return f"{change.id} is no longer served" + (f" by {before.crew}" if before else "")
+    words = [f"{change.id} is new, with {after.crew}" if before is None else change.id]
+    if before is not None:
+        words.append(f" moves from {before.crew} to {after.crew}" if change.is_moved else f" stays with {after.crew}")
+    words.append(time(after.start))
+    if result.units == "metric" and (minutes := round(change.delay / 60)):
+        words.append(f", {abs(minutes)} min {'later' if minutes > 0 else 'earlier'}")
+    return "".join(words) + ", outside its promised slot" * change.breaks_slot
+
+
+def changes_in_words(result: Result) -> list[str]:
+    """The weightiest first."""
+    changes = sorted(
+        result.changes or (),
+        key=lambda each: (bool(each.before and each.after), not each.breaks_slot, not each.is_moved, -abs(each.delay)),
+    )
+    return [_change(change, result) for change in changes]
+
+
 def _listed(title: str, items: list[str], limit: int | None) -> list[str]:
     if not items:
         return []
@@ -178,6 +209,7 @@ def summarise(result: Result, *, complete: bool = False) -> str:
     text += _listed("Warnings", list(result.warnings or ()), None)
     if len(stop_values(result.routes, "id")) <= LISTED_STOPS:
         text += _listed("Routes", [_route(result, route) for route in result.routes], None)
+    text += _listed("Changes", changes_in_words(result), limit)
     text += _listed("Broken rules", [violation.message for violation in result.violations], limit)
     left_out: dict[str, list[str]] = {"Left out": [], "Optional, and left out": [], "Not to be served": []}
     for each in result.unserved:

@@ -74,7 +74,7 @@ def _with_rules(site: Site, place: Place, words: Words) -> Site:
     if not isinstance(place, Customer):
         return site
     windows = tuple(place.all_windows) if place.windows else None
-    return replace(site, windows=windows, terms="; ".join(_terms(place, words)) or None)
+    return replace(site, windows=windows, slot=place.slot, terms="; ".join(_terms(place, words)) or None)
 
 
 def _coordinates(place: Place) -> Coordinates:
@@ -122,7 +122,7 @@ def as_result(instance: Instance, plan: Plan, sketch: Sketch) -> Result:
     metric = instance.units == "metric"
     sites = [*_sites(instance.depots, sketch), *_sites(instance.customers, sketch), *_sites(instance.stations, sketch)]
     rules = rules_of(instance)
-    if rules:
+    if rules or "slot" in instance.customer_columns.used:
         sites = [_with_rules(site, place, Words(metric)) for site, place in zip(sites, instance.places)]
     return Result(
         routes=(),

@@ -23,10 +23,11 @@ def _features(result: Result) -> Iterator[dict[str, object]]:
     places = {place.id: place for place in result.places}
     for number, route in enumerate(result.routes, 1):
         line = decoded(route.geometry) if route.geometry else [places[name].position for name in route.path]
+        driver = {"driver": route.driver} if route.driver else {}
         yield _feature(
             "LineString",
             line * 2 if len(line) == 1 else line,
-            {"route": number, "vehicle": route.vehicle, "departure": route.departure} | plain(route.totals),
+            {"route": number, "vehicle": route.vehicle, **driver, "departure": route.departure} | plain(route.totals),
         )
         for position, stop in enumerate(route.stops, 1):
             if stop.kind != "depot":

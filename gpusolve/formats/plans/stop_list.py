@@ -25,13 +25,17 @@ def _has_rules(result: Result) -> bool:
     return bool(result.rules or (result.routes and result.routes[0].stops[0].driving is not None))
 
 
+def _has_drivers(result: Result) -> bool:
+    return any(route.driver for route in result.routes)
+
+
 def _header(result: Result) -> list[str]:
     metric = result.units == "metric"
     amounts = ["leg (km)", "speed (km/h)", "load on arrival (kg)"] if metric else ["leg", "speed", "load on arrival"]
     times = ["arrive", "start", "leave", "window from", "window to"]
     place = ["id", "name", "kind", *AXES[result.coordinates]]
     of_rules = RULE_COLUMNS * _has_rules(result) + ["charge (kWh)"] * result.has_batteries
-    of_rules += [SPLIT_AMOUNT] * result.has_splits
+    of_rules += [SPLIT_AMOUNT] * result.has_splits + ["driver"] * _has_drivers(result)
     return ["route", "vehicle", "stop", *place, *times, *amounts, "fuel level", *of_rules]
 
 
@@ -61,13 +65,15 @@ def _figures(result: Result, call: Call) -> list[float | str]:
 def _rows(result: Result) -> Iterator[tuple[list[float | str], Site, str]]:
     """The cells under `_header`, the place, and why it is left out."""
     places = places_of(result)
+    has_drivers = _has_drivers(result)
     for number, route in enumerate(result.routes, 1):
         vehicle = as_text(route.vehicle or "")
+        driver = [as_text(route.driver or "")] * has_drivers
         for call in calls_of(route, places):
             position = "" if call.number is None else call.number
-            yield [number, vehicle, position, *_figures(result, call)], call.place, ""
+            yield [number, vehicle, position, *_figures(result, call), *driver], call.place, ""
     for call, reason in left_out(result, places):
-        yield ["", "", "", *_figures(result, call)], call.place, reason
+        yield ["", "", "", *_figures(result, call), *[""] * has_drivers], call.place, reason
 
 
 def _carried_header(header: str, own: list[str]) -> str:

@@ -75,6 +75,7 @@ def _sort_key(content: object) -> tuple[bool, float, str]:
 def _is_sorted_by_a_column(values: Values, listed: list[Row]) -> bool:
     """Whether the rows were sorted, by a column that says nothing of how their editor wants them driven."""
     plan_columns = {values.columns[name].position for name in ("route", "vehicle") if name in values.columns}
+    plan_columns |= {at for at, header in enumerate(values.header.row.contents) if header == "driver"}
     for position in set(range(len(values.header.row.contents))) - plan_columns:
         keys = [
             _sort_key(row.contents[position])

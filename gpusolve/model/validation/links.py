@@ -53,7 +53,9 @@ class Links:
         self.named = [dimension.name for dimension in self.dimensions[len(DIMENSIONS) :]]
         self.sources = Counter(customer.picked_up_at for customer in instance.customer_columns.having("picked_up_at"))
         self.predecessors = {name for customer in instance.customer_columns.having("after") for name in customer.after}
-        self.promises = Counter(name for vehicle in instance.vehicles for name in (*vehicle.done, *vehicle.promised))
+        self.promises = Counter(
+            name for vehicle in instance.vehicles for name in (*vehicle.done, *vehicle.promised, *vehicle.aboard)
+        )
 
     @functools.cached_property
     def customers(self) -> Mapping[str, Customer]:
@@ -119,7 +121,7 @@ class Links:
 
     def _promises(self, vehicle: Vehicle) -> Problems:
         reload_depots = self.instance.reload_depots_of(vehicle)
-        for field, names in (("done", vehicle.done), ("promised", vehicle.promised)):
+        for field, names in (("done", vehicle.done), ("promised", vehicle.promised), ("aboard", vehicle.aboard)):
             for position, name in enumerate(names):
                 if field == "promised" and name in reload_depots:
                     continue
@@ -135,6 +137,8 @@ class Links:
                     yield field, f"{name!r} is excluded"
             if names and vehicle.count != 1:
                 yield field, "is of one vehicle, so count must be 1"
+        if vehicle.aboard and not (vehicle.done and vehicle.done[-1] in self.customers):
+            yield "aboard", "is of a vehicle that is under way, so done must end with a customer"
         if vehicle.done and vehicle.shift is None:
             yield "shift", "is missing: a vehicle with done stops has left at its start"
 

@@ -62,6 +62,8 @@ def _order(customer: Customer, metric: bool) -> Problems:
     yield from check_labels(customer, "vehicle", "goods", "together", "one_of")
     yield from check_flags(customer, "splittable")
     yield from check_windows(customer.windows, metric)
+    if customer.slot is not None:
+        yield from check_times("slot", customer.slot, 2, metric)
     if customer.windows and customer.window:
         yield "windows", "give either this or window, not both"
     if not isinstance(customer.picked_up_at, str | None):

@@ -108,7 +108,7 @@ def _duties(vehicle: Vehicle, metric: bool) -> Problems:
     yield from check_table(vehicle, "capacities")
     yield from check_whole(vehicle, "reloads", limits.RELOADS)
     yield from check_whole(vehicle, "max_stops")
-    yield from check_names(vehicle, "skills", "done", "promised", "reload_depots")
+    yield from check_names(vehicle, "skills", "done", "promised", "aboard", "reload_depots")
     yield from check_labels(vehicle, "driver")
     yield from check_flags(vehicle, "paid_from_shift", "end_empty")
     if vehicle.departed is not None and not vehicle.done:

@@ -121,14 +121,16 @@ def _overview(result: Result) -> Table:
     has_kwh = result.totals.kwh is not None
     if has_kwh:
         columns["electricity (kWh)"] = "number"
+    has_drivers = any(route.driver for route in result.routes)
+    if has_drivers:
+        columns["driver"] = "text"
     rows: list[list[Value]] = []
     for number, route in enumerate(result.routes, 1):
         orders = sum(stop.kind == "customer" for stop in route.stops)
         totals = route.totals
         figures = [totals.distance / 1000, totals.cost, totals.litres, totals.co2_kg] if metric else [totals.distance]
-        rows.append(
-            [number, route.vehicle, orders, route.departure, route.stops[-1].end, *figures, *[totals.kwh] * has_kwh]
-        )
+        last: list[Value] = [*[totals.kwh] * has_kwh, *[route.driver] * has_drivers]
+        rows.append([number, route.vehicle, orders, route.departure, route.stops[-1].end, *figures, *last])
     return Table(list(columns), list(columns.values()), rows)
 
 
@@ -168,7 +170,8 @@ def content(result: Result) -> bytes:
     for number, (route, own_calls) in enumerate(zip(result.routes, routes), 1):
         origins = [None if call.number is None else layout.as_planned(number, call.number) for call in own_calls]
         rows = [[*(column.value(call) for column in columns), origin] for call, origin in zip(own_calls, origins)]
-        sheet = book.sheet(f"Route {number}", f"Route {number}", Table(headers, styles, rows))
+        title = f"Route {number}" + f": {route.driver}" * bool(route.driver)
+        sheet = book.sheet(f"Route {number}", title, Table(headers, styles, rows))
         book.put(sheet, (1, 0), layout.VEHICLE, "aside")
         book.put(sheet, (1, 1), route.vehicle, "text")
         sheet.set_column(0, 0, 8)
