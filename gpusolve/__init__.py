@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from gpusolve.model.instance import Instance
     from gpusolve.model.places import Customer, Depot, Station
     from gpusolve.model.progress import Progress
-    from gpusolve.model.result import Plan, Rest, Result, Route, Stop
+    from gpusolve.model.result import Change, Plan, Rest, Result, Route, Stop
     from gpusolve.model.streets import Streets
     from gpusolve.model.traffic import Period, Traffic
     from gpusolve.model.travel import Profile, Travel
@@ -45,6 +45,7 @@ __all__ = [
     "BatchScorer",
     "BatchScores",
     "Break",
+    "Change",
     "Comparison",
     "Customer",
     "Depot",
@@ -118,7 +119,7 @@ _HOMES = {
     "model.progress": ("Progress",),
     "model.instance": ("Instance",),
     "model.places": ("Customer", "Depot", "Station"),
-    "model.result": ("Plan", "Rest", "Result", "Route", "Stop"),
+    "model.result": ("Change", "Plan", "Rest", "Result", "Route", "Stop"),
     "model.traffic": ("Period", "Traffic"),
     "model.travel": ("Profile", "Travel"),
     "model.vehicles": ("Break", "Engine", "Prices", "RestRule", "Vehicle"),

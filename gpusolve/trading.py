@@ -21,7 +21,7 @@ from gpusolve.model.progress import Progress
 from gpusolve.model.result import Plan, Result, Route, Stop
 from gpusolve.runtime.signals import interruptible
 from gpusolve.solving import solve
-from gpusolve.streets.tracing import traced
+from gpusolve.streets.tracing import traced, without_streets
 from gpusolve.verify.expectation import FRESH_SAMPLES
 
 PLANS = 7
@@ -120,8 +120,14 @@ def co2_front(instance: Instance, *, plans: int = PLANS, start: GivenPlan | None
     There are at most `plans` searches. They take `solve`'s options, and share its `time_limit` or its `iterations`.
     """
     _require_possible(instance, plans, chosen)
-    costed = replace(instance, objective="cost", streets=None)
+    if any(chosen.get(name) for name in ("keep", "lock", "lock_routes")) or chosen.get("change_price") not in (
+        None,
+        "off",
+    ):
+        raise InputError("a front of cost against CO2 cannot hold a plan still")
+    costed = replace(without_streets(instance), objective="cost")
     cancel = chosen["cancel"] = chosen.get("cancel") or threading.Event()
+    chosen["change_price"] = "off"
     searches = _Searches(costed, plans, chosen)
     tried: set[float] = set()
     with interruptible(cancel):

@@ -16,7 +16,8 @@ from tests.support import ROOT
 LAYERS = [
     "gpusolve_cli",
     "gpusolve.scoring gpusolve.timing gpusolve.trading gpusolve.many",
-    "gpusolve.solving gpusolve.checking gpusolve.comparing gpusolve.replanning gpusolve.moving gpusolve.options",
+    "gpusolve.solving gpusolve.checking gpusolve.comparing gpusolve.replanning gpusolve.moving gpusolve.options"
+    " gpusolve.searching gpusolve.day",
     "gpusolve.algorithms gpusolve.intervals",
     "gpusolve.membranes",
     "gpusolve.runtime",

@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 import typer
 
 import gpusolve
-from gpusolve_cli.options import InstanceFile, option, with_groups
+from gpusolve_cli.options import InstanceFile, option, pairs, with_groups
 from gpusolve_cli.outputs import Outputs, require_apart, save
 from gpusolve_cli.reading import Reading
-from gpusolve_cli.session import STANDARD_OUTPUT, say
+from gpusolve_cli.session import STANDARD_OUTPUT, say, warn
 
 InstanceOut = Annotated[str, option("Where to write it. Default: standard output.", metavar="INSTANCE.json")]
 
@@ -55,13 +55,42 @@ def replan(
     promised: Annotated[
         list[str] | None, option("A customer who stays on its vehicle. May be repeated.", metavar="ID")
     ] = None,
+    done: Annotated[list[str] | None, option("A stop that was made ahead of the plan.", metavar="ID")] = None,
+    cancelled: Annotated[list[str] | None, option("An order that is cancelled.", metavar="ID")] = None,
+    failed: Annotated[list[str] | None, option("An order that could not be delivered.", metavar="ID")] = None,
+    late: Annotated[list[str] | None, option("A vehicle that is behind the plan.", metavar="VEHICLE=MINUTES")] = None,
+    broken: Annotated[
+        list[str] | None, option("A vehicle that has broken down: its name, driver or route.", metavar="VEHICLE")
+    ] = None,
+    reorder: Annotated[bool, option("Let orders on board be served in another order.", "--reorder")] = False,
+    no_slots: Annotated[bool, option("Customers were told no arrival slots.", "--no-slots")] = False,
     out: InstanceOut = STANDARD_OUTPUT,
     reading: Reading,
 ) -> None:
     """Write the rest of a day that has begun as an instance, for `run` to plan."""
     instance = reading.read(file)
     require_apart([out], [file, plan, *reading.inputs()])
-    save(gpusolve.replan(instance, plan, now, promised or ()), out)
+    try:
+        delays = {name: 60 * float(minutes) for name, minutes in pairs(late, "--late").items()}
+    except ValueError as error:
+        raise gpusolve.InputError("--late takes a vehicle and its minutes, as in Cem=30") from error
+    rest = gpusolve.replan(
+        instance,
+        plan,
+        now,
+        promised or (),
+        done=done or (),
+        cancelled=cancelled or (),
+        failed=failed or (),
+        late=delays,
+        broken=broken or (),
+        reorder=reorder,
+        slots=not no_slots,
+    )
+    for warning in rest.warnings:
+        if warning not in instance.warnings:
+            warn(warning)
+    save(rest, out)
 
 
 def generate(

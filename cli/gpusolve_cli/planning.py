@@ -2,8 +2,10 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -30,6 +32,28 @@ def _rescue_path(file: Path) -> Path:
     return next(path for path in names if not path.exists())
 
 
+@dataclass(frozen=True)
+class Holding:
+    keep: Annotated[
+        Path | None, option("Keep the customers of this earlier plan with their drivers.", metavar="PLAN")
+    ] = None
+    change_price: Annotated[
+        str | None, option("What a change of vehicle or time must save: a number, usual or off.", metavar="PRICE")
+    ] = None
+    lock: Annotated[list[str] | None, option("An order that stays on its vehicle. May be repeated.", metavar="ID")] = (
+        None
+    )
+    lock_route: Annotated[list[int] | None, option("A route that stays as it is. May be repeated.", metavar="N")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """Those that are given, as `solve` takes them."""
+        price: float | str | None = self.change_price
+        with suppress(TypeError, ValueError):
+            price = float(self.change_price or "")
+        given = {"keep": self.keep, "change_price": price, "lock": self.lock, "lock_routes": self.lock_route}
+        return {name: value for name, value in given.items() if value not in (None, [])}
+
+
 @with_groups
 def run(
     file: Annotated[
@@ -46,6 +70,7 @@ def run(
     start: Annotated[
         Path | None, option("Improve this plan: a result, a .sol file or a stop list.", metavar="PLAN")
     ] = None,
+    holding: Holding,
     checkpoint: Annotated[Path | None, option("Keep the best plan so far in this file.", metavar="FILE")] = None,
     cluster: Annotated[str | None, option("A Dask scheduler's address, or 'local'.", metavar="ADDRESS")] = None,
     co2_front: Annotated[bool, option("Find plans from the cheapest to the cleanest.", "--co2-front")] = False,
@@ -57,6 +82,7 @@ def run(
     first, *others = file
     if others:
         for_one = {"--start": start, "--checkpoint": checkpoint, "--cluster": cluster, "--co2-front": co2_front}
+        for_one |= {f"--{name.replace('_', '-')}": value for name, value in vars(holding).items()}
         if given := [name for name, value in for_one.items() if value]:
             raise gpusolve.InputError(f"{given[0]} is for one file, and there are {len(file)}")
         with session.interruptible() as cancel:
@@ -67,7 +93,8 @@ def run(
         steps = Steps(quiet, cancel)
         with outputs.answering_errors():
             instance = reading.read(first, steps)
-        outputs.require(instance, [first, *reading.inputs()], may_have_front=co2_front or instance.has_soft_windows)
+        inputs = [first, *reading.inputs(), *filter(None, [holding.keep])]
+        outputs.require(instance, inputs, may_have_front=co2_front or instance.has_soft_windows)
         require_apart([checkpoint] if checkpoint else [], [first, *reading.inputs()])
         # Importing it is part of the elapsed time.
         solve: Callable[..., Result] = gpusolve.co2_front if co2_front else gpusolve.solve
@@ -88,6 +115,7 @@ def run(
                     cancel=cancel,
                     elapsed=elapsed,
                     **searching.keywords(),
+                    **holding.keywords(),
                 )
         except gpusolve.DeviceError as error:
             if error.result is not None:

@@ -16,7 +16,7 @@ from gpusolve_kernels.basis.bonds import Goods
 from gpusolve_kernels.basis.problem import Node, Order
 from gpusolve_kernels.records import Floats, Longs, Records, Table, columns, table
 
-PROMISE_WEIGHT = 100  # A promised order ranks as this many required ones.
+PROMISE_WEIGHT = 100  # A promised order ranks as this many required ones, and a done one as this many promised.
 
 
 def _customers(places: Sequence[Place]) -> list[Customer]:
@@ -35,7 +35,9 @@ def priorities_of(index: InstanceIndex, customers: Sequence[Customer]) -> tuple[
     of_priority = np.array([0 if each is None else each * point + 1 for each in priorities], np.int64)
     required = int(of_priority.sum()) + 1
     ranked = [
-        own if orders.is_optional(each) else required * (PROMISE_WEIGHT if each.id in orders.promised_to else 1)
+        own
+        if orders.is_optional(each)
+        else required * PROMISE_WEIGHT ** ((each.id in orders.promised_to) + (each.id in orders.done))
         for each, own in zip(customers, of_priority.tolist())
     ]
     return np.array(ranked, np.int64), required

@@ -8,10 +8,15 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Plan, Result, Route
 from gpusolve.model.streets import Streets
+from gpusolve.streets.keys import streets_under
 from gpusolve.streets.lines import line_of
 from gpusolve.streets.opening import router_for
 
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
+
+
+def _undrawn(result: Result, cause: str) -> Result:
+    return replace(result, warnings=(*(result.warnings or ()), f"routes are drawn as straight lines: {cause}"))
 
 
 def traced(result: Result, instance: Instance) -> Result:
@@ -19,9 +24,11 @@ def traced(result: Result, instance: Instance) -> Result:
 
     A router that fails now costs the lines, with a warning, and never the plan.
     """
-    if not instance.streets or result.coordinates != "lon-lat":
+    if not (instance.streets or instance.street_key) or result.coordinates != "lon-lat":
         return result
-    by_profile = instance.streets
+    by_profile = instance.streets or streets_under(instance.street_key or "")
+    if not by_profile:
+        return _undrawn(result, "the replan was written on another machine; give its streets with --roads")
     by_vehicle = {vehicle.name: by_profile.get(vehicle.profile) for vehicle in instance.vehicles}
     positions = {place.id: place.position for place in result.places if place.position}
     router = functools.cache(router_for)
@@ -41,4 +48,9 @@ def traced(result: Result, instance: Instance) -> Result:
     try:
         return replace(with_lines(result), front=tuple(map(with_lines, result.front)), extract=extract)
     except InputError as error:
-        return replace(result, warnings=(*(result.warnings or ()), f"routes are drawn as straight lines: {error}"))
+        return _undrawn(result, str(error))
+
+
+def without_streets(instance: Instance) -> Instance:
+    """The instance, for plans that nobody will see on a map."""
+    return replace(instance, streets=None, street_key=None) if instance.streets or instance.street_key else instance
