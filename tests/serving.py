@@ -2,9 +2,11 @@
 
 import base64
 import json
+import os
 import re
 import signal
 import subprocess
+import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -80,7 +82,12 @@ class Server:
 def serving(*options):
     pytest.importorskip("fastapi")
     line = command("serve", "--port", 0, "--device", "cpu", "--threads", 1, *options)
-    with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as process:
+    with (
+        tempfile.TemporaryDirectory() as store,
+        subprocess.Popen(
+            line, stderr=subprocess.PIPE, text=True, env=os.environ | {"GPUSOLVE_STORE": store}
+        ) as process,
+    ):
         try:
             said = next(line for line in process.stderr if "The page is at" in line or "error" in line)
             server = Server(process, int(re.search(r"http://127.0.0.1:(\d+)/", said)[1]))

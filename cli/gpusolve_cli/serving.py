@@ -11,6 +11,7 @@ import threading
 import webbrowser
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Literal
 
 import gpusolve
@@ -117,6 +118,7 @@ def serve(
     token: Annotated[str | None, option(f"What every client must send. Default: ${TOKEN_VARIABLE}.")] = None,
     allow_host: Annotated[list[str] | None, option("A name that the server is called by.", metavar="NAME")] = None,
     browse: Annotated[bool, option("Open the page in a browser.", "--browse")] = False,
+    store: Annotated[Path | None, option("Where the page keeps its days.", metavar="FOLDER")] = None,
     planning: Planning,
     capacity: Capacity,
 ) -> None:
@@ -127,10 +129,18 @@ def serve(
 
     from gpusolve_cli.server.app import app_for
     from gpusolve_cli.server.guards import Access, is_loopback
+    from gpusolve_cli.server.replies import RefusalError
+    from gpusolve_cli.server.store import Store
 
     token = token or os.environ.get(TOKEN_VARIABLE) or None
     _require_token(host, is_loopback(host), token)
-    app = app_for(planning.config(capacity.limits()), Access(host, [name.lower() for name in allow_host or ()], token))
+    if store is not None:
+        try:
+            Store(store).days()
+        except RefusalError as refusal:
+            raise gpusolve.InputError(str(refusal)) from None
+    config = replace(planning.config(capacity.limits()), store=store)
+    app = app_for(config, Access(host, [name.lower() for name in allow_host or ()], token))
     settings = uvicorn.Config(
         app, log_config=None, ws="none", server_header=False, timeout_graceful_shutdown=SHUTDOWN_S
     )

@@ -13,6 +13,7 @@ from starlette.exceptions import HTTPException
 
 from gpusolve_cli.server import page_tasks, vroom, workers
 from gpusolve_cli.server.config import Config
+from gpusolve_cli.server.days import add_days
 from gpusolve_cli.server.guards import COOKIE, Access, Guard
 from gpusolve_cli.server.jobs import Job, LiveJob
 from gpusolve_cli.server.replies import Cause
@@ -87,6 +88,10 @@ def _add_page(app: FastAPI, config: Config, access: Access, searches: workers.Qu
     async def check() -> Response:
         return Job(page_tasks.check, quick, config)
 
+    @app.post("/api/offers")
+    async def offers() -> Response:
+        return LiveJob(page_tasks.offers, quick, config, running)
+
     @app.post("/api/export")
     async def export() -> Response:
         return Job(page_tasks.export, quick, config)
@@ -104,6 +109,7 @@ def app_for(config: Config, access: Access) -> Guard:
     searches = workers.Queue(config.limits.workers, config.limits.queue, config.limits.seconds)
     _add_vroom(app, config, searches)
     _add_page(app, config, access, searches)
+    add_days(app, config)
 
     @app.exception_handler(HTTPException)
     async def refuse(_request: Request, error: HTTPException) -> Response:

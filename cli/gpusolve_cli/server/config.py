@@ -1,6 +1,7 @@
 """What the person who starts the server decides. No request can change it."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
 import gpusolve
@@ -37,6 +38,7 @@ class Config:
     threads: int | None = None
     addresses: str | None = None  # An extract.
     nominatim: str | None = None
+    store: Path | None = None  # The folder of the page's days.
 
     @property
     def street_settings(self) -> dict[str, Any]:

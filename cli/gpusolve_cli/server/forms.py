@@ -2,8 +2,9 @@
 
 import re
 from pathlib import Path
+from typing import Literal, TypeVar
 
-from pydantic import Base64Bytes, BaseModel, ConfigDict, JsonValue, ValidationError
+from pydantic import Base64Bytes, BaseModel, ConfigDict, Field, JsonValue, ValidationError
 
 from gpusolve_cli.server.replies import Cause, RefusalError
 
@@ -65,6 +66,33 @@ class Move(_Closed):
     stop: str
     route: int | None
     position: int | None = None
+    others: list[str] = []  # They go to the same route, each where it fits best.
+
+
+class Order(_Closed):
+    """One that comes in during the day. Its position is a longitude and a latitude, or else x and y."""
+
+    id: str
+    name: str = ""
+    position: tuple[float, float]
+    demand: float = 0.0
+    service: float = 0.0
+    window: tuple[float, float | None] | None = None
+    details: dict[str, str] | None = None
+
+
+class Events(_Closed):
+    """The arguments of `gpusolve.replan`, and any new order."""
+
+    now: float
+    order: Order | None = None
+    done: list[str] = []
+    cancelled: list[str] = []
+    failed: list[str] = []
+    late: dict[str, float] = {}
+    broken: list[str] = []
+    reorder: bool = False
+    slots: bool = True
 
 
 class Form(_Closed):
@@ -76,11 +104,29 @@ class Form(_Closed):
     edited: Upload | None = None  # A plan in any format.
     move: Move | None = None
     export: str = ""
+    events: Events | None = None
+    keep: dict[str, JsonValue] | None = None  # An earlier day's result.
+    change_price: float | Literal["usual", "off"] | None = None
+    lock: list[str] = []
+    lock_routes: list[int] = []
 
 
-def form_in(path: Path) -> Form:
+class Version(_Closed):
+    """A day's new version, which follows the one numbered `after`. A day without an id is new."""
+
+    id: int | None = Field(None, ge=0, lt=2**53)
+    after: int = 0
+    name: str = Field(max_length=200)
+    label: str = Field(max_length=1000)
+    state: dict[str, JsonValue] = Field(max_length=20)
+
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def parsed(kind: type[Model], body: bytes) -> Model:
     try:
-        return Form.model_validate_json(path.read_bytes())
+        return kind.model_validate_json(body)
     except ValidationError as failure:
         first = failure.errors()[0]
         where = ".".join(map(str, first["loc"])) or "the request"

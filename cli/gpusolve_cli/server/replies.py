@@ -24,12 +24,15 @@ class Cause(Enum):
     INPUT = (400, 2)
     NO_TOKEN = (401, 2)
     FOREIGN = (403, 2)
+    GONE = (404, 2)
     SLOW_UPLOAD = (408, 2)
+    CONFLICT = (409, 2)
     TOO_LARGE = (413, 4)
     INTERNAL = (500, 1)
     ROUTING = (500, 3)
     BUSY = (503, 1)
     TOO_SLOW = (504, 1)
+    FULL = (507, 1)
 
 
 HEADERS = {Cause.BUSY: (("Retry-After", "5"),), Cause.NO_TOKEN: (("WWW-Authenticate", "Bearer"),)}

@@ -33,9 +33,11 @@ def shared_server(tmp_path_factory):
 
 @pytest.fixture
 def server(shared_server):
-    """It remembers no answer of an earlier test."""
+    """It remembers no answer and no day of an earlier test."""
     running, answers = shared_server
     shutil.rmtree(answers, ignore_errors=True)
+    for day in running.ask("GET", f"/api/days?token={TOKEN}").json():
+        running.ask("DELETE", f"/api/days/{day['id']}?token={TOKEN}")
     return running
 
 
@@ -142,7 +144,15 @@ def test_the_plan_improves_live_until_it_is_stopped(browser, server):
 
 
 def test_every_export_downloads_and_users_text_stays_text(browser, server, saved, tmp_path):
-    starts = {"workbook": b"PK", "drivers": b"<!doc", "report": b"<!doc", "map": b"<!doc", "gpx": b"<?xml"}
+    starts = {
+        "workbook": b"PK",
+        "each": b"PK",
+        "slots": b"\xef\xbb\xbfid",
+        "drivers": b"<!doc",
+        "report": b"<!doc",
+        "map": b"<!doc",
+        "gpx": b"<?xml",
+    }
     starts |= {"stops": b"\xef\xbb\xbfroute", "geojson": b"{", "result": b"{", "vroom": b"{", "sol": b"Route"}
     starts |= {"plot": b"\x89PNG"}
     with dropped(browser, server, saved(gpusolve.to_json(hostile()), "day.json")) as page:

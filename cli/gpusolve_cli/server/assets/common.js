@@ -3,9 +3,13 @@ export const byId = (id) => document.getElementById(id);
 export const figure = (value, digits = 0) => value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
 export const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+export const seconds = (clock) => clock.split(":").reduce((sum, part, index) => sum + part * [3600, 60][index], 0);
+
 export function add(parent, tag, text = "", className = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
 }
+
+export const addButton = (parent, text, onclick) => Object.assign(add(parent, "button", text), { type: "button", onclick });
 
 export function addBox(parent, className, title, lines = []) {
   const box = add(parent, "div", "", `box ${className}`);

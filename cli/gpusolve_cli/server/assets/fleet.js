@@ -1,5 +1,5 @@
-// Step 2: vehicles and prices. The browser remembers them for the next day.
-import { byId, onFile, upload } from "./common.js";
+// Step 2: vehicles and prices. A new day begins with those of the last.
+import { byId, onFile, seconds, upload } from "./common.js";
 
 const STORED = "gpusolve-fleet-1";
 const DAY_S = 86400;
@@ -7,7 +7,6 @@ let sheet = null;
 
 const controls = (parent) => [...parent.querySelectorAll("[name]")];
 const valuesIn = (parent) => Object.fromEntries(controls(parent).filter(({ value }) => value).map(({ name, value }) => [name, value]));
-const seconds = (clock) => clock.split(":").reduce((sum, part, index) => sum + part * [3600, 60][index], 0);
 const typedVehicles = () => [...byId("vehicles").children].map(valuesIn);
 
 function fill(parent, values) {
@@ -20,11 +19,14 @@ function addVehicle(values = {}) {
   row.querySelector(".remove").addEventListener("click", () => (row.remove(), byId("fleet").dispatchEvent(new Event("change"))));
 }
 
-function vehicleOf({ name, preset, profile, from, to, open, ...numbers }, index) {
-  const vehicle = { name: name ?? (index ? `vehicle ${index + 1}` : "vehicle"), preset, open: Boolean(open) };
+function vehicleOf({ name, driver, preset, profile, from, to, open, ...numbers }, index) {
+  const vehicle = { name: name ?? (index ? `vehicle ${index + 1}` : "vehicle"), driver, preset, open: Boolean(open) };
   if (document.body.classList.contains("has-extract")) vehicle.profile = profile;
   for (const [field, text] of Object.entries(numbers)) vehicle[field] = Number(text);
   if (vehicle.reserve) vehicle.reserve /= 100;
+  if (vehicle.max_duration) vehicle.max_duration *= 3600;
+  if (vehicle.reload_time) vehicle.reload_time *= 60;
+  if (driver) vehicle.count ??= 1;
   const start = from ? seconds(from) : 0;
   if (from || to) vehicle.shift = [start, to ? seconds(to) + (seconds(to) <= start ? DAY_S : 0) : null];
   return vehicle;
@@ -33,11 +35,12 @@ function vehicleOf({ name, preset, profile, from, to, open, ...numbers }, index)
 // Only what was typed is sent, so a file that has its own fleet keeps it.
 export function fleetForm() {
   const typed = typedVehicles();
-  const { currency, fuel, electricity, wage, service, even, split, incompatible } = valuesIn(byId("prices"));
+  const { currency, fuel, electricity, wage, service, even, split, incompatible, ...carbon } = valuesIn(byId("prices"));
   const settings = {};
   if (!sheet && typed.some((values) => Object.keys(values).length)) settings.vehicles = typed.map(vehicleOf);
   const energy = { fuel_per_litre: fuel && Number(fuel), electricity_per_kwh: electricity && Number(electricity) };
-  if (currency || fuel || electricity || wage) settings.prices = { currency, ...energy, wage_per_s: wage && wage / 3600 };
+  for (const [field, text] of Object.entries(carbon)) energy[field] = Number(text);
+  if (currency || wage || Object.values(energy).some((value) => value !== undefined)) settings.prices = { currency, ...energy, wage_per_s: wage && wage / 3600 };
   if (service) settings.service = 60 * service;
   if (even) settings[even === "longest-route" ? "objective" : "balance"] = even;
   if (split) settings.split = true;
@@ -52,6 +55,7 @@ function summarise() {
   Object.assign(byId("forget-fleet-file"), { hidden: !sheet, textContent: sheet ? `Stop using ${sheet.name}` : "" });
 }
 
+// A browser may still have the fleet that the page kept there before it had a store.
 function remembered() {
   try {
     return JSON.parse(localStorage.getItem(STORED)) ?? {};
@@ -60,15 +64,21 @@ function remembered() {
   }
 }
 
-export function startFleet(onChange) {
-  const { vehicles = [{}], prices = {} } = remembered();
+export const fleetState = () => ({ vehicles: typedVehicles(), prices: valuesIn(byId("prices")), sheet });
+
+export function showFleet({ vehicles = [{}], prices = {}, sheet: file = null }) {
+  byId("vehicles").replaceChildren();
   for (const values of vehicles) addVehicle(values);
   fill(byId("prices"), prices);
+  sheet = file;
   summarise();
+}
+
+export function startFleet(onChange) {
+  showFleet(remembered());
   function changed() {
     summarise();
     onChange();
-    localStorage.setItem(STORED, JSON.stringify({ vehicles: typedVehicles(), prices: valuesIn(byId("prices")) }));
   }
   byId("fleet").addEventListener("change", changed);
   byId("fleet").addEventListener("submit", (event) => event.preventDefault());

@@ -158,6 +158,14 @@ export async function understand() {
   if (!signal.aborted) show(answer);
 }
 
+export async function showOrders({ file, settings }) {
+  Object.assign(orders, { file, settings: {} });
+  open = [];
+  byId("drop").classList.add("filled");
+  byId("drop-title").textContent = `${file.name}. Drop or choose another`;
+  await change(settings);
+}
+
 async function change(settings) {
   Object.assign(orders.settings, settings);
   orders.isReady = false;

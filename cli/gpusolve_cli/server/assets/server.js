@@ -1,21 +1,23 @@
 // Calls to the server. Each failure is an Error whose message is for the user.
 const GONE = "The server does not answer. Is gpusolve serve still running?";
 
-export async function post(path, form, signal) {
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(form), signal };
+export async function call(method, path, form, signal) {
+  const options = { method, headers: { "Content-Type": "application/json" }, body: JSON.stringify(form), signal };
   const response = await fetch(`api/${path}`, options).catch((error) => {
     throw signal?.aborted ? error : new Error(GONE);
   });
   if (response.ok) return response;
   const refusal = await response.json().catch(() => ({ error: `The server answered with status ${response.status}.` }));
-  throw new Error(refusal.error);
+  throw Object.assign(new Error(refusal.error), { status: response.status });
 }
 
+export const post = (path, form, signal) => call("POST", path, form, signal);
+export const get = async (path) => (await call("GET", path)).json();
 export const ask = async (path, form, signal) => (await post(path, form, signal)).json();
 
-// Each line of a search's answer, up to the one that is `done`.
-export async function* follow(form, signal) {
-  const reader = (await post("plan", form, signal)).body.pipeThrough(new TextDecoderStream()).getReader();
+// Each line of a long answer, up to the one that is `done`.
+export async function* follow(path, form, signal) {
+  const reader = (await post(path, form, signal)).body.pipeThrough(new TextDecoderStream()).getReader();
   let rest = "";
   for (;;) {
     const { value } = await reader.read().catch(() => ({}));
