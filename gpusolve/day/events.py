@@ -1,7 +1,7 @@
 """What goes wrong in a day, as changes to the instance of its rest."""
 
 import itertools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Matrix
 from gpusolve.model.instance import Instance
-from gpusolve.model.orders import collects
+from gpusolve.model.orders import COLLECTED, DELIVERED, collects, taken_on
 from gpusolve.model.places import Customer
 from gpusolve.model.travel import MATRICES
 from gpusolve.model.vehicles import Vehicle
@@ -20,19 +20,6 @@ HANDOVER_EACH_S = 30.0
 CANCELLED = "it is cancelled"
 FAILED = "its delivery failed"
 PLACE = ("lon", "lat", "x", "y", "location")
-
-
-def _taken_on(customer: Customer, goods: Customer) -> Customer:
-    """A customer at whom these goods come on board. That is how goods that are not delivered stay there."""
-    amounts = dict(customer.pickup_amounts or {})
-    for name, amount in (goods.amounts or {}).items():
-        amounts[name] = amounts.get(name, 0.0) + amount
-    return replace(
-        customer,
-        pickup=customer.pickup + goods.demand,
-        pickup_volume=customer.pickup_volume + goods.volume,
-        pickup_amounts=amounts or None,
-    )
 
 
 class Rest:
@@ -75,7 +62,7 @@ class Rest:
         if name is None:
             problem = f"the goods of {goods.id} cannot be kept on board, as {vehicle.name} has served only shipments"
             raise InputError(f"{problem}; take the order out of the instance, and lower the vehicle's capacity")
-        self.customers[name] = _taken_on(self.customers[name], goods)
+        self.customers[name] = taken_on(self.customers[name], goods)
 
     def _drop(self, name: str, reason: str, aboard: Collection[str]) -> None:
         """Exclude an order. Its goods stay on the vehicle that has them."""
@@ -104,9 +91,9 @@ class Rest:
     def _in_vain(self, order: Customer, *, has_goods: bool) -> None:
         """Put a visit at which nothing changed hands in the place of a done stop."""
         fields = ["window", "service", "setup", "name", "details", "backhaul"]
-        fields += ["demand", "volume", "amounts"] * (order.picked_up_at is None)
+        fields += [*DELIVERED] * (order.picked_up_at is None)
         visit = self._add(f"{order.id} (failed)", order, **{field: getattr(order, field) for field in fields})
-        self.customers[visit.id] = _taken_on(visit, order) if has_goods else visit
+        self.customers[visit.id] = taken_on(visit, order) if has_goods else visit
         self.renamed[order.id] = visit.id
         for name, vehicle in self.vehicles.items():
             self.vehicles[name] = replace(vehicle, done=[self.renamed.get(each, each) for each in vehicle.done])
@@ -165,9 +152,9 @@ class Rest:
                 service=HANDOVER_EACH_S * is_metric,
             )
             if collects(order):  # A drop-off collects nothing.
-                fields = ("pickup", "pickup_volume", "pickup_amounts", "window", "windows", "name", "details")
+                fields = (*COLLECTED, "window", "windows", "name", "details")
                 self._add(f"{order.id} (collection)", order, **{field: getattr(order, field) for field in fields})
-            nothing: Mapping[str, Any] = {"pickup": 0.0, "pickup_volume": 0.0, "pickup_amounts": None}
+            nothing = {field: getattr(Customer, field) for field in COLLECTED}
             self._change(order.id, picked_up_at=pickup.id, release=None, one_of=None, **nothing)
             for other in list(self.customers.values()) if order.one_of is not None else ():
                 if other.one_of == order.one_of:

@@ -1,11 +1,15 @@
 """Orders. An order is one customer, the two stops of a shipment, or some alternative stops."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import takewhile
 
 from gpusolve.model.contents import Contents
 from gpusolve.model.loads import Dimension
 from gpusolve.model.places import Customer
+
+DELIVERED = ("demand", "volume", "amounts")  # A customer's fields for its goods, each way.
+COLLECTED = ("pickup", "pickup_volume", "pickup_amounts")
 
 
 def _has_goods(customer: Customer) -> bool:
@@ -16,6 +20,19 @@ def _has_goods(customer: Customer) -> bool:
 def collects(customer: Customer) -> bool:
     """Whether something is taken from a customer to a depot."""
     return any((customer.pickup, customer.pickup_volume, *(customer.pickup_amounts or {}).values()))
+
+
+def taken_on(customer: Customer, goods: Customer) -> Customer:
+    """A customer at whom these goods come on board. That is how goods that are not delivered stay there."""
+    amounts = dict(customer.pickup_amounts or {})
+    for name, amount in (goods.amounts or {}).items():
+        amounts[name] = amounts.get(name, 0.0) + amount
+    return replace(
+        customer,
+        pickup=customer.pickup + goods.demand,
+        pickup_volume=customer.pickup_volume + goods.volume,
+        pickup_amounts=amounts or None,
+    )
 
 
 class Orders:
