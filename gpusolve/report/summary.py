@@ -7,7 +7,7 @@ from itertools import compress
 from typing import Any
 
 from gpusolve.model.fields import clock_text, nearest_minute
-from gpusolve.model.result import Change, Result, Route, Totals
+from gpusolve.model.result import Change, Result, Route, Totals, Visit
 from gpusolve.model.stop_table import stop_values
 from gpusolve.model.vehicles import REST
 
@@ -161,18 +161,21 @@ def _route(result: Result, route: Route) -> str:
     return f"{route.crew}, {f'from {route.depot} ' * bool(route.depot)}at {leaves}: {', '.join(calls)}"
 
 
-def _change(change: Change, result: Result) -> str:
+def _change(change: Change, result: Result, crews: Counter[str]) -> str:
     def time(value: float | None) -> str:
         if value is None:
             return ""
         return f" at {clock_text(nearest_minute(value))}" if result.units == "metric" else f" at {value:g}"
 
+    def who(visit: Visit) -> str:
+        return f"route {visit.route}" if crews[visit.crew] > 1 or not visit.crew else visit.crew
+
     before, after = change.before, change.after
     if after is None:
-        return f"{change.id} is no longer served" + (f" by {before.crew}" if before else "")
-    words = [f"{change.id} is new, with {after.crew}" if before is None else change.id]
+        return f"{change.id} is no longer served" + (f" by {who(before)}" if before else "")
+    words = [f"{change.id} is new, with {who(after)}" if before is None else change.id]
     if before is not None:
-        words.append(f" moves from {before.crew} to {after.crew}" if change.is_moved else f" stays with {after.crew}")
+        words.append(f" moves from {who(before)} to {who(after)}" if change.is_moved else f" stays with {who(after)}")
     words.append(time(after.start))
     if result.units == "metric" and (minutes := round(change.delay / 60)):
         words.append(f", {abs(minutes)} min {'later' if minutes > 0 else 'earlier'}")
@@ -185,7 +188,8 @@ def changes_in_words(result: Result) -> list[str]:
         result.changes or (),
         key=lambda each: (bool(each.before and each.after), not each.breaks_slot, not each.is_moved, -abs(each.delay)),
     )
-    return [_change(change, result) for change in changes]
+    crews = Counter(route.crew for route in result.routes)
+    return [_change(change, result, crews) for change in changes]
 
 
 def _listed(title: str, items: list[str], limit: int | None) -> list[str]:

@@ -46,6 +46,7 @@ def test_a_change_is_made_if_it_saves_its_price_which_is_no_part_of_the_cost(pri
     assert (result.objective, [route.vehicle for route in result.routes]) == (cost, ["van", "van"])
     assert [change.is_moved for change in result.changes] == [True] * moved
     assert all(change.before.route != change.after.route for change in result.changes)
+    assert gpusolve.summarise(result).count("moves from route") == moved
     assert gpusolve.check(CROSSED, result).objective == cost
 
 

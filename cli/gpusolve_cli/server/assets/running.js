@@ -36,15 +36,16 @@ export function eventsOf(result, event) {
   return { now: now(), done: marks.done.filter((id) => planned.includes(id)), reorder: byId("reorder").checked, slots: byId("slots").checked, ...event };
 }
 
-export function showChanges({ changes, units }, nameOf, clock) {
+export function showChanges({ changes, units, routes }, nameOf, clock) {
   byId("changes").replaceChildren();
   if (!changes) return;
   const minutes = ({ before, after }) => (before?.start != null && after && units === "metric" ? Math.round((after.start - before.start) / 60) : 0);
   const weight = (change) => (change.before && change.after ? 1e5 * Boolean(change.breaks_slot) + 1e4 * Boolean(change.is_moved) + Math.abs(minutes(change)) : 1e6);
+  const crew = (visit) => (routes.filter(({ vehicle }) => vehicle === visit.crew).length > 1 ? `route ${visit.route}` : visit.crew);
   function inWords(change) {
     const { id, before, after } = change;
     if (!after) return `${nameOf(id)} is no longer served.`;
-    const who = !before ? `is new, with ${after.crew}` : change.is_moved ? `moves from ${before.crew} to ${after.crew}` : `stays with ${after.crew}`;
+    const who = !before ? `is new, with ${crew(after)}` : change.is_moved ? `moves from ${crew(before)} to ${crew(after)}` : `stays with ${crew(after)}`;
     const shift = minutes(change) ? `, ${Math.abs(minutes(change))} min ${minutes(change) > 0 ? "later" : "earlier"}` : "";
     return `${nameOf(id)} ${who}, at ${clock(after.start)}${shift}${change.breaks_slot ? ", outside the promised slot" : ""}.`;
   }
