@@ -14,7 +14,7 @@ import numpy as np
 import gpusolve
 from bench.common import seeds_by_outcome
 from bench.kinds import KINDS, among_close_stations
-from bench.mixes import ROAD_RULES, RULES, mixed
+from bench.mixes import CPU_RULES, ROAD_RULES, RULES, mixed
 
 ITERATIONS = 300
 SLOWER = {
@@ -51,7 +51,7 @@ def random_instance(seed: int) -> gpusolve.Instance:
         instance = mixed(customers, seed, [rule for rule in PLAIN_RULES if generator.random() < 0.5], roads=roads)
         return replace(instance, objective="cost") if instance.objective == "vroom" else instance
     share = generator.choice([0.12, 0.33, 0.7])
-    rules = [rule for rule in RULES if generator.random() < share]
+    rules = [rule for rule in RULES | CPU_RULES if generator.random() < share]
     if "traffic" in rules:
         rules = [rule for rule in rules if rule != "splits" or "batteries" not in rules]
         customers = min(customers, 4 if "batteries" in rules else 7)

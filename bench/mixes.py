@@ -177,6 +177,23 @@ def _batteries(mix: Mix) -> None:
     mix.vehicles[0] = replace(mix.vehicles[0], preset="electric-van", range=None, **battery)
 
 
+def _charging_curves(mix: Mix) -> None:
+    if not mix.vehicles[0].battery_kwh:
+        return
+    taper = [(mix.whole(3, 6) / 10, 60), (0.85, mix.whole(15, 40)), (1, mix.whole(5, 15))]
+    mix.vehicles[0] = replace(mix.vehicles[0], charging_curve=taper[mix.whole(0, 2) :])
+    own: dict[str, Any] = {"charging_curve": [(0.7, 45), (1, 12)], "price_per_kwh": mix.whole(0, 30) / 10}
+    mix.others["stations"] = [replace(each, **own) if each.id == "e0" else each for each in mix.others["stations"]]
+
+
+def _hills(mix: Mix) -> None:
+    def raised(places: list[Any]) -> list[Any]:
+        return [replace(each, elevation=mix.whole(0, 900)) for each in places]
+
+    mix.depots, mix.customers = raised(mix.depots), raised(mix.customers)
+    mix.others["stations"] = raised(mix.others.get("stations", []))
+
+
 def _profiles(mix: Mix) -> None:
     places = [*mix.depots, *mix.customers, *mix.others.get("stations", ())]
     points = np.array([(place.x, place.y) for place in places], float)
@@ -309,6 +326,8 @@ RULES: dict[str, Callable[[Mix], None]] = {
         *(_order, _together, _alternatives, _balance, _longest_route, _splits),
     )
 }
+# These are never drawn by `mixed`, as a GPU's search does not have them.
+CPU_RULES: dict[str, Callable[[Mix], None]] = {"charging curves": _charging_curves, "hills": _hills}
 ROAD_RULES: dict[str, Callable[[Mix], None]] = {"roads": _roads, "missing roads": _missing_roads}
 
 
@@ -331,9 +350,10 @@ def mixed(
     ]
     mix.others["objective"] = ("cost", "cost", "distance", "vroom")[mix.whole(0, 3)]
     drawn = [name for name in RULES if generator.random() < 0.33 and name not in never]
-    names = [name for name in RULES if name in (drawn if rules is None else rules)]
+    known = RULES | CPU_RULES
+    names = [name for name in known if name in (drawn if rules is None else rules)]
     for name in names:
-        RULES[name](mix)
+        known[name](mix)
     for name in roads:
         ROAD_RULES[name](mix)
     names += roads

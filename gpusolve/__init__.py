@@ -18,12 +18,13 @@ if TYPE_CHECKING:
     from gpusolve.model.errors import InputError, InputWarning, Question, RoutingError
     from gpusolve.model.instance import Instance
     from gpusolve.model.places import Customer, Depot, Station
+    from gpusolve.model.prices import Prices
     from gpusolve.model.progress import Progress
     from gpusolve.model.result import Change, Plan, Rest, Result, Route, Stop
     from gpusolve.model.streets import Streets
     from gpusolve.model.traffic import Period, Traffic
     from gpusolve.model.travel import Profile, Travel
-    from gpusolve.model.vehicles import Break, Engine, Prices, RestRule, Vehicle
+    from gpusolve.model.vehicles import Break, Engine, RestRule, Vehicle
     from gpusolve.moving import move
     from gpusolve.replanning import replan
     from gpusolve.report.exports import require_output, to_json, write
@@ -122,7 +123,8 @@ _HOMES = {
     "model.result": ("Change", "Plan", "Rest", "Result", "Route", "Stop"),
     "model.traffic": ("Period", "Traffic"),
     "model.travel": ("Profile", "Travel"),
-    "model.vehicles": ("Break", "Engine", "Prices", "RestRule", "Vehicle"),
+    "model.vehicles": ("Break", "Engine", "RestRule", "Vehicle"),
+    "model.prices": ("Prices",),
     "report.summary": ("summarise",),
     "replanning": ("replan",),
     "solving": ("solve",),

@@ -21,8 +21,9 @@ PRINTS_ON_ARRAYS = 36  # as so many prints of a float for each stop,
 PRINTS_ON_OBJECTS = 200  # or so many if the plan is judged stop by stop.
 FRONT_PLANS = 30
 FRONT_S_PER_STOP = 1e-4  # To judge a plan of a front on its first samples.
-SLOWER = 3  # An iteration under most rules takes about this many times as long,
-QUICK_RULES = {rules.OPTIONAL, rules.SKILLS, rules.LOCKS, rules.OTHER_ENDS, rules.BATTERIES}  # but not under these.
+SLOWER = 3  # An iteration under most rules takes about this many times as long.
+# But not under these:
+QUICK_RULES = {rules.OPTIONAL, rules.SKILLS, rules.LOCKS, rules.OTHER_ENDS, rules.BATTERIES, rules.HILLS}
 
 
 def require_whole(name: str, value: int | None, low: int, high: float) -> None:

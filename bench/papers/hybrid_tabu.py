@@ -4,7 +4,7 @@ from operator import attrgetter
 
 import gpusolve
 from bench.papers.trials import Entrant, Rows, Trials, always, claim, generated, seconds, values
-from gpusolve.model.vehicles import Preset
+from gpusolve.model.presets import Preset
 
 PRICES = gpusolve.Prices(wage_per_s=0.0953)
 SMALL = [generated(customers, "bj") for customers in (10, 20, 30)]

@@ -19,7 +19,7 @@ HANDOVER_S = 300.0  # Once for each vehicle that fetches goods from a broken one
 HANDOVER_EACH_S = 30.0
 CANCELLED = "it is cancelled"
 FAILED = "its delivery failed"
-PLACE = ("lon", "lat", "x", "y", "location")
+PLACE = ("lon", "lat", "x", "y", "location", "elevation")
 
 
 class Rest:

@@ -1,24 +1,21 @@
 """Which of today's customers were in an earlier day's plan. Order numbers change from day to day."""
 
 import os
-import re
 from collections.abc import Hashable, Iterator
 
 from gpusolve.formats.plans.reading import GivenPlan, read_plan, read_result
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
-from gpusolve.model.places import Customer
+from gpusolve.model.places import Customer, customer_number
 from gpusolve.model.result import Plan, Result, Site
 
-CUSTOMER_NUMBER = re.compile(r"(customer|client|account|kunden?)[ _.-]*(no|nr|number|nummer|id|code)\.?", re.IGNORECASE)
 DECIMALS = 5  # Of a degree, which is about a metre.
 
 
 def _marks(place: Customer | Site, position: tuple[float | None, float | None] | None) -> Iterator[Hashable]:
     """What a customer is known by, the surest first."""
-    for header, text in (place.details or {}).items():
-        if CUSTOMER_NUMBER.fullmatch(header.strip()) and text:
-            yield "number", text
+    if number := customer_number(place.details):
+        yield "number", number
     spot = tuple(round(axis, DECIMALS) for axis in position or () if axis is not None)
     if spot:
         yield "name", place.name, spot

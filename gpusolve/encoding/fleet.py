@@ -101,6 +101,7 @@ def set_costs(record: VehicleType, instance: Instance, terms: Terms) -> None:
     fuel = terms.fuel
     if fuel is not None:
         record.engine, record.rolling, record.drag, record.curb_kg = fuel
+        record.climbing, record.regain = terms.hills
         rolling = fuel.rolling * fuel.curb_kg
         record.top_energy = _moving_energy(fuel, record.top_pace)
         record.cruise_rate += record.per_energy * (_moving_energy(fuel, record.cruise_pace) + rolling)

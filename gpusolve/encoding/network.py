@@ -75,7 +75,9 @@ class Network:
         self.first_customer = 1 + len(instance.depots) + len(instance.stations)
         self.customers: Integers = np.arange(self.first_customer, self.first_customer + len(active), dtype=np.int32)
 
-        self.lost_prizes = sum(self.index.orders.lost_prizes(idle))
+        self.objective_offset = sum(self.index.orders.lost_prizes(idle))  # What the kernels' costs lack.
+        if instance.objective == "travel-time":
+            self.objective_offset -= sum(customer.service for customer in active)
         self.loads = encode_loads(self.index, self._customers, self.first_customer)
         problem = self._without_legs()
         if needs_rules(self.index) or self.habits:

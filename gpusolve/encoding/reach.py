@@ -10,7 +10,7 @@ import numpy as np
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import HaltedError, prices_alone
 from gpusolve.model.places import Customer
-from gpusolve.model.rules import BATTERIES, LOCKS, OPTIONAL, SKILLS, TRAFFIC
+from gpusolve.model.rules import BATTERIES, LOCKS, OPTIONAL, SKILLS, TRAFFIC, TRAVEL_TIME
 from gpusolve.verify.drives import exceeds
 from gpusolve_kernels.basis.halting import HURRY, is_halted
 from gpusolve_kernels.basis.problem import OPEN_END
@@ -194,7 +194,9 @@ class Reach:
         Under many rules, such as backhauls, a customer who cannot go alone may well go with others.
         """
         rules = set(self.network.index.rules)
-        if rules and not (rules <= {BATTERIES, TRAFFIC, OPTIONAL, SKILLS, LOCKS} and self.problem.triangular):
+        if rules and not (
+            rules <= {BATTERIES, TRAFFIC, OPTIONAL, SKILLS, LOCKS, TRAVEL_TIME} and self.problem.triangular
+        ):
             return False
         return self.problem.has_stations or self.problem.has_traffic
 

@@ -102,6 +102,8 @@ def with_rules(
         fields |= break_fields(instance.vehicles, loads, origin)
     if rules.BATTERIES in used:
         fields |= battery_fields(problem, index, places)
+    if rules.HILLS in used:
+        fields |= {"has_hills": True, "elevations": np.array([place.elevation or 0.0 for place in places], float)}
     has_parts = len(node_of) + 1 < len(places)
     if rules.SETUPS in used or has_parts:
         fields |= orders.setup_fields(places, kinds.tolist())

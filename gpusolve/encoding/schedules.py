@@ -22,7 +22,7 @@ from gpusolve.model.vehicles import KMH_PER_MPS, REST, Vehicle
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.problem import TICK_S
 from gpusolve_kernels.devices import launchers
-from gpusolve_kernels.pricing.given import ANY_LEG, ANY_RESTS, Planned
+from gpusolve_kernels.pricing.given import ANY_LEG, ANY_RESTS, WHILE_CHARGING, Planned
 from gpusolve_kernels.records import Floats, IntegerMatrix, Integers, columns, table
 from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
@@ -63,8 +63,8 @@ def _break_legs(network: Network, itineraries: Sequence[Itinerary]) -> IntegerMa
     legs = np.full((len(itineraries), max(most, 1)), ANY_LEG, np.int32)
     for line, each in zip(legs, itineraries):
         for number, rule in enumerate(network.terms[each.vehicle].vehicle.breaks):
-            if rule.name in each.breaks:
-                line[number] = each.breaks[rule.name].after
+            if rest := each.breaks.get(rule.name):
+                line[number] = rest.after + WHILE_CHARGING * bool(rest.while_charging)
     return legs
 
 
@@ -102,7 +102,8 @@ def _timetables(network: Network, itineraries: Sequence[Itinerary]) -> Iterator[
 def _rests(vehicle: Vehicle, itinerary: Itinerary, times: Timetable) -> tuple[Rest, ...]:
     """The breaks that are due or given, and the rests, leg by leg."""
     rests = [
-        itinerary.breaks.get(rule.name, Rest(name=rule.name, after=leg))
+        itinerary.breaks.get(rule.name)
+        or Rest(name=rule.name, after=leg % WHILE_CHARGING, while_charging=leg >= WHILE_CHARGING or None)
         for rule, leg in zip(vehicle.breaks, times.break_legs)
         if leg != ANY_LEG
     ]

@@ -10,8 +10,9 @@ from gpusolve.model.errors import Fault, InputError, Question
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer, Depot, Place, Station
+from gpusolve.model.prices import Prices
 from gpusolve.model.travel import Travel
-from gpusolve.model.vehicles import Prices, Vehicle
+from gpusolve.model.vehicles import Vehicle
 
 
 @dataclass

@@ -3,7 +3,7 @@
 Version 2 adds pickups, breaks, skills and other rules.
 Version 3 adds batteries, traffic, carbon, and a route's geometry.
 Version 4 adds drivers, the rules from ride times on, a vehicle's weight and size, and forced times at a route's ends.
-It also has slots, and a result's changes.
+It also has slots, a result's changes, hills, fuels, charging curves and prices, dates, and emissions by order.
 A file is written in the earliest version that has its fields, so that as many releases as can will open it.
 """
 
@@ -22,7 +22,8 @@ from gpusolve.model.contents import Contents
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
-from gpusolve.model.places import Customer, Place
+from gpusolve.model.places import Customer, Place, Station
+from gpusolve.model.prices import Prices
 from gpusolve.model.result import Result, Route, Site, Stop
 from gpusolve.model.stop_table import NUMBERS, StopTable, stop_values, table_of
 from gpusolve.model.vehicles import Vehicle
@@ -40,9 +41,19 @@ NEW_OBJECTIVES = ("co2", "duration")
 NEW_PRICES = frozenset(["carbon_per_kg", "electricity_per_kwh", "co2_kg_per_kwh"])
 NEW_TOPICS = frozenset(["electricity", "grid", "reserve"])
 
+# And version 4.
+PRESETS_OF_4 = ("diesel-van", "cargo-bike")
+OBJECTIVES_OF_4 = ("longest-route", "travel-time")
+
 # The last field of version 1, in each class that has gained some.
 LAST_OF_VERSION_1 = {Place: "details", Customer: "excluded", Vehicle: "uncounted", Instance: "travel"}
-LAST_OF_VERSION_3 = {Customer: "setup_by_kind", Vehicle: "kwh_per_distance", Instance: "traffic"}
+LAST_OF_VERSION_3 = {
+    Customer: "setup_by_kind",
+    Station: "charging_kw",
+    Vehicle: "kwh_per_distance",
+    Prices: "co2_kg_per_kwh",
+    Instance: "traffic",
+}
 
 
 def _added_fields(kind: type, last_of_version: Mapping[type, str] = LAST_OF_VERSION_1) -> set[str]:
@@ -53,7 +64,11 @@ def _added_fields(kind: type, last_of_version: Mapping[type, str] = LAST_OF_VERS
 def _needs_version_4(instance: Instance, values: Unchecked) -> bool:
     of_vehicles = _added_fields(Vehicle, LAST_OF_VERSION_3)
     return (
-        instance.objective == "longest-route"
+        instance.objective in OBJECTIVES_OF_4
+        or instance.has_hills
+        or any(vehicle.preset in PRESETS_OF_4 for vehicle in instance.vehicles)
+        or not _added_fields(Prices, LAST_OF_VERSION_3).isdisjoint(values.get("prices", ()))
+        or not all(map(_added_fields(Station, LAST_OF_VERSION_3).isdisjoint, values.get("stations", ())))
         or not _added_fields(Instance, LAST_OF_VERSION_3).isdisjoint(values)
         or not _added_fields(Customer, LAST_OF_VERSION_3).isdisjoint(instance.customer_columns.used)
         or any(not of_vehicles.isdisjoint(vehicle) for vehicle in values.get("vehicles", ()))
@@ -93,9 +108,11 @@ def _instance_version(instance: Instance, values: Unchecked) -> int:
 
 
 def _result_version(result: Result) -> int:
-    has_new_aim = result.balance is not None or result.objective_name == "longest-route"
+    has_new_aim = result.balance is not None or result.objective_name in OBJECTIVES_OF_4
     is_of_a_day = result.changes is not None or any(route.driver for route in result.routes)
-    if has_new_aim or result.has_splits or is_of_a_day or any(each.slot for each in result.places):
+    has_emissions = result.factors is not None or result.totals.co2e_kg is not None or result.date is not None
+    is_of_a_day |= any(rest.while_charging for route in result.routes for rest in route.breaks or ())
+    if has_new_aim or has_emissions or result.has_splits or is_of_a_day or any(each.slot for each in result.places):
         return 4
     has_carbon = result.totals.carbon_cost is not None or result.has_co2_front
     has_lines = any(route.geometry for plan in (result, *result.front) for route in plan.routes)

@@ -113,7 +113,9 @@ class Run:
             self.race.lap(math.inf if self.iteration_limit is None else self.iteration_limit - self.iterations)
 
     def _note(self, best: Candidate, dissatisfaction: float | None) -> None:
-        objective = best.longest or best.cost + self.network.lost_prizes - best.routes * self.network.vehicle_surcharge
+        objective = (
+            best.longest or best.cost + self.network.objective_offset - best.routes * self.network.vehicle_surcharge
+        )
         if np.isfinite(objective):
             self.history.append(
                 Improvement(

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from numbers import Integral, Real
 from typing import cast, get_args, get_type_hints
 
@@ -132,3 +133,17 @@ def check_windows(windows: object, metric: bool) -> Problems:
     else:
         for window in windows:
             yield from check_times("windows", window, 2, metric)
+
+
+def check_curve(curve: object) -> Problems:
+    name = "charging_curve"
+    if not (isinstance(curve, tuple) and all(isinstance(step, tuple) and len(step) == 2 for step in curve)):
+        yield name, f"must be pairs of a share of the battery and kW, such as [[0.8, 100], [1, 40]], not {curve!r:.60}"
+    elif wrong := [value for step in curve for value in step if not (is_number(value) and value > 0)]:
+        yield name, f"must hold numbers above zero, not {wrong[0]!r}"
+    elif len(curve) > limits.CURVE_STEPS:
+        yield name, f"has {len(curve)} steps, and the limit is {limits.CURVE_STEPS}"
+    elif curve and (curve[-1][0] != 1 or any(a[0] >= b[0] for a, b in pairwise(curve))):
+        yield name, "its shares of the battery must rise, and end at 1"
+    elif any(a[1] < b[1] for a, b in pairwise(curve)):
+        yield name, "its power must not rise as the battery fills; give the lower one for both steps"

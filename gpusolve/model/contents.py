@@ -7,13 +7,23 @@ from typing import Literal
 from gpusolve.model.bulk import Columns
 from gpusolve.model.fields import Strict, Time
 from gpusolve.model.places import Customer, Depot, Place, Station
+from gpusolve.model.prices import Prices
 from gpusolve.model.result import Route
 from gpusolve.model.traffic import Traffic
 from gpusolve.model.travel import Profile, Travel
-from gpusolve.model.vehicles import Prices, Vehicle
+from gpusolve.model.vehicles import Vehicle
 
 Objective = Literal[
-    "cost", "fuel", "wage", "co2", "duration", "distance", "vehicles-then-distance", "vroom", "longest-route"
+    "cost",
+    "fuel",
+    "wage",
+    "co2",
+    "duration",
+    "distance",
+    "vehicles-then-distance",
+    "vroom",
+    "longest-route",
+    "travel-time",
 ]
 Balance = Literal["duration", "stops", "load"]
 Units = Literal["metric", "miles-minutes", "abstract"]
@@ -43,6 +53,7 @@ class Contents(Strict):
     balance: Balance | None = None  # What is evened out among the routes.
     balance_weight: float = 3.0  # Imbalance costs this times the plan's cost and the squared coefficient of variation.
     street_key: str | None = None  # Under this, the machine that wrote a replan keeps which streets to draw it along.
+    date: str | None = field(default=None, compare=False)  # The day that is planned, such as 2027-01-04.
 
     @property
     def places(self) -> tuple[Place, ...]:
@@ -70,6 +81,10 @@ class Contents(Strict):
     @property
     def has_batteries(self) -> bool:
         return any(vehicle.is_electric for vehicle in self.vehicles)
+
+    @property
+    def has_hills(self) -> bool:
+        return self.depots[0].elevation is not None
 
     def depot_of(self, vehicle: Vehicle) -> Depot:
         return next(depot for depot in self.depots if vehicle.depot in (None, depot.id))

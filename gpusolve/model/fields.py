@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
@@ -93,6 +93,7 @@ Time = Annotated[float, _AlsoWritten(clock_seconds, "string", CLOCK)]
 Id = Annotated[str, _AlsoWritten(_id_text, "integer")]
 Matrix = Annotated[NDArray[np.float64], _Rows()]
 Window = tuple[Time, Time | None]
+Curve = Sequence[tuple[float, float]]  # For each step: the share of the battery up to which it holds, and the most kW.
 
 
 class Strict:

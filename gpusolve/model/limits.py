@@ -13,6 +13,7 @@ TABLE_PLACES = 12_000  # In a matrix that is only in memory, as one from streets
 STATIONS = 1_000
 VEHICLE_TYPES = 1_000
 DIMENSIONS = 64
+CURVE_STEPS = 6
 WINDOWS = 100  # Of one customer or break.
 INCOMPATIBLE_GOODS = 60  # Kinds. The kernels give each a bit.
 TIED_STOPS = 1000  # That `after` and `together` join into one group.

@@ -1,10 +1,20 @@
 """Where vehicles go."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from gpusolve.model.fields import Id, Strict, Time, Window, freeze, in_order
+from gpusolve.model.fields import Curve, Id, Strict, Time, Window, freeze, in_order
+
+CUSTOMER_NUMBER = re.compile(r"(customer|client|account|kunden?)[ _.-]*(no|nr|number|nummer|id|code)\.?", re.IGNORECASE)
+
+
+def customer_number(details: Mapping[str, str] | None) -> str | None:
+    """The customer's number among an order's details. Unlike the order's own id, it is the same each day."""
+    return next(
+        (text for name, text in (details or {}).items() if text and CUSTOMER_NUMBER.fullmatch(name.strip())), None
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,6 +23,7 @@ class Place(Strict):
 
     `details` is text for the driver, such as an address, by its header.
     Places with the same `location`, or else the same coordinates, need no set-up between them.
+    `elevation` is in metres above the sea. Either all places have one, or none has.
     """
 
     id: Id
@@ -23,6 +34,7 @@ class Place(Strict):
     y: float | None = None
     details: dict[str, str] | None = field(default=None, compare=False)
     location: Id | None = None
+    elevation: float | None = None
 
     @property
     def spot(self) -> object:
@@ -102,12 +114,18 @@ class Station(Place):
     """Fills the tank in `refuel_time`, for `price` a stop. A stop lies wholly within its `window`.
 
     With `charging_kw` it serves electric vehicles instead, and the charge takes its own time after `refuel_time`.
+    `charging_curve` lowers that power as a battery fills. `price_per_kwh` replaces the usual price for what it charges.
     """
 
     refuel_time: Time = 0.0
     price: float = 0.0
     window: Window | None = None
     charging_kw: float | None = None
+    charging_curve: Curve = ()
+    price_per_kwh: float | None = None
+
+    def __post_init__(self) -> None:
+        freeze(self, "charging_curve")
 
     @property
     def is_charger(self) -> bool:

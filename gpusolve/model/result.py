@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from gpusolve.model.bulk import Columns
 from gpusolve.model.errors import InputError
-from gpusolve.model.fields import UNSTORED, Id, NeverStored, Strict, Window
+from gpusolve.model.fields import UNSTORED, Id, NeverStored, Strict, Unchecked, Window
 
 Kind = Literal["depot", "customer", "station"]
 Task = Literal["delivery", "pickup", "delivery and pickup", "reload"]
@@ -46,6 +46,7 @@ class Stop(Strict):
     `driving` is the time on the leg without its breaks. `amounts` are the other dimensions' loads on arrival.
     `forced` is a window that a given plan sets for the start. `charge_kwh` is what a battery takes there.
     `amount` is this visit's part of a splittable order: of its weight, or else of its first other amount.
+    `co2_kg`, `co2e_kg` and `tonne_km` are its order's part of the route's totals.
     """
 
     id: Id
@@ -65,6 +66,9 @@ class Stop(Strict):
     forced: Window | None = None
     charge_kwh: float | None = None
     amount: float | None = None
+    co2_kg: float | None = None
+    co2e_kg: float | None = None
+    tonne_km: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,20 +82,46 @@ class Battery(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Rest(Strict):
-    """A break as it is taken: on the way from the route's stop number `after`, or from its start if that is 0."""
+    """A break as it is taken: on the way from the route's stop number `after`, or from its start if that is 0.
+
+    `while_charging` says that it is taken at that stop, which is a charger.
+    """
 
     name: Id
     after: int
     start: float | None = None
     end: float | None = None
     forced: Window | None = None
+    while_charging: bool | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Factor(Strict):
+    """What a litre or a kWh emits: at the tailpipe or the power station, and from well to wheel."""
+
+    energy: str
+    unit: Literal["litre", "kWh"]
+    co2_kg: float
+    co2e_kg: float
+    source: str
+
+    def in_words(self) -> str:
+        emits = f"{self.co2_kg:.3g} kg of CO2, and {self.co2e_kg:.3g} kg of CO2e from well to wheel"
+        return f"A {self.unit} of {self.energy} counts as {emits}. {self.source}."
+
+
+def intensity_of(co2e_kg: float | None, tonne_km: float | None) -> float | None:
+    """Grams of CO2e for a tonne-km. None where no weight is moved."""
+    return 1000 * co2e_kg / tonne_km if tonne_km and co2e_kg is not None else None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Totals(Strict):
     """`cost` is the sum of the five costs after it, and of any `carbon_cost` and `electricity_cost`.
 
-    `tariff` is what the objective `vroom` counts.
+    `tariff` is what the objective `vroom` counts, and `travel_time` what the objective of that name does.
+    `co2_kg` leaves the tailpipe or the power station, and `co2e_kg` is from well to wheel.
+    `tonne_km` is each order's weight times its direct distance.
     """
 
     cost: float = 0.0
@@ -109,20 +139,22 @@ class Totals(Strict):
     carbon_cost: float | None = None
     electricity_cost: float | None = None
     kwh: float | None = None
+    co2e_kg: float | None = None
+    tonne_km: float | None = None
+    co2e_g_per_tonne_km: float | None = None
+    travel_time: float | None = None
 
     def __add__(self, other: "Totals") -> "Totals":
-        sums = vars(self).copy()
-        for name, value in vars(other).items():
-            if value is not None:
-                sums[name] = value if sums[name] is None else sums[name] + value
-        return Totals(**sums)
+        return self.of_all([self, other])
 
     @classmethod
     def of_all(cls, parts: Iterable["Totals"]) -> "Totals":
         """The sum of many, in their order."""
         columns = Columns([cls(), *parts])
         known = {name: [value for value in columns.values(name) if value is not None] for name in columns.used}
-        return cls(**{name: functools.reduce(add, values) for name, values in known.items()})
+        sums: Unchecked = {name: functools.reduce(add, values) for name, values in known.items()}
+        sums["co2e_g_per_tonne_km"] = intensity_of(sums.get("co2e_kg"), sums.get("tonne_km"))
+        return cls(**sums)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -299,7 +331,7 @@ class Change(Strict):
 class Result(Plan):
     """The chosen plan, and how it was found. With a `front`, cheapest first, the chosen plan is one of it.
 
-    `changes` are those from a plan that was held still.
+    `changes` are those from a plan that was held still. `factors` are those of the vehicles that drive.
     `extract` is the OpenStreetMap file, if any, whose streets a report draws.
     """
 
@@ -327,6 +359,8 @@ class Result(Plan):
     front: tuple[Plan, ...] = ()
     history: tuple[Improvement, ...] = ()
     changes: tuple[Change, ...] | None = None
+    date: str | None = None
+    factors: tuple[Factor, ...] | None = None
     places: tuple[Site, ...] = ()
     extract: Annotated[str | None, NeverStored()] = field(default=None, compare=False, metadata=UNSTORED)
 

@@ -46,6 +46,8 @@ REPLANNING = "replanning"
 TARIFF = "the objective vroom"
 TRAFFIC = "traffic"
 BATTERIES = result.BATTERIES
+HILLS = "hills"
+TRAVEL_TIME = "the objective travel-time"
 
 RULES = {
     PICKUPS: Rule(("pickup", "pickup_volume", "pickup_amounts")),
@@ -75,6 +77,12 @@ RULES = {
     TARIFF: Rule(of_instance=lambda instance: instance.objective == "vroom"),
     TRAFFIC: Rule(of_instance=lambda instance: instance.traffic is not None, excludes=(TARIFF,)),
     BATTERIES: Rule((), ("battery_kwh",), lambda instance: instance.has_batteries),
+    HILLS: Rule(of_instance=lambda instance: instance.has_hills),
+    # The search counts the whole duration, which gives the same plan only where all service is always done.
+    TRAVEL_TIME: Rule(
+        of_instance=lambda instance: instance.objective == "travel-time",
+        excludes=(OPTIONAL, SETUPS, SPLITS, ALTERNATIVES),
+    ),
 }
 
 

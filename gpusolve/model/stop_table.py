@@ -14,7 +14,8 @@ from gpusolve.model.bulk import defaults_of, made, made_of
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.result import TABLED, Route, Stop
 
-NUMBERS = ("speed_kmh", "distance", "arrival", "start", "end", "load")  # With `id` and `kind`, all that a table holds.
+# With `id` and `kind`, all that a table holds.
+NUMBERS = ("speed_kmh", "distance", "arrival", "start", "end", "load", "co2_kg", "co2e_kg", "tonne_km")
 
 
 def or_none(values: NDArray[np.float64]) -> list[float | None]:

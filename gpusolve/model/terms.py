@@ -13,9 +13,10 @@ from gpusolve.model.contents import Contents
 from gpusolve.model.fields import DAY_S, end_of, is_timestamp
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Depot, Station
+from gpusolve.model.presets import MODELS
 from gpusolve.model.result import Battery
 from gpusolve.model.travel import Profile
-from gpusolve.model.vehicles import KMH_PER_MPS, FuelRates, Vehicle
+from gpusolve.model.vehicles import KMH_PER_MPS, FuelRates, HillRates, Vehicle
 
 HOUR = {"metric": 3600.0, "miles-minutes": 60.0, "abstract": 1.0}  # In each system's unit of time.
 
@@ -32,6 +33,7 @@ class Supply(NamedTuple):
 
     price: float
     co2_kg: float
+    co2e_kg: float
 
 
 class Tariff(NamedTuple):
@@ -69,6 +71,8 @@ class Terms:
     battery: Battery | None
     supply: Supply
     fuel: FuelRates | None  # Modelled only in metric units.
+    hills: HillRates
+    follows_roads: bool  # Each leg takes just its road's duration.
     money: Rates  # What things cost.
     counted: Rates  # What the objective counts.
     paces: Paces
@@ -93,6 +97,15 @@ class Terms:
             return 0.0
         return min(station.charging_kw, self.vehicle.rating("charging_kw"))
 
+    def charging_steps(self, station: Station) -> list[tuple[float, float]]:
+        """Its charging curve at a charger: the level in kWh up to which each power holds. The last has no end."""
+        curves = (self.vehicle.charging_curve, station.charging_curve)
+        steps = []
+        for top in sorted({1.0, *(share for curve in curves for share, _ in curve)}):
+            powers = (next(kw for share, kw in curve if share >= top) for curve in curves if curve)
+            steps.append((top * self.tank if top < 1 else math.inf, min([self.charging_kw(station), *powers])))
+        return steps
+
 
 def _battery(vehicle: Vehicle) -> Battery | None:
     if not vehicle.is_electric:
@@ -103,9 +116,9 @@ def _battery(vehicle: Vehicle) -> Battery | None:
 
 def _supply(instance: Contents, vehicle: Vehicle) -> Supply:
     prices = instance.prices
-    if vehicle.is_electric:
-        return Supply(prices.electricity_per_kwh, prices.co2_kg_per_kwh)
-    return Supply(prices.fuel_per_litre, prices.co2_kg_per_litre_of(vehicle))
+    factor = prices.factor_for(vehicle)
+    price = prices.electricity_per_kwh if vehicle.is_electric else prices.fuel_per_litre
+    return Supply(price, factor.co2_kg, factor.co2e_kg)
 
 
 def _money(instance: Contents, vehicle: Vehicle) -> Rates:
@@ -130,6 +143,7 @@ def _counted(instance: Contents, money: Rates, supply: Supply, roads: Profile) -
         "wage": Rates(per_second=money.per_second),
         "co2": Rates(per_energy=supply.co2_kg),
         "duration": Rates(per_second=1.0),
+        "travel-time": Rates(per_second=1.0),
     }
     return priced.get(objective, Rates(per_distance=1.0))
 
@@ -153,14 +167,22 @@ def ideal_pace(fuel: FuelRates, per_energy: float = 0.0, wage: float = 0.0) -> f
 
 def speed_limits(vehicle: Vehicle) -> tuple[float, float]:
     """The lowest and the highest speed, in km/h."""
-    low = vehicle.speed_kmh or vehicle.min_speed_kmh
-    high = vehicle.speed_kmh or vehicle.max_speed_kmh
-    return low * vehicle.speed_factor, high * vehicle.speed_factor
+    low, high = vehicle.min_speed_kmh, vehicle.max_speed_kmh
+    if own := MODELS[vehicle.preset].speeds_kmh:
+        high = own[1] if high == Vehicle.max_speed_kmh else high
+        low = min(own[0] if low == Vehicle.min_speed_kmh else low, high)
+    return (vehicle.speed_kmh or low) * vehicle.speed_factor, (vehicle.speed_kmh or high) * vehicle.speed_factor
+
+
+def _follows_roads(instance: Contents, vehicle: Vehicle) -> bool:
+    """Whether it takes the roads' durations. For one that cannot keep up with cars, they are only the least."""
+    travel = instance.travel
+    return travel.durations is not None and not travel.optimise_speed and MODELS[vehicle.preset].speeds_kmh is None
 
 
 def _paces(instance: Contents, vehicle: Vehicle, fuel: FuelRates | None, rates: Rates) -> Paces:
     travel = instance.travel
-    if travel.durations is not None and not travel.optimise_speed:
+    if _follows_roads(instance, vehicle):
         return Paces()
     if fuel is None:
         return Paces(*[1 / (travel.speed * vehicle.speed_factor)] * 3)
@@ -220,6 +242,8 @@ def _terms(instance: Contents, vehicle: Vehicle, earliest: float) -> Terms:
         battery=battery,
         supply=supply,
         fuel=fuel,
+        hills=vehicle.hill_rates(),
+        follows_roads=_follows_roads(instance, vehicle),
         money=money,
         counted=counted,
         paces=_paces(instance, vehicle, fuel, speed_rates(money, counted)),

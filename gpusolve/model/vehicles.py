@@ -1,14 +1,14 @@
-"""Vehicles, their fuel model and prices."""
+"""Vehicles, and their model of fuel or electricity."""
 
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from gpusolve.model.fields import Id, Strict, Time, Window, end_of, freeze
-
-Preset = Literal["light", "medium", "heavy", "electric-van", "electric-truck"]
+from gpusolve.model.fields import Curve, Id, Strict, Time, Window, end_of, freeze
+from gpusolve.model.fuels import FUELS, Fuel, FuelName
+from gpusolve.model.presets import COMMON, ELECTRIC_EFFICIENCY, MODELS, Drivetrain, Preset
 
 KMH_PER_MPS = 3.6
 JOULES_PER_KWH = 3.6e6
@@ -38,50 +38,12 @@ class Engine(Strict):
     road_angle_degrees: float | None = None
 
 
-# Tables 1 and 2 of Niu et al. (2018).
-_COMMON = {
-    "rolling_resistance": 0.01,
-    "drivetrain_efficiency": 0.45,
-    "engine_efficiency": 0.45,
-    "fuel_air_ratio": 1.0,
-    "heating_kj_per_g": 44.0,
-    "fuel_g_per_litre": 737.0,
-    "air_kg_per_m3": 1.2041,
-    "gravity_mps2": 9.81,
-    "acceleration_mps2": 0.0,
-    "road_angle_degrees": 0.0,
-}
-_SPECIFIC = (
-    "curb_kg",
-    "friction_kj_per_rev_litre",
-    "revs_per_s",
-    "displacement_litres",
-    "drag_coefficient",
-    "frontal_area_m2",
+PAYLOAD_KG = {name: model.payload_kg for name, model in MODELS.items()}
+BATTERY_FIELDS = (
+    *("start_level", "reserve", "charging_kw", "auxiliary_kw", "full_charges", "kwh_per_distance"),
+    *("charging_curve", "recuperation"),
 )
-_PRESETS = {
-    "light": (3500.0, 0.25, 38.34, 4.5, 0.6, 7.0),
-    "medium": (5500.0, 0.20, 36.67, 6.9, 0.7, 8.0),
-    "heavy": (14000.0, 0.15, 30.0, 10.5, 0.9, 10.0),
-}
-PAYLOAD_KG = {"light": 4000.0, "medium": 12500.0, "heavy": 26000.0, "electric-van": 1616.0, "electric-truck": 8000.0}
-
-# docs/electric.md gives the sources of these, and says which are estimates.
-_ELECTRIC_EFFICIENCY = 0.85
-_ELECTRIC_BODIES = {
-    "electric-van": {"curb_kg": 2600.0, "drag_coefficient": 0.4, "frontal_area_m2": 4.5},
-    "electric-truck": {"curb_kg": 8000.0, "drag_coefficient": 0.7, "frontal_area_m2": 8.0},
-}
-_BATTERIES = {
-    "electric-van": {"battery_kwh": 67.0, "charging_kw": 115.0, "auxiliary_kw": 1.0},
-    "electric-truck": {"battery_kwh": 300.0, "charging_kw": 150.0, "auxiliary_kw": 3.0},
-}
-_ANY_BATTERY = {"charging_kw": math.inf, "auxiliary_kw": 2.0}
-BATTERY_FIELDS = ("start_level", "reserve", "charging_kw", "auxiliary_kw", "full_charges", "kwh_per_distance")
 LORRY_FIELDS = ("gross_weight", "axle_load", "height", "width", "length")
-
-CO2_PER_KG_OF_FUEL = 3.16
-USUAL_CO2_KG_PER_LITRE = round(CO2_PER_KG_OF_FUEL * _COMMON["fuel_g_per_litre"] / 1000, 5)
 
 
 class FuelRates(NamedTuple):
@@ -91,6 +53,11 @@ class FuelRates(NamedTuple):
     rolling: float
     drag: float
     curb_kg: float
+
+
+class HillRates(NamedTuple):
+    climbing: float  # Litres or kWh, for a kilogram and a metre of height.
+    regain: float  # What comes back of a descent's surplus, as a share of what so much work would have cost.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,13 +174,16 @@ class Vehicle(Strict):
     end_empty: bool = False
     departed: Time | None = None  # With `done`: when it left, if that was after the start of its shift.
     aboard: Sequence[Id] = ()  # With `done`: the customers whose goods are on board, to be served in any order.
+    fuel: FuelName | None = None  # In place of the preset's.
+    charging_curve: Curve = ()
+    recuperation: float | None = None  # The share of a descent's surplus that reaches the battery.
 
     def __post_init__(self) -> None:
-        freeze(self, "skills", "breaks", "done", "promised", "aboard", "numbers", "reload_depots")
+        freeze(self, "skills", "breaks", "done", "promised", "aboard", "numbers", "reload_depots", "charging_curve")
 
     @property
     def is_electric(self) -> bool:
-        return self.battery_kwh is not None or str(self.preset) in _BATTERIES
+        return self.battery_kwh is not None or (str(self.preset) in MODELS and bool(MODELS[self.preset].drivetrain))
 
     @property
     def has_range(self) -> bool:
@@ -227,26 +197,34 @@ class Vehicle(Strict):
         """Whether an order's `vehicle` means this one. A replan names the second van of a type `van #2`."""
         return label in (self.name, self.driver, re.sub(r"( #\d+)+$", "", self.name))
 
-    def rating(self, name: Literal["battery_kwh", "charging_kw", "auxiliary_kw"]) -> float:
+    def rating(self, name: Literal["battery_kwh", "charging_kw", "auxiliary_kw", "recuperation"]) -> float:
         """A battery figure of an electric vehicle: its own, or else its preset's."""
         own: float | None = getattr(self, name)
-        return _BATTERIES.get(self.preset, _ANY_BATTERY)[name] if own is None else own
+        return getattr(MODELS[self.preset].drivetrain or Drivetrain(), name) if own is None else own
+
+    @property
+    def burnt_fuel(self) -> Fuel:
+        """Its own fuel, or else its preset's."""
+        return FUELS[self.fuel or MODELS[self.preset].fuel]
 
     def _constants(self) -> dict[str, float]:
-        body = _ELECTRIC_BODIES.get(self.preset) or dict(zip(_SPECIFIC, _PRESETS[self.preset]))
-        drivetrain = {"drivetrain_efficiency": _ELECTRIC_EFFICIENCY} if self.is_electric else {}
-        given = {name: value for name, value in asdict(self.engine).items() if value is not None}
-        return _COMMON | body | drivetrain | given
+        fuel = {"heating_kj_per_g": self.burnt_fuel.heating_kj_per_g, "fuel_g_per_litre": self.burnt_fuel.g_per_litre}
+        drivetrain = {"drivetrain_efficiency": ELECTRIC_EFFICIENCY} if self.is_electric else {}
+        given = {name: value for name, value in vars(self.engine).items() if value is not None}
+        return COMMON | MODELS[self.preset].constants | fuel | drivetrain | given
+
+    def _energy_for(self, cmem: dict[str, float]) -> tuple[float, float]:
+        """The litres or kWh for a joule at the wheels, and for a second of driving."""
+        if self.is_electric:
+            return 1 / (JOULES_PER_KWH * cmem["drivetrain_efficiency"]), self.rating("auxiliary_kw") / 3600
+        per_kj = cmem["fuel_air_ratio"] / (cmem["heating_kj_per_g"] * cmem["fuel_g_per_litre"])
+        per_joule = per_kj / (1000 * cmem["drivetrain_efficiency"] * cmem["engine_efficiency"])
+        return per_joule, per_kj * cmem["friction_kj_per_rev_litre"] * cmem["revs_per_s"] * cmem["displacement_litres"]
 
     def fuel_rates(self) -> FuelRates:
+        """What it uses on a level road."""
         cmem = self._constants()
-        if self.is_electric:
-            per_joule = 1 / (JOULES_PER_KWH * cmem["drivetrain_efficiency"])
-            per_second = self.rating("auxiliary_kw") / 3600
-        else:
-            per_kj = cmem["fuel_air_ratio"] / (cmem["heating_kj_per_g"] * cmem["fuel_g_per_litre"])
-            per_joule = per_kj / (1000 * cmem["drivetrain_efficiency"] * cmem["engine_efficiency"])
-            per_second = per_kj * cmem["friction_kj_per_rev_litre"] * cmem["revs_per_s"] * cmem["displacement_litres"]
+        per_joule, per_second = self._energy_for(cmem)
         slope = math.radians(cmem["road_angle_degrees"])
         resistance = cmem["gravity_mps2"] * (math.sin(slope) + cmem["rolling_resistance"] * math.cos(slope))
         return FuelRates(
@@ -256,26 +234,8 @@ class Vehicle(Strict):
             curb_kg=cmem["curb_kg"],
         )
 
-
-@dataclass(frozen=True, kw_only=True)
-class Prices(Strict):
-    """The driver is paid until the route ends, from `departure` or from the `opening` of depot and shift.
-
-    Unless `co2_kg_per_litre` is given, CO2 follows the mass of each vehicle's fuel.
-    """
-
-    currency: str = "RMB"
-    fuel_per_litre: float = 12.0165
-    wage_per_s: float = 0.0111
-    co2_kg_per_litre: float = USUAL_CO2_KG_PER_LITRE
-    paid_from: Literal["departure", "opening"] = "departure"
-    carbon_per_kg: float = 0.0  # Of CO2.
-    electricity_per_kwh: float = 1.0
-    co2_kg_per_kwh: float = 0.534
-
-    def co2_kg_per_litre_of(self, vehicle: Vehicle) -> float:
-        """The CO2 of a litre, for a vehicle that burns fuel."""
-        density = vehicle.engine.fuel_g_per_litre
-        if density is None or self.co2_kg_per_litre != USUAL_CO2_KG_PER_LITRE:
-            return self.co2_kg_per_litre
-        return CO2_PER_KG_OF_FUEL * density / 1000
+    def hill_rates(self) -> HillRates:
+        """What a climb costs it, and a descent gives back."""
+        cmem = self._constants()
+        regain = cmem["drivetrain_efficiency"] * self.rating("recuperation") if self.is_electric else 0.0
+        return HillRates(self._energy_for(cmem)[0] * cmem["gravity_mps2"], regain)

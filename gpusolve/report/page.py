@@ -11,10 +11,11 @@ from gpusolve.report.summary import DISTANCE_UNITS, cost_split, figures, front_a
 from gpusolve.report.templates import rendered
 
 MOST_DRAWN = 50_000  # Stops, and entries in a list. A browser cannot show many more.
+ROUTE_TOTALS = ("cost", "co2_kg", "co2e_kg", "co2e_g_per_tonne_km", "litres", "kwh", "distance")
 
 
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else round(value, 2)
+def _rounded(value: float | None, digits: int = 2) -> float | None:
+    return None if value is None else round(value, digits)
 
 
 def _cards(result: Result) -> list[tuple[str, str]]:
@@ -60,9 +61,7 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
             "startsAtDepot": route.depot is not None,
             "breaks": [vars(rest) for rest in route.breaks or ()],
             "departure": route.departure,
-            "totals": {
-                name: _rounded(getattr(route.totals, name)) for name in ("cost", "co2_kg", "litres", "kwh", "distance")
-            },
+            "totals": {name: _rounded(getattr(route.totals, name)) for name in ROUTE_TOTALS},
             "geometry": route.geometry,
             "shortChance": route.short_chance,
             "tankInLitres": route.level_unit == "litres",
@@ -71,6 +70,7 @@ def _plan(result: Result, plan: Plan, index_of: dict[str, int]) -> dict[str, obj
                 [
                     index_of[stop.id],
                     *map(_rounded, (stop.arrival, stop.start, stop.end, stop.speed_kmh, stop.load, stop.level)),
+                    *(_rounded(share, 3) for share in (stop.co2_kg, stop.co2e_kg, stop.tonne_km)),
                     *(
                         (stop.task, stop.amounts, _rounded(stop.charge_kwh), stop.amount)
                         if stop.driving is not None

@@ -81,7 +81,12 @@ def _energy(result: Result) -> list[tuple[str, str]]:
     if totals.kwh is not None:
         lines.append(("Electricity", f"{totals.kwh:,.1f} kWh"))
         factors.append(f"{result.co2_kg_per_kwh:g} kg a kWh")
-    return [*lines, ("CO2", f"{totals.co2_kg:,.1f} kg (at {' and '.join(factors)})")]
+    lines.append(("CO2", f"{totals.co2_kg:,.1f} kg (at {' and '.join(factors)})"))
+    if totals.co2e_kg is not None:
+        intensity = totals.co2e_g_per_tonne_km
+        moved = "" if intensity is None else f", {intensity:,.0f} g for each of {totals.tonne_km:,.1f} tonne-km"
+        lines.append(("CO2e", f"{totals.co2e_kg:,.1f} kg (well to wheel{moved})"))
+    return lines
 
 
 def _at_stations(result: Result) -> list[tuple[str, str]]:
@@ -157,7 +162,8 @@ def _route(result: Result, route: Route) -> str:
         for stop in route.stops
     ]
     for rest in reversed(route.breaks or ()):
-        calls.insert(rest.after, f"({rest.name})" if rest.name in ("break", REST) else f"(break {rest.name})")
+        name = rest.name if rest.name in ("break", REST) else f"break {rest.name}"
+        calls.insert(rest.after, f"({name}{' while charging' * bool(rest.while_charging)})")
     return f"{route.crew}, {f'from {route.depot} ' * bool(route.depot)}at {leaves}: {', '.join(calls)}"
 
 

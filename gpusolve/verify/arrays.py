@@ -20,6 +20,7 @@ from gpusolve.model.stop_table import StopTable, stop_values, table_of
 from gpusolve.model.terms import Terms, speed_limits
 from gpusolve.model.vehicles import KMH_PER_MPS
 from gpusolve.verify.drives import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from gpusolve.verify.emissions import KG_M_PER_TONNE_KM
 from gpusolve.verify.index import InstanceIndex
 
 Floats = NDArray[np.float64]
@@ -60,6 +61,7 @@ class Driven(NamedTuple):
     table: StopTable
     distance: Floats  # [route]
     litres: Floats
+    tonne_km: Floats
     elapsed: Floats
     is_doubtful: Mask  # It may break a rule.
 
@@ -208,6 +210,23 @@ def _sums(calls: Calls, values: Floats) -> Floats:
     return np.bincount(calls.route_of, values, len(calls.types)).astype(float)
 
 
+def _emissions(index: InstanceIndex, calls: Calls, legs: Legs, litres: Floats, demands: Floats) -> dict[str, Floats]:
+    """Each stop's share of its route's emissions, as in `emissions`, by field. A depot has NaN."""
+    route_of = calls.route_of
+    is_customer = calls.places >= len(index.instance.depots)
+    direct = legs_of(index, calls._replace(origins=calls.origins[calls.bounds[:-1]][route_of]))
+    driven = np.cumsum(legs.length)
+    metres = np.where(direct.has_road, direct.length, driven - (driven - legs.length)[calls.bounds[:-1]][route_of])
+    tonne_km = demands * metres / KG_M_PER_TONNE_KM
+    weights = is_customer.astype(float)
+    for key in (metres * is_customer, tonne_km):
+        weights = np.where(_sums(calls, key)[route_of] > 0, key, weights)
+    shares = weights / _sums(calls, weights)[route_of]
+    _, co2_kg, co2e_kg = _of_types(index, calls.types, lambda terms: terms.supply).T * litres
+    fields = {"co2_kg": shares * co2_kg[route_of], "co2e_kg": shares * co2e_kg[route_of], "tonne_km": tonne_km}
+    return {name: np.where(is_customer, values, math.nan) for name, values in fields.items()}
+
+
 def drive_all(index: InstanceIndex, calls: Calls) -> Driven:
     customers = index.instance.customer_columns
     depots = len(index.instance.depots)
@@ -235,13 +254,15 @@ def drive_all(index: InstanceIndex, calls: Calls) -> Driven:
     times = {"arrival": arrivals, "start": starts, "end": starts + service}
     numbers = {"speed_kmh": legs.speed_kmh, "distance": legs.length, "load": np.maximum(loads, 0.0)}
     kinds = np.array(["customer", "depot"], object)[(calls.places < depots).astype(int)].tolist()
+    litres = _sums(calls, _litres(index, legs, calls.types[route_of], loads))
+    numbers |= _emissions(index, calls, legs, litres, demands) if index.words.metric else {}
+    tonne_km = _sums(calls, np.nan_to_num(numbers.get("tonne_km", np.zeros(len(route_of)))))
     table = StopTable(
         calls.bounds.tolist(),
         {"id": calls.ids, "kind": kinds},
         numbers | {name: departures + time for name, time in times.items()},
     )
-    litres = _litres(index, legs, calls.types[route_of], loads)
-    return Driven(table, _sums(calls, legs.length), _sums(calls, litres), elapsed, is_doubtful)
+    return Driven(table, _sums(calls, legs.length), litres, tonne_km, elapsed, is_doubtful)
 
 
 def _passes_a_limit(index: InstanceIndex, calls: Calls, elapsed: Floats) -> Mask:

@@ -2,12 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from gpusolve.model.errors import suggest
 from gpusolve.model.instance import Instance
+from gpusolve.model.prices import Prices
 from gpusolve.model.result import Plan
+from gpusolve.model.terms import speed_limits
 from gpusolve.model.travel import DETOUR_FACTOR
-from gpusolve.model.vehicles import PAYLOAD_KG, Prices, Vehicle
+from gpusolve.model.vehicles import PAYLOAD_KG, Vehicle
 
 USUAL_VEHICLE = Vehicle()
 USUAL_PRICES = Prices()
@@ -27,7 +30,7 @@ def _of_vehicles(instance: Instance) -> Iterator[str]:
         if each.max_duration is None and all(end is None for end in ends):
             yield "Working hours: none apply, so a route may run day and night (--hours 08:00-18:00, or --max-hours)"
             break
-    is_free = any(each.speed_kmh is None and each.max_speed_kmh == USUAL_VEHICLE.max_speed_kmh for each in vehicles)
+    is_free = any(speed_limits(replace(each, speed_factor=1.0))[1] == USUAL_VEHICLE.max_speed_kmh for each in vehicles)
     if is_free and instance.travel.durations is None and "speed" not in instance.stated:
         yield f"Speed limit: {USUAL_VEHICLE.max_speed_kmh:.0f} km/h everywhere, in town too (--max-speed, or --roads)"
 
@@ -50,8 +53,8 @@ def _of_batteries(instance: Instance) -> Iterator[str]:
         yield "Battery reserve: none, so a vehicle may arrive empty (--reserve)"
     if prices.electricity_per_kwh == USUAL_PRICES.electricity_per_kwh and "electricity" not in instance.stated:
         yield f"Electricity price: {prices.electricity_per_kwh:.2f} a kWh (--electricity-price)"
-    if prices.co2_kg_per_kwh == USUAL_PRICES.co2_kg_per_kwh and "grid" not in instance.stated:
-        yield f"CO2 of electricity: {prices.co2_kg_per_kwh:g} kg a kWh, as in China's grid (--grid-co2)"
+    if prices.co2_kg_per_kwh == USUAL_PRICES.co2_kg_per_kwh and not (prices.grid or "grid" in instance.stated):
+        yield f"CO2 of electricity: {prices.co2_kg_per_kwh:g} kg a kWh, as in China's grid (--grid, or --grid-co2)"
 
 
 def assumed(instance: Instance) -> Iterator[str]:
@@ -68,6 +71,8 @@ def assumed(instance: Instance) -> Iterator[str]:
     travel = instance.travel
     if travel.distances is None and travel.detour_factor in (1, DETOUR_FACTOR) and "detour" not in instance.stated:
         yield f"Detour factor: roads are {travel.detour_factor:g} times the straight line (--detour-factor, or --roads)"
+    if not instance.has_hills:
+        yield "Flat roads: no place has an elevation, so no climb costs energy (a column of elevations)"
 
 
 def reused(instance: Instance, plan: Plan) -> Iterator[str]:

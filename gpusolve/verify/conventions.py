@@ -39,6 +39,9 @@ def describe(instance: Instance) -> str:
         if any(vehicle.paid_from_shift for vehicle in instance.vehicles):
             parts.append("A driver with paid_from_shift is paid from the start of the shift")
         if instance.has_batteries:
-            parts.append(f"Each kWh that is used costs {prices.electricity_per_kwh:g}, wherever it was charged")
+            has_own = any(station.price_per_kwh is not None for station in instance.stations)
+            where = "unless its charger has a price of its own" if has_own else "wherever it was charged"
+            parts.append(f"Each kWh that is used costs {prices.electricity_per_kwh:g}, {where}")
+        parts += ["Each leg climbs or falls evenly between its two places"] * instance.has_hills
         parts += [f"A tonne of CO2 costs {1000 * prices.carbon_per_kg:.6g}"] * bool(prices.carbon_per_kg)
     return ". ".join(parts) + "."

@@ -43,6 +43,7 @@ class Pause(NamedTuple):
     leg: int
     start: float
     forced: Window | None
+    while_charging: bool = False  # At the visit before that one.
 
     @property
     def end(self) -> float:
@@ -62,6 +63,7 @@ class Drive:
     distance: float = 0.0
     litres: float = 0.0
     fees: float = 0.0
+    surcharges: float = 0.0  # What chargers' own prices add to the usual price of what was used.
     visits: list[Visit] = field(default_factory=list)
     pauses: list[Pause] = field(default_factory=list)
 
@@ -90,10 +92,14 @@ class Drive:
         return [pause for pause in self.pauses if not self.terms.vehicle.is_rest(pause.rule.name)]
 
     @property
+    def service(self) -> float:
+        """Set-up and service at customers."""
+        return sum(visit.end - visit.start for visit in self.visits if isinstance(visit.place, Customer))
+
+    @property
     def work(self) -> float:
-        """Set-up, service and breaks: what VROOM charges as the time of tasks."""
-        at_customers = sum(visit.end - visit.start for visit in self.visits if isinstance(visit.place, Customer))
-        return at_customers + sum(pause.rule.duration for pause in self.breaks)
+        """Service and breaks: what VROOM charges as the time of tasks."""
+        return self.service + sum(pause.rule.duration for pause in self.breaks)
 
     @property
     def customers(self) -> list[Customer]:

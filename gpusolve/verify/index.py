@@ -9,7 +9,7 @@ from gpusolve.model.fields import Matrix
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import dimensions_of
 from gpusolve.model.orders import Orders
-from gpusolve.model.places import Place
+from gpusolve.model.places import Place, Station
 from gpusolve.model.rules import TIES, rules_of
 from gpusolve.model.terms import Terms, terms_of
 from gpusolve.model.ties import Ties
@@ -28,6 +28,7 @@ class Leg(NamedTuple):
     toll: float = 0.0  # From a profile's costs.
     traffic_factor: float = 1.0  # Its mean speed, over that which the same driving gives without traffic.
     drag_factor: float = 1.0  # Its air drag, over that at its mean speed.
+    rise: float = 0.0
 
 
 def _great_circle(a: Place, b: Place) -> float:
@@ -57,14 +58,20 @@ def _rounded(length: float, rounding: str) -> float:
 
 
 def litres_on(terms: Terms, leg: Leg, load_kg: float) -> float:
-    """CMEM fuel: engine friction, rolling resistance and air drag."""
+    """CMEM fuel: engine friction, rolling resistance, air drag and the climb.
+
+    Where a descent gives more than the wheels need, an engine idles, and a battery takes back a share.
+    """
     if terms.fuel is None:
         return 0.0
     speed = leg.length / leg.seconds if leg.seconds else 0.0
     engine = terms.fuel.engine * leg.seconds
     rolling = terms.fuel.rolling * (terms.fuel.curb_kg + load_kg) * leg.length
     drag = terms.fuel.drag * speed * speed * leg.length * leg.drag_factor
-    return engine + rolling + drag
+    climb = terms.hills.climbing * (terms.fuel.curb_kg + load_kg) * leg.rise
+    if rolling + drag + climb < 0:
+        return engine + terms.hills.regain * (rolling + drag + climb)
+    return engine + rolling + drag + climb
 
 
 class InstanceIndex:
@@ -95,6 +102,11 @@ class InstanceIndex:
         instance = self.instance
         has_more = self.rules or self.is_uncertain or instance.stations or instance.has_range
         return not has_more and not any(vehicle.capacities for vehicle in instance.vehicles)
+
+    def surcharge_at(self, station: Station) -> float:
+        """What a kWh costs at a station, less the usual price."""
+        usual = self.instance.prices.electricity_per_kwh
+        return 0.0 if station.price_per_kwh is None else station.price_per_kwh - usual
 
     def _entry(self, matrix: Matrix | None, a: Place, b: Place) -> float:
         return 0.0 if matrix is None or a.id == b.id else float(matrix[self.row[a.id], self.row[b.id]])
@@ -129,4 +141,6 @@ class InstanceIndex:
             seconds = KMH_PER_MPS * length / speed_kmh
         elif length > 0:
             speed_kmh = KMH_PER_MPS * length / seconds if seconds else None
-        return Leg(length, seconds, speed_kmh, road_seconds, toll=toll)
+        return Leg(
+            length, seconds, speed_kmh, road_seconds, toll=toll, rise=(b.elevation or 0.0) - (a.elevation or 0.0)
+        )

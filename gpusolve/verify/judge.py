@@ -17,6 +17,7 @@ from gpusolve.model.splitting import size_of
 from gpusolve.model.terms import Terms
 from gpusolve.verify.arrays import Calls, calls_of, drive_all
 from gpusolve.verify.drives import Drive
+from gpusolve.verify.emissions import shared
 from gpusolve.verify.expectation import Expected, Sampling, expect
 from gpusolve.verify.index import InstanceIndex
 from gpusolve.verify.rules import violations_of
@@ -40,10 +41,11 @@ def _head(terms: Terms, departure: float, totals: Totals, number: int | None) ->
     return crew | {"departure": departure, "totals": totals, "number": number}
 
 
-def _route(drive: Drive, number: int | None) -> Route:
+def _route(drive: Drive, totals: Totals, number: int | None) -> Route:
     terms = drive.terms
-    head = _head(terms, drive.departure, totals_of(drive), number)
-    route = Route(**head, breaks=rests_of(drive) or None, stops=stops_of(drive))
+    totals, emissions = shared(drive, totals)
+    head = _head(terms, drive.departure, totals, number)
+    route = Route(**head, breaks=rests_of(drive) or None, stops=stops_of(drive, emissions))
     if terms.battery is not None:
         return replace(route, level_unit="kwh", battery=terms.battery)
     if math.isinf(terms.tank):
@@ -110,7 +112,7 @@ def _judged(index: InstanceIndex, drives: Iterable[Drive], reason: Reason) -> Pl
     workloads = []
     for drive in drives:
         tally.add(drive)
-        routes.append(_route(drive, next(numbers[drive.terms.vehicle.name], None)))
+        routes.append(_route(drive, totals_of(drive), next(numbers[drive.terms.vehicle.name], None)))
         workloads += [workload_of(drive, instance.balance)] if instance.balance else []
     return _with_balance(
         instance, _with_routes(_verdict(index, tally, reason), tuple(routes), instance.objective), workloads
@@ -134,10 +136,10 @@ def _judged_on_arrays(index: InstanceIndex, plan: Plan, calls: Calls, reason: Re
     return _with_routes(_verdict(index, tally, reason), routes, index.instance.objective)
 
 
-def _with_expectation(index: InstanceIndex, plan: Plan, expected: Expected) -> Plan:
+def _with_expectation(index: InstanceIndex, plan: Plan, drives: Sequence[Drive], expected: Expected) -> Plan:
     routes = [
-        replace(route, totals=totals, short_chance=chance)
-        for route, totals, chance in zip(plan.routes, expected.totals, expected.short_chances)
+        replace(_route(drive, totals, route.number), short_chance=chance)
+        for route, drive, totals, chance in zip(plan.routes, drives, expected.totals, expected.short_chances)
     ]
     level = expected.dissatisfaction if index.instance.has_soft_windows else None
     plan = replace(plan, dissatisfaction=level, simulation=expected.simulation)
@@ -163,7 +165,7 @@ def judge(index: InstanceIndex, plans: Sequence[Plan], sampling: Sampling, reaso
     drive_once = functools.cache(drive)  # The plans of a front share many routes.
     driven = [[drive_once(route) for route in plan.routes] for plan in plans]
     judged = [_judged(index, drives, reason) for drives in driven]
-    return [_with_expectation(index, *each) for each in zip(judged, expect(index.instance, driven, sampling))]
+    return [_with_expectation(index, *each) for each in zip(judged, driven, expect(index.instance, driven, sampling))]
 
 
 def count_faults(plan: Plan) -> tuple[int, int]:

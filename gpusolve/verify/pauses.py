@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gpusolve.model.fields import in_order
+from gpusolve.model.places import Station
 from gpusolve.model.result import Rest
 from gpusolve.model.vehicles import REST, Break
 from gpusolve.verify.drives import ABSOLUTE_TOLERANCE, Drive, Pause, exceeds, start_within
@@ -39,6 +40,15 @@ def breaks_on_leg(drive: Drive, given: Sequence[Rest]) -> list[Pause]:
         if not drive.terms.vehicle.is_rest(each.name):
             pauses.append(_next_break(drive, each, pauses[-1].end if pauses else drive.elapsed))
     return pauses
+
+
+def break_while_charging(drive: Drive, charger: Station, given: Rest) -> None:
+    """Take a break at the last visit, once the vehicle is plugged in. The visit ends when both are over."""
+    visit = drive.visits[-1]
+    pause = _next_break(drive, given, visit.start + charger.refuel_time)._replace(while_charging=True)
+    drive.pauses.append(pause)
+    drive.elapsed = max(drive.elapsed, pause.end)
+    drive.visits[-1] = visit._replace(end=drive.elapsed)
 
 
 def stretches(drive: Drive) -> Iterator[tuple[Stretch, str]]:

@@ -9,7 +9,7 @@ from gpusolve.model.bulk import Columns, made_of, uncollected
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer, Depot, Place, Station
-from gpusolve.model.result import Coordinates, Plan, Result, Site
+from gpusolve.model.result import Coordinates, Factor, Plan, Result, Site
 from gpusolve.model.rules import rules_of
 from gpusolve.model.words import Words
 from gpusolve.verify.assumptions import absent_goods, assumed, reused
@@ -116,12 +116,20 @@ def _co2_kg_per_litre(instance: Instance, plan: Plan) -> float:
     return next(iter(factors.values()), instance.prices.co2_kg_per_litre)
 
 
+def _factors(instance: Instance, plan: Plan) -> tuple[Factor, ...]:
+    """The emission factors of the vehicles that drive in a plan, or in any of a front."""
+    plans = (plan, *(plan.front if isinstance(plan, Result) else ()))
+    used = {route.vehicle for each in plans for route in each.routes}
+    return tuple(dict.fromkeys(instance.prices.factor_for(each) for each in instance.vehicles if each.name in used))
+
+
 @uncollected()
 def as_result(instance: Instance, plan: Plan, sketch: Sketch) -> Result:
     assert plan.status is not None
     metric = instance.units == "metric"
     sites = [*_sites(instance.depots, sketch), *_sites(instance.customers, sketch), *_sites(instance.stations, sketch)]
     rules = rules_of(instance)
+    electric = next((vehicle for vehicle in instance.vehicles if vehicle.is_electric), None)
     if rules or "slot" in instance.customer_columns.used:
         sites = [_with_rules(site, place, Words(metric)) for site, place in zip(sites, instance.places)]
     return Result(
@@ -131,7 +139,9 @@ def as_result(instance: Instance, plan: Plan, sketch: Sketch) -> Result:
         units=instance.units,
         currency=instance.prices.currency if metric else "",
         co2_kg_per_litre=_co2_kg_per_litre(instance, plan) if metric else None,
-        co2_kg_per_kwh=instance.prices.co2_kg_per_kwh if metric and instance.has_batteries else None,
+        co2_kg_per_kwh=instance.prices.factor_for(electric).co2_kg if metric and electric else None,
+        factors=_factors(instance, plan) if metric else None,
+        date=instance.date,
         coordinates=_coordinates(instance.depots[0]),
         rules=tuple(rules) or None,
         traffic=_periods(instance),

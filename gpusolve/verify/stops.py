@@ -1,8 +1,10 @@
 """A drive as the stops and breaks of a result."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
+from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Customer, Place, Station
 from gpusolve.model.result import Kind, Rest, Stop, Task
 from gpusolve.model.splitting import size_of
@@ -23,7 +25,7 @@ def _task(index: InstanceIndex, customer: Customer) -> Task:
     return "delivery and pickup" if any(each.amount(customer) for each in index.dimensions) else "pickup"
 
 
-def _as_stop(visit: Visit, departure: float) -> Stop:
+def _as_stop(visit: Visit, departure: float, emissions: Unchecked) -> Stop:
     return Stop(
         id=visit.place.id,
         kind=kind_of(visit.place),
@@ -37,6 +39,7 @@ def _as_stop(visit: Visit, departure: float) -> Stop:
         via=tuple(visit.via) or None,
         forced=visit.forced,
         charge_kwh=visit.charge_kwh,
+        **emissions,
     )
 
 
@@ -58,8 +61,9 @@ def _in_full(drive: Drive, number: int, stop: Stop) -> Stop:
     )
 
 
-def stops_of(drive: Drive) -> tuple[Stop, ...]:
-    stops = [_as_stop(visit, drive.departure) for visit in drive.visits]
+def stops_of(drive: Drive, emissions: Sequence[Unchecked]) -> tuple[Stop, ...]:
+    """A drive's stops. `emissions` has each one's fields for those."""
+    stops = [_as_stop(visit, drive.departure, own) for visit, own in zip(drive.visits, emissions)]
     if drive.index.rules or drive.terms.vehicle.capacities:
         stops = [_in_full(drive, index, stop) for index, stop in enumerate(stops)]
     return tuple(stops)
@@ -68,6 +72,13 @@ def stops_of(drive: Drive) -> tuple[Stop, ...]:
 def rests_of(drive: Drive) -> tuple[Rest, ...]:
     starts = [(pause, drive.departure + pause.start) for pause in drive.pauses]
     return tuple(
-        Rest(name=pause.rule.name, after=pause.leg, start=start, end=start + pause.rule.duration, forced=pause.forced)
+        Rest(
+            name=pause.rule.name,
+            after=pause.leg,
+            start=start,
+            end=start + pause.rule.duration,
+            forced=pause.forced,
+            while_charging=pause.while_charging or None,
+        )
         for pause, start in starts
     )

@@ -72,6 +72,11 @@ def _has_break(vehicle: Vehicle, name: str) -> bool:
     return vehicle.is_rest(name) or any(rule.name == name for rule in vehicle.breaks)
 
 
+def _is_charger(index: InstanceIndex, stop: Stop | None) -> bool:
+    place = stop and index.places.get(stop.id)
+    return isinstance(place, Station) and place.is_charger
+
+
 def _route_problems(index: InstanceIndex, route: Route) -> Iterator[tuple[str, str]]:
     ends = outline(index, route)
     if route.vehicle is not None and route.vehicle not in index.terms and len(index.terms) > 1:
@@ -91,6 +96,11 @@ def _route_problems(index: InstanceIndex, route: Route) -> Iterator[tuple[str, s
             yield "breaks", f"its vehicle has no break {rest.name!r}"
         elif not 0 <= rest.after <= len(ends.body):
             yield "breaks", f"{rest.name!r} must come after 0 to {len(ends.body)} stops, not {rest.after}"
+        elif rest.while_charging and not _is_charger(index, ends.body[rest.after - 1] if rest.after else None):
+            yield "breaks", f"{rest.name!r} is taken while charging, and stop {rest.after} is no charging station"
+    at_chargers = [rest.after for rest in route.breaks or () if rest.while_charging]
+    if len(set(at_chargers)) < len(at_chargers):
+        yield "breaks", "only one may be taken during a charge"
 
 
 def _stop_problem(index: InstanceIndex, stop: Stop, is_at_an_end: bool) -> str:
@@ -101,7 +111,7 @@ def _stop_problem(index: InstanceIndex, stop: Stop, is_at_an_end: bool) -> str:
     if stop.speed_kmh is not None and not (is_number(stop.speed_kmh) and stop.speed_kmh > 0):
         return f"speed_kmh must be above zero, not {stop.speed_kmh}"
     place = index.places[stop.id]
-    if stop.charge_kwh is not None and not (isinstance(place, Station) and place.is_charger):
+    if stop.charge_kwh is not None and not _is_charger(index, stop):
         return "has a charge_kwh, and is no charging station"
     if stop.charge_kwh is not None and not (is_number(stop.charge_kwh) and stop.charge_kwh >= 0):
         return f"charge_kwh must be zero or more, not {stop.charge_kwh}"

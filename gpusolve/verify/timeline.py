@@ -14,12 +14,14 @@ from gpusolve.model.splitting import part_of
 from gpusolve.model.terms import HOUR
 from gpusolve.verify.drives import Drive, Visit, loads_along, release_of, start_within, trips_of
 from gpusolve.verify.index import InstanceIndex, Leg, litres_on
-from gpusolve.verify.pauses import breaks_on_leg, spend, with_rests
+from gpusolve.verify.pauses import break_while_charging, breaks_on_leg, spend, with_rests
 from gpusolve.verify.traffic import Outset, leg_in_traffic
 
 
 def _move(drive: Drive, leg: Leg) -> None:
     litres = litres_on(drive.terms, leg, drive.load)
+    if drive.terms.tank_in_litres:
+        litres = max(litres, min(drive.level - drive.terms.tank, 0.0))  # A full battery takes nothing back.
     drive.elapsed += leg.seconds
     drive.distance += leg.length
     drive.litres += litres
@@ -68,6 +70,17 @@ def _windows(place: Place) -> Sequence[Window]:
     return [place.window] if isinstance(place, Station) and place.window else ()
 
 
+def _hours_to_charge(drive: Drive, station: Station, charge_kwh: float) -> float:
+    hours = 0.0
+    level = drive.level
+    for top, power in drive.terms.charging_steps(station):
+        part = min(max(top - level, 0.0), charge_kwh)
+        hours += part / power
+        level += part
+        charge_kwh -= part
+    return hours
+
+
 def _fill(drive: Drive, station: Station, charge_kwh: float | None) -> None:
     """Refuel or charge at the last visit.
 
@@ -77,9 +90,10 @@ def _fill(drive: Drive, station: Station, charge_kwh: float | None) -> None:
     visit = drive.visits[-1]
     drive.elapsed = visit.start + station.refuel_time
     drive.fees += station.price
-    if power := terms.charging_kw(station):
+    if terms.charging_kw(station):
         charge_kwh = max(terms.tank - drive.level, 0.0) if charge_kwh is None else charge_kwh
-        drive.elapsed += HOUR[drive.index.instance.units] * charge_kwh / power
+        drive.elapsed += HOUR[drive.index.instance.units] * _hours_to_charge(drive, station, charge_kwh)
+        drive.surcharges += charge_kwh * drive.index.surcharge_at(station)
         drive.level += charge_kwh
         visit = visit._replace(charge_kwh=charge_kwh)
     elif terms.battery is None and not station.is_charger:
@@ -142,11 +156,15 @@ def drive_route(index: InstanceIndex, route: Route) -> Drive:
     drive = Drive(index, terms, float(route.departure), float(load), float(level))
     breaks: defaultdict[int, list[Rest]] = defaultdict(list)
     for rest in route.breaks or ():
-        breaks[rest.after].append(rest)
+        if not rest.while_charging:
+            breaks[rest.after].append(rest)
+    at_chargers = {rest.after - 1: rest for rest in route.breaks or () if rest.while_charging}
     later_trips = iter(trips_of(places)[1:])
     origin: Place | None = terms.start
     for number, (place, stop) in enumerate(zip(places, route.stops)):
         _visit(drive, origin, place, stop, breaks[number])
+        if isinstance(place, Station) and number in at_chargers:
+            break_while_charging(drive, place, at_chargers[number])
         if isinstance(place, Depot) and (number < len(places) - 1 or terms.end is None):
             _reload(drive, place, next(later_trips))
         if not index.is_uncertain:

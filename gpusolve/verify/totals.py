@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusolve.model.bulk import made_of
 from gpusolve.model.contents import Balance
-from gpusolve.model.result import Totals
+from gpusolve.model.result import Totals, intensity_of
 from gpusolve.verify.arrays import Calls, Driven
 from gpusolve.verify.drives import Drive
 from gpusolve.verify.index import InstanceIndex
@@ -31,7 +31,7 @@ def priced(drive: Drive, distance: float, litres: float, elapsed: float) -> Tota
     carbon_cost = prices.carbon_per_kg * co2_kg
     is_electric = drive.terms.battery is not None and drive.terms.fuel is not None
     costs = {
-        "electricity_cost" if is_electric else "fuel_cost": supply.price * litres,
+        "electricity_cost" if is_electric else "fuel_cost": supply.price * litres + drive.surcharges,
         "wage_cost": money.per_second * paid,
         "fixed_cost": float(money.fixed),
         "distance_cost": money.per_distance * distance,
@@ -43,10 +43,12 @@ def priced(drive: Drive, distance: float, litres: float, elapsed: float) -> Tota
         litres=0.0 if is_electric else litres,
         kwh=litres if is_electric else None,
         co2_kg=co2_kg,
+        co2e_kg=None if drive.terms.fuel is None else litres * supply.co2e_kg,
         distance=distance,
         paid_time=paid,
         vehicles=1,
         tariff=_tariff(drive),
+        travel_time=paid - drive.service if drive.index.instance.objective == "travel-time" else None,
         **costs,
     )
 
@@ -70,6 +72,9 @@ def totals_of_all(index: InstanceIndex, calls: Calls, driven: Driven) -> list[To
         ]
         together = vars(priced(Drive(index, terms, amounts[0], 0.0, 0.0), *amounts[1:]))
         columns = {name: np.broadcast_to(value, len(routes)).tolist() for name, value in together.items()}
+        if terms.fuel is not None:
+            columns["tonne_km"] = driven.tonne_km[routes].tolist()
+            columns["co2e_g_per_tonne_km"] = list(map(intensity_of, columns["co2e_kg"], columns["tonne_km"]))
         totals[routes] = made_of(Totals, columns)
     return list(totals)
 
@@ -88,6 +93,7 @@ def objective_of(objective: str, totals: Totals) -> float:
         "wage": totals.wage_cost,
         "co2": totals.co2_kg,
         "duration": totals.paid_time,
+        "travel-time": totals.travel_time or 0.0,
         "vroom": totals.tariff or 0.0,
     }
     return measures.get(objective, totals.distance)

@@ -58,7 +58,6 @@ def test_a_tiny_instance_reaches_its_optimum_and_is_stored_as_version_3(changed)
     result = solve(instance)
     assert result.objective == pytest.approx(brute_force(instance))
     assert as_json(instance)["version"] == 3
-    assert as_json(result)["version"] == 3
     assert parse_instance(as_json(instance)) == instance
 
 

@@ -79,8 +79,10 @@ def least_duration(instance, places):
     return found.fun if found.success else math.inf
 
 
-def costs_of(network, routes):
-    costs, excess = CompiledScorer(network.problem).score(rows.stack([rows.encode([(0, stops)]) for stops in routes]))
+def costs_of(network, routes, vehicle=0):
+    costs, excess = CompiledScorer(network.problem).score(
+        rows.stack([rows.encode([(vehicle, stops)]) for stops in routes])
+    )
     return np.where(excess == 0, costs, np.inf)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from gpusolve.algorithms.default import generations
-from gpusolve.algorithms.default.cards import checked_plan
+from gpusolve.algorithms.default.cards import checked_plan, unknown_to_cards
 from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, temperature_unit
 from gpusolve.encoding.network import Network
 from gpusolve.membranes import residents
@@ -57,6 +57,8 @@ def suits_a_batch(network: Network) -> bool:
     instance = network.instance
     is_steered = network.problem.has_balance or instance.has_soft_windows
     has_size = 0 < len(network.customers) <= LARGEST_SUBPROBLEM and network.problem.has_matrix
+    if unknown_to_cards(network.problem):
+        return False
     return has_size and not (is_steered or instance.routes or instance.objective == "vehicles-then-distance")
 
 

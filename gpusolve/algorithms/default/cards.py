@@ -9,11 +9,13 @@ from gpusolve.membranes import residents
 from gpusolve.membranes.candidate import Candidate, whole_plan
 from gpusolve.membranes.residents import Prepared, Setup
 from gpusolve.membranes.run import Run
+from gpusolve.model.errors import InputError
 from gpusolve.runtime.executors import Pending
 from gpusolve_kernels import rows
 from gpusolve_kernels.compiler.subprocesses import POLL_S
 from gpusolve_kernels.cuda.features import Features
 from gpusolve_kernels.devices.cuda.drivers import GpuError
+from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Longs
 
 LEAST_CONFIRMED = 0.75  # Of a plan's routes. A card that doubts more would search among worse plans than the CPU.
@@ -23,6 +25,16 @@ def may_use_gpus(run: Run, parameters: MembraneParameters) -> bool:
     """Whether the options allow a GPU. Under `auto`, a short limit on iterations does not."""
     is_short = run.iteration_limit is not None and run.iteration_limit < MANY_ITERATIONS
     return bool(parameters.device_rows) and run.devices.wants_gpus and (run.devices.is_named or not is_short)
+
+
+def unknown_to_cards(problem: Problem) -> str:
+    """A rule of the problem that only the CPU's search has, in words. Empty if there is none."""
+    rules = {
+        "hills": problem.has_hills,
+        "charging curves": problem.has_curves,
+        "prices at chargers": problem.has_surcharges,
+    }
+    return next((name for name, is_used in rules.items() if is_used), "")
 
 
 def checked_plan(
@@ -53,6 +65,11 @@ class Cards:
         self.parameters = parameters
         self.prepared: list[Prepared] = []  # For each card, once all are.
         self._is_wanted = may_use_gpus(run, parameters) and not run.executor.is_simulated
+        if self._is_wanted and (rule := unknown_to_cards(run.network.problem)):
+            if run.devices.required:
+                raise InputError(f"a GPU is required, and its search does not know {rule}; use the CPU")
+            run.devices.pass_over(f"its search does not know {rule}")
+            self._is_wanted = False
         self._wanted_for: Candidate | None = None
         self._preparing: list[Pending[Prepared]] = []
 

@@ -6,8 +6,9 @@ from gpusolve.formats.benchmarks.lines import is_number, lines_of
 from gpusolve.formats.draft import Draft
 from gpusolve.model import limits
 from gpusolve.model.places import Customer, Depot
+from gpusolve.model.prices import Prices
 from gpusolve.model.travel import Travel
-from gpusolve.model.vehicles import Engine, Prices, Vehicle
+from gpusolve.model.vehicles import Engine, Vehicle
 
 ENGINE = {
     "friction_kj_per_rev_litre": 0.2,

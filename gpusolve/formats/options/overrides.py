@@ -14,18 +14,20 @@ from gpusolve.formats.roads.sourcing import add_roads
 from gpusolve.formats.sense import legs, places
 from gpusolve.formats.sense.points import Points
 from gpusolve.formats.sheets.choices import Choices
+from gpusolve.formats.sheets.days import iso_date
 from gpusolve.formats.sheets.fleet import read_fleet
 from gpusolve.formats.sheets.periods import read_periods
 from gpusolve.model.contents import Topic
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
+from gpusolve.model.prices import Prices
 from gpusolve.model.splitting import indivisible
 from gpusolve.model.traffic import RUSH_HOUR, Traffic
 from gpusolve.model.travel import MATRICES, Profile, Travel
-from gpusolve.model.vehicles import BATTERY_FIELDS, Prices, Vehicle
+from gpusolve.model.vehicles import BATTERY_FIELDS, Vehicle
 from gpusolve.streets.router import Tell
 
-TANK_FIELDS = ("range", "tank_litres")
+TANK_FIELDS = ("range", "tank_litres", "fuel")
 NO_CHARGER = "no station has a charging power, so electric vehicles cannot charge; give charging_kw, or --station-kw"
 
 Roads = TypeVar("Roads", Travel, Profile)
@@ -77,7 +79,10 @@ def _changed_vehicles(vehicles: Sequence[Vehicle], changes: Unchecked) -> list[V
     for vehicle in vehicles:
         foreign = TANK_FIELDS if vehicle.is_electric else ("battery_kwh", *BATTERY_FIELDS)
         own = {name: value for name, value in changes.items() if not (is_mixed and name in foreign)}
-        changed_ones.append(changed(vehicle, own, "vehicle"))
+        vehicle = changed(vehicle, own, "vehicle")
+        changed_ones.append(
+            replace(vehicle, fuel=None) if own and vehicle.is_electric and "fuel" not in own else vehicle
+        )
     return changed_ones
 
 
@@ -243,6 +248,8 @@ def apply(draft: Draft, settings: Settings, choices: Choices, tell: Tell) -> Non
     for name in ("objective", "balance", "balance_weight"):
         if getattr(settings, name) is not None:
             draft.others[name] = getattr(settings, name)
+    if date := iso_date(settings.date):
+        draft.others["date"] = date
     if settings.incompatible:
         draft.others["incompatible"] = settings.incompatible
     if settings.split is not None:

@@ -1,5 +1,6 @@
 """How to read a file, and what to change in it: from keywords, a TOML file or the command line."""
 
+import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, is_dataclass, replace
@@ -23,6 +24,7 @@ from gpusolve.streets.extracts import is_meant_as_extract
 SETTINGS_VERSION = 1
 PATHS = ("roads", "durations", "fleet", "depot_file", "places", "traffic", "addresses")
 DEPOT_ROW = ("depot_row", "depot_id")  # Two ways to say one thing.
+FLEETS = ("fleet", "vehicles")  # Likewise.
 RUSH_HOUR_NAME = "rush-hour"
 
 Kind = TypeVar("Kind")
@@ -181,12 +183,20 @@ def read_settings(path: PathLike) -> Unchecked:
     return values | {name: beside(values[name]) for name in PATHS if name in values}
 
 
-def gather(path: PathLike | None, overrides: Unchecked) -> Settings:
-    """Join a settings file and keywords. Keywords win over the file."""
+def _with_scenario(values: Unchecked, path: PathLike) -> Unchecked:
+    """Settings with those of a scenario, which is a TOML file or a fleet sheet. Its fleet replaces theirs."""
+    own = read_settings(path) if Path(path).suffix.lower() == ".toml" else {"fleet": os.fspath(path)}
+    has_fleet = not own.keys().isdisjoint(FLEETS)
+    return merged({name: value for name, value in values.items() if not (has_fleet and name in FLEETS)}, own)
+
+
+def gather(path: PathLike | None, overrides: Unchecked, scenario: PathLike | None = None) -> Settings:
+    """Join a settings file, keywords and a scenario. Each wins over those before it."""
     given = {key: value for key, value in overrides.items() if value is not None}
     if "vehicles" in given and isinstance(given["vehicles"], list | tuple):
         given["vehicles"] = [plain(each) if is_dataclass(each) else each for each in given["vehicles"]]
     values = merged({} if path is None else read_settings(path), given)
+    values = values if scenario is None else _with_scenario(values, scenario)
     settings = build(Settings, values) if values else Settings()
     for name, value in (("first", settings.first), ("max_snap", settings.max_snap)):
         if value is not None and not value >= 0:
@@ -194,8 +204,10 @@ def gather(path: PathLike | None, overrides: Unchecked) -> Settings:
     return replace(settings, columns={name.strip().lower(): header for name, header in settings.columns.items()})
 
 
-def input_files(settings: PathLike | None = None, **overridden: object) -> list[Path]:
+def input_files(
+    settings: PathLike | None = None, *, scenario: PathLike | None = None, **overridden: object
+) -> list[Path]:
     """The files that `read` opens beside the instance, with these settings. No output should replace one."""
-    chosen = gather(settings, overridden)
+    chosen = gather(settings, overridden, scenario)
     named = [getattr(chosen, name) for name in PATHS] + list(chosen.profiles.values())
-    return [Path(path) for path in (settings, *named) if path is not None and not _is_no_path(path)]
+    return [Path(path) for path in (settings, scenario, *named) if path is not None and not _is_no_path(path)]

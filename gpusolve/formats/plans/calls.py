@@ -10,6 +10,8 @@ LEFT_OUT = "left out"  # The kind of an order that is in no route.
 START = "start"  # The kind of the first call of a route that starts at no depot.
 BREAK = "break"
 SPLIT_AMOUNT = "split amount"  # The header of a visit's part of its order.
+EMISSIONS = {"CO2 (kg)": "co2_kg", "CO2e well to wheel (kg)": "co2e_kg", "tonne-km": "tonne_km"}  # A stop's fields.
+INTENSITY = "CO2e (g per tonne-km)"
 TURNS = ("short", "refill", BREAK)  # Calls that follow from the plan, and are no part of it.
 
 
@@ -27,7 +29,12 @@ def _breaks(route: Route, after: int) -> Iterator[Call]:
     for rest in route.breaks or ():
         if rest.after == after:
             stop = Stop(id=rest.name, start=rest.start, end=rest.end)
-            yield Call(None, BREAK, stop, Site(id=rest.name, kind="depot"))
+            yield Call(
+                None,
+                BREAK,
+                stop,
+                Site(id=rest.name, kind="depot", terms="while charging" if rest.while_charging else None),
+            )
 
 
 def _in_order(route: Route, places: Mapping[str, Site]) -> Iterator[Call]:

@@ -4,10 +4,19 @@ import csv
 import io
 from collections.abc import Iterator
 
-from gpusolve.formats.plans.calls import SPLIT_AMOUNT, Call, calls_of, detail_headers, left_out, places_of
+from gpusolve.formats.plans.calls import (
+    EMISSIONS,
+    INTENSITY,
+    SPLIT_AMOUNT,
+    Call,
+    calls_of,
+    detail_headers,
+    left_out,
+    places_of,
+)
 from gpusolve.formats.sheets.vocabulary import Vocabulary
 from gpusolve.model.fields import clock_text
-from gpusolve.model.result import Result, Site, Stop
+from gpusolve.model.result import Result, Site, Stop, intensity_of
 from gpusolve.model.words import Words
 
 # A spreadsheet runs a cell that starts with one of these. An apostrophe in front keeps it text.
@@ -62,8 +71,8 @@ def _figures(result: Result, call: Call) -> list[float | str]:
     return [as_text(stop.id), as_text(place.name), kind, *position, *shown, _rounded(leg), *amounts, *of_rules, *last]
 
 
-def _rows(result: Result) -> Iterator[tuple[list[float | str], Site, str]]:
-    """The cells under `_header`, the place, and why it is left out."""
+def _rows(result: Result) -> Iterator[tuple[list[float | str], Call, str]]:
+    """The cells under `_header`, the call, and why it is left out."""
     places = places_of(result)
     has_drivers = _has_drivers(result)
     for number, route in enumerate(result.routes, 1):
@@ -71,26 +80,34 @@ def _rows(result: Result) -> Iterator[tuple[list[float | str], Site, str]]:
         driver = [as_text(route.driver or "")] * has_drivers
         for call in calls_of(route, places):
             position = "" if call.number is None else call.number
-            yield [number, vehicle, position, *_figures(result, call), *driver], call.place, ""
+            yield [number, vehicle, position, *_figures(result, call), *driver], call, ""
     for call, reason in left_out(result, places):
-        yield ["", "", "", *_figures(result, call), *[""] * has_drivers], call.place, reason
+        yield ["", "", "", *_figures(result, call), *[""] * has_drivers], call, reason
 
 
 def _carried_header(header: str, own: list[str]) -> str:
     """The header for a carried column. A header of the order sheet must not be mistaken for one of the list's own."""
-    is_taken = Vocabulary("stops", {}).knows(header) or header.lower() in own
+    is_taken = Vocabulary("stops", {}).knows(header) or header.lower() in map(str.lower, own)
     return f"order's {header}" if is_taken else as_text(header)
+
+
+def _emissions(stop: Stop) -> list[float | str]:
+    shares = [_rounded(getattr(stop, name), 4) for name in EMISSIONS.values()]
+    return [*shares, _rounded(intensity_of(stop.co2e_kg, stop.tonne_km), 1)]
 
 
 def text(result: Result) -> str:
     header = _header(result)
+    last = [*EMISSIONS, INTENSITY] * (result.totals.co2e_kg is not None)
     carried = detail_headers(result)
     has_reasons = bool(result.unserved)
     out = io.StringIO()
     out.write("\ufeff")  # The mark makes Excel read it as UTF-8.
     writer = csv.writer(out)
-    writer.writerow(header + [_carried_header(name, header) for name in carried] + ["why left out"] * has_reasons)
-    for cells, place, reason in _rows(result):
-        details = [as_text((place.details or {}).get(name, "")) for name in carried]
-        writer.writerow([*cells, *details, *[reason] * has_reasons])
+    writer.writerow(
+        header + [_carried_header(name, header + last) for name in carried] + ["why left out"] * has_reasons + last
+    )
+    for cells, call, reason in _rows(result):
+        details = [as_text((call.place.details or {}).get(name, "")) for name in carried]
+        writer.writerow([*cells, *details, *[reason] * has_reasons, *(_emissions(call.stop) if last else ())])
     return out.getvalue()

@@ -107,3 +107,24 @@ def other_days(values: Values, date: str | None, fixed: Collection[int], notes: 
         others -= set(fixed)
     notes.append(f"Only {_named(wanted)} is planned. Rows for other days: {len(others)}.")
     return others
+
+
+def _as_date(content: Content) -> datetime.date | None:
+    try:
+        [day] = _days_in(content)
+    except (ValueError, OverflowError):
+        return None
+    return day if isinstance(day, datetime.date) else None
+
+
+def iso_date(text: str | None) -> str | None:
+    """The date that a text surely means, if any, such as 2027-01-04."""
+    day = _as_date(text or "")
+    return None if day is None else day.isoformat()
+
+
+def only_date(values: Values) -> str | None:
+    """The date of the rows that are planned, if they have just one."""
+    name = "date" if "date" in values.columns else _dated_field(values)
+    days = {_as_date(content) for content in set(values.cells(name)) if content != ""} if name else set()
+    return iso_date(str(days.pop())) if len(days) == 1 else None

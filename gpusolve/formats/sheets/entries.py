@@ -38,6 +38,8 @@ def entries_of(values: Values, ids: Sequence[str], timing: Timing, rules: OrderR
         "demand": [weight or 0.0 for weight in values.amounts("weight", kg)],
         "volume": [volume or 0.0 for volume in values.amounts("volume")],
     }
+    if "elevation" in values.columns:
+        columns["elevation"] = values.numbers("elevation", lambda row: values.number(row, "elevation"))
     if "address" in values.columns:
         columns["address"] = addresses.addresses_in(values)  # Which is no field of a place, and is taken out again.
     entries: list[Unchecked] = [dict(zip(columns, row)) for row in zip(*columns.values())]

@@ -4,7 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from gpusolve.formats.io.files import PathLike, about
 from gpusolve.formats.io.sources import opened
@@ -26,10 +26,12 @@ from gpusolve.model import limits
 from gpusolve.model.answers import Answer
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
+from gpusolve.model.fuels import FuelName
 from gpusolve.model.places import Depot
 from gpusolve.model.vehicles import Vehicle
 
 SHORTEST_RANGE_M = 2000
+LARGEST_VAN_KG = 2000  # Of payload.
 UNNAMED_MODEL = "vehicle"
 
 
@@ -40,6 +42,10 @@ class Fleet(NamedTuple):
     notes: list[str]
     warnings: list[str]
     header: Header
+
+
+def _fuel_named(text: str) -> FuelName | None:
+    return next((name for name in get_args(FuelName) if squeezed(text) in words_for("fuels", name)), None)
 
 
 class FleetSheet:
@@ -57,6 +63,7 @@ class FleetSheet:
         self.is_jd = "vehiclecnt" in map(squeezed, header.headers)
         self.is_metric = is_metric
         self.is_range_in_km = is_metric and self._has_short_ranges()
+        self.vans: set[str] = set()  # The models that are taken for vans.
         self.uses = Counter(map(self._label, self.rows))
 
     def _has_short_ranges(self) -> bool:
@@ -94,11 +101,11 @@ class FleetSheet:
         electric = words_for("fuels", "electric")
         fuel = values.text(row, "fuel")
         is_marked = squeezed(fuel) in electric or (not fuel and mentions(model, electric - {"battery"}))
-        if fuel and not is_marked and not vehicle.is_electric and squeezed(fuel) not in words_for("fuels", "diesel"):
+        if fuel and not is_marked and not vehicle.is_electric and _fuel_named(fuel) is None:
             self.warnings.append(
                 f"the fleet's vehicles that run on {fuel!r} are planned with a diesel engine's fuel use and CO2"
             )
-        if fuel and vehicle.is_electric and squeezed(fuel) in words_for("fuels", "diesel"):
+        if fuel and vehicle.is_electric and _fuel_named(fuel):
             self.warnings.append(f"{vehicle.name!r} is marked {fuel!r}, and is planned as electric for its battery")
         given = self.settings.vehicle
         if not is_marked or vehicle.is_electric or "preset" in given:
@@ -116,6 +123,18 @@ class FleetSheet:
                 answers,
             )
         return kwh or None
+
+    def _with_model(self, row: Row, vehicle: Vehicle) -> Vehicle:
+        """A vehicle with the fuel that its row names, and with a van's preset if the row names a van and no preset."""
+        values = self.values
+        fuel = None if vehicle.is_electric else _fuel_named(values.text(row, "fuel"))
+        model = values.text(row, "name")
+        is_van = mentions(model, words_for("models", "van", weak=vehicle.capacity is not None))
+        has_preset = values.has(row, "preset") or "preset" in self.settings.vehicle
+        if has_preset or not is_van or (vehicle.capacity or 0) > LARGEST_VAN_KG:
+            return replace(vehicle, fuel=fuel)
+        self.vans.add(model)
+        return replace(vehicle, fuel=fuel, preset="electric-van" if vehicle.is_electric else "diesel-van")
 
     def _ends(self) -> list[dict[str, Unchecked]]:
         ends: list[dict[str, Unchecked]] = [{} for _ in self.rows]
@@ -163,7 +182,8 @@ class FleetSheet:
         }
         vehicle = replace(base, **{name: value for name, value in given.items() if value is not None})
         battery = self._battery(row, vehicle)
-        return vehicle if battery is None else replace(vehicle, battery_kwh=battery)
+        vehicle = vehicle if battery is None else replace(vehicle, battery_kwh=battery)
+        return self._with_model(row, vehicle) if self.is_metric else vehicle
 
     def read(self, base: Vehicle) -> Fleet:
         values = self.values
@@ -180,6 +200,9 @@ class FleetSheet:
         units = {"capacity": "tonnes" if self.is_jd else "kg", "range": "km" if self.is_range_in_km else "m"}
         if self.is_range_in_km:
             self.notes.append("The ranges are too small to be metres, so they are in km.")
+        if self.vans:
+            named = ", ".join(map(repr, sorted(self.vans)[:5])) + " and others" * (len(self.vans) > 5)
+            self.notes.append(f"Planned with the preset of a diesel or an electric van, going by the name: {named}.")
         if "count" not in values.columns:
             self.notes.append(
                 "A row is one vehicle if it has a plate, a vehicle id or a driver, and otherwise a type with no limit."

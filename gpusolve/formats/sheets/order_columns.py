@@ -7,14 +7,23 @@ from gpusolve.formats.sheets.cells import Content
 from gpusolve.formats.sheets.header import Column, Header
 from gpusolve.formats.sheets.numbers import as_text
 from gpusolve.formats.sheets.shapes import SAMPLE, Shape, pair_of, rough_number
-from gpusolve.formats.sheets.units import ANGLE, LENGTH, PLAIN, POWER, TIME, VOLUME, WEIGHT
+from gpusolve.formats.sheets.units import ANGLE, HEIGHT, LENGTH, PER_KWH, PLAIN, POWER, TIME, VOLUME, WEIGHT
 from gpusolve.formats.sheets.vocabulary import POSITIONS, Assumed, Meaning, Vocabulary
 from gpusolve.formats.sheets.words import mentions, parts_of, squeezed, words_for
 
 ANY = ("any",)
 MOMENT = Meaning(TIME, ("clock", "dated", "number"), ("any", "time"))
 ADDRESS = ("address", "house_number", "address_2", "postcode", "town", "country")
-OF_A_STOP = ("name", *ADDRESS, *(name for fields in POSITIONS for name in fields), "from", "to", "window", "service")
+OF_A_STOP = (
+    "name",
+    *ADDRESS,
+    *(name for fields in POSITIONS for name in fields),
+    "from",
+    "to",
+    "window",
+    "service",
+    "elevation",
+)
 MEANINGS = {
     "id": Meaning(affixes=ANY),
     "name": Meaning({}, ("text",), ANY),
@@ -39,6 +48,8 @@ MEANINGS = {
     **dict.fromkeys(("setup", "max_ride"), Meaning(TIME, ("number", "duration", "clock"))),
     **dict.fromkeys(ADDRESS, Meaning({}, ("text", "number", "span"))),
     "charging_power": Meaning(POWER, ("number",)),
+    "kwh_price": Meaning(PER_KWH, ("number",)),
+    "elevation": Meaning(HEIGHT, ("number",), ANY),
 }
 ORDERS = Vocabulary(
     "orders",
@@ -50,6 +61,7 @@ ORDERS = Vocabulary(
         **dict.fromkeys(("x", "y"), Assumed("m")),
         **dict.fromkeys(("service", "pickup_service", "setup"), Assumed("min", 0.6, 299)),
         "max_ride": Assumed("min", 5, 1440),
+        **dict.fromkeys(("elevation", "pickup_elevation"), Assumed("m", 0, 4500)),
     },
     usual={
         "weight": "the weight",

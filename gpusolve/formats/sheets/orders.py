@@ -9,7 +9,7 @@ from gpusolve.formats.sheets import footers, times
 from gpusolve.formats.sheets.availability import unavailable
 from gpusolve.formats.sheets.cells import Row
 from gpusolve.formats.sheets.choices import Choices
-from gpusolve.formats.sheets.days import other_days
+from gpusolve.formats.sheets.days import only_date, other_days
 from gpusolve.formats.sheets.doubts import bare_numbers
 from gpusolve.formats.sheets.entries import AXES, entries_of, match_references, tell_apart
 from gpusolve.formats.sheets.header import Header
@@ -32,7 +32,7 @@ from gpusolve.model.travel import DETOUR_FACTOR, Travel
 from gpusolve.model.vehicles import Vehicle
 
 JD_STOP_S = 1800.0
-OF_ANY_PLACE = ("id", "name", "lon", "lat", "x", "y", "details", "window")
+OF_ANY_PLACE = ("id", "name", "lon", "lat", "x", "y", "details", "window", "elevation")
 OF_BOTH_ENDS = ("details", "skills", "vehicle")  # Of a shipment in one row.
 OF_ANY_ORDER = ("demand", "volume", "service", "soft_window", "distribution", "deviation")
 
@@ -113,10 +113,22 @@ class OrderSheet:
                 values.ask(row, "", f"{problem}. Is this row the depot? If not, correct the sheet", [answer, *texts])
         return Depot(**_of_any_place(entry))
 
-    def _station(self, row: Row, entry: Unchecked, charging_kw: float | None) -> Station:
+    def _station(self, row: Row, entry: Unchecked) -> Station:
         if entry.keys() & {"windows", "soft_window", "release"}:
             self.values.fault(row, "from", "a station has one window, and no other times")
-        return Station(**_of_any_place(entry), refuel_time=entry["service"], charging_kw=charging_kw or None)
+        charging_kw, price = self.values.amount(row, "charging_power"), self.values.number(row, "kwh_price")
+        return Station(
+            **_of_any_place(entry), refuel_time=entry["service"], charging_kw=charging_kw or None, price_per_kwh=price
+        )
+
+    def _require_chargers_apart(self, kinds: list[str]) -> None:
+        values = self.values
+        for name in filter(values.columns.__contains__, ("charging_power", "kwh_price")):
+            for row, kind in zip(values.rows, kinds):
+                if kind != "station" and values.number(row, name):
+                    values.fault(
+                        row, name, f"is for a station, and this is a {kind}; give the charger a row of its own"
+                    )
 
     def _require_weights(self, entries: list[Unchecked], kinds: list[str]) -> None:
         """Refuse an order with an empty weight, unless it only collects, or may yet turn out to be the depot."""
@@ -146,18 +158,14 @@ class OrderSheet:
         entries = self._entries(kinds)
         self._require_weights(entries, kinds)
         orders = []
-        for row, kind, entry, pickup, power in zip(
-            values.rows, kinds, entries, pickups, values.amounts("charging_power")
-        ):
-            if power and kind != "station":
-                problem = f"is for a station, and this is a {kind}; give the charger a row of its own"
-                values.fault(row, "charging_power", problem)
+        self._require_chargers_apart(kinds)
+        for row, kind, entry, pickup in zip(values.rows, kinds, entries, pickups):
             if "address" in entry:
                 self._note_address(entry)
             if kind == "depot":
                 self.draft.add(self._depot(row, entry), row.where)
             elif kind == "station":
-                self.draft.add(self._station(row, entry, power), row.where)
+                self.draft.add(self._station(row, entry), row.where)
             elif (where := row.where) not in values.faulty:
                 if pickup is not None:
                     entry["picked_up_at"] = f"{entry['id']} pickup"
@@ -247,6 +255,7 @@ class OrderSheet:
             draft.plane_unit = values.scale("x", 1.0)
             draft.has_plane_unit = bool(values.columns["x"].unit)
         draft.is_overnight = self.windows.overnight > 0
+        draft.others |= {"date": day} if (day := only_date(values)) else {}
         draft.is_dated = self.windows.calendar.first is not None
         draft.depot_doubt = self.kinds.doubt
         draft.notes[:0] = self._notes()

@@ -70,6 +70,8 @@ def pickups_in(values: Values, windows: Windows) -> list[Unchecked | None]:
     own = Windows(view, windows.unit)
     windows.set_clock(own)
     columns = {"name": view.texts("name"), **positions_of(view), "address": addresses_in(view)}
+    if "elevation" in view.columns:
+        columns["elevation"] = [view.number(row, "elevation") for row in values.rows]
     stops: list[Unchecked | None] = []
     for row, cells, hours in zip(values.rows, zip(*columns.values()), Timing(own).read()):
         is_given = any(view.has(row, name) for name in view.columns)

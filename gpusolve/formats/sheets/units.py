@@ -23,6 +23,8 @@ VOLUME = _units({"m3 cbm 立方米 м3": 1, "l litres liters litros liter 升 л
 LENGTH = _units(
     {"m metres meters metros meter 米 м": 1, "km kilometres kilometers 公里 千米 км": 1e3, "mi miles": 1609.344}
 )
+HEIGHT = _units({"m metres meters metros meter masl 米 м": 1, "ft feet": 0.3048})
+PER_KWH: Units = {"": 1.0, "kwh": 1.0}
 SPEED = _units({"kmh kph": 1, "mph": 1.609344})  # In km/h.
 ENERGY = _units({"kwh 千瓦时 度 квтч": 1, "wh": 1e-3, "mwh": 1e3})  # In kWh.
 POWER = _units({"kw 千瓦 квт": 1, "w watts": 1e-3, "mw": 1e3})  # In kW.
@@ -45,7 +47,7 @@ TIME = _units(
 # Those that are offered as answers, and named in notes.
 NAMES = {"kg": "kg", "t": "tonnes", "lb": "pounds", "g": "grams", "m3": "m3", "l": "litres"}
 NAMES |= {"m": "m", "km": "km", "mi": "miles", "min": "minutes", "h": "hours", "s": "seconds", "days": "days"}
-NAMES |= {"kwh": "kWh", "wh": "Wh", "kw": "kW", "w": "W", "kmh": "km/h", "mph": "mph"}
+NAMES |= {"ft": "feet", "kwh": "kWh", "wh": "Wh", "kw": "kW", "w": "W", "kmh": "km/h", "mph": "mph"}
 CLOCK_NAMES = {
     "min": "minutes since midnight",
     "h": "hours, as 9.5 for 09:30",

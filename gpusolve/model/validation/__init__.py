@@ -53,14 +53,16 @@ def _field_faults(instance: Contents) -> Iterator[Fault]:
     axes = given[0] if given else ()
     customers = instance.customer_columns
     repeats = _repeats(instance)
+    others = (*instance.depots, *instance.stations)
+    has_hills = "elevation" in customers.used or any(place.elevation is not None for place in others)
     for section in SECTIONS:
         places = getattr(instance, section)
         is_doubtful = np.ones(len(places), bool)
-        if section == "customers":
+        if section == "customers" and not has_hills:
             is_doubtful = ~customers.remembered(("valid", axes), lambda: are_plainly_valid(customers, axes))
             is_doubtful[[index for name, index in repeats if name == section]] = True
         for index in np.flatnonzero(is_doubtful).tolist():
-            problems = list(problems_of_place(places[index], axes, metric))
+            problems = list(problems_of_place(places[index], axes, metric, has_hills))
             problems += [("id", f"{places[index].id!r} is used twice")] * ((section, index) in repeats)
             yield from _place_faults(section, index, places[index], problems)
     for index, vehicle in enumerate(instance.vehicles):

@@ -11,6 +11,7 @@ from gpusolve.model.bulk import Columns
 from gpusolve.model.checks import (
     Problems,
     check_amounts,
+    check_curve,
     check_flags,
     check_labels,
     check_names,
@@ -24,6 +25,7 @@ from gpusolve.model.checks import (
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.rules import has_rule_fields
 
+ELEVATIONS = (-500, 6000)  # In metres: no road lies beyond these.
 PLAIN_NUMBERS = frozenset([int, float])
 FREE_FIELDS = ("id", "window", "name", "details", "location", "excluded")  # A usual customer may have these too.
 
@@ -43,6 +45,26 @@ def _position(place: Place, axes: tuple[str, ...]) -> Problems:
             yield "lat", f"must be between -90 and 90, not {place.lat:g}{swapped}"
         if abs(place.lon) > 180:
             yield "lon", f"must be between -180 and 180, not {place.lon:g}"
+
+
+def _elevation(place: Place, has_hills: bool, metric: bool) -> Problems:
+    low, high = ELEVATIONS
+    if place.elevation is None and has_hills:
+        yield "elevation", "is missing, and other places have one; give it for all places, or for none"
+    elif place.elevation is not None and not metric:
+        yield "elevation", "needs metric units"
+    elif place.elevation is not None and not (is_number(place.elevation) and low <= place.elevation <= high):
+        yield "elevation", f"must be from {low} to {high:,} metres, not {place.elevation!r}"
+
+
+def _charger(station: Station, metric: bool) -> Problems:
+    yield from check_amounts(station, ("charging_kw",), positive=True)
+    yield from check_amounts(station, ("price_per_kwh",))
+    yield from check_curve(station.charging_curve)
+    if not station.is_charger and station.charging_curve:
+        yield "charging_curve", "is for a charger; give charging_kw too"
+    if station.price_per_kwh is not None and not (station.is_charger and metric):
+        yield "price_per_kwh", "is for a charger, in metric units"
 
 
 def _demand(customer: Customer) -> Problems:
@@ -74,12 +96,13 @@ def _is_text_by_text(details: object) -> bool:
     return isinstance(details, dict) and all(isinstance(text, str) for pair in details.items() for text in pair)
 
 
-def problems_of_place(place: Place, axes: tuple[str, ...], metric: bool) -> Problems:
+def problems_of_place(place: Place, axes: tuple[str, ...], metric: bool, has_hills: bool) -> Problems:
     if not isinstance(place.id, str) or not place.id:
         yield "id", f"must be text that is not empty, not {place.id!r}"
     if place.details is not None and not _is_text_by_text(place.details):
         yield "details", f"must be a dict of text, not {place.details!r:.60}"
     yield from _position(place, axes)
+    yield from _elevation(place, has_hills, metric)
     if isinstance(place, Depot | Customer | Station):
         yield from check_times("window", place.window, 2, metric)
     if isinstance(place, Customer):
@@ -89,7 +112,7 @@ def problems_of_place(place: Place, axes: tuple[str, ...], metric: bool) -> Prob
             yield from _order(place, metric)
     if isinstance(place, Station):
         yield from check_amounts(place, ("refuel_time", "price"))
-        yield from check_amounts(place, ("charging_kw",), positive=True)
+        yield from _charger(place, metric)
 
 
 def are_plainly_valid(customers: Columns[Customer], axes: tuple[str, ...]) -> NDArray[np.bool_]:

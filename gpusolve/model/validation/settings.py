@@ -1,10 +1,12 @@
 """What makes an instance's travel, prices, traffic and profiles valid."""
 
+import datetime
 from collections.abc import Iterator
 from typing import get_args
 
 import numpy as np
 
+from gpusolve.model import grids
 from gpusolve.model.checks import (
     Problems,
     check_amounts,
@@ -68,6 +70,20 @@ def _balance(instance: Contents) -> Problems:
         yield "balance", "'load' evens out weights, and no order has one"
 
 
+def _grid(country: object) -> Problems:
+    if country is not None and country not in grids.COUNTRIES:
+        yield "grid", f"{country!r} has no factor here; give --grid-co2, or one of {' '.join(grids.COUNTRIES)}"
+
+
+def _date(text: object) -> Problems:
+    try:
+        is_valid = text is None or datetime.date.fromisoformat(str(text)).isoformat() == text
+    except ValueError:
+        is_valid = False
+    if not is_valid:
+        yield "date", f"must be a date such as 2027-01-04, as text, not {text!r}"
+
+
 def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
     for name in ("units", "objective", "recourse"):
         yield "", check_choice(instance, name)
@@ -77,6 +93,9 @@ def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
         check_amounts(instance.prices, ("fuel_per_litre", "wage_per_s", "co2_kg_per_litre", "carbon_per_kg")),
     )
     yield "prices", check_amounts(instance.prices, ("electricity_per_kwh", "co2_kg_per_kwh"))
+    yield "prices", check_amounts(instance.prices, ("co2e_kg_per_litre", "co2e_kg_per_kwh"))
+    yield "prices", _grid(instance.prices.grid)
+    yield "", _date(instance.date)
     yield "", _balance(instance)
     yield "", (("incompatible", problem) for problem in _incompatible(instance.incompatible))
     yield "travel", _travel(instance)

@@ -9,6 +9,7 @@ from gpusolve.model.checks import (
     Problems,
     check_amounts,
     check_choice,
+    check_curve,
     check_flags,
     check_labels,
     check_names,
@@ -20,6 +21,7 @@ from gpusolve.model.checks import (
 )
 from gpusolve.model.contents import Contents
 from gpusolve.model.errors import suggest
+from gpusolve.model.fuels import FUELS
 from gpusolve.model.vehicles import BATTERY_FIELDS, Break, RestRule, Vehicle
 
 LORRY_RANGES = {  # Beyond these, a value is in another unit.
@@ -37,6 +39,8 @@ METRIC_ONLY = (
     "min_speed_kmh",
     "max_speed_kmh",
     "auxiliary_kw",
+    "fuel",
+    "recuperation",
 )
 COMBUSTION = (
     "friction_kj_per_rev_litre",
@@ -51,6 +55,8 @@ PLAIN_VEHICLE = Vehicle()
 
 
 def _engine(vehicle: Vehicle) -> Problems:
+    if vehicle.fuel not in list(FUELS):
+        yield "fuel", f"{vehicle.fuel!r} is unknown; {suggest(str(vehicle.fuel), filter(None, FUELS))}"
     signed = ("acceleration_mps2", "road_angle_degrees")
     may_be_zero = ("curb_kg", "rolling_resistance")
     for name, value in asdict(vehicle.engine).items():
@@ -66,6 +72,11 @@ def _battery(vehicle: Vehicle, metric: bool) -> Problems:
         yield from ((name, "is for an electric vehicle; give battery_kwh, or an electric preset") for name in given)
         return
     yield from check_amounts(vehicle, ("battery_kwh", "charging_kw", "auxiliary_kw", "kwh_per_distance"), positive=True)
+    yield from check_curve(vehicle.charging_curve)
+    if vehicle.recuperation is not None and not (is_number(vehicle.recuperation) and 0 <= vehicle.recuperation <= 1):
+        yield "recuperation", f"must be a share from 0 to 1, such as 0.6, not {vehicle.recuperation!r}"
+    if vehicle.fuel is not None:
+        yield "fuel", "is for a vehicle that burns fuel, and this one is electric"
     shares = {name: getattr(vehicle, name) for name in ("start_level", "reserve")}
     wrong = [name for name, share in shares.items() if not (is_number(share) and 0 <= share <= 1)]
     for name in wrong:

@@ -1,6 +1,6 @@
 // Users' text reaches the page only through `append` and `textContent`, so it is never read as markup.
 const data = JSON.parse(document.getElementById("data").textContent);
-const FIELDS = ["place", "arrival", "start", "end", "speed", "load", "level", "task", "amounts", "charge", "amount"];
+const FIELDS = ["place", "arrival", "start", "end", "speed", "load", "level", "co2", "co2e", "tonneKm", "task", "amounts", "charge", "amount"];
 const STATION = "#b45f06";
 const BREAK = "#1d2730";
 const byId = (id) => document.getElementById(id);

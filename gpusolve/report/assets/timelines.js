@@ -67,10 +67,11 @@ function drawTimelines(plan, chooseRoute) {
 }
 
 function drawStops(route, number, found) {
-  const { cost, co2_kg: co2, litres, kwh, distance: length } = route.totals;
+  const { cost, co2_kg: co2, co2e_kg: co2e, co2e_g_per_tonne_km: intensity, litres, kwh, distance: length } = route.totals;
   byId("route-title").textContent = `Route ${number + 1} · ${route.vehicle}`;
   const facts = [`${route.startsAtDepot ? `leaves ${data.places[route.depot].id}` : "starts"} at ${time(route.departure)}`, distance(length)];
   if (data.metric) facts.push(`${figure(cost, 2)} ${data.currency}`, route.battery ? `${figure(kwh, 1)} kWh` : `${figure(litres, 1)} litres`, `${figure(co2, 1)} kg CO₂`);
+  if (co2e != null) facts.push(`${figure(co2e, 1)} kg CO₂e from well to wheel${intensity == null ? "" : `, ${figure(intensity, 0)} g a tonne-km`}`);
   if (route.shortChance != null) facts.push(`runs short on ${figure(100 * route.shortChance, 1)}% of days; the times are those of a day when it does not`);
   html(byId("route-title"), "small", facts.join(" · "));
 
@@ -91,6 +92,9 @@ function drawStops(route, number, found) {
     ["Battery, kWh", (stop) => (route.battery ? figure(stop.level, 1) : "")],
     ["Split amount", (stop) => (stop.amount == null ? "" : figure(stop.amount, 1))],
     ["Charges, kWh", (stop) => (stop.charge == null ? "" : figure(stop.charge, 1))],
+    ["CO₂, kg", (stop) => figure(stop.co2, 3)],
+    ["CO₂e, kg", (stop) => figure(stop.co2e, 3)],
+    ["Tonne-km", (stop) => figure(stop.tonneKm, 3)],
   ].filter(([, text]) => route.stops.some((stop, index) => text(stop, data.places[stop.place], index)));
   const table = byId("stops");
   table.replaceChildren();
@@ -101,7 +105,7 @@ function drawStops(route, number, found) {
   const listBreaks = (after) => {
     for (const rest of route.breaks.filter((each) => each.after === after)) {
       const row = html(table, "tr");
-      const cells = { Stop: { break: "Break", rest: "Rest" }[rest.name] ?? `Break: ${rest.name}`, Starts: time(rest.start), Leaves: time(rest.end) };
+      const cells = { Stop: { break: "Break", rest: "Rest" }[rest.name] ?? `Break: ${rest.name}`, Task: rest.while_charging && "while charging", Starts: time(rest.start), Leaves: time(rest.end) };
       for (const [name] of columns) html(row, "td", cells[name] ?? "");
       const svg = draw(html(row, "td"), "svg", { viewBox: "0 0 100 10", height: 14, preserveAspectRatio: "none" });
       draw(svg, "path", { d: `M${x(rest.start)} 5H${x(rest.end)}`, stroke: BREAK, "stroke-width": 6 });

@@ -23,9 +23,8 @@ def _speed_limits(drive: Drive, leg: Leg) -> tuple[float, float]:
 
     A road's own mean speed is the only one, or else the highest if speeds are optimised. Traffic scales both.
     """
-    travel = drive.index.instance.travel
     road = KMH_PER_MPS * leg.length / leg.road_seconds if leg.road_seconds else math.inf
-    if travel.durations is not None and not travel.optimise_speed:
+    if drive.terms.follows_roads:
         return road * leg.traffic_factor, road * leg.traffic_factor
     low, high = speed_limits(drive.terms.vehicle)
     return min(low, road) * leg.traffic_factor, min(high, road) * leg.traffic_factor

@@ -61,7 +61,7 @@ def breaks(drive: Drive) -> Iterator[RouteViolation]:
         yield RouteViolation(
             "break", f"must take the breaks {', '.join(wanted)}, and takes {', '.join(taken) or 'none'}"
         )
-    for rule, leg, start, _ in drive.breaks:
+    for rule, leg, start, *_ in drive.breaks:
         if miss := miss_of(drive, in_order(rule.windows), start):
             starts, bound = (words.time(drive.departure + time) for time in (start, start - miss))
             side = "after its window ends" if miss > 0 else "before its window opens"

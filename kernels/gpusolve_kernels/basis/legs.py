@@ -122,6 +122,38 @@ def leg_energy(vehicle: VehicleType, metres: float, seconds: float, load_kg: flo
 
 
 @inlined
-def leg_cost(vehicle: VehicleType, metres: float, seconds: float, load_kg: float) -> float:
+def rise_between(problem: BareProblem, a: int, b: int) -> float:
+    """A leg's net climb. The way to an open end is level."""
+    if not problem.has_hills or a == OPEN_END or b == OPEN_END:
+        return 0.0
+    return problem.elevations[b] - problem.elevations[a]
+
+
+@inlined
+def hill_energy(vehicle: VehicleType, level_road: float, seconds: float, load_kg: float, rise: float) -> float:
+    """What a `rise` adds to the energy of a leg that takes `level_road` without it.
+
+    Where a descent gives more than the wheels need, an engine idles, and a battery takes back a share.
+    """
+    if rise == 0.0:
+        return 0.0
+    climb = vehicle.climbing * (vehicle.curb_kg + load_kg) * rise
+    surplus = larger(vehicle.engine * seconds - level_road - climb, 0.0)
+    return climb + (1.0 - vehicle.regain) * surplus
+
+
+@inlined
+def consumption(vehicle: VehicleType, metres: float, seconds: float, load_kg: float, rise: float) -> float:
+    """What a leg takes from the tank or the battery. That is its length, if the vehicle has a range."""
+    if not vehicle.counts_energy:
+        return metres
+    energy = leg_energy(vehicle, metres, seconds, load_kg)
+    return energy + hill_energy(vehicle, energy, seconds, load_kg, rise)
+
+
+@inlined
+def leg_cost(vehicle: VehicleType, metres: float, seconds: float, load_kg: float, rise: float) -> float:
     """All that a leg costs, but for the wage."""
-    return vehicle.per_distance * metres + vehicle.per_energy * leg_energy(vehicle, metres, seconds, load_kg)
+    energy = leg_energy(vehicle, metres, seconds, load_kg)
+    energy += hill_energy(vehicle, energy, seconds, load_kg, rise)
+    return vehicle.per_distance * metres + vehicle.per_energy * energy

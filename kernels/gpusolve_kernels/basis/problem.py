@@ -97,6 +97,8 @@ class VehicleType(Record):
     rolling: float  # Litres per metre and kilogram.
     top_energy: float  # Engine and drag, per metre at the top pace.
     curb_kg: float
+    climbing: float  # Litres per kilogram and metre of height.
+    regain: float  # The share of a descent's surplus that counts. Zero without a battery.
     energy_capacity: float
     fixed_cost: float
     per_energy: float
@@ -139,6 +141,7 @@ class VehicleType(Record):
     kwh_per_unit: float  # Of energy.
     charging_time: float  # For a kWh, at its own highest power.
     quickest_charging: float  # For a unit of energy, at the best station.
+    first_curve: int
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -181,6 +184,9 @@ class BareProblem(Block):
     has_promises: FullFlag = False
     has_traffic: FullFlag = False
     has_batteries: FullFlag = False
+    has_curves: FullFlag = False  # Charging slows down as a battery fills.
+    has_surcharges: FullFlag = False  # Some chargers have a price of their own for a kWh.
+    has_hills: FullFlag = False
 
     first_station: int
     first_customer: int
@@ -192,6 +198,7 @@ class BareProblem(Block):
     drives_on_empty: bool  # The classical rule for uncertain demand.
     quickest_refuel: float  # A bound on the time that any stop at a station adds.
     least_fee: float = 0.0
+    least_surcharge: float = 0.0
     tries_all_stations: bool = False  # For each route, even as shortcuts. Only a tiny problem can afford that.
     has_close_stations: bool = False  # Then a route's stops can be estimated, and found only once it has changed.
     dissatisfaction_price: float = 0.0
@@ -235,3 +242,7 @@ class BareProblem(Block):
     slowdowns: FloatMatrix = unused(float, 2)  # [class of road, period]: a leg's time, over its least
     road_classes: FloatMatrix = unused(float, 2)  # [from, to], if there are several
     charging_times: Annotated[Floats, PER_NODE] = unused(float)  # For a kWh. Zero where there is no charger.
+    curve_kinds: Annotated[Integers, PER_NODE] = unused(np.int32)  # A charger's curve, after the vehicle's first.
+    curves: FloatCube = unused(float, 3)  # [curve, step, top level or rate]. The last step has no top.
+    surcharges: Annotated[Floats, PER_NODE] = unused(float)  # What a kWh costs there, less the usual price.
+    elevations: Annotated[Floats, PER_NODE] = unused(float)

@@ -1,6 +1,7 @@
 """Teaching Numba the marked functions and blocks, for the CPU and for CUDA alike."""
 
 import functools
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -19,6 +20,8 @@ from gpusolve_kernels.records import Bytes
 
 # Kernels never allocate, so arrays need no reference counts, which would cost more than the arithmetic.
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+# Numba compiles a callee from within its caller's compilation, with some fifty Python frames for each.
+RECURSION_LIMIT = 4000
 
 BYTE = ir.IntType(8)
 WORD = ir.IntType(8 * blocks.WORD)
@@ -192,6 +195,7 @@ def teach(own: Mapping[Function, Function], define: Callable[[jit.Marked], Defin
 
     `own` has the target's own definitions, and `define` says what to compile for each other kernel function.
     """
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), RECURSION_LIMIT))
     teach_layout(extending.register_model, extending.models.PrimitiveModel)
     definitions: dict[Function, Function] = {reader: _reader(kind) for reader, kind in blocks.READERS.items()}
     definitions.update(own)

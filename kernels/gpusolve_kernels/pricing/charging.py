@@ -27,12 +27,11 @@ def sweep_at(
 ) -> bool:
     """Sweep for chargers with ever longer detours.
 
-    Among many stations, the first that hold will do. Returns whether to stop sweeping.
+    Among many or close stations, the first that hold will do. Returns whether to stop sweeping.
     """
     vehicle = problem.vehicles[vehicle_type]
     sweep = scratch.sweep
     legs = len(customers) + 1
-    has_many = problem.first_customer - problem.first_station > MOST_CHARGERS
     sweep.time_pace = time_pace
     lower_bound = prepare_sweeps(problem, vehicle, customers, scratch, fuel_pace)
     if sweep.prunes and not has_time_to_charge(problem, vehicle, scratch.gaps[:legs]):
@@ -45,7 +44,7 @@ def sweep_at(
             return True
         sweep_route(problem, vehicle_type, legs, scratch)
         is_found = sweep.cost < slowed_cost
-        if not sweep.cut or (is_found and has_many):
+        if not sweep.cut or (is_found and sweep.is_hasty):
             break
         ruled_out = sweep.limit
         sweep.limit = sweep.cost if is_found else smaller(widened(sweep, lower_bound), sweep.cost)
@@ -76,6 +75,7 @@ def find_chargers(problem: Problem, vehicle_type: int, customers: Integers, scra
     unrefuelled = sweep.unrefuelled
     sweep.prunes = unrefuelled < math.inf
     sweep.unrefuelled = -math.inf  # So the limit bounds the detour, also where waits would hide its cost.
+    sweep.is_hasty = problem.has_close_stations or problem.first_customer - problem.first_station > MOST_CHARGERS
     usual = sparing_pace(vehicle, vehicle.quickest_charging)
     is_over = sweep_at(problem, vehicle_type, customers, scratch, usual, usual)
     if not is_over and vehicle.top_pace < usual:
@@ -83,7 +83,7 @@ def find_chargers(problem: Problem, vehicle_type: int, customers: Integers, scra
     if not is_over and vehicle.top_pace < vehicle.slow_pace:
         sweep_at(problem, vehicle_type, customers, scratch, vehicle.slow_pace, vehicle.top_pace)
     if final and problem.triangular and not problem.has_traffic:
-        sweep.unrefuelled = unrefuelled
+        sweep.unrefuelled = -math.inf if problem.has_surcharges else unrefuelled
         stations = problem.first_customer - problem.first_station
         sweep_exhaustively(
             problem, vehicle_type, customers, scratch, min(MOST_LABELS, MOST_EXTENSIONS // (stations + 1))

@@ -6,9 +6,9 @@ but for a battery: its labels are too many, and so they are pruned as if that he
 
 import math
 
-from gpusolve_kernels.basis.legs import is_missing, leg_cost, leg_energy, leg_into, leg_time, road_for
+from gpusolve_kernels.basis.legs import consumption, is_missing, leg_cost, leg_into, leg_time, rise_between, road_for
 from gpusolve_kernels.basis.problem import OPEN_END, SLACK, VehicleType
-from gpusolve_kernels.basis.stations import charging_rate, is_electric, serves
+from gpusolve_kernels.basis.stations import charging_rate, is_electric, serves, surcharge_at
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Record, Table
@@ -30,7 +30,7 @@ class Gap(Record):
     latest: float  # Arrival at its end.
     latest_to_fill: float  # The same, if a fill is still to come.
     busy_after: float
-    used_after: float
+    used_after: float  # The level that the rest needs, with no fill.
 
 
 class Sweep(Record):
@@ -45,6 +45,8 @@ class Sweep(Record):
     unhurried: float  # The cost of the route without stations, if no window made it wait or hurry.
     unrefuelled: float  # Its true cost, if the tank were large enough.
     fill_cost: float  # The least that a fill adds to `unhurried`.
+    least_charging: float  # The part of `unhurried` for charging.
+    switch: float  # See `drive_on_battery`.
     cost: float  # Of the best route so far, which has `chosen` stops.
     chosen: int
     upper_bound: float  # With a battery, the sweeps give up once `ruled_out` reaches it.
@@ -55,11 +57,19 @@ class Sweep(Record):
     has_arrived: bool  # In some sweep, a label has reached the route's end.
     cut: bool  # The limit ruled something out.
     exhaustive: bool  # No label dominates another.
+    is_hasty: bool  # The first stops that hold will do.
 
 
 @inlined
-def consumption(vehicle: VehicleType, length: float, seconds: float, load: float) -> float:
-    return leg_energy(vehicle, length, seconds, load) if vehicle.counts_energy else length
+def need_before(used: float, need_after: float) -> float:
+    """The level that a vehicle needs before a leg. What a descent gives back is of no help before it."""
+    return larger(used + need_after, 0.0)
+
+
+@inlined
+def cost_of_charging(problem: Problem, vehicle: VehicleType, amount: float) -> float:
+    """The least that charging an amount costs, in wages and surcharges."""
+    return amount * (vehicle.per_second * vehicle.quickest_charging + problem.least_surcharge)
 
 
 @inlined
@@ -71,29 +81,36 @@ def fills_for(vehicle: VehicleType, used: float) -> float:
 
 
 @inlined
-def unhurried_rate(vehicle: VehicleType) -> float:
-    """The least that a distance costs, with the wage."""
-    return vehicle.cruise_rate + vehicle.per_second * vehicle.cruise_pace
+def unhurried_rate(problem: Problem, vehicle: VehicleType) -> float:
+    """The least that a distance costs, with the wage. On a descent it may take no energy."""
+    rate = vehicle.per_distance if problem.has_hills else vehicle.cruise_rate
+    return rate + vehicle.per_second * vehicle.cruise_pace
 
 
 @inlined
-def lower_bound_of(vehicle: VehicleType, sweep: Sweep, detour: float, at_stations: float) -> float:
+def least_rate(problem: Problem, vehicle: VehicleType) -> float:
+    """The same without the wage."""
+    return vehicle.per_distance if problem.has_hills else vehicle.least_rate
+
+
+@inlined
+def lower_bound_of(problem: Problem, vehicle: VehicleType, sweep: Sweep, detour: float, at_stations: float) -> float:
     """A lower bound on a route with this detour, whose stops cost `at_stations` in fees and wages.
 
     The first bound is tight for a route that never waits. The second is for one whose waits hide its stops.
     """
-    never_waiting = sweep.unhurried + unhurried_rate(vehicle) * detour + at_stations
-    return larger(never_waiting, sweep.unrefuelled + vehicle.least_rate * detour)
+    never_waiting = sweep.unhurried + unhurried_rate(problem, vehicle) * detour + at_stations
+    return larger(never_waiting, sweep.unrefuelled + least_rate(problem, vehicle) * detour)
 
 
 @inlined
-def longest_detour(vehicle: VehicleType, sweep: Sweep, at_stations: float) -> float:
+def longest_detour(problem: Problem, vehicle: VehicleType, sweep: Sweep, at_stations: float) -> float:
     """The longest detour that keeps `lower_bound_of` within the limit."""
     longest = math.inf
-    if unhurried_rate(vehicle) > 0.0:
-        longest = (sweep.limit - sweep.unhurried - at_stations) / unhurried_rate(vehicle)
-    if vehicle.least_rate > 0.0:
-        longest = smaller(longest, (sweep.limit - sweep.unrefuelled) / vehicle.least_rate)
+    if unhurried_rate(problem, vehicle) > 0.0:
+        longest = (sweep.limit - sweep.unhurried - at_stations) / unhurried_rate(problem, vehicle)
+    if least_rate(problem, vehicle) > 0.0:
+        longest = smaller(longest, (sweep.limit - sweep.unrefuelled) / least_rate(problem, vehicle))
     return longest
 
 
@@ -106,7 +123,7 @@ def survey(
     schedule: Table[ScheduleEntry],
     sweep: Sweep,
 ) -> tuple[float, float]:
-    """Fill the gaps from the back. Returns the route's length, and what it uses."""
+    """Fill the gaps from the back. Returns the route's length, and the level that it needs."""
     if problem.needs_schedule:
         lay_out(problem, vehicle, customers, schedule)
     last = len(customers)
@@ -138,9 +155,10 @@ def survey(
         fuel_seconds = leg_time(problem, vehicle, gap.start, gap.end, gap.length * sweep.fuel_pace)
         cruising = gap.length * vehicle.cruise_pace
         gap.seconds = seconds
-        gap.used = consumption(vehicle, gap.length, fuel_seconds, load)
-        used += gap.used
-        cost += leg_cost(vehicle, gap.length, cruising, load) + vehicle.per_second * (cruising + node.service)
+        rise = rise_between(problem, gap.start, gap.end)
+        gap.used = consumption(vehicle, gap.length, fuel_seconds, load, rise)
+        used = need_before(gap.used, used)
+        cost += leg_cost(vehicle, gap.length, cruising, load, rise) + vehicle.per_second * (cruising + node.service)
         latest_to_fill = larger(latest_to_fill, latest - problem.quickest_refuel) - seconds
         latest -= seconds
         busy += seconds
@@ -163,7 +181,7 @@ def to_end(problem: Problem, vehicle: VehicleType, gap: Gap, station: int) -> fl
 
 @inlined
 def beats(problem: Problem, vehicle: VehicleType, gap: Gap, station: int, other: int) -> bool:
-    """Whether it is as near to both ends of the gap, as quick, as cheap, and open as long."""
+    """Whether it is as near to both ends of the gap, as quick at its best, as cheap, and open as long."""
     mine = problem.nodes[station]
     theirs = problem.nodes[other]
     return (
@@ -171,6 +189,7 @@ def beats(problem: Problem, vehicle: VehicleType, gap: Gap, station: int, other:
         and to_end(problem, vehicle, gap, station) <= to_end(problem, vehicle, gap, other)
         and mine.service <= theirs.service
         and mine.fee <= theirs.fee
+        and surcharge_at(problem, station) <= surcharge_at(problem, other)
         and mine.ready <= theirs.ready
         and mine.due >= theirs.due
         and charging_rate(problem, vehicle, station) <= charging_rate(problem, vehicle, other)
@@ -213,7 +232,7 @@ def shortlist(
         return
     if gap.length * sweep.time_pace + problem.quickest_refuel > spare:
         return
-    longest = gap.length + longest_detour(vehicle, sweep, fills * sweep.fill_cost) + SLACK
+    longest = gap.length + longest_detour(problem, vehicle, sweep, fills * sweep.fill_cost) + SLACK
     if longest < gap.length:
         sweep.cut = True
         return
@@ -245,7 +264,7 @@ def has_time_to_charge(problem: Problem, vehicle: VehicleType, gaps: Table[Gap])
     for index in range(len(gaps)):
         gap = gaps[index]
         node = problem.nodes[gap.end]
-        level -= gap.used
+        level = smaller(level - gap.used, vehicle.energy_capacity)
         clock += gap.seconds + larger(-level, 0.0) * rate
         if clock > gap.latest + SLACK or (level < -SLACK and rate == 0.0):
             return False

@@ -9,6 +9,7 @@ from gpusolve_kernels.pricing.timetables import cheapest_timetable, has_own_time
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Floats, IntegerMatrix, Integers, Record, Table
 from gpusolve_kernels.rows import marker
+from gpusolve_kernels.schedule.breaks import AT_CHARGER
 from gpusolve_kernels.schedule.due_breaks import is_better, leaving_of, merit_of, no_merit
 from gpusolve_kernels.schedule.entries import GIVEN, lay_out, seconds_into
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
@@ -17,6 +18,7 @@ from gpusolve_kernels.segments import rules
 
 ANY_RESTS = -1
 ANY_LEG = -1  # For a break that a plan leaves open. It stays so if the break is not due.
+WHILE_CHARGING = 1 << 30  # Added to a break's leg, if it is taken at the charger from which that leg starts.
 
 
 class Planned(Record):
@@ -31,7 +33,7 @@ class Planned(Record):
 def take_given(problem: Problem, vehicle: VehicleType, entry: ScheduleEntry, given: Planned) -> None:
     """Fix what a plan says of a stop. A leg with a given speed becomes a fixed time of no length."""
     if entry.length == math.inf:
-        entry.length = entry.least = entry.free = entry.metres = 0.0
+        entry.length = entry.least = entry.free = entry.metres = entry.rise = 0.0
     elif entry.length > 0.0 and not math.isnan(given.speed):
         entry.least = entry.length / given.speed
         entry.length = 0.0
@@ -48,14 +50,15 @@ def take_given(problem: Problem, vehicle: VehicleType, entry: ScheduleEntry, giv
 def pin_breaks(
     problem: Problem, vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, break_legs: Integers
 ) -> None:
-    """Bar each break whose leg is given from all other legs."""
+    """Bar each break whose leg is given from all other legs, and from the chargers."""
     for number in range(vehicle.breaks):
         leg = break_legs[problem.break_numbers[vehicle.first_break + number]]
         if leg != ANY_LEG:
+            is_at_charger = leg >= WHILE_CHARGING and problem.has_batteries and not problem.has_traffic
             for index in range(1, last + 1):
-                schedule[index].barred |= 1 << number
-                if leg == index - 1:
-                    schedule[index].barred ^= 1 << number
+                schedule[index].barred |= 1 << number | 1 << AT_CHARGER + number
+                if leg % WHILE_CHARGING == (index if is_at_charger else index - 1):
+                    schedule[index].barred ^= 1 << (AT_CHARGER + number if is_at_charger else number)
 
 
 @inlined
@@ -67,7 +70,8 @@ def note_breaks(
         for taken in range(schedule[leg].taken, schedule[leg + 1].taken):
             number = problem.break_numbers[vehicle.first_break + taken]
             if break_legs[number] == ANY_LEG:
-                break_legs[number] = leg
+                is_at_charger = schedule[leg + 1].has_break and taken + 1 == schedule[leg + 1].taken
+                break_legs[number] = leg + 1 + WHILE_CHARGING if problem.has_batteries and is_at_charger else leg
 
 
 @inlined

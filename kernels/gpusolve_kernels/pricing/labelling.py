@@ -3,11 +3,12 @@
 import math
 
 from gpusolve_kernels.basis.halting import HURRY, is_halted
-from gpusolve_kernels.basis.legs import road_for, top_time
+from gpusolve_kernels.basis.legs import consumption, road_for, top_time
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
+from gpusolve_kernels.basis.state_of_charge import BEFORE_ALL, set_out
 from gpusolve_kernels.basis.stations import is_electric
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
-from gpusolve_kernels.pricing.gaps import Gap, Sweep, consumption, fills_for, shortlist
+from gpusolve_kernels.pricing.gaps import Gap, Sweep, fills_for, shortlist
 from gpusolve_kernels.pricing.labels import Label, admit, extend, thin_out
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import Integers, Table
@@ -15,7 +16,7 @@ from gpusolve_kernels.records import Integers, Table
 
 @inlined
 def lasts_for(vehicle: VehicleType, gap: Gap, used: float, length: float, seconds: float) -> bool:
-    return used + consumption(vehicle, length, seconds, gap.load) <= vehicle.energy_capacity + SLACK
+    return used + consumption(vehicle, length, seconds, gap.load, 0.0) <= vehicle.energy_capacity + SLACK
 
 
 @inlined
@@ -36,20 +37,24 @@ def is_plain(problem: Problem, vehicle: VehicleType, sweep: Sweep) -> bool:
     """Whether a shorter way is always as good. In litres it may not be, as its best speeds may be higher.
 
     Nor need it be with a battery, which may charge at a quicker station first, or while the next one is still closed.
+    A curve, a price for a kWh or a hill makes that usual.
     """
+    if problem.has_curves or problem.has_surcharges or problem.has_hills:
+        return False
     return sweep.prunes and not (sweep.exhaustive and (vehicle.counts_energy or is_electric(problem, vehicle)))
 
 
 @inlined
 def needs_no_fill(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, label: Label) -> bool:
-    used = label.used + gap.used_after
-    return is_plain(problem, vehicle, sweep) and surely_reaches(problem, vehicle, gap, used, label.node, gap.end)
+    if problem.has_hills or (sweep.exhaustive and not is_plain(problem, vehicle, sweep)):
+        return False
+    return sweep.prunes and surely_reaches(problem, vehicle, gap, label.room + gap.used_after, label.node, gap.end)
 
 
 @inlined
 def is_needless_stop(problem: Problem, vehicle: VehicleType, gap: Gap, before: Label, station: int) -> bool:
     """Whether the label before a station could have gone straight to this further one."""
-    return surely_reaches(problem, vehicle, gap, before.used, before.node, station)
+    return surely_reaches(problem, vehicle, gap, before.room, before.node, station)
 
 
 @inlined
@@ -67,17 +72,21 @@ def visit_stations(
         sweep.wants_more |= is_spent
         may_go_on = old.alive and not (is_spent or (is_chained and old.ends_chain))
         if may_go_on and not needs_no_fill(problem, vehicle, sweep, gap, old):
-            reaches_all = plain and not is_chained and reaches_every_station(problem, vehicle, sweep, gap, old.used)
+            reaches_all = plain and not is_chained and reaches_every_station(problem, vehicle, sweep, gap, old.room)
             for rank in range(sweep.unbeaten if reaches_all else sweep.candidates):
                 station = stations[rank]
                 if is_chained and plain and is_needless_stop(problem, vehicle, gap, labels[old.parent], station):
                     continue
-                new = labels[sweep.labels]
-                new.node = station
-                new.parent = parent
-                new.ends_chain = reaches_all
-                if station != old.node and extend(problem, vehicle, sweep, gap, old, new):
-                    admit(problem, vehicle, labels, sweep, at_stations)
+                sweep.switch = BEFORE_ALL
+                while station != old.node:
+                    new = labels[sweep.labels]
+                    new.node = station
+                    new.parent = parent
+                    new.ends_chain = reaches_all
+                    if extend(problem, vehicle, sweep, gap, old, new):
+                        admit(problem, vehicle, labels, sweep, at_stations)
+                    if not BEFORE_ALL < sweep.switch < math.inf:
+                        break
         parent += 1
 
 
@@ -103,10 +112,9 @@ def label_route(
     first.node = vehicle.start
     first.parent = -1
     first.stations = 0
-    first.alive = True
-    first.cost = first.detour = first.at_stations = first.busy = first.charging = first.spare = first.rate = 0.0
-    first.used = vehicle.used_at_start
-    first.clock = vehicle.opens
+    set_out(vehicle, first, vehicle.opens)
+    first.cost = first.detour = first.at_stations = first.busy = 0.0
+    first.suits_break = False
     first.last_start = math.inf
     front = 0
     sweep.labels = 1
@@ -117,7 +125,7 @@ def label_route(
         fills = 0.0
         if sweep.prunes:
             fills = fills_for(vehicle, used_before) + 1.0 + fills_for(vehicle, gap.used_after)
-            used_before += consumption(vehicle, gap.length, gap.length * sweep.fuel_pace, gap.load)
+            used_before = larger(used_before + gap.used, 0.0)
         spare = spare_time(problem, vehicle, sweep, gap, labels, front)
         shortlist(problem, vehicle, sweep, gap, spare, fills, stations)
         visit_stations(problem, vehicle, sweep, gap, labels, front, stations)

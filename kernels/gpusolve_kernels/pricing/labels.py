@@ -1,60 +1,55 @@
-"""A label is one way to get as far as some stop, through any chains of stations. Here one is extended, or dropped.
-
-An electric vehicle's label has charged as little as it can. What its last station could still add is its `spare`.
-"""
+"""A label is one way to get as far as some stop, through any chains of stations. Here one is extended, or dropped."""
 
 import math
 
-from gpusolve_kernels.basis.legs import leg_cost, leg_time, road_for
+from gpusolve_kernels.basis.legs import consumption, leg_cost, leg_time, rise_between, road_for
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
-from gpusolve_kernels.basis.stations import charging_rate, is_electric
+from gpusolve_kernels.basis.state_of_charge import (
+    BEFORE_ALL,
+    ChargeLabel,
+    copy_charge,
+    covers,
+    draw,
+    drive_leg,
+    keep_window,
+    next_switch,
+    plug_in,
+)
+from gpusolve_kernels.basis.visits import DUE, READY
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
-from gpusolve_kernels.pricing.gaps import Gap, Sweep, consumption, fills_for, lower_bound_of
+from gpusolve_kernels.pricing.gaps import Gap, Sweep, cost_of_charging, fills_for, lower_bound_of, need_before
 from gpusolve_kernels.problem import Problem
-from gpusolve_kernels.records import Record, Table
+from gpusolve_kernels.records import Table
 from gpusolve_kernels.schedule.charges import minds_duration
 
 MOST_RIVALS = 16  # Of an electric vehicle's labels at one customer.
 
 
-class Label(Record):
+class Label(ChargeLabel):
+    """Its `clock` is the earliest time to leave."""
+
     node: int
     parent: int
     stations: int
-    cost: float  # Without the wage, which follows from the three times below.
+    cost: float  # Without the surcharges, and without the wage, which follows from its times.
     detour: float
-    at_stations: float  # Their fees, and the wage for their time.
+    at_stations: float  # Their fees, and the wage for their fixed time.
     lower_bound: float  # Under the cost of every route that begins so.
-    used: float  # The room in the tank or the battery.
-    spare: float
-    rate: float  # The time to charge a unit of the spare.
     busy: float  # Driving and service.
-    charging: float
-    clock: float  # The earliest time to leave.
     last_start: float  # The latest departure from the depot that is on time so far.
-    alive: bool
     ends_chain: bool  # No station after this one in the same gap can help.
-
-
-@inlined
-def matches_charge(a: Label, b: Label, amount: float, without_waits: bool) -> bool:
-    """Whether `a` can have as much in its battery, and as soon, as `b` has once it charges this amount."""
-    lacking = larger(a.used - (b.used - amount), 0.0)
-    delay = lacking * a.rate - amount * b.rate
-    if without_waits and a.busy + a.charging + delay > b.busy + b.charging:
-        return False
-    return lacking <= a.spare and a.clock + delay <= b.clock
+    suits_break: bool  # It has been at a charger at a time when a break could be taken there.
 
 
 @inlined
 def dominates(problem: Problem, vehicle: VehicleType, a: Label, b: Label) -> bool:
-    if is_electric(problem, vehicle):
+    if problem.has_batteries and vehicle.is_electric:
         minds = minds_duration(vehicle)
-        if a.cost > b.cost or (minds and a.last_start < b.last_start):
+        if a.cost > b.cost or (minds and a.last_start < b.last_start) or (b.suits_break and not a.suits_break):
             return False
-        return matches_charge(a, b, 0.0, minds) and matches_charge(a, b, b.spare, minds)
+        return covers(problem, vehicle, a, b, b.busy - a.busy if minds else math.inf)
     in_time = a.busy <= b.busy and a.clock <= b.clock and a.last_start >= b.last_start
-    return a.cost <= b.cost and a.used <= b.used and in_time
+    return a.cost <= b.cost and a.room <= b.room and in_time
 
 
 @kernel_function
@@ -80,7 +75,7 @@ def thin_out(rivals: Table[Label]) -> None:
         label = rivals[index]
         alive += label.alive
         best = rivals[furthest]
-        if label.alive and not (best.alive and best.used - best.spare <= label.used - label.spare):
+        if label.alive and not (best.alive and best.room - best.spare <= label.room - label.spare):
             furthest = index
     for _ in range(alive - MOST_RIVALS):
         worst = -1
@@ -95,39 +90,39 @@ def thin_out(rivals: Table[Label]) -> None:
 
 
 @inlined
-def charge_for(label: Label, amount: float) -> None:
-    label.used -= amount
-    label.spare -= amount
-    label.clock += amount * label.rate
-    label.charging += amount * label.rate
+def suits_a_break(problem: Problem, vehicle: VehicleType, label: Label) -> bool:
+    """Whether a label could be at its charger in the window of a break, by leaving later if need be."""
+    latest = larger(label.clock, label.last_start + label.busy + label.charging)
+    suits = False
+    for number in range(vehicle.first_break, vehicle.first_break + vehicle.breaks):
+        opens = problem.break_windows[number, 0, READY] - problem.break_lengths[number]
+        suits |= latest >= opens and label.clock <= problem.break_windows[number, -1, DUE]
+    return suits
 
 
 @inlined
-def drive_on_battery(problem: Problem, vehicle: VehicleType, old: Label, new: Label) -> bool:
-    """Charge what a label needs for its leg.
+def drive_on_battery(
+    problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, new: Label, used: float, seconds: float
+) -> bool:
+    """Drive a copy of a label on to its node, up to the start of the stop's fixed work.
 
-    `new` has its `used` and its `clock` on arrival. They become those at the start of the stop's fixed work.
+    At a charger, it draws `sweep.switch` from the last one, and leaves the next amount that is worth trying there.
     """
     node = problem.nodes[new.node]
-    new.spare = old.spare
-    new.rate = old.rate
-    new.charging = old.charging
-    if new.used - new.spare > vehicle.energy_capacity + SLACK:
+    amount = sweep.switch
+    sweep.switch = math.inf
+    if drive_leg(problem, vehicle, new, used, seconds) > 0.0:
         return False
-    if new.spare > 0.0:
-        while_waiting = larger(node.ready - new.clock, 0.0) / new.rate
-        charge_for(new, smaller(larger(new.used - vehicle.energy_capacity, while_waiting), new.spare))
-    new.clock = larger(new.clock, node.ready)
-    rate = charging_rate(problem, vehicle, new.node)
-    if rate > 0.0:
-        if rate > new.rate:  # This one is of use only once the quicker one has given all that it can.
-            charge_for(new, new.spare)
-        new.rate = rate
-        new.spare = new.used
-        if vehicle.full_charges:
-            charge_for(new, new.spare)
-    if new.spare > 0.0:
-        new.spare = larger(smaller(new.spare, (node.due - new.clock) / new.rate), 0.0)
+    due = gap.latest if new.node == gap.end else smaller(gap.latest, node.due)
+    keep_window(problem, vehicle, new, node.ready, due)
+    if new.node != gap.end:
+        if amount == BEFORE_ALL:
+            amount = next_switch(problem, vehicle, new, new.node, amount)
+        if problem.has_curves or problem.has_surcharges:
+            sweep.switch = next_switch(problem, vehicle, new, new.node, amount)
+        draw(problem, vehicle, new, amount)
+        plug_in(problem, vehicle, new, new.node)
+        keep_window(problem, vehicle, new, node.ready, due)
     return True
 
 
@@ -137,25 +132,33 @@ def has_prospects(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap
     onward = 0.0
     arrival = new.clock - problem.nodes[new.node].service
     busy = new.busy - problem.nodes[new.node].service
+    still_to_use = gap.used_after
     if new.node != gap.end:
         onward = road_for(problem, vehicle, new.node, gap.end)
         if onward == math.inf:
             return False
         arrival = new.clock + onward * sweep.time_pace
         busy = new.busy + onward * sweep.time_pace
-    still_to_use = consumption(vehicle, onward, onward * sweep.fuel_pace, gap.load) + gap.used_after
-    fills = fills_for(vehicle, new.used + still_to_use)
-    if is_electric(problem, vehicle):
-        fills = fills_for(vehicle, new.used - new.spare + still_to_use)
-        charging = larger(new.used + still_to_use - vehicle.energy_capacity, 0.0) * vehicle.quickest_charging
-        if arrival + gap.busy_after + fills * problem.quickest_refuel + charging > vehicle.closes + SLACK:
+        rise = rise_between(problem, new.node, gap.end)
+        still_to_use = need_before(consumption(vehicle, onward, onward * sweep.fuel_pace, gap.load, rise), still_to_use)
+    fills = fills_for(vehicle, new.room + still_to_use)
+    at_stations = new.at_stations
+    if problem.has_batteries and vehicle.is_electric:
+        fills = fills_for(vehicle, new.room - new.spare + still_to_use)
+        lacking = larger(new.room + still_to_use - vehicle.energy_capacity, 0.0)
+        charging = lacking * vehicle.quickest_charging
+        end = arrival + gap.busy_after + fills * problem.quickest_refuel + larger(charging - new.idle, 0.0)
+        if end > vehicle.closes + SLACK:
             return False
+        busy += new.charging + charging
+        so_far = vehicle.per_second * new.charging + new.surcharge
+        at_stations += so_far + cost_of_charging(problem, vehicle, lacking) - sweep.least_charging
     latest = gap.latest_to_fill if fills > 0.0 and new.node == gap.end else gap.latest
     duration = busy + gap.busy_after + fills * problem.quickest_refuel
     if arrival > latest + SLACK or duration > vehicle.max_duration + SLACK:
         return False
     detour = new.detour if new.node == gap.end else new.detour + onward - gap.length
-    new.lower_bound = lower_bound_of(vehicle, sweep, detour, new.at_stations + fills * sweep.fill_cost)
+    new.lower_bound = lower_bound_of(problem, vehicle, sweep, detour, at_stations + fills * sweep.fill_cost)
     sweep.cut |= new.lower_bound > sweep.limit
     return new.lower_bound <= sweep.limit
 
@@ -169,21 +172,21 @@ def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: 
         return False
     arrived = new.node == gap.end
     cruising = leg_time(problem, vehicle, old.node, new.node, length * sweep.fuel_pace)
-    used = old.used + consumption(vehicle, length, cruising, gap.load)
+    rise = rise_between(problem, old.node, new.node)
+    used = consumption(vehicle, length, cruising, gap.load, rise)
     seconds = leg_time(problem, vehicle, old.node, new.node, length * sweep.time_pace)
     start = larger(old.clock + seconds, node.ready)
     if start > gap.latest + SLACK:
         return False
-    if is_electric(problem, vehicle):
-        new.used = used
-        new.clock = old.clock + seconds
-        if not drive_on_battery(problem, vehicle, old, new):
+    if problem.has_batteries and vehicle.is_electric:
+        copy_charge(old, new)
+        if not drive_on_battery(problem, vehicle, sweep, gap, new, used, seconds):
             return False
         start = new.clock
-    elif used > vehicle.energy_capacity + SLACK:
+    elif old.room + used > vehicle.energy_capacity + SLACK:
         return False
     else:
-        new.used = used if arrived else 0.0
+        new.room = old.room + used if arrived else 0.0
     if start > (gap.latest if arrived else smaller(gap.latest, node.due)) + SLACK:
         return False
     if old.busy + seconds + gap.busy_after > vehicle.max_duration + SLACK:
@@ -196,16 +199,19 @@ def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: 
     new.lower_bound = -math.inf
     if sweep.prunes and not has_prospects(problem, vehicle, sweep, gap, new):
         return False
-    new.cost = old.cost + node.fee + leg_cost(vehicle, length, cruising, gap.load)
-    if sweep.exhaustive and not sweep.prunes:
+    new.cost = old.cost + node.fee + leg_cost(vehicle, length, cruising, gap.load, rise)
+    if sweep.exhaustive and not sweep.prunes and not (problem.has_hills or problem.least_surcharge < 0.0):
         new.lower_bound = vehicle.fixed_cost + new.cost + vehicle.per_second * new.busy
         if new.lower_bound >= sweep.cost:
             return False
     new.last_start = smaller(old.last_start, node.due - old.busy - seconds)
+    new.suits_break = old.suits_break
+    if problem.has_batteries and problem.has_breaks and not arrived:
+        new.suits_break |= suits_a_break(problem, vehicle, new)
     if arrived and sweep.prunes and not sweep.exhaustive:  # Fuel beyond what the rest needs is no advantage.
         enough = vehicle.energy_capacity - gap.used_after
-        new.used = larger(new.used, enough)
+        new.room = larger(new.room, enough)
         if problem.has_batteries:
-            new.spare = smaller(new.spare, new.used - enough)
+            new.spare = smaller(new.spare, new.room - enough)
     new.alive = True
     return True

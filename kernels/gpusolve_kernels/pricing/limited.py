@@ -6,7 +6,6 @@ quicker until the limit holds. If that is not enough, the breaks that a rule bla
 
 import math
 
-from gpusolve_kernels.basis.legs import moving_energy
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
 from gpusolve_kernels.basis.visits import open_window
 from gpusolve_kernels.jit import inlined, larger, noinline, signed, smaller
@@ -19,6 +18,7 @@ from gpusolve_kernels.schedule.timetable import (
     Leaving,
     Timetable,
     choose,
+    energy_into,
     running_cost,
     set_paces,
     timetable,
@@ -131,7 +131,7 @@ def mended(
     for index in range(1, last + 1):
         entry = schedule[index]
         entry.pace = smaller(entry.pace, slowest)
-        energy += moving_energy(vehicle, entry.length, seconds_into(entry, entry.pace))
+        energy += energy_into(vehicle, entry, seconds_into(entry, entry.pace))
     paid = schedule[last].time - (vehicle.opens if vehicle.paid_from_opening else schedule[0].time)
     return Timetable(larger(cheapest.lateness, excess), cheapest.least_duration, schedule[0].time, paid, energy)
 

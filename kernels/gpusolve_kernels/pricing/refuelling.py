@@ -92,7 +92,7 @@ def best_stops(
         return sweep.cost
     sweep.unrefuelled = cost - slowing_cost
     sweep.fill_cost = problem.least_fee + vehicle.per_second * problem.quickest_refuel
-    sweep.exhaustive = sweep.has_arrived = False
+    sweep.exhaustive = sweep.has_arrived = sweep.is_hasty = False
     sweep.most_labels = sweep.most_stations = len(scratch.labels) - 1
     if is_electric(problem, vehicle) and not needs_no_stop:
         find_chargers(problem, vehicle_type, customers, scratch, final)

@@ -16,7 +16,7 @@ from gpusolve_kernels.pricing.sweeps import Scratch
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Integers, Record, Table, single, table
 from gpusolve_kernels.rows import marker, route_end
-from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES, has_pauses
+from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES, needs_spare_entries
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.segments import rules
 
@@ -46,7 +46,7 @@ def scratch_for(problem: Problem, customers: int, labels: int) -> Scratch:
         schedule = longest + 2
         gaps = customers + 1
     return Scratch(
-        schedule=table(ScheduleEntry, schedule + SPARE_ENTRIES * has_pauses(problem)),
+        schedule=table(ScheduleEntry, schedule + SPARE_ENTRIES * needs_spare_entries(problem)),
         gaps=table(Gap, gaps),
         labels=table(Label, labels),
         sweep=single(Sweep),

@@ -4,7 +4,7 @@ import math
 
 from gpusolve_kernels.basis.legs import leg_tariff
 from gpusolve_kernels.basis.problem import VehicleType
-from gpusolve_kernels.basis.stations import is_electric
+from gpusolve_kernels.basis.stations import is_electric, surcharge_at
 from gpusolve_kernels.basis.visits import is_customer
 from gpusolve_kernels.jit import inlined, kernel_function, larger, noinline
 from gpusolve_kernels.pricing.limited import timetable_within_limits
@@ -21,7 +21,7 @@ from gpusolve_kernels.schedule.due_breaks import (
     merit_of,
     no_merit,
 )
-from gpusolve_kernels.schedule.electric import timetable_on_battery
+from gpusolve_kernels.schedule.electric import energy_spilt, timetable_on_battery
 from gpusolve_kernels.schedule.entries import lay_out
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.schedule.timetable import Leaving, Timetable, timetable
@@ -120,6 +120,10 @@ def drive_schedule(problem: Problem, vehicle_type: int, stops: Integers, schedul
     else:
         table = time_variant(problem, vehicle, schedule, last, own_leaving(vehicle, schedule))
     energy = table.moving_energy
+    if problem.has_hills and is_electric(problem, vehicle):
+        energy += energy_spilt(vehicle, schedule, last)
+    for index in range(1, last if problem.has_surcharges else 0):
+        fees += schedule[index].charge * surcharge_at(problem, schedule[index].node)
     return RouteTotals(
         last - 1, distance, energy, load, load_distance, table.paid, fees, table.lateness, table.least_duration
     )

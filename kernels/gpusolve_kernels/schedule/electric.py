@@ -5,9 +5,9 @@ that pace, and it then eases off wherever it has time. The pace is the first tha
 charging, that of cruising, or the top pace. It is slower on a stretch that the battery would otherwise not last.
 """
 
-from gpusolve_kernels.basis.legs import leg_energy
+from gpusolve_kernels.basis.legs import consumption
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
-from gpusolve_kernels.jit import inlined, kernel_function, larger
+from gpusolve_kernels.jit import inlined, kernel_function, larger, signed
 from gpusolve_kernels.records import Table
 from gpusolve_kernels.schedule.charges import choose_charges
 from gpusolve_kernels.schedule.entries import GIVEN, seconds_into
@@ -17,12 +17,12 @@ from gpusolve_kernels.schedule.traffic import timetable_in_traffic
 
 BISECTIONS = 24
 ROUNDS = 4  # In traffic, the charges change the times, and so the speeds and the energy.
-MARGIN = 1.002  # On the energy, if a round left the battery short.
+MARGIN = 0.002  # On the energy, if a round left the battery short.
 
 
 @inlined
 def use_in(vehicle: VehicleType, entry: ScheduleEntry, seconds: float) -> float:
-    return leg_energy(vehicle, entry.metres, seconds, entry.load) if vehicle.counts_energy else entry.metres
+    return consumption(vehicle, entry.metres, seconds, entry.load, entry.rise)
 
 
 @inlined
@@ -31,28 +31,27 @@ def seconds_at(entry: ScheduleEntry, pace: float) -> float:
 
 
 @inlined
-def use_between(vehicle: VehicleType, schedule: Table[ScheduleEntry], first: int, end: int, pace: float) -> float:
-    used = 0.0
+def lasts(vehicle: VehicleType, schedule: Table[ScheduleEntry], first: int, end: int, pace: float) -> bool:
+    """Whether the battery lasts between two entries. It is full at a charger."""
+    used = most = vehicle.used_at_start if first == 0 else 0.0
     for index in range(first + 1, end + 1):
-        used += use_in(vehicle, schedule[index], seconds_at(schedule[index], pace))
-    return used
+        used = larger(used + use_in(vehicle, schedule[index], seconds_at(schedule[index], pace)), 0.0)
+        most = larger(most, used)
+    return most <= vehicle.energy_capacity
 
 
 @inlined
 def lasting_pace(vehicle: VehicleType, schedule: Table[ScheduleEntry], first: int, end: int, fast: float) -> float:
     """The quickest pace, from `fast` on, at which the battery lasts between two entries. If none does, `fast`."""
-    level = vehicle.energy_capacity - (vehicle.used_at_start if first == 0 else 0.0)
     slow = vehicle.slow_pace
-    if slow <= fast or use_between(vehicle, schedule, first, end, fast) <= level:
-        return fast
-    if use_between(vehicle, schedule, first, end, slow) > level:
+    if slow <= fast or lasts(vehicle, schedule, first, end, fast) or not lasts(vehicle, schedule, first, end, slow):
         return fast
     for _ in range(BISECTIONS):
         middle = 0.5 * (fast + slow)
-        if use_between(vehicle, schedule, first, end, middle) > level:
-            fast = middle
-        else:
+        if lasts(vehicle, schedule, first, end, middle):
             slow = middle
+        else:
+            fast = middle
     return slow
 
 
@@ -78,10 +77,22 @@ def battery_excess(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: i
     used = vehicle.used_at_start
     most = 0.0
     for index in range(1, last + 1):
-        used += schedule[index].used
+        used = larger(used + schedule[index].used, 0.0)
         most = larger(most, used)
         used -= schedule[index].charge
     return most - vehicle.energy_capacity if most > vehicle.energy_capacity + SLACK else 0.0
+
+
+@inlined
+def energy_spilt(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int) -> float:
+    """What descents would give back, and a full battery cannot take."""
+    used = vehicle.used_at_start
+    spilt = 0.0
+    for index in range(1, last + 1):
+        used += schedule[index].used
+        spilt += larger(-used, 0.0)
+        used = larger(used, 0.0) - schedule[index].charge
+    return spilt
 
 
 @kernel_function
@@ -138,7 +149,7 @@ def drive_at(
         if number > 0 and is_on_time and battery_excess(vehicle, schedule, last) == 0.0:
             break
         for index in range(1, last + 1 if number > 0 else 0):
-            schedule[index].used *= MARGIN
+            schedule[index].used += MARGIN * abs(schedule[index].used)
         hours = Leaving(table.departure, table.departure) if problem.has_traffic and is_on_time else leaving
         choose_charges(problem, vehicle, schedule, last, hours)
         table = drive_on(problem, vehicle, schedule, last, hours, False)
@@ -184,7 +195,7 @@ def timetable_on_battery(
         table = drive_on(problem, vehicle, schedule, last, leaving, optimises)
         if not optimises or table.lateness > SLACK or battery_excess(vehicle, schedule, last) == 0.0:
             return table
-        if use_between(vehicle, schedule, 0, last, vehicle.slow_pace) > vehicle.energy_capacity - vehicle.used_at_start:
+        if not lasts(vehicle, schedule, signed(0), last, vehicle.slow_pace):
             return table
         unslowed_cost = time_and_energy_cost(vehicle, table)
     pace = sparing_pace(vehicle, rate)

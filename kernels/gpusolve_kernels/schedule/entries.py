@@ -2,7 +2,7 @@
 
 import math
 
-from gpusolve_kernels.basis.legs import leg_time, road_for
+from gpusolve_kernels.basis.legs import leg_time, rise_between, road_for
 from gpusolve_kernels.basis.problem import BareProblem, VehicleType
 from gpusolve_kernels.basis.stations import charging_rate
 from gpusolve_kernels.basis.visits import DUE, READY, is_customer, is_same_visit, window_at, work_time
@@ -69,6 +69,7 @@ def lay_out(problem: BareProblem, vehicle: VehicleType, stops: Integers, schedul
         entry.node = there
         entry.length = road_for(problem, vehicle, here, there)
         entry.least = leg_time(problem, vehicle, here, there, 0.0)
+        entry.rise = rise_between(problem, here, there)
         entry.service = 0.0 if is_end else stay(problem, vehicle, here, there)
         if is_same_visit(problem, here, there):
             entry.service = schedule[last - 1].service
@@ -82,8 +83,8 @@ def lay_out(problem: BareProblem, vehicle: VehicleType, stops: Integers, schedul
             entry.metres = entry.length
         if problem.has_batteries:
             entry.rate = 0.0 if is_end else charging_rate(problem, vehicle, there)
-            entry.held = entry.charge = 0.0
-            entry.is_charge_given = False
+            entry.held = entry.charge = entry.charging = 0.0
+            entry.is_charge_given = entry.has_break = False
         here = there
     load_trips(problem, schedule, last)
     return last
@@ -100,8 +101,8 @@ def entry_window(
         hours = problem.depot_hours[entry.node]
         return larger(hours[READY], entry.release - entry.service), hours[DUE]
     ready, due = window_at(problem, entry.node, arrival)
-    if problem.has_batteries:  # A charge must end before its station closes.
-        due -= entry.charge * entry.rate
+    if problem.has_batteries and entry.rate > 0.0:  # A charge must end before its station closes.
+        due -= entry.service - problem.nodes[entry.node].service
     return ready, due
 
 

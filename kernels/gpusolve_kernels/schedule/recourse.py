@@ -59,7 +59,7 @@ def dissatisfaction(window: SoftWindow, arrival: float) -> float:
 def steady_leg(problem: BareProblem, vehicle: VehicleType, a: int, b: int, load: float) -> tuple[float, float]:
     length = leg(problem, a, b)
     seconds = leg_time(problem, vehicle, a, b, length * vehicle.cruise_pace)
-    return leg_cost(vehicle, length, seconds, load), seconds
+    return leg_cost(vehicle, length, seconds, load, 0.0), seconds
 
 
 @inlined

@@ -7,8 +7,9 @@ windows. Draw it straight, pin it where it misses a window by most, and repeat b
 import math
 
 from gpusolve_kernels.basis.problem import SLACK, VehicleType
+from gpusolve_kernels.basis.state_of_charge import ChargeLabel
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
-from gpusolve_kernels.records import Index, Record, Table
+from gpusolve_kernels.records import Index, Table
 
 # Lets a vehicle wait between two stops at one place, as a very slow pace.
 SHORTEST_LEG = 1e-9
@@ -16,8 +17,11 @@ PIN_TOLERANCE = 1e-9
 MAX_SECANT_STEPS = 80
 
 
-class ScheduleEntry(Record):
-    """A stop, and the leg into it. Entry 0 is the departure. Times leave out all earlier service."""
+class ScheduleEntry(ChargeLabel):
+    """A stop, and the leg into it. Entry 0 is the departure. Times leave out all earlier service.
+
+    The entries after a route's own are memory for the labels that place its breaks, rests and charges.
+    """
 
     length: float
     least: float  # The road's own duration.
@@ -29,11 +33,13 @@ class ScheduleEntry(Record):
     # Set by `lay_out`.
     node: Index
     taken: Index  # How many breaks, on this leg and before it.
-    barred: Index  # A bit for each break that may not be taken on this leg.
+    barred: Index  # A bit for each break that may not be taken on this leg, and `AT_CHARGER` further on, at this stop.
     blamed: Index  # And for each that is better taken elsewhere: see `pricing/limited.py`.
-    choices: int  # See `place_breaks`.
+    choices: int  # See `place_breaks` and `label_charges`.
+    parents: int  # See `place_rests` and `label_charges`.
     service: float
     load: float  # On the leg.
+    rise: float
     workload: float  # In entry 0: the route's, where routes are balanced.
     goods: int  # On the leg: a bit for each kind.
     release: float  # Of the trip that starts here.
@@ -41,7 +47,6 @@ class ScheduleEntry(Record):
     rests: Index  # On this leg.
     has_given_rests: bool
     overdue: float  # By how much the leg or the stop passes a limit, once the rests are timed.
-    parents: int  # See `place_rests`.
     rest_choices: int
     driven: float  # In a label: since the last rest.
     worked: float
@@ -51,10 +56,11 @@ class ScheduleEntry(Record):
     used: float  # The energy, on the leg.
     # With batteries.
     held: float  # The leg takes at least this long, to spare the battery.
-    rate: float  # The time to charge a unit of energy here, or else zero.
-    charge: float
+    rate: float  # The least time to charge a unit of energy here, or else zero.
+    charge: float  # It takes `charging`, which is part of the service.
     is_charge_given: bool
-    spare: float  # What it could charge beyond that.
+    has_break: bool  # The last of the breaks `taken` is at this charger, and not on the leg.
+    charger_choices: int
     level: float  # On leaving.
     slowing_cost: float  # In entry 0, of a route with no charger: what it pays for making its battery last.
 

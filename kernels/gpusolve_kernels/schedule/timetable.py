@@ -7,12 +7,12 @@ a break is an instant between two entries. So it only narrows their windows, and
 import math
 from typing import NamedTuple
 
-from gpusolve_kernels.basis.legs import moving_energy
+from gpusolve_kernels.basis.legs import hill_energy, leg_energy, moving_energy
 from gpusolve_kernels.basis.problem import SLACK, BareProblem, VehicleType
 from gpusolve_kernels.basis.visits import open_window
-from gpusolve_kernels.jit import inlined, kernel_function, larger, noinline, smaller
+from gpusolve_kernels.jit import inlined, kernel_function, larger, noinline, signed, smaller
 from gpusolve_kernels.records import Table
-from gpusolve_kernels.schedule.breaks import BARRED, has_pauses, place_breaks
+from gpusolve_kernels.schedule.breaks import BARRED, has_pauses, place_breaks, window_with_break
 from gpusolve_kernels.schedule.entries import entry_window, seconds_into
 from gpusolve_kernels.schedule.rests import needs_rests, place_rests
 from gpusolve_kernels.schedule.speeds import ScheduleEntry, legal_pace, optimise_speeds
@@ -45,7 +45,7 @@ class Timetable(NamedTuple):
     least_duration: float
     departure: float
     paid: float
-    moving_energy: float
+    moving_energy: float  # With what hills add.
 
 
 @inlined
@@ -60,7 +60,8 @@ def narrow_windows(
         resting = entry.rests * vehicle.rest_length if problem.has_rests else 0.0
         arrival = clock + seconds_into(entry, pace) + resting
         rested = -math.inf
-        for number in range(before.taken, entry.taken):
+        has_break = problem.has_batteries and entry.has_break
+        for number in range(signed(before.taken), signed(entry.taken) - has_break):
             ready, due = open_window(problem.break_windows, vehicle.first_break + number, clock)
             before.due = smaller(before.due, due - service)
             rested = larger(rested, ready - service)
@@ -70,11 +71,15 @@ def narrow_windows(
             clock = larger(clock, ready) + length
             arrival = larger(arrival + length, clock)
         ready, due = entry_window(problem, vehicle, entry, index == last, arrival)
+        stay = entry.service
+        if problem.has_batteries and has_break:
+            ready, due, longer = window_with_break(problem, vehicle, entry, signed(entry.taken) - 1, arrival)
+            stay += longer
         service += resting
         entry.ready = larger(ready - service, rested - resting)
         entry.due = due - service
-        clock = larger(arrival, ready) + entry.service
-        service += entry.service
+        clock = larger(arrival, ready) + stay
+        service += stay
     return late, service
 
 
@@ -171,6 +176,16 @@ def slowest_pace(vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int
     return fast
 
 
+@inlined
+def energy_into(vehicle: VehicleType, entry: ScheduleEntry, seconds: float) -> float:
+    """The part of a leg's energy that depends on its speed, with what a hill adds."""
+    energy = moving_energy(vehicle, entry.length, seconds)
+    if entry.rise != 0.0:
+        level_road = leg_energy(vehicle, entry.length, seconds, entry.load)
+        energy += hill_energy(vehicle, level_road, seconds, entry.load, entry.rise)
+    return energy
+
+
 @kernel_function
 def set_paces(
     vehicle: VehicleType, schedule: Table[ScheduleEntry], last: int, timing: Timing, optimises: bool
@@ -188,7 +203,7 @@ def set_paces(
         entry = schedule[index]
         entry.pace = smaller(legal_pace(vehicle, entry.pace), slowest)
         seconds = seconds_into(entry, entry.pace)
-        energy += moving_energy(vehicle, entry.length, seconds)
+        energy += energy_into(vehicle, entry, seconds)
         clock = larger(clock + seconds, entry.ready)
     paid = clock + timing.service - (vehicle.opens if vehicle.paid_from_opening else departure)
     return Timetable(timing.lateness, timing.duration, departure, paid, energy)

@@ -10,6 +10,7 @@ A driven route leaves each leg's seconds as its entry's `least`, with a pace of 
 import math
 from typing import NamedTuple
 
+from gpusolve_kernels.basis.legs import hill_energy
 from gpusolve_kernels.basis.problem import SLACK, TICK_S, BareProblem, VehicleType
 from gpusolve_kernels.basis.traffic import INSTANT, departure_for, period_at
 from gpusolve_kernels.basis.visits import DUE, last_start, open_window
@@ -86,16 +87,17 @@ def take_breaks(problem: BareProblem, vehicle: VehicleType, entry: ScheduleEntry
 
 @inlined
 def record_leg(problem: BareProblem, vehicle: VehicleType, entry: ScheduleEntry, way: Way, seconds: float) -> float:
-    """Write a driven leg into its entry, and return its moving energy."""
+    """Write a driven leg into its entry, and return its moving energy with what its hill adds."""
     energy = vehicle.engine * seconds
     if vehicle.drag > 0.0 and seconds > 0.0:
         speed = entry.metres / seconds
         energy += vehicle.drag * entry.metres * speed * speed * drag_factor(problem, vehicle, way, seconds)
     entry.least = seconds
     entry.pace = 0.0
-    entry.used = entry.metres
-    if vehicle.counts_energy:
-        entry.used = energy + vehicle.rolling * (vehicle.curb_kg + entry.load) * entry.metres
+    rolling = vehicle.rolling * (vehicle.curb_kg + entry.load) * entry.metres
+    if problem.has_hills:
+        energy += hill_energy(vehicle, energy + rolling, seconds, entry.load, entry.rise)
+    entry.used = energy + rolling if vehicle.counts_energy else entry.metres
     return energy
 
 
@@ -131,9 +133,9 @@ def run_from(
         energy += record_leg(problem, vehicle, entry, way, seconds)
         driving += seconds
         if problem.has_batteries:
-            level -= entry.used
+            level = smaller(level - entry.used, vehicle.energy_capacity)
             if entry.rate > 0.0:  # To the level that was planned, whatever the traffic has cost.
-                set_charge(problem, entry, larger(entry.level - level, 0.0))
+                set_charge(problem, vehicle, entry, level, larger(entry.level - level, 0.0))
                 level += entry.charge
         arrival = rested = clock + seconds + rest
         if problem.has_breaks and way.first < way.end:
@@ -169,7 +171,7 @@ def bound_arrivals(
         if index < last and is_depot(problem, entry.node):
             bound = smaller(bound, problem.depot_hours[entry.node, DUE])
         elif index < last:
-            due = problem.nodes[entry.node].due - (entry.charge * entry.rate if problem.has_batteries else 0.0)
+            due = problem.nodes[entry.node].due - (entry.charging if problem.has_batteries else 0.0)
             bound = smaller(bound, last_start(problem, entry.node, due, bound + SLACK) - SLACK)
         entry.due = bound
         if entry.free == GIVEN:

@@ -11,7 +11,7 @@ from gpusolve_kernels.pricing.stops import Price, plus, price_stops
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, Floats, IntegerMatrix, Integers, Table
 from gpusolve_kernels.rows import marker
-from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES, has_pauses
+from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES, needs_spare_entries
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.scoring.lockstep import fetch_legs, fits_lanes, has_route, score_together
 from gpusolve_kernels.vectors import FLOAT64_WIDTH
@@ -23,7 +23,7 @@ def first_entry(problem: Problem, start: int) -> int:
 
     Long routes get entries of their own, so lanes can price them at once.
     """
-    return 2 * start if has_pauses(problem) else start + start // 16
+    return 2 * start if needs_spare_entries(problem) else start + start // 16
 
 
 @inlined

@@ -12,7 +12,7 @@ from gpusolve_kernels.pricing.stops import Price, plus, price_stops
 from gpusolve_kernels.problem import Problem
 from gpusolve_kernels.records import FloatMatrix, IntegerMatrix, Integers, Shorts, Table
 from gpusolve_kernels.rows import copy_row, length_of, marker, route_end
-from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES, has_pauses
+from gpusolve_kernels.schedule.breaks import SPARE_ENTRIES, needs_spare_entries
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
 from gpusolve_kernels.scoring.batches import entries_per_worker, first_entry, set_totals
 
@@ -57,7 +57,7 @@ def price_from(
 ) -> tuple[Price, int]:
     """Price the route at `start`, and say where it ends. A route too long for `near` gets its own part of `far`."""
     end = route_end(entries, start)
-    spare = SPARE_ENTRIES if has_pauses(problem) else 0
+    spare = SPARE_ENTRIES if needs_spare_entries(problem) else 0
     schedule = near if end - start + spare < len(near) else far[first_entry(problem, start) :]
     price, stops = price_stops(problem, marker(entries[start]), entries[start + 1 : end], schedule)
     return price if stops > 0 else Price(0.0, 0.0, 0.0, 0.0), end

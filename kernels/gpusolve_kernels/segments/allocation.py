@@ -8,7 +8,17 @@ import numpy as np
 from gpusolve_kernels.basis.problem import SLACK, BareProblem
 from gpusolve_kernels.basis.visits import DUE, READY
 from gpusolve_kernels.jit import inlined, kernel_function, smaller
-from gpusolve_kernels.records import Float32Matrix, Float32s, FloatMatrix, Floats, Table, aligned_bytes, columns, table
+from gpusolve_kernels.records import (
+    Float32Matrix,
+    Float32s,
+    FloatMatrix,
+    Floats,
+    Records,
+    Table,
+    aligned_bytes,
+    columns,
+    table,
+)
 from gpusolve_kernels.segments.arrays import NO_ROAD, Rates, Route, RouteArrays, Visit
 from gpusolve_kernels.vectors import WIDTH
 
@@ -65,11 +75,19 @@ def lenient(limit: float) -> float:
     return limit + FLOAT32_ERROR * abs(limit) + SLACK
 
 
+def usual_pace(vehicles: Records) -> Floats:
+    return np.where(vehicles["cruise_pace"] > 0, vehicles["cruise_pace"], USUAL_PACE)
+
+
+def usual_load(vehicles: Records) -> Floats:
+    return np.where(np.isfinite(vehicles["capacity"]), vehicles["capacity"] / 2, 0.0)
+
+
 def reach_of(problem: BareProblem) -> Floats:
     """[vehicle type]: about how far a full tank goes. Litres are those of cruising with half a load."""
     vehicles = columns(problem.vehicles)
-    pace = np.where(vehicles["cruise_pace"] > 0, vehicles["cruise_pace"], USUAL_PACE)
-    load = np.where(np.isfinite(vehicles["capacity"]), vehicles["capacity"] / 2, 0.0)
+    pace = usual_pace(vehicles)
+    load = usual_load(vehicles)
     energy = vehicles["engine"] * pace + vehicles["drag"] / pace**2 + vehicles["rolling"] * (vehicles["curb_kg"] + load)
     return vehicles["energy_capacity"] / np.where(vehicles["counts_energy"], energy, 1.0)
 
@@ -212,7 +230,11 @@ def _matrices(problem: BareProblem) -> dict[str, Any]:
 def _rates(problem: BareProblem) -> Table[Rates]:
     rates = table(Rates, len(problem.vehicles))
     if problem.has_stations:
-        columns(rates)["reach"] = reach_of(problem)
+        vehicles = columns(problem.vehicles)
+        reach = columns(rates)["reach"] = reach_of(problem)
+        per_unit = np.where(vehicles["is_electric"], reach, 1.0) / vehicles["energy_capacity"]  # Of energy.
+        columns(rates)["gone"] = vehicles["used_at_start"] * per_unit
+        columns(rates)["charging_pace"] = vehicles["quickest_charging"] / np.where(per_unit > 0, per_unit, 1.0)
     return rates
 
 

@@ -77,7 +77,9 @@ class Rates(Record):
     per_load_distance: Float32
     per_second: Float32
     speed_up: Float32  # The penalty for making up lateness.
-    reach: Float32  # The distance on a full tank or battery.
+    reach: Float32  # The distance on a full tank or battery,
+    gone: Float32  # and how much of that it lacks at the start.
+    charging_pace: Float32  # The least time to charge for a distance.
     fill_time: Float32
     fill_fee: Float32
 

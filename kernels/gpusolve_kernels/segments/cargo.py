@@ -16,6 +16,7 @@ from gpusolve_kernels.blocks import PER_NODE, unused
 from gpusolve_kernels.jit import float32, float64, inlined, kernel_function, larger
 from gpusolve_kernels.randomness import happens
 from gpusolve_kernels.records import Float32Matrix, Float32s, FloatMatrix, Table
+from gpusolve_kernels.schedule.breaks import AT_CHARGER
 from gpusolve_kernels.schedule.driving import RouteTotals
 from gpusolve_kernels.schedule.entries import is_depot
 from gpusolve_kernels.schedule.speeds import ScheduleEntry
@@ -243,7 +244,7 @@ def bar_breaks(problem: Data, vehicle: VehicleType, schedule: Table[ScheduleEntr
             amount = amount_on_board(problem, schedule, index, dimension, amount)
             for number in range(vehicle.breaks):
                 if amount > problem.break_loads[vehicle.first_break + number, dimension] + SLACK:
-                    schedule[index + 1].barred |= 1 << number
+                    schedule[index + 1].barred |= 1 << number | 1 << AT_CHARGER + number
 
 
 @inlined

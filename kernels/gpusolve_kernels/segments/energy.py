@@ -6,7 +6,7 @@ its distance. That says whether it may need a station at all, and rules out an i
 
 from dataclasses import dataclass
 
-from gpusolve_kernels.basis.legs import leg, leg_energy, leg_time
+from gpusolve_kernels.basis.legs import consumption, leg, leg_energy, leg_time
 from gpusolve_kernels.basis.problem import BareProblem
 from gpusolve_kernels.basis.stations import is_electric, is_station, serves
 from gpusolve_kernels.jit import float32, float64, inlined, kernel_function, larger
@@ -44,11 +44,13 @@ def summarise(problem: BareProblem, space: Segments, route: Route) -> float:
 def excess(problem: BareProblem, space: Segments, route: Route, insertion: Insertion, most: Vector) -> Vector:
     if not problem.has_stations or problem.has_close_stations or problem.vehicles[route.vehicle].counts_energy:
         return most
-    needs_fill = space.distances[route.buffer] + detour_of(insertion) > float32(
-        lenient(problem.vehicles[route.vehicle].energy_capacity)
-    )
+    vehicle = problem.vehicles[route.vehicle]
+    reach = float32(lenient(vehicle.energy_capacity - vehicle.used_at_start))
+    lacking = space.distances[route.buffer] + detour_of(insertion) - reach
     overtime = added_driving(insertion) + insertion.service - space.time_after_fill[route.buffer]
-    return where(needs_fill, higher(overtime, most), most)
+    if problem.has_batteries:
+        overtime = overtime + lacking * float32(vehicle.quickest_charging)
+    return where(lacking > float32(0.0), higher(overtime, most), most)
 
 
 @inlined
@@ -62,9 +64,7 @@ def needs_evaluator(problem: BareProblem, space: Segments, route: Route) -> bool
     if problem.tries_all_stations or problem.has_bridges:
         return True
     vehicle = problem.vehicles[route.vehicle]
-    reach = float64(space.rates[route.vehicle].reach) * (
-        1.0 - vehicle.used_at_start / max(vehicle.energy_capacity, 1e-9)
-    )
+    reach = float64(space.rates[route.vehicle].reach - space.rates[route.vehicle].gone)
     return space.distances[route.buffer] >= (SURE_SHARE * reach if vehicle.counts_energy else reach)
 
 
@@ -133,8 +133,7 @@ def schedule_excess(
         if problem.has_traffic:
             used += entry.used
         else:
-            energy = leg_energy(vehicle, entry.length, seconds_into(entry, entry.pace), entry.load)
-            used += energy if vehicle.counts_energy else entry.length
+            used += consumption(vehicle, entry.length, seconds_into(entry, entry.pace), entry.load, entry.rise)
         most = larger(most, used)
         if is_station(problem, entry.node):
             used = 0.0

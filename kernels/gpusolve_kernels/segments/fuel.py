@@ -111,8 +111,12 @@ def time_cost(problem: BareProblem, rates: Rates, busy: Vector, wait: Vector, la
     driving = higher(distance * rates.pace, late + float32(SHORTEST_TIME))
     cost = rates.speed_up * late * (late / driving)
     if problem.has_stations:
-        fills = fills_in(rates, distance)
-        wait = higher(wait, fills * rates.fill_time)
+        reached = distance + rates.gone if problem.has_batteries else distance
+        fills = fills_in(rates, reached)
+        at_stations = fills * rates.fill_time
+        if problem.has_batteries:
+            at_stations = at_stations + rates.charging_pace * higher(reached - rates.reach, float32(0.0))
+        wait = higher(wait, at_stations)
         cost = cost + fills * rates.fill_fee
     return cost + rates.per_second * (busy + wait)
 

@@ -56,6 +56,7 @@ NAMES = (
     "distance",
     "tariff",
     "fuel",
+    "hills",
     "habits",
     "balance",
     "uncertainty",

@@ -160,10 +160,10 @@ def test_a_fleets_column_in_doubt_is_asked_about(fleet, column, reply, field, va
 
 
 def test_only_the_vans_that_are_marked_electric_get_the_battery(fleet):
-    line = fleet("name,Antrieb,capacity\nA,Elektro,900\nB,Diesel,900\nC,Benzin,900\n")
+    line = fleet("name,Antrieb,capacity\nA,Elektro,900\nB,Diesel,900\nC,Erdgas,900\n")
     instance = converted(*line, "--battery-kwh", 60)
     assert [each.battery_kwh for each in instance.vehicles] == [60, None, None]
-    assert "'Benzin' are planned with a diesel engine's" in instance.warnings[0]
+    assert "'Erdgas' are planned with a diesel engine's" in instance.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_a_result_has_the_promised_fields():
     document = as_json(solve(gpusolve.read(EXAMPLES / "small.json")))
     assert [document[key] for key in ("format", "version", "status", "device", "algorithm", "seed")] == [
         "gpusolve-result",
-        1,
+        4,
         "feasible",
         "cpu",
         "membrane",

@@ -31,6 +31,6 @@ def test_it_passes_the_usual_customer_and_no_wrong_one(axes, name):
     usual = Customer(id="a", demand=5.0, window=(10.0, 20.0), **dict.fromkeys(axes, 8.5))
     assert is_plainly_valid(usual, axes)
     customers = [replace(usual, **{name: value}) for value in ODD_VALUES[name]]
-    wrong = [customer for customer in customers if list(problems_of_place(customer, axes, True))]
+    wrong = [customer for customer in customers if list(problems_of_place(customer, axes, True, False))]
     assert wrong
     assert [customer for customer in wrong if is_plainly_valid(customer, axes)] == []

@@ -45,7 +45,9 @@ def test_what_is_unloaded_is_what_was_ordered(make, tmp_path):
     result = solve(instance, 300)
     unloaded = {}
     for call in (call for route in result.routes for call in calls_of(route, places_of(result))):
-        if call.kind in ("customer", "short"):
+        if call.unloaded is None and call.kind == "customer":  # An open route ends with a pickup.
+            unloaded[call.stop.id] = -float(re.fullmatch(r"collect (\d+) kg.*", call.place.terms)[1])
+        elif call.kind in ("customer", "short"):
             unloaded[call.stop.id] = unloaded.get(call.stop.id, 0) + call.unloaded
     collected = {each.picked_up_at: each.demand for each in instance.customers if each.picked_up_at}
     ordered = {each.id: each.demand - each.pickup - collected.get(each.id, 0) for each in instance.customers}

@@ -181,7 +181,7 @@ def test_routes_get_their_lines_and_keep_them_in_a_file(tmp_path):
     assert np.allclose(decoded(route.geometry)[::2], [positions[name] for name in route.path], atol=1e-5)
     for name in ("plan.json", "plan.geojson"):
         gpusolve.write(result, tmp_path / name)
-    assert as_json(result)["version"] == 3
+    assert as_json(result)["version"] == 4
     assert gpusolve.read_result(tmp_path / "plan.json").routes == result.routes
     features = json.loads((tmp_path / "plan.geojson").read_text(encoding="utf-8"))
     assert features["features"][0]["geometry"]["coordinates"] == [list(point) for point in decoded(route.geometry)]

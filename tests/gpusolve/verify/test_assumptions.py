@@ -24,7 +24,8 @@ def assumed(tmp_path, *options):
 
 
 def test_each_assumption_names_the_option_that_ends_it_even_with_the_same_value(tmp_path):
-    lines = assumed(tmp_path)
+    *lines, flat = assumed(tmp_path)
+    assert flat.startswith("Flat roads: ")  # A column ends this one.
     options = [re.search(r"\((--[a-z-]+)", line)[1] for line in lines]
     assert options == list(VALUES)
     for line, option in zip(lines, options):

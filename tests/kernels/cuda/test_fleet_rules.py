@@ -42,7 +42,7 @@ CHOSEN = [
     ("rests, breaks, reloads", 1),
     ("ride times, shipments, releases", 1),
     ("range, backhauls, reloads, promises", 1),
-    ("batteries, range, windows", 4),
+    ("batteries, range, windows", 2),
     ("traffic, windows, due breaks, limits", 1),
 ]
 

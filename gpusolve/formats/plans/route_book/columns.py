@@ -1,14 +1,15 @@
 """What a route's sheet says of each call."""
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
-from gpusolve.formats.plans.calls import SPLIT_AMOUNT, Call, detail_headers
+from gpusolve.formats.plans.calls import EMISSIONS, INTENSITY, SPLIT_AMOUNT, Call, detail_headers
 from gpusolve.formats.plans.route_book import layout
-from gpusolve.model.result import Result
+from gpusolve.model.result import Result, intensity_of
 from gpusolve.model.words import Words
 
-Style = Literal["text", "prose", "whole", "number", "time", "angle", "aside"]
+Style = Literal["text", "prose", "whole", "number", "time", "angle", "share", "aside"]
 Value = str | float | None
 
 
@@ -87,8 +88,10 @@ def columns_of(result: Result) -> list[Column]:
             "leg (km)" if metric else "leg", "number", lambda call: call.stop.distance and call.stop.distance / per_km
         ),
         Column("speed (km/h)", "whole", lambda call: call.stop.speed_kmh),
+        *(Column(header, "share", attrgetter(f"stop.{name}")) for header, name in EMISSIONS.items()),
+        Column(INTENSITY, "share", lambda call: intensity_of(call.stop.co2e_kg, call.stop.tonne_km)),
         *_position(result),
         Column(layout.KIND, "aside", lambda call: call.kind),
     ]
-    own = {column.header for column in (*first, *last)} | {layout.AS_PLANNED, layout.WHY_LEFT_OUT}
+    own = {column.header.casefold() for column in (*first, *last)} | {layout.AS_PLANNED, layout.WHY_LEFT_OUT}
     return [*first, *(_detail(header, own) for header in detail_headers(result)), *last]

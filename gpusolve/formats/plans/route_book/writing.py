@@ -9,7 +9,7 @@ from typing import NamedTuple
 import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
-from gpusolve.formats.plans.calls import calls_of, left_out, places_of
+from gpusolve.formats.plans.calls import EMISSIONS, INTENSITY, calls_of, left_out, places_of
 from gpusolve.formats.plans.route_book import layout
 from gpusolve.formats.plans.route_book.columns import Style, Value, columns_of
 from gpusolve.model import limits
@@ -34,6 +34,7 @@ FORMATS: dict[str, dict[str, object]] = {
     "whole": {"num_format": "General", "align": "center"},
     "number": {"num_format": "#,##0.0"},
     "angle": {"num_format": "0.00000", "font_color": "#6b7785"},
+    "share": {"num_format": "#,##0.000", "font_color": "#6b7785"},
     "time": {"num_format": "[hh]:mm", "align": "center"},
     "date": {"num_format": "yyyy-mm-dd hh:mm"},
     "title": {"bold": True, "font_size": 14},
@@ -124,12 +125,16 @@ def _overview(result: Result) -> Table:
     has_drivers = any(route.driver for route in result.routes)
     if has_drivers:
         columns["driver"] = "text"
+    has_co2e = result.totals.co2e_kg is not None
+    if has_co2e:
+        columns |= dict.fromkeys([*list(EMISSIONS)[1:], INTENSITY], "number")
     rows: list[list[Value]] = []
     for number, route in enumerate(result.routes, 1):
         orders = sum(stop.kind == "customer" for stop in route.stops)
         totals = route.totals
         figures = [totals.distance / 1000, totals.cost, totals.litres, totals.co2_kg] if metric else [totals.distance]
         last: list[Value] = [*[totals.kwh] * has_kwh, *[route.driver] * has_drivers]
+        last += [totals.co2e_kg, totals.tonne_km, totals.co2e_g_per_tonne_km] * has_co2e
         rows.append([number, route.vehicle, orders, route.departure, route.stops[-1].end, *figures, *last])
     return Table(list(columns), list(columns.values()), rows)
 
@@ -137,6 +142,7 @@ def _overview(result: Result) -> Table:
 def _remarks(result: Result) -> Iterator[tuple[str, str]]:
     yield from ((violation.message, "alarm") for violation in result.violations)
     yield from ((f"Warning: {warning}", "text") for warning in result.warnings or ())
+    yield from ((factor.in_words(), "aside") for factor in result.factors or ())
     yield (
         "To change the plan, move whole rows within a sheet or to another, or change a route's vehicle.",
         "aside",
@@ -162,7 +168,7 @@ def content(result: Result) -> bytes:
     columns = [each for each in columns_of(result) if any(each.value(call) not in (None, "") for call in calls)]
     headers = [*(column.header for column in columns), layout.AS_PLANNED]
     styles: list[Style] = [*(column.style for column in columns), "aside"]
-    printed = sum(style not in ("angle", "aside") for style in styles)  # Those stand last.
+    printed = sum(style not in ("share", "angle", "aside") for style in styles)  # Those stand last.
 
     file = io.BytesIO()
     book = _Book(file)
