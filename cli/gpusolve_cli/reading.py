@@ -92,7 +92,16 @@ class Reading:
 
     objective: Annotated[
         Literal[
-            "cost", "fuel", "wage", "co2", "duration", "distance", "vehicles-then-distance", "vroom", "longest-route"
+            "cost",
+            "fuel",
+            "wage",
+            "co2",
+            "duration",
+            "distance",
+            "vehicles-then-distance",
+            "vroom",
+            "longest-route",
+            "travel-time",
         ]
         | None,
         option("What to minimise. Default: the file's convention."),
@@ -120,8 +129,10 @@ class Reading:
         Literal["s", "min", "h", "hhmm"] | None, option("What bare numbers in window columns mean.")
     ] = None
     vehicle: Annotated[
-        Literal["light", "medium", "heavy", "electric-van", "electric-truck"] | None, option("The vehicle preset.")
+        Literal["light", "medium", "heavy", "diesel-van", "electric-van", "electric-truck", "cargo-bike"] | None,
+        option("The vehicle preset."),
     ] = None
+    fuel: Annotated[Literal["diesel", "petrol", "hvo"] | None, option("What the vehicles burn.")] = None
     vehicles: Annotated[int | None, option("How many vehicles there are, of each type.")] = None
     capacity: Annotated[float | None, option("The payload, in kg or in the file's unit.")] = None
     open: Annotated[bool | None, option("Whether routes end at their last customer.", "--open/--closed")] = None
@@ -138,6 +149,7 @@ class Reading:
     service_minutes: Annotated[float | None, option("The time at every customer.")] = None
     fuel_price: Annotated[float | None, option("The price of a litre.")] = None
     electricity_price: Annotated[float | None, option("The price of a kWh.")] = None
+    grid: Annotated[str | None, option("The country whose electricity is charged, such as CH.", metavar="CODE")] = None
     grid_co2: Annotated[float | None, option("The CO2 of a kWh.", "--grid-co2", metavar="KG")] = None
     wage: Annotated[float | None, option("The driver's pay for an hour.")] = None
     carbon_price: Annotated[float | None, option("The price of a tonne of CO2.")] = None
@@ -179,7 +191,7 @@ class Reading:
     type: Annotated[list[str] | None, option("Say what a code in the type column means.", metavar="CODE=KIND")] = None
     skip: Annotated[list[str] | None, option("Leave out the rows that have this cell.", metavar="HEADER=CELL")] = None
     include: Annotated[list[str] | None, option("Plan such rows, with no question.", metavar="HEADER=CELL")] = None
-    date: Annotated[str | None, option("The day to plan, of a sheet that has several.", metavar="DATE|DAY|all")] = None
+    date: Annotated[str | None, option("The day to plan. It dates the result.", metavar="DATE|DAY|all")] = None
     negative: Annotated[Literal["pickup", "delivery"] | None, option("What an amount below zero is.")] = None
     pairs: Annotated[
         str | None, option("The column that links a pickup's row with its delivery's.", metavar="HEADER|none")
@@ -232,6 +244,8 @@ class Reading:
             "vehicle.max_speed_kmh": self.max_speed,
             "prices.currency": self.currency,
             "vehicle.preset": self.vehicle,
+            "vehicle.fuel": self.fuel,
+            "prices.grid": self.grid and self.grid.upper(),
             "vehicle.count": self.vehicles,
             "vehicle.capacity": self.capacity,
             "vehicle.open": self.open,
@@ -262,14 +276,19 @@ class Reading:
         ):
             if value is not None and value != []:
                 _put(overrides, key, value)
-        if {"path", "settings", "progress", "ask"} & overrides.keys():
-            raise gpusolve.InputError("--with cannot set 'path', 'settings', 'progress' or 'ask'")
+        if {"path", "settings", "progress", "ask", "scenario"} & overrides.keys():
+            raise gpusolve.InputError("--with cannot set 'path', 'settings', 'progress', 'ask' or 'scenario'")
         return overrides
 
-    def read(self, path: Path, steps: Steps | None = None, *, may_ask: bool = True) -> "Instance":
+    def read(
+        self, path: Path, steps: Steps | None = None, *, may_ask: bool = True, scenario: Path | None = None
+    ) -> "Instance":
+        """Read an instance. `scenario` is as in `gpusolve.read`."""
         with steps or Steps() as progress:
             ask = progress.ask if may_ask and can_ask() else None
-            instance = gpusolve.read(path, self.settings, progress=progress, ask=ask, **self._overrides())
+            instance = gpusolve.read(
+                path, self.settings, progress=progress, ask=ask, scenario=scenario, **self._overrides()
+            )
         in_units = [
             name
             for name in ("hours", "max_speed", "max_hours", "range_km", "refuel_minutes", "service_minutes")
@@ -281,5 +300,5 @@ class Reading:
             )
         return instance
 
-    def inputs(self) -> list[Path]:
-        return gpusolve.input_files(self.settings, **self._overrides())
+    def inputs(self, scenario: Path | None = None) -> list[Path]:
+        return gpusolve.input_files(self.settings, scenario=scenario, **self._overrides())

@@ -17,6 +17,7 @@ from gpusolve.formats.benchmarks import (
     shipments,
     solomon,
     split_delivery,
+    vrp_rep,
     vrplib,
     vrplib_parts,
 )
@@ -44,7 +45,7 @@ from gpusolve.model.errors import InputError, InputWarning, RoutingError
 from gpusolve.model.instance import Instance
 from gpusolve.streets.router import Tell, silent
 
-TEXT_FORMATS = (min_max, evrptw, shipments, vrplib, solomon, green_vrp, prp, cordeau, split_delivery)
+TEXT_FORMATS = (vrp_rep, min_max, evrptw, shipments, vrplib, solomon, green_vrp, prp, cordeau, split_delivery)
 SHEET_SETTINGS = ("types", "sheet", "places", "depot_row", "depot_id", "negative", "pairs")
 IF_MISSING = ". To make an instance, see 'gpusolve generate --help'"
 
@@ -135,19 +136,21 @@ def read(
     *,
     progress: Tell | None = None,
     ask: Ask | None = None,
+    scenario: PathLike | None = None,
     **overridden: object,
 ) -> Instance:
     """Read an instance in any supported format, or orders from a pandas or Polars frame or a list of dicts.
 
     `settings` is the path of a TOML file, and keywords are the same settings, such as
     `vehicle={"preset": "medium"}` or `roads="table.json"`. Raises `InputError` on any fault.
+    `scenario` is a further TOML file, or a fleet sheet, which wins over both.
     What looks wrong but can be planned on is an `InputWarning`, and is kept in the instance's `warnings`.
     While streets are prepared and measured, `progress` is called with a `Progress`.
 
     `ask` is called with each `Question` that has no saved answer, and returns an `Answer`, which is then saved for
     all sheets with the same headers. Without `ask`, the `InputError` has the open `questions`.
     """
-    chosen = gather(settings, overridden)
+    chosen = gather(settings, overridden, scenario)
     tell = progress or silent
     if isinstance(path, str | os.PathLike):
         instance = _from_file(path, chosen, ask, tell)

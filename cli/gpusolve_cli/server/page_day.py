@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -112,6 +113,14 @@ class Day:
             raise RefusalError(Cause.INPUT, "this day's file has its own matrices, which lack the new order")
         axes = ("x", "y") if instance.depots[0].lon is None else ("lon", "lat")
         fields = order.model_dump(exclude={"position"}, exclude_none=True) | dict(zip(axes, order.position))
+        if instance.has_hills:  # The page does not ask for one.
+            nearest = min(
+                instance.places, key=lambda each: math.dist([getattr(each, axis) for axis in axes], order.position)
+            )
+            fields["elevation"] = nearest.elevation
+            document.setdefault("notes", []).append(
+                f"The order {order.id} has the elevation of {nearest.id}, the nearest."
+            )
         document["customers"].append(fields)
         self.orders = self.work.folder / "with the new order"
         self.orders.write_text(json.dumps(document), encoding="utf-8")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.formats import own_json
+from gpusolve.formats.benchmarks import vrp_rep
 from gpusolve.formats.io.documents import parse_json
 from gpusolve.formats.io.files import PathLike, about
 from gpusolve.formats.io.sources import opened
@@ -39,6 +40,8 @@ def _read(path: PathLike, instance: Instance) -> Given:
             del text
             document.pop("places", None)  # The instance has them.
             return Given(own_json.parse_result(document), source)
+        if vrp_rep.is_plan(text):
+            return Given(vrp_rep.parse_plan(text), source)
         if sol.recognises(text):
             return Given(sol.parse(text, instance), source)
         if sol.lists_tours(text, instance):

@@ -35,10 +35,10 @@ function vehicleOf({ name, driver, preset, profile, from, to, open, ...numbers }
 // Only what was typed is sent, so a file that has its own fleet keeps it.
 export function fleetForm() {
   const typed = typedVehicles();
-  const { currency, fuel, electricity, wage, service, even, split, incompatible, ...carbon } = valuesIn(byId("prices"));
+  const { currency, fuel, electricity, wage, service, even, split, incompatible, grid, ...carbon } = valuesIn(byId("prices"));
   const settings = {};
   if (!sheet && typed.some((values) => Object.keys(values).length)) settings.vehicles = typed.map(vehicleOf);
-  const energy = { fuel_per_litre: fuel && Number(fuel), electricity_per_kwh: electricity && Number(electricity) };
+  const energy = { fuel_per_litre: fuel && Number(fuel), electricity_per_kwh: electricity && Number(electricity), grid: grid?.toUpperCase() };
   for (const [field, text] of Object.entries(carbon)) energy[field] = Number(text);
   if (currency || wage || Object.values(energy).some((value) => value !== undefined)) settings.prices = { currency, ...energy, wage_per_s: wage && wage / 3600 };
   if (service) settings.service = 60 * service;
