@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from gpusolve.formats.io.files import PathLike
+from gpusolve.formats.plans.reading import GivenPlan
 from gpusolve.formats.reading import read
 from gpusolve.model.contents import Objective
 from gpusolve.model.errors import InputError
@@ -28,6 +29,7 @@ class Job:
     threads: int
     samples: int
     clock: Clock  # Its deadline is that of the whole call.
+    starts: Sequence[GivenPlan | None] = ()  # For each instance, if any has one.
 
     def instance(self, number: int) -> Instance:
         """Read or make an instance, and give it the job's objective."""

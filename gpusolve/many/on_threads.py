@@ -22,6 +22,7 @@ def _solved(job: Job, number: int, threads: int, seconds: float, device: str) ->
     is_hurried = seconds < SHORTEST_SEARCH_S
     try:
         instance = job.instance(number)
+        start = job.starts[number] if job.starts else None
         result: Result = solve(
             instance,
             algorithm=job.algorithm,
@@ -31,6 +32,8 @@ def _solved(job: Job, number: int, threads: int, seconds: float, device: str) ->
             iterations=0 if is_hurried else job.iterations,
             seed=job.seed,
             threads=threads,
+            start=start,
+            change_price=None if start is None else "off",
             samples=job.samples,
             cancel=job.clock.cancel,
             elapsed=time.perf_counter() - started,

@@ -3,13 +3,14 @@
 import os
 import threading
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from typing import cast
 
 from gpusolve import options
 from gpusolve.algorithms import catalogue
 from gpusolve.algorithms.default.parameters import MANY_ITERATIONS, MembraneParameters
+from gpusolve.formats.plans.reading import GivenPlan
 from gpusolve.many.job import Job, Numbered, Outcome, Source
 from gpusolve.many.on_card import OnCard
 from gpusolve.many.on_threads import on_threads
@@ -33,6 +34,10 @@ def _card_for(job: Job, device: str | int, is_required: bool) -> Gpu | None:
     wanted = ordinals(device)
     if len(wanted) > 1:
         raise InputError("many instances share one GPU: give one number, and start a run of its own for each other GPU")
+    if any(start is not None for start in job.starts):
+        if is_required or wanted:
+            raise InputError("many instances share a GPU only if none has a plan to start from; use the CPU")
+        return None
     if job.algorithm != catalogue.DEFAULT or is_simulated():
         if is_required:
             raise InputError(f"many instances share a GPU only under the algorithm {catalogue.DEFAULT}, on a real card")
@@ -72,6 +77,7 @@ def outcomes_of(
     samples: int = FRESH_SAMPLES,
     progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
+    starts: Sequence[GivenPlan | None] = (),
 ) -> Generator[Numbered, None, None]:
     """Each instance's number and outcome, as they come. See `solve_many`."""
     if isinstance(instances, Instance | str | os.PathLike):
@@ -83,8 +89,12 @@ def outcomes_of(
     clock = Clock(0.0, lambda: tell(Progress(0.0, 0.0, 0, None, compiling=True)), cancel)
     clock.deadline = time_limit
     threads = int(threads or usable_cores())
-    job = Job(list(instances), algorithm, parameters or {}, objective, iterations, int(seed), threads, samples, clock)
+    job = Job(
+        list(instances), algorithm, parameters or {}, objective, iterations, int(seed), threads, samples, clock, starts
+    )
     count = len(job.sources)
+    if starts and len(starts) != count:
+        raise InputError(f"there are {len(starts)} starts for {count} instances; give None for those that have none")
     left = set(range(count))
     done = 0
     with interruptible(clock.cancel):
@@ -113,6 +123,7 @@ def solve_many(
     progress: Callable[[Progress], None] | None = None,
     solved: Callable[[int, Outcome], None] | None = None,
     cancel: threading.Event | None = None,
+    starts: Sequence[GivenPlan | None] = (),
 ) -> list[Outcome]:
     """Solve many instances at once, and return their results in the same order.
 
@@ -120,6 +131,7 @@ def solve_many(
     be read or solved has its exception in place of a result, and harms no other.
 
     `time_limit` is for all of them together, and `iterations` for each. The other options are those of `solve`.
+    `starts` has a plan or None for each instance. Such plans are not held still, and are improved on the CPU.
     `solved` is called with each instance's index and outcome as soon as that is known. After Ctrl-C or `cancel`, those
     under way have their best plans so far, and those not yet begun an `InterruptedError`.
     """
@@ -138,6 +150,7 @@ def solve_many(
         samples=samples,
         progress=progress,
         cancel=cancel,
+        starts=starts,
     )
     with closing(coming):
         for number, outcome in coming:
