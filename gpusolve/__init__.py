@@ -28,9 +28,12 @@ if TYPE_CHECKING:
     from gpusolve.moving import move
     from gpusolve.replanning import replan
     from gpusolve.report.exports import require_output, to_json, write
+    from gpusolve.report.statements import Statement, statement
     from gpusolve.report.summary import summarise
     from gpusolve.runtime.errors import DeviceError, NoKernelsError, SolverWarning
     from gpusolve.runtime.hardware import devices
+    from gpusolve.scenarios.findings import Finding
+    from gpusolve.scenarios.study import Study, compare_scenarios
     from gpusolve.scoring.scorer import BatchScorer, BatchScores
     from gpusolve.solving import solve
     from gpusolve.streets.opening import prepare_streets
@@ -52,6 +55,7 @@ __all__ = [
     "Depot",
     "DeviceError",
     "Engine",
+    "Finding",
     "InputError",
     "InputWarning",
     "Instance",
@@ -69,9 +73,11 @@ __all__ = [
     "RoutingError",
     "SheetColumn",
     "SolverWarning",
+    "Statement",
     "Station",
     "Stop",
     "Streets",
+    "Study",
     "Tours",
     "Traffic",
     "Travel",
@@ -81,6 +87,7 @@ __all__ = [
     "co2_front",
     "columns",
     "compare",
+    "compare_scenarios",
     "devices",
     "generate",
     "input_files",
@@ -93,6 +100,7 @@ __all__ = [
     "solve",
     "solve_arrays",
     "solve_many",
+    "statement",
     "summarise",
     "to_json",
     "trial",
@@ -126,6 +134,9 @@ _HOMES = {
     "model.vehicles": ("Break", "Engine", "RestRule", "Vehicle"),
     "model.prices": ("Prices",),
     "report.summary": ("summarise",),
+    "report.statements": ("Statement", "statement"),
+    "scenarios.findings": ("Finding",),
+    "scenarios.study": ("Study", "compare_scenarios"),
     "replanning": ("replan",),
     "solving": ("solve",),
     "many.solving": ("solve_many",),

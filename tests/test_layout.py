@@ -15,6 +15,7 @@ from tests.support import ROOT
 # Each line may import its own members, and those of the lines below it.
 LAYERS = [
     "gpusolve_cli",
+    "gpusolve.scenarios",
     "gpusolve.scoring gpusolve.timing gpusolve.trading gpusolve.many",
     "gpusolve.solving gpusolve.checking gpusolve.comparing gpusolve.replanning gpusolve.moving gpusolve.options"
     " gpusolve.searching gpusolve.day",

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import gpusolve
-from gpusolve_cli import files, measuring, planning, serving, session, streams
+from gpusolve_cli import files, green, measuring, planning, serving, session, streams
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -20,6 +20,8 @@ for command in (
     files.convert,
     files.replan,
     files.generate,
+    green.statement,
+    green.scenarios,
     serving.serve,
     measuring.compare,
     measuring.bench,

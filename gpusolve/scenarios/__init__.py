@@ -1,0 +1,1 @@
+"""Several fleets, prices or settings, compared over several days."""
