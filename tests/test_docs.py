@@ -58,6 +58,8 @@ def test_the_commands(folder, page):
         program, *arguments = shlex.split(line, comments=True)
         if arguments[0] == "run" and not re.search("iterations|--time-limit", line):
             arguments += ["--iterations", "50"]
+        if arguments[0] == "scenarios":
+            arguments += ["--iterations", "200", "--seeds", "1"]
         run = cli(*arguments, cwd=folder)
         assert program == "gpusolve", (line, run.stderr)
         assert run.returncode == 3 * line.endswith("# infeasible"), (line, run.stderr)
