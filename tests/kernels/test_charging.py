@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
@@ -132,6 +132,10 @@ STYLES = {
 
 @pytest.mark.parametrize("style", STYLES)
 @given(seed=seeds)
+@example(seed=17)  # In these, a charge fills a wait that a later departure would avoid.
+@example(seed=777)
+@example(seed=20403)
+@example(seed=23278)
 def test_the_stops_are_the_best_of_all_choices(style, seed):
     network = Network(STYLES[style](tight_day(np.random.default_rng(seed))))
     a, b, c = network.customers.tolist()

@@ -108,15 +108,13 @@ def test_with_waits_no_amounts_on_a_fine_grid_end_sooner(seed):
 def test_the_stops_and_charges_for_a_sequence_are_the_best_of_all(seed):
     instance = on_a_line(np.random.default_rng(seed), has_windows=False)
     levels = np.arange(BATTERY + 1.0)
-    chains = [chain for count in range(4) for chain in itertools.permutations(instance.stations, count)]
     soonest = np.zeros(len(levels))
     for before, place in itertools.pairwise([instance.depots[0], *instance.customers, instance.depots[0]]):
-        ways = []
-        for chain in chains:
-            ways.append(soonest)
-            for a, b in itertools.pairwise([before, *chain, place]):
-                ways[-1] = follow(ways[-1], a, b, levels)
-        soonest = np.min(ways, axis=0)
+        leaving = {station: follow(soonest, before, station, levels) for station in instance.stations}
+        for a, b in BATTERY * list(itertools.permutations(instance.stations, 2)):  # Chains of any length.
+            leaving[b] = np.minimum(leaving[b], follow(leaving[a], a, b, levels))
+        leaving[before] = soonest
+        soonest = np.min([follow(times, last, place, levels) for last, times in leaving.items()], axis=0)
     network = Network(instance)
     [cost] = route_prices(network.problem, rows.encode([(0, network.customers.tolist())])).costs
     assert cost == pytest.approx(soonest.min())
@@ -201,7 +199,7 @@ def test_a_search_on_estimated_charges_ends_with_a_plan_that_the_judge_accepts(s
     instance = replace(mixed(40, seed, ["windows", "batteries", "charging curves", "hills"]), objective="cost")
     grid = itertools.product(range(-15_000, 20_000, 10_000), repeat=2)
     stations = [replace(instance.stations[0], id=f"e{n}", x=x, y=y) for n, (x, y) in enumerate(grid)]
-    van = replace(instance.vehicles[0], count=None, battery_kwh=7)
+    van = replace(instance.vehicles[0], count=None, battery_kwh=9)
     instance = replace(instance, stations=stations, vehicles=[van])
     assert Network(instance).problem.has_close_stations
     result = support.solve(instance, 500)

@@ -113,7 +113,7 @@ def label_route(
     first.parent = -1
     first.stations = 0
     set_out(vehicle, first, vehicle.opens)
-    first.cost = first.detour = first.at_stations = first.busy = 0.0
+    first.cost = first.detour = first.at_stations = first.busy = first.banked = first.banking = 0.0
     first.suits_break = False
     first.last_start = math.inf
     front = 0

@@ -11,9 +11,11 @@ from gpusolve_kernels.basis.state_of_charge import (
     covers,
     draw,
     drive_leg,
+    free_spare,
     keep_window,
     next_switch,
     plug_in,
+    time_to_draw,
 )
 from gpusolve_kernels.basis.visits import DUE, READY
 from gpusolve_kernels.jit import inlined, kernel_function, larger, smaller
@@ -37,6 +39,8 @@ class Label(ChargeLabel):
     lower_bound: float  # Under the cost of every route that begins so.
     busy: float  # Driving and service.
     last_start: float  # The latest departure from the depot that is on time so far.
+    banked: float  # What it has charged before it had to, which a later departure may undo,
+    banking: float  # and the time that this took.
     ends_chain: bool  # No station after this one in the same gap can help.
     suits_break: bool  # It has been at a charger at a time when a break could be taken there.
 
@@ -120,6 +124,9 @@ def drive_on_battery(
             amount = next_switch(problem, vehicle, new, new.node, amount)
         if problem.has_curves or problem.has_surcharges:
             sweep.switch = next_switch(problem, vehicle, new, new.node, amount)
+        early = amount if sweep.exhaustive else smaller(free_spare(problem, vehicle, new), amount)
+        new.banking += time_to_draw(problem, vehicle, new, early)
+        new.banked += 0.0 if problem.has_hills else early  # A descent may give it for nothing.
         draw(problem, vehicle, new, amount)
         plug_in(problem, vehicle, new, new.node)
         keep_window(problem, vehicle, new, node.ready, due)
@@ -150,8 +157,10 @@ def has_prospects(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap
         end = arrival + gap.busy_after + fills * problem.quickest_refuel + larger(charging - new.idle, 0.0)
         if end > vehicle.closes + SLACK:
             return False
-        busy += new.charging + charging
-        so_far = vehicle.per_second * new.charging + new.surcharge
+        needed = larger(new.room + new.banked + still_to_use - vehicle.energy_capacity, 0.0) - lacking
+        at_plugs = new.charging - new.banking + needed * vehicle.quickest_charging
+        busy += at_plugs + charging
+        so_far = vehicle.per_second * at_plugs + new.surcharge
         at_stations += so_far + cost_of_charging(problem, vehicle, lacking) - sweep.least_charging
     latest = gap.latest_to_fill if fills > 0.0 and new.node == gap.end else gap.latest
     duration = busy + gap.busy_after + fills * problem.quickest_refuel
@@ -180,6 +189,8 @@ def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: 
         return False
     if problem.has_batteries and vehicle.is_electric:
         copy_charge(old, new)
+        new.banked = old.banked
+        new.banking = old.banking
         if not drive_on_battery(problem, vehicle, sweep, gap, new, used, seconds):
             return False
         start = new.clock
@@ -210,6 +221,8 @@ def extend(problem: Problem, vehicle: VehicleType, sweep: Sweep, gap: Gap, old: 
         new.suits_break |= suits_a_break(problem, vehicle, new)
     if arrived and sweep.prunes and not sweep.exhaustive:  # Fuel beyond what the rest needs is no advantage.
         enough = vehicle.energy_capacity - gap.used_after
+        if problem.has_batteries:
+            new.banked = larger(new.banked - larger(enough - new.room, 0.0), 0.0)
         new.room = larger(new.room, enough)
         if problem.has_batteries:
             new.spare = smaller(new.spare, new.room - enough)
