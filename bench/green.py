@@ -6,6 +6,7 @@ python -m bench.green saving     three more electric vans on city-day, seed by s
 """
 
 import argparse
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ import gpusolve
 from bench.common import gap, kept, parser, print_table, published
 from gpusolve.scenarios.findings import measured
 
-FIRM = Path(__file__).parents[1] / "examples" / "city-day"
+FIRM = Path(__file__).parents[1] / "examples" / "firm.toml"
 Rows = Iterator[dict[str, Any]]
 
 
@@ -46,12 +47,20 @@ def charging(options: argparse.Namespace) -> Rows:
     }
 
 
+def with_more_electric_vans(fleet: Path, folder: Path) -> Path:
+    """Write the firm's fleet sheet again, with three more vans."""
+    rows = [f"New {n},FL {20118 + n},E-Transit,electric,950,07:00,18:30,30,11:30-13:30,67," for n in (1, 2, 3)]
+    path = folder / "more-electric.csv"
+    path.write_text("\n".join([*fleet.read_text(encoding="utf-8").splitlines(), *rows]), encoding="utf-8")
+    return path
+
+
 def saving(options: argparse.Namespace) -> Rows:
     days = [options.data / "city-day" / f"{name}.csv" for name in ("monday", "tuesday")]
-    fleets = {"today": None, "electric": FIRM / "more-electric.csv"}
-    instances = {
-        name: [gpusolve.read(day, FIRM / "firm.toml", scenario=fleet) for day in days] for name, fleet in fleets.items()
-    }
+    fleet = options.data / "city-day" / "fleet.csv"
+    with tempfile.TemporaryDirectory() as folder:
+        fleets = {"today": fleet, "electric": with_more_electric_vans(fleet, Path(folder))}
+        instances = {name: [gpusolve.read(day, FIRM, scenario=own) for day in days] for name, own in fleets.items()}
     study = gpusolve.compare_scenarios(
         instances, time_limit=options.seconds, seed=options.seed, threads=options.threads, device="cpu"
     )

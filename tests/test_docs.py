@@ -10,7 +10,7 @@ import sys
 import pytest
 
 import gpusolve
-from bench import combinations
+from bench import combinations, green
 from gpusolve.algorithms.catalogue import ALGORITHMS
 from gpusolve.formats.options.settings import Settings
 from gpusolve.model.rules import RULES
@@ -58,11 +58,20 @@ def test_the_commands(folder, page):
         program, *arguments = shlex.split(line, comments=True)
         if arguments[0] == "run" and not re.search("iterations|--time-limit", line):
             arguments += ["--iterations", "50"]
-        if arguments[0] == "scenarios":
-            arguments += ["--iterations", "200", "--seeds", "1"]
         run = cli(*arguments, cwd=folder)
         assert program == "gpusolve", (line, run.stderr)
         assert run.returncode == 3 * line.endswith("# infeasible"), (line, run.stderr)
+
+
+def test_the_question_of_three_electric_vans(folder, data):
+    shutil.copytree(data / "city-day", folder / "city-day")
+    [rows] = blocks("docs/scenarios.md", "csv")
+    sheet = green.with_more_electric_vans(data / "city-day" / "fleet.csv", folder)
+    assert sheet.read_text(encoding="utf-8").endswith(rows.rstrip())
+    [line] = commands("docs/scenarios.md", "shell")
+    run = cli(*shlex.split(line)[1:], "--iterations", "200", "--seeds", "1", cwd=folder)
+    assert run.returncode == 0, run.stderr
+    assert "The purchase of 45,000 CHF" in (folder / "vans.html").read_text(encoding="utf-8")
 
 
 def test_commands_that_need_more_than_a_clone_have_real_options():
