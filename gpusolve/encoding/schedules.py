@@ -15,9 +15,10 @@ from gpusolve.encoding.sequences import punctual_departures, with_stations
 from gpusolve.model.bulk import uncollected
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Customer
-from gpusolve.model.result import Plan, Rest, Route, Stop, Totals
+from gpusolve.model.result import Plan, Rest, Route, Stop
 from gpusolve.model.splitting import size_of
 from gpusolve.model.stop_table import StopTable, or_none
+from gpusolve.model.totals import Totals
 from gpusolve.model.vehicles import KMH_PER_MPS, REST, Vehicle
 from gpusolve_kernels import rows
 from gpusolve_kernels.basis.problem import TICK_S

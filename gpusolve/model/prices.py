@@ -6,7 +6,7 @@ from typing import Literal
 from gpusolve.model import grids
 from gpusolve.model.fields import Strict
 from gpusolve.model.fuels import FUELS
-from gpusolve.model.result import Factor
+from gpusolve.model.totals import Factor
 from gpusolve.model.vehicles import Vehicle
 
 USUAL_CO2_KG_PER_LITRE = FUELS[None].co2_kg

@@ -15,7 +15,8 @@ from gpusolve.formats.sheets.days import iso_date
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.fields import Unchecked, clock_text, is_timestamp
 from gpusolve.model.places import customer_number
-from gpusolve.model.result import Factor, Result, intensity_of
+from gpusolve.model.result import Result
+from gpusolve.model.totals import Factor, intensity_of
 from gpusolve.report.tables import Cell, Table, shown
 
 LISTED = 10

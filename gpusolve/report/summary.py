@@ -7,8 +7,9 @@ from itertools import compress
 from typing import Any
 
 from gpusolve.model.fields import clock_text, nearest_minute
-from gpusolve.model.result import Change, Result, Route, Totals, Visit
+from gpusolve.model.result import Change, Result, Route, Visit
 from gpusolve.model.stop_table import stop_values
+from gpusolve.model.totals import Totals
 from gpusolve.model.vehicles import REST
 
 LISTED = 10

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.places import Customer, Depot, Place
-from gpusolve.model.result import Totals, intensity_of
+from gpusolve.model.totals import Totals, intensity_of
 from gpusolve.verify.drives import Drive
 
 KG_M_PER_TONNE_KM = 1e6

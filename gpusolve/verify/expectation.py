@@ -9,7 +9,8 @@ import numpy as np
 from gpusolve.model import demand, limits
 from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
-from gpusolve.model.result import Simulation, Totals
+from gpusolve.model.result import Simulation
+from gpusolve.model.totals import Totals
 from gpusolve.verify.days import Days, PerDay, drive_days
 from gpusolve.verify.drives import Drive
 from gpusolve.verify.totals import paid_before, priced

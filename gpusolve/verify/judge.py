@@ -12,9 +12,10 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
 from gpusolve.model.instance import Instance
 from gpusolve.model.places import Customer
-from gpusolve.model.result import Evenness, Plan, Route, Totals, Unserved
+from gpusolve.model.result import Evenness, Plan, Route, Unserved
 from gpusolve.model.splitting import size_of
 from gpusolve.model.terms import Terms
+from gpusolve.model.totals import Totals
 from gpusolve.verify.arrays import Calls, calls_of, drive_all
 from gpusolve.verify.drives import Drive
 from gpusolve.verify.emissions import shared

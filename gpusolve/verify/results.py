@@ -9,8 +9,9 @@ from gpusolve.model.bulk import Columns, made_of, uncollected
 from gpusolve.model.instance import Instance
 from gpusolve.model.loads import WEIGHT
 from gpusolve.model.places import Customer, Depot, Place, Station
-from gpusolve.model.result import Coordinates, Factor, Plan, Result, Site
+from gpusolve.model.result import Coordinates, Plan, Result, Site
 from gpusolve.model.rules import rules_of
+from gpusolve.model.totals import Factor
 from gpusolve.model.words import Words
 from gpusolve.verify.assumptions import absent_goods, assumed, reused
 from gpusolve.verify.conventions import describe

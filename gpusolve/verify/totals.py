@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusolve.model.bulk import made_of
 from gpusolve.model.contents import Balance
-from gpusolve.model.result import Totals, intensity_of
+from gpusolve.model.totals import Totals, intensity_of
 from gpusolve.verify.arrays import Calls, Driven
 from gpusolve.verify.drives import Drive
 from gpusolve.verify.index import InstanceIndex

@@ -9,7 +9,8 @@ import pytest
 
 import gpusolve
 from gpusolve import Result
-from gpusolve.model.result import Totals, Unserved
+from gpusolve.model.result import Unserved
+from gpusolve.model.totals import Totals
 from gpusolve.scenarios.findings import Horizon, figures_of, finding_of
 from tests import support
 

@@ -16,7 +16,8 @@ from gpusolve.formats.plans.calls import (
 )
 from gpusolve.formats.sheets.vocabulary import Vocabulary
 from gpusolve.model.fields import clock_text
-from gpusolve.model.result import Result, Site, Stop, intensity_of
+from gpusolve.model.result import Result, Site, Stop
+from gpusolve.model.totals import intensity_of
 from gpusolve.model.words import Words
 
 # A spreadsheet runs a cell that starts with one of these. An apostrophe in front keeps it text.

@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 
 from gpusolve.formats.plans.calls import EMISSIONS, INTENSITY, SPLIT_AMOUNT, Call, detail_headers
 from gpusolve.formats.plans.route_book import layout
-from gpusolve.model.result import Result, intensity_of
+from gpusolve.model.result import Result
+from gpusolve.model.totals import intensity_of
 from gpusolve.model.words import Words
 
 Style = Literal["text", "prose", "whole", "number", "time", "angle", "share", "aside"]
