@@ -21,6 +21,7 @@ from gpusolve.streets.router import Point, Tell, at_step
 PBF_MARK = b"\x0a\x09OSMHeader"  # After the four bytes that give the first block's length.
 MANIFEST = "manifest.json"
 POLL_S = 0.2
+REMOVALS = 100  # Tries at deleting a folder. OSRM's tools write a few dozen files in all.
 INSTALL = 'install gpusolve with the extra maps, as in: pip install ".[maps]"'
 
 
@@ -115,16 +116,24 @@ def _wait_for(lock: FileLock, tell: Tell) -> None:
             tell(at_step("Waiting for another run that prepares this extract", 0.0, preparing=True))
 
 
+def _remove(folder: Path) -> None:
+    """Delete a folder, though a tool that has outlived a killed run may still add files to it."""
+    for _ in range(REMOVALS):
+        shutil.rmtree(folder, ignore_errors=True)
+        if not folder.exists():
+            return
+
+
 def _make(entry: Path, fill: Callable[[Path], None]) -> None:
     for remains in (entry, *entry.parent.glob(f"{entry.name}.draft-*")):  # Damaged, or left by a run that was killed.
-        shutil.rmtree(remains, ignore_errors=True)
+        _remove(remains)
     draft = Path(tempfile.mkdtemp(prefix=f"{entry.name}.draft-", dir=entry.parent))
     try:
         fill(draft)
         (draft / MANIFEST).write_text(json.dumps(_sizes(draft)), encoding="utf-8")
         draft.rename(entry)
     finally:
-        shutil.rmtree(draft, ignore_errors=True)
+        _remove(draft)
 
 
 def cached(extract: str, label: str, fill: Callable[[Path], None], tell: Tell) -> Path:

@@ -2,6 +2,7 @@
 
 import importlib.util
 import json
+import os
 import shutil
 import signal
 import subprocess
@@ -13,6 +14,7 @@ import pytest
 
 import gpusolve
 from bench.peers.with_osrm import routed
+from gpusolve.streets import extracts
 from gpusolve.streets.lines import decoded
 from tests.streets import at, on, orders_at, scattered, write_bridges
 from tests.support import FAULTS, command, refusal, solve
@@ -90,6 +92,23 @@ def test_an_interrupted_preparation_leaves_nothing_broken(town, cache, saved, nu
         assert folders(cache) == []
     assert prepares(town)
     assert len(folders(cache)) == 1
+
+
+def test_a_draft_goes_though_a_killed_runs_tool_writes_to_it_meanwhile(hamlet, cache, monkeypatch):
+    draft = cache / f"{extracts.digest_of(hamlet)}-car.draft-killed"
+    draft.mkdir(parents=True)
+    late_files = ["streets.osrm.names", "streets.osrm.edges"]
+    rmdir = os.rmdir
+
+    def rmdir_after_a_write(path, **keywords):
+        if late_files:
+            (draft / late_files.pop()).touch()
+        rmdir(path, **keywords)
+
+    monkeypatch.setattr(os, "rmdir", rmdir_after_a_write)
+    entry = extracts.cached(hamlet, "car", lambda folder: None, lambda progress: None)
+    assert late_files == []
+    assert folders(cache) == [entry]
 
 
 @pytest.mark.osrm
