@@ -89,6 +89,8 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError("solve needs an Instance: see gpusolve.read")
+    if time_limit is None and iterations is None:
+        time_limit = instance.time_limit
     options.require_valid(time_limit, iterations, seed, threads)
     is_default = algorithm == catalogue.DEFAULT
     if objective is None and instance.objective == "vroom" and not is_default:

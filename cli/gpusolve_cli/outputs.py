@@ -5,11 +5,11 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import gpusolve
 from gpusolve_cli.options import option
@@ -41,17 +41,17 @@ def require_apart(outputs: Iterable[str | Path], inputs: Iterable[Path]) -> None
 def save(
     value: "Instance | Result",
     path: str | Path,
-    vroom: "Instance | None" = None,
+    answering: "Mapping[str, Any] | None" = None,
     page: Page = "report",
     basemap: str | None = None,
     quiet: bool = False,
 ) -> None:
-    """Write a result or an instance. With `vroom`, a result's JSON is VROOM's answer for that instance."""
+    """Write a result or an instance. For a solver's answer, `answering` has the instance under its name."""
     if path == STANDARD_OUTPUT:
-        sys.stdout.buffer.write(gpusolve.to_json(value, vroom=vroom).encode(errors="backslashreplace"))
+        sys.stdout.buffer.write(gpusolve.to_json(value, **answering or {}).encode(errors="backslashreplace"))
         sys.stdout.flush()
     else:
-        gpusolve.write(value, path, vroom=vroom, page=page, basemap=basemap)
+        gpusolve.write(value, path, page=page, basemap=basemap, **answering or {})
         if not quiet:
             say(f"Wrote {path}")
 
@@ -66,7 +66,8 @@ class Outputs:
         ),
     ] = None
     out_format: Annotated[
-        Literal["gpusolve", "vroom"], option("Of the JSON: gpusolve's own (the default), or VROOM's answer.")
+        Literal["gpusolve", "vroom", "cuopt"],
+        option("Of the JSON: gpusolve's own (the default), or VROOM's or cuOpt's answer."),
     ] = "gpusolve"
     report: Annotated[Path | None, option("Write a report that opens in any browser.", metavar="PLAN.html")] = None
     drivers: Annotated[
@@ -89,7 +90,7 @@ class Outputs:
 
     @property
     def paths(self) -> list[str | Path]:
-        out = self.out or [STANDARD_OUTPUT] * (self.out_format == "vroom")
+        out = self.out or [STANDARD_OUTPUT] * (self.out_format != "gpusolve")
         return [*out, *filter(None, (self.report, self.slots, self.drivers))]
 
     @property
@@ -100,14 +101,15 @@ class Outputs:
     def answering_errors(self) -> Iterator[None]:
         """Let an input error pass through.
 
-        With VROOM's format on standard output, a refusal is also printed there, as VROOM prints one.
+        With another solver's format on standard output, a refusal is also printed there, in that solver's form.
         """
         try:
             yield
         except gpusolve.InputError as error:
-            if self.out_format == "vroom" and STANDARD_OUTPUT in self.paths:
+            if self.out_format != "gpusolve" and STANDARD_OUTPUT in self.paths:
                 code = ROUTING_ERROR if isinstance(error, gpusolve.RoutingError) else INPUT_ERROR
-                print(json.dumps({"code": code, "error": str(error)}))
+                head = {"code": code} if self.out_format == "vroom" else {"error_result": True}
+                print(json.dumps(head | {"error": str(error)}))
             raise
 
     def require(self, instance: "Instance | None", inputs: Iterable[Path], *, may_have_front: bool = True) -> None:
@@ -132,6 +134,8 @@ class Outputs:
             raise gpusolve.InputError(
                 "VROOM's answer needs the instance, and one without uncertain demand or soft windows"
             )
+        if self.out_format == "cuopt" and (instance is None or instance.request is None):
+            raise gpusolve.InputError("cuOpt's answer refers to a cuOpt request, and needs one as the input")
         require_apart(self.paths, inputs)
         for path in self.paths:
             if path != STANDARD_OUTPUT:
@@ -149,10 +153,11 @@ class Outputs:
                 )
         except gpusolve.InputError as error:
             failures.append(error)
+        answering = {} if self.out_format == "gpusolve" else {str(self.out_format): instance}
         for path in self.paths:
             try:
                 page: Page = "drivers" if path is self.drivers else "slots" if path is self.slots else "report"
-                save(result, path, instance if self.out_format == "vroom" else None, page, self.basemap, quiet)
+                save(result, path, answering, page, self.basemap, quiet)
             except gpusolve.InputError as error:
                 failures.append(error)
         return result, failures

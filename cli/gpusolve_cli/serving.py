@@ -122,8 +122,8 @@ def serve(
     planning: Planning,
     capacity: Capacity,
 ) -> None:
-    """Serve a page to plan on, and VROOM's HTTP interface."""
-    if not all(map(importlib.util.find_spec, ("fastapi", "uvicorn"))):
+    """Serve a page to plan on, and the HTTP interfaces of VROOM and cuOpt."""
+    if not all(map(importlib.util.find_spec, ("fastapi", "msgpack", "uvicorn"))):
         raise gpusolve.InputError('to serve, install gpusolve with the extra server, as in: pip install ".[server]"')
     import uvicorn
 

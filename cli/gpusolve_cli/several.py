@@ -35,8 +35,8 @@ def _path_for(given: str | Path, file: Path, suffix: str) -> str:
 
 
 def _outputs_for(outputs: Outputs, file: Path) -> Outputs:
-    if outputs.out_format == "vroom" and not outputs.out:
-        raise gpusolve.InputError("with several files, VROOM's answers need --out")
+    if outputs.out_format != "gpusolve" and not outputs.out:
+        raise gpusolve.InputError("with several files, another solver's answers need --out")
     return replace(
         outputs,
         out=[_path_for(each, file, ".json") for each in outputs.out or ()],

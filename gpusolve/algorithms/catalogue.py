@@ -23,6 +23,7 @@ TRAITS: dict[str, Callable[[Instance], bool]] = {
     "classical recourse": lambda instance: instance.recourse == "classical",
     "a fuel or wage cost": lambda instance: (
         instance.objective == "duration"
+        or (instance.objective == "cost" and any(vehicle.cost_per_time for vehicle in instance.vehicles))
         or (instance.units == "metric" and instance.objective in ("cost", "fuel", "wage", "co2"))
     ),
     "the objective vehicles-then-distance": lambda instance: instance.objective == "vehicles-then-distance",

@@ -3,12 +3,15 @@
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
 
-READ = "gpusolve reads its own JSON, VROOM's requests, and a list of orders as objects; or export the orders as a sheet"
+READ = (
+    "gpusolve reads its own JSON, VROOM's and cuOpt's routing requests, and a list of orders as objects; "
+    "or export the orders as a sheet"
+)
 # Each is told by any of its keys. A dot leads into an object, or into the entries of a list.
 MARKS = {
     "a request for GraphHopper": ("vehicles.vehicle_id", "services.address", "shipments.pickup.address"),
     "a request for Google's Route Optimization API": ("model.shipments", "model.vehicles"),
-    "a request for NVIDIA cuOpt": ("fleet_data", "task_data", "cost_matrix_data"),
+    "a linear program for NVIDIA cuOpt": ("csr_constraint_matrix",),
     "a problem for Timefold": ("vehicles.homeLocation", "modelInput"),
     "a problem for HERE Tour Planning or vrp-cli": ("plan.jobs",),
     "the data of an OR-Tools script": ("num_vehicles",),

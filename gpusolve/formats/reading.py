@@ -21,6 +21,8 @@ from gpusolve.formats.benchmarks import (
     vrplib,
     vrplib_parts,
 )
+from gpusolve.formats.cuopt import reading as cuopt
+from gpusolve.formats.cuopt.request import recognises as is_cuopt
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.foreign import refuse_foreign
 from gpusolve.formats.io.documents import parse_any_json
@@ -61,9 +63,11 @@ def _from_json(source: Source, folder: Path, settings: Settings) -> Draft | list
         raise InputError("the JSON must be an object, in { }, or a list of orders")
     if document.get("format") == own_json.RESULT_FORMAT:
         raise InputError("this is a result, and an instance is needed here")
-    if not mamut.recognises(document):
+    if not (mamut.recognises(document) or is_cuopt(document)):
         refuse_foreign(document, is_request=is_vroom(document))
-    if is_vroom(document):
+    if is_cuopt(document):
+        draft = cuopt.parse(document)
+    elif is_vroom(document):
         draft = vroom.parse(document, settings)
     elif mamut.recognises(document):
         draft = mamut.parse(document, folder)

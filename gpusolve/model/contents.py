@@ -54,6 +54,7 @@ class Contents(Strict):
     balance_weight: float = 3.0  # Imbalance costs this times the plan's cost and the squared coefficient of variation.
     street_key: str | None = None  # Under this, the machine that wrote a replan keeps which streets to draw it along.
     date: str | None = field(default=None, compare=False)  # The day that is planned, such as 2027-01-04.
+    time_limit: float | None = field(default=None, compare=False)  # Seconds, for a search that is given no limit.
 
     @property
     def places(self) -> tuple[Place, ...]:

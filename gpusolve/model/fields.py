@@ -52,6 +52,10 @@ def _id_text(value: object) -> object:
     return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
 
 
+def _whole(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 @dataclass(frozen=True)
 class _AlsoWritten:
     """A field that a file may also give in another form. Pydantic is imported only if one is read."""
@@ -91,6 +95,7 @@ UNSTORED = {"is_stored": False}
 
 Time = Annotated[float, _AlsoWritten(clock_seconds, "string", CLOCK)]
 Id = Annotated[str, _AlsoWritten(_id_text, "integer")]
+Whole = Annotated[int, _AlsoWritten(_whole, "number")]
 Matrix = Annotated[NDArray[np.float64], _Rows()]
 Window = tuple[Time, Time | None]
 Curve = Sequence[tuple[float, float]]  # For each step: the share of the battery up to which it holds, and the most kW.

@@ -28,6 +28,7 @@ class Instance(Contents):
     `warnings` say what looked wrong in its files. `stated` lists the defaults that were chosen, and so are not assumed.
     `streets` are those that routes are drawn along: by the vehicles' profile, and under None for those that have none.
     `addresses` has the match of each place that was found by its address, by the place's id.
+    `request` is the cuOpt request that it was read from, if any, which cuOpt's answer refers to.
     """
 
     streets: Annotated[dict[str | None, Streets] | None, NeverStored()] = field(
@@ -36,6 +37,7 @@ class Instance(Contents):
     addresses: Annotated[dict[str, AddressMatch] | None, NeverStored()] = field(
         default=None, compare=False, metadata=UNSTORED
     )
+    request: Annotated[object, NeverStored()] = field(default=None, compare=False, metadata=UNSTORED)
 
     def __post_init__(self) -> None:
         for name in ("notes", "warnings", "stated", "vehicles", "depots", "stations", "routes"):

@@ -122,9 +122,9 @@ def _supply(instance: Contents, vehicle: Vehicle) -> Supply:
 
 
 def _money(instance: Contents, vehicle: Vehicle) -> Rates:
-    """A vehicle's costs in money. Without metric units, only distance and vehicles cost."""
+    """A vehicle's costs in money. Without metric units, there is no fuel."""
     if instance.units != "metric":
-        return Rates(fixed=vehicle.fixed_cost, per_distance=vehicle.cost_per_distance)
+        return Rates(fixed=vehicle.fixed_cost, per_second=vehicle.cost_per_time, per_distance=vehicle.cost_per_distance)
     prices = instance.prices
     wage = prices.wage_per_s if vehicle.wage_per_s is None else vehicle.wage_per_s
     supply = _supply(instance, vehicle)

@@ -177,6 +177,7 @@ class Vehicle(Strict):
     fuel: FuelName | None = None  # In place of the preset's.
     charging_curve: Curve = ()
     recuperation: float | None = None  # The share of a descent's surplus that reaches the battery.
+    cost_per_time: float = 0.0  # Of a route's duration, without metric units.
 
     def __post_init__(self) -> None:
         freeze(self, "skills", "breaks", "done", "promised", "aboard", "numbers", "reload_depots", "charging_curve")

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from gpusolve.formats import own_json
+from gpusolve.formats.cuopt import answer as cuopt_answer
 from gpusolve.formats.io.files import PathLike, about, require_writable, write_file
 from gpusolve.formats.plans import geojson, gpx, slot_sheet, sol, stop_list
-from gpusolve.formats.vroom import answer
+from gpusolve.formats.vroom import answer as vroom_answer
 from gpusolve.model.errors import InputError, suggest
 from gpusolve.model.instance import Instance
 from gpusolve.model.result import Result
@@ -30,17 +31,24 @@ NEEDS_COORDINATES = {".geojson": geojson.NEEDS_COORDINATES, ".gpx": gpx.NEEDS_CO
 Page = Literal["report", "drivers", "map", "slots"]
 
 
-def _json_parts(value: Instance | Result, vroom: Instance | None) -> Iterator[str]:
+def _json_parts(value: Instance | Result, vroom: Instance | None, cuopt: Instance | None) -> Iterator[str]:
+    if vroom is None and cuopt is None:
+        return own_json.instance_parts(value) if isinstance(value, Instance) else own_json.result_parts(value)
     if isinstance(value, Instance):
-        if vroom is not None:
-            raise InputError("only a result can be written as VROOM's answer")
-        return own_json.instance_parts(value)
-    return own_json.result_parts(value) if vroom is None else iter([answer.text(value, vroom)])
+        raise InputError(f"only a result can be written as {'VROOM' if cuopt is None else 'cuOpt'}'s answer")
+    if vroom is not None and cuopt is not None:
+        raise InputError("give either vroom or cuopt, not both")
+    forms = ((vroom_answer, vroom), (cuopt_answer, cuopt))
+    return iter([form.text(value, instance) for form, instance in forms if instance is not None])
 
 
-def to_json(value: Instance | Result, *, vroom: Instance | None = None) -> str:
-    """The text of gpusolve's own format. With `vroom`, which is a result's instance, that of VROOM's answer."""
-    return "".join(_json_parts(value, vroom))
+def to_json(value: Instance | Result, *, vroom: Instance | None = None, cuopt: Instance | None = None) -> str:
+    """Return an instance or a result as JSON text, in gpusolve's own format.
+
+    With `vroom` or `cuopt`, which is the result's instance, the text is that solver's answer.
+    cuOpt's needs an instance that was read from a cuOpt request.
+    """
+    return "".join(_json_parts(value, vroom, cuopt))
 
 
 def require_output(path: PathLike, instance: Instance | None = None, *, basemap: PathLike | None = None) -> None:
@@ -114,6 +122,7 @@ def write(
     path: PathLike,
     *,
     vroom: Instance | None = None,
+    cuopt: Instance | None = None,
     page: Page = "report",
     basemap: PathLike | None = None,
 ) -> None:
@@ -123,14 +132,14 @@ def write(
     `.geojson`, `.gpx`, `.html`, or `.png`, `.svg` or `.pdf` (a plot of the front, or else of convergence).
     `.zip` holds a page for each driver. `page` says what `.html` is, or makes `.csv` the customers' arrival slots.
     `basemap` lies under its map: an extract, a URL of tiles, "osm" or "none".
-    `vroom` is as in `to_json`.
+    With `vroom` or `cuopt`, which is the result's instance, JSON is that solver's answer.
     """
     suffix = Path(path).suffix.lower()
     require_output(path)
     with about(path):
         content: str | bytes | Iterator[str]
         if suffix not in (*TEXT_WRITERS, WORKBOOK, DRIVERS_FILES, *PAGES, *PICTURES):
-            content = _json_parts(value, vroom)
+            content = _json_parts(value, vroom, cuopt)
         elif isinstance(value, Instance):
             raise InputError(f"an instance is written as .json, not as {suffix}")
         else:

@@ -13,11 +13,11 @@ from starlette.exceptions import HTTPException
 
 from gpusolve_cli.server import page_tasks, vroom, workers
 from gpusolve_cli.server.config import Config
+from gpusolve_cli.server.cuopt.routes import add_cuopt
 from gpusolve_cli.server.days import add_days
-from gpusolve_cli.server.guards import COOKIE, Access, Guard
+from gpusolve_cli.server.guards import COOKIE, HEALTH_PATHS, Access, Guard
 from gpusolve_cli.server.jobs import Job, LiveJob
 from gpusolve_cli.server.replies import Cause
-from gpusolve_cli.server.working import Event
 
 ASSETS = Path(__file__).with_name("assets")
 QUICK_WORKERS = 2  # For reading, moving and exporting, which should not wait for a search.
@@ -29,11 +29,8 @@ POLICY = (
 )
 
 
-async def _warm_up() -> None:
-    async def ignore(_: Event) -> None:
-        pass
-
-    await workers.run(vroom.warm_up, Config(), Path(tempfile.gettempdir()), asyncio.Event(), ignore)
+async def _health(_: Request) -> Response:
+    return Response()
 
 
 def _add_vroom(app: FastAPI, config: Config, searches: workers.Queue) -> None:
@@ -42,10 +39,6 @@ def _add_vroom(app: FastAPI, config: Config, searches: workers.Queue) -> None:
     @app.post("/vroom/v0")
     async def solve() -> Response:
         return Job(vroom.answer, searches, config)
-
-    @app.api_route("/health", methods=["GET", "HEAD"])
-    async def health() -> Response:
-        return Response()
 
 
 def _add_page(app: FastAPI, config: Config, access: Access, searches: workers.Queue) -> None:
@@ -100,16 +93,20 @@ def _add_page(app: FastAPI, config: Config, access: Access, searches: workers.Qu
 def app_for(config: Config, access: Access) -> Guard:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        warming = asyncio.create_task(_warm_up())
+        warming = asyncio.create_task(workers.run(vroom.warm_up, Config(), Path(tempfile.gettempdir())))
         yield
         warming.cancel()
         await asyncio.wait([warming])
+        await ledger.abort(lambda *_: True)
 
     app = FastAPI(lifespan=lifespan, openapi_url=None)
     searches = workers.Queue(config.limits.workers, config.limits.queue, config.limits.seconds)
     _add_vroom(app, config, searches)
+    ledger = add_cuopt(app, config, searches)
     _add_page(app, config, access, searches)
     add_days(app, config)
+    for path in HEALTH_PATHS:
+        app.add_route(path, _health, ["GET", "HEAD"])
 
     @app.exception_handler(HTTPException)
     async def refuse(_request: Request, error: HTTPException) -> Response:

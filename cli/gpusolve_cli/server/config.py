@@ -6,6 +6,11 @@ from typing import Any, Literal
 
 import gpusolve
 
+# Of a search, if its request sets no limit.
+SECONDS_PER_TASK = 0.1
+LEAST_SECONDS = 0.2
+MOST_SECONDS = 30.0
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -20,6 +25,10 @@ class Limits:
     def whole_seconds(self) -> float:
         """The time limit of a request's work, with its reading and writing."""
         return 2 * self.seconds + 2
+
+    def search_seconds(self, asked: float | None, tasks: int) -> float:
+        """The time limit of a search for another solver's client, which may have asked for one."""
+        return min(asked or min(max(SECONDS_PER_TASK * tasks, LEAST_SECONDS), MOST_SECONDS), self.seconds)
 
     @property
     def upload_seconds(self) -> float:

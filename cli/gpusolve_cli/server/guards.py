@@ -1,5 +1,6 @@
 """Who may ask. Every request passes here first."""
 
+import base64
 import hmac
 import ipaddress
 from collections.abc import Collection
@@ -14,7 +15,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from gpusolve_cli.server.replies import Cause, RefusalError, Reply
 
 COOKIE = "gpusolve-token"
-OPEN_PATHS = ("/health",)  # It tells nothing, and a supervisor must be able to ask.
+# They need no token, as they tell nothing and a supervisor must be able to ask. All but the first are cuOpt's.
+HEALTH_PATHS = ("/health", "/cuopt/health", "/v2/health/ready", "/v2/health/live")
 PRECAUTIONS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
@@ -46,6 +48,17 @@ def _host_name(authority: str) -> str:
         return ""
 
 
+def _token_in(authorization: str) -> str:
+    """The token in a header. openrouteservice's clients send it alone, and cuOpt's can send it only as a password."""
+    scheme, _, credentials = authorization.partition(" ")
+    if scheme.lower() == "basic":
+        try:
+            return base64.b64decode(credentials).decode().partition(":")[2]
+        except ValueError:
+            return ""
+    return credentials if scheme.lower() == "bearer" else authorization
+
+
 def _require_own_page(request: Request, authority: str) -> None:
     """Refuse a request from another site's page.
 
@@ -70,15 +83,15 @@ class Access:
         """Whether a host name is one of the server's own.
 
         Another site can point its own name at this machine, and so pass as its origin. An address is safe.
+        cuOpt's client calls its own machine 0.0.0.0.
         """
-        is_own_address = _address(name) is not None and not is_loopback(self.host)
+        address = _address(name)
+        is_own_address = address is not None and (address.is_unspecified or not is_loopback(self.host))
         return is_loopback(name) or is_own_address or name in (self.host.lower(), *self.names)
 
     def _has_token(self, request: Request) -> bool:
-        header = request.headers.get("authorization", "")  # openrouteservice's clients send their key alone.
-        scheme, _, bearer = header.partition(" ")
         given = (
-            bearer if scheme.lower() == "bearer" else header,
+            _token_in(request.headers.get("authorization", "")),
             request.query_params.get("token"),
             request.cookies.get(COOKIE),
         )
@@ -89,7 +102,7 @@ class Access:
         if not self.knows(_host_name(authority)):
             raise RefusalError(Cause.FOREIGN, "the Host header is not this server's; see serve --allow-host")
         _require_own_page(request, authority)
-        if self.token and request.scope["path"] not in OPEN_PATHS and not self._has_token(request):
+        if self.token and request.scope["path"] not in HEALTH_PATHS and not self._has_token(request):
             ways = "send 'Authorization: Bearer TOKEN', or add ?token=TOKEN to the address"
             raise RefusalError(Cause.NO_TOKEN, f"the token is missing or wrong; {ways}")
 

@@ -20,7 +20,8 @@ from gpusolve_cli.server.working import BODY, Event, Task
 LINES = b"application/x-ndjson"
 
 
-async def _save_body(request: Request, path: Path, limits: Limits, queue: workers.Queue) -> None:
+async def save_body(request: Request, path: Path, limits: Limits, queue: workers.Queue) -> None:
+    """Write a request's body to a file. Raises a refusal if it is too large or too slow."""
     most = limits.megabytes * 1e6
     too_large = f"the request is larger than this server's limit of {limits.megabytes:g} MB"
     if int(request.headers.get("content-length", 0)) > most:
@@ -83,7 +84,7 @@ class Job(Response):
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
             with tempfile.TemporaryDirectory(prefix="gpusolve-") as name:
-                await _save_body(Request(scope, receive), Path(name) / BODY, self.config.limits, self.queue)
+                await save_body(Request(scope, receive), Path(name) / BODY, self.config.limits, self.queue)
                 with self.queue.place():
                     reply = await _while_connected(receive, self._work(Path(name), send))
         except RefusalError as refusal:

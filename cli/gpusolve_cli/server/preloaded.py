@@ -7,6 +7,7 @@ import gpusolve
 for name in gpusolve.__all__:
     getattr(gpusolve, name)
 for name in (
+    "gpusolve_cli.server.cuopt.tasks",
     "gpusolve_cli.server.page_tasks",
     "gpusolve_cli.server.vroom",
     "highspy",

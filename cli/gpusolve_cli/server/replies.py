@@ -28,6 +28,7 @@ class Cause(Enum):
     SLOW_UPLOAD = (408, 2)
     CONFLICT = (409, 2)
     TOO_LARGE = (413, 4)
+    UNSUPPORTED = (415, 2)
     INTERNAL = (500, 1)
     ROUTING = (500, 3)
     BUSY = (503, 1)

@@ -15,11 +15,6 @@ NO_REQUEST = "Invalid JSON object in request: it needs vehicles, and jobs or shi
 NO_STREETS = "geometry needs locations, and a server that was started with --roads"
 GUESSED_ROADS = "The request has no matrices and the server has no streets, so roads are 1.5 times the straight line."
 
-# Of the search, if the request sets no limit.
-SECONDS_PER_TASK = 0.1
-LEAST_SECONDS = 0.2
-MOST_SECONDS = 30.0
-
 
 def _document(work: Work) -> dict[str, Any]:
     try:
@@ -79,8 +74,7 @@ def _read(work: Work, document: dict[str, Any]) -> "gpusolve.Instance":
 
 def _solved(work: Work, instance: "gpusolve.Instance", options: dict[str, object]) -> "gpusolve.Result":
     config = work.config
-    usual = min(max(SECONDS_PER_TASK * len(instance.customers), LEAST_SECONDS), MOST_SECONDS)
-    seconds = min(_positive(options, "l") or usual, config.limits.seconds)
+    seconds = config.limits.search_seconds(_positive(options, "l"), len(instance.customers))
     asked = _positive(options, "t")
     threads = config.threads if asked is None else math.ceil(min(asked, config.threads or os.cpu_count() or 1))
     return gpusolve.solve(instance, device=config.device, threads=threads, time_limit=seconds, progress=work.follow)

@@ -125,16 +125,24 @@ async def _reply(
     raise RefusalError(Cause.TOO_SLOW, f"it took longer than this server's limit of {seconds:g} s")
 
 
+async def _ignore(_: Event) -> None:
+    pass
+
+
 async def run(
-    task: Task, config: Config, folder: Path, stop: asyncio.Event, on_event: Callable[[Event], Awaitable[None]]
+    task: Task,
+    config: Config,
+    folder: Path,
+    stop: asyncio.Event | None = None,
+    on_event: Callable[[Event], Awaitable[None]] = _ignore,
 ) -> Reply:
-    """In a new process, which ends with this call, also if the call is cancelled."""
+    """Run a task in a new process, which ends with this call, also if the call is cancelled."""
     pipe, workers_end = CONTEXT.Pipe()
     process = CONTEXT.Process(target=working.main, args=(task, config, folder, workers_end))
     with pipe:
         try:
             with workers_end:
                 await _in_thread(process.start)
-            return await _reply(pipe, config.limits.whole_seconds, stop, on_event)
+            return await _reply(pipe, config.limits.whole_seconds, stop or asyncio.Event(), on_event)
         finally:
             _end(process)

@@ -9,6 +9,7 @@ import numpy as np
 
 from gpusolve.formats import own_json
 from gpusolve.formats.benchmarks import vrp_rep
+from gpusolve.formats.cuopt import solutions as cuopt
 from gpusolve.formats.io.documents import parse_json
 from gpusolve.formats.io.files import PathLike, about
 from gpusolve.formats.io.sources import opened
@@ -38,6 +39,8 @@ def _read(path: PathLike, instance: Instance) -> Given:
         if re.match(r"\s*[{\[]", text):
             document = parse_json(text)
             del text
+            if cuopt.is_answer(document):
+                return Given(cuopt.parse_answer(document, instance), source)
             document.pop("places", None)  # The instance has them.
             return Given(own_json.parse_result(document), source)
         if vrp_rep.is_plan(text):

@@ -1,11 +1,10 @@
-"""VROOM's ids and amounts under gpusolve's names, and back."""
+"""VROOM's ids under gpusolve's names, and back."""
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from gpusolve.formats.vroom.request import Request
-from gpusolve.model.fields import Unchecked
 
 TaskIds = Mapping[tuple[str, str], str]  # By a task's type and its own id.
 
@@ -38,17 +37,3 @@ def own_id(name: str) -> int | str:
     """The id that the request gave, as a number if it was one."""
     given = ADDED.sub("", name)
     return int(given) if given.isascii() and given.isdigit() else name
-
-
-def by_dimension(amounts: Sequence[float]) -> dict[str, float]:
-    names = ["weight", "volume", *(f"amount {number}" for number in range(3, len(amounts) + 1))]
-    return dict(zip(names, amounts))
-
-
-def as_fields(amounts: Sequence[float], weight: str, volume: str, named: str) -> Unchecked:
-    """For the fields of these names."""
-    others = by_dimension(amounts)
-    fields: Unchecked = {
-        field: others.pop(name) for name, field in (("weight", weight), ("volume", volume)) if name in others
-    }
-    return fields | ({named: others} if others else {})

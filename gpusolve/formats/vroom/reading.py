@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
+from gpusolve.formats.amounts import CAPACITY, as_fields, by_dimension
 from gpusolve.formats.draft import Draft
 from gpusolve.formats.io.documents import build
 from gpusolve.formats.options.settings import Settings
@@ -13,13 +14,14 @@ from gpusolve.formats.roads.routing import is_streets
 from gpusolve.formats.sense import legs
 from gpusolve.formats.sense.points import Points, on_earth
 from gpusolve.formats.vroom.faults import faults_of
-from gpusolve.formats.vroom.names import TaskIds, as_fields, by_dimension, task_ids, vehicle_names
+from gpusolve.formats.vroom.names import TaskIds, task_ids, vehicle_names
 from gpusolve.formats.vroom.request import NOWHERE, Job, Pause, Request, Spot, Task, Van
 from gpusolve.formats.vroom.steps import route_of
 from gpusolve.formats.vroom.tidying import Tidier
 from gpusolve.model import limits
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.fields import Unchecked
+from gpusolve.model.orders import COLLECTED, DELIVERED
 from gpusolve.model.places import Customer, Depot
 from gpusolve.model.travel import DETOUR_FACTOR, MATRICES, Profile, Travel
 from gpusolve.model.vehicles import VROOM_HOUR_COST, Break, Vehicle
@@ -84,11 +86,11 @@ def _customer(task: Task, ids: TaskIds, has_priorities: bool, position: Unchecke
     kind, visit, order, _ = task
     fields: Unchecked = {"windows": visit.time_windows} if len(visit.time_windows) > 1 else {}
     if isinstance(order, Job):
-        fields |= as_fields(order.delivery or order.amount, "demand", "volume", "amounts")
+        fields |= as_fields(order.delivery or order.amount, DELIVERED)
         if any(order.pickup):
-            fields |= as_fields(order.pickup, "pickup", "pickup_volume", "pickup_amounts")
+            fields |= as_fields(order.pickup, COLLECTED)
     elif kind == "delivery":
-        fields |= as_fields(order.amount, "demand", "volume", "amounts")
+        fields |= as_fields(order.amount, DELIVERED)
         fields["picked_up_at"] = ids["pickup", order.pickup.id]
     return Customer(
         id=ids[kind, visit.id],
@@ -144,7 +146,7 @@ def _vehicle(van: Van, name: str, depots: Mapping[Spot, str], profile: str | Non
         max_stops=van.max_tasks,
         max_driving=van.max_travel_time,
         max_distance=van.max_distance,
-        **as_fields(van.capacity, "capacity", "volume", "capacities"),
+        **as_fields(van.capacity, CAPACITY),
         **_costs(van, metric),
     )
 

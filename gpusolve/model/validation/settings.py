@@ -96,6 +96,7 @@ def _settings(instance: Contents) -> Iterator[tuple[str, Problems]]:
     yield "prices", check_amounts(instance.prices, ("co2e_kg_per_litre", "co2e_kg_per_kwh"))
     yield "prices", _grid(instance.prices.grid)
     yield "", _date(instance.date)
+    yield "", check_amounts(instance, ("time_limit",), positive=True)
     yield "", _balance(instance)
     yield "", (("incompatible", problem) for problem in _incompatible(instance.incompatible))
     yield "travel", _travel(instance)

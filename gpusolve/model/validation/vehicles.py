@@ -114,7 +114,7 @@ def _rest(rule: object) -> Iterator[str]:
 def _duties(vehicle: Vehicle, metric: bool) -> Problems:
     """Check its limits, tariff, reloads, breaks and promises."""
     yield from check_amounts(vehicle, ("reload_time", "max_distance", "max_driving", "cost_per_distance"))
-    yield from check_amounts(vehicle, ("cost_per_driving_hour", "cost_per_service_hour", "departed"))
+    yield from check_amounts(vehicle, ("cost_per_driving_hour", "cost_per_service_hour", "cost_per_time", "departed"))
     yield from check_amounts(vehicle, ("speed_factor",), positive=True)
     yield from check_table(vehicle, "capacities")
     yield from check_whole(vehicle, "reloads", limits.RELOADS)
@@ -134,6 +134,8 @@ def _duties(vehicle: Vehicle, metric: bool) -> Problems:
         yield "numbers", f"must be whole numbers from 1, not {vehicle.numbers!r:.60}"
     if metric and vehicle.cost_per_distance != 1:
         yield "cost_per_distance", "is for units that are not metric; set cost_per_km"
+    if metric and vehicle.cost_per_time:
+        yield "cost_per_time", "is for units that are not metric; set wage_per_s"
     if vehicle.open and vehicle.end is not None:
         yield "end", "is given, but the route is open"
 

@@ -117,7 +117,7 @@ def test_another_solvers_json_is_named():
     ("document", "name"),
     [
         ('{"model": {"shipments": []}}', "Google"),
-        ('{"fleet_data": {}, "task_data": {}}', "cuOpt"),
+        ('{"csr_constraint_matrix": {}}', "cuOpt"),
         ('{"vehicles": [{"homeLocation": [1, 2]}], "visits": []}', "Timefold"),
         ('{"vehicles": [{"vehicle_id": "v"}], "shipments": []}', "GraphHopper"),
         ('{"type": "FeatureCollection", "features": [{"geometry": null}]}', "GeoJSON"),

@@ -1,0 +1,1 @@
+"""cuOpt's HTTP interface for routing, as cuopt-sh-client calls it."""

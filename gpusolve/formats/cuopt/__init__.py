@@ -1,0 +1,1 @@
+"""NVIDIA cuOpt's routing request and its answer."""
