@@ -81,10 +81,10 @@ def check(
 ) -> Result:
     """Price a plan, and list every rule that it breaks. Each plan of a result's front is judged too.
 
-    `plan` is a result, the path of a result, `.sol` or stop list, or a list of routes of ids. Without one, the
-    instance's own `routes` are checked. Vehicle types, departures, breaks and speeds are
-    kept where the plan has them, and optimised where it does not. Under uncertain
-    demand it is scored on `samples` samples. `objective` and `seed` default to the result's own.
+    `plan` is a `Plan`, a list of routes of ids, or the path of a result, a `.sol` file, a stop list, a drivers'
+    workbook or cuOpt's answer. Without one, the instance's own `routes` are checked.
+    Vehicle types, departures, breaks and speeds are kept where the plan has them, and optimised where it does not.
+    Under uncertain demand it is scored on `samples` samples. `objective` and `seed` default to the result's own.
     """
     if plan is None and not instance.routes:
         raise InputError("give a plan: the instance has no routes of its own, such as a VROOM request's steps")

@@ -78,7 +78,10 @@ def _write_csv(path: PathLike, table: Sequence[dict[str, Any]]) -> None:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`results[instance][algorithm]` has a result for each seed."""
+    """Several algorithms' runs on the same instances and seeds.
+
+    `results[instance][algorithm]` has a result for each seed.
+    """
 
     results: Mapping[str, Mapping[str, Sequence[Result]]]
 

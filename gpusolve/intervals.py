@@ -23,6 +23,7 @@ class Interval:
 
     @classmethod
     def of(cls, samples: ArrayLike) -> Self:
+        """Return the mean of one sample for each seed, with its 95% interval."""
         from scipy.special import stdtrit
 
         values = np.asarray(samples, float)
@@ -35,6 +36,7 @@ class Interval:
         return cls(mean, mean - margin, mean + margin, seeds)
 
     def verdict(self, below_zero: str, above_zero: str) -> str:
+        """Return the word for the side of zero on which the interval lies, or else why there is none."""
         if self.seeds < FEWEST_SEEDS:
             return "too few seeds"
         if self.high < -ROUNDING:

@@ -99,11 +99,14 @@ def _with_order(network: Network, route: Route, stop: str, names: Sequence[str],
 def move(
     instance: Instance, plan: GivenPlan, stop: str | int, route: int | None, position: int | None = None
 ) -> Result:
-    """The plan with a customer in another route, or elsewhere in its own, as `check` judges it.
+    """Move a customer to another route, or elsewhere in its own, and return the plan as `check` judges it.
 
-    `route` and `position` count from 1. One more than the last route starts a new one, and None leaves the order out.
+    `route` and `position` count from 1. One more than the last route starts a new one, and None leaves the order
+    out.
     Without a `position`, it goes where the route breaks the fewest rules, and then costs least.
-    A stop that joins a route takes the place of any alternative of its own, and of all its visits.
+    A shipment's two stops move together. A stop that joins a route takes the place of any alternative of its own,
+    and of all its visits.
+    The changed routes keep their vehicles and any stations, and get new times. A route that is emptied is dropped.
     """
     network = Network(instance, is_for_search=False)
     index = network.index

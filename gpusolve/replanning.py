@@ -103,13 +103,14 @@ def replan(
     reorder: bool = False,
     slots: bool = True,
 ) -> Instance:
-    """The instance as it stands at `now`, if `plan` has been driven until then. Solving it plans the rest of the day.
+    """Return the instance as it stands at `now`, if `plan` has been driven until then, to plan the rest of the day.
 
     `instance` may have new orders. `promised` are customers who stay on their vehicle and in their order, as those
     whose goods are on board do, unless they may `reorder`. A vehicle with any such stops becomes a type of its own.
     With `slots`, each customer is taken to have been told the plan's arrival slot.
 
-    `done` are stops that were made ahead of the plan. The goods of `cancelled` and `failed` orders stay where they are.
+    `done` are stops that were made ahead of the plan. The goods of `cancelled` and `failed` orders stay where they
+    are.
     `late` has the seconds that vehicles are behind. Other vehicles fetch the goods of `broken` ones.
     A vehicle is given by its name, its driver, or the number of its route.
     """

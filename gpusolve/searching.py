@@ -27,6 +27,7 @@ from gpusolve.membranes.watching import Watcher
 from gpusolve.model.instance import Instance
 from gpusolve.model.progress import Progress
 from gpusolve.model.result import Result
+from gpusolve.model.stopping import StoppingRule
 from gpusolve.runtime import halting
 from gpusolve.runtime.checkpoints import Checkpoint
 from gpusolve.runtime.choosing import choose_gpus, executor_for
@@ -175,6 +176,8 @@ class Job(NamedTuple):
     tell: Callable[[Progress], None]
     improved: Callable[[Result], None] | None
     saved: Checkpoint | None
+    stop: StoppingRule | None = None
+    round: int = 0  # A later one starts from the best plan so far, with other random numbers.
 
 
 def run_search(instance: Instance, given: Given | None, job: Job, hold: Hold | None = None) -> Result:
@@ -207,15 +210,15 @@ def run_search(instance: Instance, given: Given | None, job: Job, hold: Hold | N
         reporter.network = Network(instance, reporter.reasons, plan=start_plan, habits=habits)
     network = reporter.network
     devices = Devices(network.problem, job.device, choice.gpus, job.require_gpu, threads, clock)
-    devices.awaits_kernels |= devices.is_named and time_limit is None
+    devices.awaits_kernels |= devices.is_named and (time_limit is None or job.stop is not None)
     devices.opening = choice.opening
     executor = Threads(threads, lambda: devices.gpu, clock)
-    run = Run(network, devices, executor, clock, np.random.default_rng(job.seed), iterations)
+    run = Run(network, devices, executor, clock, np.random.default_rng(job.seed + job.round), iterations)
     devices.on_compiling = lambda: tell(Progress(clock.seconds, 0.0, 0, None, compiling_for_gpu=True))
-    run.watch = Watcher(tell, job.saved, lambda run: shown(reporter.of(run)), job.improved)
+    run.watch = Watcher(tell, job.saved, lambda run: shown(reporter.of(run)), job.improved, job.stop)
     if given is not None:
         run.start = start_from(network, given)
-        reporter.notes += run.start.notes
+        reporter.notes += () if job.round else run.start.notes
     if time_limit is not None:
         clock.deadline = options.search_deadline(network, time_limit)
 

@@ -6,7 +6,7 @@ one at which the two neighbours that lie furthest apart cost the same (Aneja and
 
 import itertools
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
@@ -19,6 +19,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.instance import Instance
 from gpusolve.model.progress import Progress
 from gpusolve.model.result import Plan, Result, Route, Stop
+from gpusolve.runtime.display import Display, to_all
 from gpusolve.runtime.signals import interruptible
 from gpusolve.solving import solve
 from gpusolve.streets.tracing import traced, without_streets
@@ -37,6 +38,10 @@ def _require_possible(instance: Instance, plans: int, chosen: dict[str, Any]) ->
         raise InputError("a front of cost against CO2 needs metric units, and no soft windows")
     if chosen.get("checkpoint") is not None or chosen.get("objective") is not None:
         raise InputError("a front of cost against CO2 has its own objectives, and takes no checkpoint")
+    if chosen.get("stop"):
+        raise InputError(
+            "a front of cost against CO2 shares a limit among several searches, and takes no stopping rule"
+        )
     if chosen.get("algorithm", catalogue.DEFAULT) != catalogue.DEFAULT:
         raise InputError(f"a front of cost against CO2 needs {catalogue.DEFAULT}, which can start from a plan")
 
@@ -64,12 +69,12 @@ def _untimed(plan: Plan) -> Plan:
 class _Searches:
     """They share one budget, and are shown as one."""
 
-    def __init__(self, instance: Instance, plans: int, chosen: dict[str, Any]) -> None:
+    def __init__(self, instance: Instance, plans: int, chosen: dict[str, Any], shown: Display) -> None:
         self.instance = instance
         self.results: list[Result] = []
         self._shares = FIRST_SHARE + plans - 1
         self._chosen = chosen
-        self._tell: Callable[[Progress], None] = chosen.pop("progress", None) or (lambda _: None)
+        self._tell = to_all(chosen.pop("progress", None), shown)
         self._elapsed: float = chosen.pop("elapsed", 0.0)
         self._seconds: float | None = chosen.pop("time_limit", None)
         self._iterations: int | None = chosen.pop("iterations", None)
@@ -115,7 +120,7 @@ def _as_plan(result: Result) -> Plan:
 
 
 def co2_front(instance: Instance, *, plans: int = PLANS, start: GivenPlan | None = None, **chosen: Any) -> Result:
-    """A result whose `front` runs from the cheapest plan to the cleanest, and whose own plan is the knee.
+    """Return a result whose `front` runs from the cheapest plan to the cleanest, and whose own plan is the knee.
 
     There are at most `plans` searches. They take `solve`'s options, and share its `time_limit` or its `iterations`.
     """
@@ -128,9 +133,10 @@ def co2_front(instance: Instance, *, plans: int = PLANS, start: GivenPlan | None
     costed = replace(without_streets(instance), objective="cost")
     cancel = chosen["cancel"] = chosen.get("cancel") or threading.Event()
     chosen["change_price"] = "off"
-    searches = _Searches(costed, plans, chosen)
+    shown = Display(quiet=not chosen.pop("display", False))
+    searches = _Searches(costed, plans, chosen, shown)
     tried: set[float] = set()
-    with interruptible(cancel):
+    with interruptible(cancel), shown:
         cheapest = searches.search(costed, start)
         found = [_as_plan(cheapest)]
         if not cancel.is_set():

@@ -18,7 +18,7 @@ LAYERS = [
     "gpusolve.scenarios",
     "gpusolve.scoring gpusolve.timing gpusolve.trading gpusolve.many",
     "gpusolve.solving gpusolve.checking gpusolve.comparing gpusolve.replanning gpusolve.moving gpusolve.options"
-    " gpusolve.searching gpusolve.day",
+    " gpusolve.searching gpusolve.rounds gpusolve.day",
     "gpusolve.algorithms gpusolve.intervals",
     "gpusolve.membranes",
     "gpusolve.runtime",

@@ -64,6 +64,7 @@ def test_the_wheel_solves_without_compiling(tmp_path):
     env = installed(wheel, tmp_path)
     for path in cuda.source_files():
         assert (tmp_path / "site" / path.relative_to(cache.PACKAGE.parent)).read_bytes() == path.read_bytes()
+    assert {"py.typed", "__init__.pyi"} <= {path.name for path in (tmp_path / "site" / "gpusolve").iterdir()}
     assert "Compiling" not in generate_and_solve(tmp_path, env, "--algorithm", "miha", "--out", "plan.json").stderr
     expected = gpusolve.solve(gpusolve.generate(20), algorithm="miha", iterations=50, device="cpu")
     assert gpusolve.read_result(tmp_path / "plan.json").routes == expected.routes
@@ -98,7 +99,7 @@ def test_an_install_from_git_solves(tmp_path):
 def test_the_plain_install_needs_neither_extra(tmp_path):
     script = f"""
 import sys
-sys.modules.update(dict.fromkeys(("osrm", "osmium", "fastapi", "starlette", "uvicorn")))
+sys.modules.update(dict.fromkeys(("osrm", "osmium", "fastapi", "msgpack", "pandas", "starlette", "uvicorn")))
 import gpusolve, gpusolve_cli.main
 for name in gpusolve.__all__:
     getattr(gpusolve, name)

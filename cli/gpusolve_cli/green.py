@@ -8,7 +8,6 @@ import typer
 
 import gpusolve
 from gpusolve_cli import session
-from gpusolve_cli.display import Display
 from gpusolve_cli.options import option, pairs, with_groups
 from gpusolve_cli.outputs import require_apart
 from gpusolve_cli.reading import Reading
@@ -89,7 +88,7 @@ def scenarios(
     with session.interruptible() as cancel:
         days = {name: [reading.read(file, scenario=each) for file in files] for name, each in changes.items()}
         try:
-            with Display(quiet) as display:
+            with gpusolve.Display(quiet) as display:
                 study = gpusolve.compare_scenarios(
                     days,
                     purchases=purchases,

@@ -11,10 +11,10 @@ import typer
 
 import gpusolve
 from gpusolve_cli import session, several
-from gpusolve_cli.display import Display, Steps
 from gpusolve_cli.options import InstanceFile, Searching, option, with_groups
 from gpusolve_cli.outputs import Outputs, require_apart, save
 from gpusolve_cli.reading import Reading
+from gpusolve_cli.steps import Steps
 
 if TYPE_CHECKING:
     from gpusolve import Result
@@ -102,7 +102,7 @@ def run(
         if searching.time_limit is not None and elapsed > max(searching.time_limit / 2, SLOW_READING_S):
             session.warn(f"reading took {elapsed:.0f} s of the time limit, which leaves little for the search")
         try:
-            with outputs.answering_errors(), Display(quiet) as display:
+            with outputs.answering_errors(), gpusolve.Display(quiet) as display:
                 result = solve(
                     instance,
                     algorithm=algorithm,

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import gpusolve
 from gpusolve_cli.asking import can_ask
-from gpusolve_cli.display import Steps
 from gpusolve_cli.options import option, pairs
+from gpusolve_cli.steps import Steps
 
 if TYPE_CHECKING:
     from gpusolve import Instance

@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import gpusolve
-from gpusolve_cli.display import Steps
 from gpusolve_cli.options import option, pairs, with_groups
 from gpusolve_cli.server.config import Config, Limits
 from gpusolve_cli.session import say
+from gpusolve_cli.steps import Steps
 
 TOKEN_VARIABLE = "GPUSOLVE_TOKEN"
 TOKEN = re.compile(r"[\w.~-]{16,}", re.ASCII)

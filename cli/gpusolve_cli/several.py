@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import gpusolve
 from gpusolve_cli import session
-from gpusolve_cli.display import Display, Steps
 from gpusolve_cli.outputs import Outputs, require_apart
 from gpusolve_cli.reading import Reading
+from gpusolve_cli.steps import Steps
 
 if TYPE_CHECKING:
     from gpusolve import Instance, Result
@@ -92,7 +92,7 @@ def run_all(
             failures.append(error)
             session.say(f"error: {error}" if str(files[number]) in str(error) else f"error: {files[number]}: {error}")
 
-    with Display(quiet) as display:
+    with gpusolve.Display(quiet) as display:
         sources = [functools.partial(read, number) for number in range(len(files))]
         outcomes = gpusolve.solve_many(sources, progress=display, solved=solved, cancel=cancel, **options)
     print("\n".join(session.printable(_line(*pair)) for pair in zip(files, outcomes)))

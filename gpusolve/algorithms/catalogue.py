@@ -119,6 +119,17 @@ def choose(name: str, instance: Instance) -> Algorithm:
     return ALGORITHMS[name]
 
 
+def changes(name: str, parameters: Parameters | Mapping[str, object] | None) -> Mapping[str, object]:
+    """The parameters that a user has given for an algorithm, by name."""
+    if parameters is None or isinstance(parameters, Mapping):
+        return parameters or {}
+    wanted = type(named(name).load({})[1])
+    if not isinstance(parameters, wanted):
+        given = type(parameters).__name__
+        raise InputError(f"{name} takes {wanted.__name__} or a dict, not {given}; `algorithm` chooses another")
+    return parameters.changes()
+
+
 def warn_of_idle(name: str, settings: Parameters, given: Iterable[str]) -> None:
     idle = settings.idle()
     for parameter in given:

@@ -15,7 +15,10 @@ from gpusolve_kernels.records import Table
 
 @dataclass(frozen=True)
 class HybridTabuParameters(Parameters):
-    """The defaults are the paper's Table 3."""
+    """The parameters of hybrid tabu search (Niu et al., 2018), and of its ablations.
+
+    The defaults are the paper's Table 3.
+    """
 
     iterations: int = between(0, default=500)
     tabu_length: int = between(0, 10_000, default=5)

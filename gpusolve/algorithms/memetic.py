@@ -28,7 +28,10 @@ LAUNCH_WORK = 20_000_000  # Steps times customers squared, between two looks at 
 
 @dataclass(frozen=True)
 class MemeticParameters(Parameters):
-    """The defaults are the paper's Table 1, which gives neither the generations nor `patience`, its epsilon."""
+    """The parameters of the memetic algorithm (Peng et al., 2019), and of its ablations.
+
+    The defaults are the paper's Table 1, which gives neither the generations nor `patience`, its epsilon.
+    """
 
     iterations: int = between(0, default=200)
     population: int = between(2, 1000, default=15)

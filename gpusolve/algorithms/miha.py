@@ -28,7 +28,10 @@ NEIGHBOURS = np.array([jobs.SWAP, jobs.HIGH_COST, jobs.LONG_WAIT])
 
 @dataclass(frozen=True)
 class MihaParameters(Parameters):
-    """The defaults are the paper's Table 2."""
+    """The parameters of MIHA (Niu et al., 2022), and of its ablations.
+
+    The defaults are the paper's Table 2.
+    """
 
     iterations: int = between(0, default=500)
     communication_interval: int = between(1, default=150)

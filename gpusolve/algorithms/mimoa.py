@@ -23,7 +23,10 @@ WHOLE_FRONT_S = 5.0  # How often all of it comes from a GPU, for a checkpoint. I
 
 @dataclass(frozen=True)
 class MimoaParameters(Parameters):
-    """The first eight are the paper's Table 2."""
+    """The parameters of MIMOA (Niu et al., 2021), and of its ablations.
+
+    The first eight are the paper's Table 2.
+    """
 
     iterations: int = between(0, default=500)
     population: int = between(2, 10_000, default=300)

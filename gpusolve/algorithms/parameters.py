@@ -44,25 +44,39 @@ def _converted(value: object, kind: type, bounds: tuple[float, float]) -> object
 
 @dataclass(frozen=True)
 class Parameters:
+    """The base of each algorithm's parameters. They are checked when they are made, and raise `InputError`."""
+
+    def __post_init__(self) -> None:
+        faults = []
+        for entry in fields(self):
+            try:
+                value = _converted(getattr(self, entry.name), type(entry.default), entry.metadata.get("bounds", (0, 1)))
+                object.__setattr__(self, entry.name, value)
+            except ValueError as error:
+                faults.append(Fault(str(error), f"parameter {entry.name}"))
+        if faults:
+            raise InputError(faults)
+
     def idle(self) -> dict[str, str]:
-        """The parameters that have no effect while the others are as they are, each with the reason."""
+        """Return the parameters that have no effect while the others are as they are, each with the reason."""
         return {}
+
+    def changes(self) -> dict[str, object]:
+        """Return the values that are not the defaults, by name."""
+        values = {entry: getattr(self, entry.name) for entry in fields(self)}
+        return {entry.name: value for entry, value in values.items() if value != entry.default}
 
     @classmethod
     def given(cls, values: Mapping[str, object]) -> Self:
-        """The defaults, with some changed. Values may be text, as on the command line."""
-        known = {entry.name: entry for entry in fields(cls)}
-        changes = {}
-        faults = []
-        for typed, value in values.items():
-            entry = known.get(typed.replace("-", "_"))
-            if entry is None:
-                faults.append(Fault(f"is unknown; {suggest(typed, known)}", f"parameter {typed}"))
-                continue
-            try:
-                changes[entry.name] = _converted(value, type(entry.default), entry.metadata.get("bounds", (0, 1)))
-            except ValueError as error:
-                faults.append(Fault(str(error), f"parameter {typed}"))
+        """Return the defaults, with some changed. Names and values may be written as on the command line."""
+        known = [entry.name for entry in fields(cls)]
+        names = {typed: typed.replace("-", "_") for typed in values}
+        unknown = [typed for typed, name in names.items() if name not in known]
+        faults = [Fault(f"is unknown; {suggest(typed, known)}", f"parameter {typed}") for typed in unknown]
+        try:
+            made = cls(**{name: values[typed] for typed, name in names.items() if name in known})
+        except InputError as error:
+            raise InputError([*faults, *error.faults]) from None
         if faults:
             raise InputError(faults)
-        return cls(**changes)
+        return made

@@ -18,7 +18,10 @@ from gpusolve_kernels.records import Integers, Longs, Table
 
 @dataclass(frozen=True)
 class PheaParameters(Parameters):
-    """The defaults are the paper's Table 1, down to `short_route`. The rest are readings of its text."""
+    """The parameters of PHEA (Niu et al., 2014), and of its ablations.
+
+    The defaults are the paper's Table 1, down to `short_route`. The rest are readings of its text.
+    """
 
     iterations: int = between(0, default=1000)
     population: int = between(1, 10_000, default=40)

@@ -65,7 +65,7 @@ def _uncertain_pallets(generator: np.random.Generator) -> Unchecked:
 
 @uncollected()
 def generate(customers: int | None = None, *, preset: Recipe = "jd", seed: int = 1, stations: int = 0) -> Instance:
-    """A made-up instance. The same arguments give the same one.
+    """Make up an instance. The same arguments give the same one.
 
     `jd` has parcels, hard windows and open routes. `bj` has heavier loads and no windows. `bj120` has
     uncertain demand, soft windows and closed routes. With `stations`, vehicles have a range of 120 km.

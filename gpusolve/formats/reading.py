@@ -167,7 +167,10 @@ def read(
 
 
 def columns(path: PathLike, settings: PathLike | None = None, **overridden: object) -> list[SheetColumn]:
-    """How `read` understands an order sheet's columns, even if it would refuse the sheet. Other formats have none."""
+    """Say how `read` understands each column of an order sheet, even one that it would refuse.
+
+    Other formats have no columns.
+    """
     chosen = gather(settings, overridden)
     with about(path), opened(path) as source:
         contents = _contents(source, Path(path).parent, chosen)

@@ -16,7 +16,10 @@ from gpusolve.model.vehicles import Vehicle
 
 
 class Tours(NamedTuple):
-    """A plan for each instance. One that could not be solved has an empty tour, a cost of NaN, and its error."""
+    """The plans that `solve_arrays` has found, one for each instance.
+
+    An instance that could not be solved has an empty tour, a cost of NaN, and its error.
+    """
 
     tours: NDArray[np.int32]  # [instance, entry]: the customers of each route and then the depot 0, padded with 0
     costs: NDArray[np.float64]  # [instance]: the distance

@@ -10,6 +10,7 @@ from typing import cast
 from gpusolve import options
 from gpusolve.algorithms import catalogue
 from gpusolve.algorithms.default.parameters import MANY_ITERATIONS, MembraneParameters
+from gpusolve.algorithms.parameters import Parameters
 from gpusolve.formats.plans.reading import GivenPlan
 from gpusolve.many.job import Job, Numbered, Outcome, Source
 from gpusolve.many.on_card import OnCard
@@ -66,7 +67,7 @@ def outcomes_of(
     instances: Iterable[Source],
     *,
     algorithm: str = catalogue.DEFAULT,
-    parameters: Mapping[str, object] | None = None,
+    parameters: Parameters | Mapping[str, object] | None = None,
     objective: Objective | None = None,
     device: str | int = "auto",
     require_gpu: bool = False,
@@ -84,14 +85,13 @@ def outcomes_of(
         raise InputError("solve_many needs a list of instances; for one, use solve")
     options.require_valid(time_limit, iterations, seed, threads)
     Sampling(int(seed), samples)
-    _, settings = catalogue.named(algorithm).load(parameters or {})
+    parameters = catalogue.changes(algorithm, parameters)
+    _, settings = catalogue.named(algorithm).load(parameters)
     tell = progress or (lambda _: None)
     clock = Clock(0.0, lambda: tell(Progress(0.0, 0.0, 0, None, compiling=True)), cancel)
     clock.deadline = time_limit
     threads = int(threads or usable_cores())
-    job = Job(
-        list(instances), algorithm, parameters or {}, objective, iterations, int(seed), threads, samples, clock, starts
-    )
+    job = Job(list(instances), algorithm, parameters, objective, iterations, int(seed), threads, samples, clock, starts)
     count = len(job.sources)
     if starts and len(starts) != count:
         raise InputError(f"there are {len(starts)} starts for {count} instances; give None for those that have none")
@@ -111,7 +111,7 @@ def solve_many(
     instances: Iterable[Source],
     *,
     algorithm: str = catalogue.DEFAULT,
-    parameters: Mapping[str, object] | None = None,
+    parameters: Parameters | Mapping[str, object] | None = None,
     objective: Objective | None = None,
     device: str | int = "auto",
     require_gpu: bool = False,
@@ -131,6 +131,7 @@ def solve_many(
     be read or solved has its exception in place of a result, and harms no other.
 
     `time_limit` is for all of them together, and `iterations` for each. The other options are those of `solve`.
+    When the time is up, those that are left still get a first plan. On a GPU they share launches.
     `starts` has a plan or None for each instance. Such plans are not held still, and are improved on the CPU.
     `solved` is called with each instance's index and outcome as soon as that is known. After Ctrl-C or `cancel`, those
     under way have their best plans so far, and those not yet begun an `InterruptedError`.

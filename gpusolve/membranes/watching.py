@@ -6,6 +6,7 @@ from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.run import Run
 from gpusolve.model.progress import Progress
 from gpusolve.model.result import Result
+from gpusolve.model.stopping import StoppingRule
 from gpusolve.runtime.checkpoints import Checkpoint
 
 # The least time between two plans, and the most of the run that making them may take.
@@ -34,7 +35,7 @@ class Taker:
 
 
 class Watcher:
-    """Reports progress, keeps the best plan on disk, and shows it to the caller."""
+    """Reports progress, keeps the best plan on disk, shows it to the caller, and applies any stopping rule."""
 
     def __init__(
         self,
@@ -42,7 +43,9 @@ class Watcher:
         checkpoint: Checkpoint | None,
         result: Callable[[Run], Result],
         improved: Callable[[Result], None] | None = None,
+        stop: StoppingRule | None = None,
     ) -> None:
+        self._stop = stop
         self._progress = progress
         self._result = result
         self._takers = [] if checkpoint is None else [Taker(checkpoint.save, CHECKPOINT_S, CHECKPOINT_SHARE)]
@@ -51,6 +54,9 @@ class Watcher:
 
     def __call__(self, run: Run) -> None:
         latest = run.history[-1] if run.history else None
-        self._progress(Progress(run.clock.seconds, min(run.progress, 1.0), run.iterations, latest))
+        progress = Progress(run.clock.seconds, min(run.progress, 1.0), run.iterations, latest)
+        self._progress(progress)
+        if self._stop is not None and self._stop(progress):
+            run.clock.is_stopped = True
         for taker in self._takers:
             taker.offer(run, self._result)

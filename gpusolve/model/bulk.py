@@ -74,6 +74,7 @@ class Columns(tuple[Entry, ...]):
 
     @classmethod
     def of(cls, entries: Iterable[Entry]) -> Self:
+        """Return the entries as columns, with no copy if they are so already."""
         return entries if isinstance(entries, cls) else cls(entries)
 
     def __reduce__(self) -> tuple[type, tuple[tuple[Entry, ...]]]:

@@ -73,21 +73,26 @@ class Contents(Strict):
 
     @property
     def has_soft_windows(self) -> bool:
+        """Whether any customer has a soft window."""
         return any(customer.soft_window for customer in self.customer_columns.having("soft_window"))
 
     @property
     def has_range(self) -> bool:
+        """Whether any vehicle may have to refuel or to charge."""
         return any(vehicle.has_range for vehicle in self.vehicles)
 
     @property
     def has_batteries(self) -> bool:
+        """Whether any vehicle is electric."""
         return any(vehicle.is_electric for vehicle in self.vehicles)
 
     @property
     def has_hills(self) -> bool:
+        """Whether its places have elevations."""
         return self.depots[0].elevation is not None
 
     def depot_of(self, vehicle: Vehicle) -> Depot:
+        """Return the depot at which a vehicle is based."""
         return next(depot for depot in self.depots if vehicle.depot in (None, depot.id))
 
     def reload_depots_of(self, vehicle: Vehicle) -> list[str]:

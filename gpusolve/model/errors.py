@@ -15,7 +15,7 @@ HOW_TO_ANSWER = (
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with an input. Readers turn `section` and `index` into a row of their file."""
+    """One thing that is wrong with an input: the `problem`, `where` it is, and in which `field`."""
 
     problem: str
     where: str = ""

@@ -97,6 +97,7 @@ Time = Annotated[float, _AlsoWritten(clock_seconds, "string", CLOCK)]
 Id = Annotated[str, _AlsoWritten(_id_text, "integer")]
 Whole = Annotated[int, _AlsoWritten(_whole, "number")]
 Matrix = Annotated[NDArray[np.float64], _Rows()]
+MatrixLike = NDArray[Any] | Sequence[Sequence[float | None]]  # What a class with a `Matrix` may be given.
 Window = tuple[Time, Time | None]
 Curve = Sequence[tuple[float, float]]  # For each step: the share of the battery up to which it holds, and the most kW.
 

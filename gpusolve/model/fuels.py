@@ -9,6 +9,8 @@ UK_FACTORS = "UK government conversion factors for company reporting, 2025"
 
 
 class Fuel(NamedTuple):
+    """A fuel's density, its energy, and what a litre of it emits, with the source of those factors."""
+
     name: str
     g_per_litre: float
     heating_kj_per_g: float

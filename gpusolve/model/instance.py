@@ -13,6 +13,7 @@ from gpusolve.model.contents import Contents
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import UNSTORED, NeverStored, Unchecked, freeze
 from gpusolve.model.places import Customer, Depot
+from gpusolve.model.shipments import Shipment, shipment_of
 from gpusolve.model.streets import Streets
 from gpusolve.model.travel import Travel
 from gpusolve.model.validation import validate
@@ -20,13 +21,17 @@ from gpusolve.model.validation import validate
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Instance(Contents):
-    """Checked when it is made. Use `dataclasses.replace` to change one.
+    """A routing problem: depots, customers, stations, types of vehicle, roads and prices.
+
+    It is checked when it is made, and raises `InputError`. Use `dataclasses.replace` to change one.
 
     Metric units are metres, seconds, kilograms and cubic metres. Fuel and wages are modelled only there.
     Under `classical` recourse, a route's mean demand must fit the vehicle and an empty vehicle drives on.
     `notes` say which conventions and assumptions the instance was read or made under.
-    `warnings` say what looked wrong in its files. `stated` lists the defaults that were chosen, and so are not assumed.
-    `streets` are those that routes are drawn along: by the vehicles' profile, and under None for those that have none.
+    `warnings` say what looked wrong in its files. `stated` lists the defaults that were chosen, and so are not
+    assumed.
+    `streets` are those that routes are drawn along: by the vehicles' profile, and under None for those that have
+    none.
     `addresses` has the match of each place that was found by its address, by the place's id.
     `request` is the cuOpt request that it was read from, if any, which cuOpt's answer refers to.
     """
@@ -50,6 +55,13 @@ class Instance(Contents):
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.customers)} customers>"
 
+    @property
+    def shipments(self) -> tuple[Shipment, ...]:
+        """Its shipments, in the order of their deliveries. Their stops are also among the `customers`."""
+        by_id = {customer.id: customer for customer in self.customers}
+        deliveries = self.customer_columns.having("picked_up_at")
+        return tuple(shipment_of(by_id[each.picked_up_at or ""], each) for each in deliveries)
+
     @classmethod
     def from_arrays(
         cls,
@@ -65,7 +77,13 @@ class Instance(Contents):
         ids: Sequence[str | int] | None = None,
         **others: Any,
     ) -> Self:
-        """An instance from one entry for each place, the depot first. `others` are further fields."""
+        """Return an instance from arrays with an entry for each place, the depot first.
+
+        Give `lon_lat`, `xy` or a matrix of `distances`, in which None or infinity means no road. A number stands for
+        the same at every customer. `others` are further fields, such as `vehicles`.
+        Unless `units="abstract"` is among them, `xy` and `distances` are metres, and the objective is the cost of
+        fuel and wages.
+        """
         matrices = {
             name: rows for name, rows in (("distances", distances), ("durations", durations)) if rows is not None
         }

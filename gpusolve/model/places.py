@@ -19,7 +19,9 @@ def customer_number(details: Mapping[str, str] | None) -> str | None:
 
 @dataclass(frozen=True, kw_only=True)
 class Place(Strict):
-    """Has `lon` and `lat`, or `x` and `y`, or only a row in the travel matrices.
+    """The base of `Depot`, `Customer` and `Station`.
+
+    It has `lon` and `lat`, or `x` and `y`, or only a row in the travel matrices.
 
     `details` is text for the driver, such as an address, by its header.
     Places with the same `location`, or else the same coordinates, need no set-up between them.
@@ -47,18 +49,31 @@ class Place(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Depot(Place):
-    """Vehicles leave once `window` opens. Those on closed routes are back before it closes."""
+    """A place where routes start, end and reload.
+
+    Vehicles leave once `window` opens. Those on closed routes are back before it closes.
+    """
 
     window: Window | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Customer(Place):
-    """`window` bounds the start of service. With a `distribution`, `demand` is the mean.
+    """An order at a place: what is delivered or collected there, when, and under which rules.
 
-    `soft_window` is the earliest tolerated arrival, the ideal interval, and the latest tolerated one.
-    `excluded` is the reason, if any, for which the customer is not to be served.
-    docs/rules.md describes the fields after it.
+    In metric units, times are seconds since midnight, `demand` is in kilograms and `volume` in cubic metres.
+
+    - `demand`, `volume` and the named `amounts` are delivered. `pickup`, `pickup_volume` and `pickup_amounts` are
+      taken to a depot. A `backhaul` comes after all other deliveries of its trip.
+    - `service` is the time that the stop takes, and `setup` comes before it unless the last stop was at the same
+      location. `service_by_kind` and `setup_by_kind` replace them for a vehicle's `kind`.
+    - `window`, or one of several `windows`, bounds the start of service. The goods cannot leave the depot before
+      their `release`.
+    - `soft_window` is the earliest tolerated arrival, the ideal interval, and the latest tolerated one.
+    - With a `distribution`, `demand` is the mean, and `deviation` is that of a normal one.
+    - With a `prize` or a `priority`, the order may be left out. `excluded` is the reason, if any, for which it must
+      be.
+    - Its vehicle needs all of its `skills`.
     """
 
     demand: float = 0.0
@@ -103,18 +118,23 @@ class Customer(Place):
         return in_order(self.windows) if self.windows else [self.window] if self.window else []
 
     def service_for(self, kind: str) -> float:
+        """Return its service time for a kind of vehicle."""
         return (self.service_by_kind or {}).get(kind, self.service)
 
     def setup_for(self, kind: str) -> float:
+        """Return its set-up time for a kind of vehicle."""
         return (self.setup_by_kind or {}).get(kind, self.setup)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Station(Place):
-    """Fills the tank in `refuel_time`, for `price` a stop. A stop lies wholly within its `window`.
+    """A place to refuel or to charge.
+
+    It fills the tank in `refuel_time`, for `price` a stop. A stop lies wholly within its `window`.
 
     With `charging_kw` it serves electric vehicles instead, and the charge takes its own time after `refuel_time`.
-    `charging_curve` lowers that power as a battery fills. `price_per_kwh` replaces the usual price for what it charges.
+    `charging_curve` lowers that power as a battery fills. `price_per_kwh` replaces the usual price for what it
+    charges.
     """
 
     refuel_time: Time = 0.0
@@ -129,4 +149,5 @@ class Station(Place):
 
     @property
     def is_charger(self) -> bool:
+        """Whether it serves electric vehicles."""
         return self.charging_kw is not None

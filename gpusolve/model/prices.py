@@ -15,7 +15,9 @@ GIVEN = "Given with the instance"
 
 @dataclass(frozen=True, kw_only=True)
 class Prices(Strict):
-    """The driver is paid until the route ends, from `departure` or from the `opening` of depot and shift.
+    """What fuel, electricity, work and carbon cost, and what the first two emit.
+
+    The driver is paid until the route ends, from `departure` or from the `opening` of depot and shift.
 
     An emission factor that is not given is that of each vehicle's fuel, or of the `grid`, which is a country's code.
     `co2` is what leaves the tailpipe or the power station, and `co2e` is from well to wheel.

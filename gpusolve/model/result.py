@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
+from gpusolve.model import notebook
 from gpusolve.model.errors import InputError
 from gpusolve.model.fields import UNSTORED, Id, NeverStored, Strict, Window
 from gpusolve.model.totals import Factor, Totals
@@ -14,6 +15,7 @@ Coordinates = Literal["lon-lat", "x-y", "sketch"]
 
 BATTERIES = "electric vehicles"  # These two are among a result's rules.
 SPLITS = "split deliveries"
+MOST_SKETCHED = 20_000  # Places. A notebook keeps its pictures in its file.
 TABLED = "_tabled"  # Where a route keeps its table of stops, and its number there.
 VERDICT = ("status", "violations", "unserved")  # The fields of a plan that only judging sets.
 
@@ -35,7 +37,11 @@ class Turn(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Stop(Strict):
-    """`distance` and `speed_kmh` are of the leg into it. `load` and the tank's or battery's `level` are on arrival.
+    """A call on a route: at a customer, a station or a depot.
+
+    The vehicle comes at `arrival`, and works there from `start` to `end`. A plan to check needs only the `id`.
+
+    `distance` and `speed_kmh` are of the leg into it. `load` and the tank's or battery's `level` are on arrival.
 
     `via` lists the turns since the stop before, if the vehicle had to refill. The leg is then the last of those.
     The fields after it are set if the instance uses any named rule.
@@ -70,7 +76,7 @@ class Stop(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Battery(Strict):
-    """What it holds when full, at the start of a route, and at the least."""
+    """What a route's battery holds when full, at the start, and at the least."""
 
     kwh: float
     start_kwh: float
@@ -94,9 +100,12 @@ class Rest(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Route(Strict):
-    """`stops` leaves out the start, and ends with the depot if the route is closed. Any other depot is a reload.
+    """One vehicle's stops in order, with its departure, its breaks and its totals.
 
-    `depot` is None if the vehicle starts at its first stop. `number` is the route's in a `.sol` file, if that matters.
+    `stops` leaves out the start, and ends with the depot if the route is closed. Any other depot is a reload.
+
+    `depot` is None if the vehicle starts at its first stop. `number` is the route's in a `.sol` file, if that
+    matters.
     `geometry` is its line on the streets, as an encoded polyline with five decimals.
     `forced_start` and `forced_end` are the windows that a VROOM request's steps set for the route's two ends.
     """
@@ -139,7 +148,7 @@ class Route(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation(Strict):
-    """Means over fresh samples of demand, with 95% confidence intervals."""
+    """A plan's cost under uncertain demand: its mean over fresh samples, with 95% confidence intervals."""
 
     samples: int
     mean: float
@@ -169,7 +178,10 @@ class Unserved(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Evenness(Strict):
-    """The least and the most of what is balanced on any route, and the price of the imbalance, which is no money."""
+    """How even a plan's routes are.
+
+    `least` and `most` are of what is balanced, on any route. `price` is that of the imbalance, and is no money.
+    """
 
     of: Literal["duration", "stops", "load"]
     least: float
@@ -179,7 +191,10 @@ class Evenness(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Strict):
-    """`status` is None until it has been judged. `objective` includes the `lost_prizes` and the `balance` price."""
+    """Routes, with what they cost, the rules that they break and the orders that they leave out.
+
+    `status` is None until it has been judged. `objective` includes the `lost_prizes` and the `balance` price.
+    """
 
     status: Status | None = None
     objective: float = 0.0
@@ -194,12 +209,25 @@ class Plan(Strict):
 
     @property
     def feasible(self) -> bool:
+        """Whether it has been judged, serves every required order and breaks no rule."""
         return self.status == "feasible"
 
     @property
     def rival(self) -> float:
         """What a front trades the cost against: dissatisfaction under soft windows, and otherwise CO2."""
         return self.totals.co2_kg if self.dissatisfaction is None else self.dissatisfaction
+
+    def _figures(self) -> dict[str, str]:
+        return {
+            "Status": self.status or "not judged",
+            "Objective": f"{self.objective:,.2f}",
+            "Routes": f"{len(self.routes):,}",
+            "Left out": f"{len(self.unserved):,}",
+            "Broken rules": f"{len(self.violations):,}" + "".join(f": {each.message}" for each in self.violations[:1]),
+        } | ({"CO2": f"{self.totals.co2_kg:,.1f} kg"} if self.totals.co2_kg else {})
+
+    def _repr_html_(self) -> str:
+        return notebook.card(self._figures(), "")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -302,6 +330,18 @@ class Result(Plan):
     def __repr__(self) -> str:
         return f"<Result {self.status}: objective {self.objective:.2f}, {len(self.routes)} routes>"
 
+    def _repr_html_(self) -> str:
+        at = {place.id: place.position for place in self.places if place.position is not None}
+        depots = [at[place.id] for place in self.places if place.kind == "depot" and place.id in at]
+        picture = ""
+        if depots and len(at) <= MOST_SKETCHED:
+            paths = [[at[name] for name in route.path if name in at] for route in self.routes]
+            left_out = [at[each.id] for each in self.unserved if each.id in at]
+            picture = notebook.sketch(paths, depots, left_out, self.coordinates == "lon-lat")
+        figures = {"Instance": self.instance} | self._figures() | {"Search": f"{self.seconds:.1f} s on {self.device}"}
+        figures["Objective"] += f" ({self.objective_name})"
+        return notebook.card(figures, picture)
+
     def with_plan(self, plan: Plan) -> Self:
         """The result with another plan. A plan that has not been judged leaves the result's verdict as it is."""
         kept = VERDICT if plan.status is None else ()
@@ -310,17 +350,21 @@ class Result(Plan):
 
     @property
     def has_batteries(self) -> bool:
+        """Whether its instance has electric vehicles."""
         return BATTERIES in (self.rules or ())
 
     @property
     def has_splits(self) -> bool:
+        """Whether its instance allows split deliveries."""
         return SPLITS in (self.rules or ())
 
     @property
     def has_co2_front(self) -> bool:
+        """Whether it has a front of cost against CO2."""
         return bool(self.front) and self.front[0].dissatisfaction is None
 
     def front_in_words(self) -> str:
+        """Describe the two ends of the front."""
         rival = "{:,.1f} kg of CO2" if self.has_co2_front else "dissatisfaction {:.2f}"
         first, last = (
             f"{plan.objective:,.2f} with {rival.format(plan.rival)}" for plan in (self.front[0], self.front[-1])
@@ -330,7 +374,11 @@ class Result(Plan):
     def pick(
         self, *, max_cost: float | None = None, max_dissatisfaction: float | None = None, max_co2: float | None = None
     ) -> Self:
-        """The front's cheapest plan within the limits. If only cost is limited, its most punctual or its cleanest."""
+        """Return the result with the front's cheapest plan within some limits.
+
+        If only the cost is limited, that is the most punctual or the cleanest plan. Raises `InputError` if there is
+        none.
+        """
         if not self.front:
             raise InputError("there is no front to pick from: that needs soft windows, or a front of cost against CO2")
         within = [

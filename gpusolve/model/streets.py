@@ -13,7 +13,7 @@ def is_url(source: object) -> bool:
 
 
 class Lorry(NamedTuple):
-    """What the signs on a road go by, in kilograms and metres. The defaults are a rigid truck's."""
+    """A truck's weight and size, in kilograms and metres, which decide the roads that are open to it."""
 
     weight: float = 18_000.0
     axle_load: float = 11_500.0
@@ -24,7 +24,9 @@ class Lorry(NamedTuple):
 
 @dataclass(frozen=True)
 class Streets:
-    """`source` is the path of an OpenStreetMap extract, or the URL of an OSRM server, which has its own `profile`.
+    """The streets that legs are measured on, and that routes are drawn along.
+
+    `source` is the path of an OpenStreetMap extract, or the URL of an OSRM server, which has its own `profile`.
 
     It is never stored, so no file can make gpusolve open another one or call a server.
     On an extract, the profile `truck` keeps to the roads that are open to the `lorry`.
@@ -36,4 +38,5 @@ class Streets:
 
     @property
     def is_server(self) -> bool:
+        """Whether the source is a URL."""
         return is_url(self.source)

@@ -21,6 +21,7 @@ class Factor(Strict):
     source: str
 
     def in_words(self) -> str:
+        """Say what it emits, and name the source."""
         emits = f"{self.co2_kg:.3g} kg of CO2, and {self.co2e_kg:.3g} kg of CO2e from well to wheel"
         return f"A {self.unit} of {self.energy} counts as {emits}. {self.source}."
 
@@ -32,7 +33,9 @@ def intensity_of(co2e_kg: float | None, tonne_km: float | None) -> float | None:
 
 @dataclass(frozen=True, kw_only=True)
 class Totals(Strict):
-    """`cost` is the sum of the five costs after it, and of any `carbon_cost` and `electricity_cost`.
+    """What a route or a plan adds up to, in money, energy, emissions, distance and time.
+
+    `cost` is the sum of the five costs after it, and of any `carbon_cost` and `electricity_cost`.
 
     `tariff` is what the objective `vroom` counts, and `travel_time` what the objective of that name does.
     `co2_kg` leaves the tailpipe or the power station, and `co2e_kg` is from well to wheel.

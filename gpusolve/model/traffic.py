@@ -4,12 +4,12 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from gpusolve.model.checks import Problems, check_times, is_number
-from gpusolve.model.fields import DAY_S, Matrix, Strict, Time, freeze
+from gpusolve.model.fields import DAY_S, Matrix, MatrixLike, Strict, Time, freeze
 from gpusolve.model.travel import Matrices
 
 MOST_PERIODS = 96
@@ -18,7 +18,10 @@ FACTORS = (0.01, 10.0)
 
 @dataclass(frozen=True, kw_only=True)
 class Period(Strict):
-    """From `start` to `end`, speeds are `factor` times the usual. `factors` has one for each class of road instead."""
+    """A time with other speeds than the usual.
+
+    From `start` to `end`, speeds are `factor` times the usual. `factors` has one for each class of road instead.
+    """
 
     start: Time
     end: Time | None = None
@@ -29,12 +32,15 @@ class Period(Strict):
         freeze(self, "factors")
 
     def factor_of(self, road: int) -> float:
+        """Return the factor on the speed for a class of road."""
         return self.factors[road] if self.factors else self.factor
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Traffic(Matrices):
-    """Outside its periods, speeds are the usual. In metric units, the periods are times of day, and repeat daily.
+    """Speeds that change over the day.
+
+    Outside its periods, speeds are the usual. In metric units, the periods are times of day, and repeat daily.
 
     `classes` is [from, to], like a road matrix: each leg's class of road, from 0.
     """
@@ -42,12 +48,17 @@ class Traffic(Matrices):
     periods: Sequence[Period]
     classes: Matrix | None = None
 
+    if TYPE_CHECKING:
+
+        def __init__(self, *, periods: Sequence[Period], classes: MatrixLike | None = None) -> None: ...
+
     def __post_init__(self) -> None:
         freeze(self, "periods")
         super().__post_init__()
 
     @property
     def class_count(self) -> int:
+        """How many classes of road there are."""
         return max((len(period.factors) for period in self.periods), default=0) or 1
 
 

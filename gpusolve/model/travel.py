@@ -1,12 +1,12 @@
 """How far apart places are."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from gpusolve.model.errors import Fault, InputError
-from gpusolve.model.fields import Matrix, Strict
+from gpusolve.model.fields import Matrix, MatrixLike, Strict
 
 Rounding = Literal["none", "nearest", "truncate", "up", "down"]
 
@@ -16,7 +16,7 @@ MATRICES = ("distances", "durations", "costs")
 
 
 class Matrices(Strict):
-    """A base for data whose matrices may be given as lists."""
+    """A base for data whose matrices may be given as lists. Each declares an `__init__` to tell type checkers so."""
 
     def __post_init__(self) -> None:
         for name in (*MATRICES, "classes"):
@@ -39,10 +39,22 @@ class Profile(Matrices):
     durations: Matrix | None = None
     costs: Matrix | None = None
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            distances: MatrixLike | None = None,
+            durations: MatrixLike | None = None,
+            costs: MatrixLike | None = None,
+        ) -> None: ...
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Travel(Matrices):
-    """Distances come from `distances`, or else from coordinates times `detour_factor`.
+    """How far apart places are, and how long the legs between them take.
+
+    Distances come from `distances`, or else from coordinates times `detour_factor`.
 
     A matrix is [from, to] over depots, then customers, then stations. None or infinity means no road.
     With `durations`, a leg takes just that long, or at least that long if `optimise_speed` is set.
@@ -56,6 +68,20 @@ class Travel(Matrices):
     earth_radius: float = 6_371_008.8
     rounding: Rounding = "none"
     speed: float = 1.0
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            distances: MatrixLike | None = None,
+            durations: MatrixLike | None = None,
+            optimise_speed: bool = ...,
+            detour_factor: float = ...,
+            earth_radius: float = ...,
+            rounding: Rounding = ...,
+            speed: float = ...,
+        ) -> None: ...
 
 
 def _as_matrix(rows: Any, name: str) -> Matrix:

@@ -47,7 +47,11 @@ LORRY_FIELDS = ("gross_weight", "axle_load", "height", "width", "length")
 
 
 class FuelRates(NamedTuple):
-    """Litres per metre are `engine / v + rolling * mass + drag * v**2`. Of an electric vehicle, these are kWh."""
+    """A vehicle's use of energy on a level road.
+
+    Litres per metre are `engine / v + rolling * mass + drag * v**2`, at `v` m/s. Of an electric vehicle, these are
+    kWh.
+    """
 
     engine: float
     rolling: float
@@ -56,6 +60,8 @@ class FuelRates(NamedTuple):
 
 
 class HillRates(NamedTuple):
+    """What a climb costs a vehicle in energy, and what a descent gives back."""
+
     climbing: float  # Litres or kWh, for a kilogram and a metre of height.
     regain: float  # What comes back of a descent's surplus, as a share of what so much work would have cost.
 
@@ -89,7 +95,11 @@ class Break(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class RestRule(Strict):
-    """No stretch without a rest of `duration` holds more driving, or more driving and work at stops, than this."""
+    """A driver's duty to rest.
+
+    No stretch without a rest of `duration` holds more driving than `after_driving`, or more driving and work at
+    stops than `after_work`.
+    """
 
     duration: Time
     after_driving: Time | None = None
@@ -103,12 +113,29 @@ class RestRule(Strict):
 
 @dataclass(frozen=True, kw_only=True)
 class Vehicle(Strict):
-    """A type of vehicle. A limit that is left out does not apply, except that `capacity` is the preset's.
+    """A type of vehicle: how many there are, what they carry, where they start and what they cost.
 
-    The route lies within `shift` and lasts at most `max_duration`. `speed_kmh` fixes the speed.
-    `wage_per_s` replaces the instance's wage. Give `range` or `tank_litres`, not both.
-    `uncounted` says that nobody gave a `count`, so a plan that uses the type twice gets a warning.
-    docs/rules.md describes the fields after it.
+    A limit that is left out does not apply, except that in metric units `capacity` is the preset's.
+
+    - `count` is how many there are. `uncounted` says that nobody gave one, so a plan that uses the type twice gets a
+      warning.
+    - A route starts at `depot`, or with `open_start` at its first stop. It ends there too, or at the depot `end`, or
+      if it is `open` at its last stop.
+    - `capacity`, `volume` and the named `capacities` bound the load. It may reload up to `reloads` times, each in
+      `reload_time`, at `reload_depot` or its own. With `end_empty`, it unloads its pickups at such a depot before
+      the route ends.
+    - A route lies within `shift`, and keeps `max_duration`, `max_driving`, `max_distance` and `max_stops`. Its
+      `driver` takes the `breaks` in their order, and any `rest` when that is due.
+    - It serves only orders whose `skills` it has. Its `kind` picks their service times, and its `profile` its roads.
+    - `preset` and `engine` give its use of energy. Its speed lies between `min_speed_kmh` and `max_speed_kmh`, or is
+      fixed at `speed_kmh`. `speed_factor` multiplies all speeds.
+    - A route costs `fixed_cost` and `cost_per_km` beside energy and wages. `wage_per_s` replaces the instance's
+      wage, and `paid_from_shift` pays it from the start of the shift.
+    - It stops at stations to keep its `range` or its `tank_litres`, of which it may have one. An electric vehicle
+      charges at up to `charging_kw` along its `charging_curve`, and with `full_charges` always to the top. It draws
+      `auxiliary_kw` while it drives.
+    - `done` are the stops that it has made, and `promised` those that it must still make in this order. `replan`
+      sets both.
     """
 
     name: str = "vehicle"
@@ -184,10 +211,12 @@ class Vehicle(Strict):
 
     @property
     def is_electric(self) -> bool:
+        """Whether it has a battery, of its own or its preset's."""
         return self.battery_kwh is not None or (str(self.preset) in MODELS and bool(MODELS[self.preset].drivetrain))
 
     @property
     def has_range(self) -> bool:
+        """Whether it may have to refuel or to charge."""
         return self.range is not None or self.tank_litres is not None or self.is_electric
 
     def is_rest(self, name: str) -> bool:

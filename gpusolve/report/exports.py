@@ -68,7 +68,8 @@ def require_output(path: PathLike, instance: Instance | None = None, *, basemap:
     require_writable(path)
 
 
-def _require_whole(result: Result) -> None:
+def require_whole(result: Result) -> None:
+    """Refuse a result that lacks the places and times that judging gives."""
     known = {place.id for place in result.places if place.position is not None}
     named = (
         {route.depot for route in result.routes if route.depot}
@@ -101,7 +102,7 @@ def _export(result: Result, suffix: str, page: Page, basemap: PathLike | None) -
         from gpusolve.report.plots import result_picture
 
         return result_picture(result, suffix[1:])
-    _require_whole(result)
+    require_whole(result)
     if page == "slots":
         if suffix != ".csv":
             raise InputError("the sheet of slots must end in .csv")
@@ -126,7 +127,7 @@ def write(
     page: Page = "report",
     basemap: PathLike | None = None,
 ) -> None:
-    """Write a file atomically.
+    """Write an instance or a result to a file, atomically, in the format that the path ends in.
 
     An instance is written as JSON. So is a result, unless `path` ends in `.sol`, `.csv` (the stop list), `.xlsx`,
     `.geojson`, `.gpx`, `.html`, or `.png`, `.svg` or `.pdf` (a plot of the front, or else of convergence).

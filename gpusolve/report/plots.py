@@ -1,4 +1,4 @@
-"""Pictures of fronts and of convergence."""
+"""Routes, fronts and convergence, on Matplotlib's axes and as pictures."""
 
 import io
 import math
@@ -6,16 +6,72 @@ import textwrap
 from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from gpusolve.model.errors import InputError
+from gpusolve.model.notebook import aspect_at
 from gpusolve.model.result import Result
 from gpusolve.report.summary import front_axes
+from gpusolve.streets.lines import decoded
+
+MARKS = {  # The marker, colour and size for each kind of place.
+    "customer": (".", "dimgrey", 8),
+    "station": ("^", "tab:green", 25),
+    "left out": ("x", "tab:red", 25),
+    "depot": ("s", "black", 40),
+}
 
 
 def _bytes(figure: Figure, kind: str) -> bytes:
     out = io.BytesIO()
     figure.savefig(out, format=kind, dpi=120)
     return out.getvalue()
+
+
+def _or_new(axes: Axes | None) -> Axes:
+    if axes is not None:
+        return axes
+    from matplotlib import pyplot
+
+    return pyplot.figure(layout="constrained").add_subplot()
+
+
+def plot_routes(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw a result's routes on Matplotlib axes, or on a new figure's, and return those.
+
+    Routes follow their streets if they have any. Depots are squares, and orders that are left out are crosses.
+    Places that have only a matrix are laid out by their distances. Raises `InputError` if the result has no places.
+    """
+    at = {place.id: place.position for place in result.places if place.position is not None}
+    if not at or not all(name in at for route in result.routes for name in route.path):
+        raise InputError("this plan has no places: check it against its instance first")
+    axes = _or_new(ax)
+    lines = [
+        decoded(route.geometry) if route.geometry else [at[name] for name in route.path] for route in result.routes
+    ]
+    axes.add_collection(LineCollection(lines, colors=[f"C{number}" for number in range(10)], linewidths=1))
+    left_out = {customer.id for customer in result.unserved}
+    for label, (marker, colour, size) in MARKS.items():
+        ids = [each.id for each in result.places if label == ("left out" if each.id in left_out else each.kind)]
+        if points := [at[name] for name in ids if name in at]:
+            across, up = zip(*points)
+            axes.scatter(across, up, marker=marker, color=colour, s=size, label=label, zorder=3)
+    if result.coordinates == "lon-lat":
+        axes.set(aspect=aspect_at([latitude for _, latitude in at.values()]), xlabel="longitude", ylabel="latitude")
+    else:
+        axes.set(aspect="equal")
+    return axes
+
+
+def plot_history(result: Result, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+    """Draw a search's best objective against its seconds on Matplotlib axes, or on a new figure's, and return those.
+
+    To compare runs, draw each on the same axes with a `label`, and then call their `legend()`.
+    """
+    axes = _or_new(ax)
+    _draw_history(axes, result, label=label)
+    return axes
 
 
 def _draw_history(axes: Axes, result: Result, colour: str | None = None, label: str | None = None) -> None:
@@ -29,7 +85,14 @@ def _draw_history(axes: Axes, result: Result, colour: str | None = None, label: 
     axes.set(xlabel="seconds", ylabel=f"best {result.objective_name}")
 
 
-def _draw_front(axes: Axes, result: Result) -> None:
+def plot_front(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw a result's front on Matplotlib axes, or on a new figure's, and return those. A star marks the chosen plan.
+
+    Raises `InputError` if there is no front. Soft windows give one, and so does `co2_front`.
+    """
+    if not result.front:
+        raise InputError("there is no front to plot: that needs soft windows, or a front of cost against CO2")
+    axes = _or_new(ax)
     costs = [plan.objective for plan in result.front]
     levels = [plan.rival for plan in result.front]
     errors = [
@@ -42,12 +105,13 @@ def _draw_front(axes: Axes, result: Result) -> None:
     across, up = front_axes(result)
     axes.set(xlabel=across, ylabel=up)
     axes.legend()
+    return axes
 
 
 def result_picture(result: Result, kind: str) -> bytes:
     figure = Figure(figsize=(7, 4.5), layout="constrained")
     axes = figure.subplots()
-    (_draw_front if result.front else _draw_history)(axes, result)
+    (plot_front if result.front else plot_history)(result, axes)
     axes.set_title(result.instance, parse_math=False)
     if result.unserved:
         listed = textwrap.shorten(", ".join(customer.id for customer in result.unserved), 90)

@@ -32,7 +32,10 @@ METHOD = (
 
 
 class Emissions(NamedTuple):
-    """Of some orders of one customer in one month. `customer` is its number, or else its name or the order's id."""
+    """A line of a statement: the emissions of one customer's orders in one month.
+
+    `customer` is its number, or else its name or the order's id.
+    """
 
     month: str
     customer: str
@@ -57,7 +60,10 @@ def _grouped(lines: Iterable[Emissions], *names: str) -> list[list[Emissions]]:
 
 @dataclass(frozen=True)
 class Statement:
-    """`lines` has an entry for each customer and month. `factors` are all that were used on the `days`."""
+    """The emissions of many days, by customer and by month.
+
+    `lines` has an entry for each customer and month. `factors` are all that were used on the `days`.
+    """
 
     lines: tuple[Emissions, ...]
     days: tuple[str, ...]
@@ -66,6 +72,7 @@ class Statement:
 
     @property
     def title(self) -> str:
+        """A heading that names its first and its last day."""
         return f"Emissions from {self.days[0]} to {self.days[-1]}" if self.days[1:] else f"Emissions on {self.days[0]}"
 
     def _by_month(self) -> Table:

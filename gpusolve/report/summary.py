@@ -209,7 +209,7 @@ def _listed(title: str, items: list[str], limit: int | None) -> list[str]:
 
 
 def summarise(result: Result, *, complete: bool = False) -> str:
-    """What the command line prints. Unless `complete`, long lists are cut short."""
+    """Return a result's summary, as the command line prints it. Unless `complete`, long lists are cut short."""
     limit = None if complete else LISTED
     lines = figures(result)
     width = max(len(label) for label, _ in lines) + 2

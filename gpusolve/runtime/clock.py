@@ -18,6 +18,7 @@ class Clock:
         self.cancel = cancel or threading.Event()
         self.has_plan = False  # Until then, the end waits longer for work that is under way.
         self.has_hurried = False  # Whether it has cut such work short.
+        self.is_stopped = False  # By a stopping rule. No time is left then.
         self._zero = time.perf_counter() - head_start
         self._on_compile = on_compile
         self._paused_at: float | None = None
@@ -28,6 +29,8 @@ class Clock:
 
     @property
     def seconds_left(self) -> float:
+        if self.is_stopped:
+            return 0.0
         return math.inf if self.deadline is None else self.deadline - self.seconds
 
     @property

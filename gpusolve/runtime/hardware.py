@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class Device(NamedTuple):
+    """Something that kernels can run on. `detail` describes it, or says why it is not `available`."""
+
     name: str  # What `device` takes.
     available: bool
     detail: str
@@ -32,7 +34,7 @@ def _examined(ordinal: int) -> Device:
 
 
 def devices() -> list[Device]:
-    """Every device, and for each GPU that cannot be used, why not."""
+    """List every device, and say of each GPU that cannot be used why not."""
     from gpusolve_kernels.devices.cuda.drivers import GpuError, count_cards
     from gpusolve_kernels.devices.cuda.simulator import is_simulated
 

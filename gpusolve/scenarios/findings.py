@@ -23,7 +23,7 @@ MEASURES: dict[str, Callable[[Result], float]] = {
 
 
 class Figures(NamedTuple):
-    """Of a day, each as a mean with its 95% interval."""
+    """A day's cost, emissions, vehicles and unserved orders, each as a mean with its 95% interval."""
 
     cost: Interval
     co2_kg: Interval
@@ -33,6 +33,8 @@ class Figures(NamedTuple):
 
 
 class Horizon(NamedTuple):
+    """How many days a fleet works in a year, and for how many years a purchase lasts."""
+
     days_a_year: float
     years: float  # Over which a purchase is written off.
 

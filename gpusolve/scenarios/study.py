@@ -25,7 +25,9 @@ FEW_DAYS = 5
 
 @dataclass(frozen=True, repr=False)
 class Study:
-    """`results[scenario][day][seed]` are the plans. Each of the `findings` compares a scenario with the first.
+    """The same days, planned under several scenarios.
+
+    `results[scenario][day][seed]` are the plans. Each of the `findings` compares a scenario with the first.
 
     A study that was `interrupted` has only the `seeds` that were finished.
     """
@@ -48,6 +50,7 @@ class Study:
 
     @property
     def currency(self) -> str:
+        """The currency of its costs."""
         return next(self._each()).currency
 
     def _headers(self) -> list[str]:

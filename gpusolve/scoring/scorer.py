@@ -36,7 +36,17 @@ from gpusolve_kernels.records import Floats, Integers
 
 @dataclass(frozen=True, eq=False)
 class BatchScores:
-    """Each has a value for each row, in an array of the rows' own kind and on their device."""
+    """The scores of a batch of plans. Each has a value for each row, in an array of the rows' own kind and device.
+
+    - `cost` is the objective without lost prizes, at optimal speeds. A route that passes a limit is priced at top
+      speed. Under `vehicles-then-distance`, each route adds a power of ten that exceeds any plan's distance.
+    - `lateness` is each route's worst lateness at top speed, summed. `load_excess` is what the routes carry beyond
+      their limits, summed over the dimensions.
+    - `dissatisfaction` is that of soft windows, and otherwise zero.
+
+    Under uncertain demand, cost and dissatisfaction are means over the scorer's samples. `load_excess` is then of
+    the mean demand, and is no excess if vehicles restock.
+    """
 
     cost: Tensor
     lateness: Tensor
@@ -47,13 +57,21 @@ class BatchScores:
 
     @property
     def feasible(self) -> Tensor:
+        """Whether each row has no excess and no fault."""
         return (self.excess == 0) & (self.faults == 0)
 
 
 class BatchScorer:
-    """Scores plans of one instance. docs/api.md describes rows.
+    """Scores many plans of one instance at once, on the CPU or a GPU, for an algorithm of your own.
 
-    Under uncertain demand, all rows meet the same `samples` days, which are drawn from `seed`.
+    A plan is a row of integers. Each route is a marker and then its stops, and zeros pad the row: `[-1, 5, 3, -2, 7,
+    0]`. The marker is -1 for the first vehicle type, -2 for the second, and so on. A depot stands only for a reload:
+    the first is 1.
+    `customers` and `stations` are the numbers of those stops, and `ids` has each number's id. A row that is no plan
+    at all, such as one with an unknown number, raises `InputError`.
+
+    Stations count where a row has them: none is added. Under uncertain demand, routes leave at the opening, and all
+    rows meet the same `samples` days, which are drawn from `seed`.
     """
 
     def __init__(self, instance: Instance, *, samples: int = 100, seed: int = 1, threads: int | None = None) -> None:

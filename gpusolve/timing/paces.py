@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost
+from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost, moves_of
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
@@ -34,7 +34,7 @@ def of_one_thread(network: Network, plan: Candidate) -> Pace:
     epoch = Epoch(
         plan,
         network.fleet,
-        fitted(parameters.moves(NEVER_ABSENT), network.problem),
+        fitted(moves_of(parameters, NEVER_ABSENT), network.problem),
         1,
         (warm, warm),
         seconds=LEAST_SECONDS,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpusolve.algorithms.default.generations import settings_for
-from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost
+from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost, moves_of
 from gpusolve.encoding.network import Network
 from gpusolve.membranes import residents
 from gpusolve.membranes.candidate import Candidate, nobody
@@ -23,7 +23,7 @@ def sample_plan(network: Network, iterations: int, seed: int = 1) -> Candidate:
     """A first plan, cooled for so long."""
     parameters = MembraneParameters()
     random = int(random_states(np.random.default_rng(seed), 1)[0])
-    moves = fitted(parameters.moves(NEVER_ABSENT), network.problem)
+    moves = fitted(moves_of(parameters, NEVER_ABSENT), network.problem)
     building = Epoch(Candidate(nobody(), unassigned=network.customers), network.fleet, moves, random)
     first = search_epoch(network.searchable, building).best
     mean_leg = mean_leg_cost(network.problem, first.row)

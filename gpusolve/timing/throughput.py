@@ -41,7 +41,10 @@ SLOW_ROWS = 64  # NumPy is timed on at most this many plans of a batch.
 
 @dataclass(frozen=True)
 class Measurement:
-    """`seconds` leaves out transfers. For `search`, the batch is warps and a plan is an iteration, with no stops."""
+    """The speed of one kernel on one device, and whether it `agrees` with the CPU.
+
+    `seconds` leaves out transfers. For `search`, the batch is warps and a plan is an iteration, with no stops.
+    """
 
     kernel: str
     device: str

@@ -23,7 +23,9 @@ PAPERS = ("miha", "hybrid-tabu", "mimoa")
 
 
 @dataclass(frozen=True)
-class Finding:
+class TrialFinding:
+    """One piece of `work` in a trial, by some `measure` on each side, and whether the GPU's answer is correct."""
+
     work: str
     measure: str
     cpu: float
@@ -33,11 +35,13 @@ class Finding:
 
 
 class Trial(NamedTuple):
+    """A GPU's trial against the CPU: the `machine` in words, and what is found."""
+
     machine: str
-    findings: Iterator[Finding]  # Each is measured when it is asked for.
+    findings: Iterator[TrialFinding]  # Each is measured when it is asked for.
 
 
-def _kernels(device: int, customers: int, threads: int) -> Iterator[Finding]:
+def _kernels(device: int, customers: int, threads: int) -> Iterator[TrialFinding]:
     for kernel in KERNELS:
         batch = PLANS_PER_CUSTOMER * customers
         cpu, *on_gpu = benchmark(
@@ -48,10 +52,10 @@ def _kernels(device: int, customers: int, threads: int) -> Iterator[Finding]:
         [gpu] = on_gpu
         measure = "iterations a second (CPU: one thread)" if kernel == "search" else "plans a second"
         rates = (cpu.plans_per_second, gpu.plans_per_second)
-        yield Finding(f"Kernel {kernel}, {batch:,} rows", measure, *rates, rates[1] / rates[0], gpu.agrees)
+        yield TrialFinding(f"Kernel {kernel}, {batch:,} rows", measure, *rates, rates[1] / rates[0], gpu.agrees)
 
 
-def _default(device: int, customers: int, shared: dict[str, Any]) -> Finding:
+def _default(device: int, customers: int, shared: dict[str, Any]) -> TrialFinding:
     """Try the default algorithm on a GPU and on the CPU.
 
     A timed run may end before the GPU has a turn, so a short run of iterations is checked too.
@@ -61,14 +65,16 @@ def _default(device: int, customers: int, shared: dict[str, Any]) -> Finding:
     gpu = solve(instance, device=device, require_gpu=True, **shared)
     cpu = solve(instance, device="cpu", **shared)
     is_correct = gpu.feasible and few.feasible and few.device != cpu.device
-    return Finding("Solve, default", "cost", cpu.objective, gpu.objective, cpu.objective / gpu.objective, is_correct)
+    return TrialFinding(
+        "Solve, default", "cost", cpu.objective, gpu.objective, cpu.objective / gpu.objective, is_correct
+    )
 
 
 def _generations_a_second(result: Result) -> float:
     return (result.iterations or 0) / (result.seconds or math.inf)
 
 
-def _paper(algorithm: str, device: int, customers: int, shared: dict[str, Any]) -> Finding:
+def _paper(algorithm: str, device: int, customers: int, shared: dict[str, Any]) -> TrialFinding:
     """Try a paper's algorithm on a GPU and on the CPU.
 
     It is correct if a few generations end at the same cost on both.
@@ -78,7 +84,9 @@ def _paper(algorithm: str, device: int, customers: int, shared: dict[str, Any]) 
     few = [solve(instance, algorithm=algorithm, iterations=CHECKED_GENERATIONS, **side) for side in sides]
     is_correct = few[0].feasible == few[1].feasible and math.isclose(few[0].objective, few[1].objective, rel_tol=1e-6)
     cpu, gpu = (_generations_a_second(solve(instance, algorithm=algorithm, **side, **shared)) for side in sides)
-    return Finding(f"Solve, {algorithm}", "generations a second", cpu, gpu, gpu / cpu if cpu else math.nan, is_correct)
+    return TrialFinding(
+        f"Solve, {algorithm}", "generations a second", cpu, gpu, gpu / cpu if cpu else math.nan, is_correct
+    )
 
 
 def trial(device: int = 0, *, customers: int = 1000, time_limit: float = 20.0, threads: int | None = None) -> Trial:
@@ -92,7 +100,7 @@ def trial(device: int = 0, *, customers: int = 1000, time_limit: float = 20.0, t
     cores = threads or usable_cores()
     shared = {"time_limit": time_limit, "threads": cores}
 
-    def findings() -> Iterator[Finding]:
+    def findings() -> Iterator[TrialFinding]:
         yield from _kernels(device, customers, cores)
         yield _default(device, customers, shared)
         for algorithm in PAPERS:

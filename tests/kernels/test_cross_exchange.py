@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from bench.kinds import KINDS
 from gpusolve import Travel
-from gpusolve.algorithms.default.parameters import MembraneParameters, temperature_unit
+from gpusolve.algorithms.default.parameters import MembraneParameters, moves_of, temperature_unit
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.candidate import Candidate
@@ -22,7 +22,7 @@ from gpusolve_kernels.sisr.plans import go_back
 from tests import support
 from tests.kernels.test_search import epoch
 
-MOVES = MembraneParameters().moves(1e9)
+MOVES = moves_of(MembraneParameters(), 1e9)
 
 
 def loaded(network, row):

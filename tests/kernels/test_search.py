@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from bench.kinds import KINDS
 from gpusolve import Instance, Travel, Vehicle
-from gpusolve.algorithms.default.parameters import MembraneParameters
+from gpusolve.algorithms.default.parameters import MembraneParameters, moves_of
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
 from gpusolve.membranes.breeding import at_top_speed
@@ -26,7 +26,7 @@ from tests import support
 
 def epoch(network, seed, iterations, temperature=0.0):
     start = Candidate(nobody(), unassigned=network.customers)
-    moves = MembraneParameters().moves(1e9)
+    moves = moves_of(MembraneParameters(), 1e9)
     return search_epoch(
         network.searchable, Epoch(start, network.fleet, moves, (1 << 40) + seed, (temperature, temperature), iterations)
     )

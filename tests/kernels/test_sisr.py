@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from bench.kinds import KINDS, among_close_stations
 from bench.mixes import RULES, mixed
 from gpusolve import Instance, Vehicle
-from gpusolve.algorithms.default.parameters import MembraneParameters
+from gpusolve.algorithms.default.parameters import MembraneParameters, moves_of
 from gpusolve.encoding import legs
 from gpusolve.encoding.network import Network
 from gpusolve.encoding.sequences import route_prices
@@ -35,7 +35,7 @@ from tests.kernels.trying import Trying
 PLAIN = ["capacity", "windows", "green", "roads"]
 HELD = {kind: KINDS[kind] for kind in PLAIN} | {"stations": among_close_stations}
 FLOAT32_COST = 5e-4  # These routes cost up to a few hundred.
-MOVES = MembraneParameters().moves(1e9)
+MOVES = moves_of(MembraneParameters(), 1e9)
 
 pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")  # Of lanes that are masked.
 

@@ -34,7 +34,8 @@ def _class(kind):
         builtin = next(base for base in kind.__mro__ if base.__module__ == "builtins")
         return {"is a": builtin.__name__}
     members = {name: member for name, member in inspect.getmembers(kind) if not name.startswith("_")}
-    methods = {name: _arguments(member) for name, member in members.items() if inspect.isroutine(member)}
+    routines = {name: member for name, member in members.items() if inspect.isroutine(member) and callable(member)}
+    methods = {name: _arguments(member) for name, member in routines.items()}
     properties = {name: "property" for name, member in members.items() if isinstance(member, property)}
     return {"()": _arguments(kind)} | methods | properties
 

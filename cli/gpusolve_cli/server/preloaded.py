@@ -4,8 +4,9 @@ import importlib
 
 import gpusolve
 
-for name in gpusolve.__all__:
-    getattr(gpusolve, name)
+for name in dir(gpusolve):
+    if not name.startswith("plot_"):  # No task needs Matplotlib.
+        getattr(gpusolve, name)
 for name in (
     "gpusolve_cli.server.cuopt.tasks",
     "gpusolve_cli.server.page_tasks",

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpusolve.algorithms.default import generations
 from gpusolve.algorithms.default.cards import checked_plan, unknown_to_cards
-from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, temperature_unit
+from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, moves_of, temperature_unit
 from gpusolve.encoding.network import Network
 from gpusolve.membranes import residents
 from gpusolve.membranes.candidate import Candidate, nobody
@@ -64,7 +64,7 @@ def suits_a_batch(network: Network) -> bool:
 
 def _first_plan(network: Network, parameters: MembraneParameters, seed: int) -> Candidate:
     problem = network.searchable
-    moves = fitted(parameters.moves(NEVER_ABSENT), problem)
+    moves = fitted(moves_of(parameters, NEVER_ABSENT), problem)
     nothing = Candidate(nobody(), unassigned=network.customers)
     random = int(random_states(np.random.default_rng(seed), 1)[0])
     building = Epoch(nothing, network.namesakes.merged_fleet, moves, random, is_first=True)

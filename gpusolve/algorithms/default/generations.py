@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpusolve.algorithms.default.parameters import MembraneParameters, fitted
+from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, moves_of
 from gpusolve.membranes.candidate import Candidate
 from gpusolve.membranes.epoch import LONG_ROUTE
 from gpusolve_kernels.cuda import structs
@@ -28,7 +28,7 @@ QUENCH_HEAT = 0.25
 
 def settings_for(problem: Problem, plan: Candidate, parameters: MembraneParameters) -> structs.Settings:
     """The settings of ruin and recreate, for plans like this one. Long routes get larger ruins."""
-    moves = fitted(parameters.moves(0.0), problem)
+    moves = fitted(moves_of(parameters, 0.0), problem)
     route_size = len(plan.row) / max(plan.routes, 1) - 1
     trip_size = len(plan.row) / max(int(np.count_nonzero(plan.row < problem.first_station)), 1) - 1
     size = SMALLER_RUINS * min(max(route_size / LONG_ROUTE, 1.0), 1.5)

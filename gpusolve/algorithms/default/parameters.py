@@ -20,6 +20,21 @@ SAMPLED_LEGS = 50_000  # The most that a mean is taken over.
 
 @dataclass(frozen=True)
 class MembraneParameters(Parameters):
+    """The parameters of the default algorithm: SISR (Christiaens and Vanden Berghe, 2020) under population annealing.
+
+    - A cooling runs from `start_temperature` to `end_temperature`, or from `reheat` if its plan is good already.
+    - A ruin removes `mean_removed` customers, in strings of up to `longest_string`. `split_rate` and `split_stop`
+      shape split strings, and a reinsertion skips positions at the `blink_rate`.
+    - `rewire_rate` is that of tail exchanges, which may push out `ejections` customers, and `cross_rate` that of
+      CROSS exchanges. `thorough_rate` is the share of iterations that try all positions. `nearest` bounds the search
+      for optional orders, and `pressure` favours fewer routes.
+    - `elite` plans are kept, and `offspring` are bred from them. `partition_share` of the budget goes to set
+      partitioning, and `fleet_share` to fleet minimisation.
+    - A front tries `trade_offs` prices on `samples` samples, and keeps `front_size` plans.
+    - On a GPU, copies of the best replace the share `device_culled` of the `device_plans` in each generation, and
+      `device_temperature` is a factor on the temperatures.
+    """
+
     membranes: int = between(0, 4096, default=0)  # Zero is one for each thread or worker.
     start_temperature: float = between(1e-9, default=2.0)  # Both are in mean costs of a leg.
     end_temperature: float = between(1e-9, default=0.04)
@@ -57,10 +72,12 @@ class MembraneParameters(Parameters):
         names = ["device_seeds", "device_customers", "device_round", "device_iterations"]
         return unused([*names, "device_rows"] if self.device_rows else names, "a GPU sizes its own search", True)
 
-    def moves(self, absence_cost: float) -> Moves:
-        renamed = {"two_opt_rate": self.rewire_rate, "full_neighbourhood_rate": self.thorough_rate}
-        given: dict[str, Any] = vars(self) | renamed | {"absence_cost": absence_cost}
-        return Moves(**{name: given[name] for name in Moves.__dataclass_fields__})
+
+def moves_of(parameters: MembraneParameters, absence_cost: float) -> Moves:
+    """The parameters of ruin and recreate, as the kernels take them."""
+    renamed = {"two_opt_rate": parameters.rewire_rate, "full_neighbourhood_rate": parameters.thorough_rate}
+    given: dict[str, Any] = vars(parameters) | renamed | {"absence_cost": absence_cost}
+    return Moves(**{name: given[name] for name in Moves.__dataclass_fields__})
 
 
 def suits_cross_exchange(problem: Problem) -> bool:

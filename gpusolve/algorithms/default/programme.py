@@ -10,7 +10,7 @@ from gpusolve.algorithms.default.cards import Cards
 from gpusolve.algorithms.default.fleet import fit_fleet, one_route_fewer
 from gpusolve.algorithms.default.front import trace_front
 from gpusolve.algorithms.default.generations import START_HEAT
-from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost, temperature_unit
+from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, mean_leg_cost, moves_of, temperature_unit
 from gpusolve.algorithms.default.population import PopulationCooling
 from gpusolve.algorithms.default.scoring import BatchScoring
 from gpusolve.algorithms.default.skin import Skin
@@ -58,7 +58,7 @@ class Rounds(NamedTuple):
 
 
 def first_plan(run: Run, parameters: MembraneParameters) -> tuple[InnerMembranes, Candidate]:
-    moves = fitted(parameters.moves(0.0), run.problem)
+    moves = fitted(moves_of(parameters, 0.0), run.problem)
     inner = InnerMembranes(run, parameters.membranes or run.executor.workers, moves, run.network.namesakes.merged_fleet)
     start = run.start.plan if run.start else Candidate(nobody(), unassigned=run.network.customers)
     if run.problem.has_promises:

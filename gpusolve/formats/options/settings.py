@@ -207,7 +207,7 @@ def gather(path: PathLike | None, overrides: Unchecked, scenario: PathLike | Non
 def input_files(
     settings: PathLike | None = None, *, scenario: PathLike | None = None, **overridden: object
 ) -> list[Path]:
-    """The files that `read` opens beside the instance, with these settings. No output should replace one."""
+    """List the files that `read` opens beside the instance, with these settings. No output should replace one."""
     chosen = gather(settings, overridden, scenario)
     named = [getattr(chosen, name) for name in PATHS] + list(chosen.profiles.values())
     return [Path(path) for path in (settings, scenario, *named) if path is not None and not _is_no_path(path)]

@@ -10,8 +10,9 @@ SAMPLES = 3
 
 @dataclass(frozen=True)
 class SheetColumn:
-    """`field` is what it is read as, in `unit` if that is stated. With none, it is carried as text, unless `ignored`.
+    """How a column of an order sheet is understood.
 
+    `field` is what it is read as, in `unit` if that is stated. With none, it is carried as text, unless `ignored`.
     `position` counts from 1, and `reference` is what the settings `columns` and `ignore` call it.
     """
 

@@ -11,6 +11,7 @@ from gpusolve.model.contents import Contents
 from gpusolve.model.errors import Fault, InputError
 from gpusolve.model.places import Customer, Depot, Place, Station
 from gpusolve.model.rules import CUSTOMER_FIELDS
+from gpusolve.model.shipments import Shipment
 from gpusolve.model.validation.links import Links
 from gpusolve.model.validation.places import are_plainly_valid, problems_of_place
 from gpusolve.model.validation.settings import faults_of_settings
@@ -89,8 +90,10 @@ def _link_faults(instance: Contents) -> Iterator[Fault]:
 def validate(instance: Contents) -> None:
     """Raise `InputError` for faults in single fields, or else in links between them, or else in the mix of rules."""
     for section, kind in (("depots", Depot), ("customers", Customer), ("stations", Station), ("vehicles", Vehicle)):
-        if not all(issubclass(each, kind) for each in set(map(type, getattr(instance, section)))):
-            raise InputError(f"{section} must hold only {kind.__name__} objects")
+        kinds = set(map(type, getattr(instance, section)))
+        if not all(issubclass(each, kind) for each in kinds):
+            remedy = "; unpack a Shipment into its two stops, as in customers=[*shipment]" * (Shipment in kinds)
+            raise InputError(f"{section} must hold only {kind.__name__} objects{remedy}")
     if not instance.depots or not instance.vehicles:
         raise InputError("an instance needs at least one depot and one type of vehicle")
     tabulated = instance.travel.distances is not None or instance.travel.durations is not None

@@ -1,4 +1,4 @@
-// The map alone. A page of the same origin that has it in a frame can steer it by messages: see docs/api.md.
+// The map alone. A page of the same origin that has it in a frame can steer it by messages: see docs/python.md.
 const data = JSON.parse(document.getElementById("data").textContent);
 const indexOf = new Map(data.places.map(({ id }, index) => [id, index]));
 const isFramed = parent !== window;

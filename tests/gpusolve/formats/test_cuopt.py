@@ -41,7 +41,7 @@ def test_the_answer_keeps_every_rule_and_is_the_best_by_the_requests_own_objecti
         return vehicles, recomputed(asked, answer_to(instance, result))
 
     judged = (gpusolve.check(instance, plan) for plan in all_plans(instance))
-    assert rank(solve(instance, 1000)) == min(rank(result) for result in judged if result.feasible)
+    assert rank(solve(instance, 30_000)) == min(rank(result) for result in judged if result.feasible)
 
 
 def test_the_requests_use_every_field_that_is_taken():

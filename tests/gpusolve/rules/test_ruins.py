@@ -2,7 +2,7 @@
 
 import pytest
 
-from gpusolve.algorithms.default.parameters import MembraneParameters, fitted
+from gpusolve.algorithms.default.parameters import MembraneParameters, fitted, moves_of
 from gpusolve.encoding.network import Network
 from tests.gpusolve.rules.street import at, street
 
@@ -11,7 +11,7 @@ SHIPMENT = [at(9, "farm"), at(5, "shop", demand=400, picked_up_at="farm")]
 
 
 def ruin(instance, **given):
-    moves = fitted(MembraneParameters(**given).moves(0.0), Network(instance).problem)
+    moves = fitted(moves_of(MembraneParameters(**given), 0.0), Network(instance).problem)
     return moves.mean_removed, moves.longest_string, moves.split_stop
 
 
