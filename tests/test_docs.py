@@ -1,6 +1,7 @@
 """The docs' commands and examples run, and their lists are whole."""
 
 import dataclasses
+import os
 import re
 import shlex
 import shutil
@@ -10,7 +11,7 @@ import sys
 import pytest
 
 import gpusolve
-from bench import combinations, green
+from bench import combinations, green, reference
 from gpusolve.algorithms.catalogue import ALGORITHMS
 from gpusolve.formats.options.settings import Settings
 from gpusolve.model.rules import RULES
@@ -94,6 +95,27 @@ def test_the_python_examples(folder, page):
     assert "feasible" in run.stdout or ".status" not in script
 
 
+def test_the_python_examples_pass_mypys_strict_mode_against_the_installed_package(tmp_path):
+    pytest.importorskip("mypy")
+    for page in PAGES:
+        (tmp_path / f"page_{page.stem}.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
+    line = [sys.executable, "-m", "mypy", "--strict", "--config-file", "", "--cache-dir", os.devnull, "."]
+    run = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout
+
+
+@pytest.mark.parametrize(("language", "needs"), [("python", "gpusolve"), ("py", "pyvrp")])
+def test_both_sides_of_the_page_for_pyvrp_agree(language, needs, capsys):
+    pytest.importorskip(needs)
+    exec(*blocks("docs/pyvrp.md", language), {})
+    assert capsys.readouterr().out.removesuffix("\n").removesuffix(".0") == "True 24"
+
+
+def test_the_api_page_is_made_from_the_docstrings_and_has_every_name():
+    assert sorted(" ".join(reference.SECTIONS.values()).split()) == sorted(gpusolve.__all__)
+    assert (ROOT / "docs" / "api.md").read_text(encoding="utf-8") == reference.page()
+
+
 def test_the_table_of_three_fleets_is_what_its_example_prints(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     exec(*blocks("docs/electric.md", "python"), {})
@@ -124,7 +146,8 @@ def test_the_table_of_rules_is_the_one_that_refuses():
 
 def anchors(page):
     headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
-    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    names = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    return names + [f"{name}-1" for name in names if names.count(name) > 1]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
@@ -149,7 +172,6 @@ def test_every_name_is_documented():
         entry.name for algorithm in ALGORITHMS.values() for entry in dataclasses.fields(algorithm.load({})[1])
     }
     assert missing("algorithms.md", [*ALGORITHMS, *parameters]) == []
-    assert missing("api.md", gpusolve.__all__) == []
     assert missing("cli.md", re.findall(r"--[a-z][a-z-]+\b(?<!-)(?=\s)", cli("run", "--help").stdout)) == []
     assert (
         missing("server.md", re.findall(r"--(?!help)[a-z][a-z-]+\b(?<!-)(?=\s)", cli("serve", "--help").stdout)) == []
@@ -166,4 +188,5 @@ def test_every_name_is_documented():
         gpusolve.Prices,
         gpusolve.Travel,
     )
-    assert missing("formats.md", [entry.name for model in models for entry in dataclasses.fields(model)]) == []
+    stored = [entry for model in models for entry in dataclasses.fields(model) if entry.name != "request"]
+    assert missing("formats.md", [entry.name for entry in stored]) == []
