@@ -217,4 +217,6 @@ def depot_id(location: int) -> str:
 
 
 def recognises(document: Unchecked) -> bool:
-    return "format" not in document and not document.keys().isdisjoint(("fleet_data", "task_data"))
+    """Whether JSON is a cuOpt request. A VROOM request may have any further keys, and stays one."""
+    keys = document.keys()
+    return keys.isdisjoint(("format", "jobs", "shipments")) and not keys.isdisjoint(("fleet_data", "task_data"))

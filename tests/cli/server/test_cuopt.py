@@ -156,9 +156,10 @@ def test_a_request_can_name_no_file(client):
         (b"\x82\xa1a", "application/vnd.msgpack", 400, "not valid application/vnd.msgpack"),
         (b"{", "application/json", 400, "not valid JSON"),
         (b'{"jobs": []}', "application/json", 400, "no cuOpt routing request"),
+        (request(jobs=[]), "application/json", 400, "jobs: is no field of a cuOpt request"),
         (request(tasks={"task_locations": [1] * 21}), "application/json", 413, "21 places is more than"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_the_limits_hold_and_a_bad_body_is_named(server, body, content_type, status, message):
     found, said = error_for(server, body, **{"Content-Type": content_type})

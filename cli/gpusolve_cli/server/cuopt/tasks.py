@@ -35,8 +35,10 @@ def _read(work: Work, encoding: str) -> "gpusolve.Instance":
     document = _document(work, encoding)
     if isinstance(document, dict) and "csr_constraint_matrix" in document:
         raise RefusalError(Cause.INPUT, "this is a linear program, and gpusolve solves only routing requests")
-    if not (isinstance(document, dict) and isinstance(document.get("task_data"), dict)) or "format" in document:
+    if not (isinstance(document, dict) and isinstance(document.get("task_data"), dict)):
         raise RefusalError(Cause.INPUT, NO_REQUEST)
+    if foreign := sorted(document.keys() & {"format", "jobs", "shipments"}):
+        raise RefusalError(Cause.INPUT, f"{foreign[0]}: is no field of a cuOpt request")
     locations = document["task_data"].get("task_locations")
     work.require_small(len(locations) if isinstance(locations, list) else 0)
     del document
