@@ -30,7 +30,6 @@ TRAITS: dict[str, Callable[[Instance], bool]] = {
     "soft windows": lambda instance: instance.has_soft_windows,
 }
 UNCERTAIN, RANGE, MIXED, WINDOWS, LIMITED, CLASSICAL, GREEN, FEWEST, SOFT = TRAITS
-DAY_RULES = tuple(RULES)  # Only the default algorithm handles these.
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,8 @@ class Algorithm:
 def _family(
     module: str, refuses: tuple[str, ...], needs: tuple[str, ...], presets: dict[str, dict[str, object]]
 ) -> dict[str, Algorithm]:
-    return {name: Algorithm(module, (*DAY_RULES, *refuses), needs, preset) for name, preset in presets.items()}
+    """A paper's algorithm and its ablations. Only the default algorithm handles any of the named rules."""
+    return {name: Algorithm(module, (*RULES, *refuses), needs, preset) for name, preset in presets.items()}
 
 
 PLAIN_FLEET = (UNCERTAIN, RANGE, MIXED)

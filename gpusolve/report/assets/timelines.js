@@ -14,7 +14,7 @@ function windowBars(place, x, [low, high]) {
 }
 
 // Each period that is slower than the quickest, as it falls within the day. In metric units they repeat daily.
-function jams([low, high]) {
+function slowPeriods([low, high]) {
   const quickest = Math.max(data.metric ? 1 : 0, ...data.traffic.map(([, , factor]) => factor));
   const midnights = data.metric ? [] : [0];
   for (let midnight = DAY * Math.floor(low / DAY); data.metric && midnight < high; midnight += DAY) midnights.push(midnight);
@@ -31,7 +31,7 @@ function drawTimelines(plan, chooseRoute) {
   if (!plan.routes.length) return;
   const day = dayOf(plan.routes);
   const x = scale(day, GUTTER, width - 14);
-  for (const [from, to, share] of jams(day)) {
+  for (const [from, to, share] of slowPeriods(day)) {
     draw(svg, "rect", { class: "jam", x: x(from), width: x(to) - x(from), height: lane * plan.routes.length, opacity: 0.2 * (1 - share) });
   }
   for (const tick of ticks(day, 9, data.metric ? 3600 : 1)) {
