@@ -4,7 +4,7 @@ from gpusolve.model.errors import InputError
 from gpusolve.model.fields import Unchecked
 
 READ = (
-    "gpusolve reads its own JSON, VROOM's and cuOpt's routing requests, and a list of orders as objects; "
+    "gpusolve reads its own JSON, VROOM's requests, cuOpt's for routing, and a list of orders as objects; "
     "or export the orders as a sheet"
 )
 # Each is told by any of its keys. A dot leads into an object, or into the entries of a list.

@@ -23,7 +23,8 @@ def _sparse(graph: Graph) -> Any:
     weights = np.array(graph.weights, float)
     by_weight = np.argsort(weights)
     kept = by_weight[np.unique(edges[by_weight], return_index=True)[1]]
-    return csr_array((weights[kept], np.divmod(edges[kept], size)), shape=(size, size))
+    origins, destinations = np.array(np.divmod(edges[kept], size), np.int32)  # Older SciPy's paths take no other.
+    return csr_array((weights[kept], (origins, destinations)), shape=(size, size))
 
 
 def _between(travel: list[list[float]] | Graph, locations: Sequence[int]) -> Matrix:
