@@ -2,8 +2,9 @@
 
     python -m bench.quality gh1000 --peers pyvrp --race
     python -m bench.quality solomon
+    python -m bench.quality gh1000-vehicles --device 0 --seconds 600 --seeds 1
 
-Each figure is a mean over the seeds. Every plan is re-checked and saved in bench/out.
+Each figure is a mean over the seeds. Every plan is re-checked and saved in bench/out, and a record in bench/records.
 Where no value is best known, gaps are to gpusolve's.
 """
 
@@ -22,10 +23,12 @@ from bench import release
 from bench.common import BEST, OUT, best_known, gap, kept, parser, print_table, published
 from bench.peers.linear import linear_instance
 from bench.peers.running import PEERS, cost_by, snapshots
+from bench.refereed import require_refereed
 
 RACE_SECONDS = (0.5, 1, 2, 4, 6, 10, 20)
 PLOTTED_SHARES = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0)
 MATCH = 0.02
+RECORDS = OUT.with_name("records")
 RATE = "thousand iterations a second"
 
 Curves = defaultdict[str, list[list[tuple[float, float]]]]  # By solver: each run's gap against time.
@@ -99,13 +102,18 @@ def on_the_linear_model(instance: gpusolve.Instance, seed: int, options: argpars
     return result.objective if result.feasible else math.inf
 
 
-def keep_record(path: Path, result: gpusolve.Result, reference: float) -> None:
-    """A plan that beats the best known, with no more vehicles, goes to bench/records."""
-    record = OUT.with_name("records") / f"{path.stem}.sol"
+def keep_record(path: Path, name: str, result: gpusolve.Result, reference: float) -> None:
+    """A plan that beats the best known goes to bench/records, if the referee that lies beside the data agrees."""
+    table = SETS[name].table
+    record = RECORDS / Path(table).stem / f"{path.stem}.sol"
+    vehicles = int(published(path, table or BEST).get("vehicles", len(result.routes)))
     if record.exists():
-        reference = gpusolve.check(gpusolve.read(path), record).objective
-    few_enough = len(result.routes) <= int(published(path).get("vehicles", len(result.routes)))
-    if result.feasible and few_enough and result.objective < reference - MATCH:
+        held = gpusolve.check(instance_of(path, name), record)
+        reference = held.objective
+        vehicles = len(held.routes) if table else vehicles
+    has_fewer = bool(table) and len(result.routes) < vehicles
+    if result.feasible and (has_fewer or (len(result.routes) <= vehicles and result.objective < reference - MATCH)):
+        require_refereed(path, result, "none" if table else None)
         record.parent.mkdir(exist_ok=True)
         gpusolve.write(result, record)
 
@@ -123,8 +131,7 @@ def measure_once(path: Path, seed: int, options: argparse.Namespace, curves: Cur
     result = run(path, seconds, seed, options)
     cost = result.objective if result.feasible else math.inf
     reference = float(record["distance"]) if table else best_known(path) or cost
-    if not table:
-        keep_record(path, result, reference)
+    keep_record(path, options.set, result, reference)
     row = {
         "cost": cost,
         "vehicles": len(result.routes),

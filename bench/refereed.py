@@ -5,6 +5,7 @@ import math
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -24,6 +25,16 @@ def refereed(path: Path, plan: Path, *, full_charges: bool = False) -> Verdict:
     said = subprocess.run(command + ["--full-charges"] * full_charges, capture_output=True, text=True).stdout
     found = re.match(r"feasible: (\d+) routes, objective (\S+)", said)
     return Verdict(int(found[1]), float(found[2])) if found else Verdict(math.inf, math.inf)
+
+
+def require_refereed(path: Path, result: gpusolve.Result, rounding: str | None) -> None:
+    """Raise unless the referee of the plain sets accepts a result, at its own objective."""
+    with tempfile.TemporaryDirectory() as folder:
+        gpusolve.write(result, plan := Path(folder, "plan.json"))
+        command = [sys.executable, "-B", str(path.parents[2] / "referee.py"), str(path), str(plan)]
+        done = subprocess.run(command + (["--rounding", rounding] if rounding else []), capture_output=True, text=True)
+    if done.returncode:
+        raise AssertionError(f"the referee refuses the plan for {path.name}: {done.stdout}{done.stderr}")
 
 
 def solved(

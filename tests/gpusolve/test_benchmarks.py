@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import gpusolve
+from bench import quality
 from bench.common import best_known, published
 from tests import support
 
@@ -128,3 +129,16 @@ def test_the_jd_day_with_the_contests_vehicles_and_stations(data, suffix):
     assert not gpusolve.check(
         replace(instance, vehicles=[replace(each, volume=8) for each in instance.vehicles]), checked
     ).feasible
+
+
+def test_a_record_with_vehicles_first_is_kept_only_if_the_referee_agrees(data, referee, tmp_path, monkeypatch):
+    path = data / "gh1000" / "C1_10_1.vrp"
+    result = gpusolve.check(quality.instance_of(path, "gh1000-vehicles"), path.with_suffix(".sol"))
+    record = tmp_path / "vehicles-first" / "C1_10_1.sol"
+    monkeypatch.setattr(quality, "RECORDS", tmp_path)
+    quality.keep_record(path, "gh1000-vehicles", result, result.objective)
+    with pytest.raises(AssertionError, match="the referee refuses"):
+        quality.keep_record(path, "gh1000-vehicles", replace(result, objective=1.0), result.objective)
+    assert not record.exists()
+    quality.keep_record(path, "gh1000-vehicles", result, result.objective + 1)
+    assert record.exists()
