@@ -55,7 +55,8 @@ def _with_long_routes(customers: int, seed: int) -> gpusolve.Instance:
 CASES: dict[str, Callable[[int, int], gpusolve.Instance]] = {
     **{f"plain {kind}": make for kind, make in KINDS.items()},
     **{rule: partial(mixed, rules=[rule]) for rule in RULES},
-    "all rules": partial(mixed, rules=RULES),
+    # Random groups, with shipments and precedences between them, would tie thousands of stops to one route.
+    "all rules but together": partial(mixed, rules=[rule for rule in RULES if rule != "together"]),
     "missing roads": partial(mixed, rules=["range", "windows"], roads=["missing roads"]),
     "300 chargers": among_chargers,
     "few vehicles": _with_few_vehicles,
