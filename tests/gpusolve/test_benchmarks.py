@@ -142,3 +142,11 @@ def test_a_record_with_vehicles_first_is_kept_only_if_the_referee_agrees(data, r
     assert not record.exists()
     quality.keep_record(path, "gh1000-vehicles", result, result.objective + 1)
     assert record.exists()
+
+
+def test_the_kept_plan_with_shipments_beats_its_best_known_value(data):
+    path = data / "sartori" / "nyc-n400-1.txt"
+    result = gpusolve.check(gpusolve.read(path), support.ROOT / "bench" / "records" / "sartori" / f"{path.stem}.sol")
+    assert result.feasible
+    assert len(result.routes) == int(published(path)["vehicles"])
+    assert result.objective < best_known(path)
