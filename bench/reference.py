@@ -14,6 +14,9 @@ OPENING = """# API reference
 This page is made from the docstrings, by `python -m bench.reference`. [Python](python.md) shows how the parts are used.
 The public API is what `gpusolve` itself exports. Its submodules and `gpusolve_kernels` are internal.
 Data are frozen dataclasses, with the fields of the [JSON formats](formats.md).
+
+In the signatures, `Id` is a string and `Time` a number. A `Window` is a start and an end, which may be None.
+A `Matrix` is a NumPy array, and may be given as lists. A `GivenPlan` is any plan that [check](#check) takes.
 """
 SECTIONS = {
     "Reading and writing": "read generate write to_json read_result summarise columns SheetColumn Question Answer"
