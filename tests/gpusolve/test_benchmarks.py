@@ -149,4 +149,4 @@ def test_the_kept_plan_with_shipments_beats_its_best_known_value(data):
     result = gpusolve.check(gpusolve.read(path), support.ROOT / "bench" / "records" / "sartori" / f"{path.stem}.sol")
     assert result.feasible
     assert len(result.routes) == int(published(path)["vehicles"])
-    assert result.objective < best_known(path)
+    assert result.objective < float(published(path)["distance"])
